@@ -203,7 +203,7 @@ impl<'a, E: Entry> Mover<'a, E> {
     }
 }
 
-pub fn count_symbols<S: Symbol, E: Entry>(text: &[S], counts: &mut [E]) {
+fn count_symbols<S: Symbol, E: Entry>(text: &[S], counts: &mut [E]) {
     counts.fill(E::new(0));
     update_counters(text, counts, |_, count| count + 1);
 }

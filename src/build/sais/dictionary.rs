@@ -39,9 +39,10 @@ pub fn name<S: Symbol, E: Entry>(
     let (last, others) = reduced.split_last_mut()?;
     let mut batch = [(0, 0, 0, 0); BATCH];
     for numbers in others.chunks_mut(BATCH) {
+        dictionary.grow()?;
         for item in &mut batch[..numbers.len()] {
             let next = positions.next()?;
-            let key = key(bytemuck::cast_slice(text), byte_range::<S>(start, next + 1));
+            let key = key(text, start, next + 1);
             let home = dictionary.home(key);
             prefetch(dictionary.table, home);
             *item = (key, home, start, next + 1);
@@ -70,10 +71,12 @@ struct Dictionary<'a, S> {
     text: &'a [S],
     /// Open addressing. A slot holds a key and above it a number plus one, or else zero.
     table: &'a mut [Pair],
+    /// How much of the table is in use. It starts small, to stay in the cache.
+    slots: usize,
     /// Start and end by number. A terminator stands alone, and the implied sentinel is included.
     bounds: &'a mut [Pair],
     len: usize,
-    /// How many more symbols may be added. Sorting reads each a logarithmic number of times.
+    /// How many more symbols may be added. Sorting and growing read each a logarithmic number of times.
     symbol_budget: usize,
     /// How much more work may be lost to collisions.
     collision_budget: usize,
@@ -89,11 +92,10 @@ impl<'a, S: Symbol> Dictionary<'a, S> {
             return None;
         }
         let (bounds, rest) = room.split_at_mut(capacity);
-        let table = &mut rest[..2 * capacity];
-        table.fill([0; 2]);
         Some(Self {
             text,
-            table,
+            table: &mut rest[..2 * capacity],
+            slots: 0,
             bounds,
             len: 0,
             symbol_budget,
@@ -101,10 +103,50 @@ impl<'a, S: Symbol> Dictionary<'a, S> {
         })
     }
 
+    /// Makes room for a batch, keeping collisions rare for as long as there is table left.
+    fn grow(&mut self) -> Option<()> {
+        let wanted = 4 * (self.len + BATCH);
+        if self.slots >= wanted.min(self.table.len()) {
+            return Some(());
+        }
+        self.slots = (2 * wanted).min(self.table.len());
+        self.table[..self.slots].fill([0; 2]);
+        for first in (0..self.len).step_by(BATCH) {
+            let numbers = first..self.len.min(first + BATCH);
+            let mut keys = [None; BATCH];
+            for (number, item) in numbers.clone().zip(&mut keys) {
+                let [start, end] = self.bounds[number].map(|bound| bound as usize);
+                // Terminators are never looked up.
+                *item = (end - start > 1).then(|| key(self.text, start, end));
+                prefetch(self.table, item.map_or(0, |key| self.home(key)));
+            }
+            for (number, key) in numbers.zip(keys) {
+                let Some(key) = key else { continue };
+                let mut slot = self.home(key);
+                while self.table[slot] != [0; 2] {
+                    slot = self.step(slot, 1)?;
+                }
+                self.fill_slot(slot, key, number);
+            }
+        }
+        Some(())
+    }
+
+    fn fill_slot(&mut self, slot: usize, key: u128, number: usize) {
+        self.table[slot] = bytemuck::cast(key | (number as u128 + 1) << KEY_BITS);
+    }
+
+    /// The slot to try after a collision that cost `lost`.
+    #[inline(always)]
+    fn step(&mut self, slot: usize, lost: usize) -> Option<usize> {
+        self.collision_budget = self.collision_budget.checked_sub(lost)?;
+        Some(if slot + 1 < self.slots { slot + 1 } else { 0 })
+    }
+
     #[inline(always)]
     fn home(&self, key: u128) -> usize {
         let hash = mix(key as u64, (key >> 64) as u64) >> 32;
-        ((hash * self.table.len() as u64) >> 32) as usize
+        ((hash * self.slots as u64) >> 32) as usize
     }
 
     #[inline(always)]
@@ -114,7 +156,7 @@ impl<'a, S: Symbol> Dictionary<'a, S> {
             let found: u128 = bytemuck::cast(self.table[slot]);
             if found == 0 {
                 let number = self.add(start, end)?;
-                self.table[slot] = bytemuck::cast(key | (number as u128 + 1) << KEY_BITS);
+                self.fill_slot(slot, key, number);
                 return Some(number);
             }
             let mut lost = 1;
@@ -127,8 +169,7 @@ impl<'a, S: Symbol> Dictionary<'a, S> {
                 }
                 lost = end - start;
             }
-            self.collision_budget = self.collision_budget.checked_sub(lost)?;
-            slot = (slot + 1) % self.table.len();
+            slot = self.step(slot, lost)?;
         }
     }
 
@@ -189,15 +230,10 @@ impl<'a, S: Symbol> Dictionary<'a, S> {
     }
 }
 
-#[inline(always)]
-fn byte_range<S>(start: usize, end: usize) -> std::ops::Range<usize> {
-    start * size_of::<S>()..end * size_of::<S>()
-}
-
 /// A short substring padded with ones, or two bytes of ones and then the hash of a long one.
 /// An LMS substring neither starts nor ends with the highest symbol, so a short one's key is unique.
 #[inline(always)]
-fn key(bytes: &[u8], range: std::ops::Range<usize>) -> u128 {
+fn key<S: Symbol>(text: &[S], start: usize, end: usize) -> u128 {
     /// By length, the bits of a key that are padding.
     const PADDING: [u128; KEY_BYTES + 1] = {
         let mut padding = [0; KEY_BYTES + 1];
@@ -208,14 +244,15 @@ fn key(bytes: &[u8], range: std::ops::Range<usize>) -> u128 {
         }
         padding
     };
-    let len = range.end - range.start;
+    let bytes: &[u8] = bytemuck::cast_slice(&text[start..]);
+    let len = (end - start) * size_of::<S>();
     if len > KEY_BYTES {
-        return u128::from(hash(&bytes[range])) << 16 | 0xffff;
+        return u128::from(hash(&bytes[..len])) << 16 | 0xffff;
     }
-    let window = bytes[range.start..].first_chunk().copied();
+    let window = bytes.first_chunk().copied();
     let window = window.unwrap_or_else(|| {
         let mut window = [0; 16];
-        window[..len].copy_from_slice(&bytes[range]);
+        window[..len].copy_from_slice(&bytes[..len]);
         window
     });
     (u128::from_le_bytes(window) | PADDING[len]) & KEY_MASK

@@ -15,6 +15,8 @@ use super::{AHEAD, Ends, Entry, Symbol};
 use crate::bits::prefetch;
 
 const BLOCK: usize = 4096;
+/// How far ahead of its cursor a bucket is prefetched: the hardware follows too few streams.
+const WRITE_AHEAD: usize = 32;
 
 /// What the scans are to leave in the array.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,6 +44,8 @@ pub fn sort_substrings<S: Symbol, E: Entry, B: Buckets<E>, const MARKS: bool>(
         let slot = buckets.next_back(sa, text[position].index());
         sa[slot] = E::new(position);
     });
+    // Terminators went in backwards. That does no harm: substrings that differ only in which one
+    // they end with get one name, and the next name tells them apart.
     induce::<S, E, B, MARKS>(text, ends, types, buckets, sa, Goal::Substrings);
 
     // The scans leave the first bucket empty if it is that of the terminators.
@@ -119,12 +123,20 @@ impl<E: Entry> Work<E> {
     /// Prefetches, in stages, what the items after item `i` will touch.
     #[inline(always)]
     fn look_ahead<S: Symbol, B: Buckets<E>>(&self, i: usize, text: &[S], buckets: &B, sa: &[E]) {
-        prefetch(text, self.suffixes[i + AHEAD].index());
-        if size_of::<S>() > 1
-            && buckets.is_large()
-            && let Some(symbol) = text.get(self.suffixes[i + AHEAD / 2].index())
-        {
-            prefetch(buckets.cursors(sa), symbol.index());
+        let suffix = self.suffixes[i + AHEAD].index();
+        prefetch(text, suffix);
+        // The symbol before it, which decides the mark, may be in another cache line.
+        prefetch(text, suffix.wrapping_sub(1));
+        if size_of::<S>() > 1 && buckets.is_large() {
+            let cursors = buckets.cursors(sa);
+            if let Some(symbol) = text.get(self.suffixes[i + AHEAD / 2].index()) {
+                prefetch(cursors, symbol.index());
+            }
+            if let Some(symbol) = text.get(self.suffixes[i + AHEAD / 4].index())
+                && let Some(cursor) = cursors.get(symbol.index())
+            {
+                prefetch(sa, cursor.index());
+            }
         }
     }
 }
@@ -171,6 +183,9 @@ fn scan_up<S: Symbol, E: Entry, B: Buckets<E>, const MARKS: bool>(
             let entry = l_entry::<S, E, MARKS>(text, suffix);
             let target = buckets.next_front(sa, symbol.index());
             sa[target] = entry;
+            if !buckets.is_large() {
+                prefetch(sa, target + WRITE_AHEAD);
+            }
             if target < end {
                 std::hint::cold_path();
                 end = target;
@@ -220,6 +235,9 @@ fn scan_down<S: Symbol, E: Entry, B: Buckets<E>, const MARKS: bool>(
             let entry = s_entry::<S, E, MARKS>(text, suffix);
             let target = buckets.next_back(sa, symbol.index());
             sa[target] = entry;
+            if !buckets.is_large() {
+                prefetch(sa, target.wrapping_sub(WRITE_AHEAD));
+            }
             if target >= start {
                 std::hint::cold_path();
                 start = target + 1;

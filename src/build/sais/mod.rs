@@ -10,7 +10,7 @@
 //! 3. induces the order of all suffixes from that of the LMS suffixes ([`induce`]).
 //!
 //! The shorter texts, their suffix arrays, their [`buckets`] and the hash table all live in the
-//! caller's array. The heap holds one bit per symbol of each level ([`types`]).
+//! caller's array. The heap holds little more than one bit per symbol of each level ([`types`]).
 
 mod buckets;
 mod dictionary;
@@ -32,6 +32,10 @@ pub const MAX_NARROW_LEN: u64 = u32::MAX as u64 - 1;
 
 /// How many items ahead of a random access its prefetch is issued.
 const AHEAD: usize = 64;
+
+/// A little spare memory lets periodic texts, which can fill the array but have few names, keep
+/// their buckets in a table.
+const SYMBOLS_PER_SPARE: usize = 1024;
 
 /// An unsigned integer that a text is made of.
 pub trait Symbol: bytemuck::Pod + Ord + Send + Sync {
@@ -89,7 +93,8 @@ pub enum Ends {
 pub fn scratch_bytes(len: u64, entry_bytes: u64) -> u64 {
     // One bit per symbol, over levels that at least halve, each rounded up to a word.
     let types = len / 4 + 64 * 8;
-    types + Table::<u64>::room(1 << 16) as u64 * entry_bytes
+    let entries = Table::<u64>::room(1 << 16) as u64 + len / SYMBOLS_PER_SPARE as u64;
+    types + entries * entry_bytes
 }
 
 /// Fills `sa` (same length as `text`, any initial content) with the suffix array.
@@ -109,10 +114,11 @@ pub fn sort<S: Symbol, E: Entry>(text: &[S], alphabet: usize, ends: Ends, sa: &m
     let types = Types::of(text, ends);
     let mut room = vec![E::new(0); Table::<E>::room(alphabet)];
     let table = Table::new(text, &mut room);
+    let mut spare = vec![E::new(0); text.len() / SYMBOLS_PER_SPARE];
     if text.len() <= E::MARK {
-        sort_level::<S, E, _, true>(text, ends, &types, table, sa, &mut []);
+        sort_level::<S, E, _, true>(text, ends, &types, table, sa, &mut spare);
     } else {
-        sort_level::<S, E, _, false>(text, ends, &types, table, sa, &mut []);
+        sort_level::<S, E, _, false>(text, ends, &types, table, sa, &mut spare);
     }
 }
 
@@ -158,11 +164,25 @@ fn sort_reduced<E: Entry>(text: &mut [E], names: usize, sa: &mut [E], spare: &mu
     let types = Types::of(text, Ends::Implied);
     if let Some((room, spare)) = spare.split_at_mut_checked(Table::<E>::room(names)) {
         let table = Table::new(text, room);
-        sort_level::<E, E, _, true>(text, Ends::Implied, &types, table, sa, spare);
+        if size_of::<E>() > 2 && names <= 1 << 16 {
+            sort_level::<u16, E, _, true>(narrow(text), Ends::Implied, &types, table, sa, spare);
+        } else {
+            sort_level::<E, E, _, true>(text, Ends::Implied, &types, table, sa, spare);
+        }
     } else {
         let embedded = Embedded::new(text, &types, &mut sa[..names]);
         sort_level::<E, E, _, true>(text, Ends::Implied, &types, embedded, sa, spare);
     }
+}
+
+/// Packs small names in place, so that more of them stay in the cache and the dictionary applies.
+fn narrow<E: Entry>(text: &mut [E]) -> &[u16] {
+    let len = text.len();
+    for position in 0..len {
+        let name = u16::new(text[position].index());
+        bytemuck::cast_slice_mut(text)[position] = name;
+    }
+    &bytemuck::cast_slice(text)[..len]
 }
 
 /// Replaces each index by the value that it selects.

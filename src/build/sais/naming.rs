@@ -27,6 +27,8 @@ pub fn name<S: Symbol, E: Entry>(text: &[S], ends: Ends, types: &Types, sa: &mut
     for (i, start) in sorted.iter().enumerate() {
         if let Some(later) = sorted.get(i + AHEAD / 2) {
             prefetch(text, later.index());
+            // A typical substring's end, which may be in another cache line.
+            prefetch(text, later.index() + 3);
             prefetch(cells, later.index() / 2);
         }
         let cell = &mut cells[start.index() / 2];
