@@ -56,7 +56,8 @@ pub fn sort_substrings<S: Symbol, E: Entry, B: Buckets<E>, const MARKS: bool>(
             count += 1;
         }
     }
-    for slot in count..sa.len() {
+    let terminators = count;
+    for slot in terminators..sa.len() {
         let entry = sa[slot];
         sa[count] = entry;
         count += usize::from(entry.index() != 0);
