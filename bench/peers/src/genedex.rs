@@ -1,0 +1,94 @@
+//! The genedex crate.
+
+use crate::{Hits, Peer, SAMPLE_RATE, cache::Cache, count_each};
+use anyhow::Result;
+use bench_abi::Query;
+use genedex::text_with_rank_support::{
+    Block64, Block512, CondensedTextWithRankSupport, FlatTextWithRankSupport, TextWithRankSupport,
+};
+use genedex::{Alphabet, FmIndex, FmIndexConfig};
+
+struct Genedex<R> {
+    index: FmIndex<i32, R>,
+    /// The length of the saved file, which holds the arrays as they are in memory.
+    size: u64,
+}
+
+pub fn flat64(text: &[u8], dna: bool, cache: &Cache) -> Result<Box<dyn Peer>> {
+    open::<FlatTextWithRankSupport<i32, Block64>>(text, dna, cache, "genedex-flat64")
+}
+
+pub fn condensed512(text: &[u8], dna: bool, cache: &Cache) -> Result<Box<dyn Peer>> {
+    open::<CondensedTextWithRankSupport<i32, Block512>>(text, dna, cache, "genedex-condensed512")
+}
+
+fn open<R>(text: &[u8], dna: bool, cache: &Cache, extension: &str) -> Result<Box<dyn Peer>>
+where
+    R: TextWithRankSupport<i32> + Send + 'static,
+{
+    let build = || {
+        FmIndexConfig::<i32, R>::new()
+            .suffix_array_sampling_rate(SAMPLE_RATE)
+            .lookup_table_depth(if dna { 10 } else { 2 })
+            .construct_index(
+                [text],
+                if dna {
+                    genedex::alphabet::ascii_dna()
+                } else {
+                    alphabet(text)
+                },
+            )
+    };
+    if cache.is_off() {
+        return Ok(Box::new(Genedex {
+            index: build(),
+            size: 0,
+        }));
+    }
+    let path = cache.file(extension, |path| Ok(build().save_to_file(path)?))?;
+    let size = path.metadata()?.len();
+    Ok(Box::new(Genedex {
+        index: FmIndex::<i32, R>::load_from_file(path)?,
+        size,
+    }))
+}
+
+/// Only the bytes that occur, since the size and the speed depend on how many there are.
+fn alphabet(text: &[u8]) -> Alphabet {
+    let mut seen = [false; 256];
+    for &byte in text {
+        seen[usize::from(byte)] = true;
+    }
+    Alphabet::from_io_symbols((0..=255).filter(|&byte| seen[usize::from(byte)]), 0)
+}
+
+impl<R: TextWithRankSupport<i32> + Send> Peer for Genedex<R> {
+    fn size(&self) -> u64 {
+        self.size
+    }
+
+    fn count(&self, query: &Query, counts: &mut [u64]) {
+        if query.batched {
+            for (slot, count) in counts
+                .iter_mut()
+                .zip(self.index.count_many(query.patterns()))
+            {
+                *slot = count as u64;
+            }
+        } else {
+            count_each(query, counts, |pattern| self.index.count(pattern) as u64);
+        }
+    }
+
+    fn locate(&self, query: &Query, hits: &mut Hits) {
+        if query.batched {
+            for found in self.index.locate_many(query.patterns()) {
+                hits.push(found.map(|hit| hit.position as u64));
+            }
+        } else {
+            for pattern in query.patterns() {
+                hits.push(self.index.locate(pattern).map(|hit| hit.position as u64));
+            }
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! A safe face on the library of peers.
+
+use crate::corpus::Corpus;
+use crate::session::Session;
+use anyhow::{Context, Result, ensure};
+use bench_abi::{Api, Handle, Kind, Query, Request, Span, SpanMut};
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+pub struct Peers(&'static Api);
+
+pub struct Peer {
+    api: &'static Api,
+    handle: Handle,
+    pub kind: Kind,
+}
+
+impl Peers {
+    pub fn load(path: &Path) -> Result<Self> {
+        // SAFETY: this is the benchmark's own library, whose initialisers only fill sdsl's tables.
+        let library = unsafe { libloading::Library::new(path) }
+            .context("start the benchmark with bench/run")?;
+        let library = Box::leak(Box::new(library));
+        // SAFETY: the symbol is a static `Api` from the same source, and the library is never unloaded.
+        Ok(Self(unsafe {
+            &**library.get::<*const Api>(bench_abi::SYMBOL)?
+        }))
+    }
+
+    pub fn crc32(&self, bytes: &[u8]) -> u32 {
+        (self.0.crc32)(Span::new(bytes))
+    }
+
+    pub fn suffix_sort(&self, text: &[u8], sa: &mut [u32]) {
+        (self.0.suffix_sort)(Span::new(text), SpanMut::new(sa));
+    }
+
+    /// Builds an index in memory, saving nothing.
+    pub fn build(&self, kind: Kind, corpus: &Corpus, threads: usize) -> Result<Peer> {
+        self.request(kind, corpus, &[], threads)
+    }
+
+    fn request(&self, kind: Kind, corpus: &Corpus, stem: &[u8], threads: usize) -> Result<Peer> {
+        let request = Request {
+            kind,
+            text: Span::new(&corpus.flat),
+            dna: corpus.dna,
+            stem: Span::new(stem),
+            threads,
+        };
+        let handle = (self.0.open)(&request);
+        ensure!(
+            !handle.is_null(),
+            "{} could not index {}",
+            name(kind),
+            corpus.name
+        );
+        Ok(Peer {
+            api: self.0,
+            handle,
+            kind,
+        })
+    }
+}
+
+pub fn name(kind: Kind) -> &'static str {
+    match kind {
+        Kind::GenedexFlat64 => "genedex Flat64",
+        Kind::GenedexCondensed512 => "genedex Condensed512",
+        Kind::Quadrank => "quadrank loop",
+        Kind::Sview => "sview-fmindex",
+        Kind::FmIndex => "fm-index",
+        Kind::SdslRrr => "sdsl rrr127",
+        Kind::SdslHuff => "sdsl huff",
+        Kind::SdslSada => "sdsl sada",
+    }
+}
+
+/// The genedex variant that the targets name. Flat64 takes a bit vector for each symbol, too much for text.
+pub fn genedex_for(corpus: &Corpus) -> Kind {
+    if corpus.dna {
+        Kind::GenedexFlat64
+    } else {
+        Kind::GenedexCondensed512
+    }
+}
+
+impl Peer {
+    /// Loads a saved index, or builds and saves it, and records its size.
+    pub fn open(session: &Session, corpus: &Corpus, kind: Kind) -> Result<Self> {
+        let stem = session.index_path(&corpus.key);
+        let peer = session
+            .peers
+            .request(kind, corpus, stem.as_os_str().as_bytes(), 1)?;
+        // SAFETY: the handle is open until `drop`.
+        let bytes = unsafe { (peer.api.size)(peer.handle) };
+        let bits = 8.0 * bytes as f64 / corpus.flat.len() as f64;
+        session
+            .recorder("size", &corpus.name)
+            .record("size", "bits a symbol", name(kind), bits)?;
+        Ok(peer)
+    }
+
+    pub fn count(&self, query: &Query, counts: &mut [u64]) {
+        // SAFETY: the handle is open until `drop`.
+        unsafe { (self.api.count)(self.handle, query, SpanMut::new(counts)) }
+    }
+
+    pub fn locate(&self, query: &Query, counts: &mut [u64], positions: &mut [u64]) {
+        // SAFETY: the handle is open until `drop`.
+        unsafe {
+            (self.api.locate)(
+                self.handle,
+                query,
+                SpanMut::new(counts),
+                SpanMut::new(positions),
+            )
+        }
+    }
+
+    pub fn extract(&self, starts: &[u64], pieces: &mut [u8]) {
+        // SAFETY: the handle is open until `drop`.
+        unsafe { (self.api.extract)(self.handle, Span::new(starts), SpanMut::new(pieces)) }
+    }
+}
+
+impl Drop for Peer {
+    fn drop(&mut self) {
+        // SAFETY: the handle came from `open` and is closed only here.
+        unsafe { (self.api.close)(self.handle) }
+    }
+}

@@ -1,0 +1,135 @@
+//! Timing: entrants take turns, their answers must agree, and the median pass counts.
+
+use crate::options::Options;
+use anyhow::{Result, bail};
+use std::time::Instant;
+
+pub fn timed<T>(work: impl FnOnce() -> T) -> (f64, T) {
+    let start = Instant::now();
+    let output = std::hint::black_box(work());
+    (start.elapsed().as_secs_f64(), output)
+}
+
+pub fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
+}
+
+/// Calls `measure` for entrants `0..count` in turn, `rounds` times over, and returns their medians.
+pub fn alternate(
+    rounds: u32,
+    count: usize,
+    mut measure: impl FnMut(usize) -> Result<f64>,
+) -> Result<Vec<f64>> {
+    let mut values = vec![Vec::new(); count];
+    for _ in 0..rounds {
+        for (entrant, values) in values.iter_mut().enumerate() {
+            values.push(measure(entrant)?);
+        }
+    }
+    Ok(values.into_iter().map(median).collect())
+}
+
+pub struct Pass {
+    pub seconds: f64,
+    /// The patterns, hits or bytes that the time is shared among.
+    pub units: usize,
+    /// A digest of the answer to each query.
+    pub answers: Vec<u64>,
+}
+
+pub struct Entrant<'a> {
+    pub name: String,
+    /// Answers the first so many queries.
+    pub run: Box<dyn Fn(usize) -> Result<Pass> + 'a>,
+}
+
+pub struct Race<'a> {
+    pub entrants: Vec<Entrant<'a>>,
+    /// How many queries there are.
+    pub pool: usize,
+    /// The fewest that make a fair sample.
+    pub least: usize,
+}
+
+/// The first answer that anyone gave to each query, and who gave it.
+#[derive(Default)]
+struct Referee<'a>(Vec<(u64, &'a str)>);
+
+impl<'a> Referee<'a> {
+    fn run(&mut self, entrant: &'a Entrant, queries: usize) -> Result<Pass> {
+        let (name, pass) = (entrant.name.as_str(), (entrant.run)(queries)?);
+        if pass.answers.len() != queries {
+            bail!(
+                "{name} gave {} answers to {queries} queries",
+                pass.answers.len()
+            );
+        }
+        for (query, &answer) in pass.answers.iter().enumerate() {
+            match self.0.get(query) {
+                None => self.0.push((answer, name)),
+                Some(&(first, _)) if first == answer => {}
+                Some((first, other)) => bail!(
+                    "the answers to query {query} differ: {answer} from {name}, {first} from {other}"
+                ),
+            }
+        }
+        Ok(pass)
+    }
+}
+
+impl Race<'_> {
+    /// Each entrant's median time for a unit, in nanoseconds.
+    pub fn run(&self, options: &Options) -> Result<Vec<f64>> {
+        let mut referee = Referee::default();
+        let mut shares = Vec::new();
+        for entrant in &self.entrants {
+            let mut queries = self.least.min(self.pool);
+            let seconds = loop {
+                let seconds = referee.run(entrant, queries)?.seconds;
+                if seconds > options.pass / 5.0 || queries == self.pool {
+                    break seconds;
+                }
+                queries = (queries * 4).min(self.pool);
+            };
+            shares.push(
+                ((queries as f64 * options.pass / seconds) as usize)
+                    .max(self.least)
+                    .min(self.pool),
+            );
+        }
+        alternate(options.rounds, shares.len(), |turn| {
+            let pass = referee.run(&self.entrants[turn], shares[turn])?;
+            Ok(pass.seconds * 1e9 / pass.units as f64)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn answering(answers: &'static [u64]) -> Entrant<'static> {
+        let run = move |_| {
+            Ok(Pass {
+                seconds: 1.0,
+                units: 1,
+                answers: answers.into(),
+            })
+        };
+        Entrant {
+            name: format!("{answers:?}"),
+            run: Box::new(run),
+        }
+    }
+
+    #[test]
+    fn answers_must_agree_where_they_overlap() {
+        let entrants = [answering(&[1]), answering(&[1, 2]), answering(&[1, 3])];
+        let mut referee = Referee::default();
+        assert!(referee.run(&entrants[0], 1).is_ok());
+        assert!(referee.run(&entrants[1], 2).is_ok());
+        assert!(referee.run(&entrants[2], 2).is_err());
+        assert!(referee.run(&entrants[0], 2).is_err());
+    }
+}

@@ -1,0 +1,94 @@
+//! Measured figures, and the tab-separated file that keeps them between runs.
+
+use anyhow::{Context, Result};
+use std::path::Path;
+
+pub struct Figure {
+    pub suite: String,
+    pub measure: String,
+    pub unit: String,
+    pub corpus: String,
+    pub row: String,
+    pub value: f64,
+}
+
+impl Figure {
+    pub fn to_line(&self) -> String {
+        let Self {
+            suite,
+            measure,
+            unit,
+            corpus,
+            row,
+            value,
+        } = self;
+        format!("{suite}\t{measure}\t{unit}\t{corpus}\t{row}\t{value}\n")
+    }
+
+    fn from_line(line: &str) -> Option<Self> {
+        let mut fields = line.split('\t').map(String::from);
+        Some(Self {
+            suite: fields.next()?,
+            measure: fields.next()?,
+            unit: fields.next()?,
+            corpus: fields.next()?,
+            row: fields.next()?,
+            value: fields.next()?.parse().ok()?,
+        })
+    }
+
+    fn key(&self) -> [&str; 4] {
+        [&self.suite, &self.measure, &self.corpus, &self.row]
+    }
+}
+
+/// The latest value of each figure, in order of first appearance.
+#[derive(Default)]
+pub struct Results {
+    pub figures: Vec<Figure>,
+}
+
+impl Results {
+    pub fn load(path: &Path) -> Result<Self> {
+        let text =
+            std::fs::read_to_string(path).with_context(|| format!("reading {}", path.display()))?;
+        let mut results = Self::default();
+        for (line, number) in text.lines().zip(1..) {
+            results.insert(
+                Figure::from_line(line)
+                    .with_context(|| format!("{}:{number}: not a result", path.display()))?,
+            );
+        }
+        Ok(results)
+    }
+
+    pub fn insert(&mut self, figure: Figure) {
+        match self
+            .figures
+            .iter_mut()
+            .find(|old| old.key() == figure.key())
+        {
+            Some(old) => *old = figure,
+            None => self.figures.push(figure),
+        }
+    }
+
+    pub fn get(&self, suite: &str, measure: &str, corpus: &str, row: &str) -> Option<f64> {
+        let key = [suite, measure, corpus, row];
+        self.figures
+            .iter()
+            .find(|figure| figure.key() == key)
+            .map(|figure| figure.value)
+    }
+}
+
+/// The items without repeats, in order of first appearance.
+pub fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
+    let mut seen = Vec::new();
+    for item in items {
+        if !seen.contains(&item) {
+            seen.push(item);
+        }
+    }
+    seen
+}

@@ -1,0 +1,81 @@
+//! Suffix sorting, the whole build and the checksum pass.
+
+use super::machine::memory;
+use crate::corpus::Corpus;
+use crate::indexes::{self, Variant};
+use crate::peers::genedex_for;
+use crate::race::{alternate, timed};
+use crate::session::Session;
+use anyhow::{Result, ensure};
+use memmap2::{Advice, Mmap};
+
+/// Both sorters read the same text and fill the same array, in huge pages that are already mapped.
+pub fn sort(session: &Session, corpus: &Corpus) -> Result<()> {
+    let mut text = memory(corpus.flat.len(), Advice::HugePage)?;
+    text.copy_from_slice(&corpus.flat);
+    let mut array = memory(4 * text.len(), Advice::HugePage)?;
+    let mut first_checksum = None;
+    let times = alternate(session.options.long_rounds, 2, |turn| {
+        array.fill(0);
+        let sa = bytemuck::cast_slice_mut(&mut array);
+        let (seconds, ()) = timed(|| match turn {
+            0 => bwix::unstable::suffix_sort(&text, sa),
+            _ => session.peers.suffix_sort(&text, sa),
+        });
+        let checksum = session.peers.crc32(&array);
+        ensure!(
+            *first_checksum.get_or_insert(checksum) == checksum,
+            "the suffix arrays of {} differ",
+            corpus.name
+        );
+        Ok(seconds)
+    })?;
+    session.recorder("sort", &corpus.name).record_all(
+        "suffix sorting",
+        "s",
+        &["bwix", "libsais"],
+        &times,
+    )
+}
+
+pub fn build(session: &Session, corpus: &Corpus) -> Result<()> {
+    let times = alternate(session.options.long_rounds, 2, |turn| {
+        if turn == 0 {
+            let file = session.scratch("build.bwix");
+            let (seconds, outcome) =
+                timed(|| indexes::write(Variant::Fast.builder().threads(2), corpus, &file.0));
+            outcome.map(|()| seconds)
+        } else {
+            let (seconds, outcome) = timed(|| session.peers.build(genedex_for(corpus), corpus, 2));
+            outcome.map(|_| seconds)
+        }
+    })?;
+    let rows = ["bwix, to a file", "genedex, in memory"];
+    session
+        .recorder("build", &corpus.name)
+        .record_all("build on two threads", "s", &rows, &times)
+}
+
+pub fn checksum(session: &Session, corpus: &Corpus) -> Result<()> {
+    let path = indexes::file(session, corpus, Variant::Fast)?;
+    let index = bwix::Index::open(&path)?;
+    // SAFETY: saved indexes are replaced by renaming, never changed in place.
+    let bytes = unsafe { Mmap::map(&std::fs::File::open(&path)?)? };
+    let pass = |turn| {
+        let (seconds, outcome) = timed(|| match turn {
+            0 => index.verify_checksums().map(|_| 0),
+            _ => Ok(session.peers.crc32(&bytes)),
+        });
+        outcome?;
+        Ok(seconds * 1e3)
+    };
+    // The first round pays for both mappings' page faults.
+    alternate(1, 2, pass)?;
+    let times = alternate(3 * session.options.rounds, 2, pass)?;
+    session.recorder("checksum", &corpus.name).record_all(
+        "checksum pass",
+        "ms",
+        &["bwix", "crc32fast"],
+        &times,
+    )
+}

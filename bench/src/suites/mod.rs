@@ -1,0 +1,137 @@
+//! The suites, and the order in which they run.
+
+mod building;
+mod cold;
+mod command;
+mod levels;
+pub mod machine;
+mod queries;
+
+use crate::corpus::Corpus;
+use crate::session::Session;
+use anyhow::Result;
+use clap::ValueEnum;
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Suite {
+    /// Random cache lines: the limit with many in flight, and the latency of one
+    Machine,
+    /// Count against genedex and the quadrank loop
+    Count,
+    /// Locate against genedex
+    Locate,
+    /// Extract against sdsl's plain wavelet tree
+    Extract,
+    /// The small profile against sdsl's rrr127
+    Small,
+    /// Absent and short patterns, reads with errors, and locate with many hits
+    Patterns,
+    /// Batches on each CPU kernel
+    Kernels,
+    /// Five levels against plain sampling, at rate 32 and at equal size
+    Levels,
+    /// The levels' size on a random binary text
+    Bound,
+    /// The other saved peers: sdsl huff and sada, sview-fmindex, genedex Condensed512 on DNA
+    Others,
+    /// The fm-index crate, which has to be built in every run
+    FmIndex,
+    /// Suffix sorting against libsais
+    Sort,
+    /// The whole build against genedex, on two threads
+    Build,
+    /// The checksum pass against crc32fast
+    Checksum,
+    /// Queries on a file that is not in the page cache
+    Cold,
+    /// `bwix count -f` on one and two threads against the library
+    Cli,
+    /// Peak memory of `bwix build`
+    Memory,
+    /// Build time on all-equal and periodic texts against English
+    Shapes,
+    /// Build time and memory on a tenth of the Linux tree and on all of it
+    Growth,
+    /// A process that counts one pattern, on the Linux index and on `banana`
+    Open,
+}
+
+enum Body {
+    Once(fn(&Session) -> Result<()>),
+    EachCorpus(fn(&Session, &Corpus) -> Result<()>),
+}
+
+impl Suite {
+    fn body(self) -> Body {
+        use Body::{EachCorpus, Once};
+        match self {
+            Self::Machine => Once(machine::run),
+            Self::Count => EachCorpus(queries::count),
+            Self::Locate => EachCorpus(queries::locate),
+            Self::Extract => EachCorpus(queries::extract),
+            Self::Small => EachCorpus(queries::small),
+            Self::Patterns => EachCorpus(queries::patterns),
+            Self::Kernels => EachCorpus(queries::kernels),
+            Self::Levels => EachCorpus(levels::against_sampling),
+            Self::Bound => Once(levels::bound),
+            Self::Others => EachCorpus(queries::others),
+            Self::FmIndex => EachCorpus(queries::fm_index),
+            Self::Sort => EachCorpus(building::sort),
+            Self::Build => EachCorpus(building::build),
+            Self::Checksum => EachCorpus(building::checksum),
+            Self::Cold => EachCorpus(cold::run),
+            Self::Cli => EachCorpus(command::count_file),
+            Self::Memory => EachCorpus(command::memory),
+            Self::Shapes => Once(command::shapes),
+            Self::Growth => Once(command::growth),
+            Self::Open => Once(command::open),
+        }
+    }
+}
+
+fn inputs(session: &Session) -> Result<Vec<(String, PathBuf)>> {
+    let options = session.options;
+    if options.files.is_empty() {
+        return options
+            .corpus
+            .iter()
+            .map(|name| Ok((name.clone(), session.standard(name)?)))
+            .collect();
+    }
+    let name = |path: &PathBuf| {
+        path.file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .replace(char::is_control, "_")
+    };
+    Ok(options
+        .files
+        .iter()
+        .map(|path| (name(path), path.clone()))
+        .collect())
+}
+
+pub fn run(session: &Session) -> Result<()> {
+    let chosen = if session.options.all {
+        Suite::value_variants()
+    } else {
+        &session.options.suite
+    };
+    let mut for_each_corpus = Vec::new();
+    for suite in chosen {
+        match suite.body() {
+            Body::Once(body) => body(session)?,
+            Body::EachCorpus(body) => for_each_corpus.push(body),
+        }
+    }
+    if !for_each_corpus.is_empty() {
+        for (name, path) in inputs(session)? {
+            let corpus = Corpus::load(session, &name, &path)?;
+            for body in &for_each_corpus {
+                body(session, &corpus)?;
+            }
+        }
+    }
+    Ok(())
+}
