@@ -5,7 +5,7 @@
 
 use super::types::Types;
 use super::{AHEAD, Entry, Symbol};
-use crate::bits::prefetch;
+use crate::bits::prefetch_far;
 
 /// A cursor for each bucket.
 pub trait Buckets<E: Entry> {
@@ -129,17 +129,13 @@ impl<E: Entry> Buckets<E> for Embedded {
     }
 
     fn begin_l<S: Symbol>(&mut self, text: &[S], types: &Types, sa: &mut [E]) {
-        update_counters(text, sa, |position, count| {
-            count + usize::from(!types.is_s(position))
-        });
+        update_counters(text, sa, |position, count| count + usize::from(!types.is_s(position)));
     }
 
     fn begin_s<S: Symbol>(&mut self, text: &[S], types: &Types, sa: &mut [E]) {
         // Only LMS suffixes can be left where the counters go.
         types.for_each_lms(|_, position| sa[text[position].index()] = E::new(0));
-        update_counters(text, sa, |position, count| {
-            count + usize::from(types.is_s(position))
-        });
+        update_counters(text, sa, |position, count| count + usize::from(types.is_s(position)));
     }
 
     #[inline(always)]
@@ -158,7 +154,7 @@ impl<E: Entry> Buckets<E> for Embedded {
             let symbol = text[last.index()];
             let waiting = mover.waiting().iter().rev();
             if let Some(later) = waiting.clone().nth(AHEAD) {
-                prefetch(text, later.index());
+                prefetch_far(text, later.index());
             }
             let count = waiting.take_while(|p| text[p.index()] == symbol).count();
             mover.move_last(count, symbol.index());
@@ -226,7 +222,7 @@ fn update_counters<S: Symbol, E: Entry>(
         if size_of::<S>() > 2
             && let Some(later) = text.get(position + AHEAD)
         {
-            prefetch(counters, later.index());
+            prefetch_far(counters, later.index());
         }
         let counter = &mut counters[symbol.index()];
         *counter = E::new(update(position, counter.index()));

@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 
 use super::types::Types;
 use super::{Ends, Entry, Symbol, look_up};
-use crate::bits::prefetch;
+use crate::bits::prefetch_far;
 
 /// Substrings up to this many bytes are their own key.
 const KEY_BYTES: usize = 12;
@@ -44,7 +44,7 @@ pub fn name<S: Symbol, E: Entry>(
             let next = positions.next()?;
             let key = key(text, start, next + 1);
             let home = dictionary.home(key);
-            prefetch(dictionary.table, home);
+            prefetch_far(dictionary.table, home);
             *item = (key, home, start, next + 1);
             start = next;
         }
@@ -85,9 +85,7 @@ struct Dictionary<'a, S> {
 impl<'a, S: Symbol> Dictionary<'a, S> {
     fn new(text: &'a [S], room: &'a mut [Pair]) -> Option<Self> {
         let symbol_budget = text.len() / text.len().ilog2().max(1) as usize * 16;
-        let capacity = (room.len() / 3)
-            .min(text.len() / 24)
-            .min(u32::MAX as usize / 2);
+        let capacity = (room.len() / 3).min(text.len() / 24).min(u32::MAX as usize / 2);
         if capacity == 0 {
             return None;
         }
@@ -118,7 +116,7 @@ impl<'a, S: Symbol> Dictionary<'a, S> {
                 let [start, end] = self.bounds[number].map(|bound| bound as usize);
                 // Terminators are never looked up.
                 *item = (end - start > 1).then(|| key(self.text, start, end));
-                prefetch(self.table, item.map_or(0, |key| self.home(key)));
+                prefetch_far(self.table, item.map_or(0, |key| self.home(key)));
             }
             for (number, key) in numbers.zip(keys) {
                 let Some(key) = key else { continue };
@@ -261,9 +259,7 @@ fn key<S: Symbol>(text: &[S], start: usize, end: usize) -> u128 {
 /// Hashes at least eight bytes.
 fn hash(bytes: &[u8]) -> u64 {
     let words = bytes.as_chunks().0.iter().chain(bytes.last_chunk());
-    words.fold(bytes.len() as u64, |hash, &word| {
-        mix(hash, u64::from_le_bytes(word))
-    })
+    words.fold(bytes.len() as u64, |hash, &word| mix(hash, u64::from_le_bytes(word)))
 }
 
 #[inline(always)]

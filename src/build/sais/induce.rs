@@ -12,7 +12,7 @@
 use super::buckets::Buckets;
 use super::types::Types;
 use super::{AHEAD, Ends, Entry, Symbol};
-use crate::bits::prefetch;
+use crate::bits::prefetch_far;
 
 const BLOCK: usize = 4096;
 /// How far ahead of its cursor a bucket is prefetched: the hardware follows too few streams.
@@ -39,7 +39,7 @@ pub fn sort_substrings<S: Symbol, E: Entry, B: Buckets<E>, const MARKS: bool>(
     buckets.begin_lms(text, types, sa);
     types.for_each_lms(|_, position| {
         if let Some(later) = text.get(position + AHEAD) {
-            prefetch(buckets.cursors(sa), later.index());
+            prefetch_far(buckets.cursors(sa), later.index());
         }
         let slot = buckets.next_back(sa, text[position].index());
         sa[slot] = E::new(position);
@@ -98,11 +98,7 @@ struct Work<E> {
 
 impl<E: Entry> Work<E> {
     fn new() -> Self {
-        Self {
-            offsets: [0; BLOCK],
-            suffixes: [E::new(0); BLOCK + AHEAD],
-            len: 0,
-        }
+        Self { offsets: [0; BLOCK], suffixes: [E::new(0); BLOCK + AHEAD], len: 0 }
     }
 
     /// Lists the entries that are `base` plus a position in the text other than 0.
@@ -117,7 +113,7 @@ impl<E: Entry> Work<E> {
         }
         self.len = len.min(BLOCK);
         for suffix in &self.suffixes[..len.min(AHEAD)] {
-            prefetch(text, suffix.index());
+            prefetch_far(text, suffix.index());
         }
     }
 
@@ -125,18 +121,18 @@ impl<E: Entry> Work<E> {
     #[inline(always)]
     fn look_ahead<S: Symbol, B: Buckets<E>>(&self, i: usize, text: &[S], buckets: &B, sa: &[E]) {
         let suffix = self.suffixes[i + AHEAD].index();
-        prefetch(text, suffix);
+        prefetch_far(text, suffix);
         // The symbol before it, which decides the mark, may be in another cache line.
-        prefetch(text, suffix.wrapping_sub(1));
+        prefetch_far(text, suffix.wrapping_sub(1));
         if size_of::<S>() > 1 && buckets.is_large() {
             let cursors = buckets.cursors(sa);
             if let Some(symbol) = text.get(self.suffixes[i + AHEAD / 2].index()) {
-                prefetch(cursors, symbol.index());
+                prefetch_far(cursors, symbol.index());
             }
             if let Some(symbol) = text.get(self.suffixes[i + AHEAD / 4].index())
                 && let Some(cursor) = cursors.get(symbol.index())
             {
-                prefetch(sa, cursor.index());
+                prefetch_far(sa, cursor.index());
             }
         }
     }
@@ -185,7 +181,7 @@ fn scan_up<S: Symbol, E: Entry, B: Buckets<E>, const MARKS: bool>(
             let target = buckets.next_front(sa, symbol.index());
             sa[target] = entry;
             if !buckets.is_large() {
-                prefetch(sa, target + WRITE_AHEAD);
+                prefetch_far(sa, target + WRITE_AHEAD);
             }
             if target < end {
                 std::hint::cold_path();
@@ -237,7 +233,7 @@ fn scan_down<S: Symbol, E: Entry, B: Buckets<E>, const MARKS: bool>(
             let target = buckets.next_back(sa, symbol.index());
             sa[target] = entry;
             if !buckets.is_large() {
-                prefetch(sa, target.wrapping_sub(WRITE_AHEAD));
+                prefetch_far(sa, target.wrapping_sub(WRITE_AHEAD));
             }
             if target >= start {
                 std::hint::cold_path();

@@ -22,7 +22,7 @@ mod oracles;
 mod tests;
 mod types;
 
-use crate::bits::prefetch;
+use crate::bits::prefetch_far;
 use buckets::{Buckets, Embedded, Table};
 use induce::Goal;
 use types::Types;
@@ -107,10 +107,7 @@ pub fn sort<S: Symbol, E: Entry>(text: &[S], alphabet: usize, ends: Ends, sa: &m
     assert_eq!(text.len(), sa.len(), "one entry per symbol");
     assert!(text.len() / 2 < E::MARK, "text too long for its entries");
     let Some(last) = text.last() else { return };
-    assert!(
-        ends == Ends::Implied || last.index() == 0,
-        "text lacks its last terminator"
-    );
+    assert!(ends == Ends::Implied || last.index() == 0, "text lacks its last terminator");
     let types = Types::of(text, ends);
     let mut room = vec![E::new(0); Table::<E>::room(alphabet)];
     let table = Table::new(text, &mut room);
@@ -189,7 +186,7 @@ fn narrow<E: Entry>(text: &mut [E]) -> &[u16] {
 fn look_up<E: Entry>(indexes: &mut [E], values: &[E]) {
     for i in 0..indexes.len() {
         if let Some(later) = indexes.get(i + AHEAD) {
-            prefetch(values, later.index());
+            prefetch_far(values, later.index());
         }
         indexes[i] = values[indexes[i].index()];
     }

@@ -77,9 +77,7 @@ fn fibonacci(len: usize) -> Vec<usize> {
 /// Every other suffix is LMS, at every level, which leaves the recursion no room.
 fn alternating(rng: &mut Rng, len: usize, spread: usize) -> Vec<usize> {
     let band = |i: usize| 6 - (i + 1).trailing_zeros().min(6) as usize;
-    (0..len)
-        .map(|i| 1 + band(i) * spread + rng.usize(..spread))
-        .collect()
+    (0..len).map(|i| 1 + band(i) * spread + rng.usize(..spread)).collect()
 }
 
 /// Random picks from a few words made of runs, so that long substrings repeat.

@@ -23,10 +23,7 @@ impl Types {
             *word = classify(&text[number * 64..][..65], is_s);
             is_s = *word & 1 == 1;
         }
-        let mut types = Self {
-            words,
-            lms_count: 0,
-        };
+        let mut types = Self { words, lms_count: 0 };
         types.lms_count = types.lms_words().map(|w| w.count_ones() as usize).sum();
         types
     }

@@ -1,0 +1,170 @@
+//! Rising integers in blocks of 128, each block Elias-Fano coded with its own split into high and
+//! low bits (spec: "Elias-Fano sequence"). That bounds a block's high bits, so access takes
+//! constant time however unevenly the values are spread.
+
+use super::{Kernel, MASK_48, prefetch, word_at};
+use crate::error::Fallible;
+use crate::format::{Fields, Pages};
+
+const BLOCK: u64 = 128;
+/// The most words that a block's high bits take.
+const HIGH_WORDS: usize = 6;
+const MAX_LOW_BITS: u64 = 48;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct EliasFano {
+    /// Word indexes of the directory and of the blocks.
+    directory: u64,
+    payload: u64,
+    payload_words: u64,
+    pub len: u64,
+}
+
+/// What the directory says of a block.
+struct Block {
+    base: u64,
+    low_bits: u64,
+    /// Word indexes of its two parts.
+    lows: u64,
+    highs: u64,
+}
+
+impl EliasFano {
+    pub fn read(fields: &mut Fields, len: u64) -> Fallible<Self> {
+        let payload_words = fields.number(0..=MASK_48, "a sequence's payload is too long")?;
+        let directory = fields.words(2 * len.div_ceil(BLOCK))?;
+        Ok(Self { directory, payload: fields.words(payload_words)?, payload_words, len })
+    }
+
+    /// The offset of the directory entry for value `index`.
+    #[inline(always)]
+    pub fn offset(self, index: u64) -> u64 {
+        8 * (self.directory + 2 * (index / BLOCK))
+    }
+
+    #[inline(always)]
+    fn block(self, pages: Pages, index: u64) -> Fallible<Block> {
+        if index >= self.len {
+            return Err(pages.nonsense(self.offset(0), "a stored value points outside a sequence"));
+        }
+        let entry = pages.array::<16>(self.offset(index))?;
+        let (base, place) = (word_at(entry, 0), word_at(entry, 8));
+        let low_bits = place >> 48;
+        let in_range = base <= MASK_48 && low_bits <= MAX_LOW_BITS;
+        pages.require(in_range, "E1", self.offset(index), "a block's fields are out of range")?;
+        let count = (self.len - index / BLOCK * BLOCK).min(BLOCK);
+        let lows = self.payload + (place & MASK_48);
+        Ok(Block { base, low_bits, lows, highs: lows + (count * low_bits).div_ceil(64) })
+    }
+
+    #[inline(always)]
+    pub fn prefetch_directory(self, pages: Pages, index: u64) {
+        prefetch(pages.addresses(), self.offset(index) as usize);
+    }
+
+    /// Reads the directory, and asks for the bits of value `index`.
+    #[inline(always)]
+    pub fn prefetch_value(self, pages: Pages, index: u64) -> Fallible<()> {
+        let block = self.block(pages, index)?;
+        let low = 8 * block.lows + index % BLOCK * block.low_bits / 8;
+        for offset in [low, 8 * block.highs, 8 * (block.highs + HIGH_WORDS as u64) - 1] {
+            prefetch(pages.addresses(), offset as usize);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn get<K: Kernel>(self, k: K, pages: Pages, index: u64) -> Fallible<u64> {
+        let block = self.block(pages, index)?;
+        let (rank, bit) = ((index % BLOCK) as u32, index % BLOCK * block.low_bits);
+        let low = u64::from_le_bytes(*pages.array(8 * block.lows + bit / 8)?);
+        let low = low >> (bit % 8) & ((1 << block.low_bits) - 1);
+
+        let highs = pages.array::<{ 8 * HIGH_WORDS }>(8 * block.highs)?;
+        let (mut word, mut before, mut seen) = (0, 0, 0);
+        for i in 0..HIGH_WORDS - 1 {
+            seen += word_at(highs, 8 * i).count_ones();
+            word += usize::from(seen <= rank);
+            before = core::hint::select_unpredictable(seen <= rank, seen, before);
+        }
+        let one = 64 * word as u32 + k.select_in_word(word_at(highs, 8 * word), rank - before);
+        Ok(block.base + (u64::from(one.saturating_sub(rank)) << block.low_bits | low))
+    }
+
+    /// Checks that the blocks fill the payload, and that each has a high part for every value.
+    pub fn check(self, pages: Pages) -> Fallible<()> {
+        let (mut next, end) = (self.payload, self.payload + self.payload_words);
+        for index in (0..self.len).step_by(BLOCK as usize) {
+            let (block, at) = (self.block(pages, index)?, self.offset(index));
+            pages.require(
+                block.lows == next,
+                "E1",
+                at,
+                "a block does not follow the one before",
+            )?;
+            let (count, mut ones) = ((self.len - index).min(BLOCK), 0);
+            next = block.highs;
+            while ones < count && next < end.min(block.highs + HIGH_WORDS as u64) {
+                ones += u64::from(pages.word(next)?.count_ones());
+                next += 1;
+            }
+            pages.require(
+                ones == count,
+                "E1",
+                at,
+                "a block's high bits do not match its values",
+            )?;
+        }
+        pages.require(next == end, "E1", self.offset(0), "payload is left over")
+    }
+}
+
+/// Takes values one at a time. One that is below the last starts a new list: it is stored with
+/// `modulus` added, as are all that follow it in its block.
+#[cfg(feature = "build")]
+pub(crate) struct EliasFanoEncoder {
+    modulus: u64,
+    /// The values of the open block, with what has been added to them.
+    block: Vec<u64>,
+    added: u64,
+    directory: Vec<u64>,
+    payload: Vec<u64>,
+}
+
+#[cfg(feature = "build")]
+impl EliasFanoEncoder {
+    pub fn new(modulus: u64) -> Self {
+        Self { modulus, block: Vec::new(), added: 0, directory: Vec::new(), payload: Vec::new() }
+    }
+
+    pub fn push(&mut self, value: u64) {
+        if self.block.last().is_some_and(|&last| value + self.added < last) {
+            self.added += self.modulus;
+        }
+        self.block.push(value + self.added);
+        if self.block.len() as u64 == BLOCK {
+            self.close_block();
+        }
+    }
+
+    fn close_block(&mut self) {
+        let (Some(&base), Some(&last)) = (self.block.first(), self.block.last()) else { return };
+        let low_bits = ((last - base) / self.block.len() as u64).max(1).ilog2();
+        self.directory.extend([base, u64::from(low_bits) << 48 | self.payload.len() as u64]);
+        let (mut lows, mut highs, mut one) = (super::BitBuffer::default(), [0; HIGH_WORDS], 0);
+        for (i, value) in self.block.drain(..).enumerate() {
+            lows.push((value - base) & ((1 << low_bits) - 1), low_bits);
+            one = ((value - base) >> low_bits) as usize + i;
+            highs[one / 64] |= 1 << (one % 64);
+        }
+        self.payload.extend(lows.words.iter().chain(&highs[..=one / 64]));
+        self.added = 0;
+    }
+
+    pub fn write(mut self, out: &mut crate::format::Out) {
+        self.close_block();
+        out.number(self.payload.len() as u64);
+        out.words(&self.directory);
+        out.words(&self.payload);
+    }
+}

@@ -1,0 +1,182 @@
+//! The few operations that gain from special instructions, and the choice among their versions.
+//!
+//! A query picks its kernel once, with `dispatch!`. Everything generic over `Kernel` is
+//! `#[inline(always)]`, so that it is compiled with that kernel's instructions enabled.
+
+use super::word_at;
+use crate::format::Line;
+
+/// For each digit, what to XOR its low and its high bit plane with to get ones where they match.
+pub(super) static FLIPS: [[u64; 2]; 4] = [[!0, !0], [0, !0], [!0, 0], [0, 0]];
+
+/// What a sorted list of positions says about one position.
+pub(crate) struct Listed {
+    /// The entries below the position.
+    pub below: u32,
+    /// The entries up to and including it.
+    pub through: u32,
+}
+
+/// The default methods are the portable kernel, and define what the others compute.
+pub(crate) trait Kernel: Copy {
+    /// How often `digit` occurs among the first `len` digits of a quad line, `len < 224`.
+    #[inline(always)]
+    fn count_digit(self, line: &Line, digit: usize, len: u32) -> u32 {
+        let [low, high] = FLIPS[digit & 3];
+        let matches = |i: usize| (word_at(line, 8 * i) ^ low) & (word_at(line, 28 + 8 * i) ^ high);
+        count_prefix([matches(0), matches(1), matches(2), matches(3)], len)
+    }
+
+    /// `count_digit` in two lines at once.
+    #[inline(always)]
+    fn count_digit_twice(self, lines: [&Line; 2], digit: usize, lens: [u32; 2]) -> [u32; 2] {
+        [self.count_digit(lines[0], digit, lens[0]), self.count_digit(lines[1], digit, lens[1])]
+    }
+
+    /// The ones among the first `len` bits, `len < 256`.
+    #[inline(always)]
+    fn count_ones(self, bits: &[u8; 32], len: u32) -> u32 {
+        count_prefix([0, 8, 16, 24].map(|at| word_at(bits, at)), len)
+    }
+
+    /// The sums of the first `len` bytes of each half of a line, `len < 32`, taking only the low
+    /// six bits in the second half.
+    #[inline(always)]
+    fn sum_halves(self, line: &Line, len: u32) -> [u32; 2] {
+        const EVEN: u64 = 0x00ff_00ff_00ff_00ff;
+        let mut sums = [0u64; 2];
+        for (i, mask) in prefix_mask(8 * len).into_iter().enumerate() {
+            let first = word_at(line, 8 * i) & mask;
+            let second = word_at(line, 32 + 8 * i) & mask & 0x3f3f_3f3f_3f3f_3f3f;
+            sums[0] += (first & EVEN) + (first >> 8 & EVEN);
+            sums[1] += (second & EVEN) + (second >> 8 & EVEN);
+        }
+        sums.map(|sum| (sum.wrapping_mul(0x0001_0001_0001_0001) >> 48) as u32)
+    }
+
+    /// Looks `position`, which is below 255, up in the first `len` bytes of `list`.
+    #[inline(always)]
+    fn search_list(self, list: &[u8; 32], len: u32, position: u8) -> Listed {
+        let list = pad_list(list, len);
+        let (mut below, mut through) = (0u8, 0u8);
+        for entry in list {
+            below += u8::from(entry < position);
+            through += u8::from(entry <= position);
+        }
+        Listed { below: below.into(), through: through.into() }
+    }
+
+    /// How many positions below `position` lie in `list[0]..list[1]`, `list[2]..list[3]` and so
+    /// on, where entries from `len` on count as 255.
+    #[inline(always)]
+    fn count_flipped(self, list: &[u8; 32], len: u32, position: u8) -> u32 {
+        let list = pad_list(list, len).map(|entry| entry.min(position));
+        let runs = list.as_chunks::<2>().0.iter();
+        runs.map(|run| u16::from(run[1].abs_diff(run[0]))).sum::<u16>().into()
+    }
+
+    /// The position of the one that has `rank` ones below it, or 64 if there is none.
+    #[inline(always)]
+    fn select_in_word(self, mut word: u64, rank: u32) -> u32 {
+        for _ in 0..rank {
+            word &= word.wrapping_sub(1);
+        }
+        word.trailing_zeros()
+    }
+}
+
+/// 256 bits of which the first `len` are set, `len < 256`.
+#[inline(always)]
+fn prefix_mask(len: u32) -> [u64; 4] {
+    static MASKS: [[u64; 4]; 256] = {
+        let mut masks = [[0; 4]; 256];
+        let mut len = 1;
+        while len < 256 {
+            masks[len] = masks[len - 1];
+            masks[len][(len - 1) / 64] |= 1 << ((len - 1) % 64);
+            len += 1;
+        }
+        masks
+    };
+    MASKS[len as usize % 256]
+}
+
+#[inline(always)]
+fn count_prefix(words: [u64; 4], len: u32) -> u32 {
+    let mask = prefix_mask(len);
+    (0..4).map(|i| (words[i] & mask[i]).count_ones()).sum()
+}
+
+/// 32 zeros and 32 bytes of 255: the window at `32 - len` hides all but `len` entries of a list.
+pub(super) static LIST_PADDING: [[u8; 32]; 2] = [[0; 32], [255; 32]];
+
+#[inline(always)]
+fn pad_list(list: &[u8; 32], len: u32) -> [u8; 32] {
+    let padding = &LIST_PADDING.as_flattened()[32 - len.min(32) as usize..][..32];
+    core::array::from_fn(|i| list[i] | padding[i])
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Portable;
+
+impl Kernel for Portable {}
+
+/// A kernel that this CPU can run.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Cpu {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(super::x86::X86<false>),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(super::x86::X86<true>),
+}
+
+impl Cpu {
+    /// The kernels that this CPU can run, with their names, the best last.
+    pub fn all() -> impl Iterator<Item = (&'static str, Self)> {
+        [
+            Some(("portable", Self::Portable)),
+            #[cfg(target_arch = "x86_64")]
+            super::x86::X86::detect().map(|kernel| ("avx2", Self::Avx2(kernel))),
+            #[cfg(target_arch = "x86_64")]
+            super::x86::X86::detect().map(|kernel| ("avx512", Self::Avx512(kernel))),
+        ]
+        .into_iter()
+        .flatten()
+    }
+
+    pub fn best() -> Self {
+        Self::all().last().map_or(Self::Portable, |(_, cpu)| cpu)
+    }
+}
+
+/// Evaluates `$body` with `$k` bound to the kernel that `$cpu` names.
+macro_rules! dispatch {
+    ($cpu:expr, |$k:ident| $body:expr) => {
+        match $cpu {
+            $crate::bits::Cpu::Portable => $crate::bits::Portable.enter(
+                #[inline(always)]
+                |$k| $body,
+            ),
+            #[cfg(target_arch = "x86_64")]
+            $crate::bits::Cpu::Avx2(kernel) => kernel.enter(
+                #[inline(always)]
+                |$k| $body,
+            ),
+            #[cfg(target_arch = "x86_64")]
+            $crate::bits::Cpu::Avx512(kernel) => kernel.enter(
+                #[inline(always)]
+                |$k| $body,
+            ),
+        }
+    };
+}
+pub(crate) use dispatch;
+
+impl Portable {
+    /// Kept out of line like the other kernels' entries, so that it does not burden their callers.
+    #[inline(never)]
+    pub fn enter<T>(self, run: impl FnOnce(Self) -> T) -> T {
+        run(self)
+    }
+}

@@ -1,0 +1,43 @@
+//! Packed integers and sequences with rank (spec: "Building blocks"), and the CPU kernels.
+
+#[cfg(feature = "build")]
+mod buffer;
+mod elias_fano;
+mod hint;
+mod hybrid;
+mod kernel;
+mod packed;
+mod plain;
+pub(crate) mod quad;
+mod search;
+#[cfg(test)]
+mod tests;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+pub(crate) use elias_fano::EliasFano;
+pub(crate) use hint::{prefetch, prefetch_far};
+pub(crate) use hybrid::{Hybrid, Spot};
+pub(crate) use kernel::{Cpu, Kernel, Portable, dispatch};
+pub(crate) use packed::{Packed, width};
+pub(crate) use plain::Plain;
+pub(crate) use search::{first_above, last_at_most};
+#[cfg(feature = "build")]
+pub(crate) use {buffer::BitBuffer, buffer::gather_bits, elias_fano::EliasFanoEncoder};
+
+/// Stored counts and positions have at most 48 bits, so sums of a few cannot overflow.
+pub(crate) const MASK_48: u64 = (1 << 48) - 1;
+
+/// The little-endian word at byte `at`.
+#[inline(always)]
+pub(crate) fn word_at<const N: usize>(bytes: &[u8; N], at: usize) -> u64 {
+    let mut word = [0; 8];
+    word.copy_from_slice(&bytes[at..at + 8]);
+    u64::from_le_bytes(word)
+}
+
+/// Bit `at` of `bytes`, as 0 or 1.
+#[inline(always)]
+pub(crate) fn bit_at(bytes: &[u8], at: usize) -> usize {
+    usize::from(bytes[at / 8] >> (at % 8) & 1)
+}

@@ -1,0 +1,54 @@
+//! Integers of one width, side by side (spec: "Packed array").
+
+use super::prefetch;
+use crate::error::Fallible;
+use crate::format::{Fields, Pages};
+
+/// The bits that `max` needs, and at least one.
+pub(crate) fn width(max: u64) -> u32 {
+    max.max(1).ilog2() + 1
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Packed {
+    /// The offset of the first byte.
+    pub start: u64,
+    pub len: u64,
+    width: u32,
+}
+
+impl Packed {
+    /// `len` values of `width` bits. The width is at most 56, so one load holds any value.
+    pub fn read(fields: &mut Fields, len: u64, width: u32) -> Fallible<Self> {
+        let start = fields.bytes(len.saturating_mul(width.into()).div_ceil(8))?;
+        Ok(Self { start, len, width })
+    }
+
+    #[inline(always)]
+    pub fn get(self, pages: Pages, index: u64) -> Fallible<u64> {
+        if index >= self.len {
+            return Err(pages.nonsense(self.start, "a stored value points outside an array"));
+        }
+        let bit = index * u64::from(self.width);
+        let word = u64::from_le_bytes(*pages.array(self.start + bit / 8)?);
+        Ok(word >> (bit % 8) & ((1 << self.width) - 1))
+    }
+
+    /// The offset of the byte where a value starts.
+    #[inline(always)]
+    pub fn offset(self, index: u64) -> u64 {
+        self.start + index.wrapping_mul(self.width.into()) / 8
+    }
+
+    #[inline(always)]
+    pub fn prefetch(self, pages: Pages, index: u64) {
+        prefetch(pages.addresses(), self.offset(index) as usize);
+    }
+
+    #[cfg(feature = "build")]
+    pub fn write(out: &mut crate::format::Out, values: impl IntoIterator<Item = u64>, width: u32) {
+        let mut bits = super::BitBuffer::default();
+        values.into_iter().for_each(|value| bits.push(value, width));
+        out.words(&bits.words);
+    }
+}

@@ -1,0 +1,52 @@
+//! Searches over stored sequences that should not decrease. They end whatever is stored.
+
+use core::ops::Range;
+
+use crate::error::Fallible;
+
+/// The first index in `range` whose value is above `target`, or the end of the range.
+#[inline(always)]
+pub(crate) fn first_above(
+    range: Range<u64>,
+    target: u64,
+    mut value: impl FnMut(u64) -> Fallible<u64>,
+) -> Fallible<u64> {
+    let (mut low, mut high) = (range.start, range.end);
+    while low < high {
+        let middle = low + (high - low) / 2;
+        if value(middle)? <= target { low = middle + 1 } else { high = middle }
+    }
+    Ok(low)
+}
+
+/// Select by means of rank: the last of `positions` whose rank is at most `target`. `ranks` are
+/// the ranks at the two ends of `positions`, and hold `target`.
+///
+/// It guesses by interpolation, and halves after a guess that gained little.
+#[inline(always)]
+pub(crate) fn last_at_most(
+    positions: Range<u64>,
+    ranks: Range<u64>,
+    target: u64,
+    mut rank: impl FnMut(u64) -> Fallible<u64>,
+) -> Fallible<u64> {
+    let (mut low, mut high) = (positions.start, positions.end);
+    let (mut low_rank, mut high_rank) = (ranks.start, ranks.end);
+    let mut poor_guesses = 0;
+    while low + 1 < high {
+        let span = high - low;
+        let mut step = span / 2;
+        if poor_guesses < 2 && (low_rank..high_rank).contains(&target) {
+            let share = ((target - low_rank) as f64 + 0.5) / (high_rank - low_rank) as f64;
+            step = ((share * span as f64) as u64).clamp(1, span - 1);
+        }
+        let found = rank(low + step)?;
+        if found <= target {
+            (low, low_rank) = (low + step, found);
+        } else {
+            (high, high_rank) = (low + step, found);
+        }
+        poor_guesses = if high - low > span.div_ceil(2) { poor_guesses + 1 } else { 0 };
+    }
+    Ok(low)
+}

@@ -1,0 +1,173 @@
+//! Rank, select and Elias-Fano access against the sux and succinct crates.
+
+use succinct::{BinSearchSelect, BitRankSupport, BitVecPush, BitVector, Rank9, Select1Support};
+use sux::prelude::{BitVec, EliasFanoBuilder, IndexedSeq, Rank, Select, SelectAdapt};
+
+use super::*;
+use crate::format::{Kind, Out, testing::with_section};
+
+/// Bit strings that call for each form of chunk: sparse, dense, random and in runs.
+fn bit_strings() -> Vec<Vec<bool>> {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut strings = Vec::new();
+    for len in [0, 1, 254, 255, 256, 447, 448, 449, 6629, 6630, 6631, 15_000] {
+        for ones in [0.0, 0.01, 0.12, 0.5, 0.9, 1.0] {
+            strings.push((0..len).map(|_| rng.f64() < ones).collect());
+        }
+        let flip = |bit: &mut bool, _| {
+            *bit ^= rng.u8(..12) == 0;
+            Some(*bit)
+        };
+        strings.push((0..len).scan(true, flip).collect());
+    }
+    strings
+}
+
+/// Checks `access`, which gives a bit and its rank, and `select`.
+fn check_bits(
+    bits: &[bool],
+    access: impl Fn(u64) -> (bool, u64),
+    select: impl Fn(u64, u64) -> u64,
+) {
+    let sux = SelectAdapt::new(sux::prelude::Rank9::new(bits.iter().copied().collect::<BitVec>()));
+    let mut vector = BitVector::<u64>::new();
+    bits.iter().for_each(|&bit| vector.push_bit(bit));
+    let succinct = BinSearchSelect::new(Rank9::new(vector));
+    let ones = sux.rank(bits.len()) as u64;
+    assert_eq!(access(bits.len() as u64).1, ones);
+    for (at, &bit) in (0..).zip(bits) {
+        let rank = sux.rank(at as usize) as u64;
+        assert_eq!(access(at), (bit, rank));
+        // succinct's rank includes the position.
+        assert_eq!(succinct.rank1(at), rank + u64::from(bit));
+    }
+    for rank in (0..ones).step_by(7) {
+        assert_eq!(Some(select(rank, ones) as usize), sux.select(rank as usize));
+        assert_eq!(Some(select(rank, ones)), succinct.select1(rank));
+    }
+}
+
+#[test]
+fn plain_bit_vectors() {
+    for bits in bit_strings() {
+        let mut out = Out::new(Kind::Level);
+        Plain::write(&mut out, &bits.iter().copied().collect());
+        with_section(
+            out,
+            |f| Plain::read(f, bits.len() as u64),
+            |pages, plain| {
+                assert_eq!(
+                    plain.check(pages).unwrap(),
+                    bits.iter().filter(|&&bit| bit).count() as u64
+                );
+                let select = |rank, ones| plain.select(pages, rank, ones).unwrap();
+                check_bits(&bits, |at| plain.access(pages, at).unwrap(), select);
+            },
+        );
+    }
+}
+
+#[test]
+fn hybrid_bit_vectors() {
+    for bits in bit_strings() {
+        let (mut out, len) = (Out::new(Kind::Marks), bits.len() as u64);
+        Hybrid::write(&mut out, &bits.iter().copied().collect());
+        with_section(
+            out,
+            |f| Hybrid::read(f, len),
+            |pages, hybrid| {
+                assert_eq!(
+                    hybrid.check(pages).unwrap(),
+                    bits.iter().filter(|&&bit| bit).count() as u64
+                );
+                for (_, cpu) in Cpu::all() {
+                    let access = |at| {
+                        dispatch!(cpu, |k| {
+                            let spot = hybrid.seek(k, pages, at).unwrap();
+                            let found = spot.access(k, pages).unwrap();
+                            assert_eq!(spot.access_sparse(k, pages).unwrap(), found);
+                            found
+                        })
+                    };
+                    let select =
+                        |rank, ones| last_at_most(0..len, 0..ones, rank, |at| Ok(access(at).1));
+                    check_bits(&bits, access, |rank, ones| select(rank, ones).unwrap());
+                }
+            },
+        );
+    }
+}
+
+#[test]
+fn quad_lines() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    for kinds in [1, 2, 4, 4, 4] {
+        let digits: Vec<u8> = (0..224).map(|_| 3 - rng.u8(..kinds)).collect();
+        let line = quad::encode(&digits, &mut [65_535, 1, 2, 3]);
+        assert!((0..224).all(|at| quad::digit(&line, at) == digits[at as usize].into()));
+        for digit in 0..4 {
+            let matches: BitVec = digits.iter().map(|&d| usize::from(d) == digit).collect();
+            let sux = sux::prelude::Rank9::new(matches);
+            for ((_, cpu), at) in Cpu::all().flat_map(|cpu| (0..224).map(move |at| (cpu, at))) {
+                let expected = [at, 223 - at].map(|at| sux.rank(at as usize) as u32);
+                assert_eq!(dispatch!(cpu, |k| k.count_digit(&line, digit, at)), expected[0]);
+                let both =
+                    dispatch!(cpu, |k| k.count_digit_twice([&line; 2], digit, [at, 223 - at]));
+                assert_eq!(both, expected);
+            }
+        }
+    }
+}
+
+#[test]
+fn elias_fano_sequences() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    for (len, gap_bits) in
+        [1, 2, 127, 128, 129, 1000].into_iter().flat_map(|l| [0, 1, 7, 30].map(|g| (l, g)))
+    {
+        let step = |sum: &mut u64, _| {
+            *sum += rng.u64(..1 << gap_bits) >> rng.u32(..=gap_bits);
+            Some(*sum)
+        };
+        let values: Vec<u64> = (0..len).scan(5, step).collect();
+        let mut sux = EliasFanoBuilder::new(len, values[len - 1]);
+        let (mut encoder, mut out) = (EliasFanoEncoder::new(0), Out::new(Kind::Case));
+        for &value in &values {
+            sux.push(value);
+            encoder.push(value);
+        }
+        encoder.write(&mut out);
+        let sux = sux.build_with_seq();
+        with_section(
+            out,
+            |f| EliasFano::read(f, len as u64),
+            |pages, sequence| {
+                sequence.check(pages).unwrap();
+                for ((_, cpu), i) in Cpu::all().flat_map(|cpu| (0..len).map(move |i| (cpu, i))) {
+                    assert_eq!(
+                        dispatch!(cpu, |k| sequence.get(k, pages, i as u64)).unwrap(),
+                        sux.get(i)
+                    );
+                }
+            },
+        );
+    }
+}
+
+#[test]
+fn packed_arrays_of_every_width() {
+    let mut rng = fastrand::Rng::with_seed(4);
+    for bits in 1..=56 {
+        let values: Vec<u64> = (0..70).map(|_| rng.u64(..1 << bits)).collect();
+        let mut out = Out::new(Kind::Samples);
+        Packed::write(&mut out, values.iter().copied(), bits);
+        with_section(
+            out,
+            |f| Packed::read(f, 70, bits),
+            |pages, packed| {
+                assert!((0..70).map(|i| packed.get(pages, i).unwrap()).eq(values.iter().copied()));
+                assert!(packed.get(pages, 70).is_err());
+            },
+        );
+    }
+}

@@ -1,0 +1,113 @@
+//! The stages of a build, from the collected text to the file's sections.
+
+use rayon::prelude::*;
+
+use super::options::Options;
+use super::sais;
+use super::shortcuts::Plan;
+use super::transform::{Transform, Width};
+use crate::bwt::{self, Alphabet};
+use crate::format::{Out, write_file};
+use crate::system::{map, memory};
+use crate::tables::{Case, Catalog, metadata};
+use crate::{Error, Index, Progress, Result};
+
+/// `text` has a zero in place of each terminator.
+pub(super) fn sections(options: &Options, text: Vec<u8>, catalog: &Catalog) -> Result<Vec<Out>> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build();
+    pool.map_err(std::io::Error::other)?.install(|| run_stages(options, text, catalog))
+}
+
+fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result<Vec<Out>> {
+    let (rows, report, layout) = (text.len() as u64, &*options.progress, options.layout);
+    let sampling = options.sampling(rows)?;
+    report(Progress::start("counting symbols"));
+    let case = options.fold_case.then(|| Case::fold(&mut text)).flatten();
+    let alphabet = count_symbols(&text, catalog.count(), options.fold_case);
+    check_memory(options, rows, catalog.count(), Width::of(&alphabet).bytes(), rows)?;
+
+    let main = layout.main_symbols(&alphabet);
+    let table_bits = match (layout.small, main) {
+        (true, _) => rows / 32,
+        (false, Some(_)) => rows / 8 * 5,
+        (false, None) => rows / 2,
+    };
+    let plan = Plan::new(&text, main, options.table_bits.unwrap_or(table_bits));
+    // A step costs DNA less than other text, so its stretches may be longer.
+    let inverse_rate = sampling.rate * if layout.small || main.is_some() { 4 } else { 2 };
+    let transform = Transform { alphabet: &alphabet, catalog, sampling, inverse_rate, report };
+    let done = transform.run(text, has_wide_entries(options, rows))?;
+
+    report(Progress::start("encoding the BWT"));
+    let encoded = bwt::encode(&|start, out| done.column.fill(start, out), &alphabet, layout);
+    drop(done.column);
+    let mut sections = vec![alphabet.write(), catalog.write(&done.enders), encoded];
+    if !plan.is_empty() {
+        report(Progress::start("filling the k-gram table"));
+        let len = sections.iter().map(Out::len).sum::<usize>();
+        let mut bytes = Vec::with_capacity(len + len / 512 + 1024);
+        write_file(&sections, &mut bytes)?;
+        sections.extend(plan.fill(Index::from_bytes(bytes)?.view())?);
+    }
+    sections.extend(done.sections);
+    sections.extend(case);
+    sections.extend((!options.metadata.is_empty()).then(|| metadata::write(&options.metadata)));
+    Ok(sections)
+}
+
+fn count_symbols(text: &[u8], documents: u64, folded: bool) -> Alphabet {
+    let count = |chunk: &[u8]| {
+        // Four tables, so that a run of one byte does not make each addition wait for the last.
+        let mut tables = [[0u64; 256]; 4];
+        for four in chunk.chunks(4) {
+            tables.iter_mut().zip(four).for_each(|(table, &byte)| table[usize::from(byte)] += 1);
+        }
+        tables
+    };
+    let add = |a: [u64; 256], b: [u64; 256]| std::array::from_fn(|byte| a[byte] + b[byte]);
+    let mut counts = text.par_chunks(1 << 20).flat_map_iter(count).reduce(|| [0; 256], add);
+    counts[0] -= documents;
+    let bytes: Vec<u8> = (0..=255).filter(|&byte| counts[usize::from(byte)] > 0).collect();
+    let mut c = vec![0, documents];
+    bytes.iter().for_each(|&byte| c.push(c[c.len() - 1] + counts[usize::from(byte)]));
+    Alphabet::new(bytes, c, folded)
+}
+
+fn has_wide_entries(options: &Options, rows: u64) -> bool {
+    options.wide_entries || rows > sais::MAX_NARROW_LEN
+}
+
+/// The most memory that a build holds at once: while it samples the finished suffix array.
+fn peak_memory(options: &Options, rows: u64, documents: u64, symbol: u64) -> Result<u64> {
+    let sampling = options.sampling(rows)?;
+    let entry = if has_wide_entries(options, rows) { 8 } else { 4 };
+    let samples = rows / 8 + (rows * (entry + 4)).checked_div(sampling.rate).unwrap_or(0);
+    // Half of the suffix array, its inverse, and the encoded levels.
+    let levels = if sampling.levels > 0 { rows * (entry + 3) } else { 0 };
+    let beside = sais::scratch_bytes(rows, entry).max(samples + levels);
+    Ok(rows * (symbol + entry) + beside + rows / 16 + 48 * documents)
+}
+
+/// Refuses a build that would not fit, with `symbol` bytes a symbol and `held` bytes in hand.
+pub(super) fn check_memory(
+    options: &Options,
+    rows: u64,
+    documents: u64,
+    symbol: u64,
+    held: u64,
+) -> Result<()> {
+    let needed = peak_memory(options, rows, documents, symbol)?;
+    let available = memory::available().map(|bytes| bytes + held);
+    if available.is_some_and(|bytes| bytes < needed) {
+        return Err(Error::OutOfMemory { needed, available });
+    }
+    // Memory that is not touched costs nothing, and shows any limit on the address space.
+    let probe = map::buffer(needed.saturating_sub(held));
+    probe.map(drop).map_err(|_| Error::OutOfMemory { needed, available: None })
+}
+
+/// The error for a text that outgrew memory, at `rows`, while it was being read.
+pub(super) fn too_large(rows: u64) -> Error {
+    let needed = peak_memory(&Options::default(), rows, 1, 1).unwrap_or(rows);
+    Error::OutOfMemory { needed, available: None }
+}

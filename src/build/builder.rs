@@ -1,0 +1,255 @@
+//! The public face of the writer.
+
+use std::fmt;
+use std::io::{Read, Write};
+use std::path::Path;
+
+use super::options::{Levels, Options};
+use super::{assemble, atomic};
+use crate::format::{MAX_ROWS, write_file};
+use crate::tables::{Catalog, MAX_NAME_LEN};
+use crate::{Error, Profile, Progress, Result};
+
+/// Collects documents and writes their index.
+///
+/// The same documents and options give the same file, byte for byte, on any machine and with any
+/// number of threads. A build needs about 5.5 bytes of memory for each byte of text; one more if
+/// several documents use all 256 byte values between them, four more past 4 GiB, and about seven
+/// more with [`levels`](Self::levels).
+///
+/// ```
+/// let mut builder = bwix::Builder::new().sample_rate(16);
+/// builder.add("greeting", b"hello")?;
+/// builder.add("fruit", b"banana")?;
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("words.bwix");
+/// builder.write_to_path(&path)?;
+/// # Ok::<(), bwix::Error>(())
+/// ```
+pub struct Builder {
+    pub(crate) options: Options,
+    /// The documents, each followed by a zero that stands for its terminator.
+    text: Vec<u8>,
+    catalog: Catalog,
+}
+
+impl Builder {
+    /// A builder with no documents, for the fast profile at sample rate 32.
+    ///
+    /// ```
+    /// let empty = bwix::Index::from_bytes(bwix::Builder::new().write_to_vec()?)?;
+    /// assert_eq!(empty.document_count(), 0);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn new() -> Self {
+        Self { options: Options::default(), text: Vec::new(), catalog: Catalog::new() }
+    }
+
+    /// Chooses between speed and size.
+    ///
+    /// ```
+    /// let builder = bwix::Builder::new().profile(bwix::Profile::Small);
+    /// ```
+    #[must_use]
+    pub fn profile(mut self, profile: Profile) -> Self {
+        self.options.layout.small = profile == Profile::Small;
+        self
+    }
+
+    /// Samples one position in `rate`, at most 65,536. Halving it about halves the time to locate
+    /// a hit, and doubles the samples' size. With 0 the index cannot locate, and extracts slowly.
+    ///
+    /// ```
+    /// let only_counts = bwix::Builder::new().sample_rate(0);
+    /// ```
+    #[must_use]
+    pub fn sample_rate(mut self, rate: u32) -> Self {
+        self.options.sample_rate = Some(rate);
+        self
+    }
+
+    /// Stores Ψ/B_k levels. K of them set the sample rate to 2^K; asking for another is an error.
+    ///
+    /// ```
+    /// let builder = bwix::Builder::new().levels(bwix::Levels::Count(5));
+    /// ```
+    #[must_use]
+    pub fn levels(mut self, levels: Levels) -> Self {
+        self.options.levels = levels;
+        self
+    }
+
+    /// Makes searches ignore the case of ASCII letters, as suits a soft-masked genome. Extraction
+    /// still gives the case that was added.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new().fold_case(true);
+    /// builder.add("chr1", b"ACgtAC")?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.count(b"cGT")?, 1);
+    /// assert_eq!(index.extract(0, 0..6)?, b"ACgtAC");
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    #[must_use]
+    pub fn fold_case(mut self, fold: bool) -> Self {
+        self.options.fold_case = fold;
+        self
+    }
+
+    /// Sets the number of threads; 0, the default, means one for each core. The suffix sort uses
+    /// one in any case.
+    ///
+    /// ```
+    /// let builder = bwix::Builder::new().threads(1);
+    /// ```
+    #[must_use]
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.options.threads = threads;
+        self
+    }
+
+    /// Stores a value for [`Index::metadata`](crate::Index::metadata), in place of any earlier one
+    /// for this key.
+    ///
+    /// ```
+    /// let builder = bwix::Builder::new().metadata("assembly", "GRCh38");
+    /// ```
+    #[must_use]
+    pub fn metadata(mut self, key: impl Into<String>, value: impl AsRef<[u8]>) -> Self {
+        self.options.metadata.insert(key.into(), value.as_ref().to_vec());
+        self
+    }
+
+    /// Tells `report` how far the build has come, from any thread.
+    ///
+    /// ```
+    /// let builder = bwix::Builder::new().progress(|progress| eprintln!("{}", progress.stage));
+    /// ```
+    #[must_use]
+    pub fn progress(mut self, report: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        self.options.progress = Box::new(report);
+        self
+    }
+
+    /// Adds a document, and returns its number. The text is any bytes. So is the name, up to
+    /// 65,535 of them; names may repeat.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new();
+    /// assert_eq!(builder.add("empty", b"")?, 0);
+    /// assert_eq!(builder.add("binary", [0, 255])?, 1);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn add(&mut self, name: impl AsRef<[u8]>, text: impl AsRef<[u8]>) -> Result<u64> {
+        self.add_reader(name, text.as_ref())
+    }
+
+    /// [`add`](Self::add) for a text that is read to its end, without a second copy in memory.
+    /// After an error the builder is as it was before.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new();
+    /// builder.add_reader("Cargo.toml", std::fs::File::open("Cargo.toml")?)?;
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn add_reader(&mut self, name: impl AsRef<[u8]>, mut text: impl Read) -> Result<u64> {
+        let (name, start) = (name.as_ref(), self.text.len());
+        if name.len() as u64 > MAX_NAME_LEN {
+            let message = format!("a name has {} bytes: the most is {MAX_NAME_LEN}", name.len());
+            return Err(Error::BadArgument(message));
+        }
+        let read = text.read_to_end(&mut self.text).and_then(|_| Ok(self.text.try_reserve(1)?));
+        let read = match read {
+            Err(error) if error.kind() == std::io::ErrorKind::OutOfMemory => {
+                Err(assemble::too_large(self.text.capacity() as u64))
+            }
+            Ok(()) if self.text.len() as u64 >= MAX_ROWS => {
+                Err(Error::BadArgument("an index holds at most 2^40 bytes and documents".into()))
+            }
+            read => read.map_err(Error::Io),
+        };
+        read.inspect_err(|_| self.text.truncate(start))?;
+        self.text.push(0);
+        self.catalog.starts.push(self.text.len() as u64);
+        self.catalog.names.extend_from_slice(name);
+        self.catalog.name_starts.push(self.catalog.names.len() as u64);
+        Ok(self.catalog.count() - 1)
+    }
+
+    /// Says whether the options are valid, and whether a build of `bytes` in `documents` in all
+    /// would fit in memory. Writing checks both too; this tells before the input is read.
+    ///
+    /// ```
+    /// let builder = bwix::Builder::new();
+    /// assert!(builder.check(1000, 1).is_ok());
+    /// assert!(matches!(builder.check(1 << 39, 1), Err(bwix::Error::OutOfMemory { .. })));
+    /// ```
+    pub fn check(&self, bytes: u64, documents: u64) -> Result<()> {
+        let rows = bytes.saturating_add(documents).min(MAX_ROWS);
+        assemble::check_memory(&self.options, rows, documents.min(rows), 1, self.text.len() as u64)
+    }
+
+    /// Builds the index and writes it to a file, atomically: whatever happens, `path` holds what
+    /// it held before or the whole new index.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("fruit.bwix");
+    /// let mut builder = bwix::Builder::new();
+    /// builder.add("fruit", b"banana")?;
+    /// builder.write_to_path(&path)?;
+    /// assert_eq!(bwix::Index::open(&path)?.count(b"ban")?, 1);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn write_to_path(self, path: impl AsRef<Path>) -> Result<()> {
+        let target = atomic::Target::new(path.as_ref())?;
+        self.build(|write| Ok(target.write(write)?))
+    }
+
+    /// Builds the index and writes it to `sink`, in pieces of megabytes.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new();
+    /// builder.add("fruit", b"banana")?;
+    /// builder.write_to(std::io::sink())?;
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn write_to(self, mut sink: impl Write) -> Result<()> {
+        self.build(|write| Ok(write(&mut sink)?))
+    }
+
+    /// Builds the index in memory, for [`Index::from_bytes`](crate::Index::from_bytes).
+    ///
+    /// ```
+    /// let bytes = bwix::Builder::new().write_to_vec()?;
+    /// assert_eq!(&bytes[1..4], b"BWX");
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn write_to_vec(self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.write_to(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    /// Builds the sections, and hands `store` a function that writes them.
+    fn build(self, store: impl FnOnce(atomic::Contents) -> Result<()>) -> Result<()> {
+        let Self { options, text, catalog } = self;
+        let sections = assemble::sections(&options, text, &catalog)?;
+        (options.progress)(Progress::start("writing"));
+        store(&|sink| write_file(&sections, sink))
+    }
+}
+
+impl Default for Builder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Builder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut builder = f.debug_struct("Builder");
+        builder.field("documents", &self.catalog.count()).field("rows", &self.text.len());
+        builder.finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,88 @@
+//! Chooses and fills the tables that spare a search its first steps.
+
+use rayon::prelude::*;
+
+use crate::error::Fallible;
+use crate::format::Out;
+use crate::tables::{Grams, Kmers};
+use crate::view::View;
+
+/// The lengths of the strings in the k-gram tables, and each one's share of the slots in eighths.
+const GRAMS: [(usize, u64); 2] = [(8, 7), (4, 1)];
+/// How many strings are drawn from the text for each slot.
+const DRAWS: u64 = 8;
+
+/// The tables that a text will get.
+pub(super) enum Plan {
+    Kmers {
+        symbols: [u16; 4],
+        k: usize,
+    },
+    /// For each table, its k and the key of each slot.
+    Grams(Vec<(usize, Vec<u64>)>),
+}
+
+impl Plan {
+    /// Plans tables of at most `bits` in all. `main` has the symbols of a text like DNA.
+    pub fn new(text: &[u8], main: Option<[u16; 4]>, bits: u64) -> Self {
+        match main.filter(|symbols| !symbols.contains(&0)) {
+            Some(symbols) => {
+                let rows = text.len() as u64;
+                Self::Kmers { symbols, k: Kmers::fitting(rows, bits).min(rows.ilog(4) as usize) }
+            }
+            None => {
+                let slots = |share: u64| (bits / 128 * share / 8).min(u32::MAX.into());
+                let tables =
+                    GRAMS.into_iter().filter(|&(k, share)| slots(share) > 0 && k < text.len());
+                Self::Grams(tables.map(|(k, share)| (k, frequent(text, k, slots(share)))).collect())
+            }
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Self::Kmers { k: ..2, .. }) || matches!(self, Self::Grams(t) if t.is_empty())
+    }
+
+    /// Fills the tables by searching an index that has none.
+    pub fn fill(&self, view: View) -> Fallible<Vec<Out>> {
+        match self {
+            Self::Kmers { symbols, k } => {
+                Ok(vec![Kmers::write(view.rows(), *symbols, &view.all_kmers(*symbols, *k)?)])
+            }
+            Self::Grams(tables) => {
+                tables.iter().map(|(k, keys)| fill_grams(view, *k, keys)).collect()
+            }
+        }
+    }
+}
+
+/// For each slot, the key that came up most often among strings drawn from all over the text.
+fn frequent(text: &[u8], k: usize, slots: u64) -> Vec<u64> {
+    let places = (text.len() - k) as u64;
+    let draws = (DRAWS * slots).min(places);
+    let draw = |number: u64| {
+        // Evenly spaced draws could fall into step with a text of fixed-width records.
+        let step = places / draws;
+        let start = (number * step + Grams::slot(number, step.min(u32::MAX.into()))) as usize;
+        Grams::key(Grams::tail(&text[start..start + k], false), k)
+    };
+    let mut keys: Vec<u64> = (0..draws).into_par_iter().map(draw).collect();
+    keys.par_sort_unstable();
+    let mut best = vec![(0, 0); slots as usize];
+    for run in keys.chunk_by(|a, b| a == b) {
+        let slot = &mut best[Grams::slot(run[0], slots) as usize];
+        *slot = (run.len(), run[0]).max(*slot);
+    }
+    best.iter().map(|&(_, key)| key).collect()
+}
+
+fn fill_grams(view: View, k: usize, keys: &[u64]) -> Fallible<Out> {
+    const GROUP: usize = 4096;
+    let mut ranges = vec![[0, 0]; keys.len()];
+    ranges.par_chunks_mut(GROUP).zip(keys.par_chunks(GROUP)).try_for_each(|(ranges, keys)| {
+        let strings: Vec<[u8; 8]> = keys.iter().map(|key| key.to_le_bytes()).collect();
+        let patterns: Vec<&[u8]> = strings.iter().map(|string| &string[..k]).collect();
+        view.search_many(&patterns, ranges)
+    })?;
+    Ok(Grams::write(k, view.rows(), keys, &ranges))
+}

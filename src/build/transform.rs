@@ -1,0 +1,229 @@
+//! From the text to its BWT and samples, in the memory of the text and one suffix array.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use memmap2::MmapMut;
+use rayon::prelude::*;
+
+use super::options::Sampling;
+use super::sais::{self, Ends, Entry, Symbol};
+use crate::Result;
+use crate::bits::{BitBuffer, Hybrid, prefetch_far};
+use crate::bwt::{Alphabet, TERMINATOR};
+use crate::csa::{Inverse, Samples, encode_levels};
+use crate::format::{Kind, Out};
+use crate::progress::{Progress, Report};
+use crate::system::map::buffer;
+use crate::tables::Catalog;
+
+/// The rows or bytes in one parallel job; a multiple of 64.
+const CHUNK: usize = 1 << 18;
+
+/// How symbols are held in memory.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Width {
+    Byte,
+    /// One document with all 256 bytes: each symbol less one, and the terminator implied.
+    ShiftedByte,
+    Word,
+}
+
+impl Width {
+    pub fn of(alphabet: &Alphabet) -> Self {
+        match (alphabet.len(), alphabet.documents()) {
+            (..=256, _) => Self::Byte,
+            (_, 1) => Self::ShiftedByte,
+            _ => Self::Word,
+        }
+    }
+
+    pub fn bytes(self) -> u64 {
+        if self == Self::Word { 2 } else { 1 }
+    }
+}
+
+/// The BWT, one symbol for each row.
+pub(super) struct Column {
+    symbols: MmapMut,
+    width: Width,
+    /// The first row that holds a terminator.
+    terminator: u64,
+}
+
+impl Column {
+    pub fn fill(&self, start: u64, out: &mut [u16]) {
+        let rows = start as usize..start as usize + out.len();
+        if self.width == Width::Word {
+            return out.copy_from_slice(&bytemuck::cast_slice(&self.symbols)[rows]);
+        }
+        let shift = u16::from(self.width == Width::ShiftedByte);
+        out.iter_mut().zip(&self.symbols[rows]).for_each(|(out, &s)| *out = u16::from(s) + shift);
+        if let Some(symbol) = out.get_mut(self.terminator.wrapping_sub(start) as usize) {
+            *symbol = TERMINATOR;
+        }
+    }
+}
+
+pub(super) struct Transformed {
+    pub column: Column,
+    /// The document that each terminator of the BWT ends.
+    pub enders: Vec<u64>,
+    /// The suffix array's sections.
+    pub sections: Vec<Out>,
+}
+
+pub(super) struct Transform<'a> {
+    pub alphabet: &'a Alphabet,
+    pub catalog: &'a Catalog,
+    pub sampling: Sampling,
+    /// A multiple of the sample rate.
+    pub inverse_rate: u64,
+    pub report: Report<'a>,
+}
+
+/// What a chunk of rows gives besides its symbols.
+struct Gathered<E> {
+    marks: Vec<u64>,
+    samples: Vec<E>,
+    /// The rows that hold terminators, and the documents that these end.
+    enders: Vec<(u64, u64)>,
+}
+
+impl Transform<'_> {
+    pub fn run(&self, text: Vec<u8>, wide_entries: bool) -> Result<Transformed> {
+        match (Width::of(self.alphabet) == Width::Word, wide_entries) {
+            (false, false) => self.run_as::<u8, u32>(text),
+            (false, true) => self.run_as::<u8, u64>(text),
+            (true, false) => self.run_as::<u16, u32>(text),
+            (true, true) => self.run_as::<u16, u64>(text),
+        }
+    }
+
+    fn run_as<S: Symbol, E>(&self, bytes: Vec<u8>) -> Result<Transformed>
+    where
+        E: Entry + Default + Into<u64> + TryFrom<u64>,
+    {
+        let (rows, width) = (bytes.len(), Width::of(self.alphabet));
+        let mut symbols = buffer((rows * size_of::<S>()) as u64)?;
+        let text: &mut [S] = bytemuck::cast_slice_mut(&mut symbols);
+        self.translate(bytes, text);
+
+        (self.report)(Progress::start("sorting suffixes"));
+        let mut entries = buffer(rows as u64 * size_of::<E>() as u64)?;
+        let sa: &mut [E] = bytemuck::cast_slice_mut(&mut entries);
+        if width == Width::ShiftedByte {
+            sa[0] = E::new(rows - 1);
+            sais::sort(&text[..rows - 1], 256, Ends::Implied, &mut sa[1..]);
+        } else {
+            sais::sort(text, self.alphabet.len(), Ends::Zeros, sa);
+        }
+
+        let (rate, mut sections) = (self.sampling.rate, Vec::new());
+        if self.sampling.levels > 0 {
+            (self.report)(Progress::start("building levels"));
+            sections = encode_levels(sa, self.sampling.levels);
+        }
+        let count = if rate == 0 { 0 } else { (rows as u64).div_ceil(self.inverse_rate) };
+        let inverse: Vec<AtomicU64> = (0..count).map(|_| AtomicU64::new(0)).collect();
+        let (finished, total) = (AtomicU64::new(0), rows.div_ceil(CHUNK) as u64);
+        let gather = |(number, chunk)| {
+            let gathered = self.gather(text, (number * CHUNK) as u64, chunk, &inverse);
+            let done = finished.fetch_add(1, Relaxed) + 1;
+            (self.report)(Progress { stage: "reading the BWT off", done, total });
+            gathered
+        };
+        let chunks: Vec<Gathered<E>> = sa.par_chunks_mut(CHUNK).enumerate().map(gather).collect();
+        // The text has served, and its memory takes the BWT.
+        text.par_chunks_mut(CHUNK).zip(sa.par_chunks(CHUNK)).for_each(|(text, sa)| {
+            text.iter_mut().zip(sa).for_each(|(symbol, entry)| *symbol = S::new(entry.index()));
+        });
+        drop(entries);
+
+        let rows = rows as u64;
+        if rate > 0 && self.sampling.levels == 0 {
+            let words = chunks.iter().flat_map(|chunk| &chunk.marks).copied().collect();
+            let mut marks = Out::new(Kind::Marks);
+            Hybrid::write(&mut marks, &BitBuffer { words, len: rows });
+            let samples = chunks.iter().flat_map(|chunk| &chunk.samples).map(|&e| e.into());
+            sections = vec![marks, Samples::write(rows, rate, samples)];
+        }
+        if rate > 0 {
+            let inverse = inverse.into_iter().map(AtomicU64::into_inner);
+            sections.push(Inverse::write(rows, self.inverse_rate, inverse));
+        }
+        let enders = || chunks.iter().flat_map(|chunk| &chunk.enders);
+        let terminator = enders().next().map_or(u64::MAX, |ender| ender.0);
+        let enders = enders().map(|ender| ender.1).collect();
+        Ok(Transformed { column: Column { symbols, width, terminator }, enders, sections })
+    }
+
+    fn translate<S: Symbol>(&self, bytes: Vec<u8>, text: &mut [S]) {
+        let shift = u16::from(Width::of(self.alphabet) == Width::ShiftedByte);
+        let symbol = |byte: usize| self.alphabet.symbol(byte as u8).map_or(0, |s| s - shift);
+        let table: [S; 256] = std::array::from_fn(|byte| S::new(symbol(byte).into()));
+        text.par_chunks_mut(CHUNK).zip(bytes.par_chunks(CHUNK)).for_each(|(text, bytes)| {
+            text.iter_mut()
+                .zip(bytes)
+                .for_each(|(symbol, &byte)| *symbol = table[usize::from(byte)]);
+        });
+        self.catalog.starts[1..].iter().for_each(|&next| text[next as usize - 1] = S::new(0));
+    }
+
+    /// Replaces each entry of `sa`, which starts at row `first`, with the symbol before its suffix.
+    fn gather<S: Symbol, E: Entry>(
+        &self,
+        text: &[S],
+        first: u64,
+        sa: &mut [E],
+        inverse: &[AtomicU64],
+    ) -> Gathered<E> {
+        let (rate, shifted) = (self.sampling.rate, Width::of(self.alphabet) == Width::ShiftedByte);
+        let sampled = Multiples::of(rate.max(1));
+        let (mut marks, mut samples, mut enders) = (vec![0; sa.len().div_ceil(64)], vec![], vec![]);
+        for i in 0..sa.len() {
+            if let Some(later) = sa.get(i + 64) {
+                prefetch_far(text, later.index().wrapping_sub(1));
+            }
+            let (position, row) = (sa[i].index(), first + i as u64);
+            let before = position.checked_sub(1).unwrap_or(text.len() - 1);
+            let symbol = text[before].index();
+            sa[i] = E::new(symbol);
+            if position == 0 || (!shifted && symbol == 0) {
+                enders.push((row, self.catalog.find(before as u64)));
+            }
+            let position = position as u64;
+            if rate > 0 && sampled.contains(position) {
+                marks[i / 64] |= 1 << (i % 64);
+                samples.push(E::new((position / rate) as usize));
+                if position.is_multiple_of(self.inverse_rate) {
+                    inverse[(position / self.inverse_rate) as usize].store(row, Relaxed);
+                }
+            }
+        }
+        samples.shrink_to_fit();
+        Gathered { marks, samples, enders }
+    }
+}
+
+/// A test for divisibility that does not divide: multiplying by the inverse of the divisor's odd
+/// part sends exactly its multiples to their small quotients.
+struct Multiples {
+    inverse: u64,
+    twos: u32,
+    most: u64,
+}
+
+impl Multiples {
+    fn of(divisor: u64) -> Self {
+        let twos = divisor.trailing_zeros();
+        let odd = divisor >> twos;
+        // Each round of Newton's method doubles the right bits, from three.
+        let improve = |x: u64, _| x.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(x)));
+        Self { inverse: (0..5).fold(odd, improve), twos, most: u64::MAX / divisor }
+    }
+
+    #[inline]
+    fn contains(&self, value: u64) -> bool {
+        value.wrapping_mul(self.inverse).rotate_right(self.twos) <= self.most
+    }
+}

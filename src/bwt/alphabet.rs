@@ -1,0 +1,123 @@
+//! Symbols, the bytes that they stand for, and the C array (spec: "ALPH").
+
+use alloc::vec::Vec;
+
+use super::Rows;
+use crate::error::Fallible;
+use crate::format::{Fields, MAX_ROWS};
+
+/// The symbol that ends a document. The bytes that occur are symbols 1 and up, in their order.
+pub(crate) const TERMINATOR: u16 = 0;
+
+#[derive(Debug)]
+pub(crate) struct Alphabet {
+    /// Whether ASCII letters are indexed and searched in upper case.
+    pub folded: bool,
+    /// The symbol that a byte of a pattern finds, or 0.
+    symbols: [u16; 256],
+    bytes: Vec<u8>,
+    /// The first row of each symbol, and then the number of rows.
+    c: Vec<u64>,
+}
+
+impl Alphabet {
+    /// `bytes` are in order, and `c` has two entries more.
+    pub fn new(bytes: Vec<u8>, c: Vec<u64>, folded: bool) -> Self {
+        let mut symbols = [0; 256];
+        for (symbol, &byte) in (1..).zip(&bytes) {
+            symbols[usize::from(byte)] = symbol;
+            if folded {
+                symbols[usize::from(byte.to_ascii_lowercase())] = symbol;
+            }
+        }
+        Self { folded, symbols, bytes, c }
+    }
+
+    pub fn read(fields: &mut Fields) -> Fallible<Self> {
+        let pages = fields.pages;
+        let count = fields.number(0..=256, "the alphabet has more than 256 bytes")?;
+        let folded = fields.number(0..=1, "the alphabet has unknown flags")? == 1;
+        let (list, first) = (fields.bytes(count)?, fields.words(count + 2)?);
+        let bytes = pages.bytes(list..list + count)?;
+        let c = (0..count + 2).map(|i| pages.word(first + i)).collect::<Fallible<Vec<_>>>()?;
+
+        let in_order = bytes.is_sorted_by(|a, b| a < b);
+        pages.require(in_order, "A2", list, "the alphabet is not in order")?;
+        let lower = folded && bytes.iter().any(u8::is_ascii_lowercase);
+        pages.require(!lower, "A3", list, "a case-folded alphabet has a lower-case letter")?;
+        let rises = c == [0, 0] || (c[0] == 0 && c.is_sorted_by(|a, b| a < b));
+        let valid = rises && c[c.len() - 1] <= MAX_ROWS;
+        pages.require(
+            valid,
+            "A4",
+            8 * first,
+            "the C array does not rise from 0 to at most 2^40",
+        )?;
+        Ok(Self::new(bytes.to_vec(), c, folded))
+    }
+
+    #[cfg(feature = "build")]
+    pub fn write(&self) -> crate::format::Out {
+        let mut out = crate::format::Out::new(crate::format::Kind::Alphabet);
+        out.number(self.bytes.len() as u64);
+        out.number(self.folded.into());
+        out.bytes(&self.bytes);
+        out.words(&self.c);
+        out
+    }
+
+    /// The number of symbols, the terminator included.
+    pub fn len(&self) -> usize {
+        self.bytes.len() + 1
+    }
+
+    pub fn rows(&self) -> u64 {
+        self.c[self.len()]
+    }
+
+    pub fn documents(&self) -> u64 {
+        self.c[1]
+    }
+
+    /// The bytes that occur, in order.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// The first row of each symbol.
+    pub fn first_rows(&self) -> &[u64] {
+        &self.c[..self.len()]
+    }
+
+    /// The row after the last of each symbol.
+    pub fn end_rows(&self) -> &[u64] {
+        &self.c[1..]
+    }
+
+    #[inline(always)]
+    pub fn symbol(&self, byte: u8) -> Option<u16> {
+        Some(self.symbols[usize::from(byte)]).filter(|&symbol| symbol != TERMINATOR)
+    }
+
+    /// The byte of a symbol; `None` for the terminator or a symbol that does not exist.
+    #[inline(always)]
+    pub fn byte(&self, symbol: u16) -> Option<u8> {
+        self.bytes.get(usize::from(symbol).wrapping_sub(1)).copied()
+    }
+
+    /// The rows that start with a symbol of this alphabet.
+    #[inline(always)]
+    pub fn rows_of(&self, symbol: u16) -> Rows {
+        [self.c[usize::from(symbol)], self.c[usize::from(symbol) + 1]]
+    }
+
+    pub fn count(&self, symbol: u16) -> u64 {
+        let [start, end] = self.rows_of(symbol);
+        end - start
+    }
+
+    /// The symbol that a row of the index starts with.
+    pub fn first_symbol(&self, row: u64) -> u16 {
+        self.end_rows().partition_point(|&end| end <= row) as u16
+    }
+}

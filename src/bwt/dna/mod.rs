@@ -1,0 +1,268 @@
+//! The BWT of a text that four symbols nearly fill: one quad line answers a rank (spec: "BWTD").
+//!
+//! Other symbols (terminators, N, IUPAC codes) are exceptions. They stand in the lines as digit 0,
+//! so only questions about that digit, in a flagged line, leave the fast path. A record for each
+//! flagged line marks them, and block trees over all exceptions say which symbols they are.
+
+mod check;
+#[cfg(feature = "build")]
+mod encode;
+
+#[cfg(feature = "build")]
+pub(super) use encode::{Encoder, main_symbols};
+
+use super::{Alphabet, Encoding, Rows, Scratch, Step, Tree, Walk};
+use crate::bits::quad::{self, DIGITS, Lines};
+use crate::bits::{Kernel, MASK_48, Portable, bit_at, last_at_most};
+use crate::error::Fallible;
+use crate::format::{Fields, Pages};
+
+/// The lines of a block, in which counters start from zero.
+const BLOCK: u64 = 256;
+/// More than any count in a block. Counter 0 of a flagged line is this plus its record's number.
+const FLAGGED: u32 = 0xe000;
+/// In place of a digit, for a symbol that has none.
+const EXCEPTION: u8 = 4;
+
+type Record = [u8; 32];
+
+#[derive(Debug)]
+pub(crate) struct Dna {
+    main: Main,
+    rows: u64,
+    /// The symbol of each digit, or 0 for an unused digit; and the symbol's rows.
+    symbols: [u16; 4],
+    symbol_rows: [Rows; 4],
+    digits: [u8; 512],
+    /// The index of the blocks' first records among the file's words.
+    first_records: u64,
+    /// The index of the records among the file's 32-byte items.
+    records: u64,
+    record_count: u64,
+    exceptions: Tree<Lines>,
+    exception_count: u64,
+}
+
+/// What the fast path needs, small enough for a loop to keep its own copy.
+#[derive(Clone, Copy, Debug)]
+struct Main {
+    lines: Lines,
+    /// The index of the blocks' bases among the file's words.
+    bases: u64,
+}
+
+impl Main {
+    /// The row that the first `digit` from the start of this line's block leads to, plus `rank`.
+    #[inline(always)]
+    fn row(self, pages: Pages, line: u64, digit: usize, rank: u32) -> Fallible<u64> {
+        let base = pages.word(self.bases + line / BLOCK * 4 + digit as u64)?;
+        Ok(base.wrapping_add(rank.into()) & MASK_48)
+    }
+}
+
+fn digit_table(symbols: [u16; 4]) -> [u8; 512] {
+    let mut digits = [EXCEPTION; 512];
+    for (digit, symbol) in (0..).zip(symbols).filter(|&(_, symbol)| symbol != 0) {
+        digits[usize::from(symbol)] = digit;
+    }
+    digits
+}
+
+/// The true counter 0 of a flagged line.
+fn record_counter(record: &Record) -> u32 {
+    u16::from_le_bytes([record[28], record[29]]).into()
+}
+
+impl Dna {
+    pub(super) fn read(fields: &mut Fields, alphabet: &Alphabet) -> Fallible<Self> {
+        let mut symbols = [0; 4];
+        for digit in 0..4 {
+            let symbol =
+                fields.number(0..=alphabet.len() as u64 - 1, "a main symbol is unknown")?;
+            let repeated = symbol != 0 && symbols.contains(&(symbol as u16));
+            fields.require(!repeated, "a main symbol is repeated")?;
+            symbols[digit] = symbol as u16;
+        }
+        let symbol_rows = symbols.map(|s| if s == 0 { [0, 0] } else { alphabet.rows_of(s) });
+        let rows = alphabet.rows();
+        let exception_count = rows - symbol_rows.iter().map(|r| r[1] - r[0]).sum::<u64>();
+        let line_count = rows / DIGITS + 1;
+        let record_count = fields.number(0..=line_count, "there are more records than lines")?;
+        let lines = Lines::read(fields, line_count)?;
+        let records = 2 * fields.lines(record_count.div_ceil(2))?;
+        let bases = fields.words(4 * line_count.div_ceil(BLOCK))?;
+        let first_records = fields.words(line_count.div_ceil(BLOCK))?;
+        Ok(Self {
+            main: Main { lines, bases },
+            rows,
+            symbols,
+            symbol_rows,
+            digits: digit_table(symbols),
+            first_records,
+            records,
+            record_count,
+            exceptions: Tree::read(fields, alphabet, exception_count)?,
+            exception_count,
+        })
+    }
+
+    /// The record of a line whose counter 0 is `counter`, if that flags it.
+    fn record<'a>(
+        &self,
+        pages: Pages<'a>,
+        line: u64,
+        counter: u32,
+    ) -> Fallible<Option<&'a Record>> {
+        let Some(number) = counter.checked_sub(FLAGGED) else { return Ok(None) };
+        let first = pages.word(self.first_records + line / BLOCK)? & MASK_48;
+        Ok(Some(pages.item(self.records + first + u64::from(number))?))
+    }
+
+    /// `C[symbol] + rank(symbol, row)` for a digit's symbol, in any line.
+    fn rank_main(&self, pages: Pages, digit: usize, row: u64) -> Fallible<u64> {
+        let (index, at) = quad::split(row);
+        let line = self.main.lines.get(pages, index)?;
+        let (mut counter, mut count) =
+            (quad::counter(line, digit), Portable.count_digit(line, digit, at));
+        if digit == 0
+            && let Some(record) = self.record(pages, index, counter)?
+        {
+            counter = record_counter(record);
+            count = count.saturating_sub(Portable.count_ones(record, at));
+        }
+        self.main.row(pages, index, digit, counter + count)
+    }
+
+    /// The exceptions before `row`.
+    fn rank_exceptions(&self, pages: Pages, row: u64) -> Fallible<u64> {
+        let mut rest = row;
+        for (digit, [first, _]) in self.symbol_rows.into_iter().enumerate() {
+            rest = rest.wrapping_sub(self.rank_main(pages, digit, row)?.wrapping_sub(first));
+        }
+        Ok(rest & MASK_48)
+    }
+
+    /// `C[symbol] + rank(symbol, row)` for any symbol, in any line.
+    fn rank(&self, pages: Pages, symbol: u16, row: u64) -> Fallible<u64> {
+        match self.digits[usize::from(symbol)] {
+            EXCEPTION => {
+                self.exceptions.rank(Portable, pages, symbol, self.rank_exceptions(pages, row)?)
+            }
+            digit => self.rank_main(pages, digit.into(), row),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn step_slowly(&self, pages: Pages, symbol: u16, rows: Rows) -> Fallible<Rows> {
+        Ok([self.rank(pages, symbol, rows[0])?, self.rank(pages, symbol, rows[1])?])
+    }
+
+    /// LF for a row that holds digit 0 in a flagged line.
+    #[cold]
+    #[inline(never)]
+    fn lf_slowly(&self, pages: Pages, row: u64, counter: u32) -> Fallible<(u16, u64)> {
+        let (index, at) = quad::split(row);
+        if self.record(pages, index, counter)?.is_some_and(|marks| bit_at(marks, at as usize) == 1)
+        {
+            return self.exceptions.lf(Portable, pages, self.rank_exceptions(pages, row)?);
+        }
+        Ok((self.symbols[0], self.rank_main(pages, 0, row)?))
+    }
+
+    #[inline(always)]
+    fn step_in<K: Kernel>(
+        &self,
+        main: Main,
+        k: K,
+        pages: Pages,
+        symbol: u16,
+        rows: Rows,
+    ) -> Fallible<Rows> {
+        let digit = usize::from(self.digits[usize::from(symbol) % 512]);
+        let (low, high) = (quad::split(rows[0]), quad::split(rows[1]));
+        let lines = [main.lines.get(pages, low.0)?, main.lines.get(pages, high.0)?];
+        let counters = [quad::counter(lines[0], digit), quad::counter(lines[1], digit)];
+        if digit >= 4 || counters[0].max(counters[1]) >= FLAGGED {
+            return self.step_slowly(pages, symbol, rows);
+        }
+        let counts = k.count_digit_twice(lines, digit, [low.1, high.1]);
+        Ok([
+            main.row(pages, low.0, digit, counters[0] + counts[0])?,
+            main.row(pages, high.0, digit, counters[1] + counts[1])?,
+        ])
+    }
+}
+
+impl Encoding for Dna {
+    #[inline(always)]
+    fn step<K: Kernel>(&self, k: K, pages: Pages, symbol: u16, rows: Rows) -> Fallible<Rows> {
+        self.step_in(self.main, k, pages, symbol, rows)
+    }
+
+    #[inline(always)]
+    fn step_many<K: Kernel>(
+        &self,
+        k: K,
+        pages: Pages,
+        steps: &mut [Step],
+        _: &mut Scratch,
+    ) -> Fallible<()> {
+        let main = self.main;
+        for step in steps {
+            let rows = self.step_in(main, k, pages, step.symbol, step.rows)?;
+            main.lines.prefetch(pages, rows[0]);
+            main.lines.prefetch(pages, rows[1]);
+            step.rows = rows;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn lf_many<K: Kernel>(
+        &self,
+        k: K,
+        pages: Pages,
+        walks: &mut [Walk],
+        _: &mut Scratch,
+    ) -> Fallible<()> {
+        let main = self.main;
+        for walk in walks {
+            let (index, at) = quad::split(walk.row);
+            let line = main.lines.get(pages, index)?;
+            let digit = quad::digit(line, at);
+            let counter = quad::counter(line, digit);
+            (walk.symbol, walk.row) = if counter < FLAGGED {
+                let rank = counter + k.count_digit(line, digit, at);
+                (self.symbols[digit], main.row(pages, index, digit, rank)?)
+            } else {
+                self.lf_slowly(pages, walk.row, counter)?
+            };
+            main.lines.prefetch(pages, walk.row);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn select<K: Kernel>(&self, k: K, pages: Pages, symbol: u16, target: u64) -> Fallible<u64> {
+        let Some(&[first, end]) =
+            self.symbol_rows.get(usize::from(self.digits[usize::from(symbol)]))
+        else {
+            let exception = self.exceptions.select(k, pages, symbol, target)?;
+            let rank = |row| self.rank_exceptions(pages, row);
+            return last_at_most(0..self.rows, 0..self.exception_count, exception, rank);
+        };
+        last_at_most(
+            0..self.rows,
+            first..end,
+            target,
+            #[inline(always)]
+            |row| Ok(self.step(k, pages, symbol, [row, row])?[0]),
+        )
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, pages: Pages, row: u64) {
+        self.main.lines.prefetch(pages, row);
+    }
+}

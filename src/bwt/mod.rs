@@ -1,0 +1,150 @@
+//! The three encodings of the BWT, behind the few questions that queries ask of it.
+
+mod alphabet;
+mod dna;
+#[cfg(feature = "build")]
+mod encode;
+mod lanes;
+mod tree;
+
+pub(crate) use alphabet::{Alphabet, TERMINATOR};
+#[cfg(feature = "build")]
+pub(crate) use encode::{Layout, encode};
+pub(crate) use lanes::{Scratch, Step, Walk};
+
+use crate::bits::{Cpu, Hybrid, Kernel, dispatch, quad::Lines};
+use crate::error::Fallible;
+use crate::format::{Fields, Kind, Pages};
+use dna::Dna;
+use tree::Tree;
+
+/// A half-open range of rows. One whose start is not below its end is empty, and where it lies
+/// means nothing.
+pub(crate) type Rows = [u64; 2];
+
+/// Rows that these methods return are below 2^48, but in a forged file they may lie outside the
+/// index: callers check them before they trust them.
+trait Encoding {
+    /// One step of backward search: the rows that start with `symbol` and go on as `rows` do.
+    fn step<K: Kernel>(&self, k: K, pages: Pages, symbol: u16, rows: Rows) -> Fallible<Rows>;
+
+    /// `step` on each, prefetching for the next.
+    fn step_many<K: Kernel>(
+        &self,
+        k: K,
+        pages: Pages,
+        steps: &mut [Step],
+        scratch: &mut Scratch,
+    ) -> Fallible<()>;
+
+    /// Gives each walk the BWT's symbol at its row, and moves it to `C[symbol] + rank(symbol, row)`,
+    /// prefetching for the next move.
+    fn lf_many<K: Kernel>(
+        &self,
+        k: K,
+        pages: Pages,
+        walks: &mut [Walk],
+        scratch: &mut Scratch,
+    ) -> Fallible<()>;
+
+    /// The inverse of LF: the row that holds `symbol` and moves to `target`.
+    fn select<K: Kernel>(&self, k: K, pages: Pages, symbol: u16, target: u64) -> Fallible<u64>;
+
+    /// Asks for what a step or a move from `row` reads first.
+    fn prefetch(&self, pages: Pages, row: u64);
+}
+
+#[derive(Debug)]
+pub(crate) enum Bwt {
+    Dna(Dna),
+    Fast(Tree<Lines>),
+    Small(Tree<Hybrid>),
+}
+
+macro_rules! with_encoding {
+    ($bwt:expr, |$encoding:ident| $body:expr) => {
+        match $bwt {
+            Bwt::Dna($encoding) => $body,
+            Bwt::Fast($encoding) => $body,
+            Bwt::Small($encoding) => $body,
+        }
+    };
+}
+
+impl Bwt {
+    /// Opens the file's one BWT section, or gives `None` if it has not exactly one.
+    pub fn open(pages: Pages, alphabet: &Alphabet) -> Fallible<Option<Self>> {
+        let rows = alphabet.rows();
+        let find = |kind| pages.table().find(kind);
+        Ok(Some(match [Kind::DnaBwt, Kind::FastBwt, Kind::SmallBwt].map(find) {
+            [Some(entry), None, None] => {
+                Self::Dna(Fields::read(pages, entry, "N1", |f| Dna::read(f, alphabet))?)
+            }
+            [None, Some(entry), None] => {
+                Self::Fast(Fields::read(pages, entry, "T1", |f| Tree::read(f, alphabet, rows))?)
+            }
+            [None, None, Some(entry)] => {
+                Self::Small(Fields::read(pages, entry, "T1", |f| Tree::read(f, alphabet, rows))?)
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    /// Steps through `symbols` until they end or no row is left.
+    #[inline]
+    pub fn search(
+        &self,
+        cpu: Cpu,
+        pages: Pages,
+        mut rows: Rows,
+        symbols: impl Iterator<Item = Option<u16>>,
+    ) -> Fallible<Rows> {
+        with_encoding!(self, |bwt| dispatch!(cpu, |k| {
+            for symbol in symbols {
+                match symbol {
+                    Some(symbol) if rows[0] < rows[1] => rows = bwt.step(k, pages, symbol, rows)?,
+                    _ => return Ok([0, 0]),
+                }
+            }
+            Ok(rows)
+        }))
+    }
+
+    pub fn step_many(
+        &self,
+        cpu: Cpu,
+        pages: Pages,
+        steps: &mut [Step],
+        scratch: &mut Scratch,
+    ) -> Fallible<()> {
+        with_encoding!(self, |bwt| dispatch!(cpu, |k| bwt.step_many(k, pages, steps, scratch)))
+    }
+
+    pub fn lf_many(
+        &self,
+        cpu: Cpu,
+        pages: Pages,
+        walks: &mut [Walk],
+        scratch: &mut Scratch,
+    ) -> Fallible<()> {
+        with_encoding!(self, |bwt| dispatch!(cpu, |k| bwt.lf_many(k, pages, walks, scratch)))
+    }
+
+    pub fn select(&self, cpu: Cpu, pages: Pages, symbol: u16, target: u64) -> Fallible<u64> {
+        with_encoding!(self, |bwt| dispatch!(cpu, |k| bwt.select(k, pages, symbol, target)))
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, pages: Pages, row: u64) {
+        with_encoding!(self, |bwt| bwt.prefetch(pages, row));
+    }
+
+    /// Checks that rank, access and the C array all describe one sequence.
+    pub fn check(&self, pages: Pages, alphabet: &Alphabet) -> Fallible<()> {
+        match self {
+            Self::Dna(dna) => dna.check(pages, alphabet),
+            Self::Fast(tree) => tree.check(pages, alphabet.first_rows()),
+            Self::Small(tree) => tree.check(pages, alphabet.first_rows()),
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! The one error type, and its pointer-sized form for the query loops.
+
+use alloc::{boxed::Box, string::String};
+use core::fmt;
+
+/// The result of anything that can fail in this crate.
+///
+/// ```
+/// fn has_banana(index: &bwix::Index) -> bwix::Result<bool> {
+///     Ok(index.count(b"banana")? > 0)
+/// }
+/// ```
+pub type Result<T, E = Error> = core::result::Result<T, E>;
+
+/// Why a file could not be built, opened or queried.
+///
+/// ```
+/// let error = bwix::Index::from_bytes(b"not an index at all").unwrap_err();
+/// assert!(matches!(error, bwix::Error::NotAnIndex { .. }));
+/// ```
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Error {
+    /// The bytes do not start with the format's signature.
+    #[non_exhaustive]
+    NotAnIndex {
+        /// What they seem to be instead.
+        hint: &'static str,
+    },
+    /// The file has a format version that this release does not read.
+    #[non_exhaustive]
+    UnsupportedVersion {
+        /// The file's version.
+        version: u32,
+    },
+    /// The file has a required section that this release does not know.
+    #[non_exhaustive]
+    UnsupportedSection {
+        /// The section's tag.
+        section: String,
+        /// Where the section starts in the file.
+        offset: u64,
+    },
+    /// The file is cut short.
+    #[non_exhaustive]
+    Truncated {
+        /// The least length that the file would need.
+        expected: u64,
+        /// The length that it has.
+        actual: u64,
+    },
+    /// Some bytes do not match their checksum: the file is damaged.
+    #[non_exhaustive]
+    Checksum {
+        /// The sections that the damaged page holds.
+        section: String,
+        /// Where the damaged page starts in the file.
+        offset: u64,
+    },
+    /// The file breaks a rule of the format.
+    #[non_exhaustive]
+    Invalid {
+        /// The rule's number in the specification, such as `"T3"`. A query that runs into
+        /// nonsense may not know it; [`Index::verify`](crate::Index::verify) does.
+        rule: Option<&'static str>,
+        /// The section at fault.
+        section: String,
+        /// Where in the file the fault was seen.
+        offset: u64,
+        /// What is wrong.
+        detail: &'static str,
+    },
+    /// The query needs a section that the index was built without.
+    #[non_exhaustive]
+    MissingSection {
+        /// The section's name.
+        section: &'static str,
+        /// The `bwix build` option that adds it.
+        option: &'static str,
+    },
+    /// An argument or option is out of range.
+    BadArgument(String),
+    /// The work would not fit in memory.
+    #[non_exhaustive]
+    OutOfMemory {
+        /// The bytes that it needs.
+        needed: u64,
+        /// The bytes that can be had, where the system tells.
+        available: Option<u64>,
+    },
+    /// Reading or writing failed.
+    #[cfg(feature = "std")]
+    Io(std::io::Error),
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NotAnIndex { hint } => write!(f, "not a bwix index: {hint}"),
+            Self::UnsupportedVersion { version } => {
+                write!(f, "unsupported format version {version}: this release reads version 1")
+            }
+            Self::UnsupportedSection { section, offset } => write!(
+                f,
+                "unsupported required section {section} at offset {offset}: \
+                 the index needs a later release of bwix"
+            ),
+            Self::Truncated { expected, actual } => {
+                write!(f, "truncated index: it has {actual} bytes and needs at least {expected}")
+            }
+            Self::Checksum { section, offset } => {
+                write!(f, "damaged index: checksum mismatch in {section} at offset {offset}")
+            }
+            Self::Invalid { rule, section, offset, detail } => {
+                write!(f, "invalid index: {detail} (")?;
+                if let Some(rule) = rule {
+                    write!(f, "rule {rule}, ")?;
+                }
+                write!(f, "in {section} at offset {offset})")
+            }
+            Self::MissingSection { section, option } => {
+                write!(f, "the index has no {section} section: build it with {option}")
+            }
+            Self::BadArgument(message) => f.write_str(message),
+            Self::OutOfMemory { needed, available } => {
+                write!(f, "not enough memory: {} MiB are needed", needed.div_ceil(1 << 20))?;
+                match available {
+                    Some(bytes) => write!(f, " and {} MiB are available", bytes >> 20),
+                    None => Ok(()),
+                }
+            }
+            #[cfg(feature = "std")]
+            Self::Io(error) => error.fmt(f),
+        }
+    }
+}
+
+impl core::error::Error for Error {}
+
+#[cfg(feature = "std")]
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        Self::Io(error)
+    }
+}
+
+/// A boxed [`Error`], so that a `Fallible<u64>` travels in registers.
+#[derive(Debug)]
+pub(crate) struct Fault(Box<Error>);
+
+pub(crate) type Fallible<T> = Result<T, Fault>;
+
+impl From<Error> for Fault {
+    #[cold]
+    fn from(error: Error) -> Self {
+        Self(Box::new(error))
+    }
+}
+
+impl From<Fault> for Error {
+    #[cold]
+    fn from(fault: Fault) -> Self {
+        *fault.0
+    }
+}
+
+/// An empty vector with room for `len` items, or an error where that would abort the process.
+pub(crate) fn reserved<T>(len: u64) -> Fallible<alloc::vec::Vec<T>> {
+    let mut items = alloc::vec::Vec::new();
+    match usize::try_from(len).map(|len| items.try_reserve_exact(len)) {
+        Ok(Ok(())) => Ok(items),
+        _ => {
+            let needed = len.saturating_mul(size_of::<T>() as u64);
+            Err(Error::OutOfMemory { needed, available: None }.into())
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! The container: header, section table and page checksums (spec: "Container").
+
+mod fields;
+mod pages;
+mod table;
+#[cfg(test)]
+pub(crate) mod testing;
+#[cfg(feature = "build")]
+mod write;
+
+pub(crate) use fields::Fields;
+pub(crate) use pages::{Line, PageFlags, Pages};
+pub use table::Section;
+pub(crate) use table::{Entry, Kind, Table};
+#[cfg(feature = "build")]
+pub(crate) use write::{Out, write_file};
+
+const SIGNATURE: [u8; 8] = *b"\x89BWX\r\n\x1a\n";
+const VERSION: u32 = 1;
+const HEADER_LEN: usize = 32;
+const ENTRY_LEN: usize = 24;
+const MAX_SECTIONS: usize = 128;
+
+/// The bytes of a cache line. Sections start on one, and one of zeros follows the last section.
+pub(crate) const LINE: u64 = 64;
+/// The bytes that one checksum covers.
+pub(crate) const PAGE: u64 = 4096;
+/// The most rows that an index may have.
+pub(crate) const MAX_ROWS: u64 = 1 << 40;
+
+/// Where the sections may start in a file that has `sections` of them.
+fn body_start(sections: usize) -> usize {
+    (HEADER_LEN + ENTRY_LEN * sections).next_multiple_of(LINE as usize)
+}

@@ -1,0 +1,223 @@
+//! Reads of stored bytes. Each checks its bounds, and its page's checksum on first touch
+//! (spec: "Page checksums").
+
+use alloc::{boxed::Box, vec::Vec};
+use core::ops::Range;
+use core::sync::atomic::{AtomicU8, AtomicUsize, Ordering::Relaxed};
+
+use zerocopy::FromZeros;
+
+use super::{LINE, PAGE, Table};
+use crate::error::{Error, Fallible, Fault, reserved};
+
+pub(crate) type Line = [u8; LINE as usize];
+
+/// Which pages have passed their checksum. The bytes never change, so relaxed order is enough:
+/// at worst two threads check the same page.
+pub(crate) struct PageFlags {
+    table: Table,
+    flags: Box<[AtomicU8]>,
+    checked: AtomicUsize,
+    /// Called once, when queries have touched so many pages that the rest are likely to follow.
+    on_busy: Option<Box<dyn Fn() + Send + Sync>>,
+}
+
+impl PageFlags {
+    pub fn new(table: Table, on_busy: Option<Box<dyn Fn() + Send + Sync>>) -> Fallible<Self> {
+        // Zeroed memory comes from the system untouched, which keeps opening constant in time.
+        let flags = <[AtomicU8]>::new_box_zeroed_with_elems(table.pages() as usize)
+            .map_err(|_| Error::OutOfMemory { needed: table.pages(), available: None })?;
+        Ok(Self { table, flags, checked: AtomicUsize::new(0), on_busy })
+    }
+
+    /// A random read from a disk costs about as much as 128 pages read in sequence.
+    fn busy_at(&self) -> usize {
+        self.flags.len() / 128 + 512
+    }
+}
+
+/// A file's bytes behind checked reads.
+#[derive(Clone, Copy)]
+pub(crate) struct Pages<'a> {
+    file: &'a [u8],
+    flags: &'a [AtomicU8],
+    state: &'a PageFlags,
+}
+
+impl<'a> Pages<'a> {
+    #[inline(always)]
+    pub fn new(file: &'a [u8], state: &'a PageFlags) -> Self {
+        Self { file, flags: &state.flags, state }
+    }
+
+    pub fn table(self) -> &'a Table {
+        &self.state.table
+    }
+
+    /// Says that about `reads` reads at random places are coming.
+    pub fn expect(self, reads: u64) {
+        let (state, busy_at) = (self.state, self.state.busy_at());
+        if reads > 4 * busy_at as u64 && state.checked.fetch_max(busy_at + 1, Relaxed) <= busy_at {
+            state.on_busy.iter().for_each(|call| call());
+        }
+    }
+
+    /// The whole file, unchecked: only to take addresses for prefetching.
+    #[inline(always)]
+    pub fn addresses(self) -> &'a [u8] {
+        self.file
+    }
+
+    /// Item `index` of the file seen as an array of `N`-byte items; `N` divides a line.
+    #[inline(always)]
+    pub fn item<const N: usize>(self, index: u64) -> Fallible<&'a [u8; N]> {
+        let items = self.file.as_chunks::<N>().0;
+        let Some(item) = items.get(usize::try_from(index).unwrap_or(usize::MAX)) else {
+            return Err(outside(self.state));
+        };
+        self.touch(index as usize / (PAGE as usize / N))?;
+        Ok(item)
+    }
+
+    /// Line `index` of the file.
+    #[inline(always)]
+    pub fn line(self, index: u64) -> Fallible<&'a Line> {
+        self.item(index)
+    }
+
+    /// 64-bit word `index` of the file.
+    #[inline(always)]
+    pub fn word(self, index: u64) -> Fallible<u64> {
+        Ok(u64::from_le_bytes(*self.item(index)?))
+    }
+
+    /// The `N` bytes at any `offset`; `N` is at most a line.
+    #[inline(always)]
+    pub fn array<const N: usize>(self, offset: u64) -> Fallible<&'a [u8; N]> {
+        let start = usize::try_from(offset).unwrap_or(usize::MAX);
+        let Some(array) = self.file.get(start..).and_then(<[u8]>::first_chunk) else {
+            return Err(outside(self.state));
+        };
+        self.touch(start / PAGE as usize)?;
+        self.touch((start + N - 1) / PAGE as usize)?;
+        Ok(array)
+    }
+
+    /// Any run of bytes.
+    pub fn bytes(self, range: Range<u64>) -> Fallible<&'a [u8]> {
+        if range.start > range.end || range.end > self.table().body.end {
+            return Err(outside(self.state));
+        }
+        for page in range.start / PAGE..range.end.div_ceil(PAGE) {
+            self.touch(page as usize)?;
+        }
+        self.file.get(range.start as usize..range.end as usize).ok_or_else(|| outside(self.state))
+    }
+
+    #[inline(always)]
+    fn touch(self, page: usize) -> Fallible<()> {
+        match self.flags.get(page) {
+            Some(flag) if flag.load(Relaxed) != 0 => Ok(()),
+            _ => first_touch(self.file, self.state, page),
+        }
+    }
+
+    /// Checks every page anew, calling `advance` with the bytes done. Then checks the salt and
+    /// the padding.
+    pub fn check_all(self, advance: &dyn Fn(u64)) -> Fallible<()> {
+        self.expect(u64::MAX);
+        let table = self.table();
+        let mut sums: Vec<u8> = reserved(4 * table.pages())?;
+        let hasher = crc32fast::Hasher::new();
+        for page in 0..self.flags.len() {
+            sums.extend(check_page(self.file, self.state, page, hasher.clone())?.to_le_bytes());
+            if page % 4096 == 0 {
+                advance(page as u64 * PAGE);
+            }
+        }
+        advance(table.body.end);
+        self.require(crc32fast::hash(&sums) == table.salt, "C12", 28, "the salt is wrong")?;
+        let ends = [table.body.start].into_iter().chain(table.entries.iter().map(|e| e.end()));
+        let starts = table.entries.iter().map(|entry| entry.offset).chain([table.body.end]);
+        for (end, next) in ends.zip(starts) {
+            let zero = self.bytes(end..next)?.iter().all(|&byte| byte == 0);
+            self.require(zero, "C13", end, "the padding between sections is not zero")?;
+        }
+        Ok(())
+    }
+
+    /// The error for a broken rule, seen at byte `offset`.
+    #[inline(always)]
+    pub fn broken(self, rule: &'static str, offset: u64, detail: &'static str) -> Fault {
+        invalid(self.state, Some(rule), offset, detail)
+    }
+
+    /// The error for stored values that make no sense together, whichever rule they break.
+    #[inline(always)]
+    pub fn nonsense(self, offset: u64, detail: &'static str) -> Fault {
+        invalid(self.state, None, offset, detail)
+    }
+
+    #[inline(always)]
+    pub fn require(
+        self,
+        holds: bool,
+        rule: &'static str,
+        offset: u64,
+        detail: &'static str,
+    ) -> Fallible<()> {
+        if holds { Ok(()) } else { Err(self.broken(rule, offset, detail)) }
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn first_touch(file: &[u8], state: &PageFlags, page: usize) -> Fallible<()> {
+    if state.checked.fetch_add(1, Relaxed) == state.busy_at() {
+        state.on_busy.iter().for_each(|call| call());
+    }
+    check_page(file, state, page, crc32fast::Hasher::new()).map(drop)
+}
+
+/// Checks one page, sets its flag by the result, and returns its unsalted checksum.
+fn check_page(
+    file: &[u8],
+    state: &PageFlags,
+    page: usize,
+    mut hasher: crc32fast::Hasher,
+) -> Fallible<u32> {
+    let table = &state.table;
+    let flag = state.flags.get(page).ok_or_else(|| outside(state))?;
+    let start = (page as u64 * PAGE).max(table.body.start);
+    let end = ((page as u64 + 1) * PAGE).min(table.body.end);
+    let stored = file.get(table.body.end as usize + 4 * page..).and_then(<[u8]>::first_chunk);
+    let (Some(bytes), Some(stored)) = (file.get(start as usize..end as usize), stored) else {
+        return Err(outside(state));
+    };
+    hasher.update(bytes);
+    let sum = hasher.finalize();
+    let good = sum ^ table.salt == u32::from_le_bytes(*stored);
+    flag.store(u8::from(good), Relaxed);
+    match good {
+        true => Ok(sum),
+        false => Err(Error::Checksum { section: table.describe(start..end), offset: start }.into()),
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn outside(state: &PageFlags) -> Fault {
+    invalid(state, None, state.table.body.end, "a stored value points outside the file")
+}
+
+#[cold]
+#[inline(never)]
+fn invalid(
+    state: &PageFlags,
+    rule: Option<&'static str>,
+    offset: u64,
+    detail: &'static str,
+) -> Fault {
+    let section = state.table.describe(offset..offset.saturating_add(1));
+    Error::Invalid { rule, section, offset, detail }.into()
+}

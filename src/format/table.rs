@@ -1,0 +1,289 @@
+//! The header and the section table (spec: "Header", "Section table").
+
+use alloc::{
+    format,
+    string::{String, ToString},
+    vec::Vec,
+};
+use core::ops::Range;
+
+use super::{ENTRY_LEN, HEADER_LEN, LINE, MAX_SECTIONS, PAGE, SIGNATURE, VERSION, body_start};
+use crate::error::{Error, Fallible, Fault};
+
+/// The sections that this release knows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Alphabet,
+    Documents,
+    DnaBwt,
+    FastBwt,
+    SmallBwt,
+    Marks,
+    Level,
+    Samples,
+    Inverse,
+    Kmers,
+    Grams,
+    Case,
+    Metadata,
+}
+
+/// Kind, tag, name, and whether a reader has to know it; in the order of `Kind`.
+const KINDS: [(Kind, [u8; 4], &str, bool); 13] = [
+    (Kind::Alphabet, *b"ALPH", "alphabet", true),
+    (Kind::Documents, *b"DOCS", "documents", true),
+    (Kind::DnaBwt, *b"BWTD", "bwt", true),
+    (Kind::FastBwt, *b"BWTF", "bwt", true),
+    (Kind::SmallBwt, *b"BWTS", "bwt", true),
+    (Kind::Marks, *b"MARK", "marks", false),
+    (Kind::Level, *b"LEVL", "level", false),
+    (Kind::Samples, *b"SAMP", "samples", false),
+    (Kind::Inverse, *b"INVS", "inverse", false),
+    (Kind::Kmers, *b"KMER", "k-mer table", false),
+    (Kind::Grams, *b"GRAM", "k-gram table", false),
+    (Kind::Case, *b"CASE", "lower case", true),
+    (Kind::Metadata, *b"META", "metadata", false),
+];
+
+#[cfg(feature = "build")]
+impl Kind {
+    pub(super) fn tag(self) -> [u8; 4] {
+        KINDS[self as usize].1
+    }
+
+    pub(super) fn required(self) -> bool {
+        KINDS[self as usize].3
+    }
+}
+
+/// One entry of the section table.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Entry {
+    tag: [u8; 4],
+    flags: u16,
+    pub number: u16,
+    pub offset: u64,
+    pub len: u64,
+}
+
+impl Entry {
+    fn parse(bytes: &[u8]) -> Self {
+        Self {
+            tag: field(bytes, 0),
+            number: u16::from_le_bytes(field(bytes, 4)),
+            flags: u16::from_le_bytes(field(bytes, 6)),
+            offset: u64::from_le_bytes(field(bytes, 8)),
+            len: u64::from_le_bytes(field(bytes, 16)),
+        }
+    }
+
+    pub fn kind(&self) -> Option<Kind> {
+        let kind = KINDS.iter().find(|known| known.1 == self.tag)?.0;
+        (self.number == 0 || matches!(kind, Kind::Level | Kind::Grams)).then_some(kind)
+    }
+
+    pub fn end(&self) -> u64 {
+        self.offset.saturating_add(self.len)
+    }
+
+    fn name(&self) -> String {
+        match self.kind() {
+            Some(kind @ (Kind::Level | Kind::Grams)) => {
+                format!("{} {}", KINDS[kind as usize].2, self.number)
+            }
+            Some(kind) => KINDS[kind as usize].2.into(),
+            None => self.tag.escape_ascii().to_string(),
+        }
+    }
+}
+
+/// A section of an index file.
+///
+/// ```
+/// # let mut builder = bwix::Builder::new();
+/// # builder.add("fruit", b"banana")?;
+/// # let bytes = builder.write_to_vec()?;
+/// let sections = bwix::Section::list(&bytes)?;
+/// assert!(sections.iter().any(|section| section.name == "bwt"));
+/// # Ok::<(), bwix::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Section {
+    /// The four bytes that give its type in the specification.
+    pub tag: [u8; 4],
+    /// A name for people, such as `bwt` or `level 2`; the tag, for an unknown section.
+    pub name: String,
+    /// Whether a reader that does not know it has to refuse the file.
+    pub required: bool,
+    /// Where it starts in the file.
+    pub offset: u64,
+    /// Its length in bytes, without padding.
+    pub len: u64,
+}
+
+impl Section {
+    /// Lists the sections that the header at the start of `bytes` names. It needs no more than
+    /// the first 4096 bytes, so it also serves for a file that is too damaged to open.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let bytes = builder.write_to_vec()?;
+    /// let cut = &bytes[..bytes.len() - 100];
+    /// assert!(bwix::Index::from_bytes(cut).is_err());
+    /// assert_eq!(bwix::Section::list(cut)?[0].name, "alphabet");
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn list(bytes: &[u8]) -> crate::Result<Vec<Section>> {
+        Ok(Table::read_header(bytes)?.sections())
+    }
+}
+
+/// What the header and the section table say.
+#[derive(Debug)]
+pub(crate) struct Table {
+    pub entries: Vec<Entry>,
+    /// From the end of the section table's padding to the checksum table.
+    pub body: Range<u64>,
+    pub(super) salt: u32,
+}
+
+impl Table {
+    /// Reads the table and checks that it describes `file`.
+    pub fn read(file: &[u8]) -> Fallible<Self> {
+        let table = Self::read_header(file)?;
+        table.check_length(file.len() as u64)?;
+        table.check_entries()?;
+        Ok(table)
+    }
+
+    fn read_header(file: &[u8]) -> Fallible<Self> {
+        let start = |len: usize| {
+            file.get(..len)
+                .ok_or(Error::Truncated { expected: len as u64, actual: file.len() as u64 })
+        };
+        if file.is_empty() || file.iter().zip(SIGNATURE).any(|(&a, b)| a != b) {
+            return Err(Error::NotAnIndex { hint: guess_type(file) }.into());
+        }
+        let header = start(HEADER_LEN)?;
+        let version = u32::from_le_bytes(field(header, 8));
+        if version != VERSION {
+            return Err(Error::UnsupportedVersion { version }.into());
+        }
+        let count = u32::from_le_bytes(field(header, 24)) as usize;
+        if count > MAX_SECTIONS {
+            return Err(broken("C3", 24, "the header claims more than 128 sections"));
+        }
+        let head = start(body_start(count))?;
+        if crc32fast::hash(&head[16..]) != u32::from_le_bytes(field(header, 12)) {
+            return Err(Error::Checksum { section: "header".into(), offset: 0 }.into());
+        }
+        let entries = head[HEADER_LEN..].chunks_exact(ENTRY_LEN).take(count);
+        Ok(Self {
+            entries: entries.map(Entry::parse).collect(),
+            body: head.len() as u64..u64::from_le_bytes(field(header, 16)),
+            salt: u32::from_le_bytes(field(header, 28)),
+        })
+    }
+
+    fn check_length(&self, actual: u64) -> Fallible<()> {
+        let end = self.body.end;
+        if !end.is_multiple_of(LINE) || end < self.body.start + LINE {
+            return Err(broken("C5", 16, "the checksum table is misplaced"));
+        }
+        let expected = end.saturating_add(4 * self.pages());
+        if actual < expected {
+            return Err(Error::Truncated { expected, actual }.into());
+        }
+        if actual > expected {
+            return Err(broken("C7", expected, "bytes follow the end of the index"));
+        }
+        Ok(())
+    }
+
+    fn check_entries(&self) -> Fallible<()> {
+        let mut free = self.body.start;
+        for (i, entry) in self.entries.iter().enumerate() {
+            let at = (HEADER_LEN + i * ENTRY_LEN) as u64;
+            let placed = entry.offset.is_multiple_of(LINE) && entry.offset >= free;
+            if !placed || entry.end() > self.body.end - LINE {
+                return Err(broken("C8", at, "a section is misaligned, overlaps or lies outside"));
+            }
+            free = entry.end();
+            let same = |other: &Entry| (other.tag, other.number) == (entry.tag, entry.number);
+            if entry.flags > 1 || self.entries[..i].iter().any(same) {
+                return Err(broken("C9", at, "a section is repeated or has unknown flags"));
+            }
+        }
+        match self.entries.iter().find(|entry| entry.flags == 1 && entry.kind().is_none()) {
+            Some(entry) => {
+                Err(Error::UnsupportedSection { section: entry.name(), offset: entry.offset }
+                    .into())
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The number of page checksums.
+    pub fn pages(&self) -> u64 {
+        self.body.end.div_ceil(PAGE)
+    }
+
+    pub fn all(&self, kind: Kind) -> impl Iterator<Item = &Entry> {
+        self.entries.iter().filter(move |entry| entry.kind() == Some(kind))
+    }
+
+    pub fn find(&self, kind: Kind) -> Option<&Entry> {
+        self.all(kind).next()
+    }
+
+    pub fn sections(&self) -> Vec<Section> {
+        let describe = |entry: &Entry| Section {
+            tag: entry.tag,
+            name: entry.name(),
+            required: entry.flags & 1 == 1,
+            offset: entry.offset,
+            len: entry.len,
+        };
+        self.entries.iter().map(describe).collect()
+    }
+
+    /// Names what lies in `bytes` of the file, for messages.
+    pub(super) fn describe(&self, bytes: Range<u64>) -> String {
+        let inside = |entry: &&Entry| entry.offset < bytes.end && bytes.start < entry.end();
+        let names: Vec<String> = self.entries.iter().filter(inside).map(Entry::name).collect();
+        match names.is_empty() {
+            true if bytes.start < self.body.start => "header".into(),
+            true => "no section".into(),
+            false => names.join(" or "),
+        }
+    }
+}
+
+/// The `N` bytes at `at` of a header or an entry, whose length the caller has checked.
+fn field<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
+    core::array::from_fn(|i| bytes[at + i])
+}
+
+fn broken(rule: &'static str, offset: u64, detail: &'static str) -> Fault {
+    Error::Invalid { rule: Some(rule), section: "header".into(), offset, detail }.into()
+}
+
+fn guess_type(file: &[u8]) -> &'static str {
+    let is_text = |&byte: &u8| byte >= b' ' || byte.is_ascii_whitespace();
+    match file {
+        [] => "the file is empty",
+        [0x1f, 0x8b, ..] => "it is gzip data; decompress it first",
+        [0x28, 0xb5, 0x2f, 0xfd, ..] => "it is zstd data; decompress it first",
+        [0xfd, b'7', b'z', b'X', b'Z', ..] => "it is xz data; decompress it first",
+        [0x89, b'B', b'W', b'X', b'\r' | b'\n', ..] => {
+            "its line endings were converted, as by a text-mode transfer; copy it again as binary"
+        }
+        [0x09, b'B', b'W', b'X', ..] | [0xef, 0xbf, 0xbd, b'B', b'W', b'X', ..] => {
+            "it was re-encoded as text; copy it again as binary"
+        }
+        _ if file.iter().take(256).all(is_text) => "it looks like text; `bwix build` indexes it",
+        _ => "the signature is missing",
+    }
+}

@@ -1,0 +1,102 @@
+//! Backward search, one byte at a time.
+
+use core::{fmt, ops::Range};
+
+use super::{Hits, Index};
+use crate::Result;
+use crate::bwt::Rows;
+use crate::view::View;
+
+/// The rows whose suffixes start with some string, which grows to the left. A cursor is `Copy`,
+/// so a search can branch.
+///
+/// ```
+/// # let mut builder = bwix::Builder::new();
+/// # builder.add("fruit", b"banana")?;
+/// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+/// let a = index.cursor().extend(b'a')?;
+/// assert_eq!(a.extend(b'n')?.count(), 2); // "na"
+/// assert_eq!(a.extend(b'b')?.count(), 1); // "ba"
+/// # Ok::<(), bwix::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Cursor<'a> {
+    view: View<'a>,
+    rows: Rows,
+}
+
+impl Index<'_> {
+    /// A cursor for the empty string, which has every row.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.cursor().rows(), 0..7);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn cursor(&self) -> Cursor<'_> {
+        Cursor { view: self.view(), rows: [0, self.rows()] }
+    }
+}
+
+impl<'a> Cursor<'a> {
+    /// The cursor for `byte` followed by this one's string.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.cursor().extend(b'n')?.extend(b'a')?.count(), 2); // "an"
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn extend(self, byte: u8) -> Result<Self> {
+        Ok(Self { view: self.view, rows: self.view.extend(self.rows, &[byte])? })
+    }
+
+    /// The rows; `0..0` if the string does not occur.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.cursor().extend(b'a')?.rows(), 1..4);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn rows(self) -> Range<u64> {
+        self.rows[0]..self.rows[1]
+    }
+
+    /// How often the string occurs.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.cursor().extend(b'x')?.count(), 0);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn count(self) -> u64 {
+        self.rows[1] - self.rows[0]
+    }
+
+    /// Where the string occurs, as [`Index::locate`] gives it.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let hit = index.cursor().extend(b'b')?.locate()?.next().unwrap()?;
+    /// assert_eq!(hit.offset, 0);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn locate(self) -> Result<Hits<'a>> {
+        Hits::new(self.view, self.rows)
+    }
+}
+
+impl fmt::Debug for Cursor<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Cursor").field("rows", &self.rows()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,86 @@
+//! Compressed full-text index files: build one once, ship it, and search it in place.
+//!
+//! One file replaces a collection of documents. It is smaller than they are, opens in constant
+//! time from a mapped file or any bytes, and answers [`count`](Index::count),
+//! [`locate`](Index::locate) and [`extract`](Index::extract). The format is specified in
+//! `spec/format.md`.
+//!
+//! ```
+//! let mut builder = bwix::Builder::new();
+//! builder.add("fruit", b"banana")?;
+//! builder.add("river", b"mississippi")?;
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("words.bwix");
+//! builder.write_to_path(&path)?;
+//!
+//! let index = bwix::Index::open(&path)?;
+//! assert_eq!(index.count_many(&["ana", "ssi", "x"])?, [2, 2, 0]);
+//! for hit in index.locate(b"ppi")? {
+//!     let bwix::Hit { doc, offset, .. } = hit?;
+//!     assert_eq!((index.document_name(doc)?, offset), (&b"river"[..], 8));
+//! }
+//! assert_eq!(index.extract(0, 1..4)?, b"ana");
+//! # Ok::<(), bwix::Error>(())
+//! ```
+//!
+//! # Model
+//!
+//! An index holds an ordered list of named *documents*, each any bytes at all. Each ends in a
+//! *terminator* that is no byte and sorts below every byte, an earlier one below a later one, so
+//! no match spans two documents. *Positions* count through the documents and their terminators,
+//! and *rows* count the suffixes in sorted order. Both start at 0, and ranges are half-open.
+//!
+//! # Trust
+//!
+//! | bytes | promise |
+//! | --- | --- |
+//! | damaged | A query gives the right answer or an error. |
+//! | forged, with checksums made to fit | No panic, hang, out-of-bounds read or outsized allocation, but answers may be wrong. |
+//! | passed by [`verify`](Index::verify) | Every answer is right for the text that `extract` returns. |
+//!
+//! # Features
+//!
+//! | feature | adds |
+//! | --- | --- |
+//! | none | the reader, for `no_std` with `alloc`; it uses the CPU features that it is compiled for |
+//! | `std` | the choice of CPU kernels at run time, [`Index::extract_to`], threads in `verify` |
+//! | `mmap` | [`Index::open`] and [`Index::load`] |
+//! | `build` | [`Builder`] |
+//! | `cli` (default) | the `bwix` program |
+#![cfg_attr(not(feature = "std"), no_std)]
+
+extern crate alloc;
+
+// Each module imports only from those above it.
+mod error;
+mod progress;
+
+mod format;
+
+mod bits;
+
+mod bwt;
+mod csa;
+
+mod tables;
+
+mod view;
+
+#[cfg(feature = "mmap")]
+mod system;
+
+mod index;
+
+#[cfg(feature = "build")]
+mod build;
+
+#[cfg(feature = "unstable")]
+#[doc(hidden)]
+pub mod unstable;
+
+#[cfg(feature = "build")]
+pub use build::{Builder, Levels};
+pub use error::{Error, Result};
+pub use format::Section;
+pub use index::{Cursor, Hit, Hits, Index, Level, Profile, Texts};
+pub use progress::Progress;

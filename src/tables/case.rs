@@ -1,0 +1,70 @@
+//! Which stretches of a case-folded text were in lower case (spec: "CASE").
+
+use crate::bits::{EliasFano, Portable, first_above};
+use crate::error::Fallible;
+use crate::format::{Fields, Pages};
+
+/// The start and the end of each stretch, in one rising sequence.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Case(EliasFano);
+
+impl Case {
+    pub fn read(fields: &mut Fields, rows: u64, folded: bool) -> Fallible<Self> {
+        fields.require(folded, "an index that is not case-folded has lower-case stretches")?;
+        let stretches = fields.number(0..=rows / 2, "there are too many lower-case stretches")?;
+        Ok(Self(EliasFano::read(fields, 2 * stretches)?))
+    }
+
+    /// Restores the case of `bytes`, which are the text from position `start` on.
+    pub fn restore(self, pages: Pages, start: u64, bytes: &mut [u8]) -> Fallible<()> {
+        let (bound, end) = (|i| self.0.get(Portable, pages, i), start + bytes.len() as u64);
+        let mut done = start;
+        for stretch in first_above(0..self.0.len / 2, start, |i| bound(2 * i + 1))?..self.0.len / 2
+        {
+            let (from, to) = (bound(2 * stretch)?.max(done), bound(2 * stretch + 1)?.min(end));
+            if from >= to {
+                break;
+            }
+            bytes[(from - start) as usize..(to - start) as usize].make_ascii_lowercase();
+            done = to;
+        }
+        Ok(())
+    }
+
+    pub fn check(self, pages: Pages, rows: u64) -> Fallible<()> {
+        self.0.check(pages)?;
+        let mut least = 0;
+        for i in 0..self.0.len {
+            let bound = self.0.get(Portable, pages, i)?;
+            let rises = (least..rows).contains(&bound);
+            pages.require(
+                rises,
+                "F2",
+                self.0.offset(i),
+                "the stretches are out of order or range",
+            )?;
+            least = bound + 1;
+        }
+        Ok(())
+    }
+
+    /// Turns `text`, which ends in no letter, to upper case. Gives the section, if it needs one.
+    #[cfg(feature = "build")]
+    pub fn fold(text: &mut [u8]) -> Option<crate::format::Out> {
+        // A stretch runs on over bytes that are not letters, which makes for fewer of them.
+        let mut bounds = crate::bits::EliasFanoEncoder::new(0);
+        let (mut at, mut count, last) = (0, 0, text.len().checked_sub(1)?);
+        while let Some(skip) = text[at..].iter().position(u8::is_ascii_lowercase) {
+            let start = at + skip;
+            at = text[start..].iter().position(u8::is_ascii_uppercase).map_or(last, |n| start + n);
+            text[start..at].make_ascii_uppercase();
+            bounds.push(start as u64);
+            bounds.push(at as u64);
+            count += 1;
+        }
+        let mut out = crate::format::Out::new(crate::format::Kind::Case);
+        out.number(count);
+        bounds.write(&mut out);
+        (count > 0).then_some(out)
+    }
+}

@@ -1,0 +1,160 @@
+//! Where the documents lie, what they are called, and how LF passes their terminators
+//! (spec: "DOCS").
+
+use core::ops::Range;
+
+use crate::bits::{MASK_48, Packed, first_above, width};
+use crate::error::Fallible;
+use crate::format::{Fields, Pages};
+
+pub(crate) const MAX_NAME_LEN: u64 = 65535;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Documents {
+    pub count: u64,
+    rows: u64,
+    starts: Packed,
+    /// The document at every `1 << hint_shift`-th position.
+    hints: Packed,
+    hint_shift: u32,
+    /// For each terminator in the BWT, in the order of the rows, the document that it ends.
+    pub enders: Packed,
+    /// The inverse of `enders`.
+    pub ender_ranks: Packed,
+    name_starts: Packed,
+    names: u64,
+    names_len: u64,
+}
+
+/// Makes about as many hints as documents.
+fn hint_shift(rows: u64, count: u64) -> u32 {
+    width(rows) - width(count)
+}
+
+impl Documents {
+    pub fn read(fields: &mut Fields, rows: u64, count: u64) -> Fallible<Self> {
+        let names_len = fields.number(0..=MASK_48, "the names are too long")?;
+        let hint_shift = hint_shift(rows, count);
+        Ok(Self {
+            count,
+            rows,
+            starts: Packed::read(fields, count + 1, width(rows))?,
+            hints: Packed::read(fields, rows.div_ceil(1 << hint_shift), width(count))?,
+            hint_shift,
+            enders: Packed::read(fields, count, width(count))?,
+            ender_ranks: Packed::read(fields, count, width(count))?,
+            name_starts: Packed::read(fields, count + 1, width(names_len))?,
+            names: fields.bytes(names_len)?,
+            names_len,
+        })
+    }
+
+    /// The positions of a document's bytes. The end is the position of its terminator.
+    #[inline]
+    pub fn range(&self, pages: Pages, doc: u64) -> Fallible<Range<u64>> {
+        let (start, next) = (self.starts.get(pages, doc)?, self.starts.get(pages, doc + 1)?);
+        let valid = start < next && next <= self.rows;
+        pages.require(valid, "D2", self.starts.offset(doc), "the documents' starts do not rise")?;
+        Ok(start..next - 1)
+    }
+
+    /// The document at a position, and the offset in it.
+    #[inline]
+    pub fn find(&self, pages: Pages, position: u64) -> Fallible<(u64, u64)> {
+        if self.count == 1 {
+            return Ok((0, position));
+        }
+        let hint = position >> self.hint_shift;
+        let first = self.hints.get(pages, hint)?;
+        let last = match hint + 1 < self.hints.len {
+            true => self.hints.get(pages, hint + 1)?,
+            false => self.count.saturating_sub(1),
+        };
+        let doc =
+            first_above(first + 1..last + 1, position, |doc| self.starts.get(pages, doc))? - 1;
+        match position.checked_sub(self.starts.get(pages, doc)?) {
+            Some(offset) if doc < self.count => Ok((doc, offset)),
+            _ => Err(pages.nonsense(self.hints.offset(hint), "a position is in no document")),
+        }
+    }
+
+    pub fn name<'a>(&self, pages: Pages<'a>, doc: u64) -> Fallible<&'a [u8]> {
+        let (start, end) =
+            (self.name_starts.get(pages, doc)?, self.name_starts.get(pages, doc + 1)?);
+        let valid = start <= end && end <= self.names_len.min(start + MAX_NAME_LEN);
+        pages.require(valid, "D4", self.name_starts.offset(doc), "a name's bounds are wrong")?;
+        pages.bytes(self.names + start..self.names + end)
+    }
+
+    pub fn check(&self, pages: Pages) -> Fallible<()> {
+        let ends =
+            |starts: Packed| Fallible::Ok([starts.get(pages, 0)?, starts.get(pages, self.count)?]);
+        let whole = ends(self.starts)? == [0, self.rows];
+        pages.require(whole, "D2", self.starts.start, "the documents do not fill the text")?;
+        let whole = ends(self.name_starts)? == [0, self.names_len];
+        pages.require(whole, "D4", self.name_starts.start, "the names do not fill their bytes")?;
+        for doc in 0..self.count {
+            self.range(pages, doc)?;
+            self.name(pages, doc)?;
+            let rank = self.ender_ranks.get(pages, doc)?;
+            let inverse = rank < self.count && self.enders.get(pages, rank)? == doc;
+            let at = self.ender_ranks.offset(doc);
+            pages.require(inverse, "D5", at, "the terminator tables are not inverses")?;
+        }
+        for hint in 0..self.hints.len {
+            let (doc, position) = (self.hints.get(pages, hint)?, hint << self.hint_shift);
+            let right = doc < self.count && {
+                let range = self.range(pages, doc)?;
+                (range.start..=range.end).contains(&position)
+            };
+            pages.require(
+                right,
+                "D3",
+                self.hints.offset(hint),
+                "a hint names the wrong document",
+            )?;
+        }
+        Ok(())
+    }
+}
+
+/// The documents of a build. Both lists of starts have one entry more than there are documents.
+#[cfg(feature = "build")]
+pub(crate) struct Catalog {
+    pub starts: Vec<u64>,
+    pub name_starts: Vec<u64>,
+    pub names: Vec<u8>,
+}
+
+#[cfg(feature = "build")]
+impl Catalog {
+    pub fn new() -> Self {
+        Self { starts: vec![0], name_starts: vec![0], names: Vec::new() }
+    }
+
+    pub fn count(&self) -> u64 {
+        self.starts.len() as u64 - 1
+    }
+
+    /// The document at a position.
+    pub fn find(&self, position: u64) -> u64 {
+        self.starts.partition_point(|&start| start <= position) as u64 - 1
+    }
+
+    pub fn write(&self, enders: &[u64]) -> crate::format::Out {
+        let (count, rows) = (self.count(), self.starts[self.starts.len() - 1]);
+        let mut ranks = vec![0; enders.len()];
+        (0..).zip(enders).for_each(|(rank, &doc)| ranks[doc as usize] = rank);
+        let hinted = (0..rows).step_by(1 << hint_shift(rows, count));
+
+        let mut out = crate::format::Out::new(crate::format::Kind::Documents);
+        out.number(self.names.len() as u64);
+        Packed::write(&mut out, self.starts.iter().copied(), width(rows));
+        Packed::write(&mut out, hinted.map(|position| self.find(position)), width(count));
+        Packed::write(&mut out, enders.iter().copied(), width(count));
+        Packed::write(&mut out, ranks, width(count));
+        Packed::write(&mut out, self.name_starts.iter().copied(), width(self.names.len() as u64));
+        out.bytes(&self.names);
+        out
+    }
+}

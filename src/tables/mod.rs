@@ -1,0 +1,14 @@
+//! The sections beside the BWT and the suffix array.
+
+mod case;
+mod documents;
+mod grams;
+mod kmers;
+pub(crate) mod metadata;
+
+pub(crate) use case::Case;
+pub(crate) use documents::Documents;
+#[cfg(feature = "build")]
+pub(crate) use documents::{Catalog, MAX_NAME_LEN};
+pub(crate) use grams::Grams;
+pub(crate) use kmers::Kmers;

@@ -1,0 +1,97 @@
+//! Hooks for the project's own tests, fuzzers and benchmark. They may change in any release.
+
+use crate::bits::Cpu;
+use crate::build::sais;
+use crate::bwt::{self, Alphabet};
+use crate::format::write_file;
+use crate::tables::Catalog;
+use crate::{Builder, Index, Profile};
+
+/// The names of the kernels that this CPU can run, the best last.
+pub fn kernels() -> Vec<&'static str> {
+    Cpu::all().map(|(name, _)| name).collect()
+}
+
+/// Makes an index use one of [`kernels`].
+pub fn set_kernel(index: &mut Index, name: &str) {
+    index.cpu = Cpu::all().find(|kernel| kernel.0 == name).expect("a kernel of this CPU").1;
+}
+
+/// The suffix array of `text`, without an entry for the empty suffix.
+pub fn suffix_sort(text: &[u8], sa: &mut [u32]) {
+    sais::sort(text, 256, sais::Ends::Implied, sa);
+}
+
+/// Choices that the writer otherwise makes from the text.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Overrides {
+    /// Whether the text counts as DNA.
+    pub dna: Option<bool>,
+    /// The shift that gives the size of the trees' blocks.
+    pub block_shift: Option<u32>,
+    /// The bits that the k-mer or k-gram tables may take.
+    pub table_bits: Option<u64>,
+    /// Whether to sort with 64-bit entries.
+    pub wide_entries: bool,
+}
+
+impl Overrides {
+    /// Imposes the choices on a builder.
+    pub fn apply(self, mut builder: Builder) -> Builder {
+        let options = &mut builder.options;
+        (options.layout.dna, options.layout.block_shift) = (self.dna, self.block_shift);
+        (options.table_bits, options.wide_entries) = (self.table_bits, self.wide_entries);
+        builder
+    }
+}
+
+/// A BWT that is known without sorting, of one document.
+pub struct KnownBwt<'a> {
+    /// The bytes that occur, in order, and how often.
+    pub counts: &'a [(u8, u64)],
+    /// Fills a buffer with symbols from a row on: 0 for the terminator, and then 1 and up.
+    pub symbols: &'a (dyn Fn(u64, &mut [u16]) + Sync),
+    /// The sample rate, for the inverse too.
+    pub rate: u64,
+    /// The row of a position.
+    pub row_of: &'a dyn Fn(u64) -> u64,
+}
+
+impl KnownBwt<'_> {
+    /// Writes its index.
+    pub fn write(
+        &self,
+        profile: Profile,
+        dna: bool,
+        sink: &mut dyn std::io::Write,
+    ) -> std::io::Result<()> {
+        use crate::bits::{BitBuffer, Hybrid};
+        use crate::csa::{Inverse, Samples};
+        use crate::format::{Kind, Out};
+
+        let mut c = vec![0, 1];
+        self.counts.iter().for_each(|(_, count)| c.push(c[c.len() - 1] + count));
+        let alphabet = Alphabet::new(self.counts.iter().map(|pair| pair.0).collect(), c, false);
+        let (rows, rate) = (alphabet.rows(), self.rate);
+        let catalog = Catalog { starts: vec![0, rows], name_starts: vec![0, 0], names: Vec::new() };
+        let layout =
+            bwt::Layout { small: profile == Profile::Small, dna: Some(dna), block_shift: None };
+
+        let inverse = || (0..rows.div_ceil(rate)).map(|sample| (self.row_of)(sample * rate));
+        let mut sampled: Vec<(u64, u64)> = inverse().zip(0..).collect();
+        sampled.sort_unstable();
+        let mut bits = BitBuffer { words: vec![0; rows.div_ceil(64) as usize], len: rows };
+        inverse().for_each(|row| bits.words[row as usize / 64] |= 1 << (row % 64));
+        let mut marks = Out::new(Kind::Marks);
+        Hybrid::write(&mut marks, &bits);
+        let sections = [
+            alphabet.write(),
+            catalog.write(&[0]),
+            bwt::encode(self.symbols, &alphabet, layout),
+            marks,
+            Samples::write(rows, rate, sampled.iter().map(|pair| pair.1)),
+            Inverse::write(rows, rate, inverse()),
+        ];
+        write_file(&sections, sink)
+    }
+}

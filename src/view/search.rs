@@ -1,0 +1,156 @@
+//! Backward search (spec: "Backward search").
+
+use alloc::{vec, vec::Vec};
+
+use super::View;
+use crate::bits::prefetch;
+use crate::bwt::{Rows, Scratch, Step};
+use crate::error::{Fallible, reserved};
+use crate::tables::Grams;
+
+/// The searches in flight. Enough to keep the memory busy, few enough for the first-level cache.
+const LANES: usize = 128;
+
+/// A pattern in a batch: what is left of it, and its number.
+type Lane<'p> = (&'p [u8], usize);
+
+/// What a pattern's end is looked up by.
+#[derive(Clone, Copy)]
+struct Keys {
+    kmer: Option<u64>,
+    tail: u64,
+}
+
+impl View<'_> {
+    /// Works out the keys and asks for their entries.
+    #[inline(always)]
+    fn keys(self, pattern: &[u8]) -> Keys {
+        let mut keys = Keys { kmer: None, tail: 0 };
+        if let Some(kmers) = &self.parts.kmers {
+            keys.kmer = kmers.key(pattern);
+            keys.kmer.inspect(|&key| kmers.prefetch(self.pages, key));
+        }
+        if !self.parts.grams.is_empty() {
+            keys.tail = Grams::tail(pattern, self.parts.alphabet.folded);
+            self.parts.grams.iter().for_each(|grams| grams.prefetch(self.pages, keys.tail));
+        }
+        keys
+    }
+
+    /// The rows of as long an end of `pattern` as a table has, and the bytes before that end.
+    #[inline(always)]
+    fn start(self, pattern: &[u8], keys: Keys) -> Fallible<(Rows, &[u8])> {
+        if let (Some(kmers), Some(key)) = (&self.parts.kmers, keys.kmer)
+            && let Some(rows) = kmers.get(self.pages, key)?
+        {
+            return Ok((rows, &pattern[..pattern.len() - kmers.k]));
+        }
+        for grams in self.parts.grams.iter().filter(|grams| grams.k <= pattern.len()) {
+            if let Some(rows) = grams.get(self.pages, keys.tail)? {
+                return Ok((rows, &pattern[..pattern.len() - grams.k]));
+            }
+        }
+        let Some((&last, rest)) = pattern.split_last() else { return Ok(([0, self.rows()], &[])) };
+        let alphabet = &self.parts.alphabet;
+        Ok((alphabet.symbol(last).map_or([0, 0], |symbol| alphabet.rows_of(symbol)), rest))
+    }
+
+    /// Gives every empty range as `[0, 0]`, and refuses one that lies outside the index.
+    #[inline(always)]
+    fn finish(self, rows: Rows) -> Fallible<Rows> {
+        if rows[0] < rows[1] { self.inside(rows[1] - 1).map(|_| rows) } else { Ok([0, 0]) }
+    }
+
+    /// The rows that start with `prefix` and go on as `rows` do.
+    pub fn extend(self, rows: Rows, prefix: &[u8]) -> Fallible<Rows> {
+        let symbols = prefix.iter().rev().map(|&byte| self.parts.alphabet.symbol(byte));
+        self.finish(self.parts.bwt.search(self.cpu, self.pages, rows, symbols)?)
+    }
+
+    /// The rows that start with `pattern`.
+    pub fn search(self, pattern: &[u8]) -> Fallible<Rows> {
+        let (rows, rest) = self.start(pattern, self.keys(pattern))?;
+        self.extend(self.finish(rows)?, rest)
+    }
+
+    /// Puts the rows of each pattern in `found`.
+    pub fn search_many(self, patterns: &[&[u8]], found: &mut [Rows]) -> Fallible<()> {
+        self.pages.expect(8 * patterns.len() as u64);
+        self.run_batch(patterns, found, true)
+    }
+
+    /// `search_many`, which can do without the tables so that they can be built and checked.
+    pub fn run_batch(self, patterns: &[&[u8]], found: &mut [Rows], tables: bool) -> Fallible<()> {
+        let (alphabet, bwt, pages) = (&self.parts.alphabet, &self.parts.bwt, self.pages);
+        let width = LANES.min(patterns.len());
+        let mut lanes: [Lane; LANES] = [(&[], 0); LANES];
+        let mut free: Vec<u32> = (0..width as u32).collect();
+        let mut steps = vec![Step::default(); width];
+        let mut waiting: Vec<(u32, Keys)> = Vec::with_capacity(width);
+        let (mut scratch, mut live, mut next) = (Scratch::default(), 0, 0);
+        while live > 0 || next < patterns.len() {
+            // New patterns wait a round for their table entries.
+            while let Some(&pattern) = patterns.get(next)
+                && let Some(lane) = free.pop()
+            {
+                if let Some(later) = patterns.get(next + LANES) {
+                    prefetch(later, later.len().wrapping_sub(1));
+                    prefetch(later, later.len().saturating_sub(64));
+                }
+                lanes[lane as usize % LANES] = (pattern, next);
+                waiting.push((lane, self.keys(pattern)));
+                next += 1;
+            }
+            bwt.step_many(self.cpu, pages, &mut steps[..live], &mut scratch)?;
+            for (lane, keys) in waiting.drain(..) {
+                let (rest, mut rows) = (&mut lanes[lane as usize % LANES].0, [0, self.rows()]);
+                if tables {
+                    (rows, *rest) = self.start(rest, keys)?;
+                }
+                bwt.prefetch(pages, rows[0]);
+                bwt.prefetch(pages, rows[1]);
+                steps[live] = Step { rows: self.finish(rows)?, symbol: 0, lane };
+                live += 1;
+            }
+
+            let round = &mut steps[..live];
+            live = 0;
+            for i in 0..round.len() {
+                let Step { rows, lane, .. } = round[i];
+                let (rest, number) = &mut lanes[lane as usize % LANES];
+                if let Some((&byte, before)) = rest.split_last()
+                    && let Some(symbol) = alphabet.symbol(byte)
+                    && rows[0] < rows[1]
+                {
+                    *rest = before;
+                    round[live] = Step { rows, symbol, lane };
+                    live += 1;
+                } else {
+                    found[*number] = if rest.is_empty() { self.finish(rows)? } else { [0, 0] };
+                    free.push(lane);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The rows of every string of `k` of these symbols, in their order.
+    pub fn all_kmers(self, symbols: [u16; 4], k: usize) -> Fallible<Vec<Rows>> {
+        let (mut ranges, mut scratch) = (vec![[0, self.rows()]], Scratch::default());
+        for _ in 0..k {
+            let mut longer = reserved(4 * ranges.len() as u64)?;
+            for symbol in symbols {
+                for group in ranges.chunks(LANES) {
+                    let step = |&rows| Step { rows, symbol, lane: 0 };
+                    let mut steps: Vec<Step> = group.iter().map(step).collect();
+                    self.parts.bwt.step_many(self.cpu, self.pages, &mut steps, &mut scratch)?;
+                    for step in steps {
+                        longer.push(self.finish(step.rows)?);
+                    }
+                }
+            }
+            ranges = longer;
+        }
+        Ok(ranges)
+    }
+}
