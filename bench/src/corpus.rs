@@ -36,15 +36,9 @@ fn fasta_records(bytes: &[u8]) -> Vec<Document> {
     let mut records: Vec<Document> = Vec::new();
     for line in bytes.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii) {
         if let Some(header) = line.strip_prefix(b">") {
-            let name = String::from_utf8_lossy(header)
-                .split_whitespace()
-                .next()
-                .unwrap_or("")
-                .into();
-            records.push(Document {
-                name,
-                bytes: Vec::new(),
-            });
+            let name =
+                String::from_utf8_lossy(header).split_whitespace().next().unwrap_or("").into();
+            records.push(Document { name, bytes: Vec::new() });
         } else if let Some(record) = records.last_mut() {
             record.bytes.extend_from_slice(line);
         }
@@ -57,9 +51,7 @@ fn is_base(byte: u8) -> bool {
 }
 
 fn is_mostly_bases(documents: &[Document]) -> bool {
-    let sample = documents
-        .iter()
-        .flat_map(|document| document.bytes.iter().step_by(101));
+    let sample = documents.iter().flat_map(|document| document.bytes.iter().step_by(101));
     let known = sample.filter(|byte| !byte.eq_ignore_ascii_case(&b'N'));
     known.clone().filter(|&&byte| is_base(byte)).count() * 10 > known.count() * 9
 }
@@ -67,39 +59,25 @@ fn is_mostly_bases(documents: &[Document]) -> bool {
 impl Corpus {
     pub fn load(session: &Session, name: &str, path: &Path) -> Result<Self> {
         let bytes = std::fs::read(path).with_context(|| format!("reading {}", path.display()))?;
-        ensure!(
-            bytes.len() < i32::MAX as usize,
-            "{name} is too big for the peers' 32-bit indexes"
-        );
+        ensure!(bytes.len() < i32::MAX as usize, "{name} is too big for the peers' 32-bit indexes");
         let key = format!("{name}-{:08x}", session.peers.crc32(&bytes));
         let fasta = bytes.starts_with(b">");
-        let documents = if fasta {
-            fasta_records(&bytes)
-        } else {
-            vec![Document {
-                name: name.into(),
-                bytes,
-            }]
-        };
+        let documents =
+            if fasta { fasta_records(&bytes) } else { vec![Document { name: name.into(), bytes }] };
         let dna = fasta && is_mostly_bases(&documents);
 
-        let left_out: [bool; 256] = std::array::from_fn(|byte| {
-            if dna {
-                !is_base(byte as u8)
-            } else {
-                byte == 0 || byte == 0xFF
-            }
-        });
+        let left_out: [bool; 256] =
+            std::array::from_fn(
+                |byte| {
+                    if dna { !is_base(byte as u8) } else { byte == 0 || byte == 0xFF }
+                },
+            );
         let (mut flat, mut runs) = (Vec::new(), Vec::new());
         for (document, doc) in documents.iter().zip(0..) {
             let mut offset = 0;
             for run in document.bytes.split(|&byte| left_out[usize::from(byte)]) {
                 if !run.is_empty() {
-                    runs.push(Run {
-                        flat: flat.len()..flat.len() + run.len(),
-                        doc,
-                        offset,
-                    });
+                    runs.push(Run { flat: flat.len()..flat.len() + run.len(), doc, offset });
                     flat.extend_from_slice(run);
                 }
                 offset += run.len() as u64 + 1;
@@ -109,31 +87,17 @@ impl Corpus {
         if fasta {
             flat.make_ascii_uppercase();
         }
-        Ok(Self {
-            name: name.into(),
-            path: path.into(),
-            key,
-            fasta,
-            dna,
-            documents,
-            flat,
-            runs,
-        })
+        Ok(Self { name: name.into(), path: path.into(), key, fasta, dna, documents, flat, runs })
     }
 
     /// How many symbols bwix indexes.
     pub fn symbols(&self) -> usize {
-        self.documents
-            .iter()
-            .map(|document| document.bytes.len())
-            .sum()
+        self.documents.iter().map(|document| document.bytes.len()).sum()
     }
 
     /// The document and offset of `len` bytes of the flat text, unless they cross a seam.
     pub fn place(&self, start: usize, len: usize) -> Option<(u64, u64)> {
-        let run = self
-            .runs
-            .get(self.runs.partition_point(|run| run.flat.end <= start))?;
+        let run = self.runs.get(self.runs.partition_point(|run| run.flat.end <= start))?;
         (start + len <= run.flat.end)
             .then(|| (run.doc, run.offset + (start - run.flat.start) as u64))
     }
@@ -143,9 +107,6 @@ impl Corpus {
         let starts = move |run: &Run| {
             run.flat.start.max((run.flat.end + 1).saturating_sub(len))..run.flat.end
         };
-        self.runs
-            .iter()
-            .flat_map(starts)
-            .filter_map(move |start| self.flat.get(start..start + len))
+        self.runs.iter().flat_map(starts).filter_map(move |start| self.flat.get(start..start + len))
     }
 }

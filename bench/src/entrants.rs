@@ -30,16 +30,11 @@ fn digest(value: impl Hash) -> u64 {
 
 /// Independent of the order, which differs between indexes.
 fn digest_hits(hits: impl Iterator<Item = (u64, u64)>) -> u64 {
-    hits.map(|(doc, offset)| mix(mix(doc + 1) ^ offset))
-        .fold(0, u64::wrapping_add)
+    hits.map(|(doc, offset)| mix(mix(doc + 1) ^ offset)).fold(0, u64::wrapping_add)
 }
 
 fn query(patterns: &Patterns, count: usize, batched: bool) -> Query<'_> {
-    Query {
-        bytes: Span::new(patterns.first(count)),
-        len: patterns.len,
-        batched,
-    }
+    Query { bytes: Span::new(patterns.first(count)), len: patterns.len, batched }
 }
 
 /// Times one batched call, or one call for each query.
@@ -49,13 +44,8 @@ fn ask<Q, A>(
     many: impl Fn(&[Q]) -> Result<Vec<A>, bwix::Error>,
     one: impl Fn(&Q) -> Result<A, bwix::Error>,
 ) -> Result<(f64, Vec<A>)> {
-    let (seconds, answers) = timed(|| {
-        if batched {
-            many(queries)
-        } else {
-            queries.iter().map(one).collect()
-        }
-    });
+    let (seconds, answers) =
+        timed(|| if batched { many(queries) } else { queries.iter().map(one).collect() });
     Ok((seconds, answers?))
 }
 
@@ -69,11 +59,7 @@ impl Field<'_> {
                 |all| index.count_many(all),
                 |one| index.count(one),
             )?;
-            Ok(Pass {
-                seconds,
-                units,
-                answers,
-            })
+            Ok(Pass { seconds, units, answers })
         };
         let theirs = |peer: &Peer, batched, units: usize| {
             let mut answers = vec![u64::MAX; units];
@@ -82,22 +68,10 @@ impl Field<'_> {
             for (count, extra) in answers.iter_mut().zip(&patterns.across_seams) {
                 *count = count.wrapping_sub(*extra);
             }
-            Ok(Pass {
-                seconds,
-                units,
-                answers,
-            })
+            Ok(Pass { seconds, units, answers })
         };
         let entrants = self.entrants(&ours, &theirs, |_| true);
-        self.race(
-            measure,
-            "ns a pattern",
-            Race {
-                entrants,
-                pool: patterns.count(),
-                least: 256,
-            },
-        )
+        self.race(measure, "ns a pattern", Race { entrants, pool: patterns.count(), least: 256 })
     }
 
     pub fn locate(&self, measure: &str, patterns: &Patterns, least: usize) -> Result<()> {
@@ -119,17 +93,11 @@ impl Field<'_> {
             })
         };
         let theirs = |peer: &Peer, batched, count: usize| {
-            let units = expected[..count]
-                .iter()
-                .chain(&patterns.across_seams[..count])
-                .sum::<u64>() as usize;
+            let units = expected[..count].iter().chain(&patterns.across_seams[..count]).sum::<u64>()
+                as usize;
             let (mut counts, mut positions) = (vec![u64::MAX; count], vec![u64::MAX; units]);
             let (seconds, ()) = timed(|| {
-                peer.locate(
-                    &query(patterns, count, batched),
-                    &mut counts,
-                    &mut positions,
-                )
+                peer.locate(&query(patterns, count, batched), &mut counts, &mut positions)
             });
             let found: u64 = counts.iter().sum();
             ensure!(
@@ -137,39 +105,23 @@ impl Field<'_> {
                 "{} found {found} hits, not {units}",
                 peers::name(peer.kind)
             );
-            let mut places = positions
-                .iter()
-                .map(|&start| self.corpus.place(start as usize, patterns.len));
+            let mut places =
+                positions.iter().map(|&start| self.corpus.place(start as usize, patterns.len));
             let answers = counts
                 .iter()
                 .map(|&count| digest_hits(places.by_ref().take(count as usize).flatten()))
                 .collect();
-            Ok(Pass {
-                seconds,
-                units,
-                answers,
-            })
+            Ok(Pass { seconds, units, answers })
         };
         let entrants = self.entrants(&ours, &theirs, |kind| kind != Kind::Quadrank);
-        self.race(
-            measure,
-            "ns a hit",
-            Race {
-                entrants,
-                pool: patterns.count(),
-                least,
-            },
-        )
+        self.race(measure, "ns a hit", Race { entrants, pool: patterns.count(), least })
     }
 
     pub fn extract(&self) -> Result<()> {
         let starts = workload::starts(self.corpus, PIECE_LEN, 50_000)?;
-        let places = starts
-            .iter()
-            .filter_map(|&start| self.corpus.place(start, PIECE_LEN));
-        let ranges: Vec<_> = places
-            .map(|(doc, offset)| (doc, offset..offset + PIECE_LEN as u64))
-            .collect();
+        let places = starts.iter().filter_map(|&start| self.corpus.place(start, PIECE_LEN));
+        let ranges: Vec<_> =
+            places.map(|(doc, offset)| (doc, offset..offset + PIECE_LEN as u64)).collect();
         let flat_starts: Vec<u64> = starts.iter().map(|&start| start as u64).collect();
         // The text itself is the referee here.
         let checked = |seconds, mut bytes: Vec<u8>| {
@@ -205,15 +157,7 @@ impl Field<'_> {
         let entrants = self.entrants(&ours, &theirs, |kind| {
             matches!(kind, Kind::SdslRrr | Kind::SdslHuff | Kind::SdslSada)
         });
-        self.race(
-            "extract",
-            "ns a byte",
-            Race {
-                entrants,
-                pool: starts.len(),
-                least: 32,
-            },
-        )
+        self.race("extract", "ns a byte", Race { entrants, pool: starts.len(), least: 32 })
     }
 
     pub fn lookup(&self) -> Result<()> {
@@ -226,26 +170,11 @@ impl Field<'_> {
                 |all| index.lookup_many(all),
                 |&row| index.lookup(row),
             )?;
-            Ok(Pass {
-                seconds,
-                units,
-                answers: positions.iter().map(digest).collect(),
-            })
+            Ok(Pass { seconds, units, answers: positions.iter().map(digest).collect() })
         };
-        let entrants = self.entrants(
-            &ours,
-            &|_, _, _| bail!("the peers' rows are not bwix's"),
-            |_| false,
-        );
-        self.race(
-            "lookup",
-            "ns a row",
-            Race {
-                entrants,
-                pool: rows.len(),
-                least: 256,
-            },
-        )
+        let entrants =
+            self.entrants(&ours, &|_, _, _| bail!("the peers' rows are not bwix's"), |_| false);
+        self.race("lookup", "ns a row", Race { entrants, pool: rows.len(), least: 256 })
     }
 
     /// Every able index in every mode that it has. The calls take an index, whether to batch, and a number of queries.
@@ -256,19 +185,12 @@ impl Field<'_> {
         able: impl Fn(Kind) -> bool,
     ) -> Vec<Entrant<'b>> {
         let mut entrants = Vec::new();
-        let modes: &[bool] = if self.singles {
-            &[true, false]
-        } else {
-            &[true]
-        };
+        let modes: &[bool] = if self.singles { &[true, false] } else { &[true] };
         for &batched in modes {
             let suffix = if batched { ", batched" } else { "" };
             for Bwix { name, index } in &self.ours {
                 let run = Box::new(move |count| ours(index, batched, count));
-                entrants.push(Entrant {
-                    name: format!("{name}{suffix}"),
-                    run,
-                });
+                entrants.push(Entrant { name: format!("{name}{suffix}"), run });
             }
             for peer in self.peers.iter().filter(|peer| able(peer.kind)) {
                 if !batched
@@ -278,10 +200,8 @@ impl Field<'_> {
                     )
                 {
                     let run = Box::new(move |count| theirs(peer, batched, count));
-                    entrants.push(Entrant {
-                        name: format!("{}{suffix}", peers::name(peer.kind)),
-                        run,
-                    });
+                    entrants
+                        .push(Entrant { name: format!("{}{suffix}", peers::name(peer.kind)), run });
                 }
             }
         }
@@ -294,9 +214,8 @@ impl Field<'_> {
             eprintln!("{corpus} | {measure}: skipped, since it has no such patterns");
             return Ok(());
         }
-        let times = race
-            .run(self.session.options)
-            .with_context(|| format!("{measure} on {corpus}"))?;
+        let times =
+            race.run(self.session.options).with_context(|| format!("{measure} on {corpus}"))?;
         let recorder = self.session.recorder(self.suite, corpus);
         for (entrant, time) in race.entrants.iter().zip(times) {
             recorder.record(measure, unit, &entrant.name, time)?;

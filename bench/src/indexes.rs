@@ -86,17 +86,9 @@ impl Bwix {
             8.0 * bytes as f64 / corpus.symbols() as f64,
         )?;
         if let Some(huge) = bytes_in_huge_pages(&path) {
-            sizes.record(
-                "mapped in huge pages",
-                "%",
-                name,
-                100.0 * huge as f64 / bytes as f64,
-            )?;
+            sizes.record("mapped in huge pages", "%", name, 100.0 * huge as f64 / bytes as f64)?;
         }
-        Ok(Self {
-            name: name.into(),
-            index,
-        })
+        Ok(Self { name: name.into(), index })
     }
 
     /// The fast profile, held to one kernel.
@@ -105,10 +97,7 @@ impl Bwix {
         let mut index = Index::open(&path)?;
         warm(&index, corpus, path.metadata()?.len())?;
         bwix::unstable::set_kernel(&mut index, kernel);
-        Ok(Self {
-            name: format!("bwix {kernel}"),
-            index,
-        })
+        Ok(Self { name: format!("bwix {kernel}"), index })
     }
 }
 
@@ -116,24 +105,14 @@ impl Bwix {
 fn warm(index: &Index, corpus: &Corpus, bytes: u64) -> Result<()> {
     let count = (bytes / 2048) as usize + 1;
     let mut random = Random(3);
-    let rows: Vec<u64> = (0..count)
-        .map(|_| random.below(index.rows() as usize) as u64)
-        .collect();
+    let rows: Vec<u64> = (0..count).map(|_| random.below(index.rows() as usize) as u64).collect();
     index.lookup_many(&rows)?;
-    let places = workload::starts(corpus, 1, count)?
-        .into_iter()
-        .filter_map(|start| corpus.place(start, 1));
-    index.extract_many(
-        &places
-            .map(|(doc, offset)| (doc, offset..offset + 1))
-            .collect::<Vec<_>>(),
-    )?;
+    let places =
+        workload::starts(corpus, 1, count)?.into_iter().filter_map(|start| corpus.place(start, 1));
+    index
+        .extract_many(&places.map(|(doc, offset)| (doc, offset..offset + 1)).collect::<Vec<_>>())?;
     let len = workload::usual_len(corpus) / 2;
-    index.count_many(
-        &workload::substrings(corpus, len, count)?
-            .chunks(len)
-            .collect::<Vec<_>>(),
-    )?;
+    index.count_many(&workload::substrings(corpus, len, count)?.chunks(len).collect::<Vec<_>>())?;
     Ok(())
 }
 

@@ -24,10 +24,7 @@ fn main() -> Result<()> {
         return process::print_peak_memory(&options.peak_memory_of);
     }
     std::fs::create_dir_all(options.cache.join("indexes"))?;
-    let log = options
-        .results
-        .clone()
-        .unwrap_or_else(|| options.cache.join("results.tsv"));
+    let log = options.results.clone().unwrap_or_else(|| options.cache.join("results.tsv"));
     let shown = if options.report {
         results::Results::load(&log)?
     } else {

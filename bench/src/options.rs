@@ -12,11 +12,7 @@ pub struct Options {
     pub files: Vec<PathBuf>,
 
     /// The suites to run
-    #[arg(
-        long,
-        value_delimiter = ',',
-        default_value = "machine,count,locate,extract,small"
-    )]
+    #[arg(long, value_delimiter = ',', default_value = "machine,count,locate,extract,small")]
     pub suite: Vec<Suite>,
 
     /// Run every suite

@@ -22,9 +22,7 @@ impl Peers {
             .context("start the benchmark with bench/run")?;
         let library = Box::leak(Box::new(library));
         // SAFETY: the symbol is a static `Api` from the same source, and the library is never unloaded.
-        Ok(Self(unsafe {
-            &**library.get::<*const Api>(bench_abi::SYMBOL)?
-        }))
+        Ok(Self(unsafe { &**library.get::<*const Api>(bench_abi::SYMBOL)? }))
     }
 
     pub fn crc32(&self, bytes: &[u8]) -> u32 {
@@ -49,17 +47,8 @@ impl Peers {
             threads,
         };
         let handle = (self.0.open)(&request);
-        ensure!(
-            !handle.is_null(),
-            "{} could not index {}",
-            name(kind),
-            corpus.name
-        );
-        Ok(Peer {
-            api: self.0,
-            handle,
-            kind,
-        })
+        ensure!(!handle.is_null(), "{} could not index {}", name(kind), corpus.name);
+        Ok(Peer { api: self.0, handle, kind })
     }
 }
 
@@ -78,26 +67,18 @@ pub fn name(kind: Kind) -> &'static str {
 
 /// The genedex variant that the targets name. Flat64 takes a bit vector for each symbol, too much for text.
 pub fn genedex_for(corpus: &Corpus) -> Kind {
-    if corpus.dna {
-        Kind::GenedexFlat64
-    } else {
-        Kind::GenedexCondensed512
-    }
+    if corpus.dna { Kind::GenedexFlat64 } else { Kind::GenedexCondensed512 }
 }
 
 impl Peer {
     /// Loads a saved index, or builds and saves it, and records its size.
     pub fn open(session: &Session, corpus: &Corpus, kind: Kind) -> Result<Self> {
         let stem = session.index_path(&corpus.key);
-        let peer = session
-            .peers
-            .request(kind, corpus, stem.as_os_str().as_bytes(), 1)?;
+        let peer = session.peers.request(kind, corpus, stem.as_os_str().as_bytes(), 1)?;
         // SAFETY: the handle is open until `drop`.
         let bytes = unsafe { (peer.api.size)(peer.handle) };
         let bits = 8.0 * bytes as f64 / corpus.flat.len() as f64;
-        session
-            .recorder("size", &corpus.name)
-            .record("size", "bits a symbol", name(kind), bits)?;
+        session.recorder("size", &corpus.name).record("size", "bits a symbol", name(kind), bits)?;
         Ok(peer)
     }
 
@@ -109,12 +90,7 @@ impl Peer {
     pub fn locate(&self, query: &Query, counts: &mut [u64], positions: &mut [u64]) {
         // SAFETY: the handle is open until `drop`.
         unsafe {
-            (self.api.locate)(
-                self.handle,
-                query,
-                SpanMut::new(counts),
-                SpanMut::new(positions),
-            )
+            (self.api.locate)(self.handle, query, SpanMut::new(counts), SpanMut::new(positions))
         }
     }
 

@@ -32,11 +32,7 @@ struct Point {
 fn points(results: &Results, query: &str, corpus: &str) -> Vec<Point> {
     // Several suites time `bwix fast`; the one named after the query comes first.
     let suites = [query, "small", "others", "fm-index"];
-    let time = |row: &str| {
-        suites
-            .iter()
-            .find_map(|suite| results.get(suite, query, corpus, row))
-    };
+    let time = |row: &str| suites.iter().find_map(|suite| results.get(suite, query, corpus, row));
     let point = |&(name, colour): &(&str, &'static str)| {
         Some(Point {
             colour,
@@ -50,10 +46,7 @@ fn points(results: &Results, query: &str, corpus: &str) -> Vec<Point> {
 
 fn text(svg: &mut String, x: f64, y: f64, anchor: &str, words: &str) -> std::fmt::Result {
     let words = words.replace('&', "&amp;").replace('<', "&lt;");
-    writeln!(
-        svg,
-        r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}">{words}</text>"#
-    )
+    writeln!(svg, r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}">{words}</text>"#)
 }
 
 fn line(
@@ -62,10 +55,7 @@ fn line(
     (x2, y2): (f64, f64),
     colour: &str,
 ) -> std::fmt::Result {
-    writeln!(
-        svg,
-        r#"<path d="M{x1:.1} {y1:.1}L{x2:.1} {y2:.1}" stroke="{colour}"/>"#
-    )
+    writeln!(svg, r#"<path d="M{x1:.1} {y1:.1}L{x2:.1} {y2:.1}" stroke="{colour}"/>"#)
 }
 
 fn dot(svg: &mut String, (x, y): (f64, f64), stroke: &str, fill: &str) -> std::fmt::Result {
@@ -89,30 +79,14 @@ fn panel(svg: &mut String, left: f64, top: f64, title: &str, points: &[Point]) -
     let y = |time: f64| top + HEIGHT * (high - time.log10()) / (high - low);
 
     text(svg, left + WIDTH / 2.0, top - 10.0, "middle", title)?;
-    text(
-        svg,
-        left + WIDTH / 2.0,
-        top + HEIGHT + 28.0,
-        "middle",
-        "bits a symbol",
-    )?;
+    text(svg, left + WIDTH / 2.0, top + HEIGHT + 28.0, "middle", "bits a symbol")?;
     for size in (0..=4).map(|tick| f64::from(tick) * step) {
         line(svg, (x(size), top), (x(size), top + HEIGHT), "#ddd")?;
-        text(
-            svg,
-            x(size),
-            top + HEIGHT + 14.0,
-            "middle",
-            &size.to_string(),
-        )?;
+        text(svg, x(size), top + HEIGHT + 14.0, "middle", &size.to_string())?;
     }
     for time in (low as i32..=high as i32).map(|power| 10f64.powi(power)) {
         line(svg, (left, y(time)), (left + WIDTH, y(time)), "#ddd")?;
-        let label = if time < 1e3 {
-            format!("{time} ns")
-        } else {
-            format!("{} µs", time / 1e3)
-        };
+        let label = if time < 1e3 { format!("{time} ns") } else { format!("{} µs", time / 1e3) };
         text(svg, left - 5.0, y(time) + 4.0, "end", &label)?;
     }
     for point in points {
@@ -127,15 +101,9 @@ fn panel(svg: &mut String, left: f64, top: f64, title: &str, points: &[Point]) -
 }
 
 pub fn draw(results: &Results) -> Result<String> {
-    let timed = results
-        .figures
-        .iter()
-        .filter(|figure| QUERIES.contains(&&*figure.measure));
+    let timed = results.figures.iter().filter(|figure| QUERIES.contains(&&*figure.measure));
     let corpora = distinct(timed.map(|figure| figure.corpus.as_str()));
-    ensure!(
-        !corpora.is_empty(),
-        "nothing to plot: run the count, locate or extract suite first"
-    );
+    ensure!(!corpora.is_empty(), "nothing to plot: run the count, locate or extract suite first");
     let right = corpora.len() as f64 * (WIDTH + MARGIN);
     let (width, height) = (right + LEGEND_WIDTH, 3.0 * (HEIGHT + MARGIN) + 10.0);
 
@@ -144,34 +112,19 @@ pub fn draw(results: &Results) -> Result<String> {
         svg,
         r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="11">"#
     )?;
-    writeln!(
-        svg,
-        r#"<rect width="{width}" height="{height}" fill="white"/>"#
-    )?;
+    writeln!(svg, r#"<rect width="{width}" height="{height}" fill="white"/>"#)?;
     for (row, (query, each)) in QUERIES.iter().zip(["pattern", "hit", "byte"]).enumerate() {
         for (column, corpus) in corpora.iter().enumerate() {
             let points = points(results, query, corpus);
             let left = MARGIN + column as f64 * (WIDTH + MARGIN);
             let top = 30.0 + row as f64 * (HEIGHT + MARGIN);
             if !points.is_empty() {
-                panel(
-                    &mut svg,
-                    left,
-                    top,
-                    &format!("{corpus}: {query}, per {each}"),
-                    &points,
-                )?;
+                panel(&mut svg, left, top, &format!("{corpus}: {query}, per {each}"), &points)?;
             }
         }
     }
-    let modes = [
-        ("one at a time", "black", "white"),
-        ("batched", "black", "black"),
-    ];
-    let keys = INDEXES
-        .into_iter()
-        .map(|(name, colour)| (name, colour, colour))
-        .chain(modes);
+    let modes = [("one at a time", "black", "white"), ("batched", "black", "black")];
+    let keys = INDEXES.into_iter().map(|(name, colour)| (name, colour, colour)).chain(modes);
     for (place, (name, stroke, fill)) in keys.enumerate() {
         let y = 36.0 + 18.0 * place as f64;
         dot(&mut svg, (right + 24.0, y), stroke, fill)?;

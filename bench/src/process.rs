@@ -33,10 +33,7 @@ pub fn print_peak_memory(words: &[OsString]) -> Result<()> {
     // SAFETY: `rusage` is plain integers, so zeros are valid, and the call writes only that.
     let kibibytes = unsafe {
         let mut usage: libc::rusage = std::mem::zeroed();
-        ensure!(
-            libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage) == 0,
-            "getrusage failed"
-        );
+        ensure!(libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage) == 0, "getrusage failed");
         usage.ru_maxrss
     };
     println!("{}", kibibytes * 1024);

@@ -60,10 +60,7 @@ impl<'a> Referee<'a> {
     fn run(&mut self, entrant: &'a Entrant, queries: usize) -> Result<Pass> {
         let (name, pass) = (entrant.name.as_str(), (entrant.run)(queries)?);
         if pass.answers.len() != queries {
-            bail!(
-                "{name} gave {} answers to {queries} queries",
-                pass.answers.len()
-            );
+            bail!("{name} gave {} answers to {queries} queries", pass.answers.len());
         }
         for (query, &answer) in pass.answers.iter().enumerate() {
             match self.0.get(query) {
@@ -93,9 +90,7 @@ impl Race<'_> {
                 queries = (queries * 4).min(self.pool);
             };
             shares.push(
-                ((queries as f64 * options.pass / seconds) as usize)
-                    .max(self.least)
-                    .min(self.pool),
+                ((queries as f64 * options.pass / seconds) as usize).max(self.least).min(self.pool),
             );
         }
         alternate(options.rounds, shares.len(), |turn| {
@@ -110,17 +105,8 @@ mod tests {
     use super::*;
 
     fn answering(answers: &'static [u64]) -> Entrant<'static> {
-        let run = move |_| {
-            Ok(Pass {
-                seconds: 1.0,
-                units: 1,
-                answers: answers.into(),
-            })
-        };
-        Entrant {
-            name: format!("{answers:?}"),
-            run: Box::new(run),
-        }
+        let run = move |_| Ok(Pass { seconds: 1.0, units: 1, answers: answers.into() });
+        Entrant { name: format!("{answers:?}"), run: Box::new(run) }
     }
 
     #[test]

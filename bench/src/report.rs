@@ -15,11 +15,7 @@ pub fn number(value: f64) -> String {
 }
 
 pub fn print_table(header: &[&str], rows: &[Vec<String>]) {
-    println!(
-        "| {} |\n|{}",
-        header.join(" | "),
-        " --- |".repeat(header.len())
-    );
+    println!("| {} |\n|{}", header.join(" | "), " --- |".repeat(header.len()));
     for row in rows {
         println!("| {} |", row.join(" | "));
     }
@@ -27,23 +23,13 @@ pub fn print_table(header: &[&str], rows: &[Vec<String>]) {
 }
 
 pub fn print(results: &Results) {
-    println!(
-        "{}. In brackets: the time as a multiple of the first row's.\n",
-        machine::describe()
-    );
+    println!("{}. In brackets: the time as a multiple of the first row's.\n", machine::describe());
     for suite in distinct(results.figures.iter().map(|figure| &figure.suite)) {
         println!("## {suite}\n");
-        let figures = || {
-            results
-                .figures
-                .iter()
-                .filter(|figure| &figure.suite == suite)
-        };
+        let figures = || results.figures.iter().filter(|figure| &figure.suite == suite);
         for measure in distinct(figures().map(|figure| &figure.measure)) {
             print_measure(
-                &figures()
-                    .filter(|figure| &figure.measure == measure)
-                    .collect::<Vec<_>>(),
+                &figures().filter(|figure| &figure.measure == measure).collect::<Vec<_>>(),
             );
         }
     }
@@ -58,9 +44,7 @@ fn print_measure(figures: &[&Figure]) {
     let rows = distinct(figures.iter().map(|figure| figure.row.as_str()));
     let is_time = matches!(unit.split(' ').next(), Some("ns" | "ms" | "s"));
     let value = |row: &str, corpus: &str| {
-        let figure = figures
-            .iter()
-            .find(|figure| figure.row == row && figure.corpus == corpus);
+        let figure = figures.iter().find(|figure| figure.row == row && figure.corpus == corpus);
         figure.map(|figure| figure.value)
     };
     let cell = |row: &str, corpus: &str| match (value(row, corpus), value(rows[0], corpus)) {

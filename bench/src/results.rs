@@ -14,14 +14,7 @@ pub struct Figure {
 
 impl Figure {
     pub fn to_line(&self) -> String {
-        let Self {
-            suite,
-            measure,
-            unit,
-            corpus,
-            row,
-            value,
-        } = self;
+        let Self { suite, measure, unit, corpus, row, value } = self;
         format!("{suite}\t{measure}\t{unit}\t{corpus}\t{row}\t{value}\n")
     }
 
@@ -63,11 +56,7 @@ impl Results {
     }
 
     pub fn insert(&mut self, figure: Figure) {
-        match self
-            .figures
-            .iter_mut()
-            .find(|old| old.key() == figure.key())
-        {
+        match self.figures.iter_mut().find(|old| old.key() == figure.key()) {
             Some(old) => *old = figure,
             None => self.figures.push(figure),
         }
@@ -75,10 +64,7 @@ impl Results {
 
     pub fn get(&self, suite: &str, measure: &str, corpus: &str, row: &str) -> Option<f64> {
         let key = [suite, measure, corpus, row];
-        self.figures
-            .iter()
-            .find(|figure| figure.key() == key)
-            .map(|figure| figure.value)
+        self.figures.iter().find(|figure| figure.key() == key).map(|figure| figure.value)
     }
 }
 

@@ -58,31 +58,19 @@ impl<'a> Session<'a> {
     }
 
     pub fn recorder(&'a self, suite: &'a str, corpus: &'a str) -> Recorder<'a> {
-        Recorder {
-            session: self,
-            suite,
-            corpus,
-        }
+        Recorder { session: self, suite, corpus }
     }
 
     /// The path of a standard corpus, downloaded if need be.
     pub fn standard(&self, name: &str) -> Result<PathBuf> {
-        let file = if matches!(name, "dna" | "proteins") {
-            format!("{name}.fa")
-        } else {
-            name.into()
-        };
+        let file =
+            if matches!(name, "dna" | "proteins") { format!("{name}.fa") } else { name.into() };
         if let Some(dir) = &self.options.corpora {
             return Ok(dir.join(file));
         }
         let dir = self.options.cache.join("corpora");
-        let status = Command::new(package_dir().join("get-corpora"))
-            .arg(&dir)
-            .status()?;
-        ensure!(
-            status.success(),
-            "could not get the corpora; name a directory with --corpora"
-        );
+        let status = Command::new(package_dir().join("get-corpora")).arg(&dir).status()?;
+        ensure!(status.success(), "could not get the corpora; name a directory with --corpora");
         Ok(dir.join(file))
     }
 
@@ -91,11 +79,7 @@ impl<'a> Session<'a> {
     }
 
     pub fn scratch(&self, name: &str) -> Scratch {
-        Scratch(
-            self.options
-                .cache
-                .join(format!("scratch-{}-{name}", std::process::id())),
-        )
+        Scratch(self.options.cache.join(format!("scratch-{}-{name}", std::process::id())))
     }
 
     /// Whether to build a bwix file now: `--rebuild` applies once to each.
@@ -117,9 +101,7 @@ impl<'a> Session<'a> {
             .env("RUSTFLAGS", "")
             .status()?;
         ensure!(status.success(), "could not build the bwix command");
-        Ok(Command::new(
-            self.binary.get_or_init(|| target.join("release/bwix")),
-        ))
+        Ok(Command::new(self.binary.get_or_init(|| target.join("release/bwix"))))
     }
 }
 
@@ -131,9 +113,7 @@ impl Recorder<'_> {
         rows: &[&str],
         values: &[f64],
     ) -> Result<()> {
-        rows.iter()
-            .zip(values)
-            .try_for_each(|(row, &value)| self.record(measure, unit, row, value))
+        rows.iter().zip(values).try_for_each(|(row, &value)| self.record(measure, unit, row, value))
     }
 
     /// Saves a figure at once, so that an interrupted run loses nothing.
@@ -146,11 +126,7 @@ impl Recorder<'_> {
             row: row.into(),
             value,
         };
-        eprintln!(
-            "{} | {measure} | {row}: {} {unit}",
-            self.corpus,
-            crate::report::number(value)
-        );
+        eprintln!("{} | {measure} | {row}: {} {unit}", self.corpus, crate::report::number(value));
         (&self.session.log).write_all(figure.to_line().as_bytes())?;
         self.session.results.borrow_mut().insert(figure);
         Ok(())

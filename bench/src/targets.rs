@@ -26,13 +26,7 @@ enum Goal {
 use Goal::{Below, Faster, Within};
 
 /// The suite, the measure, the corpora, the row and its goal.
-type Target = (
-    &'static str,
-    &'static str,
-    &'static [&'static str],
-    &'static str,
-    Goal,
-);
+type Target = (&'static str, &'static str, &'static [&'static str], &'static str, Goal);
 
 #[rustfmt::skip]
 const TARGETS: &[Target] = &[
@@ -80,25 +74,11 @@ const TARGETS: &[Target] = &[
 
 /// AVX2 must be ahead of genedex on the other kinds of pattern too.
 fn pattern_targets() -> impl Iterator<Item = Target> {
-    let measures = [
-        "count, absent",
-        "count, short",
-        "count, reads",
-        "locate, many hits",
-    ];
-    let rivals = [
-        (DNA, "genedex Flat64, batched"),
-        (TEXT, "genedex Condensed512, batched"),
-    ];
+    let measures = ["count, absent", "count, short", "count, reads", "locate, many hits"];
+    let rivals = [(DNA, "genedex Flat64, batched"), (TEXT, "genedex Condensed512, batched")];
     measures.into_iter().flat_map(move |measure| {
         rivals.map(|(corpora, rival)| {
-            (
-                "patterns",
-                measure,
-                corpora,
-                "bwix avx2, batched",
-                Faster(rival, 1.0),
-            )
+            ("patterns", measure, corpora, "bwix avx2, batched", Faster(rival, 1.0))
         })
     })
 }
@@ -114,30 +94,16 @@ fn judge(
     let (against, target, measured, met) = match goal {
         Faster(other, least) => {
             let ratio = get(other)? / value;
-            (
-                other,
-                format!("at least {least}x as fast"),
-                number(ratio) + "x",
-                ratio >= least,
-            )
+            (other, format!("at least {least}x as fast"), number(ratio) + "x", ratio >= least)
         }
         Within(other, most) => {
             let ratio = value / get(other)?;
-            (
-                other,
-                format!("at most {most}x"),
-                number(ratio) + "x",
-                ratio <= most,
-            )
+            (other, format!("at most {most}x"), number(ratio) + "x", ratio <= most)
         }
         Below(most) => ("", format!("at most {most}"), number(value), value <= most),
     };
     let verdict = if met { "met" } else { "**missed**" };
-    Some(
-        [measure, corpus, row, against, &target, &measured, verdict]
-            .map(String::from)
-            .into(),
-    )
+    Some([measure, corpus, row, against, &target, &measured, verdict].map(String::from).into())
 }
 
 pub fn print(results: &Results) {
@@ -145,12 +111,7 @@ pub fn print(results: &Results) {
     let mut unmeasured = Vec::new();
     for target in TARGETS.iter().copied().chain(pattern_targets()) {
         let before = rows.len();
-        rows.extend(
-            target
-                .2
-                .iter()
-                .filter_map(|corpus| judge(results, target, corpus)),
-        );
+        rows.extend(target.2.iter().filter_map(|corpus| judge(results, target, corpus)));
         if rows.len() == before {
             unmeasured.push(target.0);
         }
@@ -159,12 +120,7 @@ pub fn print(results: &Results) {
         return;
     }
     println!("## targets\n");
-    print_table(
-        &[
-            "measure", "corpus", "of", "against", "target", "measured", "verdict",
-        ],
-        &rows,
-    );
+    print_table(&["measure", "corpus", "of", "against", "target", "measured", "verdict"], &rows);
     if !unmeasured.is_empty() {
         println!(
             "Some targets were not measured here: {}.",

@@ -28,11 +28,7 @@ impl Random {
 
 /// Uniformly random starts of `len` bytes of the flat text that cross no seam.
 pub fn starts(corpus: &Corpus, len: usize, count: usize) -> Result<Vec<usize>> {
-    let room: usize = corpus
-        .runs
-        .iter()
-        .map(|run| (run.flat.len() + 1).saturating_sub(len))
-        .sum();
+    let room: usize = corpus.runs.iter().map(|run| (run.flat.len() + 1).saturating_sub(len)).sum();
     ensure!(
         room * 1000 > corpus.flat.len(),
         "{} has too few unbroken stretches of {len} bytes",
@@ -40,10 +36,7 @@ pub fn starts(corpus: &Corpus, len: usize, count: usize) -> Result<Vec<usize>> {
     );
     let mut random = Random(len as u64);
     let draws = std::iter::repeat_with(|| random.below(corpus.flat.len()));
-    Ok(draws
-        .filter(|&start| corpus.place(start, len).is_some())
-        .take(count)
-        .collect())
+    Ok(draws.filter(|&start| corpus.place(start, len).is_some()).take(count).collect())
 }
 
 pub fn usual_len(corpus: &Corpus) -> usize {
@@ -76,15 +69,9 @@ impl Patterns {
         for stretch in corpus.across_seams(len) {
             *seams.entry(stretch).or_default() += 1;
         }
-        let across_seams = bytes
-            .chunks(len)
-            .map(|pattern| seams.get(pattern).copied().unwrap_or(0))
-            .collect();
-        Self {
-            bytes,
-            len,
-            across_seams,
-        }
+        let across_seams =
+            bytes.chunks(len).map(|pattern| seams.get(pattern).copied().unwrap_or(0)).collect();
+        Self { bytes, len, across_seams }
     }
 
     pub fn count(&self) -> usize {
@@ -114,14 +101,7 @@ impl Patterns {
             pattern[random.below(len)] = corpus.flat[random.below(corpus.flat.len())];
         }
         let kept = with_hits(index, &bytes, len, 0..=0)?;
-        Ok(Self::new(
-            corpus,
-            kept.iter()
-                .flat_map(|(_, pattern)| *pattern)
-                .copied()
-                .collect(),
-            len,
-        ))
+        Ok(Self::new(corpus, kept.iter().flat_map(|(_, pattern)| *pattern).copied().collect(), len))
     }
 
     /// Reads of 150 bases in which each base is another with probability 1%.
@@ -130,11 +110,8 @@ impl Patterns {
         let mut random = Random(2);
         for base in &mut bytes {
             if random.below(100) == 0 {
-                let others: Vec<u8> = b"ACGT"
-                    .iter()
-                    .copied()
-                    .filter(|other| other != base)
-                    .collect();
+                let others: Vec<u8> =
+                    b"ACGT".iter().copied().filter(|other| other != base).collect();
                 *base = others[random.below(3)];
             }
         }
@@ -178,9 +155,5 @@ fn with_hits<'a>(
 ) -> Result<Vec<(u64, &'a [u8])>> {
     let patterns: Vec<&[u8]> = bytes.chunks(len).collect();
     let counts = index.count_many(&patterns)?;
-    Ok(counts
-        .into_iter()
-        .zip(patterns)
-        .filter(|(count, _)| hits.contains(count))
-        .collect())
+    Ok(counts.into_iter().zip(patterns).filter(|(count, _)| hits.contains(count)).collect())
 }

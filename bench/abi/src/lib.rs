@@ -19,11 +19,7 @@ pub struct Span<'a, T> {
 
 impl<'a, T> Span<'a, T> {
     pub fn new(slice: &'a [T]) -> Self {
-        Self {
-            start: slice.as_ptr(),
-            len: slice.len(),
-            borrow: PhantomData,
-        }
+        Self { start: slice.as_ptr(), len: slice.len(), borrow: PhantomData }
     }
 
     pub fn get(&self) -> &'a [T] {
@@ -42,11 +38,7 @@ pub struct SpanMut<'a, T> {
 
 impl<'a, T> SpanMut<'a, T> {
     pub fn new(slice: &'a mut [T]) -> Self {
-        Self {
-            start: slice.as_mut_ptr(),
-            len: slice.len(),
-            borrow: PhantomData,
-        }
+        Self { start: slice.as_mut_ptr(), len: slice.len(), borrow: PhantomData }
     }
 
     pub fn get(self) -> &'a mut [T] {

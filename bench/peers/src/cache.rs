@@ -11,9 +11,7 @@ pub struct Cache<'a> {
 
 impl<'a> Cache<'a> {
     pub fn new(stem: &'a [u8]) -> Self {
-        Self {
-            stem: OsStr::from_bytes(stem),
-        }
+        Self { stem: OsStr::from_bytes(stem) }
     }
 
     pub fn is_off(&self) -> bool {

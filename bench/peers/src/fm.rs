@@ -21,11 +21,7 @@ pub fn open(text: &[u8]) -> Result<Box<dyn Peer>> {
         largest += 1;
         *code = largest;
     }
-    let coded: Vec<u8> = text
-        .iter()
-        .map(|&byte| codes[usize::from(byte)])
-        .chain([0])
-        .collect();
+    let coded: Vec<u8> = text.iter().map(|&byte| codes[usize::from(byte)]).chain([0]).collect();
     let text = Text::with_max_character(coded, largest);
     let index = FMIndexWithLocate::new(&text, SAMPLE_RATE.ilog2() as usize)
         .map_err(|error| anyhow!("fm-index: {error:?}"))?;
@@ -34,10 +30,7 @@ pub fn open(text: &[u8]) -> Result<Box<dyn Peer>> {
 
 impl Fm {
     fn encode(&self, pattern: &[u8]) -> Vec<u8> {
-        pattern
-            .iter()
-            .map(|&byte| self.codes[usize::from(byte)])
-            .collect()
+        pattern.iter().map(|&byte| self.codes[usize::from(byte)]).collect()
     }
 }
 
@@ -47,9 +40,7 @@ impl Peer for Fm {
     }
 
     fn count(&self, query: &Query, counts: &mut [u64]) {
-        count_each(query, counts, |pattern| {
-            self.index.search(self.encode(pattern)).count() as u64
-        });
+        count_each(query, counts, |pattern| self.index.search(self.encode(pattern)).count() as u64);
     }
 
     fn locate(&self, query: &Query, hits: &mut Hits) {

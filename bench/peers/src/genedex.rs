@@ -32,25 +32,15 @@ where
             .lookup_table_depth(if dna { 10 } else { 2 })
             .construct_index(
                 [text],
-                if dna {
-                    genedex::alphabet::ascii_dna()
-                } else {
-                    alphabet(text)
-                },
+                if dna { genedex::alphabet::ascii_dna() } else { alphabet(text) },
             )
     };
     if cache.is_off() {
-        return Ok(Box::new(Genedex {
-            index: build(),
-            size: 0,
-        }));
+        return Ok(Box::new(Genedex { index: build(), size: 0 }));
     }
     let path = cache.file(extension, |path| Ok(build().save_to_file(path)?))?;
     let size = path.metadata()?.len();
-    Ok(Box::new(Genedex {
-        index: FmIndex::<i32, R>::load_from_file(path)?,
-        size,
-    }))
+    Ok(Box::new(Genedex { index: FmIndex::<i32, R>::load_from_file(path)?, size }))
 }
 
 /// Only the bytes that occur, since the size and the speed depend on how many there are.
@@ -69,10 +59,7 @@ impl<R: TextWithRankSupport<i32> + Send> Peer for Genedex<R> {
 
     fn count(&self, query: &Query, counts: &mut [u64]) {
         if query.batched {
-            for (slot, count) in counts
-                .iter_mut()
-                .zip(self.index.count_many(query.patterns()))
-            {
+            for (slot, count) in counts.iter_mut().zip(self.index.count_many(query.patterns())) {
                 *slot = count as u64;
             }
         } else {

@@ -30,11 +30,7 @@ unsafe impl GlobalAlloc for Advising {
             let skip = block.align_offset(PAGE);
             // SAFETY: the range starts on a page within the block and ends with it.
             unsafe {
-                libc::madvise(
-                    block.add(skip).cast(),
-                    layout.size() - skip,
-                    libc::MADV_HUGEPAGE,
-                )
+                libc::madvise(block.add(skip).cast(), layout.size() - skip, libc::MADV_HUGEPAGE)
             };
         }
         block

@@ -70,9 +70,7 @@ fn suffix_array(text: &[u8]) -> Vec<u32> {
 }
 
 fn build(request: &Request) -> Result<Box<dyn Peer>> {
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(request.threads)
-        .build()?;
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(request.threads).build()?;
     let (kind, text, dna) = (request.kind, request.text.get(), request.dna);
     let cache = cache::Cache::new(request.stem.get());
     pool.install(|| match kind {
@@ -126,10 +124,7 @@ unsafe extern "C" fn locate(
     counts: SpanMut<u64>,
     positions: SpanMut<u64>,
 ) {
-    let mut hits = Hits {
-        counts: counts.get().iter_mut(),
-        positions: positions.get().iter_mut(),
-    };
+    let mut hits = Hits { counts: counts.get().iter_mut(), positions: positions.get().iter_mut() };
     // SAFETY: the caller passes an open handle.
     unsafe { peer(handle) }.locate(query, &mut hits);
 }
@@ -154,13 +149,4 @@ extern "C" fn crc32(bytes: Span<u8>) -> u32 {
 
 // SAFETY: nothing else in the process has this name.
 #[unsafe(no_mangle)]
-static BENCH_PEERS: Api = Api {
-    open,
-    close,
-    size,
-    count,
-    locate,
-    extract,
-    suffix_sort,
-    crc32,
-};
+static BENCH_PEERS: Api = Api { open, close, size, count, locate, extract, suffix_sort, crc32 };

@@ -51,40 +51,23 @@ fn packed_bwt(text: &[u8]) -> Vec<u64> {
 
 pub fn open(text: &[u8], cache: &Cache) -> Result<Box<dyn Peer>> {
     let path = cache.file("quadrank", |path| {
-        Ok(std::fs::write(
-            path,
-            bytemuck::cast_slice(&packed_bwt(text)),
-        )?)
+        Ok(std::fs::write(path, bytemuck::cast_slice(&packed_bwt(text)))?)
     })?;
     let bytes = std::fs::read(path)?;
-    let words: Vec<u64> = bytes
-        .as_chunks()
-        .0
-        .iter()
-        .map(|&word| u64::from_ne_bytes(word))
-        .collect();
+    let words: Vec<u64> =
+        bytes.as_chunks().0.iter().map(|&word| u64::from_ne_bytes(word)).collect();
     let rows = text.len() + 1;
-    anyhow::ensure!(
-        words.len() == 2 + rows / 32,
-        "the saved BWT belongs to another text"
-    );
+    anyhow::ensure!(words.len() == 2 + rows / 32, "the saved BWT belongs to another text");
     let ranks = huge_pages::during(|| QuadRank16::new_packed(&words[1..]));
     // SAFETY: the words hold more than `rows` codes, as just checked.
     let [a, c, _, g] = unsafe { ranks.rank4_unchecked(rows) }.map(|total| total as u32);
     // The total of code 0 includes the terminator.
     let first = [1, a, a + c + g, a + c];
-    let mut quad = Quad {
-        ranks,
-        first,
-        rows: rows as u32,
-        terminator: words[0] as u32,
-        table: Vec::new(),
-    };
+    let mut quad =
+        Quad { ranks, first, rows: rows as u32, terminator: words[0] as u32, table: Vec::new() };
     quad.table = (0..1usize << (2 * K))
         .map(|key| {
-            (0..K).rev().fold((0, quad.rows), |rows, i| {
-                quad.step(rows, (key >> (2 * i)) as u8 & 3)
-            })
+            (0..K).rev().fold((0, quad.rows), |rows, i| quad.step(rows, (key >> (2 * i)) as u8 & 3))
         })
         .collect();
     Ok(Box::new(quad))

@@ -16,11 +16,8 @@ pub enum Variant {
     Sada,
 }
 
-const VARIANTS: [(Variant, &str); 3] = [
-    (Variant::Rrr, "sdsl-rrr127"),
-    (Variant::Huff, "sdsl-huff"),
-    (Variant::Sada, "sdsl-sada"),
-];
+const VARIANTS: [(Variant, &str); 3] =
+    [(Variant::Rrr, "sdsl-rrr127"), (Variant::Huff, "sdsl-huff"), (Variant::Sada, "sdsl-sada")];
 
 unsafe extern "C" {
     fn sdsl_parts_new(text: *const u8, sa: *const u32, bwt: *const u8, rows: usize) -> *mut c_void;
@@ -45,11 +42,8 @@ impl Parts {
     fn new(text: &[u8]) -> Self {
         let sa = suffix_array(text);
         let text = [text, &[0]].concat();
-        let before = |position: u32| {
-            (position as usize)
-                .checked_sub(1)
-                .map_or(0, |before| text[before])
-        };
+        let before =
+            |position: u32| (position as usize).checked_sub(1).map_or(0, |before| text[before]);
         let bwt: Vec<u8> = sa.iter().copied().map(before).collect();
         // SAFETY: all three arrays have `sa.len()` entries, and the call copies them.
         Self(unsafe { sdsl_parts_new(text.as_ptr(), sa.as_ptr(), bwt.as_ptr(), sa.len()) })
@@ -97,11 +91,7 @@ pub fn open(variant: Variant, text: &[u8], cache: &Cache) -> Result<Box<dyn Peer
     // SAFETY: the path outlives the call, and `saved` wrote that file for this variant.
     let index = unsafe { sdsl_load(variant, name.as_ptr()) };
     ensure!(!index.is_null(), "sdsl cannot load {}", path.display());
-    Ok(Box::new(Sdsl {
-        index,
-        size,
-        text_len: text.len() as u64,
-    }))
+    Ok(Box::new(Sdsl { index, size, text_len: text.len() as u64 }))
 }
 
 impl Drop for Sdsl {

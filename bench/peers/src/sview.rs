@@ -32,10 +32,7 @@ pub fn open(text: &[u8], cache: &Cache) -> Result<Box<dyn Peer>> {
 
 impl Sview {
     fn zeroed(len: usize) -> Self {
-        Self {
-            words: vec![0; len.div_ceil(16)],
-            len,
-        }
+        Self { words: vec![0; len.div_ceil(16)], len }
     }
 
     fn bytes_mut(&mut self) -> &mut [u8] {

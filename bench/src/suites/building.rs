@@ -51,9 +51,7 @@ pub fn build(session: &Session, corpus: &Corpus) -> Result<()> {
         }
     })?;
     let rows = ["bwix, to a file", "genedex, in memory"];
-    session
-        .recorder("build", &corpus.name)
-        .record_all("build on two threads", "s", &rows, &times)
+    session.recorder("build", &corpus.name).record_all("build on two threads", "s", &rows, &times)
 }
 
 pub fn checksum(session: &Session, corpus: &Corpus) -> Result<()> {

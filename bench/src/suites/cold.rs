@@ -20,13 +20,8 @@ fn cached_pages(path: &Path) -> Result<usize> {
     let map = unsafe { memmap2::Mmap::map(&File::open(path)?)? };
     let mut pages = vec![0u8; map.len().div_ceil(PAGE)];
     // SAFETY: the range is the mapping, and the vector has a byte for each of its pages.
-    let status = unsafe {
-        libc::mincore(
-            map.as_ptr().cast_mut().cast(),
-            map.len(),
-            pages.as_mut_ptr(),
-        )
-    };
+    let status =
+        unsafe { libc::mincore(map.as_ptr().cast_mut().cast(), map.len(), pages.as_mut_ptr()) };
     ensure!(status == 0, "mincore failed");
     Ok(pages.iter().filter(|&page| page & 1 != 0).count())
 }
@@ -57,38 +52,27 @@ fn read_through(path: &Path) -> Result<()> {
 
 pub fn run(session: &Session, corpus: &Corpus) -> Result<()> {
     // Evicting the saved index would cost it its huge pages and slow every later run.
-    let (saved, copy) = (
-        indexes::file(session, corpus, Variant::Fast)?,
-        session.scratch("cold.bwix"),
-    );
+    let (saved, copy) =
+        (indexes::file(session, corpus, Variant::Fast)?, session.scratch("cold.bwix"));
     let path = &copy.0;
     let bytes = std::fs::copy(&saved, path)?;
     let len = workload::usual_len(corpus);
     let text = workload::substrings(corpus, len, BATCH)?;
     let patterns: Vec<&[u8]> = text.chunks(len).collect();
     let expected = Index::open(&saved)?.count_many(&patterns)?;
-    let (recorder, rounds) = (
-        session.recorder("cold", &corpus.name),
-        session.options.long_rounds,
-    );
+    let (recorder, rounds) = (session.recorder("cold", &corpus.name), session.options.long_rounds);
 
     let mut pages = Vec::new();
     let time = alternate(rounds, 1, |_| {
         let number = pages.len() % BATCH;
         evict(path)?;
         let (seconds, count) = timed(|| Index::open(path)?.count(patterns[number]));
-        ensure!(
-            count? == expected[number],
-            "the cold count differs from the warm one"
-        );
+        ensure!(count? == expected[number], "the cold count differs from the warm one");
         pages.push(cached_pages(path)? as f64);
         Ok(seconds * 1e3)
     })?;
     recorder.record("one count on a cold file", "ms", "open and count", time[0])?;
-    let read = [
-        crate::race::median(pages),
-        (bytes as usize).div_ceil(PAGE) as f64,
-    ];
+    let read = [crate::race::median(pages), (bytes as usize).div_ceil(PAGE) as f64];
     recorder.record_all(
         "what it reads",
         "4 KiB pages",
@@ -104,10 +88,7 @@ pub fn run(session: &Session, corpus: &Corpus) -> Result<()> {
             }
             anyhow::Ok(Index::open(path)?.count_many(&patterns)?)
         });
-        ensure!(
-            counts? == expected,
-            "the cold counts differ from the warm ones"
-        );
+        ensure!(counts? == expected, "the cold counts differ from the warm ones");
         Ok(seconds * 1e3)
     })?;
     recorder.record_all(

@@ -13,16 +13,9 @@ use std::path::{Path, PathBuf};
 const PATTERNS: usize = 5_000_000;
 
 fn printed_counts(output: &[u8]) -> Option<Vec<u64>> {
-    let count = |line: &[u8]| {
-        str::from_utf8(line.split(|&byte| byte == b'\t').next()?)
-            .ok()?
-            .parse()
-            .ok()
-    };
-    output
-        .split_inclusive(|&byte| byte == b'\n')
-        .map(count)
-        .collect()
+    let count =
+        |line: &[u8]| str::from_utf8(line.split(|&byte| byte == b'\t').next()?).ok()?.parse().ok();
+    output.split_inclusive(|&byte| byte == b'\n').map(count).collect()
 }
 
 pub fn count_file(session: &Session, corpus: &Corpus) -> Result<()> {
@@ -31,11 +24,7 @@ pub fn count_file(session: &Session, corpus: &Corpus) -> Result<()> {
     let drawn = workload::substrings(corpus, len, 4 * PATTERNS)?;
     let is_one_line = |pattern: &&[u8]| !pattern.contains(&b'\n') && !pattern.contains(&b'\r');
     let lines: Vec<&[u8]> = drawn.chunks(len).filter(is_one_line).collect();
-    ensure!(
-        !lines.is_empty(),
-        "{} has no line of {len} bytes",
-        corpus.name
-    );
+    ensure!(!lines.is_empty(), "{} has no line of {len} bytes", corpus.name);
     let patterns: Vec<&[u8]> = lines.into_iter().cycle().take(PATTERNS).collect();
     let (list, output) = (session.scratch("patterns"), session.scratch("counts"));
     fs::write(&list.0, [patterns.join(&b'\n'), vec![b'\n']].concat())?;
@@ -59,25 +48,17 @@ pub fn count_file(session: &Session, corpus: &Corpus) -> Result<()> {
         let (seconds, _) = process::run(command.stdout(File::create(&output.0)?))?;
         let counts =
             printed_counts(&fs::read(&output.0)?).context("bwix count printed something else")?;
-        ensure!(
-            counts == expected,
-            "bwix count --threads {threads} differs from the library"
-        );
+        ensure!(counts == expected, "bwix count --threads {threads} differs from the library");
         Ok(seconds)
     })?;
     let rows = ["the library", "one thread", "two threads"];
-    session
-        .recorder("cli", &corpus.name)
-        .record_all("count -f", "s for 5 million", &rows, &times)
+    session.recorder("cli", &corpus.name).record_all("count -f", "s for 5 million", &rows, &times)
 }
 
 /// The seconds and the peak bytes of `bwix build`.
 fn build(session: &Session, input: &Path, output: &Path) -> Result<(f64, f64)> {
     let mut command = session.bwix()?;
-    command
-        .args(["build", "--threads", "2", "-o"])
-        .arg(output)
-        .arg(input);
+    command.args(["build", "--threads", "2", "-o"]).arg(output).arg(input);
     process::run_with_peak(&command, &session.options.cache)
 }
 
@@ -100,21 +81,11 @@ pub fn shapes(session: &Session) -> Result<()> {
     let mut files = Vec::new();
     for period in [&b"a"[..], b"ab", &long] {
         let file = session.scratch(&format!("period-{}", period.len()));
-        fs::write(
-            &file.0,
-            period
-                .iter()
-                .copied()
-                .cycle()
-                .take(len)
-                .collect::<Vec<u8>>(),
-        )?;
+        fs::write(&file.0, period.iter().copied().cycle().take(len).collect::<Vec<u8>>())?;
         files.push(file);
     }
-    let inputs: Vec<&PathBuf> = [&english]
-        .into_iter()
-        .chain(files.iter().map(|file| &file.0))
-        .collect();
+    let inputs: Vec<&PathBuf> =
+        [&english].into_iter().chain(files.iter().map(|file| &file.0)).collect();
     let times = alternate(session.options.long_rounds, inputs.len(), |turn| {
         Ok(build(session, inputs[turn], &session.scratch("shape.bwix").0)?.0 * 1e9 / len as f64)
     })?;
@@ -163,10 +134,7 @@ fn copy_tenth(tree: &Path, copy: &Path) -> Result<[u64; 2]> {
 pub fn growth(session: &Session) -> Result<()> {
     let (linux, tenth) = (session.standard("linux")?, session.scratch("tenth"));
     let bytes = copy_tenth(&linux, &tenth.0)?.map(|bytes| bytes as f64);
-    let (small, saved) = (
-        session.scratch("tenth.bwix"),
-        session.index_path("linux.bwix"),
-    );
+    let (small, saved) = (session.scratch("tenth.bwix"), session.index_path("linux.bwix"));
     // The `open` suite can use this index, even under `--rebuild`.
     session.claim_build(&saved);
     let mut peaks = [Vec::new(), Vec::new()];
@@ -176,18 +144,10 @@ pub fn growth(session: &Session) -> Result<()> {
         peaks[turn].push(peak / bytes[turn]);
         Ok(seconds * 1e9 / bytes[turn])
     })?;
-    let (recorder, rows) = (
-        session.recorder("growth", "input"),
-        ["a tenth of linux", "linux"],
-    );
+    let (recorder, rows) = (session.recorder("growth", "input"), ["a tenth of linux", "linux"]);
     recorder.record_all("input size", "MB", &rows, &bytes.map(|bytes| bytes / 1e6))?;
     recorder.record_all("build time, growing", "ns a byte", &rows, &times)?;
-    recorder.record_all(
-        "peak build memory",
-        "bytes an input byte",
-        &rows,
-        &peaks.map(median),
-    )
+    recorder.record_all("peak build memory", "bytes an input byte", &rows, &peaks.map(median))
 }
 
 pub fn open(session: &Session) -> Result<()> {

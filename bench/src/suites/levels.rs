@@ -10,11 +10,7 @@ use bwix::Index;
 
 fn bytes_in(index: &Index, wanted: impl Fn(&str) -> bool) -> f64 {
     let sections = index.sections();
-    sections
-        .iter()
-        .filter(|section| wanted(&section.name))
-        .map(|section| section.len as f64)
-        .sum()
+    sections.iter().filter(|section| wanted(&section.name)).map(|section| section.len as f64).sum()
 }
 
 /// The sample rate that should bring `plain`, sampled at 32, nearest to the size of `levels`.
@@ -24,19 +20,11 @@ fn rate_of_equal_size(plain: &Index, levels: &Index) -> u32 {
     let budget = bytes_in(levels, |_| true) - bytes_in(plain, |_| true) + samples + marks;
     // A sparse mark costs about 2 + log2(rate) bits.
     let cost = |rate: f64| 32.0 / rate * (samples + marks * (2.0 + rate.log2()) / 7.0);
-    (1..=32)
-        .min_by_key(|&rate| (cost(rate.into()) - budget).abs() as u64)
-        .unwrap_or(32)
+    (1..=32).min_by_key(|&rate| (cost(rate.into()) - budget).abs() as u64).unwrap_or(32)
 }
 
 pub fn against_sampling(session: &Session, corpus: &Corpus) -> Result<()> {
-    let mut field = field(
-        session,
-        "levels",
-        corpus,
-        &[Variant::FiveLevels, Variant::Fast],
-        &[],
-    )?;
+    let mut field = field(session, "levels", corpus, &[Variant::FiveLevels, Variant::Fast], &[])?;
     let rate = rate_of_equal_size(&field.ours[1].index, &field.ours[0].index);
     let equal = Variant::Rate(rate);
     session.recorder("levels", &corpus.name).record(

@@ -19,9 +19,7 @@ type Line = [u32; 16];
 
 pub fn describe() -> String {
     let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let model = info
-        .lines()
-        .find_map(|line| line.strip_prefix("model name")?.split_once(": "));
+    let model = info.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let setting =
         std::fs::read_to_string("/sys/kernel/mm/transparent_hugepage/enabled").unwrap_or_default();
@@ -34,10 +32,7 @@ pub fn describe() -> String {
 
 /// The least time for a random line that was measured.
 pub fn limit(results: &Results) -> Option<f64> {
-    let times = results
-        .figures
-        .iter()
-        .filter(|figure| figure.measure == IN_FLIGHT);
+    let times = results.figures.iter().filter(|figure| figure.measure == IN_FLIGHT);
     times.map(|figure| figure.value).reduce(f64::min)
 }
 
@@ -83,16 +78,12 @@ pub fn run(session: &Session) -> Result<()> {
     let rounds = session.options.rounds;
     // Some CPUs keep more requests in flight into the outer caches than into the first.
     let many = alternate(rounds, 4, |turn| {
-        let chase = if turn < 2 {
-            chase::<LANES, _MM_HINT_T2>
-        } else {
-            chase::<LANES, _MM_HINT_T0>
-        };
+        let chase =
+            if turn < 2 { chase::<LANES, _MM_HINT_T2> } else { chase::<LANES, _MM_HINT_T0> };
         Ok(chase(lines(turn % 2), &cycle, 3 * LINES))
     })?;
-    let one = alternate(rounds, 2, |turn| {
-        Ok(chase::<1, _MM_HINT_T0>(lines(turn), &cycle, LINES / 4))
-    })?;
+    let one =
+        alternate(rounds, 2, |turn| Ok(chase::<1, _MM_HINT_T0>(lines(turn), &cycle, LINES / 4)))?;
 
     let (recorder, rows) = (
         session.recorder("machine", COLUMN),
@@ -105,16 +96,6 @@ pub fn run(session: &Session) -> Result<()> {
     );
     let rates: Vec<f64> = many.iter().map(|time| 1e3 / time).collect();
     recorder.record_all(IN_FLIGHT, "ns a line", &rows, &many)?;
-    recorder.record_all(
-        "the same as a rate",
-        "million lines a second",
-        &rows,
-        &rates,
-    )?;
-    recorder.record_all(
-        "a dependent miss",
-        "ns",
-        &["huge pages", "4 KiB pages"],
-        &one,
-    )
+    recorder.record_all("the same as a rate", "million lines a second", &rows, &rates)?;
+    recorder.record_all("a dependent miss", "ns", &["huge pages", "4 KiB pages"], &one)
 }

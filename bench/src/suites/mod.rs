@@ -100,24 +100,13 @@ fn inputs(session: &Session) -> Result<Vec<(String, PathBuf)>> {
             .collect();
     }
     let name = |path: &PathBuf| {
-        path.file_name()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .replace(char::is_control, "_")
+        path.file_name().unwrap_or_default().to_string_lossy().replace(char::is_control, "_")
     };
-    Ok(options
-        .files
-        .iter()
-        .map(|path| (name(path), path.clone()))
-        .collect())
+    Ok(options.files.iter().map(|path| (name(path), path.clone())).collect())
 }
 
 pub fn run(session: &Session) -> Result<()> {
-    let chosen = if session.options.all {
-        Suite::value_variants()
-    } else {
-        &session.options.suite
-    };
+    let chosen = if session.options.all { Suite::value_variants() } else { &session.options.suite };
     let mut for_each_corpus = Vec::new();
     for suite in chosen {
         match suite.body() {

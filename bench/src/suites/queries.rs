@@ -20,26 +20,13 @@ pub fn field<'a>(
         .iter()
         .map(|&variant| Bwix::open(session, corpus, variant))
         .collect::<Result<_>>()?;
-    let peers = peers
-        .iter()
-        .map(|&kind| Peer::open(session, corpus, kind))
-        .collect::<Result<_>>()?;
-    Ok(Field {
-        session,
-        suite,
-        corpus,
-        ours,
-        peers,
-        singles: true,
-    })
+    let peers =
+        peers.iter().map(|&kind| Peer::open(session, corpus, kind)).collect::<Result<_>>()?;
+    Ok(Field { session, suite, corpus, ours, peers, singles: true })
 }
 
 pub fn usual_locate(field: &Field) -> Result<()> {
-    field.locate(
-        "locate",
-        &Patterns::to_locate(field.corpus, &field.ours[0].index)?,
-        144,
-    )
+    field.locate("locate", &Patterns::to_locate(field.corpus, &field.ours[0].index)?, 144)
 }
 
 fn usual_count(field: &Field) -> Result<()> {
@@ -53,61 +40,27 @@ fn every_query(field: &Field) -> Result<()> {
 }
 
 fn fastest_peers(corpus: &Corpus) -> Vec<Kind> {
-    [genedex_for(corpus)]
-        .into_iter()
-        .chain(corpus.dna.then_some(Kind::Quadrank))
-        .collect()
+    [genedex_for(corpus)].into_iter().chain(corpus.dna.then_some(Kind::Quadrank)).collect()
 }
 
 pub fn count(session: &Session, corpus: &Corpus) -> Result<()> {
-    usual_count(&field(
-        session,
-        "count",
-        corpus,
-        &[Variant::Fast],
-        &fastest_peers(corpus),
-    )?)
+    usual_count(&field(session, "count", corpus, &[Variant::Fast], &fastest_peers(corpus))?)
 }
 
 pub fn locate(session: &Session, corpus: &Corpus) -> Result<()> {
-    usual_locate(&field(
-        session,
-        "locate",
-        corpus,
-        &[Variant::Fast],
-        &[genedex_for(corpus)],
-    )?)
+    usual_locate(&field(session, "locate", corpus, &[Variant::Fast], &[genedex_for(corpus)])?)
 }
 
 pub fn extract(session: &Session, corpus: &Corpus) -> Result<()> {
-    field(
-        session,
-        "extract",
-        corpus,
-        &[Variant::Fast],
-        &[Kind::SdslHuff],
-    )?
-    .extract()
+    field(session, "extract", corpus, &[Variant::Fast], &[Kind::SdslHuff])?.extract()
 }
 
 pub fn small(session: &Session, corpus: &Corpus) -> Result<()> {
-    every_query(&field(
-        session,
-        "small",
-        corpus,
-        &[Variant::Small],
-        &[Kind::SdslRrr],
-    )?)
+    every_query(&field(session, "small", corpus, &[Variant::Small], &[Kind::SdslRrr])?)
 }
 
 pub fn patterns(session: &Session, corpus: &Corpus) -> Result<()> {
-    let mut field = field(
-        session,
-        "patterns",
-        corpus,
-        &[Variant::Fast],
-        &fastest_peers(corpus),
-    )?;
+    let mut field = field(session, "patterns", corpus, &[Variant::Fast], &fastest_peers(corpus))?;
     if bwix::unstable::kernels().contains(&"avx2") {
         field.ours.push(Bwix::with_kernel(session, corpus, "avx2")?);
     }
@@ -117,11 +70,7 @@ pub fn patterns(session: &Session, corpus: &Corpus) -> Result<()> {
     if corpus.dna {
         field.count("count, reads", &Patterns::reads(corpus)?)?;
     }
-    field.locate(
-        "locate, many hits",
-        &Patterns::with_many_hits(corpus, index)?,
-        8,
-    )
+    field.locate("locate, many hits", &Patterns::with_many_hits(corpus, index)?, 8)
 }
 
 pub fn kernels(session: &Session, corpus: &Corpus) -> Result<()> {
@@ -142,13 +91,7 @@ pub fn others(session: &Session, corpus: &Corpus) -> Result<()> {
 }
 
 pub fn fm_index(session: &Session, corpus: &Corpus) -> Result<()> {
-    let field = field(
-        session,
-        "fm-index",
-        corpus,
-        &[Variant::Fast],
-        &[Kind::FmIndex],
-    )?;
+    let field = field(session, "fm-index", corpus, &[Variant::Fast], &[Kind::FmIndex])?;
     usual_count(&field)?;
     usual_locate(&field)
 }
