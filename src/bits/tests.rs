@@ -1,7 +1,8 @@
 //! Rank, select and Elias-Fano access against the sux and succinct crates.
 
 use succinct::{BinSearchSelect, BitRankSupport, BitVecPush, BitVector, Rank9, Select1Support};
-use sux::prelude::{BitVec, EliasFanoBuilder, IndexedSeq, Rank, Select, SelectAdapt};
+use sux::prelude::{BitVec, EliasFanoBuilder, Rank, Select, SelectAdapt};
+use sux::traits::IndexedSeq;
 
 use super::*;
 use crate::format::{Kind, Out, testing::with_section};

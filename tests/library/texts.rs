@@ -1,0 +1,66 @@
+//! Seeded texts, and builders for each encoding.
+
+use bwix::unstable::Overrides;
+use bwix::{Builder, Profile};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Encoding {
+    Dna,
+    Fast,
+    Small,
+}
+
+pub const ENCODINGS: [Encoding; 3] = [Encoding::Dna, Encoding::Fast, Encoding::Small];
+
+impl Encoding {
+    pub fn builder(self, overrides: Overrides) -> Builder {
+        let dna = (self != Self::Small).then_some(self == Self::Dna);
+        let profile = if self == Self::Small { Profile::Small } else { Profile::Fast };
+        Overrides { dna, ..overrides }.apply(Builder::new().profile(profile))
+    }
+}
+
+/// A text over `sigma` bytes: uniform, skewed, or made of runs and copies.
+pub fn text(rng: &mut fastrand::Rng, sigma: usize, len: usize) -> Vec<u8> {
+    let mut bytes: Vec<u8> = (0..=255).collect();
+    rng.shuffle(&mut bytes);
+    let (style, mut text) = (rng.u8(..3), Vec::new());
+    if len >= sigma {
+        text.extend(&bytes[..sigma]);
+    }
+    while text.len() < len {
+        let skewed =
+            ((rng.u32(..) | 1 << 20).trailing_zeros() as usize * 3 + rng.usize(..3)) % sigma;
+        let byte = bytes[if style == 1 { skewed } else { rng.usize(..sigma) }];
+        text.push(byte);
+        if style == 2 && rng.u8(..20) == 0 {
+            let (start, copied) = (rng.usize(..text.len()), rng.usize(..200));
+            (start..start + copied).for_each(|at| text.push(text[at]));
+        }
+    }
+    text.truncate(len);
+    text
+}
+
+/// Cuts a text into `count` documents, some perhaps empty.
+pub fn cut(rng: &mut fastrand::Rng, text: &[u8], count: usize) -> Vec<Vec<u8>> {
+    let mut cuts: Vec<usize> = (1..count).map(|_| rng.usize(..=text.len())).collect();
+    cuts.extend([0, text.len()]);
+    cuts.sort();
+    cuts.windows(2).map(|pair| text[pair[0]..pair[1]].to_vec()).collect()
+}
+
+/// Bases with lower-case stretches, runs of N and a few IUPAC codes.
+pub fn genome(rng: &mut fastrand::Rng, len: usize) -> Vec<u8> {
+    let mut text: Vec<u8> = (0..len).map(|_| b"ACGT"[rng.usize(..4)]).collect();
+    for round in 0..len / 2000 + 3 {
+        let start = rng.usize(..len);
+        let stretch = &mut text[start..len.min(start + rng.usize(1..len.min(1000) / 8 + 2))];
+        match round % 3 {
+            0 => stretch.make_ascii_lowercase(),
+            1 => stretch.fill(b'N'),
+            _ => stretch[0] = b"RYKM"[rng.usize(..4)],
+        }
+    }
+    text
+}

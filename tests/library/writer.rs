@@ -1,0 +1,78 @@
+//! What the writer promises about the files that it writes.
+
+use std::io::{self, Read};
+
+use bwix::unstable::Overrides;
+use bwix::{Builder, Index, Levels, Profile};
+
+use crate::model::{build, index};
+use crate::texts::{cut, genome, text};
+
+#[test]
+fn the_file_does_not_depend_on_threads_or_entry_width() {
+    let mut rng = fastrand::Rng::with_seed(7);
+    for all in [text(&mut rng, 256, 600_000), genome(&mut rng, 600_000)] {
+        let docs = cut(&mut rng, &all, 5);
+        for (profile, levels) in [(Profile::Fast, 0), (Profile::Small, 3)] {
+            let file = |threads, wide_entries| {
+                let builder = Builder::new().profile(profile).levels(Levels::Count(levels));
+                build(
+                    Overrides { wide_entries, ..Overrides::default() }
+                        .apply(builder.threads(threads)),
+                    &docs,
+                )
+            };
+            assert!(file(1, false) == file(5, true));
+        }
+    }
+}
+
+#[test]
+fn metadata_comes_back_in_key_order() {
+    let builder = Builder::new().metadata("z", "old").metadata("é", [0, 255]).metadata("", "");
+    let index = index(builder.metadata("z", "new"), &["text"]);
+    let expected: [(&str, &[u8]); 3] = [("", b""), ("z", b"new"), ("é", &[0, 255])];
+    assert_eq!(index.metadata().unwrap(), expected);
+    index.verify().unwrap();
+}
+
+#[test]
+fn a_failed_read_adds_nothing() {
+    struct Broken;
+    impl Read for Broken {
+        fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+            Err(io::Error::other("broken"))
+        }
+    }
+    let mut builder = Builder::new();
+    assert!(builder.add_reader("half", b"half".chain(Broken)).is_err());
+    let index = index(builder, &["whole"]);
+    assert_eq!(index.invert().collect::<bwix::Result<Vec<_>>>().unwrap(), [b"whole"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn replacing_keeps_links_permissions_and_open_readers() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
+    let folder = tempfile::tempdir().unwrap();
+    let [path, link, plain] = ["a.bwix", "link", "plain"].map(|name| folder.path().join(name));
+    let write = |path, text| {
+        let mut builder = Builder::new();
+        builder.add("", text).unwrap();
+        builder.write_to_path(path).unwrap();
+    };
+    let mode = |path| std::fs::metadata(path).unwrap().permissions().mode() & 0o777;
+    write(&path, "old");
+    std::fs::write(&plain, "").unwrap();
+    assert_eq!(mode(&path), mode(&plain));
+
+    let old = Index::open(&path).unwrap();
+    std::fs::set_permissions(&path, PermissionsExt::from_mode(0o640)).unwrap();
+    symlink(&path, &link).unwrap();
+    write(&link, "new");
+    assert!(link.is_symlink());
+    assert_eq!(mode(&path), 0o640);
+    assert_eq!(Index::load(&path).unwrap().count("new").unwrap(), 1);
+    assert_eq!(old.extract(0, 0..3).unwrap(), b"old");
+}
