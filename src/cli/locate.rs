@@ -1,0 +1,190 @@
+//! `bwix locate`.
+//!
+//! The patterns are counted first. That tells how to cut the work into jobs of about equal output,
+//! and so bounds the memory, however many hits there are.
+
+use std::iter;
+
+use anyhow::Result;
+use bwix::{Hit, Index};
+
+use super::output::{counted, note, print, push_escaped, push_number};
+use super::patterns::{Pattern, Search};
+use super::{json, parallel, positions, with_index};
+
+/// Large, since the threads meet twice in each batch.
+const BATCH_BYTES: usize = 2 << 20;
+const PATTERNS_IN_A_JOB: usize = 4096;
+/// About what a job prints.
+const JOB_BYTES: u64 = 512 << 10;
+/// A pattern that prints more than this is shared out among the threads.
+const LARGE_BYTES: u64 = 4 * JOB_BYTES;
+
+const EXAMPLES: &str = "\
+Examples:
+  bwix locate repo.bwix 'fn main'
+  bwix locate genome.bwix -f primers.txt > primers.bed
+  bwix locate books.bwix the --max-hits 10 --json";
+
+/// Print where each pattern occurs
+///
+/// Prints NAME<TAB>START<TAB>END<TAB>PATTERN, which is valid BED: offsets count bytes from 0, and
+/// END is not included. The patterns come in the order given, and each one's hits by document and
+/// offset. The exit status is 1 if there are none.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Locate {
+    #[command(flatten)]
+    search: Search,
+    /// Print at most N hits of each pattern; they need not be the first in the text
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    max_hits: Option<u64>,
+}
+
+/// A pattern that occurs.
+struct Found<'a> {
+    pattern: &'a Pattern<'a>,
+    /// How many hits to print, and whether there are more.
+    wanted: u64,
+    is_cut: bool,
+}
+
+impl Found<'_> {
+    /// A guess, as the names are not known yet.
+    fn record_bytes(&self) -> u64 {
+        self.pattern.given.len() as u64 + 64
+    }
+
+    fn output_bytes(&self) -> u64 {
+        self.wanted.saturating_mul(self.record_bytes())
+    }
+
+    fn is_large(&self) -> bool {
+        self.output_bytes() > LARGE_BYTES
+    }
+}
+
+impl Locate {
+    /// Tells whether anything was found.
+    pub fn run(self) -> Result<bool> {
+        with_index(&self.search.index, |index| {
+            // An index without samples is refused whether or not a pattern occurs.
+            index.locate("")?;
+            let (mut any, mut cut) = (false, 0);
+            for batch in self.search.batches(BATCH_BYTES)? {
+                let batch = batch?;
+                let patterns = self.search.patterns(&batch)?;
+                let found = self.count(index, &patterns)?;
+                any |= !found.is_empty();
+                cut += found.iter().filter(|found| found.is_cut).count() as u64;
+                for run in found.chunk_by(|a, b| !a.is_large() && !b.is_large()) {
+                    match run {
+                        [one] if one.is_large() => self.print_large(index, one)?,
+                        _ => self.print_small(index, run)?,
+                    }
+                }
+            }
+            if cut > 0 {
+                note(format_args!("--max-hits left out hits of {}", counted(cut, "pattern")));
+            }
+            Ok(any)
+        })
+    }
+
+    fn count<'a>(&self, index: &Index, patterns: &'a [Pattern]) -> Result<Vec<Found<'a>>> {
+        let (mut found, most) = (Vec::new(), self.max_hits.unwrap_or(u64::MAX));
+        let jobs = patterns.chunks(PATTERNS_IN_A_JOB).map(Ok);
+        let work = |job: &'a [Pattern]| Ok(job.iter().zip(index.count_many(job)?));
+        parallel::in_order(self.search.threads, jobs, work, |counts| {
+            for (pattern, count) in counts.filter(|&(_, count)| count > 0) {
+                found.push(Found { pattern, wanted: count.min(most), is_cut: count > most });
+            }
+            Ok(())
+        })?;
+        Ok(found)
+    }
+
+    /// Gives each job several patterns.
+    fn print_small(&self, index: &Index, run: &[Found]) -> Result<()> {
+        let mut bytes = 0;
+        let ends_job = |found: &Found| {
+            bytes += found.output_bytes();
+            let is_full = bytes >= JOB_BYTES;
+            if is_full {
+                bytes = 0;
+            }
+            is_full
+        };
+        let jobs: Vec<&[Found]> = run.split_inclusive(ends_job).collect();
+        let work = |job: &[Found]| {
+            let whole = job.iter().filter(|found| !found.is_cut).map(|found| found.pattern);
+            let mut whole = index.locate_many(&whole.collect::<Vec<_>>())?.into_iter();
+            let mut out = Vec::new();
+            for &Found { pattern, wanted, is_cut } in job {
+                let mut hits = match is_cut {
+                    true => {
+                        index.locate(pattern)?.take(wanted as usize).collect::<Result<_, _>>()?
+                    }
+                    false => whole.next().unwrap_or_default(),
+                };
+                hits.sort_unstable();
+                self.push_records(&mut out, index, pattern, &hits)?;
+            }
+            Ok(out)
+        };
+        parallel::in_order(self.search.threads, jobs.into_iter().map(Ok), work, print)
+    }
+
+    /// Gives each job a part of one pattern's hits.
+    fn print_large(&self, index: &Index, found: &Found) -> Result<()> {
+        let mut backwards = found.pattern.as_ref().iter().rev();
+        let rows = backwards.try_fold(index.cursor(), |cursor, &byte| cursor.extend(byte))?.rows();
+        let rows = rows.start..rows.end.min(rows.start + found.wanted);
+        let mut positions = positions::sorted(index, rows, self.search.threads)?;
+
+        let hits_in_a_job = JOB_BYTES.div_ceil(found.record_bytes()) as usize;
+        let jobs = iter::from_fn(|| {
+            let job: Vec<u64> = positions.by_ref().take(hits_in_a_job).collect();
+            (!job.is_empty()).then_some(Ok(job))
+        });
+        let work = |job: Vec<u64>| {
+            let hits = job.into_iter().map(|position| index.resolve(position));
+            let (hits, mut out) = (hits.collect::<Result<Vec<_>, _>>()?, Vec::new());
+            self.push_records(&mut out, index, found.pattern, &hits)?;
+            Ok(out)
+        };
+        parallel::in_order(self.search.threads, jobs, work, print)
+    }
+
+    fn push_records(
+        &self,
+        out: &mut Vec<u8>,
+        index: &Index,
+        pattern: &Pattern,
+        hits: &[Hit],
+    ) -> Result<()> {
+        for in_one_document in hits.chunk_by(|a, b| a.doc == b.doc) {
+            let name = index.document_name(in_one_document[0].doc)?;
+            for &Hit { doc, offset, .. } in in_one_document {
+                let end = offset + pattern.as_ref().len() as u64;
+                if self.search.json {
+                    json::line(out, |record| {
+                        record.number("doc", doc).text("name", name);
+                        record.number("start", offset).number("end", end);
+                        record.text("pattern", pattern.given);
+                    });
+                    continue;
+                }
+                push_escaped(out, name);
+                for number in [offset, end] {
+                    out.push(b'\t');
+                    push_number(out, number);
+                }
+                out.push(b'\t');
+                push_escaped(out, pattern.given);
+                out.push(b'\n');
+            }
+        }
+        Ok(())
+    }
+}

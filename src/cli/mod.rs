@@ -1,0 +1,79 @@
+//! The command line: one module for each command, and what they share.
+
+mod build;
+mod count;
+mod extract;
+mod info;
+mod locate;
+mod lookup;
+mod verify;
+
+mod bar;
+mod json;
+mod output;
+mod parallel;
+mod patterns;
+mod positions;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use clap::{Parser, Subcommand};
+
+const AFTER_HELP: &str = "\
+Examples:
+  bwix build -o repo.bwix .
+  bwix count repo.bwix TODO FIXME
+  bwix locate repo.bwix 'fn main'
+  bwix extract repo.bwix --doc ./README.md
+
+The exit status is 0, 1 if locate found nothing, and 2 after any error.";
+
+/// Builds and searches compressed full-text index files
+#[derive(Parser)]
+#[command(name = "bwix", version, after_help = AFTER_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Build(build::Build),
+    Count(count::Count),
+    Locate(locate::Locate),
+    Extract(extract::Extract),
+    Lookup(lookup::Lookup),
+    Info(info::Info),
+    Verify(verify::Verify),
+}
+
+pub fn run() -> ExitCode {
+    let succeed = |()| ExitCode::SUCCESS;
+    let result = match Arguments::parse().command {
+        Command::Build(command) => command.run().map(succeed),
+        Command::Count(command) => command.run().map(succeed),
+        Command::Locate(command) => command.run().map(|found| ExitCode::from(u8::from(!found))),
+        Command::Extract(command) => command.run().map(succeed),
+        Command::Lookup(command) => command.run().map(succeed),
+        Command::Info(command) => command.run().map(succeed),
+        Command::Verify(command) => command.run().map(succeed),
+    };
+    result.unwrap_or_else(|error| {
+        if error.is::<output::ClosedPipe>() {
+            return ExitCode::SUCCESS;
+        }
+        output::note(format_args!("{error:#}"));
+        ExitCode::from(2)
+    })
+}
+
+/// Opens an index for `work`. The library's errors do not know the path, so it is added here.
+fn with_index<T>(path: &Path, work: impl FnOnce(&bwix::Index) -> Result<T>) -> Result<T> {
+    let index = bwix::Index::open(path).with_context(|| path.display().to_string())?;
+    work(&index).map_err(|error| match error.is::<bwix::Error>() {
+        true => error.context(path.display().to_string()),
+        false => error,
+    })
+}

@@ -1,0 +1,95 @@
+//! What `count` and `locate` share: their arguments, and patterns in batches.
+
+use std::borrow::Cow;
+use std::ffi::OsString;
+use std::iter;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, anyhow};
+
+use super::output::readable;
+use super::parallel::thread_count;
+use crate::input::{Block, Blocks, Origin};
+
+#[derive(clap::Args)]
+pub struct Search {
+    /// The index file
+    pub index: PathBuf,
+    /// Bytes to search for, taken literally; put `--` before one that starts with a dash
+    #[arg(value_name = "PATTERN", required_unless_present = "file")]
+    patterns: Vec<OsString>,
+    /// Read the patterns from a file, one a line; `-` is standard input
+    #[arg(short, long, conflicts_with = "patterns")]
+    file: Option<PathBuf>,
+    /// The patterns are in hexadecimal, two digits a byte
+    #[arg(long)]
+    hex: bool,
+    /// Print JSON Lines
+    #[arg(long)]
+    pub json: bool,
+    /// The number of threads; 0 is one for each core
+    #[arg(long, value_name = "N", default_value_t = 0, value_parser = thread_count())]
+    pub threads: usize,
+}
+
+/// Patterns that are not yet split or decoded, since that is work for the thread that takes them.
+pub enum Batch {
+    Arguments,
+    Lines(Block),
+}
+
+pub struct Pattern<'a> {
+    /// As the user wrote it, which is how it is printed.
+    pub given: &'a [u8],
+    bytes: Cow<'a, [u8]>,
+}
+
+impl AsRef<[u8]> for Pattern<'_> {
+    fn as_ref(&self) -> &[u8] {
+        &self.bytes
+    }
+}
+
+impl Search {
+    /// All patterns, about `size` bytes of a file at a time.
+    pub fn batches(&self, size: usize) -> Result<Box<dyn Iterator<Item = Result<Batch>> + Send>> {
+        let Some(path) = &self.file else { return Ok(Box::new(iter::once(Ok(Batch::Arguments)))) };
+        let origin = Origin::new(path);
+        let blocks = origin.open().and_then(|file| Blocks::new(file, size));
+        let blocks = blocks.with_context(|| origin.to_string())?;
+        let batch = move |block: std::io::Result<Block>| {
+            block.map(Batch::Lines).with_context(|| origin.to_string())
+        };
+        Ok(Box::new(blocks.map(batch)))
+    }
+
+    pub fn patterns<'a>(&'a self, batch: &'a Batch) -> Result<Vec<Pattern<'a>>> {
+        let (Batch::Lines(block), Some(path)) = (batch, &self.file) else {
+            let arguments = self.patterns.iter().map(|given| given.as_encoded_bytes());
+            return arguments.map(|given| self.decode(given)).collect();
+        };
+        let mut patterns = Vec::with_capacity(block.line_count());
+        for (number, line) in block.lines().filter(|(_, line)| !line.is_empty()) {
+            let place = || format!("{}: line {number}", Origin::new(path));
+            patterns.push(self.decode(line).with_context(place)?);
+        }
+        Ok(patterns)
+    }
+
+    #[inline]
+    fn decode<'a>(&self, given: &'a [u8]) -> Result<Pattern<'a>> {
+        if !self.hex {
+            return Ok(Pattern { given, bytes: given.into() });
+        }
+        let bytes = from_hex(given)
+            .ok_or_else(|| anyhow!("`{}` is not pairs of hexadecimal digits", readable(given)))?;
+        Ok(Pattern { given, bytes: bytes.into() })
+    }
+}
+
+/// Blanks may stand between the bytes, as in a hex dump.
+fn from_hex(text: &[u8]) -> Option<Vec<u8>> {
+    let digit = |byte: &u8| char::from(*byte).to_digit(16).map(|value| value as u8);
+    let pairs = text.split(u8::is_ascii_whitespace).flat_map(|word| word.chunks(2));
+    pairs.map(|pair| Some(digit(&pair[0])? << 4 | digit(pair.get(1)?)?)).collect()
+}

@@ -1,0 +1,82 @@
+//! Reads text in blocks of whole lines, which other threads can then split.
+
+use std::io::{self, Read};
+use std::mem;
+
+use memchr::{memchr_iter, memrchr};
+
+use super::text::Text;
+
+/// Lines that each end in LF.
+pub struct Block {
+    bytes: Vec<u8>,
+    first_line: u64,
+    line_count: usize,
+}
+
+impl Block {
+    pub fn line_count(&self) -> usize {
+        self.line_count
+    }
+
+    /// Each line's number in the file, and its bytes.
+    pub fn lines(&self) -> impl Iterator<Item = (u64, &[u8])> {
+        let mut start = 0;
+        let line = move |end| &self.bytes[mem::replace(&mut start, end + 1)..end];
+        (self.first_line..).zip(memchr_iter(b'\n', &self.bytes).map(line))
+    }
+}
+
+/// A block is what one read gives, so a line from a pipe does not wait for later ones.
+pub struct Blocks<R> {
+    /// `None` after the end or an error.
+    text: Option<Text<R>>,
+    buffer: Vec<u8>,
+    /// The start of a line whose end is not read yet.
+    rest: Vec<u8>,
+    next_line: u64,
+}
+
+impl<R: Read> Blocks<R> {
+    pub fn new(inner: R, size: usize) -> io::Result<Self> {
+        let text = Some(Text::new(inner)?);
+        Ok(Self { text, buffer: vec![0; size], rest: Vec::new(), next_line: 1 })
+    }
+
+    fn whole_lines(&mut self) -> io::Result<Option<Vec<u8>>> {
+        while let Some(text) = &mut self.text {
+            let read = match text.read(&mut self.buffer) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                len => &self.buffer[..len?],
+            };
+            if read.is_empty() {
+                self.text = None;
+            }
+            self.rest.try_reserve(read.len())?;
+            let Some(last) = memrchr(b'\n', read) else {
+                self.rest.extend_from_slice(read);
+                continue;
+            };
+            self.rest.extend_from_slice(&read[..=last]);
+            return Ok(Some(mem::replace(&mut self.rest, read[last + 1..].to_vec())));
+        }
+        if self.rest.is_empty() {
+            return Ok(None);
+        }
+        self.rest.push(b'\n');
+        Ok(Some(mem::take(&mut self.rest)))
+    }
+}
+
+impl<R: Read> Iterator for Blocks<R> {
+    type Item = io::Result<Block>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let bytes = self.whole_lines().inspect_err(|_| (self.text, self.rest) = (None, Vec::new()));
+        Some(bytes.transpose()?.map(|bytes| {
+            let (first_line, line_count) = (self.next_line, memchr_iter(b'\n', &bytes).count());
+            self.next_line += line_count as u64;
+            Block { bytes, first_line, line_count }
+        }))
+    }
+}
