@@ -1,1 +1,14 @@
-//! Tests that run the `bwix` program.
+//! Tests that run the `bwix` program, and hold its output against naive scans and known values.
+
+mod build;
+mod damage;
+#[cfg(unix)]
+mod directories;
+mod extract;
+mod fasta;
+#[cfg(target_os = "linux")]
+mod faults;
+mod inspect;
+mod search;
+mod support;
+mod usage;

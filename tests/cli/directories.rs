@@ -1,0 +1,93 @@
+//! Building from directories.
+
+use std::fs;
+use std::os::unix::fs::{PermissionsExt, symlink};
+
+use crate::support::Folder;
+
+fn names(folder: &Folder) -> Vec<String> {
+    let listing = folder.run("info x.bwix --documents");
+    listing.text().lines().map(|line| line.split('\t').nth(1).unwrap().into()).collect()
+}
+
+#[test]
+fn files_are_sorted_and_named_as_ripgrep_does_it() {
+    let folder = Folder::new();
+    // Sorting whole paths as bytes would put `a/x` after `a-b` and `a.b/x`.
+    let files = [".gitignore", ".hidden/x", "Z", "a/x", "a-b", "a.b/x", "s.fa"];
+    files.iter().rev().for_each(|name| folder.write(format!("d/{name}"), "*"));
+    symlink("d", folder.path("link")).unwrap();
+    for (argument, prefix) in [("d", "d/"), ("d/", "d/"), ("./d", "./d/"), ("link", "link/")] {
+        folder.run(&format!("build -o x.bwix {argument}")).bytes();
+        assert_eq!(names(&folder), files.map(|name| format!("{prefix}{name}")));
+    }
+}
+
+#[test]
+fn the_summary_counts_what_is_left_out() {
+    let folder = Folder::new();
+    for name in ["d/.git/HEAD", "d/a/.hg/x", "d/b/.git", "d/.bwix-abc123.tmp"] {
+        folder.write(name, "x");
+    }
+    symlink("b/.git", folder.path("d/link")).unwrap();
+    symlink("..", folder.path("d/loop")).unwrap();
+    let run = folder.shell("mkfifo d/pipe && \"$0\" build -o x.bwix d");
+    let left_out = "bwix: left out 2 symbolic links, 1 special file, 2 version-control folders, \
+                    1 temporary bwix file\n";
+    assert!(run.stderr().ends_with(left_out), "{}", run.stderr());
+    assert_eq!(names(&folder), ["d/b/.git"]);
+}
+
+#[test]
+fn an_index_inside_its_input_can_be_built_again() {
+    let folder = Folder::new();
+    folder.write("a", "banana");
+    assert!(!folder.run("build -o x.bwix .").stderr().contains("left out"));
+    let first = folder.read("x.bwix");
+    for earlier in [&first[..], &first[..100]] {
+        folder.write("x.bwix", earlier);
+        assert!(folder.run("build -o x.bwix .").stderr().ends_with("left out 1 earlier output\n"));
+        assert_eq!(folder.read("x.bwix"), first);
+    }
+    assert_eq!(names(&folder), ["./a"]);
+}
+
+#[test]
+fn an_empty_directory_gives_an_empty_index() {
+    let folder = Folder::new();
+    folder.run("build -o x.bwix .").bytes();
+    assert_eq!(folder.run("count x.bwix a").text(), "0\ta\n");
+    assert_eq!(folder.run("extract x.bwix").text(), "");
+    assert!(folder.run("info x.bwix --json").text().contains(r#""documents":0,"rows":0,"#));
+}
+
+#[test]
+fn an_unreadable_file_or_folder_fails_the_build() {
+    for name in ["d/sub/secret", "d/sub"] {
+        let folder = Folder::new();
+        folder.write("d/sub/secret", "x");
+        let allow = |mode| fs::set_permissions(folder.path(name), PermissionsExt::from_mode(mode));
+        allow(0o000).unwrap();
+        // The superuser reads it all the same.
+        if fs::read(folder.path("d/sub/secret")).is_err() {
+            folder.run("build -o x.bwix d").fails(&format!("bwix: {name}: Permission denied"));
+            assert!(!folder.path("x.bwix").exists());
+        }
+        allow(0o700).unwrap();
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn names_may_be_any_bytes() {
+    use std::ffi::OsStr;
+    use std::os::unix::ffi::OsStrExt;
+
+    let (folder, name) = (Folder::new(), OsStr::from_bytes(b"d/\xff\t\"\n"));
+    folder.write(name, "ab");
+    folder.run("build -o x.bwix d").bytes();
+    assert_eq!(folder.run("locate x.bwix b").bytes(), b"d/\xff\\t\"\\n\t1\t2\tb\n");
+    let record = r#"{"doc":0,"name":"d/�\t\"\n","name_hex":"642fff09220a","length":2}"#;
+    assert_eq!(folder.run("info x.bwix --documents --json").text().trim_end(), record);
+    assert_eq!(folder.command("extract x.bwix --doc").arg(name).output().unwrap().stdout, b"ab");
+}
