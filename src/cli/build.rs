@@ -24,7 +24,7 @@ Examples:
 /// sorted order, hidden and ignored ones too, except those in version-control folders. The output
 /// is replaced only when the new index is whole.
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(verbatim_doc_comment, after_help = EXAMPLES)]
 pub struct Build {
     /// The index file to write
     #[arg(short, long, value_name = "OUT")]

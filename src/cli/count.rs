@@ -20,7 +20,7 @@ Examples:
 ///
 /// Prints COUNT<TAB>PATTERN for each pattern, in the order given. Occurrences may overlap.
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(verbatim_doc_comment, after_help = EXAMPLES)]
 pub struct Count {
     #[command(flatten)]
     search: Search,

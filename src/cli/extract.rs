@@ -24,7 +24,7 @@ Examples:
 ///
 /// Prints every document in order, with nothing between them, unless one is chosen.
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(verbatim_doc_comment, after_help = EXAMPLES)]
 pub struct Extract {
     /// The index file
     index: PathBuf,

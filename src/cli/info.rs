@@ -26,7 +26,7 @@ Examples:
 /// After the description it checks the file's checksums. Of a damaged file it prints what can be
 /// read, and then the error.
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(verbatim_doc_comment, after_help = EXAMPLES)]
 pub struct Info {
     /// The index file
     index: PathBuf,

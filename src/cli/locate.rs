@@ -32,7 +32,7 @@ Examples:
 /// END is not included. The patterns come in the order given, and each one's hits by document and
 /// offset. The exit status is 1 if there are none.
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(verbatim_doc_comment, after_help = EXAMPLES)]
 pub struct Locate {
     #[command(flatten)]
     search: Search,

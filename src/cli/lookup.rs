@@ -19,7 +19,7 @@ Examples:
 /// Prints one value a line. Rows count the suffixes in sorted order; positions count through all
 /// documents, each followed by a terminator. Both start at 0.
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(verbatim_doc_comment, after_help = EXAMPLES)]
 pub struct Lookup {
     /// The index file
     index: PathBuf,
