@@ -9,6 +9,11 @@ use crate::format::Line;
 /// For each digit, what to XOR its low and its high bit plane with to get ones where they match.
 pub(super) static FLIPS: [[u64; 2]; 4] = [[!0, !0], [0, !0], [!0, 0], [0, 0]];
 
+/// The bits of a hybrid chunk's form that give its length, and the form of a plain chunk, which is
+/// one byte longer than they say.
+pub(super) const LEN: u8 = 0x1f;
+pub(super) const PLAIN: u8 = 0xdf;
+
 /// What a sorted list of positions says about one position.
 pub(crate) struct Listed {
     /// The entries below the position.
@@ -39,15 +44,18 @@ pub(crate) trait Kernel: Copy {
         count_prefix([0, 8, 16, 24].map(|at| word_at(bits, at)), len)
     }
 
-    /// The sums of the first `len` bytes of each half of a line, `len < 32`, taking only the low
-    /// six bits in the second half.
+    /// The ones and the bytes of the first `len` chunks in a directory line of a hybrid bit
+    /// vector, `len < 32`.
     #[inline(always)]
-    fn sum_halves(self, line: &Line, len: u32) -> [u32; 2] {
+    fn sum_chunks(self, line: &Line, len: u32) -> [u32; 2] {
         const EVEN: u64 = 0x00ff_00ff_00ff_00ff;
+        const EACH: u64 = 0x0101_0101_0101_0101;
         let mut sums = [0u64; 2];
         for (i, mask) in prefix_mask(8 * len).into_iter().enumerate() {
             let first = word_at(line, 8 * i) & mask;
-            let second = word_at(line, 32 + 8 * i) & mask & 0x3f3f_3f3f_3f3f_3f3f;
+            let forms = word_at(line, 32 + 8 * i) & mask;
+            // Only the plain form has both of the top bits.
+            let second = (forms & (EACH * u64::from(LEN))) + (forms >> 7 & forms >> 6 & EACH);
             sums[0] += (first & EVEN) + (first >> 8 & EVEN);
             sums[1] += (second & EVEN) + (second >> 8 & EVEN);
         }

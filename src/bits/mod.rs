@@ -16,7 +16,7 @@ mod tests;
 mod x86;
 
 pub(crate) use elias_fano::EliasFano;
-pub(crate) use hint::{prefetch, prefetch_far};
+pub(crate) use hint::prefetch;
 pub(crate) use hybrid::{Hybrid, Spot};
 pub(crate) use kernel::{Cpu, Kernel, Portable, dispatch};
 pub(crate) use packed::{Packed, width};

@@ -7,13 +7,16 @@ use sux::traits::IndexedSeq;
 use super::*;
 use crate::format::{Kind, Out, testing::with_section};
 
-/// Bit strings that call for each form of chunk: sparse, dense, random and in runs.
+/// Bit strings that call for each form of chunk: sparse, dense, random, in bursts and in runs.
 fn bit_strings() -> Vec<Vec<bool>> {
     let mut rng = fastrand::Rng::with_seed(1);
     let mut strings = Vec::new();
     for len in [0, 1, 254, 255, 256, 447, 448, 449, 6629, 6630, 6631, 15_000] {
         for ones in [0.0, 0.01, 0.12, 0.5, 0.9, 1.0] {
             strings.push((0..len).map(|_| rng.f64() < ones).collect());
+        }
+        for fill in [false, true] {
+            strings.push((0..len).map(|i| if i % 300 < 70 { rng.bool() } else { fill }).collect());
         }
         let flip = |bit: &mut bool, _| {
             *bit ^= rng.u8(..12) == 0;

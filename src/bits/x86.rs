@@ -4,7 +4,7 @@
 
 use core::arch::x86_64::*;
 
-use super::kernel::{FLIPS, Kernel, LIST_PADDING, Listed};
+use super::kernel::{FLIPS, Kernel, LEN, LIST_PADDING, Listed, PLAIN};
 use crate::format::Line;
 
 /// Proof that the CPU has AVX2, BMI1, BMI2 and POPCNT and, if `AVX512`, also AVX-512 F, VL, BW
@@ -133,13 +133,15 @@ impl<const AVX512: bool> Kernel for X86<AVX512> {
     }
 
     #[inline(always)]
-    fn sum_halves(self, line: &Line, len: u32) -> [u32; 2] {
+    fn sum_chunks(self, line: &Line, len: u32) -> [u32; 2] {
         // SAFETY: `self` proves AVX2, and `load` checks its bounds.
         unsafe {
             let (padding, zero) = (self.padding(len), _mm256_setzero_si256());
             let first = _mm256_andnot_si256(padding, self.load(line));
-            let second = _mm256_and_si256(self.load(&line[32..]), _mm256_set1_epi8(63));
-            let second = _mm256_andnot_si256(padding, second);
+            let forms = _mm256_andnot_si256(padding, self.load(&line[32..]));
+            let plain = _mm256_cmpeq_epi8(forms, _mm256_set1_epi8(PLAIN as i8));
+            let lens = _mm256_and_si256(forms, _mm256_set1_epi8(LEN as i8));
+            let second = _mm256_sub_epi8(lens, plain);
             self.sum_both(_mm256_sad_epu8(first, zero), _mm256_sad_epu8(second, zero))
         }
     }

@@ -30,7 +30,7 @@ fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result
     let table_bits = match (layout.small, main) {
         (true, _) => rows / 32,
         (false, Some(_)) => rows / 8 * 5,
-        (false, None) => rows / 2,
+        (false, None) => rows / 8 * 3,
     };
     let plan = Plan::new(&text, main, options.table_bits.unwrap_or(table_bits));
     // A step costs DNA less than other text, so its stretches may be longer.

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::options::Sampling;
 use super::sais::{self, Ends, Entry, Symbol};
 use crate::Result;
-use crate::bits::{BitBuffer, Hybrid, prefetch_far};
+use crate::bits::{BitBuffer, Hybrid, prefetch};
 use crate::bwt::{Alphabet, TERMINATOR};
 use crate::csa::{Inverse, Samples, encode_levels};
 use crate::format::{Kind, Out};
@@ -182,7 +182,7 @@ impl Transform<'_> {
         let (mut marks, mut samples, mut enders) = (vec![0; sa.len().div_ceil(64)], vec![], vec![]);
         for i in 0..sa.len() {
             if let Some(later) = sa.get(i + 64) {
-                prefetch_far(text, later.index().wrapping_sub(1));
+                prefetch(text, later.index().wrapping_sub(1));
             }
             let (position, row) = (sa[i].index(), first + i as u64);
             let before = position.checked_sub(1).unwrap_or(text.len() - 1);

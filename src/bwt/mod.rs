@@ -22,13 +22,18 @@ use tree::Tree;
 /// means nothing.
 pub(crate) type Rows = [u64; 2];
 
-/// Rows that these methods return are below 2^48, but in a forged file they may lie outside the
+/// Rows that these methods return are below 2^49, but in a forged file they may lie outside the
 /// index: callers check them before they trust them.
 trait Encoding {
     /// One step of backward search: the rows that start with `symbol` and go on as `rows` do.
     fn step<K: Kernel>(&self, k: K, pages: Pages, symbol: u16, rows: Rows) -> Fallible<Rows>;
 
-    /// `step` on each, prefetching for the next.
+    /// Asks for the lines that a search from `row` through `symbols` is likely to read, so that
+    /// its cache misses need not wait for each other.
+    #[inline(always)]
+    fn foresee(&self, _pages: Pages, _row: u64, _symbols: impl Iterator<Item = u16>) {}
+
+    /// `step` on each, prefetching for the next. Here even an empty range ends up where it belongs.
     fn step_many<K: Kernel>(
         &self,
         k: K,
@@ -90,20 +95,29 @@ impl Bwt {
         }))
     }
 
-    /// Steps through `symbols` until they end or no row is left.
-    #[inline]
+    /// Steps through `pattern` from its end, until it is used up or no row is left.
     pub fn search(
         &self,
         cpu: Cpu,
         pages: Pages,
+        alphabet: &Alphabet,
         mut rows: Rows,
-        symbols: impl Iterator<Item = Option<u16>>,
+        pattern: &[u8],
     ) -> Fallible<Rows> {
+        /// The steps that are foreseen at a time. Those after the last match are wasted.
+        const WINDOW: usize = 24;
         with_encoding!(self, |bwt| dispatch!(cpu, |k| {
-            for symbol in symbols {
-                match symbol {
-                    Some(symbol) if rows[0] < rows[1] => rows = bwt.step(k, pages, symbol, rows)?,
-                    _ => return Ok([0, 0]),
+            let pages = pages.fresh();
+            for window in pattern.rchunks(WINDOW) {
+                let symbols = window.iter().rev().map(|&byte| alphabet.symbol(byte));
+                bwt.foresee(pages, rows[0], symbols.clone().map_while(|symbol| symbol));
+                for symbol in symbols {
+                    match symbol {
+                        Some(symbol) if rows[0] < rows[1] => {
+                            rows = bwt.step(k, pages, symbol, rows)?;
+                        }
+                        _ => return Ok([0, 0]),
+                    }
                 }
             }
             Ok(rows)
@@ -117,7 +131,12 @@ impl Bwt {
         steps: &mut [Step],
         scratch: &mut Scratch,
     ) -> Fallible<()> {
-        with_encoding!(self, |bwt| dispatch!(cpu, |k| bwt.step_many(k, pages, steps, scratch)))
+        with_encoding!(self, |bwt| dispatch!(cpu, |k| bwt.step_many(
+            k,
+            pages.fresh(),
+            steps,
+            scratch
+        )))
     }
 
     pub fn lf_many(
@@ -127,7 +146,12 @@ impl Bwt {
         walks: &mut [Walk],
         scratch: &mut Scratch,
     ) -> Fallible<()> {
-        with_encoding!(self, |bwt| dispatch!(cpu, |k| bwt.lf_many(k, pages, walks, scratch)))
+        with_encoding!(self, |bwt| dispatch!(cpu, |k| bwt.lf_many(
+            k,
+            pages.fresh(),
+            walks,
+            scratch
+        )))
     }
 
     pub fn select(&self, cpu: Cpu, pages: Pages, symbol: u16, target: u64) -> Fallible<u64> {

@@ -40,6 +40,9 @@ impl PageFlags {
 #[derive(Clone, Copy)]
 pub(crate) struct Pages<'a> {
     file: &'a [u8],
+    /// The file's whole pages and their flags. They are equally many, so that the fast path of a
+    /// read has one test for its bounds and one for its checksum.
+    whole: &'a [[u8; PAGE as usize]],
     flags: &'a [AtomicU8],
     state: &'a PageFlags,
 }
@@ -47,7 +50,16 @@ pub(crate) struct Pages<'a> {
 impl<'a> Pages<'a> {
     #[inline(always)]
     pub fn new(file: &'a [u8], state: &'a PageFlags) -> Self {
-        Self { file, flags: &state.flags, state }
+        let whole = file.as_chunks().0;
+        let len = whole.len().min(state.flags.len());
+        Self { file, whole: &whole[..len], flags: &state.flags[..len], state }
+    }
+
+    /// The same again. A hot loop that starts with this keeps it in registers and lets the
+    /// compiler see the equal lengths, as long as it hands only further copies to slow paths.
+    #[inline(always)]
+    pub fn fresh(self) -> Self {
+        Self::new(self.file, self.state)
     }
 
     pub fn table(self) -> &'a Table {
@@ -68,15 +80,21 @@ impl<'a> Pages<'a> {
         self.file
     }
 
+    /// The page that holds byte `offset`, if it is whole and has been checked.
+    #[inline(always)]
+    fn checked_page(self, offset: u64) -> Option<&'a [u8; PAGE as usize]> {
+        let page = usize::try_from(offset / PAGE).ok()?;
+        if self.flags.get(page)?.load(Relaxed) == 0 { None } else { self.whole.get(page) }
+    }
+
     /// Item `index` of the file seen as an array of `N`-byte items; `N` divides a line.
     #[inline(always)]
     pub fn item<const N: usize>(self, index: u64) -> Fallible<&'a [u8; N]> {
-        let items = self.file.as_chunks::<N>().0;
-        let Some(item) = items.get(usize::try_from(index).unwrap_or(usize::MAX)) else {
-            return Err(outside(self.state));
-        };
-        self.touch(index as usize / (PAGE as usize / N))?;
-        Ok(item)
+        let offset = index.wrapping_mul(N as u64);
+        match self.checked_page(offset) {
+            Some(page) => Ok(&page.as_chunks().0[(offset % PAGE) as usize / N]),
+            None => read_slowly(self.file, self.state, offset),
+        }
     }
 
     /// Line `index` of the file.
@@ -94,13 +112,11 @@ impl<'a> Pages<'a> {
     /// The `N` bytes at any `offset`; `N` is at most a line.
     #[inline(always)]
     pub fn array<const N: usize>(self, offset: u64) -> Fallible<&'a [u8; N]> {
-        let start = usize::try_from(offset).unwrap_or(usize::MAX);
-        let Some(array) = self.file.get(start..).and_then(<[u8]>::first_chunk) else {
-            return Err(outside(self.state));
-        };
-        self.touch(start / PAGE as usize)?;
-        self.touch((start + N - 1) / PAGE as usize)?;
-        Ok(array)
+        let start = (offset % PAGE) as usize;
+        match self.checked_page(offset).and_then(|page| page[start..].first_chunk()) {
+            Some(array) => Ok(array),
+            None => read_slowly(self.file, self.state, offset),
+        }
     }
 
     /// Any run of bytes.
@@ -109,17 +125,9 @@ impl<'a> Pages<'a> {
             return Err(outside(self.state));
         }
         for page in range.start / PAGE..range.end.div_ceil(PAGE) {
-            self.touch(page as usize)?;
+            touch(self.file, self.state, page as usize)?;
         }
         self.file.get(range.start as usize..range.end as usize).ok_or_else(|| outside(self.state))
-    }
-
-    #[inline(always)]
-    fn touch(self, page: usize) -> Fallible<()> {
-        match self.flags.get(page) {
-            Some(flag) if flag.load(Relaxed) != 0 => Ok(()),
-            _ => first_touch(self.file, self.state, page),
-        }
     }
 
     /// Checks every page anew, calling `advance` with the bytes done. Then checks the salt and
@@ -129,7 +137,7 @@ impl<'a> Pages<'a> {
         let table = self.table();
         let mut sums: Vec<u8> = reserved(4 * table.pages())?;
         let hasher = crc32fast::Hasher::new();
-        for page in 0..self.flags.len() {
+        for page in 0..self.state.flags.len() {
             sums.extend(check_page(self.file, self.state, page, hasher.clone())?.to_le_bytes());
             if page % 4096 == 0 {
                 advance(page as u64 * PAGE);
@@ -170,9 +178,25 @@ impl<'a> Pages<'a> {
     }
 }
 
+/// A read in a page that is new or the last, or across two pages.
 #[cold]
 #[inline(never)]
-fn first_touch(file: &[u8], state: &PageFlags, page: usize) -> Fallible<()> {
+fn read_slowly<'a, const N: usize>(
+    file: &'a [u8],
+    state: &PageFlags,
+    offset: u64,
+) -> Fallible<&'a [u8; N]> {
+    let start = usize::try_from(offset).unwrap_or(usize::MAX);
+    let array = file.get(start..).and_then(<[u8]>::first_chunk).ok_or_else(|| outside(state))?;
+    touch(file, state, start / PAGE as usize)?;
+    touch(file, state, (start + N - 1) / PAGE as usize)?;
+    Ok(array)
+}
+
+fn touch(file: &[u8], state: &PageFlags, page: usize) -> Fallible<()> {
+    if state.flags.get(page).is_some_and(|flag| flag.load(Relaxed) != 0) {
+        return Ok(());
+    }
     if state.checked.fetch_add(1, Relaxed) == state.busy_at() {
         state.on_busy.iter().for_each(|call| call());
     }

@@ -8,9 +8,12 @@ use crate::format::{Fields, Pages};
 
 /// An entry's low bits count the rows between its k-mer's last and the next entry's first.
 const GAP_BITS: u32 = 4;
-/// The gap of a k-mer that the table does not answer for.
+/// Stands for this gap or any greater.
 const UNKNOWN: u64 = (1 << GAP_BITS) - 1;
 const NO_DIGIT: u8 = 4;
+
+/// The first and the last of the k-mers that a string is or starts.
+pub(crate) type KmerKeys = [u64; 2];
 
 #[derive(Debug)]
 pub(crate) struct Kmers {
@@ -38,28 +41,45 @@ impl Kmers {
         Ok(Self { k, symbols, digits, entries })
     }
 
-    /// The number of the k-mer that `pattern` ends in.
+    /// The keys of the last `k` bytes of `pattern`, or of all of a shorter one.
     #[inline]
-    pub fn key(&self, pattern: &[u8]) -> Option<u64> {
+    pub fn keys(&self, pattern: &[u8]) -> Option<KmerKeys> {
         let (mut key, mut seen) = (0, 0);
-        for &byte in &pattern[pattern.len().checked_sub(self.k)?..] {
+        for &byte in &pattern[pattern.len().saturating_sub(self.k)..] {
             let digit = self.digits[usize::from(byte)];
             (key, seen) = (4 * key + u64::from(digit), seen | digit);
         }
-        (seen & NO_DIGIT == 0).then_some(key)
+        let open = 2 * self.k.saturating_sub(pattern.len());
+        (seen & NO_DIGIT == 0).then(|| [key << open, ((key + 1) << open) - 1])
     }
 
     #[inline]
-    pub fn prefetch(&self, pages: Pages, key: u64) {
-        self.entries.prefetch(pages, key);
-        self.entries.prefetch(pages, key + 3);
+    pub fn prefetch(&self, pages: Pages, [first, last]: KmerKeys) {
+        self.entries.prefetch(pages, first.saturating_sub(1));
+        self.entries.prefetch(pages, last + 3);
     }
 
-    #[inline]
-    pub fn get(&self, pages: Pages, key: u64) -> Fallible<Option<Rows>> {
-        let (entry, next) = (self.entries.get(pages, key)?, self.entries.get(pages, key + 1)?);
-        let (start, gap) = (entry >> GAP_BITS, entry & UNKNOWN);
-        Ok((gap != UNKNOWN).then_some([start, (next >> GAP_BITS).saturating_sub(gap)]))
+    #[inline(always)]
+    pub fn get(&self, pages: Pages, [first, last]: KmerKeys) -> Fallible<Option<Rows>> {
+        let (entry, next) = (self.entries.get(pages, first)?, self.entries.get(pages, last + 1)?);
+        let (start, end) = (entry >> GAP_BITS, next >> GAP_BITS);
+        if first == last {
+            let gap = entry & UNKNOWN;
+            return Ok((gap != UNKNOWN).then_some([start, end.saturating_sub(gap)]));
+        }
+        // Rows in the gaps on either side may or may not start with the shorter string.
+        let tight = first > 0
+            && (self.entries.get(pages, first - 1)? | self.entries.get(pages, last)?) & UNKNOWN
+                == 0;
+        Ok(tight.then_some([start, end]))
+    }
+
+    /// The entries for the rows of every k-mer, out of `rows` in all.
+    pub fn entries(rows: u64, ranges: &[Rows]) -> impl Iterator<Item = u64> {
+        let nexts = ranges[1..].iter().map(|range| range[0]).chain([rows]);
+        let entry =
+            |(&[start, end], next): (&Rows, u64)| start << GAP_BITS | (next - end).min(UNKNOWN);
+        ranges.iter().zip(nexts).map(entry).chain([rows << GAP_BITS])
     }
 
     /// The greatest `k` whose table takes at most `bits`.
@@ -71,16 +91,10 @@ impl Kmers {
     /// `ranges` has the rows of every k-mer.
     #[cfg(feature = "build")]
     pub fn write(rows: u64, symbols: [u16; 4], ranges: &[Rows]) -> crate::format::Out {
-        let mut entries = vec![rows << GAP_BITS; ranges.len() + 1];
-        for (key, &[start, end]) in ranges.iter().enumerate().rev() {
-            let next = entries[key + 1] >> GAP_BITS;
-            let (start, end) = if start < end { (start, end) } else { (next, next) };
-            entries[key] = start << GAP_BITS | (next - end).min(UNKNOWN);
-        }
         let mut out = crate::format::Out::new(crate::format::Kind::Kmers);
         out.number(ranges.len().ilog(4).into());
         out.words(&symbols.map(u64::from));
-        Packed::write(&mut out, entries, width(rows) + GAP_BITS);
+        Packed::write(&mut out, Self::entries(rows, ranges), width(rows) + GAP_BITS);
         out
     }
 }

@@ -11,4 +11,4 @@ pub(crate) use documents::Documents;
 #[cfg(feature = "build")]
 pub(crate) use documents::{Catalog, MAX_NAME_LEN};
 pub(crate) use grams::Grams;
-pub(crate) use kmers::Kmers;
+pub(crate) use kmers::{KmerKeys, Kmers};

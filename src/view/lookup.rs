@@ -92,7 +92,8 @@ impl View<'_> {
         }
         let (mut live, mut steps) = (values.len(), 0);
         loop {
-            live = dispatch!(self.cpu, |k| batch.drop_marked(k, pages, marks, live, steps))?;
+            live =
+                dispatch!(self.cpu, |k| batch.drop_marked(k, pages.fresh(), marks, live, steps))?;
             steps += 1;
             if live == 0 {
                 break;

@@ -2,11 +2,11 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::View;
+use super::{Parts, View};
 use crate::bits::prefetch;
 use crate::bwt::{Rows, Scratch, Step};
 use crate::error::{Fallible, reserved};
-use crate::tables::Grams;
+use crate::tables::{Grams, KmerKeys};
 
 /// The searches in flight. Enough to keep the memory busy, few enough for the first-level cache.
 const LANES: usize = 128;
@@ -17,7 +17,7 @@ type Lane<'p> = (&'p [u8], usize);
 /// What a pattern's end is looked up by.
 #[derive(Clone, Copy)]
 struct Keys {
-    kmer: Option<u64>,
+    kmer: Option<KmerKeys>,
     tail: u64,
 }
 
@@ -27,7 +27,7 @@ impl View<'_> {
     fn keys(self, pattern: &[u8]) -> Keys {
         let mut keys = Keys { kmer: None, tail: 0 };
         if let Some(kmers) = &self.parts.kmers {
-            keys.kmer = kmers.key(pattern);
+            keys.kmer = kmers.keys(pattern);
             keys.kmer.inspect(|&key| kmers.prefetch(self.pages, key));
         }
         if !self.parts.grams.is_empty() {
@@ -43,7 +43,7 @@ impl View<'_> {
         if let (Some(kmers), Some(key)) = (&self.parts.kmers, keys.kmer)
             && let Some(rows) = kmers.get(self.pages, key)?
         {
-            return Ok((rows, &pattern[..pattern.len() - kmers.k]));
+            return Ok((rows, &pattern[..pattern.len().saturating_sub(kmers.k)]));
         }
         for grams in self.parts.grams.iter().filter(|grams| grams.k <= pattern.len()) {
             if let Some(rows) = grams.get(self.pages, keys.tail)? {
@@ -63,8 +63,8 @@ impl View<'_> {
 
     /// The rows that start with `prefix` and go on as `rows` do.
     pub fn extend(self, rows: Rows, prefix: &[u8]) -> Fallible<Rows> {
-        let symbols = prefix.iter().rev().map(|&byte| self.parts.alphabet.symbol(byte));
-        self.finish(self.parts.bwt.search(self.cpu, self.pages, rows, symbols)?)
+        let Parts { bwt, alphabet, .. } = self.parts;
+        self.finish(bwt.search(self.cpu, self.pages, alphabet, rows, prefix)?)
     }
 
     /// The rows that start with `pattern`.
@@ -103,9 +103,15 @@ impl View<'_> {
             }
             bwt.step_many(self.cpu, pages, &mut steps[..live], &mut scratch)?;
             for (lane, keys) in waiting.drain(..) {
-                let (rest, mut rows) = (&mut lanes[lane as usize % LANES].0, [0, self.rows()]);
+                let ((rest, number), mut rows) =
+                    (&mut lanes[lane as usize % LANES], [0, self.rows()]);
                 if tables {
                     (rows, *rest) = self.start(rest, keys)?;
+                }
+                if rest.is_empty() {
+                    found[*number] = self.finish(rows)?;
+                    free.push(lane);
+                    continue;
                 }
                 bwt.prefetch(pages, rows[0]);
                 bwt.prefetch(pages, rows[1]);
@@ -134,7 +140,8 @@ impl View<'_> {
         Ok(())
     }
 
-    /// The rows of every string of `k` of these symbols, in their order.
+    /// The rows of every string of `k` of these symbols, in their order. One that does not occur
+    /// has an empty range in the place where it would be.
     pub fn all_kmers(self, symbols: [u16; 4], k: usize) -> Fallible<Vec<Rows>> {
         let (mut ranges, mut scratch) = (vec![[0, self.rows()]], Scratch::default());
         for _ in 0..k {
@@ -144,9 +151,7 @@ impl View<'_> {
                     let step = |&rows| Step { rows, symbol, lane: 0 };
                     let mut steps: Vec<Step> = group.iter().map(step).collect();
                     self.parts.bwt.step_many(self.cpu, self.pages, &mut steps, &mut scratch)?;
-                    for step in steps {
-                        longer.push(self.finish(step.rows)?);
-                    }
+                    longer.extend(steps.iter().map(|step| step.rows));
                 }
             }
             ranges = longer;

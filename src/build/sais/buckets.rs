@@ -5,7 +5,7 @@
 
 use super::types::Types;
 use super::{AHEAD, Entry, Symbol};
-use crate::bits::prefetch_far;
+use crate::bits::prefetch;
 
 /// A cursor for each bucket.
 pub trait Buckets<E: Entry> {
@@ -154,7 +154,7 @@ impl<E: Entry> Buckets<E> for Embedded {
             let symbol = text[last.index()];
             let waiting = mover.waiting().iter().rev();
             if let Some(later) = waiting.clone().nth(AHEAD) {
-                prefetch_far(text, later.index());
+                prefetch(text, later.index());
             }
             let count = waiting.take_while(|p| text[p.index()] == symbol).count();
             mover.move_last(count, symbol.index());
@@ -222,7 +222,7 @@ fn update_counters<S: Symbol, E: Entry>(
         if size_of::<S>() > 2
             && let Some(later) = text.get(position + AHEAD)
         {
-            prefetch_far(counters, later.index());
+            prefetch(counters, later.index());
         }
         let counter = &mut counters[symbol.index()];
         *counter = E::new(update(position, counter.index()));

@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 
 use super::types::Types;
 use super::{Ends, Entry, Symbol, look_up};
-use crate::bits::prefetch_far;
+use crate::bits::prefetch;
 
 /// Substrings up to this many bytes are their own key.
 const KEY_BYTES: usize = 12;
@@ -44,7 +44,7 @@ pub fn name<S: Symbol, E: Entry>(
             let next = positions.next()?;
             let key = key(text, start, next + 1);
             let home = dictionary.home(key);
-            prefetch_far(dictionary.table, home);
+            prefetch(dictionary.table, home);
             *item = (key, home, start, next + 1);
             start = next;
         }
@@ -116,7 +116,7 @@ impl<'a, S: Symbol> Dictionary<'a, S> {
                 let [start, end] = self.bounds[number].map(|bound| bound as usize);
                 // Terminators are never looked up.
                 *item = (end - start > 1).then(|| key(self.text, start, end));
-                prefetch_far(self.table, item.map_or(0, |key| self.home(key)));
+                prefetch(self.table, item.map_or(0, |key| self.home(key)));
             }
             for (number, key) in numbers.zip(keys) {
                 let Some(key) = key else { continue };

@@ -12,7 +12,7 @@
 use super::buckets::Buckets;
 use super::types::Types;
 use super::{AHEAD, Ends, Entry, Symbol};
-use crate::bits::prefetch_far;
+use crate::bits::prefetch;
 
 const BLOCK: usize = 4096;
 /// How far ahead of its cursor a bucket is prefetched: the hardware follows too few streams.
@@ -39,7 +39,7 @@ pub fn sort_substrings<S: Symbol, E: Entry, B: Buckets<E>, const MARKS: bool>(
     buckets.begin_lms(text, types, sa);
     types.for_each_lms(|_, position| {
         if let Some(later) = text.get(position + AHEAD) {
-            prefetch_far(buckets.cursors(sa), later.index());
+            prefetch(buckets.cursors(sa), later.index());
         }
         let slot = buckets.next_back(sa, text[position].index());
         sa[slot] = E::new(position);
@@ -113,7 +113,7 @@ impl<E: Entry> Work<E> {
         }
         self.len = len.min(BLOCK);
         for suffix in &self.suffixes[..len.min(AHEAD)] {
-            prefetch_far(text, suffix.index());
+            prefetch(text, suffix.index());
         }
     }
 
@@ -121,18 +121,18 @@ impl<E: Entry> Work<E> {
     #[inline(always)]
     fn look_ahead<S: Symbol, B: Buckets<E>>(&self, i: usize, text: &[S], buckets: &B, sa: &[E]) {
         let suffix = self.suffixes[i + AHEAD].index();
-        prefetch_far(text, suffix);
+        prefetch(text, suffix);
         // The symbol before it, which decides the mark, may be in another cache line.
-        prefetch_far(text, suffix.wrapping_sub(1));
+        prefetch(text, suffix.wrapping_sub(1));
         if size_of::<S>() > 1 && buckets.is_large() {
             let cursors = buckets.cursors(sa);
             if let Some(symbol) = text.get(self.suffixes[i + AHEAD / 2].index()) {
-                prefetch_far(cursors, symbol.index());
+                prefetch(cursors, symbol.index());
             }
             if let Some(symbol) = text.get(self.suffixes[i + AHEAD / 4].index())
                 && let Some(cursor) = cursors.get(symbol.index())
             {
-                prefetch_far(sa, cursor.index());
+                prefetch(sa, cursor.index());
             }
         }
     }
@@ -181,7 +181,7 @@ fn scan_up<S: Symbol, E: Entry, B: Buckets<E>, const MARKS: bool>(
             let target = buckets.next_front(sa, symbol.index());
             sa[target] = entry;
             if !buckets.is_large() {
-                prefetch_far(sa, target + WRITE_AHEAD);
+                prefetch(sa, target + WRITE_AHEAD);
             }
             if target < end {
                 std::hint::cold_path();
@@ -233,7 +233,7 @@ fn scan_down<S: Symbol, E: Entry, B: Buckets<E>, const MARKS: bool>(
             let target = buckets.next_back(sa, symbol.index());
             sa[target] = entry;
             if !buckets.is_large() {
-                prefetch_far(sa, target.wrapping_sub(WRITE_AHEAD));
+                prefetch(sa, target.wrapping_sub(WRITE_AHEAD));
             }
             if target >= start {
                 std::hint::cold_path();

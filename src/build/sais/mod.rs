@@ -22,7 +22,7 @@ mod oracles;
 mod tests;
 mod types;
 
-use crate::bits::prefetch_far;
+use crate::bits::prefetch;
 use buckets::{Buckets, Embedded, Table};
 use induce::Goal;
 use types::Types;
@@ -186,7 +186,7 @@ fn narrow<E: Entry>(text: &mut [E]) -> &[u16] {
 fn look_up<E: Entry>(indexes: &mut [E], values: &[E]) {
     for i in 0..indexes.len() {
         if let Some(later) = indexes.get(i + AHEAD) {
-            prefetch_far(values, later.index());
+            prefetch(values, later.index());
         }
         indexes[i] = values[indexes[i].index()];
     }

@@ -2,7 +2,7 @@
 
 use super::types::Types;
 use super::{AHEAD, Ends, Entry, Symbol};
-use crate::bits::prefetch_far;
+use crate::bits::prefetch;
 
 /// Turns the sorted LMS suffixes at the start of `sa` into the text of their names at its end.
 /// Returns the number of distinct names.
@@ -26,10 +26,10 @@ pub fn name<S: Symbol, E: Entry>(text: &[S], ends: Ends, types: &Types, sa: &mut
     let mut previous: &[S] = &[];
     for (i, start) in sorted.iter().enumerate() {
         if let Some(later) = sorted.get(i + AHEAD / 2) {
-            prefetch_far(text, later.index());
+            prefetch(text, later.index());
             // A typical substring's end, which may be in another cache line.
-            prefetch_far(text, later.index() + 3);
-            prefetch_far(cells, later.index() / 2);
+            prefetch(text, later.index() + 3);
+            prefetch(cells, later.index() / 2);
         }
         let cell = &mut cells[start.index() / 2];
         let substring = &text[start.index()..][..cell.index()];

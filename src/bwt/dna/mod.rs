@@ -24,6 +24,8 @@ const FLAGGED: u32 = 0xe000;
 /// In place of a digit, for a symbol that has none.
 const EXCEPTION: u8 = 4;
 
+const NEAR: [i64; 3] = [0, -224, 224];
+
 type Record = [u8; 32];
 
 #[derive(Debug)]
@@ -154,8 +156,8 @@ impl Dna {
 
     #[cold]
     #[inline(never)]
-    fn step_slowly(&self, pages: Pages, symbol: u16, rows: Rows) -> Fallible<Rows> {
-        Ok([self.rank(pages, symbol, rows[0])?, self.rank(pages, symbol, rows[1])?])
+    fn step_slowly(&self, pages: Pages, symbol: u16, start: u64, end: u64) -> Fallible<Rows> {
+        Ok([self.rank(pages, symbol, start)?, self.rank(pages, symbol, end)?])
     }
 
     /// LF for a row that holds digit 0 in a flagged line.
@@ -180,11 +182,23 @@ impl Dna {
         rows: Rows,
     ) -> Fallible<Rows> {
         let digit = usize::from(self.digits[usize::from(symbol) % 512]);
-        let (low, high) = (quad::split(rows[0]), quad::split(rows[1]));
+        let low = quad::split(rows[0]);
+        let end = rows[1].wrapping_sub(rows[0] - u64::from(low.1));
+        // After the first few steps nearly every range lies within one line.
+        if end < DIGITS && digit < 4 {
+            let line = main.lines.get(pages, low.0)?;
+            let counter = quad::counter(line, digit);
+            if counter < FLAGGED {
+                let first = main.row(pages, low.0, digit, counter)?;
+                let counts = k.count_digit_twice([line, line], digit, [low.1, end as u32]);
+                return Ok([first + u64::from(counts[0]), first + u64::from(counts[1])]);
+            }
+        }
+        let high = quad::split(rows[1]);
         let lines = [main.lines.get(pages, low.0)?, main.lines.get(pages, high.0)?];
         let counters = [quad::counter(lines[0], digit), quad::counter(lines[1], digit)];
         if digit >= 4 || counters[0].max(counters[1]) >= FLAGGED {
-            return self.step_slowly(pages, symbol, rows);
+            return self.step_slowly(pages.fresh(), symbol, rows[0], rows[1]);
         }
         let counts = k.count_digit_twice(lines, digit, [low.1, high.1]);
         Ok([
@@ -198,6 +212,26 @@ impl Encoding for Dna {
     #[inline(always)]
     fn step<K: Kernel>(&self, k: K, pages: Pages, symbol: u16, rows: Rows) -> Fallible<Rows> {
         self.step_in(self.main, k, pages, symbol, rows)
+    }
+
+    /// Searches by the blocks' bases alone, taking each digit as evenly spread over its block. The
+    /// errors do not add up, since every step shrinks distances about fourfold.
+    #[inline(always)]
+    fn foresee(&self, pages: Pages, mut row: u64, symbols: impl Iterator<Item = u16>) {
+        const SIZE: u64 = BLOCK * DIGITS;
+        let main = self.main;
+        for symbol in symbols {
+            for near in NEAR {
+                main.lines.prefetch(pages, row.wrapping_add_signed(near) & MASK_48);
+            }
+            let digit = u64::from(self.digits[usize::from(symbol) % 512]);
+            let base = |block: u64| pages.word(main.bases + 4 * block + digit).ok();
+            let (0..4, Some(base), Some(next)) = (digit, base(row / SIZE), base(row / SIZE + 1))
+            else {
+                return;
+            };
+            row = base.wrapping_add(next.wrapping_sub(base) % SIZE * (row % SIZE) / SIZE) & MASK_48;
+        }
     }
 
     #[inline(always)]
@@ -236,7 +270,7 @@ impl Encoding for Dna {
                 let rank = counter + k.count_digit(line, digit, at);
                 (self.symbols[digit], main.row(pages, index, digit, rank)?)
             } else {
-                self.lf_slowly(pages, walk.row, counter)?
+                self.lf_slowly(pages.fresh(), walk.row, counter)?
             };
             main.lines.prefetch(pages, walk.row);
         }

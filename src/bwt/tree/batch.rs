@@ -33,15 +33,14 @@ pub(super) fn step_many<D: Digits, K: Kernel>(
     let mut live = 0;
     for (owner, step) in (0..).zip(steps.iter_mut()) {
         let block = shape.block(step.rows[0]);
-        if block == shape.block(step.rows[1]) {
-            let (code, node) = (shape.code(pages, step.symbol, block)?, shape.root(pages, block)?);
+        let (code, node) = (shape.code(pages, step.symbol, block)?, shape.root(pages, block)?);
+        if block == shape.block(step.rows[1]) && code & ABSENT == 0 {
             prefetch_node(pages, node);
             descents[live] = Descent { positions: step.rows, node, owner, code, ends: [0, 1] };
-            live += usize::from(code & ABSENT == 0);
-            step.rows = [0, 0];
+            live += 1;
             continue;
         }
-        // The two ends lie in different trees, and go down apart.
+        // The two ends go down apart, each in the next tree that has the symbol.
         for (end, row) in (0..).zip(&mut step.rows) {
             let Some((start, code)) = tree.find_code(pages, step.symbol, *row)? else {
                 *row = tree.ends[usize::from(step.symbol)];

@@ -175,7 +175,11 @@ impl<D: Digits> Tree<D> {
     #[inline(always)]
     fn find_code(&self, pages: Pages, symbol: u16, row: u64) -> Fallible<Option<(u64, u16)>> {
         let code = self.shape.code(pages, symbol, self.shape.block(row))?;
-        if code & ABSENT == 0 { Ok(Some((row, code))) } else { self.skip(pages, symbol, row, code) }
+        if code & ABSENT == 0 {
+            Ok(Some((row, code)))
+        } else {
+            self.skip(pages.fresh(), symbol, row, code)
+        }
     }
 
     #[inline(never)]
@@ -253,6 +257,8 @@ impl<D: Digits> Encoding for Tree<D> {
                 self.rank(k, pages, symbol, rows[1])?,
             ]);
         }
+        // The root's edges need not wait for the code that says which of them is wanted.
+        crate::bits::prefetch(pages.addresses(), (8 * shape.root(pages, block)?) as usize);
         let code = shape.code(pages, symbol, block)?;
         if code & ABSENT == 0 { shape.descend(k, pages, block, code, rows) } else { Ok([0, 0]) }
     }

@@ -39,9 +39,9 @@ impl View<'_> {
     }
 
     fn check_kmers(self, kmers: &Kmers) -> Fallible<()> {
-        for (key, rows) in (0..).zip(self.all_kmers(kmers.symbols, kmers.k)?) {
-            let stored = kmers.get(self.pages, key)?;
-            let right = stored.is_none_or(|s| s == rows || (s[0] >= s[1] && rows == [0, 0]));
+        let ranges = self.all_kmers(kmers.symbols, kmers.k)?;
+        for (key, entry) in (0..).zip(Kmers::entries(self.rows(), &ranges)) {
+            let right = kmers.entries.get(self.pages, key)? == entry;
             self.pages.require(
                 right,
                 "K2",

@@ -1,8 +1,13 @@
-//! A compressed bit vector: each chunk of 255 bits is plain, a list of its ones or its zeros, or
-//! a list of the places where its runs start (spec: "Hybrid bit vector").
+//! A compressed bit vector (spec: "Hybrid bit vector"). Each chunk of 255 bits takes the shortest
+//! of four forms: plain, a list of its rarer bits, a list of the places where its runs start, or
+//! only those bytes that are not filled with its commoner bit.
+
+#[cfg(feature = "build")]
+mod encode;
 
 use core::hint::select_unpredictable as select;
 
+use super::kernel::{LEN, PLAIN};
 use super::{Kernel, MASK_48, Portable, bit_at, prefetch, word_at};
 use crate::error::Fallible;
 use crate::format::{Fields, Line, Pages};
@@ -13,12 +18,14 @@ const CHUNK: u64 = 255;
 const CHUNKS: u64 = 26;
 const LINE_BITS: u64 = CHUNK * CHUNKS;
 
-/// A chunk's form byte: its length in bytes, and two flags for what a list means.
-const LEN: u8 = 0x3f;
-const INVERTED: u8 = 0x40;
-const RUNS: u8 = 0x80;
-/// The form of a plain chunk, which is longer than any list.
-const PLAIN: u8 = 32;
+/// The flags in a chunk's form, which say what its bytes mean. A plain chunk has the last two.
+const INVERTED: u8 = 0x20;
+const RUNS: u8 = 0x40;
+const MASKED: u8 = 0x80;
+
+fn chunk_len(form: u8) -> u64 {
+    u64::from(form & LEN) + u64::from(form == PLAIN)
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Hybrid {
@@ -66,7 +73,7 @@ impl Hybrid {
         let line = pages.line(self.directory + position / LINE_BITS)?;
         let inside = (position % LINE_BITS) as u32;
         let chunk = inside / CHUNK as u32;
-        let [ones, bytes] = k.sum_halves(line, chunk);
+        let [ones, bytes] = k.sum_chunks(line, chunk);
         let [before, start] = line_bases(line);
         let offset = self.payload + start + u64::from(bytes);
         prefetch(pages.addresses(), offset as usize);
@@ -95,7 +102,7 @@ impl Hybrid {
             )?;
             for (&count, &form) in line[..CHUNKS as usize].iter().zip(&line[32..]) {
                 let start = self.payload + bytes;
-                bytes += u64::from(form & LEN);
+                bytes += chunk_len(form);
                 pages.require(bytes <= self.payload_len, "H1", at, "a chunk ends outside")?;
                 let found = check_chunk(pages, start, form)?;
                 pages.require(found == count.into(), "H3", at, "a count differs from the bits")?;
@@ -116,8 +123,10 @@ fn line_bases(line: &Line) -> [u64; 2] {
 /// Checks that a chunk is well formed, and returns the number of its ones.
 fn check_chunk(pages: Pages, offset: u64, form: u8) -> Fallible<u32> {
     let bytes = pages.array::<32>(offset)?;
-    let well_formed = match bytes.get(..usize::from(form & LEN)) {
-        Some(list) if list.len() < 32 => list.is_sorted_by(|a, b| a < b) && !list.contains(&255),
+    let own = &bytes[..chunk_len(form) as usize];
+    let well_formed = match form & (MASKED | RUNS) {
+        0 | RUNS => own.is_sorted_by(|a, b| a < b) && !own.contains(&255),
+        MASKED => own.len() == 4 + mask(bytes).count_ones() as usize,
         _ => form == PLAIN,
     };
     pages.require(well_formed, "H2", offset, "a chunk of a bit vector is malformed")?;
@@ -125,18 +134,32 @@ fn check_chunk(pages: Pages, offset: u64, form: u8) -> Fallible<u32> {
     Ok(ones + u32::from(last))
 }
 
+/// Which of its bytes a masked chunk has.
+#[inline(always)]
+fn mask(bytes: &[u8; 32]) -> u32 {
+    word_at(bytes, 0) as u32
+}
+
 /// The bit at `at` of a chunk and the ones before it. It works out every form and then chooses,
 /// which costs less than the mispredicted branches would.
 #[inline(always)]
 fn decode<K: Kernel>(k: K, bytes: &[u8; 32], form: u8, at: u8) -> (bool, u32) {
-    let (len, runs, inverted) = (u32::from(form & LEN), form & RUNS != 0, form & INVERTED != 0);
+    let (len, runs, masked) = (u32::from(form & LEN), form & RUNS != 0, form & MASKED != 0);
     let listed = k.search_list(bytes, len, at);
-    let bit = select(runs, listed.through & 1 == 1, listed.through != listed.below) != inverted;
-    let ones = select(runs, k.count_flipped(bytes, len, at), listed.below);
-    let ones = select(inverted, u32::from(at).wrapping_sub(ones), ones);
-    let plain = form == PLAIN;
-    let bit = select(plain, bit_at(bytes, at.into()) == 1, bit);
-    (bit, select(plain, k.count_ones(bytes, at.into()), ones))
+    let list_bit = select(runs, listed.through & 1, listed.through - listed.below);
+    let list_ones = select(runs, k.count_flipped(bytes, len, at), listed.below);
+
+    // A plain chunk is like a masked one that has every byte, and no mask in front of them.
+    let (mask, place) = (mask(bytes), u32::from(at));
+    let present = select(runs, 1, mask >> (place / 8) & 1);
+    let byte = 4 + (mask & !(u32::MAX << (place / 8))).count_ones();
+    let place = select(runs, place, (8 * byte + place % 8 * present) % 256);
+    let raw_bit = bit_at(bytes, place as usize) as u32 & present;
+    let raw_ones = k.count_ones(bytes, place).wrapping_sub(select(runs, 0, mask.count_ones()));
+
+    let (bit, ones) = (select(masked, raw_bit, list_bit), select(masked, raw_ones, list_ones));
+    let inverted = form & INVERTED != 0;
+    ((bit != 0) != inverted, select(inverted, u32::from(at).wrapping_sub(ones), ones))
 }
 
 impl Spot {
@@ -150,7 +173,7 @@ impl Spot {
     /// `access` for a vector whose chunks are mostly lists of ones.
     #[inline(always)]
     pub fn access_sparse<K: Kernel>(self, k: K, pages: Pages) -> Fallible<(bool, u64)> {
-        if self.form >= PLAIN {
+        if self.form > LEN {
             return self.access(k, pages);
         }
         let listed = k.search_list(pages.array(self.offset)?, self.form.into(), self.at);
@@ -162,78 +185,5 @@ impl Spot {
     pub fn advance(self, distance: u64) -> Option<Self> {
         (distance < CHUNK - u64::from(self.at))
             .then(|| Self { at: self.at + distance as u8, ..self })
-    }
-}
-
-#[cfg(feature = "build")]
-mod encode {
-    use rayon::prelude::*;
-
-    use super::*;
-    use crate::bits::BitBuffer;
-    use crate::format::Out;
-
-    impl Hybrid {
-        pub fn write(out: &mut Out, bits: &BitBuffer) {
-            let lines = (0..bits.len / LINE_BITS + 1).into_par_iter();
-            let lines: Vec<_> = lines.map(|line| encode_line(bits, line * LINE_BITS)).collect();
-            let payload: Vec<&[u8]> = lines.iter().map(|(_, bytes)| &bytes[..]).collect();
-            let payload = payload.concat();
-            out.number(payload.len() as u64);
-            out.align();
-            let (mut ones, mut bytes) = (0u64, 0u64);
-            for (mut line, payload) in lines {
-                line[26..32].copy_from_slice(&ones.to_le_bytes()[..6]);
-                line[58..].copy_from_slice(&bytes.to_le_bytes()[..6]);
-                out.bytes(&line);
-                ones += line[..26].iter().map(|&count| u64::from(count)).sum::<u64>();
-                bytes += payload.len() as u64;
-            }
-            out.bytes(&payload);
-        }
-    }
-
-    /// A directory line without its two bases, and its chunks' bytes.
-    fn encode_line(bits: &BitBuffer, start: u64) -> (Line, Vec<u8>) {
-        let (mut line, mut payload) = ([0; 64], Vec::new());
-        for chunk in 0..CHUNKS as usize {
-            let words = [0, 64, 128, 192].map(|at| bits.window(start + CHUNK * chunk as u64 + at));
-            line[chunk] = count(trim(words)) as u8;
-            line[32 + chunk] = encode_chunk(trim(words), &mut payload);
-        }
-        (line, payload)
-    }
-
-    fn trim(mut words: [u64; 4]) -> [u64; 4] {
-        words[3] &= u64::MAX >> 1;
-        words
-    }
-
-    fn count(words: [u64; 4]) -> u32 {
-        words.iter().map(|word| word.count_ones()).sum()
-    }
-
-    /// Appends the shortest form of a chunk, and returns its form byte.
-    fn encode_chunk(words: [u64; 4], payload: &mut Vec<u8>) -> u8 {
-        let first = words[0] & 1;
-        let carry = |i: usize| if i == 0 { first } else { words[i - 1] >> 63 };
-        let changes = trim([0, 1, 2, 3].map(|i| words[i] ^ (words[i] << 1 | carry(i))));
-        let forms = [
-            (words, 0),
-            (trim(words.map(|word| !word)), INVERTED),
-            (changes, RUNS | (first as u8 * INVERTED)),
-        ];
-        let (listed, flags) = forms.into_iter().min_by_key(|form| count(form.0)).expect("three");
-        if count(listed) >= PLAIN.into() {
-            payload.extend(words.iter().flat_map(|word| word.to_le_bytes()));
-            return PLAIN;
-        }
-        for (i, mut word) in listed.into_iter().enumerate() {
-            while word != 0 {
-                payload.push((64 * i as u32 + word.trailing_zeros()) as u8);
-                word &= word - 1;
-            }
-        }
-        flags | count(listed) as u8
     }
 }
