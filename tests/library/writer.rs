@@ -28,6 +28,21 @@ fn the_file_does_not_depend_on_threads_or_entry_width() {
 }
 
 #[test]
+fn the_specification_shows_the_file_for_banana() {
+    let dump = include_str!("../../spec/format.md").rsplit("```").nth(1).unwrap();
+    let mut expected = Vec::new();
+    for line in dump.lines().skip(1) {
+        let (offset, bytes) = (usize::from_str_radix(&line[..3], 16).unwrap(), &line[5..31]);
+        assert!(offset >= expected.len(), "{line}");
+        expected.resize(offset, 0);
+        expected.extend(bytes.split_whitespace().map(|byte| u8::from_str_radix(byte, 16).unwrap()));
+    }
+    let mut builder = Builder::new();
+    builder.add("fruit", "banana").unwrap();
+    assert_eq!(builder.write_to_vec().unwrap(), expected);
+}
+
+#[test]
 fn metadata_comes_back_in_key_order() {
     let builder = Builder::new().metadata("z", "old").metadata("é", [0, 255]).metadata("", "");
     let index = index(builder.metadata("z", "new"), &["text"]);

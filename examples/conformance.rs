@@ -1,0 +1,87 @@
+//! The library behind the conformance suite's protocol (`spec/conformance/README.md`).
+//!
+//! ```sh
+//! cargo build --example conformance
+//! python3 spec/conformance/run.py --strict -- target/debug/examples/conformance
+//! ```
+
+use std::io::{self, BufRead, Write};
+
+use bwix::{Error, Index, Result};
+
+fn main() -> io::Result<()> {
+    let (mut index, mut out) = (None, io::stdout().lock());
+    for line in io::stdin().lock().lines() {
+        match answer(&mut index, &line?.split(' ').collect::<Vec<_>>()) {
+            Ok(Some(words)) => writeln!(out, "{}", [vec!["ok".into()], words].concat().join(" "))?,
+            Ok(None) => writeln!(out, "unsupported")?,
+            Err(error) => writeln!(out, "error {}", class(&error))?,
+        }
+    }
+    Ok(())
+}
+
+fn answer(open: &mut Option<Index<'static>>, request: &[&str]) -> Result<Option<Vec<String>>> {
+    if let ["open", path] = request {
+        *open = None;
+        *open = Some(Index::open(String::from_utf8(bytes(path)?).map_err(|_| bad(path))?)?);
+        return Ok(Some(Vec::new()));
+    }
+    let index = open.as_ref().ok_or_else(|| bad("no open file"))?;
+    Ok(Some(match *request {
+        ["verify"] => index.verify().map(|()| Vec::new())?,
+        ["documents"] => vec![index.document_count().to_string()],
+        ["name", doc] => vec![hex(index.document_name(number(doc)?)?)],
+        ["length", doc] => vec![index.document_len(number(doc)?)?.to_string()],
+        ["count", pattern] => vec![index.count(bytes(pattern)?)?.to_string()],
+        ["locate", pattern] => {
+            let mut hits = index.locate(bytes(pattern)?)?.collect::<Result<Vec<_>>>()?;
+            hits.sort();
+            hits.iter().map(|hit| format!("{}:{}", hit.doc, hit.offset)).collect()
+        }
+        ["extract", doc, start, end] => {
+            vec![hex(&index.extract(number(doc)?, number(start)?..number(end)?)?)]
+        }
+        ["lookup", row] => vec![index.lookup(number(row)?)?.to_string()],
+        ["inverse", position] => vec![index.inverse_lookup(number(position)?)?.to_string()],
+        ["lf", row] => vec![index.lf(number(row)?)?.to_string()],
+        ["psi", row] => vec![index.psi(number(row)?)?.to_string()],
+        ["metadata"] => {
+            index.metadata()?.iter().flat_map(|(key, value)| [key.as_bytes(), value]).map(hex).collect()
+        }
+        _ => return Ok(None),
+    }))
+}
+
+fn class(error: &Error) -> String {
+    match error {
+        Error::NotAnIndex { .. } => "not-an-index C1".into(),
+        Error::UnsupportedVersion { .. } => "unsupported-version C2".into(),
+        Error::Truncated { .. } => "truncated C6".into(),
+        Error::Checksum { .. } => "checksum".into(),
+        Error::UnsupportedSection { .. } => "unsupported-section C10".into(),
+        Error::Invalid { rule: Some(rule), .. } => format!("invalid {rule}"),
+        Error::Invalid { .. } => "invalid".into(),
+        Error::MissingSection { .. } => "missing-section".into(),
+        Error::BadArgument(_) => "bad-argument".into(),
+        other => panic!("the protocol has no class for: {other}"),
+    }
+}
+
+fn bad(word: &str) -> Error {
+    Error::BadArgument(word.into())
+}
+
+fn number(word: &str) -> Result<u64> {
+    word.parse().map_err(|_| bad(word))
+}
+
+fn bytes(word: &str) -> Result<Vec<u8>> {
+    let digits = if word == "-" { "" } else { word };
+    let byte = |at| u8::from_str_radix(digits.get(at..at + 2)?, 16).ok();
+    (0..digits.len()).step_by(2).map(byte).collect::<Option<_>>().ok_or_else(|| bad(word))
+}
+
+fn hex(bytes: &[u8]) -> String {
+    if bytes.is_empty() { "-".into() } else { bytes.iter().map(|b| format!("{b:02x}")).collect() }
+}
