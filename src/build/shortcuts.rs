@@ -8,7 +8,7 @@ use crate::tables::{Grams, Kmers};
 use crate::view::View;
 
 /// The lengths of the strings in the k-gram tables, and each one's share of the slots in eighths.
-const GRAMS: [(usize, u64); 2] = [(8, 7), (4, 1)];
+const GRAMS: [(usize, u64); 3] = [(8, 5), (5, 2), (3, 1)];
 /// How many strings are drawn from the text for each slot.
 const DRAWS: u64 = 8;
 

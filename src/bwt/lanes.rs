@@ -6,6 +6,10 @@ use alloc::vec::Vec;
 use super::Rows;
 use crate::bits::Spot;
 
+/// A large batch prefetches in a tight loop of its own, where many page-table walks overlap. With
+/// fewer lanes than this, waiting is the greater cost, and each line is asked for once it is known.
+pub(super) const FEW: usize = 32;
+
 /// A backward search and the symbol that it takes next.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Step {

@@ -22,6 +22,9 @@ use tree::Tree;
 /// means nothing.
 pub(crate) type Rows = [u64; 2];
 
+/// The steps that are foreseen at a time. Those after a pattern's last match are wasted.
+const WINDOW: usize = 24;
+
 /// Rows that these methods return are below 2^49, but in a forged file they may lie outside the
 /// index: callers check them before they trust them.
 trait Encoding {
@@ -104,8 +107,6 @@ impl Bwt {
         mut rows: Rows,
         pattern: &[u8],
     ) -> Fallible<Rows> {
-        /// The steps that are foreseen at a time. Those after the last match are wasted.
-        const WINDOW: usize = 24;
         with_encoding!(self, |bwt| dispatch!(cpu, |k| {
             let pages = pages.fresh();
             for window in pattern.rchunks(WINDOW) {
@@ -122,6 +123,12 @@ impl Bwt {
             }
             Ok(rows)
         }))
+    }
+
+    /// How many searches to move together: enough to keep the memory busy, and few enough for the
+    /// first-level cache. Trees need more, since few go down to the lower levels.
+    pub fn lanes(&self) -> usize {
+        if matches!(self, Self::Dna(_)) { 64 } else { 192 }
     }
 
     pub fn step_many(

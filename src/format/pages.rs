@@ -40,9 +40,8 @@ impl PageFlags {
 #[derive(Clone, Copy)]
 pub(crate) struct Pages<'a> {
     file: &'a [u8],
-    /// The file's whole pages and their flags. They are equally many, so that the fast path of a
-    /// read has one test for its bounds and one for its checksum.
-    whole: &'a [[u8; PAGE as usize]],
+    /// The flags of the pages that lie wholly in `file`. Finding a page's flag here is thus the
+    /// bounds check too.
     flags: &'a [AtomicU8],
     state: &'a PageFlags,
 }
@@ -50,13 +49,12 @@ pub(crate) struct Pages<'a> {
 impl<'a> Pages<'a> {
     #[inline(always)]
     pub fn new(file: &'a [u8], state: &'a PageFlags) -> Self {
-        let whole = file.as_chunks().0;
-        let len = whole.len().min(state.flags.len());
-        Self { file, whole: &whole[..len], flags: &state.flags[..len], state }
+        let whole = state.flags.len().min(file.len() / PAGE as usize);
+        Self { file, flags: &state.flags[..whole], state }
     }
 
-    /// The same again. A hot loop that starts with this keeps it in registers and lets the
-    /// compiler see the equal lengths, as long as it hands only further copies to slow paths.
+    /// The same again. A hot loop that starts with this can keep it in registers, as long as it
+    /// hands only further copies to its slow paths.
     #[inline(always)]
     pub fn fresh(self) -> Self {
         Self::new(self.file, self.state)
@@ -80,21 +78,29 @@ impl<'a> Pages<'a> {
         self.file
     }
 
-    /// The page that holds byte `offset`, if it is whole and has been checked.
+    /// The `N` bytes at any `offset`; `N` is at most a line.
     #[inline(always)]
-    fn checked_page(self, offset: u64) -> Option<&'a [u8; PAGE as usize]> {
-        let page = usize::try_from(offset / PAGE).ok()?;
-        if self.flags.get(page)?.load(Relaxed) == 0 { None } else { self.whole.get(page) }
+    #[allow(unsafe_code)]
+    pub fn array<const N: usize>(self, offset: u64) -> Fallible<&'a [u8; N]> {
+        let page = usize::try_from(offset / PAGE).unwrap_or(usize::MAX);
+        if offset % PAGE + N as u64 <= PAGE
+            && self.flags.get(page).is_some_and(|flag| flag.load(Relaxed) != 0)
+        {
+            // SAFETY: the bytes lie within one page, and that page has a flag in `self.flags`,
+            // which `new` gives only to pages that lie within `self.file`. Bytes need no alignment.
+            return Ok(unsafe { &*self.file.as_ptr().add(offset as usize).cast() });
+        }
+        // Fetching the error by a second call keeps a test for it off the path above.
+        match try_slowly(self.file, self.state, offset) {
+            Some(array) => Ok(array),
+            None => Err(why_unreadable(self.file, self.state, offset, N)),
+        }
     }
 
     /// Item `index` of the file seen as an array of `N`-byte items; `N` divides a line.
     #[inline(always)]
     pub fn item<const N: usize>(self, index: u64) -> Fallible<&'a [u8; N]> {
-        let offset = index.wrapping_mul(N as u64);
-        match self.checked_page(offset) {
-            Some(page) => Ok(&page.as_chunks().0[(offset % PAGE) as usize / N]),
-            None => read_slowly(self.file, self.state, offset),
-        }
+        self.array(index.wrapping_mul(N as u64))
     }
 
     /// Line `index` of the file.
@@ -109,25 +115,12 @@ impl<'a> Pages<'a> {
         Ok(u64::from_le_bytes(*self.item(index)?))
     }
 
-    /// The `N` bytes at any `offset`; `N` is at most a line.
-    #[inline(always)]
-    pub fn array<const N: usize>(self, offset: u64) -> Fallible<&'a [u8; N]> {
-        let start = (offset % PAGE) as usize;
-        match self.checked_page(offset).and_then(|page| page[start..].first_chunk()) {
-            Some(array) => Ok(array),
-            None => read_slowly(self.file, self.state, offset),
-        }
-    }
-
     /// Any run of bytes.
     pub fn bytes(self, range: Range<u64>) -> Fallible<&'a [u8]> {
         if range.start > range.end || range.end > self.table().body.end {
             return Err(outside(self.state));
         }
-        for page in range.start / PAGE..range.end.div_ceil(PAGE) {
-            touch(self.file, self.state, page as usize)?;
-        }
-        self.file.get(range.start as usize..range.end as usize).ok_or_else(|| outside(self.state))
+        read(self.file, self.state, range.start, (range.end - range.start) as usize)
     }
 
     /// Checks every page anew, calling `advance` with the bytes done. Then checks the salt and
@@ -181,16 +174,27 @@ impl<'a> Pages<'a> {
 /// A read in a page that is new or the last, or across two pages.
 #[cold]
 #[inline(never)]
-fn read_slowly<'a, const N: usize>(
+fn try_slowly<'a, const N: usize>(
     file: &'a [u8],
     state: &PageFlags,
-    offset: u64,
-) -> Fallible<&'a [u8; N]> {
+    at: u64,
+) -> Option<&'a [u8; N]> {
+    read(file, state, at, N).ok()?.first_chunk()
+}
+
+#[cold]
+#[inline(never)]
+fn why_unreadable(file: &[u8], state: &PageFlags, offset: u64, len: usize) -> Fault {
+    read(file, state, offset, len).err().unwrap_or_else(|| outside(state))
+}
+
+fn read<'a>(file: &'a [u8], state: &PageFlags, offset: u64, len: usize) -> Fallible<&'a [u8]> {
     let start = usize::try_from(offset).unwrap_or(usize::MAX);
-    let array = file.get(start..).and_then(<[u8]>::first_chunk).ok_or_else(|| outside(state))?;
-    touch(file, state, start / PAGE as usize)?;
-    touch(file, state, (start + N - 1) / PAGE as usize)?;
-    Ok(array)
+    let bytes = file.get(start..).and_then(|rest| rest.get(..len)).ok_or_else(|| outside(state))?;
+    for page in start / PAGE as usize..(start + len).div_ceil(PAGE as usize) {
+        touch(file, state, page)?;
+    }
+    Ok(bytes)
 }
 
 fn touch(file: &[u8], state: &PageFlags, page: usize) -> Fallible<()> {

@@ -146,6 +146,7 @@ impl Batch {
         for (walk, spot) in walks.iter().zip(&mut *spots) {
             *spot = marks.seek(k, pages, walk.row)?;
         }
+        spots.iter().for_each(|spot| spot.prefetch(pages));
         let mut kept = 0;
         for (i, spot) in spots.iter().enumerate() {
             let (marked, rank) = spot.access_sparse(k, pages)?;

@@ -8,8 +8,8 @@ use crate::bwt::{Rows, Scratch, Step};
 use crate::error::{Fallible, reserved};
 use crate::tables::{Grams, KmerKeys};
 
-/// The searches in flight. Enough to keep the memory busy, few enough for the first-level cache.
-const LANES: usize = 128;
+/// The most searches in flight.
+const LANES: usize = 256;
 
 /// A pattern in a batch: what is left of it, and its number.
 type Lane<'p> = (&'p [u8], usize);
@@ -22,19 +22,19 @@ struct Keys {
 }
 
 impl View<'_> {
-    /// Works out the keys and asks for their entries.
     #[inline(always)]
     fn keys(self, pattern: &[u8]) -> Keys {
-        let mut keys = Keys { kmer: None, tail: 0 };
-        if let Some(kmers) = &self.parts.kmers {
-            keys.kmer = kmers.keys(pattern);
-            keys.kmer.inspect(|&key| kmers.prefetch(self.pages, key));
+        let Parts { kmers, grams, alphabet, .. } = self.parts;
+        let tail = if grams.is_empty() { 0 } else { Grams::tail(pattern, alphabet.folded) };
+        Keys { kmer: kmers.as_ref().and_then(|kmers| kmers.keys(pattern)), tail }
+    }
+
+    #[inline(always)]
+    fn prefetch_entries(self, keys: Keys) {
+        if let (Some(kmers), Some(key)) = (&self.parts.kmers, keys.kmer) {
+            kmers.prefetch(self.pages, key);
         }
-        if !self.parts.grams.is_empty() {
-            keys.tail = Grams::tail(pattern, self.parts.alphabet.folded);
-            self.parts.grams.iter().for_each(|grams| grams.prefetch(self.pages, keys.tail));
-        }
-        keys
+        self.parts.grams.iter().for_each(|grams| grams.prefetch(self.pages, keys.tail));
     }
 
     /// The rows of as long an end of `pattern` as a table has, and the bytes before that end.
@@ -69,7 +69,9 @@ impl View<'_> {
 
     /// The rows that start with `pattern`.
     pub fn search(self, pattern: &[u8]) -> Fallible<Rows> {
-        let (rows, rest) = self.start(pattern, self.keys(pattern))?;
+        let keys = self.keys(pattern);
+        self.prefetch_entries(keys);
+        let (rows, rest) = self.start(pattern, keys)?;
         self.extend(self.finish(rows)?, rest)
     }
 
@@ -82,7 +84,7 @@ impl View<'_> {
     /// `search_many`, which can do without the tables so that they can be built and checked.
     pub fn run_batch(self, patterns: &[&[u8]], found: &mut [Rows], tables: bool) -> Fallible<()> {
         let (alphabet, bwt, pages) = (&self.parts.alphabet, &self.parts.bwt, self.pages);
-        let width = LANES.min(patterns.len());
+        let width = bwt.lanes().min(LANES).min(patterns.len());
         let mut lanes: [Lane; LANES] = [(&[], 0); LANES];
         let mut free: Vec<u32> = (0..width as u32).collect();
         let mut steps = vec![Step::default(); width];
@@ -93,7 +95,7 @@ impl View<'_> {
             while let Some(&pattern) = patterns.get(next)
                 && let Some(lane) = free.pop()
             {
-                if let Some(later) = patterns.get(next + LANES) {
+                if let Some(later) = patterns.get(next + width) {
                     prefetch(later, later.len().wrapping_sub(1));
                     prefetch(later, later.len().saturating_sub(64));
                 }
@@ -101,6 +103,7 @@ impl View<'_> {
                 waiting.push((lane, self.keys(pattern)));
                 next += 1;
             }
+            waiting.iter().for_each(|&(_, keys)| self.prefetch_entries(keys));
             bwt.step_many(self.cpu, pages, &mut steps[..live], &mut scratch)?;
             for (lane, keys) in waiting.drain(..) {
                 let ((rest, number), mut rows) =
@@ -113,8 +116,6 @@ impl View<'_> {
                     free.push(lane);
                     continue;
                 }
-                bwt.prefetch(pages, rows[0]);
-                bwt.prefetch(pages, rows[1]);
                 steps[live] = Step { rows: self.finish(rows)?, symbol: 0, lane };
                 live += 1;
             }

@@ -67,7 +67,7 @@ impl Hybrid {
         prefetch(pages.addresses(), self.offset(position) as usize);
     }
 
-    /// The first half of a query: reads the directory, and asks for the chunk.
+    /// The first half of a query, which reads the directory.
     #[inline(always)]
     pub fn seek<K: Kernel>(self, k: K, pages: Pages, position: u64) -> Fallible<Spot> {
         let line = pages.line(self.directory + position / LINE_BITS)?;
@@ -76,8 +76,6 @@ impl Hybrid {
         let [ones, bytes] = k.sum_chunks(line, chunk);
         let [before, start] = line_bases(line);
         let offset = self.payload + start + u64::from(bytes);
-        prefetch(pages.addresses(), offset as usize);
-        prefetch(pages.addresses(), offset as usize + 31);
         let (form, at) = (line[32 + chunk as usize], (inside % CHUNK as u32) as u8);
         Ok(Spot { before: before + u64::from(ones), offset, form, at })
     }
@@ -163,6 +161,12 @@ fn decode<K: Kernel>(k: K, bytes: &[u8; 32], form: u8, at: u8) -> (bool, u32) {
 }
 
 impl Spot {
+    #[inline(always)]
+    pub fn prefetch(self, pages: Pages) {
+        prefetch(pages.addresses(), self.offset as usize);
+        prefetch(pages.addresses(), self.offset as usize + 31);
+    }
+
     /// The second half of a query: the bit here, and the ones before it.
     #[inline(always)]
     pub fn access<K: Kernel>(self, k: K, pages: Pages) -> Fallible<(bool, u64)> {

@@ -11,7 +11,8 @@ mod encode;
 #[cfg(feature = "build")]
 pub(super) use encode::{Encoder, main_symbols};
 
-use super::{Alphabet, Encoding, Rows, Scratch, Step, Tree, Walk};
+use super::lanes::FEW;
+use super::{Alphabet, Encoding, Rows, Scratch, Step, Tree, WINDOW, Walk};
 use crate::bits::quad::{self, DIGITS, Lines};
 use crate::bits::{Kernel, MASK_48, Portable, bit_at, last_at_most};
 use crate::error::Fallible;
@@ -23,8 +24,6 @@ const BLOCK: u64 = 256;
 const FLAGGED: u32 = 0xe000;
 /// In place of a digit, for a symbol that has none.
 const EXCEPTION: u8 = 4;
-
-const NEAR: [i64; 3] = [0, -224, 224];
 
 type Record = [u8; 32];
 
@@ -220,17 +219,23 @@ impl Encoding for Dna {
     fn foresee(&self, pages: Pages, mut row: u64, symbols: impl Iterator<Item = u16>) {
         const SIZE: u64 = BLOCK * DIGITS;
         let main = self.main;
-        for symbol in symbols {
-            for near in NEAR {
-                main.lines.prefetch(pages, row.wrapping_add_signed(near) & MASK_48);
-            }
+        let (mut guesses, mut len) = ([0; WINDOW], 0);
+        for (guess, symbol) in guesses.iter_mut().zip(symbols) {
+            (*guess, len) = (row, len + 1);
             let digit = u64::from(self.digits[usize::from(symbol) % 512]);
             let base = |block: u64| pages.word(main.bases + 4 * block + digit).ok();
             let (0..4, Some(base), Some(next)) = (digit, base(row / SIZE), base(row / SIZE + 1))
             else {
-                return;
+                break;
             };
-            row = base.wrapping_add(next.wrapping_sub(base) % SIZE * (row % SIZE) / SIZE) & MASK_48;
+            row = base.wrapping_add(next.wrapping_sub(base) % (1 << 16) * (row % SIZE) / SIZE)
+                & MASK_48;
+        }
+        // Three lines around each guess; more than that measured slower.
+        for near in [0, -224, 224] {
+            for guess in &guesses[..len] {
+                main.lines.prefetch(pages, guess.saturating_add_signed(near));
+            }
         }
     }
 
@@ -243,11 +248,11 @@ impl Encoding for Dna {
         _: &mut Scratch,
     ) -> Fallible<()> {
         let main = self.main;
+        for step in &*steps {
+            step.rows.into_iter().for_each(|row| main.lines.prefetch(pages, row));
+        }
         for step in steps {
-            let rows = self.step_in(main, k, pages, step.symbol, step.rows)?;
-            main.lines.prefetch(pages, rows[0]);
-            main.lines.prefetch(pages, rows[1]);
-            step.rows = rows;
+            step.rows = self.step_in(main, k, pages, step.symbol, step.rows)?;
         }
         Ok(())
     }
@@ -261,6 +266,10 @@ impl Encoding for Dna {
         _: &mut Scratch,
     ) -> Fallible<()> {
         let main = self.main;
+        let few = walks.len() < FEW;
+        if !few {
+            walks.iter().for_each(|walk| main.lines.prefetch(pages, walk.row));
+        }
         for walk in walks {
             let (index, at) = quad::split(walk.row);
             let line = main.lines.get(pages, index)?;
@@ -272,7 +281,9 @@ impl Encoding for Dna {
             } else {
                 self.lf_slowly(pages.fresh(), walk.row, counter)?
             };
-            main.lines.prefetch(pages, walk.row);
+            if few {
+                main.lines.prefetch(pages, walk.row);
+            }
         }
         Ok(())
     }

@@ -5,7 +5,7 @@ use core::hint::select_unpredictable as select;
 
 use super::{ABSENT, Digits, Edge, Shape, Tree};
 use crate::bits::{Kernel, prefetch};
-use crate::bwt::lanes::{Descent, Scratch, Step, Walk};
+use crate::bwt::lanes::{Descent, FEW, Scratch, Step, Walk};
 use crate::error::Fallible;
 use crate::format::Pages;
 
@@ -30,12 +30,15 @@ pub(super) fn step_many<D: Digits, K: Kernel>(
 ) -> Fallible<()> {
     let shape = tree.shape;
     let (descents, spots) = scratch.take(2 * steps.len());
+    for step in &*steps {
+        let code = shape.code_index(step.symbol, shape.block(step.rows[0]));
+        prefetch(pages.addresses(), (2 * code) as usize);
+    }
     let mut live = 0;
     for (owner, step) in (0..).zip(steps.iter_mut()) {
         let block = shape.block(step.rows[0]);
         let (code, node) = (shape.code(pages, step.symbol, block)?, shape.root(pages, block)?);
         if block == shape.block(step.rows[1]) && code & ABSENT == 0 {
-            prefetch_node(pages, node);
             descents[live] = Descent { positions: step.rows, node, owner, code, ends: [0, 1] };
             live += 1;
             continue;
@@ -47,7 +50,6 @@ pub(super) fn step_many<D: Digits, K: Kernel>(
                 continue;
             };
             let node = shape.root(pages, shape.block(start))?;
-            prefetch_node(pages, node);
             descents[live] = Descent { positions: [start; 2], node, owner, code, ends: [end; 2] };
             live += 1;
         }
@@ -55,20 +57,22 @@ pub(super) fn step_many<D: Digits, K: Kernel>(
 
     for _ in 0..D::MAX_DEPTH {
         let (level, spots) = (&mut descents[..live], &mut spots[..live]);
+        for descent in &*level {
+            shape.digits.prefetch(pages, descent.positions[0]);
+            shape.digits.prefetch(pages, descent.positions[1]);
+            prefetch_node(pages, descent.node);
+        }
         if D::INDIRECT {
             for (descent, spots) in level.iter().zip(&mut *spots) {
                 *spots = shape.digits.seek_both(k, pages, descent.positions)?;
             }
+            spots.as_flattened().iter().for_each(|spot| spot.prefetch(pages));
         }
         live = 0;
         for i in 0..level.len() {
             let Descent { positions, node, owner, code, ends } = level[i];
             let (edge, positions) = shape.follow(k, pages, node, code, positions, spots[i])?;
-            // At a leaf the positions are rows, and these are the lines for the next step.
-            shape.digits.prefetch(pages, positions[0]);
-            shape.digits.prefetch(pages, positions[1]);
             let node = child::<D>(node, edge);
-            prefetch_node(pages, node);
             let rows = &mut steps[owner as usize].rows;
             rows[usize::from(ends[0] & 1)] = positions[0];
             rows[usize::from(ends[1] & 1)] = positions[1];
@@ -97,13 +101,18 @@ pub(super) fn lf_many<D: Digits, K: Kernel>(
         (descent.positions[0], descent.node, descent.owner) = (walk.row, node, owner);
     }
 
-    let mut live = walks.len();
+    let (mut live, few) = (walks.len(), walks.len() < FEW);
     for _ in 0..D::MAX_DEPTH {
         let (level, spots) = (&mut descents[..live], &mut spots[..live]);
+        for descent in level.iter().filter(|_| !few) {
+            shape.digits.prefetch(pages, descent.positions[0]);
+            prefetch_node(pages, descent.node);
+        }
         if D::INDIRECT {
             for (descent, spots) in level.iter().zip(&mut *spots) {
                 spots[0] = shape.digits.seek(k, pages, descent.positions[0])?;
             }
+            spots.iter().for_each(|spots| spots[0].prefetch(pages));
         }
         live = 0;
         for i in 0..level.len() {
@@ -111,8 +120,10 @@ pub(super) fn lf_many<D: Digits, K: Kernel>(
             let (digit, rank) = shape.digits.access(k, pages, at, spots[i][0])?;
             let edge = Edge(pages.word(node + digit as u64)?);
             let (at, node) = (edge.follow(rank), child::<D>(node, edge));
-            shape.digits.prefetch(pages, at);
-            prefetch_node(pages, node);
+            if few {
+                shape.digits.prefetch(pages, at);
+                prefetch_node(pages, node);
+            }
             let walk = &mut walks[owner as usize];
             (walk.row, walk.symbol) = (at, edge.target());
             let next = &mut level[live];

@@ -136,8 +136,18 @@ impl<D: Digits> Shape<D> {
         mut code: u16,
         mut at: [u64; 2],
     ) -> Fallible<Rows> {
-        let mut node = self.root(pages, block)?;
+        let (mut node, mut start) = (self.root(pages, block)?, self.block_start(block));
         for _ in 0..D::MAX_DEPTH {
+            if !D::INDIRECT {
+                // A rough guess at the next position seldom hits its line but mostly its page, so
+                // the page-table walk overlaps the wait for this line. Digit 3 is the commonest.
+                let digit = u64::from(code) % D::ARITY;
+                let (edge, eighths) =
+                    (Edge(pages.word(node + digit)?), [1, 1, 2, 5][digit as usize]);
+                let guess = at[0].wrapping_sub(start).wrapping_mul(eighths) / 8;
+                self.digits.prefetch(pages, edge.follow(guess));
+                start = edge.follow(0);
+            }
             let spots = self.digits.seek_both(k, pages, at)?;
             let (edge, next) = self.follow(k, pages, node, code, at, spots)?;
             if edge.is_leaf() {
