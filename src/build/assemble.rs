@@ -28,7 +28,8 @@ fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result
 
     let main = layout.main_symbols(&alphabet);
     let table_bits = match (layout.small, main) {
-        (true, _) => rows / 32,
+        (true, Some(_)) => rows / 6,
+        (true, None) => rows / 32,
         (false, Some(_)) => rows / 8 * 5,
         (false, None) => rows / 8 * 3,
     };

@@ -63,17 +63,51 @@ fn temporary(path: &Path) -> io::Result<NamedTempFile> {
 mod tests {
     use super::*;
 
+    /// Takes 100 bytes at a time, until write number `left` ends as `fault` says.
+    struct Faulty<'a> {
+        sink: &'a mut dyn Write,
+        left: isize,
+        fault: fn() -> io::Result<usize>,
+    }
+
+    impl Write for Faulty<'_> {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.left -= 1;
+            let len = if self.left == -1 { (self.fault)()? } else { 100 };
+            self.sink.write(&bytes[..len.min(bytes.len())])
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            self.sink.flush()
+        }
+    }
+
+    fn builder() -> crate::Builder {
+        let mut builder = crate::Builder::new();
+        builder.add("fruit", "banana").unwrap();
+        builder
+    }
+
     #[test]
-    fn a_failed_write_leaves_the_old_file_and_nothing_else() {
+    fn a_fault_in_any_write_leaves_the_old_file_or_the_whole_new_one() {
         let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("a.bwix");
-        fs::write(&path, "old").unwrap();
-        let result = Target::new(&path).unwrap().write(&|sink| {
-            sink.write_all(b"half of the new")?;
-            Err(io::ErrorKind::StorageFull.into())
-        });
-        assert_eq!(result.unwrap_err().kind(), io::ErrorKind::StorageFull);
-        assert_eq!(fs::read(&path).unwrap(), b"old");
-        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+        let (path, new) = (folder.path().join("a.bwix"), builder().write_to_vec().unwrap());
+        let faults: [(fn() -> _, bool); 4] = [
+            (|| Err(io::ErrorKind::StorageFull.into()), true),
+            (|| Ok(0), true),
+            (|| Ok(1), false),
+            (|| Err(io::ErrorKind::Interrupted.into()), false),
+        ];
+        // The body takes so many writes, and the page checksums one more.
+        let writes = (new.len() as isize - 4 + 99) / 100 + 1;
+        for (left, (fault, fatal)) in (0..=writes).flat_map(|n| faults.map(|fault| (n, fault))) {
+            fs::write(&path, "old").unwrap();
+            let result = Target::new(&path).unwrap().write(&|sink| {
+                builder().write_to(Faulty { sink, left, fault }).map_err(io::Error::other)
+            });
+            assert_eq!(result.is_err(), fatal && left < writes);
+            assert_eq!(fs::read(&path).unwrap(), if result.is_ok() { &new[..] } else { b"old" });
+            assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+        }
     }
 }

@@ -173,7 +173,7 @@ impl<'a> Hits<'a> {
     pub(super) fn new(view: View<'a>, [start, end]: Rows) -> Result<Self> {
         view.csa()?;
         // The first batch is small for callers who want only a few hits.
-        Ok(Self { view, rows: start..end, ready: Vec::new(), batch: 32 })
+        Ok(Self { view, rows: start..end, ready: Vec::new(), batch: 64 })
     }
 
     fn advance(&mut self) -> Fallible<Option<Hit>> {

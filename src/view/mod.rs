@@ -5,6 +5,7 @@ mod extract;
 mod lookup;
 mod search;
 mod verify;
+mod walks;
 
 use alloc::vec::Vec;
 

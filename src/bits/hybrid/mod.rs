@@ -86,6 +86,12 @@ impl Hybrid {
         self.seek(k, pages, position)?.access(k, pages)
     }
 
+    /// The ones before `position`, in a vector whose chunks are mostly lists of ones.
+    #[inline(always)]
+    pub fn rank_sparse<K: Kernel>(self, k: K, pages: Pages, position: u64) -> Fallible<u64> {
+        Ok(self.seek(k, pages, position)?.access_sparse(k, pages)?.1)
+    }
+
     /// Checks the directory against the chunks, and returns the number of ones.
     pub fn check(self, pages: Pages) -> Fallible<u64> {
         let (mut ones, mut bytes) = (0, 0);

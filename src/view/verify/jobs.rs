@@ -5,8 +5,12 @@ use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use crate::error::{Fallible, Fault};
 use crate::progress::{Progress, Report};
 
-/// Runs jobs `0..total`. Of those that fail it reports the first, whatever the timing.
+/// An index of fewer rows is checked faster than threads start.
+const LEAST_ROWS: u64 = 1 << 16;
+
+/// Runs jobs `0..total` for an index of `rows`. Of those that fail it reports the first, whatever the timing.
 pub(super) fn run(
+    rows: u64,
     total: u64,
     stage: &'static str,
     report: Report,
@@ -27,7 +31,8 @@ pub(super) fn run(
         }
         None
     };
-    on_all_cores(total, &work).map_or(Ok(()), |(_, fault)| Err(fault))
+    let failure = if rows < LEAST_ROWS { work() } else { on_all_cores(total, &work) };
+    failure.map_or(Ok(()), |(_, fault)| Err(fault))
 }
 
 type Work<'a> = &'a (dyn Fn() -> Option<(u64, Fault)> + Sync);
@@ -36,9 +41,6 @@ type Work<'a> = &'a (dyn Fn() -> Option<(u64, Fault)> + Sync);
 fn on_all_cores(total: u64, work: Work) -> Option<(u64, Fault)> {
     use std::thread;
 
-    if total <= 1 {
-        return work();
-    }
     let threads = thread::available_parallelism().map_or(1, |cores| total.min(cores.get() as u64));
     thread::scope(|scope| {
         // A thread that cannot be started leaves its share to the others.

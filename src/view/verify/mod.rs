@@ -23,7 +23,7 @@ impl View<'_> {
         let (pages, parts) = (self.pages, self.parts);
         self.verify_checksums(report)?;
 
-        jobs::run(5, "checking structures", report, |job| match job {
+        jobs::run(self.rows(), 5, "checking structures", report, |job| match job {
             0 => parts.documents.check(pages),
             1 => parts.bwt.check(pages, &parts.alphabet),
             2 => parts.csa.as_ref().map_or(Ok(()), |csa| csa.check(pages)),
@@ -54,29 +54,36 @@ impl View<'_> {
 
     fn check_grams(self, grams: Grams, report: Report) -> Fallible<()> {
         const SLOTS: u64 = 4096;
-        jobs::run(grams.slots.div_ceil(SLOTS), "checking a k-gram table", report, |job| {
-            let mut entries = Vec::new();
-            for slot in job * SLOTS..grams.slots.min((job + 1) * SLOTS) {
-                let entry = grams.entry(self.pages, slot)?;
-                entries.extend(entry.map(|(key, rows)| (slot, key.to_le_bytes(), rows)));
-            }
-            let patterns: Vec<&[u8]> = entries.iter().map(|entry| &entry.1[..grams.k]).collect();
-            let mut found = vec![[0, 0]; entries.len()];
-            self.run_batch(&patterns, &mut found, false)?;
-            for (&(slot, key, rows), found) in entries.iter().zip(found) {
-                let tail = Grams::tail(&key[..grams.k], self.parts.alphabet.folded);
-                let searched = Grams::key(tail, grams.k);
-                let placed =
-                    searched.to_le_bytes() == key && Grams::slot(searched, grams.slots) == slot;
-                let (right, at) = (placed && rows == found, grams.offset(slot));
-                self.pages.require(
-                    right,
-                    "G2",
-                    at,
-                    "a k-gram is misplaced or its rows are wrong",
-                )?;
-            }
-            Ok(())
-        })
+        jobs::run(
+            self.rows(),
+            grams.slots.div_ceil(SLOTS),
+            "checking a k-gram table",
+            report,
+            |job| {
+                let mut entries = Vec::new();
+                for slot in job * SLOTS..grams.slots.min((job + 1) * SLOTS) {
+                    let entry = grams.entry(self.pages, slot)?;
+                    entries.extend(entry.map(|(key, rows)| (slot, key.to_le_bytes(), rows)));
+                }
+                let patterns: Vec<&[u8]> =
+                    entries.iter().map(|entry| &entry.1[..grams.k]).collect();
+                let mut found = vec![[0, 0]; entries.len()];
+                self.run_batch(&patterns, &mut found, false)?;
+                for (&(slot, key, rows), found) in entries.iter().zip(found) {
+                    let tail = Grams::tail(&key[..grams.k], self.parts.alphabet.folded);
+                    let searched = Grams::key(tail, grams.k);
+                    let placed =
+                        searched.to_le_bytes() == key && Grams::slot(searched, grams.slots) == slot;
+                    let (right, at) = (placed && rows == found, grams.offset(slot));
+                    self.pages.require(
+                        right,
+                        "G2",
+                        at,
+                        "a k-gram is misplaced or its rows are wrong",
+                    )?;
+                }
+                Ok(())
+            },
+        )
     }
 }

@@ -20,7 +20,8 @@ impl View<'_> {
     pub(super) fn check_walk(self, report: Report) -> Fallible<()> {
         let Some(csa) = &self.parts.csa else { return self.check_cycle(report) };
         let groups = csa.inverse.rows.len.div_ceil(LANES);
-        let result = jobs::run(groups, STAGE, report, |group| self.check_stretches(csa, group));
+        let result =
+            jobs::run(self.rows(), groups, STAGE, report, |group| self.check_stretches(csa, group));
         if result.is_err() {
             // If the BWT is no text at all, that is the fault to name, and not what follows from it.
             self.check_cycle(report)?;
@@ -144,7 +145,7 @@ impl View<'_> {
         // For each stop, the next one and the steps to it.
         let mut links: Vec<[AtomicUsize; 2]> = reserved(count)?;
         links.resize_with(count as usize, Default::default);
-        jobs::run(count.div_ceil(STARTS), STAGE, report, |job| {
+        jobs::run(self.rows(), count.div_ceil(STARTS), STAGE, report, |job| {
             let first = job * STARTS;
             let mut starts = 0..STARTS.min(count - first);
             let (mut walks, mut scratch) = (Vec::new(), Scratch::default());

@@ -1,0 +1,227 @@
+//! Takes rows to their samples by LF steps (spec: "Lookup").
+
+use alloc::{vec, vec::Vec};
+
+use super::View;
+use crate::bits::{Hybrid, Kernel, Spot, dispatch, last_at_most};
+use crate::bwt::{Scratch, TERMINATOR, Walk};
+use crate::csa::Samples;
+use crate::error::Fallible;
+use crate::format::Pages;
+
+/// The walks that start together. Their number falls evenly to none as they reach their samples.
+const LANES: usize = 256;
+
+/// The fewest neighbouring rows that are worth moving as one.
+const LEAST_RUN: u64 = 8;
+/// In place of a position that is not known yet.
+const PENDING: u64 = u64::MAX;
+
+/// Neighbouring rows that have taken the same steps, and where their positions go.
+#[derive(Clone, Copy)]
+struct Run {
+    row: u64,
+    len: u64,
+    first: usize,
+    steps: u64,
+}
+
+impl View<'_> {
+    /// Replaces each row with its position.
+    ///
+    /// Where a text repeats itself, the hits of a pattern have the same bytes before them, and LF
+    /// keeps their rows side by side. Such a run moves for the price of two rows.
+    pub(super) fn walk_to_samples(
+        self,
+        marks: Hybrid,
+        samples: Samples,
+        values: &mut [u64],
+    ) -> Fallible<()> {
+        let mut batch = Batch::new(values.len().min(LANES));
+        let mut walk = |rows: &mut [u64]| {
+            rows.chunks_mut(LANES)
+                .try_for_each(|rows| self.walk_singly(marks, samples, rows, &mut batch))
+        };
+        if (values.len() as u64) < LEAST_RUN || samples.rate < LEAST_RUN {
+            return walk(values);
+        }
+        let (mut runs, mut first) = (Vec::new(), 0);
+        for rows in values.chunk_by(|a, b| a + 1 == *b) {
+            runs.push(Run { row: rows[0], len: rows.len() as u64, first, steps: 0 });
+            first += rows.len();
+        }
+        values.fill(PENDING);
+        let (mut places, mut rows) = (Vec::new(), Vec::new());
+        for run in self.move_runs(marks, samples, runs, values)? {
+            for (place, row) in (run.first..).zip(run.row..run.row + run.len) {
+                if values[place] == PENDING {
+                    places.push((place, run.steps));
+                    rows.push(row);
+                }
+            }
+        }
+        walk(&mut rows)?;
+        for ((place, steps), position) in places.into_iter().zip(rows) {
+            values[place] = self.inside(position + steps)?;
+        }
+        Ok(())
+    }
+
+    /// Moves runs for as long as they hold together, halving those that do not, and notes the
+    /// positions of the rows that pass a sample. Returns the pieces that are left.
+    fn move_runs(
+        self,
+        marks: Hybrid,
+        samples: Samples,
+        runs: Vec<Run>,
+        positions: &mut [u64],
+    ) -> Fallible<Vec<Run>> {
+        let (mut runs, mut left): (Vec<Run>, Vec<Run>) =
+            runs.iter().partition(|run| run.len >= LEAST_RUN);
+        let (mut moved, mut ends, mut scratch) = (runs.clone(), Vec::new(), Scratch::default());
+        while !runs.is_empty() {
+            moved.iter().for_each(|run| marks.prefetch(self.pages, run.row));
+            dispatch!(self.cpu, |k| self.note_samples(k, marks, samples, &moved, positions))?;
+            ends.clear();
+            ends.extend(
+                runs.iter()
+                    .flat_map(|run| [run.row, run.row + run.len - 1])
+                    .map(|row| Walk::new(row, 0)),
+            );
+            self.parts.bwt.lf_many(self.cpu, self.pages, &mut ends, &mut scratch)?;
+
+            moved.clear();
+            let mut halves = Vec::new();
+            for (run, [low, high]) in runs.into_iter().zip(ends.as_chunks().0) {
+                let whole = low.symbol == high.symbol && low.row + run.len - 1 == high.row;
+                let half = run.len / 2;
+                if run.steps + 1 >= samples.rate.min(self.rows()) {
+                    left.push(run);
+                } else if whole && low.symbol != TERMINATOR {
+                    moved.push(Run { row: low.row, steps: run.steps + 1, ..run });
+                } else if half < LEAST_RUN {
+                    left.push(run);
+                } else {
+                    let (row, first) = (run.row + half, run.first + half as usize);
+                    halves.extend([
+                        Run { len: half, ..run },
+                        Run { row, len: run.len - half, first, ..run },
+                    ]);
+                }
+            }
+            halves.extend(&moved);
+            runs = halves;
+        }
+        Ok(left)
+    }
+
+    #[inline(always)]
+    fn note_samples<K: Kernel>(
+        self,
+        k: K,
+        marks: Hybrid,
+        samples: Samples,
+        runs: &[Run],
+        positions: &mut [u64],
+    ) -> Fallible<()> {
+        let pages = self.pages.fresh();
+        for run in runs {
+            let rows = run.row..run.row + run.len;
+            let ranks =
+                marks.rank_sparse(k, pages, rows.start)?..marks.rank_sparse(k, pages, rows.end)?;
+            for rank in ranks.clone().take(run.len as usize) {
+                let row = last_at_most(
+                    rows.clone(),
+                    ranks.clone(),
+                    rank,
+                    #[inline(always)]
+                    |row| marks.rank_sparse(k, pages, row),
+                )?;
+                let position = samples.values.get(pages, rank)? * samples.rate + run.steps;
+                positions[run.first + (row - run.row) as usize] = self.inside(position)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn walk_singly(
+        self,
+        marks: Hybrid,
+        samples: Samples,
+        values: &mut [u64],
+        batch: &mut Batch,
+    ) -> Fallible<()> {
+        let pages = self.pages;
+        for (lane, &row) in values.iter().enumerate() {
+            batch.walks[lane] = Walk::new(row, lane);
+            marks.prefetch(pages, row);
+            self.parts.bwt.prefetch(pages, row);
+        }
+        let (mut live, mut steps) = (values.len(), 0);
+        loop {
+            live =
+                dispatch!(self.cpu, |k| batch.drop_marked(k, pages.fresh(), marks, live, steps))?;
+            steps += 1;
+            if live == 0 {
+                break;
+            }
+            if u64::from(steps) >= samples.rate.min(self.rows()) {
+                return Err(pages.nonsense(marks.offset(0), "a walk reaches no sample"));
+            }
+            self.lf_many(&mut batch.walks[..live], &mut batch.scratch)?;
+            batch.walks[..live].iter().for_each(|walk| marks.prefetch(pages, walk.row));
+        }
+        let arrivals = &batch.arrivals[..values.len()];
+        arrivals.iter().for_each(|&(rank, _)| samples.values.prefetch(pages, rank));
+        for (value, &(rank, steps)) in values.iter_mut().zip(arrivals) {
+            *value =
+                self.inside(samples.values.get(pages, rank)? * samples.rate + u64::from(steps))?;
+        }
+        Ok(())
+    }
+}
+
+struct Batch {
+    walks: Vec<Walk>,
+    spots: Vec<Spot>,
+    /// For each lane, the number of the sample that it reached and the steps that it took.
+    arrivals: Vec<(u64, u32)>,
+    scratch: Scratch,
+}
+
+impl Batch {
+    fn new(len: usize) -> Self {
+        Self {
+            walks: vec![Walk::default(); len],
+            spots: vec![Spot::default(); len],
+            arrivals: vec![(0, 0); len],
+            scratch: Scratch::default(),
+        }
+    }
+
+    /// Ends those of the first `live` walks that stand on a marked row. Returns how many go on.
+    #[inline(always)]
+    fn drop_marked<K: Kernel>(
+        &mut self,
+        k: K,
+        pages: Pages,
+        marks: Hybrid,
+        live: usize,
+        steps: u32,
+    ) -> Fallible<usize> {
+        let (walks, spots) = (&mut self.walks[..live], &mut self.spots[..live]);
+        for (walk, spot) in walks.iter().zip(&mut *spots) {
+            *spot = marks.seek(k, pages, walk.row)?;
+        }
+        spots.iter().for_each(|spot| spot.prefetch(pages));
+        let mut kept = 0;
+        for (i, spot) in spots.iter().enumerate() {
+            let (marked, rank) = spot.access_sparse(k, pages)?;
+            let walk = walks[i];
+            self.arrivals[walk.lane as usize] = (rank, steps);
+            walks[kept] = walk;
+            kept += usize::from(!marked);
+        }
+        Ok(kept)
+    }
+}
