@@ -1,0 +1,195 @@
+"""An open index, and its queries."""
+
+from bisect import bisect_right
+
+from .alphabet import Alphabet
+from .container import ENCODINGS, Container, round_up
+from .dna import Dna
+from .documents import Documents
+from .errors import ReadError, astray
+from .extras import Case, Metadata
+from .fields import Layout
+from .samples import InverseSamples, Level, Marks, Samples
+from .tables import Grams, Kmers, Rows
+from .trees import BINARY_TREES, QUAD_TREES, Trees
+from .vectors import select
+
+
+def check_argument(name: str, value: int, end: int) -> None:
+    if not 0 <= value < end:
+        raise ReadError("bad-argument", f"{name} {value} is not in 0..{end}")
+
+
+class Index:
+    """Opening checks C1 to C10, C14, ALPH and every layout rule. `verify` checks the rest."""
+
+    def __init__(self, data: bytes) -> None:
+        self.file = Container(data)
+        self.file.check_set()
+        self.alphabet = alphabet = Alphabet(self._layouts("ALPH", "A1")[0])
+        self.n = n = alphabet.n
+        self.documents = Documents(self._layouts("DOCS", "D1")[0], n, alphabet.documents)
+        self.bwt_entry = next(entry for tag in ENCODINGS for entry in self.file.find(tag))
+        self.bwt = self._open_bwt()
+        self._steps: dict[int, tuple[int, int]] = {}
+
+        self.samples = self.marks = self.inverse_samples = None
+        self.kmers = self.case = self.meta = None
+        levels = self._layouts("LEVL", "L1")
+        for layout in self._layouts("SAMP", "S1"):
+            self.samples = Samples(layout, n)
+            fits = not levels or self.samples.rate == 1 << len(levels)
+            self.samples.values.require(fits, "C14", 0, f"the rate is not 2^{len(levels)}")
+        for layout in self._layouts("MARK", "S1"):
+            self.marks = Marks(layout, n)
+        self.levels = [Level(layout, n) for layout in levels]
+        for layout in self._layouts("INVS", "I1"):
+            self.inverse_samples = InverseSamples(layout, n)
+        for layout in self._layouts("KMER", "K1"):
+            self.kmers = Kmers(layout, alphabet)
+        self.grams = [Grams(layout, alphabet) for layout in self._layouts("GRAM", "G1")]
+        for layout in self._layouts("CASE", "F1"):
+            self.case = Case(layout, alphabet)
+        for layout in self._layouts("META", "M1"):
+            self.meta = Metadata(layout)
+
+    def _layouts(self, tag: str, rule: str) -> list[Layout]:
+        return [Layout(self.file, entry, rule) for entry in self.file.find(tag)]
+
+    def _open_bwt(self) -> Dna | Trees:
+        tag = self.bwt_entry.tag
+        layout = Layout(self.file, self.bwt_entry, "N1" if tag == "BWTD" else "T1")
+        bwt: Dna | Trees
+        if tag == "BWTD":
+            bwt = Dna(layout, self.alphabet)
+        else:
+            kind = QUAD_TREES if tag == "BWTF" else BINARY_TREES
+            bwt = Trees(layout, kind, self.n, self.alphabet.c)
+        layout.finish()
+        return bwt
+
+    def _expect(self, holds: bool, problem: str) -> None:
+        """Stop a query that an invalid file has led out of range."""
+        if not holds:
+            raise astray(self.bwt_entry.name, self.bwt_entry.offset, problem)
+
+    def _need_samples(self) -> tuple[Samples, InverseSamples]:
+        if self.samples is None or self.inverse_samples is None:
+            raise ReadError("missing-section", "the index has no samples")
+        return self.samples, self.inverse_samples
+
+    def name(self, d: int) -> bytes:
+        check_argument("document", d, self.documents.count)
+        return self.documents.name(d)
+
+    def length(self, d: int) -> int:
+        check_argument("document", d, self.documents.count)
+        start, terminator = self.documents.extent(d)
+        return terminator - start
+
+    def metadata(self) -> list[tuple[bytes, bytes]]:
+        return self.meta.pairs() if self.meta else []
+
+    def _step(self, i: int) -> tuple[int, int]:
+        """`BWT[i]` and `LF(i)`."""
+        if i not in self._steps:
+            s, row = self.bwt.access(i)
+            if s == 0:
+                row = self.documents.enders[row]
+            self._expect(s <= self.alphabet.sigma and row < self.n, f"LF({i}) is out of range")
+            self._steps[i] = s, row
+        return self._steps[i]
+
+    def lf(self, i: int) -> int:
+        check_argument("row", i, self.n)
+        return self._step(i)[1]
+
+    def psi(self, i: int) -> int:
+        check_argument("row", i, self.n)
+        s = bisect_right(self.alphabet.c, i) - 1
+        goal = self.documents.ranks[i] if s == 0 else i
+        return select(lambda row: self.bwt.row(s, row), goal, self.n)
+
+    def _head_start(self, pattern: bytes) -> tuple[int, Rows]:
+        """The length and the rows of the longest end of the pattern that a table has."""
+        best = 0, (0, self.n)
+        for table in (self.kmers, *self.grams):
+            if table is not None:
+                end = pattern[-table.k :]
+                rows = table.find(end)
+                if rows is not None and len(end) > best[0]:
+                    best = len(end), rows
+        return best
+
+    def search(self, pattern: bytes) -> range:
+        """The rows that start with the pattern."""
+        pattern = self.alphabet.fold(pattern)
+        done, (first, end) = self._head_start(pattern)
+        self._expect(0 <= first <= end <= self.n, "a table gives rows that are out of range")
+        for byte in reversed(pattern[: len(pattern) - done]):
+            if byte not in self.alphabet.symbol_of:
+                return range(0)
+            s = self.alphabet.symbol_of[byte]
+            first, end = self.bwt.row(s, first), self.bwt.row(s, end)
+            self._expect(first <= end <= self.n, "a search leaves the rows")
+        return range(first, end)
+
+    def count(self, pattern: bytes) -> int:
+        return len(self.search(pattern))
+
+    def locate(self, pattern: bytes) -> list[tuple[int, int]]:
+        """The document and offset of each match, in order."""
+        self._need_samples()
+        return sorted(self.documents.place(self.lookup(i)) for i in self.search(pattern))
+
+    def lookup(self, i: int) -> int:
+        """`SA[i]`."""
+        samples, _ = self._need_samples()
+        check_argument("row", i, self.n)
+        if self.marks is None:
+            return self._level_entry(samples, 0, i)
+        for steps in range(min(samples.rate, self.n)):
+            if self.marks.bits.get(i):
+                position = samples.values[self.marks.bits.rank(1, i)] * samples.rate + steps
+                self._expect(position < self.n, "a sample is out of range")
+                return position
+            i = self.lf(i)
+        raise astray("MARK", self.marks.bits.directory.offset, "a walk meets no marked row")
+
+    def _level_entry(self, samples: Samples, k: int, i: int) -> int:
+        """`SA_k[i]`."""
+        if k == len(self.levels):
+            return samples.values[i]
+        level = self.levels[k]
+        return level.value(i, self._level_entry(samples, k + 1, level.next(i)))
+
+    def _walk_back(self, d: int, a: int, b: int) -> tuple[list[int], int]:
+        """The symbols at positions `a..b` of document `d`, and `ISA[a]`."""
+        p, i = self.documents.extent(d)[1], d
+        inverse = self.inverse_samples
+        if inverse is not None and round_up(b, inverse.rate) < p:
+            p = round_up(b, inverse.rate)
+            i = inverse.rows[p // inverse.rate]
+            inverse.rows.require(i < self.n, "I2", p // inverse.rate, f"there is no row {i}")
+        symbols = []
+        for _ in range(p - a):
+            s, i = self._step(i)
+            self._expect(s != 0, f"a terminator inside document {d}")
+            symbols.append(s)
+        return symbols[::-1][: b - a], i
+
+    def extract(self, d: int, start: int, end: int) -> bytes:
+        """The bytes at offsets `start..end` of document `d`."""
+        check_argument("end", end, self.length(d) + 1)
+        check_argument("start", start, end + 1)
+        first = self.documents.starts[d]
+        symbols, _ = self._walk_back(d, first + start, first + end)
+        text = bytes(self.alphabet.bytes[s - 1] for s in symbols)
+        return self.case.apply(text, first + start) if self.case else text
+
+    def inverse(self, position: int) -> int:
+        """`ISA[position]`."""
+        self._need_samples()
+        check_argument("position", position, self.n)
+        d, _ = self.documents.place(position)
+        return self._walk_back(d, position, position)[1]

@@ -1,0 +1,67 @@
+"""The rules that opening a file leaves unchecked, and the walk of W1."""
+
+from bisect import bisect_left, bisect_right
+
+from .errors import require
+from .index import Index
+from .samples import check_levels
+from .tables import Rows
+
+
+class Walk:
+    """`SA`, `ISA` and `T`, as W1 defines them for a BWT that keeps the other rules."""
+
+    def __init__(self, index: Index, bwt: list[int]) -> None:
+        n, documents = index.n, index.documents
+        self.alphabet = index.alphabet
+        next_row = list(index.alphabet.c)
+        lf = []
+        for s in bwt:
+            lf.append(next_row[s] if s != 0 else documents.enders[next_row[0]])
+            next_row[s] += 1
+
+        def demand(holds: bool, problem: str) -> None:
+            require(holds, "W1", index.bwt_entry.name, index.bwt_entry.offset, problem)
+
+        self.sa = [-1] * n
+        self.isa = [-1] * n
+        self.text = [0] * n
+        row = documents.count - 1
+        for position in reversed(range(n)):
+            demand(self.sa[row] == -1, "the walk closes before it has been in every row")
+            self.sa[row], self.isa[position] = position, row
+            self.text[position - 1] = bwt[row]
+            row = lf[row]
+        for d in range(documents.count):
+            problem = f"the walk is in row {d} at position {self.sa[d]}"
+            demand(self.sa[d] == documents.extent(d)[1], problem)
+
+    def search(self, string: bytes) -> Rows:
+        """A binary search in the suffix array, which leans on none of the tables."""
+        symbols = [self.alphabet.symbol_of.get(byte, -1) for byte in string]
+
+        def prefix(position: int) -> list[int]:
+            return self.text[position : position + len(symbols)]
+
+        return bisect_left(self.sa, symbols, key=prefix), bisect_right(self.sa, symbols, key=prefix)
+
+
+def verify(index: Index) -> None:
+    """Raise ReadError unless the file is valid. Each step relies on the ones before it."""
+    index.file.check()
+    index.documents.check()
+    walk = Walk(index, index.bwt.check())
+    if index.samples and index.marks:
+        index.marks.check(index.samples, walk.sa)
+    if index.samples and index.levels:
+        check_levels(index.levels, index.samples, walk.sa)
+    if index.inverse_samples:
+        index.inverse_samples.check(walk.isa)
+    if index.kmers:
+        index.kmers.check(walk.search)
+    for grams in index.grams:
+        grams.check(walk.search)
+    if index.case:
+        index.case.check()
+    if index.meta:
+        index.meta.check()
