@@ -1,0 +1,105 @@
+"""Add the files of new cases to the suite, and write the manifest. Tests never run this.
+
+A file that exists is frozen: it is neither made again nor changed.
+"""
+
+import argparse
+import hashlib
+import json
+from collections.abc import Callable
+from pathlib import Path
+
+from generator import built_cases, invalid_blocks, invalid_container, invalid_sections, valid_cases
+from generator.answers import answers, ok, to_hex
+from generator.cases import Invalid, Valid
+from generator.model import Text
+
+CLASS_OF_RULE = {
+    "C1": "not-an-index",
+    "C2": "unsupported-version",
+    "C4": "checksum",
+    "C6": "truncated",
+    "C10": "unsupported-section",
+    "C11": "checksum",
+}
+
+
+def describe(text: Text) -> bytes:
+    documents = [{"name": to_hex(name), "bytes": to_hex(body)} for name, body in text.documents]
+    content = {"folded": text.folded, "documents": documents, "answers": answers(text)}
+    return (json.dumps(content, indent=0) + "\n").encode()
+
+
+class Suite:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.texts: dict[str, Text] = {}
+        self.files: set[str] = set()
+        self.manifest: dict[str, list[dict[str, object]]] = {
+            "texts": [],
+            "valid": [],
+            "invalid": [],
+        }
+
+    def freeze(self, name: str, make: Callable[[], bytes]) -> dict[str, object]:
+        if name in self.files:
+            raise SystemExit(f"two cases are named {name}")
+        self.files.add(name)
+        path = self.folder / name
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(make())
+            print(f"added {name}")
+        return {"file": name, "sha256": hashlib.sha256(path.read_bytes()).hexdigest()}
+
+    def add_text(self, text: Text) -> str:
+        name = f"texts/{text.name}.json"
+        if self.texts.get(name) != text:
+            self.texts[name] = text
+            self.manifest["texts"].append(self.freeze(name, lambda: describe(text)))
+        return name
+
+    def add_valid(self, case: Valid) -> None:
+        metadata = ok(*(to_hex(string) for pair in case.metadata for string in pair))
+        entry = {
+            "text": self.add_text(case.text),
+            "samples": case.samples,
+            "answers": {"metadata": metadata},
+        }
+        self.manifest["valid"].append(self.freeze(f"valid/{case.name}.bwix", case.make) | entry)
+
+    def add_invalid(self, case: Invalid) -> None:
+        entry = {
+            "text": self.add_text(case.text),
+            "class": CLASS_OF_RULE.get(case.rule, "invalid"),
+            "rule": case.rule,
+            "also": case.also,
+        }
+        name = f"invalid/{case.rule}-{case.name}.bwix"
+        self.manifest["invalid"].append(self.freeze(name, case.make) | entry)
+
+    def write_manifest(self) -> None:
+        # One entry a line, so that a new case is a one-line difference.
+        lists = (
+            f'"{key}": [\n' + ",\n".join(map(json.dumps, entries)) + "\n]"
+            for key, entries in self.manifest.items()
+        )
+        (self.folder / "manifest.json").write_bytes(("{\n" + ",\n".join(lists) + "\n}\n").encode())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--bwix", type=Path, help="the program, if a file of its is missing")
+    parser.add_argument("--into", type=Path, default=Path(__file__).parent, help="another folder")
+    arguments = parser.parse_args()
+    suite = Suite(arguments.into)
+    for valid in (*valid_cases.cases(), *built_cases.cases(arguments.bwix)):
+        suite.add_valid(valid)
+    for module in (invalid_container, invalid_blocks, invalid_sections):
+        for invalid in module.cases():
+            suite.add_invalid(invalid)
+    suite.write_manifest()
+
+
+if __name__ == "__main__":
+    main()

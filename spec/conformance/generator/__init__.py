@@ -1,0 +1,1 @@
+"""Makes the files of the suite. It shares no code with any reader."""

@@ -1,0 +1,102 @@
+"""The requests for a text, and their answers from a scan of it and from its sorted suffixes."""
+
+from collections.abc import Iterator
+from itertools import product
+
+from .dice import Dice
+from .model import Text
+
+BAD = "error bad-argument"
+BOUNDARIES = (128, 224, 255, 256, 448, 512, 6630, 57344)
+MOST_HITS = 40
+
+
+def to_hex(data: bytes) -> str:
+    return data.hex() or "-"
+
+
+def ok(*words: object) -> str:
+    return " ".join(["ok", *map(str, words)])
+
+
+def scan(text: Text, pattern: bytes) -> list[str]:
+    pattern = text.fold(pattern)
+    return [
+        f"{d}:{i}"
+        for d, body in enumerate(text.indexed)
+        for i in range(len(body) + 1)
+        if body.startswith(pattern, i)
+    ]
+
+
+def some(end: int, dice: Dice) -> list[int]:
+    """Indexes below `end`: all if they are few, or else the ends, the boundaries and some more."""
+    if end <= 16:
+        return list(range(end))
+    chosen = {0, 1, end - 2, end - 1, *(dice.below(end) for _ in range(8))}
+    chosen |= {boundary + step for boundary in BOUNDARIES for step in (-1, 0)}
+    return sorted(i for i in chosen if i < end)
+
+
+def patterns(text: Text, dice: Dice) -> list[bytes]:
+    found = {b"", b"\x00", b"\xff", b"\n", b"a", b"A", b"absent"}
+    found |= {text.letters[i : i + 1] for i in some(len(text.letters), dice)}
+    if len(text.letters) <= 8 and text.n > 1000:
+        # Strings shorter than k, which KMER answers only if the gaps allow.
+        found |= {bytes(pair) for pair in product(text.letters, repeat=2)}
+    bodies = [body for _, body in text.documents if body]
+    for length in (2, 3, 4, 5, 8, 9, 20) * 2 if bodies else ():
+        body = dice.pick(bodies)
+        start = dice.below(len(body))
+        piece = body[start : start + length]
+        found |= {piece, dice.string(text.letters, 1) + piece[1:]}
+        if text.folded:
+            found.add(piece.swapcase())
+    for d in range(min(len(bodies), 3)):
+        # The last of these would match across a terminator.
+        before = bodies[d - 1]
+        found |= {bodies[d][:12], before[-12:], before[-3:] + bodies[d][:3]}
+    return sorted(found)
+
+
+def document_answers(text: Text, dice: Dice) -> Iterator[tuple[str, str]]:
+    count = len(text.documents)
+    yield "documents", ok(count)
+    for d in some(count, dice):
+        name, body = text.documents[d]
+        size = len(body)
+        yield f"name {d}", ok(to_hex(name))
+        yield f"length {d}", ok(size)
+        start = dice.below(size + 1)
+        ranges = {(start, min(start + 20, size)), (max(size - 9, 0), size), (0, min(size, 9))}
+        if text.n <= 1000:
+            ranges.add((0, size))
+        if d == 0:
+            ranges |= {(0, 0), (size, size), (0, min(size, 600))}
+            yield f"extract 0 0 {size + 1}", BAD
+            yield "extract 0 1 0", BAD
+        for start, end in sorted(ranges):
+            yield f"extract {d} {start} {end}", ok(to_hex(body[start:end]))
+    for request in (f"name {count}", f"length {count}", f"extract {count} 0 0"):
+        yield request, BAD
+
+
+def answers(text: Text) -> dict[str, str]:
+    dice = Dice(text.name)
+    n, sa, isa = text.n, text.sa, text.isa
+    result = dict(document_answers(text, dice))
+    for pattern in patterns(text, dice):
+        hits = scan(text, pattern)
+        result[f"count {to_hex(pattern)}"] = ok(len(hits))
+        if len(hits) <= MOST_HITS:
+            result[f"locate {to_hex(pattern)}"] = ok(*hits)
+    # The rows of positions 0 and n - 1 are where LF, Ψ and the levels wrap around.
+    for row in sorted({*some(n, dice), *isa[:1], *isa[-1:]}):
+        result[f"lookup {row}"] = ok(sa[row])
+        result[f"lf {row}"] = ok(isa[(sa[row] - 1) % n])
+        result[f"psi {row}"] = ok(isa[(sa[row] + 1) % n])
+    for position in some(n, dice):
+        result[f"inverse {position}"] = ok(isa[position])
+    for verb in ("lookup", "lf", "psi", "inverse"):
+        result[f"{verb} {n}"] = BAD
+    return result

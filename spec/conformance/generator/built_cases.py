@@ -1,0 +1,59 @@
+"""Valid files from the `bwix` program."""
+
+import os
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from . import texts
+from .cases import Valid
+from .model import Text
+
+
+def build(program: Path | None, text: Text, options: list[str]) -> bytes:
+    """Index a folded text as FASTA, and any other as a file for each document."""
+    if program is None:
+        raise SystemExit("a file of the bwix program is missing: give --bwix PATH")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        if text.folded:
+            inputs = ["input.fa"]
+            records = (b">%s\n%s\n" % document for document in text.documents)
+            (folder / "input.fa").write_bytes(b"".join(records))
+        else:
+            inputs = [os.fsdecode(name) for name, _ in text.documents]
+            for path, (_, body) in zip(inputs, text.documents, strict=True):
+                (folder / path).write_bytes(body)
+        (folder / "empty").mkdir()
+        command = [str(program.resolve()), "build", "--threads", "1", "-o", "out.bwix", *options]
+        subprocess.run(command + (inputs or ["empty"]), cwd=folder, check=True, capture_output=True)
+        return (folder / "out.bwix").read_bytes()
+
+
+def cases(program: Path | None) -> Iterator[Valid]:
+    def built(name: str, text: Text, options: str, *metadata: tuple[bytes, bytes]) -> Valid:
+        def make() -> bytes:
+            return build(program, text, options.split())
+
+        return Valid(f"bwix-{text.name}-{name}", text, make, "--sample 0" not in options, metadata)
+
+    for text in (
+        texts.BANANA,
+        texts.NOTHING,
+        texts.ALL_EMPTY,
+        texts.MANY,
+        texts.ALL_BYTES,
+        texts.MASKED,
+        texts.BOOK,
+        texts.rows(448),
+        texts.rows(57345),
+    ):
+        for profile in ("fast", "small"):
+            yield built(profile, text, f"--profile {profile}")
+    for text in (texts.PROSE, texts.MASKED):
+        yield built("no-samples", text, "--sample 0")
+        yield built("rate-5", text, "--sample 5")
+        for levels in ("1", "auto", "16"):
+            yield built(f"levels-{levels}", text, f"--levels {levels}")
+    yield built("meta", texts.FEW, "--meta z=last --meta a=", (b"a", b""), (b"z", b"last"))

@@ -1,0 +1,79 @@
+"""What a case is: a file's name, how to make it, and what a reader should make of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from .layout import Draft
+from .model import Arrays, Text
+from .style import Style
+from .writer import write
+
+ENCODINGS = ("BWTD", "BWTF", "BWTS")
+
+Edit = Callable[[Draft], object]
+
+
+@dataclass(frozen=True)
+class Valid:
+    name: str
+    text: Text
+    make: Callable[[], bytes]
+    samples: bool = True
+    metadata: tuple[tuple[bytes, bytes], ...] = ()
+
+
+@dataclass(frozen=True)
+class Invalid:
+    rule: str
+    name: str
+    text: Text
+    make: Callable[[], bytes]
+    also: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The changes are made in turn: to the arrays, to the sections, and to the file's bytes."""
+
+    text: Text
+    style: Style
+    edits: tuple[Edit, ...] = ()
+    lie: Callable[[Arrays], object] | None = None
+    patch: Callable[[bytearray], object] | None = None
+
+    def __call__(self) -> bytes:
+        arrays = Arrays.of(self.text)
+        if self.lie:
+            self.lie(arrays)
+        draft = write(self.text, self.style, arrays)
+        for edit in self.edits:
+            edit(draft)
+        data = draft.encode()
+        if self.patch:
+            self.patch(data)
+        return bytes(data)
+
+
+def valid(
+    name: str,
+    text: Text,
+    style: Style,
+    *edits: Edit,
+    patch: Callable[[bytearray], object] | None = None,
+) -> Valid:
+    recipe = Recipe(text, style, edits, patch=patch)
+    return Valid(name, text, recipe, bool(style.rate or style.levels), style.metadata or ())
+
+
+def invalid(
+    rules: str,
+    name: str,
+    text: Text,
+    style: Style,
+    *edits: Edit,
+    lie: Callable[[Arrays], object] | None = None,
+    patch: Callable[[bytearray], object] | None = None,
+) -> Invalid:
+    """`rules` is the rule that the file is about, and then those that break with it."""
+    rule, *also = rules.split()
+    return Invalid(rule, name, text, Recipe(text, style, edits, lie, patch), tuple(also))

@@ -1,0 +1,66 @@
+"""A collection of documents, and the arrays of the specification's model, made naively."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+
+
+@dataclass(frozen=True)
+class Text:
+    name: str
+    documents: tuple[tuple[bytes, bytes], ...]  # each one's name and bytes
+    folded: bool = False
+
+    def fold(self, string: bytes) -> bytes:
+        return string.upper() if self.folded else string
+
+    @cached_property
+    def indexed(self) -> list[bytes]:
+        return [self.fold(body) for _, body in self.documents]
+
+    @cached_property
+    def suffixes(self) -> list[tuple[bytes, int]]:
+        """Each position's suffix up to its terminator, and its document. These sort as rows do."""
+        return [(body[i:], d) for d, body in enumerate(self.indexed) for i in range(len(body) + 1)]
+
+    @cached_property
+    def sa(self) -> list[int]:
+        return sorted(range(self.n), key=self.suffixes.__getitem__)
+
+    @cached_property
+    def isa(self) -> list[int]:
+        return sorted(range(self.n), key=self.sa.__getitem__)
+
+    @cached_property
+    def starts(self) -> list[int]:
+        return [0, *accumulate(len(body) + 1 for body in self.indexed)]
+
+    @cached_property
+    def letters(self) -> bytes:
+        return bytes(sorted(set(b"".join(self.indexed))))
+
+    @property
+    def n(self) -> int:
+        return self.starts[-1]
+
+
+@dataclass
+class Arrays:
+    """What the writer stores. A case may change these to make a file that lies consistently."""
+
+    c: list[int]
+    bwt: list[int]
+    sa: list[int]
+    starts: list[int]
+    enders: list[int]
+
+    @staticmethod
+    def of(text: Text) -> "Arrays":
+        symbols = [text.letters.index(rest[0]) + 1 if rest else 0 for rest, _ in text.suffixes]
+        return Arrays(
+            c=[0, *accumulate(symbols.count(s) for s in range(len(text.letters) + 1))],
+            bwt=[symbols[p - 1] for p in text.sa],
+            sa=list(text.sa),
+            starts=list(text.starts),
+            enders=[text.suffixes[p - 1][1] for p in text.sa if symbols[p - 1] == 0],
+        )

@@ -1,0 +1,24 @@
+"""The choices that the format leaves to a writer."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Style:
+    encoding: str = "BWTF"
+    shift: int = 0
+    shape: str = "huffman"  # see shapes.py
+    chunks: str = "smallest"  # see `choose_form`
+    split: str = "usual"  # see `choose_split`
+    main: tuple[int, ...] | None = None  # by default the most frequent symbols
+    flag_every_line: bool = False
+    rate: int = 4  # 0 for no samples
+    levels: int = 0  # if not 0, this sets the rate
+    inverse_rate: int = 16
+    kmer: int = 0
+    kmer_symbols: tuple[int, ...] = (1, 2, 3, 4)
+    grams: tuple[int, ...] = ()
+    slots: int = 61
+    metadata: tuple[tuple[bytes, bytes], ...] | None = None
+    noise: bool = False  # fill all that a reader must ignore
+    tree_fault: str = ""  # makes the file invalid; see bwt.py

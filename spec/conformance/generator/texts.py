@@ -1,0 +1,80 @@
+"""The source texts. A text that has been frozen never changes: add another instead."""
+
+from functools import cache
+
+from .dice import Dice
+from .model import Text
+
+WORDS = b"the a of row rank suffix index page line block tree leaf digit sample and is in".split()
+GENOME = b"ACGT" * 40 + b"N"
+
+
+def numbered(name: str, bodies: list[bytes], folded: bool = False) -> Text:
+    return Text(name, tuple((b"d%d" % d, body) for d, body in enumerate(bodies)), folded)
+
+
+def prose(seed: str, length: int) -> bytes:
+    dice = Dice(seed)
+    parts = (dice.pick(WORDS) + dice.string(b"      ,\n", 1) for _ in range(length))
+    return b"".join(parts)[:length]
+
+
+def soft_masked(seed: str, runs: int) -> bytes:
+    dice = Dice(seed)
+    parts = [dice.string(GENOME + b"-", 1 + dice.below(12)) for _ in range(runs)]
+    return b"".join(part.lower() if i % 2 == 0 else part for i, part in enumerate(parts))
+
+
+@cache
+def rows(n: int) -> Text:
+    """DNA with a few N, in exactly `n` rows. Short documents keep the naive sort cheap."""
+    dice = Dice(f"rows-{n}")
+    sizes = [min(2000, n - start) for start in range(0, n, 2000)]
+    letters = GENOME if n < 10000 else b"ACGT" * 500 + b"N"
+    return numbered(f"rows-{n}", [dice.string(letters, size - 1) for size in sizes])
+
+
+@cache
+def stretches(count: int) -> Text:
+    """A folded text with `count` stretches in lower case."""
+    dice = Dice(f"stretches-{count}")
+    parts = (
+        dice.string(b"acgt", 1 + dice.below(3)) + dice.string(b"ACGT", 2) for _ in range(count)
+    )
+    return numbered(f"stretches-{count}", [b"".join(parts)], folded=True)
+
+
+BANANA = Text("banana", ((b"fruit", b"banana"),))
+TWO_LETTERS = numbered("two-letters", [b"aa"])
+SIX_ROWS = numbered("six-rows", [b"level"])
+NOTHING = Text("no-documents", ())
+ONE_EMPTY = Text("one-empty-document", ((b"", b""),))
+ALL_EMPTY = numbered("empty-documents", [b""] * 5)
+FEW = numbered("few-documents", [b"abracadabra", b"", b"cadabra", b"abracadabra", b"bar"])
+MANY = numbered("many-documents", [prose(f"many-{d % 90}", d % 7) for d in range(300)])
+LOPSIDED = numbered("lopsided-documents", [b""] * 40 + [prose("lopsided", 700)] + [b"a"] * 40)
+NAMES = Text(
+    "odd-names",
+    (
+        (b"twice", b"one"),
+        (b"", b"two"),
+        (b"twice", b"one"),
+        (b"caf\xe9 \xff\xfe", b"three"),
+        (b"nul\0 tab\t line\n", b"\0\0\n"),
+        ("Ψ".encode(), "Ψ and σ".encode()),
+    ),
+)
+LONG_NAME = Text("longest-name", ((b"n" * 65535, b"banana"), (b"m", b"bandana")))
+ALL_BYTES = numbered(
+    "all-bytes", [bytes(range(256)), bytes(Dice("bytes").shuffled([*range(256), *range(256)]))]
+)
+PROSE = numbered("prose", [prose("first", 500), prose("second", 90), prose("third", 300)])
+BOOK = numbered("book", [prose(f"chapter-{d}", 1900) for d in range(11)])
+RUN = numbered("one-letter", [b"a" * 6629])
+SKEWED = numbered("skewed", [Dice("skewed").string(b"a" * 60 + b"b", 1500) + b"c" * 400])
+SIX_LETTERS = numbered("six-letters", [Dice(f"six-{d}").string(b"-ACGNT", 400) for d in range(3)])
+MASKED = numbered("soft-masked", [soft_masked(f"masked-{d}", 151) for d in range(3)], folded=True)
+MIXED_CASE = numbered(
+    "mixed-case", [b"Hello, World: @az[ `AZ{ \xe9\xc9 end", b"", b"more of It"], folded=True
+)
+UPPER_CASE = numbered("folded-upper-case", [b"GATTACA", b"TACO CAT"], folded=True)

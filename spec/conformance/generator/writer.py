@@ -1,0 +1,153 @@
+"""Writes the sections of an index."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from itertools import accumulate, product
+
+from .blocks import elias_fano, hybrid, in_blocks, plain
+from .bwt import TreeWriter, dna
+from .layout import Draft, Field, Fields, Section, ceil_div, octets, width, words
+from .model import Arrays, Text
+from .style import Style
+
+
+def alphabet(text: Text, arrays: Arrays) -> Fields:
+    return {
+        "sigma": words(len(text.letters)),
+        "folded": words(int(text.folded)),
+        "bytes": octets(text.letters),
+        "C": words(*arrays.c),
+    }
+
+
+def documents(text: Text, arrays: Arrays) -> Fields:
+    n, count, starts = text.n, len(text.documents), arrays.starts
+    names = [name for name, _ in text.documents]
+    size = sum(map(len, names))
+    hints = [bisect_right(starts, p) - 1 for p in range(0, n, 1 << (width(n) - width(count)))]
+    return {
+        "size": words(size),
+        "starts": Field(starts, width(n)),
+        "hints": Field(hints, width(count)),
+        "enders": Field(arrays.enders, width(count)),
+        "ranks": Field(sorted(range(count), key=arrays.enders.__getitem__), width(count)),
+        "namestarts": Field([0, *accumulate(map(len, names))], width(size)),
+        "names": octets(b"".join(names)),
+    }
+
+
+def level(sa: list[int], style: Style) -> Fields:
+    """The level whose array is `sa`."""
+    evens = [entry for entry in sa if entry % 2 == 0]
+    rank_of = {entry: rank for rank, entry in enumerate(evens)}
+    blocks = in_blocks([rank_of[(entry + 1) % len(sa)] for entry in sa if entry % 2 == 1])
+    # Only a value's remainder counts, so some splits lift them all by a multiple of n_(k+1).
+    floors = {"six-words": 2**32, "seven-words": 2**32, "high": 2**48 - 2**16, "too-high": 2**48}
+    for values in blocks if style.split != "falling" else []:
+        lift = len(evens) * ceil_div(floors.get(style.split, 0), len(evens))
+        for j in range(len(values)):
+            if j > 0 and values[j] + lift < values[j - 1]:
+                lift += len(evens)
+            values[j] += lift
+    return {"B": plain([1 - entry % 2 for entry in sa], style), **elias_fano(blocks, style)}
+
+
+def sample_sections(sa: list[int], style: Style) -> list[Section]:
+    n = len(sa)
+    rate = 1 << style.levels if style.levels else style.rate
+    sections = []
+    for k in range(style.levels):
+        entries = [p >> k for p in sa if p % (1 << k) == 0]
+        sections.append(Section(b"LEVL", level(entries, style), number=k))
+    if not style.levels:
+        sections.append(Section(b"MARK", hybrid([int(p % rate == 0) for p in sa], style)))
+    values = [p // rate for p in sa if p % rate == 0]
+    samples = Field(values, width(max(len(values), 1) - 1))
+    rows = Field(sorted(range(n), key=sa.__getitem__)[:: style.inverse_rate], width(max(n, 1) - 1))
+    return [
+        *sections,
+        Section(b"SAMP", {"rate": words(rate), "samples": samples}),
+        Section(b"INVS", {"rate": words(style.inverse_rate), "rows": rows}),
+    ]
+
+
+def prefixes(text: Text, k: int) -> list[bytes]:
+    """The first `k` bytes of each row, or fewer before a terminator."""
+    return [text.suffixes[p][0][:k] for p in text.sa]
+
+
+def kmers(text: Text, style: Style) -> Fields:
+    rows = prefixes(text, style.kmer)
+    letters = [text.letters[s - 1] for s in style.kmer_symbols]
+    strings = [bytes(kmer) for kmer in product(letters, repeat=style.kmer)]
+    starts = [*(bisect_left(rows, string) for string in strings), text.n]
+    gaps = [starts[x + 1] - bisect_right(rows, string) for x, string in enumerate(strings)]
+    entries = [16 * start + min(gap, 15) for start, gap in zip(starts, [*gaps, 0], strict=True)]
+    return {
+        "k": words(style.kmer),
+        "symbols": words(*style.kmer_symbols),
+        "entries": Field(entries, width(text.n) + 4),
+    }
+
+
+def gram_slot(key: int, slots: int) -> int:
+    return ((key * 0x9E3779B97F4A7C15 % 2**64) >> 32) * slots >> 32
+
+
+def grams(text: Text, k: int, style: Style) -> Fields:
+    rows = prefixes(text, k)
+    table = [0, 0] * style.slots
+    counts = Counter(row for row in rows if len(row) == k)
+    for i, (string, count) in enumerate(reversed(counts.most_common())):
+        key = int.from_bytes(string, "little")
+        at = 2 * gram_slot(key, style.slots)
+        if style.noise and i % 2 == 0:
+            # An empty slot may hold anything. A key that belongs there tempts a reader most.
+            table[at : at + 2] = [key, 1]
+        else:
+            table[at : at + 2] = [key, bisect_left(rows, string) | count << width(text.n)]
+    return {"slots": words(style.slots), "table": Field(table, 64, aligned=True)}
+
+
+def case_bounds(text: Text) -> list[int]:
+    """Stretches that take in as much as they can: other bytes, and terminators too."""
+    whole = b"".join(body + b"\n" for _, body in text.documents)
+    stretches = re.finditer(b"[a-z]([^A-Z]*[a-z])?", whole)
+    return [bound for stretch in stretches for bound in stretch.span()]
+
+
+def case(bounds: list[int], style: Style) -> Fields:
+    return {"stretches": words(len(bounds) // 2), **elias_fano(in_blocks(bounds), style)}
+
+
+def metadata(pairs: tuple[tuple[bytes, bytes], ...]) -> Fields:
+    fields = {"pairs": words(len(pairs))}
+    for i, pair in enumerate(pairs):
+        for part, string in zip(("key", "value"), pair, strict=True):
+            fields[f"{part} {i} length"] = words(len(string))
+            fields[f"{part} {i}"] = octets(string)
+    return fields
+
+
+def write(text: Text, style: Style, arrays: Arrays | None = None) -> Draft:
+    arrays = arrays or Arrays.of(text)
+    if style.encoding == "BWTD":
+        bwt = dna(arrays.bwt, arrays.c, style)
+    else:
+        bwt = TreeWriter(arrays.bwt, arrays.c, 4 if style.encoding == "BWTF" else 2, style).fields()
+    sections = [
+        Section(b"ALPH", alphabet(text, arrays), flags=1),
+        Section(b"DOCS", documents(text, arrays), flags=1),
+        Section(style.encoding.encode(), bwt, flags=1),
+    ]
+    if style.rate or style.levels:
+        sections += sample_sections(arrays.sa, style)
+    if style.kmer:
+        sections.append(Section(b"KMER", kmers(text, style)))
+    sections += [Section(b"GRAM", grams(text, k, style), number=k) for k in style.grams]
+    if text.folded and (bounds := case_bounds(text)):
+        sections.append(Section(b"CASE", case(bounds, style), flags=1))
+    if style.metadata is not None:
+        sections.append(Section(b"META", metadata(style.metadata)))
+    return Draft(sections, style.noise)

@@ -1,0 +1,144 @@
+"""Shows that the runner catches faulty readers, and that the manifest describes its files."""
+
+import contextlib
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+from unittest import mock
+
+HERE = Path(__file__).resolve().parent
+REFERENCE = HERE.parent / "reference"
+MANIFEST = json.loads((HERE / "manifest.json").read_bytes())
+sys.path.insert(0, str(REFERENCE))
+
+from reader import container, errors, fields, index, verify  # noqa: E402
+
+
+class Runner(unittest.TestCase):
+    def setUp(self):
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        self.copy = shutil.copytree(REFERENCE, self.folder / "reference")
+
+    def plant(self, module, right, wrong):
+        path = self.copy / "reader" / module
+        source = path.read_text(encoding="utf-8")
+        self.assertEqual(source.count(right), 1, "the place for the fault has changed")
+        path.write_text(source.replace(right, wrong), encoding="utf-8")
+
+    def plant_in_request(self, verb, statement):
+        case = "        match request:\n"
+        self.plant("protocol.py", case, f"        if request[0] == {verb!r}: {statement}\n{case}")
+
+    def run_suite(self, only, *options, fails):
+        command = [sys.executable, HERE / "run.py", "--only", only, *options, "--"]
+        command += [sys.executable, self.copy / "serve.py"]
+        result = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
+        self.assertEqual(result.returncode, int(fails), result.stdout + result.stderr)
+        failed = r"[1-9]\d*" if fails else "0"
+        self.assertRegex(result.stdout.splitlines()[-1], rf"^\d+ passed, {failed} failed$")
+        return result.stdout
+
+    def test_a_sound_reader_passes(self):
+        self.run_suite("*/*banana*", "--strict", fails=False)
+
+    def test_a_wrong_rank_fails_the_encoding_that_uses_it(self):
+        self.plant("dna.py", "(line.places(v, i % QUAD) & ~exceptions)", "line.places(v, i % QUAD)")
+        output = self.run_suite("valid/bwt?-banana.bwix", fails=True)
+        self.assertRegex(output, r"FAIL valid/bwtd-banana.bwix: \w+ .*: expected `ok")
+        self.assertIn("2 passed, 1 failed", output)
+
+    def test_a_skipped_check_fails_its_rule(self):
+        self.plant("documents.py", "require(hint == d,", "require(True,")
+        output = self.run_suite("invalid/D[35]-*", fails=True)
+        self.assertIn("D3-hint-too-high.bwix: verify: expected `error invalid D3`", output)
+        self.assertRegex(output, r"(?m)^D3 +\d+ failed\nD5 +\d+ passed$")
+
+    def test_the_wrong_rule_fails(self):
+        self.plant("samples.py", '"I2"', '"S3"')
+        self.assertIn("got `error invalid S3`", self.run_suite("invalid/I2-*", fails=True))
+
+    def test_the_wrong_class_fails(self):
+        self.plant("errors.py", '"truncated"', '"invalid"')
+        self.assertIn("expected `error truncated C6`", self.run_suite("invalid/C6-*", fails=True))
+
+    def test_a_query_that_trusts_a_damaged_page_fails(self):
+        self.plant("container.py", "if page not in self._good_pages:", "if False:")
+        output = self.run_suite("invalid/C11-samp.bwix", fails=True)
+        self.assertRegex(output, r"C11-samp.bwix: (locate|lookup) \w+: expected .* or an `error`")
+
+    def test_a_crash_fails_one_file_and_the_reader_is_started_again(self):
+        self.plant(
+            "trees.py",
+            "        self.kind = kind\n",
+            "        self.kind = kind; 1 / (kind.arity - 4)\n",
+        )
+        output = self.run_suite("valid/bwt[fs]-banana.bwix", fails=True)
+        self.assertIn("FAIL valid/bwtf-banana.bwix: open: the reader ended with status 1", output)
+        self.assertIn("ZeroDivisionError", output)
+        self.assertIn("1 passed, 1 failed", output)
+
+    def test_a_hang_on_an_invalid_file_fails(self):
+        self.plant_in_request("psi", "__import__('time').sleep(600)")
+        output = self.run_suite("invalid/I2-first-row.bwix", "--timeout", "3", fails=True)
+        self.assertIn("psi 0: no answer in 3 seconds", output)
+
+    def test_an_unsupported_request_fails_only_if_strict(self):
+        self.plant_in_request("psi", "return None")
+        only = "valid/bwtf-banana.bwix"
+        self.assertRegex(self.run_suite(only, fails=False), r"skipped: \d+ `psi` requests")
+        self.assertIn("FAIL `psi` is unsupported", self.run_suite(only, "--strict", fails=True))
+
+    def test_a_rule_without_a_file_fails(self):
+        spec = self.folder / "format.md"
+        spec.write_bytes((HERE.parent / "format.md").read_bytes() + b"\n- **Z9** A new rule.\n")
+        output = self.run_suite("valid/bwtf-banana.bwix", "--spec", spec, fails=True)
+        self.assertIn("FAIL rule Z9 has no file", output)
+
+    def test_a_changed_file_fails(self):
+        suite = shutil.copytree(HERE, self.folder / "suite")
+        (suite / "invalid/C1-empty-file.bwix").write_bytes(b"changed")
+        output = self.run_suite("valid/bwtf-banana.bwix", "--suite", suite, fails=True)
+        self.assertIn("FAIL invalid/C1-empty-file.bwix: the frozen file has changed", output)
+
+
+def broken_rules(data):
+    """The rules that the reference reader finds broken if it goes on for as long as it can."""
+    found = set()
+
+    def note(holds, rule, *place):
+        if not holds:
+            found.add(rule)
+            # Nothing can be read past a broken container or layout.
+            if rule in ("A1", "D1", "T1", "N1", "S1", "L1", "I1", "K1", "G1", "F1", "M1") or (
+                rule.startswith("C") and rule not in ("C12", "C13", "C14")
+            ):
+                errors.require(holds, rule, *place)
+
+    with contextlib.ExitStack() as stack:
+        for module in (container, fields, verify):
+            stack.enter_context(mock.patch.object(module, "require", note))
+        with contextlib.suppress(errors.ReadError, LookupError, StopIteration, ValueError):
+            verify.verify(index.Index(data))
+    return found
+
+
+class Manifest(unittest.TestCase):
+    def test_it_lists_every_file(self):
+        listed = {entry["file"] for entries in MANIFEST.values() for entry in entries}
+        present = {f"{kind}/{path.name}" for kind in MANIFEST for path in (HERE / kind).iterdir()}
+        self.assertEqual(listed, present)
+
+    def test_an_invalid_file_breaks_its_rule_and_only_the_listed_ones(self):
+        for entry in MANIFEST["invalid"]:
+            with self.subTest(entry["file"]):
+                found = broken_rules((HERE / entry["file"]).read_bytes())
+                self.assertIn(entry["rule"], found)
+                self.assertEqual(found - {entry["rule"], *entry["also"]}, set())
+
+
+if __name__ == "__main__":
+    unittest.main()
