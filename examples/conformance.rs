@@ -46,9 +46,12 @@ fn answer(open: &mut Option<Index<'static>>, request: &[&str]) -> Result<Option<
         ["inverse", position] => vec![index.inverse_lookup(number(position)?)?.to_string()],
         ["lf", row] => vec![index.lf(number(row)?)?.to_string()],
         ["psi", row] => vec![index.psi(number(row)?)?.to_string()],
-        ["metadata"] => {
-            index.metadata()?.iter().flat_map(|(key, value)| [key.as_bytes(), value]).map(hex).collect()
-        }
+        ["metadata"] => index
+            .metadata()?
+            .iter()
+            .flat_map(|(key, value)| [key.as_bytes(), value])
+            .map(hex)
+            .collect(),
         _ => return Ok(None),
     }))
 }

@@ -174,8 +174,8 @@ impl Bwt {
     pub fn check(&self, pages: Pages, alphabet: &Alphabet) -> Fallible<()> {
         match self {
             Self::Dna(dna) => dna.check(pages, alphabet),
-            Self::Fast(tree) => tree.check(pages, alphabet.first_rows()),
-            Self::Small(tree) => tree.check(pages, alphabet.first_rows()),
+            Self::Fast(tree) => tree.check(pages, alphabet, &[]),
+            Self::Small(tree) => tree.check(pages, alphabet, &[]),
         }
     }
 }

@@ -64,3 +64,21 @@ pub fn genome(rng: &mut fastrand::Rng, len: usize) -> Vec<u8> {
     }
     text
 }
+
+/// Files of about `len` bytes of text that, between them, have every section and encoding.
+pub fn sample_files(len: usize) -> Vec<Vec<u8>> {
+    let mut rng = fastrand::Rng::with_seed(len as u64);
+    let mut files = Vec::new();
+    for encoding in ENCODINGS {
+        let overrides =
+            Overrides { block_shift: Some(1), table_bits: Some(2000), ..Overrides::default() };
+        let builder = || encoding.builder(overrides).threads(1);
+        let (bases, other) = (genome(&mut rng, len), text(&mut rng, 20, len));
+        let mut add =
+            |builder, text| files.push(crate::model::build(builder, &cut(&mut rng, text, 3)));
+        add(builder().fold_case(true).sample_rate(5).metadata("key", "value"), &bases);
+        add(builder().levels(bwix::Levels::Count(3)), &other);
+        add(builder().sample_rate(0), &bases);
+    }
+    files
+}

@@ -1,5 +1,7 @@
 //! Checks the DNA encoding's counters, bases and records against its digits (spec: rules N2 to N5).
 
+use alloc::vec::Vec;
+
 use super::{BLOCK, Dna, FLAGGED, record_counter};
 use crate::bits::quad::{self, DIGITS};
 use crate::bits::{Kernel, Portable, bit_at};
@@ -34,12 +36,8 @@ impl Dna {
         let complete = bases == self.symbol_rows.map(|rows| rows[1]);
         pages.require(complete, "N5", at, "the main symbols' counts differ from C")?;
 
-        // The main symbols have used up their rows, so the trees may not hold them.
-        let mut first_rows = alphabet.first_rows().to_vec();
-        for symbol in self.symbols.into_iter().filter(|&symbol| symbol != 0) {
-            first_rows[usize::from(symbol)] = alphabet.rows_of(symbol)[1];
-        }
-        self.exceptions.check(pages, &first_rows)
+        let main: Vec<u16> = self.symbols.into_iter().filter(|&symbol| symbol != 0).collect();
+        self.exceptions.check(pages, alphabet, &main)
     }
 
     /// Checks a block's lines, and returns how often it has each main symbol.

@@ -3,6 +3,7 @@
 use alloc::{vec, vec::Vec};
 
 use super::{ABSENT, Digits, Edge, MAX_SKIP, Tree};
+use crate::bwt::Alphabet;
 use crate::error::Fallible;
 use crate::format::Pages;
 
@@ -29,8 +30,17 @@ struct Checker<'a, D> {
 }
 
 impl<D: Digits> Tree<D> {
-    /// `first_rows` says where each symbol's first occurrence has to lead.
-    pub(in crate::bwt) fn check(&self, pages: Pages, first_rows: &[u64]) -> Fallible<()> {
+    /// The symbols in `elsewhere` must not occur, and the others as often as C says.
+    pub(in crate::bwt) fn check(
+        &self,
+        pages: Pages,
+        alphabet: &Alphabet,
+        elsewhere: &[u16],
+    ) -> Fallible<()> {
+        let (first_rows, mut end_rows) = (alphabet.first_rows(), self.ends.clone());
+        for symbol in elsewhere.iter().map(|&symbol| usize::from(symbol)) {
+            end_rows[symbol] = first_rows[symbol];
+        }
         self.shape.digits.check(pages)?;
         let mut checker = Checker {
             tree: self,
@@ -49,7 +59,7 @@ impl<D: Digits> Tree<D> {
         for symbol in 0..first_rows.len() {
             checker.skips(symbol as u16, self.shape.blocks)?;
         }
-        pages.require(checker.rows == self.ends, "T7", at, "the symbols' counts differ from C")
+        pages.require(checker.rows == end_rows, "T7", at, "the symbols' counts differ from C")
     }
 }
 

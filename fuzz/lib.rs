@@ -1,0 +1,6 @@
+//! The harness lives with the tests, which also run it on seeded inputs.
+
+#[path = "../tests/library/harness.rs"]
+pub mod harness;
+#[path = "../tests/library/model.rs"]
+pub mod model;

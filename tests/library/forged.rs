@@ -1,0 +1,66 @@
+//! The fuzzers' harness on seeded inputs.
+
+use fastrand::Rng;
+
+use crate::texts::{sample_files, text};
+use crate::{allocations, harness};
+
+/// Changes a few bits, bytes or words, most often among the fields at the start of a section.
+fn mutate(rng: &mut Rng, file: &[u8]) -> Vec<u8> {
+    let (sections, mut file) = (bwix::Section::list(file).unwrap(), file.to_vec());
+    for _ in 0..rng.u8(1..3) {
+        let section = rng.choice(&sections).unwrap();
+        let at = match rng.u8(..8) {
+            0 => rng.usize(16..256),
+            1 | 2 => (section.offset + rng.u64(..48.min(section.len))) as usize,
+            _ => (section.offset + rng.u64(..section.len)) as usize,
+        };
+        let word = &mut file[at / 8 * 8..][..8];
+        let (old, power) = (u64::from_le_bytes(word.try_into().unwrap()), 1 << rng.u32(..64));
+        let choices = [0, u64::MAX, power, power - 1, old.wrapping_add(1), old.wrapping_sub(1)];
+        match rng.u8(..4) {
+            0 => word.copy_from_slice(&rng.choice(choices).unwrap().to_le_bytes()),
+            1 => file[at] = rng.u8(..),
+            _ => file[at] ^= 1 << rng.u8(..8),
+        }
+    }
+    file
+}
+
+#[test]
+fn repair_leaves_a_valid_file_alone() {
+    sample_files(9000).iter().for_each(|file| assert!(harness::repair(file) == *file));
+}
+
+#[test]
+fn forged_files_cause_no_panic_or_outsized_allocation() {
+    let mut rng = Rng::with_seed(1);
+    for file in sample_files(900) {
+        for _ in 0..700 {
+            let file = mutate(&mut rng, &file);
+            harness::arbitrary(&file[..rng.usize(..=file.len())]);
+            assert!(allocations::largest(|| harness::forged(&file)) < 1 << 20);
+        }
+    }
+}
+
+#[test]
+fn forged_files_that_verify_answer_rightly() {
+    let mut rng = Rng::with_seed(2);
+    for file in sample_files(500) {
+        let passed = (0..500).filter(|_| harness::verified(&mutate(&mut rng, &file))).count();
+        // Changes to padding and names pass, and others must not.
+        assert!((10..400).contains(&passed), "{passed}");
+    }
+}
+
+#[test]
+fn any_documents_and_options_build_rightly() {
+    let mut rng = Rng::with_seed(3);
+    for round in 0..200 {
+        let (options, len) = (rng.u64(..).to_le_bytes(), rng.usize(..600));
+        let text = text(&mut rng, [1, 3, 6, 256][round % 4], len);
+        let separator = text.last().copied().unwrap_or(0);
+        harness::built(&[&options[..4], &[separator, options[5]], &text].concat());
+    }
+}

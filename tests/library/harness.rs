@@ -1,0 +1,154 @@
+//! What the fuzzers do with an input. `forged.rs` runs the same functions under `cargo test`.
+
+use bwix::unstable::{Overrides, kernels, set_kernel};
+use bwix::{Builder, Index, Levels, Profile};
+
+use crate::model::{self, Model};
+
+/// Indexes with more rows are not read whole, which keeps each input quick.
+const MOST_ROWS: u64 = 8000;
+
+/// Any bytes: open, and then every query.
+pub fn arbitrary(data: &[u8]) {
+    let _ = bwix::Section::list(data);
+    if let Some(index) = open(data) {
+        answers(&index);
+        let _ = index.verify();
+    }
+}
+
+/// The same, with checksums made to fit.
+pub fn forged(data: &[u8]) {
+    arbitrary(&repair(data));
+}
+
+/// If `verify` passes a forged file, it has to answer as a scan of its text does. Says whether
+/// that was put to the test.
+pub fn verified(data: &[u8]) -> bool {
+    let file = repair(data);
+    let Some(index) = open(&file).filter(|index| index.verify().is_ok()) else { return false };
+    if index.rows() > MOST_ROWS {
+        return false;
+    }
+    let docs = index.invert().collect::<bwix::Result<_>>().unwrap();
+    Model::new(docs, index.folds_case()).check(&index, &mut seeded(data), 8);
+    index.metadata().unwrap();
+    (0..index.document_count()).for_each(|doc| _ = index.document_name(doc).unwrap());
+    true
+}
+
+/// Six bytes of options and then documents: build, and compare with a scan.
+pub fn built(data: &[u8]) {
+    let Some((&[flags, sampling, shift, tables, separator, copies], text)) =
+        data.split_first_chunk()
+    else {
+        return;
+    };
+    let flag = |bit: u8| flags >> bit & 1 == 1;
+    let overrides = Overrides {
+        dna: flag(0).then_some(flag(1)),
+        block_shift: Some(u32::from(shift % 9)),
+        table_bits: Some(u64::from(tables) * 64),
+        wide_entries: flag(2),
+    };
+    let builder = overrides.apply(Builder::new().threads(1).fold_case(flag(3)));
+    let builder = builder.profile(if flag(4) { Profile::Small } else { Profile::Fast });
+    let builder = match flag(5) {
+        true => builder.levels(Levels::Count(u32::from(sampling % 17))),
+        false => builder.sample_rate(sampling.into()),
+    };
+    let mut text = text.repeat(if flag(6) { usize::from(copies % 16) } else { 1 });
+    text.truncate(MOST_ROWS as usize / 2);
+    let docs = text.split(|&byte| flag(7) && byte == separator).map(Vec::from).collect();
+
+    let model = Model::new(docs, flag(3));
+    let file = model::build(builder, &model.docs);
+    let index = open(&file).unwrap();
+    index.verify().unwrap();
+    model.check(&index, &mut seeded(data), 8);
+}
+
+fn seeded(data: &[u8]) -> fastrand::Rng {
+    fastrand::Rng::with_seed(crc32fast::hash(data).into())
+}
+
+/// Opens a file with one of the CPU's kernels, chosen by its bytes.
+fn open(file: &[u8]) -> Option<Index<'_>> {
+    let mut index = Index::from_bytes(file).ok()?;
+    set_kernel(&mut index, seeded(file).choice(kernels()).unwrap());
+    Some(index)
+}
+
+/// Makes a file's length and checksums fit its header.
+pub fn repair(data: &[u8]) -> Vec<u8> {
+    let mut file = data.to_vec();
+    let Some(header) = data.first_chunk::<32>() else { return file };
+    let end = u64::from_le_bytes(header[16..24].try_into().unwrap());
+    let count = u32::from_le_bytes(header[24..28].try_into().unwrap());
+    let start = (32 + 24 * count.min(128) as usize).next_multiple_of(64);
+    if (start as u64..data.len() as u64 + 4096).contains(&end) {
+        let end = end as usize;
+        file.resize(end, 0);
+        let page = |at: usize| crc32fast::hash(&file[at.max(start)..end.min(at + 4096)]);
+        let sums: Vec<u32> = (0..end).step_by(4096).map(page).collect();
+        let salt = crc32fast::hash(&sums.iter().flat_map(|s| s.to_le_bytes()).collect::<Vec<_>>());
+        file.extend(sums.iter().flat_map(|sum| (sum ^ salt).to_le_bytes()));
+        file[28..32].copy_from_slice(&salt.to_le_bytes());
+    }
+    if let Some(covered) = file.get(16..start) {
+        let sum = crc32fast::hash(covered);
+        file[12..16].copy_from_slice(&sum.to_le_bytes());
+    }
+    file
+}
+
+/// The answers to a fixed list of queries of every kind, with `None` for each error.
+pub fn answers(index: &Index) -> Vec<Option<String>> {
+    let mut answers = Vec::new();
+    macro_rules! note {
+        ($($query:expr),*) => {{
+            $(answers.push($query.ok().map(|answer| format!("{answer:?}")));)*
+        }};
+    }
+    // The list may depend only on what opening has read, so that damage cannot change it.
+    let (rows, docs, alphabet) = (index.rows(), index.document_count(), index.alphabet());
+    let mut rng = fastrand::Rng::with_seed(rows);
+    let mut byte = || rng.choice(alphabet).copied().unwrap_or(0);
+    let patterns: Vec<Vec<u8>> = (0..24).map(|n| (0..n % 12).map(|_| byte()).collect()).collect();
+    let spread = |end: u64| [0, end / 3, end / 2, end.saturating_sub(1)];
+
+    note!(index.metadata(), index.count_many(&patterns));
+    for pattern in &patterns {
+        let cursor = pattern.iter().try_rfold(index.cursor(), |cursor, &byte| cursor.extend(byte));
+        let hits =
+            index.locate(pattern).and_then(|hits| hits.take(3).collect::<Result<Vec<_>, _>>());
+        note!(index.count(pattern), cursor.map(|cursor| cursor.rows()), hits);
+    }
+    let rare = index.count_many(&patterns).map(|counts| {
+        patterns
+            .iter()
+            .zip(counts)
+            .filter(|pair| pair.1 < 20)
+            .map(|pair| pair.0)
+            .collect::<Vec<_>>()
+    });
+    note!(rare.and_then(|rare| index.locate_many(&rare)), index.lookup_many(&spread(rows)));
+    for at in spread(rows) {
+        note!(index.lookup(at), index.inverse_lookup(at), index.resolve(at));
+        note!(index.lf(at), index.psi(at));
+    }
+    for doc in spread(docs) {
+        let len = index.document_len(doc);
+        let piece = len.and_then(|len| index.extract(doc, len.saturating_sub(300)..len));
+        note!(index.document_name(doc), index.document_len(doc), piece);
+    }
+    if rows <= MOST_ROWS {
+        note!(index.invert().collect::<Result<Vec<_>, _>>());
+    }
+    for level in (0..=index.level_count()).filter_map(|k| index.level(k).ok()) {
+        for row in spread(level.rows()) {
+            note!(level.lookup(row), level.is_even(row), level.rank(row), level.psi(row));
+        }
+    }
+    answers
+}
