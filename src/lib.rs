@@ -46,6 +46,7 @@
 //! | `std` | the choice of CPU kernels at run time, [`Index::extract_to`], threads in `verify` |
 //! | `mmap` | [`Index::open`] and [`Index::load`] |
 //! | `build` | [`Builder`] |
+//! | `regex` | [`Index::grep`] |
 //! | `cli` (default) | the `bwix` program |
 #![cfg_attr(not(feature = "std"), no_std)]
 
@@ -71,6 +72,8 @@ mod system;
 
 mod index;
 
+mod query;
+
 #[cfg(feature = "build")]
 mod build;
 
@@ -84,3 +87,6 @@ pub use error::{Error, Result};
 pub use format::Section;
 pub use index::{Cursor, Hit, Hits, Index, Level, Profile, Texts};
 pub use progress::Progress;
+pub use query::{Anchor, Match, Query};
+#[cfg(feature = "regex")]
+pub use query::{Grep, Line, Lines};

@@ -2,7 +2,7 @@
 //! low bits (spec: "Elias-Fano sequence"). That bounds a block's high bits, so access takes
 //! constant time however unevenly the values are spread.
 
-use super::{Kernel, MASK_48, prefetch, word_at};
+use super::{Kernel, MASK_48, Portable, prefetch, word_at};
 use crate::error::Fallible;
 use crate::format::{Fields, Pages};
 
@@ -116,6 +116,19 @@ impl EliasFano {
             )?;
         }
         pages.require(next == end, "E1", self.offset(0), "payload is left over")
+    }
+
+    /// `check`, and that the values rise strictly and stay below `end`, as `rule` demands.
+    pub fn check_rising(self, pages: Pages, end: u64, rule: &'static str) -> Fallible<()> {
+        self.check(pages)?;
+        let mut least = 0;
+        for i in 0..self.len {
+            let value = self.get(Portable, pages, i)?;
+            let rises = (least..end).contains(&value);
+            pages.require(rises, rule, self.offset(i), "a position is out of order or range")?;
+            least = value + 1;
+        }
+        Ok(())
     }
 }
 

@@ -9,7 +9,7 @@ use super::transform::{Transform, Width};
 use crate::bwt::{self, Alphabet};
 use crate::format::{Out, write_file};
 use crate::system::{map, memory};
-use crate::tables::{Case, Catalog, metadata};
+use crate::tables::{Case, Catalog, LineStarts, metadata};
 use crate::{Error, Index, Progress, Result};
 
 /// `text` has a zero in place of each terminator.
@@ -26,6 +26,7 @@ fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result
     let alphabet = count_symbols(&text, catalog.count(), options.fold_case);
     check_memory(options, rows, catalog.count(), Width::of(&alphabet).bytes(), rows)?;
 
+    let lines = (options.line_numbers && sampling.rate > 0).then(|| LineStarts::write(&text));
     let main = layout.main_symbols(&alphabet);
     let table_bits = match (layout.small, main) {
         (true, Some(_)) => rows / 6,
@@ -52,6 +53,7 @@ fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result
     }
     sections.extend(done.sections);
     sections.extend(case);
+    sections.extend(lines);
     sections.extend((!options.metadata.is_empty()).then(|| metadata::write(&options.metadata)));
     Ok(sections)
 }

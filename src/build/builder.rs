@@ -96,6 +96,19 @@ impl Builder {
         self
     }
 
+    /// Stores where lines start, at about a byte a line, so that [`Index::grep`](crate::Index::grep)
+    /// decodes single lines instead of whole documents. An index without samples has no use for
+    /// them, and gets none.
+    ///
+    /// ```
+    /// let builder = bwix::Builder::new().line_numbers(true);
+    /// ```
+    #[must_use]
+    pub fn line_numbers(mut self, store: bool) -> Self {
+        self.options.line_numbers = store;
+        self
+    }
+
     /// Sets the number of threads; 0, the default, means one for each core. The suffix sort uses
     /// one in any case.
     ///

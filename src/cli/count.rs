@@ -3,8 +3,9 @@
 use anyhow::Result;
 use bwix::Index;
 
+use super::matching::Matching;
 use super::output::{print, push_escaped, push_number};
-use super::patterns::{Batch, Search};
+use super::patterns::{Batch, Pattern, Search};
 use super::{json, parallel, with_index};
 
 /// Thousands of patterns, to keep a batched search busy, that still fit in a core's cache.
@@ -14,6 +15,8 @@ const EXAMPLES: &str = "\
 Examples:
   bwix count books.bwix whale 'white whale'
   bwix count genome.bwix -f kmers.txt
+  bwix count genome.bwix --both-strands --mismatches 1 ACGTTGCAAGGCTTAACCGT
+  bwix count repo.bwix --by-document unsafe
   bwix count firmware.bwix --hex 7f454c46";
 
 /// Count each pattern's occurrences
@@ -24,11 +27,33 @@ Examples:
 pub struct Count {
     #[command(flatten)]
     search: Search,
+    #[command(flatten)]
+    matching: Matching,
+    /// Print COUNT<TAB>PATTERN<TAB>NAME for each document that has the pattern
+    #[arg(long)]
+    by_document: bool,
 }
 
 impl Count {
     pub fn run(self) -> Result<()> {
         with_index(&self.search.index, |index| {
+            if self.by_document || !self.matching.is_plain() {
+                return self.matching.print_all(&self.search, |out, pattern, query| {
+                    if !self.by_document {
+                        self.push_record(out, index.count_matches(query)?, pattern, None);
+                        return Ok(());
+                    }
+                    for (doc, count) in index.count_by_document(query)? {
+                        self.push_record(
+                            out,
+                            count,
+                            pattern,
+                            Some((doc, index.document_name(doc)?)),
+                        );
+                    }
+                    Ok(())
+                });
+            }
             let batches = self.search.batches(BATCH_BYTES)?;
             let work = |batch| self.records(index, &batch);
             parallel::in_order(self.search.threads, batches, work, print)
@@ -40,17 +65,30 @@ impl Count {
         let counts = index.count_many(&patterns)?;
         let mut out = Vec::with_capacity(patterns.iter().map(|one| one.given.len() + 8).sum());
         for (pattern, count) in patterns.iter().zip(counts) {
-            if self.search.json {
-                json::line(&mut out, |record| {
-                    record.number("count", count).text("pattern", pattern.given);
-                });
-            } else {
-                push_number(&mut out, count);
-                out.push(b'\t');
-                push_escaped(&mut out, pattern.given);
-                out.push(b'\n');
-            }
+            self.push_record(&mut out, count, pattern, None);
         }
         Ok(out)
+    }
+
+    #[inline]
+    fn push_record(
+        &self,
+        out: &mut Vec<u8>,
+        count: u64,
+        pattern: &Pattern,
+        doc: Option<(u64, &[u8])>,
+    ) {
+        if self.search.json {
+            return json::line(out, |record| {
+                record.number("count", count).text("pattern", pattern.given);
+                doc.map(|(doc, name)| record.number("doc", doc).text("name", name));
+            });
+        }
+        push_number(out, count);
+        for field in [pattern.given].into_iter().chain(doc.map(|(_, name)| name)) {
+            out.push(b'\t');
+            push_escaped(out, field);
+        }
+        out.push(b'\n');
     }
 }

@@ -4,10 +4,13 @@
 //! and so bounds the memory, however many hits there are.
 
 use std::iter;
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use anyhow::Result;
 use bwix::{Hit, Index};
 
+use super::matching::Matching;
 use super::output::{counted, note, print, push_escaped, push_number};
 use super::patterns::{Pattern, Search};
 use super::{json, parallel, positions, with_index};
@@ -24,6 +27,7 @@ const EXAMPLES: &str = "\
 Examples:
   bwix locate repo.bwix 'fn main'
   bwix locate genome.bwix -f primers.txt > primers.bed
+  bwix locate genome.bwix -f guides.txt --both-strands --mismatches 2
   bwix locate books.bwix the --max-hits 10 --json";
 
 /// Print where each pattern occurs
@@ -31,14 +35,28 @@ Examples:
 /// Prints NAME<TAB>START<TAB>END<TAB>PATTERN, which is valid BED: offsets count bytes from 0, and
 /// END is not included. The patterns come in the order given, and each one's hits by document and
 /// offset. The exit status is 1 if there are none.
+///
+/// With --mismatches, --edits or --both-strands a fifth column has the number of errors, and with
+/// --both-strands a sixth has the strand, + or -.
 #[derive(clap::Args)]
 #[command(verbatim_doc_comment, after_help = EXAMPLES)]
 pub struct Locate {
     #[command(flatten)]
     search: Search,
+    #[command(flatten)]
+    matching: Matching,
     /// Print at most N hits of each pattern; they need not be the first in the text
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     max_hits: Option<u64>,
+}
+
+/// What is printed of a hit, besides its pattern.
+struct Record<'a> {
+    doc: u64,
+    name: &'a [u8],
+    bytes: Range<u64>,
+    errors: Option<u32>,
+    strand: Option<&'static str>,
 }
 
 /// A pattern that occurs.
@@ -68,27 +86,65 @@ impl Locate {
     /// Tells whether anything was found.
     pub fn run(self) -> Result<bool> {
         with_index(&self.search.index, |index| {
-            // An index without samples is refused whether or not a pattern occurs.
-            index.locate("")?;
-            let (mut any, mut cut) = (false, 0);
-            for batch in self.search.batches(BATCH_BYTES)? {
-                let batch = batch?;
-                let patterns = self.search.patterns(&batch)?;
-                let found = self.count(index, &patterns)?;
-                any |= !found.is_empty();
-                cut += found.iter().filter(|found| found.is_cut).count() as u64;
-                for run in found.chunk_by(|a, b| !a.is_large() && !b.is_large()) {
-                    match run {
-                        [one] if one.is_large() => self.print_large(index, one)?,
-                        _ => self.print_small(index, run)?,
-                    }
-                }
-            }
+            let (any, cut) = match self.matching.is_plain() {
+                true => self.print_exact(index)?,
+                false => self.print_matches(index)?,
+            };
             if cut > 0 {
                 note(format_args!("--max-hits left out hits of {}", counted(cut, "pattern")));
             }
             Ok(any)
         })
+    }
+
+    /// Tells whether anything was found, and how many patterns had more hits than were printed.
+    fn print_exact(&self, index: &Index) -> Result<(bool, u64)> {
+        // An index without samples is refused whether or not a pattern occurs.
+        index.locate("")?;
+        let (mut any, mut cut) = (false, 0);
+        for batch in self.search.batches(BATCH_BYTES)? {
+            let batch = batch?;
+            let patterns = self.search.patterns(&batch)?;
+            let found = self.count(index, &patterns)?;
+            any |= !found.is_empty();
+            cut += found.iter().filter(|found| found.is_cut).count() as u64;
+            for run in found.chunk_by(|a, b| !a.is_large() && !b.is_large()) {
+                match run {
+                    [one] if one.is_large() => self.print_large(index, one)?,
+                    _ => self.print_small(index, run)?,
+                }
+            }
+        }
+        Ok((any, cut))
+    }
+
+    /// The same for patterns that are not matched plainly.
+    fn print_matches(&self, index: &Index) -> Result<(bool, u64)> {
+        let (any, cut) = (AtomicBool::new(false), AtomicU64::new(0));
+        let scored = self.matching.allows_errors() || self.matching.both_strands;
+        self.matching.print_all(&self.search, |out, pattern, query| {
+            let mut matches = index.find(query)?;
+            if let Some(most) = self.max_hits.filter(|&most| most < matches.len() as u64) {
+                matches.sort_by_key(|found| found.errors);
+                matches.truncate(most as usize);
+                matches.sort_unstable();
+                cut.fetch_add(1, Relaxed);
+            }
+            any.fetch_or(!matches.is_empty(), Relaxed);
+            for found in matches {
+                let strand = if found.reverse { "-" } else { "+" };
+                let record = Record {
+                    doc: found.doc,
+                    name: index.document_name(found.doc)?,
+                    bytes: found.start..found.end,
+                    errors: scored.then_some(found.errors),
+                    strand: self.matching.both_strands.then_some(strand),
+                };
+                self.push_record(out, pattern, record);
+            }
+            Ok(())
+        })?;
+        Ok((any.into_inner(), cut.into_inner()))
     }
 
     fn count<'a>(&self, index: &Index, patterns: &'a [Pattern]) -> Result<Vec<Found<'a>>> {
@@ -166,25 +222,44 @@ impl Locate {
         for in_one_document in hits.chunk_by(|a, b| a.doc == b.doc) {
             let name = index.document_name(in_one_document[0].doc)?;
             for &Hit { doc, offset, .. } in in_one_document {
-                let end = offset + pattern.as_ref().len() as u64;
-                if self.search.json {
-                    json::line(out, |record| {
-                        record.number("doc", doc).text("name", name);
-                        record.number("start", offset).number("end", end);
-                        record.text("pattern", pattern.given);
-                    });
-                    continue;
-                }
-                push_escaped(out, name);
-                for number in [offset, end] {
-                    out.push(b'\t');
-                    push_number(out, number);
-                }
-                out.push(b'\t');
-                push_escaped(out, pattern.given);
-                out.push(b'\n');
+                let bytes = offset..offset + pattern.as_ref().len() as u64;
+                self.push_record(
+                    out,
+                    pattern,
+                    Record { doc, name, bytes, errors: None, strand: None },
+                );
             }
         }
         Ok(())
+    }
+
+    #[inline]
+    fn push_record(&self, out: &mut Vec<u8>, pattern: &Pattern, record: Record) {
+        let Record { doc, name, bytes, errors, strand } = record;
+        if self.search.json {
+            return json::line(out, |record| {
+                record.number("doc", doc).text("name", name);
+                record.number("start", bytes.start).number("end", bytes.end);
+                record.text("pattern", pattern.given);
+                errors.map(|errors| record.number("errors", errors.into()));
+                strand.map(|strand| record.text("strand", strand));
+            });
+        }
+        push_escaped(out, name);
+        for number in [bytes.start, bytes.end] {
+            out.push(b'\t');
+            push_number(out, number);
+        }
+        out.push(b'\t');
+        push_escaped(out, pattern.given);
+        if let Some(errors) = errors {
+            out.push(b'\t');
+            push_number(out, errors.into());
+        }
+        if let Some(strand) = strand {
+            out.push(b'\t');
+            out.extend(strand.as_bytes());
+        }
+        out.push(b'\n');
     }
 }

@@ -3,6 +3,7 @@
 mod build;
 mod count;
 mod extract;
+mod grep;
 mod info;
 mod locate;
 mod lookup;
@@ -10,6 +11,7 @@ mod verify;
 
 mod bar;
 mod json;
+mod matching;
 mod output;
 mod parallel;
 mod patterns;
@@ -26,9 +28,10 @@ Examples:
   bwix build -o repo.bwix .
   bwix count repo.bwix TODO FIXME
   bwix locate repo.bwix 'fn main'
+  bwix grep repo.bwix -i 'todo|fixme'
   bwix extract repo.bwix --doc ./README.md
 
-The exit status is 0, 1 if locate found nothing, and 2 after any error.";
+The exit status is 0, 1 if locate or grep found nothing, and 2 after any error.";
 
 /// Builds and searches compressed full-text index files
 #[derive(Parser)]
@@ -43,6 +46,7 @@ enum Command {
     Build(build::Build),
     Count(count::Count),
     Locate(locate::Locate),
+    Grep(grep::Grep),
     Extract(extract::Extract),
     Lookup(lookup::Lookup),
     Info(info::Info),
@@ -51,10 +55,12 @@ enum Command {
 
 pub fn run() -> ExitCode {
     let succeed = |()| ExitCode::SUCCESS;
+    let report = |found: bool| ExitCode::from(u8::from(!found));
     let result = match Arguments::parse().command {
         Command::Build(command) => command.run().map(succeed),
         Command::Count(command) => command.run().map(succeed),
-        Command::Locate(command) => command.run().map(|found| ExitCode::from(u8::from(!found))),
+        Command::Locate(command) => command.run().map(report),
+        Command::Grep(command) => command.run().map(report),
         Command::Extract(command) => command.run().map(succeed),
         Command::Lookup(command) => command.run().map(succeed),
         Command::Info(command) => command.run().map(succeed),

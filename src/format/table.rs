@@ -26,10 +26,11 @@ pub(crate) enum Kind {
     Grams,
     Case,
     Metadata,
+    Lines,
 }
 
 /// Kind, tag, name, and whether a reader has to know it; in the order of `Kind`.
-const KINDS: [(Kind, [u8; 4], &str, bool); 13] = [
+const KINDS: [(Kind, [u8; 4], &str, bool); 14] = [
     (Kind::Alphabet, *b"ALPH", "alphabet", true),
     (Kind::Documents, *b"DOCS", "documents", true),
     (Kind::DnaBwt, *b"BWTD", "bwt", true),
@@ -43,6 +44,7 @@ const KINDS: [(Kind, [u8; 4], &str, bool); 13] = [
     (Kind::Grams, *b"GRAM", "k-gram table", false),
     (Kind::Case, *b"CASE", "lower case", true),
     (Kind::Metadata, *b"META", "metadata", false),
+    (Kind::Lines, *b"LINE", "line starts", false),
 ];
 
 #[cfg(feature = "build")]

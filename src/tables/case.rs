@@ -32,20 +32,7 @@ impl Case {
     }
 
     pub fn check(self, pages: Pages, rows: u64) -> Fallible<()> {
-        self.0.check(pages)?;
-        let mut least = 0;
-        for i in 0..self.0.len {
-            let bound = self.0.get(Portable, pages, i)?;
-            let rises = (least..rows).contains(&bound);
-            pages.require(
-                rises,
-                "F2",
-                self.0.offset(i),
-                "the stretches are out of order or range",
-            )?;
-            least = bound + 1;
-        }
-        Ok(())
+        self.0.check_rising(pages, rows, "F2")
     }
 
     /// Turns `text`, which ends in no letter, to upper case. Gives the section, if it needs one.

@@ -4,6 +4,7 @@ mod case;
 mod documents;
 mod grams;
 mod kmers;
+mod lines;
 pub(crate) mod metadata;
 
 pub(crate) use case::Case;
@@ -12,3 +13,4 @@ pub(crate) use documents::Documents;
 pub(crate) use documents::{Catalog, MAX_NAME_LEN};
 pub(crate) use grams::Grams;
 pub(crate) use kmers::{KmerKeys, Kmers};
+pub(crate) use lines::LineStarts;

@@ -14,7 +14,7 @@ use crate::bwt::{Alphabet, Bwt};
 use crate::csa::Csa;
 use crate::error::{Error, Fallible};
 use crate::format::{Fields, Kind, Pages};
-use crate::tables::{Case, Documents, Grams, Kmers};
+use crate::tables::{Case, Documents, Grams, Kmers, LineStarts};
 
 /// Where everything lies in a file, from the few fields at the start of each section.
 #[derive(Debug)]
@@ -27,6 +27,7 @@ pub(crate) struct Parts {
     /// The longest strings first.
     grams: Vec<Grams>,
     case: Option<Case>,
+    pub lines: Option<LineStarts>,
 }
 
 impl Parts {
@@ -42,6 +43,7 @@ impl Parts {
         let kmers = |entry| Fields::read(pages, entry, "K1", |f| Kmers::read(f, &alphabet));
         let case =
             |entry| Fields::read(pages, entry, "F1", |f| Case::read(f, rows, alphabet.folded));
+        let lines = |entry| Fields::read(pages, entry, "R1", |f| LineStarts::read(f, &alphabet));
         let grams = table.all(Kind::Grams);
         let grams = grams.map(|e| Fields::read(pages, e, "G1", |f| Grams::read(f, e.number, rows)));
         let mut grams = grams.collect::<Fallible<Vec<_>>>()?;
@@ -53,6 +55,7 @@ impl Parts {
             kmers: table.find(Kind::Kmers).map(kmers).transpose()?,
             grams,
             case: table.find(Kind::Case).map(case).transpose()?,
+            lines: table.find(Kind::Lines).map(lines).transpose()?,
             alphabet,
         })
     }

@@ -57,7 +57,7 @@ impl View<'_> {
 
     /// Gives every empty range as `[0, 0]`, and refuses one that lies outside the index.
     #[inline(always)]
-    fn finish(self, rows: Rows) -> Fallible<Rows> {
+    pub fn finish(self, rows: Rows) -> Fallible<Rows> {
         if rows[0] < rows[1] { self.inside(rows[1] - 1).map(|_| rows) } else { Ok([0, 0]) }
     }
 
@@ -65,6 +65,13 @@ impl View<'_> {
     pub fn extend(self, rows: Rows, prefix: &[u8]) -> Fallible<Rows> {
         let Parts { bwt, alphabet, .. } = self.parts;
         self.finish(bwt.search(self.cpu, self.pages, alphabet, rows, prefix)?)
+    }
+
+    /// `extend` by one symbol, which may be the terminator.
+    pub fn step(self, rows: Rows, symbol: u16) -> Fallible<Rows> {
+        let mut step = [Step { rows, symbol, lane: 0 }];
+        self.parts.bwt.step_many(self.cpu, self.pages, &mut step, &mut Scratch::default())?;
+        self.finish(step[0].rows)
     }
 
     /// The rows that start with `pattern`.

@@ -23,11 +23,12 @@ impl View<'_> {
         let (pages, parts) = (self.pages, self.parts);
         self.verify_checksums(report)?;
 
-        jobs::run(self.rows(), 5, "checking structures", report, |job| match job {
+        jobs::run(self.rows(), 6, "checking structures", report, |job| match job {
             0 => parts.documents.check(pages),
             1 => parts.bwt.check(pages, &parts.alphabet),
             2 => parts.csa.as_ref().map_or(Ok(()), |csa| csa.check(pages)),
             3 => parts.case.map_or(Ok(()), |case| case.check(pages, self.rows())),
+            4 => parts.lines.map_or(Ok(()), |lines| lines.check(pages)),
             _ => metadata::read(pages).map(drop),
         })?;
         self.check_walk(report)?;

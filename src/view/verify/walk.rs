@@ -1,5 +1,5 @@
 //! Walks the whole text by LF, in many stretches at once, and holds the documents, the samples,
-//! the inverse and the levels against it (spec: rules W1, I2, S3 and L3).
+//! the inverse, the levels and the line starts against it (spec: rules W1, I2, S2, S3, L3 and R2).
 
 use alloc::{vec, vec::Vec};
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -56,7 +56,8 @@ impl View<'_> {
 
         // A wrong start would make the samples look wrong, so their faults wait for the end.
         let (mut scratch, mut samples, mut live) = (Scratch::default(), Ok(()), walks.len());
-        let mut visited = Vec::new();
+        let (mut visited, mut feeds) = (Vec::new(), Vec::new());
+        let feed = self.parts.lines.and(self.parts.alphabet.symbol(b'\n'));
         for _ in 0..inverse.rate.min(self.rows()) {
             // Only the last stretch can be short.
             live -= usize::from(
@@ -68,6 +69,7 @@ impl View<'_> {
             self.lf_many(&mut walks[..live], &mut scratch)?;
             for (walk, position) in walks[..live].iter().zip(&mut positions) {
                 *position -= 1;
+                feeds.extend((Some(walk.symbol) == feed).then_some(*position));
                 let ends = *position + 1 == self.rows();
                 if (walk.row < docs && !self.is_terminator_at(walk.row, *position)?)
                     || (ends && walk.row + 1 != docs)
@@ -84,7 +86,8 @@ impl View<'_> {
                 return Err(wrong(number));
             }
         }
-        samples
+        feeds.sort_unstable();
+        samples.and(self.parts.lines.map_or(Ok(()), |lines| lines.check_run(pages, &feeds)))
     }
 
     /// Checks that the rows of `walks` are looked up as `positions`.

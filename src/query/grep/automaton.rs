@@ -1,0 +1,61 @@
+//! Walks a reversed automaton over the BWT: the two take each byte together, right to left.
+
+use std::ops::ControlFlow;
+
+use regex_automata::hybrid::dfa::DFA;
+use regex_automata::nfa::thompson::{self, WhichCaptures};
+use regex_automata::{Anchored, MatchKind, util::start};
+use regex_syntax::hir::Hir;
+
+use super::syntax::MAX_COMPILED_BYTES;
+use crate::bwt::Rows;
+use crate::error::Fallible;
+use crate::query::explore::{explore, merge};
+use crate::view::View;
+
+fn reversed(hir: &Hir) -> Option<DFA> {
+    let config = thompson::Config::new().reverse(true).utf8(false);
+    let config =
+        config.which_captures(WhichCaptures::None).nfa_size_limit(Some(MAX_COMPILED_BYTES));
+    let nfa = thompson::Compiler::new().configure(config).build_from_hir(hir).ok()?;
+    // Clearing the cache would void the states that the walk holds, so a full one is an error.
+    let config = DFA::config().match_kind(MatchKind::All).minimum_cache_clear_count(Some(0));
+    DFA::builder().configure(config.cache_capacity(MAX_COMPILED_BYTES)).build_from_nfa(nfa).ok()
+}
+
+/// For every place where a match of `hir` ends, the row where the shortest such match starts; or
+/// `None` if finding them takes more than `steps`. `hir` has no assertions.
+pub(super) fn walk(view: View, hir: &Hir, mut steps: u64) -> Fallible<Option<Vec<Rows>>> {
+    let Some(dfa) = reversed(hir) else { return Ok(None) };
+    let (alphabet, mut cache, mut found) = (&view.parts.alphabet, dfa.create_cache(), Vec::new());
+    let anchored = start::Config::new().anchored(Anchored::Yes);
+    let Ok(start) = dfa.start_state(&mut cache, &anchored) else { return Ok(None) };
+
+    let flow = explore(view, vec![([0, view.rows()], start)], |rows, state, branches| {
+        let mut branch = || {
+            if dfa.next_eoi_state(&mut cache, state).ok()?.is_match() {
+                found.push(rows);
+                return Some(());
+            }
+            for symbol in branches.symbols.clone() {
+                let Some(byte) = alphabet.byte(symbol).filter(|&byte| byte != b'\n') else {
+                    continue;
+                };
+                // In a folded index a letter stands for both of its cases.
+                let other = if alphabet.folded { byte.to_ascii_lowercase() } else { byte };
+                let next = dfa.next_state(&mut cache, state, byte).ok()?;
+                let other =
+                    Some(dfa.next_state(&mut cache, state, other).ok()?).filter(|&s| s != next);
+                for next in [next].into_iter().chain(other).filter(|next| !next.is_dead()) {
+                    steps = steps.checked_sub(1)?;
+                    branches.take(symbol, next);
+                }
+            }
+            // Trying the symbols on the automaton costs time too.
+            steps = steps.checked_sub(branches.symbols.len() as u64 / 16)?;
+            Some(())
+        };
+        branch().map_or(ControlFlow::Break(()), ControlFlow::Continue)
+    })?;
+    Ok(flow.is_continue().then(|| merge(found)))
+}

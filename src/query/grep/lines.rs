@@ -1,0 +1,186 @@
+//! Decodes regions, cuts them into lines, and keeps those that match and their context.
+
+use std::collections::VecDeque;
+use std::{fmt, iter::FusedIterator, ops::Range};
+
+use regex_automata::meta::Regex;
+
+use super::regions::{Region, Regions};
+use crate::Result;
+use crate::error::Fallible;
+use crate::view::View;
+
+/// The bytes that are decoded at a time.
+const BATCH: u64 = 1 << 17;
+
+/// A line that matches, or that is context for one.
+///
+/// ```
+/// # let mut builder = bwix::Builder::new();
+/// # builder.add("fruit", b"banana")?;
+/// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+/// let line = index.grep(&bwix::Grep::new("(an)+"))?.next().unwrap()?;
+/// assert_eq!(&line.text[line.matches[0].clone()], b"anan");
+/// # Ok::<(), bwix::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Line {
+    /// The document's number.
+    pub doc: u64,
+    /// The line's number in its document, from 1.
+    pub number: u64,
+    /// The offset of `text` in the document.
+    pub offset: u64,
+    /// The line without its line feed, and without a UTF-8 byte order mark that starts a document.
+    pub text: Vec<u8>,
+    /// Where in `text` the matches lie, leftmost first and not overlapping. Context has none.
+    pub matches: Vec<Range<usize>>,
+}
+
+/// The lines from [`Index::grep`](crate::Index::grep), which are decoded as the iterator advances.
+/// It ends after an error.
+///
+/// ```
+/// # let mut builder = bwix::Builder::new();
+/// # builder.add("fruit", b"banana")?;
+/// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+/// assert_eq!(index.grep(&bwix::Grep::new("^nan"))?.count(), 0);
+/// # Ok::<(), bwix::Error>(())
+/// ```
+pub struct Lines<'a> {
+    view: View<'a>,
+    /// `None` once the search has ended.
+    regions: Option<Regions<'a>>,
+    /// What is left of a region that did not fit in the last batch.
+    rest: Option<(u64, Range<u64>)>,
+    sieve: Sieve,
+}
+
+/// Takes the bytes of one region after the other.
+struct Sieve {
+    regex: Regex,
+    context: [u64; 2],
+    /// The document, number and offset of the next line, and its bytes so far.
+    doc: u64,
+    number: u64,
+    offset: u64,
+    partial: Vec<u8>,
+    /// Lines that will be context if a match comes soon, and how many are owed to the last match.
+    held: VecDeque<Line>,
+    owed: u64,
+    ready: VecDeque<Line>,
+}
+
+impl Sieve {
+    fn start(&mut self, region: &Region) {
+        (self.doc, self.number, self.offset) = (region.doc, region.line, region.bytes.start);
+        self.held.clear();
+        self.owed = 0;
+    }
+
+    fn push(&mut self, bytes: &[u8], ends_region: bool) {
+        let mut partial = std::mem::take(&mut self.partial);
+        for piece in bytes.split_inclusive(|&byte| byte == b'\n') {
+            partial.extend_from_slice(piece);
+            if let Some(text) = partial.strip_suffix(b"\n") {
+                self.sift(text);
+                partial.clear();
+            }
+        }
+        if ends_region && !partial.is_empty() {
+            self.sift(&partial);
+            partial.clear();
+        }
+        self.partial = partial;
+    }
+
+    fn sift(&mut self, whole: &[u8]) {
+        let text =
+            whole.strip_prefix(b"\xef\xbb\xbf").filter(|_| self.offset == 0).unwrap_or(whole);
+        let (doc, number) = (self.doc, self.number);
+        let offset = self.offset + (whole.len() - text.len()) as u64;
+        let line = |matches| Line { doc, number, offset, text: text.to_vec(), matches };
+        (self.number, self.offset) = (number + 1, self.offset + whole.len() as u64 + 1);
+
+        if self.regex.is_match(text) {
+            self.ready.append(&mut self.held);
+            self.ready.push_back(line(self.regex.find_iter(text).map(|m| m.range()).collect()));
+            self.owed = self.context[1];
+        } else if self.owed > 0 {
+            self.owed -= 1;
+            self.ready.push_back(line(Vec::new()));
+        } else if self.context[0] > 0 {
+            if self.held.len() as u64 == self.context[0] {
+                self.held.pop_front();
+            }
+            self.held.push_back(line(Vec::new()));
+        }
+    }
+}
+
+impl<'a> Lines<'a> {
+    pub(super) fn new(
+        view: View<'a>,
+        regex: Regex,
+        regions: Regions<'a>,
+        context: [u64; 2],
+    ) -> Self {
+        let (partial, held, ready) = Default::default();
+        let sieve =
+            Sieve { regex, context, doc: 0, number: 0, offset: 0, partial, held, owed: 0, ready };
+        Self { view, regions: Some(regions), rest: None, sieve }
+    }
+
+    /// Decodes and sifts a batch. Says whether more may follow.
+    fn advance(&mut self) -> Fallible<bool> {
+        let Some(regions) = &mut self.regions else { return Ok(false) };
+        // Without samples, every piece would be decoded from the end of its document.
+        let most = if self.view.parts.csa.is_some() { BATCH } else { u64::MAX };
+        let (mut pieces, mut edges, mut size) = (Vec::new(), Vec::new(), 0);
+        while size < BATCH {
+            let ((doc, bytes), started) = match self.rest.take() {
+                Some(rest) => (rest, None),
+                None => match regions.next()? {
+                    Some(region) => ((region.doc, region.bytes.clone()), Some(region)),
+                    None => break,
+                },
+            };
+            let end = bytes.end.min(bytes.start.saturating_add(most));
+            self.rest = (end < bytes.end).then_some((doc, end..bytes.end));
+            pieces.push((doc, bytes.start..end));
+            edges.push((started, end == bytes.end));
+            size += end - bytes.start + 16;
+        }
+        for (text, (started, ends)) in self.view.extract_many(&pieces)?.iter().zip(edges) {
+            started.inspect(|region| self.sieve.start(region));
+            self.sieve.push(text, ends);
+        }
+        Ok(size >= BATCH)
+    }
+}
+
+impl Iterator for Lines<'_> {
+    type Item = Result<Line>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        while self.sieve.ready.is_empty() && self.regions.is_some() {
+            let more = self.advance();
+            if !matches!(more, Ok(true)) {
+                self.regions = None;
+            }
+            if let Err(fault) = more {
+                return Some(Err(fault.into()));
+            }
+        }
+        self.sieve.ready.pop_front().map(Ok)
+    }
+}
+
+impl FusedIterator for Lines<'_> {}
+
+impl fmt::Debug for Lines<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Lines").finish_non_exhaustive()
+    }
+}
