@@ -61,20 +61,24 @@ class Suite:
 
     def add_valid(self, case: Valid) -> None:
         metadata = ok(*(to_hex(string) for pair in case.metadata for string in pair))
-        entry = {
+        entry: dict[str, object] = {
             "text": self.add_text(case.text),
             "samples": case.samples,
             "answers": {"metadata": metadata},
         }
+        if case.lines:
+            entry["lines"] = True
         self.manifest["valid"].append(self.freeze(f"valid/{case.name}.bwix", case.make) | entry)
 
     def add_invalid(self, case: Invalid) -> None:
-        entry = {
+        entry: dict[str, object] = {
             "text": self.add_text(case.text),
             "class": CLASS_OF_RULE.get(case.rule, "invalid"),
             "rule": case.rule,
             "also": case.also,
         }
+        if case.lines:
+            entry["lines"] = True
         name = f"invalid/{case.rule}-{case.name}.bwix"
         self.manifest["invalid"].append(self.freeze(name, case.make) | entry)
 

@@ -14,12 +14,14 @@ import tempfile
 import threading
 from collections import Counter
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import IO
 
 HERE = Path(__file__).resolve().parent
 NEED_SAMPLES = ("locate", "lookup", "inverse")
-QUERIES_OF_EACH_KIND = 6  # sent to an invalid file
+QUERIES_OF_EACH_KIND = 6  # sent to an invalid file, which also gets every `line` request
+LINE_QUERIES = 2000  # a text with more bytes gets about so many, evenly spread
 
 
 class Failure(Exception):
@@ -45,21 +47,24 @@ class Suite:
                 raise SystemExit(f"{path} is missing")
             if hashlib.sha256(path.read_bytes()).hexdigest() != entry["sha256"]:
                 self.problems.append(f"{entry['file']}: the frozen file has changed")
-        texts = {
-            entry["file"]: json.loads((folder / entry["file"]).read_bytes())["answers"]
-            for entry in manifest["texts"]
-        }
+        texts, bodies = {}, {}
+        for entry in manifest["texts"]:
+            text = json.loads((folder / entry["file"]).read_bytes())
+            texts[entry["file"]] = text["answers"]
+            bodies[entry["file"]] = tuple(from_hex(d["bytes"]) for d in text["documents"])
         self.cases = []
         for entry in manifest["valid"]:
             answers = texts[entry["text"]] | entry["answers"]
             if not entry["samples"]:
                 answers = without_samples(answers)
+            answers |= (scan_lines if entry.get("lines") else without_lines)(bodies[entry["text"]])
             self.cases.append(Case(entry["file"], folder / entry["file"], answers))
         for entry in manifest["invalid"]:
             name, rules = entry["file"], (entry["rule"], *entry["also"])
-            self.cases.append(
-                Case(name, folder / name, texts[entry["text"]], entry["class"], rules)
-            )
+            answers = texts[entry["text"]]
+            if entry.get("lines"):
+                answers = answers | scan_lines(bodies[entry["text"]])
+            self.cases.append(Case(name, folder / name, answers, entry["class"], rules))
 
     def check_rules(self, rules: list[str]) -> None:
         covered = {case.rules[0] for case in self.cases if case.rules}
@@ -79,6 +84,30 @@ def without_samples(answers: dict[str, str]) -> dict[str, str]:
         for request, answer in answers.items()
         if verb_of(request) not in NEED_SAMPLES or answer.startswith("ok")
     }
+
+
+def from_hex(word: str) -> bytes:
+    return b"" if word == "-" else bytes.fromhex(word)
+
+
+@cache
+def scan_lines(bodies: tuple[bytes, ...]) -> dict[str, str]:
+    """The `line` requests for some documents, answered by counting line feeds."""
+    step = sum(map(len, bodies)) // LINE_QUERIES + 1
+    answers = {}
+    for d, body in enumerate(bodies):
+        for offset in reversed(range(len(body) - 1, -1, -step)):
+            feeds = body.count(b"\n", 0, offset)
+            answers[f"line {d} {offset}"] = f"ok {feeds}"
+        answers[f"line {d} {len(body)}"] = "error bad-argument"
+    answers[f"line {len(bodies)} 0"] = "error bad-argument"
+    return answers
+
+
+def without_lines(bodies: tuple[bytes, ...]) -> dict[str, str]:
+    """Asks about an offset that exists, if there is one, so that only one error applies."""
+    d = next((d for d, body in enumerate(bodies) if body), None)
+    return {} if d is None else {f"line {d} 0": "error missing-section"}
 
 
 def shorten(line: str) -> str:
@@ -185,7 +214,7 @@ def query_invalid(reader: Reader, case: Case) -> None:
             answer = reader.ask(request)
             if answer not in (expected, "unsupported") and not answer.startswith("error "):
                 raise mismatch(request, f"{shorten(expected)}` or an `error", answer)
-        elif sent[verb_of(request)] <= QUERIES_OF_EACH_KIND:
+        elif sent[verb_of(request)] <= QUERIES_OF_EACH_KIND or verb_of(request) == "line":
             reader.ask(request)
     reader.ask("metadata")
 

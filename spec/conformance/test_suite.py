@@ -13,6 +13,7 @@ from unittest import mock
 HERE = Path(__file__).resolve().parent
 REFERENCE = HERE.parent / "reference"
 MANIFEST = json.loads((HERE / "manifest.json").read_bytes())
+LAYOUT_RULES = ("A1", "D1", "T1", "N1", "S1", "L1", "I1", "K1", "G1", "F1", "R1", "M1")
 sys.path.insert(0, str(REFERENCE))
 
 from reader import container, errors, fields, index, verify  # noqa: E402
@@ -50,6 +51,16 @@ class Runner(unittest.TestCase):
         output = self.run_suite("valid/bwt?-banana.bwix", fails=True)
         self.assertRegex(output, r"FAIL valid/bwtd-banana.bwix: \w+ .*: expected `ok")
         self.assertIn("2 passed, 1 failed", output)
+
+    def test_a_line_feed_counted_into_the_next_line_fails(self):
+        self.plant("index.py", "before(start + offset)", "before(start + offset + 1)")
+        output = self.run_suite("valid/line-final-feed.bwix", fails=True)
+        self.assertIn("line 0 3: expected `ok 0`, got `ok 1`", output)
+
+    def test_a_line_number_without_the_section_fails(self):
+        self.plant_in_request("line", "return [0]")
+        output = self.run_suite("valid/bwtf-banana.bwix", fails=True)
+        self.assertIn("line 0 0: expected `error missing-section`", output)
 
     def test_a_skipped_check_fails_its_rule(self):
         self.plant("documents.py", "require(hint == d,", "require(True,")
@@ -113,9 +124,7 @@ def broken_rules(data):
         if not holds:
             found.add(rule)
             # Nothing can be read past a broken container or layout.
-            if rule in ("A1", "D1", "T1", "N1", "S1", "L1", "I1", "K1", "G1", "F1", "M1") or (
-                rule.startswith("C") and rule not in ("C12", "C13", "C14")
-            ):
+            if rule in LAYOUT_RULES or (rule.startswith("C") and rule not in ("C12", "C13", "C14")):
                 errors.require(holds, rule, *place)
 
     with contextlib.ExitStack() as stack:

@@ -7,7 +7,7 @@ from .dice import Dice
 from .model import Text
 
 BAD = "error bad-argument"
-BOUNDARIES = (128, 224, 255, 256, 448, 512, 6630, 57344)
+BOUNDARIES = (128, 224, 255, 256, 448, 512, 6630, 57344, 65536)
 MOST_HITS = 40
 
 

@@ -20,6 +20,7 @@ class Valid:
     make: Callable[[], bytes]
     samples: bool = True
     metadata: tuple[tuple[bytes, bytes], ...] = ()
+    lines: bool = False
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Invalid:
     text: Text
     make: Callable[[], bytes]
     also: tuple[str, ...] = ()
+    lines: bool = False
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,8 @@ def valid(
     patch: Callable[[bytearray], object] | None = None,
 ) -> Valid:
     recipe = Recipe(text, style, edits, patch=patch)
-    return Valid(name, text, recipe, bool(style.rate or style.levels), style.metadata or ())
+    samples = bool(style.rate or style.levels)
+    return Valid(name, text, recipe, samples, style.metadata or (), style.lines)
 
 
 def invalid(
@@ -76,4 +79,6 @@ def invalid(
 ) -> Invalid:
     """`rules` is the rule that the file is about, and then those that break with it."""
     rule, *also = rules.split()
-    return Invalid(rule, name, text, Recipe(text, style, edits, lie, patch), tuple(also))
+    return Invalid(
+        rule, name, text, Recipe(text, style, edits, lie, patch), tuple(also), style.lines
+    )

@@ -72,7 +72,7 @@ def hybrid(tag: str, style: Style, by_rank: str, by_bits: str) -> Iterator[Inval
 
 def elias_fano(tag: str, style: Style, by_value: str) -> Iterator[Invalid]:
     """Each sequence has two blocks. The rule `by_value` breaks if a value is lost."""
-    text = texts.stretches(80) if tag == "CASE" else texts.rows(449)
+    text = {"LEVL": texts.rows(449), "CASE": texts.stretches(80), "LINE": texts.feeds(160)}[tag]
 
     def broken(rules: str, name: str, *edits: Edit, split: str = "usual") -> Invalid:
         return invalid(rules, f"{tag.lower()}-{name}", text, replace(style, split=split), *edits)
@@ -97,6 +97,12 @@ def elias_fano(tag: str, style: Style, by_value: str) -> Iterator[Invalid]:
         yield broken("E1", "seven-words", split="seven-words")
         yield invalid(
             "E1", "levl-words-but-no-blocks", texts.ONE_EMPTY, style, grow, append(payload, 0)
+        )
+    if tag == "LINE":
+        yield broken("E1 R2", "base-too-great", add(directory, 1 << 48))
+        yield broken("E1", "seven-words", split="seven-words")
+        yield invalid(
+            "E1", "line-words-but-no-blocks", texts.BANANA, style, grow, append(payload, 0)
         )
 
 
@@ -210,5 +216,6 @@ def cases() -> Iterator[Invalid]:
     yield from hybrid("BWTS", Style("BWTS", rate=0), "T5 W1", "T2 T3 T5 T6 T7 W1")
     yield from elias_fano("LEVL", Style(levels=1), "L3")
     yield from elias_fano("CASE", Style(), "F2")
+    yield from elias_fano("LINE", Style(lines=True), "R2")
     for tag in ENCODINGS:
         yield from trees(tag)

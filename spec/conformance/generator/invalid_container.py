@@ -142,6 +142,12 @@ def pages() -> Iterator[Invalid]:
         for section in draft.sections[2:]:
             section.gap = 4096
 
+    def across_pages(draft: Draft) -> None:
+        # Opening reads only the start of the last section, and the damage is in the next page.
+        at = 40 + 24 * (len(draft.sections) - 1)
+        (offset,) = struct.unpack_from("<Q", draft.encode(), at)
+        draft.sections[-1].gap = (-64 - offset) % 4096
+
     def copy_halfway(data: bytearray) -> None:
         other = write(texts.rows(6630), replace(large, shape="scattered")).encode()
         data[4096:8192] = other[4096:8192]
@@ -177,6 +183,8 @@ def pages() -> Iterator[Invalid]:
         yield invalid("C11", tag.lower(), text, style, patch=damage_section(tag.encode()))
     in_case = damage_section(b"CASE")
     yield invalid("C11", "case", texts.MASKED, Style(), pages_of_their_own, patch=in_case)
+    wide, in_line = Style(lines=True, split="l-48"), damage_section(b"LINE")
+    yield invalid("C11", "line", texts.feeds(160), wide, across_pages, patch=in_line)
     yield patched("C12", "wrong-salt", lambda data: seal(data, salt_error=1))
     yield patched("C13", "before-first-section", nonzero(lambda _: 192), set_entry("ALPH", gap=64))
     after = nonzero(lambda data: data.index(b"\xc3" * 21) + 21)

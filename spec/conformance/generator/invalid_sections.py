@@ -4,13 +4,25 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from . import texts
-from .blocks import hybrid
+from .blocks import elias_fano, hybrid, in_blocks
 from .cases import ENCODINGS, Edit, Invalid, invalid
-from .edits import add, append, change, exchange, first, flip, put, section_at, set_entry, swap
+from .edits import (
+    add,
+    append,
+    change,
+    exchange,
+    first,
+    flip,
+    put,
+    remove,
+    section_at,
+    set_entry,
+    swap,
+)
 from .layout import Draft, Section, width
 from .model import Arrays, Text
 from .style import Style
-from .writer import case, gram_slot
+from .writer import case, gram_slot, line_starts
 
 TEXT = texts.FEW
 BARE = Style(rate=0)
@@ -304,6 +316,57 @@ def extras() -> Iterator[Invalid]:
         yield invalid("M2", f"key-{name}", TEXT, pairs(key))
 
 
+def lines() -> Iterator[Invalid]:
+    text, style = texts.LINE_ENDS, Style(lines=True)
+    right = line_starts(text)
+
+    def store(values: list[int]) -> Edit:
+        def edit(draft: Draft) -> None:
+            draft.get("LINE").fields = elias_fano(in_blocks(values), Style(split="no-highs"))
+
+        return edit
+
+    def wrong(name: str, values: list[int]) -> Invalid:
+        return invalid("R2", name, text, style, store(values))
+
+    yield from lengths("R1", "LINE", text, style)
+    yield invalid("R1", "empty-without-feeds", TEXT, style, set_entry("LINE", resize=-8))
+    yield invalid("R1 E1", "huge-size", text, style, put("LINE.size", 2**48))
+    yield invalid("R1 E1", "size-wraps-around", text, style, add("LINE.size", 2**61))
+    yield invalid("R1 E1 R2", "values-without-feeds", TEXT, style, store([3]))
+    yield invalid("R1 E1 R2", "feeds-without-values", text, style, store([]))
+    for name, count, stored in (("block-too-many", 128, 129), ("block-too-few", 129, 128)):
+        values = [*line_starts(texts.feeds(count)), texts.feeds(count).n][:stored]
+        yield invalid("R1 E1 R2", name, texts.feeds(count), style, store(values))
+    yield invalid("R1", "no-samples", text, replace(style, rate=0))
+    yield invalid("R1", "no-samples-and-no-feeds", TEXT, replace(style, rate=0))
+    yield invalid("R1 C14", "no-invs", text, style, remove("INVS"))
+
+    yield wrong("at-the-feeds", [p - 1 for p in right])
+    yield wrong("first-is-0", [0, *right[1:]])
+    yield wrong("first-too-high", [right[0] + 1, *right[1:]])
+    yield wrong("last-too-low", [*right[:-1], right[-1] - 1])
+    yield wrong("last-is-n", [*right[:-1], text.n])
+    yield wrong("last-right-only-modulo-n", [*right[:-1], right[-1] + text.n])
+    yield wrong("last-right-only-in-32-bits", [*right[:-1], right[-1] + 2**32])
+    # Each of these values follows a line feed.
+    yield wrong("values-fall", [right[1], right[0], *right[2:]])
+    yield wrong("value-twice", [right[0], right[0], *right[2:]])
+    yield wrong("after-the-terminator", [p + (p + 1 in text.starts) for p in right])
+    yield wrong("terminators-not-counted", [p - text.suffixes[p][1] for p in right])
+    two_blocks = texts.feeds(160)
+    yield invalid("R2", "second-block", two_blocks, style, add("LINE.directory", -1, 2))
+    yield invalid("R2", "falls-between-blocks", two_blocks, style, put("LINE.directory", 0, 2))
+    yield invalid("R2", "huge-base", two_blocks, style, put("LINE.directory", 2**48 - 1))
+    shifted = add("LINE.directory", 1)
+    for encoding in ENCODINGS:
+        yield invalid(
+            "R2", f"{encoding.lower()}-shifted", text, replace(style, encoding=encoding), shifted
+        )
+    yield invalid("R2", "with-levels", text, replace(style, levels=2), shifted)
+    yield invalid("R2", "folded", texts.FOLDED_LINES, style, shifted)
+
+
 def walk() -> Iterator[Invalid]:
     def short_cycle(arrays: Arrays) -> None:
         # `a$a` sends the last row to itself, and leaves row 0 at the last position.
@@ -336,5 +399,5 @@ def walk() -> Iterator[Invalid]:
 
 
 def cases() -> Iterator[Invalid]:
-    for group in (alphabet, documents, dna, samples, levels, kmers, grams, extras, walk):
+    for group in (alphabet, documents, dna, samples, levels, kmers, grams, extras, lines, walk):
         yield from group()

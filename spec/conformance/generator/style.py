@@ -19,6 +19,7 @@ class Style:
     kmer_symbols: tuple[int, ...] = (1, 2, 3, 4)
     grams: tuple[int, ...] = ()
     slots: int = 61
+    lines: bool = False
     metadata: tuple[tuple[bytes, bytes], ...] | None = None
     noise: bool = False  # fill all that a reader must ignore
     tree_fault: str = ""  # makes the file invalid; see bwt.py

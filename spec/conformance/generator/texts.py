@@ -44,6 +44,22 @@ def stretches(count: int) -> Text:
     return numbered(f"stretches-{count}", [b"".join(parts)], folded=True)
 
 
+@cache
+def feeds(count: int) -> Text:
+    """`count` line feeds in two documents. The long first line leaves room for a low `base`."""
+    dice = Dice(f"feeds-{count}")
+    parts = [dice.string(b"ab", dice.below(2)) + b"\n" for _ in range(count)]
+    return numbered(f"feeds-{count}", [b"ab" * 400 + b"".join(parts[:50]), b"".join(parts[50:])])
+
+
+def repeats() -> Text:
+    """70,000 rows: 35 copies of some lines of DNA, each with one letter made an N."""
+    dice = Dice("repeats")
+    body = b"\n".join(dice.string(b"ACGT", 99) for _ in range(20))
+    places = (dice.below(len(body)) for _ in range(35))
+    return numbered("rows-70000", [body[:at] + b"N" + body[at + 1 :] for at in places])
+
+
 BANANA = Text("banana", ((b"fruit", b"banana"),))
 TWO_LETTERS = numbered("two-letters", [b"aa"])
 SIX_ROWS = numbered("six-rows", [b"level"])
@@ -78,3 +94,13 @@ MIXED_CASE = numbered(
     "mixed-case", [b"Hello, World: @az[ `AZ{ \xe9\xc9 end", b"", b"more of It"], folded=True
 )
 UPPER_CASE = numbered("folded-upper-case", [b"GATTACA", b"TACO CAT"], folded=True)
+ONE_FEED = numbered("one-feed", [b"\n"])
+ONLY_FEEDS = numbered("only-feeds", [b"\n" * 200, b"\n", b"", b"\n" * 99])
+FINAL_FEED = numbered("final-feed", [b"one\ntwo\n\nfour\n"])
+NO_FINAL_FEED = numbered("no-final-feed", [b"one\ntwo\n\nfour"])
+LINE_ENDS = numbered(
+    "line-ends",
+    [b"", b"a\nb\n", b"", b"", b"\nc", b"none", b"\n", b"\n\nd\r\ne\rf\v\f\x85\0\t\ng", b""],
+)
+FOLDED_LINES = numbered("folded-lines", [b"One\ntwo\nTHREE\n", b"j\nJ*\n\nend"], folded=True)
+REPEATS = repeats()

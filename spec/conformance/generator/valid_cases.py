@@ -183,6 +183,42 @@ def building_blocks() -> Iterator[Valid]:
         yield valid(f"noise-{encoding.lower()}-empty", texts.NOTHING, Style(encoding, noise=True))
 
 
+def lines() -> Iterator[Valid]:
+    style = Style(lines=True)
+    for encoding in ENCODINGS:
+        for text in (texts.BANANA, texts.ONLY_FEEDS, texts.LINE_ENDS, texts.FOLDED_LINES):
+            name = f"line-{encoding.lower()}-{text.name}"
+            yield valid(name, text, replace(style, encoding=encoding))
+        levels = replace(style, encoding=encoding, levels=3)
+        yield valid(f"line-{encoding.lower()}-levels", texts.PROSE, levels)
+    for text in (
+        texts.NOTHING,
+        texts.ALL_EMPTY,
+        texts.ONE_FEED,
+        texts.FINAL_FEED,
+        texts.NO_FINAL_FEED,
+        texts.MANY,
+        texts.LOPSIDED,
+        texts.ALL_BYTES,
+        *map(texts.feeds, (127, 128, 129, 256, 257)),
+    ):
+        yield valid(f"line-{text.name}", text, replace(style, shift=2))
+    for split in ("fewest-lows", "no-highs", "l-48", "six-words"):
+        yield valid(f"line-split-{split}", texts.feeds(160), replace(style, split=split))
+    yield valid("line-noise", texts.PROSE, replace(style, noise=True))
+    text = texts.LINE_ENDS
+    yield valid("line-required", text, style, set_entry("LINE", flags=1))
+    yield valid("line-first-section", text, style, lambda draft: draft.sections.reverse())
+    yield valid("line-unknown-number", text, Style(), insert(b"LINE", 1))
+    yield valid("line-and-unknown-number", text, style, insert(b"LINE", 1))
+
+
+def many_rows() -> Iterator[Valid]:
+    for encoding in ENCODINGS:
+        style = Style(encoding, shift=8, rate=64, inverse_rate=256, lines=True)
+        yield valid(f"{encoding.lower()}-rows-70000", texts.REPEATS, style)
+
+
 def cases() -> Iterator[Valid]:
-    for group in (encodings, samples, extras, containers, trees, building_blocks):
+    for group in (encodings, samples, extras, containers, trees, building_blocks, lines, many_rows):
         yield from group()

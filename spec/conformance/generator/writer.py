@@ -121,6 +121,10 @@ def case(bounds: list[int], style: Style) -> Fields:
     return {"stretches": words(len(bounds) // 2), **elias_fano(in_blocks(bounds), style)}
 
 
+def line_starts(text: Text) -> list[int]:
+    return [p + 1 for p, (rest, _) in enumerate(text.suffixes) if rest.startswith(b"\n")]
+
+
 def metadata(pairs: tuple[tuple[bytes, bytes], ...]) -> Fields:
     fields = {"pairs": words(len(pairs))}
     for i, pair in enumerate(pairs):
@@ -148,6 +152,8 @@ def write(text: Text, style: Style, arrays: Arrays | None = None) -> Draft:
     sections += [Section(b"GRAM", grams(text, k, style), number=k) for k in style.grams]
     if text.folded and (bounds := case_bounds(text)):
         sections.append(Section(b"CASE", case(bounds, style), flags=1))
+    if style.lines:
+        sections.append(Section(b"LINE", elias_fano(in_blocks(line_starts(text)), style)))
     if style.metadata is not None:
         sections.append(Section(b"META", metadata(style.metadata)))
     return Draft(sections, style.noise)

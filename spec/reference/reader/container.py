@@ -14,7 +14,7 @@ PAGE = 4096
 
 ENCODINGS = ("BWTD", "BWTF", "BWTS")
 NUMBERED_TAGS = ("LEVL", "GRAM")
-SINGLE_TAGS = ("ALPH", "DOCS", *ENCODINGS, "SAMP", "MARK", "INVS", "KMER", "CASE", "META")
+SINGLE_TAGS = ("ALPH", "DOCS", *ENCODINGS, "SAMP", "MARK", "INVS", "KMER", "CASE", "LINE", "META")
 
 
 def ceil_div(a: int, b: int) -> int:

@@ -1,10 +1,12 @@
-"""CASE and META: F1, F2, M1 and M2."""
+"""CASE, LINE and META: F1, F2, R1, R2, M1 and M2."""
 
 from bisect import bisect_right
 
 from .alphabet import Alphabet
 from .eliasfano import EliasFano
 from .fields import MAX48, Layout, Packed
+
+LINE_FEED = 0x0A
 
 
 class Case:
@@ -30,6 +32,23 @@ class Case:
             bound = self.bounds[i]
             self.bounds.require(before < bound < self.n, "F2", i, f"bound {i} cannot be {bound}")
             before = bound
+
+
+class LineStarts:
+    def __init__(self, layout: Layout, alphabet: Alphabet, has_invs: bool) -> None:
+        layout.require(has_invs, "the file has no INVS")
+        self.symbol = alphabet.symbol_of.get(LINE_FEED)
+        self.values = EliasFano(layout, 0 if self.symbol is None else alphabet.count(self.symbol))
+        layout.finish()
+
+    def before(self, position: int) -> int:
+        return bisect_right(self.values, position)
+
+    def check(self, text: list[int]) -> None:
+        self.values.check()
+        starts = (position + 1 for position, s in enumerate(text) if s == self.symbol)
+        for j, due in enumerate(starts):
+            self.values.require(self.values[j] == due, "R2", j, f"value {j} should be {due}")
 
 
 class Metadata:

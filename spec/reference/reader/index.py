@@ -7,7 +7,7 @@ from .container import ENCODINGS, Container, round_up
 from .dna import Dna
 from .documents import Documents
 from .errors import ReadError, astray
-from .extras import Case, Metadata
+from .extras import Case, LineStarts, Metadata
 from .fields import Layout
 from .samples import InverseSamples, Level, Marks, Samples
 from .tables import Grams, Kmers, Rows
@@ -34,7 +34,7 @@ class Index:
         self._steps: dict[int, tuple[int, int]] = {}
 
         self.samples = self.marks = self.inverse_samples = None
-        self.kmers = self.case = self.meta = None
+        self.kmers = self.case = self.line_starts = self.meta = None
         levels = self._layouts("LEVL", "L1")
         for layout in self._layouts("SAMP", "S1"):
             self.samples = Samples(layout, n)
@@ -50,6 +50,8 @@ class Index:
         self.grams = [Grams(layout, alphabet) for layout in self._layouts("GRAM", "G1")]
         for layout in self._layouts("CASE", "F1"):
             self.case = Case(layout, alphabet)
+        for layout in self._layouts("LINE", "R1"):
+            self.line_starts = LineStarts(layout, alphabet, self.inverse_samples is not None)
         for layout in self._layouts("META", "M1"):
             self.meta = Metadata(layout)
 
@@ -86,6 +88,14 @@ class Index:
         check_argument("document", d, self.documents.count)
         start, terminator = self.documents.extent(d)
         return terminator - start
+
+    def line(self, d: int, offset: int) -> int:
+        """The number, from 0, of the line of document `d` that holds an offset."""
+        if self.line_starts is None:
+            raise ReadError("missing-section", "the index has no line starts")
+        check_argument("offset", offset, self.length(d))
+        start = self.documents.starts[d]
+        return self.line_starts.before(start + offset) - self.line_starts.before(start)
 
     def metadata(self) -> list[tuple[bytes, bytes]]:
         return self.meta.pairs() if self.meta else []

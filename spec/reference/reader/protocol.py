@@ -75,6 +75,8 @@ class Session:
                 return [self.index.lf(number(row))]
             case ["psi", row]:
                 return [self.index.psi(number(row))]
+            case ["line", d, offset]:
+                return [self.index.line(number(d), number(offset))]
             case ["metadata"]:
                 return [to_hex(string) for pair in self.index.metadata() for string in pair]
         return None

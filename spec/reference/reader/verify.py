@@ -63,5 +63,7 @@ def verify(index: Index) -> None:
         grams.check(walk.search)
     if index.case:
         index.case.check()
+    if index.line_starts:
+        index.line_starts.check(walk.text)
     if index.meta:
         index.meta.check()
