@@ -46,6 +46,9 @@ fn answer(open: &mut Option<Index<'static>>, request: &[&str]) -> Result<Option<
         ["inverse", position] => vec![index.inverse_lookup(number(position)?)?.to_string()],
         ["lf", row] => vec![index.lf(number(row)?)?.to_string()],
         ["psi", row] => vec![index.psi(number(row)?)?.to_string()],
+        ["line", doc, offset] => {
+            vec![(index.line_number(number(doc)?, number(offset)?)? - 1).to_string()]
+        }
         ["metadata"] => index
             .metadata()?
             .iter()

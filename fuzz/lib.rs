@@ -4,3 +4,5 @@
 pub mod harness;
 #[path = "../tests/library/model.rs"]
 pub mod model;
+#[path = "../tests/library/scans.rs"]
+pub mod scans;

@@ -63,6 +63,7 @@ trait Encoding {
 }
 
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "there is one for each open index")]
 pub(crate) enum Bwt {
     Dna(Dna),
     Fast(Tree<Lines>),

@@ -45,7 +45,7 @@ pub struct Build {
     /// Store K levels of the compressed suffix array, which sets the sample rate to 2^K
     #[arg(long, value_name = "K|auto", value_parser = parse_levels)]
     levels: Option<Levels>,
-    /// Store no line starts; today no index has them
+    /// Store no line starts, which saves about a byte a line; grep then decodes whole documents
     #[arg(long)]
     no_line_numbers: bool,
     /// The number of threads; 0 is one for each core
@@ -102,6 +102,7 @@ impl Build {
         let left_out = inputs.left_out;
 
         let mut builder = self.builder().fold_case(inputs.folds_case()).progress(bar.reporter());
+        builder = builder.line_numbers(!self.no_line_numbers && !inputs.folds_case());
         let fits = |size: Size| builder.check(size.bytes, size.documents);
         match fits(inputs.stored_size()) {
             // Headers and line breaks take no memory, so a closer look may find that it fits.

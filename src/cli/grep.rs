@@ -43,7 +43,7 @@ pub struct Grep {
     #[arg(short, long)]
     word_regexp: bool,
     /// Print NAME:COUNT, the number of matching lines; with -o, of matches
-    #[arg(short, long, overrides_with = "files_with_matches")]
+    #[arg(short, long)]
     count: bool,
     /// Print only the names of the documents that match
     #[arg(short = 'l', long)]

@@ -60,8 +60,8 @@ fn the_32_symbol_example() {
             values.iter().map(|&value| if value == 0 { 32 >> k } else { value }).collect()
         };
         assert_eq!(lookup(0, &[5 - 1]), [17]);
-        for k in 0..4 {
-            assert_eq!(lookup(k, &(0..32 >> k).collect::<Vec<_>>()), numbers(SA[k]));
+        for (k, sa) in SA.into_iter().enumerate() {
+            assert_eq!(lookup(k, &(0..32 >> k).collect::<Vec<_>>()), numbers(sa));
         }
 
         for (k, level) in levels.iter().enumerate() {

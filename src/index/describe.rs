@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::{Index, below};
 use crate::bwt::Bwt;
 use crate::tables::metadata;
-use crate::{Result, Section};
+use crate::{Error, Result, Section};
 
 /// The choice between speed and size. Both profiles answer every query alike.
 ///
@@ -80,6 +80,27 @@ impl Index<'_> {
     pub fn document_name(&self, doc: u64) -> Result<&[u8]> {
         let doc = below(doc, self.document_count(), "document")?;
         Ok(self.parts.documents.name(self.view().pages, doc)?)
+    }
+
+    /// The number, from 1, of the line of document `doc` that has the byte at `offset`. It needs
+    /// an index with [`line_numbers`](crate::Builder::line_numbers).
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new().line_numbers(true);
+    /// builder.add("list", "apple\nbanana\n")?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let hit = index.locate("ban")?.next().unwrap()?;
+    /// assert_eq!(index.line_number(hit.doc, hit.offset)?, 2);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn line_number(&self, doc: u64, offset: u64) -> Result<u64> {
+        let option = "samples, and without --no-line-numbers";
+        let lines =
+            self.parts.lines.ok_or(Error::MissingSection { section: "line starts", option })?;
+        let (pages, offset) =
+            (self.view().pages, below(offset, self.document_len(doc)?, "offset")?);
+        let start = self.parts.documents.range(pages, doc)?.start;
+        Ok(lines.rank(pages, start + offset)?.saturating_sub(lines.rank(pages, start)?) + 1)
     }
 
     /// The bytes that occur in the documents, in order; after folding, if the index folds case.

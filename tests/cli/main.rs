@@ -8,7 +8,9 @@ mod extract;
 mod fasta;
 #[cfg(target_os = "linux")]
 mod faults;
+mod grep;
 mod inspect;
+mod matching;
 mod search;
 mod support;
 mod usage;

@@ -1,9 +1,10 @@
 //! What the fuzzers do with an input. `forged.rs` runs the same functions under `cargo test`.
 
 use bwix::unstable::{Overrides, kernels, set_kernel};
-use bwix::{Builder, Index, Levels, Profile};
+use bwix::{Anchor, Builder, Grep, Index, Levels, Profile, Query};
 
 use crate::model::{self, Model};
+use crate::scans::{Loose, check_grep, random_regex};
 
 /// Indexes with more rows are not read whole, which keeps each input quick.
 const MOST_ROWS: u64 = 8000;
@@ -31,7 +32,7 @@ pub fn verified(data: &[u8]) -> bool {
         return false;
     }
     let docs = index.invert().collect::<bwix::Result<_>>().unwrap();
-    Model::new(docs, index.folds_case()).check(&index, &mut seeded(data), 8);
+    compare(&index, &Model::new(docs, index.folds_case()), data);
     index.metadata().unwrap();
     (0..index.document_count()).for_each(|doc| _ = index.document_name(doc).unwrap());
     true
@@ -52,6 +53,7 @@ pub fn built(data: &[u8]) {
         wide_entries: flag(2),
     };
     let builder = overrides.apply(Builder::new().threads(1).fold_case(flag(3)));
+    let builder = builder.line_numbers(shift < 128);
     let builder = builder.profile(if flag(4) { Profile::Small } else { Profile::Fast });
     let builder = match flag(5) {
         true => builder.levels(Levels::Count(u32::from(sampling % 17))),
@@ -65,7 +67,15 @@ pub fn built(data: &[u8]) {
     let file = model::build(builder, &model.docs);
     let index = open(&file).unwrap();
     index.verify().unwrap();
-    model.check(&index, &mut seeded(data), 8);
+    compare(&index, &model, data);
+}
+
+/// Holds every kind of query against a scan.
+fn compare(index: &Index, model: &Model, data: &[u8]) {
+    let (mut rng, text) = (seeded(data), model.docs.concat());
+    model.check(index, &mut rng, 8);
+    Loose::random(&mut rng, &text).check(index, &model.docs);
+    check_grep(index, &model.docs, &random_regex(&mut rng, &text, 1), &mut rng);
 }
 
 fn seeded(data: &[u8]) -> fastrand::Rng {
@@ -133,6 +143,19 @@ pub fn answers(index: &Index) -> Vec<Option<String>> {
             .collect::<Vec<_>>()
     });
     note!(rare.and_then(|rare| index.locate_many(&rare)), index.lookup_many(&spread(rows)));
+    note!(index.count_matches(&Query::new(&patterns[2]).anchor(Anchor::End)));
+    if rows <= MOST_ROWS {
+        let pattern = &patterns[11];
+        note!(index.find(&Query::new(&pattern[..1]).anchor(Anchor::Start)));
+        note!(
+            index.find(&Query::new(pattern).mismatches(1)),
+            index.find(&Query::new(pattern).edits(1))
+        );
+        for len in [1, 3] {
+            let lines = index.grep(&Grep::new(&pattern[..len]).literal(true).context(1, 1));
+            note!(lines.and_then(Iterator::collect::<Result<Vec<_>, _>>));
+        }
+    }
     for at in spread(rows) {
         note!(index.lookup(at), index.inverse_lookup(at), index.resolve(at));
         note!(index.lf(at), index.psi(at));
@@ -140,6 +163,7 @@ pub fn answers(index: &Index) -> Vec<Option<String>> {
     for doc in spread(docs) {
         let len = index.document_len(doc);
         let piece = len.and_then(|len| index.extract(doc, len.saturating_sub(300)..len));
+        note!(index.line_number(doc, 40));
         note!(index.document_name(doc), index.document_len(doc), piece);
     }
     if rows <= MOST_ROWS {

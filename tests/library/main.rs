@@ -2,6 +2,7 @@
 
 mod allocations;
 mod arguments;
+mod branching;
 mod damaged;
 mod examples;
 mod forged;
@@ -9,5 +10,6 @@ mod harness;
 mod large;
 mod model;
 mod queries;
+mod scans;
 mod texts;
 mod writer;

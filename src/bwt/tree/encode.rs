@@ -163,7 +163,7 @@ pub(in crate::bwt) fn encode<D: Store>(
         firsts.push(edges.len() as u64 / D::ARITY);
         for node in nodes {
             let before = &mut ranks[usize::from(node.depth > 0)];
-            for digit in 0..D::ARITY as usize {
+            for (digit, &rank) in before[..D::ARITY as usize].iter().enumerate() {
                 let (target, count) = (node.targets[digit], node.counts[digit]);
                 let (next, len) = if target & Edge::LEAF != 0 {
                     let symbol = usize::from(target & !Edge::LEAF);
@@ -176,7 +176,7 @@ pub(in crate::bwt) fn encode<D: Store>(
                     edges.push(Edge::UNUSED.0);
                     continue;
                 };
-                edges.push(Edge::new(target, *next, before[digit]).0);
+                edges.push(Edge::new(target, *next, rank).0);
                 *next += len;
             }
             *before = add(*before, node);

@@ -120,3 +120,30 @@ fn run(items: &[Hir]) -> Hir {
     }
     Hir::concat(items)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::query::grep::syntax;
+    use crate::{Builder, Grep, Index};
+
+    #[test]
+    fn plans_are_as_narrow_as_the_pattern_allows() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut letter = |at: usize| if at.is_multiple_of(40) { '\n' } else { rng.lowercase() };
+        let text: String = (0..400_000).map(&mut letter).collect();
+        let mut builder = Builder::new().line_numbers(true);
+        builder.add("", text + "\nneedle Needle 12-345 #7\n").unwrap();
+        let index = Index::from_bytes(builder.write_to_vec().unwrap()).unwrap();
+        let rows = |pattern| {
+            let hir = syntax::relax(&syntax::parse(&Grep::new(pattern), false).unwrap());
+            super::candidates(index.view(), &hir).unwrap().as_deref().map(super::total)
+        };
+        assert_eq!(rows(r"^\w*needle\b.*"), Some(1));
+        assert_eq!(rows("(?i)needle|#[0-9]"), Some(3));
+        assert_eq!(rows("e.*(Needle|345)+.*e"), Some(2));
+        // No literal here, so this is the automaton's work.
+        assert_eq!(rows(r"\d{2}\W\d{3,}"), Some(1));
+        assert_eq!(rows("needle|e"), None);
+        assert_eq!(rows("[a-z]{9}"), None);
+    }
+}

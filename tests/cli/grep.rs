@@ -1,0 +1,74 @@
+//! `grep`. The expected lines are those that ripgrep prints.
+
+use crate::support::Folder;
+
+fn folder() -> Folder {
+    Folder::indexed(&[
+        ("a", b"one\ntwo\nthree\nfour\nfive\nsix\nseven one one"),
+        ("b", b""),
+        ("c", b"One\n-x.\nbone \xff\n"),
+    ])
+}
+
+#[track_caller]
+fn assert_prints(folder: &Folder, arguments: &str, expected: &str) {
+    let run = folder.run(&format!("grep x.bwix {arguments}"));
+    assert_eq!(String::from_utf8_lossy(run.bytes()), expected.replace('|', "\n"), "{arguments}");
+}
+
+#[test]
+fn flags_mean_what_they_do_in_ripgrep() {
+    let folder = folder();
+    for (arguments, expected) in [
+        ("-na one", "a:1:one|a:7:seven one one|c:3:bone \u{fffd}|"),
+        ("-iw one", "a:1:one|a:7:seven one one|c:1:One|"),
+        ("-F x.", "c:2:-x.|"),
+        ("-e -x -e ^t.o$", "a:2:two|c:2:-x.|"),
+        ("-c one", "a:2|c:1|"),
+        ("-co one", "a:3|c:1|"),
+        ("-c -m1 one", "a:1|c:1|"),
+        ("-l one", "a|c|"),
+        ("-ob o.e", "a:1:0:one|a:7:34:one|a:7:38:one|c:3:9:one|"),
+        ("-b six", "a:6:24:six|"),
+        ("-m1 e$", "a:1:one|c:1:One|"),
+        ("-A1 ^[oO]ne", "a:1:one|a-2-two|--|c:1:One|c-2--x.|"),
+        ("-B2 three|five", "a-1-one|a-2-two|a:3:three|a-4-four|a:5:five|"),
+        ("-C1 two|six", "a-1-one|a:2:two|a-3-three|--|a-5-five|a:6:six|a-7-seven one one|"),
+        ("-m1 -A2 ^t", "a:2:two|a:3:three|a-4-four|"),
+    ] {
+        assert_prints(&folder, arguments, expected);
+    }
+}
+
+#[test]
+fn the_index_alone_serves_with_or_without_line_starts() {
+    let folder = folder();
+    assert!(folder.run("info x.bwix").text().contains("LINE"));
+    for options in ["--no-line-numbers", "--sample 0"] {
+        folder.run(&format!("build -o x.bwix {options} a b c")).bytes();
+        assert!(!folder.run("info x.bwix").text().contains("LINE"));
+        assert_prints(&folder, "six|x", "a:6:six|c:2:-x.|");
+    }
+}
+
+#[test]
+fn colours_and_json() {
+    let folder = folder();
+    let coloured = "\x1b[35ma\x1b[0m:\x1b[32m2\x1b[0m:t\x1b[1m\x1b[31mw\x1b[0mo|";
+    assert_prints(&folder, "--color always w", coloured);
+    let line =
+        r#"{"doc":2,"name":"c","line":3,"offset":8,"text":"bone �","text_hex":"626f6e6520ff","#;
+    assert_prints(&folder, "--json bo", &format!(r#"{line}"matches":[{{"start":0,"end":2}}]}}|"#));
+    assert_prints(&folder, "--json -c ve", r#"{"doc":0,"name":"a","count":2}|"#);
+}
+
+#[test]
+fn exit_statuses() {
+    let folder = folder();
+    for arguments in ["nothing", "-c nothing", "-m0 one"] {
+        let run = folder.run(&format!("grep x.bwix {arguments}"));
+        assert_eq!((run.0.status.code(), run.0.stdout.len()), (Some(1), 0));
+    }
+    folder.run("grep x.bwix a(").fails("unclosed group");
+    folder.run(r"grep x.bwix \w{900}{900}").fails("more than 10 MiB");
+}

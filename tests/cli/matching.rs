@@ -1,0 +1,32 @@
+//! `count` and `locate` with errors, strands, codes and anchors.
+
+use crate::support::Folder;
+
+#[test]
+fn each_option_and_its_columns() {
+    let folder = Folder::indexed(&[("g.fa", b">s\nTTGGCAAAAA\n>t\nggcaTTGACC\n")]);
+    for (arguments, expected) in [
+        ("locate --both-strands TGCC", "s 2 6 TGCC 0 -|t 0 4 TGCC 0 -|"),
+        ("locate --mismatches 1 TTGGC", "s 0 5 TTGGC 0|t 4 9 TTGGC 1|"),
+        ("locate --mismatches 1 --max-hits 1 TTGAC", "t 4 9 TTGAC 0|"),
+        ("locate --edits 1 GCTTGA", "t 1 8 GCTTGA 1|"),
+        ("locate --iupac TTGRC", "s 0 5 TTGRC|t 4 9 TTGRC|"),
+        ("locate --anchor start GGCA", "t 0 4 GGCA|"),
+        ("count --anchor end AA CC T", "1 AA|1 CC|0 T|"),
+        ("count --anchor whole TTGGCAAAAA TTG", "1 TTGGCAAAAA|0 TTG|"),
+        ("count --both-strands --mismatches 1 TTTTG", "2 TTTTG|"),
+        ("count --by-document A X CC", "5 A s|2 A t|1 CC t|"),
+        ("count --by-document --json CC", r#"{"count":1,"pattern":"CC","doc":1,"name":"t"}|"#),
+        (
+            "locate --both-strands --json TTTTT",
+            r#"{"doc":0,"name":"s","start":5,"end":10,"pattern":"TTTTT","errors":0,"strand":"-"}|"#,
+        ),
+    ] {
+        let run = folder.run(&arguments.replacen(' ', " x.bwix ", 1));
+        assert_eq!(run.text(), expected.replace(' ', "\t").replace('|', "\n"), "{arguments}");
+    }
+    assert_eq!(folder.run("locate x.bwix --edits 1 CCCCCC").0.status.code(), Some(1));
+    folder.run("count x.bwix --both-strands ACXT").fails("pattern `ACXT`");
+    folder.run("count x.bwix --mismatches 4 ACGTA").fails("--mismatches");
+    folder.run("count x.bwix --edits 1 --anchor end ACGTA").fails("cannot be used with");
+}

@@ -1,0 +1,193 @@
+//! Approximate search and grep, held against plain dynamic programming and the regex crate.
+
+use bwix::{Anchor, Grep, Index, Query};
+use fastrand::Rng;
+
+/// A query in a form that the scan can read.
+#[derive(Clone, Debug, Default)]
+pub struct Loose {
+    pub pattern: Vec<u8>,
+    pub errors: usize,
+    pub edits: bool,
+    pub both_strands: bool,
+    pub iupac: bool,
+    pub anchor: Anchor,
+}
+
+const CODES: &[u8] = b"ACGTRYSWKMBDHVN";
+const COMPLEMENTS: &[u8] = b"TGCAYRSWMKVHDBN";
+const BASES: [&str; 15] =
+    ["A", "C", "G", "T", "AG", "CT", "CG", "AT", "GT", "AC", "CGT", "AGT", "ACT", "ACG", "ACGT"];
+
+fn code(byte: u8) -> Option<usize> {
+    CODES.iter().position(|&code| code == byte)
+}
+
+impl Loose {
+    /// A piece of `text` with a few changes, and random options.
+    pub fn random(rng: &mut Rng, text: &[u8]) -> Self {
+        let start = rng.usize(..=text.len());
+        let mut pattern = text[start..text.len().min(start + rng.usize(..24))].to_vec();
+        for _ in 0..rng.usize(..4).min(pattern.len() / 3) {
+            let (at, byte) = (rng.usize(..pattern.len()), text[rng.usize(..text.len())]);
+            match rng.u8(..3) {
+                0 => pattern[at] = byte,
+                1 => pattern.insert(at, byte),
+                _ => _ = pattern.remove(at),
+            }
+        }
+        let dna = pattern.iter().all(|&byte| code(byte).is_some()) && !text.contains(&b'U');
+        let dna = dna && !text.contains(&b'u');
+        let iupac = dna && rng.bool();
+        for byte in pattern.iter_mut().filter(|_| iupac) {
+            *byte = if rng.u8(..5) == 0 { CODES[rng.usize(..15)] } else { *byte };
+        }
+        let (errors, edits) = (rng.usize(..4).min(pattern.len().saturating_sub(1)), rng.bool());
+        let anchors = [Anchor::Start, Anchor::End, Anchor::Whole];
+        let anchor = anchors.get(rng.usize(..6)).filter(|_| !edits).copied().unwrap_or_default();
+        Self { pattern, errors, edits, both_strands: dna && rng.bool(), iupac, anchor }
+    }
+
+    /// The errors between `pattern` and each prefix of `text`.
+    fn distances(&self, pattern: &[u8], text: &[u8]) -> Vec<usize> {
+        let text = &text[..text.len().min(pattern.len() + 4)];
+        let differ = |p: u8, t: u8| {
+            usize::from(p != t && !(self.iupac && BASES[code(p).unwrap()].contains(char::from(t))))
+        };
+        let gap = if self.edits { 1 } else { 100 };
+        let mut row: Vec<usize> = (0..=text.len()).map(|len| len * gap).collect();
+        for &byte in pattern {
+            let mut next = vec![row[0] + gap];
+            for (j, &other) in text.iter().enumerate() {
+                next.push((row[j] + differ(byte, other)).min(row[j + 1] + gap).min(next[j] + gap));
+            }
+            row = next;
+        }
+        row
+    }
+
+    /// The start, end and errors of each match in a document.
+    fn scan(&self, pattern: &[u8], text: &[u8]) -> Vec<(usize, usize, usize)> {
+        let rank = |&(start, end, errors): &(usize, usize, usize)| {
+            (errors, usize::abs_diff(end - start, pattern.len()), end - start)
+        };
+        let best = |start: usize| {
+            let ends = (start..).zip(self.distances(pattern, &text[start..]));
+            ends.map(|(end, errors)| (start, end, errors)).min_by_key(rank).unwrap()
+        };
+        let all: Vec<_> = (0..=text.len()).map(best).collect();
+        let mut found = all.clone();
+        found.retain(|&(start, end, errors)| {
+            let near = &all[start.saturating_sub(1)..all.len().min(start + 2)];
+            errors <= self.errors
+                && (!self.edits || near.iter().all(|other| other.2 >= errors))
+                && (start == 0 || !matches!(self.anchor, Anchor::Start | Anchor::Whole))
+                && (end == text.len() || !matches!(self.anchor, Anchor::End | Anchor::Whole))
+        });
+        found.sort_by_key(|found| (found.1, rank(found)));
+        found.dedup_by_key(|found| found.1);
+        found
+    }
+
+    /// Returns the number of matches.
+    pub fn check(&self, index: &Index, docs: &[Vec<u8>]) -> usize {
+        let case = |bytes: &[u8]| {
+            if index.folds_case() { bytes.to_ascii_uppercase() } else { bytes.to_vec() }
+        };
+        let mut strands = vec![case(&self.pattern)];
+        if self.both_strands {
+            strands.push(strands[0].iter().rev().map(|&b| COMPLEMENTS[code(b).unwrap()]).collect());
+        }
+        let mut expected = Vec::new();
+        for (doc, text) in (0..).zip(docs) {
+            for (pattern, reverse) in strands.iter().zip([false, true]) {
+                let entry =
+                    |(start, end, errors)| (doc, start as u64, end as u64, reverse, errors as u32);
+                expected.extend(self.scan(pattern, &case(text)).into_iter().map(entry));
+            }
+        }
+        expected.sort();
+
+        let query = Query::new(&self.pattern).both_strands(self.both_strands).iupac(self.iupac);
+        let (query, errors) = (query.anchor(self.anchor), self.errors as u32);
+        let query = if self.edits { query.edits(errors) } else { query.mismatches(errors) };
+        if index.sample_rate() > 0 || self.errors == 0 {
+            assert_eq!(index.count_matches(&query).unwrap(), expected.len() as u64, "{self:?}");
+        }
+        if index.sample_rate() > 0 {
+            let found = index.find(&query).unwrap().into_iter();
+            let found: Vec<_> =
+                found.map(|m| (m.doc, m.start, m.end, m.reverse, m.errors)).collect();
+            assert_eq!(found, expected, "{self:?}");
+            let counts =
+                expected.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.len() as u64));
+            assert!(index.count_by_document(&query).unwrap().into_iter().eq(counts));
+        }
+        expected.len()
+    }
+}
+
+/// An expression made of pieces of `text`, classes, assertions and operators.
+pub fn random_regex(rng: &mut Rng, text: &[u8], depth: u32) -> String {
+    const ATOMS: [&str; 12] = [
+        "^",
+        "$",
+        r"\b",
+        r"\B",
+        ".",
+        r"(?-u:\w)",
+        "[a-m]",
+        "[^ a-c]",
+        r"\s",
+        "[0-9]",
+        "(?i:k)",
+        "é",
+    ];
+    let start = rng.usize(..=text.len());
+    let mut bytes = text[start..].iter().filter(|&&byte| byte != b'\n');
+    let mut item = |rng: &mut Rng| match (rng.u8(..12), bytes.next()) {
+        (0 | 1, _) if depth > 0 => {
+            let [a, b] = [(); 2].map(|()| random_regex(rng, text, depth - 1));
+            let operator = ["", "", "?", "*", "+", "{2}"][rng.usize(..6)];
+            if rng.bool() { format!("({a}|{b}){operator}") } else { format!("({a}){operator}") }
+        }
+        (2 | 3, _) | (_, None) => ATOMS[rng.usize(..ATOMS.len())].to_string(),
+        (4, _) => [".*", "[a-z]+", r"\S{1,3}"][rng.usize(..3)].to_string(),
+        (_, Some(byte)) => format!(r"(?-u:\x{byte:02x})"),
+    };
+    (0..rng.usize(1..10)).map(|_| item(rng)).collect()
+}
+
+/// Greps with random options, and returns the number of lines.
+pub fn check_grep(index: &Index, docs: &[Vec<u8>], pattern: &str, rng: &mut Rng) -> usize {
+    let (ignore_case, words) = (rng.u8(..3) == 0, rng.u8(..5) == 0);
+    let [before, after] = [(); 2].map(|()| rng.usize(..6).saturating_sub(3));
+    let grep = Grep::new(pattern).ignore_case(ignore_case).whole_words(words);
+    let found = index.grep(&grep.context(before as u64, after as u64)).unwrap();
+    let found = found.map(Result::unwrap).map(|l| (l.doc, l.number, l.offset, l.text, l.matches));
+
+    let pattern = if words {
+        format!(r"\b{{start-half}}(?:{pattern})\b{{end-half}}")
+    } else {
+        pattern.into()
+    };
+    let mut regex = regex::bytes::RegexBuilder::new(&pattern);
+    let regex = regex.case_insensitive(ignore_case || index.folds_case()).build().unwrap();
+    let mut expected = Vec::new();
+    for (doc, text) in (0..).zip(docs) {
+        let mut lines = Vec::new();
+        for (number, line) in (1..).zip(text.split_inclusive(|&byte| byte == b'\n')) {
+            let line = line.strip_suffix(b"\n").unwrap_or(line);
+            let line =
+                line.strip_prefix("\u{feff}".as_bytes()).filter(|_| number == 1).unwrap_or(line);
+            let matches: Vec<_> = regex.find_iter(line).map(|found| found.range()).collect();
+            let offset = (line.as_ptr().addr() - text.as_ptr().addr()) as u64;
+            lines.push((doc, number, offset, line.to_vec(), matches));
+        }
+        let near = |i: usize| &lines[i.saturating_sub(after)..lines.len().min(i + before + 1)];
+        let wanted = (0..lines.len()).filter(|&i| near(i).iter().any(|line| !line.4.is_empty()));
+        expected.extend(wanted.map(|i| lines[i].clone()));
+    }
+    assert_eq!(found.collect::<Vec<_>>(), expected, "{pattern}, ignoring case: {ignore_case}");
+    expected.len()
+}
