@@ -25,6 +25,11 @@ impl Bar {
         start(&self.0, stage, total);
     }
 
+    /// Writes a line to standard error, above the bar.
+    pub fn note(&self, message: String) {
+        self.0.suspend(|| super::output::note(message));
+    }
+
     /// Something to call with the units that have been done since the last call.
     pub fn counter(&self) -> impl Fn(u64) {
         |units| self.0.inc(units)

@@ -9,20 +9,22 @@ use bwix::{Builder, Levels};
 use super::bar::Bar;
 use super::output::{counted, note};
 use super::parallel::thread_count;
-use crate::input::{Format, Inputs, LeftOut, Size};
+use crate::input::{Encoding, Filter, Format, Inputs, LeftOut, Options, Size};
 
 const EXAMPLES: &str = "\
 Examples:
-  bwix build -o repo.bwix .
-  bwix build -o genome.bwix genome.fa --meta assembly=GRCh38
+  bwix build -o repo.bwix . --respect-ignore --glob '!*.png'
+  bwix build -o genome.bwix genome.fa.gz --meta assembly=GRCh38
   bwix build -o books.bwix --profile small --sample 64 books/*.txt
-  zcat reads.fa.gz | bwix build -o reads.bwix --format fasta -";
+  bwix build -o corpus.bwix shard-*.jsonl.zst --name-field id
+  samtools fastq reads.bam | bwix build -o reads.bwix --format fastq -";
 
 /// Build an index of files, directories or standard input
 ///
-/// Each raw file and each FASTA record is a document. A directory gives all its regular files in
-/// sorted order, hidden and ignored ones too, except those in version-control folders. The output
-/// is replaced only when the new index is whole.
+/// Each raw file, and each record of the other formats, is a document. Those formats may be
+/// compressed with gzip, zstd, xz or bzip2. A directory gives all its regular files in sorted
+/// order, hidden and ignored ones too, except those in version-control folders. The output is
+/// replaced only when the new index is whole.
 #[derive(clap::Args)]
 #[command(verbatim_doc_comment, after_help = EXAMPLES)]
 pub struct Build {
@@ -35,6 +37,28 @@ pub struct Build {
     /// How to read the input
     #[arg(long, value_enum, default_value_t = FormatChoice::Auto)]
     format: FormatChoice,
+    /// Decompress raw input too, where it is gzip, zstd, xz or bzip2
+    #[arg(long)]
+    decompress: bool,
+    /// Convert the input to UTF-8 from this encoding, such as utf-16le or windows-1252; `none`
+    /// takes the bytes as they are
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Encoding>,
+    /// The field of JSON Lines that holds the text; `a.b` looks within an object [default: text]
+    #[arg(long, value_name = "FIELD")]
+    text_field: Option<String>,
+    /// The field of JSON Lines that holds the name [default: the line's number]
+    #[arg(long, value_name = "FIELD")]
+    name_field: Option<String>,
+    /// In directories, take only the files that match, or with `!` leave them out; may be repeated
+    #[arg(long)]
+    glob: Vec<String>,
+    /// In directories, leave out what .gitignore and .ignore files name
+    #[arg(long)]
+    respect_ignore: bool,
+    /// Leave out files and folders that cannot be read, and name them
+    #[arg(long)]
+    skip_unreadable: bool,
     /// The choice between speed and size
     #[arg(long, value_enum, default_value_t = ProfileChoice::Fast)]
     profile: ProfileChoice,
@@ -58,12 +82,18 @@ pub struct Build {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum FormatChoice {
-    /// FASTA for a file named here with a FASTA extension, and otherwise raw
+    /// FASTA, FASTQ or JSON Lines for a file named here with such an extension; all else raw
     Auto,
     /// Each file is a document, byte for byte
     Raw,
     /// Each record is a document, searched without regard to case
     Fasta,
+    /// Each read is a document, searched without regard to case; qualities are not kept
+    Fastq,
+    /// Each line that is not empty is a document, named by its number
+    Lines,
+    /// Each line is a JSON object, and one of its fields is a document
+    Jsonl,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -91,18 +121,15 @@ fn parse_pair(text: &str) -> Result<(String, String)> {
 impl Build {
     pub fn run(self) -> Result<()> {
         ensure!(self.output != Path::new("-"), "-o needs a path; for a pipe, use /dev/stdout");
-        let format = match self.format {
-            FormatChoice::Auto => None,
-            FormatChoice::Raw => Some(Format::Raw),
-            FormatChoice::Fasta => Some(Format::Fasta),
-        };
         let bar = Bar::new();
+        let note = |message| bar.note(message);
         bar.start("listing files", 0);
-        let inputs = Inputs::list(&self.inputs, format, &self.output)?;
-        let left_out = inputs.left_out;
+        let inputs = self.list(&note)?;
+        // FASTA and FASTQ, as against raw input, lines and JSON Lines. No index mixes the two.
+        let holds_sequences = inputs.holds_sequences();
 
-        let mut builder = self.builder().fold_case(inputs.folds_case()).progress(bar.reporter());
-        builder = builder.line_numbers(!self.no_line_numbers && !inputs.folds_case());
+        let mut builder = self.builder().fold_case(holds_sequences).progress(bar.reporter());
+        builder = builder.line_numbers(!self.no_line_numbers && !holds_sequences);
         let fits = |size: Size| builder.check(size.bytes, size.documents);
         match fits(inputs.stored_size()) {
             // Headers and line breaks take no memory, so a closer look may find that it fits.
@@ -113,12 +140,40 @@ impl Build {
             checked => checked?,
         }
         bar.start("reading", inputs.total_bytes().unwrap_or(0));
-        let size = inputs.add_to(&mut builder, &bar.counter())?;
+        let (size, left_out) = inputs.add_to(&mut builder, &bar.counter(), &note)?;
         builder.write_to_path(&self.output).with_context(|| self.output.display().to_string())?;
         drop(bar);
 
         self.summarize(size, left_out);
         Ok(())
+    }
+
+    fn list(&self, note: &dyn Fn(String)) -> Result<Inputs> {
+        let options = Options {
+            format: match self.format {
+                FormatChoice::Auto => None,
+                FormatChoice::Raw => Some(Format::Raw),
+                FormatChoice::Fasta => Some(Format::Fasta),
+                FormatChoice::Fastq => Some(Format::Fastq),
+                FormatChoice::Lines => Some(Format::Lines),
+                FormatChoice::Jsonl => Some(Format::Jsonl),
+            },
+            decompress: self.decompress,
+            encoding: self.encoding,
+            text_field: self.text_field.clone(),
+            name_field: self.name_field.clone(),
+        };
+        let filter = Filter {
+            globs: self.glob.clone(),
+            respect_ignore: self.respect_ignore,
+            skip_unreadable: self.skip_unreadable,
+        };
+        let inputs = Inputs::list(&self.inputs, options, &filter, &self.output, note)?;
+        ensure!(
+            inputs.has(Format::Jsonl) || (self.text_field.is_none() && self.name_field.is_none()),
+            "--text-field and --name-field are for JSON Lines; add --format jsonl"
+        );
+        Ok(inputs)
     }
 
     fn builder(&self) -> Builder {
@@ -149,6 +204,7 @@ impl Build {
             (left_out.version_control, "version-control folder"),
             (left_out.earlier_outputs, "earlier output"),
             (left_out.temporary_files, "temporary bwix file"),
+            (left_out.unreadable, "unreadable path"),
         ];
         let kinds = kinds.into_iter().filter(|&(count, _)| count > 0);
         let kinds: Vec<String> = kinds.map(|(count, kind)| counted(count, kind)).collect();

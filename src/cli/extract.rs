@@ -3,12 +3,13 @@
 use std::ffi::OsString;
 use std::iter;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 use bwix::Index;
 
 use super::output::{counted, print, push_escaped, readable};
+use super::restore::Tree;
 use super::{parallel, with_index};
 
 const FASTA_WIDTH: u64 = 60;
@@ -18,6 +19,7 @@ const EXAMPLES: &str = "\
 Examples:
   bwix extract books.bwix > everything.txt
   bwix extract repo.bwix --doc ./README.md --range ..200
+  bwix extract repo.bwix --to restored
   bwix extract genome.bwix --doc chr2 --range 1000..1500 --fasta";
 
 /// Print the text that was indexed
@@ -40,6 +42,9 @@ pub struct Extract {
     /// Print each document as a FASTA record
     #[arg(long)]
     fasta: bool,
+    /// Write each document to a new file of its name, within this directory
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["range", "fasta"])]
+    to: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy)]
@@ -76,6 +81,9 @@ impl Extract {
                 None => (0..index.document_count(), index.rows()),
             };
             let threads = if bytes <= JOB_BYTES { 1 } else { 0 };
+            if let Some(root) = &self.to {
+                return restore(index, docs, root, threads);
+            }
             let wholes = docs.map(|doc| Ok((doc, self.chosen_range(index, doc)?)));
             let work = |job: Vec<Piece>| self.render(index, &job);
             parallel::in_order(threads, jobs(wholes, piece_bytes(index)), work, print)
@@ -164,6 +172,15 @@ impl Extract {
         out.push(b'\n');
         Ok(())
     }
+}
+
+fn restore(index: &Index, docs: Range<u64>, root: &Path, threads: usize) -> Result<()> {
+    let mut tree = Tree::new(index, docs.clone(), root)?;
+    let wholes = docs.map(|doc| Ok((doc, 0..index.document_len(doc)?)));
+    let work = |job: Vec<Piece>| Ok(index.extract_many(&job)?.into_iter().zip(job));
+    parallel::in_order(threads, jobs(wholes, piece_bytes(index)), work, |mut pieces| {
+        pieces.try_for_each(|(text, (doc, range))| tree.write(doc, range, &text))
+    })
 }
 
 /// The longest piece: whole FASTA lines, and enough samples' stretches to walk side by side.

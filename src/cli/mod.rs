@@ -7,21 +7,24 @@ mod grep;
 mod info;
 mod locate;
 mod lookup;
+mod manual;
 mod verify;
 
 mod bar;
+mod folder;
 mod json;
 mod matching;
 mod output;
 mod parallel;
 mod patterns;
 mod positions;
+mod restore;
 
 use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -51,6 +54,8 @@ enum Command {
     Lookup(lookup::Lookup),
     Info(info::Info),
     Verify(verify::Verify),
+    Completions(manual::Completions),
+    Man(manual::Man),
 }
 
 pub fn run() -> ExitCode {
@@ -65,6 +70,8 @@ pub fn run() -> ExitCode {
         Command::Lookup(command) => command.run().map(succeed),
         Command::Info(command) => command.run().map(succeed),
         Command::Verify(command) => command.run().map(succeed),
+        Command::Completions(command) => command.run(Arguments::command()).map(succeed),
+        Command::Man(command) => command.run(Arguments::command()).map(succeed),
     };
     result.unwrap_or_else(|error| {
         if error.is::<output::ClosedPipe>() {

@@ -5,11 +5,11 @@ use std::ffi::OsString;
 use std::iter;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 
-use super::output::readable;
+use super::output::{note, readable};
 use super::parallel::thread_count;
-use crate::input::{Block, Blocks, Origin};
+use crate::input::{Encoding, Format, List, Origin, Part};
 
 #[derive(clap::Args)]
 pub struct Search {
@@ -18,9 +18,15 @@ pub struct Search {
     /// Bytes to search for, taken literally; put `--` before one that starts with a dash
     #[arg(value_name = "PATTERN", required_unless_present = "file")]
     patterns: Vec<OsString>,
-    /// Read the patterns from a file, one a line; `-` is standard input
+    /// Read the patterns from a file of lines, FASTA or FASTQ; `-` is standard input
     #[arg(short, long, conflicts_with = "patterns")]
     file: Option<PathBuf>,
+    /// How to read that file [default: by its extension, and otherwise lines]
+    #[arg(long, value_enum, value_name = "FORMAT", conflicts_with = "patterns")]
+    file_format: Option<FileFormat>,
+    /// That file's encoding, such as windows-1252, or `none` to take its bytes as they are
+    #[arg(long, value_name = "NAME", conflicts_with = "patterns")]
+    encoding: Option<Encoding>,
     /// The patterns are in hexadecimal, two digits a byte
     #[arg(long)]
     hex: bool,
@@ -32,14 +38,24 @@ pub struct Search {
     pub threads: usize,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum FileFormat {
+    /// Each line is a pattern
+    Lines,
+    /// Each record is a pattern, printed as its name
+    Fasta,
+    /// Each read is a pattern, printed as its name
+    Fastq,
+}
+
 /// Patterns that are not yet split or decoded, since that is work for the thread that takes them.
 pub enum Batch {
     Arguments,
-    Lines(Block),
+    File(Part),
 }
 
 pub struct Pattern<'a> {
-    /// As the user wrote it, which is how it is printed.
+    /// How it is printed: as the user wrote it, or as its record's name.
     pub given: &'a [u8],
     bytes: Cow<'a, [u8]>,
 }
@@ -55,18 +71,34 @@ impl Search {
     pub fn batches(&self, size: usize) -> Result<Box<dyn Iterator<Item = Result<Batch>> + Send>> {
         let Some(path) = &self.file else { return Ok(Box::new(iter::once(Ok(Batch::Arguments)))) };
         let origin = Origin::new(path);
-        let blocks = origin.open().and_then(|file| Blocks::new(file, size));
-        let blocks = blocks.with_context(|| origin.to_string())?;
-        let batch = move |block: std::io::Result<Block>| {
-            block.map(Batch::Lines).with_context(|| origin.to_string())
-        };
-        Ok(Box::new(blocks.map(batch)))
+        let format = self.file_format.map(|format| match format {
+            FileFormat::Lines => Format::Lines,
+            FileFormat::Fasta => Format::Fasta,
+            FileFormat::Fastq => Format::Fastq,
+        });
+        // Blanks mean nothing among hexadecimal digits, so there is nothing to doubt.
+        let format = format.or(self.hex.then_some(Format::Lines));
+        let list = List::open(&origin, format, self.encoding, size);
+        let mut list = list.with_context(|| origin.to_string())?;
+        ensure!(!(self.hex && list.has_records()), "{origin}: --hex needs --file-format lines");
+        Ok(Box::new(iter::from_fn(move || {
+            let part = list.next()?;
+            list.take_notes().iter().for_each(|text| note(format_args!("{origin}: {text}")));
+            Some(part.map(Batch::File).with_context(|| origin.to_string()))
+        })))
     }
 
     pub fn patterns<'a>(&'a self, batch: &'a Batch) -> Result<Vec<Pattern<'a>>> {
-        let (Batch::Lines(block), Some(path)) = (batch, &self.file) else {
-            let arguments = self.patterns.iter().map(|given| given.as_encoded_bytes());
-            return arguments.map(|given| self.decode(given)).collect();
+        let (block, path) = match (batch, &self.file) {
+            (Batch::File(Part::Lines(block)), Some(path)) => (block, path),
+            (Batch::File(Part::Records(records)), _) => {
+                let pattern = |(given, bytes)| Pattern { given, bytes: Cow::Borrowed(bytes) };
+                return Ok(records.iter().map(pattern).collect());
+            }
+            _ => {
+                let arguments = self.patterns.iter().map(|given| given.as_encoded_bytes());
+                return arguments.map(|given| self.decode(given)).collect();
+            }
         };
         let mut patterns = Vec::with_capacity(block.line_count());
         for (number, line) in block.lines().filter(|(_, line)| !line.is_empty()) {

@@ -4,14 +4,11 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
-use walkdir::WalkDir;
+use anyhow::{Context, Result, bail, ensure};
 
 use super::identity::{Identity, stdin_metadata};
-use super::{Format, Origin};
-
-const VERSION_CONTROL: [&str; 8] =
-    [".bzr", ".git", ".hg", ".jj", ".pijul", ".svn", "CVS", "_darcs"];
+use super::walk::Walk;
+use super::{Filter, Format, Options, Origin};
 
 pub(super) struct Source {
     pub origin: Origin,
@@ -28,22 +25,41 @@ pub struct LeftOut {
     pub version_control: u64,
     pub earlier_outputs: u64,
     pub temporary_files: u64,
+    pub unreadable: u64,
 }
 
 /// The files of a build, in the order of their documents.
 pub struct Inputs {
     pub(super) sources: Vec<Source>,
-    pub left_out: LeftOut,
+    pub(super) options: Options,
+    pub(super) left_out: LeftOut,
+    pub(super) skip_unreadable: bool,
+    /// Whether one file is all that the user named, so that its lines need no path in their names.
+    pub(super) is_one_file: bool,
     /// The file that the build will replace.
     replaced: Option<Identity>,
 }
 
 impl Inputs {
-    /// Without a `format`, each argument's extension decides.
-    pub fn list(arguments: &[PathBuf], format: Option<Format>, output: &Path) -> Result<Self> {
+    /// Tells `note` of what it passes over.
+    pub fn list(
+        arguments: &[PathBuf],
+        options: Options,
+        filter: &Filter,
+        output: &Path,
+        note: &dyn Fn(String),
+    ) -> Result<Self> {
         let replaced = fs::metadata(output).ok().filter(Metadata::is_file);
-        let replaced = replaced.and_then(|found| Identity::of(output, &found));
-        let mut inputs = Self { sources: Vec::new(), left_out: LeftOut::default(), replaced };
+        let (format, walk) = (options.format, Walk::new(filter, note)?);
+        let mut inputs = Self {
+            sources: Vec::new(),
+            options,
+            left_out: LeftOut::default(),
+            skip_unreadable: filter.skip_unreadable,
+            is_one_file: arguments.len() == 1,
+            replaced: replaced.and_then(|found| Identity::of(output, &found)),
+        };
+        let mut has_directory = false;
         for path in arguments {
             let origin = Origin::new(path);
             let found = if origin == Origin::Stdin {
@@ -54,7 +70,10 @@ impl Inputs {
                 Some(fs::metadata(path).with_context(|| origin.to_string())?)
             };
             if found.as_ref().is_some_and(Metadata::is_dir) && origin != Origin::Stdin {
-                inputs.add_directory(path, format.unwrap_or(Format::Raw))?;
+                for (path, found) in walk.files(path, &mut inputs.left_out)? {
+                    inputs.add_directory_file(path, &found, format.unwrap_or(Format::Raw))?;
+                }
+                (has_directory, inputs.is_one_file) = (true, false);
                 continue;
             }
             let found = found.filter(Metadata::is_file);
@@ -64,42 +83,21 @@ impl Inputs {
             let format = format.unwrap_or_else(|| Format::by_extension(path));
             inputs.sources.push(Source { origin, format, len: found.map(|found| found.len()) });
         }
+        if !has_directory && (filter.respect_ignore || !filter.globs.is_empty()) {
+            note("--glob and --respect-ignore choose within directories, and none is given".into());
+        }
         inputs.refuse_mixture()?;
         Ok(inputs)
     }
 
-    /// Whether the index is to be searched without regard to case.
-    pub fn folds_case(&self) -> bool {
-        self.sources.iter().any(|source| source.format.folds_case())
+    /// Whether it is FASTA or FASTQ. If one file is, all are.
+    pub fn holds_sequences(&self) -> bool {
+        self.sources.iter().any(|source| source.format.holds_sequences())
     }
 
-    fn add_directory(&mut self, root: &Path, format: Format) -> Result<()> {
-        let explain = |error: walkdir::Error| {
-            let path = error.path().unwrap_or(root).display();
-            error.io_error().map_or_else(|| anyhow!("{error}"), |cause| anyhow!("{path}: {cause}"))
-        };
-        let mut entries = WalkDir::new(root).min_depth(1).sort_by_file_name().into_iter();
-        while let Some(entry) = entries.next() {
-            let entry = entry.map_err(explain)?;
-            let (kind, name) = (entry.file_type(), entry.file_name().as_encoded_bytes());
-            if kind.is_dir() {
-                if VERSION_CONTROL.iter().any(|known| known.as_bytes() == name) {
-                    self.left_out.version_control += 1;
-                    entries.skip_current_dir();
-                }
-            } else if kind.is_symlink() {
-                self.left_out.links += 1;
-            } else if !kind.is_file() {
-                self.left_out.special_files += 1;
-            } else if name.starts_with(b".bwix-") && name.ends_with(b".tmp") {
-                // Another build is writing it, or was killed while it did.
-                self.left_out.temporary_files += 1;
-            } else {
-                let found = entry.metadata().map_err(explain)?;
-                self.add_directory_file(entry.into_path(), &found, format)?;
-            }
-        }
-        Ok(())
+    pub fn has(&self, format: Format) -> bool {
+        self.options.format == Some(format)
+            || self.sources.iter().any(|source| source.format == format)
     }
 
     fn add_directory_file(
@@ -130,13 +128,15 @@ impl Inputs {
     }
 
     fn refuse_mixture(&self) -> Result<()> {
-        let first = |folds| self.sources.iter().find(|source| source.format.folds_case() == folds);
-        let (Some(fasta), Some(raw)) = (first(true), first(false)) else { return Ok(()) };
+        let first = |is| self.sources.iter().find(|source| source.format.holds_sequences() == is);
+        let (Some(one), Some(other)) = (first(true), first(false)) else { return Ok(()) };
         bail!(
-            "{} is FASTA and {} is raw: one index cannot hold both, since FASTA is searched \
-             without regard to case and raw input exactly; build two, or choose one --format",
-            fasta.origin,
-            raw.origin
+            "{} is {} and {} is {}: one index cannot hold both, since sequences are searched \
+             without regard to case and all else exactly; build two, or choose one --format",
+            one.origin,
+            one.format,
+            other.origin,
+            other.format
         )
     }
 }

@@ -3,9 +3,9 @@
 use std::io::{self, Read};
 use std::mem;
 
-use memchr::{memchr_iter, memrchr};
+use memchr::{memchr_iter, memmem, memrchr};
 
-use super::text::Text;
+use super::text::{Text, is_utf8_text};
 
 /// Lines that each end in LF.
 pub struct Block {
@@ -19,28 +19,50 @@ impl Block {
         self.line_count
     }
 
+    pub fn is_first(&self) -> bool {
+        self.first_line == 1
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
     /// Each line's number in the file, and its bytes.
     pub fn lines(&self) -> impl Iterator<Item = (u64, &[u8])> {
         let mut start = 0;
         let line = move |end| &self.bytes[mem::replace(&mut start, end + 1)..end];
         (self.first_line..).zip(memchr_iter(b'\n', &self.bytes).map(line))
     }
+
+    /// The number of the first line that ends in a blank.
+    pub fn padded_line(&self) -> Option<u64> {
+        memmem::find(&self.bytes, b" \n").or_else(|| memmem::find(&self.bytes, b"\t\n"))?;
+        let is_padded = |line: &[u8]| matches!(line, [.., b' ' | b'\t']);
+        self.lines().find(|(_, line)| is_padded(line)).map(|(number, _)| number)
+    }
+
+    /// The number of the first line that is probably in another encoding.
+    pub fn foreign_line(&self) -> Option<u64> {
+        if is_utf8_text(&self.bytes) {
+            return None;
+        }
+        self.lines().find(|(_, line)| !is_utf8_text(line)).map(|(number, _)| number)
+    }
 }
 
 /// A block is what one read gives, so a line from a pipe does not wait for later ones.
-pub struct Blocks<R> {
+pub struct Blocks<'a> {
     /// `None` after the end or an error.
-    text: Option<Text<R>>,
+    text: Option<Text<'a>>,
     buffer: Vec<u8>,
     /// The start of a line whose end is not read yet.
     rest: Vec<u8>,
     next_line: u64,
 }
 
-impl<R: Read> Blocks<R> {
-    pub fn new(inner: R, size: usize) -> io::Result<Self> {
-        let text = Some(Text::new(inner)?);
-        Ok(Self { text, buffer: vec![0; size], rest: Vec::new(), next_line: 1 })
+impl<'a> Blocks<'a> {
+    pub fn new(text: Text<'a>, size: usize) -> Self {
+        Self { text: Some(text), buffer: vec![0; size], rest: Vec::new(), next_line: 1 }
     }
 
     fn whole_lines(&mut self) -> io::Result<Option<Vec<u8>>> {
@@ -68,7 +90,7 @@ impl<R: Read> Blocks<R> {
     }
 }
 
-impl<R: Read> Iterator for Blocks<R> {
+impl Iterator for Blocks<'_> {
     type Item = io::Result<Block>;
 
     fn next(&mut self) -> Option<Self::Item> {

@@ -5,6 +5,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use super::archive::Archive;
+
 #[derive(PartialEq)]
 pub enum Origin {
     Stdin,
@@ -22,6 +24,14 @@ impl Origin {
             Self::Stdin => Box::new(io::stdin()),
             Self::File(path) => Box::new(File::open(path)?),
         })
+    }
+
+    /// The compression that the extension promises.
+    pub(super) fn archive(&self) -> Option<Archive> {
+        match self {
+            Self::Stdin => None,
+            Self::File(path) => Archive::by_extension(path),
+        }
     }
 
     /// The name that ripgrep would print.

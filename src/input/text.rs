@@ -1,34 +1,36 @@
 //! Evens out the ways in which editors save text, so that the parsers see only one.
 
-use std::io::{self, Chain, Cursor, Read};
+use std::io::{self, Read};
 
 use memchr::memchr;
 
-const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
+use super::Stream;
+use super::encoding::{Encoding, decode};
+use super::peek::Peek;
 
-/// Drops a byte order mark, and turns CRLF and CR into LF.
-pub struct Text<R> {
-    inner: Chain<Cursor<Vec<u8>>, R>,
+/// Files that are taken for text by mistake, and would otherwise be read as lines.
+const NOT_TEXT: [(&[u8], &str); 4] = [
+    (b"PK\x03\x04", "it is a zip archive or an office document; unpack it, or save it as text"),
+    (b"\xd0\xcf\x11\xe0\xa1\xb1", "it is an office document; save it as text"),
+    (b"\x04\x22\x4d\x18", "it is lz4 data; decompress it first"),
+    (b"7z\xbc\xaf\x27\x1c", "it is a 7z archive; unpack it first"),
+];
+
+/// Decodes, and turns CRLF and CR into LF.
+pub struct Text<'a> {
+    inner: Stream<'a>,
     after_cr: bool,
 }
 
-impl<R: Read> Text<R> {
-    pub fn new(mut inner: R) -> io::Result<Self> {
-        // A byte at a time, since a pipe may have no more until its first line is answered.
-        let mut start = Vec::new();
-        let marks = [BYTE_ORDER_MARK, b"\xff\xfe", b"\xfe\xff", b"\x1f\x8b"];
-        while marks.iter().any(|mark| mark.len() > start.len() && mark.starts_with(&start))
-            && inner.by_ref().take(1).read_to_end(&mut start)? > 0
-        {}
-        match &start[..] {
-            BYTE_ORDER_MARK => start.clear(),
-            b"\xff\xfe" | b"\xfe\xff" => {
-                return Err(malformed(1, "it is UTF-16; save it as UTF-8"));
+impl<'a> Text<'a> {
+    pub fn new(inner: impl Read + Send + 'a, encoding: Option<Encoding>) -> io::Result<Self> {
+        let mut inner = Peek::new(inner);
+        for (mark, cause) in NOT_TEXT {
+            if !matches!(encoding, Some(Encoding::Bytes)) && inner.has(0, mark)? {
+                return Err(malformed(1, cause));
             }
-            b"\x1f\x8b" => return Err(malformed(1, "it is gzip data; decompress it first")),
-            _ => {}
         }
-        Ok(Self { inner: Cursor::new(start).chain(inner), after_cr: false })
+        Ok(Self { inner: decode(inner, encoding)?, after_cr: false })
     }
 
     /// Converts in place, and gives the new length.
@@ -53,7 +55,7 @@ impl<R: Read> Text<R> {
     }
 }
 
-impl<R: Read> Read for Text<R> {
+impl Read for Text<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             let read = self.inner.read(buffer)?;
@@ -64,6 +66,11 @@ impl<R: Read> Read for Text<R> {
             }
         }
     }
+}
+
+/// NUL is valid UTF-8, but far more often half of a UTF-16 character.
+pub fn is_utf8_text(bytes: &[u8]) -> bool {
+    memchr(0, bytes).is_none() && str::from_utf8(bytes).is_ok()
 }
 
 pub fn malformed(line: u64, cause: impl std::fmt::Display) -> io::Error {
@@ -79,7 +86,7 @@ mod tests {
         let saved = b"\xef\xbb\xbfa\r\n\r\rb\n\r\n\nc\r";
         for cut in 0..=saved.len() {
             let (mut text, (first, second)) = (String::new(), saved.split_at(cut));
-            Text::new(first.chain(second)).unwrap().read_to_string(&mut text).unwrap();
+            Text::new(first.chain(second), None).unwrap().read_to_string(&mut text).unwrap();
             assert_eq!(text, "a\n\n\nb\n\n\nc\n");
         }
     }

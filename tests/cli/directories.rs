@@ -3,7 +3,7 @@
 use std::fs;
 use std::os::unix::fs::{PermissionsExt, symlink};
 
-use crate::support::Folder;
+use crate::support::{Folder, Run};
 
 fn names(folder: &Folder) -> Vec<String> {
     let listing = folder.run("info x.bwix --documents");
@@ -90,4 +90,78 @@ fn names_may_be_any_bytes() {
     let record = r#"{"doc":0,"name":"d/�\t\"\n","name_hex":"642fff09220a","length":2}"#;
     assert_eq!(folder.run("info x.bwix --documents --json").text().trim_end(), record);
     assert_eq!(folder.command("extract x.bwix --doc").arg(name).output().unwrap().stdout, b"ab");
+}
+
+#[test]
+fn globs_choose_by_the_path_below_the_directory() {
+    let folder = Folder::new();
+    ["a.rs", "b.md", "src/c.rs", "src/gen/d.rs"]
+        .iter()
+        .for_each(|name| folder.write(format!("d/{name}"), ""));
+    folder.write("named", "");
+    for (options, chosen) in [
+        ("--glob *.rs", "d/a.rs d/src/c.rs d/src/gen/d.rs"),
+        ("--glob *.rs --glob !gen", "d/a.rs d/src/c.rs"),
+        ("--glob src/*.rs named", "d/src/c.rs named"),
+        ("--glob !/src/ --glob !*.{md,txt}", "d/a.rs"),
+    ] {
+        folder.run(&format!("build -o x.bwix d {options}")).bytes();
+        assert_eq!(names(&folder).join(" "), chosen, "{options}");
+    }
+    assert!(folder.run("build -o x.bwix d --glob *.c").stderr().contains("d: no file in it is"));
+    assert!(folder.run("build -o x.bwix named --glob *.c").stderr().contains("none is given"));
+    folder.run("build -o x.bwix d --glob a{").fails("bwix: --glob: ");
+}
+
+#[test]
+fn ignore_files_count_from_the_top_of_a_repository() {
+    let folder = Folder::new();
+    folder.write(".gitignore", "*.rs\n");
+    folder.write("r/.gitignore", "\u{feff}*.log\r\n!keep.log\r\n");
+    folder.write("r/d/.ignore", "out/\n");
+    ["a.log", "a.rs", "keep.log", "out/b.rs", "own"]
+        .iter()
+        .for_each(|n| folder.write(format!("r/d/{n}"), ""));
+    let chosen = |arguments| {
+        folder.run(&format!("build -o x.bwix --respect-ignore {arguments}")).bytes();
+        names(&folder).join(" ").replace("r/d/", "")
+    };
+    assert_eq!(chosen("r"), "r/.gitignore .ignore a.rs keep.log own");
+    assert_eq!(chosen("r/d"), ".ignore a.log a.rs keep.log own");
+    folder.write("r/.git/info/exclude", "own\n");
+    assert_eq!(chosen("r/d"), ".ignore a.rs keep.log");
+    assert_eq!(chosen("r --glob *.log"), "keep.log");
+}
+
+#[test]
+fn unreadable_files_are_skipped_and_named_on_request() {
+    use std::os::unix::process::CommandExt;
+
+    let folder = Folder::new();
+    ["d/a", "d/closed/b", "d/secret"].iter().for_each(|name| folder.write(name, "x"));
+    let allow =
+        |name, mode| fs::set_permissions(folder.path(name), PermissionsExt::from_mode(mode));
+    for (name, mode) in [("", 0o777), ("d/closed", 0), ("d/secret", 0)] {
+        allow(name, mode).unwrap();
+    }
+    // The superuser reads everything, so a copy of the program runs as nobody.
+    let is_superuser = fs::read(folder.path("d/secret")).is_ok();
+    folder.shell("cp \"$0\" bwix").bytes();
+    let build = |options: &str| {
+        let mut command = std::process::Command::new(folder.path("bwix"));
+        command.args(options.split(' ')).current_dir(folder.path(""));
+        Run::of(if is_superuser { command.uid(65534) } else { &mut command })
+    };
+    build("build -o x.bwix d")
+        .fails("bwix: d/closed: Permission denied")
+        .fails("--skip-unreadable");
+    build("build -o x.bwix d/secret").fails("bwix: d/secret: Permission denied");
+    let notes = build("build -o x.bwix d --skip-unreadable").stderr();
+    for note in
+        ["skipped d/closed: Permission", "skipped d/secret: ", "left out 2 unreadable paths"]
+    {
+        assert!(notes.contains(note), "{notes}");
+    }
+    assert_eq!(names(&folder), ["d/a"]);
+    allow("d/closed", 0o700).unwrap();
 }

@@ -18,6 +18,8 @@ fn every_way_of_saving_gives_the_same_index() {
         format!("\n \n{}", plain.replace('\n', "\n\n")),
         format!("; about\n{}", plain.replace('\n', "\n;>no record\n")),
         plain.replace('\n', " \t\n"),
+        plain.replace("ACgt", "ACgt ; a comment"),
+        plain.replace('>', "\u{feff}>"),
         plain.trim_end().into(),
         "> s\tfirst\nA\nCgt NNR\nY\n>empty\n>t\nT\nT\n>last".into(),
     ] {
@@ -46,8 +48,9 @@ fn malformed_input_is_refused_with_file_line_and_cause() {
         (b">s\rAC\r;c\rGT>t\rAC", "line 4: `>` inside a sequence"),
         (b">s\nAC\0GT\n", r"line 2: `\x00` cannot be part of a sequence"),
         (b">s\n1 ACGT\n", "line 2: `1` cannot"),
-        (b"\xff\xfe>\0s\0", "line 1: it is UTF-16"),
-        (b"\x1f\x8b\x08\0", "line 1: it is gzip data"),
+        (b"\xff\xfe\0\0>\0\0\0", "line 1: it is UTF-32"),
+        (b"\x1f\x8b\x08\0", "the gzip data is cut off"),
+        (b"@r\nAC\n+\nII\n", "line 1: expected a FASTA header, starting with `>`; is this FASTQ?"),
     ] {
         folder.write("a.fa", bytes);
         folder.run("build -o x.bwix a.fa").fails(&format!("bwix: a.fa: {message}"));

@@ -50,6 +50,16 @@ impl Folder {
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
     }
 
+    /// The name and text of each document of `x.bwix`, as `NAME=TEXT` with blanks between.
+    pub fn documents(&self) -> String {
+        let index = bwix::Index::from_bytes(self.read("x.bwix")).unwrap();
+        let show = |(doc, text): (u64, bwix::Result<Vec<u8>>)| {
+            [index.document_name(doc).unwrap(), b"=", &text.unwrap()].concat()
+        };
+        let documents: Vec<_> = (0..).zip(index.invert()).map(show).collect();
+        String::from_utf8_lossy(&documents.join(&b' ')).into()
+    }
+
     pub fn run(&self, arguments: &str) -> Run {
         Run::of(&mut self.command(arguments))
     }
@@ -104,6 +114,24 @@ impl Run {
         assert!(self.stderr().contains(message), "no `{message}` in: {}", self.stderr());
         self
     }
+}
+
+/// Without a byte order mark, unless the text starts with one.
+pub fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(bytes).collect()
+}
+
+/// A text with LF, as editors and shells on all systems would save it.
+pub fn ways_of_saving(text: &str) -> Vec<Vec<u8>> {
+    let mut texts = ["\n", "\r\n", "\r"].map(|end| text.replace('\n', end)).to_vec();
+    texts.extend([text.trim_end_matches('\n').into(), format!("{text}\n\n")]);
+    let encode = |text: String| {
+        let texts = [format!("\u{feff}{text}"), text].into_iter();
+        texts.flat_map(|text| {
+            [utf16(&text, u16::to_le_bytes), utf16(&text, u16::to_be_bytes), text.into_bytes()]
+        })
+    };
+    texts.into_iter().flat_map(encode).collect()
 }
 
 pub fn random_text(seed: u64, len: usize, alphabet: &[u8]) -> Vec<u8> {

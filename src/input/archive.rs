@@ -1,0 +1,242 @@
+//! Decompresses gzip, zstd, xz and bzip2: every stream of a file, and an error if it ends early.
+
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use bzip2::bufread::MultiBzDecoder;
+use flate2::bufread::GzDecoder;
+use lzma_rust2::XzReader;
+use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
+use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
+
+use super::Stream;
+use super::peek::Peek;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Archive {
+    Gzip,
+    Zstd,
+    Xz,
+    Bzip2,
+}
+
+impl Archive {
+    pub fn by_extension(path: &Path) -> Option<Self> {
+        match path.extension()?.to_ascii_lowercase().to_str()? {
+            "gz" | "bgz" | "bgzf" => Some(Self::Gzip),
+            "zst" | "zstd" => Some(Self::Zstd),
+            "xz" => Some(Self::Xz),
+            "bz2" => Some(Self::Bzip2),
+            _ => None,
+        }
+    }
+
+    pub fn by_content(start: &mut Peek<impl Read>) -> io::Result<Option<Self>> {
+        Ok(match start.byte(0)? {
+            Some(0x1f) if start.has(1, b"\x8b")? => Some(Self::Gzip),
+            Some(0x28) if start.has(1, b"\xb5\x2f\xfd")? => Some(Self::Zstd),
+            // A skippable frame, such as pzstd starts with.
+            Some(0x50..=0x5f) if start.has(1, b"\x2a\x4d\x18")? => Some(Self::Zstd),
+            Some(0xfd) if start.has(1, b"7zXZ")? => Some(Self::Xz),
+            Some(b'B') if is_bzip2(start)? => Some(Self::Bzip2),
+            _ => None,
+        })
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Gzip => "gzip",
+            Self::Zstd => "zstd",
+            Self::Xz => "xz",
+            Self::Bzip2 => "bzip2",
+        }
+    }
+}
+
+/// Text can start with `BZh9`, so the mark of a block or of the end must follow, as far as it goes.
+fn is_bzip2(start: &mut Peek<impl Read>) -> io::Result<bool> {
+    if !(start.has(0, b"BZh")? && matches!(start.byte(3)?, Some(b'1'..=b'9'))) {
+        return Ok(false);
+    }
+    let mark = if start.has(4, b"1")? { b"1AY&SY" } else { b"\x17rE8P\x90" };
+    for (at, &expected) in (4..).zip(mark) {
+        if start.byte(at)?.is_some_and(|byte| byte != expected) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// The content decides. `named`, what the extension promises, exposes a file cut to nothing.
+pub fn open<'a>(inner: impl Read + Send + 'a, named: Option<Archive>) -> io::Result<Stream<'a>> {
+    let mut inner = Peek::new(inner);
+    let Some(archive) = Archive::by_content(&mut inner)? else {
+        let Some(name) = named.map(Archive::name) else { return Ok(Box::new(inner)) };
+        return Err(invalid(match inner.byte(4)? {
+            None => format!("the {name} data is cut off"),
+            Some(_) => format!("it is not the {name} data that its name says; rename it"),
+        }));
+    };
+    let ended = Arc::new(AtomicBool::new(false));
+    let source = BufReader::with_capacity(64 << 10, Source { inner, ended: ended.clone() });
+    let decoder: Stream = match archive {
+        Archive::Gzip => Box::new(Gzip { member: Some(GzDecoder::new(source)), is_empty: true }),
+        Archive::Zstd => Box::new(Zstd { source, frame: None, len: 0 }),
+        Archive::Xz => Box::new(XzReader::new(Filled(source), true)),
+        Archive::Bzip2 => Box::new(MultiBzDecoder::new(source)),
+    };
+    Ok(Box::new(Explained { decoder, archive, ended }))
+}
+
+fn invalid(cause: impl ToString) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, cause.to_string())
+}
+
+/// Tells when a decoder has asked for more than there is, which each reports in its own way.
+struct Source<R> {
+    inner: R,
+    ended: Arc<AtomicBool>,
+}
+
+impl<R: Read> Read for Source<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.inner.read(buffer)?;
+        self.ended.store(len == 0, Ordering::Relaxed);
+        Ok(len)
+    }
+}
+
+struct Explained<'a> {
+    decoder: Stream<'a>,
+    archive: Archive,
+    ended: Arc<AtomicBool>,
+}
+
+impl Read for Explained<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        // The decoders would take a read of nothing for the end of a stream.
+        if buffer.is_empty() {
+            return Ok(0);
+        }
+        let name = self.archive.name();
+        self.decoder.read(buffer).map_err(|error| match self.ended.load(Ordering::Relaxed) {
+            _ if error.raw_os_error().is_some() => error,
+            true => invalid(format_args!("the {name} data is cut off")),
+            false => invalid(format_args!("the {name} data is damaged ({error})")),
+        })
+    }
+}
+
+/// Never reads short: between two streams, the xz decoder takes that for damage.
+struct Filled<R>(R);
+
+impl<R: Read> Read for Filled<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut filled = 0;
+        while filled < buffer.len() {
+            match self.0.read(&mut buffer[filled..])? {
+                0 => break,
+                len => filled += len,
+            }
+        }
+        Ok(filled)
+    }
+}
+
+/// Goes from member to member itself, to see how the last one ends.
+struct Gzip<R> {
+    member: Option<GzDecoder<R>>,
+    is_empty: bool,
+}
+
+impl<R: BufRead> Read for Gzip<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.member {
+            let len = member.read(buffer)?;
+            if len > 0 {
+                self.is_empty = false;
+                return Ok(len);
+            }
+            let extra = member.header().and_then(|header| header.extra());
+            let is_bgzip = extra.is_some_and(|extra| extra.starts_with(b"BC\x02\0"));
+            let source = member.get_mut();
+            // Tapes and `dd` pad with zeros.
+            while source.fill_buf()?.first() == Some(&0) {
+                source.consume(1);
+            }
+            let is_last = source.fill_buf()?.is_empty();
+            // bgzip ends with an empty member, so that a cut between two members shows.
+            if is_last && is_bgzip && !self.is_empty {
+                return Err(io::ErrorKind::UnexpectedEof.into());
+            }
+            let source = self.member.take().filter(|_| !is_last).map(GzDecoder::into_inner);
+            (self.member, self.is_empty) = (source.map(GzDecoder::new), true);
+        }
+        Ok(0)
+    }
+}
+
+/// The decoder reads one frame, and leaves its length and checksum for the caller to compare.
+struct Zstd<R> {
+    source: R,
+    frame: Option<FrameDecoder>,
+    len: u64,
+}
+
+impl<R: BufRead> Zstd<R> {
+    fn next_frame(&mut self) -> io::Result<Option<FrameDecoder>> {
+        // What pzstd writes before each frame.
+        const ANNOUNCEMENT: (u32, u32) = (0x184d_2a50, 4);
+        let mut is_announced = false;
+        while is_announced || !self.source.fill_buf()?.is_empty() {
+            let mut frame = FrameDecoder::new();
+            // The most that `zstd --long` uses. Memory is taken only as the text fills it.
+            frame.set_max_window_size(1 << 31);
+            match frame.init(&mut self.source) {
+                Ok(()) => return Ok(Some(frame)),
+                Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame {
+                    magic_number,
+                    length,
+                })) => {
+                    let mut skipped = self.source.by_ref().take(length.into());
+                    if io::copy(&mut skipped, &mut io::sink())? < length.into() {
+                        return Err(io::ErrorKind::UnexpectedEof.into());
+                    }
+                    is_announced = (magic_number, length) == ANNOUNCEMENT;
+                }
+                Err(error) => return Err(invalid(error)),
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl<R: BufRead> Read for Zstd<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            if self.frame.is_none() {
+                (self.frame, self.len) = (self.next_frame()?, 0);
+            }
+            let Some(frame) = &mut self.frame else { return Ok(0) };
+            while frame.can_collect() == 0 && !frame.is_finished() {
+                let one = BlockDecodingStrategy::UptoBlocks(1);
+                frame.decode_blocks(&mut self.source, one).map_err(invalid)?;
+            }
+            let len = frame.read(buffer)?;
+            if len > 0 {
+                self.len += len as u64;
+                return Ok(len);
+            }
+            let stored = frame.get_checksum_from_data();
+            if stored.is_some() && stored != frame.get_calculated_checksum() {
+                return Err(invalid("a frame has the wrong checksum"));
+            }
+            if ![0, self.len].contains(&frame.content_size()) {
+                return Err(invalid("a frame has the wrong length"));
+            }
+            self.frame = None;
+        }
+    }
+}
