@@ -70,12 +70,16 @@ pub fn built(data: &[u8]) {
     compare(&index, &model, data);
 }
 
-/// Holds every kind of query against a scan.
+/// Holds the queries against a scan.
 fn compare(index: &Index, model: &Model, data: &[u8]) {
     let (mut rng, text) = (seeded(data), model.docs.concat());
     model.check(index, &mut rng, 8);
-    Loose::random(&mut rng, &text).check(index, &model.docs);
-    check_grep(index, &model.docs, &random_regex(&mut rng, &text, 1), &mut rng);
+    // These scans are slow, and would leave the fuzzer few runs if each had them.
+    match rng.usize(..3 + text.len() / 100) {
+        0 => _ = Loose::random(&mut rng, &text).check(index, &model.docs),
+        1 => _ = check_grep(index, &model.docs, &random_regex(&mut rng, &text, 1), &mut rng),
+        _ => {}
+    }
 }
 
 fn seeded(data: &[u8]) -> fastrand::Rng {
