@@ -14,6 +14,8 @@ pub(super) struct Branches<'a, S> {
     /// The symbols that may come before the node's rows. No other needs to be tried.
     pub symbols: Range<u16>,
     rows: Rows,
+    /// The node's number in its batch.
+    node: u32,
     steps: &'a mut Vec<Step>,
     states: &'a mut Vec<S>,
 }
@@ -22,7 +24,7 @@ impl<S> Branches<'_, S> {
     /// Visits `symbol` followed by the node's string later, if that occurs.
     pub fn take(&mut self, symbol: u16, state: S) {
         if self.symbols.contains(&symbol) {
-            self.steps.push(Step { rows: self.rows, symbol, lane: 0 });
+            self.steps.push(Step { rows: self.rows, symbol, lane: self.node });
             self.states.push(state);
         }
     }
@@ -45,12 +47,15 @@ pub(super) fn explore<S>(
         walks.extend(stack[top..].iter().filter(|n| is_lone(n.0)).map(|n| Walk::new(n.0[0], 0)));
         bwt.lf_many(view.cpu, view.pages, &mut walks, &mut scratch)?;
         let mut lone_symbols = walks.iter().map(|walk| walk.symbol);
-        for (rows, state) in stack.drain(top..) {
+        let mut widths = [0; NODES];
+        for (node, (rows, state)) in (0..).zip(stack.drain(top..)) {
+            widths[node as usize] = rows[1] - rows[0];
             let symbols = match is_lone(rows).then(|| lone_symbols.next()).flatten() {
                 Some(symbol) => symbol.max(all.start)..all.end.min(symbol + 1),
                 None => all.clone(),
             };
-            let mut branches = Branches { symbols, rows, steps: &mut steps, states: &mut states };
+            let mut branches =
+                Branches { symbols, rows, node, steps: &mut steps, states: &mut states };
             if visit(rows, state, &mut branches).is_break() {
                 return Ok(ControlFlow::Break(()));
             }
@@ -58,10 +63,18 @@ pub(super) fn explore<S>(
         for group in steps.chunks_mut(256) {
             bwt.step_many(view.cpu, view.pages, group, &mut scratch)?;
         }
+        // The symbols before a node's rows share them out. A forged file that gave each symbol all
+        // of them could make the search grow without bound.
+        let mut counted = [u32::MAX; 257];
         for (step, state) in steps.drain(..).zip(states.drain(..)) {
-            if step.rows[0] < step.rows[1] {
-                stack.push((view.finish(step.rows)?, state));
+            let rows = view.finish(step.rows)?;
+            if core::mem::replace(&mut counted[usize::from(step.symbol)], step.lane) != step.lane {
+                let width = &mut widths[step.lane as usize];
+                let grown =
+                    || view.pages.nonsense(0, "a search finds more rows than it began with");
+                *width = width.checked_sub(rows[1] - rows[0]).ok_or_else(grown)?;
             }
+            stack.extend((rows[0] < rows[1]).then_some((rows, state)));
         }
     }
     Ok(ControlFlow::Continue(()))
