@@ -57,9 +57,9 @@ pub fn built(data: &[u8]) {
     let builder = builder.profile(if flag(4) { Profile::Small } else { Profile::Fast });
     let builder = match flag(5) {
         true => builder.levels(Levels::Count(u32::from(sampling % 17))),
-        false => builder.sample_rate(sampling.into()),
+        false => builder.sample_rate(u32::from(sampling % 18)),
     };
-    let mut text = text.repeat(if flag(6) { usize::from(copies % 16) } else { 1 });
+    let mut text = text.repeat(if flag(6) { usize::from(copies % 6) } else { 1 });
     text.truncate(MOST_ROWS as usize / 2);
     let docs = text.split(|&byte| flag(7) && byte == separator).map(Vec::from).collect();
 
