@@ -68,13 +68,13 @@ fn any_documents_and_options_build_rightly() {
 /// If every symbol had the same code, every branch of a search would seem to occur.
 #[test]
 fn a_forged_code_table_cannot_multiply_a_search() {
-    let all = text(&mut Rng::with_seed(4), 256, 5000);
+    let all: Vec<u8> = (0..=255).chain([b'a'; 700]).collect();
     let mut file = crate::model::build(bwix::Builder::new(), &[&all]);
     let sections = bwix::Section::list(&file).unwrap();
     let bwt = sections.iter().find(|section| section.tag == *b"BWTF").unwrap();
     let codes = file[bwt.offset as usize + 32..][..2 * 257].as_chunks_mut::<2>().0;
-    codes.fill(codes[usize::from(all[0]) + 1]);
+    codes.fill(codes[usize::from(b'a') + 1]);
     let index = bwix::Index::from_bytes(harness::repair(&file)).unwrap();
-    let error = index.find(&bwix::Query::new(&all[..4]).edits(3)).unwrap_err();
+    let error = index.find(&bwix::Query::new(&[b'a'; 30]).edits(3)).unwrap_err();
     assert!(error.to_string().contains("more rows than it began with"), "{error}");
 }
