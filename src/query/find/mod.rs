@@ -121,7 +121,7 @@ impl<'p> Query<'p> {
     /// # let mut builder = bwix::Builder::new();
     /// # builder.add("fruit", b"banana")?;
     /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
-    /// let matches = index.find(&bwix::Query::new("bnana").edits(1))?;
+    /// let matches = index.find(&bwix::Query::new("baanana").edits(1))?;
     /// assert_eq!((matches.len(), matches[0].end, matches[0].errors), (1, 6, 1));
     /// # Ok::<(), bwix::Error>(())
     /// ```
