@@ -62,6 +62,7 @@ mod bits;
 
 mod bwt;
 mod csa;
+mod lcp;
 
 mod tables;
 
@@ -85,8 +86,8 @@ pub mod unstable;
 pub use build::{Builder, Levels};
 pub use error::{Error, Result};
 pub use format::Section;
-pub use index::{Cursor, Hit, Hits, Index, Level, Profile, Texts};
+pub use index::{Children, Cursor, Hit, Hits, Index, Level, Node, Profile, Texts};
 pub use progress::Progress;
-pub use query::{Anchor, Match, Query};
+pub use query::{Anchor, Factor, Factors, Match, MaximalMatch, Query, Repeat};
 #[cfg(feature = "regex")]
 pub use query::{Grep, Line, Lines};

@@ -1,7 +1,7 @@
 //! Hooks for the project's own tests, fuzzers and benchmark. They may change in any release.
 
 use crate::bits::Cpu;
-use crate::build::sais;
+use crate::build::{phi::Permuted, sais};
 use crate::bwt::{self, Alphabet};
 use crate::format::write_file;
 use crate::tables::Catalog;
@@ -20,6 +20,31 @@ pub fn set_kernel(index: &mut Index, name: &str) {
 /// The suffix array of `text`, without an entry for the empty suffix.
 pub fn suffix_sort(text: &[u8], sa: &mut [u32]) {
     sais::sort(text, 256, sais::Ends::Implied, sa);
+}
+
+/// The LCP array's construction, stage by stage.
+pub struct LcpBuild(Permuted);
+
+impl LcpBuild {
+    /// Finds and encodes the values, on the current rayon pool, from what [`suffix_sort`] gives.
+    pub fn new(text: &[u8], sa: &[u32]) -> Self {
+        let values = Permuted::new(text, sais::Ends::Implied, sa).expect("memory for Φ");
+        std::hint::black_box(values.encode::<u32>());
+        Self(values)
+    }
+
+    /// Puts the values in the order of the rows.
+    pub fn values(&self, sa: &[u32], mut out: &mut [u32]) {
+        self.0.by_rows(sa, |values| {
+            let own = out.split_off_mut(..values.len()).expect("room for each row");
+            own.iter_mut().zip(values).for_each(|(out, &value)| *out = value as u32);
+        });
+    }
+
+    /// Encodes their shape, as a build does instead.
+    pub fn shape(&self, sa: &[u32]) {
+        std::hint::black_box(self.0.shape(sa).finish());
+    }
 }
 
 /// Choices that the writer otherwise makes from the text.
@@ -66,7 +91,7 @@ impl KnownBwt<'_> {
         sink: &mut dyn std::io::Write,
     ) -> std::io::Result<()> {
         use crate::bits::{BitBuffer, Hybrid};
-        use crate::csa::{Inverse, Samples};
+        use crate::csa::{RowSamples, Samples};
         use crate::format::{Kind, Out};
 
         let mut c = vec![0, 1];
@@ -90,7 +115,7 @@ impl KnownBwt<'_> {
             bwt::encode(self.symbols, &alphabet, layout),
             marks,
             Samples::write(rows, rate, sampled.iter().map(|pair| pair.1)),
-            Inverse::write(rows, rate, inverse()),
+            RowSamples::write(Kind::Inverse, rows, rate, inverse()),
         ];
         write_file(&sections, sink)
     }

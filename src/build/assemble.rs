@@ -5,9 +5,10 @@ use rayon::prelude::*;
 use super::options::Options;
 use super::sais;
 use super::shortcuts::Plan;
-use super::transform::{Transform, Width};
-use crate::bwt::{self, Alphabet};
-use crate::format::{Out, write_file};
+use super::transform::{Column, Transform, Width};
+use crate::bwt::{self, Alphabet, TERMINATOR};
+use crate::csa::RowSamples;
+use crate::format::{Kind, Out, write_file};
 use crate::system::{map, memory};
 use crate::tables::{Case, Catalog, LineStarts, metadata};
 use crate::{Error, Index, Progress, Result};
@@ -37,11 +38,19 @@ fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result
     let plan = Plan::new(&text, main, options.table_bits.unwrap_or(table_bits));
     // A step costs DNA less than other text, so its stretches may be longer.
     let inverse_rate = sampling.rate * if layout.small || main.is_some() { 4 } else { 2 };
-    let transform = Transform { alphabet: &alphabet, catalog, sampling, inverse_rate, report };
+    let transform = Transform {
+        alphabet: &alphabet,
+        catalog,
+        sampling,
+        inverse_rate,
+        lcp: options.lcp,
+        report,
+    };
     let done = transform.run(text, has_wide_entries(options, rows))?;
 
     report(Progress::start("encoding the BWT"));
     let encoded = bwt::encode(&|start, out| done.column.fill(start, out), &alphabet, layout);
+    let psi = options.lcp.then(|| sample_psi(&done.column, &alphabet, &done.enders));
     drop(done.column);
     let mut sections = vec![alphabet.write(), catalog.write(&done.enders), encoded];
     if !plan.is_empty() {
@@ -52,10 +61,31 @@ fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result
         sections.extend(plan.fill(Index::from_bytes(bytes)?.view())?);
     }
     sections.extend(done.sections);
+    sections.extend(psi);
     sections.extend(case);
     sections.extend(lines);
     sections.extend((!options.metadata.is_empty()).then(|| metadata::write(&options.metadata)));
     Ok(sections)
+}
+
+/// Ψ is the inverse of LF, which counts through each symbol's rows as the BWT is read.
+fn sample_psi(column: &Column, alphabet: &Alphabet, enders: &[u64]) -> Out {
+    const RATE: u64 = 512;
+    let (rows, mut next) = (alphabet.rows(), alphabet.first_rows().to_vec());
+    let (mut samples, mut symbols) = (vec![0; rows.div_ceil(RATE) as usize], [0; 4096]);
+    for first in (0..rows).step_by(symbols.len()) {
+        let symbols = &mut symbols[..(rows - first).min(4096) as usize];
+        column.fill(first, symbols);
+        for (row, &symbol) in (first..).zip(&*symbols) {
+            let count = next[usize::from(symbol)];
+            next[usize::from(symbol)] += 1;
+            let target = if symbol == TERMINATOR { enders[count as usize] } else { count };
+            if target % RATE == 0 {
+                samples[(target / RATE) as usize] = row;
+            }
+        }
+    }
+    RowSamples::write(Kind::Psi, rows, RATE, samples.into_iter())
 }
 
 fn count_symbols(text: &[u8], documents: u64, folded: bool) -> Alphabet {
@@ -80,14 +110,16 @@ fn has_wide_entries(options: &Options, rows: u64) -> bool {
     options.wide_entries || rows > sais::MAX_NARROW_LEN
 }
 
-/// The most memory that a build holds at once: while it samples the finished suffix array.
+/// The most memory that a build holds at once: while it uses the finished suffix array.
 fn peak_memory(options: &Options, rows: u64, documents: u64, symbol: u64) -> Result<u64> {
     let sampling = options.sampling(rows)?;
     let entry = if has_wide_entries(options, rows) { 8 } else { 4 };
     let samples = rows / 8 + (rows * (entry + 4)).checked_div(sampling.rate).unwrap_or(0);
     // Half of the suffix array, its inverse, and the encoded levels.
     let levels = if sampling.levels > 0 { rows * (entry + 3) } else { 0 };
-    let beside = sais::scratch_bytes(rows, entry).max(samples + levels);
+    // Φ, for a time, and then the encoded values and shape.
+    let (phi, lcp) = if options.lcp { (rows * entry, rows / 4 * 3) } else { (0, 0) };
+    let beside = sais::scratch_bytes(rows, entry).max(lcp + phi.max(samples + levels));
     Ok(rows * (symbol + entry) + beside + rows / 16 + 48 * documents)
 }
 

@@ -14,8 +14,8 @@ use crate::{Error, Profile, Progress, Result};
 ///
 /// The same documents and options give the same file, byte for byte, on any machine and with any
 /// number of threads. A build needs about 5.5 bytes of memory for each byte of text; one more if
-/// several documents use all 256 byte values between them, four more past 4 GiB, and about seven
-/// more with [`levels`](Self::levels).
+/// several documents use all 256 byte values between them, four more past 4 GiB, about four
+/// more with [`lcp`](Self::lcp), and about seven more with [`levels`](Self::levels).
 ///
 /// ```
 /// let mut builder = bwix::Builder::new().sample_rate(16);
@@ -106,6 +106,19 @@ impl Builder {
     #[must_use]
     pub fn line_numbers(mut self, store: bool) -> Self {
         self.options.line_numbers = store;
+        self
+    }
+
+    /// Stores the LCP array and the shape of the suffix tree, at about 5.3 bits a byte, for
+    /// [`Index::lcp`](crate::Index::lcp), [`Node`](crate::Node), repeats and fast matching
+    /// statistics. It needs samples.
+    ///
+    /// ```
+    /// let builder = bwix::Builder::new().lcp(true);
+    /// ```
+    #[must_use]
+    pub fn lcp(mut self, store: bool) -> Self {
+        self.options.lcp = store;
         self
     }
 

@@ -4,6 +4,7 @@ mod assemble;
 mod atomic;
 mod builder;
 mod options;
+pub(crate) mod phi;
 pub(crate) mod sais;
 mod shortcuts;
 mod transform;

@@ -31,6 +31,7 @@ pub(crate) struct Options {
     pub levels: Levels,
     pub fold_case: bool,
     pub line_numbers: bool,
+    pub lcp: bool,
     pub threads: usize,
     pub metadata: BTreeMap<String, Vec<u8>>,
     pub progress: Box<dyn Fn(Progress) + Send + Sync>,
@@ -47,6 +48,7 @@ impl Default for Options {
             levels: Levels::Count(0),
             fold_case: false,
             line_numbers: false,
+            lcp: false,
             threads: 0,
             metadata: BTreeMap::new(),
             progress: Box::new(|_| {}),
@@ -88,6 +90,9 @@ impl Options {
             return refuse(format!(
                 "a sample rate of {rate} is too high: the most is {MAX_SAMPLE_RATE}"
             ));
+        }
+        if rate == 0 && self.lcp {
+            return refuse("the LCP array needs samples: the sample rate cannot be 0".into());
         }
         Ok(Sampling { rate: rate.into(), levels })
     }

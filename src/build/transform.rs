@@ -6,11 +6,12 @@ use memmap2::MmapMut;
 use rayon::prelude::*;
 
 use super::options::Sampling;
+use super::phi::Permuted;
 use super::sais::{self, Ends, Entry, Symbol};
 use crate::Result;
 use crate::bits::{BitBuffer, Hybrid, prefetch};
 use crate::bwt::{Alphabet, TERMINATOR};
-use crate::csa::{Inverse, Samples, encode_levels};
+use crate::csa::{RowSamples, Samples, encode_levels};
 use crate::format::{Kind, Out};
 use crate::progress::{Progress, Report};
 use crate::system::map::buffer;
@@ -68,7 +69,7 @@ pub(super) struct Transformed {
     pub column: Column,
     /// The document that each terminator of the BWT ends.
     pub enders: Vec<u64>,
-    /// The suffix array's sections.
+    /// The sections of the suffix array and the LCP array.
     pub sections: Vec<Out>,
 }
 
@@ -78,6 +79,7 @@ pub(super) struct Transform<'a> {
     pub sampling: Sampling,
     /// A multiple of the sample rate.
     pub inverse_rate: u64,
+    pub lcp: bool,
     pub report: Report<'a>,
 }
 
@@ -111,11 +113,22 @@ impl Transform<'_> {
         (self.report)(Progress::start("sorting suffixes"));
         let mut entries = buffer(rows as u64 * size_of::<E>() as u64)?;
         let sa: &mut [E] = bytemuck::cast_slice_mut(&mut entries);
-        if width == Width::ShiftedByte {
+        let (sorted, ends) = if width == Width::ShiftedByte {
             sa[0] = E::new(rows - 1);
             sais::sort(&text[..rows - 1], 256, Ends::Implied, &mut sa[1..]);
+            (&text[..rows - 1], Ends::Implied)
         } else {
             sais::sort(text, self.alphabet.len(), Ends::Zeros, sa);
+            (&*text, Ends::Zeros)
+        };
+
+        let mut lcp = Vec::new();
+        if self.lcp {
+            (self.report)(Progress::start("finding common prefixes"));
+            let values = Permuted::new(sorted, ends, sa)?;
+            let (reaches, shape) = rayon::join(|| values.encode::<E>(), || values.shape(sa));
+            drop(values);
+            lcp = vec![reaches, shape.finish()];
         }
 
         let (rate, mut sections) = (self.sampling.rate, Vec::new());
@@ -149,8 +162,9 @@ impl Transform<'_> {
         }
         if rate > 0 {
             let inverse = inverse.into_iter().map(AtomicU64::into_inner);
-            sections.push(Inverse::write(rows, self.inverse_rate, inverse));
+            sections.push(RowSamples::write(Kind::Inverse, rows, self.inverse_rate, inverse));
         }
+        sections.extend(lcp);
         let enders = || chunks.iter().flat_map(|chunk| &chunk.enders);
         let terminator = enders().next().map_or(u64::MAX, |ender| ender.0);
         let enders = enders().map(|ender| ender.1).collect();

@@ -99,6 +99,12 @@ impl Alphabet {
         Some(self.symbols[usize::from(byte)]).filter(|&symbol| symbol != TERMINATOR)
     }
 
+    /// A byte as it is indexed.
+    #[inline]
+    pub fn fold(&self, byte: u8) -> u8 {
+        if self.folded { byte.to_ascii_uppercase() } else { byte }
+    }
+
     /// The byte of a symbol; `None` for the terminator or a symbol that does not exist.
     #[inline(always)]
     pub fn byte(&self, symbol: u16) -> Option<u8> {

@@ -7,6 +7,8 @@ mod encode;
 mod lanes;
 mod tree;
 
+use core::ops::Range;
+
 pub(crate) use alphabet::{Alphabet, TERMINATOR};
 #[cfg(feature = "build")]
 pub(crate) use encode::{Layout, encode};
@@ -21,6 +23,13 @@ use tree::Tree;
 /// A half-open range of rows. One whose start is not below its end is empty, and where it lies
 /// means nothing.
 pub(crate) type Rows = [u64; 2];
+
+/// Where a select looks: among `rows`, whose occurrences of the symbol move to `targets`.
+#[derive(Clone)]
+pub(crate) struct Bracket {
+    pub rows: Range<u64>,
+    pub targets: Range<u64>,
+}
 
 /// The steps that are foreseen at a time. Those after a pattern's last match are wasted.
 const WINDOW: usize = 24;
@@ -56,7 +65,14 @@ trait Encoding {
     ) -> Fallible<()>;
 
     /// The inverse of LF: the row that holds `symbol` and moves to `target`.
-    fn select<K: Kernel>(&self, k: K, pages: Pages, symbol: u16, target: u64) -> Fallible<u64>;
+    fn select<K: Kernel>(
+        &self,
+        k: K,
+        pages: Pages,
+        symbol: u16,
+        target: u64,
+        bracket: Bracket,
+    ) -> Fallible<u64>;
 
     /// Asks for what a step or a move from `row` reads first.
     fn prefetch(&self, pages: Pages, row: u64);
@@ -162,8 +178,16 @@ impl Bwt {
         )))
     }
 
-    pub fn select(&self, cpu: Cpu, pages: Pages, symbol: u16, target: u64) -> Fallible<u64> {
-        with_encoding!(self, |bwt| dispatch!(cpu, |k| bwt.select(k, pages, symbol, target)))
+    pub fn select(
+        &self,
+        cpu: Cpu,
+        pages: Pages,
+        symbol: u16,
+        target: u64,
+        bracket: Bracket,
+    ) -> Fallible<u64> {
+        with_encoding!(self, |bwt| dispatch!(cpu, |k| bwt
+            .select(k, pages, symbol, target, bracket)))
     }
 
     #[inline(always)]

@@ -69,6 +69,9 @@ pub struct Build {
     /// Store K levels of the compressed suffix array, which sets the sample rate to 2^K
     #[arg(long, value_name = "K|auto", value_parser = parse_levels)]
     levels: Option<Levels>,
+    /// Store the LCP array and the suffix tree's shape, for stats, repeats and a faster match
+    #[arg(long)]
+    lcp: bool,
     /// Store no line starts, which saves about a byte a line; grep then decodes whole documents
     #[arg(long)]
     no_line_numbers: bool,
@@ -177,10 +180,11 @@ impl Build {
     }
 
     fn builder(&self) -> Builder {
-        let mut builder = Builder::new().threads(self.threads).profile(match self.profile {
-            ProfileChoice::Fast => bwix::Profile::Fast,
-            ProfileChoice::Small => bwix::Profile::Small,
-        });
+        let mut builder =
+            Builder::new().lcp(self.lcp).threads(self.threads).profile(match self.profile {
+                ProfileChoice::Fast => bwix::Profile::Fast,
+                ProfileChoice::Small => bwix::Profile::Small,
+            });
         if let Some(rate) = self.sample {
             builder = builder.sample_rate(rate);
         }

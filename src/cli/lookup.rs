@@ -44,6 +44,8 @@ enum Table {
     Psi,
     /// The row of the suffix that starts one position earlier
     Lf,
+    /// The bytes that a row's suffix shares with that of the row before
+    Lcp,
 }
 
 impl Lookup {
@@ -67,6 +69,7 @@ impl Lookup {
         let entries = self.entries.iter();
         match self.table {
             Table::Sa => index.lookup_many(&self.entries),
+            Table::Lcp => index.lcp_many(&self.entries),
             Table::Isa => entries.map(|&position| index.inverse_lookup(position)).collect(),
             Table::Psi => entries.map(|&row| index.psi(row)).collect(),
             Table::Lf => entries.map(|&row| index.lf(row)).collect(),

@@ -10,7 +10,7 @@ mod tests;
 pub(crate) use levels::{Level, MAX_LEVELS, lookup_by_levels};
 #[cfg(feature = "build")]
 pub(crate) use levels_encode::encode_levels;
-pub(crate) use samples::{Inverse, MAX_SAMPLE_RATE, Samples};
+pub(crate) use samples::{MAX_SAMPLE_RATE, RowSamples, Samples};
 
 use alloc::vec::Vec;
 
@@ -31,7 +31,7 @@ pub(crate) enum Route {
 pub(crate) struct Csa {
     pub route: Route,
     pub samples: Samples,
-    pub inverse: Inverse,
+    pub inverse: RowSamples,
 }
 
 impl Csa {
@@ -50,7 +50,7 @@ impl Csa {
             _ => return Err(mismatch()),
         };
         let samples = Fields::read(pages, samples, "S1", |fields| Samples::read(fields, rows))?;
-        let inverse = Fields::read(pages, inverse, "I1", |fields| Inverse::read(fields, rows))?;
+        let inverse = Fields::read(pages, inverse, "I1", |fields| RowSamples::read(fields, rows))?;
         let route = if let Some(marks) = marks {
             Route::Marks(Fields::read(pages, marks, "S1", |fields| Hybrid::read(fields, rows))?)
         } else if level_count <= MAX_LEVELS as usize && samples.rate == 1 << level_count {

@@ -1,12 +1,12 @@
-//! The suffix array and its inverse at regular text positions (spec: "SAMP and MARK", "INVS").
+//! The suffix array, its inverse and Ψ at regular steps (spec: "SAMP and MARK", "INVS", "PSIS").
 
 use crate::bits::{Packed, width};
 use crate::error::Fallible;
-use crate::format::Fields;
+use crate::format::{Fields, Pages};
 
 /// The limits on the rates keep every walk short, also in a forged file.
 pub(crate) const MAX_SAMPLE_RATE: u32 = 1 << 16;
-const MAX_INVERSE_RATE: u64 = 1 << 18;
+const MAX_ROW_RATE: u64 = 1 << 18;
 
 /// The positions that are multiples of `rate`, divided by it, in the order of their rows.
 #[derive(Clone, Copy, Debug)]
@@ -31,25 +31,36 @@ impl Samples {
     }
 }
 
-/// The rows of the positions that are multiples of `rate`.
+/// The inverse suffix array, or Ψ, at the multiples of `rate`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Inverse {
+pub(crate) struct RowSamples {
     pub rate: u64,
     pub rows: Packed,
 }
 
-impl Inverse {
-    pub(super) fn read(fields: &mut Fields, rows: u64) -> Fallible<Self> {
-        let rate = fields.number(1..=MAX_INVERSE_RATE, "the inverse's rate is out of range")?;
+impl RowSamples {
+    pub fn read(fields: &mut Fields, rows: u64) -> Fallible<Self> {
+        let rate = fields.number(1..=MAX_ROW_RATE, "the rate is out of range")?;
         Ok(Self {
             rate,
             rows: Packed::read(fields, rows.div_ceil(rate), width(rows.saturating_sub(1)))?,
         })
     }
 
+    /// Asks for the sample at or before `index`.
+    #[inline]
+    pub fn prefetch(self, pages: Pages, index: u64) {
+        self.rows.prefetch(pages, index / self.rate);
+    }
+
     #[cfg(feature = "build")]
-    pub fn write(rows: u64, rate: u64, values: impl Iterator<Item = u64>) -> crate::format::Out {
-        let mut out = crate::format::Out::new(crate::format::Kind::Inverse);
+    pub fn write(
+        kind: crate::format::Kind,
+        rows: u64,
+        rate: u64,
+        values: impl Iterator<Item = u64>,
+    ) -> crate::format::Out {
+        let mut out = crate::format::Out::new(kind);
         out.number(rate);
         Packed::write(&mut out, values, width(rows.saturating_sub(1)));
         out

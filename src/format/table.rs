@@ -27,10 +27,13 @@ pub(crate) enum Kind {
     Case,
     Metadata,
     Lines,
+    Lcp,
+    Tree,
+    Psi,
 }
 
 /// Kind, tag, name, and whether a reader has to know it; in the order of `Kind`.
-const KINDS: [(Kind, [u8; 4], &str, bool); 14] = [
+const KINDS: [(Kind, [u8; 4], &str, bool); 17] = [
     (Kind::Alphabet, *b"ALPH", "alphabet", true),
     (Kind::Documents, *b"DOCS", "documents", true),
     (Kind::DnaBwt, *b"BWTD", "bwt", true),
@@ -45,6 +48,9 @@ const KINDS: [(Kind, [u8; 4], &str, bool); 14] = [
     (Kind::Case, *b"CASE", "lower case", true),
     (Kind::Metadata, *b"META", "metadata", false),
     (Kind::Lines, *b"LINE", "line starts", false),
+    (Kind::Lcp, *b"PLCP", "lcp", false),
+    (Kind::Tree, *b"TREE", "tree", false),
+    (Kind::Psi, *b"PSIS", "psi samples", false),
 ];
 
 #[cfg(feature = "build")]

@@ -6,6 +6,7 @@ mod extract;
 mod level;
 mod rows;
 mod search;
+mod tree;
 
 use alloc::boxed::Box;
 use core::fmt;
@@ -15,6 +16,7 @@ pub use describe::Profile;
 pub use extract::Texts;
 pub use level::Level;
 pub use search::{Hit, Hits};
+pub use tree::{Children, Node};
 
 use crate::bits::Cpu;
 use crate::format::{PageFlags, Pages, Table};

@@ -17,9 +17,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn lookup(&self, row: u64) -> Result<u64> {
-        let mut value = [below(row, self.rows(), "row")?];
-        self.view().lookup_many(&mut value)?;
-        Ok(value[0])
+        Ok(self.view().lookup(below(row, self.rows(), "row")?)?)
     }
 
     /// [`lookup`](Self::lookup) for each row, batched.

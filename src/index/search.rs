@@ -33,7 +33,7 @@ pub struct Hit {
 
 impl Hit {
     #[inline]
-    pub(super) fn at(view: View, position: u64) -> Fallible<Self> {
+    pub(crate) fn at(view: View, position: u64) -> Fallible<Self> {
         let (doc, offset) = view.parts.documents.find(view.pages, position)?;
         Ok(Self { doc, offset })
     }

@@ -15,6 +15,17 @@ pub(crate) fn available() -> Option<u64> {
     Path::new(own).ancestors().filter_map(version_2).chain(version_1).chain([machine]).min()
 }
 
+/// Refuses work that needs more than is left. Reserving it would succeed, and using it be fatal.
+pub(crate) fn require(needed: u64) -> crate::Result<()> {
+    // Asking costs more than a small job.
+    match if needed > 1 << 24 { available() } else { None } {
+        available @ Some(bytes) if bytes < needed => {
+            Err(crate::Error::OutOfMemory { needed, available })
+        }
+        _ => Ok(()),
+    }
+}
+
 /// A group's limit less its anonymous memory. Cached files do not count, as they give way.
 fn left(group: &Path, limit: &str, used: &str) -> Option<u64> {
     let limit: u64 = read_to_string(group.join(limit)).ok()?.trim().parse().ok()?;

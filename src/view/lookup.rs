@@ -1,7 +1,7 @@
 //! LF, Ψ, the suffix array and its inverse (spec: "LF and Ψ", "Lookup").
 
 use super::View;
-use crate::bwt::{Scratch, TERMINATOR, Walk};
+use crate::bwt::{Bracket, Scratch, TERMINATOR, Walk};
 use crate::csa::{Route, lookup_by_levels};
 use crate::error::Fallible;
 
@@ -27,10 +27,22 @@ impl View<'_> {
 
     pub fn psi(self, mut row: u64) -> Fallible<u64> {
         let symbol = self.parts.alphabet.first_symbol(row);
+        let [first, end] = self.parts.alphabet.rows_of(symbol);
+        let mut bracket = Bracket { rows: 0..self.rows(), targets: first..end };
         if symbol == TERMINATOR {
             row = self.parts.documents.ender_ranks.get(self.pages, row)?;
+        } else if let Some(samples) = self.parts.psi {
+            let (number, rate) = (row / samples.rate, samples.rate);
+            let sample = |number| self.inside(samples.rows.get(self.pages, number)?);
+            if number * rate >= first {
+                (bracket.rows.start, bracket.targets.start) = (sample(number)?, number * rate);
+            }
+            if (number + 1) * rate < end {
+                (bracket.rows.end, bracket.targets.end) =
+                    (sample(number + 1)?, (number + 1) * rate);
+            }
         }
-        self.inside(self.parts.bwt.select(self.cpu, self.pages, symbol, row)?)
+        self.inside(self.parts.bwt.select(self.cpu, self.pages, symbol, row, bracket)?)
     }
 
     /// The nearest position from `position` on whose row is known, and that row. `end` is the
@@ -52,6 +64,12 @@ impl View<'_> {
         let end = self.parts.documents.range(self.pages, doc)?.end;
         let (anchor, row) = self.anchor(position, doc, end)?;
         self.lf(row, self.inside(anchor.wrapping_sub(position))?)
+    }
+
+    pub fn lookup(self, row: u64) -> Fallible<u64> {
+        let mut value = [row];
+        self.lookup_many(&mut value)?;
+        Ok(value[0])
     }
 
     /// Replaces each row with its position in the text.

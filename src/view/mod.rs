@@ -4,16 +4,21 @@
 mod extract;
 mod lookup;
 mod search;
+mod stretches;
+mod tree;
 mod verify;
 mod walks;
 
 use alloc::vec::Vec;
 
+pub(crate) use stretches::Stretches;
+
 use crate::bits::Cpu;
 use crate::bwt::{Alphabet, Bwt};
-use crate::csa::Csa;
+use crate::csa::{Csa, RowSamples};
 use crate::error::{Error, Fallible};
 use crate::format::{Fields, Kind, Pages};
+use crate::lcp::Lcp;
 use crate::tables::{Case, Documents, Grams, Kmers, LineStarts};
 
 /// Where everything lies in a file, from the few fields at the start of each section.
@@ -23,6 +28,8 @@ pub(crate) struct Parts {
     pub documents: Documents,
     pub bwt: Bwt,
     pub csa: Option<Csa>,
+    psi: Option<RowSamples>,
+    pub lcp: Option<Lcp>,
     kmers: Option<Kmers>,
     /// The longest strings first.
     grams: Vec<Grams>,
@@ -44,6 +51,7 @@ impl Parts {
         let case =
             |entry| Fields::read(pages, entry, "F1", |f| Case::read(f, rows, alphabet.folded));
         let lines = |entry| Fields::read(pages, entry, "R1", |f| LineStarts::read(f, &alphabet));
+        let psi = |entry| Fields::read(pages, entry, "Y1", |f| RowSamples::read(f, rows));
         let grams = table.all(Kind::Grams);
         let grams = grams.map(|e| Fields::read(pages, e, "G1", |f| Grams::read(f, e.number, rows)));
         let mut grams = grams.collect::<Fallible<Vec<_>>>()?;
@@ -52,6 +60,8 @@ impl Parts {
             documents: Fields::read(pages, documents, "D1", |f| Documents::read(f, rows, count))?,
             bwt: Bwt::open(pages, &alphabet)?.ok_or_else(incomplete)?,
             csa: Csa::open(pages, rows)?,
+            psi: table.find(Kind::Psi).map(psi).transpose()?,
+            lcp: Lcp::open(pages, rows)?,
             kmers: table.find(Kind::Kmers).map(kmers).transpose()?,
             grams,
             case: table.find(Kind::Case).map(case).transpose()?,

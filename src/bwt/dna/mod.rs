@@ -12,7 +12,7 @@ mod encode;
 pub(super) use encode::{Encoder, main_symbols};
 
 use super::lanes::FEW;
-use super::{Alphabet, Encoding, Rows, Scratch, Step, Tree, WINDOW, Walk};
+use super::{Alphabet, Bracket, Encoding, Rows, Scratch, Step, Tree, WINDOW, Walk};
 use crate::bits::quad::{self, DIGITS, Lines};
 use crate::bits::{Kernel, MASK_48, Portable, bit_at, last_at_most};
 use crate::error::Fallible;
@@ -289,17 +289,23 @@ impl Encoding for Dna {
     }
 
     #[inline(always)]
-    fn select<K: Kernel>(&self, k: K, pages: Pages, symbol: u16, target: u64) -> Fallible<u64> {
-        let Some(&[first, end]) =
-            self.symbol_rows.get(usize::from(self.digits[usize::from(symbol)]))
-        else {
-            let exception = self.exceptions.select(k, pages, symbol, target)?;
+    fn select<K: Kernel>(
+        &self,
+        k: K,
+        pages: Pages,
+        symbol: u16,
+        target: u64,
+        bracket: Bracket,
+    ) -> Fallible<u64> {
+        if self.digits[usize::from(symbol)] == EXCEPTION {
+            let among = Bracket { rows: 0..self.exception_count, ..bracket };
+            let exception = self.exceptions.select(k, pages, symbol, target, among)?;
             let rank = |row| self.rank_exceptions(pages, row);
             return last_at_most(0..self.rows, 0..self.exception_count, exception, rank);
-        };
+        }
         last_at_most(
-            0..self.rows,
-            first..end,
+            bracket.rows,
+            bracket.targets,
             target,
             #[inline(always)]
             |row| Ok(self.step(k, pages, symbol, [row, row])?[0]),

@@ -18,7 +18,7 @@ use alloc::vec::Vec;
 #[cfg(feature = "build")]
 pub(super) use encode::encode;
 
-use super::{Alphabet, Encoding, Rows, Scratch, Step, Walk};
+use super::{Alphabet, Bracket, Encoding, Rows, Scratch, Step, Walk};
 use crate::bits::{Kernel, MASK_48, first_above, last_at_most};
 use crate::error::{Fallible, Fault};
 use crate::format::{Fields, Pages};
@@ -301,19 +301,27 @@ impl<D: Digits> Encoding for Tree<D> {
     }
 
     #[inline(always)]
-    fn select<K: Kernel>(&self, k: K, pages: Pages, symbol: u16, target: u64) -> Fallible<u64> {
-        let shape = self.shape;
+    fn select<K: Kernel>(
+        &self,
+        k: K,
+        pages: Pages,
+        symbol: u16,
+        target: u64,
+        bracket: Bracket,
+    ) -> Fallible<u64> {
+        let (shape, rows) = (self.shape, bracket.rows);
         let block = first_above(
-            1..shape.blocks,
+            shape.block(rows.start) + 1..shape.block(rows.end.saturating_sub(1)) + 1,
             target,
             #[inline(always)]
             |block| self.rank(k, pages, symbol, shape.block_start(block)),
         )? - 1;
 
-        // Down the symbol's path with the block's first and last row, and then up with the target.
-        let last = shape.block_start(block + 1).min(self.rows).saturating_sub(1);
+        // Down the symbol's path with the first and last of its rows in that block, and then up
+        // with the target.
+        let last = shape.block_start(block + 1).min(rows.end).saturating_sub(1);
         let (mut node, mut code) = (shape.root(pages, block)?, shape.code(pages, symbol, block)?);
-        let mut at = [shape.block_start(block), last];
+        let mut at = [shape.block_start(block).max(rows.start), last];
         let mut path = [(0, 0, [0; 2], [0; 2]); 15];
         for depth in 0..D::MAX_DEPTH as usize {
             let spots = shape.digits.seek_both(k, pages, at)?;

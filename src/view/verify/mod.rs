@@ -4,6 +4,7 @@
 //! end; once the walk has passed, searches are right, and the tables can be held against them.
 
 mod jobs;
+mod lcp;
 mod walk;
 
 use alloc::{vec, vec::Vec};
@@ -23,15 +24,19 @@ impl View<'_> {
         let (pages, parts) = (self.pages, self.parts);
         self.verify_checksums(report)?;
 
-        jobs::run(self.rows(), 6, "checking structures", report, |job| match job {
+        jobs::run(self.rows(), 8, "checking structures", report, |job| match job {
             0 => parts.documents.check(pages),
             1 => parts.bwt.check(pages, &parts.alphabet),
             2 => parts.csa.as_ref().map_or(Ok(()), |csa| csa.check(pages)),
             3 => parts.case.map_or(Ok(()), |case| case.check(pages, self.rows())),
             4 => parts.lines.map_or(Ok(()), |lines| lines.check(pages)),
+            5 => parts.lcp.as_ref().map_or(Ok(()), |lcp| lcp.reaches.check(pages)),
+            6 => parts.lcp.as_ref().map_or(Ok(()), |lcp| lcp.shape.check(pages, self.cpu)),
             _ => metadata::read(pages).map(drop),
         })?;
         self.check_walk(report)?;
+        parts.psi.map_or(Ok(()), |samples| self.check_psi(samples))?;
+        parts.lcp.as_ref().map_or(Ok(()), |lcp| self.check_lcp(lcp, report))?;
         if let Some(kmers) = &parts.kmers {
             report(Progress::start("checking the k-mer table"));
             self.check_kmers(kmers)?;

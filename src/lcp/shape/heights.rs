@@ -1,0 +1,39 @@
+//! The set of LCP values that are still open, from which the keys follow.
+
+use alloc::vec::Vec;
+
+/// The set is a sparse bit vector, so most rows need no branch and the deepest tree little memory.
+#[derive(Default)]
+pub(super) struct Heights {
+    /// The number of the highest word that has a value, and its bits.
+    top: (u64, u64),
+    /// The same for the words below.
+    lower: Vec<(u64, u64)>,
+    pub height: u64,
+}
+
+impl Heights {
+    /// Takes the next row's LCP value, and gives its key.
+    #[inline(always)]
+    pub fn push(&mut self, value: u64) -> u64 {
+        if self.top.0 != value / 64 {
+            self.turn_to(value / 64);
+        }
+        let (bits, bit) = (self.top.1, 1 << (value % 64));
+        let opens = u64::from(bits & bit == 0);
+        self.height = self.height + opens - u64::from((bits >> (value % 64) >> 1).count_ones());
+        self.top.1 = bits & (bit - 1) | bit;
+        2 * self.height - opens
+    }
+
+    #[inline(always)]
+    fn turn_to(&mut self, word: u64) {
+        while self.top.0 > word {
+            self.height -= u64::from(self.top.1.count_ones());
+            self.top = self.lower.pop().unwrap_or_default();
+        }
+        if self.top.0 < word {
+            self.lower.push(core::mem::replace(&mut self.top, (word, 0)));
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! Maximal matches in a linear number of steps (Ohlebusch, Gog and Kügel): a backward search that,
+//! where it cannot go on, moves up the suffix tree until it can.
+//!
+//! The rows never depend on the length of the match. So the depths, which are the costly part,
+//! wait until the end and are looked up in one batch.
+
+use alloc::{vec, vec::Vec};
+
+use super::Piece;
+use crate::bwt::{Rows, Scratch, Step};
+use crate::error::Fallible;
+use crate::lcp::Bound;
+use crate::view::View;
+
+/// A query, of which the bytes from `at` on have been matched.
+struct Lane {
+    number: usize,
+    at: usize,
+    rows: Rows,
+    /// Where the match ended when it was last cut; a `depth_row` adds its LCP value to that.
+    end: usize,
+    depth_row: Option<u64>,
+    /// The node that it has reached, while it moves up.
+    node: Option<[Bound; 2]>,
+    /// The match is no longer than this, which bounds the moves in a forged tree.
+    longest: usize,
+}
+
+struct Search<'a> {
+    view: View<'a>,
+    queries: &'a [&'a [u8]],
+    pieces: Vec<Vec<Piece>>,
+    /// The pieces whose ends lack a depth, by query and place, and the rows that have those.
+    waiting: Vec<(usize, usize)>,
+    depth_rows: Vec<u64>,
+}
+
+/// The maximal pieces of each query, the last first, and some empty ones.
+pub(super) fn pieces(view: View, queries: &[&[u8]]) -> Fallible<Vec<Vec<Piece>>> {
+    let (pieces, waiting, depth_rows) = (vec![Vec::new(); queries.len()], Vec::new(), Vec::new());
+    let mut search = Search { view, queries, pieces, waiting, depth_rows };
+    view.pages.expect(queries.iter().map(|query| query.len() as u64).sum());
+    search.run()?;
+    for rows in search.depth_rows.chunks_mut(8192) {
+        view.lcp_many(rows)?;
+    }
+    for ((number, place), depth) in search.waiting.into_iter().zip(search.depth_rows) {
+        let piece = &mut search.pieces[number][place];
+        piece.end += depth;
+        if piece.end > queries[number].len() as u64 {
+            return Err(view.pages.nonsense(0, "a match is longer than its query"));
+        }
+    }
+    Ok(search.pieces)
+}
+
+impl Search<'_> {
+    fn run(&mut self) -> Fallible<()> {
+        let (view, mut numbers) = (self.view, 0..self.queries.len());
+        let (shape, mut navigator) = (&view.lcp()?.shape, view.navigator()?);
+        let (mut lanes, mut steps, mut stuck) = (Vec::<Lane>::new(), Vec::new(), Vec::new());
+        let mut scratch = Scratch::default();
+        loop {
+            for number in numbers.by_ref().take(view.parts.bwt.lanes() - lanes.len()) {
+                lanes.push(self.fresh(number, self.queries[number].len()));
+            }
+            steps.clear();
+            lanes.retain_mut(|lane| self.next_step(lane).map(|step| steps.push(step)).is_some());
+            match &mut steps[..] {
+                [] if numbers.is_empty() => return Ok(()),
+                // A lone search has nothing to wait with, and the plain step looks further ahead.
+                [step] => {
+                    let (number, at) = (lanes[0].number, lanes[0].at);
+                    step.rows = view.extend(step.rows, &self.queries[number][at - 1..at])?;
+                }
+                steps => view.parts.bwt.step_many(view.cpu, view.pages, steps, &mut scratch)?,
+            }
+
+            for (i, (lane, step)) in lanes.iter_mut().zip(&steps).enumerate() {
+                if step.rows[0] < step.rows[1] {
+                    (lane.rows, lane.node) = (view.finish(step.rows)?, None);
+                    (lane.at, lane.longest) = (lane.at - 1, lane.longest + 1);
+                } else {
+                    shape.prefetch(view.pages, lane.rows[0]);
+                    stuck.push(i);
+                }
+            }
+            for &i in &stuck {
+                shape.prefetch_closings(view.pages, lanes[i].rows[0])?;
+            }
+            for i in stuck.drain(..) {
+                let lane = &mut lanes[i];
+                let node = match lane.node {
+                    Some(node) => node,
+                    None => {
+                        self.note(lane);
+                        [navigator.bound(lane.rows[0])?, navigator.bound(lane.rows[1])?]
+                    }
+                };
+                let too_high = || view.pages.nonsense(0, "the suffix tree has no root");
+                lane.longest = lane.longest.checked_sub(1).ok_or_else(too_high)?;
+                let (parent, row) = navigator.parent(node)?;
+                (lane.rows, lane.node) = (parent.map(|bound| bound.row), Some(parent));
+                (lane.end, lane.depth_row) = (lane.at, Some(row));
+            }
+        }
+    }
+
+    /// A lane whose match is the empty one at `at`.
+    fn fresh(&self, number: usize, at: usize) -> Lane {
+        let rows = [0, self.view.rows()];
+        Lane { number, at, rows, end: at, depth_row: None, node: None, longest: 0 }
+    }
+
+    /// The step that a lane takes next, past any bytes that the index lacks.
+    #[inline]
+    fn next_step(&mut self, lane: &mut Lane) -> Option<Step> {
+        loop {
+            let before = self.queries[lane.number][..lane.at].last();
+            if let Some(symbol) = before.and_then(|&byte| self.view.parts.alphabet.symbol(byte)) {
+                return Some(Step { rows: lane.rows, symbol, lane: 0 });
+            }
+            self.note(lane);
+            *lane = self.fresh(lane.number, lane.at.checked_sub(1)?);
+        }
+    }
+
+    /// Notes a lane's match, which cannot grow to the left.
+    fn note(&mut self, lane: &Lane) {
+        let pieces = &mut self.pieces[lane.number];
+        if let Some(row) = lane.depth_row {
+            self.waiting.push((lane.number, pieces.len()));
+            self.depth_rows.push(row);
+        }
+        pieces.push(Piece { start: lane.at as u64, end: lane.end as u64, rows: lane.rows });
+    }
+}

@@ -1,0 +1,143 @@
+//! What a query shares with the documents: matching statistics and maximal matches.
+
+mod by_search;
+mod by_tree;
+
+use alloc::vec::Vec;
+
+use crate::bwt::Rows;
+use crate::error::{Fallible, reserved};
+use crate::view::View;
+use crate::{Hit, Index, Result};
+
+/// The queries that are worked on at a time.
+const GROUP: usize = 1024;
+
+/// A piece of a query that occurs, and would not with a byte more on either side.
+#[derive(Clone, Copy)]
+struct Piece {
+    start: u64,
+    end: u64,
+    rows: Rows,
+}
+
+/// A super-maximal exact match: a piece of a query that occurs in the index, and lies within no
+/// longer one that does.
+///
+/// ```
+/// # let mut builder = bwix::Builder::new();
+/// # builder.add("fruit", b"banana")?;
+/// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+/// let found = index.maximal_matches("bandana", 3)?;
+/// assert_eq!((found[1].start, found[1].end, found[1].count), (4, 7, 2)); // "ana"
+/// # Ok::<(), bwix::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct MaximalMatch {
+    /// Where it starts in the query.
+    pub start: u64,
+    /// Where it ends in the query.
+    pub end: u64,
+    /// How often it occurs in the index.
+    pub count: u64,
+    /// The one of those places whose suffix sorts first. An index without samples gives none.
+    pub hit: Option<Hit>,
+}
+
+/// The pieces of each query that have at least `min_len` bytes, in order.
+fn pieces(view: View, queries: &[&[u8]], min_len: u64) -> Fallible<Vec<Vec<Piece>>> {
+    let mut found = match view.parts.lcp {
+        Some(_) => by_tree::pieces(view, queries)?,
+        None => {
+            queries.iter().map(|query| by_search::pieces(view, query)).collect::<Fallible<_>>()?
+        }
+    };
+    for pieces in &mut found {
+        pieces.retain(|piece| piece.end - piece.start >= min_len.max(1));
+        pieces.reverse();
+    }
+    Ok(found)
+}
+
+impl Index<'_> {
+    /// For each offset of `query`, the length of the longest piece from there on that occurs.
+    ///
+    /// With [`lcp`](crate::Builder::lcp) the number of steps is linear in the query's length.
+    /// Without, each match that ends is searched for again, several times.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.matching_statistics("bandana")?, [3, 2, 1, 0, 3, 2, 1]);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn matching_statistics(&self, query: impl AsRef<[u8]>) -> Result<Vec<u64>> {
+        let query = query.as_ref();
+        let mut lengths = reserved(query.len() as u64)?;
+        lengths.resize(query.len(), 0);
+        let mut next = query.len() as u64;
+        for piece in pieces(self.view(), &[query], 1)?.iter().flatten().rev() {
+            (piece.start..piece.end.min(next)).for_each(|at| lengths[at as usize] = piece.end - at);
+            next = piece.start;
+        }
+        Ok(lengths)
+    }
+
+    /// The super-maximal exact matches of `query` that have at least `min_len` bytes, in order.
+    /// They cost about as much as its [`matching_statistics`](Self::matching_statistics).
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let found = index.maximal_matches("bandana", 3)?;
+    /// assert_eq!(found.iter().map(|m| m.start..m.end).collect::<Vec<_>>(), [0..3, 4..7]);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn maximal_matches(
+        &self,
+        query: impl AsRef<[u8]>,
+        min_len: u64,
+    ) -> Result<Vec<MaximalMatch>> {
+        Ok(self.maximal_matches_many(&[query], min_len)?.pop().unwrap_or_default())
+    }
+
+    /// [`maximal_matches`](Self::maximal_matches) for each query, batched: with
+    /// [`lcp`](crate::Builder::lcp), several times as fast as a loop.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let found = index.maximal_matches_many(&["nab", "xyz"], 2)?;
+    /// assert_eq!((found[0].len(), found[1].len()), (1, 0));
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn maximal_matches_many(
+        &self,
+        queries: &[impl AsRef<[u8]>],
+        min_len: u64,
+    ) -> Result<Vec<Vec<MaximalMatch>>> {
+        let (view, mut matches) = (self.view(), reserved(queries.len() as u64)?);
+        for group in queries.chunks(GROUP) {
+            let found =
+                pieces(view, &group.iter().map(AsRef::as_ref).collect::<Vec<_>>(), min_len)?;
+            let mut positions = Vec::new();
+            if view.parts.csa.is_some() {
+                positions.extend(found.iter().flatten().map(|piece| piece.rows[0]));
+                view.lookup_many(&mut positions)?;
+            }
+            let mut hits = positions.into_iter().map(|position| Hit::at(view, position));
+            for pieces in found {
+                let with_hit = |Piece { start, end, rows }| {
+                    let (count, hit) = (rows[1] - rows[0], hits.next().transpose()?);
+                    Ok(MaximalMatch { start, end, count, hit })
+                };
+                matches.push(pieces.into_iter().map(with_hit).collect::<Fallible<_>>()?);
+            }
+        }
+        Ok(matches)
+    }
+}

@@ -1,0 +1,190 @@
+//! What the documents repeat, from one pass over the LCP values in the order of the text.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::explore::merge;
+use crate::bwt::Rows;
+use crate::error::Fallible;
+use crate::view::{Stretches, View};
+use crate::{Error, Hit, Index, Result};
+
+/// A string that occurs in two places, which may overlap.
+///
+/// ```
+/// # let mut builder = bwix::Builder::new().lcp(true);
+/// # builder.add("fruit", b"banana")?;
+/// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+/// let repeat = index.longest_repeat()?.unwrap();
+/// assert_eq!((repeat.len, repeat.first.offset, repeat.second.offset), (3, 1, 3));
+/// # Ok::<(), bwix::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Repeat {
+    /// Its length in bytes.
+    pub len: u64,
+    /// The earlier of the places.
+    pub first: Hit,
+    /// The later one.
+    pub second: Hit,
+}
+
+impl Index<'_> {
+    /// A longest string that occurs more than once; `None` if no byte does. Like the other
+    /// questions about repeats, it reads the whole [`lcp`](crate::Builder::lcp) array.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new().lcp(true);
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let bwix::Repeat { len, first, .. } = index.longest_repeat()?.unwrap();
+    /// assert_eq!(index.extract(first.doc, first.offset..first.offset + len)?, b"ana");
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn longest_repeat(&self) -> Result<Option<Repeat>> {
+        let (view, mut best) = (self.view(), (0, 0));
+        scan(view, |position, len| {
+            best = if len > best.1 { (position, len) } else { best };
+            Ok(())
+        })?;
+        let (position, len @ 1..) = best else { return Ok(None) };
+        let other = view.lookup(view.inside(view.inverse_lookup(position)?.wrapping_sub(1))?)?;
+        let (first, second) = (position.min(other), position.max(other));
+        Ok(Some(Repeat { len, first: Hit::at(view, first)?, second: Hit::at(view, second)? }))
+    }
+
+    /// The number of different strings in the documents, not counting the empty one.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new().lcp(true);
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.distinct_substrings()?, 15);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn distinct_substrings(&self) -> Result<u128> {
+        let (view, mut repeated, mut all) = (self.view(), 0, 0u128);
+        scan(view, |_, len| {
+            repeated += u128::from(len);
+            Ok(())
+        })?;
+        for doc in 0..self.document_count() {
+            let len = u128::from(self.document_len(doc)?);
+            all += len * (len + 1) / 2;
+        }
+        let impossible = || view.pages.nonsense(0, "the LCP values exceed their documents");
+        Ok(all.checked_sub(repeated).ok_or_else(impossible)?)
+    }
+
+    /// All that lies within a string of `min_len` bytes or more that occurs more than once, as
+    /// documents and ranges of offsets, in order. Ranges that overlap or touch are merged.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new().lcp(true);
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.repeats(2)?, [(0, 1..6)]);
+    /// assert_eq!(index.repeats(4)?, []);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn repeats(&self, min_len: u64) -> Result<Vec<(u64, Range<u64>)>> {
+        if min_len == 0 {
+            return Err(Error::BadArgument("a repeat has at least one byte".into()));
+        }
+        let view = self.view();
+        view.lcp()?;
+        let (stretches, mut reach) = (Stretches::new(view)?, 0);
+        let mut found =
+            Spans { view, stretches, spans: Vec::new(), merged: 0, paired: 0, lanes: 0 };
+        scan(view, |position, len| {
+            // One that reaches no further is the tail of the one before, and so is its other copy.
+            if len >= min_len && position + len > reach {
+                reach = position + len;
+                found.add([position, reach])?;
+            }
+            Ok(())
+        })?;
+        found.add_other_copies()?;
+        let place = |[start, end]: Rows| {
+            let Hit { doc, offset } = Hit::at(view, start)?;
+            Ok((doc, offset..offset + end - start))
+        };
+        Ok(merge(found.spans).into_iter().map(place).collect::<Fallible<_>>()?)
+    }
+
+    /// The number of runs of equal symbols in the BWT, where all terminators are equal. The more
+    /// the documents repeat, the fewer they are. It reads the whole BWT.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.bwt_runs()?, 5); // a nn b $ aa
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn bwt_runs(&self) -> Result<u64> {
+        let (mut runs, mut last) = (0, None);
+        self.view().scan_bwt(|_, walk| {
+            runs += u64::from(last.replace(walk.symbol) != Some(walk.symbol));
+            Ok(())
+        })?;
+        Ok(runs)
+    }
+}
+
+fn scan(view: View, visit: impl FnMut(u64, u64) -> Fallible<()>) -> Fallible<()> {
+    let reaches = view.lcp()?.reaches;
+    view.pages.expect(view.rows());
+    reaches.scan(view.pages, 0..reaches.blocks(), visit)
+}
+
+/// Ranges of positions that are repeated. An LCP value tells of one copy; the other is in the row
+/// before.
+struct Spans<'a> {
+    view: View<'a>,
+    stretches: Stretches<'a>,
+    spans: Vec<Rows>,
+    /// How many there were after the last merge, and how many have their other copy.
+    merged: usize,
+    paired: usize,
+    /// The stretches that the rest start in.
+    lanes: u64,
+}
+
+impl Spans<'_> {
+    fn add(&mut self, span: Rows) -> Fallible<()> {
+        let stretch = |span: &Rows| span[0] / self.stretches.len;
+        if self.spans[self.paired..].last().map(stretch) != Some(stretch(&span)) {
+            if self.lanes == Stretches::LANES {
+                self.add_other_copies()?;
+            }
+            self.lanes += 1;
+        }
+        self.spans.push(span);
+        Ok(())
+    }
+
+    fn add_other_copies(&mut self) -> Fallible<()> {
+        let (view, len, own) = (self.view, self.stretches.len, self.paired..self.spans.len());
+        let groups = || self.spans[own.clone()].chunk_by(|a, b| a[0] / len == b[0] / len);
+        self.stretches.walk(groups().map(|group| group[0][0] / len))?;
+        let mut others = Vec::with_capacity(own.len());
+        for (rows, group) in self.stretches.rows.chunks(len as usize).zip(groups()) {
+            for span in group {
+                others.push(view.inside(rows[(span[0] % len) as usize].wrapping_sub(1))?);
+            }
+        }
+        view.lookup_many(&mut others)?;
+        for (i, start) in own.zip(others) {
+            self.spans.push([start, start + self.spans[i][1] - self.spans[i][0]]);
+        }
+        // Merging as it goes keeps the memory in proportion to the result.
+        if self.spans.len() > 2 * self.merged + (1 << 16) {
+            self.spans = merge(core::mem::take(&mut self.spans));
+            self.merged = self.spans.len();
+        }
+        (self.paired, self.lanes) = (self.spans.len(), 0);
+        Ok(())
+    }
+}

@@ -1,0 +1,135 @@
+//! Holds the LCP array, its shape and the samples of Ψ against the BWT (spec: rules V3, X3 to X5
+//! and Y2).
+//!
+//! No two suffixes are compared. Two rows that hold the same byte, with none between that does,
+//! move by LF to neighbours that share one byte more than they do. The first row of a byte and the
+//! rows of terminators share nothing with the row before. Only the true values fit these equations.
+
+use alloc::{boxed::Box, vec, vec::Vec};
+use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+use zerocopy::FromZeros;
+
+use super::super::{Stretches, View};
+use super::jobs;
+use crate::bits::{prefetch, width};
+use crate::bwt::{Scratch, TERMINATOR, Walk};
+use crate::csa::RowSamples;
+use crate::error::{Error, Fallible};
+use crate::lcp::{BLOCK, Lcp};
+use crate::progress::Report;
+
+/// The LCP values in the order of the rows, in as few bytes as the greatest needs.
+struct Values {
+    bytes: Box<[AtomicU8]>,
+    size: usize,
+}
+
+impl Values {
+    fn new(rows: u64, greatest: u64) -> Fallible<Self> {
+        let size = width(greatest).div_ceil(8) as usize;
+        let needed = rows * size as u64;
+        let bytes = usize::try_from(needed).map(<[AtomicU8]>::new_box_zeroed_with_elems);
+        let Ok(Ok(bytes)) = bytes else {
+            return Err(Error::OutOfMemory { needed, available: None }.into());
+        };
+        Ok(Self { bytes, size })
+    }
+
+    #[inline]
+    fn of(&self, row: u64) -> &[AtomicU8] {
+        &self.bytes[row as usize * self.size..][..self.size]
+    }
+
+    #[inline]
+    fn get(&self, row: u64) -> u64 {
+        self.of(row).iter().rev().fold(0, |value, byte| value << 8 | u64::from(byte.load(Relaxed)))
+    }
+}
+
+impl View<'_> {
+    pub(super) fn check_lcp(self, lcp: &Lcp, report: Report) -> Fallible<()> {
+        let values = self.lcp_by_rows(lcp, report)?;
+        jobs::run(self.rows(), 2, "checking the LCP array", report, |job| match job {
+            0 => self.check_equations(lcp, &values),
+            _ => lcp.shape.check_keys(self.pages, self.cpu, |row| values.get(row)),
+        })
+    }
+
+    fn lcp_by_rows(self, lcp: &Lcp, report: Report) -> Fallible<Values> {
+        let (reaches, mut greatest) = (lcp.reaches, 0);
+        reaches.scan(self.pages, 0..reaches.blocks(), |_, value| {
+            greatest = value.max(greatest);
+            Ok(())
+        })?;
+        let values = Values::new(self.rows(), greatest)?;
+        let groups = Stretches::new(self)?.count.div_ceil(Stretches::LANES);
+        jobs::run(self.rows(), groups, "sorting the LCP array", report, |group| {
+            let mut stretches = Stretches::new(self)?;
+            let (first, rows) = (stretches.walk_group(group)?, &stretches.rows);
+            let blocks = first / BLOCK..(first + rows.len() as u64).div_ceil(BLOCK);
+            reaches.scan(self.pages, blocks, |position, value| {
+                let Some([row, later @ ..]) = rows.get(position.wrapping_sub(first) as usize..)
+                else {
+                    return Ok(());
+                };
+                later.get(32).inspect(|&&row| prefetch(&values.bytes, row as usize * values.size));
+                let bytes = values.of(*row).iter().zip(value.to_le_bytes());
+                bytes.for_each(|(byte, value)| byte.store(value, Relaxed));
+                Ok(())
+            })
+        })?;
+        Ok(values)
+    }
+
+    fn check_equations(self, lcp: &Lcp, values: &Values) -> Fallible<()> {
+        // For each symbol, the row after the one that held it last.
+        let mut since = vec![None; self.parts.alphabet.len()];
+        // The rows so far whose values are below all later ones, with those values.
+        let mut minima: Vec<(u64, u64)> = Vec::new();
+        self.scan_bwt(|row, walk| {
+            let value = values.get(row);
+            while minima.pop_if(|last| last.1 >= value).is_some() {}
+            minima.push((row, value));
+            let least_from = |first| minima[minima.partition_point(|pair| pair.0 < first)];
+
+            let expected = match since[usize::from(walk.symbol)] {
+                _ if walk.symbol == TERMINATOR => 0,
+                None => 0,
+                Some(first) if first == row => value + 1,
+                Some(first) => least_from(first).1 + 1,
+            };
+            if values.get(walk.row) != expected {
+                let at = lcp.reaches.offset(self.lookup(walk.row)?);
+                return Err(self.pages.broken("V3", at, "an LCP value is wrong"));
+            }
+            if minima.len() >= 4096 {
+                // No more than one for each symbol can still be asked for.
+                let mut needed: Vec<_> = since.iter().flatten().map(|&at| least_from(at)).collect();
+                needed.sort_unstable();
+                needed.dedup();
+                minima = needed;
+            }
+            since[usize::from(walk.symbol)] = Some(row + 1);
+            Ok(())
+        })
+    }
+
+    pub(super) fn check_psi(self, samples: RowSamples) -> Fallible<()> {
+        const LANES: u64 = 128;
+        let (mut walks, mut scratch) = (Vec::new(), Scratch::default());
+        let wrong = |i| self.pages.broken("Y2", samples.rows.offset(i), "a sample of Ψ is wrong");
+        for first in (0..samples.rows.len).step_by(LANES as usize) {
+            walks.clear();
+            for i in first..samples.rows.len.min(first + LANES) {
+                let row = self.inside(samples.rows.get(self.pages, i)?).map_err(|_| wrong(i))?;
+                walks.push(Walk::new(row, 0));
+            }
+            self.lf_many(&mut walks, &mut scratch)?;
+            if let Some((i, _)) = (first..).zip(&walks).find(|(i, w)| w.row != i * samples.rate) {
+                return Err(wrong(i));
+            }
+        }
+        Ok(())
+    }
+}
