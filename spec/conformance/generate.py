@@ -6,22 +6,31 @@ A file that exists is frozen: it is neither made again nor changed.
 import argparse
 import hashlib
 import json
+import re
 from collections.abc import Callable
 from pathlib import Path
 
-from generator import built_cases, invalid_blocks, invalid_container, invalid_sections, valid_cases
+from generator import (
+    built_cases,
+    invalid_blocks,
+    invalid_container,
+    invalid_lcp,
+    invalid_sections,
+    valid_cases,
+    valid_lcp,
+)
 from generator.answers import answers, ok, to_hex
 from generator.cases import Invalid, Valid
 from generator.model import Text
 
-CLASS_OF_RULE = {
-    "C1": "not-an-index",
-    "C2": "unsupported-version",
-    "C4": "checksum",
-    "C6": "truncated",
-    "C10": "unsupported-section",
-    "C11": "checksum",
-}
+SPEC = Path(__file__).resolve().parent.parent / "format.md"
+
+
+def error_classes() -> dict[str, str]:
+    """The specification's table of errors, by rule. One key is `all others`."""
+    section = SPEC.read_text(encoding="utf-8").partition("\n## Errors\n")[2].partition("\n## ")[0]
+    rows = re.findall(r"^\| `(.+)` \| (.+) \|$", section, re.MULTILINE)
+    return {rule: name for name, rules in rows for rule in rules.split(", ")}
 
 
 def describe(text: Text) -> bytes:
@@ -33,6 +42,7 @@ def describe(text: Text) -> bytes:
 class Suite:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self.classes = error_classes()
         self.texts: dict[str, Text] = {}
         self.files: set[str] = set()
         self.manifest: dict[str, list[dict[str, object]]] = {
@@ -68,17 +78,21 @@ class Suite:
         }
         if case.lines:
             entry["lines"] = True
+        if case.lcp:
+            entry["lcp"] = True
         self.manifest["valid"].append(self.freeze(f"valid/{case.name}.bwix", case.make) | entry)
 
     def add_invalid(self, case: Invalid) -> None:
         entry: dict[str, object] = {
             "text": self.add_text(case.text),
-            "class": CLASS_OF_RULE.get(case.rule, "invalid"),
+            "class": self.classes.get(case.rule, self.classes["all others"]),
             "rule": case.rule,
             "also": case.also,
         }
         if case.lines:
             entry["lines"] = True
+        if case.lcp:
+            entry["lcp"] = True
         name = f"invalid/{case.rule}-{case.name}.bwix"
         self.manifest["invalid"].append(self.freeze(name, case.make) | entry)
 
@@ -97,9 +111,9 @@ def main() -> None:
     parser.add_argument("--into", type=Path, default=Path(__file__).parent, help="another folder")
     arguments = parser.parse_args()
     suite = Suite(arguments.into)
-    for valid in (*valid_cases.cases(), *built_cases.cases(arguments.bwix)):
+    for valid in (*valid_cases.cases(), *valid_lcp.cases(), *built_cases.cases(arguments.bwix)):
         suite.add_valid(valid)
-    for module in (invalid_container, invalid_blocks, invalid_sections):
+    for module in (invalid_container, invalid_blocks, invalid_sections, invalid_lcp):
         for invalid in module.cases():
             suite.add_invalid(invalid)
     suite.write_manifest()

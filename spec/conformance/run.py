@@ -18,9 +18,12 @@ from functools import cache
 from pathlib import Path
 from typing import IO
 
+from suffixes import compare_suffixes, without_lcp
+
 HERE = Path(__file__).resolve().parent
 NEED_SAMPLES = ("locate", "lookup", "inverse")
-QUERIES_OF_EACH_KIND = 6  # sent to an invalid file, which also gets every `line` request
+QUERIES_OF_EACH_KIND = 6  # sent to an invalid file
+ALWAYS_SENT = ("line", "lcp", "ancestor")  # but it gets all of these, if it has their sections
 LINE_QUERIES = 2000  # a text with more bytes gets about so many, evenly spread
 
 
@@ -32,9 +35,14 @@ class Failure(Exception):
 class Case:
     file: str
     path: Path
-    answers: dict[str, str]  # for an invalid file, those of the text that it was made from
+    known: dict[str, str]  # for an invalid file, the answers of the text that it was made from
+    lcp: tuple[bytes, ...] | None  # the indexed documents, if the file has PLCP
     error: str = ""  # the class; this and the rules are empty for a valid file
     rules: tuple[str, ...] = ()  # the file's own rule, and then the other acceptable ones
+
+    def answers(self) -> dict[str, str]:
+        """The suffixes are sorted only for the files that are tested."""
+        return self.known if self.lcp is None else self.known | compare_suffixes(self.lcp)
 
 
 class Suite:
@@ -47,24 +55,30 @@ class Suite:
                 raise SystemExit(f"{path} is missing")
             if hashlib.sha256(path.read_bytes()).hexdigest() != entry["sha256"]:
                 self.problems.append(f"{entry['file']}: the frozen file has changed")
-        texts, bodies = {}, {}
+        texts, bodies, indexed = {}, {}, {}
         for entry in manifest["texts"]:
             text = json.loads((folder / entry["file"]).read_bytes())
             texts[entry["file"]] = text["answers"]
             bodies[entry["file"]] = tuple(from_hex(d["bytes"]) for d in text["documents"])
+            fold = bytes.upper if text["folded"] else bytes
+            indexed[entry["file"]] = tuple(map(fold, bodies[entry["file"]]))
         self.cases = []
         for entry in manifest["valid"]:
             answers = texts[entry["text"]] | entry["answers"]
             if not entry["samples"]:
                 answers = without_samples(answers)
             answers |= (scan_lines if entry.get("lines") else without_lines)(bodies[entry["text"]])
-            self.cases.append(Case(entry["file"], folder / entry["file"], answers))
+            lcp = indexed[entry["text"]] if entry.get("lcp") else None
+            if lcp is None:
+                answers |= without_lcp(bodies[entry["text"]])
+            self.cases.append(Case(entry["file"], folder / entry["file"], answers, lcp))
         for entry in manifest["invalid"]:
             name, rules = entry["file"], (entry["rule"], *entry["also"])
             answers = texts[entry["text"]]
             if entry.get("lines"):
                 answers = answers | scan_lines(bodies[entry["text"]])
-            self.cases.append(Case(name, folder / name, answers, entry["class"], rules))
+            lcp = indexed[entry["text"]] if entry.get("lcp") else None
+            self.cases.append(Case(name, folder / name, answers, lcp, entry["class"], rules))
 
     def check_rules(self, rules: list[str]) -> None:
         covered = {case.rules[0] for case in self.cases if case.rules}
@@ -199,7 +213,7 @@ def test_valid(reader: Reader, case: Case) -> bool:
         return False
     if answer != "ok":
         raise mismatch("open", "ok", answer)
-    for request, expected in (*case.answers.items(), ("verify", "ok")):
+    for request, expected in (*case.answers().items(), ("verify", "ok")):
         answer = reader.ask(request)
         if answer not in (expected, "unsupported"):
             raise mismatch(request, expected, answer)
@@ -208,13 +222,13 @@ def test_valid(reader: Reader, case: Case) -> bool:
 
 def query_invalid(reader: Reader, case: Case) -> None:
     sent: Counter[str] = Counter()
-    for request, expected in case.answers.items():
+    for request, expected in case.answers().items():
         sent[verb_of(request)] += 1
         if case.error == "checksum":
             answer = reader.ask(request)
             if answer not in (expected, "unsupported") and not answer.startswith("error "):
                 raise mismatch(request, f"{shorten(expected)}` or an `error", answer)
-        elif sent[verb_of(request)] <= QUERIES_OF_EACH_KIND or verb_of(request) == "line":
+        elif sent[verb_of(request)] <= QUERIES_OF_EACH_KIND or verb_of(request) in ALWAYS_SENT:
             reader.ask(request)
     reader.ask("metadata")
 

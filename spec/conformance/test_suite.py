@@ -14,6 +14,7 @@ HERE = Path(__file__).resolve().parent
 REFERENCE = HERE.parent / "reference"
 MANIFEST = json.loads((HERE / "manifest.json").read_bytes())
 LAYOUT_RULES = ("A1", "D1", "T1", "N1", "S1", "L1", "I1", "K1", "G1", "F1", "R1", "M1")
+LAYOUT_RULES += ("V1", "X1", "Y1")
 sys.path.insert(0, str(REFERENCE))
 
 from reader import container, errors, fields, index, verify  # noqa: E402
@@ -61,6 +62,22 @@ class Runner(unittest.TestCase):
         self.plant_in_request("line", "return [0]")
         output = self.run_suite("valid/bwtf-banana.bwix", fails=True)
         self.assertIn("line 0 0: expected `error missing-section`", output)
+
+    def test_a_span_of_4096_read_as_not_packed_fails(self):
+        self.plant("lcp.py", "span >= PACKED_SPAN", "span > PACKED_SPAN")
+        output = self.run_suite("valid/plcp-span-*", fails=True)
+        self.assertRegex(output, r"FAIL valid/plcp-span-4096.bwix: lcp \d+: expected `ok")
+        self.assertIn("1 passed, 1 failed", output)
+
+    def test_a_node_that_ends_too_late_fails(self):
+        self.plant("suffixtree.py", "keys[end] < 2 * h:", "keys[end] < 2 * h - 1:")
+        output = self.run_suite("valid/lcp-rows-63.bwix", fails=True)
+        self.assertRegex(output, r"ancestor \d+ \d+: expected `ok \d+ \d+`, got `ok")
+
+    def test_a_bad_row_named_before_the_missing_section_fails(self):
+        self.plant_in_request("lcp", "self.index.lf(number(request[1]))")
+        output = self.run_suite("valid/bwtf-banana.bwix", fails=True)
+        self.assertIn("lcp 7: expected `error missing-section`, got `error bad-argument`", output)
 
     def test_a_skipped_check_fails_its_rule(self):
         self.plant("documents.py", "require(hint == d,", "require(True,")

@@ -32,11 +32,14 @@ def build(program: Path | None, text: Text, options: list[str]) -> bytes:
 
 
 def cases(program: Path | None) -> Iterator[Valid]:
-    def built(name: str, text: Text, options: str, *metadata: tuple[bytes, bytes]) -> Valid:
+    def built(
+        name: str, text: Text, options: str, *metadata: tuple[bytes, bytes], lines: bool = False
+    ) -> Valid:
         def make() -> bytes:
-            return build(program, text, options.split())
+            return build(program, text, options.split() + ([] if lines else ["--no-line-numbers"]))
 
-        return Valid(f"bwix-{text.name}-{name}", text, make, "--sample 0" not in options, metadata)
+        samples, lcp = "--sample 0" not in options, "--lcp" in options
+        return Valid(f"bwix-{text.name}-{name}", text, make, samples, metadata, lines, lcp)
 
     for text in (
         texts.BANANA,
@@ -57,3 +60,17 @@ def cases(program: Path | None) -> Iterator[Valid]:
         for levels in ("1", "auto", "16"):
             yield built(f"levels-{levels}", text, f"--levels {levels}")
     yield built("meta", texts.FEW, "--meta z=last --meta a=", (b"a", b""), (b"z", b"last"))
+    for text in (texts.BANANA, texts.LINE_ENDS, texts.ONLY_FEEDS, texts.feeds(160)):
+        yield built("lines", text, "", lines=True)
+    for text in (
+        texts.BANANA,
+        texts.NOTHING,
+        texts.EQUAL,
+        texts.rows(384),
+        texts.run(641),
+        texts.LONG_RUNS,
+        texts.BOOK,
+    ):
+        yield built("lcp", text, "--lcp", lines=True)
+    yield built("lcp", texts.MASKED, "--lcp")
+    yield built("lcp-small-levels", texts.PROSE, "--lcp --profile small --levels 2", lines=True)

@@ -21,6 +21,7 @@ class Valid:
     samples: bool = True
     metadata: tuple[tuple[bytes, bytes], ...] = ()
     lines: bool = False
+    lcp: bool = False
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Invalid:
     make: Callable[[], bytes]
     also: tuple[str, ...] = ()
     lines: bool = False
+    lcp: bool = False
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,7 @@ def valid(
 ) -> Valid:
     recipe = Recipe(text, style, edits, patch=patch)
     samples = bool(style.rate or style.levels)
-    return Valid(name, text, recipe, samples, style.metadata or (), style.lines)
+    return Valid(name, text, recipe, samples, style.metadata or (), style.lines, style.lcp)
 
 
 def invalid(
@@ -79,6 +81,5 @@ def invalid(
 ) -> Invalid:
     """`rules` is the rule that the file is about, and then those that break with it."""
     rule, *also = rules.split()
-    return Invalid(
-        rule, name, text, Recipe(text, style, edits, lie, patch), tuple(also), style.lines
-    )
+    recipe = Recipe(text, style, edits, lie, patch)
+    return Invalid(rule, name, text, recipe, tuple(also), style.lines, style.lcp)

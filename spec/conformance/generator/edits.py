@@ -16,6 +16,13 @@ def change(path: str, action: Callable[[list[int]], object]) -> Edit:
     return lambda draft: action(section_at(draft, section)[name])
 
 
+def rewrite(path: str, function: Callable[[list[int]], list[int]]) -> Edit:
+    def action(values: list[int]) -> None:
+        values[:] = function(values)
+
+    return change(path, action)
+
+
 def update(path: str, i: int, function: Callable[[int], int]) -> Edit:
     def action(values: list[int]) -> None:
         before, values[i] = values[i], function(values[i])

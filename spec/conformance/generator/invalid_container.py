@@ -148,6 +148,9 @@ def pages() -> Iterator[Invalid]:
         (offset,) = struct.unpack_from("<Q", draft.encode(), at)
         draft.sections[-1].gap = (-64 - offset) % 4096
 
+    def plcp_last(draft: Draft) -> None:
+        draft.sections.sort(key=lambda section: section.tag == b"PLCP")
+
     def copy_halfway(data: bytearray) -> None:
         other = write(texts.rows(6630), replace(large, shape="scattered")).encode()
         data[4096:8192] = other[4096:8192]
@@ -185,6 +188,9 @@ def pages() -> Iterator[Invalid]:
     yield invalid("C11", "case", texts.MASKED, Style(), pages_of_their_own, patch=in_case)
     wide, in_line = Style(lines=True, split="l-48"), damage_section(b"LINE")
     yield invalid("C11", "line", texts.feeds(160), wide, across_pages, patch=in_line)
+    lcp, in_plcp, in_tree = Style(lcp=True), damage_section(b"PLCP"), damage_section(b"TREE")
+    yield invalid("C11", "plcp", texts.rows(449), lcp, plcp_last, across_pages, patch=in_plcp)
+    yield invalid("C11", "tree", texts.rows(449), lcp, across_pages, patch=in_tree)
     yield patched("C12", "wrong-salt", lambda data: seal(data, salt_error=1))
     yield patched("C13", "before-first-section", nonzero(lambda _: 192), set_entry("ALPH", gap=64))
     after = nonzero(lambda data: data.index(b"\xc3" * 21) + 21)

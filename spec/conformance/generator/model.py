@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
+
+from suffixes import shared
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,15 @@ class Text:
     @cached_property
     def isa(self) -> list[int]:
         return sorted(range(self.n), key=self.sa.__getitem__)
+
+    @cached_property
+    def lcp(self) -> list[int]:
+        rows = [b"", *(self.suffixes[p][0] for p in self.sa)]
+        return [len(shared(*pair)) for pair in pairwise(rows)]
+
+    @cached_property
+    def reaches(self) -> list[int]:
+        return [p + self.lcp[row] for p, row in enumerate(self.isa)]
 
     @cached_property
     def starts(self) -> list[int]:

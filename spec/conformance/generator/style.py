@@ -20,6 +20,12 @@ class Style:
     grams: tuple[int, ...] = ()
     slots: int = 61
     lines: bool = False
+    lcp: bool = False  # PLCP and TREE
+    bases: str = "usual"  # see `choose_bases`
+    entry_size: int = 2
+    wide: str = "needed"  # or all, odd, or none, which may break X2
+    places: str = "in-order"  # or reversed, gaps or shared; see `arrange`
+    psi_rate: int = 0  # 0 for no PSIS
     metadata: tuple[tuple[bytes, bytes], ...] | None = None
     noise: bool = False  # fill all that a reader must ignore
     tree_fault: str = ""  # makes the file invalid; see bwt.py

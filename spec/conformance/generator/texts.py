@@ -52,6 +52,18 @@ def feeds(count: int) -> Text:
     return numbered(f"feeds-{count}", [b"ab" * 400 + b"".join(parts[:50]), b"".join(parts[50:])])
 
 
+@cache
+def run(length: int) -> Text:
+    """One letter. The heights of its rows rise up to `length`."""
+    return numbered(f"run-{length}", [b"a" * length])
+
+
+def long_runs() -> Text:
+    """Runs whose values of LCP rise, fall, and rise in steps of 2, between rows of prose."""
+    first = prose("before", 300) + b"m" * 4300 + b" " + prose("after", 200)
+    return numbered("long-runs", [first, b"q" * 500 + b"z", b"ab" * 150, b"y" * 64, b"z" * 65])
+
+
 def repeats() -> Text:
     """70,000 rows: 35 copies of some lines of DNA, each with one letter made an N."""
     dice = Dice("repeats")
@@ -104,3 +116,7 @@ LINE_ENDS = numbered(
 )
 FOLDED_LINES = numbered("folded-lines", [b"One\ntwo\nTHREE\n", b"j\nJ*\n\nend"], folded=True)
 REPEATS = repeats()
+EQUAL = numbered("equal-documents", [b"abab"] * 80 + [b"ab", b"", b"abab", b"ababa"])
+LONG_RUNS = long_runs()
+# The reach is above 0 at position 0, and 4096 at position 256.
+JUMP = numbered("jump", [prose("jump", 100) + b"z" * 3997])

@@ -8,6 +8,7 @@ from itertools import accumulate, product
 from .blocks import elias_fano, hybrid, in_blocks, plain
 from .bwt import TreeWriter, dna
 from .layout import Draft, Field, Fields, Section, ceil_div, octets, width, words
+from .lcp import plcp, tree, tree_keys
 from .model import Arrays, Text
 from .style import Style
 
@@ -125,6 +126,11 @@ def line_starts(text: Text) -> list[int]:
     return [p + 1 for p, (rest, _) in enumerate(text.suffixes) if rest.startswith(b"\n")]
 
 
+def psi_samples(text: Text, rate: int) -> Fields:
+    rows = [text.isa[(p + 1) % text.n] for p in text.sa[::rate]]
+    return {"rate": words(rate), "rows": Field(rows, width(max(text.n, 1) - 1))}
+
+
 def metadata(pairs: tuple[tuple[bytes, bytes], ...]) -> Fields:
     fields = {"pairs": words(len(pairs))}
     for i, pair in enumerate(pairs):
@@ -154,6 +160,11 @@ def write(text: Text, style: Style, arrays: Arrays | None = None) -> Draft:
         sections.append(Section(b"CASE", case(bounds, style), flags=1))
     if style.lines:
         sections.append(Section(b"LINE", elias_fano(in_blocks(line_starts(text)), style)))
+    if style.lcp:
+        sections.append(Section(b"PLCP", plcp(text.reaches, style)))
+        sections.append(Section(b"TREE", tree(tree_keys(text.lcp), style)))
+    if style.psi_rate:
+        sections.append(Section(b"PSIS", psi_samples(text, style.psi_rate)))
     if style.metadata is not None:
         sections.append(Section(b"META", metadata(style.metadata)))
     return Draft(sections, style.noise)

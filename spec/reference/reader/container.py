@@ -14,7 +14,10 @@ PAGE = 4096
 
 ENCODINGS = ("BWTD", "BWTF", "BWTS")
 NUMBERED_TAGS = ("LEVL", "GRAM")
-SINGLE_TAGS = ("ALPH", "DOCS", *ENCODINGS, "SAMP", "MARK", "INVS", "KMER", "CASE", "LINE", "META")
+SINGLE_TAGS = (
+    *("ALPH", "DOCS", *ENCODINGS, "SAMP", "MARK", "INVS", "KMER"),
+    *("CASE", "LINE", "PLCP", "TREE", "PSIS", "META"),
+)
 
 
 def ceil_div(a: int, b: int) -> int:

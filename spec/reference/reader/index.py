@@ -9,7 +9,9 @@ from .documents import Documents
 from .errors import ReadError, astray
 from .extras import Case, LineStarts, Metadata
 from .fields import Layout
-from .samples import InverseSamples, Level, Marks, Samples
+from .lcp import Reaches
+from .samples import InverseSamples, Level, Marks, PsiSamples, Samples
+from .suffixtree import SuffixTree
 from .tables import Grams, Kmers, Rows
 from .trees import BINARY_TREES, QUAD_TREES, Trees
 from .vectors import select
@@ -35,6 +37,7 @@ class Index:
 
         self.samples = self.marks = self.inverse_samples = None
         self.kmers = self.case = self.line_starts = self.meta = None
+        self.reaches = self.tree = self.psi_samples = None
         levels = self._layouts("LEVL", "L1")
         for layout in self._layouts("SAMP", "S1"):
             self.samples = Samples(layout, n)
@@ -52,6 +55,13 @@ class Index:
             self.case = Case(layout, alphabet)
         for layout in self._layouts("LINE", "R1"):
             self.line_starts = LineStarts(layout, alphabet, self.inverse_samples is not None)
+        for layout in self._layouts("PLCP", "V1"):
+            has_tree = bool(self.file.find("TREE"))
+            self.reaches = Reaches(layout, n, self.samples is not None, has_tree)
+        for layout in self._layouts("TREE", "X1"):
+            self.tree = SuffixTree(layout, n, self.reaches is not None)
+        for layout in self._layouts("PSIS", "Y1"):
+            self.psi_samples = PsiSamples(layout, n)
         for layout in self._layouts("META", "M1"):
             self.meta = Metadata(layout)
 
@@ -79,6 +89,11 @@ class Index:
         if self.samples is None or self.inverse_samples is None:
             raise ReadError("missing-section", "the index has no samples")
         return self.samples, self.inverse_samples
+
+    def _need_lcp(self) -> tuple[Reaches, SuffixTree]:
+        if self.reaches is None or self.tree is None:
+            raise ReadError("missing-section", "the index has no LCP array")
+        return self.reaches, self.tree
 
     def name(self, d: int) -> bytes:
         check_argument("document", d, self.documents.count)
@@ -203,3 +218,19 @@ class Index:
         check_argument("position", position, self.n)
         d, _ = self.documents.place(position)
         return self._walk_back(d, position, position)[1]
+
+    def lcp(self, i: int) -> int:
+        """`LCP[i]`."""
+        reaches, _ = self._need_lcp()
+        position = self.lookup(i)
+        reach = reaches.reach(position)
+        if not position <= reach < self.n:
+            raise astray("PLCP", reaches.bases.offset, f"position {position} has reach {reach}")
+        return reach - position
+
+    def ancestor(self, i: int, j: int) -> Rows:
+        """The lowest node of the suffix tree that has both rows."""
+        _, tree = self._need_lcp()
+        check_argument("row", i, self.n)
+        check_argument("row", j, self.n)
+        return (i, i + 1) if i == j else tree.ancestor(min(i, j), max(i, j))

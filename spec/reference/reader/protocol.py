@@ -77,6 +77,10 @@ class Session:
                 return [self.index.psi(number(row))]
             case ["line", d, offset]:
                 return [self.index.line(number(d), number(offset))]
+            case ["lcp", row]:
+                return [self.index.lcp(number(row))]
+            case ["ancestor", one, other]:
+                return self.index.ancestor(number(one), number(other))
             case ["metadata"]:
                 return [to_hex(string) for pair in self.index.metadata() for string in pair]
         return None

@@ -1,4 +1,4 @@
-"""SAMP, MARK, LEVL and INVS: S1 to S3, L1 to L3, I1 and I2."""
+"""SAMP, MARK, LEVL, INVS and PSIS: S1 to S3, L1 to L3, I1, I2, Y1 and Y2."""
 
 from .container import ceil_div
 from .eliasfano import EliasFano
@@ -78,3 +78,15 @@ class InverseSamples:
     def check(self, isa: list[int]) -> None:
         for j, due in enumerate(isa[:: self.rate]):
             self.rows.require(self.rows[j] == due, "I2", j, f"entry {j} should be row {due}")
+
+
+class PsiSamples:
+    def __init__(self, layout: Layout, n: int) -> None:
+        self.rate = layout.number("rate", 1, 2**18)
+        self.rows = layout.packed(ceil_div(n, self.rate), width(max(n, 1) - 1))
+        layout.finish()
+
+    def check(self, sa: list[int], isa: list[int]) -> None:
+        for j, position in enumerate(sa[:: self.rate]):
+            due = isa[(position + 1) % len(sa)]
+            self.rows.require(self.rows[j] == due, "Y2", j, f"entry {j} should be row {due}")

@@ -27,6 +27,11 @@ def unpack_bits(value: int, count: int) -> list[int]:
     return [value >> j & 1 for j in range(count)]
 
 
+def ones_in(value: int) -> list[int]:
+    """`select(1, j)` in the bits of a value, for every `j`."""
+    return [i for i in range(value.bit_length()) if value >> i & 1]
+
+
 class QuadLine:
     def __init__(self, line: int) -> None:
         self.low = low_bits(line, QUAD)

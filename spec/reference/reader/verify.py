@@ -45,6 +45,18 @@ class Walk:
 
         return bisect_left(self.sa, symbols, key=prefix), bisect_right(self.sa, symbols, key=prefix)
 
+    def lcp(self) -> list[int]:
+        """`LCP`, from the text. Each comparison starts at the reach of the position before."""
+        lcp, reach = [0] * len(self.sa), 0
+        for p, row in enumerate(self.isa):
+            reach = max(reach, p)
+            if row > 0:
+                distance = self.sa[row - 1] - p
+                while self.text[reach] != 0 and self.text[reach] == self.text[reach + distance]:
+                    reach += 1
+                lcp[row] = reach - p
+        return lcp
+
 
 def verify(index: Index) -> None:
     """Raise ReadError unless the file is valid. Each step relies on the ones before it."""
@@ -65,5 +77,13 @@ def verify(index: Index) -> None:
         index.case.check()
     if index.line_starts:
         index.line_starts.check(walk.text)
+    if index.reaches and index.tree:
+        index.reaches.check_structure()
+        index.tree.check_structure()
+        lcp = walk.lcp()
+        index.reaches.check(lcp, walk.isa)
+        index.tree.check(lcp)
+    if index.psi_samples:
+        index.psi_samples.check(walk.sa, walk.isa)
     if index.meta:
         index.meta.check()
