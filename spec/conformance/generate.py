@@ -4,7 +4,6 @@ A file that exists is frozen: it is neither made again nor changed.
 """
 
 import argparse
-import hashlib
 import json
 import re
 from collections.abc import Callable
@@ -16,12 +15,15 @@ from generator import (
     invalid_container,
     invalid_lcp,
     invalid_sections,
+    sets,
     valid_cases,
     valid_lcp,
 )
 from generator.answers import answers, ok, to_hex
 from generator.cases import Invalid, Valid
 from generator.model import Text
+from generator.sets import Files, InvalidSet, ValidSet
+from run import digest, scan_lines
 
 SPEC = Path(__file__).resolve().parent.parent / "format.md"
 
@@ -39,6 +41,21 @@ def describe(text: Text) -> bytes:
     return (json.dumps(content, indent=0) + "\n").encode()
 
 
+def metadata_answer(pairs: tuple[tuple[bytes, bytes], ...]) -> dict[str, str]:
+    return {"metadata": ok(*(to_hex(string) for pair in pairs for string in pair))}
+
+
+def lines_by_shard(case: ValidSet) -> dict[str, str]:
+    """The `line` requests for a set in which only some shards have LINE."""
+    has_lines = [shard.style.lines for shard in case.shards for _ in shard.text.documents]
+    scanned = scan_lines(tuple(body for _, body in case.text.documents))
+    return {
+        request: answer if has_lines[int(request.split()[1])] else "error missing-section"
+        for request, answer in scanned.items()
+        if answer.startswith("ok")
+    }
+
+
 class Suite:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -49,18 +66,22 @@ class Suite:
             "texts": [],
             "valid": [],
             "invalid": [],
+            "valid-sets": [],
+            "invalid-sets": [],
         }
 
-    def freeze(self, name: str, make: Callable[[], bytes]) -> dict[str, object]:
+    def freeze(self, name: str, make: Callable[[], bytes | Files]) -> dict[str, object]:
         if name in self.files:
             raise SystemExit(f"two cases are named {name}")
         self.files.add(name)
         path = self.folder / name
         if not path.exists():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(make())
+            made = make()
+            for inner, data in (made if isinstance(made, dict) else {"": made}).items():
+                (path / inner).parent.mkdir(parents=True, exist_ok=True)
+                (path / inner).write_bytes(data)
             print(f"added {name}")
-        return {"file": name, "sha256": hashlib.sha256(path.read_bytes()).hexdigest()}
+        return {"file": name, "sha256": digest(path)}
 
     def add_text(self, text: Text) -> str:
         name = f"texts/{text.name}.json"
@@ -70,11 +91,10 @@ class Suite:
         return name
 
     def add_valid(self, case: Valid) -> None:
-        metadata = ok(*(to_hex(string) for pair in case.metadata for string in pair))
         entry: dict[str, object] = {
             "text": self.add_text(case.text),
             "samples": case.samples,
-            "answers": {"metadata": metadata},
+            "answers": metadata_answer(case.metadata),
         }
         if case.lines:
             entry["lines"] = True
@@ -96,6 +116,35 @@ class Suite:
         name = f"invalid/{case.rule}-{case.name}.bwix"
         self.manifest["invalid"].append(self.freeze(name, case.make) | entry)
 
+    def add_valid_set(self, case: ValidSet) -> None:
+        styles = [shard.style for shard in case.shards]
+        own = metadata_answer(styles[0].metadata or ())
+        entry: dict[str, object] = {
+            "text": self.add_text(case.text),
+            "shards": len(styles),
+            "samples": all(style.rate or style.levels for style in styles),
+            "answers": own,
+        }
+        if all(style.lines for style in styles):
+            entry["lines"] = True
+        elif any(style.lines for style in styles):
+            own |= lines_by_shard(case)
+        if len(styles) == 1 and styles[0].lcp:
+            entry["lcp"] = True
+        name = f"valid-sets/{case.name}"
+        self.manifest["valid-sets"].append(self.freeze(name, lambda: case.files) | entry)
+
+    def add_invalid_set(self, case: InvalidSet) -> None:
+        key = f"{case.rule} {case.clause}".rstrip()
+        entry: dict[str, object] = {
+            "text": self.add_text(case.text),
+            "class": self.classes.get(key, self.classes["all others"]),
+            "rule": case.rule,
+            "also": [],
+        }
+        name = f"invalid-sets/{case.rule}-{case.name}"
+        self.manifest["invalid-sets"].append(self.freeze(name, lambda: case.files) | entry)
+
     def write_manifest(self) -> None:
         # One entry a line, so that a new case is a one-line difference.
         lists = (
@@ -116,6 +165,10 @@ def main() -> None:
     for module in (invalid_container, invalid_blocks, invalid_sections, invalid_lcp):
         for invalid in module.cases():
             suite.add_invalid(invalid)
+    for valid_set in sets.valid_sets():
+        suite.add_valid_set(valid_set)
+    for invalid_set in sets.invalid_sets():
+        suite.add_invalid_set(invalid_set)
     suite.write_manifest()
 
 

@@ -22,6 +22,7 @@ from suffixes import compare_suffixes, without_lcp
 
 HERE = Path(__file__).resolve().parent
 NEED_SAMPLES = ("locate", "lookup", "inverse")
+ON_ROWS = ("lookup", "inverse", "lf", "psi", "lcp", "ancestor")
 QUERIES_OF_EACH_KIND = 6  # sent to an invalid file
 ALWAYS_SENT = ("line", "lcp", "ancestor")  # but it gets all of these, if it has their sections
 LINE_QUERIES = 2000  # a text with more bytes gets about so many, evenly spread
@@ -45,15 +46,26 @@ class Case:
         return self.known if self.lcp is None else self.known | compare_suffixes(self.lcp)
 
 
+def digest(path: Path) -> str:
+    """For a folder, that of a line `DIGEST  PATH` for each file, in the order of the paths."""
+    if path.is_file():
+        return hashlib.sha256(path.read_bytes()).hexdigest()
+    names = sorted(file.relative_to(path).as_posix() for file in path.rglob("*") if file.is_file())
+    listing = "".join(f"{digest(path / name)}  {name}\n" for name in names)
+    return hashlib.sha256(os.fsencode(listing)).hexdigest()
+
+
 class Suite:
     def __init__(self, folder: Path) -> None:
         manifest = json.loads((folder / "manifest.json").read_bytes())
         self.problems = []
-        for entry in (*manifest["texts"], *manifest["valid"], *manifest["invalid"]):
+        valid = manifest["valid"] + manifest["valid-sets"]
+        invalid = manifest["invalid"] + manifest["invalid-sets"]
+        for entry in (*manifest["texts"], *valid, *invalid):
             path = folder / entry["file"]
-            if not path.is_file():
+            if not path.exists():
                 raise SystemExit(f"{path} is missing")
-            if hashlib.sha256(path.read_bytes()).hexdigest() != entry["sha256"]:
+            if digest(path) != entry["sha256"]:
                 self.problems.append(f"{entry['file']}: the frozen file has changed")
         texts, bodies, indexed = {}, {}, {}
         for entry in manifest["texts"]:
@@ -63,16 +75,19 @@ class Suite:
             fold = bytes.upper if text["folded"] else bytes
             indexed[entry["file"]] = tuple(map(fold, bodies[entry["file"]]))
         self.cases = []
-        for entry in manifest["valid"]:
-            answers = texts[entry["text"]] | entry["answers"]
+        for entry in valid:
+            answers = dict(texts[entry["text"]])
             if not entry["samples"]:
                 answers = without_samples(answers)
             answers |= (scan_lines if entry.get("lines") else without_lines)(bodies[entry["text"]])
             lcp = indexed[entry["text"]] if entry.get("lcp") else None
             if lcp is None:
                 answers |= without_lcp(bodies[entry["text"]])
+            if entry.get("shards", 1) > 1:
+                answers = without_rows(answers)
+            answers |= entry["answers"]
             self.cases.append(Case(entry["file"], folder / entry["file"], answers, lcp))
-        for entry in manifest["invalid"]:
+        for entry in invalid:
             name, rules = entry["file"], (entry["rule"], *entry["also"])
             answers = texts[entry["text"]]
             if entry.get("lines"):
@@ -98,6 +113,12 @@ def without_samples(answers: dict[str, str]) -> dict[str, str]:
         for request, answer in answers.items()
         if verb_of(request) not in NEED_SAMPLES or answer.startswith("ok")
     }
+
+
+def without_rows(answers: dict[str, str]) -> dict[str, str]:
+    """For a set of several shards, whatever sections they have."""
+    asked = [request for request in answers if verb_of(request) in ON_ROWS]
+    return answers | dict.fromkeys(asked, "error bad-argument")
 
 
 def from_hex(word: str) -> bytes:
@@ -236,7 +257,8 @@ def query_invalid(reader: Reader, case: Case) -> None:
 def test_invalid(reader: Reader, case: Case) -> bool:
     """Return whether the reader took the test."""
     request, answer = "open", reader.open(case.path)
-    if answer == "ok":
+    # The rules of a set must be checked when it is opened, or a count could come out too low.
+    if answer == "ok" and not case.rules[0].startswith("Q"):
         # The queries come first, since `verify` could leave a reader warned.
         query_invalid(reader, case)
         request, answer = "verify", reader.ask("verify")

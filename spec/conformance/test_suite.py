@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import unittest
+import zlib
 from pathlib import Path
 from unittest import mock
 
@@ -17,7 +18,7 @@ LAYOUT_RULES = ("A1", "D1", "T1", "N1", "S1", "L1", "I1", "K1", "G1", "F1", "R1"
 LAYOUT_RULES += ("V1", "X1", "Y1")
 sys.path.insert(0, str(REFERENCE))
 
-from reader import container, errors, fields, index, verify  # noqa: E402
+from reader import container, errors, fields, index, sets, verify  # noqa: E402
 
 
 class Runner(unittest.TestCase):
@@ -79,6 +80,21 @@ class Runner(unittest.TestCase):
         output = self.run_suite("valid/bwtf-banana.bwix", fails=True)
         self.assertIn("lcp 7: expected `error missing-section`, got `error bad-argument`", output)
 
+    def test_documents_numbered_anew_in_each_shard_fail(self):
+        self.plant("sets.py", "(first + d, offset)", "(d, offset)")
+        output = self.run_suite("valid-sets/equal-shards", fails=True)
+        self.assertRegex(output, r"FAIL valid-sets/equal-shards: locate \S+: expected `ok")
+
+    def test_rows_taken_from_the_first_of_several_shards_fail(self):
+        self.plant("sets.py", "len(self.shards) > 1", "False")
+        output = self.run_suite("valid-sets/all-sections", fails=True)
+        self.assertIn("lookup 0: expected `error bad-argument`, got `ok", output)
+
+    def test_a_shard_known_by_its_size_alone_fails(self):
+        self.plant("sets.py", " and little(data[12:16]) == shard.crc", "")
+        output = self.run_suite("invalid-sets/Q6-other-shard-*", fails=True)
+        self.assertIn("open: expected `error invalid Q6`, got `ok`", output)
+
     def test_a_skipped_check_fails_its_rule(self):
         self.plant("documents.py", "require(hint == d,", "require(True,")
         output = self.run_suite("invalid/D[35]-*", fails=True)
@@ -129,8 +145,59 @@ class Runner(unittest.TestCase):
     def test_a_changed_file_fails(self):
         suite = shutil.copytree(HERE, self.folder / "suite")
         (suite / "invalid/C1-empty-file.bwix").write_bytes(b"changed")
+        (suite / "valid-sets/one-shard/MANIFEST").write_bytes(b"changed")
         output = self.run_suite("valid/bwtf-banana.bwix", "--suite", suite, fails=True)
         self.assertIn("FAIL invalid/C1-empty-file.bwix: the frozen file has changed", output)
+        self.assertIn("FAIL valid-sets/one-shard: the frozen file has changed", output)
+
+
+class Sets(unittest.TestCase):
+    """What frozen sets cannot show of the reference reader."""
+
+    def refusal(self, manifest):
+        with self.assertRaises(errors.ReadError) as caught:
+            sets.parse(manifest)
+        return caught.exception.rule
+
+    def test_the_manifest_in_the_specification_lists_its_example(self):
+        spec = (HERE.parent / "format.md").read_bytes()
+        block = spec[spec.index(b"    bwix set 1\n") :].partition(b"\n\n")[0]
+        listed = sets.parse(b"".join(line.strip() + b"\n" for line in block.splitlines()))[0]
+        example = (HERE / "valid/bwix-banana-fast.bwix").read_bytes()
+        self.assertEqual((listed.size, listed.crc), (len(example), fields.little(example[12:16])))
+
+    def test_every_cut_and_every_changed_byte_of_a_manifest_is_refused(self):
+        manifest = (HERE / "valid-sets/all-sections/MANIFEST").read_bytes()
+        for at, byte in enumerate(manifest):
+            rule = "Q1" if at < 9 else "Q2" if at == 9 else "Q3"
+            self.assertEqual(self.refusal(manifest[:at]), rule)
+            for other in set(range(256)) - {byte}:
+                changed = manifest[:at] + bytes([other]) + manifest[at + 1 :]
+                self.assertEqual(self.refusal(changed), "Q2" if at == 10 else rule)
+
+    def test_the_number_of_shards_is_limited(self):
+        def manifest(count):
+            lines = b"bwix set 1\n" + b"".join(b"0 00000000 %d\n" % k for k in range(count))
+            return lines + b"end %08x\n" % zlib.crc32(lines)
+
+        self.assertEqual(self.refusal(manifest(2**20 + 1)), "Q4")
+        with mock.patch.object(sets, "MOST_SHARDS", 3):
+            self.assertEqual(len(sets.parse(manifest(3))), 3)
+
+    def test_a_set_replaced_while_it_is_opened_is_read_as_the_new_one(self):
+        folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        shutil.copytree(HERE / "valid-sets/equal-shards", folder, dirs_exist_ok=True)
+        open_shard = sets.open_shard
+
+        def replace_first(path, shard):
+            if shard.name == b"1.bwix":
+                shutil.copytree(HERE / "valid-sets/odd-shard-names", folder, dirs_exist_ok=True)
+                (folder / "1.bwix").unlink()
+            return open_shard(path, shard)
+
+        with mock.patch.object(sets, "open_shard", replace_first):
+            opened = sets.ShardSet(folder)
+        self.assertEqual((opened.documents, opened.count(b"banana")), (5, 0))
 
 
 def broken_rules(data):

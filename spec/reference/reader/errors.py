@@ -7,6 +7,8 @@ CLASS_OF_RULE = {
     "C6": "truncated",
     "C10": "unsupported-section",
     "C11": "checksum",
+    "Q1": "not-an-index",
+    "Q3": "checksum",
 }
 
 

@@ -7,6 +7,7 @@ from typing import TextIO
 
 from .errors import ReadError
 from .index import Index
+from .sets import ShardSet
 from .verify import verify
 
 
@@ -21,6 +22,13 @@ def from_hex(word: str) -> bytes:
         raise ReadError("bad-argument", f"{word!r} is not hexadecimal") from None
 
 
+def to_path(word: str) -> Path:
+    path = from_hex(word)
+    if not path or 0 in path:
+        raise ReadError("bad-argument", f"{path!r} is not a path")
+    return Path(os.fsdecode(path))
+
+
 def number(word: str) -> int:
     try:
         return int(word)
@@ -30,43 +38,52 @@ def number(word: str) -> int:
 
 class Session:
     def __init__(self) -> None:
-        self._index: Index | None = None
+        self._opened: Index | ShardSet | None = None
+
+    @property
+    def opened(self) -> Index | ShardSet:
+        if self._opened is None:
+            raise ReadError("bad-argument", "no file is open")
+        return self._opened
 
     @property
     def index(self) -> Index:
-        if self._index is None:
-            raise ReadError("bad-argument", "no file is open")
-        return self._index
+        """For the questions on rows and positions."""
+        return self.opened if isinstance(self.opened, Index) else self.opened.only_shard()
 
-    def _open(self, path: bytes) -> None:
-        self._index = None
+    @property
+    def shards(self) -> list[Index]:
+        return [self.opened] if isinstance(self.opened, Index) else self.opened.shards
+
+    def _open(self, path: Path) -> None:
+        self._opened = None
         try:
-            data = Path(os.fsdecode(path)).read_bytes()
-        except (OSError, ValueError) as error:
+            self._opened = ShardSet(path) if path.is_dir() else Index(path.read_bytes())
+        except OSError as error:
             raise ReadError("bad-argument", str(error)) from None
-        self._index = Index(data)
 
     def result(self, request: list[str]) -> Sequence[int | str] | None:
         """The words that follow `ok`, or None for a request that is not implemented."""
         match request:
             case ["open", path]:
-                self._open(from_hex(path))
+                self._open(to_path(path))
                 return []
             case ["verify"]:
-                verify(self.index)
+                for shard in self.shards:
+                    verify(shard)
                 return []
             case ["documents"]:
-                return [self.index.documents.count]
+                return [sum(shard.documents.count for shard in self.shards)]
             case ["name", d]:
-                return [to_hex(self.index.name(number(d)))]
+                return [to_hex(self.opened.name(number(d)))]
             case ["length", d]:
-                return [self.index.length(number(d))]
+                return [self.opened.length(number(d))]
             case ["count", pattern]:
-                return [self.index.count(from_hex(pattern))]
+                return [self.opened.count(from_hex(pattern))]
             case ["locate", pattern]:
-                return [f"{d}:{offset}" for d, offset in self.index.locate(from_hex(pattern))]
+                return [f"{d}:{offset}" for d, offset in self.opened.locate(from_hex(pattern))]
             case ["extract", d, start, end]:
-                return [to_hex(self.index.extract(number(d), number(start), number(end)))]
+                return [to_hex(self.opened.extract(number(d), number(start), number(end)))]
             case ["lookup", row]:
                 return [self.index.lookup(number(row))]
             case ["inverse", position]:
@@ -76,13 +93,13 @@ class Session:
             case ["psi", row]:
                 return [self.index.psi(number(row))]
             case ["line", d, offset]:
-                return [self.index.line(number(d), number(offset))]
+                return [self.opened.line(number(d), number(offset))]
             case ["lcp", row]:
                 return [self.index.lcp(number(row))]
             case ["ancestor", one, other]:
                 return self.index.ancestor(number(one), number(other))
             case ["metadata"]:
-                return [to_hex(string) for pair in self.index.metadata() for string in pair]
+                return [to_hex(string) for pair in self.opened.metadata() for string in pair]
         return None
 
 
