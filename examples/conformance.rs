@@ -46,6 +46,12 @@ fn answer(open: &mut Option<Index<'static>>, request: &[&str]) -> Result<Option<
         ["inverse", position] => vec![index.inverse_lookup(number(position)?)?.to_string()],
         ["lf", row] => vec![index.lf(number(row)?)?.to_string()],
         ["psi", row] => vec![index.psi(number(row)?)?.to_string()],
+        ["lcp", row] => vec![index.lcp(number(row)?)?.to_string()],
+        ["ancestor", row, other] => {
+            let (row, other) = (number(row)?, number(other)?);
+            let rows = index.node(row.min(other)..row.max(other).saturating_add(1))?.rows();
+            vec![rows.start.to_string(), rows.end.to_string()]
+        }
         ["line", doc, offset] => {
             vec![(index.line_number(number(doc)?, number(offset)?)? - 1).to_string()]
         }

@@ -6,3 +6,5 @@ pub mod harness;
 pub mod model;
 #[path = "../tests/library/scans.rs"]
 pub mod scans;
+#[path = "../tests/library/suffixes.rs"]
+pub mod suffixes;

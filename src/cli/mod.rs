@@ -8,6 +8,9 @@ mod info;
 mod locate;
 mod lookup;
 mod manual;
+mod overlap;
+mod repeats;
+mod stats;
 mod verify;
 
 mod bar;
@@ -50,6 +53,9 @@ enum Command {
     Count(count::Count),
     Locate(locate::Locate),
     Grep(grep::Grep),
+    Match(overlap::Overlap),
+    Repeats(repeats::Repeats),
+    Stats(stats::Stats),
     Extract(extract::Extract),
     Lookup(lookup::Lookup),
     Info(info::Info),
@@ -66,6 +72,9 @@ pub fn run() -> ExitCode {
         Command::Count(command) => command.run().map(succeed),
         Command::Locate(command) => command.run().map(report),
         Command::Grep(command) => command.run().map(report),
+        Command::Match(command) => command.run().map(succeed),
+        Command::Repeats(command) => command.run().map(succeed),
+        Command::Stats(command) => command.run().map(succeed),
         Command::Extract(command) => command.run().map(succeed),
         Command::Lookup(command) => command.run().map(succeed),
         Command::Info(command) => command.run().map(succeed),

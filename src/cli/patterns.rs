@@ -1,7 +1,8 @@
-//! What `count` and `locate` share: their arguments, and patterns in batches.
+//! What `count`, `locate` and `match` share: their arguments, and patterns in batches.
 
 use std::borrow::Cow;
 use std::ffi::OsString;
+use std::io::Read;
 use std::iter;
 use std::path::PathBuf;
 
@@ -46,12 +47,15 @@ enum FileFormat {
     Fasta,
     /// Each read is a pattern, printed as its name
     Fastq,
+    /// All of the file's bytes are one pattern, printed as its name
+    Whole,
 }
 
 /// Patterns that are not yet split or decoded, since that is work for the thread that takes them.
 pub enum Batch {
     Arguments,
     File(Part),
+    Whole { name: Vec<u8>, bytes: Vec<u8> },
 }
 
 pub struct Pattern<'a> {
@@ -71,11 +75,13 @@ impl Search {
     pub fn batches(&self, size: usize) -> Result<Box<dyn Iterator<Item = Result<Batch>> + Send>> {
         let Some(path) = &self.file else { return Ok(Box::new(iter::once(Ok(Batch::Arguments)))) };
         let origin = Origin::new(path);
-        let format = self.file_format.map(|format| match format {
-            FileFormat::Lines => Format::Lines,
-            FileFormat::Fasta => Format::Fasta,
-            FileFormat::Fastq => Format::Fastq,
-        });
+        let format = match self.file_format {
+            None => None,
+            Some(FileFormat::Lines) => Some(Format::Lines),
+            Some(FileFormat::Fasta) => Some(Format::Fasta),
+            Some(FileFormat::Fastq) => Some(Format::Fastq),
+            Some(FileFormat::Whole) => return Ok(Box::new(iter::once(self.whole(&origin)))),
+        };
         // Blanks mean nothing among hexadecimal digits, so there is nothing to doubt.
         let format = format.or(self.hex.then_some(Format::Lines));
         let list = List::open(&origin, format, self.encoding, size);
@@ -88,12 +94,26 @@ impl Search {
         })))
     }
 
+    fn whole(&self, origin: &Origin) -> Result<Batch> {
+        ensure!(
+            !self.hex && self.encoding.is_none(),
+            "--file-format whole takes the bytes as they are, without --hex or --encoding"
+        );
+        let mut bytes = Vec::new();
+        let read = origin.open().and_then(|mut file| file.read_to_end(&mut bytes));
+        read.with_context(|| origin.to_string())?;
+        Ok(Batch::Whole { name: origin.name().into(), bytes })
+    }
+
     pub fn patterns<'a>(&'a self, batch: &'a Batch) -> Result<Vec<Pattern<'a>>> {
         let (block, path) = match (batch, &self.file) {
             (Batch::File(Part::Lines(block)), Some(path)) => (block, path),
             (Batch::File(Part::Records(records)), _) => {
                 let pattern = |(given, bytes)| Pattern { given, bytes: Cow::Borrowed(bytes) };
                 return Ok(records.iter().map(pattern).collect());
+            }
+            (Batch::Whole { name, bytes }, _) => {
+                return Ok(vec![Pattern { given: name, bytes: bytes.into() }]);
             }
             _ => {
                 let arguments = self.patterns.iter().map(|given| given.as_encoded_bytes());

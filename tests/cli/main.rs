@@ -16,6 +16,7 @@ mod lists;
 mod manual;
 mod matching;
 mod records;
+mod repeats;
 #[cfg(unix)]
 mod restore;
 mod search;

@@ -1,7 +1,7 @@
 //! What the fuzzers do with an input. `forged.rs` runs the same functions under `cargo test`.
 
 use bwix::unstable::{Overrides, kernels, set_kernel};
-use bwix::{Anchor, Builder, Grep, Index, Levels, Profile, Query};
+use bwix::{Anchor, Builder, Grep, Index, Levels, Node, Profile, Query};
 
 use crate::model::{self, Model};
 use crate::scans::{Loose, check_grep, random_regex};
@@ -59,6 +59,7 @@ pub fn built(data: &[u8]) {
         true => builder.levels(Levels::Count(u32::from(sampling % 17))),
         false => builder.sample_rate(u32::from(sampling % 18)),
     };
+    let builder = builder.lcp(copies < 128 && sampling % 18 > 0);
     let mut text = text.repeat(if flag(6) { usize::from(copies % 6) } else { 1 });
     text.truncate(MOST_ROWS as usize / 2);
     let docs = text.split(|&byte| flag(7) && byte == separator).map(Vec::from).collect();
@@ -75,9 +76,10 @@ fn compare(index: &Index, model: &Model, data: &[u8]) {
     let (mut rng, text) = (seeded(data), model.docs.concat());
     model.check(index, &mut rng, 8);
     // These scans are slow, and would leave the fuzzer few runs if each had them.
-    match rng.usize(..3 + text.len() / 100) {
+    match rng.usize(..5 + text.len() / 100) {
         0 => _ = Loose::random(&mut rng, &text).check(index, &model.docs),
         1 => _ = check_grep(index, &model.docs, &random_regex(&mut rng, &text, 1), &mut rng),
+        2 | 3 => crate::suffixes::check(model, index, &mut rng, 8),
         _ => {}
     }
 }
@@ -155,6 +157,8 @@ pub fn answers(index: &Index) -> Vec<Option<String>> {
             index.find(&Query::new(pattern).mismatches(1)),
             index.find(&Query::new(pattern).edits(1))
         );
+        note!(index.longest_repeat(), index.distinct_substrings(), index.repeats(4));
+        note!(index.bwt_runs(), index.factors().and_then(Iterator::collect::<Result<Vec<_>, _>>));
         for len in [1, 3] {
             let lines = index.grep(&Grep::new(&pattern[..len]).literal(true).context(1, 1));
             note!(lines.and_then(Iterator::collect::<Result<Vec<_>, _>>));
@@ -163,6 +167,21 @@ pub fn answers(index: &Index) -> Vec<Option<String>> {
     for at in spread(rows) {
         note!(index.lookup(at), index.inverse_lookup(at), index.resolve(at));
         note!(index.lf(at), index.psi(at));
+        note!(index.lcp(at), index.common_extension(at, rows / 3));
+        for len in [1, 2, 9] {
+            let node = || index.node(at..rows.min(at + len));
+            note!(node().and_then(Node::depth), node().and_then(Node::parent));
+            note!(node().and_then(Node::suffix_link), node().and_then(|n| n.child(patterns[1][0])));
+            note!(node().and_then(|node| node.children().take(9).collect::<Result<Vec<_>, _>>()));
+            note!(node().and_then(|node| node.suffix_link()?.unwrap_or(node).parent()));
+            note!(node().and_then(|node| node.parent()?.unwrap_or(node).suffix_link()));
+            note!(node().and_then(|node| node.parent()?.unwrap_or(node).depth()));
+        }
+    }
+    note!(index.matching_statistics(&patterns[11]), index.maximal_matches_many(&patterns[8..], 2));
+    if rows <= MOST_ROWS {
+        // A piece of the text is long enough for the binary search.
+        note!(index.extract(0, 0..30).and_then(|piece| index.lower_bound(piece)));
     }
     for doc in spread(docs) {
         let len = index.document_len(doc);

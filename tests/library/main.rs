@@ -10,6 +10,8 @@ mod harness;
 mod large;
 mod model;
 mod queries;
+mod repeats;
 mod scans;
+mod suffixes;
 mod texts;
 mod writer;

@@ -52,8 +52,18 @@ impl Model {
         Self { inverse: invert(&sa), docs, searched, fold, places, sa }
     }
 
+    pub fn folded(&self, pattern: &[u8]) -> Vec<u8> {
+        if self.fold { pattern.to_ascii_uppercase() } else { pattern.to_vec() }
+    }
+
+    /// From a position to the end of its document.
+    pub fn suffix(&self, position: u64) -> &[u8] {
+        let (doc, offset) = self.places[position as usize];
+        &self.searched[doc as usize][offset as usize..]
+    }
+
     pub fn hits(&self, pattern: &[u8]) -> Vec<(u64, u64)> {
-        let pattern = if self.fold { pattern.to_ascii_uppercase() } else { pattern.to_vec() };
+        let pattern = self.folded(pattern);
         let starts = |&(doc, at): &(u64, u64)| {
             self.searched[doc as usize][at as usize..].starts_with(&pattern)
         };

@@ -15,13 +15,18 @@ fn check(builder: Builder, model: &Model, rng: &mut Rng, effort: usize) {
         set_kernel(&mut index, kernel);
         model.check(&index, rng, effort);
     }
+    set_kernel(&mut index, rng.choice(kernels()).unwrap());
+    if model.sa.len() < 10_000 {
+        crate::suffixes::check(model, &index, rng, effort);
+    }
     index.verify().unwrap();
 }
 
 fn random_sampling(builder: Builder, rng: &mut Rng) -> Builder {
+    let (rate, lcp) = ([0, 1, 2, 3, 7, 32, 100][rng.usize(..7)], rng.bool());
     match rng.u8(..4) {
-        0 => builder.levels(Levels::Count(rng.u32(1..7))),
-        _ => builder.sample_rate([0, 1, 2, 3, 7, 32, 100][rng.usize(..7)]),
+        0 => builder.levels(Levels::Count(rng.u32(1..7))).lcp(lcp),
+        _ => builder.sample_rate(rate).lcp(lcp && rate > 0),
     }
 }
 
@@ -96,7 +101,7 @@ fn folding_applies_to_any_text() {
         let model = Model::new(cut(&mut rng, &all, 4), true);
         let overrides = Overrides { table_bits: Some(100_000), ..Overrides::default() };
         check(
-            ENCODINGS[seed as usize % 3].builder(overrides).fold_case(true),
+            ENCODINGS[seed as usize % 3].builder(overrides).fold_case(true).lcp(seed % 2 == 0),
             &model,
             &mut rng,
             40,
@@ -120,7 +125,9 @@ fn many_documents_and_none() {
         let model = Model::new(if count == 0 { vec![] } else { cut(&mut rng, &all, count) }, false);
         for encoding in ENCODINGS {
             let builder = || encoding.builder(Overrides::default());
-            for builder in [builder(), builder().sample_rate(0), builder().levels(Levels::Auto)] {
+            for builder in
+                [builder().lcp(true), builder().sample_rate(0), builder().levels(Levels::Auto)]
+            {
                 check(builder, &model, &mut rng, 10);
             }
         }

@@ -77,7 +77,7 @@ pub fn sample_files(len: usize) -> Vec<Vec<u8>> {
         let other: Vec<u8> = other.iter().map(|&b| if b == other[1] { b'\n' } else { b }).collect();
         let mut add =
             |builder, text| files.push(crate::model::build(builder, &cut(&mut rng, text, 3)));
-        add(builder().fold_case(true).sample_rate(5).metadata("key", "value"), &bases);
+        add(builder().fold_case(true).sample_rate(5).lcp(true).metadata("key", "value"), &bases);
         add(builder().levels(bwix::Levels::Count(3)).line_numbers(true), &other);
         add(builder().sample_rate(0), &bases);
     }
