@@ -7,9 +7,13 @@ use crate::{allocations, harness};
 
 /// Changes a few bits, bytes or words, most often among the fields at the start of a section.
 fn mutate(rng: &mut Rng, file: &[u8]) -> Vec<u8> {
-    let (sections, mut file) = (bwix::Section::list(file).unwrap(), file.to_vec());
+    mutate_sections(rng, file, &bwix::Section::list(file).unwrap())
+}
+
+fn mutate_sections(rng: &mut Rng, file: &[u8], sections: &[bwix::Section]) -> Vec<u8> {
+    let mut file = file.to_vec();
     for _ in 0..rng.u8(1..3) {
-        let section = rng.choice(&sections).unwrap();
+        let section = rng.choice(sections).unwrap();
         let at = match rng.u8(..8) {
             0 => rng.usize(16..256),
             1 | 2 => (section.offset + rng.u64(..48.min(section.len))) as usize,
@@ -40,6 +44,33 @@ fn forged_files_cause_no_panic_or_outsized_allocation() {
             let file = mutate(&mut rng, &file);
             harness::arbitrary(&file[..rng.usize(..=file.len())]);
             assert!(allocations::largest(|| harness::forged(&file)) < 1 << 20);
+        }
+    }
+}
+
+/// A step in the tree reads few of its bytes, so it takes many steps to meet a forged one.
+#[test]
+fn a_forged_suffix_tree_keeps_its_nodes_within_the_rows() {
+    let mut rng = Rng::with_seed(4);
+    let deep = [text(&mut rng, 3, 500), vec![b'a'; 1500], b"b".to_vec()].concat();
+    for text in [text(&mut rng, 3, 90), text(&mut rng, 3, 14_000), deep] {
+        let file = crate::model::build(bwix::Builder::new().lcp(true).sample_rate(2), &[&text]);
+        let mut sections = bwix::Section::list(&file).unwrap();
+        sections.retain(|section| [b"TREE", b"PLCP", b"PSIS"].contains(&&section.tag));
+        for _ in 0..1500 {
+            let forged = harness::repair(&mutate_sections(&mut rng, &file, &sections));
+            let Ok(index) = bwix::Index::from_bytes(forged) else { continue };
+            for start in (0..20).map(|i| rng.u64(..index.rows()) >> (i % 8)).collect::<Vec<_>>() {
+                let end = index.rows().min(start + (1 << rng.u32(..12)));
+                let Ok(node) = index.node(start..end) else { continue };
+                let _ = node.depth();
+                let steps = [node.parent(), node.suffix_link(), node.child(text[0])];
+                let children = node.children().take(5).flatten();
+                for other in steps.into_iter().flatten().flatten().chain(children) {
+                    assert!(!other.rows().is_empty() && other.rows().end <= index.rows());
+                }
+            }
+            let _ = index.matching_statistics([&text[40..80], &text[..60]].concat());
         }
     }
 }

@@ -84,10 +84,11 @@ impl Minima {
         bound: u64,
     ) -> Fallible<Option<u64>> {
         for (tier, &(first, len)) in self.tiers.iter().enumerate() {
-            let (line, at) = self.split(index);
+            // A search downwards ends here too, with an index that has wrapped.
             if index >= len {
                 break;
             }
+            let (line, at) = self.split(index);
             let Some(at) = nearest::<UP>(self.below(pages.line(first + line)?, bound), at) else {
                 index = if UP { line + 1 } else { line.wrapping_sub(1) };
                 continue;
