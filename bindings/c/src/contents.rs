@@ -1,0 +1,133 @@
+//! What an index holds: its documents and its metadata.
+
+use std::ffi::c_void;
+use std::io::{self, Write};
+use std::mem::MaybeUninit;
+
+use crate::handle::{opened, Handle};
+use crate::pointers::{output, outputs, Bytes};
+use crate::status::{guard, Failure, Status};
+
+/// A key of the metadata, which is UTF-8, and its value.
+#[repr(C)]
+pub struct Entry {
+    pub key: Bytes,
+    pub value: Bytes,
+}
+
+/// The number of documents.
+#[no_mangle]
+pub unsafe extern "C" fn bwix_document_count(index: *const Handle, count: *mut u64) -> Status {
+    guard(|| {
+        // SAFETY: by the contract, each pointer is NULL or valid, and the output stands apart.
+        let (index, count) = unsafe { (opened(index)?, output(count, "count")?) };
+        count.write(index.document_count());
+        Ok(())
+    })
+}
+
+/// The length of a document in bytes.
+#[no_mangle]
+pub unsafe extern "C" fn bwix_document_len(
+    index: *const Handle,
+    doc: u64,
+    len: *mut u64,
+) -> Status {
+    guard(|| {
+        // SAFETY: by the contract, each pointer is NULL or valid, and the output stands apart.
+        let (index, len) = unsafe { (opened(index)?, output(len, "len")?) };
+        len.write(index.document_len(doc)?);
+        Ok(())
+    })
+}
+
+/// The name of a document, lent until bwix_close(). Names may repeat.
+#[no_mangle]
+pub unsafe extern "C" fn bwix_document_name(
+    index: *const Handle,
+    doc: u64,
+    name: *mut Bytes,
+) -> Status {
+    guard(|| {
+        // SAFETY: by the contract, each pointer is NULL or valid, and the output stands apart.
+        let (index, name) = unsafe { (opened(index)?, output(name, "name")?) };
+        name.write(index.document_name(doc)?.into());
+        Ok(())
+    })
+}
+
+/// Copies the `len` bytes at `offset` in a document to `buffer`, and adds no NUL.
+/// They must all lie within the document.
+#[no_mangle]
+pub unsafe extern "C" fn bwix_extract(
+    index: *const Handle,
+    doc: u64,
+    offset: u64,
+    buffer: *mut c_void,
+    len: usize,
+) -> Status {
+    guard(|| {
+        // SAFETY: by the contract, each pointer is NULL or valid, and the output stands apart.
+        let (index, room) = unsafe { (opened(index)?, outputs(buffer.cast(), len, "buffer")?) };
+        let end = offset.checked_add(len as u64).ok_or_else(|| {
+            Failure::bad_argument(format!("no document has {len} bytes at offset {offset}"))
+        })?;
+        Ok(index.extract_to(doc, offset..end, Room(room))?)
+    })
+}
+
+/// What is left of the caller's buffer.
+struct Room<'a>(&'a mut [MaybeUninit<u8>]);
+
+impl Write for Room<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let room = self.0.split_off_mut(..bytes.len()).ok_or(io::ErrorKind::WriteZero)?;
+        Ok(room.write_copy_of_slice(bytes).len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// The number, from 1, of the line that holds the byte at `offset` in a document.
+#[no_mangle]
+pub unsafe extern "C" fn bwix_line_number(
+    index: *const Handle,
+    doc: u64,
+    offset: u64,
+    line: *mut u64,
+) -> Status {
+    guard(|| {
+        // SAFETY: by the contract, each pointer is NULL or valid, and the output stands apart.
+        let (index, line) = unsafe { (opened(index)?, output(line, "line")?) };
+        line.write(index.line_number(doc, offset)?);
+        Ok(())
+    })
+}
+
+/// The keys and values that were given to the builder, in the order of the keys: an array of
+/// `*count` entries, lent until bwix_close(). It is NULL if there are none.
+#[no_mangle]
+pub unsafe extern "C" fn bwix_metadata(
+    index: *const Handle,
+    entries: *mut *const Entry,
+    count: *mut usize,
+) -> Status {
+    guard(|| {
+        // SAFETY: by the contract, each pointer is NULL or valid, and the outputs stand apart.
+        let (handle, entries, count) =
+            unsafe { (Handle::get(index)?, output(entries, "entries")?, output(count, "count")?) };
+        let pairs = handle.index.metadata()?;
+        let lent = handle.metadata.get_or_init(|| {
+            let entry = |(key, value): (&str, &[u8])| Entry {
+                key: key.as_bytes().into(),
+                value: value.into(),
+            };
+            pairs.into_iter().map(entry).collect()
+        });
+        entries.write(if lent.is_empty() { std::ptr::null() } else { lent.as_ptr() });
+        count.write(lent.len());
+        Ok(())
+    })
+}

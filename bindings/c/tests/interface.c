@@ -1,0 +1,313 @@
+// What the conformance suite does not reach: NULL, lengths, batches, ownership, threads and
+// messages. `check` runs it in a folder with the indexes that it opens.
+
+#define _POSIX_C_SOURCE 200809L
+
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include <bwix.h>
+
+static void fail(int line, const char *what) {
+    fprintf(stderr, "interface.c:%d: %s\nthe last error: %s\n", line, what, bwix_error_message());
+    _exit(1);
+}
+
+#define CHECK(condition) ((condition) ? (void)0 : fail(__LINE__, #condition))
+#define OK(call) CHECK((call) == BWIX_OK)
+#define FAILS(call, status, words) CHECK((call) == (status) && strstr(bwix_error_message(), words))
+#define BAD(call, words) FAILS(call, BWIX_ERROR_BAD_ARGUMENT, words)
+
+// Two documents: "fruit" is "banana", and "binary" is "an\0\xff\nan".
+static bwix_index *words;
+enum { ROWS = 15 };
+
+static int equals(bwix_bytes bytes, const char *string) {
+    return bytes.len == strlen(string) && memcmp(bytes.data, string, bytes.len) == 0;
+}
+
+static uint64_t count(const bwix_index *index, const char *pattern) {
+    uint64_t n;
+    OK(bwix_count(index, pattern, strlen(pattern), &n));
+    return n;
+}
+
+// The file goes one byte into the buffer, where it is not aligned.
+static char *read_words(size_t *len) {
+    enum { ROOM = 1 << 16 };
+    char *buffer = malloc(ROOM + 1);
+    FILE *file = fopen("words.bwix", "rb");
+    CHECK(buffer && file);
+    *len = fread(buffer + 1, 1, ROOM, file);
+    CHECK(feof(file) && fclose(file) == 0);
+    return buffer;
+}
+
+static void failing_to_open_gives_null_and_the_cause(void) {
+    bwix_index *index = words;
+    FAILS(bwix_open("missing.bwix", &index), BWIX_ERROR_IO, "missing.bwix: No such file");
+    CHECK(index == NULL);
+    FAILS(bwix_load("not-utf8-\xff", &index), BWIX_ERROR_IO, "No such file");
+    FAILS(bwix_load("fruit", &index), BWIX_ERROR_NOT_AN_INDEX, "fruit: not a bwix index");
+    index = words;
+    FAILS(bwix_open_bytes(NULL, 0, &index), BWIX_ERROR_NOT_AN_INDEX, "not a bwix index");
+    CHECK(index == NULL);
+}
+
+static void bytes_are_borrowed_at_any_alignment(void) {
+    size_t len;
+    char *buffer = read_words(&len), *bytes = buffer + 1;
+    bwix_index *index;
+    FAILS(bwix_open_bytes(bytes, len - 1, &index), BWIX_ERROR_TRUNCATED, "truncated");
+    OK(bwix_open_bytes(bytes, len, &index));
+    OK(bwix_verify_checksums(index));
+    CHECK(count(index, "an") == 4);
+    bwix_bytes name;
+    OK(bwix_document_name(index, 0, &name));
+    CHECK(equals(name, "fruit") && name.data > bytes && name.data < bytes + len);
+    bwix_close(index);
+    free(buffer);
+}
+
+static void damage_is_found_where_opening_does_not_look(void) {
+    size_t len;
+    char *buffer = read_words(&len), *run = buffer + 1;
+    // The value of the key "padding" is over two pages of zero digits.
+    while (memcmp(run, "00000000", 8) != 0) run++;
+    run[4500] ^= 1;
+    bwix_index *index;
+    OK(bwix_open_bytes(buffer + 1, len, &index));
+    FAILS(bwix_verify_checksums(index), BWIX_ERROR_CHECKSUM, "checksum mismatch");
+    const bwix_entry *entries;
+    FAILS(bwix_metadata(index, &entries, &len), BWIX_ERROR_CHECKSUM, "checksum mismatch");
+    CHECK(count(index, "an") == 4);
+    bwix_close(index);
+    free(buffer);
+}
+
+static void a_loaded_index_outlives_its_file(void) {
+    size_t len;
+    char *buffer = read_words(&len);
+    FILE *file = fopen("copy-\xff.bwix", "wb");
+    CHECK(file && fwrite(buffer + 1, 1, len, file) == len && fclose(file) == 0);
+    free(buffer);
+    bwix_index *index;
+    OK(bwix_load("copy-\xff.bwix", &index));
+    CHECK(truncate("copy-\xff.bwix", 0) == 0);
+    OK(bwix_verify(index));
+    CHECK(count(index, "nan") == 1);
+    bwix_close(index);
+}
+
+static void null_is_an_error_that_names_the_argument(void) {
+    bwix_index *index;
+    uint64_t n, key = 0;
+    size_t size;
+    bwix_bytes name, patterns[] = {{"a", 1}, {NULL, 2}};
+    bwix_hit hit;
+    bwix_node node;
+    const bwix_entry *entries;
+    uint64_t counts[2];
+    char byte;
+
+    bwix_close(NULL);
+    BAD(bwix_open("words.bwix", NULL), "`index` is NULL");
+    BAD(bwix_open(NULL, &index), "`path` is NULL");
+    BAD(bwix_load("words.bwix", NULL), "`index` is NULL");
+    BAD(bwix_load(NULL, &index), "`path` is NULL");
+    BAD(bwix_open_bytes("a", 1, NULL), "`index` is NULL");
+    BAD(bwix_open_bytes(NULL, 9, &index), "`bytes` is NULL, with a length of 9");
+    BAD(bwix_verify(NULL), "`index` is NULL");
+    BAD(bwix_verify_checksums(NULL), "`index` is NULL");
+    BAD(bwix_document_count(words, NULL), "`count` is NULL");
+    BAD(bwix_document_count(NULL, &n), "`index` is NULL");
+    BAD(bwix_document_len(words, 0, NULL), "`len` is NULL");
+    BAD(bwix_document_len(NULL, 0, &n), "`index` is NULL");
+    BAD(bwix_document_name(words, 0, NULL), "`name` is NULL");
+    BAD(bwix_document_name(NULL, 0, &name), "`index` is NULL");
+    BAD(bwix_extract(words, 0, 0, NULL, 1), "`buffer` is NULL");
+    BAD(bwix_extract(NULL, 0, 0, &byte, 1), "`index` is NULL");
+    BAD(bwix_line_number(words, 0, 0, NULL), "`line` is NULL");
+    BAD(bwix_line_number(NULL, 0, 0, &n), "`index` is NULL");
+    BAD(bwix_metadata(words, NULL, &size), "`entries` is NULL");
+    BAD(bwix_metadata(words, &entries, NULL), "`count` is NULL");
+    BAD(bwix_metadata(NULL, &entries, &size), "`index` is NULL");
+    BAD(bwix_count(words, NULL, 1, &n), "`pattern` is NULL");
+    BAD(bwix_count(words, "a", 1, NULL), "`count` is NULL");
+    BAD(bwix_count(NULL, "a", 1, &n), "`index` is NULL");
+    BAD(bwix_count_many(words, NULL, 1, counts), "`patterns` is NULL");
+    BAD(bwix_count_many(words, patterns, 1, NULL), "`counts` is NULL");
+    BAD(bwix_count_many(words, patterns, 2, counts), "pattern 1: `data` is NULL");
+    BAD(bwix_count_many(NULL, patterns, 1, counts), "`index` is NULL");
+    BAD(bwix_locate(words, NULL, 1, &hit, 1, &size), "`pattern` is NULL");
+    BAD(bwix_locate(words, "a", 1, NULL, 1, &size), "`hits` is NULL");
+    BAD(bwix_locate(words, "a", 1, &hit, 1, NULL), "`written` is NULL");
+    BAD(bwix_locate(NULL, "a", 1, &hit, 1, &size), "`index` is NULL");
+    BAD(bwix_row_count(words, NULL), "`count` is NULL");
+    BAD(bwix_row_count(NULL, &n), "`index` is NULL");
+    BAD(bwix_lookup(words, BWIX_TABLE_SA, 0, NULL), "`value` is NULL");
+    BAD(bwix_lookup(NULL, BWIX_TABLE_SA, 0, &n), "`index` is NULL");
+    BAD(bwix_lookup_many(words, BWIX_TABLE_SA, NULL, 1, &n), "`keys` is NULL");
+    BAD(bwix_lookup_many(words, BWIX_TABLE_SA, &key, 1, NULL), "`values` is NULL");
+    BAD(bwix_lookup_many(NULL, BWIX_TABLE_SA, &key, 1, &n), "`index` is NULL");
+    BAD(bwix_common_ancestor(words, 0, 0, NULL), "`node` is NULL");
+    BAD(bwix_common_ancestor(NULL, 0, 0, &node), "`index` is NULL");
+}
+
+static void null_is_fine_with_no_length(void) {
+    uint64_t n = 0;
+    OK(bwix_count(words, NULL, 0, &n));
+    CHECK(n == ROWS);
+    OK(bwix_count_many(words, NULL, 0, NULL));
+    OK(bwix_lookup_many(words, BWIX_TABLE_SA, NULL, 0, NULL));
+    OK(bwix_extract(words, 0, 6, NULL, 0));
+    BAD(bwix_extract(words, 0, 7, NULL, 0), "of 6 bytes");
+    size_t written = 9;
+    OK(bwix_locate(words, NULL, 0, NULL, 0, &written));
+    CHECK(written == 0);
+}
+
+static void extreme_numbers_are_errors(void) {
+    uint64_t n;
+    char text[2];
+    bwix_node node;
+    bwix_bytes pattern = {"a", 1};
+    BAD(bwix_count(words, "a", SIZE_MAX, &n), "`pattern` cannot have a length");
+    BAD(bwix_count_many(words, &pattern, SIZE_MAX / 16, &n), "`patterns` cannot have a length");
+    BAD(bwix_extract(words, 0, UINT64_MAX, text, 2), "no document has 2 bytes at offset");
+    BAD(bwix_common_ancestor(words, UINT64_MAX, 0, &node), "no row 18446744073709551615");
+    BAD(bwix_lookup(words, 5, 0, &n), "there is no table 5");
+    BAD(bwix_lookup_many(words, UINT32_MAX, NULL, 0, NULL), "there is no table 4294967295");
+}
+
+static void locate_stays_within_its_capacity(void) {
+    const bwix_hit all[] = {{0, 1}, {0, 3}, {1, 0}, {1, 5}};
+    for (size_t capacity = 1; capacity <= 5; capacity++) {
+        bwix_hit hits[6];
+        memset(hits, 0xff, sizeof hits);
+        size_t written, found = 0;
+        OK(bwix_locate(words, "an", 2, hits, capacity, &written));
+        CHECK(written == (capacity < 4 ? capacity : 4) && hits[written].doc == UINT64_MAX);
+        for (size_t i = 0; i < 4; i++) found += memcmp(&hits[found], &all[i], sizeof *all) == 0;
+        CHECK(found == written);
+    }
+}
+
+// The library cuts a batch into groups of 65,536.
+enum { LONG_BATCH = 65536 + 5 };
+
+static void batched_counts_keep_their_order(void) {
+    const bwix_bytes some[] = {{"b", 1}, {NULL, 0}, {"\0\xff", 2}, {"x", 1}, {"an", 2}};
+    const uint64_t expected[] = {1, ROWS, 1, 0, 4};
+    static bwix_bytes patterns[LONG_BATCH];
+    static uint64_t counts[LONG_BATCH];
+    for (size_t i = 0; i < LONG_BATCH; i++) patterns[i] = some[i % 5];
+    OK(bwix_count_many(words, patterns, LONG_BATCH, counts));
+    for (size_t i = 0; i < LONG_BATCH; i++) CHECK(counts[i] == expected[i % 5]);
+}
+
+static void batched_lookups_equal_single_ones(void) {
+    static uint64_t keys[LONG_BATCH], values[LONG_BATCH];
+    uint64_t rows, single[ROWS];
+    OK(bwix_row_count(words, &rows));
+    CHECK(rows == ROWS);
+    for (size_t i = 0; i < LONG_BATCH; i++) keys[i] = i % ROWS;
+    for (bwix_table table = BWIX_TABLE_SA; table <= BWIX_TABLE_LCP; table++) {
+        size_t n = table == BWIX_TABLE_LF ? LONG_BATCH : ROWS;
+        for (size_t key = 0; key < ROWS; key++) OK(bwix_lookup(words, table, key, &single[key]));
+        OK(bwix_lookup_many(words, table, keys, n, values));
+        for (size_t i = 0; i < n; i++) CHECK(values[i] == single[i % ROWS]);
+        BAD(bwix_lookup_many(words, table, &rows, 1, values), "the last is 14");
+    }
+}
+
+// The reader hands over a megabyte at a time.
+static void a_long_extract_is_whole(void) {
+    enum { LINES = 160000, WIDTH = 7, LEN = LINES * WIDTH };
+    bwix_index *index;
+    char *text = malloc(LEN), line[16];
+    OK(bwix_open("numbers.bwix", &index));
+    OK(bwix_extract(index, 0, 0, text, LEN));
+    for (int i = 0; i < LINES; i += 97) {
+        snprintf(line, sizeof line, "%d\n", 100000 + i);
+        CHECK(memcmp(text + i * WIDTH, line, WIDTH) == 0);
+    }
+    CHECK(memcmp(text + LEN - WIDTH, "259999\n", WIDTH) == 0);
+
+    const bwix_entry none, *entries = &none;
+    size_t n;
+    OK(bwix_metadata(index, &entries, &n));
+    CHECK(entries == NULL && n == 0);
+    bwix_close(index);
+    free(text);
+}
+
+static void an_ancestor_has_its_depth(void) {
+    uint64_t anana, ana;
+    bwix_node node;
+    OK(bwix_lookup(words, BWIX_TABLE_ISA, 1, &anana));
+    OK(bwix_lookup(words, BWIX_TABLE_ISA, 3, &ana));
+    OK(bwix_common_ancestor(words, anana, ana, &node));
+    CHECK(node.start == ana && node.end == anana + 1 && node.depth == 3);
+    OK(bwix_common_ancestor(words, anana, anana, &node));
+    CHECK(node.depth == 5);
+}
+
+static void *use_from_a_thread(void *lent) {
+    CHECK(strcmp(bwix_error_message(), "") == 0);
+    size_t n;
+    OK(bwix_metadata(words, lent, &n));
+    CHECK(n == 2);
+    for (int i = 0; i < 200; i++) CHECK(count(words, "ana") == 2);
+    BAD(bwix_verify(NULL), "`index` is NULL");
+    return NULL;
+}
+
+static void threads_share_an_index_but_not_their_messages(void) {
+    uint64_t len;
+    BAD(bwix_document_len(words, 2, &len), "there is no document 2");
+    const char *message = bwix_error_message();
+    pthread_t threads[4];
+    const bwix_entry *lent[4];
+    for (int i = 0; i < 4; i++) {
+        CHECK(pthread_create(&threads[i], NULL, use_from_a_thread, &lent[i]) == 0);
+    }
+    for (int i = 0; i < 4; i++) {
+        CHECK(pthread_join(threads[i], NULL) == 0);
+        CHECK(equals(lent[i][1].key, "release") && equals(lent[i][1].value, "7"));
+    }
+    OK(bwix_document_len(words, 1, &len));
+    CHECK(bwix_error_message() == message && strstr(message, "there is no document 2"));
+}
+
+// This runs after the main thread's variables are destroyed.
+static void calls_work_at_exit(void) {
+    uint64_t len;
+    BAD(bwix_document_len(words, 2, &len), "");
+    OK(bwix_verify(words));
+    bwix_close(words);
+}
+
+int main(int argc, char **argv) {
+    CHECK(argc == 2 && strcmp(bwix_version(), argv[1]) == 0);
+    OK(bwix_open("words.bwix", &words));
+    CHECK(atexit(calls_work_at_exit) == 0);
+
+    failing_to_open_gives_null_and_the_cause();
+    bytes_are_borrowed_at_any_alignment();
+    damage_is_found_where_opening_does_not_look();
+    a_loaded_index_outlives_its_file();
+    null_is_an_error_that_names_the_argument();
+    null_is_fine_with_no_length();
+    extreme_numbers_are_errors();
+    locate_stays_within_its_capacity();
+    batched_counts_keep_their_order();
+    batched_lookups_equal_single_ones();
+    a_long_extract_is_whole();
+    an_ancestor_has_its_depth();
+    threads_share_an_index_but_not_their_messages();
+    return 0;
+}
