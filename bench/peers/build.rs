@@ -1,5 +1,6 @@
 fn main() {
     println!("cargo::rerun-if-changed=src/sdsl.cpp");
+    println!("cargo::rerun-if-changed=src/sdsl_tree.cpp");
     cc::Build::new()
         .cpp(true)
         .std("c++14")
@@ -9,7 +10,7 @@ fn main() {
         // Otherwise calls between sdsl's templates go through the PLT and are not inlined.
         .flag("-fvisibility=hidden")
         .flag("-fno-semantic-interposition")
-        .file("src/sdsl.cpp")
+        .files(["src/sdsl.cpp", "src/sdsl_tree.cpp"])
         .compile("sdsl_peer");
     for library in ["sdsl", "divsufsort", "divsufsort64"] {
         println!("cargo::rustc-link-lib={library}");

@@ -90,6 +90,20 @@ impl Corpus {
         Ok(Self { name: name.into(), path: path.into(), key, fasta, dna, documents, flat, runs })
     }
 
+    /// The flat text as a corpus of one document, unless this is one already.
+    pub fn flattened(&self) -> Option<Self> {
+        (self.fasta || self.symbols() != self.flat.len()).then(|| Self {
+            name: self.name.clone(),
+            path: self.path.clone(),
+            key: format!("{}.flat", self.key),
+            fasta: false,
+            dna: self.dna,
+            documents: vec![Document { name: self.name.clone(), bytes: self.flat.clone() }],
+            flat: self.flat.clone(),
+            runs: vec![Run { flat: 0..self.flat.len(), doc: 0, offset: 0 }],
+        })
+    }
+
     /// How many symbols bwix indexes.
     pub fn symbols(&self) -> usize {
         self.documents.iter().map(|document| document.bytes.len()).sum()

@@ -6,7 +6,7 @@ use crate::peers::{self, Peer};
 use crate::race::{Entrant, Pass, Race, timed};
 use crate::session::Session;
 use crate::workload::{self, PIECE_LEN, Patterns, Random, mix};
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use bench_abi::{Kind, Query, Span};
 use bwix::{Hit, Index};
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -22,7 +22,7 @@ pub struct Field<'a> {
     pub singles: bool,
 }
 
-fn digest(value: impl Hash) -> u64 {
+pub fn digest(value: impl Hash) -> u64 {
     let mut hasher = DefaultHasher::new();
     value.hash(&mut hasher);
     hasher.finish()
@@ -38,7 +38,7 @@ fn query(patterns: &Patterns, count: usize, batched: bool) -> Query<'_> {
 }
 
 /// Times one batched call, or one call for each query.
-fn ask<Q, A>(
+pub fn ask<Q, A>(
     queries: &[Q],
     batched: bool,
     many: impl Fn(&[Q]) -> Result<Vec<A>, bwix::Error>,
@@ -209,17 +209,6 @@ impl Field<'_> {
     }
 
     fn race(&self, measure: &str, unit: &str, race: Race) -> Result<()> {
-        let corpus = &self.corpus.name;
-        if race.pool == 0 {
-            eprintln!("{corpus} | {measure}: skipped, since it has no such patterns");
-            return Ok(());
-        }
-        let times =
-            race.run(self.session.options).with_context(|| format!("{measure} on {corpus}"))?;
-        let recorder = self.session.recorder(self.suite, corpus);
-        for (entrant, time) in race.entrants.iter().zip(times) {
-            recorder.record(measure, unit, &entrant.name, time)?;
-        }
-        Ok(())
+        race.record(self.session, self.suite, &self.corpus.name, measure, unit)
     }
 }

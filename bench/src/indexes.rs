@@ -14,6 +14,8 @@ pub enum Variant {
     FiveLevels,
     /// The fast profile at another sample rate.
     Rate(u32),
+    /// The fast profile with the LCP array and the suffix tree.
+    Lcp,
 }
 
 impl Variant {
@@ -23,6 +25,7 @@ impl Variant {
             Self::Small => "bwix small",
             Self::FiveLevels => "bwix 5 levels",
             Self::Rate(_) => "bwix sampled at equal size",
+            Self::Lcp => "bwix with LCP",
         }
     }
 
@@ -32,6 +35,7 @@ impl Variant {
             Self::Small => "small".into(),
             Self::FiveLevels => "levels5".into(),
             Self::Rate(rate) => format!("rate{rate}"),
+            Self::Lcp => "lcp".into(),
         }
     }
 
@@ -42,6 +46,7 @@ impl Variant {
             Self::Small => builder.profile(Profile::Small),
             Self::FiveLevels => builder.levels(Levels::Count(5)),
             Self::Rate(rate) => builder.sample_rate(rate),
+            Self::Lcp => builder.lcp(true),
         }
     }
 }
@@ -63,6 +68,31 @@ pub fn file(session: &Session, corpus: &Corpus, variant: Variant) -> Result<Path
         write(variant.builder(), corpus, &path)?;
     }
     Ok(path)
+}
+
+/// A warm index with a suffix tree, of the peers' text as one document.
+pub fn flat_tree(session: &Session, corpus: &Corpus) -> Result<Index<'static>> {
+    let flat = corpus.flattened();
+    let corpus = flat.as_ref().unwrap_or(corpus);
+    let path = file(session, corpus, Variant::Lcp)?;
+    let (index, bytes) = (Index::open(&path)?, path.metadata()?.len());
+    warm(&index, corpus, bytes)?;
+    for row in (0..index.rows()).step_by(1024) {
+        index.lcp(row)?;
+        let leaf = index.node(row..row + 1)?;
+        leaf.parent()?;
+        leaf.suffix_link()?;
+    }
+    if let Some(huge) = bytes_in_huge_pages(&path) {
+        let share = 100.0 * huge as f64 / bytes as f64;
+        session.recorder("tree", &corpus.name).record(
+            "mapped in huge pages",
+            "%",
+            "bwix",
+            share,
+        )?;
+    }
+    Ok(index)
 }
 
 /// A warm index, under the name that the tables give it.

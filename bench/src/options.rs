@@ -45,7 +45,7 @@ pub struct Options {
     #[arg(long, value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
     pub rounds: u32,
 
-    /// The same, where a pass takes seconds (sort, build, cold, cli, shapes, growth)
+    /// The same, where a pass takes seconds (sort, lcp, build, cold, cli, shapes, growth)
     #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
     pub long_rounds: u32,
 

@@ -1,9 +1,12 @@
 //! A safe face on the library of peers.
 
 use crate::corpus::Corpus;
+use crate::race::timed;
 use crate::session::Session;
 use anyhow::{Context, Result, ensure};
-use bench_abi::{Api, Handle, Kind, Query, Request, Span, SpanMut};
+use bench_abi::{
+    Api, Ask, Handle, Kind, Query, Request, Rows, Span, SpanMut, Trail, TreeApi, TreeSizes,
+};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
@@ -31,6 +34,18 @@ impl Peers {
 
     pub fn suffix_sort(&self, text: &[u8], sa: &mut [u32]) {
         (self.0.suffix_sort)(Span::new(text), SpanMut::new(sa));
+    }
+
+    /// Fills `plcp` with the LCP array in text order, and `lcp` with it in row order.
+    ///
+    /// # Safety
+    ///
+    /// `sa` must be the suffix array of `text`.
+    pub unsafe fn lcp(&self, text: &[u8], sa: &[u32], plcp: &mut [u32], lcp: &mut [u32]) {
+        // SAFETY: the caller's promise is the one that the library needs.
+        unsafe {
+            (self.0.lcp)(Span::new(text), Span::new(sa), SpanMut::new(plcp), SpanMut::new(lcp))
+        }
     }
 
     /// Builds an index in memory, saving nothing.
@@ -101,6 +116,61 @@ impl Peer {
 }
 
 impl Drop for Peer {
+    fn drop(&mut self) {
+        // SAFETY: the handle came from `open` and is closed only here.
+        unsafe { (self.api.close)(self.handle) }
+    }
+}
+
+/// sdsl's suffix tree of the flat text.
+pub struct PeerTree {
+    api: &'static TreeApi,
+    handle: Handle,
+    rows: u64,
+    prepared: usize,
+}
+
+impl PeerTree {
+    /// Loads a saved tree, or builds and saves it.
+    pub fn open(session: &Session, corpus: &Corpus) -> Result<Self> {
+        let (api, stem) = (&session.peers.0.tree, session.index_path(&corpus.key));
+        let handle = (api.open)(Span::new(&corpus.flat), Span::new(stem.as_os_str().as_bytes()));
+        ensure!(!handle.is_null(), "sdsl could not make a tree of {}", corpus.name);
+        Ok(Self { api, handle, rows: corpus.flat.len() as u64 + 1, prepared: 0 })
+    }
+
+    pub fn sizes(&self) -> TreeSizes {
+        // SAFETY: the handle is open until `drop`.
+        unsafe { (self.api.sizes)(self.handle) }
+    }
+
+    pub fn prepare(&mut self, nodes: &[Rows]) {
+        assert!(nodes.iter().all(|rows| rows.start < rows.end && rows.end <= self.rows));
+        // SAFETY: the handle is open until `drop`, and the rows were just checked.
+        unsafe { (self.api.prepare)(self.handle, Span::new(nodes)) };
+        self.prepared = nodes.len();
+    }
+
+    /// Answers a query for each trail. Returns the seconds that it took, without the checks.
+    pub fn ask(&self, ask: Ask, arguments: &[u64], trails: &mut [Trail]) -> f64 {
+        assert!(ask.nodes() * trails.len() <= self.prepared);
+        assert!(match ask {
+            Ask::Lcp => arguments[..trails.len()].iter().all(|&row| row < self.rows),
+            Ask::SuffixLinks | Ask::Child => trails.len() <= arguments.len(),
+            Ask::Parents | Ask::Depth | Ask::CommonAncestor => true,
+        });
+        let (arguments, trails) = (Span::new(arguments), SpanMut::new(trails));
+        // SAFETY: the handle is open until `drop`, and the nodes and arguments were just checked.
+        timed(|| unsafe { (self.api.ask)(self.handle, ask, arguments, trails) }).0
+    }
+
+    pub fn matching_statistics(&self, query: &Query, lengths: &mut [u64]) {
+        // SAFETY: the handle is open until `drop`.
+        unsafe { (self.api.matching_statistics)(self.handle, query, SpanMut::new(lengths)) }
+    }
+}
+
+impl Drop for PeerTree {
     fn drop(&mut self) {
         // SAFETY: the handle came from `open` and is closed only here.
         unsafe { (self.api.close)(self.handle) }

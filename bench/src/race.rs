@@ -1,7 +1,8 @@
 //! Timing: entrants take turns, their answers must agree, and the median pass counts.
 
 use crate::options::Options;
-use anyhow::{Result, bail};
+use crate::session::Session;
+use anyhow::{Context, Result, bail};
 use std::time::Instant;
 
 pub fn timed<T>(work: impl FnOnce() -> T) -> (f64, T) {
@@ -44,6 +45,12 @@ pub struct Entrant<'a> {
     pub run: Box<dyn Fn(usize) -> Result<Pass> + 'a>,
 }
 
+impl<'a> Entrant<'a> {
+    pub fn new(name: &str, run: impl Fn(usize) -> Result<Pass> + 'a) -> Self {
+        Self { name: name.into(), run: Box::new(run) }
+    }
+}
+
 pub struct Race<'a> {
     pub entrants: Vec<Entrant<'a>>,
     /// How many queries there are.
@@ -76,8 +83,29 @@ impl<'a> Referee<'a> {
 }
 
 impl Race<'_> {
+    /// Runs the race and saves each entrant's time.
+    pub fn record(
+        &self,
+        session: &Session,
+        suite: &str,
+        corpus: &str,
+        measure: &str,
+        unit: &str,
+    ) -> Result<()> {
+        if self.pool == 0 {
+            eprintln!("{corpus} | {measure}: skipped, since it has no such patterns");
+            return Ok(());
+        }
+        let times = self.run(session.options).with_context(|| format!("{measure} on {corpus}"))?;
+        let recorder = session.recorder(suite, corpus);
+        for (entrant, time) in self.entrants.iter().zip(times) {
+            recorder.record(measure, unit, &entrant.name, time)?;
+        }
+        Ok(())
+    }
+
     /// Each entrant's median time for a unit, in nanoseconds.
-    pub fn run(&self, options: &Options) -> Result<Vec<f64>> {
+    fn run(&self, options: &Options) -> Result<Vec<f64>> {
         let mut referee = Referee::default();
         let mut shares = Vec::new();
         for entrant in &self.entrants {

@@ -6,6 +6,7 @@ use crate::results::{Results, distinct};
 const TEXT: &[&str] = &["english", "sources", "repetitive"];
 const PROSE: &[&str] = &["english", "sources"];
 const DNA: &[&str] = &["dna"];
+const PROSE_AND_DNA: &[&str] = &["english", "sources", "dna"];
 const ALL: &[&str] = &["english", "sources", "repetitive", "dna"];
 
 const FAST: &str = "bwix fast";
@@ -13,6 +14,7 @@ const FAST_BATCHED: &str = "bwix fast, batched";
 const SMALL: &str = "bwix small";
 const SMALL_BATCHED: &str = "bwix small, batched";
 const RRR: &str = "sdsl rrr127";
+const CST: &str = "sdsl cst_sct3";
 
 #[derive(Clone, Copy)]
 enum Goal {
@@ -32,7 +34,7 @@ type Target = (&'static str, &'static str, &'static [&'static str], &'static str
 const TARGETS: &[Target] = &[
     ("size", "size", PROSE, FAST, Below(5.8)),
     ("size", "size", DNA, FAST, Below(4.3)),
-    ("size", "size", &["english", "sources", "dna"], SMALL, Within(RRR, 1.1)),
+    ("size", "size", PROSE_AND_DNA, SMALL, Within(RRR, 1.1)),
     ("size", "size", &["repetitive"], SMALL, Within(RRR, 0.9)),
     ("count", "count", DNA, FAST_BATCHED, Faster("genedex Flat64, batched", 2.0)),
     ("count", "count", DNA, FAST_BATCHED, Faster("quadrank loop, batched", 1.3)),
@@ -55,6 +57,13 @@ const TARGETS: &[Target] = &[
     ("kernels", "locate", TEXT, "bwix avx2, batched", Faster("genedex Condensed512, batched", 1.0)),
     ("levels", "lookup", PROSE, "bwix 5 levels", Faster(FAST, 2.0)),
     ("bound", "size with 5 levels", &["random binary"], "levels and samples", Within("the bound", 1.15)),
+    ("tree", "size of LCP and tree", PROSE_AND_DNA, "bwix", Below(5.5)),
+    ("tree", "LCP access", PROSE_AND_DNA, "bwix", Faster(CST, 2.0)),
+    ("tree", "parent", PROSE_AND_DNA, "bwix", Faster(CST, 2.0)),
+    ("tree", "suffix link", PROSE_AND_DNA, "bwix", Faster(CST, 2.0)),
+    ("tree", "matching statistics", PROSE_AND_DNA, "bwix", Faster(CST, 2.0)),
+    ("tree", "matching statistics, reversed text", PROSE_AND_DNA, "bwix", Faster(CST, 2.0)),
+    ("lcp", "LCP construction", PROSE_AND_DNA, "bwix", Within("libsais", 1.3)),
     ("sort", "suffix sorting", ALL, "bwix", Within("libsais", 1.15)),
     ("build", "build on two threads", ALL, "bwix, to a file", Within("genedex, in memory", 1.15)),
     ("checksum", "checksum pass", ALL, "bwix", Within("crc32fast", 1.3)),
@@ -62,6 +71,7 @@ const TARGETS: &[Target] = &[
     ("cli", "count -f", ALL, "one thread", Within("the library", 1.5)),
     ("open", "open and count", &["process"], "linux", Within("twice banana, plus 1 ms", 1.0)),
     ("memory", "peak build memory", ALL, "bwix build", Below(6.0)),
+    ("memory", "peak build memory", PROSE_AND_DNA, "bwix build --lcp", Below(10.0)),
     ("growth", "peak build memory", &["input"], "linux", Below(7.0)),
     ("growth", "peak build memory", &["input"], "linux", Within("a tenth of linux", 1.0)),
     ("growth", "build time, growing", &["input"], "linux", Within("a tenth of linux", 1.5)),

@@ -7,6 +7,7 @@ use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
 pub const PIECE_LEN: usize = 512;
+pub const READ_LEN: usize = 150;
 /// Enough for the fastest index to fill a pass; slower ones take the first so many.
 const POOL: usize = 1_000_000;
 
@@ -53,6 +54,50 @@ pub fn substrings(corpus: &Corpus, len: usize, count: usize) -> Result<Vec<u8>> 
         bytes.extend_from_slice(&corpus.flat[start..start + len]);
     }
     Ok(bytes)
+}
+
+/// Replaces so many symbols in a hundred by different ones, drawn from the text.
+pub fn substituted(corpus: &Corpus, mut bytes: Vec<u8>, percent: usize) -> Vec<u8> {
+    let mut random = Random(8);
+    for byte in &mut bytes {
+        if random.below(100) < percent {
+            let mut draws = (0..100).map(|_| corpus.flat[random.below(corpus.flat.len())]);
+            *byte = draws.find(|other| other != byte).unwrap_or(*byte);
+        }
+    }
+    bytes
+}
+
+/// Reads from the records as they are, with their case and their Ns: 2% substitutions, 0.5% insertions and
+/// 0.5% deletions. One in ten runs over the end of a record into the next, which no match may do.
+pub fn reads_with_indels(corpus: &Corpus, count: usize) -> Result<Vec<Vec<u8>>> {
+    let (mut text, mut ends) = (Vec::new(), Vec::new());
+    for record in &corpus.documents {
+        text.extend_from_slice(&record.bytes);
+        ends.push(text.len());
+    }
+    ensure!(text.len() >= READ_LEN, "{} is shorter than a read", corpus.name);
+    let mut random = Random(9);
+    let read = |number| {
+        let mut at = match number % 10 {
+            0 => ends[random.below(ends.len())] + text.len() - 1 - random.below(READ_LEN - 1),
+            _ => random.below(text.len()),
+        };
+        let mut read = Vec::new();
+        while read.len() < READ_LEN {
+            let (base, turn) = (text[at % text.len()], random.below(200));
+            let others = b"ACGT".iter().filter(|other| !other.eq_ignore_ascii_case(&base));
+            match turn {
+                0 => read.push(b"ACGT"[random.below(4)]),
+                1 => {}
+                2..6 => read.extend(others.skip(random.below(3)).take(1)),
+                _ => read.push(base),
+            }
+            at += usize::from(turn > 0);
+        }
+        read
+    };
+    Ok((0..count).map(read).collect())
 }
 
 /// Patterns of one length, end to end.
@@ -106,7 +151,7 @@ impl Patterns {
 
     /// Reads of 150 bases in which each base is another with probability 1%.
     pub fn reads(corpus: &Corpus) -> Result<Self> {
-        let mut bytes = substrings(corpus, 150, POOL / 5)?;
+        let mut bytes = substrings(corpus, READ_LEN, POOL / 5)?;
         let mut random = Random(2);
         for base in &mut bytes {
             if random.below(100) == 0 {
@@ -115,7 +160,7 @@ impl Patterns {
                 *base = others[random.below(3)];
             }
         }
-        Ok(Self::new(corpus, bytes, 150))
+        Ok(Self::new(corpus, bytes, READ_LEN))
     }
 
     pub fn to_locate(corpus: &Corpus, index: &Index) -> Result<Self> {

@@ -3,6 +3,10 @@
 //! The two are compiled with different CPU flags, so they meet at a C interface.
 //! Each call covers a whole timed pass: crossing it costs nothing measurable.
 
+mod tree;
+
+pub use tree::{Ask, Rows, Trail, TreeApi, TreeSizes};
+
 use std::ffi::c_void;
 use std::marker::PhantomData;
 
@@ -106,6 +110,9 @@ pub struct Api {
     pub extract: unsafe extern "C" fn(Handle, Span<u64>, SpanMut<u8>),
     /// libsais on one thread.
     pub suffix_sort: extern "C" fn(Span<u8>, SpanMut<u32>),
+    /// libsais on one thread: from a text and its suffix array, the LCP array in text order and then in row order.
+    pub lcp: unsafe extern "C" fn(Span<u8>, Span<u32>, SpanMut<u32>, SpanMut<u32>),
     /// crc32fast.
     pub crc32: extern "C" fn(Span<u8>) -> u32,
+    pub tree: TreeApi,
 }

@@ -6,6 +6,7 @@ mod genedex;
 mod huge_pages;
 mod quad;
 mod sdsl;
+mod sdsl_tree;
 mod sview;
 
 use anyhow::Result;
@@ -59,6 +60,20 @@ fn sort_into(text: &[u8], sa: &mut [u32]) {
         .single_threaded()
         .run()
         .expect("libsais sorts any text below 2^31 bytes");
+}
+
+/// # Safety
+///
+/// `sa` must be the suffix array of `text`.
+unsafe fn lcp_into(text: &[u8], sa: &[u32], plcp: &mut [u32], lcp: &mut [u32]) {
+    use libsais_sys::libsais::{libsais_lcp, libsais_plcp};
+    assert!([sa.len(), plcp.len(), lcp.len()] == [text.len(); 3]);
+    let len = i32::try_from(text.len()).expect("a text below 2^31 bytes");
+    let (sa, plcp, lcp) = (sa.as_ptr().cast(), plcp.as_mut_ptr().cast(), lcp.as_mut_ptr().cast());
+    // SAFETY: all four arrays have `len` entries, and the caller vouches for those of `sa`.
+    let statuses =
+        unsafe { [libsais_plcp(text.as_ptr(), sa, plcp, len), libsais_lcp(plcp, sa, lcp, len)] };
+    assert!(statuses == [0, 0], "libsais failed");
 }
 
 /// The suffix array of `text` and a terminator.
@@ -143,10 +158,26 @@ extern "C" fn suffix_sort(text: Span<u8>, sa: SpanMut<u32>) {
     sort_into(text.get(), sa.get());
 }
 
+unsafe extern "C" fn lcp(text: Span<u8>, sa: Span<u32>, plcp: SpanMut<u32>, lcp: SpanMut<u32>) {
+    // SAFETY: the caller passes the text's suffix array.
+    unsafe { lcp_into(text.get(), sa.get(), plcp.get(), lcp.get()) }
+}
+
 extern "C" fn crc32(bytes: Span<u8>) -> u32 {
     crc32fast::hash(bytes.get())
 }
 
 // SAFETY: nothing else in the process has this name.
 #[unsafe(no_mangle)]
-static BENCH_PEERS: Api = Api { open, close, size, count, locate, extract, suffix_sort, crc32 };
+static BENCH_PEERS: Api = Api {
+    open,
+    close,
+    size,
+    count,
+    locate,
+    extract,
+    suffix_sort,
+    lcp,
+    crc32,
+    tree: sdsl_tree::API,
+};

@@ -69,6 +69,10 @@ sdsl::cache_config* sdsl_parts_new(const uint8_t* text, const uint32_t* sa, cons
     return parts;
 }
 
+void sdsl_parts_add_lcp(sdsl::cache_config* parts, const uint32_t* lcp, size_t rows) {
+    add_part<0>(*parts, sdsl::conf::KEY_LCP, lcp, rows, 32);
+}
+
 void sdsl_parts_free(sdsl::cache_config* parts) {
     sdsl::util::delete_all_files(parts->file_map);
     delete parts;

@@ -1,6 +1,6 @@
 //! sdsl-lite, through `sdsl.cpp`.
 
-use crate::{Hits, Peer, cache::Cache, count_each, suffix_array};
+use crate::{Hits, Peer, cache::Cache, count_each, lcp_into, suffix_array};
 use anyhow::{Result, ensure};
 use bench_abi::Query;
 use std::cell::LazyCell;
@@ -21,6 +21,7 @@ const VARIANTS: [(Variant, &str); 3] =
 
 unsafe extern "C" {
     fn sdsl_parts_new(text: *const u8, sa: *const u32, bwt: *const u8, rows: usize) -> *mut c_void;
+    fn sdsl_parts_add_lcp(parts: *mut c_void, lcp: *const u32, rows: usize);
     fn sdsl_parts_free(parts: *mut c_void);
     fn sdsl_build(variant: Variant, parts: *mut c_void, path: *const c_char) -> bool;
     fn sdsl_load(variant: Variant, path: *const c_char) -> *mut c_void;
@@ -36,11 +37,25 @@ unsafe extern "C" {
 }
 
 /// What every variant is built from. libsais makes it sooner than sdsl would, with the same result.
-struct Parts(*mut c_void);
+pub struct Parts(pub *mut c_void);
 
 impl Parts {
     fn new(text: &[u8]) -> Self {
+        Self::from_sorted(text, &suffix_array(text))
+    }
+
+    /// With the LCP array too, for a suffix tree.
+    pub fn with_lcp(text: &[u8]) -> Self {
         let sa = suffix_array(text);
+        let (parts, mut lcp) = (Self::from_sorted(text, &sa), vec![0; sa.len()]);
+        // SAFETY: after the terminator's row, this is the text's suffix array.
+        unsafe { lcp_into(text, &sa[1..], &mut vec![0; text.len()], &mut lcp[1..]) };
+        // SAFETY: the parts are live, and the call copies the array.
+        unsafe { sdsl_parts_add_lcp(parts.0, lcp.as_ptr(), lcp.len()) };
+        parts
+    }
+
+    fn from_sorted(text: &[u8], sa: &[u32]) -> Self {
         let text = [text, &[0]].concat();
         let before =
             |position: u32| (position as usize).checked_sub(1).map_or(0, |before| text[before]);
@@ -57,7 +72,7 @@ impl Drop for Parts {
     }
 }
 
-fn c_path(path: &Path) -> Result<CString> {
+pub fn c_path(path: &Path) -> Result<CString> {
     Ok(CString::new(path.as_os_str().as_bytes())?)
 }
 

@@ -1,4 +1,4 @@
-//! Suffix sorting, the whole build and the checksum pass.
+//! Suffix sorting, the LCP array, the whole build and the checksum pass.
 
 use super::machine::memory;
 use crate::corpus::Corpus;
@@ -7,6 +7,7 @@ use crate::peers::genedex_for;
 use crate::race::{alternate, timed};
 use crate::session::Session;
 use anyhow::{Result, ensure};
+use bwix::unstable::LcpBuild;
 use memmap2::{Advice, Mmap};
 
 /// Both sorters read the same text and fill the same array, in huge pages that are already mapped.
@@ -36,6 +37,48 @@ pub fn sort(session: &Session, corpus: &Corpus) -> Result<()> {
         &["bwix", "libsais"],
         &times,
     )
+}
+
+/// The text, the suffix array and the output are shared, in huge pages that are already mapped.
+/// So is libsais's work array, but for the last row; bwix always allocates its own on the clock.
+pub fn lcp(session: &Session, corpus: &Corpus) -> Result<()> {
+    let mut text = memory(corpus.flat.len(), Advice::HugePage)?;
+    text.copy_from_slice(&corpus.flat);
+    let array = || memory(4 * text.len(), Advice::HugePage);
+    let (mut sa, mut work, mut output) = (array()?, array()?, array()?);
+    session.peers.suffix_sort(&text, bytemuck::cast_slice_mut(&mut sa));
+    let sa: &[u32] = bytemuck::cast_slice(&sa);
+    work.fill(0);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
+    let libsais = |work: &mut [u8], values: &mut [u32]| {
+        // SAFETY: libsais has just made `sa` from this text.
+        unsafe { session.peers.lcp(&text, sa, bytemuck::cast_slice_mut(work), values) }
+    };
+
+    let rows = ["bwix", "bwix, to the tree's shape", "libsais", "libsais, allocating"];
+    let mut first_checksum = None;
+    let times = alternate(session.options.long_rounds, rows.len(), |turn| {
+        output.fill(0xFF);
+        let values = bytemuck::cast_slice_mut(&mut output);
+        let seconds = match turn {
+            0 => timed(|| pool.install(|| LcpBuild::new(&text, sa).values(sa, values))).0,
+            1 => return Ok(timed(|| pool.install(|| LcpBuild::new(&text, sa).shape(sa))).0),
+            2 => timed(|| libsais(&mut work, values)).0,
+            _ => {
+                let (seconds, outcome) =
+                    timed(|| array().map(|mut work| libsais(&mut work, values)));
+                outcome.map(|()| seconds)?
+            }
+        };
+        let checksum = session.peers.crc32(&output);
+        ensure!(
+            *first_checksum.get_or_insert(checksum) == checksum,
+            "the LCP arrays of {} differ",
+            corpus.name
+        );
+        Ok(seconds)
+    })?;
+    session.recorder("lcp", &corpus.name).record_all("LCP construction", "s", &rows, &times)
 }
 
 pub fn build(session: &Session, corpus: &Corpus) -> Result<()> {

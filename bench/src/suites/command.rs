@@ -57,20 +57,29 @@ pub fn count_file(session: &Session, corpus: &Corpus) -> Result<()> {
 
 /// The seconds and the peak bytes of `bwix build`.
 fn build(session: &Session, input: &Path, output: &Path) -> Result<(f64, f64)> {
+    build_with(session, &[], input, output)
+}
+
+fn build_with(
+    session: &Session,
+    flags: &[&str],
+    input: &Path,
+    output: &Path,
+) -> Result<(f64, f64)> {
     let mut command = session.bwix()?;
-    command.args(["build", "--threads", "2", "-o"]).arg(output).arg(input);
+    command.args(["build", "--threads", "2", "-o"]).arg(output).args(flags).arg(input);
     process::run_with_peak(&command, &session.options.cache)
 }
 
 pub fn memory(session: &Session, corpus: &Corpus) -> Result<()> {
-    let (_, peak) = build(session, &corpus.path, &session.scratch("memory.bwix").0)?;
-    let per_byte = peak / corpus.path.metadata()?.len() as f64;
-    session.recorder("memory", &corpus.name).record(
-        "peak build memory",
-        "bytes an input byte",
-        "bwix build",
-        per_byte,
-    )
+    let recorder = session.recorder("memory", &corpus.name);
+    for (row, flags) in [("bwix build", &[][..]), ("bwix build --lcp", &["--lcp"])] {
+        let (_, peak) =
+            build_with(session, flags, &corpus.path, &session.scratch("memory.bwix").0)?;
+        let per_byte = peak / corpus.path.metadata()?.len() as f64;
+        recorder.record("peak build memory", "bytes an input byte", row, per_byte)?;
+    }
+    Ok(())
 }
 
 pub fn shapes(session: &Session) -> Result<()> {

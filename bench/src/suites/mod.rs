@@ -5,7 +5,9 @@ mod cold;
 mod command;
 mod levels;
 pub mod machine;
+mod matches;
 mod queries;
+mod tree;
 
 use crate::corpus::Corpus;
 use crate::session::Session;
@@ -37,8 +39,14 @@ pub enum Suite {
     Others,
     /// The fm-index crate, which has to be built in every run
     FmIndex,
+    /// LCP access, the suffix tree and matching statistics against sdsl's cst_sct3, and their sizes
+    Tree,
+    /// Super-maximal exact matches of DNA reads, checked against a plain suffix array
+    Matches,
     /// Suffix sorting against libsais
     Sort,
+    /// Making the LCP array against libsais
+    Lcp,
     /// The whole build against genedex, on two threads
     Build,
     /// The checksum pass against crc32fast
@@ -47,7 +55,7 @@ pub enum Suite {
     Cold,
     /// `bwix count -f` on one and two threads against the library
     Cli,
-    /// Peak memory of `bwix build`
+    /// Peak memory of `bwix build`, with and without `--lcp`
     Memory,
     /// Build time on all-equal and periodic texts against English
     Shapes,
@@ -77,7 +85,10 @@ impl Suite {
             Self::Bound => Once(levels::bound),
             Self::Others => EachCorpus(queries::others),
             Self::FmIndex => EachCorpus(queries::fm_index),
+            Self::Tree => EachCorpus(tree::run),
+            Self::Matches => EachCorpus(matches::run),
             Self::Sort => EachCorpus(building::sort),
+            Self::Lcp => EachCorpus(building::lcp),
             Self::Build => EachCorpus(building::build),
             Self::Checksum => EachCorpus(building::checksum),
             Self::Cold => EachCorpus(cold::run),
