@@ -5,7 +5,8 @@ use crate::race::timed;
 use crate::session::Session;
 use anyhow::{Context, Result, ensure};
 use bench_abi::{
-    Api, Ask, Handle, Kind, Query, Request, Rows, Span, SpanMut, Trail, TreeApi, TreeSizes,
+    Api, Ask, Handle, Kind, Query, Request, Rows, Sampling, Span, SpanMut, Trail, TreeApi,
+    TreeSizes,
 };
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
@@ -128,15 +129,21 @@ pub struct PeerTree {
     handle: Handle,
     rows: u64,
     prepared: usize,
+    pub name: &'static str,
 }
 
 impl PeerTree {
     /// Loads a saved tree, or builds and saves it.
-    pub fn open(session: &Session, corpus: &Corpus) -> Result<Self> {
+    pub fn open(session: &Session, corpus: &Corpus, sampling: Sampling) -> Result<Self> {
         let (api, stem) = (&session.peers.0.tree, session.index_path(&corpus.key));
-        let handle = (api.open)(Span::new(&corpus.flat), Span::new(stem.as_os_str().as_bytes()));
+        let handle =
+            (api.open)(sampling, Span::new(&corpus.flat), Span::new(stem.as_os_str().as_bytes()));
         ensure!(!handle.is_null(), "sdsl could not make a tree of {}", corpus.name);
-        Ok(Self { api, handle, rows: corpus.flat.len() as u64 + 1, prepared: 0 })
+        let name = match sampling {
+            Sampling::Rows => "sdsl cst_sct3",
+            Sampling::Text => "sdsl cst_sct3, text order",
+        };
+        Ok(Self { api, handle, rows: corpus.flat.len() as u64 + 1, prepared: 0, name })
     }
 
     pub fn sizes(&self) -> TreeSizes {

@@ -14,7 +14,6 @@ const FAST_BATCHED: &str = "bwix fast, batched";
 const SMALL: &str = "bwix small";
 const SMALL_BATCHED: &str = "bwix small, batched";
 const RRR: &str = "sdsl rrr127";
-const CST: &str = "sdsl cst_sct3";
 
 #[derive(Clone, Copy)]
 enum Goal {
@@ -58,11 +57,6 @@ const TARGETS: &[Target] = &[
     ("levels", "lookup", PROSE, "bwix 5 levels", Faster(FAST, 2.0)),
     ("bound", "size with 5 levels", &["random binary"], "levels and samples", Within("the bound", 1.15)),
     ("tree", "size of LCP and tree", PROSE_AND_DNA, "bwix", Below(5.5)),
-    ("tree", "LCP access", PROSE_AND_DNA, "bwix", Faster(CST, 2.0)),
-    ("tree", "parent", PROSE_AND_DNA, "bwix", Faster(CST, 2.0)),
-    ("tree", "suffix link", PROSE_AND_DNA, "bwix", Faster(CST, 2.0)),
-    ("tree", "matching statistics", PROSE_AND_DNA, "bwix", Faster(CST, 2.0)),
-    ("tree", "matching statistics, reversed text", PROSE_AND_DNA, "bwix", Faster(CST, 2.0)),
     ("lcp", "LCP construction", PROSE_AND_DNA, "bwix", Within("libsais", 1.3)),
     ("sort", "suffix sorting", ALL, "bwix", Within("libsais", 1.15)),
     ("build", "build on two threads", ALL, "bwix, to a file", Within("genedex, in memory", 1.15)),
@@ -93,6 +87,25 @@ fn pattern_targets() -> impl Iterator<Item = Target> {
     })
 }
 
+/// The suffix tree must be twice as fast as sdsl's, however that samples its suffix array.
+fn tree_targets() -> impl Iterator<Item = Target> {
+    let measures = [
+        "LCP access",
+        "parent",
+        "suffix link",
+        "string depth",
+        "common ancestor",
+        "common ancestor, near leaves",
+        "child",
+        "matching statistics",
+        "matching statistics, reversed text",
+    ];
+    measures.into_iter().flat_map(|measure| {
+        ["sdsl cst_sct3", "sdsl cst_sct3, text order"]
+            .map(|rival| ("tree", measure, PROSE_AND_DNA, "bwix", Faster(rival, 2.0)))
+    })
+}
+
 /// The table row of a target on one corpus, if that was measured.
 fn judge(
     results: &Results,
@@ -119,7 +132,7 @@ fn judge(
 pub fn print(results: &Results) {
     let mut rows = Vec::new();
     let mut unmeasured = Vec::new();
-    for target in TARGETS.iter().copied().chain(pattern_targets()) {
+    for target in TARGETS.iter().copied().chain(pattern_targets()).chain(tree_targets()) {
         let before = rows.len();
         rows.extend(target.2.iter().filter_map(|corpus| judge(results, target, corpus)));
         if rows.len() == before {

@@ -5,7 +5,7 @@
 
 mod tree;
 
-pub use tree::{Ask, Rows, Trail, TreeApi, TreeSizes};
+pub use tree::{Ask, Rows, Sampling, Trail, TreeApi, TreeSizes};
 
 use std::ffi::c_void;
 use std::marker::PhantomData;

@@ -2,6 +2,16 @@
 
 use crate::{Handle, Query, Span, SpanMut};
 
+/// Which entries of the suffix array the tree keeps.
+#[repr(u32)]
+#[derive(Clone, Copy)]
+pub enum Sampling {
+    /// Every 32nd row, which is sdsl's default.
+    Rows,
+    /// Every 32nd position, as in bwix. A lookup takes half the steps, and the marks take room.
+    Text,
+}
+
 /// What query `i` asks, of prepared node `i` and argument `i`.
 #[repr(u32)]
 #[derive(Clone, Copy, PartialEq)]
@@ -73,7 +83,7 @@ pub struct TreeSizes {
 #[repr(C)]
 pub struct TreeApi {
     /// Takes a text and a stem as in a `Request`. Returns null, after printing why, if it fails.
-    pub open: extern "C" fn(Span<u8>, Span<u8>) -> Handle,
+    pub open: extern "C" fn(Sampling, Span<u8>, Span<u8>) -> Handle,
     pub close: unsafe extern "C" fn(Handle),
     pub sizes: unsafe extern "C" fn(Handle) -> TreeSizes,
     /// Keeps the lowest node with each range of rows, for `ask`. No range may be empty or pass the last row.

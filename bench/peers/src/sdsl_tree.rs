@@ -3,12 +3,17 @@
 use crate::cache::Cache;
 use crate::sdsl::{Parts, c_path};
 use anyhow::{Result, ensure};
-use bench_abi::{Ask, Handle, Query, Rows, Span, SpanMut, Trail, TreeApi, TreeSizes};
+use bench_abi::{Ask, Handle, Query, Rows, Sampling, Span, SpanMut, Trail, TreeApi, TreeSizes};
+use std::cell::LazyCell;
 use std::ffi::{c_char, c_void};
+use std::path::PathBuf;
+
+const SAMPLINGS: [(Sampling, &str); 2] =
+    [(Sampling::Rows, "sdsl-cst-sct3"), (Sampling::Text, "sdsl-cst-sct3-text")];
 
 unsafe extern "C" {
-    fn sdsl_tree_build(parts: *mut c_void, path: *const c_char) -> bool;
-    fn sdsl_tree_load(path: *const c_char) -> *mut c_void;
+    fn sdsl_tree_build(sampling: Sampling, parts: *mut c_void, path: *const c_char) -> bool;
+    fn sdsl_tree_load(sampling: Sampling, path: *const c_char) -> *mut c_void;
     fn sdsl_tree_free(tree: *mut c_void);
     fn sdsl_tree_sizes(tree: *const c_void, sizes: *mut TreeSizes);
     fn sdsl_tree_prepare(tree: *mut c_void, rows: *const Rows, count: usize);
@@ -30,22 +35,31 @@ unsafe extern "C" {
 pub const API: TreeApi =
     TreeApi { open, close: sdsl_tree_free, sizes, prepare, ask, matching_statistics };
 
-fn load(text: &[u8], cache: &Cache) -> Result<Handle> {
-    let path = cache.file("sdsl-cst-sct3", |path| {
-        let (parts, path) = (Parts::with_lcp(text), c_path(path)?);
-        // SAFETY: the parts and the path outlive the call.
-        ensure!(unsafe { sdsl_tree_build(parts.0, path.as_ptr()) }, "sdsl failed");
-        Ok(())
-    })?;
-    let name = c_path(&path)?;
-    // SAFETY: the path outlives the call, and `sdsl_tree_build` wrote that file.
-    let tree = unsafe { sdsl_tree_load(name.as_ptr()) };
+/// Saves every missing tree at once, since they share most of the work.
+fn saved(text: &[u8], cache: &Cache) -> Result<Vec<PathBuf>> {
+    let parts = LazyCell::new(|| Parts::with_lcp(text));
+    let save = |&(sampling, extension): &(Sampling, &str)| {
+        cache.file(extension, |path| {
+            let path = c_path(path)?;
+            // SAFETY: the parts and the path outlive the call.
+            ensure!(unsafe { sdsl_tree_build(sampling, parts.0, path.as_ptr()) }, "sdsl failed");
+            Ok(())
+        })
+    };
+    SAMPLINGS.iter().map(save).collect()
+}
+
+fn load(sampling: Sampling, text: &[u8], cache: &Cache) -> Result<Handle> {
+    let path = &saved(text, cache)?[sampling as usize];
+    let name = c_path(path)?;
+    // SAFETY: the path outlives the call, and `saved` wrote that file for this sampling.
+    let tree = unsafe { sdsl_tree_load(sampling, name.as_ptr()) };
     ensure!(!tree.is_null(), "sdsl cannot load {}", path.display());
     Ok(tree)
 }
 
-extern "C" fn open(text: Span<u8>, stem: Span<u8>) -> Handle {
-    load(text.get(), &Cache::new(stem.get())).unwrap_or_else(|error| {
+extern "C" fn open(sampling: Sampling, text: Span<u8>, stem: Span<u8>) -> Handle {
+    load(sampling, text.get(), &Cache::new(stem.get())).unwrap_or_else(|error| {
         eprintln!("{error:#}");
         std::ptr::null_mut()
     })

@@ -67,8 +67,7 @@ impl Reference {
 }
 
 fn check(corpus: &Corpus, read: &[u8], found: &[MaximalMatch], expected: &[Match]) -> Result<()> {
-    let spans: Vec<Match> =
-        found.iter().map(|one| (one.start as u64, one.end as u64, one.count)).collect();
+    let spans: Vec<Match> = found.iter().map(|one| (one.start, one.end, one.count)).collect();
     ensure!(spans == expected, "bwix has {spans:?}, and the suffix array {expected:?}");
     for one in found {
         let bytes = &read[one.start as usize..one.end as usize];

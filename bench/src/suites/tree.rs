@@ -8,21 +8,20 @@ use crate::race::{Entrant, Pass, Race, timed};
 use crate::session::Session;
 use crate::workload::{self, READ_LEN, Random};
 use anyhow::{Context, Result};
-use bench_abi::{Ask, Query, Rows, Span, Trail};
+use bench_abi::{Ask, Query, Rows, Sampling, Span, Trail};
 use bwix::{Index, MaximalMatch, Node};
 use std::ops::Range;
 
 const OURS: &str = "bwix";
-const THEIRS: &str = "sdsl cst_sct3";
-const SECTIONS: [&str; 3] = ["lcp", "tree", "psi samples"];
 const NODES: usize = 400_000;
 const MOST_LINKS: u64 = 32;
 
 pub fn run(session: &Session, corpus: &Corpus) -> Result<()> {
-    let peer = PeerTree::open(session, corpus)?;
-    sizes(session, corpus, &peer)?;
+    let open = |sampling| PeerTree::open(session, corpus, sampling);
+    let peers = [open(Sampling::Rows)?, open(Sampling::Text)?];
+    sizes(session, corpus, &peers)?;
     let index = &indexes::flat_tree(session, corpus)?;
-    let mut trees = Trees { session, corpus, index, peer };
+    let mut trees = Trees { session, corpus, index, peers };
     trees.lcp()?;
     trees.navigation()?;
 
@@ -33,7 +32,7 @@ pub fn run(session: &Session, corpus: &Corpus) -> Result<()> {
 }
 
 /// bwix's are of the corpus as it is.
-fn sizes(session: &Session, corpus: &Corpus, peer: &PeerTree) -> Result<()> {
+fn sizes(session: &Session, corpus: &Corpus, peers: &[PeerTree]) -> Result<()> {
     let path = indexes::file(session, corpus, Variant::Lcp)?;
     let sections = Index::open(&path)?.sections();
     let ours = |bytes: u64| 8.0 * bytes as f64 / corpus.symbols() as f64;
@@ -41,20 +40,22 @@ fn sizes(session: &Session, corpus: &Corpus, peer: &PeerTree) -> Result<()> {
     let recorder = session.recorder("tree", &corpus.name);
     let record = |measure, row: &str, bits| recorder.record(measure, "bits a symbol", row, bits);
 
-    let mut added = 0;
-    for name in SECTIONS {
+    let part = |name: &str| {
         let section = sections.iter().find(|section| section.name == name);
-        let bytes = section.with_context(|| format!("{} has no {name}", path.display()))?.len;
-        record("size of each part", &format!("{OURS}, {name}"), ours(bytes))?;
-        added += bytes;
-    }
-    let sizes = peer.sizes();
-    record("size of each part", &format!("{THEIRS}, lcp"), theirs(sizes.lcp))?;
-    record("size of each part", &format!("{THEIRS}, tree"), theirs(sizes.shape))?;
-    record("size of LCP and tree", OURS, ours(added))?;
-    record("size of LCP and tree", THEIRS, theirs(sizes.lcp + sizes.shape))?;
+        let bits = ours(section.with_context(|| format!("{} has no {name}", path.display()))?.len);
+        record("size of each part", &format!("{OURS}, {name}"), bits).map(|()| bits)
+    };
+    let (both, psi) = (part("lcp")? + part("tree")?, part("psi samples")?);
+    record("size of LCP and tree", OURS, both)?;
+    record("size of LCP and tree", "bwix, with psi samples", both + psi)?;
     record("whole size", OURS, ours(path.metadata()?.len()))?;
-    record("whole size", THEIRS, theirs(sizes.whole))
+
+    // The sampling changes only the whole.
+    let (name, sizes) = (peers[0].name, peers[0].sizes());
+    record("size of each part", &format!("{name}, lcp"), theirs(sizes.lcp))?;
+    record("size of each part", &format!("{name}, tree"), theirs(sizes.shape))?;
+    record("size of LCP and tree", name, theirs(sizes.lcp + sizes.shape))?;
+    peers.iter().try_for_each(|peer| record("whole size", peer.name, theirs(peer.sizes().whole)))
 }
 
 fn pass(seconds: f64, trails: &[Trail]) -> Pass {
@@ -89,7 +90,7 @@ fn lengths_from(matches: &[MaximalMatch]) -> Vec<u64> {
     let mut lengths = vec![0; READ_LEN];
     for found in matches {
         for start in found.start..found.end {
-            lengths[start as usize] = lengths[start as usize].max((found.end - start) as u64);
+            lengths[start as usize] = lengths[start as usize].max(found.end - start);
         }
     }
     lengths
@@ -99,7 +100,7 @@ struct Trees<'a> {
     session: &'a Session<'a>,
     corpus: &'a Corpus,
     index: &'a Index<'static>,
-    peer: PeerTree,
+    peers: [PeerTree; 2],
 }
 
 impl<'a> Trees<'a> {
@@ -121,11 +122,9 @@ impl<'a> Trees<'a> {
                 Ok(pass(seconds, &values.into_iter().map(Trail::value).collect::<Vec<_>>()))
             }
         };
-        let entrants = vec![
-            Entrant::new(OURS, ours(false)),
-            Entrant::new("bwix, batched", ours(true)),
-            self.sdsl(Ask::Lcp, rows),
-        ];
+        let mut entrants =
+            vec![Entrant::new(OURS, ours(false)), Entrant::new("bwix, batched", ours(true))];
+        entrants.extend(self.sdsl(Ask::Lcp, rows));
         self.race("LCP access", "ns a row", Race { entrants, pool: rows.len(), least: 256 })
     }
 
@@ -195,8 +194,8 @@ impl<'a> Trees<'a> {
         answer: impl Fn(usize) -> bwix::Result<Trail>,
     ) -> Result<()> {
         let rows = nodes.iter().map(|node| node.rows());
-        self.peer
-            .prepare(&rows.map(|Range { start, end }| Rows { start, end }).collect::<Vec<_>>());
+        let rows: Vec<Rows> = rows.map(|Range { start, end }| Rows { start, end }).collect();
+        self.peers.iter_mut().for_each(|peer| peer.prepare(&rows));
         let ours = |count| {
             let mut trails = vec![Trail::value(u64::MAX); count];
             let (seconds, outcome) = timed(|| {
@@ -206,15 +205,18 @@ impl<'a> Trees<'a> {
             outcome?;
             Ok(pass(seconds, &trails))
         };
-        let entrants = vec![Entrant::new(OURS, ours), self.sdsl(ask, arguments)];
+        let mut entrants = vec![Entrant::new(OURS, ours)];
+        entrants.extend(self.sdsl(ask, arguments));
         let pool = nodes.len() / ask.nodes();
         self.race(measure, "ns a call", Race { entrants, pool, least: 256 })
     }
 
-    fn sdsl<'b>(&'b self, ask: Ask, arguments: &'b [u64]) -> Entrant<'b> {
-        Entrant::new(THEIRS, move |count| {
-            let mut trails = vec![Trail::value(u64::MAX); count];
-            Ok(pass(self.peer.ask(ask, arguments, &mut trails), &trails))
+    fn sdsl<'b>(&'b self, ask: Ask, arguments: &'b [u64]) -> [Entrant<'b>; 2] {
+        self.peers.each_ref().map(|peer| {
+            Entrant::new(peer.name, move |count| {
+                let mut trails = vec![Trail::value(u64::MAX); count];
+                Ok(pass(peer.ask(ask, arguments, &mut trails), &trails))
+            })
         })
     }
 
@@ -240,19 +242,21 @@ impl<'a> Trees<'a> {
                 pass(seconds, &matches.iter().flat_map(|all| lengths_from(all)).collect::<Vec<_>>())
             }
         };
-        let theirs = |count: usize| {
+        let theirs = |peer: &PeerTree, count: usize| {
             let mut lengths = vec![u64::MAX; count * READ_LEN];
             let bytes = Span::new(&bytes[..lengths.len()]);
             let query = Query { bytes, len: READ_LEN, batched: false };
-            let (seconds, ()) = timed(|| self.peer.matching_statistics(&query, &mut lengths));
+            let (seconds, ()) = timed(|| peer.matching_statistics(&query, &mut lengths));
             pass(seconds, &lengths)
         };
-        let entrants = vec![
+        let mut entrants = vec![
             Entrant::new(OURS, ours),
             Entrant::new("bwix maximal matches", matches(false)),
             Entrant::new("bwix maximal matches, batched", matches(true)),
-            Entrant::new(THEIRS, theirs),
         ];
+        for peer in &self.peers {
+            entrants.push(Entrant::new(peer.name, move |count| theirs(peer, count)));
+        }
         self.race(measure, "ns a symbol", Race { entrants, pool: reads.len(), least: 64 })
     }
 
