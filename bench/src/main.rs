@@ -2,6 +2,7 @@
 
 mod corpus;
 mod entrants;
+mod heap;
 mod indexes;
 mod options;
 mod peers;

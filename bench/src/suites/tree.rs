@@ -2,6 +2,7 @@
 
 use crate::corpus::Corpus;
 use crate::entrants::{ask, digest};
+use crate::heap;
 use crate::indexes::{self, Variant};
 use crate::peers::PeerTree;
 use crate::race::{Entrant, Pass, Race, timed};
@@ -19,6 +20,9 @@ const MOST_LINKS: u64 = 32;
 pub fn run(session: &Session, corpus: &Corpus) -> Result<()> {
     let open = |sampling| PeerTree::open(session, corpus, sampling);
     let peers = [open(Sampling::Rows)?, open(Sampling::Text)?];
+    // bwix's file is usually in huge pages, and sdsl takes what `malloc` gives.
+    let (recorder, huge) = (session.recorder("tree", &corpus.name), heap::into_huge_pages()?);
+    recorder.record("mapped in huge pages", "%", "the heap, with sdsl's trees", huge)?;
     sizes(session, corpus, &peers)?;
     let index = &indexes::flat_tree(session, corpus)?;
     let mut trees = Trees { session, corpus, index, peers };
