@@ -1,6 +1,9 @@
 //! The container: header, section table and page checksums (spec: "Container").
 
 mod fields;
+#[cfg(feature = "mmap")]
+#[cfg_attr(not(feature = "build"), allow(dead_code))]
+pub(crate) mod manifest;
 mod pages;
 mod table;
 #[cfg(test)]

@@ -1,0 +1,270 @@
+//! The list of a set's shards (spec: "Manifest").
+
+use std::collections::HashSet;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::Path;
+
+use crate::{Error, Result};
+
+/// The manifest's name in the set's directory.
+pub(crate) const FILE_NAME: &str = "MANIFEST";
+pub(crate) const MAX_SHARDS: usize = 1 << 20;
+
+const START: &[u8] = b"bwix set ";
+const MAX_NAME_LEN: usize = 255;
+/// No valid manifest is longer: a line has at most 20 digits, a checksum, a name and 3 separators.
+const MAX_LEN: u64 = (MAX_SHARDS as u64 + 1) * (20 + 8 + MAX_NAME_LEN as u64 + 3);
+
+/// One shard, as the manifest lists it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Entry {
+    pub size: u64,
+    /// The CRC-32 in the shard's header, which through the salt covers every byte.
+    pub crc: u32,
+    pub name: String,
+}
+
+impl Entry {
+    /// Checks that `shard`, a whole file, is the one that is listed.
+    pub fn check(&self, shard: &[u8]) -> Result<()> {
+        if shard.len() as u64 != self.size {
+            return Err(self.broken("Q6", "a shard does not have the size that the manifest lists"));
+        }
+        if header_crc(shard) != Some(self.crc) {
+            return Err(self.broken("Q6", "a shard is not the one that the manifest lists"));
+        }
+        Ok(())
+    }
+
+    /// The error for a shard that is not in the directory.
+    pub fn missing(&self) -> Error {
+        self.broken("Q5", "a shard that the manifest lists is missing")
+    }
+
+    /// The error for a shard that folds case where the first does not, or the reverse.
+    pub fn folds_differently(&self) -> Error {
+        self.broken("Q7", "some shards fold case and others do not")
+    }
+
+    fn broken(&self, rule: &'static str, detail: &'static str) -> Error {
+        Error::Invalid { rule: Some(rule), section: self.name.clone(), offset: 0, detail }
+    }
+
+    fn parse(line: &[u8]) -> Option<Self> {
+        let mut fields = str::from_utf8(line).ok()?.splitn(3, ' ');
+        let (size, crc, name) = (fields.next()?, fields.next()?, fields.next()?);
+        let is_plain = is_decimal(size.as_bytes()) && (size == "0" || !size.starts_with('0'));
+        let (size, crc) = (size.parse().ok()?, parse_crc(crc.as_bytes())?);
+        (is_plain && is_valid_name(name)).then(|| Self { size, crc, name: name.into() })
+    }
+}
+
+/// The CRC-32 field of the header that `shard` starts with.
+pub(crate) fn header_crc(shard: &[u8]) -> Option<u32> {
+    Some(u32::from_le_bytes(*shard.get(12..)?.first_chunk()?))
+}
+
+/// Whether `name` is a file in the directory itself on every system.
+pub(crate) fn is_valid_name(name: &str) -> bool {
+    let is_refused = |c: char| matches!(c, '/' | '\\' | ':') || c.is_ascii_control();
+    (1..=MAX_NAME_LEN).contains(&name.len())
+        && !name.contains(is_refused)
+        && !matches!(name, "." | "..")
+}
+
+/// Reads the manifest of a directory, and checks rules Q1 to Q4.
+pub(crate) fn read(directory: &Path) -> Result<Vec<Entry>> {
+    let path = directory.join(FILE_NAME);
+    match fs::metadata(&path) {
+        // Opening a pipe would wait for a writer.
+        Ok(found) if found.is_file() => {}
+        Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error.into()),
+        _ => return Err(Error::NotAnIndex { hint: "it is a directory without a MANIFEST" }),
+    }
+    let (mut file, mut bytes) = (File::open(path)?, Vec::new());
+    file.by_ref().take(START.len() as u64).read_to_end(&mut bytes)?;
+    if bytes == START {
+        file.take(MAX_LEN).read_to_end(&mut bytes)?;
+    }
+    parse(&bytes)
+}
+
+/// Checks rules Q1 to Q4, in this order.
+pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<Entry>> {
+    let Some(rest) = bytes.strip_prefix(START) else {
+        return Err(Error::NotAnIndex { hint: "its MANIFEST does not start with `bwix set`" });
+    };
+    let version = rest.split(|&byte| byte == b'\n').next().unwrap_or(rest);
+    check_version(version)?;
+    let body = checked_body(bytes)?;
+
+    let (mut entries, mut names) = (Vec::new(), HashSet::new());
+    let mut at = START.len() + version.len() + 1;
+    for line in body[at..].split_inclusive(|&byte| byte == b'\n') {
+        let Some(entry) = Entry::parse(&line[..line.len() - 1]) else {
+            return Err(broken("Q4", at, "a shard's line is not a size, a checksum and a name"));
+        };
+        if entries.len() == MAX_SHARDS {
+            return Err(broken("Q4", at, "more than 2^20 shards are listed"));
+        }
+        if !names.insert(&line[line.len() - 1 - entry.name.len()..]) {
+            return Err(broken("Q4", at, "a shard is listed twice"));
+        }
+        entries.push(entry);
+        at += line.len();
+    }
+    if entries.is_empty() {
+        return Err(broken("Q4", at, "no shard is listed"));
+    }
+    Ok(entries)
+}
+
+fn check_version(digits: &[u8]) -> Result<()> {
+    if digits == b"1" {
+        return Ok(());
+    }
+    if !is_decimal(digits) {
+        let detail = match digits.ends_with(b"\r") {
+            true => "the manifest's line endings were converted; copy it again as binary",
+            false => "the manifest's version is not a number",
+        };
+        return Err(broken("Q2", START.len(), detail));
+    }
+    let add = |sum: u32, digit: &u8| sum.saturating_mul(10).saturating_add((digit - b'0').into());
+    Err(Error::UnsupportedVersion { version: digits.iter().fold(0, add) })
+}
+
+/// The lines before the last, if that one has their checksum.
+fn checked_body(bytes: &[u8]) -> Result<&[u8]> {
+    let (body, last) = bytes.split_at(bytes.len().saturating_sub("end 01234567\n".len()));
+    let stored = last.strip_prefix(b"end ").and_then(|rest| parse_crc(rest.strip_suffix(b"\n")?));
+    if body.ends_with(b"\n") && stored == Some(crc32fast::hash(body)) {
+        return Ok(body);
+    }
+    Err(Error::Checksum { section: FILE_NAME.into(), offset: 0 })
+}
+
+fn is_decimal(digits: &[u8]) -> bool {
+    !digits.is_empty() && digits.iter().all(u8::is_ascii_digit)
+}
+
+fn parse_crc(digits: &[u8]) -> Option<u32> {
+    let is_digit = |digit: &u8| matches!(digit, b'0'..=b'9' | b'a'..=b'f');
+    let crc = u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()?;
+    (digits.len() == 8 && digits.iter().all(is_digit)).then_some(crc)
+}
+
+fn broken(rule: &'static str, offset: usize, detail: &'static str) -> Error {
+    Error::Invalid { rule: Some(rule), section: FILE_NAME.into(), offset: offset as u64, detail }
+}
+
+/// The manifest of entries that keep rule Q4.
+#[cfg(feature = "build")]
+pub(crate) fn print(entries: &[Entry]) -> String {
+    let mut text = String::from("bwix set 1\n");
+    for Entry { size, crc, name } in entries {
+        text += &format!("{size} {crc:08x} {name}\n");
+    }
+    text += &format!("end {:08x}\n", crc32fast::hash(text.as_bytes()));
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The last checksum is from Python's zlib.
+    const TWO: &str = "bwix set 1\n580 0000abcd a.bwix\n0 ffffffff  é b \nend 7bdc5c75\n";
+
+    fn sealed(lines: impl AsRef<[u8]>) -> Vec<u8> {
+        let body = [b"bwix set 1\n", lines.as_ref()].concat();
+        [&body, format!("end {:08x}\n", crc32fast::hash(&body)).as_bytes()].concat()
+    }
+
+    fn rule<T: std::fmt::Debug>(result: Result<T>) -> &'static str {
+        match result.unwrap_err() {
+            Error::NotAnIndex { .. } => "Q1",
+            Error::UnsupportedVersion { .. } => "version",
+            Error::Checksum { .. } => "Q3",
+            Error::Invalid { rule: Some(rule), .. } => rule,
+            other => panic!("{other}"),
+        }
+    }
+
+    #[test]
+    fn a_known_manifest_is_parsed_and_printed() {
+        let entries = [
+            Entry { size: 580, crc: 0xabcd, name: "a.bwix".into() },
+            Entry { size: 0, crc: u32::MAX, name: " é b ".into() },
+        ];
+        assert_eq!(parse(TWO.as_bytes()).unwrap(), entries);
+        assert_eq!(print(&entries), TWO);
+    }
+
+    #[test]
+    fn the_first_line_is_judged_before_the_checksum() {
+        for (text, expected) in [
+            ("", "Q1"),
+            ("bwix set", "Q1"),
+            ("include *.py\n", "Q1"),
+            ("bwix set ", "Q2"),
+            ("bwix set 1\r\n", "Q2"),
+            ("bwix set +1\n", "Q2"),
+            ("bwix set 2\n", "version"),
+            ("bwix set 01\n", "version"),
+            ("bwix set 99999999999999999999999", "version"),
+            ("bwix set 1", "Q3"),
+            ("bwix set 1\nnonsense\n", "Q3"),
+        ] {
+            assert_eq!(rule(parse(text.as_bytes())), expected, "{text:?}");
+        }
+    }
+
+    #[test]
+    fn every_cut_and_every_flipped_bit_is_refused() {
+        for at in "bwix set 1\n".len()..TWO.len() {
+            assert_eq!(rule(parse(&TWO.as_bytes()[..at])), "Q3");
+            for bit in 0..8 {
+                let mut bytes = TWO.as_bytes().to_vec();
+                bytes[at] ^= 1 << bit;
+                assert_eq!(rule(parse(&bytes)), "Q3");
+            }
+        }
+        assert_eq!(rule(parse(&sealed("1 00000000 a"))), "Q3");
+        assert_eq!(rule(parse(format!("{TWO}\n").as_bytes())), "Q3");
+    }
+
+    #[test]
+    fn malformed_lines_are_refused() {
+        let starts = ["01 00000000", "+1 00000000", "18446744073709551616 00000000", " 00000000"];
+        let crcs = ["1 0000000", "1 000000000", "1 0000000A", "1 +0000000", "1  00000000"];
+        for start in starts.into_iter().chain(crcs) {
+            assert_eq!(rule(parse(&sealed(format!("{start} a\n")))), "Q4", "{start}");
+        }
+        for name in ["", ".", "..", "a/b", "a\\b", "c:a", "a\r", "\0", "\x7f", &"é".repeat(128)] {
+            assert_eq!(rule(parse(&sealed(format!("1 00000000 {name}\n")))), "Q4", "{name}");
+        }
+        for lines in [&b""[..], b"\n", b"1 00000000 \xff\n", b"1 00000000 a\n2 00000001 a\n"] {
+            assert_eq!(rule(parse(&sealed(lines))), "Q4");
+        }
+        assert!(parse(&sealed(format!("1 00000000 {}\n", "a".repeat(255)))).is_ok());
+    }
+
+    #[test]
+    fn the_number_of_shards_is_limited() {
+        let lines: String = (0..MAX_SHARDS).map(|n| format!("1 00000000 {n}\n")).collect();
+        assert_eq!(parse(&sealed(&lines)).unwrap().len(), 1 << 20);
+        assert_eq!(rule(parse(&sealed(lines + "1 00000000 more\n"))), "Q4");
+    }
+
+    #[test]
+    fn a_shard_is_held_against_its_entry() {
+        let shard = b"signaturever\x04\x03\x02\x01rest";
+        let entry = |size, crc| Entry { size, crc, name: "a".into() };
+        assert!(entry(20, 0x0102_0304).check(shard).is_ok());
+        assert_eq!(rule(entry(21, 0x0102_0304).check(shard)), "Q6");
+        assert_eq!(rule(entry(20, 0x0403_0201).check(shard)), "Q6");
+        assert_eq!(rule(entry(3, 0).check(b"cut")), "Q6");
+    }
+}
