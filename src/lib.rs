@@ -83,7 +83,7 @@ mod build;
 pub mod unstable;
 
 #[cfg(feature = "build")]
-pub use build::{Builder, Levels};
+pub use build::{Builder, Levels, ShardWriter, write_manifest};
 pub use error::{Error, Result};
 pub use format::Section;
 pub use index::{Children, Cursor, Hit, Hits, Index, Level, Node, Profile, Texts};

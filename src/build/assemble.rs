@@ -3,9 +3,9 @@
 use rayon::prelude::*;
 
 use super::options::Options;
-use super::sais;
 use super::shortcuts::Plan;
 use super::transform::{Column, Transform, Width};
+use super::{budget, sais};
 use crate::bwt::{self, Alphabet, TERMINATOR};
 use crate::csa::RowSamples;
 use crate::format::{Kind, Out, write_file};
@@ -15,7 +15,13 @@ use crate::{Error, Index, Progress, Result};
 
 /// `text` has a zero in place of each terminator.
 pub(super) fn sections(options: &Options, text: Vec<u8>, catalog: &Catalog) -> Result<Vec<Out>> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build();
+    let mut threads = options.threads;
+    if options.has_budget {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let most = budget::most_threads(text.len() as u64) as usize;
+        threads = most.min(if threads == 0 { cores() } else { threads });
+    }
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     pool.map_err(std::io::Error::other)?.install(|| run_stages(options, text, catalog))
 }
 
@@ -46,12 +52,15 @@ fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result
         lcp: options.lcp,
         report,
     };
-    let done = transform.run(text, has_wide_entries(options, rows))?;
+    options.release_memory();
+    let done = transform.run(text, options.has_wide_entries(rows))?;
+    options.release_memory();
 
     report(Progress::start("encoding the BWT"));
     let encoded = bwt::encode(&|start, out| done.column.fill(start, out), &alphabet, layout);
     let psi = options.lcp.then(|| sample_psi(&done.column, &alphabet, &done.enders));
     drop(done.column);
+    options.release_memory();
     let mut sections = vec![alphabet.write(), catalog.write(&done.enders), encoded];
     if !plan.is_empty() {
         report(Progress::start("filling the k-gram table"));
@@ -106,14 +115,10 @@ fn count_symbols(text: &[u8], documents: u64, folded: bool) -> Alphabet {
     Alphabet::new(bytes, c, folded)
 }
 
-fn has_wide_entries(options: &Options, rows: u64) -> bool {
-    options.wide_entries || rows > sais::MAX_NARROW_LEN
-}
-
 /// The most memory that a build holds at once: while it uses the finished suffix array.
 fn peak_memory(options: &Options, rows: u64, documents: u64, symbol: u64) -> Result<u64> {
     let sampling = options.sampling(rows)?;
-    let entry = if has_wide_entries(options, rows) { 8 } else { 4 };
+    let entry = if options.has_wide_entries(rows) { 8 } else { 4 };
     let samples = rows / 8 + (rows * (entry + 4)).checked_div(sampling.rate).unwrap_or(0);
     // Half of the suffix array, its inverse, and the encoded levels.
     let levels = if sampling.levels > 0 { rows * (entry + 3) } else { 0 };

@@ -43,8 +43,7 @@ impl Target {
         contents(file.as_file_mut())?;
         file.as_file().sync_all()?;
         file.persist(path)?;
-        // The index is in place. Some file systems cannot sync a folder, and that is no failure.
-        let _ = File::open(folder(path)).and_then(|folder| folder.sync_all());
+        sync_folder_of(path);
         Ok(())
     }
 }
@@ -53,10 +52,48 @@ fn folder(path: &Path) -> &Path {
     path.parent().unwrap_or(path)
 }
 
-fn temporary(path: &Path) -> io::Result<NamedTempFile> {
+/// Makes a rename to `path` last. Some file systems cannot sync a folder, and that is no failure.
+pub(super) fn sync_folder_of(path: &Path) {
+    let _ = File::open(folder(path)).and_then(|folder| folder.sync_all());
+}
+
+/// Swaps a file and a directory, neither of which a rename can put in the other's place.
+pub(super) fn exchange(new: &Path, old: &Path) -> io::Result<()> {
+    #[cfg(any(target_os = "linux", target_vendor = "apple"))]
+    {
+        use rustix::fs::{CWD, RenameFlags, renameat_with};
+        use rustix::io::Errno;
+
+        match renameat_with(CWD, new, CWD, old, RenameFlags::EXCHANGE) {
+            Err(Errno::INVAL | Errno::NOSYS | Errno::NOTSUP) => {}
+            result => return Ok(result?),
+        }
+    }
+    exchange_in_steps(new, old)
+}
+
+/// Leaves a moment in which `old` names nothing.
+fn exchange_in_steps(new: &Path, old: &Path) -> io::Result<()> {
+    let aside = new.with_extension("old.tmp");
+    fs::rename(old, &aside)?;
+    if let Err(error) = fs::rename(new, old) {
+        return fs::rename(&aside, old).and(Err(error));
+    }
+    fs::rename(aside, new)
+}
+
+/// The names that a build of the folder leaves out.
+pub(super) fn temporary_names() -> tempfile::Builder<'static, 'static> {
+    let mut names = tempfile::Builder::new();
+    names.prefix(".bwix-").suffix(".tmp");
+    names
+}
+
+/// An empty file beside `path`.
+pub(super) fn temporary(path: &Path) -> io::Result<NamedTempFile> {
     // Created like any other file, since the crate's default would let only the owner read it.
     let create = |name: &Path| File::options().write(true).create_new(true).open(name);
-    tempfile::Builder::new().prefix(".bwix-").suffix(".tmp").make_in(folder(path), create)
+    temporary_names().make_in(folder(path), create)
 }
 
 #[cfg(test)]
@@ -86,6 +123,20 @@ mod tests {
         let mut builder = crate::Builder::new();
         builder.add("fruit", "banana").unwrap();
         builder
+    }
+
+    #[test]
+    fn a_file_and_a_directory_change_places_or_stay() {
+        for swap in [exchange, exchange_in_steps] {
+            let folder = tempfile::tempdir().unwrap();
+            let [file, directory, absent] = ["a", "b", "c"].map(|name| folder.path().join(name));
+            fs::write(&file, "text").unwrap();
+            fs::create_dir(&directory).unwrap();
+            assert!(swap(&absent, &directory).is_err());
+            swap(&file, &directory).unwrap();
+            assert!(file.is_dir() && directory.is_file());
+            assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+        }
     }
 
     #[test]

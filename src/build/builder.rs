@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::io::{Read, Write};
+use std::mem;
 use std::path::Path;
 
 use super::options::{Levels, Options};
@@ -53,6 +54,7 @@ impl Builder {
     #[must_use]
     pub fn profile(mut self, profile: Profile) -> Self {
         self.options.layout.small = profile == Profile::Small;
+        self.options.chosen.profile = true;
         self
     }
 
@@ -76,6 +78,7 @@ impl Builder {
     #[must_use]
     pub fn levels(mut self, levels: Levels) -> Self {
         self.options.levels = levels;
+        self.options.chosen.levels = true;
         self
     }
 
@@ -93,6 +96,7 @@ impl Builder {
     #[must_use]
     pub fn fold_case(mut self, fold: bool) -> Self {
         self.options.fold_case = fold;
+        self.options.chosen.fold_case = true;
         self
     }
 
@@ -106,6 +110,7 @@ impl Builder {
     #[must_use]
     pub fn line_numbers(mut self, store: bool) -> Self {
         self.options.line_numbers = store;
+        self.options.chosen.line_numbers = true;
         self
     }
 
@@ -119,6 +124,7 @@ impl Builder {
     #[must_use]
     pub fn lcp(mut self, store: bool) -> Self {
         self.options.lcp = store;
+        self.options.chosen.lcp = true;
         self
     }
 
@@ -178,28 +184,10 @@ impl Builder {
     /// builder.add_reader("Cargo.toml", std::fs::File::open("Cargo.toml")?)?;
     /// # Ok::<(), bwix::Error>(())
     /// ```
-    pub fn add_reader(&mut self, name: impl AsRef<[u8]>, mut text: impl Read) -> Result<u64> {
-        let (name, start) = (name.as_ref(), self.text.len());
-        if name.len() as u64 > MAX_NAME_LEN {
-            let message = format!("a name has {} bytes: the most is {MAX_NAME_LEN}", name.len());
-            return Err(Error::BadArgument(message));
-        }
-        let read = text.read_to_end(&mut self.text).and_then(|_| Ok(self.text.try_reserve(1)?));
-        let read = match read {
-            Err(error) if error.kind() == std::io::ErrorKind::OutOfMemory => {
-                Err(assemble::too_large(self.text.capacity() as u64))
-            }
-            Ok(()) if self.text.len() as u64 >= MAX_ROWS => {
-                Err(Error::BadArgument("an index holds at most 2^40 bytes and documents".into()))
-            }
-            read => read.map_err(Error::Io),
-        };
-        read.inspect_err(|_| self.text.truncate(start))?;
-        self.text.push(0);
-        self.catalog.starts.push(self.text.len() as u64);
-        self.catalog.names.extend_from_slice(name);
-        self.catalog.name_starts.push(self.catalog.names.len() as u64);
-        Ok(self.catalog.count() - 1)
+    pub fn add_reader(&mut self, name: impl AsRef<[u8]>, text: impl Read) -> Result<u64> {
+        check_name(name.as_ref())?;
+        self.read_part(text).map(drop).inspect_err(|_| self.drop_open_document())?;
+        Ok(self.close_document(name.as_ref()))
     }
 
     /// Says whether the options are valid, and whether a build of `bytes` in `documents` in all
@@ -229,7 +217,7 @@ impl Builder {
     /// ```
     pub fn write_to_path(self, path: impl AsRef<Path>) -> Result<()> {
         let target = atomic::Target::new(path.as_ref())?;
-        self.build(|write| Ok(target.write(write)?))
+        self.build_all(|write| Ok(target.write(write)?))
     }
 
     /// Builds the index and writes it to `sink`, in pieces of megabytes.
@@ -241,7 +229,7 @@ impl Builder {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn write_to(self, mut sink: impl Write) -> Result<()> {
-        self.build(|write| Ok(write(&mut sink)?))
+        self.build_all(|write| Ok(write(&mut sink)?))
     }
 
     /// Builds the index in memory, for [`Index::from_bytes`](crate::Index::from_bytes).
@@ -257,13 +245,73 @@ impl Builder {
         Ok(bytes)
     }
 
+    /// Adds to the open document, and gives the bytes that were read.
+    pub(super) fn read_part(&mut self, mut part: impl Read) -> Result<&[u8]> {
+        let start = self.text.len();
+        match part.read_to_end(&mut self.text).and_then(|_| Ok(self.text.try_reserve(1)?)) {
+            Err(error) if error.kind() == std::io::ErrorKind::OutOfMemory => {
+                Err(assemble::too_large(self.text.capacity() as u64))
+            }
+            Err(error) => Err(Error::Io(error)),
+            Ok(()) if self.text.len() as u64 >= MAX_ROWS => {
+                Err(Error::BadArgument("an index holds at most 2^40 bytes and documents".into()))
+            }
+            Ok(()) => Ok(&self.text[start..]),
+        }
+    }
+
+    /// Ends the open document, and gives its number.
+    pub(super) fn close_document(&mut self, name: &[u8]) -> u64 {
+        self.text.push(0);
+        self.catalog.starts.push(self.text.len() as u64);
+        self.catalog.names.extend_from_slice(name);
+        self.catalog.name_starts.push(self.catalog.names.len() as u64);
+        self.catalog.count() - 1
+    }
+
+    pub(super) fn drop_open_document(&mut self) {
+        self.text.truncate(self.closed_len());
+    }
+
+    fn closed_len(&self) -> usize {
+        self.catalog.starts[self.catalog.starts.len() - 1] as usize
+    }
+
+    pub(super) fn document_count(&self) -> u64 {
+        self.catalog.count()
+    }
+
+    /// Takes all documents but the open one.
+    pub(super) fn take_documents(&mut self) -> (Vec<u8>, Catalog) {
+        let open = self.text[self.closed_len()..].to_vec();
+        self.drop_open_document();
+        (mem::replace(&mut self.text, open), mem::replace(&mut self.catalog, Catalog::new()))
+    }
+
     /// Builds the sections, and hands `store` a function that writes them.
-    fn build(self, store: impl FnOnce(atomic::Contents) -> Result<()>) -> Result<()> {
-        let Self { options, text, catalog } = self;
-        let sections = assemble::sections(&options, text, &catalog)?;
-        (options.progress)(Progress::start("writing"));
+    pub(super) fn build<T>(
+        &self,
+        text: Vec<u8>,
+        catalog: &Catalog,
+        store: impl FnOnce(atomic::Contents) -> Result<T>,
+    ) -> Result<T> {
+        let sections = assemble::sections(&self.options, text, catalog)?;
+        (self.options.progress)(Progress::start("writing"));
         store(&|sink| write_file(&sections, sink))
     }
+
+    fn build_all(mut self, store: impl FnOnce(atomic::Contents) -> Result<()>) -> Result<()> {
+        let (text, catalog) = self.take_documents();
+        self.build(text, &catalog, store)
+    }
+}
+
+pub(super) fn check_name(name: &[u8]) -> Result<()> {
+    if name.len() as u64 > MAX_NAME_LEN {
+        let message = format!("a name has {} bytes: the most is {MAX_NAME_LEN}", name.len());
+        return Err(Error::BadArgument(message));
+    }
+    Ok(())
 }
 
 impl Default for Builder {

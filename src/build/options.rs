@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::{heap, sais};
 use crate::bwt::Layout;
 use crate::csa::{MAX_LEVELS, MAX_SAMPLE_RATE};
 use crate::{Error, Progress, Result};
@@ -35,9 +36,22 @@ pub(crate) struct Options {
     pub threads: usize,
     pub metadata: BTreeMap<String, Vec<u8>>,
     pub progress: Box<dyn Fn(Progress) + Send + Sync>,
+    pub chosen: Chosen,
+    /// Whether the build has to stay within what `budget` allows for.
+    pub has_budget: bool,
     /// What is otherwise chosen by the text's size, so that tests can have it on small texts.
     pub wide_entries: bool,
     pub table_bits: Option<u64>,
+}
+
+/// Which options the caller has set. An append takes the others from the set.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Chosen {
+    pub profile: bool,
+    pub levels: bool,
+    pub fold_case: bool,
+    pub line_numbers: bool,
+    pub lcp: bool,
 }
 
 impl Default for Options {
@@ -52,6 +66,8 @@ impl Default for Options {
             threads: 0,
             metadata: BTreeMap::new(),
             progress: Box::new(|_| {}),
+            chosen: Chosen::default(),
+            has_budget: false,
             wide_entries: false,
             table_bits: None,
         }
@@ -66,34 +82,44 @@ pub(super) struct Sampling {
 }
 
 impl Options {
-    pub(super) fn sampling(&self, rows: u64) -> Result<Sampling> {
+    /// What the options mean for a text of `rows`, whether or not they are valid.
+    pub(super) fn implied_sampling(&self, rows: u64) -> Sampling {
         let ceil_log = |value: u64| value.max(2).next_power_of_two().ilog2();
         let levels = match self.levels {
             Levels::Count(count) => count,
             Levels::Auto => ceil_log(ceil_log(rows).into()),
         };
-        let refuse = |message| Err(Error::BadArgument(message));
-        let rate = match (levels, self.sample_rate) {
-            (0, rate) => rate.unwrap_or(32),
-            _ if levels > MAX_LEVELS => {
-                return refuse(format!("{levels} levels are too many: the most is {MAX_LEVELS}"));
-            }
-            (_, Some(rate)) if rate != 1 << levels => {
-                let implied = 1 << levels;
-                return refuse(format!(
-                    "{levels} levels mean a sample rate of {implied}, not {rate}"
-                ));
-            }
-            _ => 1 << levels,
+        let rate = match levels {
+            0 => self.sample_rate.unwrap_or(32).into(),
+            _ => 1u64.unbounded_shl(levels),
         };
-        if rate > MAX_SAMPLE_RATE {
-            return refuse(format!(
-                "a sample rate of {rate} is too high: the most is {MAX_SAMPLE_RATE}"
-            ));
+        Sampling { rate, levels }
+    }
+
+    pub(super) fn sampling(&self, rows: u64) -> Result<Sampling> {
+        let sampling @ Sampling { rate, levels } = self.implied_sampling(rows);
+        let message = if levels > MAX_LEVELS {
+            format!("{levels} levels are too many: the most is {MAX_LEVELS}")
+        } else if let Some(asked) = self.sample_rate.filter(|&asked| u64::from(asked) != rate) {
+            format!("{levels} levels mean a sample rate of {rate}, not {asked}")
+        } else if rate > MAX_SAMPLE_RATE.into() {
+            format!("a sample rate of {rate} is too high: the most is {MAX_SAMPLE_RATE}")
+        } else if rate == 0 && self.lcp {
+            "the LCP array needs samples: the sample rate cannot be 0".into()
+        } else {
+            return Ok(sampling);
+        };
+        Err(Error::BadArgument(message))
+    }
+
+    pub(super) fn has_wide_entries(&self, rows: u64) -> bool {
+        self.wide_entries || rows > sais::MAX_NARROW_LEN
+    }
+
+    /// Under a budget, keeps what one stage has freed from counting towards the next.
+    pub(super) fn release_memory(&self) {
+        if self.has_budget {
+            heap::trim();
         }
-        if rate == 0 && self.lcp {
-            return refuse("the LCP array needs samples: the sample rate cannot be 0".into());
-        }
-        Ok(Sampling { rate: rate.into(), levels })
     }
 }

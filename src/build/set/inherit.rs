@@ -1,0 +1,45 @@
+//! Gives appended shards the options of the set that they join.
+
+use crate::build::options::{Levels, Options};
+use crate::{Error, Index, Profile, Result};
+
+/// Takes from `first`, the set's first shard, each option that the caller has not chosen.
+pub(super) fn inherit(options: &mut Options, first: &Index) -> Result<()> {
+    let (chosen, folds) = (options.chosen, first.folds_case());
+    if chosen.fold_case && options.fold_case != folds {
+        let (index, new) = if folds { ("folds", "do not") } else { ("does not fold", "do") };
+        return Err(Error::BadArgument(format!(
+            "the index {index} case and the new documents {new}: one set cannot hold both"
+        )));
+    }
+    options.fold_case = folds;
+
+    let stored = first.metadata()?;
+    let mut pairs = options.metadata.iter().map(|(key, value)| (key.as_str(), value.as_slice()));
+    if let Some((key, _)) = pairs.find(|pair| !stored.contains(pair)) {
+        return Err(Error::BadArgument(format!(
+            "appending cannot set `{key}`: a set's metadata is that of its first shard"
+        )));
+    }
+
+    let (rate, levels) = (first.sample_rate(), first.level_count());
+    if !chosen.levels && options.sample_rate.is_none_or(|chosen| chosen == rate) {
+        options.levels = Levels::Count(levels);
+    }
+    // Levels imply their rate.
+    if options.levels == Levels::Count(0) {
+        options.sample_rate.get_or_insert(rate);
+    }
+    let sections = first.sections();
+    let has = |tag: &[u8; 4]| sections.iter().any(|section| section.tag == *tag);
+    if !chosen.lcp {
+        options.lcp = has(b"PLCP") && options.sample_rate != Some(0);
+    }
+    if !chosen.line_numbers {
+        options.line_numbers = has(b"LINE");
+    }
+    if !chosen.profile {
+        options.layout.small = first.profile() == Profile::Small;
+    }
+    Ok(())
+}

@@ -1,0 +1,181 @@
+//! Holds new shards in a hidden directory, and then puts them in the place of an index so that
+//! readers, and a crash, find the old one or the new.
+
+use std::collections::HashSet;
+use std::fs::{self, File, Permissions};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use tempfile::TempDir;
+
+use super::{manifest, shards};
+use crate::build::atomic::{self, Contents};
+use crate::format::manifest::{Entry, FILE_NAME, MAX_SHARDS};
+
+/// Dropping it removes whatever has not been put in place.
+pub(super) struct Stage {
+    directory: TempDir,
+    /// The shards of the new index: those that are kept, and then those that wait here.
+    entries: Vec<Entry>,
+    kept: usize,
+    permissions: Option<Permissions>,
+}
+
+impl Stage {
+    pub fn new(folder: &Path, kept: Vec<Entry>, mode: Option<Permissions>) -> io::Result<Self> {
+        let directory = atomic::temporary_names().tempdir_in(folder).map_err(without_path)?;
+        Ok(Self { directory, kept: kept.len(), entries: kept, permissions: mode })
+    }
+
+    pub fn add(&mut self, contents: Contents) -> io::Result<()> {
+        if self.entries.len() == MAX_SHARDS {
+            return Err(io::Error::other(format!("a set has at most {MAX_SHARDS} shards")));
+        }
+        let path = self.path("new");
+        let mut file = File::create(&path)?;
+        if let Some(permissions) = &self.permissions {
+            file.set_permissions(permissions.clone())?;
+        }
+        contents(&mut file)?;
+        file.sync_all()?;
+        let entry = shards::describe(&path, self.entries.len())?;
+        fs::rename(path, self.path(&entry.name))?;
+        self.entries.push(entry);
+        Ok(())
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.directory.path().join(name)
+    }
+
+    /// Takes the place of a file, or of nothing. A file that is kept becomes the first shard.
+    pub fn replace_file(self, target: &Path) -> io::Result<()> {
+        let first = self.path(&self.entries[0].name);
+        if self.entries.len() == 1 {
+            fs::rename(first, target)?;
+            atomic::sync_folder_of(target);
+            return Ok(());
+        }
+        if self.kept > 0 && fs::hard_link(target, &first).is_err() {
+            fs::copy(target, &first)?;
+            File::open(&first)?.sync_all()?;
+        }
+        manifest::store(self.directory.path(), &self.entries)?;
+        let replaces = target.symlink_metadata().is_ok();
+        match replaces {
+            true => atomic::exchange(self.directory.path(), target)?,
+            false => fs::rename(self.directory.path(), target)?,
+        }
+        let old = self.directory.keep();
+        atomic::sync_folder_of(target);
+        if replaces { fs::remove_file(&old).map_err(left_over(&old)) } else { Ok(()) }
+    }
+
+    /// Takes the place of the set in `target`, whose manifest lists `old`.
+    pub fn replace_set(mut self, target: &Path, old: &[Entry]) -> io::Result<()> {
+        // A manifest may list any name, but only an index is ours to remove.
+        let retired = old[self.kept..].iter().map(|entry| entry.name.as_str());
+        let mut retired: HashSet<&str> =
+            retired.filter(|name| shards::is_index(&target.join(name))).collect();
+
+        if self.entries.len() == 1
+            && self.holds_only(target, &retired)?
+            && let Some(aside) = self.swap_for_file(target)?
+        {
+            // The stage has moved with the directory that it was in.
+            let stage = aside.join(self.directory.path().file_name().unwrap_or_default());
+            let _ = fs::remove_dir(stage);
+            remove(&aside, retired.into_iter().chain([FILE_NAME]))?;
+            return fs::remove_dir(&aside).map_err(left_over(&aside));
+        }
+
+        let mut moved = Vec::new();
+        let placed = self.move_into(target, &mut moved);
+        if let Err(error) = placed.and_then(|()| manifest::store(target, &self.entries)) {
+            moved.iter().for_each(|path| drop(fs::remove_file(path)));
+            return Err(error);
+        }
+        for entry in &self.entries {
+            retired.remove(entry.name.as_str());
+        }
+        remove(target, retired)
+    }
+
+    /// Whether a set's directory has no foreign files, which would need it to stay.
+    fn holds_only(&self, set: &Path, shards: &HashSet<&str>) -> io::Result<bool> {
+        for file in fs::read_dir(set)? {
+            let name = file?.file_name();
+            let is_listed = name.to_str().is_some_and(|n| n == FILE_NAME || shards.contains(n));
+            if !is_listed && set.join(name) != self.directory.path() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Puts the one shard where the directory `set` is, and tells where that has gone. `None` if
+    /// it cannot go: a mount point, say, or a directory in a folder that cannot be written.
+    fn swap_for_file(&self, set: &Path) -> io::Result<Option<PathBuf>> {
+        let shard = self.path(&self.entries[0].name);
+        let Ok(aside) = atomic::temporary(set).map(|file| file.into_temp_path()) else {
+            return Ok(None);
+        };
+        if fs::rename(&shard, &aside).is_err() {
+            return Ok(None);
+        }
+        if atomic::exchange(&aside, set).is_err() {
+            return fs::rename(&aside, shard).map(|()| None);
+        }
+        atomic::sync_folder_of(set);
+        Ok(Some(aside.keep()?))
+    }
+
+    /// Adds to `moved` the paths that were free before.
+    fn move_into(&mut self, set: &Path, moved: &mut Vec<PathBuf>) -> io::Result<()> {
+        let (kept, new) = self.entries.split_at_mut(self.kept);
+        let kept: HashSet<&str> = kept.iter().map(|entry| entry.name.as_str()).collect();
+        for entry in new {
+            let (from, stem) = (self.directory.path().join(&entry.name), entry.name.clone());
+            // An equal file, as the same input gives, may be replaced under a reader. No other may.
+            let is_equal = |path: &Path| {
+                shards::describe(path, 0).is_ok_and(|e| (e.size, e.crc) == (entry.size, entry.crc))
+            };
+            for attempt in 1.. {
+                let to = set.join(&entry.name);
+                let is_free = to.symlink_metadata().is_err();
+                if is_free || (is_equal(&to) && !kept.contains(entry.name.as_str())) {
+                    fs::rename(&from, &to)?;
+                    moved.extend(is_free.then_some(to));
+                    break;
+                }
+                entry.name = stem.replace(".bwix", &format!("-{attempt}.bwix"));
+            }
+        }
+        // After a crash, no manifest may name a shard that is not there.
+        atomic::sync_folder_of(&set.join(FILE_NAME));
+        Ok(())
+    }
+}
+
+/// Removes all that it can, and reports the first that it cannot.
+fn remove<'a>(folder: &Path, names: impl IntoIterator<Item = &'a str>) -> io::Result<()> {
+    let mut result = Ok(());
+    for path in names.into_iter().map(|name| folder.join(name)) {
+        result = result.and(fs::remove_file(&path).map_err(left_over(&path)));
+    }
+    result
+}
+
+fn left_over(path: &Path) -> impl Fn(io::Error) -> io::Error {
+    move |error| {
+        let path = path.display();
+        let message = format!("the new index is in place, but {path} cannot be removed: {error}");
+        io::Error::new(error.kind(), message)
+    }
+}
+
+/// The random name of a directory that could not be made would only confuse.
+fn without_path(error: io::Error) -> io::Error {
+    let message = error.to_string();
+    io::Error::new(error.kind(), message.split(" at path ").next().unwrap_or(&message))
+}
