@@ -7,6 +7,7 @@ mod grep;
 mod info;
 mod locate;
 mod lookup;
+mod manifest;
 mod manual;
 mod overlap;
 mod repeats;
@@ -50,6 +51,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Build(build::Build),
+    Manifest(manifest::Manifest),
     Count(count::Count),
     Locate(locate::Locate),
     Grep(grep::Grep),
@@ -69,6 +71,7 @@ pub fn run() -> ExitCode {
     let report = |found: bool| ExitCode::from(u8::from(!found));
     let result = match Arguments::parse().command {
         Command::Build(command) => command.run().map(succeed),
+        Command::Manifest(command) => command.run().map(succeed),
         Command::Count(command) => command.run().map(succeed),
         Command::Locate(command) => command.run().map(report),
         Command::Grep(command) => command.run().map(report),

@@ -7,12 +7,18 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use bzip2::bufread::MultiBzDecoder;
 use flate2::bufread::GzDecoder;
-use lzma_rust2::XzReader;
+use lzma_rust2::{Action, XzReader, XzStream};
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
 use super::Stream;
+use super::limits::Excess;
 use super::peek::Peek;
+
+/// What a decoder takes besides its window, at most.
+const TABLES: u64 = 2 << 20;
+/// Four bytes for each of the 900,000 in a block, and the tables.
+const BZIP2_BYTES: u64 = 4 << 20;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Archive {
@@ -69,8 +75,13 @@ fn is_bzip2(start: &mut Peek<impl Read>) -> io::Result<bool> {
     Ok(true)
 }
 
-/// The content decides. `named`, what the extension promises, exposes a file cut to nothing.
-pub fn open<'a>(inner: impl Read + Send + 'a, named: Option<Archive>) -> io::Result<Stream<'a>> {
+/// The content decides. `named`, what the extension promises, exposes a file cut to nothing. A
+/// stream whose decoder needs more than `limit` bytes gives an `Excess`.
+pub fn open<'a>(
+    inner: impl Read + Send + 'a,
+    named: Option<Archive>,
+    limit: u64,
+) -> io::Result<Stream<'a>> {
     let mut inner = Peek::new(inner);
     let Some(archive) = Archive::by_content(&mut inner)? else {
         let Some(name) = named.map(Archive::name) else { return Ok(Box::new(inner)) };
@@ -79,15 +90,45 @@ pub fn open<'a>(inner: impl Read + Send + 'a, named: Option<Archive>) -> io::Res
             Some(_) => format!("it is not the {name} data that its name says; rename it"),
         }));
     };
+    let needed = match archive {
+        Archive::Xz if limit < u64::MAX => xz_memory(&mut inner)?,
+        Archive::Bzip2 => BZIP2_BYTES,
+        _ => 0,
+    };
+    if needed > limit {
+        return Err(Excess::Decoder(needed).into());
+    }
     let ended = Arc::new(AtomicBool::new(false));
     let source = BufReader::with_capacity(64 << 10, Source { inner, ended: ended.clone() });
     let decoder: Stream = match archive {
         Archive::Gzip => Box::new(Gzip { member: Some(GzDecoder::new(source)), is_empty: true }),
-        Archive::Zstd => Box::new(Zstd { source, frame: None, len: 0 }),
-        Archive::Xz => Box::new(XzReader::new(Filled(source), true)),
+        Archive::Zstd => Box::new(Zstd { source, frame: None, len: 0, limit }),
+        Archive::Xz => {
+            let kibibytes = (limit >> 10).try_into().unwrap_or(u32::MAX);
+            Box::new(XzReader::new_mem_limit(Filled(source), true, kibibytes))
+        }
         Archive::Bzip2 => Box::new(MultiBzDecoder::new(source)),
     };
-    Ok(Box::new(Explained { decoder, archive, ended }))
+    Ok(Box::new(Explained { decoder, archive, ended, limit }))
+}
+
+/// The memory that the first stream of a file needs, unless it is next to none.
+pub fn memory(file: impl Read + Send) -> Option<u64> {
+    let error = open(file, None, 0).and_then(|mut stream| stream.read(&mut [0])).err()?;
+    match Excess::of(&error)? {
+        Excess::Decoder(bytes) => Some(bytes),
+        Excess::Line { .. } => None,
+    }
+}
+
+/// By the first block's header. Damage is left for the decoder to report.
+fn xz_memory(start: &mut Peek<impl Read>) -> io::Result<u64> {
+    // The stream's header has 12 bytes, and a block's at most 1024.
+    let headers = (0..12 + 1024).map_while(|at| start.byte(at).transpose());
+    let headers = headers.collect::<io::Result<Vec<u8>>>()?;
+    let mut stream = XzStream::new_mem_limit(false, 0);
+    let _ = stream.process(&headers, &mut [0], Action::Run);
+    Ok(stream.memory_usage().map_or(0, |kibibytes| u64::from(kibibytes) << 10) + TABLES)
 }
 
 fn invalid(cause: impl ToString) -> io::Error {
@@ -112,6 +153,7 @@ struct Explained<'a> {
     decoder: Stream<'a>,
     archive: Archive,
     ended: Arc<AtomicBool>,
+    limit: u64,
 }
 
 impl Read for Explained<'_> {
@@ -122,7 +164,12 @@ impl Read for Explained<'_> {
         }
         let name = self.archive.name();
         self.decoder.read(buffer).map_err(|error| match self.ended.load(Ordering::Relaxed) {
-            _ if error.raw_os_error().is_some() => error,
+            _ if error.raw_os_error().is_some() || Excess::of(&error).is_some() => error,
+            // The xz decoder does not tell how much a later block wants.
+            _ if error.kind() == io::ErrorKind::OutOfMemory && self.limit < u64::MAX => {
+                let message = "a later part of the xz data needs a higher --max-memory";
+                io::Error::new(io::ErrorKind::OutOfMemory, message)
+            }
             true => invalid(format_args!("the {name} data is cut off")),
             false => invalid(format_args!("the {name} data is damaged ({error})")),
         })
@@ -183,6 +230,7 @@ struct Zstd<R> {
     source: R,
     frame: Option<FrameDecoder>,
     len: u64,
+    limit: u64,
 }
 
 impl<R: BufRead> Zstd<R> {
@@ -193,7 +241,10 @@ impl<R: BufRead> Zstd<R> {
         while is_announced || !self.source.fill_buf()?.is_empty() {
             let mut frame = FrameDecoder::new();
             // The most that `zstd --long` uses. Memory is taken only as the text fills it.
-            frame.set_max_window_size(1 << 31);
+            const LARGEST: u64 = 1 << 31;
+            // The decoder rounds its window up to a power of two.
+            let allowed = self.limit.saturating_sub(TABLES).checked_ilog2().map_or(0, |n| 1 << n);
+            frame.set_max_window_size(LARGEST.min(allowed));
             match frame.init(&mut self.source) {
                 Ok(()) => return Ok(Some(frame)),
                 Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame {
@@ -205,6 +256,11 @@ impl<R: BufRead> Zstd<R> {
                         return Err(io::ErrorKind::UnexpectedEof.into());
                     }
                     is_announced = (magic_number, length) == ANNOUNCEMENT;
+                }
+                Err(FrameDecoderError::WindowSizeTooBig {
+                    requested: window @ ..=LARGEST, ..
+                }) => {
+                    return Err(Excess::Decoder(window.next_power_of_two() + TABLES).into());
                 }
                 Err(error) => return Err(invalid(error)),
             }

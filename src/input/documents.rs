@@ -1,12 +1,13 @@
-//! Streams the documents of a build's files into a builder.
+//! Streams the documents of a build's files into a writer.
 
 use std::io::{self, Read};
 
-use anyhow::{Context, Result, anyhow};
-use bwix::Builder;
+use anyhow::{Error, Result, anyhow};
+use bwix::ShardWriter;
 
 use super::encoding::decode;
 use super::files::Source;
+use super::limits::Excess;
 use super::notes::{Doubt, Notes, START_BYTES};
 use super::records::{self, Take};
 use super::text::Text;
@@ -51,16 +52,16 @@ impl Inputs {
     /// The size of the documents themselves, but for those that can be read only once.
     pub fn text_size(&self) -> Result<Size> {
         let mut size = Size::default();
-        let is_as_stored = !self.options.decompress && self.options.encoding.is_none();
         for source in &self.sources {
-            match (source.format, &source.origin, source.len) {
-                (Format::Raw, _, len) if is_as_stored => size.add_document(len.unwrap_or(0)),
-                (_, Origin::Stdin, _) | (_, _, None) => {}
+            match (&source.origin, source.len) {
+                (_, len) if self.is_as_stored(source) => size.add_document(len.unwrap_or(0)),
+                (Origin::Stdin, _) | (_, None) => {}
                 _ => {
                     self.read(source, &|_| {}, &mut |_, text| {
                         size.add_document(io::copy(text, &mut io::sink())?);
                         Ok(())
-                    })?;
+                    })
+                    .map_err(|error| self.blame(error, &source.origin))?;
                 }
             }
         }
@@ -70,19 +71,27 @@ impl Inputs {
     /// Adds every document, and tells `note` of what the user should know.
     pub fn add_to(
         self,
-        builder: &mut Builder,
+        writer: &mut ShardWriter,
         advance: Advance,
         note: &dyn Fn(String),
     ) -> Result<(Size, LeftOut)> {
         let (mut size, mut left_out, mut notes) =
-            (Size::default(), self.left_out, Notes::default());
+            (Size::default(), self.left_out, Notes::new(self.options.limits.names));
         for source @ Source { origin, .. } in &self.sources {
-            let outcome = self.read(source, advance, &mut |name, text| {
-                let mut text = text.take(u64::MAX);
-                builder.add_reader(name, &mut text)?;
-                size.add_document(u64::MAX - text.limit());
+            let mut is_writers_fault = false;
+            let outcome = self.read(source, advance, &mut |name, inner| {
+                let mut text = Counted { inner, len: 0, has_failed: false };
+                if let Err(error) = writer.add_reader(name, &mut text) {
+                    is_writers_fault = !text.has_failed;
+                    return Err(self.explain(error, origin, name, &text));
+                }
+                size.add_document(text.len);
                 Ok(notes.add_name(name)?)
-            })?;
+            });
+            let outcome = match is_writers_fault {
+                true => outcome?,
+                false => outcome.map_err(|error| self.blame(error, origin))?,
+            };
             match outcome {
                 Outcome::Read(None) => {}
                 Outcome::Read(Some(doubt)) => notes.add_doubt(doubt, origin),
@@ -97,6 +106,33 @@ impl Inputs {
         }
         notes.tell(note);
         Ok((size, left_out))
+    }
+
+    /// The error for a document that the writer did not take.
+    fn explain(&self, error: bwix::Error, origin: &Origin, name: &[u8], text: &Counted) -> Error {
+        match (error, self.budget) {
+            (bwix::Error::Io(error), _) if text.has_failed => error.into(),
+            (bwix::Error::OutOfMemory { needed, available, .. }, Some(budget))
+                if available == Some(budget.writer()) =>
+            {
+                let what = match name == origin.name() {
+                    true => "it".into(),
+                    false => format!("the document `{}`", name.escape_ascii()),
+                };
+                let what = format_args!("{what} has {} bytes", text.len);
+                budget.refuse(what, needed).context(origin.to_string())
+            }
+            (error, _) => Error::new(error).context(self.output.display().to_string()),
+        }
+    }
+
+    /// The error for a file that could not be read to its end.
+    fn blame(&self, error: Error, origin: &Origin) -> Error {
+        let error = match (error.downcast_ref().and_then(Excess::of), self.budget) {
+            (Some(excess), Some(budget)) => budget.refuse_excess(excess),
+            _ => error,
+        };
+        error.context(origin.to_string())
     }
 
     fn read(&self, source: &Source, advance: Advance, take: Take) -> Result<Outcome> {
@@ -114,14 +150,14 @@ impl Inputs {
         match file.failure {
             Some(error) if doubt.is_err() && !has_given => Ok(Outcome::Unreadable(error)),
             _ if doubt.is_ok() && !has_given => Ok(Outcome::Read(Some(Doubt::Empty))),
-            _ => doubt.map(Outcome::Read).with_context(|| source.origin.to_string()),
+            _ => doubt.map(Outcome::Read),
         }
     }
 
     fn read_raw(&self, source: &Source, file: &mut Watched, take: Take) -> Result<Option<Doubt>> {
         let mut inner: Stream = Box::new(file);
         if self.options.decompress {
-            inner = archive::open(inner, source.origin.archive())?;
+            inner = archive::open(inner, source.origin.archive(), self.options.limits.decoder)?;
         }
         if self.options.encoding.is_some() {
             inner = decode(inner, self.options.encoding)?;
@@ -137,7 +173,8 @@ impl Inputs {
         file: &mut Watched,
         take: Take,
     ) -> Result<Option<Doubt>> {
-        let text = Text::new(archive::open(file, origin.archive())?, self.options.encoding)?;
+        let unpacked = archive::open(file, origin.archive(), self.options.limits.decoder)?;
+        let text = Text::new(unpacked, self.options.encoding)?;
         // A path in the name of every line could outweigh the lines.
         let prefix = if self.is_one_file { Vec::new() } else { [origin.name(), b":"].concat() };
         let foreign_line = records::read(text, *format, &self.options, &prefix, take)?;
@@ -158,6 +195,21 @@ impl Read for Watched<'_> {
         self.failure =
             read.as_ref().err().and_then(io::Error::raw_os_error).map(io::Error::from_raw_os_error);
         read.inspect(|&len| (self.advance)(len as u64))
+    }
+}
+
+/// A document on its way to the writer, whose errors have to be told from the writer's own.
+struct Counted<'a> {
+    inner: &'a mut dyn Read,
+    len: u64,
+    has_failed: bool,
+}
+
+impl Read for Counted<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.inner.read(buffer);
+        self.has_failed = read.is_err();
+        read.inspect(|&len| self.len += len as u64)
     }
 }
 

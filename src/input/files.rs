@@ -1,12 +1,14 @@
 //! Lists a build's input files, and keeps its output out of them.
 
-use std::fs::{self, File, Metadata};
-use std::io::{self, Read};
+use std::collections::HashSet;
+use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::budget::Budget;
 use super::identity::{Identity, stdin_metadata};
+use super::output::{index_files, is_index};
 use super::walk::Walk;
 use super::{Filter, Format, Options, Origin};
 
@@ -36,8 +38,10 @@ pub struct Inputs {
     pub(super) skip_unreadable: bool,
     /// Whether one file is all that the user named, so that its lines need no path in their names.
     pub(super) is_one_file: bool,
-    /// The file that the build will replace.
-    replaced: Option<Identity>,
+    pub(super) budget: Option<Budget>,
+    pub(super) output: PathBuf,
+    /// The files of the index that the build will replace or add to.
+    replaced: HashSet<Identity>,
 }
 
 impl Inputs {
@@ -47,9 +51,15 @@ impl Inputs {
         options: Options,
         filter: &Filter,
         output: &Path,
+        max_memory: Option<u64>,
         note: &dyn Fn(String),
     ) -> Result<Self> {
-        let replaced = fs::metadata(output).ok().filter(Metadata::is_file);
+        let identity = |path: &PathBuf| Identity::of(path, &fs::metadata(path).ok()?);
+        let mut budget = max_memory.map(Budget::new);
+        if let Some(budget) = &mut budget {
+            // The argument parser holds several copies of each.
+            budget.hold(arguments.iter().map(|path| 512 + 4 * path.as_os_str().len() as u64).sum());
+        }
         let (format, walk) = (options.format, Walk::new(filter, note)?);
         let mut inputs = Self {
             sources: Vec::new(),
@@ -57,9 +67,11 @@ impl Inputs {
             left_out: LeftOut::default(),
             skip_unreadable: filter.skip_unreadable,
             is_one_file: arguments.len() == 1,
-            replaced: replaced.and_then(|found| Identity::of(output, &found)),
+            budget,
+            output: output.into(),
+            replaced: index_files(output).iter().filter_map(identity).collect(),
         };
-        let mut has_directory = false;
+        let (mut has_directory, mut left_out) = (false, LeftOut::default());
         for path in arguments {
             let origin = Origin::new(path);
             let found = if origin == Origin::Stdin {
@@ -70,9 +82,9 @@ impl Inputs {
                 Some(fs::metadata(path).with_context(|| origin.to_string())?)
             };
             if found.as_ref().is_some_and(Metadata::is_dir) && origin != Origin::Stdin {
-                for (path, found) in walk.files(path, &mut inputs.left_out)? {
-                    inputs.add_directory_file(path, &found, format.unwrap_or(Format::Raw))?;
-                }
+                walk.files(path, &mut left_out, &mut |path, found| {
+                    inputs.add_directory_file(path, found, format.unwrap_or(Format::Raw))
+                })?;
                 (has_directory, inputs.is_one_file) = (true, false);
                 continue;
             }
@@ -81,11 +93,12 @@ impl Inputs {
                 bail!("{origin}: this input is also the output, {}", output.display());
             }
             let format = format.unwrap_or_else(|| Format::by_extension(path));
-            inputs.sources.push(Source { origin, format, len: found.map(|found| found.len()) });
+            inputs.push(Source { origin, format, len: found.map(|found| found.len()) });
         }
         if !has_directory && (filter.respect_ignore || !filter.globs.is_empty()) {
             note("--glob and --respect-ignore choose within directories, and none is given".into());
         }
+        inputs.left_out = LeftOut { earlier_outputs: inputs.left_out.earlier_outputs, ..left_out };
         inputs.refuse_mixture()?;
         Ok(inputs)
     }
@@ -107,11 +120,7 @@ impl Inputs {
         format: Format,
     ) -> Result<()> {
         if !self.is_replaced(&path, found) {
-            self.sources.push(Source {
-                origin: Origin::File(path),
-                format,
-                len: Some(found.len()),
-            });
+            self.push(Source { origin: Origin::File(path), format, len: Some(found.len()) });
             return Ok(());
         }
         ensure!(
@@ -119,12 +128,31 @@ impl Inputs {
             "{}: this input is also the output, and is not an earlier index",
             path.display()
         );
-        self.left_out.earlier_outputs += 1;
+        // A set counts once.
+        self.left_out.earlier_outputs = 1;
         Ok(())
     }
 
+    fn push(&mut self, source: Source) {
+        if let Some(budget) = &mut self.budget {
+            // The entry here and in the walk, and a path that has grown by doubling.
+            budget.hold(160 + 2 * source.origin.name().len() as u64);
+            // The build will be refused, and the files are counted on to tell what it needs.
+            if budget.is_spent() && !self.sources.is_empty() {
+                return;
+            }
+        }
+        self.sources.push(source);
+    }
+
     fn is_replaced(&self, path: &Path, found: &Metadata) -> bool {
-        self.replaced.is_some() && self.replaced == Identity::of(path, found)
+        !self.replaced.is_empty()
+            && Identity::of(path, found).is_some_and(|file| self.replaced.contains(&file))
+    }
+
+    /// Whether a file is one document, byte for byte.
+    pub(super) fn is_as_stored(&self, source: &Source) -> bool {
+        source.format == Format::Raw && !self.options.decompress && self.options.encoding.is_none()
     }
 
     fn refuse_mixture(&self) -> Result<()> {
@@ -139,11 +167,4 @@ impl Inputs {
             other.format
         )
     }
-}
-
-/// A damaged index, or one of another version, is an index too.
-fn is_index(path: &Path) -> io::Result<bool> {
-    let mut start = Vec::new();
-    File::open(path)?.take(64).read_to_end(&mut start)?;
-    Ok(!matches!(bwix::Section::list(&start), Err(bwix::Error::NotAnIndex { .. })))
 }

@@ -220,7 +220,7 @@ fn survives_compression(data: &[u8], step: usize) {
     };
     let unpack = |packed| {
         let mut out = Vec::new();
-        let stream = archive::open(Trickle(packed, step), Some(archive));
+        let stream = archive::open(Trickle(packed, step), Some(archive), u64::MAX);
         stream.and_then(|mut stream| stream.read_to_end(&mut out)).ok().map(|_| out)
     };
     let (first, second) = data.split_at(data.len() / step);

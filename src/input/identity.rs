@@ -4,7 +4,7 @@ use std::fs::Metadata;
 use std::path::Path;
 
 #[cfg(unix)]
-#[derive(PartialEq)]
+#[derive(PartialEq, Eq, Hash)]
 pub struct Identity {
     device: u64,
     inode: u64,
@@ -30,7 +30,7 @@ pub fn stdin_metadata() -> Option<Metadata> {
 
 /// The standard library has no stable file numbers here, so hard links go unnoticed.
 #[cfg(not(unix))]
-#[derive(PartialEq)]
+#[derive(PartialEq, Eq, Hash)]
 pub struct Identity(std::path::PathBuf);
 
 #[cfg(not(unix))]

@@ -4,18 +4,25 @@ use std::borrow::Cow;
 use std::fmt;
 
 use memchr::memchr2;
-use serde_core::de::{Deserialize, Deserializer, MapAccess, Visitor};
+use serde_core::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::encoding::BYTE_ORDER_MARK;
 
 /// The members in their order, with values that are checked but not decoded. A map would hide a
 /// repeated key.
-pub struct Object<'a>(Vec<(String, &'a RawValue)>);
+pub struct Object<'a> {
+    /// The first few, and then only those that `fields` may lead to, so that they stay few.
+    members: Vec<(String, &'a RawValue)>,
+    fields: [&'a str; 2],
+}
+
+/// The keys that a message lists.
+const SHOWN: usize = 10;
 
 impl<'a> Object<'a> {
-    /// `None` for a blank line.
-    pub fn parse(mut line: &'a [u8]) -> Result<Option<Self>, String> {
+    /// `None` for a blank line. Only `fields` can be asked for.
+    pub fn parse(mut line: &'a [u8], fields: [&'a str; 2]) -> Result<Option<Self>, String> {
         // Joining files with `cat` leaves their marks at the starts of lines.
         while let Some(rest) = line.strip_prefix(BYTE_ORDER_MARK) {
             line = rest;
@@ -26,7 +33,7 @@ impl<'a> Object<'a> {
         match line.trim_ascii().as_bytes() {
             [] => Ok(None),
             [b'{'] => Err("an object must be on one line; `jq -c .` puts it there".into()),
-            [b'{', ..] => serde_json::from_str(line).map(Some).map_err(|error| match error {
+            [b'{', ..] => Self::read(line, fields).map(Some).map_err(|error| match error {
                 _ if error.is_eof() => "the line ends inside its object".into(),
                 _ => format!("not valid JSON at column {}: {}", error.column(), cause(&error)),
             }),
@@ -35,10 +42,18 @@ impl<'a> Object<'a> {
         }
     }
 
+    fn read(json: &'a str, fields: [&'a str; 2]) -> serde_json::Result<Self> {
+        let mut parser = serde_json::Deserializer::from_str(json);
+        let object = parser.deserialize_map(Self { members: Vec::new(), fields })?;
+        parser.end().map(|()| object)
+    }
+
     /// A string's text or a number's digits, and `None` for null. `option` is what chose `field`.
     pub fn text(&self, field: &str, option: &str) -> Result<Option<String>, String> {
         let Some(value) = self.find(field)?.map(RawValue::get) else {
-            let keys = self.0.iter().take(10).map(|(key, _)| format!("`{}`", key.escape_debug()));
+            let keys = self.members.iter().take(SHOWN).map(|(key, _)| {
+                format!("`{}`", key[..key.floor_char_boundary(200)].escape_debug())
+            });
             return Err(match keys.collect::<Vec<_>>().join(", ") {
                 keys if keys.is_empty() => format!("there is no field `{field}`, nor any other"),
                 keys => format!("there is no field `{field}`; choose with {option} from {keys}"),
@@ -65,12 +80,13 @@ impl<'a> Object<'a> {
             return Ok(Some(value));
         }
         let Some((outer, rest)) = path.split_once('.') else { return Ok(None) };
-        let inner = self.member(outer)?.and_then(|value| serde_json::from_str(value.get()).ok());
+        let inner = self.member(outer)?.and_then(|value| Self::read(value.get(), self.fields).ok());
         inner.map_or(Ok(None), |inner: Self| inner.find(rest))
     }
 
     fn member(&self, key: &str) -> Result<Option<&'a RawValue>, String> {
-        let mut values = self.0.iter().filter(|member| member.0 == key).map(|member| member.1);
+        let mut values =
+            self.members.iter().filter(|member| member.0 == key).map(|member| member.1);
         match (values.next(), values.next()) {
             (_, Some(_)) => Err(format!("the field `{key}` is there twice")),
             (value, None) => Ok(value),
@@ -121,12 +137,6 @@ fn cause(error: &serde_json::Error) -> String {
     message
 }
 
-impl<'a> Deserialize<'a> for Object<'a> {
-    fn deserialize<D: Deserializer<'a>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(Object(Vec::new()))
-    }
-}
-
 impl<'a> Visitor<'a> for Object<'a> {
     type Value = Self;
 
@@ -135,8 +145,12 @@ impl<'a> Visitor<'a> for Object<'a> {
     }
 
     fn visit_map<A: MapAccess<'a>>(mut self, mut members: A) -> Result<Self, A::Error> {
-        while let Some(member) = members.next_entry()? {
-            self.0.push(member);
+        while let Some((key, value)) = members.next_entry::<String, _>()? {
+            let is_wanted = || self.fields.iter().any(|field| field.contains(&key));
+            // Two of a key are enough to tell that it is repeated.
+            if self.members.len() < SHOWN || (is_wanted() && self.member(&key).is_ok()) {
+                self.members.push((key, value));
+            }
         }
         Ok(self)
     }

@@ -1,10 +1,11 @@
 //! Reads text in blocks of whole lines, which other threads can then split.
 
-use std::io::{self, Read};
+use std::io::{self, BufRead, BufReader, Read};
 use std::mem;
 
-use memchr::{memchr_iter, memmem, memrchr};
+use memchr::{memchr, memchr_iter, memmem, memrchr};
 
+use super::limits::Excess;
 use super::text::{Text, is_utf8_text};
 
 /// Lines that each end in LF.
@@ -58,11 +59,14 @@ pub struct Blocks<'a> {
     /// The start of a line whose end is not read yet.
     rest: Vec<u8>,
     next_line: u64,
+    longest: u64,
 }
 
 impl<'a> Blocks<'a> {
-    pub fn new(text: Text<'a>, size: usize) -> Self {
-        Self { text: Some(text), buffer: vec![0; size], rest: Vec::new(), next_line: 1 }
+    /// A line that is longer than both `size` and `longest` gives an `Excess`.
+    pub fn new(text: Text<'a>, size: usize, longest: u64) -> Self {
+        let longest = longest.max(size as u64);
+        Self { text: Some(text), buffer: vec![0; size], rest: Vec::new(), next_line: 1, longest }
     }
 
     fn whole_lines(&mut self) -> io::Result<Option<Vec<u8>>> {
@@ -71,6 +75,14 @@ impl<'a> Blocks<'a> {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
                 len => &self.buffer[..len?],
             };
+            let end = memchr(b'\n', read);
+            let mut len = (self.rest.len() + end.unwrap_or(read.len())) as u64;
+            if len > self.longest {
+                if end.is_none() {
+                    len += rest_of_line(text)?;
+                }
+                return Err(Excess::Line { number: self.next_line, len }.into());
+            }
             if read.is_empty() {
                 self.text = None;
             }
@@ -88,6 +100,12 @@ impl<'a> Blocks<'a> {
         self.rest.push(b'\n');
         Ok(Some(mem::take(&mut self.rest)))
     }
+}
+
+/// Counts the bytes up to the next line end.
+fn rest_of_line(text: &mut Text) -> io::Result<u64> {
+    // The line feed that is added stands in for one that the last line lacks.
+    Ok(BufReader::new(text.chain(&b"\n"[..])).skip_until(b'\n')? as u64 - 1)
 }
 
 impl Iterator for Blocks<'_> {

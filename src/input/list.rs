@@ -53,7 +53,7 @@ impl<'a> List<'a> {
         encoding: Option<Encoding>,
         size: usize,
     ) -> io::Result<Self> {
-        let text = Text::new(archive::open(origin.open()?, origin.archive())?, encoding)?;
+        let text = Text::new(archive::open(origin.open()?, origin.archive(), u64::MAX)?, encoding)?;
         let chosen = format.unwrap_or_else(|| match origin {
             Origin::File(path) => Format::by_extension(path),
             Origin::Stdin => Format::Lines,
@@ -65,7 +65,7 @@ impl<'a> List<'a> {
     pub(super) fn new(text: Text<'a>, format: Format, size: usize) -> Self {
         let reader = match format.holds_sequences() {
             true => Reader::Records(Sequences::new(text, format)),
-            false => Reader::Lines(Blocks::new(text, size)),
+            false => Reader::Lines(Blocks::new(text, size, u64::MAX)),
         };
         Self { reader, size, doubts_format: false, doubts_encoding: false, notes: Vec::new() }
     }

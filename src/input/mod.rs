@@ -4,6 +4,7 @@
 //! The fuzzer includes this folder by its path, so it imports nothing else of the program's.
 
 mod archive;
+mod budget;
 mod documents;
 mod encoding;
 mod files;
@@ -12,11 +13,14 @@ mod format;
 pub mod harness;
 mod identity;
 mod jsonl;
+mod limits;
 mod lines;
 mod list;
 mod notes;
 mod origin;
+mod output;
 mod peek;
+mod plan;
 mod records;
 mod sequences;
 mod text;
@@ -26,8 +30,10 @@ pub use documents::Size;
 pub use encoding::Encoding;
 pub use files::{Inputs, LeftOut};
 pub use format::Format;
+pub use limits::Limits;
 pub use list::{List, Part};
 pub use origin::Origin;
+pub use output::{index_files, total_len};
 pub use records::Options;
 pub use walk::Filter;
 

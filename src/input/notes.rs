@@ -66,17 +66,27 @@ impl Doubt {
 }
 
 /// Gathers them, so that a directory gives one note of each kind.
-#[derive(Default)]
 pub struct Notes {
     /// Each with its first file, and the number of others.
     doubts: Vec<(Doubt, String, u64)>,
     /// Hashes take less memory than the names. A collision would only cost a needless warning.
     names: HashSet<u64>,
+    most_names: u64,
     first_repeat: Vec<u8>,
     repeats: u64,
 }
 
 impl Notes {
+    /// Remembers as many of the first names as `bytes` hold, even while their table grows.
+    pub fn new(bytes: u64) -> Self {
+        let (doubts, names, first_repeat) = Default::default();
+        Self { doubts, names, most_names: bytes / 32, first_repeat, repeats: 0 }
+    }
+
+    fn is_full(&self) -> bool {
+        self.names.len() as u64 >= self.most_names
+    }
+
     pub fn add_doubt(&mut self, doubt: Doubt, origin: &Origin) {
         match self.doubts.iter_mut().find(|known| known.0.is_like(doubt)) {
             Some((_, _, others)) => *others += 1,
@@ -85,8 +95,14 @@ impl Notes {
     }
 
     pub fn add_name(&mut self, name: &[u8]) -> io::Result<()> {
-        self.names.try_reserve(1)?;
-        if !self.names.insert(self.names.hasher().hash_one(name)) {
+        let hash = self.names.hasher().hash_one(name);
+        let is_repeated = if self.is_full() {
+            self.names.contains(&hash)
+        } else {
+            self.names.try_reserve(1)?;
+            !self.names.insert(hash)
+        };
+        if is_repeated {
             if self.repeats == 0 {
                 self.first_repeat = name.to_vec();
             }
@@ -96,6 +112,7 @@ impl Notes {
     }
 
     pub fn tell(self, note: &dyn Fn(String)) {
+        let at_least = if self.is_full() { "at least " } else { "" };
         for (doubt, file, others) in self.doubts {
             note(match others {
                 0 => format!("{file}: {}", doubt.explain()),
@@ -105,7 +122,7 @@ impl Notes {
         if self.repeats > 0 {
             let more = match self.repeats - 1 {
                 0 => String::new(),
-                more => format!(" (and {more} more like it)"),
+                more => format!(" (and {at_least}{more} more like it)"),
             };
             note(format!(
                 "the name `{}` is repeated{more}; such documents are told apart by their numbers, \

@@ -8,7 +8,7 @@ use super::jsonl::{Object, without_python_numbers};
 use super::lines::Blocks;
 use super::sequences::Sequences;
 use super::text::{Text, is_utf8_text, malformed};
-use super::{Encoding, Format};
+use super::{Encoding, Format, Limits};
 
 const BLOCK_BYTES: usize = 64 << 10;
 
@@ -22,6 +22,7 @@ pub struct Options {
     pub encoding: Option<Encoding>,
     pub text_field: Option<String>,
     pub name_field: Option<String>,
+    pub limits: Limits,
 }
 
 /// Takes a document's name and text.
@@ -46,7 +47,7 @@ pub fn read(
         return Ok(foreign_line);
     }
     let mut numbered = prefix.to_vec();
-    for block in Blocks::new(text, BLOCK_BYTES) {
+    for block in Blocks::new(text, BLOCK_BYTES, options.limits.line) {
         let block = block?;
         if format == Format::Lines {
             foreign_line = foreign_line.or_else(|| block.foreign_line());
@@ -69,9 +70,11 @@ pub fn read(
 /// The name, if a field is chosen for it, and the text.
 fn json_record(line: &[u8], options: &Options) -> Result<Option<(Option<String>, String)>, String> {
     let line = without_python_numbers(line);
-    let Some(object) = Object::parse(&line)? else { return Ok(None) };
+    let text_field = options.text_field.as_deref().unwrap_or("text");
+    let fields = [text_field, options.name_field.as_deref().unwrap_or_default()];
+    let Some(object) = Object::parse(&line, fields)? else { return Ok(None) };
     // Tables are exported with null for an empty cell.
-    let text = object.text(options.text_field.as_deref().unwrap_or("text"), "--text-field")?;
+    let text = object.text(text_field, "--text-field")?;
     let name = |field| match object.text(field, "--name-field")? {
         None => Err(format!("the name, `{field}`, is null")),
         Some(name) if name.len() > u16::MAX.into() => {

@@ -46,17 +46,35 @@ impl<'a> Sequences<'a> {
             (Some(b'>'), false) | (Some(b'@'), true) => self.text.consume(1),
             (Some(byte), _) => return Err(self.no_header(byte)),
         }
-        let mut header = Vec::new();
-        self.text.read_until(b'\n', &mut header)?;
-        let Some(name) = header.split(u8::is_ascii_whitespace).find(|word| !word.is_empty()) else {
+        let name = self.read_name()?;
+        if name.is_empty() {
             return Err(malformed(self.line, "the header has no name"));
-        };
+        }
         if name.len() > usize::from(u16::MAX) {
             return Err(malformed(self.line, "the name is longer than 65535 bytes"));
         }
         (self.header_line, self.len) = (self.line, 0);
         self.line += 1;
-        Ok(Some(name.to_vec()))
+        Ok(Some(name))
+    }
+
+    /// Passes a header, which may be of any length, and keeps its first word or enough of that to
+    /// tell that it is too long.
+    fn read_name(&mut self) -> io::Result<Vec<u8>> {
+        let mut name = Vec::new();
+        loop {
+            let ready = self.text.fill_buf()?;
+            let is_blank = |byte: &&u8| name.is_empty() && b" \t\x0c".contains(byte);
+            let start = ready.iter().take_while(is_blank).count();
+            let len = ready[start..].iter().take_while(|byte| !byte.is_ascii_whitespace()).count();
+            name.extend_from_slice(&ready[start..start + len]);
+            let has_ended = ready.is_empty() || start + len < ready.len();
+            self.text.consume(start + len);
+            if has_ended || name.len() > usize::from(u16::MAX) {
+                self.text.skip_until(b'\n')?;
+                return Ok(name);
+            }
+        }
     }
 
     /// Passes blanks, line ends and comments, and shows the byte after them.

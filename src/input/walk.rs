@@ -21,6 +21,13 @@ pub struct Filter {
     pub skip_unreadable: bool,
 }
 
+/// The folders that are not entered.
+#[derive(Default)]
+struct Passed {
+    version_control: AtomicU64,
+    temporary: AtomicU64,
+}
+
 pub struct Walk<'a> {
     filter: &'a Filter,
     globs: Override,
@@ -36,10 +43,15 @@ impl<'a> Walk<'a> {
         Ok(Self { filter, globs: globs.build().context("--glob")?, note })
     }
 
-    /// The regular files below `root`, in sorted order.
-    pub fn files(&self, root: &Path, left_out: &mut LeftOut) -> Result<Vec<(PathBuf, Metadata)>> {
-        let (mut files, version_control) = (Vec::new(), Arc::new(AtomicU64::new(0)));
-        for entry in self.entries(root, version_control.clone()) {
+    /// Gives `take` the regular files below `root`, in sorted order.
+    pub fn files(
+        &self,
+        root: &Path,
+        left_out: &mut LeftOut,
+        take: &mut dyn FnMut(PathBuf, &Metadata) -> Result<()>,
+    ) -> Result<()> {
+        let (mut has_files, passed) = (false, Arc::new(Passed::default()));
+        for entry in self.entries(root, passed.clone()) {
             let file = entry.and_then(|entry| {
                 if let Some(error) = entry.error() {
                     (self.note)(format!("a rule is not followed: {error}"));
@@ -48,7 +60,11 @@ impl<'a> Walk<'a> {
                 Ok(found.map(|found| (entry.into_path(), found)))
             });
             match file {
-                Ok(file) => files.extend(file),
+                Ok(None) => {}
+                Ok(Some((path, found))) => {
+                    has_files = true;
+                    take(path, &found)?;
+                }
                 Err(error) if !error.is_io() => {
                     (self.note)(format!("a rule is not followed: {error}"));
                 }
@@ -59,14 +75,15 @@ impl<'a> Walk<'a> {
                 Err(error) => bail!("{}; {SKIP_HINT}", explain(&error, root)),
             }
         }
-        left_out.version_control += version_control.load(Ordering::Relaxed);
-        if files.is_empty() && (self.filter.respect_ignore || !self.globs.is_empty()) {
+        left_out.version_control += passed.version_control.load(Ordering::Relaxed);
+        left_out.temporary_files += passed.temporary.load(Ordering::Relaxed);
+        if !has_files && (self.filter.respect_ignore || !self.globs.is_empty()) {
             (self.note)(format!("{}: no file in it is chosen", root.display()));
         }
-        Ok(files)
+        Ok(())
     }
 
-    fn entries(&self, root: &Path, version_control: Arc<AtomicU64>) -> ignore::Walk {
+    fn entries(&self, root: &Path, passed: Arc<Passed>) -> ignore::Walk {
         let mut walk = WalkBuilder::new(root);
         walk.standard_filters(false).sort_by_file_name(Ord::cmp);
         if self.filter.respect_ignore {
@@ -81,7 +98,11 @@ impl<'a> Walk<'a> {
         walk.filter_entry(move |entry| {
             let is_dir = entry.file_type().is_some_and(|kind| kind.is_dir());
             if is_dir && VERSION_CONTROL.iter().any(|known| entry.file_name() == *known) {
-                version_control.fetch_add(1, Ordering::Relaxed);
+                passed.version_control.fetch_add(1, Ordering::Relaxed);
+                return false;
+            }
+            if is_dir && is_temporary(entry) {
+                passed.temporary.fetch_add(1, Ordering::Relaxed);
                 return false;
             }
             let below = entry.path().strip_prefix(&root).unwrap_or(entry.path());
@@ -93,8 +114,13 @@ impl<'a> Walk<'a> {
 
 pub const SKIP_HINT: &str = "--skip-unreadable leaves out such files";
 
-fn is_wanted(entry: &DirEntry, left_out: &mut LeftOut) -> bool {
+/// Another build is writing it, or was killed while it did.
+fn is_temporary(entry: &DirEntry) -> bool {
     let name = entry.file_name().as_encoded_bytes();
+    name.starts_with(b".bwix-") && name.ends_with(b".tmp")
+}
+
+fn is_wanted(entry: &DirEntry, left_out: &mut LeftOut) -> bool {
     let Some(kind) = entry.file_type().filter(|kind| entry.depth() > 0 && !kind.is_dir()) else {
         return false;
     };
@@ -102,8 +128,7 @@ fn is_wanted(entry: &DirEntry, left_out: &mut LeftOut) -> bool {
         left_out.links += 1;
     } else if !kind.is_file() {
         left_out.special_files += 1;
-    } else if name.starts_with(b".bwix-") && name.ends_with(b".tmp") {
-        // Another build is writing it, or was killed while it did.
+    } else if is_temporary(entry) {
         left_out.temporary_files += 1;
     } else {
         return true;

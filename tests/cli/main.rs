@@ -1,6 +1,8 @@
 //! Tests that run the `bwix` program, and hold its output against naive scans and known values.
 
 mod archives;
+#[cfg(target_os = "linux")]
+mod budget;
 mod build;
 mod damage;
 #[cfg(unix)]
@@ -20,5 +22,6 @@ mod repeats;
 #[cfg(unix)]
 mod restore;
 mod search;
+mod shards;
 mod support;
 mod usage;
