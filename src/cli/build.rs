@@ -169,9 +169,10 @@ impl Build {
         let holds_sequences = inputs.holds_sequences();
         let builder = || self.builder(holds_sequences);
 
+        bar.start("measuring the input", 0);
         let max_memory = inputs.plan(&|bytes| self.writer(builder(), Some(bytes)))?;
         if max_memory.is_none() {
-            check_whole(&builder(), &inputs, &bar)?;
+            check_whole(&builder(), &inputs)?;
         }
         let total = inputs.total_bytes().unwrap_or(0);
         // The stages of a build come round again for each shard, so there the bar follows the input.
@@ -285,14 +286,11 @@ impl Build {
 }
 
 /// Refuses an input that is too large for one index, before it is read.
-fn check_whole(builder: &Builder, inputs: &Inputs, bar: &Bar) -> Result<()> {
+fn check_whole(builder: &Builder, inputs: &Inputs) -> Result<()> {
     let fits = |size: Size| builder.check(size.bytes, size.documents);
     match fits(inputs.stored_size()) {
         // Headers and line breaks take no memory, so a closer look may find that it fits.
-        Err(bwix::Error::OutOfMemory { .. }) => {
-            bar.start("measuring the input", 0);
-            Ok(fits(inputs.text_size()?)?)
-        }
+        Err(bwix::Error::OutOfMemory { .. }) => Ok(fits(inputs.text_size()?)?),
         checked => Ok(checked?),
     }
 }

@@ -30,7 +30,7 @@ impl Size {
     }
 }
 
-enum Outcome {
+pub(super) enum Outcome {
     Read(Option<Doubt>),
     /// The system refused, and no document has come of the file.
     Unreadable(io::Error),
@@ -115,19 +115,14 @@ impl Inputs {
             (bwix::Error::OutOfMemory { needed, available, .. }, Some(budget))
                 if available == Some(budget.writer()) =>
             {
-                let what = match name == origin.name() {
-                    true => "it".into(),
-                    false => format!("the document `{}`", name.escape_ascii()),
-                };
-                let what = format_args!("{what} has {} bytes", text.len);
-                budget.refuse(what, needed).context(origin.to_string())
+                budget.refuse(document(origin, name, text.len), needed).context(origin.to_string())
             }
             (error, _) => Error::new(error).context(self.output.display().to_string()),
         }
     }
 
     /// The error for a file that could not be read to its end.
-    fn blame(&self, error: Error, origin: &Origin) -> Error {
+    pub(super) fn blame(&self, error: Error, origin: &Origin) -> Error {
         let error = match (error.downcast_ref().and_then(Excess::of), self.budget) {
             (Some(excess), Some(budget)) => budget.refuse_excess(excess),
             _ => error,
@@ -135,7 +130,7 @@ impl Inputs {
         error.context(origin.to_string())
     }
 
-    fn read(&self, source: &Source, advance: Advance, take: Take) -> Result<Outcome> {
+    pub(super) fn read(&self, source: &Source, advance: Advance, take: Take) -> Result<Outcome> {
         let mut file = match source.origin.open() {
             Ok(inner) => Watched { inner, advance, failure: None },
             Err(error) => return Ok(Outcome::Unreadable(error)),
@@ -179,6 +174,14 @@ impl Inputs {
         let prefix = if self.is_one_file { Vec::new() } else { [origin.name(), b":"].concat() };
         let foreign_line = records::read(text, *format, &self.options, &prefix, take)?;
         Ok(foreign_line.filter(|_| self.options.encoding.is_none()).map(Doubt::Foreign))
+    }
+}
+
+/// A document of `len` bytes, for a message that starts with its file.
+pub(super) fn document(origin: &Origin, name: &[u8], len: u64) -> String {
+    match name == origin.name() {
+        true => format!("it has {len} bytes"),
+        false => format!("the document `{}` has {len} bytes", name.escape_ascii()),
     }
 }
 

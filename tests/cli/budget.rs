@@ -26,8 +26,11 @@ fn build(folder: &Folder, arguments: &str, mebibytes: u64) -> Run {
         thread::sleep(Duration::from_millis(2));
     }
     feeder.join().unwrap();
+    let run = Run::finish(child);
+    let is_set = run.stderr().contains(" shards, ");
+    assert!(!is_set || peak > 8 << 10, "{arguments}: the peak was missed");
     assert!(peak <= mebibytes << 10, "{arguments}: {peak} KiB within {mebibytes} MiB");
-    Run::finish(child)
+    run
 }
 
 /// Checks that a build gives several shards, which hold so many documents and bytes.
@@ -43,12 +46,13 @@ fn build_set(folder: &Folder, arguments: &str, documents: u64, bytes: u64) {
 /// Checks that a build is refused, and that the budget that it asks for is the least that does.
 #[track_caller]
 fn needs_more(folder: &Folder, arguments: &str, mebibytes: u64, message: &str) {
-    let _ = fs::remove_file(folder.path("x.bwix"));
+    let output = folder.path("x.bwix");
+    let _ = fs::remove_file(&output).or_else(|_| fs::remove_dir_all(&output));
     let error = build(folder, arguments, mebibytes).fails(message).stderr();
     let needed = error.split("--max-memory ").nth(1).and_then(|rest| rest.split('M').next());
     let needed: u64 = needed.expect(&error).parse().expect(&error);
     build(folder, arguments, needed - 1).fails(message);
-    assert!(!folder.path("x.bwix").exists());
+    assert!(!output.exists());
     build(folder, arguments, needed).bytes();
 }
 
@@ -99,6 +103,10 @@ fn a_file_that_is_too_large_is_refused_before_any_is_read() {
     let message = "bwix: larger: not enough memory: it has 3000000 bytes";
     build(&folder, "bad.jsonl large larger", 24).fails(message);
     needs_more(&folder, "large larger", 24, message);
+
+    // The build itself would stop at the first record, and ask for too little.
+    folder.write("s.fa", format!(">a\n{}\n>b\n{}\n", "A".repeat(2_000_000), "C".repeat(2_500_000)));
+    needs_more(&folder, "s.fa", 24, "s.fa: not enough memory: the document `b` has 2500000 bytes");
 }
 
 #[test]

@@ -83,9 +83,11 @@ fn a_build_that_fails_late_leaves_the_old_set() {
     let (folder, all) = with_files();
     folder.run(&format!("build -o x.bwix 0 1 2 3 {SMALL}")).bytes();
     let record = |text: &Vec<u8>| format!("{{\"text\":\"{}\"}}\n", text[..30_000].escape_ascii());
-    folder.write("late.jsonl", all.iter().map(record).collect::<String>().repeat(5) + "{\"te");
+    let late = all.iter().map(record).collect::<String>().repeat(5) + "{\"te";
     for append in ["", "--append"] {
-        folder.run(&format!("build -o x.bwix late.jsonl {SMALL} {append}")).fails("line 21");
+        folder
+            .pipe(&late, &format!("build -o x.bwix - --format jsonl {SMALL} {append}"))
+            .fails("line 21");
         #[cfg(unix)]
         {
             let build = format!("exec \"$0\" build -o x.bwix 3 2 1 0 {SMALL} {append}");
@@ -93,7 +95,7 @@ fn a_build_that_fails_late_leaves_the_old_set() {
             run.fails("bwix: x.bwix: File too large");
         }
         assert!(texts(&folder) == all);
-        assert_eq!((entries(&folder, ""), entries(&folder, "x.bwix")), (6, 3));
+        assert_eq!((entries(&folder, ""), entries(&folder, "x.bwix")), (5, 3));
     }
 }
 
