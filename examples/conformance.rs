@@ -67,8 +67,9 @@ fn answer(open: &mut Option<Index<'static>>, request: &[&str]) -> Result<Option<
 
 fn class(error: &Error) -> String {
     match error {
-        Error::NotAnIndex { .. } => "not-an-index C1".into(),
-        Error::UnsupportedVersion { .. } => "unsupported-version C2".into(),
+        Error::Shard { error, .. } => class(error),
+        Error::NotAnIndex { .. } => "not-an-index".into(),
+        Error::UnsupportedVersion { .. } => "unsupported-version".into(),
         Error::Truncated { .. } => "truncated C6".into(),
         Error::Checksum { .. } => "checksum".into(),
         Error::UnsupportedSection { .. } => "unsupported-section C10".into(),

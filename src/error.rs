@@ -78,6 +78,14 @@ pub enum Error {
         /// The `bwix build` option that adds it.
         option: &'static str,
     },
+    /// One shard of a set is at fault.
+    #[non_exhaustive]
+    Shard {
+        /// Its file's name in the set's directory.
+        name: String,
+        /// What is wrong with it.
+        error: Box<Error>,
+    },
     /// An argument or option is out of range.
     BadArgument(String),
     /// The work would not fit in memory.
@@ -121,6 +129,7 @@ impl fmt::Display for Error {
             Self::MissingSection { section, option } => {
                 write!(f, "the index has no {section} section: build it with {option}")
             }
+            Self::Shard { name, error } => write!(f, "shard {name}: {error}"),
             Self::BadArgument(message) => f.write_str(message),
             Self::OutOfMemory { needed, available } => {
                 write!(f, "not enough memory: {} MiB are needed", needed.div_ceil(1 << 20))?;

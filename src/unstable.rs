@@ -14,7 +14,7 @@ pub fn kernels() -> Vec<&'static str> {
 
 /// Makes an index use one of [`kernels`].
 pub fn set_kernel(index: &mut Index, name: &str) {
-    index.cpu = Cpu::all().find(|kernel| kernel.0 == name).expect("a kernel of this CPU").1;
+    index.set_cpu(Cpu::all().find(|kernel| kernel.0 == name).expect("a kernel of this CPU").1);
 }
 
 /// The suffix array of `text`, without an entry for the empty suffix.

@@ -67,7 +67,7 @@ fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result
         let len = sections.iter().map(Out::len).sum::<usize>();
         let mut bytes = Vec::with_capacity(len + len / 512 + 1024);
         write_file(&sections, &mut bytes)?;
-        sections.extend(plan.fill(Index::from_bytes(bytes)?.view())?);
+        sections.extend(plan.fill(Index::from_bytes(bytes)?.view()?)?);
     }
     sections.extend(done.sections);
     sections.extend(psi);

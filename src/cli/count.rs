@@ -6,7 +6,7 @@ use bwix::Index;
 use super::matching::Matching;
 use super::output::{print, push_escaped, push_number};
 use super::patterns::{Batch, Pattern, Search};
-use super::{json, parallel, with_index};
+use super::{json, parallel};
 
 /// Thousands of patterns, to keep a batched search busy, that still fit in a core's cache.
 const BATCH_BYTES: usize = 128 << 10;
@@ -36,7 +36,7 @@ pub struct Count {
 
 impl Count {
     pub fn run(self) -> Result<()> {
-        with_index(&self.search.index, |index| {
+        self.search.with_index(|index| {
             if self.by_document || !self.matching.is_plain() {
                 return self.matching.print_all(&self.search, |out, pattern, query| {
                     if !self.by_document {

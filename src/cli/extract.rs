@@ -28,7 +28,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(verbatim_doc_comment, after_help = EXAMPLES)]
 pub struct Extract {
-    /// The index file
+    /// The index: a file, or a set's directory
     index: PathBuf,
     /// Only the document of this name
     #[arg(long, value_name = "NAME")]

@@ -25,7 +25,7 @@ const EXAMPLES: &str = r"Examples:
 #[derive(clap::Args)]
 #[command(verbatim_doc_comment, after_help = EXAMPLES, args_override_self = true)]
 pub struct Grep {
-    /// The index file
+    /// The index: a file, or a set's directory
     index: PathBuf,
     /// A regular expression in the syntax of ripgrep and the regex crate
     #[arg(required_unless_present = "regexp", conflicts_with = "regexp")]

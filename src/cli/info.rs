@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
@@ -24,11 +24,11 @@ Examples:
 /// Describe an index and its sections, or list its documents
 ///
 /// After the description it checks the file's checksums. Of a damaged file it prints what can be
-/// read, and then the error.
+/// read, and then the error. Of a set it adds up the sections, and lists the shards.
 #[derive(clap::Args)]
 #[command(verbatim_doc_comment, after_help = EXAMPLES)]
 pub struct Info {
-    /// The index file
+    /// The index: a file, or a set's directory
     index: PathBuf,
     /// List the documents instead, as NUMBER<TAB>NAME<TAB>LENGTH
     #[arg(long)]
@@ -44,14 +44,11 @@ impl Info {
             return with_index(&self.index, |index| self.list_documents(index));
         }
         let path = || self.index.display().to_string();
-        let (head, file_bytes, opened) = open(&self.index).with_context(path)?;
-        let sections = Section::list(&head).with_context(path)?;
-        let version = head[8..].first_chunk().map_or(0, |&bytes| u32::from_le_bytes(bytes));
-
+        let (files, opened) = open(&self.index).with_context(path)?;
         let index = opened.as_ref().ok();
         // If the metadata cannot be read, the error comes below.
         let metadata = index.and_then(|index| index.metadata().ok());
-        let description = Description { version, file_bytes, sections, index, metadata };
+        let description = Description { files, index, metadata };
         print(if self.json { description.json() } else { description.text().into_bytes() })?;
 
         let bar = Bar::new();
@@ -86,32 +83,73 @@ impl Info {
     }
 }
 
-/// A file's first bytes, its length, and the index if it opens.
-fn open(path: &Path) -> io::Result<(Vec<u8>, u64, bwix::Result<Index<'static>>)> {
-    let (mut file, mut head) = (File::open(path)?, Vec::new());
-    file.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
-    let found = file.metadata()?;
-    if found.is_file() {
-        return Ok((head, found.len(), Index::open(path)));
-    }
-    // A pipe can be read only once, and is not worth reading if it holds no index.
-    let mut bytes = head.clone();
-    if Section::list(&head).is_ok() {
-        file.read_to_end(&mut bytes)?;
-    }
-    Ok((head, bytes.len() as u64, Index::from_bytes(bytes)))
+/// What can be told without opening the index.
+struct Files {
+    version: u32,
+    bytes: u64,
+    sections: Vec<Section>,
+    /// For a set, the size of each shard.
+    shard_bytes: Vec<u64>,
 }
 
-/// What could be read of a file.
+/// What the files say, and the index if it opens.
+fn open(path: &Path) -> Result<(Files, bwix::Result<Index<'static>>)> {
+    if path.is_dir() {
+        let set = Index::open(path)?;
+        return Ok((add_up(&set)?, Ok(set)));
+    }
+    let (mut file, mut bytes) = (File::open(path)?, Vec::new());
+    let files = read_head(&mut file, &mut bytes)?;
+    if file.metadata()?.is_file() {
+        return Ok((files, Index::open(path)));
+    }
+    // A pipe can be read only once.
+    file.read_to_end(&mut bytes)?;
+    Ok((Files { bytes: bytes.len() as u64, ..files }, Index::from_bytes(bytes)))
+}
+
+fn read_head(file: &mut File, head: &mut Vec<u8>) -> Result<Files> {
+    file.by_ref().take(HEAD_BYTES).read_to_end(head)?;
+    let sections = Section::list(head)?;
+    let version = head[8..].first_chunk().map_or(0, |&bytes| u32::from_le_bytes(bytes));
+    Ok(Files { version, bytes: file.metadata()?.len(), sections, shard_bytes: Vec::new() })
+}
+
+fn add_up(set: &Index) -> Result<Files> {
+    let mut all = Files { version: 0, bytes: 0, sections: Vec::new(), shard_bytes: Vec::new() };
+    for path in set.shards().iter().filter_map(Index::path) {
+        let own = read_head(&mut File::open(path)?, &mut Vec::new())?;
+        (all.version, all.bytes) = (all.version.max(own.version), all.bytes + own.bytes);
+        all.shard_bytes.push(own.bytes);
+        for section in own.sections {
+            let is_same = |sum: &&mut Section| (sum.tag, &sum.name) == (section.tag, &section.name);
+            match all.sections.iter_mut().find(is_same) {
+                Some(sum) => sum.len += section.len,
+                None => all.sections.push(section),
+            }
+        }
+    }
+    Ok(all)
+}
+
+/// What could be read of an index.
 struct Description<'a> {
-    version: u32,
-    file_bytes: u64,
-    sections: Vec<Section>,
+    files: Files,
     index: Option<&'a Index<'a>>,
     metadata: Option<Vec<(&'a str, &'a [u8])>>,
 }
 
 impl Description<'_> {
+    /// The name, the index and the size of each shard of a set.
+    fn shards(&self) -> Vec<(&[u8], &Index<'_>, u64)> {
+        let shards = self.index.into_iter().flat_map(Index::shards).zip(&self.files.shard_bytes);
+        let named = shards.map(|(shard, &bytes)| {
+            let name = shard.path().and_then(Path::file_name).unwrap_or_default();
+            (name.as_encoded_bytes(), shard, bytes)
+        });
+        named.collect()
+    }
+
     fn bits_per_symbol(&self, bytes: u64) -> Option<String> {
         let rows = self.index.map(Index::rows).filter(|&rows| rows > 0)?;
         Some(format!("{:.3}", 8.0 * bytes as f64 / rows as f64))
@@ -120,7 +158,7 @@ impl Description<'_> {
     fn text(&self) -> String {
         let mut text = String::new();
         let mut field = |name: &str, value: &dyn Display| text += &format!("{name:<16}{value}\n");
-        field("format version", &self.version);
+        field("format version", &self.files.version);
         if let Some(index) = self.index {
             field("profile", &profile_name(index));
             field("documents", &index.document_count());
@@ -138,10 +176,18 @@ impl Description<'_> {
             let bits = self.bits_per_symbol(bytes).unwrap_or_else(|| "-".into());
             text += &format!("{tag:<6}{name:<16}{bytes:>14}{bits:>13}\n");
         };
-        for section in &self.sections {
+        for section in &self.files.sections {
             row(&section.tag.escape_ascii().to_string(), &section.name, section.len);
         }
-        row("", "whole file", self.file_bytes);
+        let shards = self.shards();
+        row("", if shards.is_empty() { "whole file" } else { "all shards" }, self.files.bytes);
+        if !shards.is_empty() {
+            text += &format!("\n{:>12}{:>14}{:>14}  shard\n", "documents", "rows", "bytes");
+        }
+        for (name, shard, bytes) in shards {
+            let (documents, rows, name) = (shard.document_count(), shard.rows(), readable(name));
+            text += &format!("{documents:>12}{rows:>14}{bytes:>14}  {name}\n");
+        }
         text
     }
 
@@ -152,9 +198,9 @@ impl Description<'_> {
                 record.literal("bits_per_symbol", &bits);
             }
         };
-        let mut out = Vec::new();
+        let (shards, mut out) = (self.shards(), Vec::new());
         json::line(&mut out, |record| {
-            record.number("format_version", self.version.into());
+            record.number("format_version", self.files.version.into());
             if let Some(index) = self.index {
                 record.text("profile", profile_name(index));
                 record.number("documents", index.document_count()).number("rows", index.rows());
@@ -162,17 +208,26 @@ impl Description<'_> {
                 record.number("levels", index.level_count().into());
                 record.literal("folds_case", &index.folds_case().to_string());
             }
-            size(record, self.file_bytes);
+            size(record, self.files.bytes);
             if let Some(metadata) = &self.metadata {
                 record.list("metadata", metadata, |pair, (key, value)| {
                     pair.text("key", key).text("value", value);
                 });
             }
-            record.list("sections", &self.sections, |record, section| {
+            record.list("sections", &self.files.sections, |record, section| {
                 record.text("tag", section.tag).text("name", &section.name);
                 record.literal("required", &section.required.to_string());
-                size(record.number("offset", section.offset), section.len);
+                if shards.is_empty() {
+                    record.number("offset", section.offset);
+                }
+                size(record, section.len);
             });
+            if !shards.is_empty() {
+                record.list("shards", &shards, |record, &(name, shard, bytes)| {
+                    record.text("name", name).number("documents", shard.document_count());
+                    record.number("rows", shard.rows()).number("bytes", bytes);
+                });
+            }
         });
         out
     }

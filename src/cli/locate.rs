@@ -5,6 +5,7 @@
 
 use std::iter;
 use std::ops::Range;
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use anyhow::Result;
@@ -13,7 +14,7 @@ use bwix::{Hit, Index};
 use super::matching::Matching;
 use super::output::{counted, note, print, push_escaped, push_number};
 use super::patterns::{Pattern, Search};
-use super::{json, parallel, positions, with_index};
+use super::{json, parallel, positions};
 
 /// Large, since the threads meet twice in each batch.
 const BATCH_BYTES: usize = 2 << 20;
@@ -85,7 +86,7 @@ impl Found<'_> {
 impl Locate {
     /// Tells whether anything was found.
     pub fn run(self) -> Result<bool> {
-        with_index(&self.search.index, |index| {
+        self.search.with_index(|index| {
             let (any, cut) = match self.matching.is_plain() {
                 true => self.print_exact(index)?,
                 false => self.print_matches(index)?,
@@ -176,15 +177,12 @@ impl Locate {
             let whole = job.iter().filter(|found| !found.is_cut).map(|found| found.pattern);
             let mut whole = index.locate_many(&whole.collect::<Vec<_>>())?.into_iter();
             let mut out = Vec::new();
-            for &Found { pattern, wanted, is_cut } in job {
-                let mut hits = match is_cut {
-                    true => {
-                        index.locate(pattern)?.take(wanted as usize).collect::<Result<_, _>>()?
-                    }
+            for found in job {
+                let hits = match found.is_cut {
+                    true => first_hits(index, found)?,
                     false => whole.next().unwrap_or_default(),
                 };
-                hits.sort_unstable();
-                self.push_records(&mut out, index, pattern, &hits)?;
+                self.push_records(&mut out, index, 0, found.pattern, &hits)?;
             }
             Ok(out)
         };
@@ -193,29 +191,61 @@ impl Locate {
 
     /// Gives each job a part of one pattern's hits.
     fn print_large(&self, index: &Index, found: &Found) -> Result<()> {
-        let mut backwards = found.pattern.as_ref().iter().rev();
-        let rows = backwards.try_fold(index.cursor(), |cursor, &byte| cursor.extend(byte))?.rows();
-        let rows = rows.start..rows.end.min(rows.start + found.wanted);
-        let mut positions = positions::sorted(index, rows, self.search.threads)?;
-
         let hits_in_a_job = JOB_BYTES.div_ceil(found.record_bytes()) as usize;
+        if found.is_cut {
+            let hits = first_hits(index, found)?;
+            let work = |job| self.records(index, 0, found.pattern, job);
+            let jobs = hits.chunks(hits_in_a_job).map(Ok);
+            return parallel::in_order(self.search.threads, jobs, work, print);
+        }
+        let mut first_doc = 0;
+        for shard in index.shards() {
+            let printed = self.print_rows(shard, first_doc, found.pattern, hits_in_a_job);
+            printed.map_err(|error| blame(error, index, shard))?;
+            first_doc += shard.document_count();
+        }
+        Ok(())
+    }
+
+    /// Prints all hits of a pattern in one shard, whose documents count from `first_doc`.
+    fn print_rows(
+        &self,
+        shard: &Index,
+        first_doc: u64,
+        pattern: &Pattern,
+        hits_in_a_job: usize,
+    ) -> Result<()> {
+        let mut backwards = pattern.as_ref().iter().rev();
+        let rows = backwards.try_fold(shard.cursor(), |cursor, &byte| cursor.extend(byte))?.rows();
+        let mut positions = positions::sorted(shard, rows, self.search.threads)?;
         let jobs = iter::from_fn(|| {
             let job: Vec<u64> = positions.by_ref().take(hits_in_a_job).collect();
             (!job.is_empty()).then_some(Ok(job))
         });
         let work = |job: Vec<u64>| {
-            let hits = job.into_iter().map(|position| index.resolve(position));
-            let (hits, mut out) = (hits.collect::<Result<Vec<_>, _>>()?, Vec::new());
-            self.push_records(&mut out, index, found.pattern, &hits)?;
-            Ok(out)
+            let hits = job.into_iter().map(|position| shard.resolve(position));
+            self.records(shard, first_doc, pattern, &hits.collect::<Result<Vec<_>, _>>()?)
         };
         parallel::in_order(self.search.threads, jobs, work, print)
+    }
+
+    fn records(
+        &self,
+        index: &Index,
+        first_doc: u64,
+        pattern: &Pattern,
+        hits: &[Hit],
+    ) -> Result<Vec<u8>> {
+        let mut out = Vec::new();
+        self.push_records(&mut out, index, first_doc, pattern, hits)?;
+        Ok(out)
     }
 
     fn push_records(
         &self,
         out: &mut Vec<u8>,
         index: &Index,
+        first_doc: u64,
         pattern: &Pattern,
         hits: &[Hit],
     ) -> Result<()> {
@@ -226,7 +256,7 @@ impl Locate {
                 self.push_record(
                     out,
                     pattern,
-                    Record { doc, name, bytes, errors: None, strand: None },
+                    Record { doc: first_doc + doc, name, bytes, errors: None, strand: None },
                 );
             }
         }
@@ -261,5 +291,24 @@ impl Locate {
             out.extend(strand.as_bytes());
         }
         out.push(b'\n');
+    }
+}
+
+/// The hits that `--max-hits` leaves, by document and offset.
+fn first_hits(index: &Index, found: &Found) -> Result<Vec<Hit>> {
+    let hits = index.locate(found.pattern)?.take(found.wanted as usize);
+    let mut hits = hits.collect::<Result<Vec<_>, _>>()?;
+    hits.sort_unstable();
+    Ok(hits)
+}
+
+/// Names the shard in an error, as the library does when it is the set that is asked.
+fn blame(error: anyhow::Error, index: &Index, shard: &Index) -> anyhow::Error {
+    let name = shard.path().filter(|_| shard.path() != index.path()).and_then(Path::file_name);
+    match name {
+        Some(name) if error.is::<bwix::Error>() => {
+            error.context(format!("shard {}", name.display()))
+        }
+        _ => error,
     }
 }

@@ -21,7 +21,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(verbatim_doc_comment, after_help = EXAMPLES)]
 pub struct Lookup {
-    /// The index file
+    /// The index file, or one shard of a set
     index: PathBuf,
     /// Rows; for `isa`, positions
     #[arg(value_name = "N", required = true)]

@@ -96,7 +96,17 @@ pub fn run() -> ExitCode {
 
 /// Opens an index for `work`. The library's errors do not know the path, so it is added here.
 fn with_index<T>(path: &Path, work: impl FnOnce(&bwix::Index) -> Result<T>) -> Result<T> {
-    let index = bwix::Index::open(path).with_context(|| path.display().to_string())?;
+    with_threads(path, 0, work)
+}
+
+/// The same, with a limit on the threads that query a set's shards.
+fn with_threads<T>(
+    path: &Path,
+    threads: usize,
+    work: impl FnOnce(&bwix::Index) -> Result<T>,
+) -> Result<T> {
+    let mut index = bwix::Index::open(path).with_context(|| path.display().to_string())?;
+    index.set_threads(threads);
     work(&index).map_err(|error| match error.is::<bwix::Error>() {
         true => error.context(path.display().to_string()),
         false => error,

@@ -5,7 +5,7 @@ use bwix::{Index, MaximalMatch};
 
 use super::output::{print, push_escaped, push_number};
 use super::patterns::{Batch, Pattern, Search};
-use super::{json, parallel, with_index};
+use super::{json, parallel};
 
 /// Some hundreds of reads, to keep a batched search busy.
 const BATCH_BYTES: usize = 128 << 10;
@@ -35,7 +35,7 @@ pub struct Overlap {
 
 impl Overlap {
     pub fn run(self) -> Result<()> {
-        with_index(&self.search.index, |index| {
+        self.search.with_index(|index| {
             // An index without samples has no places to give.
             index.locate("")?;
             let batches = self.search.batches(BATCH_BYTES)?;

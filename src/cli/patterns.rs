@@ -14,7 +14,7 @@ use crate::input::{Encoding, Format, List, Origin, Part};
 
 #[derive(clap::Args)]
 pub struct Search {
-    /// The index file
+    /// The index: a file, or a set's directory
     pub index: PathBuf,
     /// Bytes to search for, taken literally; put `--` before one that starts with a dash
     #[arg(value_name = "PATTERN", required_unless_present = "file")]
@@ -71,6 +71,10 @@ impl AsRef<[u8]> for Pattern<'_> {
 }
 
 impl Search {
+    pub fn with_index<T>(&self, work: impl FnOnce(&bwix::Index) -> Result<T>) -> Result<T> {
+        super::with_threads(&self.index, self.threads, work)
+    }
+
     /// All patterns, about `size` bytes of a file at a time.
     pub fn batches(&self, size: usize) -> Result<Box<dyn Iterator<Item = Result<Batch>> + Send>> {
         let Some(path) = &self.file else { return Ok(Box::new(iter::once(Ok(Batch::Arguments)))) };

@@ -21,7 +21,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(verbatim_doc_comment, after_help = EXAMPLES)]
 pub struct Repeats {
-    /// The index file
+    /// The index file, or one shard of a set
     index: PathBuf,
     /// The fewest bytes that count as a repeat
     #[arg(long, value_name = "N", default_value_t = 100)]

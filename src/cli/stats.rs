@@ -24,7 +24,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(verbatim_doc_comment, after_help = EXAMPLES)]
 pub struct Stats {
-    /// The index file
+    /// The index file, or one shard of a set
     index: PathBuf,
     /// Leave out the factors, which take most of the time, and 5 bytes of memory for each of text
     #[arg(long)]

@@ -20,7 +20,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(verbatim_doc_comment, after_help = EXAMPLES)]
 pub struct Verify {
-    /// The index file
+    /// The index: a file, or a set's directory
     index: PathBuf,
     /// Stop after the checksums, which find damage but not forgery
     #[arg(long)]

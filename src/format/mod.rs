@@ -2,7 +2,6 @@
 
 mod fields;
 #[cfg(feature = "mmap")]
-#[cfg_attr(not(feature = "build"), allow(dead_code))]
 pub(crate) mod manifest;
 mod pages;
 mod table;

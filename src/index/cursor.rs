@@ -5,7 +5,6 @@ use core::{fmt, ops::Range};
 use super::{Hits, Index};
 use crate::Result;
 use crate::bwt::Rows;
-use crate::view::View;
 
 /// The rows whose suffixes start with some string, which grows to the left. A cursor is `Copy`,
 /// so a search can branch.
@@ -21,12 +20,12 @@ use crate::view::View;
 /// ```
 #[derive(Clone, Copy)]
 pub struct Cursor<'a> {
-    view: View<'a>,
+    index: &'a Index<'a>,
     rows: Rows,
 }
 
 impl Index<'_> {
-    /// A cursor for the empty string, which has every row.
+    /// A cursor for the empty string, which has every row. Only that of one shard can move.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -36,7 +35,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn cursor(&self) -> Cursor<'_> {
-        Cursor { view: self.view(), rows: [0, self.rows()] }
+        Cursor { index: self, rows: [0, self.rows()] }
     }
 }
 
@@ -51,7 +50,7 @@ impl<'a> Cursor<'a> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn extend(self, byte: u8) -> Result<Self> {
-        Ok(Self { view: self.view, rows: self.view.extend(self.rows, &[byte])? })
+        Ok(Self { rows: self.index.view()?.extend(self.rows, &[byte])?, ..self })
     }
 
     /// The rows; `0..0` if the string does not occur.
@@ -91,7 +90,8 @@ impl<'a> Cursor<'a> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn locate(self) -> Result<Hits<'a>> {
-        Hits::new(self.view, self.rows)
+        self.index.view()?;
+        Hits::new(self.index, alloc::vec![self.rows], 0)
     }
 }
 

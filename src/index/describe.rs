@@ -2,9 +2,11 @@
 
 use alloc::vec::Vec;
 
-use super::{Index, below};
+use super::{Index, Shard, Store, below};
 use crate::bwt::Bwt;
+use crate::error::Fallible;
 use crate::tables::metadata;
+use crate::view::{Parts, View};
 use crate::{Error, Result, Section};
 
 /// The choice between speed and size. Both profiles answer every query alike.
@@ -37,7 +39,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn rows(&self) -> u64 {
-        self.parts.alphabet.rows()
+        self.set().map_or_else(|| self.parts().alphabet.rows(), |set| set.rows)
     }
 
     /// The number of documents.
@@ -50,7 +52,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn document_count(&self) -> u64 {
-        self.parts.documents.count
+        self.set().map_or_else(|| self.parts().documents.count, |set| set.documents)
     }
 
     /// The length of a document in bytes.
@@ -63,9 +65,8 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn document_len(&self, doc: u64) -> Result<u64> {
-        let doc = below(doc, self.document_count(), "document")?;
-        let range = self.parts.documents.range(self.view().pages, doc)?;
-        Ok(range.end - range.start)
+        let (shard, doc) = self.shard_of(doc)?;
+        shard.blame(shard.view.document_len(doc))
     }
 
     /// The name of a document. Names are any bytes, and may repeat.
@@ -78,8 +79,8 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn document_name(&self, doc: u64) -> Result<&[u8]> {
-        let doc = below(doc, self.document_count(), "document")?;
-        Ok(self.parts.documents.name(self.view().pages, doc)?)
+        let (shard, doc) = self.shard_of(doc)?;
+        shard.blame(shard.view.parts.documents.name(shard.view.pages, doc))
     }
 
     /// The number, from 1, of the line of document `doc` that has the byte at `offset`. It needs
@@ -94,13 +95,8 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn line_number(&self, doc: u64, offset: u64) -> Result<u64> {
-        let option = "samples, and without --no-line-numbers";
-        let lines =
-            self.parts.lines.ok_or(Error::MissingSection { section: "line starts", option })?;
-        let (pages, offset) =
-            (self.view().pages, below(offset, self.document_len(doc)?, "offset")?);
-        let start = self.parts.documents.range(pages, doc)?.start;
-        Ok(lines.rank(pages, start + offset)?.saturating_sub(lines.rank(pages, start)?) + 1)
+        let (shard, own) = self.shard_of(doc)?;
+        shard.blame(line_number(shard.view, own, offset))
     }
 
     /// The bytes that occur in the documents, in order; after folding, if the index folds case.
@@ -113,7 +109,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn alphabet(&self) -> &[u8] {
-        self.parts.alphabet.bytes()
+        self.set().map_or_else(|| self.parts().alphabet.bytes(), |set| &set.alphabet)
     }
 
     /// Whether searches ignore the case of ASCII letters.
@@ -126,10 +122,10 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn folds_case(&self) -> bool {
-        self.parts.alphabet.folded
+        self.parts().alphabet.folded
     }
 
-    /// The profile that it was built with.
+    /// The profile that it was built with; of a set, that of the first shard.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -139,10 +135,11 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn profile(&self) -> Profile {
-        if matches!(self.parts.bwt, Bwt::Small(_)) { Profile::Small } else { Profile::Fast }
+        if matches!(self.parts().bwt, Bwt::Small(_)) { Profile::Small } else { Profile::Fast }
     }
 
-    /// One position in this many has its row sampled; 0 if the index cannot locate.
+    /// One position in this many has its row sampled; 0 if the index cannot locate. Of a set it is
+    /// the highest rate, or 0 if any shard has no samples.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -152,10 +149,12 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn sample_rate(&self) -> u32 {
-        self.parts.csa.as_ref().map_or(0, |csa| csa.samples.rate as u32)
+        let rate = |shard: Shard| Some(shard.view.parts.csa.as_ref()?.samples.rate as u32);
+        self.all_shards().try_fold(0, |most, shard| Some(rate(shard)?.max(most))).unwrap_or(0)
     }
 
-    /// The keys and values that were given to the builder, in the order of the keys.
+    /// The keys and values that were given to the builder, in the order of the keys; of a set,
+    /// those of the first shard.
     ///
     /// ```
     /// let builder = bwix::Builder::new().metadata("release", "2026-12");
@@ -164,10 +163,11 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn metadata(&self) -> Result<Vec<(&str, &[u8])>> {
-        Ok(metadata::read(self.view().pages)?)
+        let first = self.shard(0);
+        first.blame(metadata::read(first.view.pages))
     }
 
-    /// The file's sections, in their order.
+    /// The file's sections, in their order. A set has none: its [`shards`](Self::shards) do.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -178,6 +178,23 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn sections(&self) -> Vec<Section> {
-        self.view().pages.table().sections()
+        if self.set().is_some() { Vec::new() } else { self.shard(0).view.pages.table().sections() }
     }
+
+    /// Those of the first shard.
+    #[inline]
+    fn parts(&self) -> &Parts {
+        match &self.store {
+            Store::File(file) => &file.parts,
+            Store::Set(set) => set.shards[0].parts(),
+        }
+    }
+}
+
+fn line_number(view: View, doc: u64, offset: u64) -> Fallible<u64> {
+    let option = "samples, and without --no-line-numbers";
+    let lines = view.parts.lines.ok_or(Error::MissingSection { section: "line starts", option })?;
+    let (pages, offset) = (view.pages, below(offset, view.document_len(doc)?, "offset")?);
+    let start = view.parts.documents.range(pages, doc)?.start;
+    Ok(lines.rank(pages, start + offset)?.saturating_sub(lines.rank(pages, start)?) + 1)
 }

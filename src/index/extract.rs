@@ -3,7 +3,7 @@
 use alloc::{format, vec::Vec};
 use core::{iter::FusedIterator, ops::Range};
 
-use super::Index;
+use super::{Index, Shard};
 use crate::{Error, Result};
 
 /// The bytes that the streaming forms work out at a time.
@@ -24,7 +24,9 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn extract(&self, doc: u64, range: Range<u64>) -> Result<Vec<u8>> {
-        Ok(self.extract_many(&[(doc, range)])?.pop().unwrap_or_default())
+        self.check_range(doc, &range)?;
+        let (shard, doc) = self.shard_of(doc)?;
+        Ok(shard.blame(shard.view.extract_many(&[(doc, range)]))?.pop().unwrap_or_default())
     }
 
     /// [`extract`](Self::extract) for each document and range, batched: much faster than a loop
@@ -39,7 +41,24 @@ impl Index<'_> {
     /// ```
     pub fn extract_many(&self, pieces: &[(u64, Range<u64>)]) -> Result<Vec<Vec<u8>>> {
         pieces.iter().try_for_each(|(doc, range)| self.check_range(*doc, range))?;
-        Ok(self.view().extract_many(pieces)?)
+        if self.set().is_none() {
+            return Ok(self.view()?.extract_many(pieces)?);
+        }
+        // By document, the pieces of each shard lie together.
+        let mut order: Vec<usize> = (0..pieces.len()).collect();
+        order.sort_by_key(|&i| pieces[i].0);
+        let extract = |shard: Shard| {
+            let from = |doc| order.partition_point(|&i| pieces[i].0 < doc);
+            let end = shard.first_doc + shard.view.parts.documents.count;
+            let own = order[from(shard.first_doc)..from(end)].iter().map(|&i| pieces[i].clone());
+            let own: Vec<_> = own.map(|(doc, range)| (doc - shard.first_doc, range)).collect();
+            if own.is_empty() { Ok(Vec::new()) } else { shard.view.extract_many(&own) }
+        };
+        let bytes = |(_, range): &(u64, Range<u64>)| range.end - range.start + 32;
+        let steps = || pieces.iter().map(bytes).fold(0, u64::saturating_add);
+        let mut texts = alloc::vec![Vec::new(); pieces.len()];
+        order.iter().zip(self.gather(steps, extract)?).for_each(|(&i, text)| texts[i] = text);
+        Ok(texts)
     }
 
     /// [`extract`](Self::extract) into a writer, a megabyte at a time. An index without samples
@@ -62,7 +81,7 @@ impl Index<'_> {
         mut sink: impl std::io::Write,
     ) -> Result<()> {
         self.check_range(doc, &range)?;
-        let window = match self.parts.csa.as_ref() {
+        let window = match &self.shard_of(doc)?.0.view.parts.csa {
             Some(csa) => WINDOW.max(64 * csa.inverse.rate),
             None => self.rows(),
         };

@@ -33,13 +33,14 @@ pub struct Level<'a> {
 
 impl Index<'_> {
     fn levels(&self) -> &[csa::Level] {
-        match self.parts.csa.as_ref().map(|csa| &csa.route) {
+        match self.shard(0).view.parts.csa.as_ref().map(|csa| &csa.route) {
             Some(Route::Levels(levels)) => levels,
             _ => &[],
         }
     }
 
-    /// K, the number of stored Ψ/B_k levels; 0 for an index with plain sampling.
+    /// K, the number of stored Ψ/B_k levels; 0 for an index with plain sampling. Of a set it is
+    /// that of the first shard.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new().levels(bwix::Levels::Count(2));
@@ -62,11 +63,12 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn level(&self, k: u32) -> Result<Level<'_>> {
+        let view = self.view()?;
         if self.levels().is_empty() {
             return Err(Error::MissingSection { section: "level", option: "--levels" });
         }
         below(k.into(), u64::from(self.level_count()) + 1, "level")?;
-        Ok(Level { view: self.view(), k, levels: &self.levels()[k as usize..] })
+        Ok(Level { view, k, levels: &self.levels()[k as usize..] })
     }
 }
 

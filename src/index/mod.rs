@@ -1,12 +1,23 @@
 //! The public face of the reader: `Index`, and what its queries return.
 
+#[cfg(feature = "std")]
+mod crew;
 mod cursor;
 mod describe;
 mod extract;
 mod level;
+mod locate;
+#[cfg(feature = "std")]
+mod merge;
+#[cfg(feature = "mmap")]
+mod open;
 mod rows;
 mod search;
+mod set;
+mod shard;
 mod tree;
+#[cfg(feature = "std")]
+mod twins;
 
 use alloc::boxed::Box;
 use core::fmt;
@@ -15,7 +26,9 @@ pub use cursor::Cursor;
 pub use describe::Profile;
 pub use extract::Texts;
 pub use level::Level;
-pub use search::{Hit, Hits};
+pub use locate::{Hit, Hits};
+pub(crate) use search::steps_of;
+pub(crate) use shard::{Shard, append};
 pub use tree::{Children, Node};
 
 use crate::bits::Cpu;
@@ -29,6 +42,11 @@ use crate::{Error, Progress, Result};
 /// touches it, so on a damaged file it gives the right answer or an error. An index is
 /// `Send + Sync`, and threads may share one.
 ///
+/// [`open`](Self::open) also takes a *set*: a directory of such files, its
+/// [`shards`](Self::shards). Questions about patterns and documents get the answers that one file
+/// of all the documents would give, in the same order. Those about rows, positions and repeats
+/// are for one shard, and a set of several refuses them as [`Error::BadArgument`].
+///
 /// ```
 /// let mut builder = bwix::Builder::new();
 /// builder.add("fruit", b"banana")?;
@@ -39,61 +57,30 @@ use crate::{Error, Progress, Result};
 /// # Ok::<(), bwix::Error>(())
 /// ```
 pub struct Index<'a> {
+    store: Store<'a>,
+    #[cfg(feature = "mmap")]
+    path: Option<std::path::PathBuf>,
+}
+
+#[allow(clippy::large_enum_variant, reason = "a file's queries are spared a pointer")]
+enum Store<'a> {
+    File(File<'a>),
+    #[cfg_attr(not(feature = "mmap"), allow(dead_code))]
+    Set(set::Set<'a>),
+}
+
+struct File<'a> {
     bytes: Box<dyn AsRef<[u8]> + Send + Sync + 'a>,
     flags: PageFlags,
     parts: Parts,
-    pub(crate) cpu: Cpu,
+    cpu: Cpu,
 }
 
-#[cfg(feature = "mmap")]
-impl Index<'static> {
-    /// Maps an index file. A query then reads only the pages that it needs. A pipe, which cannot
-    /// be mapped, is read into memory.
-    ///
-    /// The file must not be changed in place while it is open: if another process cuts it short,
-    /// this one gets `SIGBUS`. Replacing it by a rename, as [`Builder`](crate::Builder) does, is
-    /// safe. [`load`](Self::load) has no such condition.
-    ///
-    /// ```
-    /// # let folder = tempfile::tempdir()?;
-    /// # let path = folder.path().join("fruit.bwix");
-    /// let mut builder = bwix::Builder::new();
-    /// builder.add("fruit", b"banana")?;
-    /// builder.write_to_path(&path)?;
-    /// let index = bwix::Index::open(&path)?;
-    /// assert_eq!(index.count(b"ana")?, 2);
-    /// # Ok::<(), bwix::Error>(())
-    /// ```
-    pub fn open(path: impl AsRef<std::path::Path>) -> Result<Self> {
-        use crate::system::map;
-
-        match map::open(path.as_ref())? {
-            (file, Some(1..)) => {
-                let mapped = map::Mapped::new(&file)?;
-                let bytes = Box::new(mapped.clone());
-                Self::new(bytes, Some(Box::new(move || mapped.expect_many_reads())))
-            }
-            (file, len) => Self::from_bytes(map::read(file, len)?),
-        }
-    }
-
-    /// Reads an index file into memory, aligned for speed. Later changes to the file do not
-    /// affect it.
-    ///
-    /// ```
-    /// # let folder = tempfile::tempdir()?;
-    /// # let path = folder.path().join("fruit.bwix");
-    /// let mut builder = bwix::Builder::new();
-    /// builder.add("fruit", b"banana")?;
-    /// builder.write_to_path(&path)?;
-    /// let index = bwix::Index::load(&path)?;
-    /// std::fs::write(&path, "gone")?;
-    /// assert_eq!(index.count(b"ana")?, 2);
-    /// # Ok::<(), bwix::Error>(())
-    /// ```
-    pub fn load(path: impl AsRef<std::path::Path>) -> Result<Self> {
-        let (file, len) = crate::system::map::open(path.as_ref())?;
-        Self::from_bytes(crate::system::map::read(file, len)?)
+impl File<'_> {
+    #[inline]
+    fn view(&self) -> View<'_> {
+        let pages = Pages::new((*self.bytes).as_ref(), &self.flags);
+        View { pages, parts: &self.parts, cpu: self.cpu }
     }
 }
 
@@ -121,13 +108,36 @@ impl<'a> Index<'a> {
         let file = (*bytes).as_ref();
         let flags = PageFlags::new(Table::read(file)?, on_busy)?;
         let parts = Parts::open(Pages::new(file, &flags))?;
-        Ok(Self { bytes, flags, parts, cpu: Cpu::best() })
+        Ok(Self {
+            store: Store::File(File { bytes, flags, parts, cpu: Cpu::best() }),
+            #[cfg(feature = "mmap")]
+            path: None,
+        })
     }
 
-    #[inline]
-    pub(crate) fn view(&self) -> View<'_> {
-        let pages = Pages::new((*self.bytes).as_ref(), &self.flags);
-        View { pages, parts: &self.parts, cpu: self.cpu }
+    #[cfg(feature = "unstable")]
+    pub(crate) fn set_cpu(&mut self, cpu: Cpu) {
+        match &mut self.store {
+            Store::File(file) => file.cpu = cpu,
+            Store::Set(set) => set.shards.iter_mut().for_each(|shard| shard.set_cpu(cpu)),
+        }
+    }
+
+    /// Limits the threads that query the shards of a set at one time, its callers included. The
+    /// default, 0, is one for each core; with 1 no query starts a thread. Small queries, and those
+    /// on one file, never do. [`verify`](Self::verify) uses all cores in any case.
+    ///
+    /// ```
+    /// # let bytes = bwix::Builder::new().write_to_vec()?;
+    /// let mut index = bwix::Index::from_bytes(bytes)?;
+    /// index.set_threads(1);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    #[cfg(feature = "std")]
+    pub fn set_threads(&mut self, threads: usize) {
+        if let Store::Set(set) = &mut self.store {
+            set.crew = crew::Crew::new(threads);
+        }
     }
 
     /// Checks every checksum and then every rule of the format, on all cores, in time linear in
@@ -155,7 +165,7 @@ impl<'a> Index<'a> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn verify_with(&self, report: impl Fn(Progress) + Sync) -> Result<()> {
-        Ok(self.view().verify(&report)?)
+        self.all_shards().try_for_each(|shard| shard.blame(shard.view.verify(&report)))
     }
 
     /// Checks every byte against the checksums, about as fast as memory can be read. This finds
@@ -169,7 +179,7 @@ impl<'a> Index<'a> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn verify_checksums(&self) -> Result<()> {
-        Ok(self.view().verify_checksums(&|_| {})?)
+        self.all_shards().try_for_each(|shard| shard.blame(shard.view.verify_checksums(&|_| {})))
     }
 }
 
@@ -177,6 +187,7 @@ impl fmt::Debug for Index<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut index = f.debug_struct("Index");
         index.field("documents", &self.document_count()).field("rows", &self.rows());
+        index.field("shards", &self.shards().len());
         index.field("profile", &self.profile()).finish_non_exhaustive()
     }
 }

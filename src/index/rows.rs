@@ -17,7 +17,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn lookup(&self, row: u64) -> Result<u64> {
-        Ok(self.view().lookup(below(row, self.rows(), "row")?)?)
+        Ok(self.view()?.lookup(below(row, self.rows(), "row")?)?)
     }
 
     /// [`lookup`](Self::lookup) for each row, batched.
@@ -30,9 +30,10 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn lookup_many(&self, rows: &[u64]) -> Result<Vec<u64>> {
-        rows.iter().try_for_each(|&row| below(row, self.rows(), "row").map(drop))?;
+        let view = self.view()?;
+        rows.iter().try_for_each(|&row| below(row, view.rows(), "row").map(drop))?;
         let mut values = rows.to_vec();
-        self.view().lookup_many(&mut values)?;
+        view.lookup_many(&mut values)?;
         Ok(values)
     }
 
@@ -46,7 +47,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn inverse_lookup(&self, position: u64) -> Result<u64> {
-        Ok(self.view().inverse_lookup(below(position, self.rows(), "position")?)?)
+        Ok(self.view()?.inverse_lookup(below(position, self.rows(), "position")?)?)
     }
 
     /// The row of the suffix that starts one position before that of `row`. The last position
@@ -60,7 +61,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn lf(&self, row: u64) -> Result<u64> {
-        Ok(self.view().lf(below(row, self.rows(), "row")?, 1)?)
+        Ok(self.view()?.lf(below(row, self.rows(), "row")?, 1)?)
     }
 
     /// Ψ, the inverse of [`lf`](Self::lf): the row of the suffix that starts one position later.
@@ -73,7 +74,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn psi(&self, row: u64) -> Result<u64> {
-        Ok(self.view().psi(below(row, self.rows(), "row")?)?)
+        Ok(self.view()?.psi(below(row, self.rows(), "row")?)?)
     }
 
     /// The document and the offset of a position. A terminator's offset is its document's length.
@@ -88,6 +89,6 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn resolve(&self, position: u64) -> Result<Hit> {
-        Ok(Hit::at(self.view(), below(position, self.rows(), "position")?)?)
+        Ok(Hit::at(self.view()?, below(position, self.rows(), "position")?)?)
     }
 }

@@ -22,7 +22,11 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn lcp(&self, row: u64) -> Result<u64> {
-        Ok(self.lcp_many(&[row])?[0])
+        let view = self.view()?;
+        view.lcp()?;
+        let mut value = [below(row, view.rows(), "row")?];
+        view.lcp_many(&mut value)?;
+        Ok(value[0])
     }
 
     /// [`lcp`](Self::lcp) for each row, batched.
@@ -35,7 +39,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn lcp_many(&self, rows: &[u64]) -> Result<Vec<u64>> {
-        let view = self.view();
+        let view = self.view()?;
         view.lcp()?;
         rows.iter().try_for_each(|&row| below(row, view.rows(), "row").map(drop))?;
         let mut values = rows.to_vec();
@@ -54,7 +58,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn common_extension(&self, position: u64, other: u64) -> Result<u64> {
-        let view = self.view();
+        let view = self.view()?;
         view.lcp()?;
         let (a, b) = (self.inverse_lookup(position)?, self.inverse_lookup(other)?);
         Ok(view.shared(a.min(b), a.max(b))?)
@@ -71,7 +75,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn root(&self) -> Result<Node<'_>> {
-        let view = self.view();
+        let view = self.view()?;
         Ok(Node { view, bounds: view.navigator()?.root() })
     }
 
@@ -86,7 +90,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn node(&self, rows: Range<u64>) -> Result<Node<'_>> {
-        let view = self.view();
+        let view = self.view()?;
         let mut navigator = view.navigator()?;
         if rows.is_empty() {
             return Err(Error::BadArgument(format!("the range {rows:?} has no rows")));

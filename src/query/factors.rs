@@ -48,7 +48,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn factors(&self) -> Result<Factors<'_>> {
-        let (view, rows) = (self.view(), self.rows());
+        let (view, rows) = (self.view()?, self.rows());
         let (stretches, highs) = (Stretches::new(view)?, if rows >> 32 > 0 { rows } else { 0 });
         #[cfg(feature = "mmap")]
         crate::system::memory::require(5 * rows + rows / 8 + highs)?;

@@ -28,7 +28,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn lower_bound(&self, string: impl AsRef<[u8]>) -> Result<u64> {
-        let view = self.view();
+        let view = self.view()?;
         let string: Vec<u8> =
             string.as_ref().iter().map(|&byte| view.parts.alphabet.fold(byte)).collect();
         // Without samples no suffix can be read.

@@ -43,7 +43,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn longest_repeat(&self) -> Result<Option<Repeat>> {
-        let (view, mut best) = (self.view(), (0, 0));
+        let (view, mut best) = (self.view()?, (0, 0));
         scan(view, |position, len| {
             best = if len > best.1 { (position, len) } else { best };
             Ok(())
@@ -64,7 +64,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn distinct_substrings(&self) -> Result<u128> {
-        let (view, mut repeated, mut all) = (self.view(), 0, 0u128);
+        let (view, mut repeated, mut all) = (self.view()?, 0, 0u128);
         scan(view, |_, len| {
             repeated += u128::from(len);
             Ok(())
@@ -92,7 +92,7 @@ impl Index<'_> {
         if min_len == 0 {
             return Err(Error::BadArgument("a repeat has at least one byte".into()));
         }
-        let view = self.view();
+        let view = self.view()?;
         view.lcp()?;
         let (stretches, mut reach) = (Stretches::new(view)?, 0);
         let mut found =
@@ -125,7 +125,7 @@ impl Index<'_> {
     /// ```
     pub fn bwt_runs(&self) -> Result<u64> {
         let (mut runs, mut last) = (0, None);
-        self.view().scan_bwt(|_, walk| {
+        self.view()?.scan_bwt(|_, walk| {
             runs += u64::from(last.replace(walk.symbol) != Some(walk.symbol));
             Ok(())
         })?;

@@ -25,7 +25,12 @@ impl View<'_> {
         self.inside(walk[0].row)
     }
 
-    pub fn psi(self, mut row: u64) -> Fallible<u64> {
+    pub fn psi(self, row: u64) -> Fallible<u64> {
+        self.psi_after(row, None)
+    }
+
+    /// Ψ, perhaps given an earlier row that starts with the same byte, and its Ψ.
+    pub fn psi_after(self, mut row: u64, earlier: Option<(u64, u64)>) -> Fallible<u64> {
         let symbol = self.parts.alphabet.first_symbol(row);
         let [first, end] = self.parts.alphabet.rows_of(symbol);
         let mut bracket = Bracket { rows: 0..self.rows(), targets: first..end };
@@ -41,6 +46,19 @@ impl View<'_> {
                 (bracket.rows.end, bracket.targets.end) =
                     (sample(number + 1)?, (number + 1) * rate);
             }
+        }
+        if let Some((other, psi)) = earlier.filter(|_| symbol != TERMINATOR)
+            && (bracket.targets.start..row).contains(&other)
+            && bracket.rows.contains(&(psi + row - other))
+        {
+            // Where a text repeats itself, neighbours stay neighbours, and one LF shows it.
+            let guess = psi + row - other;
+            let mut walk = [Walk::new(guess, 0)];
+            self.lf_many(&mut walk, &mut Scratch::default())?;
+            if walk[0].row == row {
+                return Ok(guess);
+            }
+            (bracket.rows.start, bracket.targets.start) = (psi, other);
         }
         self.inside(self.parts.bwt.select(self.cpu, self.pages, symbol, row, bracket)?)
     }

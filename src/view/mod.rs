@@ -85,6 +85,11 @@ impl<'a> View<'a> {
         self.parts.alphabet.rows()
     }
 
+    pub fn document_len(self, doc: u64) -> Fallible<u64> {
+        let range = self.parts.documents.range(self.pages, doc)?;
+        Ok(range.end - range.start)
+    }
+
     pub fn csa(self) -> Fallible<&'a Csa> {
         let missing = || Error::MissingSection { section: "samples", option: "--sample 1 or more" };
         Ok(self.parts.csa.as_ref().ok_or_else(missing)?)

@@ -59,7 +59,7 @@ impl<'a> View<'a> {
         self.parts.psi.inspect(|samples| samples.prefetch(self.pages, last));
         let low = self.psi(first)?;
         self.lcp()?.shape.prefetch(self.pages, low);
-        let high = if first == last { low } else { self.psi(last)? };
+        let high = if first == last { low } else { self.psi_after(last, Some((first, low)))? };
         navigator.enclosing(low.min(high), low.max(high))
     }
 

@@ -37,6 +37,9 @@ impl View<'_> {
         samples: Samples,
         values: &mut [u64],
     ) -> Fallible<()> {
+        if let [value] = values {
+            return self.walk_alone(marks, samples, *value).map(|position| *value = position);
+        }
         let mut batch = Batch::new(values.len().min(LANES));
         let mut walk = |rows: &mut [u64]| {
             rows.chunks_mut(LANES)
@@ -142,6 +145,25 @@ impl View<'_> {
             }
         }
         Ok(())
+    }
+
+    /// A lone walk has no other to wait with. So it takes each step before it knows whether it has
+    /// to, and reads a row's mark while the next row's line is on its way.
+    fn walk_alone(self, marks: Hybrid, samples: Samples, mut row: u64) -> Fallible<u64> {
+        let (pages, mut walk, mut scratch) = (self.pages, [Walk::new(row, 0)], Scratch::default());
+        marks.prefetch(pages, row);
+        for steps in 0..samples.rate.min(self.rows()) {
+            self.lf_many(&mut walk, &mut scratch)?;
+            marks.prefetch(pages, walk[0].row);
+            let (marked, rank) = dispatch!(self.cpu, |k| {
+                marks.seek(k, pages.fresh(), row)?.access_sparse(k, pages.fresh())
+            })?;
+            if marked {
+                return self.inside(samples.values.get(pages, rank)? * samples.rate + steps);
+            }
+            row = walk[0].row;
+        }
+        Err(pages.nonsense(marks.offset(0), "a walk reaches no sample"))
     }
 
     fn walk_singly(

@@ -22,6 +22,7 @@ mod repeats;
 #[cfg(unix)]
 mod restore;
 mod search;
+mod sets;
 mod shards;
 mod support;
 mod usage;

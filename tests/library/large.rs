@@ -77,7 +77,8 @@ fn check_periodic(m: u64, profile: Profile, dna: bool) {
     assert_eq!(index.count_many(&patterns).unwrap(), counts);
     assert_eq!(patterns.map(|pattern| index.count(pattern).unwrap()), counts);
     assert_eq!(index.extract(0, n - 8..n - 1).unwrap(), b"deabcde");
-    assert_eq!(index.locate("e").unwrap().next().unwrap().unwrap().offset, n - 2);
+    let first = index.locate("e").unwrap().take(64).map(|hit| hit.unwrap().offset);
+    assert!(first.eq((0..64).rev().map(|back| n - 2 - 5 * back)));
     let mut rng = fastrand::Rng::with_seed(8);
     for position in (0..200).map(|_| rng.u64(..n)).chain([0, 4, n - 2, n - 1]) {
         let (row, next) = (row_of(position), row_of((position + 1) % n));

@@ -12,6 +12,7 @@ mod model;
 mod queries;
 mod repeats;
 mod scans;
+mod sets;
 mod suffixes;
 mod texts;
 mod writer;

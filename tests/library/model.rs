@@ -120,8 +120,7 @@ impl Model {
         let (patterns, expected): (Vec<_>, Vec<_>) = rare.unzip();
         let found = index.locate_many(&patterns).unwrap();
         assert_eq!(found.len(), patterns.len());
-        for ((pattern, expected), mut found) in patterns.iter().zip(expected).zip(found) {
-            found.sort();
+        for ((pattern, expected), found) in patterns.iter().zip(expected).zip(found) {
             assert!(
                 found.iter().map(|hit| (hit.doc, hit.offset)).eq(expected.clone()),
                 "{pattern:?}"
@@ -130,7 +129,7 @@ impl Model {
         }
     }
 
-    fn check_text(&self, index: &Index, rng: &mut fastrand::Rng, effort: usize) {
+    pub fn check_text(&self, index: &Index, rng: &mut fastrand::Rng, effort: usize) {
         assert_eq!(index.invert().collect::<bwix::Result<Vec<_>>>().unwrap(), self.docs);
         if self.docs.is_empty() {
             return;

@@ -181,9 +181,11 @@ fn batches_larger_than_a_group() {
     let many: Vec<_> = few.iter().cycle().take(20_000).collect();
     assert!(index.count_many(&many).unwrap().iter().eq(counts.iter().cycle().take(20_000)));
     let all = index.locate("").unwrap().map(|hit| hit.unwrap().offset);
-    assert!(all.eq(model.sa.iter().copied()));
+    let mut all: Vec<u64> = all.collect();
+    all.sort_unstable();
+    assert!(all.into_iter().eq(0..=20_000));
     let all = index.locate_many(&["", ""]).unwrap();
-    assert!(all[1].iter().map(|hit| hit.offset).eq(model.sa.iter().copied()));
+    assert!(all[1].iter().map(|hit| hit.offset).eq(0..=20_000));
 }
 
 #[test]

@@ -81,6 +81,7 @@ fn status_of(error: &Error) -> Status {
         Error::Invalid { .. } => Status::BwixErrorInvalid,
         Error::MissingSection { .. } => Status::BwixErrorMissingSection,
         // An error without a code is a bug here.
+        Error::Shard { error, .. } => status_of(error),
         _ => Status::BwixErrorInternal,
     }
 }

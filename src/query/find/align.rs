@@ -3,22 +3,23 @@
 use alloc::vec::Vec;
 
 use super::{Class, MAX_ERRORS, Match, Query};
-use crate::{Index, Result};
+use crate::error::Fallible;
+use crate::view::View;
 
 /// The matches among `places`, which are documents and offsets.
 pub(super) fn matches(
-    index: &Index,
+    view: View,
     places: &[(u64, u64)],
     classes: &[Class],
     query: Query,
-) -> Result<Vec<Match>> {
+) -> Fallible<Vec<Match>> {
     let len = classes.len() as u64;
     let at =
         |(doc, start), len, errors| Match { doc, start, end: start + len, reverse: false, errors };
     if query.errors == 0 {
         return Ok(places.iter().map(|&place| at(place, len, 0)).collect());
     }
-    let alphabet = &index.view().parts.alphabet;
+    let alphabet = &view.parts.alphabet;
     // Edits need the bytes for the neighbouring starts too.
     let (before, after) = if query.edits { (1, u64::from(query.errors) + 1) } else { (0, 0) };
     let mut matches = Vec::new();
@@ -26,17 +27,17 @@ pub(super) fn matches(
         let window = |&(doc, start): &(u64, u64)| {
             Ok((
                 doc,
-                start.saturating_sub(before)..index.document_len(doc)?.min(start + len + after),
+                start.saturating_sub(before)..view.document_len(doc)?.min(start + len + after),
             ))
         };
-        let windows = group.iter().map(window).collect::<Result<Vec<_>>>()?;
-        for (&place, text) in group.iter().zip(index.extract_many(&windows)?) {
+        let windows = group.iter().map(window).collect::<Fallible<Vec<_>>>()?;
+        for (&place, text) in group.iter().zip(view.extract_many(&windows)?) {
             let text: Vec<u16> =
                 text.iter().map(|&byte| alphabet.symbol(byte).unwrap_or(0)).collect();
             let found = if query.edits {
                 best_start(classes, &text, place.1.min(before) as usize)
             } else {
-                let ends = !query.at_end() || place.1 + len == index.document_len(place.0)?;
+                let ends = !query.at_end() || place.1 + len == view.document_len(place.0)?;
                 let wrong = classes.iter().zip(&text).filter(|(class, s)| !class.contains(**s));
                 (ends && text.len() == classes.len()).then_some((wrong.count(), text.len()))
             };

@@ -9,6 +9,7 @@ use alloc::{format, vec::Vec};
 use super::explore::{positions, total};
 use crate::bwt::{Rows, TERMINATOR};
 use crate::error::{Fallible, reserved};
+use crate::index::{Shard, steps_of};
 use crate::view::View;
 use crate::{Error, Index, Result};
 use strand::Class;
@@ -229,6 +230,23 @@ impl<'p> Query<'p> {
         }
         Ok(places)
     }
+
+    fn matches(self, shard: Shard) -> Fallible<Vec<Match>> {
+        let (view, mut matches) = (shard.view, Vec::new());
+        for (classes, reverse) in self.strands(view)?.iter().zip([false, true]) {
+            let places = self.places(view, &self.candidates(view, classes)?)?;
+            let placed =
+                |found: Match| Match { doc: shard.first_doc + found.doc, reverse, ..found };
+            matches.extend(align::matches(view, &places, classes, self)?.into_iter().map(placed));
+        }
+        matches.sort_unstable();
+        Ok(matches)
+    }
+
+    /// A guess at what `matches` takes in all shards, with its branches and its hits.
+    fn steps(self, index: &Index) -> u64 {
+        steps_of(index, &[self.pattern]).saturating_mul(16 << (2 * self.errors.min(MAX_ERRORS)))
+    }
 }
 
 impl Index<'_> {
@@ -247,14 +265,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn find(&self, query: &Query) -> Result<Vec<Match>> {
-        let (view, mut matches) = (self.view(), Vec::new());
-        for (classes, reverse) in query.strands(view)?.iter().zip([false, true]) {
-            let places = query.places(view, &query.candidates(view, classes)?)?;
-            let found = align::matches(self, &places, classes, *query)?;
-            matches.extend(found.into_iter().map(|found| Match { reverse, ..found }));
-        }
-        matches.sort_unstable();
-        Ok(matches)
+        self.gather(|| query.steps(self), |shard| query.matches(shard))
     }
 
     /// The number of matches that [`find`](Self::find) gives. With no errors allowed it locates
@@ -271,9 +282,13 @@ impl Index<'_> {
         if query.errors > 0 {
             return Ok(self.find(query)?.len() as u64);
         }
-        let view = self.view();
-        let count = |classes: &Vec<Class>| Ok(total(&query.candidates(view, classes)?));
-        query.strands(view)?.iter().map(count).sum()
+        let count = |Shard { view, .. }| {
+            let count = |classes: &Vec<Class>| Ok(total(&query.candidates(view, classes)?));
+            query.strands(view)?.iter().map(count).sum::<Fallible<u64>>()
+        };
+        let mut all = 0;
+        self.each_shard(|| steps_of(self, &[query.pattern]), count, |own| all += own)?;
+        Ok(all)
     }
 
     /// The documents in which `query` matches, in order, each with its number of matches.

@@ -8,7 +8,7 @@ use regex_automata::meta::Regex;
 use super::regions::{Region, Regions};
 use crate::Result;
 use crate::error::Fallible;
-use crate::view::View;
+use crate::index::Shard;
 
 /// The bytes that are decoded at a time.
 const BATCH: u64 = 1 << 17;
@@ -49,9 +49,8 @@ pub struct Line {
 /// # Ok::<(), bwix::Error>(())
 /// ```
 pub struct Lines<'a> {
-    view: View<'a>,
-    /// `None` once the search has ended.
-    regions: Option<Regions<'a>>,
+    /// What is left to read of each shard.
+    plans: VecDeque<(Shard<'a>, Regions<'a>)>,
     /// What is left of a region that did not fit in the last batch.
     rest: Option<(u64, Range<u64>)>,
     sieve: Sieve,
@@ -73,8 +72,9 @@ struct Sieve {
 }
 
 impl Sieve {
-    fn start(&mut self, region: &Region) {
-        (self.doc, self.number, self.offset) = (region.doc, region.line, region.bytes.start);
+    fn start(&mut self, first_doc: u64, region: &Region) {
+        self.doc = first_doc + region.doc;
+        (self.number, self.offset) = (region.line, region.bytes.start);
         self.held.clear();
         self.owed = 0;
     }
@@ -121,22 +121,21 @@ impl Sieve {
 
 impl<'a> Lines<'a> {
     pub(super) fn new(
-        view: View<'a>,
+        plans: Vec<(Shard<'a>, Regions<'a>)>,
         regex: Regex,
-        regions: Regions<'a>,
         context: [u64; 2],
     ) -> Self {
         let (partial, held, ready) = Default::default();
         let sieve =
             Sieve { regex, context, doc: 0, number: 0, offset: 0, partial, held, owed: 0, ready };
-        Self { view, regions: Some(regions), rest: None, sieve }
+        Self { plans: plans.into(), rest: None, sieve }
     }
 
-    /// Decodes and sifts a batch. Says whether more may follow.
+    /// Decodes and sifts a batch of the first shard. Says whether more of it may follow.
     fn advance(&mut self) -> Fallible<bool> {
-        let Some(regions) = &mut self.regions else { return Ok(false) };
+        let Some((shard, regions)) = self.plans.front_mut() else { return Ok(false) };
         // Without samples, every piece would be decoded from the end of its document.
-        let most = if self.view.parts.csa.is_some() { BATCH } else { u64::MAX };
+        let most = if shard.view.parts.csa.is_some() { BATCH } else { u64::MAX };
         let (mut pieces, mut edges, mut size) = (Vec::new(), Vec::new(), 0);
         while size < BATCH {
             let ((doc, bytes), started) = match self.rest.take() {
@@ -152,8 +151,8 @@ impl<'a> Lines<'a> {
             edges.push((started, end == bytes.end));
             size += end - bytes.start + 16;
         }
-        for (text, (started, ends)) in self.view.extract_many(&pieces)?.iter().zip(edges) {
-            started.inspect(|region| self.sieve.start(region));
+        for (text, (started, ends)) in shard.view.extract_many(&pieces)?.iter().zip(edges) {
+            started.inspect(|region| self.sieve.start(shard.first_doc, region));
             self.sieve.push(text, ends);
         }
         Ok(size >= BATCH)
@@ -164,13 +163,14 @@ impl Iterator for Lines<'_> {
     type Item = Result<Line>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        while self.sieve.ready.is_empty() && self.regions.is_some() {
-            let more = self.advance();
-            if !matches!(more, Ok(true)) {
-                self.regions = None;
-            }
-            if let Err(fault) = more {
-                return Some(Err(fault.into()));
+        while self.sieve.ready.is_empty() {
+            match self.plans.front()?.0.blame(self.advance()) {
+                Ok(true) => {}
+                Ok(false) => _ = self.plans.pop_front(),
+                Err(error) => {
+                    self.plans.clear();
+                    return Some(Err(error));
+                }
             }
         }
         self.sieve.ready.pop_front().map(Ok)

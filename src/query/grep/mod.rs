@@ -10,6 +10,7 @@ mod syntax;
 pub use lines::{Line, Lines};
 
 use super::explore::positions;
+use crate::index::Shard;
 use crate::{Index, Result};
 use regions::Regions;
 
@@ -117,11 +118,14 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn grep(&self, grep: &Grep) -> Result<Lines<'_>> {
-        let view = self.view();
         let hir = syntax::parse(grep, self.folds_case())?;
-        let regex = syntax::compile(&hir)?;
-        let candidates = plan::candidates(view, &syntax::relax(&hir))?;
-        let positions = candidates.map(|ranges| positions(view, &ranges)).transpose()?;
-        Ok(Lines::new(view, regex, Regions::new(view, positions, grep.context), grep.context))
+        let (regex, relaxed, mut plans) = (syntax::compile(&hir)?, syntax::relax(&hir), Vec::new());
+        let plan = |shard @ Shard { view, .. }| {
+            let candidates = plan::candidates(view, &relaxed)?;
+            let positions = candidates.map(|ranges| positions(view, &ranges)).transpose()?;
+            Ok((shard, Regions::new(view, positions, grep.context)))
+        };
+        self.each_shard(|| u64::MAX, plan, |plan| plans.push(plan))?;
+        Ok(Lines::new(plans, regex, grep.context))
     }
 }

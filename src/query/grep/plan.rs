@@ -136,7 +136,7 @@ mod tests {
         let index = Index::from_bytes(builder.write_to_vec().unwrap()).unwrap();
         let rows = |pattern| {
             let hir = syntax::relax(&syntax::parse(&Grep::new(pattern), false).unwrap());
-            super::candidates(index.view(), &hir).unwrap().as_deref().map(super::total)
+            super::candidates(index.shard(0).view, &hir).unwrap().as_deref().map(super::total)
         };
         assert_eq!(rows(r"^\w*needle\b.*"), Some(1));
         assert_eq!(rows("(?i)needle|#[0-9]"), Some(3));

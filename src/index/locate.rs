@@ -1,0 +1,191 @@
+//! Locating patterns.
+
+use alloc::{vec, vec::Vec};
+use core::{fmt, iter::FusedIterator, ops::Range};
+
+use super::search::{GROUP, search_all, steps_of};
+use super::{Index, Shard, append};
+use crate::Result;
+use crate::bwt::Rows;
+use crate::error::{Fallible, reserved};
+use crate::view::View;
+
+/// The rows in the first batch of [`Hits`], which is small for callers who want only a few, and in
+/// the largest.
+const BATCHES: Range<u64> = 64..1 << 20;
+
+/// A place where a pattern occurs. Hits order by document and then by offset.
+///
+/// ```
+/// # let mut builder = bwix::Builder::new();
+/// # builder.add("fruit", b"banana")?;
+/// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+/// let bwix::Hit { doc, offset, .. } = index.locate(b"nan")?.next().unwrap()?;
+/// assert_eq!((doc, offset), (0, 2));
+/// # Ok::<(), bwix::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub struct Hit {
+    /// The document's number, from 0.
+    pub doc: u64,
+    /// The offset in bytes from the document's start.
+    pub offset: u64,
+}
+
+impl Hit {
+    #[inline]
+    pub(crate) fn at(view: View, position: u64) -> Fallible<Self> {
+        let (doc, offset) = view.parts.documents.find(view.pages, position)?;
+        Ok(Self { doc, offset })
+    }
+}
+
+impl Index<'_> {
+    /// The places where `pattern` occurs, not in the order of the text. They are worked out in
+    /// batches as the iterator advances; each takes up to [`sample_rate`](Self::sample_rate) steps.
+    /// The order depends only on the documents: not on options, nor on shards.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let mut hits = index.locate(b"ana")?.collect::<bwix::Result<Vec<_>>>()?;
+    /// hits.sort();
+    /// assert_eq!([hits[0].offset, hits[1].offset], [1, 3]);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn locate(&self, pattern: impl AsRef<[u8]>) -> Result<Hits<'_>> {
+        let (pattern, mut found) = (pattern.as_ref(), Vec::new());
+        let search = |shard: Shard| shard.view.search(pattern);
+        self.each_shard(|| steps_of(self, &[pattern]), search, |rows| found.push(rows))?;
+        Hits::new(self, found, pattern.len() as u64)
+    }
+
+    /// All hits of each pattern, by document and offset. The searches and the hits of different
+    /// patterns are batched together; in one file, on this thread.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let hits = index.locate_many(&["b", "na"])?;
+    /// assert_eq!((hits[0][0].offset, hits[1].len()), (0, 2));
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn locate_many(&self, patterns: &[impl AsRef<[u8]>]) -> Result<Vec<Vec<Hit>>> {
+        self.require_samples()?;
+        let mut hits = reserved(patterns.len() as u64)?;
+        hits.resize_with(patterns.len(), Vec::new);
+        for (group, hits) in patterns.chunks(GROUP).zip(hits.chunks_mut(GROUP)) {
+            let group: Vec<&[u8]> = group.iter().map(AsRef::as_ref).collect();
+            let locate = |shard: Shard| locate_all(shard, &search_all(shard.view, &group)?);
+            // The hits are not known yet, and may be most of the work.
+            let steps = || steps_of(self, &group).saturating_mul(16);
+            self.each_shard(steps, locate, |found| {
+                hits.iter_mut().zip(found).for_each(|(all, own)| append(all, own));
+            })?;
+        }
+        Ok(hits)
+    }
+}
+
+/// The hits of each range of rows, in order.
+fn locate_all(shard: Shard, found: &[Rows]) -> Fallible<Vec<Vec<Hit>>> {
+    let mut rows = found.iter().flat_map(|&[start, end]| start..end);
+    let (mut hits, mut positions, mut used) = (Vec::with_capacity(found.len()), Vec::new(), 0);
+    for [start, end] in found {
+        let mut own = reserved(end - start)?;
+        for _ in *start..*end {
+            if used == positions.len() {
+                positions.clear();
+                positions.extend(rows.by_ref().take(GROUP));
+                shard.view.lookup_many(&mut positions)?;
+                used = 0;
+            }
+            own.push(shard.hit(positions[used])?);
+            used += 1;
+        }
+        own.sort_unstable();
+        hits.push(own);
+    }
+    Ok(hits)
+}
+
+/// The hits of a pattern, from [`Index::locate`]. It ends after an error.
+///
+/// ```
+/// # let mut builder = bwix::Builder::new();
+/// # builder.add("fruit", b"banana")?;
+/// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+/// for hit in index.locate(b"a")? {
+///     assert_eq!(hit?.offset % 2, 1);
+/// }
+/// # Ok::<(), bwix::Error>(())
+/// ```
+pub struct Hits<'a> {
+    index: &'a Index<'a>,
+    /// Each shard's rows that are not yet looked up, and the bytes that they all start with.
+    rows: Vec<(usize, Range<u64>)>,
+    known: u64,
+    ready: vec::IntoIter<Hit>,
+    batch: u64,
+}
+
+impl<'a> Hits<'a> {
+    pub(super) fn new(index: &'a Index, found: Vec<Rows>, known: u64) -> Result<Self> {
+        index.require_samples()?;
+        let rows = found.into_iter().map(|[start, end]| start..end).enumerate().collect();
+        Ok(Self { index, rows, known, ready: Vec::new().into_iter(), batch: BATCHES.start })
+    }
+
+    fn unread(&self) -> u64 {
+        self.rows.iter().map(|(_, rows)| rows.end - rows.start).sum()
+    }
+
+    /// The batches depend only on the order of the suffixes, so a set has those of one file.
+    fn next_batch(&mut self) -> Result<Vec<Hit>> {
+        let need = Some(self.unread()).filter(|&all| all <= 2 * self.batch).unwrap_or(self.batch);
+        self.batch = BATCHES.end.min(4 * self.batch);
+        let taken = self.index.first_rows(&self.rows, self.known, need)?;
+        let locate = |shard: Shard| {
+            let start = self.rows[shard.number].1.start;
+            let found = locate_all(shard, &[[start, start + taken[shard.number]]])?;
+            Ok(found.into_iter().next().unwrap_or_default())
+        };
+        let hits = self.index.gather(|| need * 16, locate)?;
+        self.rows.iter_mut().zip(taken).for_each(|((_, rows), taken)| rows.start += taken);
+        Ok(hits)
+    }
+}
+
+impl Iterator for Hits<'_> {
+    type Item = Result<Hit>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.ready.len() == 0 && self.unread() > 0 {
+            match self.next_batch() {
+                Ok(hits) => self.ready = hits.into_iter(),
+                Err(error) => {
+                    self.rows.clear();
+                    return Some(Err(error));
+                }
+            }
+        }
+        self.ready.next().map(Ok)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let left = usize::try_from(self.unread() + self.ready.len() as u64).ok();
+        // An error may end it early.
+        (usize::from(left != Some(0)), left)
+    }
+}
+
+impl FusedIterator for Hits<'_> {}
+
+impl fmt::Debug for Hits<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Hits").field("left", &self.size_hint().1).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,121 @@
+//! The order that the rows of several shards would have in one file, found by reading their
+//! suffixes. It is what makes a set choose the same hits as a file does.
+
+use std::{cmp::Ordering, ops::Range};
+
+use super::Index;
+use crate::Result;
+
+/// The bytes of a suffix that are read at once, and kept.
+const HEAD: u64 = 32;
+/// Suffixes that share this much are remembered.
+const LONG: u64 = 4096;
+
+/// What follows the bytes that all suffixes in question share.
+struct Suffix {
+    shard: usize,
+    /// In the whole index.
+    doc: u64,
+    bytes: Range<u64>,
+    head: Vec<u8>,
+}
+
+impl Index<'_> {
+    /// [`first_rows`](Self::first_rows) for several ranges.
+    pub(super) fn merge_rows(
+        &self,
+        ranges: &[(usize, Range<u64>)],
+        known: u64,
+        mut need: u64,
+    ) -> Result<Vec<u64>> {
+        let mut taken = vec![0; ranges.len()];
+        let left = |i: usize, taken: &[u64]| ranges[i].1.end - ranges[i].1.start - taken[i];
+        while need > 0 {
+            let live: Vec<_> = (0..ranges.len()).filter(|&i| left(i, &taken) > 0).collect();
+            let all: u64 = live.iter().map(|&i| left(i, &taken)).sum();
+            if live.len() == 1 || all <= need {
+                live.into_iter().for_each(|i| taken[i] += left(i, &taken).min(need));
+                break;
+            }
+            // Look a stride into each range. No more than a stride of each sorts before the least
+            // of those suffixes, so its whole stride is needed. Each round halves the need.
+            let lanes = live.len() as u64;
+            let stride = (need / (2 * lanes)).max(1);
+            let (mut queue, mut waiting) = (Vec::new(), live);
+            while need > (stride - 1) * lanes {
+                for i in waiting.drain(..).filter(|&i| left(i, &taken) > 0) {
+                    let (shard, rows) = &ranges[i];
+                    let last = rows.start + taken[i] + left(i, &taken).min(stride) - 1;
+                    self.enqueue(&mut queue, (i, self.suffix(*shard, last, known)?))?;
+                }
+                let Some((i, _)) = queue.pop() else { break };
+                let more = left(i, &taken).min(stride);
+                (taken[i], need) = (taken[i] + more, need - more);
+                waiting.push(i);
+            }
+        }
+        Ok(taken)
+    }
+
+    /// Keeps the least suffix last.
+    fn enqueue(&self, queue: &mut Vec<(usize, Suffix)>, new: (usize, Suffix)) -> Result<()> {
+        let mut places = 0..queue.len();
+        while !places.is_empty() {
+            let middle = places.start.midpoint(places.end);
+            match self.compare(&queue[middle].1, &new.1)? {
+                Ordering::Greater => places.start = middle + 1,
+                _ => places.end = middle,
+            }
+        }
+        queue.insert(places.start, new);
+        Ok(())
+    }
+
+    fn suffix(&self, number: usize, row: u64, known: u64) -> Result<Suffix> {
+        let shard = self.shard(number);
+        let hit = shard.blame(shard.view.lookup(row).and_then(|position| shard.hit(position)))?;
+        let end = self.document_len(hit.doc)?;
+        let bytes = end.min(hit.offset + known)..end;
+        let mut suffix = Suffix { shard: number, doc: hit.doc, bytes, head: Vec::new() };
+        suffix.head = self.read(&suffix, 0..HEAD)?;
+        Ok(suffix)
+    }
+
+    /// A part of a suffix as it is sorted, as far as it has one.
+    fn read(&self, suffix: &Suffix, part: Range<u64>) -> Result<Vec<u8>> {
+        let offset = |at| suffix.bytes.end.min(suffix.bytes.start + at);
+        let mut bytes = self.extract(suffix.doc, offset(part.start)..offset(part.end))?;
+        if self.shards()[suffix.shard].folds_case() {
+            bytes.make_ascii_uppercase();
+        }
+        Ok(bytes)
+    }
+
+    fn compare(&self, a: &Suffix, b: &Suffix) -> Result<Ordering> {
+        if a.head != b.head {
+            return Ok(a.head.cmp(&b.head));
+        }
+        if a.doc > b.doc {
+            return self.compare(b, a).map(Ordering::reverse);
+        }
+        let twins = self.set().map(|set| &set.twins);
+        let (pair, start) =
+            ((a.doc, b.doc, b.bytes.start.wrapping_sub(a.bytes.start)), a.bytes.start);
+        let (mut shared, mut step) = (a.head.len() as u64, 4 * HEAD);
+        let (end, order) = loop {
+            if let Some(found) = twins.and_then(|twins| twins.find(pair, start + shared)) {
+                break found;
+            }
+            let (x, y) =
+                (self.read(a, shared..shared + step)?, self.read(b, shared..shared + step)?);
+            shared += x.iter().zip(&y).take_while(|(x, y)| x == y).count() as u64;
+            if x != y || (x.len() as u64) < step {
+                // Of two terminators, the earlier sorts first.
+                break (start + shared, x.cmp(&y).then(Ordering::Less));
+            }
+            step = (2 * step).min(1 << 18);
+        };
+        twins.filter(|_| shared >= LONG).inspect(|twins| twins.add(pair, start, end, order));
+        Ok(order)
+    }
+}

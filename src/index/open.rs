@@ -1,0 +1,131 @@
+//! Opening a path: a file, or a set of shards.
+
+use std::io::ErrorKind;
+use std::path::Path;
+
+use super::set::Set;
+use super::{Index, Store};
+use crate::format::manifest::{self, Entry};
+use crate::system::map;
+use crate::{Error, Result};
+
+/// How often an open starts again because a writer has replaced the index meanwhile.
+const RETRIES: usize = 100;
+
+impl Index<'static> {
+    /// Maps an index file, or every shard of a set. A query then reads only the pages that it
+    /// needs. A pipe, which cannot be mapped, is read into memory.
+    ///
+    /// The file must not be changed in place while it is open: if another process cuts it short,
+    /// this one gets `SIGBUS`. Replacing it by a rename, as [`Builder`](crate::Builder) does, is
+    /// safe. [`load`](Self::load) has no such condition.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("fruit.bwix");
+    /// let mut builder = bwix::Builder::new();
+    /// builder.add("fruit", b"banana")?;
+    /// builder.write_to_path(&path)?;
+    /// let index = bwix::Index::open(&path)?;
+    /// assert_eq!(index.count(b"ana")?, 2);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn open(path: impl AsRef<std::path::Path>) -> Result<Self> {
+        open_path(path.as_ref(), Mode::Map)
+    }
+
+    /// Reads an index file, or a set, into memory, aligned for speed. Later changes to the files
+    /// do not affect it.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("fruit.bwix");
+    /// let mut builder = bwix::Builder::new();
+    /// builder.add("fruit", b"banana")?;
+    /// builder.write_to_path(&path)?;
+    /// let index = bwix::Index::load(&path)?;
+    /// std::fs::write(&path, "gone")?;
+    /// assert_eq!(index.count(b"ana")?, 2);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn load(path: impl AsRef<std::path::Path>) -> Result<Self> {
+        open_path(path.as_ref(), Mode::Read)
+    }
+}
+
+impl Index<'_> {
+    /// The path that it was opened from: a file, a set's directory, or a shard within that.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("fruit.bwix");
+    /// bwix::Builder::new().write_to_path(&path)?;
+    /// assert_eq!(bwix::Index::open(&path)?.path(), Some(path.as_path()));
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    Map,
+    Read,
+}
+
+fn open_path(path: &Path, mode: Mode) -> Result<Index<'static>> {
+    let mut retries = 0..RETRIES;
+    loop {
+        let (is_set, mut entries) = (path.is_dir(), None);
+        let opened = match is_set {
+            true => {
+                manifest::read(path).and_then(|read| open_set(path, entries.insert(read), mode))
+            }
+            false => open_file(path, mode, None),
+        };
+        let has_changed = || path.is_dir() != is_set || manifest::read(path).ok() != entries;
+        if opened.is_ok() || retries.next().is_none() || !has_changed() {
+            return opened;
+        }
+    }
+}
+
+fn open_set(directory: &Path, entries: &[Entry], mode: Mode) -> Result<Index<'static>> {
+    let blame =
+        |entry: &Entry, error| Error::Shard { name: entry.name.clone(), error: Box::new(error) };
+    let open = |entry: &Entry| {
+        let path = directory.join(&entry.name);
+        // Opening a pipe would wait for a writer.
+        match path.metadata() {
+            Ok(found) if found.is_file() => open_file(&path, mode, Some(entry)),
+            Err(error) if error.kind() != ErrorKind::NotFound => Err(error.into()),
+            _ => Err(entry.missing()),
+        }
+    };
+    let shards = entries.iter().map(|entry| open(entry).map_err(|error| blame(entry, error)));
+    let shards = shards.collect::<Result<Vec<_>>>()?;
+    if let Some(odd) = shards.iter().position(|one| one.folds_case() != shards[0].folds_case()) {
+        return Err(blame(&entries[odd], entries[odd].folds_differently()));
+    }
+    let set = Set::new(shards, entries.iter().map(|entry| entry.name.clone()).collect());
+    Ok(Index { store: Store::Set(set), path: Some(directory.into()) })
+}
+
+fn open_file(path: &Path, mode: Mode, entry: Option<&Entry>) -> Result<Index<'static>> {
+    let check = |bytes: &[u8]| entry.map_or(Ok(()), |entry| entry.check(bytes));
+    let index = match map::open(path)? {
+        (file, Some(1..)) if mode == Mode::Map => {
+            let mapped = map::Mapped::new(&file)?;
+            check(mapped.as_ref())?;
+            let bytes = Box::new(mapped.clone());
+            Index::new(bytes, Some(Box::new(move || mapped.expect_many_reads())))?
+        }
+        (file, len) => {
+            let bytes = map::read(file, len)?;
+            check(&bytes)?;
+            Index::from_bytes(bytes)?
+        }
+    };
+    Ok(Index { path: Some(path.into()), ..index })
+}

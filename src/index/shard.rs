@@ -1,0 +1,165 @@
+//! An index as a list of shards, so that a query is written once for a file and for a set.
+
+use alloc::{boxed::Box, format, string::String, vec::Vec};
+use core::ops::Range;
+
+use super::set::Set;
+use super::{Hit, Index, Store, below};
+use crate::error::Fallible;
+use crate::view::View;
+use crate::{Error, Result};
+
+/// One file of an index, for the length of a query.
+#[derive(Clone, Copy)]
+pub(crate) struct Shard<'a> {
+    pub view: View<'a>,
+    pub number: usize,
+    /// The number that its first document has in the whole index.
+    pub first_doc: u64,
+    /// `None` for an index that is one file.
+    name: Option<&'a str>,
+}
+
+impl Shard<'_> {
+    /// Names the shard in an error that its bytes have caused.
+    #[inline]
+    pub fn blame<T>(self, result: Fallible<T>) -> Result<T> {
+        result.map_err(|fault| match (self.name, Error::from(fault)) {
+            (_, error @ (Error::BadArgument(_) | Error::OutOfMemory { .. })) | (None, error) => {
+                error
+            }
+            (Some(name), error) => Error::Shard { name: name.into(), error: Box::new(error) },
+        })
+    }
+
+    /// A position of the shard as a place in the whole index.
+    #[inline]
+    pub fn hit(self, position: u64) -> Fallible<Hit> {
+        let Hit { doc, offset } = Hit::at(self.view, position)?;
+        Ok(Hit { doc: self.first_doc + doc, offset })
+    }
+}
+
+impl<'a> Index<'a> {
+    /// The files of a set in order, each an index of its own with rows, positions and document
+    /// numbers from 0. An index that is one file is its own only shard.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// for shard in index.shards() {
+    ///     println!("{} runs", shard.bwt_runs()?);
+    /// }
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn shards(&self) -> &[Self] {
+        self.set().map_or(core::slice::from_ref(self), |set| &set.shards)
+    }
+
+    #[inline]
+    pub(crate) fn set(&self) -> Option<&Set<'a>> {
+        match &self.store {
+            Store::File(_) => None,
+            Store::Set(set) => Some(set),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn shard(&self, number: usize) -> Shard<'_> {
+        match &self.store {
+            Store::File(file) => Shard { view: file.view(), number, first_doc: 0, name: None },
+            Store::Set(set) => set.shard(number),
+        }
+    }
+
+    pub(crate) fn all_shards(&self) -> impl Iterator<Item = Shard<'_>> {
+        (0..self.shards().len()).map(|number| self.shard(number))
+    }
+
+    /// The shard that holds a document, and the document's number there.
+    #[inline]
+    pub(crate) fn shard_of(&self, doc: u64) -> Result<(Shard<'_>, u64)> {
+        below(doc, self.document_count(), "document")?;
+        let after = |set: &Set| set.first_docs.partition_point(|&first| first <= doc);
+        let shard = self.shard(self.set().map_or(0, |set| after(set) - 1));
+        Ok((shard, doc - shard.first_doc))
+    }
+
+    /// The only shard, for a question that cannot be put to several.
+    #[inline]
+    pub(crate) fn view(&self) -> Result<View<'_>> {
+        match self.shards().len() {
+            1 => Ok(self.shard(0).view),
+            count => Err(Error::BadArgument(one_shard_only(count))),
+        }
+    }
+
+    /// Refuses an index that cannot locate in every shard.
+    pub(crate) fn require_samples(&self) -> Result<()> {
+        self.all_shards().try_for_each(|shard| shard.blame(shard.view.csa().map(drop)))
+    }
+
+    /// Of `ranges`, which are shards with rows that all start with the same `known` bytes, takes
+    /// the `need` rows whose suffixes sort first, and tells how many each has given.
+    #[cfg_attr(not(feature = "std"), allow(unused_variables, reason = "there are no sets"))]
+    pub(crate) fn first_rows(
+        &self,
+        ranges: &[(usize, Range<u64>)],
+        known: u64,
+        need: u64,
+    ) -> Result<Vec<u64>> {
+        #[cfg(feature = "std")]
+        if ranges.len() > 1 {
+            return self.merge_rows(ranges, known, need);
+        }
+        Ok(alloc::vec![need])
+    }
+
+    /// Gives `take` the result of `work` for each shard in order, up to the first error. `steps`
+    /// is a guess at the steps of a search that all shards need together.
+    #[inline]
+    pub(crate) fn each_shard<'s, T: Send>(
+        &'s self,
+        steps: impl FnOnce() -> u64,
+        work: impl Fn(Shard<'s>) -> Fallible<T> + Sync,
+        mut take: impl FnMut(T),
+    ) -> Result<()> {
+        match self.set() {
+            None => take(work(self.shard(0))?),
+            Some(set) => set.each(steps(), &|shard| shard.blame(work(shard)), &mut take)?,
+        }
+        Ok(())
+    }
+
+    /// The same, for results that are lists to be joined.
+    pub(crate) fn gather<'s, T: Send>(
+        &'s self,
+        steps: impl FnOnce() -> u64,
+        work: impl Fn(Shard<'s>) -> Fallible<Vec<T>> + Sync,
+    ) -> Result<Vec<T>> {
+        let mut all = Vec::new();
+        self.each_shard(steps, work, |own| append(&mut all, own))?;
+        Ok(all)
+    }
+}
+
+impl<'a> Set<'a> {
+    pub(super) fn shard(&self, number: usize) -> Shard<'_> {
+        let (view, name) = (self.shards[number].shard(0).view, Some(&*self.names[number]));
+        Shard { view, number, first_doc: self.first_docs[number], name }
+    }
+}
+
+/// Joins two lists, without a copy if the first is empty.
+pub(crate) fn append<T>(all: &mut Vec<T>, mut more: Vec<T>) {
+    if all.is_empty() { *all = more } else { all.append(&mut more) }
+}
+
+#[cold]
+fn one_shard_only(count: usize) -> String {
+    format!(
+        "rows, positions and repeats belong to one shard, and this set has {count}: \
+         ask one of its files"
+    )
+}
