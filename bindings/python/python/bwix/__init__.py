@@ -1,0 +1,31 @@
+"""Compressed full-text index files: build one once, ship it, and search it in place.
+
+A `str` stands for its UTF-8, and every offset and length is in bytes.
+"""
+
+from . import _native
+from ._build import build
+from ._errors import DamagedError, Error, MissingSectionError, NotAnIndexError, UnsupportedError
+from ._index import Index, open
+from ._types import Document, Hit, Hits, Line
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "DamagedError",
+    "Document",
+    "Error",
+    "Hit",
+    "Hits",
+    "Index",
+    "Line",
+    "MissingSectionError",
+    "NotAnIndexError",
+    "UnsupportedError",
+    "build",
+    "open",
+]
+
+# Pickles and tracebacks then have the public names, and the private modules are free to move.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

@@ -1,0 +1,55 @@
+"""Where tasks write, until the driver has picked one attempt of each."""
+
+import errno
+import shutil
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from .. import _native
+
+
+@contextmanager
+def staging_in(directory: Path) -> Iterator[Path]:
+    """Claims a new or empty directory, and afterwards removes all that was not published."""
+    is_new = not directory.exists()
+    directory.mkdir(parents=True, exist_ok=True)
+    if any(directory.iterdir()):
+        raise FileExistsError(errno.EEXIST, "the directory is not empty", str(directory))
+    # Of two builds that come this far together, one fails here.
+    staging = directory / ".building"
+    staging.mkdir()
+    try:
+        yield staging
+    finally:
+        # Moved first, so that an attempt that is still running cannot add to it meanwhile.
+        shutil.rmtree(staging.rename(directory / f".removing-{uuid.uuid4().hex}"))
+        if is_new:
+            # This succeeds only if nothing was published.
+            with suppress(OSError):
+                directory.rmdir()
+
+
+def attempt_in(staging: Path) -> Path:
+    """A path that no other attempt has. `staging` is never made anew: the build may be over."""
+    attempt = staging / uuid.uuid4().hex
+    try:
+        attempt.mkdir()
+    except FileNotFoundError as error:
+        error.add_note("The build has ended, or this executor does not share the driver's files.")
+        raise
+    return attempt / "index"
+
+
+def publish(files: Sequence[Path], directory: Path) -> None:
+    """Moves the shards into place, and writes the manifest last."""
+    shards = [directory / f"{number:06}.bwix" for number in range(len(files))]
+    try:
+        for file, shard in zip(files, shards, strict=True):
+            file.rename(shard)
+        _native.write_manifest(directory, shards)
+    except BaseException:
+        for path in directory / "MANIFEST", *shards:
+            path.unlink(missing_ok=True)
+        raise

@@ -1,0 +1,105 @@
+//! Writing an index from an iterable of documents.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use bwix::{Builder, Levels, Profile, ShardWriter};
+use pyo3::prelude::*;
+
+use crate::errors::{exception_at, exception_in, noted};
+use crate::frozen::Frozen;
+
+/// Short documents are added together, so that the GIL is not given up for each.
+const BATCH_DOCUMENTS: usize = 1 << 12;
+const BATCH_BYTES: usize = 1 << 20;
+
+/// What is `None` stays unset, so that an append takes it from the index.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Options<'py> {
+    max_memory: Option<u64>,
+    append: bool,
+    small: Option<bool>,
+    sample_rate: Option<u32>,
+    levels: Option<u32>,
+    auto_levels: bool,
+    fold_case: Option<bool>,
+    line_numbers: Option<bool>,
+    lcp: Option<bool>,
+    threads: usize,
+    metadata: BTreeMap<String, Bound<'py, PyAny>>,
+}
+
+fn set<T>(builder: Builder, option: fn(Builder, T) -> Builder, value: Option<T>) -> Builder {
+    value.into_iter().fold(builder, option)
+}
+
+impl Options<'_> {
+    fn builder(&self) -> PyResult<Builder> {
+        let profile = self.small.map(|small| if small { Profile::Small } else { Profile::Fast });
+        let levels = self.auto_levels.then_some(Levels::Auto).or(self.levels.map(Levels::Count));
+        // On by default, as on the command line, since `grep` is slow without them.
+        let line_numbers = self.line_numbers.or((!self.append).then_some(true));
+        let mut builder = Builder::new().threads(self.threads);
+        builder = set(builder, Builder::profile, profile);
+        builder = set(builder, Builder::sample_rate, self.sample_rate);
+        builder = set(builder, Builder::levels, levels);
+        builder = set(builder, Builder::fold_case, self.fold_case);
+        builder = set(builder, Builder::line_numbers, line_numbers);
+        builder = set(builder, Builder::lcp, self.lcp);
+        for (key, value) in &self.metadata {
+            builder = builder.metadata(key, Frozen::text(value, "a metadata value")?);
+        }
+        Ok(builder)
+    }
+}
+
+/// `documents` yields pairs of a name and a text.
+#[pyfunction]
+pub fn build(
+    py: Python,
+    path: PathBuf,
+    documents: &Bound<PyAny>,
+    options: Options,
+) -> PyResult<()> {
+    let (builder, Options { max_memory, append, .. }) = (options.builder()?, options);
+    let start = if append { ShardWriter::append } else { ShardWriter::create };
+    let at_path = |error| exception_at(error, &path);
+    let mut writer = py.detach(|| start(builder, &path, max_memory)).map_err(at_path)?;
+
+    let mut add = |batch: &[(usize, [Frozen; 2])]| {
+        py.detach(|| {
+            batch.iter().try_for_each(|(number, [name, text])| match writer.add(name, text) {
+                Ok(_) => Ok(()),
+                Err(error) => Err(exception_in(error, &format!("document {number}"), &path)),
+            })
+        })?;
+        py.check_signals()
+    };
+    let (mut batch, mut bytes) = (Vec::new(), 0);
+    for (number, document) in documents.try_iter()?.enumerate() {
+        let parts = name_and_text(&document?)
+            .map_err(|error| noted(py, error, &format!("document {number}")))?;
+        bytes += parts.iter().map(|part| part.as_ref().len()).sum::<usize>();
+        batch.push((number, parts));
+        if batch.len() >= BATCH_DOCUMENTS || bytes >= BATCH_BYTES {
+            add(&batch)?;
+            batch.clear();
+            bytes = 0;
+        }
+    }
+    add(&batch)?;
+    drop(batch);
+    py.detach(|| writer.finish()).map(drop).map_err(at_path)
+}
+
+fn name_and_text(document: &Bound<PyAny>) -> PyResult<[Frozen; 2]> {
+    let (name, text): (Bound<PyAny>, Bound<PyAny>) = document.extract()?;
+    Ok([Frozen::text(&name, "a name")?, Frozen::text(&text, "a text")?])
+}
+
+#[pyfunction]
+pub fn write_manifest(py: Python, directory: PathBuf, shards: Vec<PathBuf>) -> PyResult<()> {
+    let written = py.detach(|| bwix::write_manifest(&directory, &shards));
+    written.map_err(|error| exception_at(error, &directory))
+}

@@ -1,0 +1,135 @@
+//! An open index and its queries.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyMemoryView};
+
+use crate::arrays::Array;
+use crate::errors::{exception, exception_at};
+use crate::frozen::Frozen;
+use crate::patterns::{in_batches, with_pattern};
+use crate::streams::{Hits, Lines};
+
+/// A count of up to this many steps keeps the GIL, which can take longer to get back.
+const QUICK_STEPS: usize = 256;
+
+#[pyclass(frozen, module = "bwix._native")]
+pub struct Index(Arc<bwix::Index<'static>>);
+
+#[pymethods]
+impl Index {
+    #[staticmethod]
+    fn open(py: Python, path: PathBuf, threads: usize) -> PyResult<Self> {
+        let index = py.detach(|| bwix::Index::open(&path));
+        let mut index = index.map_err(|error| exception_at(error, &path))?;
+        index.set_threads(threads);
+        Ok(Self(Arc::new(index)))
+    }
+
+    #[staticmethod]
+    fn from_buffer(view: &Bound<PyMemoryView>) -> PyResult<Self> {
+        Ok(Self(Arc::new(bwix::Index::from_bytes(Frozen::view(view)?).map_err(exception)?)))
+    }
+
+    fn count(&self, py: Python, pattern: &Bound<PyAny>) -> PyResult<u64> {
+        with_pattern(pattern, |pattern| {
+            let count = || self.0.count(pattern);
+            let quick = pattern.len().saturating_mul(self.0.shards().len()) <= QUICK_STEPS;
+            if quick { count() } else { py.detach(count) }.map_err(exception)
+        })
+    }
+
+    fn count_many<'py>(&self, py: Python<'py>, patterns: &Bound<PyAny>) -> PyResult<Array<'py>> {
+        let counts = Array::new(py)?;
+        in_batches(patterns, |batch| {
+            counts.extend(py.detach(|| self.0.count_many(batch)).map_err(exception)?)
+        })?;
+        Ok(counts)
+    }
+
+    fn locate(&self, py: Python, pattern: &Bound<PyAny>) -> PyResult<Hits> {
+        with_pattern(pattern, |pattern| {
+            py.detach(|| Hits::new(self.0.clone(), pattern)).map_err(exception)
+        })
+    }
+
+    /// Three columns: the pattern's number, the document and the offset.
+    fn locate_many<'py>(
+        &self,
+        py: Python<'py>,
+        patterns: &Bound<PyAny>,
+    ) -> PyResult<(Array<'py>, Array<'py>, Array<'py>)> {
+        let (numbers, docs, offsets) = (Array::new(py)?, Array::new(py)?, Array::new(py)?);
+        let mut first = 0;
+        in_batches(patterns, |batch| {
+            let found = py.detach(|| self.0.locate_many(batch)).map_err(exception)?;
+            numbers
+                .extend((first..).zip(&found).flat_map(|(n, hits)| hits.iter().map(move |_| n)))?;
+            first += batch.len() as u64;
+            docs.extend(found.iter().flatten().map(|hit| hit.doc))?;
+            offsets.extend(found.iter().flatten().map(|hit| hit.offset))
+        })?;
+        Ok((numbers, docs, offsets))
+    }
+
+    fn extract<'py>(
+        &self,
+        py: Python<'py>,
+        doc: u64,
+        start: u64,
+        stop: u64,
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        // Straight into the result, which no other thread can see yet.
+        PyBytes::new_with(py, stop.saturating_sub(start).try_into()?, |text| {
+            py.detach(|| self.0.extract_to(doc, start..stop, text)).map_err(exception)
+        })
+    }
+
+    fn grep(
+        &self,
+        py: Python,
+        pattern: &Bound<PyAny>,
+        literal: bool,
+        ignore_case: bool,
+        whole_words: bool,
+    ) -> PyResult<Lines> {
+        let grep = with_pattern(pattern, |pattern| Ok(bwix::Grep::new(pattern)))?;
+        let grep = grep.literal(literal).ignore_case(ignore_case).whole_words(whole_words);
+        py.detach(|| Lines::new(self.0.clone(), &grep)).map_err(exception)
+    }
+
+    fn matching_statistics<'py>(
+        &self,
+        py: Python<'py>,
+        query: &Bound<PyAny>,
+    ) -> PyResult<Array<'py>> {
+        let query = Frozen::text(query, "a query")?;
+        Array::of(py, py.detach(|| self.0.matching_statistics(&query)).map_err(exception)?)
+    }
+
+    fn verify(&self, py: Python) -> PyResult<()> {
+        py.detach(|| self.0.verify()).map_err(exception)
+    }
+
+    fn document_count(&self) -> u64 {
+        self.0.document_count()
+    }
+
+    fn document_len(&self, doc: u64) -> PyResult<u64> {
+        self.0.document_len(doc).map_err(exception)
+    }
+
+    fn document_name(&self, doc: u64) -> PyResult<&[u8]> {
+        self.0.document_name(doc).map_err(exception)
+    }
+
+    fn metadata(&self) -> PyResult<Vec<(&str, &[u8])>> {
+        self.0.metadata().map_err(exception)
+    }
+
+    fn folds_case(&self) -> bool {
+        self.0.folds_case()
+    }
+}

@@ -1,0 +1,94 @@
+//! Results that are worked out as they are asked for. Each keeps its index open.
+
+use std::sync::Arc;
+
+use bwix::{Hits as BorrowedHits, Lines as BorrowedLines};
+use pyo3::exceptions::PyMemoryError;
+use pyo3::prelude::*;
+use self_cell::self_cell;
+
+use crate::arrays::Array;
+use crate::errors::exception;
+
+type Shared = Arc<bwix::Index<'static>>;
+
+self_cell!(
+    struct OwnedHits {
+        owner: Shared,
+        #[not_covariant]
+        dependent: BorrowedHits,
+    }
+);
+
+#[pyclass(module = "bwix._native")]
+pub struct Hits(OwnedHits);
+
+impl Hits {
+    pub fn new(index: Shared, pattern: &[u8]) -> bwix::Result<Self> {
+        OwnedHits::try_new(index, |index| index.locate(pattern)).map(Self)
+    }
+}
+
+#[pymethods]
+impl Hits {
+    /// The documents and offsets of the next `most` hits, sorted among themselves.
+    fn take<'py>(&mut self, py: Python<'py>, most: usize) -> PyResult<(Array<'py>, Array<'py>)> {
+        const BETWEEN_SIGNALS: usize = 1 << 16;
+        let mut found = Vec::new();
+        while found.len() < most {
+            let (before, wanted) = (found.len(), BETWEEN_SIGNALS.min(most - found.len()));
+            py.detach(|| {
+                self.0.with_dependent_mut(|_, hits| {
+                    hits.take(wanted).try_for_each(|hit| {
+                        let full = |_| PyMemoryError::new_err("not enough memory for the hits");
+                        found.try_reserve(1).map_err(full)?;
+                        found.push(hit.map_err(exception)?);
+                        PyResult::Ok(())
+                    })
+                })
+            })?;
+            if found.len() < before + wanted {
+                break;
+            }
+            py.check_signals()?;
+        }
+        py.detach(|| found.sort_unstable());
+        let docs = Array::of(py, found.iter().map(|hit| hit.doc))?;
+        Ok((docs, Array::of(py, found.iter().map(|hit| hit.offset))?))
+    }
+}
+
+self_cell!(
+    struct OwnedLines {
+        owner: Shared,
+        #[not_covariant]
+        dependent: BorrowedLines,
+    }
+);
+
+#[pyclass(module = "bwix._native")]
+pub struct Lines(OwnedLines);
+
+/// The fields of `bwix.Line`.
+type Line = (u64, u64, u64, Vec<u8>, Vec<(usize, usize)>);
+
+impl Lines {
+    pub fn new(index: Shared, grep: &bwix::Grep) -> bwix::Result<Self> {
+        OwnedLines::try_new(index, |index| index.grep(grep)).map(Self)
+    }
+}
+
+#[pymethods]
+impl Lines {
+    fn __iter__(this: Py<Self>) -> Py<Self> {
+        this
+    }
+
+    fn __next__(&mut self, py: Python) -> PyResult<Option<Line>> {
+        let line = py.detach(|| self.0.with_dependent_mut(|_, lines| lines.next()));
+        Ok(line.transpose().map_err(exception)?.map(|line| {
+            let matches = line.matches.iter().map(|range| (range.start, range.end)).collect();
+            (line.doc, line.number, line.offset, line.text, matches)
+        }))
+    }
+}

@@ -1,0 +1,55 @@
+"""The parts of `bwix.spark` that need no cluster."""
+
+from pathlib import Path
+
+import pytest
+from scans import sample_patterns, scan
+
+from bwix.spark import _search, _tasks
+from bwix.spark._shards import Shard, list_shards
+
+
+def batch(number, patterns):
+    return number, ",".join(pattern.hex() for pattern in patterns)
+
+
+def test_counts_are_summed_only_if_every_group_saw_the_same_patterns(shards, documents):
+    listed = list_shards(shards)
+    first, rest = _tasks.Group(0, 0, listed[:1]), _tasks.Group(1, 4, listed[1:])
+
+    def totals(*work):
+        return list(_tasks.totals(2, _tasks.counts(work)))
+
+    for pattern in b"ana", b"":
+        same = batch(0, [pattern])
+        assert totals((rest, same), (first, same)) == [(pattern, len(scan(documents, pattern)))]
+    with pytest.raises(RuntimeError, match="patterns changed"):
+        totals((first, batch(0, [b"ana"])), (rest, batch(0, [b"int"])))
+
+
+@pytest.mark.parametrize("most", [1, 7, 300])
+def test_hits_in_pieces(shards, documents, monkeypatch, most):
+    monkeypatch.setattr(_tasks, "_MOST_HITS", most)
+    group, patterns = _tasks.Group(1, 100, list_shards(shards)), sample_patterns(documents, 40)
+    rows = _tasks.hits([(group, batch(0, patterns)), (group, batch(1, [b"a"]))])
+    assert sorted(rows) == sorted(
+        (pattern, 100 + doc, documents[doc][0], offset)
+        for pattern in [*patterns, b"a"]
+        for doc, offset in scan(documents, pattern)
+    )
+
+
+@pytest.mark.parametrize(
+    ("mebibytes", "cores", "lengths"),
+    [
+        ([101, 100, 99, 100], 2, [2, 2]),
+        ([5, 5], 64, [1, 1]),
+        ([256] * 9, 1, [4, 4, 1]),
+        ([3000, 3000], 1, [1, 1]),
+    ],
+)
+def test_runs_keep_cores_busy_and_fit_the_page_cache(mebibytes, cores, lengths):
+    shards = [Shard(Path(str(n)), size << 20, 0) for n, size in enumerate(mebibytes)]
+    runs = _search._runs(shards, cores)
+    assert list(map(len, runs)) == lengths
+    assert [shard for run in runs for shard in run] == shards
