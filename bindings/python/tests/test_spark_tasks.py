@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 from scans import sample_patterns, scan
 
-from bwix.spark import _search, _tasks
+import bwix
+from bwix.spark import _search, _staging, _tasks
 from bwix.spark._shards import Shard, list_shards
 
 
@@ -53,3 +54,23 @@ def test_runs_keep_cores_busy_and_fit_the_page_cache(mebibytes, cores, lengths):
     runs = _search._runs(shards, cores)
     assert list(map(len, runs)) == lengths
     assert [shard for run in runs for shard in run] == shards
+
+
+def test_a_failure_to_publish_leaves_nothing(tmp_path):
+    with (
+        pytest.raises(bwix.DamagedError, match="fold"),
+        _staging.staging_in(tmp_path / "set") as staging,
+    ):
+        files = [_staging.attempt_in(staging), _staging.attempt_in(staging)]
+        for file, fold_case in zip(files, [False, True], strict=True):
+            bwix.build(file, ["a"], fold_case=fold_case)
+        _staging.publish(files, tmp_path / "set")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_litter_that_cannot_be_removed_is_only_a_warning(tmp_path, monkeypatch):
+    monkeypatch.setattr(_staging.shutil, "rmtree", Path.rmdir)
+    with pytest.warns(match="is left over"), _staging.staging_in(tmp_path) as staging:
+        bwix.build(file := _staging.attempt_in(staging), ["banana"])
+        _staging.publish([file], tmp_path)
+    assert bwix.open(tmp_path).count("ana") == 2

@@ -3,6 +3,7 @@
 import errno
 import shutil
 import uuid
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -23,12 +24,21 @@ def staging_in(directory: Path) -> Iterator[Path]:
     try:
         yield staging
     finally:
-        # Moved first, so that an attempt that is still running cannot add to it meanwhile.
-        shutil.rmtree(staging.rename(directory / f".removing-{uuid.uuid4().hex}"))
+        _remove(staging)
         if is_new:
             # This succeeds only if nothing was published.
             with suppress(OSError):
                 directory.rmdir()
+
+
+def _remove(staging: Path) -> None:
+    try:
+        # Moved first, so that an attempt that is still running cannot add to it meanwhile.
+        staging = staging.rename(staging.with_name(f".removing-{uuid.uuid4().hex}"))
+        shutil.rmtree(staging)
+    except OSError as error:
+        # NFS keeps a file that such an attempt has open. That must not hide how the build ended.
+        warnings.warn(f"{staging} is left over, and can be removed: {error}", stacklevel=1)
 
 
 def attempt_in(staging: Path) -> Path:
