@@ -21,7 +21,7 @@ pub(crate) use hybrid::{Hybrid, Spot};
 pub(crate) use kernel::{Cpu, Kernel, Portable, dispatch};
 pub(crate) use packed::{Packed, width};
 pub(crate) use plain::Plain;
-pub(crate) use search::{first_above, last_at_most};
+pub(crate) use search::{first_above, last_at_most, part_way, share_of};
 #[cfg(feature = "build")]
 pub(crate) use {buffer::BitBuffer, buffer::gather_bits, elias_fano::EliasFanoEncoder};
 

@@ -1,6 +1,7 @@
 //! Cache lines of 224 two-bit digits and four counters (spec: "Quad lines").
 
-use super::{Kernel, Portable, bit_at, prefetch};
+use super::kernel::FLIPS;
+use super::{Kernel, Portable, bit_at, prefetch, word_at};
 use crate::error::Fallible;
 use crate::format::{Fields, Line, Pages};
 
@@ -21,6 +22,21 @@ pub(crate) fn digit(line: &Line, at: u32) -> usize {
 #[inline(always)]
 pub(crate) fn counter(line: &Line, digit: usize) -> u32 {
     u16::from_le_bytes(line[56..].as_chunks().0[digit & 3]).into()
+}
+
+/// Where the `digit` with this `rank` stands in a line, or else how often the line has it.
+#[inline(always)]
+pub(crate) fn select<K: Kernel>(k: K, line: &Line, digit: usize, rank: u64) -> Result<u64, u64> {
+    let [low, high] = FLIPS[digit & 3];
+    let matches = |i: usize| (word_at(line, 8 * i) ^ low) & (word_at(line, 28 + 8 * i) ^ high);
+    let words = [matches(0), matches(1), matches(2), matches(3) & u64::from(u32::MAX)];
+    let mut before = [0; 5];
+    (0..4).for_each(|i| before[i + 1] = before[i] + u64::from(words[i].count_ones()));
+    if rank >= before[4] {
+        return Err(before[4]);
+    }
+    let i = (1..4).map(|i| usize::from(before[i] <= rank)).sum::<usize>();
+    Ok(64 * i as u64 + u64::from(k.select_in_word(words[i], (rank - before[i]) as u32)))
 }
 
 /// How often each digit occurs among the first `len` of a line, `len <= 224`.

@@ -50,3 +50,17 @@ pub(crate) fn last_at_most(
     }
     Ok(low)
 }
+
+/// How far into `range` a value lies, from 0 to 1 if it does.
+#[inline(always)]
+pub(crate) fn share_of(value: u64, range: &Range<u64>) -> f32 {
+    let distance = |to: u64| to.wrapping_sub(range.start) as i64 as f32;
+    (distance(value) + 0.5) / distance(range.end)
+}
+
+/// The value that lies so far into `range`, which is not empty, and within it for any `share`.
+#[inline(always)]
+pub(crate) fn part_way(range: &Range<u64>, share: f32) -> u64 {
+    let len = range.end.wrapping_sub(range.start);
+    range.start.wrapping_add(((share * len as i64 as f32) as u64).min(len.wrapping_sub(1)))
+}

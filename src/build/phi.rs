@@ -68,17 +68,46 @@ impl Permuted {
 }
 
 /// Replaces the entries of Φ, from position `first` on, with their LCP values.
+///
+/// Where Φ goes up by one, the same two suffixes have moved on together, and what they share ends
+/// where it did before. So only the other positions are compared, and a list of them tells which
+/// text to prefetch.
 fn compare<S: Symbol, E: Entry>(text: &[S], ends: Ends, first: usize, phi: &mut [E]) {
-    let mut shared = 0;
-    for i in 0..phi.len() {
-        if let Some(later) = phi.get(i + AHEAD) {
-            // Where that comparison will start, if it goes on from this one or starts afresh.
-            prefetch(text, later.index() + shared.max(AHEAD + 8) - AHEAD);
-            prefetch(text, later.index() + shared.min(32));
+    const BLOCK: usize = 4096;
+    // Where the shared prefix of the last position ends. It never moves back.
+    let mut reach = 0;
+    let (mut jumps, mut reaches) = (vec![0u16; BLOCK + 1], vec![0; BLOCK]);
+    for (first, phi) in (first..).step_by(BLOCK).zip(phi.chunks_mut(BLOCK)) {
+        let mut count = 1;
+        for (i, pair) in (1..).zip(phi.windows(2)) {
+            jumps[count] = i;
+            count += usize::from(pair[0].index() + 1 != pair[1].index());
         }
-        shared += common_prefix(text, ends, first + i + shared, phi[i].index() + shared);
-        phi[i] = E::new(shared);
-        shared = shared.saturating_sub(1);
+        jumps[count] = phi.len() as u16;
+        let fetch = |&i: &u16, reach: usize| {
+            let start = phi[usize::from(i)].index() + reach.saturating_sub(first + usize::from(i));
+            // More is usually known to be shared by the time that it is compared.
+            prefetch(text, start + 4);
+            prefetch(text, start + 32);
+        };
+        jumps[..count.min(AHEAD)].iter().for_each(|i| fetch(i, reach));
+        for (number, run) in jumps[..=count].windows(2).enumerate() {
+            jumps[..count].get(number + AHEAD).inspect(|i| fetch(i, reach));
+            let mut i = usize::from(run[0]);
+            // After a position that shares nothing, the next is a new pair of suffixes too.
+            while i < usize::from(run[1]) {
+                reach = reach.max(first + i);
+                reach += common_prefix(text, ends, reach, phi[i].index() + reach - first - i);
+                reaches[i] = reach;
+                i = reach + 1 - first;
+            }
+        }
+        // What is left in `reaches` from earlier blocks is too low to count.
+        let mut latest = 0;
+        for ((position, value), &reach) in (first..).zip(phi).zip(&reaches) {
+            latest = reach.max(latest);
+            *value = E::new(latest - position);
+        }
     }
 }
 

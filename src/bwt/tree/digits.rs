@@ -1,9 +1,10 @@
 //! What a tree needs of the sequence that holds its nodes' digits.
 
 use core::hint::select_unpredictable as select;
+use core::ops::Range;
 
 use crate::bits::quad::{self, Lines};
-use crate::bits::{Hybrid, Kernel, Portable, Spot};
+use crate::bits::{Hybrid, Kernel, Portable, Spot, last_at_most, part_way, share_of};
 use crate::error::Fallible;
 use crate::format::{Fields, Pages};
 
@@ -52,6 +53,28 @@ pub(crate) trait Digits: Copy {
         at: [u64; 2],
         spots: [Spot; 2],
     ) -> Fallible<[u64; 2]>;
+
+    /// Where in `positions` the `digit` with this `rank` stands. `ranks` are those at their ends.
+    #[inline(always)]
+    fn select<K: Kernel>(
+        self,
+        k: K,
+        pages: Pages,
+        digit: usize,
+        [positions, ranks]: [Range<u64>; 2],
+        rank: u64,
+    ) -> Fallible<u64> {
+        last_at_most(
+            positions,
+            ranks,
+            rank,
+            #[inline(always)]
+            |at| {
+                let spots = self.seek_both(k, pages, [at, at])?;
+                Ok(self.rank_both(k, pages, digit, [at, at], spots)?[0])
+            },
+        )
+    }
 
     /// Checks what does not depend on where the nodes lie.
     fn check(self, pages: Pages) -> Fallible<()>;
@@ -106,6 +129,34 @@ impl Digits for Lines {
         let counts = k.count_digit_twice(lines, digit, [low.1, high.1]);
         let rank = |i: usize| u64::from(quad::counter(lines[i], digit)) + u64::from(counts[i]);
         Ok([rank(0), rank(1)])
+    }
+
+    /// A search among whole lines, by interpolation at first.
+    #[inline(always)]
+    fn select<K: Kernel>(
+        self,
+        k: K,
+        pages: Pages,
+        digit: usize,
+        [mut positions, mut ranks]: [Range<u64>; 2],
+        rank: u64,
+    ) -> Fallible<u64> {
+        let mut guesses = 0..3;
+        while !positions.is_empty() {
+            let share = guesses.next().map_or(0.5, |_| share_of(rank, &ranks));
+            let index = part_way(&positions, share) / quad::DIGITS;
+            let line = self.get(pages, index)?;
+            let (before, first) = (u64::from(quad::counter(line, digit)), index * quad::DIGITS);
+            if rank < before {
+                (positions.end, ranks.end) = (first, before);
+                continue;
+            }
+            match quad::select(k, line, digit, rank - before) {
+                Ok(at) => return Ok(first + at),
+                Err(all) => (positions.start, ranks.start) = (first + quad::DIGITS, before + all),
+            }
+        }
+        Err(pages.nonsense(self.offset(positions.end / quad::DIGITS), "a digit is not in its node"))
     }
 
     fn check(self, _: Pages) -> Fallible<()> {

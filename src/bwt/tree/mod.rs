@@ -19,7 +19,7 @@ use alloc::vec::Vec;
 pub(super) use encode::encode;
 
 use super::{Alphabet, Bracket, Encoding, Rows, Scratch, Step, Walk};
-use crate::bits::{Kernel, MASK_48, first_above, last_at_most};
+use crate::bits::{Kernel, MASK_48, first_above, part_way, share_of};
 use crate::error::{Fallible, Fault};
 use crate::format::{Fields, Pages};
 use digits::Digits;
@@ -309,7 +309,7 @@ impl<D: Digits> Encoding for Tree<D> {
         target: u64,
         bracket: Bracket,
     ) -> Fallible<u64> {
-        let (shape, rows) = (self.shape, bracket.rows);
+        let (shape, rows, share) = (self.shape, bracket.rows, share_of(target, &bracket.targets));
         let block = first_above(
             shape.block(rows.start) + 1..shape.block(rows.end.saturating_sub(1)) + 1,
             target,
@@ -324,25 +324,22 @@ impl<D: Digits> Encoding for Tree<D> {
         let mut at = [shape.block_start(block).max(rows.start), last];
         let mut path = [(0, 0, [0; 2], [0; 2]); 15];
         for depth in 0..D::MAX_DEPTH as usize {
+            // About where the way up will pass.
+            let guess = part_way(&(at[0]..at[1] + 1), share);
+            shape.digits.prefetch(pages, guess.wrapping_sub(D::UNIT / 2) & MASK_48);
+            shape.digits.prefetch(pages, guess.wrapping_add(D::UNIT / 2) & MASK_48);
             let spots = shape.digits.seek_both(k, pages, at)?;
             let (edge, next) = shape.follow(k, pages, node, code, at, spots)?;
-            path[depth] = (node, code, at, next);
+            path[depth] = (edge.follow(0), u64::from(code) % D::ARITY, at, next);
             (node, code, at) = (node + D::ARITY * u64::from(edge.target()), code >> D::BITS, next);
             if !edge.is_leaf() {
                 continue;
             }
             let mut target = target;
-            for &(node, code, at, next) in path[..=depth].iter().rev() {
-                target = last_at_most(
-                    at[0]..at[1] + 1,
-                    next[0]..next[1] + 1,
-                    target,
-                    #[inline(always)]
-                    |at| {
-                        let spots = shape.digits.seek_both(k, pages, [at, at])?;
-                        Ok(shape.follow(k, pages, node, code, [at, at], spots)?.1[0])
-                    },
-                )?;
+            for &(base, digit, at, next) in path[..=depth].iter().rev() {
+                let rank = |place: u64| place.wrapping_sub(base) & MASK_48;
+                let ranges = [at[0]..at[1] + 1, rank(next[0])..rank(next[1]) + 1];
+                target = shape.digits.select(k, pages, digit as usize, ranges, rank(target))?;
             }
             return Ok(target);
         }
