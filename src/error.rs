@@ -101,6 +101,12 @@ pub enum Error {
     Io(std::io::Error),
 }
 
+impl Error {
+    pub(crate) fn in_shard(self, name: &str) -> Self {
+        Self::Shard { name: name.into(), error: Box::new(self) }
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

@@ -44,8 +44,8 @@
 //! | --- | --- |
 //! | none | the reader, for `no_std` with `alloc`; it uses the CPU features that it is compiled for |
 //! | `std` | the choice of CPU kernels at run time, [`Index::extract_to`], threads in `verify` |
-//! | `mmap` | [`Index::open`] and [`Index::load`] |
-//! | `build` | [`Builder`] |
+//! | `mmap` | [`Index::open`] and [`Index::load`], for files and for sets of shards |
+//! | `build` | [`Builder`], and for sets of shards [`ShardWriter`] and [`write_manifest`] |
 //! | `regex` | [`Index::grep`] |
 //! | `cli` (default) | the `bwix` program |
 #![cfg_attr(not(feature = "std"), no_std)]

@@ -114,7 +114,7 @@ impl Builder {
         self
     }
 
-    /// Stores the LCP array and the shape of the suffix tree, at about 5.3 bits a byte, for
+    /// Stores the LCP array and the shape of the suffix tree, at a little over 5 bits a byte, for
     /// [`Index::lcp`](crate::Index::lcp), [`Node`](crate::Node), repeats and fast matching
     /// statistics. It needs samples.
     ///

@@ -27,6 +27,8 @@ pub use describe::Profile;
 pub use extract::Texts;
 pub use level::Level;
 pub use locate::{Hit, Hits};
+#[cfg(feature = "build")]
+pub(crate) use open::open_shard;
 pub(crate) use search::steps_of;
 pub(crate) use shard::{Shard, append};
 pub use tree::{Children, Node};

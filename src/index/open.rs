@@ -5,9 +5,9 @@ use std::path::Path;
 
 use super::set::Set;
 use super::{Index, Store};
+use crate::Result;
 use crate::format::manifest::{self, Entry};
 use crate::system::map;
-use crate::{Error, Result};
 
 /// How often an open starts again because a writer has replaced the index meanwhile.
 const RETRIES: usize = 100;
@@ -92,24 +92,30 @@ fn open_path(path: &Path, mode: Mode) -> Result<Index<'static>> {
 }
 
 fn open_set(directory: &Path, entries: &[Entry], mode: Mode) -> Result<Index<'static>> {
-    let blame =
-        |entry: &Entry, error| Error::Shard { name: entry.name.clone(), error: Box::new(error) };
-    let open = |entry: &Entry| {
-        let path = directory.join(&entry.name);
-        // Opening a pipe would wait for a writer.
-        match path.metadata() {
-            Ok(found) if found.is_file() => open_file(&path, mode, Some(entry)),
-            Err(error) if error.kind() != ErrorKind::NotFound => Err(error.into()),
-            _ => Err(entry.missing()),
-        }
-    };
-    let shards = entries.iter().map(|entry| open(entry).map_err(|error| blame(entry, error)));
+    let shards = entries.iter().map(|entry| open_entry(directory, entry, mode));
     let shards = shards.collect::<Result<Vec<_>>>()?;
     if let Some(odd) = shards.iter().position(|one| one.folds_case() != shards[0].folds_case()) {
-        return Err(blame(&entries[odd], entries[odd].folds_differently()));
+        return Err(entries[odd].folds_differently().in_shard(&entries[odd].name));
     }
     let set = Set::new(shards, entries.iter().map(|entry| entry.name.clone()).collect());
     Ok(Index { store: Store::Set(set), path: Some(directory.into()) })
+}
+
+/// Maps one shard of a set, and checks rules Q5 and Q6.
+#[cfg(feature = "build")]
+pub(crate) fn open_shard(directory: &Path, entry: &Entry) -> Result<Index<'static>> {
+    open_entry(directory, entry, Mode::Map)
+}
+
+fn open_entry(directory: &Path, entry: &Entry, mode: Mode) -> Result<Index<'static>> {
+    let path = directory.join(&entry.name);
+    // Opening a pipe would wait for a writer.
+    let opened = match path.metadata() {
+        Ok(found) if found.is_file() => open_file(&path, mode, Some(entry)),
+        Err(error) if error.kind() != ErrorKind::NotFound => Err(error.into()),
+        _ => Err(entry.missing()),
+    };
+    opened.map_err(|error| error.in_shard(&entry.name))
 }
 
 fn open_file(path: &Path, mode: Mode, entry: Option<&Entry>) -> Result<Index<'static>> {

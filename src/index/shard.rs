@@ -1,6 +1,6 @@
 //! An index as a list of shards, so that a query is written once for a file and for a set.
 
-use alloc::{boxed::Box, format, string::String, vec::Vec};
+use alloc::{format, string::String, vec::Vec};
 use core::ops::Range;
 
 use super::set::Set;
@@ -28,7 +28,7 @@ impl Shard<'_> {
             (_, error @ (Error::BadArgument(_) | Error::OutOfMemory { .. })) | (None, error) => {
                 error
             }
-            (Some(name), error) => Error::Shard { name: name.into(), error: Box::new(error) },
+            (Some(name), error) => error.in_shard(name),
         })
     }
 

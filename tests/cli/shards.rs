@@ -177,6 +177,6 @@ fn a_manifest_lists_the_files_that_are_named_or_else_all() {
     assert_eq!(folder.run("manifest x.bwix").stderr(), "bwix: x.bwix is a set of 3 shards\n");
     assert_eq!(names(&folder), "a b c");
     folder.run("manifest x.bwix c.bwix x.bwix/a.bwix").bytes();
-    folder.run("manifest x.bwix b.bwix README").fails("x.bwix: README: not a bwix index");
+    folder.run("manifest x.bwix b.bwix README").fails("x.bwix: shard README: not a bwix index");
     assert_eq!(names(&folder), "c a");
 }

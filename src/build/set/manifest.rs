@@ -53,9 +53,9 @@ pub fn write_manifest(directory: impl AsRef<Path>, shards: &[impl AsRef<Path>]) 
             return Err(Error::BadArgument(format!("{name}: this shard is given twice")));
         }
         let entry = shards::describe(&directory.join(name), 0);
-        let entry = entry.map_err(|error| shards::named(name, error.into()))?;
+        let entry = entry.map_err(|error| Error::from(error).in_shard(name))?;
         // The survey would blame the manifest for a file that is too short to have a checksum.
-        Index::open(directory.join(name)).map_err(|error| shards::named(name, error))?;
+        Index::open(directory.join(name)).map_err(|error| error.in_shard(name))?;
         entries.push(Entry { name: name.into(), ..entry });
     }
     shards::survey(&directory, &entries)?;

@@ -1,12 +1,12 @@
 //! Looks at the shards that are already on disk.
 
 use std::fs::{self, File};
-use std::io::ErrorKind::{InvalidInput, NotFound};
+use std::io::ErrorKind::InvalidInput;
 use std::io::{self, Read};
 use std::path::Path;
 
 use crate::format::manifest::{Entry, header_crc};
-use crate::system::map::Mapped;
+use crate::index::open_shard;
 use crate::{Error, Index, Result, Section};
 
 /// The entry for the file at `path`, which has the name that bwix would give shard `number`.
@@ -35,39 +35,17 @@ fn open_file(path: &Path) -> io::Result<File> {
     }
 }
 
-/// Checks rules Q5 to Q7. Gives the first shard, and the number of documents in all.
+/// Checks rules Q5 to Q7, with one shard open at a time besides the first. Gives that, and the
+/// number of documents in all.
 pub(super) fn survey(directory: &Path, entries: &[Entry]) -> Result<(Index<'static>, u64)> {
-    let first = open(directory, &entries[0])?;
+    let first = open_shard(directory, &entries[0])?;
     let mut documents = first.document_count();
     for entry in &entries[1..] {
-        let shard = open(directory, entry)?;
+        let shard = open_shard(directory, entry)?;
         if shard.folds_case() != first.folds_case() {
-            return Err(entry.folds_differently());
+            return Err(entry.folds_differently().in_shard(&entry.name));
         }
         documents += shard.document_count();
     }
     Ok((first, documents))
-}
-
-fn open(directory: &Path, entry: &Entry) -> Result<Index<'static>> {
-    let bytes = match open_file(&directory.join(&entry.name)).and_then(|file| Mapped::new(&file)) {
-        Err(error) if matches!(error.kind(), NotFound | InvalidInput) => {
-            return Err(entry.missing());
-        }
-        bytes => bytes.map_err(|error| named(&entry.name, error.into()))?,
-    };
-    entry.check(bytes.as_ref())?;
-    Index::from_bytes(bytes).map_err(|error| named(&entry.name, error))
-}
-
-/// Puts the shard's name into an error about it.
-pub(super) fn named(name: &str, mut error: Error) -> Error {
-    match &mut error {
-        Error::Io(cause) => *cause = io::Error::new(cause.kind(), format!("{name}: {cause}")),
-        Error::Checksum { section, .. }
-        | Error::Invalid { section, .. }
-        | Error::UnsupportedSection { section, .. } => *section += &format!(" of {name}"),
-        _ => return Error::BadArgument(format!("{name}: {error}")),
-    }
-    error
 }
