@@ -93,10 +93,6 @@ fn tree_targets() -> impl Iterator<Item = Target> {
         "LCP access",
         "parent",
         "suffix link",
-        "string depth",
-        "common ancestor",
-        "common ancestor, near leaves",
-        "child",
         "matching statistics",
         "matching statistics, reversed text",
     ];
