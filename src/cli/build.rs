@@ -73,7 +73,7 @@ pub struct Build {
     /// Store K levels of the compressed suffix array, which sets the sample rate to 2^K
     #[arg(long, value_name = "K|auto", value_parser = parse_levels)]
     levels: Option<Levels>,
-    /// Store the LCP array and the suffix tree's shape, for stats, repeats and a faster match
+    /// Store the LCP array and the suffix tree's shape, for stats, repeats and match in linear time
     #[arg(long)]
     lcp: bool,
     /// Store no line starts, which saves about a byte a line; grep then decodes whole documents

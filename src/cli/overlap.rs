@@ -20,8 +20,8 @@ Examples:
 ///
 /// A maximal match is a piece of the pattern that occurs, and lies within no longer one that does.
 /// Prints PATTERN<TAB>START<TAB>END<TAB>COUNT<TAB>NAME<TAB>OFFSET for each: where it lies in the
-/// pattern, how often it occurs, and one of those places. An index that was built with --lcp is
-/// several times as fast.
+/// pattern, how often it occurs, and one of those places. With an index that was built with --lcp
+/// the time is linear in the pattern, whatever it is.
 #[derive(clap::Args)]
 #[command(verbatim_doc_comment, after_help = EXAMPLES)]
 pub struct Overlap {

@@ -170,7 +170,7 @@ impl Index<'_> {
     }
 
     /// [`maximal_matches`](Self::maximal_matches) for each query, batched: with
-    /// [`lcp`](crate::Builder::lcp), several times as fast as a loop.
+    /// [`lcp`](crate::Builder::lcp), up to twice as fast as a loop.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
