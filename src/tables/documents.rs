@@ -55,10 +55,13 @@ impl Documents {
         let (start, next) = (self.starts.get(pages, doc)?, self.starts.get(pages, doc + 1)?);
         let valid = start < next && next <= self.rows;
         pages.require(valid, "D2", self.starts.offset(doc), "the documents' starts do not rise")?;
+        // `find` takes it for granted that a lone document is the whole text.
+        let whole = self.count > 1 || next - start == self.rows;
+        pages.require(whole, "D2", self.starts.start, "the documents do not fill the text")?;
         Ok(start..next - 1)
     }
 
-    /// The document at a position, and the offset in it.
+    /// The document at a position, and the offset in it, which is at most its length.
     #[inline]
     pub fn find(&self, pages: Pages, position: u64) -> Fallible<(u64, u64)> {
         if self.count == 1 {
@@ -72,10 +75,13 @@ impl Documents {
         };
         let doc =
             first_above(first + 1..last + 1, position, |doc| self.starts.get(pages, doc))? - 1;
-        match position.checked_sub(self.starts.get(pages, doc)?) {
-            Some(offset) if doc < self.count => Ok((doc, offset)),
-            _ => Err(pages.nonsense(self.hints.offset(hint), "a position is in no document")),
+        if doc < self.count {
+            let (start, next) = (self.starts.get(pages, doc)?, self.starts.get(pages, doc + 1)?);
+            if (start..next).contains(&position) {
+                return Ok((doc, position - start));
+            }
         }
+        Err(pages.nonsense(self.hints.offset(hint), "a position is in no document"))
     }
 
     pub fn name<'a>(&self, pages: Pages<'a>, doc: u64) -> Fallible<&'a [u8]> {

@@ -75,6 +75,28 @@ fn a_forged_suffix_tree_keeps_its_nodes_within_the_rows() {
     }
 }
 
+/// Queries subtract an offset from its document's length, so the two have to agree.
+#[test]
+fn a_forged_document_table_keeps_offsets_within_their_documents() {
+    let mut rng = Rng::with_seed(5);
+    for lens in [&[60][..], &[9, 70], &[30, 0, 5, 41, 2, 17]] {
+        let docs: Vec<_> = lens.iter().map(|&len| text(&mut rng, 2, len)).collect();
+        let file = crate::model::build(bwix::Builder::new().lcp(true).sample_rate(3), &docs);
+        let sections = bwix::Section::list(&file).unwrap();
+        let table = sections.iter().find(|section| section.tag == *b"DOCS").unwrap();
+        for bit in 8 * table.offset as usize..8 * (table.offset + table.len) as usize {
+            let mut forged = file.clone();
+            forged[bit / 8] ^= 1 << (bit % 8);
+            harness::forged(&forged);
+            let Ok(index) = bwix::Index::from_bytes(harness::repair(&forged)) else { continue };
+            for hit in (0..index.rows()).flat_map(|position| index.resolve(position)) {
+                let Ok(len) = index.document_len(hit.doc) else { continue };
+                assert!(hit.offset <= len, "{lens:?}, bit {bit}: {hit:?} in {len} bytes");
+            }
+        }
+    }
+}
+
 #[test]
 fn forged_files_that_verify_answer_rightly() {
     let mut rng = Rng::with_seed(2);
