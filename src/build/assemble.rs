@@ -21,8 +21,19 @@ pub(super) fn sections(options: &Options, text: Vec<u8>, catalog: &Catalog) -> R
         let most = budget::most_threads(text.len() as u64) as usize;
         threads = most.min(if threads == 0 { cores() } else { threads });
     }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map_err(std::io::Error::other)?.install(|| run_stages(options, text, catalog))
+    on_threads(threads, || run_stages(options, text, catalog))
+}
+
+/// Runs `work` in a pool of its own. Dropping a pool does not wait for its threads, so this does.
+fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    let mut workers = Vec::new();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).spawn_handler(|worker| {
+        workers.push(std::thread::Builder::new().spawn(|| worker.run())?);
+        Ok(())
+    });
+    let result = pool.build().map(|pool| pool.install(work));
+    workers.into_iter().for_each(|worker| _ = worker.join());
+    result.map_err(std::io::Error::other)?
 }
 
 fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result<Vec<Out>> {

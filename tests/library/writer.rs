@@ -91,3 +91,32 @@ fn replacing_keeps_links_permissions_and_open_readers() {
     assert_eq!(Index::load(&path).unwrap().count("new").unwrap(), 1);
     assert_eq!(old.extract(0, 0..3).unwrap(), b"old");
 }
+
+#[test]
+fn a_build_leaves_no_thread_behind() {
+    use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+
+    static STARTED: AtomicUsize = AtomicUsize::new(0);
+    static ENDED: AtomicUsize = AtomicUsize::new(0);
+    struct SlowToEnd;
+    impl Drop for SlowToEnd {
+        fn drop(&mut self) {
+            std::thread::sleep(std::time::Duration::from_millis(100));
+            ENDED.fetch_add(1, SeqCst);
+        }
+    }
+    thread_local!(static MARK: SlowToEnd = {
+        STARTED.fetch_add(1, SeqCst);
+        SlowToEnd
+    });
+
+    let caller = std::thread::current().id();
+    let mark = move |_| {
+        if std::thread::current().id() != caller {
+            MARK.with(|_| {});
+        }
+    };
+    build(Builder::new().threads(2).progress(mark), &[b"banana"]);
+    assert!(STARTED.load(SeqCst) > 0);
+    assert_eq!(ENDED.load(SeqCst), STARTED.load(SeqCst));
+}
