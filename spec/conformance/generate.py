@@ -15,9 +15,11 @@ from generator import (
     invalid_container,
     invalid_lcp,
     invalid_sections,
+    invalid_stored,
     sets,
     valid_cases,
     valid_lcp,
+    valid_stored,
 )
 from generator.answers import answers, ok, to_hex
 from generator.cases import Invalid, Valid
@@ -100,6 +102,8 @@ class Suite:
             entry["lines"] = True
         if case.lcp:
             entry["lcp"] = True
+        if case.stored:
+            entry["stored"] = True
         self.manifest["valid"].append(self.freeze(f"valid/{case.name}.bwix", case.make) | entry)
 
     def add_invalid(self, case: Invalid) -> None:
@@ -113,6 +117,8 @@ class Suite:
             entry["lines"] = True
         if case.lcp:
             entry["lcp"] = True
+        if case.stored:
+            entry["stored"] = True
         name = f"invalid/{case.rule}-{case.name}.bwix"
         self.manifest["invalid"].append(self.freeze(name, case.make) | entry)
 
@@ -131,6 +137,8 @@ class Suite:
             own |= lines_by_shard(case)
         if len(styles) == 1 and styles[0].lcp:
             entry["lcp"] = True
+        if any(style.stored for style in styles):
+            entry["stored"] = True
         name = f"valid-sets/{case.name}"
         self.manifest["valid-sets"].append(self.freeze(name, lambda: case.files) | entry)
 
@@ -160,9 +168,16 @@ def main() -> None:
     parser.add_argument("--into", type=Path, default=Path(__file__).parent, help="another folder")
     arguments = parser.parse_args()
     suite = Suite(arguments.into)
-    for valid in (*valid_cases.cases(), *valid_lcp.cases(), *built_cases.cases(arguments.bwix)):
+    written = (*valid_cases.cases(), *valid_lcp.cases(), *valid_stored.cases())
+    for valid in (*written, *built_cases.cases(arguments.bwix)):
         suite.add_valid(valid)
-    for module in (invalid_container, invalid_blocks, invalid_sections, invalid_lcp):
+    for module in (
+        invalid_container,
+        invalid_blocks,
+        invalid_sections,
+        invalid_lcp,
+        invalid_stored,
+    ):
         for invalid in module.cases():
             suite.add_invalid(invalid)
     for valid_set in sets.valid_sets():

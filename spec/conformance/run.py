@@ -26,6 +26,7 @@ ON_ROWS = ("lookup", "inverse", "lf", "psi", "lcp", "ancestor")
 QUERIES_OF_EACH_KIND = 6  # sent to an invalid file
 ALWAYS_SENT = ("line", "lcp", "ancestor")  # but it gets all of these, if it has their sections
 LINE_QUERIES = 2000  # a text with more bytes gets about so many, evenly spread
+PIECE_QUERIES = 300  # likewise, for `extract` on a file with TEXT
 
 
 class Failure(Exception):
@@ -40,6 +41,7 @@ class Case:
     lcp: tuple[bytes, ...] | None  # the indexed documents, if the file has PLCP
     error: str = ""  # the class; this and the rules are empty for a valid file
     rules: tuple[str, ...] = ()  # the file's own rule, and then the other acceptable ones
+    stored: bool = False  # whether an invalid file has TEXT, and so gets every `extract`
 
     def answers(self) -> dict[str, str]:
         """The suffixes are sorted only for the files that are tested."""
@@ -83,6 +85,8 @@ class Suite:
             lcp = indexed[entry["text"]] if entry.get("lcp") else None
             if lcp is None:
                 answers |= without_lcp(bodies[entry["text"]])
+            if entry.get("stored"):
+                answers |= cut_pieces(bodies[entry["text"]])
             if entry.get("shards", 1) > 1:
                 answers = without_rows(answers)
             answers |= entry["answers"]
@@ -93,7 +97,10 @@ class Suite:
             if entry.get("lines"):
                 answers = answers | scan_lines(bodies[entry["text"]])
             lcp = indexed[entry["text"]] if entry.get("lcp") else None
-            self.cases.append(Case(name, folder / name, answers, lcp, entry["class"], rules))
+            error, stored = entry["class"], entry.get("stored", False)
+            if stored:
+                answers = answers | cut_pieces(bodies[entry["text"]])
+            self.cases.append(Case(name, folder / name, answers, lcp, error, rules, stored))
 
     def check_rules(self, rules: list[str]) -> None:
         covered = {case.rules[0] for case in self.cases if case.rules}
@@ -143,6 +150,24 @@ def without_lines(bodies: tuple[bytes, ...]) -> dict[str, str]:
     """Asks about an offset that exists, if there is one, so that only one error applies."""
     d = next((d for d, body in enumerate(bodies) if body), None)
     return {} if d is None else {f"line {d} 0": "error missing-section"}
+
+
+@cache
+def cut_pieces(bodies: tuple[bytes, ...]) -> dict[str, str]:
+    """`extract` requests: each document, short pieces all over it, and those at block borders."""
+    # An odd step comes to every place in a block.
+    step = sum(map(len, bodies)) // PIECE_QUERIES | 1
+    answers, position = {}, 0
+    for d, body in enumerate(bodies):
+        ranges = [(at, at + 1 + 7 * i % 41) for i, at in enumerate(range(0, len(body), step))]
+        for border in range(-position % 4096, len(body), 4096):
+            ranges += [(max(border - 3, 0), border + more) for more in (0, 1, 40)]
+            ranges.append((border, border + 1))
+        for start, end in (*ranges, (0, len(body))):
+            piece = body[start:end]
+            answers[f"extract {d} {start} {start + len(piece)}"] = f"ok {piece.hex() or '-'}"
+        position += len(body) + 1
+    return answers
 
 
 def shorten(line: str) -> str:
@@ -243,13 +268,14 @@ def test_valid(reader: Reader, case: Case) -> bool:
 
 def query_invalid(reader: Reader, case: Case) -> None:
     sent: Counter[str] = Counter()
+    always = (*ALWAYS_SENT, "extract") if case.stored else ALWAYS_SENT
     for request, expected in case.answers().items():
         sent[verb_of(request)] += 1
         if case.error == "checksum":
             answer = reader.ask(request)
             if answer not in (expected, "unsupported") and not answer.startswith("error "):
                 raise mismatch(request, f"{shorten(expected)}` or an `error", answer)
-        elif sent[verb_of(request)] <= QUERIES_OF_EACH_KIND or verb_of(request) in ALWAYS_SENT:
+        elif sent[verb_of(request)] <= QUERIES_OF_EACH_KIND or verb_of(request) in always:
             reader.ask(request)
     reader.ask("metadata")
 

@@ -15,10 +15,11 @@ HERE = Path(__file__).resolve().parent
 REFERENCE = HERE.parent / "reference"
 MANIFEST = json.loads((HERE / "manifest.json").read_bytes())
 LAYOUT_RULES = ("A1", "D1", "T1", "N1", "S1", "L1", "I1", "K1", "G1", "F1", "R1", "M1")
-LAYOUT_RULES += ("V1", "X1", "Y1")
+LAYOUT_RULES += ("V1", "X1", "Y1", "Z1")
+NAMED_BEFORE_Z3 = ("W1", "S2", "S3", "L3", "I2", "R2")
 sys.path.insert(0, str(REFERENCE))
 
-from reader import container, errors, fields, index, sets, verify  # noqa: E402
+from reader import container, errors, fields, index, sets, storedtext, verify  # noqa: E402
 
 
 class Runner(unittest.TestCase):
@@ -79,6 +80,40 @@ class Runner(unittest.TestCase):
         self.plant_in_request("lcp", "self.index.lf(number(request[1]))")
         output = self.run_suite("valid/bwtf-banana.bwix", fails=True)
         self.assertIn("lcp 7: expected `error missing-section`, got `error bad-argument`", output)
+
+    def test_a_reader_that_does_not_know_text_passes_its_valid_files(self):
+        self.plant("container.py", '"TEXT", ', "")
+        self.run_suite("valid*/text-*", "--strict", fails=False)
+        output = self.run_suite("invalid/Z3-tokens-swapped.bwix", fails=True)
+        self.assertIn("verify: expected `error invalid Z3`, got `ok`", output)
+
+    def test_a_token_read_as_signed_fails(self):
+        self.plant("storedtext.py", "self.tokens[t]", "(self.tokens[t] ^ 0x8000) - 0x8000")
+        output = self.run_suite("valid/text-tokens-65536-entries.bwix", fails=True)
+        self.assertRegex(output, r"extract \d+ \d+ \d+: expected `ok")
+
+    def test_a_run_of_4096_cut_short_fails(self):
+        self.plant("storedtext.py", "low_bits(run >> 12, 12) + 1", "low_bits((run >> 12) + 1, 12)")
+        output = self.run_suite("valid/text-bases-*run*", fails=True)
+        self.assertRegex(output, r"FAIL valid/text-bases-run-of-4096.bwix: extract .*: expected")
+
+    def test_a_wrong_byte_far_into_a_stored_document_fails(self):
+        self.plant("storedtext.py", "self.block_size * b + j", "self.block_size * (b % 2) + j")
+        output = self.run_suite("valid/text-bases-runs-at-block-edges.bwix", fails=True)
+        self.assertRegex(output, r"extract 1 \d+ \d+: expected `ok")
+
+    def test_z3_named_before_a_fault_of_the_samples_fails(self):
+        walk = "    walk = Walk(index, bwt)\n"
+        self.plant("verify.py", walk, f"{walk}    index.stored_text.check(walk.text)\n")
+        output = self.run_suite("invalid/*-before-z3.bwix", fails=True)
+        self.assertIn("expected `error invalid I2`, got `error invalid Z3`", output)
+        self.assertIn("2 passed, 5 failed", output)
+
+    def test_a_damaged_page_of_text_that_is_trusted_fails(self):
+        self.plant("container.py", "if page not in self._good_pages:", "if False:")
+        output = self.run_suite("invalid/C11-text-*", fails=True)
+        for field in ("firsts", "starts", "entries", "strings", "tokens", "runs", "digits"):
+            self.assertRegex(output, rf"-{field}.bwix: extract .*: expected .*, got `ok")
 
     def test_documents_numbered_anew_in_each_shard_fail(self):
         self.plant("sets.py", "(first + d, offset)", "(d, offset)")
@@ -200,6 +235,24 @@ class Sets(unittest.TestCase):
         self.assertEqual((opened.documents, opened.count(b"banana")), (5, 0))
 
 
+class StoredText(unittest.TestCase):
+    """What would take a frozen file of 16 MiB to show."""
+
+    def test_the_string_bytes_of_a_segment_are_limited(self):
+        data = (HERE / "valid/text-tokens-rows-65.bwix").read_bytes()
+        # Of its two segments, the first has nearly all the bytes.
+        most = index.Index(data).stored_text.form.firsts[5]
+        with mock.patch.object(storedtext, "MOST_STRING_BYTES", most):
+            verify.verify(index.Index(data))
+        for limit, rule in ((most - 1, "Z2"), (most // 2, "Z1")):
+            with (
+                mock.patch.object(storedtext, "MOST_STRING_BYTES", limit),
+                self.assertRaises(errors.ReadError) as caught,
+            ):
+                verify.verify(index.Index(data))
+            self.assertEqual(caught.exception.rule, rule)
+
+
 def broken_rules(data):
     """The rules that the reference reader finds broken if it goes on for as long as it can."""
     found = set()
@@ -207,8 +260,9 @@ def broken_rules(data):
     def note(holds, rule, *place):
         if not holds:
             found.add(rule)
-            # Nothing can be read past a broken container or layout.
-            if rule in LAYOUT_RULES or (rule.startswith("C") and rule not in ("C12", "C13", "C14")):
+            # Nothing can be read past a broken container or layout, and Z2 is named first.
+            in_container = rule.startswith("C") and rule not in ("C12", "C13", "C14")
+            if in_container or rule in (*LAYOUT_RULES, "Z2"):
                 errors.require(holds, rule, *place)
 
     with contextlib.ExitStack() as stack:
@@ -230,6 +284,9 @@ class Manifest(unittest.TestCase):
             with self.subTest(entry["file"]):
                 found = broken_rules((HERE / entry["file"]).read_bytes())
                 self.assertIn(entry["rule"], found)
+                if entry["rule"] in NAMED_BEFORE_Z3 and entry.get("stored"):
+                    self.assertIn("Z3", found)
+                    found.remove("Z3")
                 self.assertEqual(found - {entry["rule"], *entry["also"]}, set())
 
 

@@ -22,6 +22,7 @@ class Valid:
     metadata: tuple[tuple[bytes, bytes], ...] = ()
     lines: bool = False
     lcp: bool = False
+    stored: bool = False
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Invalid:
     also: tuple[str, ...] = ()
     lines: bool = False
     lcp: bool = False
+    stored: bool = False
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,8 @@ def valid(
 ) -> Valid:
     recipe = Recipe(text, style, edits, patch=patch)
     samples = bool(style.rate or style.levels)
-    return Valid(name, text, recipe, samples, style.metadata or (), style.lines, style.lcp)
+    metadata, stored = style.metadata or (), bool(style.stored)
+    return Valid(name, text, recipe, samples, metadata, style.lines, style.lcp, stored)
 
 
 def invalid(
@@ -82,4 +85,6 @@ def invalid(
     """`rules` is the rule that the file is about, and then those that break with it."""
     rule, *also = rules.split()
     recipe = Recipe(text, style, edits, lie, patch)
-    return Invalid(rule, name, text, recipe, tuple(also), style.lines, style.lcp)
+    return Invalid(
+        rule, name, text, recipe, tuple(also), style.lines, style.lcp, bool(style.stored)
+    )

@@ -9,7 +9,7 @@ from .cases import Recipe
 from .edits import add, insert
 from .invalid_container import damage, overwrite
 from .model import Text
-from .style import Style
+from .style import Bases, Style, Tokens
 
 Files = dict[str, bytes]
 
@@ -110,6 +110,9 @@ def valid_sets() -> Iterator[ValidSet]:
     lines = replace(SMALL, lines=True)
     yield case("lines", texts.LINE_ENDS, (2, lines), (4, lines), (3, lines))
     yield case("lines-in-some-shards", texts.LINE_ENDS, (2, SMALL), (4, lines), (3, SMALL))
+    tokens, bases = replace(SMALL, stored=Tokens()), replace(SMALL, stored=Bases(b"abcr"))
+    yield case("text-in-some-shards", TEXT, (1, tokens), (2, SMALL), (0, tokens), (2, bases))
+    yield case("text-only-in-last-shard", TEXT, (2, bare), (3, tokens))
     one = replace(SMALL, metadata=((b"a", b"first"), (b"b", b"")))
     other = replace(SMALL, metadata=((b"a", b"second"), (b"c", b"more")))
     yield case("metadata-differs", TEXT, (2, one), (3, other))

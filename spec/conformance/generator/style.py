@@ -4,6 +4,30 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
+class Tokens:
+    """TEXT in form 0."""
+
+    shift: int = 4
+    segment_blocks: int = 2
+    lengths: tuple[int, ...] = (3, 1, 5, 2)  # of the tokens in turn, where the block has room
+    terminators: bytes = b"\0"  # what stands for them, in turn
+    overlap: bool = False  # of strings, wherever they can
+    entry_each: bool = False  # an entry for each token, even for equal ones
+    unused_entries: int = 0  # in each segment, before the others
+    unused_bytes: int = 0  # likewise
+
+
+@dataclass(frozen=True)
+class Bases:
+    """TEXT in form 1."""
+
+    letters: bytes = b"ACGT"
+    terminators: bytes = b"\0"
+    letters_in_runs: bool = False  # runs even where digits would do
+    longest_run: int = 4096
+
+
+@dataclass(frozen=True)
 class Style:
     encoding: str = "BWTF"
     shift: int = 0
@@ -26,6 +50,7 @@ class Style:
     wide: str = "needed"  # or all, odd, or none, which may break X2
     places: str = "in-order"  # or reversed, gaps or shared; see `arrange`
     psi_rate: int = 0  # 0 for no PSIS
+    stored: Tokens | Bases | None = None  # TEXT
     metadata: tuple[tuple[bytes, bytes], ...] | None = None
     noise: bool = False  # fill all that a reader must ignore
     tree_fault: str = ""  # makes the file invalid; see bwt.py

@@ -72,6 +72,16 @@ def repeats() -> Text:
     return numbered("rows-70000", [body[:at] + b"N" + body[at + 1 :] for at in places])
 
 
+def gaps() -> Text:
+    """DNA with other bytes at the edges of blocks of 4096, and none in the third block."""
+    body = bytearray(Dice("gaps").string(b"ACGT", 12400))
+    marks = {0: b"NNN", 700: b"NNRYYN", 4090: b"N" * 12, 8191: b"-", 12288: b"\xff", 12398: b"NN"}
+    for at, mark in marks.items():
+        body[at : at + len(mark)] = mark
+    # The terminator at position 4000 keeps the later positions where they are.
+    return numbered("gaps", [bytes(body[:4000]), bytes(body[4001:])])
+
+
 BANANA = Text("banana", ((b"fruit", b"banana"),))
 TWO_LETTERS = numbered("two-letters", [b"aa"])
 SIX_ROWS = numbered("six-rows", [b"level"])
@@ -118,5 +128,6 @@ FOLDED_LINES = numbered("folded-lines", [b"One\ntwo\nTHREE\n", b"j\nJ*\n\nend"],
 REPEATS = repeats()
 EQUAL = numbered("equal-documents", [b"abab"] * 80 + [b"ab", b"", b"abab", b"ababa"])
 LONG_RUNS = long_runs()
+GAPS = gaps()
 # The reach is above 0 at position 0, and 4096 at position 256.
 JUMP = numbered("jump", [prose("jump", 100) + b"z" * 3997])

@@ -10,6 +10,7 @@ from .bwt import TreeWriter, dna
 from .layout import Draft, Field, Fields, Section, ceil_div, octets, width, words
 from .lcp import plcp, tree, tree_keys
 from .model import Arrays, Text
+from .stored import joined, stored_text
 from .style import Style
 
 
@@ -165,6 +166,9 @@ def write(text: Text, style: Style, arrays: Arrays | None = None) -> Draft:
         sections.append(Section(b"TREE", tree(tree_keys(text.lcp), style)))
     if style.psi_rate:
         sections.append(Section(b"PSIS", psi_samples(text, style.psi_rate)))
+    if style.stored:
+        data = joined(text.indexed, style.stored)
+        sections.append(Section(b"TEXT", stored_text(data, style.stored, style.noise)))
     if style.metadata is not None:
         sections.append(Section(b"META", metadata(style.metadata)))
     return Draft(sections, style.noise)

@@ -11,6 +11,7 @@ from .extras import Case, LineStarts, Metadata
 from .fields import Layout
 from .lcp import Reaches
 from .samples import InverseSamples, Level, Marks, PsiSamples, Samples
+from .storedtext import StoredText
 from .suffixtree import SuffixTree
 from .tables import Grams, Kmers, Rows
 from .trees import BINARY_TREES, QUAD_TREES, Trees
@@ -37,7 +38,7 @@ class Index:
 
         self.samples = self.marks = self.inverse_samples = None
         self.kmers = self.case = self.line_starts = self.meta = None
-        self.reaches = self.tree = self.psi_samples = None
+        self.reaches = self.tree = self.psi_samples = self.stored_text = None
         levels = self._layouts("LEVL", "L1")
         for layout in self._layouts("SAMP", "S1"):
             self.samples = Samples(layout, n)
@@ -62,6 +63,8 @@ class Index:
             self.tree = SuffixTree(layout, n, self.reaches is not None)
         for layout in self._layouts("PSIS", "Y1"):
             self.psi_samples = PsiSamples(layout, n)
+        for layout in self._layouts("TEXT", "Z1"):
+            self.stored_text = StoredText(layout, alphabet, self.inverse_samples is not None)
         for layout in self._layouts("META", "M1"):
             self.meta = Metadata(layout)
 
@@ -208,8 +211,11 @@ class Index:
         check_argument("end", end, self.length(d) + 1)
         check_argument("start", start, end + 1)
         first = self.documents.starts[d]
-        symbols, _ = self._walk_back(d, first + start, first + end)
-        text = bytes(self.alphabet.bytes[s - 1] for s in symbols)
+        if self.stored_text:
+            text = self.stored_text.read(first + start, first + end)
+        else:
+            symbols, _ = self._walk_back(d, first + start, first + end)
+            text = bytes(self.alphabet.bytes[s - 1] for s in symbols)
         return self.case.apply(text, first + start) if self.case else text
 
     def inverse(self, position: int) -> int:

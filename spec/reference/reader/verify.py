@@ -62,7 +62,10 @@ def verify(index: Index) -> None:
     """Raise ReadError unless the file is valid. Each step relies on the ones before it."""
     index.file.check()
     index.documents.check()
-    walk = Walk(index, index.bwt.check())
+    bwt = index.bwt.check()
+    if index.stored_text:
+        index.stored_text.check_structure()
+    walk = Walk(index, bwt)
     if index.samples and index.marks:
         index.marks.check(index.samples, walk.sa)
     if index.samples and index.levels:
@@ -85,5 +88,7 @@ def verify(index: Index) -> None:
         index.tree.check(lcp)
     if index.psi_samples:
         index.psi_samples.check(walk.sa, walk.isa)
+    if index.stored_text:
+        index.stored_text.check(walk.text)
     if index.meta:
         index.meta.check()
