@@ -1,6 +1,6 @@
 //! `count` and `locate` with errors, strands, codes and anchors.
 
-use crate::support::Folder;
+use crate::support::{Folder, random_text};
 
 #[test]
 fn each_option_and_its_columns() {
@@ -29,6 +29,32 @@ fn each_option_and_its_columns() {
     folder.run("count x.bwix --both-strands ACXT").fails("pattern `ACXT`");
     folder.run("count x.bwix --mismatches 4 ACGTA").fails("--mismatches");
     folder.run("count x.bwix --edits 1 --anchor end ACGTA").fails("cannot be used with");
+}
+
+/// Jobs have grown large by the time that they meet the patterns that print most.
+#[test]
+fn patterns_with_few_and_with_many_hits_keep_their_order() {
+    let text = [random_text(1, 2000, b"bcd"), vec![b'a'; 2000]].concat();
+    let name = "n".repeat(200);
+    let folder = Folder::indexed(&[(&name, &text)]);
+    let starts = (0..300).chain(2000..2030).chain(300..340);
+    let patterns: Vec<&[u8]> = starts.map(|start| &text[start..start + 12]).collect();
+    folder.write("patterns", patterns.join(&b'\n'));
+    let mut expected = String::new();
+    for pattern in patterns {
+        for (start, window) in text.windows(12).enumerate() {
+            let errors = pattern.iter().zip(window).filter(|(a, b)| a != b).count();
+            if errors <= 1 {
+                let pattern = pattern.escape_ascii();
+                expected += &format!("{name}\t{start}\t{}\t{pattern}\t{errors}\n", start + 12);
+            }
+        }
+    }
+    for threads in [1, 3] {
+        let run =
+            folder.run(&format!("locate x.bwix -f patterns --mismatches 1 --threads {threads}"));
+        assert!(run.text() == expected, "{threads} threads");
+    }
 }
 
 #[test]

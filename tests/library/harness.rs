@@ -157,6 +157,8 @@ pub fn answers(index: &Index) -> Vec<Option<String>> {
             index.find(&Query::new(pattern).mismatches(1)),
             index.find(&Query::new(pattern).edits(1))
         );
+        let queries = [pattern, &patterns[10]].map(|pattern| Query::new(pattern).mismatches(2));
+        note!(index.find_many(&queries).collect::<Result<Vec<_>, _>>());
         note!(index.longest_repeat(), index.distinct_substrings(), index.repeats(4));
         note!(index.bwt_runs(), index.factors().and_then(Iterator::collect::<Result<Vec<_>, _>>));
         for len in [1, 3] {

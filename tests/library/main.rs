@@ -1,6 +1,7 @@
 //! The library as its users see it, held against a naive model.
 
 mod allocations;
+mod approximate;
 mod arguments;
 mod branching;
 mod damaged;

@@ -1,5 +1,7 @@
 //! Approximate search and grep, held against plain dynamic programming and the regex crate.
 
+use std::ops::Range;
+
 use bwix::{Anchor, Grep, Index, Query};
 use fastrand::Rng;
 
@@ -26,8 +28,13 @@ fn code(byte: u8) -> Option<usize> {
 impl Loose {
     /// A piece of `text` with a few changes, and random options.
     pub fn random(rng: &mut Rng, text: &[u8]) -> Self {
+        Self::of_len(rng, text, 0..24)
+    }
+
+    /// `random` for a piece with one of these lengths, unless the text ends first.
+    pub fn of_len(rng: &mut Rng, text: &[u8], lens: Range<usize>) -> Self {
         let start = rng.usize(..=text.len());
-        let mut pattern = text[start..text.len().min(start + rng.usize(..24))].to_vec();
+        let mut pattern = text[start..text.len().min(start + rng.usize(lens))].to_vec();
         for _ in 0..rng.usize(..4).min(pattern.len() / 3) {
             let (at, byte) = (rng.usize(..pattern.len()), text[rng.usize(..text.len())]);
             match rng.u8(..3) {
@@ -49,6 +56,13 @@ impl Loose {
         let anchors = [Anchor::Start, Anchor::End, Anchor::Whole];
         let anchor = anchors.get(rng.usize(..6)).filter(|_| !edits).copied().unwrap_or_default();
         Self { pattern, errors, edits, both_strands: dna && rng.bool(), iupac, anchor }
+    }
+
+    pub fn query(&self) -> Query<'_> {
+        let query = Query::new(&self.pattern).both_strands(self.both_strands).iupac(self.iupac);
+        let query = query.anchor(self.anchor);
+        let errors = self.errors as u32;
+        if self.edits { query.edits(errors) } else { query.mismatches(errors) }
     }
 
     /// The errors between `pattern` and each prefix of `text`.
@@ -115,9 +129,7 @@ impl Loose {
         }
         expected.sort();
 
-        let query = Query::new(&self.pattern).both_strands(self.both_strands).iupac(self.iupac);
-        let (query, errors) = (query.anchor(self.anchor), self.errors as u32);
-        let query = if self.edits { query.edits(errors) } else { query.mismatches(errors) };
+        let query = self.query();
         if index.sample_rate() > 0 || self.errors == 0 {
             assert_eq!(index.count_matches(&query).unwrap(), expected.len() as u64, "{self:?}");
         }

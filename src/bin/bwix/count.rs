@@ -39,30 +39,30 @@ impl Count {
     pub fn run(self) -> Result<()> {
         self.search.with_index(|index| {
             let hints = CodeHints::new(index, &self.matching);
-            if self.by_document || !self.matching.is_plain() {
-                return self.matching.print_all(&self.search, |out, pattern, query| {
-                    if !self.by_document {
-                        let count = index.count_matches(query)?;
-                        hints.check(pattern, count);
-                        self.push_record(out, count, pattern, None);
-                        return Ok(());
-                    }
-                    let counts = index.count_by_document(query)?;
-                    hints.check(pattern, counts.len() as u64);
-                    for (doc, count) in counts {
-                        self.push_record(
-                            out,
-                            count,
-                            pattern,
-                            Some((doc, index.document_name(doc)?)),
-                        );
-                    }
-                    Ok(())
+            if self.by_document {
+                return self.print_by_document(index, &hints);
+            }
+            if !self.matching.is_plain() {
+                return self.matching.print_counts(&self.search, index, |out, pattern, count| {
+                    hints.check(pattern, count);
+                    self.push_record(out, count, pattern, None);
                 });
             }
             let batches = self.search.batches(BATCH_BYTES)?;
             let work = |batch| self.records(index, &hints, &batch);
             parallel::in_order(self.search.threads, batches, work, print)
+        })
+    }
+
+    fn print_by_document(&self, index: &Index, hints: &CodeHints) -> Result<()> {
+        self.matching.print_matches(&self.search, index, |out, pattern, matches| {
+            hints.check(pattern, matches.len() as u64);
+            for own in matches.chunk_by(|a, b| a.doc == b.doc) {
+                let doc = own[0].doc;
+                let name = index.document_name(doc)?;
+                self.push_record(out, own.len() as u64, pattern, Some((doc, name)));
+            }
+            Ok(())
         })
     }
 

@@ -127,8 +127,7 @@ impl Locate {
         let any = AtomicBool::new(false);
         let cut = AtomicU64::new(0);
         let scored = self.matching.allows_errors() || self.matching.both_strands;
-        self.matching.print_all(&self.search, |out, pattern, query| {
-            let mut matches = index.find(query)?;
+        self.matching.print_matches(&self.search, index, |out, pattern, mut matches| {
             hints.check(pattern, matches.len() as u64);
             if let Some(most) = self.max_hits.filter(|&most| most < matches.len() as u64) {
                 matches.sort_by_key(|found| found.errors);

@@ -1,15 +1,25 @@
 //! The options of `count` and `locate` that loosen or narrow what a pattern matches.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::{iter, thread};
+
 use anyhow::{Context, Result};
-use bwix::{Anchor, Query};
+use bwix::{Anchor, Index, Match, Query};
 
 use super::output::print;
 use super::parallel;
 use super::patterns::{Pattern, Search, shortened};
 
 const BATCH_BYTES: usize = 256 << 10;
-/// Few, since one pattern with errors can take milliseconds.
-const PATTERNS_IN_A_JOB: usize = 8;
+/// The patterns in a job: few at first, since one can print megabytes, and more while they print
+/// little, since they are searched together.
+const FEWEST_PATTERNS: usize = 8;
+const MOST_PATTERNS: usize = 256;
+/// About what a job should print. One that has printed eight times that stops early.
+const JOB_BYTES: usize = 512 << 10;
+
+/// What a job prints, and for how many of its patterns.
+type Printed = (Vec<u8>, usize);
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Place {
@@ -59,34 +69,106 @@ impl Matching {
         self.edits.map_or(query, |edits| query.edits(edits))
     }
 
-    /// Prints what `records` appends for each pattern, in their order.
-    pub fn print_all(
+    /// Prints what `records` appends for each pattern and its matches, in their order.
+    pub fn print_matches(
         &self,
         search: &Search,
-        records: impl Fn(&mut Vec<u8>, &Pattern, &Query) -> bwix::Result<()> + Sync,
+        index: &Index,
+        records: impl Fn(&mut Vec<u8>, &Pattern, Vec<Match>) -> bwix::Result<()> + Sync,
+    ) -> Result<()> {
+        self.print_jobs(search, |job| {
+            let queries: Vec<Query> = job.iter().map(|pattern| self.query(pattern)).collect();
+            gather(job, index.find_many(&queries), &records)
+        })
+    }
+
+    /// Prints what `record` appends for each pattern and its number of matches, in their order.
+    pub fn print_counts(
+        &self,
+        search: &Search,
+        index: &Index,
+        record: impl Fn(&mut Vec<u8>, &Pattern, u64) + Sync,
+    ) -> Result<()> {
+        let record = |out: &mut Vec<u8>, pattern: &Pattern, count| {
+            record(out, pattern, count);
+            Ok(())
+        };
+        if self.mismatches.or(self.edits).is_some_and(|errors| errors > 0) {
+            return self.print_matches(search, index, |out, pattern, matches| {
+                record(out, pattern, matches.len() as u64)
+            });
+        }
+        // Exact matches are counted without being located.
+        self.print_jobs(search, |job| {
+            gather(job, job.iter().map(|pattern| index.count_matches(&self.query(pattern))), record)
+        })
+    }
+
+    fn print_jobs(
+        &self,
+        search: &Search,
+        work: impl Fn(&[Pattern]) -> Result<Printed> + Sync,
     ) -> Result<()> {
         let batches = match self.both_strands || self.iupac {
             true => search.dna_batches(BATCH_BYTES)?,
             false => search.batches(BATCH_BYTES)?,
         };
+        let size = AtomicUsize::new(FEWEST_PATTERNS);
         for batch in batches {
             let batch = batch?;
             let patterns = search.patterns(&batch)?;
-            let work = |job: &[Pattern]| {
-                let mut out = Vec::new();
-                for pattern in job {
-                    let done = records(&mut out, pattern, &self.query(pattern));
-                    done.with_context(|| format!("pattern `{}`", shortened(pattern.given)))?;
-                }
-                Ok(out)
+            let sized_work = |job| {
+                let (out, done) = work(job)?;
+                let fitting = done * JOB_BYTES / out.len().max(1);
+                size.store(fitting.min(4 * size.load(Relaxed)).clamp(1, MOST_PATTERNS), Relaxed);
+                Ok((out, &job[done..]))
             };
-            parallel::in_order(
-                search.threads,
-                patterns.chunks(PATTERNS_IN_A_JOB).map(Ok),
-                work,
-                print,
-            )?;
+            let jobs = jobs(&patterns, &size, search.threads).map(Ok);
+            parallel::in_order(search.threads, jobs, sized_work, |(out, rest)| {
+                print(out)?;
+                let jobs = rest.chunks(FEWEST_PATTERNS).map(Ok);
+                parallel::in_order(search.threads, jobs, &work, |(out, _)| print(out))
+            })?;
         }
         Ok(())
     }
+}
+
+/// Cuts patterns into jobs of the current `size`, and smaller ones at the end, so that the threads
+/// finish together.
+fn jobs<'a, T: Sync>(
+    mut patterns: &'a [T],
+    size: &AtomicUsize,
+    threads: usize,
+) -> impl Iterator<Item = &'a [T]> + Send {
+    let most_jobs = patterns.len().div_ceil(FEWEST_PATTERNS);
+    let threads = match threads {
+        0 if most_jobs > 1 => thread::available_parallelism().map_or(1, usize::from),
+        _ => threads.max(1),
+    };
+    let next = move || {
+        let share = patterns.len().div_ceil(2 * threads - 1);
+        let len = size.load(Relaxed).min(share).max(FEWEST_PATTERNS).min(patterns.len());
+        patterns.split_off(..len).filter(|job| !job.is_empty())
+    };
+    // The bound spares a lone job the start of other threads.
+    iter::from_fn(next).take(most_jobs)
+}
+
+/// What `records` appends for each pattern and its answer, until that is far too much for a job.
+/// The smallest jobs are always finished.
+fn gather<T>(
+    job: &[Pattern],
+    answers: impl Iterator<Item = bwix::Result<T>>,
+    records: impl Fn(&mut Vec<u8>, &Pattern, T) -> bwix::Result<()>,
+) -> Result<Printed> {
+    let mut out = Vec::new();
+    for (done, (pattern, answer)) in (1..).zip(job.iter().zip(answers)) {
+        let appended = answer.and_then(|answer| records(&mut out, pattern, answer));
+        appended.with_context(|| format!("pattern `{}`", shortened(pattern.given)))?;
+        if out.len() > 8 * JOB_BYTES && job.len() > FEWEST_PATTERNS {
+            return Ok((out, done));
+        }
+    }
+    Ok((out, job.len()))
 }

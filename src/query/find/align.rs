@@ -1,89 +1,85 @@
-//! Compares a pattern with the text at the places that the filter let through.
+//! Compares a strand with the text, eight bytes at a time.
 
-use alloc::vec::Vec;
+use super::MAX_ERRORS;
+use super::strand::Strands;
 
-use super::{Class, MAX_ERRORS, Match, Query};
-use crate::error::Fallible;
-use crate::view::View;
+/// The errors and the length of a match.
+pub(super) type Alignment = (u32, usize);
 
-/// The matches of exactly the pattern's length at `places`, which need no comparing.
-pub(super) fn exact(places: &[(u64, u64)], len: usize) -> Vec<Match> {
-    places.iter().map(|&place| at(place, len as u64, 0)).collect()
-}
-
-fn at((doc, start): (u64, u64), len: u64, errors: u32) -> Match {
-    Match { doc, start, end: start + len, reverse: false, errors }
-}
-
-/// The matches among `places`, which are documents and offsets.
-pub(super) fn matches(
-    view: View,
-    places: &[(u64, u64)],
-    classes: &[Class],
-    query: Query,
-) -> Fallible<Vec<Match>> {
-    let len = classes.len() as u64;
-    let alphabet = view.alphabet();
-    // Edits need the bytes for the neighbouring starts too.
-    let (before, after) = if query.edits { (1, u64::from(query.errors) + 1) } else { (0, 0) };
-    let mut matches = Vec::new();
-    for group in places.chunks((1 << 16) / classes.len() + 1) {
-        let window = |&(doc, start): &(u64, u64)| {
-            Ok((
-                doc,
-                start.saturating_sub(before)..view.document_len(doc)?.min(start + len + after),
-            ))
-        };
-        let windows = group.iter().map(window).collect::<Fallible<Vec<_>>>()?;
-        for (&place, text) in group.iter().zip(view.extract_many(&windows)?) {
-            let text: Vec<u16> =
-                text.iter().map(|&byte| alphabet.symbol(byte).unwrap_or(0)).collect();
-            let found = if query.edits {
-                best_start(classes, &text, place.1.min(before) as usize)
-            } else {
-                let ends = !query.at_end() || place.1 + len == view.document_len(place.0)?;
-                let wrong = classes.iter().zip(&text).filter(|(class, s)| !class.contains(**s));
-                (ends && text.len() == classes.len()).then_some((wrong.count(), text.len()))
-            };
-            let found = found.filter(|&(errors, _)| errors <= query.errors as usize);
-            matches.extend(found.map(|(errors, len)| at(place, len as u64, errors as u32)));
+/// How many bytes match from the start of both.
+#[inline]
+fn common_len(strands: &Strands, pattern: &[u8], text: &[u8]) -> usize {
+    let mut len = 0;
+    loop {
+        while let (Some(own), Some(other)) =
+            (pattern[len..].first_chunk(), text[len..].first_chunk())
+        {
+            let difference = u64::from_le_bytes(*own) ^ u64::from_le_bytes(*other);
+            if difference != 0 {
+                len += difference.trailing_zeros() as usize / 8;
+                break;
+            }
+            len += 8;
+        }
+        match (pattern.get(len), text.get(len)) {
+            (Some(&own), Some(&other)) if strands.matches(own, other) => len += 1,
+            _ => return len,
         }
     }
-    matches.sort_by_key(|m| {
-        (m.doc, m.end, m.errors, (m.end - m.start).abs_diff(len), m.end - m.start)
-    });
-    matches.dedup_by_key(|found| (found.doc, found.end));
-    Ok(matches)
 }
 
-/// The edits and the length of the match at `start`, unless a neighbouring start has fewer edits.
-fn best_start(classes: &[Class], text: &[u16], start: usize) -> Option<(usize, usize)> {
-    let at = |start: usize| Some(best_prefix(classes, text.get(start..)?));
-    let own = at(start)?;
-    let mut neighbours = [start.wrapping_sub(1), start + 1].into_iter().filter_map(at);
-    neighbours.all(|other| other.0 >= own.0).then_some(own)
+/// The match at the start of `text`, if it has few enough mismatches.
+pub(super) fn with_mismatches(strands: &Strands, pattern: &[u8], text: &[u8]) -> Option<Alignment> {
+    let text = text.get(..pattern.len())?;
+    let mut at = 0;
+    for errors in 0..=strands.options.errors {
+        at += common_len(strands, &pattern[at..], &text[at..]);
+        if at == pattern.len() {
+            return Some((errors, at));
+        }
+        at += 1;
+    }
+    None
 }
 
-/// The fewest edits that turn the pattern into a prefix of `text`, and that prefix's length. The
-/// number is right if it is at most `MAX_ERRORS`, and otherwise just greater than that.
-fn best_prefix(classes: &[Class], text: &[u16]) -> (usize, usize) {
-    const BAND: usize = MAX_ERRORS as usize;
-    const FAR: usize = usize::MAX / 2;
-    // After `i` bytes of the pattern, entry `d` is for the prefix of `i + d - BAND` bytes.
-    let prefix = |i: usize, d: usize| (i + d).checked_sub(BAND).filter(|&len| len <= text.len());
-    let mut costs: [usize; 2 * BAND + 1] = core::array::from_fn(|d| prefix(0, d).unwrap_or(FAR));
-    for (i, class) in (1..).zip(classes) {
-        for d in 0..costs.len() {
-            let Some(len) = prefix(i, d) else {
-                costs[d] = FAR;
-                continue;
-            };
-            let differs = len == 0 || !class.contains(text[len - 1]);
-            let gaps =
-                [d + 1, d.wrapping_sub(1)].map(|d| costs.get(d).map_or(FAR, |cost| cost + 1));
-            costs[d] = (costs[d] + usize::from(differs)).min(gaps[0]).min(gaps[1]);
+/// The match at `start`, if it has few enough edits and neither neighbouring start has fewer.
+pub(super) fn with_edits(
+    strands: &Strands,
+    pattern: &[u8],
+    text: &[u8],
+    start: usize,
+) -> Option<Alignment> {
+    let at = |start: usize, most| best_prefix(strands, pattern, text.get(start..)?, most);
+    let own = at(start, strands.options.errors)?;
+    let is_beaten = |fewer| at(start.wrapping_sub(1), fewer).or_else(|| at(start + 1, fewer));
+    own.0.checked_sub(1).and_then(is_beaten).is_none().then_some(own)
+}
+
+/// The fewest edits, up to `most`, that turn the pattern into a prefix of `text`, and that prefix's
+/// length. It follows each diagonal of the edit matrix as far as it can, after Landau and Vishkin.
+fn best_prefix(strands: &Strands, pattern: &[u8], text: &[u8], most: u32) -> Option<Alignment> {
+    const MIDDLE: usize = MAX_ERRORS as usize + 1;
+    // Entry `d` is the longest prefix of the pattern that the edits so far turn into a prefix of
+    // the text that is `d - MIDDLE` bytes longer.
+    let mut reach = [isize::MIN; 2 * MIDDLE + 1];
+    reach[MIDDLE] = -1;
+    for errors in 0..=most as usize {
+        let before = reach;
+        let diagonals = MIDDLE - errors..MIDDLE + errors + 1;
+        for d in diagonals.clone() {
+            let shift = d as isize - MIDDLE as isize;
+            let edited = (before[d] + 1).max(before[d - 1]).max(before[d + 1] + 1);
+            let at = edited.min(text.len() as isize - shift);
+            if let (Some(pattern), Some(text)) =
+                (pattern.get(at as usize..), text.get(at.wrapping_add(shift) as usize..))
+            {
+                reach[d] = at + common_len(strands, pattern, text) as isize;
+            }
+        }
+        let whole = diagonals.filter(|&d| reach[d] == pattern.len() as isize);
+        if let Some(d) = whole.min_by_key(|d| d.abs_diff(MIDDLE)) {
+            return Some((errors as u32, pattern.len() + d - MIDDLE));
         }
     }
-    let best = (0..costs.len()).min_by_key(|&d| (costs[d], d.abs_diff(BAND))).unwrap_or(BAND);
-    (costs[best], prefix(classes.len(), best).unwrap_or(0))
+    None
 }

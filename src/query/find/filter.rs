@@ -1,108 +1,98 @@
-//! Finds the rows where an approximate match may start, by a suffix filter (Kärkkäinen and Na)
-//! turned around for backward search.
+//! Finds the rows where the matches of each strand may start.
 //!
-//! Cut a pattern with at most K errors into pieces 0 to K, and take the first `i` for which pieces
-//! 0 to `i` have at most `i` errors. They have exactly `i`, and going left from the end of piece
-//! `i`, which has none, each piece allows one more. So there is one search for each `i`, and each
-//! begins with an exact piece.
+//! No model knows which patterns lie in repeats. But the rows that pass are counted before any is
+//! located, so a strand that lets too many through is searched again with more pieces joined. That
+//! search gives up once it has cost as much as checking them would.
 
-use alloc::{collections::BTreeSet, vec::Vec};
-use core::ops::ControlFlow;
+use alloc::vec::Vec;
 
-use super::{Class, Query};
-use crate::bwt::Rows;
+use super::plan::{Model, SEARCH_STEP};
+use super::search::{self, Attempt};
+use super::strand::Strands;
+use crate::bwt::{Rows, TERMINATOR};
 use crate::error::Fallible;
-use crate::query::explore::{explore, merge};
+use crate::query::explore::{merge, total};
 use crate::view::View;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct State {
-    /// The piece that this search began with.
-    piece: usize,
-    /// The bytes of the pattern that are still to match.
-    left: usize,
-    errors: usize,
+/// Disjoint ranges of rows. For a query that is anchored at the start, they are ranks among the
+/// BWT's terminators instead.
+#[derive(Default)]
+pub(super) struct Candidates {
+    /// Where a match of the strand's length starts, with its mismatches.
+    pub certain: Vec<(Rows, u32)>,
+    /// Where only the text can tell.
+    pub possible: Vec<Rows>,
 }
 
-/// How much of the pattern to search for; the rest is compared with the text.
-///
-/// A backward search that begins in a run of N follows nearly every row before it can rule any
-/// out. It is cheaper to begin to the left of such a run.
-pub(super) fn searched_len(view: View, classes: &[Class], query: Query) -> usize {
-    /// Trying every place would take time quadratic in the pattern.
-    const MOST_CUTS: usize = 64;
-
-    let len = classes.len();
-    let Some(rate) = view.sample_rate().filter(|_| query.iupac && !query.at_end()) else {
-        return len;
-    };
-    // The steps to be expected in a text of random bases.
-    let cost = |end: usize| {
-        let mut strings = 1.0;
-        let mut rows = view.rows() as f64;
-        let mut steps = 0.0;
-        for class in classes[..end].iter().rev() {
-            strings *= f64::from(class.bases);
-            rows *= f64::from(class.bases) / 4.0;
-            steps += rows.min(strings);
+impl Candidates {
+    fn new(view: View, at_start: bool, mut attempt: Attempt) -> Fallible<Self> {
+        if at_start {
+            let certain = attempt.certain.iter_mut().map(|(rows, _)| rows);
+            for rows in certain.chain(&mut attempt.possible) {
+                *rows = view.step(*rows, TERMINATOR)?;
+            }
         }
-        let comparison = if end < len { 2 * rate + len as u64 } else { 0 };
-        steps + rows.max(1.0) * comparison as f64
-    };
-    let cuts = (query.errors as usize + 1..len).rev();
-    let cuts = cuts.filter(|&end| classes[end].bases > classes[end - 1].bases).take(MOST_CUTS);
-    let costs = [len].into_iter().chain(cuts).map(|end| (end, cost(end)));
-    costs.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(len, |(end, _)| end)
-}
-
-/// Where each piece ends. An N rules nothing out, so it does not count towards a piece's length.
-fn piece_ends(classes: &[Class], last: usize) -> Vec<usize> {
-    let counted = (1..).zip(classes).filter(|(_, class)| class.bases < 4).map(|(end, _)| end);
-    let counted: Vec<usize> = [0].into_iter().chain(counted).collect();
-    // Piece 0 is twice as long as the others, as its search has nothing else to go by.
-    let end = |piece| counted[(piece + 2) * (counted.len() - 1) / (last + 2)];
-    (0..last).map(end).chain([classes.len()]).collect()
-}
-
-pub(super) fn candidates(view: View, classes: &[Class], query: Query) -> Fallible<Vec<Rows>> {
-    let last = query.errors as usize;
-    let ends = piece_ends(classes, last);
-    let start = |piece| {
-        let anchored = piece == last && query.at_end();
-        let rows = [0, if anchored { view.document_count() } else { view.rows() }];
-        (rows, State { piece, left: ends[piece], errors: 0 })
-    };
-    let mut found = Vec::new();
-    let mut seen = BTreeSet::new();
-    let _ = explore(view, (0..=last).map(start).collect(), |rows, mut state, branches| {
-        // Different edits can lead to one state.
-        while !(query.edits && state.errors > 0) || seen.insert((rows, state)) {
-            let Some(at) = state.left.checked_sub(1) else {
-                found.extend((state.errors == state.piece).then_some(rows));
-                break;
-            };
-            classes[at]
-                .symbols()
-                .for_each(|symbol| branches.take(symbol, State { left: at, ..state }));
-            if state.errors + ends.partition_point(|&end| end <= at) >= state.piece {
-                break;
+        let mut certain = attempt.certain;
+        certain.retain(|([start, end], _)| start < end);
+        certain.sort_unstable();
+        // Neighbours are located together. Only a forged file gives ranges that overlap.
+        certain.dedup_by(|(next, errors), (kept, kept_errors)| {
+            let joined = next[0] < kept[1] || (next[0] == kept[1] && errors == kept_errors);
+            kept[1] = if joined { kept[1].max(next[1]) } else { kept[1] };
+            joined
+        });
+        let mut possible = Vec::new();
+        let mut known = certain.iter().map(|(rows, _)| rows).peekable();
+        for [mut start, end] in merge(attempt.possible) {
+            while start < end {
+                while known.next_if(|rows| rows[1] <= start).is_some() {}
+                let [from, to] = known.peek().map_or([end; 2], |rows| **rows);
+                possible.extend((start < from).then_some([start, from.min(end)]));
+                start = to;
             }
-            state.errors += 1;
-            for symbol in branches.symbols.clone() {
-                if !classes[at].contains(symbol) {
-                    branches.take(symbol, State { left: at, ..state });
-                }
-                if query.edits {
-                    branches.take(symbol, state);
-                }
-            }
-            if !query.edits {
-                break;
-            }
-            // Leave this byte of the pattern out.
-            state.left = at;
         }
-        ControlFlow::Continue(())
-    })?;
-    Ok(merge(found))
+        Ok(Self { certain, possible })
+    }
+
+    pub fn certain_rows(&self) -> u64 {
+        self.certain.iter().map(|([start, end], _)| end - start).sum()
+    }
+
+    pub fn rows(&self) -> u64 {
+        self.certain_rows() + total(&self.possible)
+    }
+}
+
+/// The candidates of each strand. If they would be more than about `room` ranges, the last queries
+/// are left out, but never the first.
+pub(super) fn candidates(view: View, strands: &Strands, room: usize) -> Fallible<Vec<Candidates>> {
+    let options = strands.options;
+    let model = Model::new(view, strands);
+    let first = |strand| Attempt::new(strand, model.pieces(strands.get(strand)), u64::MAX);
+    let mut attempts: Vec<Attempt> = (0..strands.len()).map(first).collect();
+    let mut best: Vec<Option<Candidates>> = attempts.iter().map(|_| None).collect();
+    while !attempts.is_empty() {
+        let budgets: Vec<u64> = attempts.iter().map(|attempt| attempt.budget).collect();
+        let kept = search::run(view, strands, &mut attempts, room)?;
+        if let Some(dropped) = attempts.get(kept) {
+            best.truncate(dropped.strand - dropped.strand % options.strand_count());
+        }
+        for (attempt, budget) in core::mem::take(&mut attempts).into_iter().zip(budgets) {
+            let Attempt { strand, pieces, budget: left, .. } = attempt;
+            let Some(best) = best.get_mut(strand).filter(|_| left > 0) else { continue };
+            let found = Candidates::new(view, options.at_start(), attempt)?;
+            let rows = total(&found.possible);
+            let earlier = best.take().filter(|earlier| total(&earlier.possible) < rows);
+            let rows = total(&best.insert(earlier.unwrap_or(found)).possible);
+            let bytes = strands.get(strand);
+            let cost = rows.saturating_mul(model.check_cost(bytes.len()));
+            // The next attempt takes at least the steps of this one.
+            if cost / SEARCH_STEP > 2 * (budget - left)
+                && let Some(pieces) = model.stricter(bytes, pieces, cost)
+            {
+                attempts.push(Attempt::new(strand, pieces, cost / SEARCH_STEP));
+            }
+        }
+    }
+    Ok(best.into_iter().map(Option::unwrap_or_default).collect())
 }

@@ -1,18 +1,20 @@
 //! Patterns with errors, ambiguity codes, two strands or anchors.
+//!
+//! Queries with the same options go through each stage together: `strand` spells them out, `filter`
+//! finds the rows where they may start, and `check` locates those and compares them with the text.
 
 mod align;
+mod batch;
+mod check;
 mod filter;
+mod plan;
+mod search;
 mod strand;
 
 use alloc::{format, vec::Vec};
 
-use super::explore::{positions, total};
-use crate::bwt::{Rows, TERMINATOR};
-use crate::error::{Fallible, reserved};
-use crate::index::{Shard, steps_of};
-use crate::view::View;
+use crate::index::steps_of;
 use crate::{Error, Index, Result};
-use strand::Class;
 
 const MAX_ERRORS: u32 = 3;
 
@@ -187,8 +189,17 @@ impl<'p> Query<'p> {
         matches!(self.anchor, Anchor::End | Anchor::Whole)
     }
 
-    /// What each byte of the pattern matches, for each strand.
-    fn strands(self, view: View) -> Result<Vec<Vec<Class>>> {
+    fn strand_count(self) -> usize {
+        1 + usize::from(self.both_strands)
+    }
+
+    fn has_options_of(self, other: Query) -> bool {
+        let options = |q: Query| (q.errors, q.edits, q.both_strands, q.iupac, q.anchor);
+        options(self) == options(other)
+    }
+
+    /// Refuses options that do not go with each other, or with the pattern's length.
+    fn validate(self) -> Result<()> {
         let errors = self.errors;
         let len = self.pattern.len();
         let refusal = if errors > MAX_ERRORS {
@@ -198,66 +209,12 @@ impl<'p> Query<'p> {
         } else if self.edits && self.anchor != Anchor::Anywhere {
             "a match with edits cannot be anchored".into()
         } else {
-            return strand::classes(self.pattern, view.alphabet(), self.iupac, self.both_strands);
+            return Ok(());
         };
         Err(Error::BadArgument(refusal))
     }
 
-    /// The rows where matches may start; with no errors allowed, just those. For a query that is
-    /// anchored at the start, ranks among the BWT's terminators instead.
-    fn candidates(self, view: View, classes: &[Class]) -> Fallible<Vec<Rows>> {
-        let ranges = filter::candidates(view, classes, self)?;
-        let at_start = |&rows| view.step(rows, TERMINATOR);
-        if self.at_start() { ranges.iter().map(at_start).collect() } else { Ok(ranges) }
-    }
-
-    /// The documents and offsets of `candidates`, in order.
-    fn places(self, view: View, candidates: &[Rows]) -> Fallible<Vec<(u64, u64)>> {
-        let mut places = Vec::new();
-        if self.at_start() {
-            for rank in candidates.iter().flat_map(|&[start, end]| start..end) {
-                places.push((view.document_after(rank)?, 0));
-            }
-            places.sort_unstable();
-            return Ok(places);
-        }
-        places = reserved(total(candidates))?;
-        for position in positions(view, candidates)? {
-            places.push(view.document_at(position)?);
-        }
-        Ok(places)
-    }
-
-    /// The matches of one strand.
-    fn strand_matches(self, view: View, classes: &[Class]) -> Fallible<Vec<Match>> {
-        let searched = &classes[..filter::searched_len(view, classes, self)];
-        let places = self.places(view, &self.candidates(view, searched)?)?;
-        if self.errors == 0 && searched.len() == classes.len() {
-            return Ok(align::exact(&places, classes.len()));
-        }
-        align::matches(view, &places, classes, self)
-    }
-
-    /// Their number, which needs no locating if the search alone can tell.
-    fn strand_count(self, view: View, classes: &[Class]) -> Fallible<u64> {
-        if self.errors == 0 && filter::searched_len(view, classes, self) == classes.len() {
-            return Ok(total(&self.candidates(view, classes)?));
-        }
-        Ok(self.strand_matches(view, classes)?.len() as u64)
-    }
-
-    fn matches(self, shard: Shard) -> Fallible<Vec<Match>> {
-        let mut matches = Vec::new();
-        for (classes, reverse) in self.strands(shard.view)?.iter().zip([false, true]) {
-            let placed =
-                |found: Match| Match { doc: shard.first_doc + found.doc, reverse, ..found };
-            matches.extend(self.strand_matches(shard.view, classes)?.into_iter().map(placed));
-        }
-        matches.sort_unstable();
-        Ok(matches)
-    }
-
-    /// A guess at what `matches` takes in all shards, with its branches and its hits.
+    /// A guess at what the query takes in all shards, with its branches and its hits.
     fn steps(self, index: &Index) -> u64 {
         steps_of(index, &[self.pattern]).saturating_mul(16 << (2 * self.errors.min(MAX_ERRORS)))
     }
@@ -267,8 +224,8 @@ impl Index<'_> {
     /// Every match of `query`, once, in order.
     ///
     /// A pattern with K errors is cut into K + 1 pieces. Each is searched exactly and extended to
-    /// the left with a growing allowance, and what passes is compared with the text. So the time
-    /// depends on how often the pieces occur: it suits patterns of 5 bytes or 8 bases a piece or more.
+    /// the left with a growing allowance, and what passes is compared with the text. Where too much
+    /// passes, as for short patterns and in repeats, pieces are joined and searched with errors.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -279,7 +236,27 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn find(&self, query: &Query) -> Result<Vec<Match>> {
-        self.gather(|| query.steps(self), |shard| query.matches(shard))
+        self.gather(|| query.steps(self), |shard| batch::find_one(shard, *query))
+    }
+
+    /// What [`find`](Self::find) gives for each query, in their order; in one file, on this thread.
+    /// Neighbouring queries with the same options are searched together, which is faster than a
+    /// loop. The iterator holds at most about half a million matches, or those of one query.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let queries = ["band", "nan"].map(|pattern| bwix::Query::new(pattern).mismatches(1));
+    /// let matches = index.find_many(&queries).collect::<bwix::Result<Vec<_>>>()?;
+    /// assert_eq!((matches[0].len(), matches[1].len()), (1, 2));
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn find_many<'q>(
+        &'q self,
+        queries: &'q [Query<'q>],
+    ) -> impl Iterator<Item = Result<Vec<Match>>> + Send + 'q {
+        batch::Batches::new(self, queries)
     }
 
     /// The number of matches that [`find`](Self::find) gives. With no errors allowed it needs no
@@ -293,15 +270,12 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn count_matches(&self, query: &Query) -> Result<u64> {
-        if query.errors > 0 {
-            return Ok(self.find(query)?.len() as u64);
-        }
-        let count = |Shard { view, .. }| {
-            let count = |classes: &Vec<Class>| query.strand_count(view, classes);
-            query.strands(view)?.iter().map(count).sum::<Fallible<u64>>()
+        let steps = || match query.errors {
+            0 => steps_of(self, &[query.pattern]),
+            _ => query.steps(self),
         };
         let mut all = 0;
-        self.each_shard(|| steps_of(self, &[query.pattern]), count, |own| all += own)?;
+        self.each_shard(steps, |shard| batch::count_one(shard, *query), |own| all += own)?;
         Ok(all)
     }
 

@@ -1,31 +1,43 @@
 //! What each byte of a pattern matches: itself, its complement, or the bases of an IUPAC code.
 
-use alloc::{format, vec, vec::Vec};
+use alloc::{format, vec::Vec};
 
+use super::Query;
 use crate::bwt::Alphabet;
 use crate::{Error, Result};
 
 /// What one byte of a pattern matches.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Class {
     /// Zeros follow the last. N has the most: A, C, G, T, U and itself.
     symbols: [u16; 6],
     /// How many of the four bases it stands for; 1 for any byte that is no ambiguity code.
     pub bases: u8,
+    /// Whether it matches no byte of the text but itself.
+    pub is_literal: bool,
 }
 
 impl Class {
-    fn new(alphabet: &Alphabet, bytes: impl Iterator<Item = u8>, bases: u8) -> Self {
+    /// The class of `own`, which is among `bytes`.
+    fn new(alphabet: &Alphabet, own: u8, bytes: impl Iterator<Item = u8>, bases: u8) -> Self {
         let mut symbols = bytes.filter_map(|byte| alphabet.symbol(byte));
-        Self { symbols: core::array::from_fn(|_| symbols.next().unwrap_or(0)), bases }
+        let symbols: [u16; 6] = core::array::from_fn(|_| symbols.next().unwrap_or(0));
+        let is_literal = symbols[..2] == [alphabet.symbol(own).unwrap_or(0), 0];
+        Self { symbols, bases, is_literal }
     }
 
-    pub fn symbols(self) -> impl Iterator<Item = u16> {
-        self.symbols.into_iter().take_while(|&symbol| symbol != 0)
+    #[inline(always)]
+    pub fn symbols(&self) -> impl Iterator<Item = u16> {
+        self.symbols.iter().copied().take_while(|&symbol| symbol != 0)
     }
 
-    pub fn contains(self, symbol: u16) -> bool {
-        symbol != 0 && self.symbols.contains(&symbol)
+    /// `symbol` is not the terminator.
+    #[inline(always)]
+    pub fn contains(&self, symbol: u16) -> bool {
+        match self.is_literal {
+            true => self.symbols[0] == symbol,
+            false => self.symbols.contains(&symbol),
+        }
     }
 }
 
@@ -33,42 +45,114 @@ impl Class {
 /// complement of a code has its bits in reverse.
 const CODES: &[u8; 16] = b"-ACMGRSVTWYHKDBN";
 
-/// The classes of the pattern and, if asked for, of its reverse complement.
-pub(super) fn classes(
-    pattern: &[u8],
-    alphabet: &Alphabet,
-    iupac: bool,
-    both_strands: bool,
-) -> Result<Vec<Vec<Class>>> {
-    if !iupac && !both_strands {
-        let class = |&byte| Class::new(alphabet, [byte].into_iter(), 1);
-        return Ok(vec![pattern.iter().map(class).collect()]);
+/// For each byte, the code that it is and that code's complement, in the byte's case; or zeros.
+static NUCLEOTIDES: [[u8; 2]; 256] = {
+    let mut table = [[0; 2]; 256];
+    let mut bases = 0;
+    while bases < CODES.len() {
+        let code = CODES[bases];
+        let complement = CODES[((bases as u8).reverse_bits() >> 4) as usize];
+        table[code as usize] = [code, complement];
+        table[code.to_ascii_lowercase() as usize] =
+            [code.to_ascii_lowercase(), complement.to_ascii_lowercase()];
+        bases += 1;
     }
-    // The letters take the case of the pattern's byte. T and U always match each other, since what
-    // else a text holds must not change an answer.
-    let expand = |bases: usize, like: u8| {
-        let singles =
-            [1, 2, 4, 8].into_iter().filter(|base| iupac && bases & base != 0 && bases != *base);
-        let letters = singles.chain([bases]).map(|bases| CODES[bases]);
-        let uracil = letters.clone().filter(|&letter| letter == b'T').map(|_| b'U');
-        let in_case = |letter: u8| {
-            if like.is_ascii_lowercase() { letter.to_ascii_lowercase() } else { letter }
-        };
-        let count = if iupac { bases.count_ones().max(1) } else { 1 };
-        Class::new(alphabet, letters.chain(uracil).map(in_case), count as u8)
-    };
+    table[b'U' as usize] = table[b'T' as usize];
+    table[b'u' as usize] = table[b't' as usize];
+    table
+};
 
-    let mut strands = vec![Vec::new(), Vec::new()];
-    for &byte in pattern {
-        let code = if byte.eq_ignore_ascii_case(&b'U') { b'T' } else { byte.to_ascii_uppercase() };
-        let Some(bases) = CODES.iter().position(|&known| known == code) else {
-            let message = format!("`{}` in a pattern is no nucleotide code", byte.escape_ascii());
-            return Err(Error::BadArgument(message));
-        };
-        strands[0].push(expand(bases, byte));
-        strands[1].push(expand(usize::from((bases as u8).reverse_bits() >> 4), byte));
+/// The patterns of queries that have the same options, and their reverse complements if those are
+/// asked for.
+pub(super) struct Strands<'a> {
+    /// Any of the queries, for the options.
+    pub options: Query<'a>,
+    alphabet: &'a Alphabet,
+    /// All strands, folded as the text is.
+    bytes: Vec<u8>,
+    /// Where each starts, and then their end.
+    starts: Vec<usize>,
+    /// Those of bytes that no strand has are left empty, with no bases.
+    classes: [Class; 256],
+}
+
+impl<'a> Strands<'a> {
+    /// There is at least one query.
+    pub fn new(alphabet: &'a Alphabet, queries: &[Query<'a>]) -> Result<Self> {
+        let options = queries[0];
+        let is_dna = options.iupac || options.both_strands;
+        let len: usize = queries.iter().map(|query| query.pattern.len()).sum();
+        let mut bytes = Vec::with_capacity(len * options.strand_count());
+        let mut starts = Vec::with_capacity(1 + queries.len() * options.strand_count());
+        starts.push(0);
+        for query in queries {
+            query.validate()?;
+            let codes = query.pattern.iter().map(|&byte| NUCLEOTIDES[usize::from(byte)]);
+            if !is_dna {
+                bytes.extend(query.pattern);
+            } else if let Some(at) = codes.clone().position(|[code, _]| code == 0) {
+                let byte = query.pattern[at].escape_ascii();
+                let message = format!("`{byte}` in a pattern is no nucleotide code");
+                return Err(Error::BadArgument(message));
+            } else {
+                bytes.extend(codes.clone().map(|[code, _]| code));
+            }
+            starts.push(bytes.len());
+            if options.both_strands {
+                bytes.extend(codes.rev().map(|[_, complement]| complement));
+                starts.push(bytes.len());
+            }
+        }
+        if alphabet.folded {
+            bytes.make_ascii_uppercase();
+        }
+        let mut classes = [Class::default(); 256];
+        for &byte in &bytes {
+            let class = &mut classes[usize::from(byte)];
+            if class.bases == 0 {
+                *class = match is_dna {
+                    true => nucleotide_class(alphabet, byte, options.iupac),
+                    false => Class::new(alphabet, byte, [byte].into_iter(), 1),
+                };
+            }
+        }
+        Ok(Self { options, alphabet, bytes, starts, classes })
     }
-    strands[1].reverse();
-    strands.truncate(1 + usize::from(both_strands));
-    Ok(strands)
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// A query's reverse complement follows its pattern.
+    pub fn get(&self, strand: usize) -> &[u8] {
+        &self.bytes[self.starts[strand]..self.starts[strand + 1]]
+    }
+
+    /// `byte` is one of a strand.
+    #[inline(always)]
+    pub fn class(&self, byte: u8) -> &Class {
+        &self.classes[usize::from(byte)]
+    }
+
+    /// Whether `byte` of a strand matches `other` of the text, which is folded too.
+    #[inline(always)]
+    pub fn matches(&self, byte: u8, other: u8) -> bool {
+        let class = self.class(byte);
+        let in_class = || self.alphabet.symbol(other).is_some_and(|symbol| class.contains(symbol));
+        byte == other || (!class.is_literal && in_class())
+    }
+}
+
+/// The letters take the case of `code`. T and U always match each other, since what else a text
+/// holds must not change an answer.
+fn nucleotide_class(alphabet: &Alphabet, code: u8, iupac: bool) -> Class {
+    let bases = CODES.iter().position(|known| known.eq_ignore_ascii_case(&code)).unwrap_or(0);
+    let singles =
+        [1, 2, 4, 8].into_iter().filter(|base| iupac && bases & base != 0 && bases != *base);
+    let letters = singles.chain([bases]).map(|bases| CODES[bases]);
+    let uracil = letters.clone().filter(|&letter| letter == b'T').map(|_| b'U');
+    let in_case =
+        |letter: u8| if code.is_ascii_lowercase() { letter.to_ascii_lowercase() } else { letter };
+    let count = if iupac { bases.count_ones().max(1) } else { 1 };
+    Class::new(alphabet, code, letters.chain(uracil).map(in_case), count as u8)
 }

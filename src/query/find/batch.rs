@@ -1,0 +1,138 @@
+//! Takes queries through the stages, as many at a time as their matches leave room for.
+
+use alloc::{vec, vec::Vec};
+
+use super::filter::{self, Candidates};
+use super::strand::Strands;
+use super::{Match, Query, check};
+use crate::error::Fallible;
+use crate::index::{Shard, append};
+use crate::{Index, Result};
+
+/// Enough to fill the lanes of every stage, and few enough to stay in a core's cache.
+const MOST_QUERIES: usize = 256;
+const MOST_BYTES: usize = 1 << 18;
+/// The candidates that a batch of several queries may have, in all shards together.
+const MOST_ROWS: usize = 1 << 19;
+
+/// What one shard gives for a batch.
+struct Answers {
+    /// For the first queries: one at least.
+    matches: Vec<Vec<Match>>,
+    /// Whether a batch of twice the size would be likely to fit.
+    has_room: bool,
+}
+
+/// Answers queries with the same options, as far as they have `room` candidates.
+fn answer(shard: Shard, queries: &[Query], room: usize) -> Fallible<Answers> {
+    let strands = Strands::new(shard.view.alphabet(), queries)?;
+    let strand_count = strands.options.strand_count();
+    let candidates = filter::candidates(shard.view, &strands, room)?;
+    let mut rows = 0;
+    let fitting = candidates.chunks(strand_count).take_while(|own| {
+        rows += own.iter().map(Candidates::rows).sum::<u64>();
+        rows <= room as u64
+    });
+    let count = fitting.count().max(1);
+    let found = check::matches(shard.view, &strands, &candidates[..count * strand_count])?;
+
+    let mut matches = vec![Vec::new(); count];
+    for (strand, mut own) in found.into_iter().enumerate() {
+        for found in &mut own {
+            found.doc += shard.first_doc;
+            found.reverse = strand % strand_count == 1;
+        }
+        append(&mut matches[strand / strand_count], own);
+    }
+    matches.iter_mut().for_each(|own| own.sort_unstable());
+    Ok(Answers { matches, has_room: count == queries.len() && rows <= room as u64 / 2 })
+}
+
+pub(super) fn find_one(shard: Shard, query: Query) -> Fallible<Vec<Match>> {
+    Ok(answer(shard, &[query], MOST_ROWS)?.matches.pop().unwrap_or_default())
+}
+
+/// What the search alone is certain of need not be located.
+pub(super) fn count_one(shard: Shard, query: Query) -> Fallible<u64> {
+    let strands = Strands::new(shard.view.alphabet(), &[query])?;
+    let mut candidates = filter::candidates(shard.view, &strands, MOST_ROWS)?;
+    let certain: u64 = candidates.iter().map(Candidates::certain_rows).sum();
+    // With errors, an index without samples is refused whatever the search has found.
+    if query.errors == 0 && candidates.iter().all(|own| own.possible.is_empty()) {
+        return Ok(certain);
+    }
+    candidates.iter_mut().for_each(|own| own.certain.clear());
+    let others = check::matches(shard.view, &strands, &candidates)?;
+    Ok(certain + others.iter().map(|own| own.len() as u64).sum::<u64>())
+}
+
+/// The matches of each query.
+pub(super) struct Batches<'a> {
+    index: &'a Index<'a>,
+    /// Those that are not answered yet.
+    queries: &'a [Query<'a>],
+    ready: vec::IntoIter<Vec<Match>>,
+    /// The most queries in the next batch.
+    size: usize,
+}
+
+impl<'a> Batches<'a> {
+    pub fn new(index: &'a Index<'a>, queries: &'a [Query<'a>]) -> Self {
+        Self { index, queries, ready: Vec::new().into_iter(), size: MOST_QUERIES }
+    }
+
+    /// There is a query left.
+    fn next_batch(&self) -> &'a [Query<'a>] {
+        let mut bytes = 0;
+        let fitting = self.queries.iter().take(self.size).take_while(|query| {
+            bytes += query.pattern.len();
+            bytes <= MOST_BYTES && query.has_options_of(self.queries[0])
+        });
+        &self.queries[..fitting.count().max(1)]
+    }
+
+    /// The answers to the queries that every shard has had room for.
+    fn answer(&self, batch: &[Query]) -> Result<Answers> {
+        let index = self.index;
+        let room = MOST_ROWS / index.shards().len().max(1);
+        let steps = || batch.iter().fold(0, |sum, query| query.steps(index).saturating_add(sum));
+        let mut all = Answers { matches: vec![Vec::new(); batch.len()], has_room: true };
+        let join = |own: Answers| {
+            all.has_room &= own.has_room;
+            all.matches.truncate(own.matches.len());
+            all.matches.iter_mut().zip(own.matches).for_each(|(all, own)| append(all, own));
+        };
+        index.each_shard(steps, |shard| answer(shard, batch, room), join)?;
+        Ok(all)
+    }
+}
+
+impl Iterator for Batches<'_> {
+    type Item = Result<Vec<Match>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        while self.ready.len() == 0 && !self.queries.is_empty() {
+            let batch = self.next_batch();
+            match self.answer(batch) {
+                Ok(Answers { matches, has_room }) => {
+                    let len = matches.len();
+                    self.size = if has_room { MOST_QUERIES.min(2 * self.size) } else { len };
+                    self.queries = &self.queries[len..];
+                    self.ready = matches.into_iter();
+                }
+                // Smaller batches tell whose error it is.
+                Err(_) if batch.len() > 1 => self.size = 1,
+                Err(error) => {
+                    self.queries = &self.queries[1..];
+                    return Some(Err(error));
+                }
+            }
+        }
+        self.ready.next().map(Ok)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let left = self.ready.len() + self.queries.len();
+        (left, Some(left))
+    }
+}
