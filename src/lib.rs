@@ -69,11 +69,14 @@ mod csa;
 mod lcp;
 
 mod tables;
-
-mod view;
+mod text;
 
 #[cfg(feature = "mmap")]
 mod system;
+
+mod memory;
+
+mod view;
 
 mod index;
 

@@ -5,6 +5,7 @@ use crate::build::{phi::Permuted, sais};
 use crate::bwt::{self, Alphabet};
 use crate::format::write_file;
 use crate::tables::Catalog;
+use crate::text::TextLayout;
 use crate::{Builder, Index, Profile};
 
 #[cfg(feature = "input")]
@@ -68,6 +69,8 @@ pub struct Overrides {
     pub table_bits: Option<u64>,
     /// Whether to sort with 64-bit entries.
     pub wide_entries: bool,
+    /// For stored text that is not DNA, the shift of its blocks and the blocks in a segment.
+    pub text_blocks: Option<(u32, usize)>,
 }
 
 impl Overrides {
@@ -78,6 +81,7 @@ impl Overrides {
         options.layout.block_shift = self.block_shift;
         options.table_bits = self.table_bits;
         options.wide_entries = self.wide_entries;
+        options.text_layout = TextLayout { bases: self.dna, blocks: self.text_blocks };
         builder
     }
 }

@@ -7,7 +7,7 @@
 //! block       the low bits of each value less the first, packed; then the high bits, in unary
 //! ```
 
-use super::{Kernel, MASK_48, Portable, word_at};
+use super::{Kernel, MASK_48, Portable, first_above, last_at_most, word_at};
 use crate::error::Fallible;
 use crate::format::{Fields, Pages};
 
@@ -100,6 +100,20 @@ impl EliasFano {
         }
         let one = 64 * word as u32 + k.select_in_word(word_at(highs, 8 * word), rank - before);
         Ok(block.base + (u64::from(one.saturating_sub(rank)) << block.low_bits | low))
+    }
+
+    /// How many values are at most `value`, if they rise and stay below `end`.
+    #[inline(always)]
+    pub fn rank<K: Kernel>(self, k: K, pages: Pages, value: u64, end: u64) -> Fallible<u64> {
+        let last_base = |blocks: u64| pages.word(self.directory + 2 * (blocks - 1));
+        let started = last_at_most(0..self.len.div_ceil(BLOCK) + 1, 0..end, value, last_base)?;
+        let Some(block) = started.checked_sub(1) else { return Ok(0) };
+        first_above(
+            block * BLOCK + 1..self.len.min((block + 1) * BLOCK),
+            value,
+            #[inline(always)]
+            |index| self.get(k, pages, index),
+        )
     }
 
     /// Checks that the blocks fill the payload, and that each has a high part for every value.

@@ -89,6 +89,21 @@ pub(crate) trait Kernel: Copy {
         }
         word.trailing_zeros()
     }
+
+    /// Puts the first of `values` in order at those places of `out` where `mask` has ones.
+    #[inline(always)]
+    fn scatter(self, mask: u64, values: &[u32; 64], out: &mut [u32; 64]) {
+        scatter_bits(mask, values, out);
+    }
+}
+
+/// `Kernel::scatter` for items of any type. `out` has every place that `mask` names.
+#[inline(always)]
+pub(crate) fn scatter_bits<T: Copy>(mut mask: u64, values: &[T], out: &mut [T]) {
+    for &value in &values[..mask.count_ones() as usize] {
+        out[mask.trailing_zeros() as usize] = value;
+        mask &= mask - 1;
+    }
 }
 
 /// 256 bits of which the first `len` are set, `len < 256`.

@@ -19,7 +19,7 @@ pub(crate) use buffer::BitBuffer;
 pub(crate) use cpu::{Cpu, dispatch};
 pub(crate) use elias_fano::EliasFano;
 pub(crate) use hybrid::{ChunkPos, Hybrid};
-pub(crate) use kernel::{Kernel, Portable};
+pub(crate) use kernel::{Kernel, Portable, scatter_bits};
 pub(crate) use packed::{Packed, width};
 pub(crate) use plain::Plain;
 pub(crate) use search::{first_above, last_at_most, part_way, share_of};

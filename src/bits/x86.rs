@@ -4,6 +4,8 @@
 
 use core::arch::x86_64::*;
 
+use zerocopy::IntoBytes;
+
 use super::kernel::{FLIPS, Kernel, LEN, LIST_PADDING, Listed, PLAIN};
 use crate::format::CacheLine;
 
@@ -11,6 +13,21 @@ use crate::format::CacheLine;
 /// and VPOPCNTDQ. Only `detect` makes one.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct X86<const AVX512: bool>(());
+
+/// For each mask of eight places, which value goes to each place, or -1 if none does.
+static SOURCES: [[u8; 8]; 256] = {
+    let mut sources = [[255; 8]; 256];
+    let mut at = 0;
+    while at < 8 * 256 {
+        let mask: usize = at / 8;
+        let place = at % 8;
+        if mask >> place & 1 == 1 {
+            sources[mask][place] = (mask % (1 << place)).count_ones() as u8;
+        }
+        at += 1;
+    }
+    sources
+};
 
 /// Without the standard library there is no detection, and the compiler's target decides.
 macro_rules! has {
@@ -176,5 +193,22 @@ impl<const AVX512: bool> Kernel for X86<AVX512> {
     fn select_in_word(self, word: u64, rank: u32) -> u32 {
         // SAFETY: `self` proves BMI2.
         unsafe { _pdep_u64(1u64.unbounded_shl(rank), word) }.trailing_zeros()
+    }
+
+    #[inline(always)]
+    fn scatter(self, mask: u64, values: &[u32; 64], out: &mut [u32; 64]) {
+        for (i, out) in out.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+            let used = (mask & ((1 << (8 * i)) - 1)).count_ones() as usize;
+            let sources = SOURCES[usize::from((mask >> (8 * i)) as u8)];
+            let values = self.load(values[used..].as_bytes());
+            // SAFETY: `self` proves AVX2, `load` checks its bounds, and the store writes the 32
+            // bytes of `out`, unaligned.
+            unsafe {
+                let sources = _mm256_cvtepi8_epi32(_mm_cvtsi64_si128(i64::from_le_bytes(sources)));
+                let spread = _mm256_permutevar8x32_epi32(values, sources);
+                let merged = _mm256_blendv_epi8(spread, self.load(out.as_bytes()), sources);
+                _mm256_storeu_si256(out.as_mut_ptr().cast(), merged);
+            }
+        }
     }
 }

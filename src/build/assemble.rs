@@ -41,6 +41,10 @@ fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result
     check_memory(options, rows, catalog.count(), Width::of(&alphabet).bytes(), rows)?;
 
     let lines = (options.line_numbers && sampling.rate > 0).then(|| LineStarts::write(&text));
+    let stored = options.store_text.then(|| {
+        report(Progress::start("storing the text"));
+        crate::text::encode(&text, &alphabet, options.text_layout)
+    });
     let main = layout.main_symbols(&alphabet);
     let table_bits = match (layout.profile, main) {
         (Profile::Small, Some(_)) => rows / 6,
@@ -81,6 +85,7 @@ fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result
     sections.extend(psi);
     sections.extend(case);
     sections.extend(lines);
+    sections.extend(stored);
     sections.extend((!options.metadata.is_empty()).then(|| metadata::write(&options.metadata)));
     Ok(sections)
 }

@@ -140,6 +140,20 @@ impl Builder {
         self
     }
 
+    /// Stores the text itself too, at about 2.7 bits a byte of prose or code and 2 a base.
+    /// Extraction, [`Index::grep`](crate::Index::grep) and search with edits then read it many
+    /// times as fast as they would from the BWT. It needs samples.
+    ///
+    /// ```
+    /// let builder = bwix::Builder::new().store_text(true);
+    /// ```
+    #[must_use]
+    pub fn store_text(mut self, store: bool) -> Self {
+        self.options.store_text = store;
+        self.options.chosen.store_text = true;
+        self
+    }
+
     /// Sets the number of threads; 0, the default, means one for each core. The suffix sort uses
     /// one in any case.
     ///

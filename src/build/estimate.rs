@@ -10,10 +10,10 @@ use std::io::{self, Write};
 use super::options::{Options, Sampling};
 use super::{phi, sais, shortcuts, threads, transform};
 use crate::bits::EliasFanoEncoder;
-use crate::bwt;
 use crate::csa::levels_memory;
 use crate::format::{MAX_ROWS, WRITE_BUFFER};
 use crate::tables::Catalog;
+use crate::{bwt, text};
 
 /// What the memory depends on, for one document or for several.
 #[derive(Clone, Copy, Default)]
@@ -106,7 +106,8 @@ pub(super) fn usual(options: &Options, rows: u64, documents: u64, symbol: u64) -
     let after_sort = lcp.usual_sections + lcp.usual_work.max(gathered + levels);
     let beside_array = sais::scratch_bytes(rows, entry).max(after_sort);
     let catalog = Catalog::bytes(documents, 0) + transform::TERMINATOR_BYTES * documents;
-    rows * (symbol + entry) + beside_array + catalog + shortcuts::usual_bytes(rows)
+    let stored = if options.store_text { text::memory(rows).usual_section } else { 0 };
+    rows * (symbol + entry) + beside_array + catalog + stored + shortcuts::usual_bytes(rows)
 }
 
 /// The most that reading and building any documents with this tally takes.
@@ -122,8 +123,10 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
     let only = |wanted: bool, bytes: u64| if wanted { bytes } else { 0 };
 
     let positions = |count: u64| EliasFanoEncoder::most_bytes(count, rows);
+    let stored = if options.store_text { text::memory(rows) } else { Default::default() };
     let from_text = only(options.line_numbers && rate > 0, positions(tally.line_feeds))
         + only(options.fold_case, positions(tally.case_changes))
+        + stored.worst_section
         + options.metadata_bytes;
     // The text gives its memory to the BWT.
     let held_throughout = rows * symbol
@@ -143,6 +146,7 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
     let core = bwt::most_section_bytes(rows) + Catalog::section_bytes(documents, name_bytes, entry);
 
     let stages = [
+        stored.worst_work,
         array + sais::scratch_bytes(rows, entry),
         only(options.lcp, array + lcp.worst_work),
         only(levels.worst_work > 0, array + lcp.worst_sections + levels.worst_work),

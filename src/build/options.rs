@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::{heap, sais};
 use crate::bwt::Layout;
 use crate::csa::{MAX_LEVELS, MAX_SAMPLE_RATE};
+use crate::text::TextLayout;
 use crate::{Error, Progress, Result};
 
 /// How many Ψ/B_k levels to store. With K levels a lookup takes K steps, where plain sampling at
@@ -34,6 +35,7 @@ pub(crate) struct Options {
     pub fold_case: bool,
     pub line_numbers: bool,
     pub lcp: bool,
+    pub store_text: bool,
     pub threads: usize,
     pub metadata: BTreeMap<String, Vec<u8>>,
     /// What the metadata takes in memory, kept up so that no document has to add it up again.
@@ -45,6 +47,7 @@ pub(crate) struct Options {
     /// What is otherwise chosen by the text's size, so that tests can have it on small texts.
     pub wide_entries: bool,
     pub table_bits: Option<u64>,
+    pub text_layout: TextLayout,
 }
 
 /// Which options the caller has set. An append takes the others from the set.
@@ -55,6 +58,7 @@ pub(crate) struct Chosen {
     pub fold_case: bool,
     pub line_numbers: bool,
     pub lcp: bool,
+    pub store_text: bool,
 }
 
 impl Default for Options {
@@ -66,6 +70,7 @@ impl Default for Options {
             fold_case: false,
             line_numbers: false,
             lcp: false,
+            store_text: false,
             threads: 0,
             metadata: BTreeMap::new(),
             metadata_bytes: 0,
@@ -74,6 +79,7 @@ impl Default for Options {
             has_budget: false,
             wide_entries: false,
             table_bits: None,
+            text_layout: TextLayout::default(),
         }
     }
 }
@@ -118,6 +124,8 @@ impl Options {
             format!("a sample rate of {rate} is too high: the most is {MAX_SAMPLE_RATE}")
         } else if rate == 0 && self.lcp {
             "the LCP array needs samples: the sample rate cannot be 0".into()
+        } else if rate == 0 && self.store_text {
+            "stored text needs samples: the sample rate cannot be 0".into()
         } else {
             return Ok(sampling);
         };

@@ -10,6 +10,13 @@ use crate::bits::ChunkPos;
 /// fewer lanes than this, waiting is the greater cost, and each line is asked for once it is known.
 pub(super) const FEW: usize = 32;
 
+/// With this many lanes a batch is streamed: each lane's work comes with the prefetch for the lane
+/// `AHEAD` further on, so that the memory and the core are both busy all the time.
+pub(super) const MANY: usize = 96;
+pub(super) const AHEAD: usize = 48;
+/// The most lanes in a stream, whose state has to stay in the second-level cache.
+pub(super) const STREAM: usize = 2048;
+
 /// A backward search and the symbol that it takes next.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Step {
@@ -49,11 +56,27 @@ pub(super) struct Descent {
     pub ends: [u8; 2],
 }
 
+/// A streamed step or walk, at a line of a node.
+#[derive(Clone, Copy, Default)]
+pub(super) struct LineVisit {
+    /// The index of the line, and that of the node's first edge among the file's words.
+    pub line: u64,
+    pub node: u64,
+    /// Its step or walk in the batch.
+    pub owner: u16,
+    /// The digits still to follow.
+    pub code: u16,
+    /// A place in the line and one no earlier, and which end of the step's rows each stands for.
+    pub places: [u8; 2],
+    pub ends: [u8; 2],
+}
+
 /// Working memory that lasts from one round of a batch to the next.
 #[derive(Default)]
 pub(crate) struct Scratch {
     descents: Vec<Descent>,
     chunks: Vec<[ChunkPos; 2]>,
+    visits: Vec<LineVisit>,
 }
 
 impl Scratch {
@@ -64,5 +87,38 @@ impl Scratch {
             self.chunks.resize(len, Default::default());
         }
         (&mut self.descents[..len], &mut self.chunks[..len])
+    }
+
+    #[inline]
+    pub(super) fn visits(&mut self, len: usize) -> &mut [LineVisit] {
+        if self.visits.len() < len {
+            self.visits.resize(len, LineVisit::default());
+        }
+        &mut self.visits[..len]
+    }
+}
+
+/// The lanes of a stream that need more work, noted without a branch.
+pub(super) struct LaneList {
+    lanes: [u16; STREAM],
+    len: usize,
+}
+
+impl LaneList {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self { lanes: [0; STREAM], len: 0 }
+    }
+
+    /// Each lane may be offered once.
+    #[inline(always)]
+    pub fn push_if(&mut self, lane: usize, is_wanted: bool) {
+        self.lanes[self.len % STREAM] = lane as u16;
+        self.len += usize::from(is_wanted);
+    }
+
+    #[inline(always)]
+    pub fn lanes(&self) -> &[u16] {
+        &self.lanes[..self.len]
     }
 }

@@ -14,7 +14,7 @@ use core::ops::Range;
 pub(crate) use alphabet::{Alphabet, TERMINATOR};
 #[cfg(feature = "build")]
 pub(crate) use encode::{Layout, encode, encoder_bytes, most_section_bytes};
-pub(crate) use in_order::Move;
+pub(crate) use in_order::{Cell, Move};
 pub(crate) use lanes::{Scratch, Step, Walk};
 pub use profile::Profile;
 
@@ -155,10 +155,23 @@ impl Bwt {
         }))
     }
 
-    /// How many searches to move together: enough to keep the memory busy, and few enough for the
-    /// first-level cache. Trees need more, since few go down to the lower levels.
+    /// How many searches are best moved together.
     pub fn lanes(&self) -> usize {
-        if matches!(self, Self::Dna(_)) { 64 } else { 192 }
+        match self {
+            Self::Dna(_) => lanes::STREAM / 2,
+            Self::Fast(_) => lanes::STREAM,
+            Self::Small(_) => 256,
+        }
+    }
+
+    /// Unpacking LF pays for a walk through more than one in so many rows.
+    pub fn unpacking_share(&self) -> Option<u64> {
+        match self {
+            // A step reads one line here too, and of a much smaller array.
+            Self::Dna(_) => None,
+            Self::Fast(_) => Some(4),
+            Self::Small(_) => Some(12),
+        }
     }
 
     pub fn step_many(
@@ -194,13 +207,13 @@ impl Bwt {
     }
 
     /// Fills `out` with what LF does at the rows from `first` on. `spare` is at least as long.
-    pub fn read(
+    pub fn read<C: Cell>(
         &self,
         cpu: Cpu,
         pages: Pages,
         first: u64,
-        out: &mut [Move],
-        spare: &mut [Move],
+        out: &mut [C],
+        spare: &mut [C],
     ) -> Fallible<()> {
         work::count(out.len());
         with_encoding!(self, |bwt| bwt.read_rows(cpu, pages, first, out, spare))

@@ -30,10 +30,11 @@ pub(crate) enum Kind {
     Lcp,
     Tree,
     Psi,
+    Text,
 }
 
 /// Kind, tag, name, and whether a reader has to know it; in the order of `Kind`.
-const KINDS: [(Kind, [u8; 4], &str, bool); 17] = [
+const KINDS: [(Kind, [u8; 4], &str, bool); 18] = [
     (Kind::Alphabet, *b"ALPH", "alphabet", true),
     (Kind::Documents, *b"DOCS", "documents", true),
     (Kind::DnaBwt, *b"BWTD", "bwt", true),
@@ -51,6 +52,7 @@ const KINDS: [(Kind, [u8; 4], &str, bool); 17] = [
     (Kind::Lcp, *b"PLCP", "lcp", false),
     (Kind::Tree, *b"TREE", "tree", false),
     (Kind::Psi, *b"PSIS", "psi samples", false),
+    (Kind::Text, *b"TEXT", "text", false),
 ];
 
 #[cfg(feature = "build")]

@@ -38,6 +38,13 @@ impl Out {
         self.pad(8);
     }
 
+    /// `bytes` for an array that is in parts. It takes no more memory than they need.
+    pub fn joined<'a>(&mut self, parts: impl Iterator<Item = &'a [u8]> + Clone) {
+        self.bytes.reserve_exact(parts.clone().map(<[u8]>::len).sum::<usize>() + 8);
+        parts.for_each(|part| self.bytes.extend_from_slice(part));
+        self.pad(8);
+    }
+
     /// Pads to the start of a line.
     pub fn align(&mut self) {
         self.pad(LINE as usize);

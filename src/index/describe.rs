@@ -166,6 +166,17 @@ impl Index<'_> {
         self.all_shards().all(|shard| shard.view.has_lcp())
     }
 
+    /// Whether every shard has [the text itself](crate::Builder::store_text).
+    ///
+    /// ```
+    /// let bytes = bwix::Builder::new().store_text(true).write_to_vec()?;
+    /// assert!(bwix::Index::from_bytes(bytes)?.has_stored_text());
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn has_stored_text(&self) -> bool {
+        self.all_shards().all(|shard| shard.view.has_text())
+    }
+
     /// The keys and values that were given to the builder, in the order of the keys; of a set,
     /// those of the first shard.
     ///

@@ -3,14 +3,20 @@
 use alloc::{format, vec::Vec};
 use core::ops::Range;
 
+use super::pieces::{JOB_BYTES, Span, bytes_of};
 use super::{Index, Shard};
 use crate::{Error, Result};
+
+/// More bytes than these are extracted on all threads.
+const LONG: u64 = 2 * JOB_BYTES;
 
 impl Index<'_> {
     /// The bytes at a range of offsets in document `doc`.
     ///
-    /// It takes one step a byte, and up to four times the [`sample_rate`](Self::sample_rate) more.
-    /// An index without samples has to walk from the document's end, one byte after the other.
+    /// Without [stored text](crate::Builder::store_text) it takes one step a byte, and up to four
+    /// times the [`sample_rate`](Self::sample_rate) more. An index without samples has to walk from
+    /// the document's end, one byte after the other. Megabytes are extracted as
+    /// [`extract_pieces`](Self::extract_pieces) does it, on all threads.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -22,6 +28,9 @@ impl Index<'_> {
     /// ```
     pub fn extract(&self, doc: u64, range: Range<u64>) -> Result<Vec<u8>> {
         self.check_range(doc, &range)?;
+        if range.end - range.start > LONG {
+            return Ok(self.extract_long(&[(doc, range)])?.pop().unwrap_or_default());
+        }
         let (shard, doc) = self.shard_of(doc)?;
         Ok(shard.blame(shard.view.extract_many(&[(doc, range)]))?.pop().unwrap_or_default())
     }
@@ -38,21 +47,44 @@ impl Index<'_> {
     /// ```
     pub fn extract_many(&self, pieces: &[(u64, Range<u64>)]) -> Result<Vec<Vec<u8>>> {
         pieces.iter().try_for_each(|(doc, range)| self.check_range(*doc, range))?;
+        if bytes_of(pieces) > LONG { self.extract_long(pieces) } else { self.extract_batch(pieces) }
+    }
+
+    /// An order of the pieces in which those of each shard lie together.
+    fn order_by_shard(&self, pieces: &[Span]) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..pieces.len()).collect();
+        if self.set().is_some() {
+            order.sort_by_key(|&i| pieces[i].0);
+        }
+        order
+    }
+
+    fn extract_long(&self, pieces: &[Span]) -> Result<Vec<Vec<u8>>> {
+        let order = self.order_by_shard(pieces);
+        let mut stream = self.extract_pieces(order.iter().map(|&i| pieces[i].clone()));
+        let mut texts = alloc::vec![Vec::new(); pieces.len()];
+        for &i in &order {
+            let Some(first) = stream.next().transpose()? else { break };
+            texts[i] = stream.join(first, bytes_of(&pieces[i..=i]))?;
+        }
+        Ok(texts)
+    }
+
+    /// Extracts ranges that have been checked, each shard's on one thread.
+    pub(super) fn extract_batch(&self, pieces: &[Span]) -> Result<Vec<Vec<u8>>> {
         if self.set().is_none() {
             return Ok(self.view()?.extract_many(pieces)?);
         }
-        // By document, the pieces of each shard lie together.
-        let mut order: Vec<usize> = (0..pieces.len()).collect();
-        order.sort_by_key(|&i| pieces[i].0);
+        let order = self.order_by_shard(pieces);
         let extract = |shard: Shard| {
             let from = |doc| order.partition_point(|&i| pieces[i].0 < doc);
-            let end = shard.first_doc + shard.view.document_count();
-            let own = order[from(shard.first_doc)..from(end)].iter().map(|&i| pieces[i].clone());
+            let own = order[from(shard.first_doc)..from(shard.docs().end)]
+                .iter()
+                .map(|&i| pieces[i].clone());
             let own: Vec<_> = own.map(|(doc, range)| (doc - shard.first_doc, range)).collect();
             if own.is_empty() { Ok(Vec::new()) } else { shard.view.extract_many(&own) }
         };
-        let bytes = |(_, range): &(u64, Range<u64>)| range.end - range.start + 32;
-        let steps = || pieces.iter().map(bytes).fold(0, u64::saturating_add);
+        let steps = || bytes_of(pieces).saturating_add(32 * pieces.len() as u64);
         let mut texts = alloc::vec![Vec::new(); pieces.len()];
         order.iter().zip(self.gather(steps, extract)?).for_each(|(&i, text)| texts[i] = text);
         Ok(texts)

@@ -46,6 +46,7 @@ pub use tree::{Children, Node};
 use crate::bits::Cpu;
 use crate::format::{Adviser, PageFlags, Pages, Table};
 use crate::jobs::ThreadBudget;
+use crate::memory::MemoryBudget;
 use crate::view::{Sections, View};
 use crate::{Error, Progress, Result};
 
@@ -68,7 +69,7 @@ use crate::{Error, Progress, Result};
 /// | search loosely | [`find`](Self::find), [`grep`](Self::grep), [`maximal_matches`](Self::maximal_matches) |
 /// | get text back | [`extract`](Self::extract), [`extract_many`](Self::extract_many), [`extract_pieces`](Self::extract_pieces) |
 /// | list documents | [`document_count`](Self::document_count), [`document_name`](Self::document_name), [`document_len`](Self::document_len) |
-/// | ask what it can do | [`can_locate`](Self::can_locate), [`has_line_numbers`](Self::has_line_numbers), [`has_lcp`](Self::has_lcp) |
+/// | ask what it can do | [`can_locate`](Self::can_locate), [`has_line_numbers`](Self::has_line_numbers), [`has_lcp`](Self::has_lcp), [`has_stored_text`](Self::has_stored_text) |
 /// | find repeats | [`repeats`](Self::repeats), [`longest_repeat`](Self::longest_repeat), [`factors`](Self::factors) |
 /// | write an algorithm | [`cursor`](Self::cursor), [`lookup`](Self::lookup), [`lf`](Self::lf), [`psi`](Self::psi), [`lcp`](Self::lcp), [`root`](Self::root), [`level`](Self::level) |
 /// | check it | [`verify`](Self::verify), [`verify_checksums`](Self::verify_checksums) |
@@ -85,6 +86,7 @@ use crate::{Error, Progress, Result};
 pub struct Index<'a> {
     store: Store<'a>,
     threads: ThreadBudget,
+    memory: MemoryBudget,
     #[cfg(feature = "mmap")]
     path: Option<std::path::PathBuf>,
 }
@@ -108,9 +110,9 @@ struct File<'a> {
 
 impl File<'_> {
     #[inline]
-    fn view<'a>(&'a self, threads: &'a ThreadBudget) -> View<'a> {
+    fn view<'a>(&'a self, threads: &'a ThreadBudget, memory: &'a MemoryBudget) -> View<'a> {
         let pages = Pages::new((*self.bytes).as_ref(), &self.flags);
-        View::new(pages, &self.sections, self.cpu, threads)
+        View::new(pages, &self.sections, self.cpu, threads, memory)
     }
 }
 
@@ -148,6 +150,7 @@ impl<'a> Index<'a> {
                 metadata_keys: Default::default(),
             }),
             threads: ThreadBudget::default(),
+            memory: MemoryBudget::default(),
             #[cfg(feature = "mmap")]
             path: None,
         })
@@ -163,7 +166,7 @@ impl<'a> Index<'a> {
 
     /// Limits the threads that work on the index at one time, its callers included. The default, 0,
     /// is one for each core; with 1 no query starts a thread. They share out the shards of a set,
-    /// long extractions and sorted hits, and none outlives its call. [`verify`](Self::verify) uses
+    /// long extractions, `grep` and sorted hits, and none outlives its call. [`verify`](Self::verify) uses
     /// all cores in any case.
     ///
     /// ```
@@ -177,6 +180,24 @@ impl<'a> Index<'a> {
         self.threads.most = threads;
         if let Store::Set(set) = &mut self.store {
             set.shards.iter_mut().for_each(|shard| shard.set_threads(threads));
+        }
+    }
+
+    /// Caps the memory that queries take only to be faster. One that reads much of a file's text
+    /// first unpacks the BWT into 4 bytes a row, unless that is more than this, or than half of the
+    /// free memory. Where the system does not tell what is free, the default cap is 1 GiB. With 0
+    /// nothing is unpacked. The answers are the same either way.
+    ///
+    /// ```
+    /// # let bytes = bwix::Builder::new().write_to_vec()?;
+    /// let mut index = bwix::Index::from_bytes(bytes)?;
+    /// index.set_max_memory(256 << 20);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn set_max_memory(&mut self, bytes: u64) {
+        self.memory.most = Some(bytes);
+        if let Store::Set(set) = &mut self.store {
+            set.shards.iter_mut().for_each(|shard| shard.set_max_memory(bytes));
         }
     }
 

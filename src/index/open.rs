@@ -102,7 +102,12 @@ fn open_set(directory: &Path, entries: &[Entry], mode: Mode) -> Result<Index<'st
         return Err(entries[odd].folds_differently().in_shard(&entries[odd].name));
     }
     let set = Set::new(shards, entries.iter().map(|entry| entry.name.clone()).collect());
-    Ok(Index { store: Store::Set(set), threads: Default::default(), path: Some(directory.into()) })
+    Ok(Index {
+        store: Store::Set(set),
+        threads: Default::default(),
+        memory: Default::default(),
+        path: Some(directory.into()),
+    })
 }
 
 /// Maps one shard of a set, and checks rules Q5 and Q6.

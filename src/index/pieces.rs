@@ -4,12 +4,15 @@
 use alloc::{boxed::Box, collections::VecDeque, vec::Vec};
 use core::{fmt, iter::FusedIterator, ops::Range};
 
-use super::Index;
+use super::{Index, Shard};
 use crate::Result;
-use crate::view::View;
+use crate::error::reserved;
+use crate::view::{Decoder, View};
 
 /// The bytes that a thread extracts at a time.
-const JOB_BYTES: u64 = 1 << 20;
+pub(super) const JOB_BYTES: u64 = 1 << 20;
+/// The ranges that are read ahead, to tell how much of a file is wanted.
+const LOOK_AHEAD: usize = 1 << 15;
 
 /// A document and a range of offsets in it.
 pub(crate) type Span = (u64, Range<u64>);
@@ -32,10 +35,9 @@ impl Cutter {
         Self { job_bytes, piece_bytes: views.map(least).fold(job_bytes, u64::max), rest: None }
     }
 
-    /// Whether the last piece was not the end of its range.
-    #[cfg(feature = "regex")]
-    pub fn has_rest(&self) -> bool {
-        self.rest.is_some()
+    /// The bytes that are left of a range that was cut.
+    pub fn rest(&self) -> u64 {
+        self.rest.as_ref().map_or(0, |(_, range)| range.end - range.start)
     }
 
     /// The next job, which is empty once `next_range` has no more. Only its first piece can
@@ -82,8 +84,9 @@ pub struct Piece {
 
 impl Index<'_> {
     /// Streams any amount of text: each document's range in order, in one piece or several. It
-    /// uses all [threads](Self::set_threads), and a few megabytes for each. An index without
-    /// samples gives each range whole.
+    /// uses all [threads](Self::set_threads) and a few megabytes for each, and for much of a file
+    /// [more memory](Self::set_max_memory) if there is room. An index without samples gives each
+    /// range whole.
     ///
     /// A range that ends at `u64::MAX` goes to the end of its document.
     ///
@@ -104,7 +107,8 @@ impl Index<'_> {
     ) -> Pieces<'a> {
         Pieces {
             index: self,
-            ranges: Some(Box::new(ranges.into_iter())),
+            ranges: Ranges { source: Some(Box::new(ranges.into_iter())), ahead: VecDeque::new() },
+            decoder: None,
             cutter: Cutter::new(self.all_shards().map(|shard| shard.view), JOB_BYTES),
             ready: VecDeque::new(),
         }
@@ -122,40 +126,123 @@ impl Index<'_> {
 /// ```
 pub struct Pieces<'a> {
     index: &'a Index<'a>,
-    /// `None` after the end or an error.
-    ranges: Option<Box<dyn Iterator<Item = Span> + Send + Sync + 'a>>,
+    ranges: Ranges<'a>,
     cutter: Cutter,
+    /// For the shard that the last jobs started in.
+    decoder: Option<(Shard<'a>, Decoder<'a>)>,
     ready: VecDeque<Result<Piece>>,
 }
 
+/// The caller's ranges, checked.
+#[derive(Default)]
+struct Ranges<'a> {
+    /// `None` after the end or an error.
+    source: Option<Box<dyn Iterator<Item = Span> + Send + Sync + 'a>>,
+    ahead: VecDeque<Result<Span>>,
+}
+
+impl Ranges<'_> {
+    fn read_ahead(&mut self, index: &Index, count: usize) {
+        let checked = |(doc, range): Span| {
+            let end = if range.end == u64::MAX { index.document_len(doc)? } else { range.end };
+            index.check_range(doc, &(range.start..end)).map(|()| (doc, range.start..end))
+        };
+        while let Some(source) = &mut self.source
+            && self.ahead.len() < count
+        {
+            let next = source.next().map(checked);
+            if !matches!(next, Some(Ok(_))) {
+                self.source = None;
+            }
+            self.ahead.extend(next);
+        }
+    }
+
+    fn next(&mut self, index: &Index) -> Result<Option<Span>> {
+        self.read_ahead(index, 1);
+        self.ahead.pop_front().transpose()
+    }
+
+    /// A guess at the bytes that are wanted of `docs` before any of another document.
+    fn bytes_ahead(&mut self, index: &Index, docs: &Range<u64>) -> u64 {
+        self.read_ahead(index, LOOK_AHEAD);
+        let own = || self.ahead.iter().flatten().take_while(|span| docs.contains(&span.0));
+        let bytes = bytes_of(own());
+        // The ranges that the source still promises are taken to be like these.
+        let unread = self.source.as_ref().map_or(0, |source| source.size_hint().0);
+        let like = if own().count() == LOOK_AHEAD { unread / LOOK_AHEAD } else { 0 };
+        bytes.saturating_mul(1 + like as u64)
+    }
+}
+
+pub(super) fn bytes_of<'a>(spans: impl IntoIterator<Item = &'a Span>) -> u64 {
+    spans.into_iter().map(|(_, range)| range.end - range.start).fold(0, u64::saturating_add)
+}
+
 impl Pieces<'_> {
+    /// Tells the decoder of the shard where `jobs` start what is coming.
+    fn prepare(&mut self, jobs: &[Result<Vec<Span>>]) -> Result<()> {
+        let spans = jobs.iter().flatten().flatten();
+        let Some(&(doc, _)) = spans.clone().next() else { return Ok(()) };
+        let shard = self.index.shard_of(doc)?.0;
+        if shard.view.has_text() {
+            self.decoder = None;
+            return Ok(());
+        }
+        self.decoder.take_if(|(last, _)| last.number != shard.number);
+        let docs = shard.docs();
+        let now = bytes_of(spans.clone().filter(|span| docs.contains(&span.0)));
+        let later = match spans.last().is_some_and(|span| docs.contains(&span.0)) {
+            true => self.ranges.bytes_ahead(self.index, &docs).saturating_add(self.cutter.rest()),
+            false => 0,
+        };
+        let decoder = self.decoder.get_or_insert_with(|| (shard, Decoder::new(shard.view)));
+        decoder.1.expect_bytes(now, later);
+        Ok(())
+    }
+
     /// Extracts a few jobs for each thread.
     fn advance(&mut self) -> Result<()> {
         let index = self.index;
         let mut jobs = Vec::new();
-        while let Some(ranges) = &mut self.ranges
-            && jobs.len() < 2 * index.threads.limit()
-        {
-            let checked = |(doc, range): Span| {
-                let end = if range.end == u64::MAX { index.document_len(doc)? } else { range.end };
-                index.check_range(doc, &(range.start..end)).map(|()| (doc, range.start..end))
-            };
-            let job = self.cutter.next_job(|| ranges.next().map(checked).transpose());
-            if job.as_ref().map_or(true, Vec::is_empty) {
-                self.ranges = None;
+        while jobs.len() < 2 * index.threads.limit() && jobs.last().is_none_or(Result::is_ok) {
+            match self.cutter.next_job(|| self.ranges.next(index)) {
+                Ok(job) if job.is_empty() => break,
+                job => jobs.push(job),
             }
-            jobs.push(job);
         }
-        jobs.pop_if(|job| job.as_ref().is_ok_and(Vec::is_empty));
+        self.prepare(&jobs)?;
         let extract = |job: Result<Vec<Span>>| {
             let job = job?;
-            Ok(index.extract_many(&job)?.into_iter().zip(job))
+            let texts = match &self.decoder {
+                Some((shard, decoder)) if job.iter().all(|span| shard.docs().contains(&span.0)) => {
+                    let own = |(doc, range): &Span| (doc - shard.first_doc, range.clone());
+                    shard.blame(decoder.view().extract_many(&Vec::from_iter(job.iter().map(own))))
+                }
+                _ => index.extract_batch(&job),
+            };
+            Ok(texts?.into_iter().zip(job))
         };
         index.threads.run(u64::MAX, jobs.into_iter(), extract, |texts| {
             let piece = |(text, (doc, range)): (_, Span)| Piece { doc, offset: range.start, text };
             self.ready.extend(texts.map(piece).map(Ok));
             Ok(())
         })
+    }
+
+    /// Joins the pieces of the range that starts with `first` and has `len` bytes.
+    pub(super) fn join(&mut self, first: Piece, len: u64) -> Result<Vec<u8>> {
+        if first.text.len() as u64 == len {
+            return Ok(first.text);
+        }
+        let mut text = reserved(len)?;
+        text.extend(first.text);
+        while (text.len() as u64) < len
+            && let Some(piece) = self.next()
+        {
+            text.extend(piece?.text);
+        }
+        Ok(text)
     }
 }
 
@@ -166,8 +253,12 @@ impl Iterator for Pieces<'_> {
         if self.ready.is_empty()
             && let Err(error) = self.advance()
         {
-            self.ranges = None;
+            self.ranges = Ranges::default();
+            self.cutter.rest = None;
             self.ready.push_back(Err(error));
+        }
+        if self.ready.is_empty() {
+            self.decoder = None;
         }
         self.ready.pop_front()
     }

@@ -33,6 +33,11 @@ impl Shard<'_> {
         })
     }
 
+    /// The numbers that its documents have in the whole index.
+    pub fn docs(self) -> Range<u64> {
+        self.first_doc..self.first_doc + self.view.document_count()
+    }
+
     /// A position of the shard as a place in the whole index.
     #[inline]
     pub fn hit(self, position: u64) -> Fallible<Hit> {
@@ -69,12 +74,16 @@ impl<'a> Index<'a> {
     #[inline]
     pub(crate) fn shard(&self, number: usize) -> Shard<'_> {
         match &self.store {
-            Store::File(file) => {
-                Shard { view: file.view(&self.threads), number, first_doc: 0, name: None }
-            }
+            Store::File(file) => Shard {
+                view: file.view(&self.threads, &self.memory),
+                number,
+                first_doc: 0,
+                name: None,
+            },
             Store::Set(set) => {
                 let mut view = set.shards[number].shard(0).view;
                 view.threads = &self.threads;
+                view.memory = &self.memory;
                 let name = Some(&*set.names[number]);
                 Shard { view, number, first_doc: set.first_docs[number], name }
             }

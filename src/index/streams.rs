@@ -5,7 +5,6 @@ use core::iter::FusedIterator;
 
 use super::{Index, Pieces};
 use crate::Result;
-use crate::error::reserved;
 
 impl Index<'_> {
     /// [`extract`](Self::extract) into a writer, in [pieces](Self::extract_pieces).
@@ -72,17 +71,7 @@ impl Texts<'_> {
         let Some(pieces) = &mut self.pieces else { return Ok(None) };
         let Some(first) = pieces.next().transpose()? else { return Ok(None) };
         let len = self.index.document_len(first.doc)?;
-        if first.text.len() as u64 == len {
-            return Ok(Some(first.text));
-        }
-        let mut text = reserved(len)?;
-        text.extend(first.text);
-        while (text.len() as u64) < len
-            && let Some(piece) = pieces.next()
-        {
-            text.extend(piece?.text);
-        }
-        Ok(Some(text))
+        pieces.join(first, len).map(Some)
     }
 }
 

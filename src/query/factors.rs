@@ -50,16 +50,17 @@ impl Index<'_> {
     pub fn factors(&self) -> Result<Factors<'_>> {
         let view = self.view()?;
         let rows = self.rows();
-        let stretches = Stretches::new(view)?;
+        view.require_samples()?;
         let highs = if rows >> 32 > 0 { rows } else { 0 };
         #[cfg(feature = "mmap")]
         crate::system::memory::require(5 * rows + rows / 8 + highs)?;
         view.advise_reads(rows);
         Ok(Factors {
             view,
-            stretches,
             text: reserved(rows)?,
             earlier: Earlier::new(rows, highs)?,
+            // After those, so that it takes only memory that they leave.
+            stretches: Stretches::for_whole_walk(view)?,
             window: 0,
             noted: 0,
             next: 0,
@@ -105,7 +106,7 @@ impl Factors<'_> {
     fn byte(&mut self, position: u64) -> Fallible<u8> {
         while position >= self.text.len() as u64 {
             self.note(self.text.len() as u64);
-            let group = self.noted / self.stretches.len / Stretches::LANES;
+            let group = self.noted / self.stretches.len / self.stretches.lanes;
             self.window = self.stretches.walk_group(group)?;
             let byte = |&symbol| self.view.alphabet().byte(symbol).unwrap_or(0);
             self.text.extend(self.stretches.symbols.iter().map(byte));

@@ -157,7 +157,7 @@ impl Spans<'_> {
     fn add(&mut self, span: Rows) -> Fallible<()> {
         let stretch = |span: &Rows| span[0] / self.stretches.len;
         if self.spans[self.paired..].last().map(stretch) != Some(stretch(&span)) {
-            if self.lanes == Stretches::LANES {
+            if self.lanes == self.stretches.lanes {
                 self.add_other_copies()?;
             }
             self.lanes += 1;

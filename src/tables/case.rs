@@ -5,40 +5,44 @@
 //! bounds   an Elias-Fano sequence: start, end, start, end, ...
 //! ```
 
-use crate::bits::{EliasFano, Portable, first_above};
+use crate::bits::{Cpu, EliasFano, dispatch};
 use crate::error::Fallible;
 use crate::format::{Fields, Pages};
 
 /// The start and the end of each stretch, in one rising sequence.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Case(EliasFano);
+pub(crate) struct Case {
+    bounds: EliasFano,
+    rows: u64,
+}
 
 impl Case {
     pub fn read(fields: &mut Fields, rows: u64, folded: bool) -> Fallible<Self> {
         fields.require(folded, "an index that is not case-folded has lower-case stretches")?;
         let stretches = fields.number(0..=rows / 2, "there are too many lower-case stretches")?;
-        Ok(Self(EliasFano::read(fields, 2 * stretches)?))
+        Ok(Self { bounds: EliasFano::read(fields, 2 * stretches)?, rows })
     }
 
     /// Restores the case of `bytes`, which are the text from position `start` on.
-    pub fn restore(self, pages: Pages, start: u64, bytes: &mut [u8]) -> Fallible<()> {
-        let (bound, end) = (|i| self.0.get(Portable, pages, i), start + bytes.len() as u64);
+    pub fn restore(self, cpu: Cpu, pages: Pages, start: u64, bytes: &mut [u8]) -> Fallible<()> {
+        let end = start + bytes.len() as u64;
         let mut done = start;
-        for stretch in first_above(0..self.0.len / 2, start, |i| bound(2 * i + 1))?..self.0.len / 2
-        {
-            let from = bound(2 * stretch)?.max(done);
-            let to = bound(2 * stretch + 1)?.min(end);
-            if from >= to {
-                break;
+        dispatch!(cpu, |k| {
+            for stretch in self.bounds.rank(k, pages, start, self.rows)? / 2..self.bounds.len / 2 {
+                let from = self.bounds.get(k, pages, 2 * stretch)?.max(done);
+                let to = self.bounds.get(k, pages, 2 * stretch + 1)?.min(end);
+                if from >= to {
+                    break;
+                }
+                bytes[(from - start) as usize..(to - start) as usize].make_ascii_lowercase();
+                done = to;
             }
-            bytes[(from - start) as usize..(to - start) as usize].make_ascii_lowercase();
-            done = to;
-        }
-        Ok(())
+            Ok(())
+        })
     }
 
-    pub fn check(self, pages: Pages, rows: u64) -> Fallible<()> {
-        self.0.check_rising(pages, rows, "F2")
+    pub fn check(self, pages: Pages) -> Fallible<()> {
+        self.bounds.check_rising(pages, self.rows, "F2")
     }
 
     /// Turns `text`, which ends in no letter, to upper case. Gives the section, if it needs one.

@@ -4,7 +4,7 @@
 //! starts   an Elias-Fano sequence, with a value for each line feed in the text
 //! ```
 
-use crate::bits::{EliasFano, Portable, last_at_most};
+use crate::bits::{Cpu, EliasFano, dispatch};
 use crate::bwt::Alphabet;
 use crate::error::Fallible;
 use crate::format::{Fields, Kind, Pages};
@@ -25,14 +25,16 @@ impl LineStarts {
     }
 
     /// The position after the line feed that has `index` others before it.
-    pub fn get(self, pages: Pages, index: u64) -> Fallible<Option<u64>> {
-        (index < self.starts.len).then(|| self.starts.get(Portable, pages, index)).transpose()
+    pub fn get(self, cpu: Cpu, pages: Pages, index: u64) -> Fallible<Option<u64>> {
+        if index >= self.starts.len {
+            return Ok(None);
+        }
+        dispatch!(cpu, |k| self.starts.get(k, pages, index)).map(Some)
     }
 
     /// The line feeds before `position`.
-    pub fn rank(self, pages: Pages, position: u64) -> Fallible<u64> {
-        let last_start = |count| self.starts.get(Portable, pages, count - 1);
-        last_at_most(0..self.starts.len + 1, 0..self.rows, position, last_start)
+    pub fn rank(self, cpu: Cpu, pages: Pages, position: u64) -> Fallible<u64> {
+        dispatch!(cpu, |k| self.starts.rank(k, pages, position, self.rows))
     }
 
     pub fn check(self, pages: Pages) -> Fallible<()> {
@@ -40,10 +42,10 @@ impl LineStarts {
     }
 
     /// Checks the starts of consecutive lines, from the positions of the line feeds before them.
-    pub fn check_run(self, pages: Pages, feeds: &[u64]) -> Fallible<()> {
+    pub fn check_run(self, cpu: Cpu, pages: Pages, feeds: &[u64]) -> Fallible<()> {
         let Some(&first) = feeds.first() else { return Ok(()) };
-        for (index, feed) in (self.rank(pages, first)?..).zip(feeds) {
-            let right = self.get(pages, index)? == Some(feed + 1);
+        for (index, feed) in (self.rank(cpu, pages, first)?..).zip(feeds) {
+            let right = self.get(cpu, pages, index)? == Some(feed + 1);
             pages.require(right, "R2", self.starts.offset(index), "a line's start is wrong")?;
         }
         Ok(())

@@ -51,6 +51,10 @@ impl<'a> View<'a> {
         self.sections.lcp.is_some()
     }
 
+    pub fn has_text(self) -> bool {
+        self.sections.text.is_some()
+    }
+
     pub fn has_line_starts(self) -> bool {
         self.sections.lines.is_some()
     }
@@ -106,12 +110,12 @@ impl<'a> View<'a> {
 
     /// The line feeds before a position, in all documents.
     pub fn line_feeds_before(self, position: u64) -> Fallible<u64> {
-        self.line_starts()?.rank(self.pages, position)
+        self.line_starts()?.rank(self.cpu, self.pages, position)
     }
 
     /// The position after the line feed that has `rank` others before it.
     #[cfg(feature = "regex")]
     pub fn after_line_feed(self, rank: u64) -> Fallible<Option<u64>> {
-        self.line_starts()?.get(self.pages, rank)
+        self.line_starts()?.get(self.cpu, self.pages, rank)
     }
 }

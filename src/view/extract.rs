@@ -1,5 +1,5 @@
-//! Reads text back out of the BWT (spec: "Extraction"). A range is cut at the inverse's samples,
-//! and the stretches are walked side by side.
+//! Gives text back (spec: "Extraction"): from the stored text, or else out of the BWT. There a range
+//! is cut at the inverse's samples, and the stretches are walked side by side.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -7,67 +7,147 @@ use core::ops::Range;
 use super::View;
 use super::walker::Walker;
 use crate::error::{Fallible, reserved};
+use crate::text::StoredText;
+
+/// Room for a piece of one document.
+pub(crate) struct Target<'b> {
+    doc: u64,
+    /// The positions of its first byte and of the document's terminator.
+    start: u64,
+    document_end: u64,
+    bytes: &'b mut [u8],
+}
 
 /// Where a walk's bytes go: the last of its `len` steps fill `bytes` from the back.
-struct Target<'b> {
+struct Stretch<'b> {
     len: usize,
     bytes: &'b mut [u8],
 }
+
+/// The most samples that one stretch passes. It is odd, as stretches a power of two apart would
+/// crowd into few sets of the cache.
+const MOST_SAMPLES: u64 = 15;
 
 impl View<'_> {
     /// The bytes of each range of offsets in a document.
     pub fn extract_many(self, pieces: &[(u64, Range<u64>)]) -> Fallible<Vec<Vec<u8>>> {
         let mut texts: Vec<Vec<u8>> = reserved(pieces.len() as u64)?;
+        let mut targets = Vec::new();
+        self.advise_extraction(pieces.iter().map(|(_, range)| range.end - range.start).sum());
         for (_, range) in pieces {
             let mut text = reserved(range.end - range.start)?;
             text.resize((range.end - range.start) as usize, 0);
             texts.push(text);
         }
-        self.pages.advise_reads(texts.iter().map(|text| text.len() as u64).sum());
-
-        let mut walker = Walker::default();
-        let mut targets = Vec::new();
         for ((doc, range), text) in pieces.iter().zip(&mut texts) {
-            let document = self.sections.documents.range(self.pages, *doc)?;
-            let mut start = document.start + range.start;
-            let mut rest = &mut text[..];
+            targets.push(self.target(*doc, range.start, text)?);
+        }
+        self.fill(&mut targets)?;
+        Ok(texts)
+    }
+
+    /// Says that about so many bytes are going to be extracted.
+    pub fn advise_extraction(self, bytes: u64) {
+        self.advise_reads(if self.has_text() { bytes / 256 } else { bytes });
+    }
+
+    /// Room for a document's text from `offset` on.
+    #[inline]
+    pub fn target(self, doc: u64, offset: u64, bytes: &mut [u8]) -> Fallible<Target<'_>> {
+        let document = self.document_range(doc)?;
+        let start = document.start + offset;
+        if start + bytes.len() as u64 > document.end {
+            return Err(self.inconsistent("a piece of text leaves its document"));
+        }
+        Ok(Target { doc, start, document_end: document.end, bytes })
+    }
+
+    /// Fills the targets with the text as it was added, on this thread.
+    pub fn fill(self, targets: &mut [Target]) -> Fallible<()> {
+        match &self.sections.text {
+            Some(text) => self.fill_from(text, targets)?,
+            None => self.fill_by_walking(targets)?,
+        }
+        let Some(case) = self.sections.case else { return Ok(()) };
+        targets.iter_mut().try_for_each(|to| case.restore(self.cpu, self.pages, to.start, to.bytes))
+    }
+
+    fn fill_from(self, text: &StoredText, targets: &mut [Target]) -> Fallible<()> {
+        for i in 0..targets.len() {
+            targets.get(i + 4).inspect(|later| text.prefetch(self.pages, later.start));
+            if let Some(later) = targets.get(i + 2) {
+                text.prefetch_rest(self.pages, later.start)?;
+            }
+            text.fill(self.pages, targets[i].start, targets[i].bytes)?;
+        }
+        Ok(())
+    }
+
+    fn fill_by_walking(self, targets: &mut [Target]) -> Fallible<()> {
+        // With samples to spare, longer stretches have fewer to look up.
+        let total: u64 = targets.iter().map(|target| target.bytes.len() as u64).sum();
+        let passed = self.seek_distance().map_or(0, |distance| {
+            distance * ((total / distance / Walker::LANES as u64).min(MOST_SAMPLES) / 2 * 2)
+        });
+        let mut walker = Walker::default();
+        let mut stretches = Vec::new();
+        for target in targets {
+            let mut start = target.start;
+            let mut rest = &mut *target.bytes;
             while !rest.is_empty() {
-                let (anchor, row) = self.anchor(start + 1, *doc, document.end)?;
+                let least_end = start + (passed + 1).min(rest.len() as u64);
+                let (anchor, row) = self.anchor(least_end, target.doc, target.document_end)?;
                 let len = (anchor - start) as usize;
                 let bytes;
                 (bytes, rest) = rest.split_at_mut(len.min(rest.len()));
                 walker.add(self, row, len as u64);
-                targets.push(Target { len, bytes });
+                stretches.push(Stretch { len, bytes });
                 start = anchor;
                 if walker.len() == Walker::LANES {
-                    self.fill(&mut walker, &mut targets)?;
+                    self.walk_into(&mut walker, &mut stretches)?;
                 }
             }
         }
-        self.fill(&mut walker, &mut targets)?;
-
-        if let Some(case) = self.sections.case {
-            for ((doc, range), text) in pieces.iter().zip(&mut texts) {
-                let start = self.sections.documents.range(self.pages, *doc)?.start + range.start;
-                case.restore(self.pages, start, text)?;
-            }
-        }
-        Ok(texts)
+        self.walk_into(&mut walker, &mut stretches)
     }
 
-    fn fill(self, walker: &mut Walker, targets: &mut Vec<Target>) -> Fallible<()> {
-        let no_byte = || self.inconsistent("a document holds a symbol that is no byte");
-        walker.run(self, |steps, walks| {
-            for walk in walks {
-                let byte = self.alphabet().byte(walk.symbol).ok_or_else(no_byte)?;
-                let target = &mut targets[walk.lane as usize];
-                if let Some(slot) = target.bytes.get_mut(target.len - steps as usize) {
+    #[inline(never)]
+    fn walk_into(self, walker: &mut Walker, stretches: &mut Vec<Stretch>) -> Fallible<()> {
+        let bytes = self.alphabet().bytes();
+        let all = &mut stretches[..];
+        walker.run(
+            self,
+            #[inline(always)]
+            |steps, walk| {
+                let Some(&byte) = bytes.get(usize::from(walk.symbol).wrapping_sub(1)) else {
+                    return Err(self.inconsistent("a document holds a symbol that is no byte"));
+                };
+                let stretch = &mut all[walk.lane as usize];
+                if let Some(slot) = stretch.bytes.get_mut(stretch.len - steps as usize) {
                     *slot = byte;
                 }
-            }
-            Ok(())
-        })?;
-        targets.clear();
+                Ok(())
+            },
+        )?;
+        stretches.clear();
         Ok(())
+    }
+
+    /// Appends the stored text at `positions`, as it is indexed, with any byte for a terminator.
+    #[inline]
+    pub fn read_text(self, positions: Range<u64>, out: &mut Vec<u8>) -> Fallible<()> {
+        let inside = positions.start <= positions.end && positions.end <= self.rows();
+        let Some(text) = self.sections.text.as_ref().filter(|_| inside) else {
+            return Err(self.inconsistent("a position lies outside the stored text"));
+        };
+        let before = out.len();
+        out.resize(before + (positions.end - positions.start) as usize, 0);
+        text.fill(self.pages, positions.start, &mut out[before..])
+    }
+
+    /// Asks for what `read_text` reads first from `position` on.
+    #[inline]
+    pub fn prefetch_text(self, position: u64) {
+        self.sections.text.iter().for_each(|text| text.prefetch(self.pages, position));
     }
 }

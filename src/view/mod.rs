@@ -4,6 +4,7 @@
 mod describe;
 mod extract;
 mod levels;
+mod lf_table;
 mod lookup;
 mod scan;
 mod search;
@@ -16,6 +17,7 @@ mod walker;
 use alloc::vec::Vec;
 
 pub(crate) use levels::LevelView;
+pub(crate) use lf_table::Decoder;
 pub(crate) use stretches::Stretches;
 
 use crate::bits::Cpu;
@@ -25,7 +27,10 @@ use crate::error::{Error, Fallible, Fault};
 use crate::format::{Fields, Kind, Pages};
 use crate::jobs::ThreadBudget;
 use crate::lcp::Lcp;
+use crate::memory::MemoryBudget;
 use crate::tables::{Case, Documents, Grams, Kmers, LineStarts};
+use crate::text::StoredText;
+use lf_table::LfTable;
 
 /// Where everything lies in a file, from the few fields at the start of each section.
 #[derive(Debug)]
@@ -42,6 +47,7 @@ pub(crate) struct Sections {
     grams: Vec<Grams>,
     case: Option<Case>,
     lines: Option<LineStarts>,
+    text: Option<StoredText>,
 }
 
 impl Sections {
@@ -59,6 +65,7 @@ impl Sections {
         let case =
             |entry| Fields::read(pages, entry, "F1", |f| Case::read(f, rows, alphabet.folded));
         let lines = |entry| Fields::read(pages, entry, "R1", |f| LineStarts::read(f, &alphabet));
+        let text = |entry| Fields::read(pages, entry, "Z1", |f| StoredText::read(f, rows));
         let psi = |entry| Fields::read(pages, entry, "Y1", |f| RowSamples::read(f, rows));
         let grams = table.all(Kind::Grams);
         let grams = grams.map(|e| Fields::read(pages, e, "G1", |f| Grams::read(f, e.number, rows)));
@@ -75,6 +82,7 @@ impl Sections {
             grams,
             case: table.find(Kind::Case).map(case).transpose()?,
             lines: table.find(Kind::Lines).map(lines).transpose()?,
+            text: table.find(Kind::Text).map(text).transpose()?,
             alphabet,
         })
     }
@@ -87,6 +95,9 @@ pub(crate) struct View<'a> {
     sections: &'a Sections,
     cpu: Cpu,
     pub threads: &'a ThreadBudget,
+    pub memory: &'a MemoryBudget,
+    /// Set by a `Decoder` that has unpacked LF.
+    lf_table: Option<&'a LfTable>,
 }
 
 impl<'a> View<'a> {
@@ -96,8 +107,9 @@ impl<'a> View<'a> {
         sections: &'a Sections,
         cpu: Cpu,
         threads: &'a ThreadBudget,
+        memory: &'a MemoryBudget,
     ) -> Self {
-        Self { pages, sections, cpu, threads }
+        Self { pages, sections, cpu, threads, memory, lf_table: None }
     }
 
     pub fn is_same_file(self, other: View) -> bool {

@@ -1,6 +1,7 @@
 //! Backward search (spec: "Backward search").
 
 use alloc::{vec, vec::Vec};
+use core::ops::Range;
 
 use super::{Sections, View};
 use crate::bwt::{Rows, Scratch, Step};
@@ -8,11 +9,16 @@ use crate::error::{Fallible, reserved};
 use crate::prefetch::prefetch;
 use crate::tables::{Grams, KmerKeys};
 
-/// The most searches in flight.
-const LANES: usize = 256;
+/// How many patterns further on the bytes, and then the tables' entries, are asked for.
+const AHEAD: usize = 16;
 
-/// A pattern in a batch: what is left of it, and its number.
-type Lane<'p> = (&'p [u8], usize);
+/// The searches in flight. Each one's lane is its pattern's number.
+#[derive(Default)]
+struct Searches<'p> {
+    steps: Vec<Step>,
+    /// The bytes that each has still to take.
+    rests: Vec<&'p [u8]>,
+}
 
 /// What a pattern's end is looked up by.
 #[derive(Clone, Copy)]
@@ -102,66 +108,84 @@ impl View<'_> {
 
     /// `search_many`, which can do without the tables so that they can be built and checked.
     pub fn run_batch(self, patterns: &[&[u8]], found: &mut [Rows], tables: bool) -> Fallible<()> {
-        let alphabet = &self.sections.alphabet;
-        let bwt = &self.sections.bwt;
-        let pages = self.pages;
-        let width = bwt.lanes().min(LANES).min(patterns.len());
-        let mut lanes: [Lane; LANES] = [(&[], 0); LANES];
-        let mut free: Vec<u32> = (0..width as u32).collect();
-        let mut steps = vec![Step::default(); width];
-        let mut waiting: Vec<(u32, Keys)> = Vec::with_capacity(width);
+        // A lane's number has 32 bits.
+        const MOST: usize = 1 << 30;
+        let lanes = self.lanes();
+        let mut searches = Searches::default();
         let mut scratch = Scratch::default();
-        let mut live = 0;
-        let mut next = 0;
-        while live > 0 || next < patterns.len() {
-            // New patterns wait a round for their table entries.
-            while let Some(&pattern) = patterns.get(next)
-                && let Some(lane) = free.pop()
-            {
-                if let Some(later) = patterns.get(next + width) {
-                    prefetch(later, later.len().wrapping_sub(1));
-                    prefetch(later, later.len().saturating_sub(64));
+        for (patterns, found) in patterns.chunks(MOST).zip(found.chunks_mut(MOST)) {
+            let mut next = 0;
+            while next < patterns.len() || !searches.steps.is_empty() {
+                // New patterns come many at a time, so that their tables are read in a stream too.
+                if searches.steps.len() <= lanes / 2 {
+                    let new = next..patterns.len().min(next + lanes - searches.steps.len());
+                    next = new.end;
+                    self.admit(&mut searches, patterns, new, tables)?;
                 }
-                lanes[lane as usize % LANES] = (pattern, next);
-                waiting.push((lane, self.keys(pattern)));
-                next += 1;
-            }
-            waiting.iter().for_each(|&(_, keys)| self.prefetch_entries(keys));
-            bwt.step_many(self.cpu, pages, &mut steps[..live], &mut scratch)?;
-            for (lane, keys) in waiting.drain(..) {
-                let (rest, number) = &mut lanes[lane as usize % LANES];
-                let mut rows = [0, self.rows()];
-                if tables {
-                    (rows, *rest) = self.start(rest, keys)?;
-                }
-                if rest.is_empty() {
-                    found[*number] = self.checked_range(rows)?;
-                    free.push(lane);
-                    continue;
-                }
-                steps[live] = Step { rows: self.checked_range(rows)?, symbol: 0, lane };
-                live += 1;
-            }
-
-            let round = &mut steps[..live];
-            live = 0;
-            for i in 0..round.len() {
-                let Step { rows, lane, .. } = round[i];
-                let (rest, number) = &mut lanes[lane as usize % LANES];
-                if let Some((&byte, before)) = rest.split_last()
-                    && let Some(symbol) = alphabet.symbol(byte)
-                    && rows[0] < rows[1]
-                {
-                    *rest = before;
-                    round[live] = Step { rows, symbol, lane };
-                    live += 1;
-                } else {
-                    found[*number] =
-                        if rest.is_empty() { self.checked_range(rows)? } else { [0, 0] };
-                    free.push(lane);
-                }
+                self.take_symbols(&mut searches, found)?;
+                self.step_many(&mut searches.steps, &mut scratch)?;
             }
         }
+        Ok(())
+    }
+
+    /// Starts the searches for the patterns with these numbers.
+    fn admit<'p>(
+        self,
+        searches: &mut Searches<'p>,
+        patterns: &[&'p [u8]],
+        numbers: Range<usize>,
+        tables: bool,
+    ) -> Fallible<()> {
+        searches.steps.reserve(numbers.len());
+        searches.rests.reserve(numbers.len());
+        let mut waiting = [Keys { kmer: None, tail: 0 }; AHEAD];
+        for at in numbers.start..numbers.end + AHEAD.min(numbers.len()) {
+            if let Some(later) = patterns.get(at + AHEAD) {
+                prefetch(later, later.len().wrapping_sub(1));
+                prefetch(later, later.len().saturating_sub(64));
+            }
+            let number = at.wrapping_sub(AHEAD.min(numbers.len()));
+            if numbers.contains(&number) {
+                let (rows, rest) = match tables {
+                    true => self.start(patterns[number], waiting[number % AHEAD])?,
+                    false => ([0, self.rows()], patterns[number]),
+                };
+                let rows = self.checked_range(rows)?;
+                searches.steps.push(Step { rows, symbol: 0, lane: number as u32 });
+                searches.rests.push(rest);
+            }
+            if at < numbers.end {
+                waiting[at % AHEAD] = self.keys(patterns[at]);
+                self.prefetch_entries(waiting[at % AHEAD]);
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives each search its next symbol, or ends it.
+    #[inline(never)]
+    fn take_symbols(self, searches: &mut Searches, found: &mut [Rows]) -> Fallible<()> {
+        let alphabet = self.alphabet();
+        let steps = &mut searches.steps[..];
+        let rests = &mut searches.rests[..steps.len()];
+        let mut live = 0;
+        for i in 0..steps.len() {
+            let Step { rows, lane, .. } = steps[i];
+            if let Some((&byte, before)) = rests[i].split_last()
+                && let Some(symbol) = alphabet.symbol(byte)
+                && rows[0] < rows[1]
+            {
+                steps[live] = Step { rows, symbol, lane };
+                rests[live] = before;
+                live += 1;
+            } else {
+                found[lane as usize] =
+                    if rests[i].is_empty() { self.checked_range(rows)? } else { [0, 0] };
+            }
+        }
+        searches.steps.truncate(live);
+        searches.rests.truncate(live);
         Ok(())
     }
 
@@ -173,7 +197,7 @@ impl View<'_> {
         for _ in 0..k {
             let mut longer = reserved(4 * ranges.len() as u64)?;
             for symbol in symbols {
-                for group in ranges.chunks(LANES) {
+                for group in ranges.chunks(self.lanes()) {
                     let step = |&rows| Step { rows, symbol, lane: 0 };
                     let mut steps: Vec<Step> = group.iter().map(step).collect();
                     self.step_many(&mut steps, &mut scratch)?;

@@ -4,15 +4,16 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::View;
 use super::walker::Walker;
+use super::{Decoder, View};
 use crate::error::{Fallible, reserved};
 
 pub(crate) struct Stretches<'a> {
-    view: View<'a>,
-    /// The positions in a stretch, and the stretches in the text.
+    decoder: Decoder<'a>,
+    /// The positions in a stretch, the stretches in the text, and how many are best walked together.
     pub len: u64,
     pub count: u64,
+    pub lanes: u64,
     /// For the stretches that were walked last, one after the other.
     pub rows: Vec<u64>,
     pub symbols: Vec<u16>,
@@ -20,24 +21,29 @@ pub(crate) struct Stretches<'a> {
 }
 
 impl<'a> Stretches<'a> {
-    /// How many are best walked together.
-    pub const LANES: u64 = Walker::LANES as u64;
-
     pub fn new(view: View<'a>) -> Fallible<Self> {
         let inverse = view.inverse()?;
         Ok(Self {
-            view,
+            decoder: Decoder::new(view),
             len: inverse.rate,
             count: inverse.rows.len,
+            // Fewer where they are long, which bounds the memory.
+            lanes: ((1 << 20) / inverse.rate).clamp(16, Walker::LANES as u64),
             rows: Vec::new(),
             symbols: Vec::new(),
             walker: Walker::default(),
         })
     }
 
+    /// For a caller that walks all of them, on one thread.
+    pub fn for_whole_walk(view: View<'a>) -> Fallible<Self> {
+        let stretches = Self::new(view)?;
+        Ok(Self { decoder: Decoder::for_whole_walk(view), ..stretches })
+    }
+
     /// Walks the stretches with these numbers, which rise.
     pub fn walk(&mut self, numbers: impl Iterator<Item = u64>) -> Fallible<()> {
-        let view = self.view;
+        let view = self.decoder.view();
         let mut total = 0;
         for number in numbers {
             let (row, positions) = view.stretch(number)?;
@@ -50,21 +56,35 @@ impl<'a> Stretches<'a> {
         }
         self.rows.resize(total as usize, 0);
         self.symbols.resize(total as usize, 0);
-        self.walker.run(view, |steps, walks| {
-            for walk in walks {
-                let at = (total.min((u64::from(walk.lane) + 1) * self.len) - steps) as usize;
-                self.rows[at] = view.checked_row(walk.row)?;
-                self.symbols[at] = walk.symbol;
-            }
-            Ok(())
-        })
+        let len = self.len;
+        let rows = &mut self.rows[..];
+        let symbols = &mut self.symbols[..rows.len()];
+        self.walker.run(
+            view,
+            #[inline(always)]
+            |steps, walk| {
+                let at = (total.min((u64::from(walk.lane) + 1) * len) - steps) as usize;
+                rows[at] = view.checked_row(walk.row)?;
+                symbols[at] = walk.symbol;
+                Ok(())
+            },
+        )
     }
 
-    /// Walks the `group`-th lot of consecutive stretches, and gives its first position.
+    /// The lots of consecutive stretches.
+    pub fn groups(&self) -> u64 {
+        self.count.div_ceil(self.lanes)
+    }
+
+    /// The numbers of the stretches in a group.
+    pub fn group(&self, group: u64) -> Range<u64> {
+        group * self.lanes..self.count.min((group + 1) * self.lanes)
+    }
+
+    /// Walks a group, and gives its first position.
     pub fn walk_group(&mut self, group: u64) -> Fallible<u64> {
-        let first = group * Self::LANES;
-        self.walk(first..self.count.min(first + Self::LANES))?;
-        Ok(first * self.len)
+        self.walk(self.group(group))?;
+        Ok(group * self.lanes * self.len)
     }
 }
 

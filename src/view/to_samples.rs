@@ -10,7 +10,9 @@ use crate::error::Fallible;
 use crate::format::Pages;
 
 /// The walks that start together. Their number falls evenly to none as they reach their samples.
-const LANES: usize = 256;
+const LANES: usize = 2048;
+/// The walks whose marks are asked for together, one such group ahead of their use.
+const GROUP: usize = 64;
 
 /// The fewest neighbouring rows that are worth moving as one.
 const LEAST_RUN: u64 = 8;
@@ -197,9 +199,8 @@ impl View<'_> {
         let pages = self.pages;
         for (lane, &row) in values.iter().enumerate() {
             batch.walks[lane] = Walk::new(row, lane);
-            marks.prefetch(pages, row);
-            self.sections.bwt.prefetch(pages, row);
         }
+        values.iter().take(GROUP).for_each(|&row| self.sections.bwt.prefetch(pages, row));
         let mut live = values.len();
         let mut steps = 0;
         loop {
@@ -218,11 +219,12 @@ impl View<'_> {
                 return Err(pages.inconsistent(marks.offset(0), "a walk reaches no sample"));
             }
             self.lf_many(&mut batch.walks[..live], &mut batch.scratch)?;
-            batch.walks[..live].iter().for_each(|walk| marks.prefetch(pages, walk.row));
         }
         let arrivals = &batch.arrivals[..values.len()];
-        arrivals.iter().for_each(|&(rank, _)| samples.values.prefetch(pages, rank));
-        for (value, &(rank, steps)) in values.iter_mut().zip(arrivals) {
+        let prefetch = |&(rank, _): &(u64, u32)| samples.values.prefetch(pages, rank);
+        arrivals.iter().take(GROUP).for_each(prefetch);
+        for (i, (value, &(rank, steps))) in values.iter_mut().zip(arrivals).enumerate() {
+            arrivals.get(i + GROUP).inspect(|later| prefetch(later));
             *value = self
                 .checked_row(samples.values.get(pages, rank)? * samples.rate + u64::from(steps))?;
         }
@@ -242,7 +244,7 @@ impl Batch {
     fn new(len: usize) -> Self {
         Self {
             walks: vec![Walk::default(); len],
-            chunks: vec![ChunkPos::default(); len],
+            chunks: vec![ChunkPos::default(); len.min(GROUP)],
             arrivals: vec![(0, 0); len],
             scratch: Scratch::default(),
         }
@@ -259,18 +261,22 @@ impl Batch {
         steps: u32,
     ) -> Fallible<usize> {
         let walks = &mut self.walks[..live];
-        let chunks = &mut self.chunks[..live];
-        for (walk, chunk) in walks.iter().zip(&mut *chunks) {
-            *chunk = marks.seek(k, pages, walk.row)?;
-        }
-        chunks.iter().for_each(|chunk| chunk.prefetch(pages));
+        walks.iter().take(GROUP).for_each(|walk| marks.prefetch(pages, walk.row));
         let mut kept = 0;
-        for (i, chunk) in chunks.iter().enumerate() {
-            let (marked, rank) = chunk.access_sparse(k, pages)?;
-            let walk = walks[i];
-            self.arrivals[walk.lane as usize] = (rank, steps);
-            walks[kept] = walk;
-            kept += usize::from(!marked);
+        for first in (0..live).step_by(GROUP) {
+            let chunks = &mut self.chunks[..GROUP.min(live - first)];
+            for (i, chunk) in (first..).zip(&mut *chunks) {
+                walks.get(i + GROUP).inspect(|later| marks.prefetch(pages, later.row));
+                *chunk = marks.seek(k, pages, walks[i].row)?;
+                chunk.prefetch(pages);
+            }
+            for (i, chunk) in (first..).zip(&*chunks) {
+                let (marked, rank) = chunk.access_sparse(k, pages)?;
+                let walk = walks[i];
+                self.arrivals[walk.lane as usize] = (rank, steps);
+                walks[kept] = walk;
+                kept += usize::from(!marked);
+            }
         }
         Ok(kept)
     }

@@ -4,8 +4,11 @@ use alloc::vec::Vec;
 use core::cmp::Reverse;
 
 use super::View;
-use crate::bwt::{Scratch, Walk};
+use super::lf_table::LfTable;
+use crate::bwt::{Scratch, TERMINATOR, Walk};
 use crate::error::Fallible;
+use crate::prefetch::prefetch;
+use crate::work;
 
 #[derive(Default)]
 pub(super) struct Walker {
@@ -18,7 +21,7 @@ pub(super) struct Walker {
 
 impl Walker {
     /// How many stretches are best walked together.
-    pub const LANES: usize = 128;
+    pub const LANES: usize = 512;
 
     pub fn len(&self) -> usize {
         self.walks.len()
@@ -27,18 +30,21 @@ impl Walker {
     /// Adds the `len` positions before that of `row`.
     #[inline]
     pub fn add(&mut self, view: View, row: u64, len: u64) {
-        view.sections.bwt.prefetch(view.pages, row);
+        match view.lf_table {
+            Some(table) => prefetch(&table.moves, row as usize),
+            None => view.sections.bwt.prefetch(view.pages, row),
+        }
         self.walks.push(Walk::new(row, self.lens.len()));
         self.lens.push(len);
     }
 
-    /// Walks all stretches, and forgets them. After each step, `visit` gets the number of steps so
-    /// far and the walks that took it, each with the row and the symbol of its new position.
+    /// Walks all stretches, and forgets them. After each step of a walk, `visit` gets the number of
+    /// its steps so far, and the walk with the row and the symbol of its new position.
     #[inline]
     pub fn run(
         &mut self,
         view: View,
-        mut visit: impl FnMut(u64, &[Walk]) -> Fallible<()>,
+        mut visit: impl FnMut(u64, Walk) -> Fallible<()>,
     ) -> Fallible<()> {
         let len = |walk: &Walk| self.lens[walk.lane as usize];
         // With the longest first, those that go on are always the first few.
@@ -48,10 +54,49 @@ impl Walker {
             if self.walks.is_empty() {
                 break;
             }
-            view.lf_many(&mut self.walks, &mut self.scratch)?;
-            visit(steps, &self.walks)?;
+            if let Some(table) = view.lf_table {
+                step_by_table(view, table, &mut self.walks, |walk| visit(steps, walk))?;
+            } else {
+                view.lf_many(&mut self.walks, &mut self.scratch)?;
+                self.walks.iter().try_for_each(|&walk| visit(steps, walk))?;
+            }
         }
         self.lens.clear();
         Ok(())
+    }
+}
+
+/// The visits are within the loop, so that the memory is never idle.
+#[inline(always)]
+fn step_by_table(
+    view: View,
+    table: &LfTable,
+    walks: &mut [Walk],
+    mut visit: impl FnMut(Walk) -> Fallible<()>,
+) -> Fallible<()> {
+    work::count(walks.len());
+    let moves: &[u32] = &table.moves;
+    for walk in walks {
+        let Some(&row) = usize::try_from(walk.row).ok().and_then(|row| moves.get(row)) else {
+            return Err(view.inconsistent("a walk leaves the index"));
+        };
+        prefetch(moves, row as usize);
+        let (symbol, row) = match table.symbols.get(row) {
+            Some(symbol) => (symbol, row.into()),
+            None => arrive_slowly(&view, row.into())?,
+        };
+        walk.row = row;
+        visit(Walk { row, symbol, lane: walk.lane })?;
+    }
+    Ok(())
+}
+
+/// The symbol and the row for any entry of the table.
+#[cold]
+#[inline(never)]
+fn arrive_slowly(view: &View, entry: u64) -> Fallible<(u16, u64)> {
+    match view.alphabet().first_symbol(entry) {
+        TERMINATOR => Ok((TERMINATOR, view.sections.documents.enders.get(view.pages, entry)?)),
+        symbol => Ok((symbol, entry)),
     }
 }

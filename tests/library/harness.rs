@@ -51,6 +51,7 @@ pub fn built(data: &[u8]) {
         block_shift: Some(u32::from(shift % 9)),
         table_bits: Some(u64::from(tables) * 64),
         wide_entries: flag(2),
+        text_blocks: (tables % 4 > 0).then_some((u32::from(4 + shift % 3), 1 << (tables % 8))),
     };
     let builder = overrides.apply(Builder::new().threads(1).fold_case(flag(3)));
     let builder = builder.line_numbers(shift < 128);
@@ -60,6 +61,7 @@ pub fn built(data: &[u8]) {
         false => builder.sample_rate(u32::from(sampling % 18)),
     };
     let builder = builder.lcp(copies < 128 && sampling % 18 > 0);
+    let builder = builder.store_text(copies % 2 == 1 && sampling % 18 > 0);
     let mut text = text.repeat(if flag(6) { usize::from(copies % 6) } else { 1 });
     text.truncate(MOST_ROWS as usize / 2);
     let docs = text.split(|&byte| flag(7) && byte == separator).map(Vec::from).collect();
@@ -88,10 +90,12 @@ fn seeded(data: &[u8]) -> fastrand::Rng {
     fastrand::Rng::with_seed(crc32fast::hash(data).into())
 }
 
-/// Opens a file with one of the CPU's kernels, chosen by its bytes.
+/// Opens a file. Its bytes choose the kernel, and whether there is memory to unpack it.
 fn open(file: &[u8]) -> Option<Index<'_>> {
     let mut index = Index::from_bytes(file).ok()?;
-    set_kernel(&mut index, seeded(file).choice(kernels()).unwrap());
+    let mut rng = seeded(file);
+    set_kernel(&mut index, rng.choice(kernels()).unwrap());
+    index.set_max_memory(if rng.bool() { 0 } else { 1 << 20 });
     Some(index)
 }
 

@@ -24,9 +24,10 @@ fn check(builder: Builder, model: &Model, rng: &mut Rng, effort: usize) {
 
 fn random_sampling(builder: Builder, rng: &mut Rng) -> Builder {
     let (rate, lcp) = ([0, 1, 2, 3, 7, 32, 100][rng.usize(..7)], rng.bool());
+    let store_text = rng.u8(..3) == 0;
     match rng.u8(..4) {
-        0 => builder.levels(Levels::Count(rng.u32(1..7))).lcp(lcp),
-        _ => builder.sample_rate(rate).lcp(lcp && rate > 0),
+        0 => builder.levels(Levels::Count(rng.u32(1..7))).lcp(lcp).store_text(store_text),
+        _ => builder.sample_rate(rate).lcp(lcp && rate > 0).store_text(store_text && rate > 0),
     }
 }
 
@@ -45,6 +46,7 @@ fn check_rows(rows: impl IntoIterator<Item = usize>, alphabets: &[usize], shift:
                     table_bits,
                     wide_entries: rng.bool(),
                     dna: None,
+                    text_blocks: rng.bool().then(|| (rng.u32(4..10), rng.usize(1..40))),
                 };
                 let builder = random_sampling(encoding.builder(overrides).threads(1), &mut rng);
                 check(builder, &model, &mut rng, 12);

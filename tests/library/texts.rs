@@ -81,5 +81,11 @@ pub fn sample_files(len: usize) -> Vec<Vec<u8>> {
         add(builder().levels(bwix::Levels::Count(3)).line_numbers(true), &other);
         add(builder().sample_rate(0), &bases);
     }
+    for encoding in [Encoding::Dna, Encoding::Fast] {
+        let overrides = Overrides { text_blocks: Some((5, len / 100 + 1)), ..Overrides::default() };
+        let builder = encoding.builder(overrides).threads(1).store_text(true).fold_case(true);
+        let bases = genome(&mut rng, len);
+        files.push(crate::model::build(builder, &cut(&mut rng, &bases, 3)));
+    }
     files
 }

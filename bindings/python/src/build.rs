@@ -26,6 +26,7 @@ pub struct Options<'py> {
     fold_case: Option<bool>,
     line_numbers: Option<bool>,
     lcp: Option<bool>,
+    store_text: Option<bool>,
     threads: usize,
     metadata: BTreeMap<String, Bound<'py, PyAny>>,
 }
@@ -45,6 +46,7 @@ impl Options<'_> {
         builder = set(builder, Builder::fold_case, self.fold_case);
         builder = set(builder, Builder::line_numbers, self.line_numbers);
         builder = set(builder, Builder::lcp, self.lcp);
+        builder = set(builder, Builder::store_text, self.store_text);
         for (key, value) in &self.metadata {
             builder = builder.metadata(key, Frozen::text(value, "a metadata value")?);
         }

@@ -38,13 +38,14 @@ def test_more_documents_than_are_added_at_a_time(path):
 @pytest.mark.parametrize(
     ("options", "present", "absent"),
     [
-        ({}, [b"BWTF", b"SAMP", b"LINE"], [b"LEVL", b"PLCP"]),
+        ({}, [b"BWTF", b"SAMP", b"LINE"], [b"LEVL", b"PLCP", b"TEXT"]),
         ({"profile": "small"}, [b"BWTS"], [b"BWTF"]),
         ({"sample_rate": 0}, [], [b"SAMP"]),
         ({"levels": 2}, [b"LEVL"], []),
         ({"levels": "auto"}, [b"LEVL"], []),
         ({"line_numbers": False}, [], [b"LINE"]),
         ({"lcp": True, "threads": 1}, [b"PLCP"], []),
+        ({"store_text": True}, [b"TEXT"], []),
     ],
 )
 def test_options_choose_the_sections(path, documents, options, present, absent):

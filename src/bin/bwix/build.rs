@@ -37,10 +37,10 @@ Examples:
 /// replaced only when the new index is whole. It is one file, or with --max-memory or --append
 /// it may be a set: a directory of shards, which is queried like a file.
 ///
-/// With --append, --profile, --sample, --levels, --lcp and --no-line-numbers carry over from the
-/// index unless they are given, and so does its --meta. The options for the input do not: give
-/// --format, --text-field, --name-field, --encoding, --decompress, --glob and the like again, and
-/// --max-memory too.
+/// With --append, --profile, --sample, --levels, --lcp, --store-text and --no-line-numbers carry
+/// over from the index unless they are given, and so does its --meta. The options for the input do
+/// not: give --format, --text-field, --name-field, --encoding, --decompress, --glob and the like
+/// again, and --max-memory too.
 #[derive(clap::Args)]
 #[command(verbatim_doc_comment, after_help = EXAMPLES)]
 pub struct Build {
@@ -65,6 +65,9 @@ pub struct Build {
     /// Store the LCP array and the suffix tree's shape, for stats, repeats and match in linear time
     #[arg(long)]
     lcp: bool,
+    /// Store the text itself too, at 2 to 3 bits a byte, for much faster extract and grep
+    #[arg(long)]
+    store_text: bool,
     /// Store no line starts, which saves about a byte a line; grep then decodes whole documents
     #[arg(long)]
     no_line_numbers: bool,
@@ -167,6 +170,9 @@ impl Build {
         }
         if self.lcp {
             builder = builder.lcp(true);
+        }
+        if self.store_text {
+            builder = builder.store_text(true);
         }
         builder = match self.profile {
             Some(ProfileChoice::Fast) => builder.profile(bwix::Profile::Fast),

@@ -35,6 +35,9 @@ pub(super) fn inherit(options: &mut Options, first: &Index) -> Result<()> {
     if !chosen.lcp {
         options.lcp = first.has_lcp() && options.sample_rate != Some(0);
     }
+    if !chosen.store_text {
+        options.store_text = first.has_stored_text() && options.sample_rate != Some(0);
+    }
     if !chosen.line_numbers {
         options.line_numbers = first.has_line_numbers();
     }

@@ -15,11 +15,12 @@ mod check;
 #[cfg(feature = "build")]
 mod encode;
 mod read;
+mod stream;
 
 #[cfg(feature = "build")]
 pub(super) use encode::{Encoder, main_symbols};
 
-use super::lanes::FEW;
+use super::lanes::{FEW, MANY, STREAM};
 use super::{Alphabet, Bracket, Encoding, Rows, Scratch, Step, Tree, WINDOW, Walk};
 use crate::bits::quad::{self, DIGITS, QuadLines};
 use crate::bits::{Kernel, MASK_48, Portable, bit_at, last_at_most};
@@ -115,6 +116,12 @@ impl Dna {
         })
     }
 
+    /// `EXCEPTION` for a symbol that has none.
+    #[inline(always)]
+    fn digit(&self, symbol: u16) -> usize {
+        self.digits[usize::from(symbol) % 512].into()
+    }
+
     /// The record of a line whose counter 0 is `counter`, if that flags it.
     fn record<'a>(
         &self,
@@ -180,6 +187,21 @@ impl Dna {
     }
 
     #[inline(always)]
+    fn lf_in<K: Kernel>(&self, main: Main, k: K, pages: Pages, walk: &mut Walk) -> Fallible<()> {
+        let (index, at) = quad::split(walk.row);
+        let line = main.lines.get(pages, index)?;
+        let digit = quad::digit(line, at);
+        let counter = quad::counter(line, digit);
+        (walk.symbol, walk.row) = if counter < FLAGGED {
+            let rank = counter + k.count_digit(line, digit, at);
+            (self.symbols[digit], main.row(pages, index, digit, rank)?)
+        } else {
+            self.lf_slowly(pages.reborrow(), walk.row, counter)?
+        };
+        Ok(())
+    }
+
+    #[inline(always)]
     fn step_in<K: Kernel>(
         &self,
         main: Main,
@@ -188,7 +210,7 @@ impl Dna {
         symbol: u16,
         rows: Rows,
     ) -> Fallible<Rows> {
-        let digit = usize::from(self.digits[usize::from(symbol) % 512]);
+        let digit = self.digit(symbol);
         let low = quad::split(rows[0]);
         let end = rows[1].wrapping_sub(rows[0] - u64::from(low.1));
         // After the first few steps nearly every range lies within one line.
@@ -232,7 +254,7 @@ impl Encoding for Dna {
         for (guess, symbol) in guesses.iter_mut().zip(symbols) {
             *guess = row;
             len += 1;
-            let digit = u64::from(self.digits[usize::from(symbol) % 512]);
+            let digit = self.digit(symbol) as u64;
             let base = |block: u64| pages.word(main.bases + 4 * block + digit).ok();
             let (0..4, Some(base), Some(next)) = (digit, base(row / SIZE), base(row / SIZE + 1))
             else {
@@ -257,6 +279,12 @@ impl Encoding for Dna {
         steps: &mut [Step],
         _: &mut Scratch,
     ) -> Fallible<()> {
+        if steps.len() >= MANY {
+            for steps in steps.chunks_mut(STREAM) {
+                self.stream_steps(k, pages, steps)?;
+            }
+            return Ok(());
+        }
         let main = self.main;
         for step in &*steps {
             step.rows.into_iter().for_each(|row| main.lines.prefetch(pages, row));
@@ -275,22 +303,16 @@ impl Encoding for Dna {
         walks: &mut [Walk],
         _: &mut Scratch,
     ) -> Fallible<()> {
+        if walks.len() >= MANY {
+            return self.stream_walks(k, pages, walks);
+        }
         let main = self.main;
         let few = walks.len() < FEW;
         if !few {
             walks.iter().for_each(|walk| main.lines.prefetch(pages, walk.row));
         }
         for walk in walks {
-            let (index, at) = quad::split(walk.row);
-            let line = main.lines.get(pages, index)?;
-            let digit = quad::digit(line, at);
-            let counter = quad::counter(line, digit);
-            (walk.symbol, walk.row) = if counter < FLAGGED {
-                let rank = counter + k.count_digit(line, digit, at);
-                (self.symbols[digit], main.row(pages, index, digit, rank)?)
-            } else {
-                self.lf_slowly(pages.reborrow(), walk.row, counter)?
-            };
+            self.lf_in(main, k, pages, walk)?;
             if few {
                 main.lines.prefetch(pages, walk.row);
             }

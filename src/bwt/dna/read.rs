@@ -3,19 +3,19 @@
 use super::Dna;
 use crate::bits::quad::{self, DIGITS};
 use crate::bits::{BitBuffer, Cpu, dispatch};
-use crate::bwt::in_order::{Move, count_up, scatter};
+use crate::bwt::in_order::{Cell, scatter};
 use crate::error::Fallible;
 use crate::format::Pages;
 
 impl Dna {
     /// Fills `out` with the rows from `first` on. `spare` is at least as long.
-    pub(in crate::bwt) fn read_rows(
+    pub(in crate::bwt) fn read_rows<C: Cell>(
         &self,
         cpu: Cpu,
         pages: Pages,
         first: u64,
-        out: &mut [Move],
-        spare: &mut [Move],
+        out: &mut [C],
+        spare: &mut [C],
     ) -> Fallible<()> {
         let rows = first..first + out.len() as u64;
         let mut masks = self.main.lines.masks(pages, rows.clone())?;
@@ -33,14 +33,13 @@ impl Dna {
         if count > 0 {
             let rank = self.rank_exceptions(pages, first)?;
             self.exceptions.read_rows(cpu, pages, rank, &mut spare[..count], out)?;
-            scatter(&exceptions, &spare[..count], out);
+            dispatch!(cpu, |k| scatter(k, &exceptions, spare, out));
         }
         for (digit, mask) in masks.iter().enumerate() {
             let row = self.rank_main(pages, digit, first)?;
-            dispatch!(cpu, |_k| {
-                let values = &mut spare[..mask.count_ones() as usize];
-                count_up(self.symbols[digit], row, values);
-                scatter(mask, values, out);
+            dispatch!(cpu, |k| {
+                C::count_up(self.symbols[digit], row, &mut spare[..mask.count_ones() as usize]);
+                scatter(k, mask, spare, out);
             });
         }
         Ok(())

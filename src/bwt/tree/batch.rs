@@ -1,5 +1,7 @@
 //! Takes a batch down the trees one level at a time. Each pass prefetches for the next, and drops
 //! what has reached a leaf without a branch, since depths cannot be predicted.
+//!
+//! It serves the small profile, and batches of quad lines that are too short to stream.
 
 use core::hint::select_unpredictable as select;
 
@@ -8,6 +10,10 @@ use crate::bits::Kernel;
 use crate::bwt::lanes::{Descent, FEW, Scratch, Step, Walk};
 use crate::error::Fallible;
 use crate::format::Pages;
+
+/// The most lanes at a time: enough to keep the memory busy at the lower levels, which few reach,
+/// and few enough for the first-level cache.
+pub(super) const LANES: usize = 256;
 
 #[inline(always)]
 fn prefetch_node(pages: Pages, node: u64) {

@@ -30,6 +30,12 @@ pub(crate) trait Digits: Copy {
     /// The positions that a node of `len` digits takes up.
     fn span(len: u64) -> u64;
 
+    /// Itself, if it is quad lines, through which a batch can be streamed.
+    #[inline(always)]
+    fn quad_lines(self) -> Option<QuadLines> {
+        None
+    }
+
     fn prefetch(self, pages: Pages, position: u64);
 
     fn seek<K: Kernel>(self, k: K, pages: Pages, position: u64) -> Fallible<ChunkPos>;
@@ -106,6 +112,11 @@ impl Digits for QuadLines {
 
     fn span(len: u64) -> u64 {
         (len / quad::DIGITS + 1) * quad::DIGITS
+    }
+
+    #[inline(always)]
+    fn quad_lines(self) -> Option<QuadLines> {
+        Some(self)
     }
 
     #[inline(always)]

@@ -21,12 +21,14 @@ mod encode;
 mod huffman;
 mod path;
 mod read;
+mod stream;
 
 use alloc::vec::Vec;
 
 #[cfg(feature = "build")]
 pub(super) use encode::encode;
 
+use super::lanes::{MANY, STREAM};
 use super::{Alphabet, Bracket, Encoding, Rows, Scratch, Step, Walk};
 use crate::bits::{Kernel, MASK_48, first_above, share_of};
 use crate::error::{Fallible, Fault};
@@ -297,7 +299,16 @@ impl<D: Digits> Encoding for Tree<D> {
         steps: &mut [Step],
         scratch: &mut Scratch,
     ) -> Fallible<()> {
-        batch::step_many(self, k, pages, steps, scratch)
+        if let Some(lines) = self.geometry.digits.quad_lines().filter(|_| steps.len() >= MANY) {
+            for steps in steps.chunks_mut(STREAM) {
+                stream::step_many(self, lines, k, pages, steps, scratch)?;
+            }
+            return Ok(());
+        }
+        for steps in steps.chunks_mut(batch::LANES) {
+            batch::step_many(self, k, pages, steps, scratch)?;
+        }
+        Ok(())
     }
 
     #[inline(always)]
@@ -313,7 +324,16 @@ impl<D: Digits> Encoding for Tree<D> {
             self.prefetch(pages, walk.row);
             return Ok(());
         }
-        batch::lf_many(self.geometry, k, pages, walks, scratch)
+        if let Some(lines) = self.geometry.digits.quad_lines().filter(|_| walks.len() >= MANY) {
+            for walks in walks.chunks_mut(STREAM) {
+                stream::lf_many(self.geometry, lines, k, pages, walks, scratch)?;
+            }
+            return Ok(());
+        }
+        for walks in walks.chunks_mut(batch::LANES) {
+            batch::lf_many(self.geometry, k, pages, walks, scratch)?;
+        }
+        Ok(())
     }
 
     #[inline(always)]

@@ -2,19 +2,19 @@
 
 use super::{Digits, Edge, Geometry, Tree};
 use crate::bits::{Cpu, Portable, dispatch};
-use crate::bwt::in_order::{Move, count_up, scatter};
+use crate::bwt::in_order::{Cell, scatter};
 use crate::error::Fallible;
 use crate::format::Pages;
 
 impl<D: Digits> Tree<D> {
     /// Fills `out` with the rows from `first` on. `spare` is at least as long.
-    pub(in crate::bwt) fn read_rows(
+    pub(in crate::bwt) fn read_rows<C: Cell>(
         &self,
         cpu: Cpu,
         pages: Pages,
         mut first: u64,
-        mut out: &mut [Move],
-        spare: &mut [Move],
+        mut out: &mut [C],
+        spare: &mut [C],
     ) -> Fallible<()> {
         let geometry = self.geometry;
         let reader = Reader { geometry, cpu, pages };
@@ -38,13 +38,13 @@ struct Reader<'a, D> {
 
 impl<D: Digits> Reader<'_, D> {
     /// Fills `out` for a node's positions from `start` on. Its children work in `spare`.
-    fn node(
+    fn node<C: Cell>(
         &self,
         node: u64,
         depth: u32,
         start: u64,
-        out: &mut [Move],
-        spare: &mut [Move],
+        out: &mut [C],
+        spare: &mut [C],
     ) -> Fallible<()> {
         let Self { geometry, cpu, pages } = *self;
         if depth == D::MAX_DEPTH {
@@ -65,14 +65,14 @@ impl<D: Digits> Reader<'_, D> {
             let rank = geometry.digits.rank_both(Portable, pages, digit, [start; 2], chunks)?[0];
             let values = &mut spare[part.clone()];
             if edge.is_leaf() {
-                dispatch!(cpu, |_k| count_up(edge.target(), edge.follow(rank), values));
+                dispatch!(cpu, |_k| C::count_up(edge.target(), edge.follow(rank), values));
             } else {
                 let child = node + D::ARITY * u64::from(edge.target());
                 self.node(child, depth + 1, edge.follow(rank), values, &mut out[part])?;
             }
         }
         for (mask, part) in masks.iter().zip(parts).filter(|(_, part)| !part.is_empty()) {
-            dispatch!(cpu, |_k| scatter(mask, &spare[part], out));
+            dispatch!(cpu, |k| scatter(k, mask, &spare[part.start..], out));
         }
         Ok(())
     }

@@ -149,7 +149,7 @@ impl<'a> Lines<'a> {
     /// Decodes and matches a batch of the first shard. Says whether more of it may follow.
     fn advance(&mut self) -> Fallible<bool> {
         let Some((shard, regions)) = self.plans.front_mut() else { return Ok(false) };
-        let mut started = vec![None; usize::from(self.cutter.has_rest())];
+        let mut started = vec![None; usize::from(self.cutter.rest() > 0)];
         let pieces = self.cutter.next_job(|| {
             let region = regions.next()?;
             started.push(region.clone());
@@ -159,7 +159,7 @@ impl<'a> Lines<'a> {
             if let Some(region) = &started[i] {
                 self.lines.start(shard.first_doc, region);
             }
-            self.lines.push(text, i + 1 < pieces.len() || !self.cutter.has_rest());
+            self.lines.push(text, i + 1 < pieces.len() || self.cutter.rest() == 0);
         }
         Ok(!pieces.is_empty())
     }

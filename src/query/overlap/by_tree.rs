@@ -12,6 +12,9 @@ use crate::error::Fallible;
 use crate::lcp::Bound;
 use crate::view::View;
 
+/// The queries in flight. With more, the lines of the tree would leave the caches before their use.
+const LANES: usize = 192;
+
 /// A query, of which the bytes from `at` on have been matched.
 struct Lane {
     number: usize,
@@ -66,7 +69,7 @@ impl Search<'_> {
         let mut stuck = Vec::new();
         let mut scratch = Scratch::default();
         loop {
-            for number in numbers.by_ref().take(view.lanes() - lanes.len()) {
+            for number in numbers.by_ref().take(LANES - lanes.len()) {
                 lanes.push(self.empty_lane(number, self.queries[number].len()));
             }
             steps.clear();

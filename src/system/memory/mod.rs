@@ -11,6 +11,13 @@ pub(crate) fn available() -> Option<u64> {
     Kernel::running().available()
 }
 
+/// What could be used without swapping.
+pub(crate) fn free() -> Option<u64> {
+    let kernel = Kernel::running();
+    let left = kernel.left()?;
+    Some(left.memory.min(left.both).min(kernel.address_space().unwrap_or(u64::MAX)))
+}
+
 /// The address space that `ulimit -v` and `ulimit -d` leave, if either is set.
 pub(crate) fn address_space() -> Option<u64> {
     Kernel::running().address_space()
@@ -55,6 +62,10 @@ impl Kernel<'_> {
     }
 
     fn available(&self) -> Option<u64> {
+        self.left().map(|left| left.both.min(left.memory + left.swap))
+    }
+
+    fn left(&self) -> Option<Left> {
         let info = read(self.0, "proc/meminfo");
         let mut left = Left {
             memory: 1024 * value(&info, "MemAvailable:")?,
@@ -71,7 +82,7 @@ impl Kernel<'_> {
             }
             left.limit_by_version_1(group);
         }
-        Some(left.both.min(left.memory + left.swap))
+        Some(left)
     }
 
     fn address_space(&self) -> Option<u64> {

@@ -64,7 +64,7 @@ impl View<'_> {
             Ok(())
         })?;
         let values = Values::new(self.rows(), greatest)?;
-        let groups = Stretches::new(self)?.count.div_ceil(Stretches::LANES);
+        let groups = Stretches::new(self)?.groups();
         self.run_checks(groups, "sorting the LCP array", report, |group| {
             let mut stretches = Stretches::new(self)?;
             let first = stretches.walk_group(group)?;

@@ -8,9 +8,9 @@ mod walk;
 
 use alloc::{vec, vec::Vec};
 
-use super::View;
+use super::{Decoder, View};
 use crate::error::Fallible;
-use crate::jobs;
+use crate::jobs::{self, ThreadBudget};
 use crate::progress::{Progress, Report};
 use crate::tables::{Grams, Kmers, metadata};
 
@@ -25,17 +25,19 @@ impl View<'_> {
         let sections = self.sections;
         self.verify_checksums(report)?;
 
-        self.run_checks(8, "checking structures", report, |job| match job {
+        self.run_checks(9, "checking structures", report, |job| match job {
             0 => sections.documents.check(pages),
             1 => sections.bwt.check(pages, &sections.alphabet),
             2 => sections.locator.as_ref().map_or(Ok(()), |locator| locator.check(pages)),
-            3 => sections.case.map_or(Ok(()), |case| case.check(pages, self.rows())),
+            3 => sections.case.map_or(Ok(()), |case| case.check(pages)),
             4 => sections.lines.map_or(Ok(()), |lines| lines.check(pages)),
             5 => sections.lcp.as_ref().map_or(Ok(()), |lcp| lcp.plcp.check(pages)),
             6 => sections.lcp.as_ref().map_or(Ok(()), |lcp| lcp.shape.check(pages, self.cpu)),
+            7 => sections.text.as_ref().map_or(Ok(()), |text| text.check(pages)),
             _ => metadata::read(pages).map(drop),
         })?;
-        self.check_walk(report)?;
+        let all_cores = ThreadBudget::default();
+        Decoder::for_whole_walk(View { threads: &all_cores, ..self }).view().check_walk(report)?;
         sections.psi.map_or(Ok(()), |samples| self.check_psi(samples))?;
         sections.lcp.as_ref().map_or(Ok(()), |lcp| self.check_lcp(lcp, report))?;
         if let Some(kmers) = &sections.kmers {

@@ -1,18 +1,22 @@
 //! Walks the whole text by LF, in many stretches at once, and holds the documents, the samples,
-//! the inverse, the levels and the line starts against it (spec: rules W1, I2, S2, S3, L3 and R2).
+//! the inverse, the levels, the line starts and the stored text against it (spec: rules W1, I2, S2,
+//! S3, L3, R2 and Z3).
 
 use alloc::{vec, vec::Vec};
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use super::super::Stretches;
 use super::super::walker::Walker;
 use super::View;
-use crate::bits::dispatch;
+use crate::bits::{Hybrid, Kernel, dispatch};
 use crate::bwt::{Scratch, Walk};
-use crate::csa::{Locator, RowSamples, lookup_by_levels};
+use crate::csa::{Locator, RowSamples, Samples, lookup_by_levels};
 use crate::error::{Fallible, Fault, reserved};
 use crate::progress::Report;
+use crate::text::StoredText;
 
-const LANES: u64 = Walker::LANES as u64;
+/// The groups of stretches that a thread checks at a time.
+const JOB_GROUPS: u64 = 16;
 /// Without an inverse, stretches run between the terminators and the multiples of this row.
 const ROW_STEP: u64 = 256;
 const STAGE: &str = "walking the text";
@@ -20,14 +24,29 @@ const STAGE: &str = "walking the text";
 impl View<'_> {
     pub(super) fn check_walk(self, report: Report) -> Fallible<()> {
         let Some(inverse) = self.sections.inverse else { return self.check_cycle(report) };
-        let groups = inverse.rows.len.div_ceil(LANES);
-        let result =
-            self.run_checks(groups, STAGE, report, |group| self.check_stretches(inverse, group));
+        let text = self.sections.text.as_ref();
+        let result = self.check_groups(inverse, text, report);
+        // The fault to name is the deepest, and not what follows from it: a BWT that is no text at
+        // all, then the samples, and the stored text last.
         if result.is_err() {
-            // If the BWT is no text at all, that is the fault to name, and not what follows from it.
             self.check_cycle(report)?;
+            text.map_or(Ok(()), |_| self.check_groups(inverse, None, report))?;
         }
         result
+    }
+
+    fn check_groups(
+        self,
+        inverse: RowSamples,
+        text: Option<&StoredText>,
+        report: Report,
+    ) -> Fallible<()> {
+        let groups = Stretches::new(self)?.groups();
+        self.run_checks(groups.div_ceil(JOB_GROUPS), STAGE, report, |job| {
+            let mut stretches = Stretches::new(self)?;
+            (job * JOB_GROUPS..groups.min((job + 1) * JOB_GROUPS))
+                .try_for_each(|group| self.check_group(inverse, text, &mut stretches, group))
+        })
     }
 
     fn not_a_text(self) -> Fault {
@@ -40,73 +59,120 @@ impl View<'_> {
     }
 
     /// Walks a group of stretches, each from one sample of the inverse down to the one before.
-    fn check_stretches(self, inverse: RowSamples, group: u64) -> Fallible<()> {
-        let pages = self.pages;
-        let docs = self.document_count();
-        let wrong =
-            |i| pages.broken("I2", inverse.rows.offset(i), "a sample of the inverse is wrong");
-        let mut walker = Walker::default();
-        let mut stretches = Vec::new();
-        for number in group * LANES..inverse.rows.len.min((group + 1) * LANES) {
-            let (row, positions) = self.stretch(number)?;
-            self.checked_row(row).map_err(|_| wrong(number + 1))?;
-            walker.add(self, row, positions.end - positions.start);
-            stretches.push(positions);
+    fn check_group(
+        self,
+        inverse: RowSamples,
+        text: Option<&StoredText>,
+        stretches: &mut Stretches,
+        group: u64,
+    ) -> Fallible<()> {
+        for number in stretches.group(group) {
+            let row = self.stretch(number)?.0;
+            self.checked_row(row).map_err(|_| self.wrong_inverse(inverse, number + 1))?;
         }
-
-        // A wrong start would make the samples look wrong, so their faults wait for the end.
-        let mut samples = Ok(());
-        let mut visited = Vec::new();
-        let mut feeds = Vec::new();
-        let feed = self.sections.lines.and(self.alphabet().symbol(b'\n'));
-        walker.run(self, |steps, walks| {
-            visited.clear();
-            for walk in walks {
-                let stretch = &stretches[walk.lane as usize];
-                let position = stretch.end - steps;
-                feeds.extend((Some(walk.symbol) == feed).then_some(position));
-                if (walk.row < docs && !self.is_terminator_at(walk.row, position)?)
-                    || (position + 1 == self.rows() && walk.row + 1 != docs)
-                    || (position == stretch.start
-                        && inverse.rows.get(pages, position / inverse.rate)? != walk.row)
-                {
-                    return Err(wrong(position / inverse.rate));
-                }
-                visited.push((walk.row, position));
-            }
-            if samples.is_ok() {
-                samples = self.check_samples(&visited);
-            }
-            Ok(())
-        })?;
-        feeds.sort_unstable();
-        samples.and(self.sections.lines.map_or(Ok(()), |lines| lines.check_run(pages, &feeds)))
+        let first = stretches.walk_group(group)?;
+        // A wrong start would make all else look wrong, so the inverse comes first.
+        self.check_inverse(inverse, first, &stretches.rows)?;
+        self.check_samples(first, &stretches.rows)?;
+        if let (Some(lines), Some(feed)) = (self.sections.lines, self.alphabet().symbol(b'\n')) {
+            let feeds = (first..).zip(&stretches.symbols).filter(|(_, symbol)| **symbol == feed);
+            let feeds: Vec<u64> = feeds.map(|(position, _)| position).collect();
+            lines.check_run(self.cpu, self.pages, &feeds)?;
+        }
+        text.map_or(Ok(()), |text| self.check_text(text, first, &stretches.symbols))
     }
 
-    /// Checks that each of these rows is looked up as the position beside it.
-    fn check_samples(self, visited: &[(u64, u64)]) -> Fallible<()> {
+    fn wrong_inverse(self, inverse: RowSamples, sample: u64) -> Fault {
+        self.pages.broken("I2", inverse.rows.offset(sample), "a sample of the inverse is wrong")
+    }
+
+    /// `rows` are those of the positions from `first` on, here and below.
+    fn check_inverse(self, inverse: RowSamples, first: u64, rows: &[u64]) -> Fallible<()> {
+        let docs = self.document_count();
+        let wrong = |position: u64| Err(self.wrong_inverse(inverse, position / inverse.rate));
+        for (sample, rows) in (first / inverse.rate..).zip(rows.chunks(inverse.rate as usize)) {
+            if inverse.rows.get(self.pages, sample)? != rows[0] {
+                return wrong(sample * inverse.rate);
+            }
+        }
+        for (position, &row) in (first..).zip(rows).filter(|(_, row)| **row < docs) {
+            if !self.is_terminator_at(row, position)? {
+                return wrong(position);
+            }
+        }
+        match rows.get((self.rows() - 1 - first) as usize) {
+            Some(last) if last + 1 != docs => wrong(self.rows() - 1),
+            _ => Ok(()),
+        }
+    }
+
+    /// Checks that each row is looked up as its position.
+    fn check_samples(self, first: u64, rows: &[u64]) -> Fallible<()> {
         let pages = self.pages;
         match self.locator()? {
-            // The marks are as many as the samples, so no other row can be marked.
             Locator::Marks { marks, samples } => {
-                for &(row, position) in visited.iter().filter(|(_, at)| at % samples.rate == 0) {
-                    let (marked, rank) = dispatch!(self.cpu, |k| marks.access(k, pages, row))?;
-                    pages.require(marked, "S2", marks.offset(row), "a sampled row has no mark")?;
-                    let right = samples.values.get(pages, rank)? == position / samples.rate;
-                    pages.require(right, "S3", samples.values.offset(rank), "a sample is wrong")?;
+                let number = first.div_ceil(samples.rate);
+                let sampled = rows.iter().skip((number * samples.rate - first) as usize);
+                let sampled: Vec<u64> = sampled.step_by(samples.rate as usize).copied().collect();
+                for (number, rows) in (number..).step_by(64).zip(sampled.chunks(64)) {
+                    dispatch!(self.cpu, |k| self.check_marks(k, *marks, *samples, number, rows))?;
                 }
             }
             // If every lookup is right then so is every entry of every level, as each is used.
             Locator::Levels { levels, samples } => {
-                let mut found: Vec<u64> = visited.iter().map(|&(row, _)| row).collect();
+                let mut found = rows.to_vec();
                 lookup_by_levels(self.cpu, pages, levels, *samples, &mut found)?;
-                for (&(row, position), found) in visited.iter().zip(found) {
+                for ((position, &row), found) in (first..).zip(rows).zip(found) {
                     let detail = "the levels and samples give a wrong position";
                     pages.require(found == position, "L3", levels[0].even.offset(row), detail)?;
                 }
             }
         }
         Ok(())
+    }
+
+    /// Checks that `rows` are marked, and have the samples from `number` on. The marks are as many
+    /// as the samples, so no other row can be marked.
+    #[inline(always)]
+    fn check_marks<K: Kernel>(
+        self,
+        k: K,
+        marks: Hybrid,
+        samples: Samples,
+        number: u64,
+        rows: &[u64],
+    ) -> Fallible<()> {
+        let pages = self.pages;
+        rows.iter().for_each(|&row| marks.prefetch(pages, row));
+        for &row in rows {
+            marks.seek(k, pages, row)?.prefetch(pages);
+        }
+        let mut ranks = Vec::with_capacity(rows.len());
+        for &row in rows {
+            let (marked, rank) = marks.seek(k, pages, row)?.access_sparse(k, pages)?;
+            pages.require(marked, "S2", marks.offset(row), "a sampled row has no mark")?;
+            samples.values.prefetch(pages, rank);
+            ranks.push(rank);
+        }
+        for (number, rank) in (number..).zip(ranks) {
+            let right = samples.values.get(pages, rank)? == number;
+            pages.require(right, "S3", samples.values.offset(rank), "a sample is wrong")?;
+        }
+        Ok(())
+    }
+
+    fn check_text(self, text: &StoredText, first: u64, symbols: &[u16]) -> Fallible<()> {
+        let mut stored = Vec::new();
+        self.read_text(first..first + symbols.len() as u64, &mut stored)?;
+        let alphabet = self.alphabet();
+        let differs = |(&symbol, &byte)| alphabet.byte(symbol).is_some_and(|own| own != byte);
+        match symbols.iter().zip(&stored).position(differs) {
+            Some(at) => {
+                let offset = text.offset(first + at as u64);
+                Err(self.pages.broken("Z3", offset, "the stored text differs from the BWT's"))
+            }
+            None => Ok(()),
+        }
     }
 
     /// Checks that LF is one cycle with the terminators in their places, using no samples.
@@ -134,7 +200,7 @@ impl View<'_> {
             let mut scratch = Scratch::default();
             let mut steps = vec![0; starts.end as usize];
             loop {
-                let more = starts.by_ref().take(LANES as usize - walks.len());
+                let more = starts.by_ref().take(Walker::LANES - walks.len());
                 walks.extend(more.map(|lane| Walk::new(row_of(first + lane), lane as usize)));
                 if walks.is_empty() {
                     return Ok(());

@@ -25,6 +25,7 @@ class IndexOptions(TypedDict, total=False):
     fold_case: bool | None
     line_numbers: bool | None
     lcp: bool | None
+    store_text: bool | None
     threads: int
     metadata: Mapping[str, Text] | None
 
@@ -41,6 +42,7 @@ def build(
     fold_case: bool | None = None,
     line_numbers: bool | None = None,
     lcp: bool | None = None,
+    store_text: bool | None = None,
     threads: int = 0,
     metadata: Mapping[str, Text] | None = None,
 ) -> None:
@@ -60,6 +62,7 @@ def build(
         fold_case: Make searches ignore the case of ASCII letters.
         line_numbers: Store where lines start, which makes `grep` fast. On by default.
         lcp: Store the LCP array, which makes `matching_statistics` fast.
+        store_text: Store the text itself too, which makes `extract` and `grep` much faster.
         threads: The most threads to use; 0 for one on each core.
         metadata: Values to store for `Index.metadata`.
     """
@@ -73,6 +76,7 @@ def build(
         fold_case=fold_case,
         line_numbers=line_numbers,
         lcp=lcp,
+        store_text=store_text,
         threads=threads,
         metadata=metadata,
     )
@@ -147,6 +151,7 @@ def _options(
     fold_case: bool | None = None,
     line_numbers: bool | None = None,
     lcp: bool | None = None,
+    store_text: bool | None = None,
     threads: int = 0,
     metadata: Mapping[str, Text] | None = None,
 ) -> dict[str, object]:
@@ -168,6 +173,7 @@ def _options(
         "fold_case": None if fold_case is None else bool(fold_case),
         "line_numbers": None if line_numbers is None else bool(line_numbers),
         "lcp": None if lcp is None else bool(lcp),
+        "store_text": None if store_text is None else bool(store_text),
         "threads": natural("threads", threads),
         "metadata": dict(metadata or {}),
     }
