@@ -6,6 +6,11 @@ use crate::format::CacheLine;
 /// For each digit, what to XOR its low and its high bit plane with to get ones where they match.
 pub(super) static FLIPS: [[u64; 2]; 4] = [[!0, !0], [0, !0], [!0, 0], [0, 0]];
 
+/// `FLIPS` as vectors.
+#[allow(dead_code, reason = "some targets have only the portable kernel")]
+pub(super) static WIDE_FLIPS: Aligned<[[[u8; 32]; 2]; 4]> =
+    Aligned([[[!0; 32], [!0; 32]], [[0; 32], [!0; 32]], [[!0; 32], [0; 32]], [[0; 32], [0; 32]]]);
+
 /// The bits of a hybrid chunk's form that give its length, and the form of a plain chunk, which is
 /// one byte longer than they say.
 pub(super) const LEN: u8 = 0x1f;
@@ -48,7 +53,7 @@ pub(crate) trait Kernel: Copy {
         const EVEN: u64 = 0x00ff_00ff_00ff_00ff;
         const EACH: u64 = 0x0101_0101_0101_0101;
         let mut sums = [0u64; 2];
-        for (i, mask) in prefix_mask(8 * len).into_iter().enumerate() {
+        for (i, mask) in prefix_mask(8 * len).iter().enumerate() {
             let first = word_at(line, 8 * i) & mask;
             let forms = word_at(line, 32 + 8 * i) & mask;
             // Only the plain form has both of the top bits.
@@ -106,10 +111,14 @@ pub(crate) fn scatter_bits<T: Copy>(mut mask: u64, values: &[T], out: &mut [T]) 
     }
 }
 
+/// A table whose rows each lie within one cache line.
+#[repr(align(64))]
+pub(super) struct Aligned<T>(pub T);
+
 /// 256 bits of which the first `len` are set, `len < 256`.
 #[inline(always)]
-fn prefix_mask(len: u32) -> [u64; 4] {
-    static MASKS: [[u64; 4]; 256] = {
+pub(super) fn prefix_mask(len: u32) -> &'static [u64; 4] {
+    static MASKS: Aligned<[[u64; 4]; 256]> = {
         let mut masks = [[0; 4]; 256];
         let mut len = 1;
         while len < 256 {
@@ -117,9 +126,9 @@ fn prefix_mask(len: u32) -> [u64; 4] {
             masks[len][(len - 1) / 64] |= 1 << ((len - 1) % 64);
             len += 1;
         }
-        masks
+        Aligned(masks)
     };
-    MASKS[len as usize % 256]
+    &MASKS.0[len as usize % 256]
 }
 
 #[inline(always)]

@@ -9,7 +9,7 @@
 use core::ops::Range;
 
 use super::kernel::FLIPS;
-use super::{BitBuffer, Kernel, Portable, bit_at, word_at};
+use super::{BitBuffer, Kernel, Portable, word_at};
 use crate::error::Fallible;
 use crate::format::{CacheLine, Fields, Pages};
 
@@ -30,7 +30,10 @@ pub(crate) fn part_of(index: u64, positions: &Range<u64>) -> Range<usize> {
 
 #[inline(always)]
 pub(crate) fn digit(line: &CacheLine, at: u32) -> usize {
-    bit_at(&line[..28], at as usize) | bit_at(&line[28..56], at as usize) << 1
+    let words = line.as_chunks::<4>().0;
+    let bit =
+        |plane: usize| u32::from_le_bytes(words[plane + at as usize / 32 % 8]) >> (at % 32) & 1;
+    (bit(0) + 2 * bit(7)) as usize
 }
 
 #[inline(always)]

@@ -6,7 +6,7 @@ use core::arch::x86_64::*;
 
 use zerocopy::IntoBytes;
 
-use super::kernel::{FLIPS, Kernel, LEN, LIST_PADDING, Listed, PLAIN};
+use super::kernel::{Kernel, LEN, LIST_PADDING, Listed, PLAIN, WIDE_FLIPS, prefix_mask};
 use crate::format::CacheLine;
 
 /// Proof that the CPU has AVX2, BMI1, BMI2 and POPCNT and, if `AVX512`, also AVX-512 F, VL, BW
@@ -81,12 +81,11 @@ impl<const AVX512: bool> X86<AVX512> {
     /// Ones where a quad line has `digit`.
     #[inline(always)]
     fn matches(self, line: &CacheLine, digit: usize) -> __m256i {
-        let flips = &FLIPS[digit & 3];
-        // SAFETY: `self` proves AVX2, and nothing here touches memory.
+        let flips = &WIDE_FLIPS.0[digit & 3];
+        // SAFETY: `self` proves AVX2, and `load` checks its bounds.
         unsafe {
-            let low = _mm256_xor_si256(self.load(line), _mm256_set1_epi64x(flips[0] as i64));
-            let high =
-                _mm256_xor_si256(self.load(&line[28..]), _mm256_set1_epi64x(flips[1] as i64));
+            let low = _mm256_xor_si256(self.load(line), self.load(&flips[0]));
+            let high = _mm256_xor_si256(self.load(&line[28..]), self.load(&flips[1]));
             _mm256_and_si256(low, high)
         }
     }
@@ -94,13 +93,10 @@ impl<const AVX512: bool> X86<AVX512> {
     /// For each word, its ones that lie among the first `len` bits of the vector.
     #[inline(always)]
     fn count_words(self, bits: __m256i, len: u32) -> __m256i {
-        // SAFETY: `self` proves AVX2, and VPOPCNTDQ with VL where `AVX512` is set. Nothing here
-        // touches memory.
+        // SAFETY: `self` proves AVX2, and VPOPCNTDQ with VL where `AVX512` is set. `load` checks
+        // its bounds.
         unsafe {
-            // Shifting the unwanted bits out of each word spares a mask.
-            let ends = _mm256_setr_epi64x(64, 128, 192, 256);
-            let excess = _mm256_subs_epu16(ends, _mm256_set1_epi32(len as i32));
-            let bits = _mm256_sllv_epi64(bits, excess);
+            let bits = _mm256_and_si256(bits, self.load(prefix_mask(len).as_bytes()));
             if AVX512 {
                 return _mm256_popcnt_epi64(bits);
             }

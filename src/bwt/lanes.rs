@@ -1,7 +1,8 @@
 //! What a batch hands to the BWT. A batch moves many searches or walks by one step each, so that
 //! the cache misses of one are hidden behind the work on the others.
 
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
+use core::ops::Range;
 
 use super::Rows;
 use crate::bits::ChunkPos;
@@ -10,10 +11,13 @@ use crate::bits::ChunkPos;
 /// fewer lanes than this, waiting is the greater cost, and each line is asked for once it is known.
 pub(super) const FEW: usize = 32;
 
-/// With this many lanes a batch is streamed: each lane's work comes with the prefetch for the lane
-/// `AHEAD` further on, so that the memory and the core are both busy all the time.
+/// With this many lanes a batch is streamed: it is worked on in groups, each after the prefetches
+/// for the lanes `AHEAD` of it, so that the memory and the core are both busy all the time.
 pub(super) const MANY: usize = 96;
-pub(super) const AHEAD: usize = 48;
+const AHEAD: usize = 32;
+/// A prefetch that misses the TLB holds up all that follows it, so several have to stand together.
+/// Many more would wait for the cache's miss buffers.
+const GROUP: usize = 16;
 /// The most lanes in a stream, whose state has to stay in the second-level cache.
 pub(super) const STREAM: usize = 2048;
 
@@ -77,6 +81,7 @@ pub(crate) struct Scratch {
     descents: Vec<Descent>,
     chunks: Vec<[ChunkPos; 2]>,
     visits: Vec<LineVisit>,
+    lanes: Option<Box<[u16; STREAM]>>,
 }
 
 impl Scratch {
@@ -89,27 +94,24 @@ impl Scratch {
         (&mut self.descents[..len], &mut self.chunks[..len])
     }
 
+    /// Room for `len` visits, and for a list of lanes.
     #[inline]
-    pub(super) fn visits(&mut self, len: usize) -> &mut [LineVisit] {
+    pub(super) fn stream(&mut self, len: usize) -> (&mut [LineVisit], LaneList<'_>) {
         if self.visits.len() < len {
             self.visits.resize(len, LineVisit::default());
         }
-        &mut self.visits[..len]
+        let lanes = self.lanes.get_or_insert_with(|| Box::new([0; STREAM]));
+        (&mut self.visits[..len], LaneList { lanes, len: 0 })
     }
 }
 
 /// The lanes of a stream that need more work, noted without a branch.
-pub(super) struct LaneList {
-    lanes: [u16; STREAM],
+pub(super) struct LaneList<'a> {
+    lanes: &'a mut [u16; STREAM],
     len: usize,
 }
 
-impl LaneList {
-    #[inline(always)]
-    pub fn new() -> Self {
-        Self { lanes: [0; STREAM], len: 0 }
-    }
-
+impl LaneList<'_> {
     /// Each lane may be offered once.
     #[inline(always)]
     pub fn push_if(&mut self, lane: usize, is_wanted: bool) {
@@ -121,4 +123,16 @@ impl LaneList {
     pub fn lanes(&self) -> &[u16] {
         &self.lanes[..self.len]
     }
+}
+
+/// The groups of a stream of `len` lanes, each with the lanes to prefetch for before it is taken.
+#[inline(always)]
+pub(super) fn groups(len: usize) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
+    let mut next = 0;
+    core::iter::from_fn(move || {
+        let first = next;
+        next = len.min(first + GROUP);
+        let asked = if first == 0 { 0 } else { len.min(first + AHEAD) };
+        (first < len).then(|| (asked..len.min(next + AHEAD), first..next))
+    })
 }

@@ -165,12 +165,11 @@ impl Bwt {
     }
 
     /// Unpacking LF pays for a walk through more than one in so many rows.
-    pub fn unpacking_share(&self) -> Option<u64> {
+    pub fn unpacking_share(&self) -> u64 {
         match self {
-            // A step reads one line here too, and of a much smaller array.
-            Self::Dna(_) => None,
-            Self::Fast(_) => Some(4),
-            Self::Small(_) => Some(12),
+            Self::Dna(_) => 2,
+            Self::Fast(_) => 4,
+            Self::Small(_) => 12,
         }
     }
 

@@ -45,6 +45,12 @@ impl PageFlags {
         self.adviser.iter().for_each(|adviser| adviser(reads));
     }
 
+    #[inline]
+    fn have_passed(&self, pages: Range<usize>) -> bool {
+        let all = |flags: &[AtomicU8]| flags.iter().fold(1, |all, flag| all & flag.load(Relaxed));
+        self.flags.get(pages).is_some_and(|flags| all(flags) != 0)
+    }
+
     /// A random read from a disk costs about as much as 128 pages read in sequence.
     fn busy_at(&self) -> usize {
         self.flags.len() / 128 + 512
@@ -99,14 +105,15 @@ impl<'a> Pages<'a> {
     #[allow(unsafe_code)]
     pub fn array<const N: usize>(self, offset: u64) -> Fallible<&'a [u8; N]> {
         let page = usize::try_from(offset / PAGE).unwrap_or(usize::MAX);
-        if offset % PAGE + N as u64 <= PAGE
-            && self.flags.get(page).is_some_and(|flag| flag.load(Relaxed) != 0)
-        {
-            // SAFETY: the bytes lie within one page, and that page has a flag in `self.flags`,
-            // which `new` gives only to pages that lie within `self.file`. Bytes need no alignment.
-            return Ok(unsafe { &*self.file.as_ptr().add(offset as usize).cast() });
+        let is_checked = offset % PAGE + N as u64 <= PAGE
+            && self.flags.get(page).is_some_and(|flag| flag.load(Relaxed) != 0);
+        if !is_checked {
+            check_array(self.file, self.state, offset, N)?;
         }
-        read_array(self.file, self.state, offset)
+        // SAFETY: the bytes lie within `self.file`. Either `check_array` has found them there, or
+        // they lie within one page that has a flag in `self.flags`, which `new` gives only to pages
+        // within the file. Bytes need no alignment.
+        Ok(unsafe { &*self.file.as_ptr().add(offset as usize).cast() })
     }
 
     /// Item `index` of the file seen as an array of `N`-byte items; `N` divides a line.
@@ -128,11 +135,21 @@ impl<'a> Pages<'a> {
     }
 
     /// Any run of bytes.
+    #[inline]
     pub fn bytes(self, range: Range<u64>) -> Fallible<&'a [u8]> {
         if range.start > range.end || range.end > self.table().body.end {
             return Err(outside(self.state));
         }
         read(self.file, self.state, range.start, (range.end - range.start) as usize)
+    }
+
+    /// `bytes`, if that has no page to check.
+    #[inline]
+    pub fn bytes_if_checked(self, range: Range<u64>) -> Option<&'a [u8]> {
+        let start = usize::try_from(range.start).ok()?;
+        let end = usize::try_from(range.end).ok()?;
+        let pages = start / PAGE as usize..end.div_ceil(PAGE as usize);
+        self.file.get(start..end).filter(|_| self.state.have_passed(pages))
     }
 
     /// Checks every page anew, calling `advance` with the bytes done. Then checks the salt and
@@ -189,22 +206,21 @@ impl<'a> Pages<'a> {
     }
 }
 
-/// A read in a page that is new or the last, or across two pages.
+/// For a read in a page that is new or the last, or across two pages. It passes only bytes that lie
+/// within `file`.
 #[cold]
 #[inline(never)]
-fn read_array<'a, const N: usize>(
-    file: &'a [u8],
-    state: &PageFlags,
-    offset: u64,
-) -> Fallible<&'a [u8; N]> {
-    read(file, state, offset, N)?.first_chunk().ok_or_else(|| outside(state))
+fn check_array(file: &[u8], state: &PageFlags, offset: u64, len: usize) -> Fallible<()> {
+    read(file, state, offset, len).map(drop)
 }
 
+#[inline]
 fn read<'a>(file: &'a [u8], state: &PageFlags, offset: u64, len: usize) -> Fallible<&'a [u8]> {
     let start = usize::try_from(offset).unwrap_or(usize::MAX);
     let bytes = file.get(start..).and_then(|rest| rest.get(..len)).ok_or_else(|| outside(state))?;
-    for page in start / PAGE as usize..(start + len).div_ceil(PAGE as usize) {
-        touch(file, state, page)?;
+    let mut pages = start / PAGE as usize..(start + len).div_ceil(PAGE as usize);
+    if !state.have_passed(pages.clone()) {
+        pages.try_for_each(|page| touch(file, state, page))?;
     }
     Ok(bytes)
 }

@@ -14,6 +14,7 @@ use core::ops::Range;
 use crate::bits::word_at;
 use crate::error::{Fallible, Fault};
 use crate::format::{Fields, Pages};
+use crate::prefetch::prefetch;
 
 /// The most bytes of a token, and the most entries and string bytes of a segment.
 pub(super) const MAX_LEN: usize = 32;
@@ -152,10 +153,14 @@ impl Tokens {
             let tokens = self.tokens(pages, &segment, blocks)?;
             let skip = (start - (block << self.shift)) as usize;
             let at = self.start_offset(start);
-            if own.len() < LONG_READ {
-                decode(&Paged { pages, segment: &segment, at }, tokens, skip, own)?;
-            } else {
-                decode(&Whole::new(pages, &segment, at)?, tokens, skip, own)?;
+            match Whole::new(pages, &segment, own.len() >= LONG_READ, at)? {
+                Some(whole) => {
+                    if own.len() < LONG_READ {
+                        whole.prefetch(tokens);
+                    }
+                    decode(whole, tokens, skip, own)?;
+                }
+                None => decode(Paged { pages, segment: &segment, at }, tokens, skip, own)?,
             }
             start += len;
         }
@@ -246,11 +251,30 @@ struct Whole<'a> {
 }
 
 impl<'a> Whole<'a> {
-    fn new(pages: Pages<'a>, segment: &Segment, at: u64) -> Fallible<Self> {
-        let entries = pages.bytes(segment.entries.clone())?.as_chunks().0;
+    /// `None` if some pages are not checked yet, and that is not `worth_checking`.
+    #[inline]
+    fn new(
+        pages: Pages<'a>,
+        segment: &Segment,
+        worth_checking: bool,
+        at: u64,
+    ) -> Fallible<Option<Self>> {
+        let bytes = |range| match worth_checking {
+            true => pages.bytes(range).map(Some),
+            false => Ok(pages.bytes_if_checked(range)),
+        };
+        let Some(entries) = bytes(segment.entries.clone())? else { return Ok(None) };
         // A line of zeros follows the last section, so the file has these bytes.
-        let strings = pages.bytes(segment.strings.start..segment.strings.end + MAX_LEN as u64)?;
-        Ok(Self { entries, strings, pages, at })
+        let strings = bytes(segment.strings.start..segment.strings.end + MAX_LEN as u64)?;
+        Ok(strings.map(|strings| Self { entries: entries.as_chunks().0, strings, pages, at }))
+    }
+
+    /// After a jump in the text, most entries are not in the caches.
+    #[inline]
+    fn prefetch(&self, tokens: &[[u8; 2]]) {
+        for &token in tokens.iter().take(LONG_READ / 8) {
+            prefetch(self.entries, u16::from_le_bytes(token).into());
+        }
     }
 }
 
@@ -283,7 +307,7 @@ fn len_of(entry: u32) -> usize {
 /// Fills `out` with the strings of `tokens`, less their first `skip` bytes.
 #[inline(never)]
 fn decode(
-    dictionary: &impl Dictionary,
+    dictionary: impl Dictionary,
     tokens: &[[u8; 2]],
     mut skip: usize,
     out: &mut [u8],

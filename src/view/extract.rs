@@ -84,10 +84,11 @@ impl View<'_> {
     }
 
     fn fill_by_walking(self, targets: &mut [Target]) -> Fallible<()> {
+        let lanes = Walker::lanes(self);
         // With samples to spare, longer stretches have fewer to look up.
         let total: u64 = targets.iter().map(|target| target.bytes.len() as u64).sum();
         let passed = self.seek_distance().map_or(0, |distance| {
-            distance * ((total / distance / Walker::LANES as u64).min(MOST_SAMPLES) / 2 * 2)
+            distance * ((total / distance / lanes as u64).min(MOST_SAMPLES) / 2 * 2)
         });
         let mut walker = Walker::default();
         let mut stretches = Vec::new();
@@ -103,7 +104,7 @@ impl View<'_> {
                 walker.add(self, row, len as u64);
                 stretches.push(Stretch { len, bytes });
                 start = anchor;
-                if walker.len() == Walker::LANES {
+                if walker.len() == lanes {
                     self.walk_into(&mut walker, &mut stretches)?;
                 }
             }
@@ -118,7 +119,7 @@ impl View<'_> {
         walker.run(
             self,
             #[inline(always)]
-            |steps, walk| {
+            move |steps, walk| {
                 let Some(&byte) = bytes.get(usize::from(walk.symbol).wrapping_sub(1)) else {
                     return Err(self.inconsistent("a document holds a symbol that is no byte"));
                 };

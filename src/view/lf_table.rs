@@ -41,10 +41,13 @@ impl FirstSymbols {
         Self { shift, buckets }
     }
 
-    /// `None` for a terminator, and near the end of a symbol's rows.
+    /// A lookup that a loop can keep in registers. It gives `None` for a terminator, and near the
+    /// end of a symbol's rows.
     #[inline(always)]
-    pub fn get(&self, row: u32) -> Option<u16> {
-        Some(self.buckets[(row >> self.shift) as usize % BUCKETS]).filter(|&s| s != TERMINATOR)
+    pub fn reader(&self) -> impl Fn(u32) -> Option<u16> {
+        let buckets = &*self.buckets;
+        let shift = self.shift;
+        move |row| Some(buckets[(row >> shift) as usize % BUCKETS]).filter(|&s| s != TERMINATOR)
     }
 }
 
@@ -52,11 +55,10 @@ impl View<'_> {
     /// Whether LF is worth unpacking for so many steps, and fits in 32 bits.
     fn is_worth_unpacking(self, steps: u64) -> bool {
         let rows = self.rows();
-        let share = self.sections.bwt.unpacking_share();
         // Without samples each document is one walk, which waits for memory either way.
         (1..=u32::MAX.into()).contains(&rows)
             && self.sections.inverse.is_some()
-            && share.is_some_and(|share| steps >= rows / share)
+            && steps >= rows / self.sections.bwt.unpacking_share()
     }
 
     /// Whether a walk through all of the text would have LF unpacked.

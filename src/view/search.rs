@@ -9,8 +9,8 @@ use crate::error::{Fallible, reserved};
 use crate::prefetch::prefetch;
 use crate::tables::{Grams, KmerKeys};
 
-/// How many patterns further on the bytes, and then the tables' entries, are asked for.
-const AHEAD: usize = 16;
+/// The new patterns whose bytes, and then whose tables' entries, are asked for together.
+const GROUP: usize = 64;
 
 /// The searches in flight. Each one's lane is its pattern's number.
 #[derive(Default)]
@@ -120,7 +120,7 @@ impl View<'_> {
                 if searches.steps.len() <= lanes / 2 {
                     let new = next..patterns.len().min(next + lanes - searches.steps.len());
                     next = new.end;
-                    self.admit(&mut searches, patterns, new, tables)?;
+                    self.admit(&mut searches, patterns, new, found, tables)?;
                 }
                 self.take_symbols(&mut searches, found)?;
                 self.step_many(&mut searches.steps, &mut scratch)?;
@@ -135,29 +135,28 @@ impl View<'_> {
         searches: &mut Searches<'p>,
         patterns: &[&'p [u8]],
         numbers: Range<usize>,
+        found: &mut [Rows],
         tables: bool,
     ) -> Fallible<()> {
-        searches.steps.reserve(numbers.len());
-        searches.rests.reserve(numbers.len());
-        let mut waiting = [Keys { kmer: None, tail: 0 }; AHEAD];
-        for at in numbers.start..numbers.end + AHEAD.min(numbers.len()) {
-            if let Some(later) = patterns.get(at + AHEAD) {
+        let mut keys = [Keys { kmer: None, tail: 0 }; GROUP];
+        for (first, group) in numbers.clone().step_by(GROUP).zip(patterns[numbers].chunks(GROUP)) {
+            let keys = &mut keys[..group.len()];
+            keys.iter_mut().zip(group).for_each(|(keys, pattern)| *keys = self.keys(pattern));
+            keys.iter().for_each(|&keys| self.prefetch_entries(keys));
+            for later in patterns.iter().skip(first + GROUP).take(GROUP) {
                 prefetch(later, later.len().wrapping_sub(1));
                 prefetch(later, later.len().saturating_sub(64));
             }
-            let number = at.wrapping_sub(AHEAD.min(numbers.len()));
-            if numbers.contains(&number) {
-                let (rows, rest) = match tables {
-                    true => self.start(patterns[number], waiting[number % AHEAD])?,
-                    false => ([0, self.rows()], patterns[number]),
-                };
+            for (lane, (&pattern, &keys)) in (first as u32..).zip(group.iter().zip(&*keys)) {
+                let (rows, rest) =
+                    if tables { self.start(pattern, keys)? } else { ([0, self.rows()], pattern) };
                 let rows = self.checked_range(rows)?;
-                searches.steps.push(Step { rows, symbol: 0, lane: number as u32 });
-                searches.rests.push(rest);
-            }
-            if at < numbers.end {
-                waiting[at % AHEAD] = self.keys(patterns[at]);
-                self.prefetch_entries(waiting[at % AHEAD]);
+                if rest.is_empty() {
+                    found[lane as usize] = rows;
+                } else {
+                    searches.steps.push(Step { rows, symbol: 0, lane });
+                    searches.rests.push(rest);
+                }
             }
         }
         Ok(())
@@ -167,25 +166,23 @@ impl View<'_> {
     #[inline(never)]
     fn take_symbols(self, searches: &mut Searches, found: &mut [Rows]) -> Fallible<()> {
         let alphabet = self.alphabet();
-        let steps = &mut searches.steps[..];
-        let rests = &mut searches.rests[..steps.len()];
-        let mut live = 0;
-        for i in 0..steps.len() {
-            let Step { rows, lane, .. } = steps[i];
-            if let Some((&byte, before)) = rests[i].split_last()
-                && let Some(symbol) = alphabet.symbol(byte)
-                && rows[0] < rows[1]
-            {
-                steps[live] = Step { rows, symbol, lane };
-                rests[live] = before;
-                live += 1;
-            } else {
-                found[lane as usize] =
-                    if rests[i].is_empty() { self.checked_range(rows)? } else { [0, 0] };
+        let Searches { steps, rests } = searches;
+        let mut next = 0;
+        loop {
+            let goes_on = |(step, rest): (&mut Step, &mut &[u8])| {
+                let (&byte, before) = rest.split_last().filter(|_| step.rows[0] < step.rows[1])?;
+                step.symbol = alphabet.symbol(byte)?;
+                *rest = before;
+                Some(())
+            };
+            next += steps[next..].iter_mut().zip(&mut rests[next..]).map_while(goes_on).count();
+            if next == steps.len() {
+                break;
             }
+            let Step { rows, lane, .. } = steps.swap_remove(next);
+            let is_whole = rests.swap_remove(next).is_empty();
+            found[lane as usize] = if is_whole { self.checked_range(rows)? } else { [0, 0] };
         }
-        searches.steps.truncate(live);
-        searches.rests.truncate(live);
         Ok(())
     }
 

@@ -22,23 +22,26 @@ pub(crate) struct Stretches<'a> {
 
 impl<'a> Stretches<'a> {
     pub fn new(view: View<'a>) -> Fallible<Self> {
-        let inverse = view.inverse()?;
-        Ok(Self {
-            decoder: Decoder::new(view),
-            len: inverse.rate,
-            count: inverse.rows.len,
-            // Fewer where they are long, which bounds the memory.
-            lanes: ((1 << 20) / inverse.rate).clamp(16, Walker::LANES as u64),
-            rows: Vec::new(),
-            symbols: Vec::new(),
-            walker: Walker::default(),
-        })
+        Self::with_decoder(Decoder::new(view))
     }
 
     /// For a caller that walks all of them, on one thread.
     pub fn for_whole_walk(view: View<'a>) -> Fallible<Self> {
-        let stretches = Self::new(view)?;
-        Ok(Self { decoder: Decoder::for_whole_walk(view), ..stretches })
+        Self::with_decoder(Decoder::for_whole_walk(view))
+    }
+
+    fn with_decoder(decoder: Decoder<'a>) -> Fallible<Self> {
+        let inverse = decoder.view().inverse()?;
+        Ok(Self {
+            len: inverse.rate,
+            count: inverse.rows.len,
+            // Fewer where they are long, which bounds the memory.
+            lanes: ((1 << 20) / inverse.rate).clamp(16, Walker::lanes(decoder.view()) as u64),
+            rows: Vec::new(),
+            symbols: Vec::new(),
+            walker: Walker::default(),
+            decoder,
+        })
     }
 
     /// Walks the stretches with these numbers, which rise.
@@ -62,7 +65,7 @@ impl<'a> Stretches<'a> {
         self.walker.run(
             view,
             #[inline(always)]
-            |steps, walk| {
+            move |steps, walk| {
                 let at = (total.min((u64::from(walk.lane) + 1) * len) - steps) as usize;
                 rows[at] = view.checked_row(walk.row)?;
                 symbols[at] = walk.symbol;

@@ -220,13 +220,14 @@ impl View<'_> {
             }
             self.lf_many(&mut batch.walks[..live], &mut batch.scratch)?;
         }
-        let arrivals = &batch.arrivals[..values.len()];
-        let prefetch = |&(rank, _): &(u64, u32)| samples.values.prefetch(pages, rank);
-        arrivals.iter().take(GROUP).for_each(prefetch);
-        for (i, (value, &(rank, steps))) in values.iter_mut().zip(arrivals).enumerate() {
-            arrivals.get(i + GROUP).inspect(|later| prefetch(later));
-            *value = self
-                .checked_row(samples.values.get(pages, rank)? * samples.rate + u64::from(steps))?;
+        for (values, arrivals) in values.chunks_mut(4 * GROUP).zip(batch.arrivals.chunks(4 * GROUP))
+        {
+            let arrivals = &arrivals[..values.len()];
+            arrivals.iter().for_each(|&(rank, _)| samples.values.prefetch(pages, rank));
+            for (value, &(rank, steps)) in values.iter_mut().zip(arrivals) {
+                let sampled = samples.values.get(pages, rank)? * samples.rate;
+                *value = self.checked_row(sampled + u64::from(steps))?;
+            }
         }
         Ok(())
     }
@@ -265,11 +266,12 @@ impl Batch {
         let mut kept = 0;
         for first in (0..live).step_by(GROUP) {
             let chunks = &mut self.chunks[..GROUP.min(live - first)];
-            for (i, chunk) in (first..).zip(&mut *chunks) {
-                walks.get(i + GROUP).inspect(|later| marks.prefetch(pages, later.row));
-                *chunk = marks.seek(k, pages, walks[i].row)?;
-                chunk.prefetch(pages);
+            for (chunk, walk) in chunks.iter_mut().zip(&walks[first..]) {
+                *chunk = marks.seek(k, pages, walk.row)?;
             }
+            chunks.iter().for_each(|chunk| chunk.prefetch(pages));
+            let later = walks.iter().skip(first + GROUP).take(GROUP);
+            later.for_each(|walk| marks.prefetch(pages, walk.row));
             for (i, chunk) in (first..).zip(&*chunks) {
                 let (marked, rank) = chunk.access_sparse(k, pages)?;
                 let walk = walks[i];

@@ -20,8 +20,11 @@ pub(super) struct Walker {
 }
 
 impl Walker {
-    /// How many stretches are best walked together.
-    pub const LANES: usize = 512;
+    /// How many stretches are best walked together. The table has no lower levels to keep busy, so
+    /// there they are few enough for the first-level cache.
+    pub fn lanes(view: View) -> usize {
+        if view.lf_table.is_some() { 96 } else { 512 }
+    }
 
     pub fn len(&self) -> usize {
         self.walks.len()
@@ -76,12 +79,13 @@ fn step_by_table(
 ) -> Fallible<()> {
     work::count(walks.len());
     let moves: &[u32] = &table.moves;
+    let symbol_of = table.symbols.reader();
     for walk in walks {
         let Some(&row) = usize::try_from(walk.row).ok().and_then(|row| moves.get(row)) else {
             return Err(view.inconsistent("a walk leaves the index"));
         };
         prefetch(moves, row as usize);
-        let (symbol, row) = match table.symbols.get(row) {
+        let (symbol, row) = match symbol_of(row) {
             Some(symbol) => (symbol, row.into()),
             None => arrive_slowly(&view, row.into())?,
         };

@@ -277,11 +277,11 @@ impl Encoding for Dna {
         k: K,
         pages: Pages,
         steps: &mut [Step],
-        _: &mut Scratch,
+        scratch: &mut Scratch,
     ) -> Fallible<()> {
         if steps.len() >= MANY {
             for steps in steps.chunks_mut(STREAM) {
-                self.stream_steps(k, pages, steps)?;
+                self.stream_steps(k, pages, steps, scratch)?;
             }
             return Ok(());
         }

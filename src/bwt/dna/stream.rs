@@ -5,7 +5,7 @@ use core::hint::select_unpredictable as select;
 use super::{Dna, FLAGGED};
 use crate::bits::Kernel;
 use crate::bits::quad::{self, DIGITS};
-use crate::bwt::lanes::{AHEAD, LaneList, Step, Walk};
+use crate::bwt::lanes::{Scratch, Step, Walk, groups};
 use crate::error::Fallible;
 use crate::format::Pages;
 
@@ -18,46 +18,47 @@ impl Dna {
         k: K,
         pages: Pages,
         steps: &mut [Step],
+        scratch: &mut Scratch,
     ) -> Fallible<()> {
         let main = self.main;
-        let mut wide = LaneList::new();
-        steps.iter().take(AHEAD).for_each(|step| main.lines.prefetch(pages, step.rows[0]));
-        for i in 0..steps.len() {
-            steps.get(i + AHEAD).inspect(|later| main.lines.prefetch(pages, later.rows[0]));
-            let Step { rows, symbol, .. } = &mut steps[i];
-            let digit = self.digit(*symbol);
-            let (index, at) = quad::split(rows[0]);
-            let line = main.lines.get(pages, index)?;
-            let counter = quad::counter(line, digit);
-            if digit >= 4 || counter >= FLAGGED {
-                *rows = self.step_slowly(pages.reborrow(), *symbol, rows[0], rows[1])?;
-                continue;
+        let (_, mut wide) = scratch.stream(0);
+        for (later, group) in groups(steps.len()) {
+            steps[later].iter().for_each(|step| main.lines.prefetch(pages, step.rows[0]));
+            for (i, Step { rows, symbol, .. }) in group.clone().zip(&mut steps[group]) {
+                let digit = self.digit(*symbol);
+                let (index, at) = quad::split(rows[0]);
+                let line = main.lines.get(pages, index)?;
+                let counter = quad::counter(line, digit);
+                if digit >= 4 || counter >= FLAGGED {
+                    *rows = self.step_slowly(pages.reborrow(), *symbol, rows[0], rows[1])?;
+                    continue;
+                }
+                let end = rows[1].wrapping_sub(rows[0]).wrapping_add(at.into());
+                let first = main.row(pages, index, digit, counter)?;
+                let counts = k.count_digit_twice([line, line], digit, [at, end as u8 as u32]);
+                rows[0] = first + u64::from(counts[0]);
+                rows[1] = select(end < DIGITS, first + u64::from(counts[1]), rows[1]);
+                wide.push_if(i, end >= DIGITS);
             }
-            let end = rows[1].wrapping_sub(rows[0]).wrapping_add(at.into());
-            let first = main.row(pages, index, digit, counter)?;
-            let counts = k.count_digit_twice([line, line], digit, [at, end as u8 as u32]);
-            rows[0] = first + u64::from(counts[0]);
-            rows[1] = select(end < DIGITS, first + u64::from(counts[1]), rows[1]);
-            wide.push_if(i, end >= DIGITS);
         }
 
         let wide = wide.lanes();
-        let prefetch = |steps: &[Step], lane: &u16| {
-            main.lines.prefetch(pages, steps[usize::from(*lane)].rows[1]);
-        };
-        wide.iter().take(AHEAD).for_each(|lane| prefetch(steps, lane));
-        for (i, &lane) in wide.iter().enumerate() {
-            wide.get(i + AHEAD).inspect(|later| prefetch(steps, later));
-            let Step { rows: [_, row], symbol, .. } = &mut steps[usize::from(lane)];
-            let digit = self.digit(*symbol);
-            let (index, at) = quad::split(*row);
-            let line = main.lines.get(pages, index)?;
-            *row = match quad::counter(line, digit) {
-                FLAGGED.. => self.rank_main(pages.reborrow(), digit, *row)?,
-                counter => {
-                    main.row(pages, index, digit, counter + k.count_digit(line, digit, at))?
-                }
-            };
+        for (later, group) in groups(wide.len()) {
+            for &lane in &wide[later] {
+                main.lines.prefetch(pages, steps[usize::from(lane)].rows[1]);
+            }
+            for &lane in &wide[group] {
+                let Step { rows: [_, row], symbol, .. } = &mut steps[usize::from(lane)];
+                let digit = self.digit(*symbol);
+                let (index, at) = quad::split(*row);
+                let line = main.lines.get(pages, index)?;
+                *row = match quad::counter(line, digit) {
+                    FLAGGED.. => self.rank_main(pages.reborrow(), digit, *row)?,
+                    counter => {
+                        main.row(pages, index, digit, counter + k.count_digit(line, digit, at))?
+                    }
+                };
+            }
         }
         Ok(())
     }
@@ -70,10 +71,11 @@ impl Dna {
         walks: &mut [Walk],
     ) -> Fallible<()> {
         let main = self.main;
-        walks.iter().take(AHEAD).for_each(|walk| main.lines.prefetch(pages, walk.row));
-        for i in 0..walks.len() {
-            walks.get(i + AHEAD).inspect(|later| main.lines.prefetch(pages, later.row));
-            self.lf_in(main, k, pages, &mut walks[i])?;
+        for (later, group) in groups(walks.len()) {
+            walks[later].iter().for_each(|walk| main.lines.prefetch(pages, walk.row));
+            for walk in &mut walks[group] {
+                self.lf_in(main, k, pages, walk)?;
+            }
         }
         Ok(())
     }

@@ -8,12 +8,9 @@ use core::hint::select_unpredictable as select;
 use super::{ABSENT, Digits, Edge, Geometry, Tree};
 use crate::bits::Kernel;
 use crate::bits::quad::{self, DIGITS, QuadLines};
-use crate::bwt::lanes::{AHEAD, LaneList, LineVisit, Scratch, Step, Walk};
+use crate::bwt::lanes::{LaneList, LineVisit, Scratch, Step, Walk, groups};
 use crate::error::Fallible;
 use crate::format::Pages;
-
-/// The codes are mostly in the caches, so they need less of a start.
-const CODES_AHEAD: usize = 16;
 
 #[inline(always)]
 fn prefetch(lines: QuadLines, pages: Pages, visit: &LineVisit) {
@@ -39,8 +36,9 @@ pub(super) fn step_many<D: Digits, K: Kernel>(
 ) -> Fallible<()> {
     // A step has two visits at most, and one is written before it is known to be needed.
     let room = 2 * steps.len() + 1;
-    let (mut level, mut below) = scratch.visits(2 * room).split_at_mut(room);
-    let mut live = enter_roots(tree, pages, steps, level)?;
+    let (visits, wide) = scratch.stream(2 * room);
+    let (mut level, mut below) = visits.split_at_mut(room);
+    let mut live = enter_roots(tree, pages, steps, level, wide)?;
     for _ in 0..D::MAX_DEPTH {
         live = descend(lines, k, pages, &level[..live], below, steps)?;
         if live == 0 {
@@ -58,31 +56,32 @@ fn enter_roots<D: Digits>(
     pages: Pages,
     steps: &mut [Step],
     visits: &mut [LineVisit],
+    mut wide: LaneList,
 ) -> Fallible<usize> {
     let geometry = tree.geometry;
     let mut live = 0;
-    let mut wide = LaneList::new();
-    for i in 0..steps.len() {
-        if let Some(later) = steps.get(i + CODES_AHEAD) {
-            pages.prefetch(2 * geometry.code_index(later.symbol, geometry.block(later.rows[0])));
+    for (later, group) in groups(steps.len()) {
+        for step in &steps[later] {
+            pages.prefetch(2 * geometry.code_index(step.symbol, geometry.block(step.rows[0])));
         }
-        let Step { rows, symbol, .. } = steps[i];
-        let (line, at) = quad::split(rows[0]);
-        let code = geometry.code(pages, symbol, geometry.block(rows[0]))?;
-        let node = geometry.root(pages, geometry.block(rows[0]))?;
-        let end = rows[1].wrapping_sub(rows[0]).wrapping_add(at.into());
-        let mut is_wide = end >= DIGITS;
-        if code & ABSENT == 0 {
-            let places = [at as u8, select(is_wide, at as u8, end as u8)];
-            let ends = [0, u8::from(!is_wide)];
-            visits[live] = LineVisit { line, node, owner: i as u16, code, places, ends };
-            live += 1;
-        } else {
-            live +=
-                enter_alone(tree, pages.reborrow(), &mut steps[i], i as u16, 0, &mut visits[live])?;
-            is_wide = true;
+        for (i, step) in group.clone().zip(&mut steps[group]) {
+            let Step { rows, symbol, .. } = *step;
+            let (line, at) = quad::split(rows[0]);
+            let code = geometry.code(pages, symbol, geometry.block(rows[0]))?;
+            let node = geometry.root(pages, geometry.block(rows[0]))?;
+            let end = rows[1].wrapping_sub(rows[0]).wrapping_add(at.into());
+            let mut is_wide = end >= DIGITS;
+            if code & ABSENT == 0 {
+                let places = [at as u8, select(is_wide, at as u8, end as u8)];
+                let ends = [0, u8::from(!is_wide)];
+                visits[live] = LineVisit { line, node, owner: i as u16, code, places, ends };
+                live += 1;
+            } else {
+                live += enter_alone(tree, pages.reborrow(), step, i as u16, 0, &mut visits[live])?;
+                is_wide = true;
+            }
+            wide.push_if(i, is_wide);
         }
-        wide.push_if(i, is_wide);
     }
     for &owner in wide.lanes() {
         let step = &mut steps[usize::from(owner)];
@@ -122,32 +121,33 @@ fn descend<K: Kernel>(
     below: &mut [LineVisit],
     steps: &mut [Step],
 ) -> Fallible<usize> {
-    level.iter().take(AHEAD).for_each(|visit| prefetch(lines, pages, visit));
     let mut live = 0;
-    for (i, visit) in level.iter().enumerate() {
-        level.get(i + AHEAD).inspect(|later| prefetch(lines, pages, later));
-        let digit = usize::from(visit.code % 4);
-        let line = lines.get(pages, visit.line)?;
-        let edge = Edge(pages.word(visit.node + digit as u64)?);
-        let counts = k.count_digit_twice([line, line], digit, visit.places.map(u32::from));
-        let first = edge.follow((quad::counter(line, digit) + counts[0]).into());
-        let len = counts[1].wrapping_sub(counts[0]) as u8;
-        // These stand if the edge is a leaf, and are written over if not.
-        let rows = &mut steps[usize::from(visit.owner)].rows;
-        rows[usize::from(visit.ends[0] & 1)] = first;
-        rows[usize::from(visit.ends[1] & 1)] = first + u64::from(len);
+    for (later, group) in groups(level.len()) {
+        level[later].iter().for_each(|visit| prefetch(lines, pages, visit));
+        for visit in &level[group] {
+            let digit = usize::from(visit.code % 4);
+            let line = lines.get(pages, visit.line)?;
+            let edge = Edge(pages.word(visit.node + digit as u64)?);
+            let counts = k.count_digit_twice([line, line], digit, visit.places.map(u32::from));
+            let first = edge.follow((quad::counter(line, digit) + counts[0]).into());
+            let len = counts[1].wrapping_sub(counts[0]) as u8;
+            // These stand if the edge is a leaf, and are written over if not.
+            let rows = &mut steps[usize::from(visit.owner)].rows;
+            rows[usize::from(visit.ends[0] & 1)] = first;
+            rows[usize::from(visit.ends[1] & 1)] = first + u64::from(len);
 
-        let (line, at) = quad::split(first);
-        let end = at + select(edge.is_leaf(), 0, len.into());
-        let node = child(visit.node, edge);
-        let places = [at as u8, end as u8];
-        let next = LineVisit { line, node, code: visit.code >> 2, places, ..*visit };
-        if let Some(beyond) = end.checked_sub(DIGITS as u32) {
-            part(next, beyond as u8, &mut below[live..]);
-            live += 2;
-        } else {
-            below[live] = next;
-            live += usize::from(!edge.is_leaf());
+            let (line, at) = quad::split(first);
+            let end = at + select(edge.is_leaf(), 0, len.into());
+            let node = child(visit.node, edge);
+            let places = [at as u8, end as u8];
+            let next = LineVisit { line, node, code: visit.code >> 2, places, ..*visit };
+            if let Some(beyond) = end.checked_sub(DIGITS as u32) {
+                part(next, beyond as u8, &mut below[live..]);
+                live += 2;
+            } else {
+                below[live] = next;
+                live += usize::from(!edge.is_leaf());
+            }
         }
     }
     Ok(live)
@@ -169,36 +169,37 @@ pub(super) fn lf_many<D: Digits, K: Kernel>(
     walks: &mut [Walk],
     scratch: &mut Scratch,
 ) -> Fallible<()> {
-    let mut level = scratch.visits(walks.len());
-    for ((owner, walk), visit) in (0..).zip(&*walks).zip(&mut *level) {
+    let mut level = scratch.stream(walks.len()).0;
+    for (owner, (walk, visit)) in walks.iter().zip(level.iter_mut()).enumerate() {
         let (line, at) = quad::split(walk.row);
         visit.line = line;
         visit.node = geometry.root(pages, geometry.block(walk.row))?;
-        visit.owner = owner;
+        visit.owner = owner as u16;
         visit.places[0] = at as u8;
     }
     for _ in 0..D::MAX_DEPTH {
-        level.iter().take(AHEAD).for_each(|visit| prefetch(lines, pages, visit));
         let mut live = 0;
-        for i in 0..level.len() {
-            level.get(i + AHEAD).inspect(|later| prefetch(lines, pages, later));
-            let LineVisit { line, node, owner, places: [at, _], .. } = level[i];
-            let line = lines.get(pages, line)?;
-            let digit = quad::digit(line, at.into());
-            let edge = Edge(pages.word(node + digit as u64)?);
-            let rank = quad::counter(line, digit) + k.count_digit(line, digit, at.into());
-            let position = edge.follow(rank.into());
-            let walk = &mut walks[usize::from(owner)];
-            walk.row = position;
-            walk.symbol = edge.target();
+        for (later, group) in groups(level.len()) {
+            level[later].iter().for_each(|visit| prefetch(lines, pages, visit));
+            for i in group {
+                let LineVisit { line, node, owner, places: [at, _], .. } = level[i];
+                let line = lines.get(pages, line)?;
+                let digit = quad::digit(line, at.into());
+                let edge = Edge(pages.word(node + digit as u64)?);
+                let rank = quad::counter(line, digit) + k.count_digit(line, digit, at.into());
+                let position = edge.follow(rank.into());
+                let walk = &mut walks[usize::from(owner)];
+                walk.row = position;
+                walk.symbol = edge.target();
 
-            let (line, at) = quad::split(position);
-            let next = &mut level[live];
-            next.line = line;
-            next.node = child(node, edge);
-            next.owner = owner;
-            next.places[0] = at as u8;
-            live += usize::from(!edge.is_leaf());
+                let (line, at) = quad::split(position);
+                let next = &mut level[live];
+                next.line = line;
+                next.node = child(node, edge);
+                next.owner = owner;
+                next.places[0] = at as u8;
+                live += usize::from(!edge.is_leaf());
+            }
         }
         if live == 0 {
             return Ok(());

@@ -16,7 +16,7 @@ use crate::progress::Report;
 use crate::text::StoredText;
 
 /// The groups of stretches that a thread checks at a time.
-const JOB_GROUPS: u64 = 16;
+const JOB_GROUPS: u64 = 64;
 /// Without an inverse, stretches run between the terminators and the multiples of this row.
 const ROW_STEP: u64 = 256;
 const STAGE: &str = "walking the text";
@@ -200,7 +200,7 @@ impl View<'_> {
             let mut scratch = Scratch::default();
             let mut steps = vec![0; starts.end as usize];
             loop {
-                let more = starts.by_ref().take(Walker::LANES - walks.len());
+                let more = starts.by_ref().take(Walker::lanes(self) - walks.len());
                 walks.extend(more.map(|lane| Walk::new(row_of(first + lane), lane as usize)));
                 if walks.is_empty() {
                     return Ok(());
