@@ -5,6 +5,7 @@
 //! that are the same in both forms; a match across a seam between runs exists only for the peers.
 
 use anyhow::{Context, Result, ensure};
+use std::fs;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -55,9 +56,26 @@ fn is_mostly_bases(documents: &[Document]) -> bool {
     known.clone().filter(|&&byte| is_base(byte)).count() * 10 > known.count() * 9
 }
 
+/// The regular files under a directory and their lengths, in path order.
+pub fn files_under(dir: &Path) -> Result<Vec<(PathBuf, u64)>> {
+    let entries = fs::read_dir(dir).with_context(|| format!("reading {}", dir.display()))?;
+    let mut entries = entries.collect::<Result<Vec<_>, _>>()?;
+    entries.sort_by_key(fs::DirEntry::file_name);
+    let mut files = Vec::new();
+    for entry in entries {
+        let metadata = entry.metadata()?;
+        if metadata.is_dir() {
+            files.extend(files_under(&entry.path())?);
+        } else if metadata.is_file() {
+            files.push((entry.path(), metadata.len()));
+        }
+    }
+    Ok(files)
+}
+
 impl Corpus {
     pub fn load(name: &str, path: &Path, crc32: impl Fn(&[u8]) -> u32) -> Result<Self> {
-        let bytes = std::fs::read(path).with_context(|| format!("reading {}", path.display()))?;
+        let bytes = fs::read(path).with_context(|| format!("reading {}", path.display()))?;
         ensure!(bytes.len() < i32::MAX as usize, "{name} is too big for the peers' 32-bit indexes");
         let key = format!("{name}-{:08x}", crc32(&bytes));
         let fasta = bytes.starts_with(b">");

@@ -1,16 +1,17 @@
-//! Races of each query among bwix and the peers. Only the calls are timed, not the digests of their answers.
+//! Races of each query among bwix, its release and the peers. Only the calls are timed, not the digests of their answers.
 
 use crate::corpus::Corpus;
 use crate::indexes::Bwix;
 use crate::peers::{self, Peer};
 use crate::race::{Entrant, Pass, Race};
+use crate::reader::Reader;
 use crate::session::Session;
 use crate::timing::timed;
 use crate::workload::{self, PIECE_LEN, Patterns, Random, mix};
 use anyhow::{Result, bail, ensure};
-use bench_abi::{Kind, Query, Span};
-use bwix::{Hit, Index};
+use bench_abi::{Kind, Place, Query, Span};
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::rc::Rc;
 
 /// The indexes that meet in a suite.
 pub struct Field<'a> {
@@ -18,7 +19,7 @@ pub struct Field<'a> {
     pub suite: &'a str,
     pub corpus: &'a Corpus,
     pub ours: Vec<Bwix>,
-    pub peers: Vec<Peer>,
+    pub peers: Vec<Rc<Peer>>,
     /// Whether to time one query a call as well as batches.
     pub singles: bool,
 }
@@ -52,14 +53,8 @@ pub fn ask<Q, A>(
 
 impl Field<'_> {
     pub fn count(&self, measure: &str, patterns: &Patterns) -> Result<()> {
-        let slices: Vec<&[u8]> = patterns.bytes.chunks(patterns.len).collect();
-        let ours = |index: &Index, batched, units: usize| {
-            let (seconds, answers) = ask(
-                &slices[..units],
-                batched,
-                |all| index.count_many(all),
-                |one| index.count(one),
-            )?;
+        let ours = |reader: &Reader, batched, units: usize| {
+            let (seconds, answers) = reader.count(&query(patterns, units, batched))?;
             Ok(Pass { seconds, units, answers })
         };
         let theirs = |peer: &Peer, batched, units: usize| {
@@ -71,27 +66,22 @@ impl Field<'_> {
             }
             Ok(Pass { seconds, units, answers })
         };
-        let entrants = self.entrants(&ours, &theirs, |_| true);
+        let entrants = self.entrants(&ours, &theirs, |kind| !peers::is_in_text_order(kind));
         self.race(measure, "ns a pattern", Race { entrants, pool: patterns.count(), least: 256 })
     }
 
     pub fn locate(&self, measure: &str, patterns: &Patterns, least: usize) -> Result<()> {
-        let slices: Vec<&[u8]> = patterns.bytes.chunks(patterns.len).collect();
-        let expected = self.ours[0].index.count_many(&slices)?;
-        let ours = |index: &Index, batched, count: usize| {
-            let (seconds, hits) = ask(
-                &slices[..count],
-                batched,
-                |all| index.locate_many(all),
-                |one| index.locate(one)?.collect(),
-            )?;
-            let digest =
-                |hits: &Vec<Hit>| digest_hits(hits.iter().map(|hit| (hit.doc, hit.offset)));
-            Ok(Pass {
-                seconds,
-                units: hits.iter().map(Vec::len).sum(),
-                answers: hits.iter().map(digest).collect(),
-            })
+        let expected = self.ours[0].reader.counts(&patterns.bytes, patterns.len)?;
+        let ours = |reader: &Reader, batched, count: usize| {
+            let units = expected[..count].iter().sum::<u64>() as usize;
+            let mut counts = vec![u64::MAX; count];
+            let mut hits = vec![Place::default(); units];
+            let seconds =
+                reader.locate(&query(patterns, count, batched), &mut counts, &mut hits)?;
+            ensure!(counts == expected[..count], "the numbers of hits are not the counts");
+            let mut hits = hits.iter().map(|hit| (hit.doc, hit.offset));
+            let digest = |&count: &u64| digest_hits(hits.by_ref().take(count as usize));
+            Ok(Pass { seconds, units, answers: counts.iter().map(digest).collect() })
         };
         let theirs = |peer: &Peer, batched, count: usize| {
             let units = expected[..count].iter().chain(&patterns.across_seams[..count]).sum::<u64>()
@@ -120,10 +110,9 @@ impl Field<'_> {
     }
 
     pub fn extract(&self) -> Result<()> {
-        let starts = workload::starts(self.corpus, PIECE_LEN, 50_000)?;
-        let places = starts.iter().filter_map(|&start| self.corpus.place(start, PIECE_LEN));
-        let ranges: Vec<_> =
-            places.map(|(doc, offset)| (doc, offset..offset + PIECE_LEN as u64)).collect();
+        // Enough that passes over stored text do not fit in a cache.
+        let starts = workload::starts(self.corpus, PIECE_LEN, 200_000)?;
+        let places = workload::places(self.corpus, &starts);
         let flat_starts: Vec<u64> = starts.iter().map(|&start| start as u64).collect();
         // The text itself is the referee here.
         let checked = |seconds, mut bytes: Vec<u8>| {
@@ -142,14 +131,9 @@ impl Field<'_> {
                 answers: bytes.chunks(PIECE_LEN).map(digest).collect(),
             })
         };
-        let ours = |index: &Index, batched, count: usize| {
-            let (seconds, pieces) = ask(
-                &ranges[..count],
-                batched,
-                |all| index.extract_many(all),
-                |(doc, range)| index.extract(*doc, range.clone()),
-            )?;
-            checked(seconds, pieces.concat())
+        let ours = |reader: &Reader, batched, count: usize| {
+            let (seconds, bytes) = reader.extract(&places[..count], PIECE_LEN, batched)?;
+            checked(seconds, bytes)
         };
         let theirs = |peer: &Peer, _, count: usize| {
             let mut bytes = vec![u8::MAX; count * PIECE_LEN];
@@ -164,16 +148,11 @@ impl Field<'_> {
 
     pub fn lookup(&self) -> Result<()> {
         let mut random = Random(4);
-        let total = self.ours[0].index.rows() as usize;
+        let total = self.ours[0].reader.rows() as usize;
         let rows: Vec<u64> = (0..1_000_000).map(|_| random.below(total) as u64).collect();
-        let ours = |index: &Index, batched, units: usize| {
-            let (seconds, positions) = ask(
-                &rows[..units],
-                batched,
-                |all| index.lookup_many(all),
-                |&row| index.lookup(row),
-            )?;
-            Ok(Pass { seconds, units, answers: positions.iter().map(digest).collect() })
+        let ours = |reader: &Reader, batched, units: usize| {
+            let (seconds, answers) = reader.lookup(&rows[..units], batched)?;
+            Ok(Pass { seconds, units, answers })
         };
         let entrants =
             self.entrants(&ours, &|_, _, _| bail!("the peers' rows are not bwix's"), |_| false);
@@ -183,7 +162,7 @@ impl Field<'_> {
     /// Every able index in every mode that it has. The calls take an index, whether to batch, and a number of queries.
     fn entrants<'b>(
         &'b self,
-        ours: &'b dyn Fn(&Index, bool, usize) -> Result<Pass>,
+        ours: &'b dyn Fn(&Reader, bool, usize) -> Result<Pass>,
         theirs: &'b dyn Fn(&Peer, bool, usize) -> Result<Pass>,
         able: impl Fn(Kind) -> bool,
     ) -> Vec<Entrant<'b>> {
@@ -191,17 +170,12 @@ impl Field<'_> {
         let modes: &[bool] = if self.singles { &[true, false] } else { &[true] };
         for &batched in modes {
             let suffix = if batched { ", batched" } else { "" };
-            for Bwix { name, index } in &self.ours {
-                let run = Box::new(move |count| ours(index, batched, count));
+            for Bwix { name, reader } in &self.ours {
+                let run = Box::new(move |count| ours(reader, batched, count));
                 entrants.push(Entrant { name: format!("{name}{suffix}"), run });
             }
             for peer in self.peers.iter().filter(|peer| able(peer.kind)) {
-                if !batched
-                    || matches!(
-                        peer.kind,
-                        Kind::GenedexFlat64 | Kind::GenedexCondensed512 | Kind::Quadrank
-                    )
-                {
+                if !batched || peers::has_batches(peer.kind) {
                     let run = Box::new(move |count| theirs(peer, batched, count));
                     entrants
                         .push(Entrant { name: format!("{}{suffix}", peers::name(peer.kind)), run });

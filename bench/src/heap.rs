@@ -1,4 +1,4 @@
-//! Huge pages for memory that a C++ peer has already allocated.
+//! Huge pages for memory that a peer has already allocated.
 
 use anyhow::{Context, Result};
 use std::fs::read_to_string;

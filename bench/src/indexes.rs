@@ -1,15 +1,20 @@
-//! bwix's index files: building, saving and opening them.
+//! Index files: building, saving and opening them.
 
 use crate::corpus::Corpus;
+use crate::page_cache::{self, bytes_in_huge_pages};
 use crate::peers::{self, Peer};
+use crate::reader::{self, Reader};
 use crate::session::Session;
 use crate::workload::{self, Random};
+use crate::{genedex, heap, process, release};
 use anyhow::Result;
-use bench_abi::Kind;
+use bench_abi::{Kind, Place};
 use bwix::{Builder, Index, Levels, Profile};
 use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::rc::Rc;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Variant {
     Fast,
     Small,
@@ -18,16 +23,24 @@ pub enum Variant {
     Rate(u32),
     /// The fast profile with the LCP array and the suffix tree.
     Lcp,
+    /// The fast profile with stored text.
+    Stored,
+    /// The fast profile, as the release writes and reads it.
+    Release,
+    ReleaseSmall,
 }
 
 impl Variant {
-    pub fn name(self) -> &'static str {
+    pub const fn name(self) -> &'static str {
         match self {
             Self::Fast => "bwix fast",
             Self::Small => "bwix small",
             Self::FiveLevels => "bwix 5 levels",
             Self::Rate(_) => "bwix sampled at equal size",
             Self::Lcp => "bwix with LCP",
+            Self::Stored => "bwix with text",
+            Self::Release => "release fast",
+            Self::ReleaseSmall => "release small",
         }
     }
 
@@ -38,18 +51,44 @@ impl Variant {
             Self::FiveLevels => "levels5".into(),
             Self::Rate(rate) => format!("rate{rate}"),
             Self::Lcp => "lcp".into(),
+            Self::Stored => "text".into(),
+            Self::Release => format!("{}-fast", release::COMMIT),
+            Self::ReleaseSmall => format!("{}-small", release::COMMIT),
         }
     }
 
+    pub fn is_release(self) -> bool {
+        matches!(self, Self::Release | Self::ReleaseSmall)
+    }
+
+    /// This tree's writer, with the variant's options.
     pub fn builder(self) -> Builder {
         let builder = Builder::new().profile(Profile::Fast).sample_rate(32);
         match self {
-            Self::Fast => builder,
-            Self::Small => builder.profile(Profile::Small),
+            Self::Fast | Self::Release => builder,
+            Self::Small | Self::ReleaseSmall => builder.profile(Profile::Small),
             Self::FiveLevels => builder.levels(Levels::Count(5)),
             Self::Rate(rate) => builder.sample_rate(rate),
             Self::Lcp => builder.lcp(true),
+            Self::Stored => builder.store_text(true),
         }
+    }
+
+    /// The same options for `bwix build`.
+    fn flags(self) -> Vec<String> {
+        match self {
+            Self::Fast | Self::Release => Vec::new(),
+            Self::Small | Self::ReleaseSmall => vec!["--profile=small".into()],
+            Self::FiveLevels => vec!["--levels=5".into()],
+            Self::Rate(rate) => vec![format!("--sample={rate}")],
+            Self::Lcp => vec!["--lcp".into()],
+            Self::Stored => vec!["--store-text".into()],
+        }
+    }
+
+    /// The `bwix` command of its version.
+    pub fn program(self, session: &Session) -> Result<Command> {
+        if self.is_release() { session.release.program() } else { session.bwix() }
     }
 }
 
@@ -62,14 +101,94 @@ pub fn write(builder: Builder, corpus: &Corpus, path: &Path) -> Result<()> {
     Ok(())
 }
 
-/// The path of a saved index, which is built if need be.
-pub fn file(session: &Session, corpus: &Corpus, variant: Variant) -> Result<PathBuf> {
-    let path = session.index_path(&format!("{}.{}.bwix", corpus.key, variant.tag()));
-    if session.claim_build(&path) {
+pub fn saved_path(session: &Session, key: &str, variant: Variant) -> PathBuf {
+    session.index_path(&format!("{key}.{}.bwix", variant.tag()))
+}
+
+/// The path of a saved index, which `build` makes if need be.
+fn saved(
+    session: &Session,
+    key: &str,
+    variant: Variant,
+    build: impl FnOnce(&Path) -> Result<()>,
+) -> Result<PathBuf> {
+    let path = saved_path(session, key, variant);
+    // The release's writer never changes, so `--rebuild` is not for its files.
+    if !variant.is_release() && session.claim_rebuild(&path) && path.exists() {
+        // If the build fails, no later suite may take the old file for the new.
+        std::fs::remove_file(&path)?;
+    }
+    if Index::open(&path).is_err() {
         eprintln!("building {}", path.display());
-        write(variant.builder(), corpus, &path)?;
+        build(&path)?;
     }
     Ok(path)
+}
+
+/// The path of a corpus's index, as the library builds it.
+pub fn file(session: &Session, corpus: &Corpus, variant: Variant) -> Result<PathBuf> {
+    saved(session, &corpus.key, variant, |path| match variant.is_release() {
+        true => {
+            reader::build(session.release.library()?, corpus, variant != Variant::Release, path)
+        }
+        false => write(variant.builder(), corpus, path),
+    })
+}
+
+/// `bwix build` on two threads. A tree's files are named from within it, as ripgrep names them.
+pub fn build_command(
+    session: &Session,
+    variant: Variant,
+    input: &Path,
+    output: &Path,
+) -> Result<Command> {
+    let mut command = variant.program(session)?;
+    command.args(["build", "--threads", "2", "-o"]).arg(output).args(variant.flags());
+    match input.is_dir() {
+        true => command.current_dir(input).arg("."),
+        false => command.arg(input),
+    };
+    Ok(command)
+}
+
+/// The path of the index of a file or a tree, as the program builds it.
+pub fn built_by_program(
+    session: &Session,
+    variant: Variant,
+    input: &Path,
+    key: &str,
+) -> Result<PathBuf> {
+    // Whoever asks for this index is about to run the program, and has to hear if there is none.
+    variant.program(session)?;
+    saved(session, key, variant, |path| {
+        process::run(&mut build_command(session, variant, input, path)?).map(drop)
+    })
+}
+
+/// Queries that touch nearly every page. `verify` would be quicker, but may turn the page checks off.
+struct Warming {
+    rows: Vec<u64>,
+    places: Vec<Place>,
+    patterns: Vec<u8>,
+    len: usize,
+}
+
+impl Warming {
+    fn new(corpus: &Corpus, rows: u64, bytes: u64) -> Result<Self> {
+        let count = (bytes / 2048) as usize + 1;
+        let mut random = Random(3);
+        let len = workload::usual_len(corpus) / 2;
+        Ok(Self {
+            rows: (0..count).map(|_| random.below(rows as usize) as u64).collect(),
+            places: workload::places(corpus, &workload::starts(corpus, 1, count)?),
+            patterns: workload::substrings(corpus, len, count)?,
+            len,
+        })
+    }
+}
+
+fn huge_share(path: &Path) -> Option<f64> {
+    Some(100.0 * bytes_in_huge_pages(path)? as f64 / path.metadata().ok()?.len() as f64)
 }
 
 /// A warm index with a suffix tree, of the peers' text as one document.
@@ -77,23 +196,22 @@ pub fn flat_tree(session: &Session, corpus: &Corpus) -> Result<Index<'static>> {
     let flat = corpus.flattened();
     let corpus = flat.as_ref().unwrap_or(corpus);
     let path = file(session, corpus, Variant::Lcp)?;
+    page_cache::settle(&path)?;
     let index = Index::open(&path)?;
-    let bytes = path.metadata()?.len();
-    warm(&index, corpus, bytes)?;
+    let warming = Warming::new(corpus, index.rows(), path.metadata()?.len())?;
+    index.lookup_many(&warming.rows)?;
+    let piece = |place: &Place| (place.doc, place.offset..place.offset + 1);
+    index.extract_many(&warming.places.iter().map(piece).collect::<Vec<_>>())?;
+    index.count_many(&warming.patterns.chunks(warming.len).collect::<Vec<_>>())?;
     for row in (0..index.rows()).step_by(1024) {
         index.lcp(row)?;
         let leaf = index.node(row..row + 1)?;
         leaf.parent()?;
         leaf.suffix_link()?;
     }
-    if let Some(huge) = bytes_in_huge_pages(&path) {
-        let share = 100.0 * huge as f64 / bytes as f64;
-        session.recorder("tree", &corpus.name).record(
-            "mapped in huge pages",
-            "%",
-            "bwix",
-            share,
-        )?;
+    if let Some(share) = huge_share(&path) {
+        let recorder = session.recorder("tree", &corpus.name);
+        recorder.record("mapped in huge pages", "%", "bwix", share)?;
     }
     Ok(index)
 }
@@ -101,17 +219,31 @@ pub fn flat_tree(session: &Session, corpus: &Corpus) -> Result<Index<'static>> {
 /// A warm index, under the name that the tables give it.
 pub struct Bwix {
     pub name: String,
-    pub index: Index<'static>,
+    pub reader: Reader,
 }
 
 impl Bwix {
-    /// Opens an index and records its size.
-    pub fn open(session: &Session, corpus: &Corpus, variant: Variant) -> Result<Self> {
+    /// Opens an index, held to one kernel or with the best, and records its size.
+    pub fn open(
+        session: &Session,
+        corpus: &Corpus,
+        variant: Variant,
+        kernel: Option<&str>,
+    ) -> Result<Self> {
+        let (version, api) = match variant.is_release() {
+            true => ("release", session.release.library()?),
+            false => ("bwix", &bench_reader::BENCH_READER),
+        };
         let path = file(session, corpus, variant)?;
-        let name = variant.name();
-        let index = Index::open(&path)?;
+        page_cache::settle(&path)?;
+        let reader = Reader::open(api, &path, kernel)?;
         let bytes = path.metadata()?.len();
-        warm(&index, corpus, bytes)?;
+        let warming = Warming::new(corpus, reader.rows(), bytes)?;
+        reader.lookup(&warming.rows, true)?;
+        reader.extract(&warming.places, 1, true)?;
+        reader.counts(&warming.patterns, warming.len)?;
+
+        let name = variant.name();
         let sizes = session.recorder("size", &corpus.name);
         sizes.record(
             "size",
@@ -119,50 +251,29 @@ impl Bwix {
             name,
             8.0 * bytes as f64 / corpus.symbols() as f64,
         )?;
-        if let Some(huge) = bytes_in_huge_pages(&path) {
-            sizes.record("mapped in huge pages", "%", name, 100.0 * huge as f64 / bytes as f64)?;
+        if let Some(share) = huge_share(&path) {
+            sizes.record("mapped in huge pages", "%", name, share)?;
         }
-        Ok(Self { name: name.into(), index })
-    }
-
-    /// The fast profile, held to one kernel.
-    pub fn with_kernel(session: &Session, corpus: &Corpus, kernel: &'static str) -> Result<Self> {
-        let path = file(session, corpus, Variant::Fast)?;
-        let mut index = Index::open(&path)?;
-        warm(&index, corpus, path.metadata()?.len())?;
-        bwix::unstable::set_kernel(&mut index, kernel);
-        Ok(Self { name: format!("bwix {kernel}"), index })
+        let name = kernel.map_or(name.into(), |kernel| format!("{version} {kernel}"));
+        Ok(Self { name, reader })
     }
 }
 
-/// Touches nearly every page through queries. `verify` would be quicker, but may turn the page checks off.
-fn warm(index: &Index, corpus: &Corpus, bytes: u64) -> Result<()> {
-    let count = (bytes / 2048) as usize + 1;
-    let mut random = Random(3);
-    let rows: Vec<u64> = (0..count).map(|_| random.below(index.rows() as usize) as u64).collect();
-    index.lookup_many(&rows)?;
-    let places =
-        workload::starts(corpus, 1, count)?.into_iter().filter_map(|start| corpus.place(start, 1));
-    index
-        .extract_many(&places.map(|(doc, offset)| (doc, offset..offset + 1)).collect::<Vec<_>>())?;
-    let len = workload::usual_len(corpus) / 2;
-    index.count_many(&workload::substrings(corpus, len, count)?.chunks(len).collect::<Vec<_>>())?;
-    Ok(())
-}
-
-/// How the page cache holds a file depends on its history, and changes query times by a fifth.
-fn bytes_in_huge_pages(path: &Path) -> Option<u64> {
-    let maps = std::fs::read_to_string("/proc/self/smaps").ok()?;
-    let (_, entry) = maps.split_once(path.canonicalize().ok()?.to_str()?)?;
-    let (_, field) = entry.split_once("FilePmdMapped:")?;
-    Some(field.split_whitespace().next()?.parse::<u64>().ok()? * 1024)
-}
-
-/// A peer's saved index, whose size it records.
-pub fn peer(session: &Session, corpus: &Corpus, kind: Kind) -> Result<Peer> {
+/// A peer's saved index, in huge pages. It records its size, and stays loaded for the next suite.
+pub fn peer(session: &Session, corpus: &Corpus, kind: Kind) -> Result<Rc<Peer>> {
+    if let Some(peer) = session.loaded(kind) {
+        return Ok(peer);
+    }
     let peer = session.peers.open(kind, corpus, &session.index_path(&corpus.key))?;
-    let bits = 8.0 * peer.size() as f64 / corpus.flat.len() as f64;
+    let name = peers::name(kind);
+    let bits = |bytes: u64| 8.0 * bytes as f64 / corpus.flat.len() as f64;
     let recorder = session.recorder("size", &corpus.name);
-    recorder.record("size", "bits a symbol", peers::name(kind), bits)?;
-    Ok(peer)
+    recorder.record("size", "bits a symbol", name, bits(peer.size()))?;
+    if peers::has_batches(kind) {
+        let rest = bits(peer.size().saturating_sub(genedex::table_bytes(corpus)));
+        recorder.record("size without the lookup tables", "bits a symbol", name, rest)?;
+    }
+    let share = heap::into_huge_pages()?;
+    recorder.record("mapped in huge pages", "%", &format!("the heap, with {name}"), share)?;
+    Ok(session.keep(peer))
 }

@@ -2,42 +2,57 @@
 
 mod corpus;
 mod entrants;
+mod genedex;
 mod heap;
 mod indexes;
 mod options;
+mod page_cache;
 mod peers;
 mod plot;
 mod process;
+mod programs;
 mod race;
+mod reader;
+mod release;
 mod report;
 mod results;
 mod session;
 mod suites;
 mod targets;
 mod timing;
+mod verdicts;
 mod workload;
 
 use anyhow::Result;
 use clap::Parser;
 
 fn main() -> Result<()> {
-    let options = options::Options::parse();
+    let mut options = options::Options::parse();
     if !options.peak_memory_of.is_empty() {
         return process::print_peak_memory(&options.peak_memory_of);
     }
+    if !options.count_in.is_empty() {
+        return suites::lines::count(&options.count_in);
+    }
     std::fs::create_dir_all(options.cache.join("indexes"))?;
+    // Some commands run in other directories.
+    options.cache = options.cache.canonicalize()?;
     let log = options.results.clone().unwrap_or_else(|| options.cache.join("results.tsv"));
-    let shown = if options.report {
-        results::Results::load(&log)?
+    let (shown, problems) = if options.report {
+        (results::Results::load(&log)?, Vec::new())
     } else {
         let session = session::Session::new(&options, &log)?;
         suites::run(&session)?;
-        session.into_results()
+        session.finish()
     };
     report::print(&shown);
-    targets::print(&shown);
+    verdicts::print(&shown);
     if let Some(path) = &options.plot {
         std::fs::write(path, plot::draw(&results::Results::load(&log)?)?)?;
+    }
+    if !problems.is_empty() {
+        eprintln!("Not everything was measured:\n- {}", problems.join("\n- "));
+        std::process::exit(1);
     }
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! The command line.
 
+use crate::session::Scratch;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -28,6 +29,19 @@ pub struct Options {
     #[arg(value_parser = ["english", "sources", "repetitive", "dna", "proteins"])]
     pub corpus: Vec<String>,
 
+    /// Your own directory for the grep suite, in place of the Linux tree
+    #[arg(long, value_name = "DIR")]
+    pub tree: Option<PathBuf>,
+
+    /// Only the searches of the grep and errors suites whose names contain this
+    #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true)]
+    #[arg(allow_hyphen_values = true)]
+    pub search: String,
+
+    /// The ripgrep program, version 15 or later
+    #[arg(long, value_name = "PATH", env = "BWIX_BENCH_RG", default_value = "rg")]
+    pub rg: PathBuf,
+
     /// A directory that already holds the standard corpora
     #[arg(long, value_name = "DIR", env = "BWIX_BENCH_CORPORA")]
     pub corpora: Option<PathBuf>,
@@ -40,6 +54,10 @@ pub struct Options {
     #[arg(long)]
     pub rebuild: bool,
 
+    /// Time nothing; only build the programs and the saved indexes that these suites need
+    #[arg(long, conflicts_with = "report")]
+    pub prepare: bool,
+
     /// Passes behind each median
     #[arg(long, value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
     pub rounds: u32,
@@ -51,6 +69,14 @@ pub struct Options {
     /// How long a pass of queries should take
     #[arg(long, value_name = "SECONDS", default_value_t = 0.15)]
     pub pass: f64,
+
+    /// A program that has run for so long in all gets no further pass (whole, store-build, grep, errors)
+    #[arg(long, value_name = "SECONDS", default_value_t = 3.0)]
+    pub budget: f64,
+
+    /// One pass of such a program is stopped after so long
+    #[arg(long, value_name = "SECONDS", default_value_t = 120.0)]
+    pub timeout: f64,
 
     /// The file that results are appended to [default: results.tsv in the cache]
     #[arg(long, value_name = "FILE")]
@@ -66,29 +92,50 @@ pub struct Options {
 
     #[arg(long, hide = true, num_args = 1.., allow_hyphen_values = true)]
     pub peak_memory_of: Vec<OsString>,
+
+    #[arg(long, hide = true, num_args = 4)]
+    pub count_in: Vec<OsString>,
+}
+
+impl Options {
+    pub fn scratch(&self, name: &str) -> Scratch {
+        Scratch(self.cache.join(format!("scratch-{}-{name}", std::process::id())))
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Suite {
     /// Random cache lines: the limit with many in flight, and the latency of one
     Machine,
-    /// Count against genedex and the quadrank loop
+    /// Count against the release, genedex and the quadrank loop
     Count,
-    /// Locate against genedex
+    /// Locate against the release, genedex and sdsl in text order
     Locate,
-    /// Extract against sdsl's plain wavelet tree
+    /// Extract against the release and sdsl's plain wavelet tree
     Extract,
-    /// The small profile against sdsl's rrr127
+    /// The small profile against the release and sdsl's rrr127
     Small,
     /// Absent and short patterns, reads with errors, and locate with many hits
     Patterns,
-    /// Batches on each CPU kernel
+    /// Batches on each CPU kernel, against the same kernel of the release
     Kernels,
+    /// The cache lines that a batched count reads; with `machine` and `count`, its distance from the memory limit
+    Lines,
+    /// `bwix extract` and `bwix verify` of a whole index against the release
+    Whole,
+    /// The size of stored text, and pieces from it against the release
+    Store,
+    /// `bwix build` with and without `--store-text` against the release
+    StoreBuild,
+    /// `bwix grep` on the Linux tree against ripgrep, with and without stored text
+    Grep,
+    /// Search with errors in DNA against bowtie, seqkit and the release
+    Errors,
     /// Five levels against plain sampling, at rate 32 and at equal size
     Levels,
     /// The levels' size on a random binary text
     Bound,
-    /// The other saved peers: sdsl huff and sada, sview-fmindex, genedex Condensed512 on DNA
+    /// The other saved peers: sdsl huff and sada in both orders, and sview-fmindex
     Others,
     /// The fm-index crate, which has to be built in every run
     FmIndex,

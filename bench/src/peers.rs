@@ -75,6 +75,8 @@ impl Peers {
 pub fn name(kind: Kind) -> &'static str {
     match kind {
         Kind::GenedexFlat64 => "genedex Flat64",
+        Kind::GenedexFlat512 => "genedex Flat512",
+        Kind::GenedexCondensed64 => "genedex Condensed64",
         Kind::GenedexCondensed512 => "genedex Condensed512",
         Kind::Quadrank => "quadrank loop",
         Kind::Sview => "sview-fmindex",
@@ -82,12 +84,19 @@ pub fn name(kind: Kind) -> &'static str {
         Kind::SdslRrr => "sdsl rrr127",
         Kind::SdslHuff => "sdsl huff",
         Kind::SdslSada => "sdsl sada",
+        Kind::SdslRrrText => "sdsl rrr127, text order",
+        Kind::SdslHuffText => "sdsl huff, text order",
+        Kind::SdslSadaText => "sdsl sada, text order",
     }
 }
 
-/// The genedex variant that the targets name. Flat64 takes a bit vector for each symbol, too much for text.
-pub fn genedex_for(corpus: &Corpus) -> Kind {
-    if corpus.dna { Kind::GenedexFlat64 } else { Kind::GenedexCondensed512 }
+pub fn has_batches(kind: Kind) -> bool {
+    kind == Kind::Quadrank || crate::genedex::VARIANTS.contains(&kind)
+}
+
+/// These differ from another peer only in their samples, so they are timed only where they locate.
+pub fn is_in_text_order(kind: Kind) -> bool {
+    matches!(kind, Kind::SdslRrrText | Kind::SdslHuffText | Kind::SdslSadaText)
 }
 
 impl Peer {

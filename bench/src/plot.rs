@@ -5,16 +5,19 @@ use anyhow::{Result, ensure};
 use std::fmt::Write;
 
 const QUERIES: [&str; 3] = ["count", "locate", "extract"];
-const INDEXES: [(&str, &str); 10] = [
+const INDEXES: [(&str, &str); 13] = [
     ("bwix fast", "#d62728"),
     ("bwix small", "#ff7f0e"),
     ("genedex Flat64", "#17becf"),
+    ("genedex Flat512", "#008080"),
+    ("genedex Condensed64", "#7fb2e5"),
     ("genedex Condensed512", "#1f77b4"),
     ("quadrank loop", "#9467bd"),
     ("sview-fmindex", "#e377c2"),
     ("fm-index", "#8c564b"),
     ("sdsl rrr127", "#2ca02c"),
     ("sdsl huff", "#bcbd22"),
+    ("sdsl huff, text order", "#807000"),
     ("sdsl sada", "#555555"),
 ];
 const WIDTH: f64 = 200.0;
@@ -74,13 +77,14 @@ fn panel(svg: &mut String, left: f64, top: f64, title: &str, points: &[Point]) -
     };
     let low = logs().fold(f64::MAX, f64::min).floor();
     let high = logs().fold(f64::MIN, f64::max).floor() + 1.0;
-    let step = (points.iter().map(|point| point.size).fold(0.0, f64::max) / 4.0).floor() + 1.0;
-    let x = |size: f64| left + WIDTH * size / (4.0 * step);
+    // Sizes run from under 2 bits to over 200, so that axis is logarithmic too, in powers of 4.
+    let ticks = points.iter().map(|point| point.size.log(4.0)).fold(1.0, f64::max).ceil();
+    let x = |size: f64| left + WIDTH * size.log(4.0).max(0.0) / ticks;
     let y = |time: f64| top + HEIGHT * (high - time.log10()) / (high - low);
 
     text(svg, left + WIDTH / 2.0, top - 10.0, "middle", title)?;
     text(svg, left + WIDTH / 2.0, top + HEIGHT + 28.0, "middle", "bits a symbol")?;
-    for size in (0..=4).map(|tick| f64::from(tick) * step) {
+    for size in (0..=ticks as i32).map(|tick| 4f64.powi(tick)) {
         line(svg, (x(size), top), (x(size), top + HEIGHT), "#ddd")?;
         text(svg, x(size), top + HEIGHT + 14.0, "middle", &size.to_string())?;
     }

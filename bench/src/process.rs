@@ -3,6 +3,7 @@
 use crate::timing::timed;
 use anyhow::{Context, Result, ensure};
 use std::ffi::OsString;
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 /// Runs a command, which must succeed, and returns its seconds and its output.
@@ -20,8 +21,11 @@ pub fn run(command: &mut Command) -> Result<(f64, Vec<u8>)> {
 /// The seconds and the peak resident bytes of a command.
 ///
 /// A child's peak starts from its parent's, so a fresh copy of this program stands between.
-pub fn run_with_peak(command: &Command, cache: &std::path::Path) -> Result<(f64, f64)> {
+pub fn run_with_peak(command: &Command, cache: &Path) -> Result<(f64, f64)> {
     let mut parent = Command::new(std::env::current_exe()?);
+    if let Some(dir) = command.get_current_dir() {
+        parent.current_dir(dir);
+    }
     parent.arg("--cache").arg(cache).arg("--peak-memory-of");
     let (seconds, output) = run(parent.arg(command.get_program()).args(command.get_args()))?;
     Ok((seconds, String::from_utf8(output)?.trim().parse()?))

@@ -2,7 +2,7 @@
 
 use crate::options::Options;
 use crate::session::Session;
-use crate::timing::alternate;
+use crate::timing::{alternate, on_other_threads};
 use anyhow::{Context, Result, bail};
 
 pub struct Pass {
@@ -67,20 +67,25 @@ impl Race<'_> {
         measure: &str,
         unit: &str,
     ) -> Result<()> {
+        if session.options.prepare {
+            return Ok(());
+        }
         if self.pool == 0 {
             eprintln!("{corpus} | {measure}: skipped, since it has no such patterns");
             return Ok(());
         }
         let times = self.run(session.options).with_context(|| format!("{measure} on {corpus}"))?;
-        let recorder = session.recorder(suite, corpus);
-        for (entrant, time) in self.entrants.iter().zip(times) {
-            recorder.record(measure, unit, &entrant.name, time)?;
+        let recorder = session.recorder(suite, corpus).passes(session.options.rounds);
+        for (entrant, (time, had_help)) in self.entrants.iter().zip(times) {
+            // Under its usual name, it would be held against others that have one thread.
+            let suffix = if had_help { ", on several threads" } else { "" };
+            recorder.record(measure, unit, &format!("{}{suffix}", entrant.name), time)?;
         }
         Ok(())
     }
 
-    /// Each entrant's median time for a unit, in nanoseconds.
-    fn run(&self, options: &Options) -> Result<Vec<f64>> {
+    /// Each entrant's median time for a unit, in nanoseconds, and whether other threads helped it.
+    fn run(&self, options: &Options) -> Result<Vec<(f64, bool)>> {
         let mut referee = Referee::default();
         let mut shares = Vec::new();
         for entrant in &self.entrants {
@@ -96,10 +101,14 @@ impl Race<'_> {
                 ((queries as f64 * options.pass / seconds) as usize).max(self.least).min(self.pool),
             );
         }
-        alternate(options.rounds, shares.len(), |turn| {
+        let mut excess = vec![0.0; shares.len()];
+        let times = alternate(options.rounds, shares.len(), |turn| {
+            let before = on_other_threads();
             let pass = referee.run(&self.entrants[turn], shares[turn])?;
+            excess[turn] += on_other_threads() - before - pass.seconds / 10.0;
             Ok(pass.seconds * 1e9 / pass.units as f64)
-        })
+        })?;
+        Ok(times.into_iter().zip(excess).map(|(time, excess)| (time, excess > 0.0)).collect())
     }
 }
 

@@ -3,6 +3,9 @@
 use anyhow::{Context, Result};
 use std::path::Path;
 
+/// The row, and the unit, of the number of hits of a search.
+pub const HITS: &str = "hits";
+
 pub struct Figure {
     pub suite: String,
     pub measure: String,
@@ -10,15 +13,18 @@ pub struct Figure {
     pub corpus: String,
     pub row: String,
     pub value: f64,
+    /// How many passes it is the median of, where those may be few.
+    pub passes: Option<u32>,
 }
 
 impl Figure {
     pub fn to_line(&self) -> String {
-        let Self { suite, measure, unit, corpus, row, value } = self;
-        format!("{suite}\t{measure}\t{unit}\t{corpus}\t{row}\t{value}\n")
+        let Self { suite, measure, unit, corpus, row, value, passes } = self;
+        let passes = passes.map_or(String::new(), |passes| format!("\t{passes}"));
+        format!("{suite}\t{measure}\t{unit}\t{corpus}\t{row}\t{value}{passes}\n")
     }
 
-    fn from_line(line: &str) -> Option<Self> {
+    pub fn from_line(line: &str) -> Option<Self> {
         let mut fields = line.split('\t').map(String::from);
         Some(Self {
             suite: fields.next()?,
@@ -27,7 +33,13 @@ impl Figure {
             corpus: fields.next()?,
             row: fields.next()?,
             value: fields.next()?.parse().ok()?,
+            passes: fields.next().map(|passes| passes.parse()).transpose().ok()?,
         })
+    }
+
+    /// Whether one slow pass could have set it.
+    pub fn is_rough(&self) -> bool {
+        self.passes.is_some_and(|passes| passes < 3)
     }
 
     fn key(&self) -> [&str; 4] {
@@ -62,9 +74,12 @@ impl Results {
         }
     }
 
+    pub fn find(&self, suite: &str, measure: &str, corpus: &str, row: &str) -> Option<&Figure> {
+        self.figures.iter().find(|figure| figure.key() == [suite, measure, corpus, row])
+    }
+
     pub fn get(&self, suite: &str, measure: &str, corpus: &str, row: &str) -> Option<f64> {
-        let key = [suite, measure, corpus, row];
-        self.figures.iter().find(|figure| figure.key() == key).map(|figure| figure.value)
+        self.find(suite, measure, corpus, row).map(|figure| figure.value)
     }
 }
 

@@ -1,23 +1,30 @@
 //! What the suites of one run share.
 
 use crate::options::Options;
-use crate::peers::Peers;
+use crate::peers::{Peer, Peers};
+use crate::release::Release;
 use crate::results::{Figure, Results, number};
 use anyhow::{Result, ensure};
+use bench_abi::Kind;
 use std::cell::{OnceCell, RefCell};
 use std::collections::HashSet;
 use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::rc::Rc;
 
 pub struct Session<'a> {
     pub options: &'a Options,
     pub peers: Peers,
+    pub release: Release,
     log: File,
     results: RefCell<Results>,
     built: RefCell<HashSet<PathBuf>>,
     binary: OnceCell<PathBuf>,
+    /// The peers of the current corpus, some of which take many seconds to load.
+    loaded: RefCell<Vec<Rc<Peer>>>,
+    problems: RefCell<Vec<String>>,
 }
 
 /// Files figures under one suite and corpus.
@@ -25,7 +32,8 @@ pub struct Session<'a> {
 pub struct Recorder<'a> {
     session: &'a Session<'a>,
     suite: &'a str,
-    corpus: &'a str,
+    pub corpus: &'a str,
+    passes: Option<u32>,
 }
 
 /// Removes a file or a directory when dropped.
@@ -37,7 +45,7 @@ impl Drop for Scratch {
     }
 }
 
-fn package_dir() -> &'static Path {
+pub fn package_dir() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
@@ -46,19 +54,55 @@ impl<'a> Session<'a> {
         Ok(Self {
             options,
             peers: Peers::load(&package_dir().join("target/native/libbench_peers.so"))?,
+            release: Release::new(&options.cache),
             log: File::options().create(true).append(true).open(log)?,
             results: RefCell::default(),
             built: RefCell::default(),
             binary: OnceCell::new(),
+            loaded: RefCell::default(),
+            problems: RefCell::default(),
         })
     }
 
-    pub fn into_results(self) -> Results {
-        self.results.into_inner()
+    /// What was measured, and why anything was not.
+    pub fn finish(self) -> (Results, Vec<String>) {
+        (self.results.into_inner(), self.problems.into_inner())
+    }
+
+    /// Notes a failure, so that the run goes on and reports it at its end.
+    pub fn attempt<T>(&self, what: &str, outcome: Result<T>) -> Option<T> {
+        let note = |error| {
+            let problem = format!("{what}: {error:#}");
+            eprintln!("FAILED: {problem}");
+            let mut problems = self.problems.borrow_mut();
+            if !problems.contains(&problem) {
+                problems.push(problem);
+            }
+        };
+        outcome.map_err(note).ok()
     }
 
     pub fn recorder(&'a self, suite: &'a str, corpus: &'a str) -> Recorder<'a> {
-        Recorder { session: self, suite, corpus }
+        Recorder { session: self, suite, corpus, passes: None }
+    }
+
+    /// For times that are medians of `--long-rounds` passes.
+    pub fn slow_recorder(&'a self, suite: &'a str, corpus: &'a str) -> Recorder<'a> {
+        self.recorder(suite, corpus).passes(self.options.long_rounds)
+    }
+
+    pub fn loaded(&self, kind: Kind) -> Option<Rc<Peer>> {
+        self.loaded.borrow().iter().find(|peer| peer.kind == kind).cloned()
+    }
+
+    pub fn keep(&self, peer: Peer) -> Rc<Peer> {
+        let peer = Rc::new(peer);
+        self.loaded.borrow_mut().push(peer.clone());
+        peer
+    }
+
+    pub fn unload_peers(&self) {
+        self.loaded.take();
     }
 
     /// The path of a standard corpus, downloaded if need be.
@@ -79,13 +123,12 @@ impl<'a> Session<'a> {
     }
 
     pub fn scratch(&self, name: &str) -> Scratch {
-        Scratch(self.options.cache.join(format!("scratch-{}-{name}", std::process::id())))
+        self.options.scratch(name)
     }
 
-    /// Whether to build a bwix file now: `--rebuild` applies once to each.
-    pub fn claim_build(&self, path: &Path) -> bool {
-        let first = self.built.borrow_mut().insert(path.into());
-        first && (self.options.rebuild || bwix::Index::open(path).is_err())
+    /// Whether to build a bwix file again now: `--rebuild` applies once to each.
+    pub fn claim_rebuild(&self, path: &Path) -> bool {
+        self.built.borrow_mut().insert(path.into()) && self.options.rebuild
     }
 
     /// The `bwix` command, built on first use as `cargo build --release` builds it.
@@ -106,6 +149,10 @@ impl<'a> Session<'a> {
 }
 
 impl Recorder<'_> {
+    pub fn passes(self, passes: u32) -> Self {
+        Self { passes: Some(passes), ..self }
+    }
+
     pub fn record_all(
         &self,
         measure: &str,
@@ -125,6 +172,7 @@ impl Recorder<'_> {
             corpus: self.corpus.into(),
             row: row.into(),
             value,
+            passes: self.passes,
         };
         eprintln!("{} | {measure} | {row}: {} {unit}", self.corpus, number(value));
         (&self.session.log).write_all(figure.to_line().as_bytes())?;

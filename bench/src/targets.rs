@@ -1,7 +1,9 @@
-//! The project's targets, each beside what was measured.
+//! The project's targets. `verdicts.rs` prints each beside what was measured.
 
-use crate::report::print_table;
-use crate::results::{Results, distinct, number};
+use crate::indexes::Variant;
+use crate::results::{HITS, Results};
+use crate::suites::errors::{BOWTIE, EDITS, SHORT};
+use crate::suites::grep::RIPGREP;
 
 const TEXT: &[&str] = &["english", "sources", "repetitive"];
 const PROSE: &[&str] = &["english", "sources"];
@@ -9,86 +11,178 @@ const DNA: &[&str] = &["dna"];
 const PROSE_AND_DNA: &[&str] = &["english", "sources", "dna"];
 const ALL: &[&str] = &["english", "sources", "repetitive", "dna"];
 
-const FAST: &str = "bwix fast";
+const FAST: &str = Variant::Fast.name();
 const FAST_BATCHED: &str = "bwix fast, batched";
-const SMALL: &str = "bwix small";
+const STORED: &str = Variant::Stored.name();
+const SMALL: &str = Variant::Small.name();
 const SMALL_BATCHED: &str = "bwix small, batched";
-const RRR: &str = "sdsl rrr127";
+const AVX2: &str = "bwix avx2, batched";
+const RELEASE: Against = Row(Variant::Release.name());
+const RELEASE_BATCHED: Against = Row("release fast, batched");
+const RRR: Against = Row("sdsl rrr127");
 
 #[derive(Clone, Copy)]
-enum Goal {
-    /// The other row's time over this row's is at least so much.
-    Faster(&'static str, f64),
-    /// This row's value over the other row's is at most so much.
-    Within(&'static str, f64),
+pub enum Against {
+    Row(&'static str),
+    /// The variant of genedex that is fastest at this measure, batched if the row is.
+    Fastest,
+    /// The one that is nearest in size to bwix.
+    Nearest,
+}
+use Against::{Fastest, Nearest, Row};
+
+#[derive(Clone, Copy)]
+pub enum Goal {
+    /// The other's time over this row's is at least so much.
+    Faster(Against, f64),
+    /// This row's value over the other's is at most so much.
+    Within(Against, f64),
     /// The value itself is at most so much.
     Below(f64),
 }
 use Goal::{Below, Faster, Within};
 
 /// The suite, the measure, the corpora, the row and its goal.
-type Target = (&'static str, &'static str, &'static [&'static str], &'static str, Goal);
+pub type Target<'a> = (&'static str, &'a str, &'static [&'static str], &'static str, Goal);
+
+/// Against the release, and against each peer at its best.
+#[rustfmt::skip]
+const SPEED: &[Target] = &[
+    ("kernels", "count", DNA, "bwix avx512, batched", Faster(Row("release avx512, batched"), 1.7)),
+    ("kernels", "count", DNA, AVX2, Faster(Row("release avx2, batched"), 1.5)),
+    ("count", "count", TEXT, FAST_BATCHED, Faster(RELEASE_BATCHED, 1.4)),
+    ("locate", "locate", ALL, FAST_BATCHED, Faster(RELEASE_BATCHED, 1.4)),
+    ("count", "count", TEXT, FAST_BATCHED, Faster(Fastest, 1.5)),
+    ("count", "count", DNA, FAST_BATCHED, Faster(Fastest, 2.5)),
+    ("count", "count", TEXT, FAST, Faster(Fastest, 1.0)),
+    ("whole", "whole extract", ALL, FAST, Faster(RELEASE, 4.0)),
+    ("whole", "verify", ALL, FAST, Faster(RELEASE, 2.0)),
+    ("store", "size of the stored text", PROSE, STORED, Below(2.8)),
+    ("store", "size of the stored text", DNA, STORED, Below(2.1)),
+    ("store-build", "bwix build", ALL, STORED, Within(RELEASE, 1.3)),
+    ("store", "extract", ALL, "bwix with text, batched", Faster(RELEASE_BATCHED, 20.0)),
+    ("store", "extract", ALL, STORED, Faster(RELEASE, 20.0)),
+    ("errors", SHORT, DNA, FAST, Faster(Row(BOWTIE), 2.0)),
+    ("errors", EDITS, DNA, FAST, Faster(RELEASE, 3.0)),
+    ("errors", EDITS, DNA, STORED, Faster(RELEASE, 8.0)),
+];
+
+/// Every search has two targets, and one with few hits a third.
+fn grep_targets(results: &Results) -> Vec<Target<'_>> {
+    const LINUX: &[&str] = &["linux"];
+    let searches = || {
+        let figures = results.figures.iter().filter(|figure| figure.row == HITS);
+        figures.filter(|figure| figure.suite == "grep" && LINUX.contains(&&*figure.corpus))
+    };
+    let goals = [
+        (STORED, Within(Row(RIPGREP), 1.1), f64::MAX),
+        (STORED, Faster(Row(RIPGREP), 30.0), 100.0),
+        (FAST, Within(Row(RIPGREP), 6.0), f64::MAX),
+    ];
+    let targets = |(row, goal, hits)| {
+        let searches = searches().filter(move |search| search.value < hits);
+        searches.map(move |search| ("grep", search.measure.as_str(), LINUX, row, goal))
+    };
+    goals.into_iter().flat_map(targets).collect()
+}
+
+/// Two medians of the same code differ by about this factor.
+const NOISE: f64 = 1.05;
+
+/// Where there is no gain to reach, nothing may be lost.
+#[rustfmt::skip]
+const NO_WORSE: &[Target] = &[
+    ("size", "size", ALL, FAST, Within(RELEASE, 1.0)),
+    ("size", "size", ALL, SMALL, Within(Row("release small"), 1.0)),
+    ("store-build", "bwix build", ALL, FAST, Within(RELEASE, NOISE)),
+    ("count", "count", ALL, FAST, Within(RELEASE, NOISE)),
+    ("locate", "locate", ALL, FAST, Within(RELEASE, NOISE)),
+    ("extract", "extract", ALL, FAST, Within(RELEASE, NOISE)),
+    ("extract", "extract", ALL, FAST_BATCHED, Within(RELEASE_BATCHED, NOISE)),
+];
+
+const PATTERNS: [(&str, &[&str]); 4] = [
+    ("count, absent", ALL),
+    ("count, short", ALL),
+    ("count, reads", DNA),
+    ("locate, many hits", ALL),
+];
+
+fn no_worse_targets() -> Vec<Target<'static>> {
+    let mut targets = NO_WORSE.to_vec();
+    for (measure, corpora) in PATTERNS {
+        for (row, release) in [(FAST_BATCHED, RELEASE_BATCHED), (FAST, RELEASE)] {
+            targets.push(("patterns", measure, corpora, row, Within(release, NOISE)));
+        }
+    }
+    for measure in ["count", "locate", "extract"] {
+        for (suite, row, release) in [
+            ("small", SMALL_BATCHED, "release small, batched"),
+            ("small", SMALL, "release small"),
+            ("kernels", "bwix portable, batched", "release portable, batched"),
+        ] {
+            targets.push((suite, measure, ALL, row, Within(Row(release), NOISE)));
+        }
+    }
+    targets
+}
 
 #[rustfmt::skip]
-const TARGETS: &[Target] = &[
+const OTHERS: &[Target] = &[
     ("size", "size", PROSE, FAST, Below(5.8)),
     ("size", "size", DNA, FAST, Below(4.3)),
     ("size", "size", PROSE_AND_DNA, SMALL, Within(RRR, 1.1)),
     ("size", "size", &["repetitive"], SMALL, Within(RRR, 0.9)),
-    ("count", "count", DNA, FAST_BATCHED, Faster("genedex Flat64, batched", 2.0)),
-    ("count", "count", DNA, FAST_BATCHED, Faster("quadrank loop, batched", 1.3)),
-    ("count", "count", TEXT, FAST_BATCHED, Faster("genedex Condensed512, batched", 3.0)),
-    ("count", "count", DNA, FAST, Faster("genedex Flat64", 1.1)),
-    ("count", "count", TEXT, FAST, Faster("genedex Condensed512", 1.1)),
-    ("locate", "locate", DNA, FAST_BATCHED, Faster("genedex Flat64, batched", 6.0)),
-    ("locate", "locate", TEXT, FAST_BATCHED, Faster("genedex Condensed512, batched", 6.0)),
-    ("locate", "locate", DNA, FAST, Faster("genedex Flat64", 6.0)),
-    ("locate", "locate", TEXT, FAST, Faster("genedex Condensed512", 6.0)),
-    ("extract", "extract", ALL, FAST_BATCHED, Faster("sdsl huff", 8.0)),
-    ("extract", "extract", ALL, FAST, Faster("sdsl huff", 8.0)),
+    ("count", "count", DNA, FAST_BATCHED, Faster(Row("quadrank loop, batched"), 1.3)),
+    ("count", "count", TEXT, FAST_BATCHED, Faster(Nearest, 3.0)),
+    ("count", "count", DNA, FAST, Faster(Fastest, 1.1)),
+    ("count", "count", TEXT, FAST, Faster(Nearest, 1.1)),
+    ("locate", "locate", ALL, FAST_BATCHED, Faster(Fastest, 6.0)),
+    ("locate", "locate", ALL, FAST, Faster(Fastest, 6.0)),
+    ("extract", "extract", ALL, FAST_BATCHED, Faster(Row("sdsl huff"), 8.0)),
+    ("extract", "extract", ALL, FAST, Faster(Row("sdsl huff"), 8.0)),
     ("small", "count", ALL, SMALL, Faster(RRR, 4.0)),
     ("small", "count", ALL, SMALL_BATCHED, Faster(RRR, 10.0)),
     ("small", "locate", ALL, SMALL_BATCHED, Faster(RRR, 10.0)),
+    ("small", "locate", ALL, SMALL_BATCHED, Faster(Row("sdsl rrr127, text order"), 10.0)),
     ("small", "extract", ALL, SMALL_BATCHED, Faster(RRR, 10.0)),
-    ("kernels", "count", DNA, "bwix avx2, batched", Faster("genedex Flat64, batched", 1.0)),
-    ("kernels", "count", TEXT, "bwix avx2, batched", Faster("genedex Condensed512, batched", 1.0)),
-    ("kernels", "locate", DNA, "bwix avx2, batched", Faster("genedex Flat64, batched", 1.0)),
-    ("kernels", "locate", TEXT, "bwix avx2, batched", Faster("genedex Condensed512, batched", 1.0)),
-    ("levels", "lookup", PROSE, "bwix 5 levels", Faster(FAST, 2.0)),
-    ("bound", "size with 5 levels", &["random binary"], "levels and samples", Within("the bound", 1.15)),
+    ("kernels", "count", ALL, AVX2, Faster(Fastest, 1.0)),
+    ("kernels", "locate", ALL, AVX2, Faster(Fastest, 1.0)),
+    ("levels", "lookup", PROSE, "bwix 5 levels", Faster(Row(FAST), 2.0)),
+    ("bound", "size with 5 levels", &["random binary"], "levels and samples", Within(Row("the bound"), 1.15)),
     ("tree", "size of LCP and tree", PROSE_AND_DNA, "bwix", Below(5.5)),
-    ("lcp", "LCP construction", PROSE_AND_DNA, "bwix", Within("libsais", 1.3)),
-    ("sort", "suffix sorting", ALL, "bwix", Within("libsais", 1.15)),
-    ("build", "build on two threads", ALL, "bwix, to a file", Within("genedex, in memory", 1.15)),
-    ("checksum", "checksum pass", ALL, "bwix", Within("crc32fast", 1.3)),
-    ("cli", "count -f", ALL, "two threads", Faster("one thread", 1.7)),
-    ("cli", "count -f", ALL, "one thread", Within("the library", 1.5)),
-    ("open", "open and count", &["process"], "linux", Within("twice banana, plus 1 ms", 1.0)),
+    ("lcp", "LCP construction", PROSE_AND_DNA, "bwix", Within(Row("libsais"), 1.3)),
+    ("sort", "suffix sorting", ALL, "bwix", Within(Row("libsais"), 1.15)),
+    ("build", "build on two threads", ALL, "bwix, to a file", Within(Row("genedex, in memory"), 1.15)),
+    ("checksum", "checksum pass", ALL, "bwix", Within(Row("crc32fast"), 1.3)),
+    ("cli", "count -f", ALL, "two threads", Faster(Row("one thread"), 1.7)),
+    ("cli", "count -f", ALL, "one thread", Within(Row("the library"), 1.5)),
+    ("open", "open and count", &["process"], "linux", Within(Row("twice banana, plus 1 ms"), 1.0)),
     ("memory", "peak build memory", ALL, "bwix build", Below(6.0)),
     ("memory", "peak build memory", PROSE_AND_DNA, "bwix build --lcp", Below(10.0)),
     ("growth", "peak build memory", &["input"], "linux", Below(7.0)),
-    ("growth", "peak build memory", &["input"], "linux", Within("a tenth of linux", 1.0)),
-    ("growth", "build time, growing", &["input"], "linux", Within("a tenth of linux", 1.5)),
-    ("shapes", "build time, by shape", &["input"], "all equal", Within("english", 1.0)),
-    ("shapes", "build time, by shape", &["input"], "period 2", Within("english", 1.0)),
-    ("shapes", "build time, by shape", &["input"], "period 1000", Within("english", 1.0)),
+    ("growth", "peak build memory", &["input"], "linux", Within(Row("a tenth of linux"), 1.0)),
+    ("growth", "build time, growing", &["input"], "linux", Within(Row("a tenth of linux"), 1.5)),
+    ("shapes", "build time, by shape", &["input"], "all equal", Within(Row("english"), 1.0)),
+    ("shapes", "build time, by shape", &["input"], "period 2", Within(Row("english"), 1.0)),
+    ("shapes", "build time, by shape", &["input"], "period 1000", Within(Row("english"), 1.0)),
     // The goal is "never much slower", read here as half as long again.
-    ("cold", "a big batch on a cold file", ALL, "at once", Within("after reading the file", 1.5)),
+    ("cold", "a big batch on a cold file", ALL, "at once", Within(Row("after reading the file"), 1.5)),
 ];
 
 /// AVX2 must be ahead of genedex on the other kinds of pattern too.
-fn pattern_targets() -> impl Iterator<Item = Target> {
-    let measures = ["count, absent", "count, short", "count, reads", "locate, many hits"];
-    let rivals = [(DNA, "genedex Flat64, batched"), (TEXT, "genedex Condensed512, batched")];
-    measures.into_iter().flat_map(move |measure| {
-        rivals.map(|(corpora, rival)| {
-            ("patterns", measure, corpora, "bwix avx2, batched", Faster(rival, 1.0))
-        })
-    })
+fn pattern_targets(results: &Results) -> impl Iterator<Item = Target<'static>> {
+    // It has a row of its own only where it is not the default.
+    let has_row =
+        results.figures.iter().any(|figure| figure.suite == "patterns" && figure.row == AVX2);
+    let row = if has_row { AVX2 } else { FAST_BATCHED };
+    let target =
+        move |(measure, corpora)| ("patterns", measure, corpora, row, Faster(Fastest, 1.0));
+    PATTERNS.into_iter().map(target)
 }
 
 /// The suffix tree must be twice as fast as sdsl's, however that samples its suffix array.
-fn tree_targets() -> impl Iterator<Item = Target> {
+fn tree_targets() -> impl Iterator<Item = Target<'static>> {
     let measures = [
         "LCP access",
         "parent",
@@ -98,52 +192,17 @@ fn tree_targets() -> impl Iterator<Item = Target> {
     ];
     measures.into_iter().flat_map(|measure| {
         ["sdsl cst_sct3", "sdsl cst_sct3, text order"]
-            .map(|rival| ("tree", measure, PROSE_AND_DNA, "bwix", Faster(rival, 2.0)))
+            .map(|rival| ("tree", measure, PROSE_AND_DNA, "bwix", Faster(Row(rival), 2.0)))
     })
 }
 
-/// The table row of a target on one corpus, if that was measured.
-fn judge(
-    results: &Results,
-    (suite, measure, _, row, goal): Target,
-    corpus: &str,
-) -> Option<Vec<String>> {
-    let get = |row| results.get(suite, measure, corpus, row);
-    let value = get(row)?;
-    let (against, target, measured, met) = match goal {
-        Faster(other, least) => {
-            let ratio = get(other)? / value;
-            (other, format!("at least {least}x as fast"), number(ratio) + "x", ratio >= least)
-        }
-        Within(other, most) => {
-            let ratio = value / get(other)?;
-            (other, format!("at most {most}x"), number(ratio) + "x", ratio <= most)
-        }
-        Below(most) => ("", format!("at most {most}"), number(value), value <= most),
-    };
-    let verdict = if met { "met" } else { "**missed**" };
-    Some([measure, corpus, row, against, &target, &measured, verdict].map(String::from).into())
-}
-
-pub fn print(results: &Results) {
-    let mut rows = Vec::new();
-    let mut unmeasured = Vec::new();
-    for target in TARGETS.iter().copied().chain(pattern_targets()).chain(tree_targets()) {
-        let before = rows.len();
-        rows.extend(target.2.iter().filter_map(|corpus| judge(results, target, corpus)));
-        if rows.len() == before {
-            unmeasured.push(target.0);
-        }
-    }
-    if rows.is_empty() {
-        return;
-    }
-    println!("## targets\n");
-    print_table(&["measure", "corpus", "of", "against", "target", "measured", "verdict"], &rows);
-    if !unmeasured.is_empty() {
-        println!(
-            "Some targets were not measured here: {}.",
-            distinct(unmeasured.into_iter()).join(", ")
-        );
-    }
+/// All targets, under the titles of their tables.
+pub fn groups(results: &Results) -> [(&'static str, Vec<Target<'_>>); 4] {
+    let others = OTHERS.iter().copied().chain(pattern_targets(results)).chain(tree_targets());
+    [
+        ("targets of speed", SPEED.to_vec()),
+        ("targets of grep", grep_targets(results)),
+        ("no worse than the release", no_worse_targets()),
+        ("other targets", others.collect()),
+    ]
 }

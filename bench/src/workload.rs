@@ -1,8 +1,9 @@
 //! Patterns and pieces to ask for: the same in every run.
 
 use crate::corpus::Corpus;
+use crate::reader::Reader;
 use anyhow::{Result, ensure};
-use bwix::Index;
+use bench_abi::Place;
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
@@ -38,6 +39,12 @@ pub fn starts(corpus: &Corpus, len: usize, count: usize) -> Result<Vec<usize>> {
     let mut random = Random(len as u64);
     let draws = std::iter::repeat_with(|| random.below(corpus.flat.len()));
     Ok(draws.filter(|&start| corpus.place(start, len).is_some()).take(count).collect())
+}
+
+/// Where bwix has what [`starts`] gives.
+pub fn places(corpus: &Corpus, starts: &[usize]) -> Vec<Place> {
+    let places = starts.iter().filter_map(|&start| corpus.place(start, 1));
+    places.map(|(doc, offset)| Place { doc, offset }).collect()
 }
 
 pub fn usual_len(corpus: &Corpus) -> usize {
@@ -140,14 +147,14 @@ impl Patterns {
     }
 
     /// Substrings with one symbol changed, so that a search ends anywhere along the pattern.
-    pub fn absent(corpus: &Corpus, index: &Index) -> Result<Self> {
+    pub fn absent(corpus: &Corpus, reader: &Reader) -> Result<Self> {
         let len = usual_len(corpus);
         let mut bytes = substrings(corpus, len, POOL / 2)?;
         let mut random = Random(1);
         for pattern in bytes.chunks_mut(len) {
             pattern[random.below(len)] = corpus.flat[random.below(corpus.flat.len())];
         }
-        let kept = with_hits(index, &bytes, len, 0..=0)?;
+        let kept = with_hits(reader, &bytes, len, 0..=0)?;
         Ok(Self::new(corpus, kept.iter().flat_map(|(_, pattern)| *pattern).copied().collect(), len))
     }
 
@@ -165,24 +172,24 @@ impl Patterns {
         Ok(Self::new(corpus, bytes, READ_LEN))
     }
 
-    pub fn to_locate(corpus: &Corpus, index: &Index) -> Result<Self> {
-        Self::stratified(corpus, index, usual_len(corpus), 1..=1000)
+    pub fn to_locate(corpus: &Corpus, reader: &Reader) -> Result<Self> {
+        Self::stratified(corpus, reader, usual_len(corpus), 1..=1000)
     }
 
-    pub fn with_many_hits(corpus: &Corpus, index: &Index) -> Result<Self> {
-        Self::stratified(corpus, index, short_len(corpus), 200..=2000)
+    pub fn with_many_hits(corpus: &Corpus, reader: &Reader) -> Result<Self> {
+        Self::stratified(corpus, reader, short_len(corpus), 200..=2000)
     }
 
     /// Orders the patterns so that every prefix has about the same mix of few and many hits.
     /// In random order, one frequent pattern could fill a slow index's whole pass.
     fn stratified(
         corpus: &Corpus,
-        index: &Index,
+        reader: &Reader,
         len: usize,
         hits: RangeInclusive<u64>,
     ) -> Result<Self> {
         let bytes = substrings(corpus, len, POOL / 10)?;
-        let mut kept = with_hits(index, &bytes, len, hits)?;
+        let mut kept = with_hits(reader, &bytes, len, hits)?;
         kept.sort_by_key(|&(count, _)| count);
         let total = kept.len();
         // Steps of the golden ratio spread evenly; a step with no factor in common visits everything.
@@ -195,12 +202,15 @@ impl Patterns {
 }
 
 fn with_hits<'a>(
-    index: &Index,
+    reader: &Reader,
     bytes: &'a [u8],
     len: usize,
     hits: RangeInclusive<u64>,
 ) -> Result<Vec<(u64, &'a [u8])>> {
-    let patterns: Vec<&[u8]> = bytes.chunks(len).collect();
-    let counts = index.count_many(&patterns)?;
-    Ok(counts.into_iter().zip(patterns).filter(|(count, _)| hits.contains(count)).collect())
+    let counts = reader.counts(bytes, len)?;
+    Ok(counts
+        .into_iter()
+        .zip(bytes.chunks(len))
+        .filter(|(count, _)| hits.contains(count))
+        .collect())
 }

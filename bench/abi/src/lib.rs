@@ -1,10 +1,12 @@
-//! The calls between the benchmark and its library of peers.
+//! The calls between the benchmark and its libraries: the peers, and the release of bwix.
 //!
-//! The two are compiled with different CPU flags, so they meet at a C interface.
+//! They are compiled apart, with other CPU flags or from other sources, so they meet at a C interface.
 //! Each call covers a whole timed pass: crossing it costs nothing measurable.
 
+mod reader;
 mod tree;
 
+pub use reader::{Build, Document, Place, READER_SYMBOL, ReaderApi};
 pub use tree::{Ask, Rows, Sampling, Trail, TreeApi, TreeSizes};
 
 use std::ffi::c_void;
@@ -56,6 +58,8 @@ impl<'a, T> SpanMut<'a, T> {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
     GenedexFlat64,
+    GenedexFlat512,
+    GenedexCondensed64,
     GenedexCondensed512,
     Quadrank,
     Sview,
@@ -63,6 +67,14 @@ pub enum Kind {
     SdslRrr,
     SdslHuff,
     SdslSada,
+    SdslRrrText,
+    SdslHuffText,
+    SdslSadaText,
+}
+
+/// How many symbols genedex and the quadrank loop look up in a table.
+pub const fn table_depth(dna: bool) -> usize {
+    if dna { 12 } else { 3 }
 }
 
 /// What to index, and how.

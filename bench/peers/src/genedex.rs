@@ -2,11 +2,18 @@
 
 use crate::{Hits, Peer, SAMPLE_RATE, cache::Cache, count_each};
 use anyhow::Result;
-use bench_abi::Query;
+use bench_abi::{Query, table_depth};
 use genedex::text_with_rank_support::{
     Block64, Block512, CondensedTextWithRankSupport, FlatTextWithRankSupport, TextWithRankSupport,
 };
 use genedex::{Alphabet, FmIndex, FmIndexConfig};
+use std::fs::File;
+use std::os::fd::AsRawFd;
+
+pub type Flat64 = FlatTextWithRankSupport<i32, Block64>;
+pub type Flat512 = FlatTextWithRankSupport<i32, Block512>;
+pub type Condensed64 = CondensedTextWithRankSupport<i32, Block64>;
+pub type Condensed512 = CondensedTextWithRankSupport<i32, Block512>;
 
 struct Genedex<R> {
     index: FmIndex<i32, R>,
@@ -14,33 +21,32 @@ struct Genedex<R> {
     size: u64,
 }
 
-pub fn flat64(text: &[u8], dna: bool, cache: &Cache) -> Result<Box<dyn Peer>> {
-    open::<FlatTextWithRankSupport<i32, Block64>>(text, dna, cache, "genedex-flat64")
-}
-
-pub fn condensed512(text: &[u8], dna: bool, cache: &Cache) -> Result<Box<dyn Peer>> {
-    open::<CondensedTextWithRankSupport<i32, Block512>>(text, dna, cache, "genedex-condensed512")
-}
-
-fn open<R>(text: &[u8], dna: bool, cache: &Cache, extension: &str) -> Result<Box<dyn Peer>>
+pub fn open<R>(text: &[u8], dna: bool, cache: &Cache, variant: &str) -> Result<Box<dyn Peer>>
 where
     R: TextWithRankSupport<i32> + Send + 'static,
 {
-    let build = || {
+    let build = |depth| {
         FmIndexConfig::<i32, R>::new()
             .suffix_array_sampling_rate(SAMPLE_RATE)
-            .lookup_table_depth(if dna { 10 } else { 2 })
+            .lookup_table_depth(depth)
             .construct_index(
                 [text],
                 if dna { genedex::alphabet::ascii_dna() } else { alphabet(text) },
             )
     };
     if cache.is_off() {
-        return Ok(Box::new(Genedex { index: build(), size: 0 }));
+        // This build is on the clock, and filling a deep table would add seconds to it.
+        return Ok(Box::new(Genedex { index: build(if dna { 10 } else { 2 }), size: 0 }));
     }
-    let path = cache.file(extension, |path| Ok(build().save_to_file(path)?))?;
-    let size = path.metadata()?.len();
-    Ok(Box::new(Genedex { index: FmIndex::<i32, R>::load_from_file(path)?, size }))
+    let depth = table_depth(dna);
+    let extension = format!("genedex-{variant}-depth{depth}");
+    let path = cache.file(&extension, |path| Ok(build(depth).save_to_file(path)?))?;
+    let index = FmIndex::<i32, R>::load_from_file(&path)?;
+    // A second copy of several gigabytes would push the other entrants' files out of memory.
+    let file = File::open(path)?;
+    // SAFETY: the descriptor is open, and the call touches no memory of ours.
+    unsafe { libc::posix_fadvise(file.as_raw_fd(), 0, 0, libc::POSIX_FADV_DONTNEED) };
+    Ok(Box::new(Genedex { index, size: file.metadata()?.len() }))
 }
 
 /// Only the bytes that occur, since the size and the speed depend on how many there are.

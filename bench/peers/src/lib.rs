@@ -11,6 +11,7 @@ mod sview;
 
 use anyhow::Result;
 use bench_abi::{Api, Handle, Kind, Query, Request, Span, SpanMut};
+use genedex::{Condensed64, Condensed512, Flat64, Flat512};
 
 const SAMPLE_RATE: usize = 32;
 
@@ -93,14 +94,21 @@ fn build(request: &Request) -> Result<Box<dyn Peer>> {
     let dna = request.dna;
     let cache = cache::Cache::new(request.stem.get());
     pool.install(|| match kind {
-        Kind::GenedexFlat64 => genedex::flat64(text, dna, &cache),
-        Kind::GenedexCondensed512 => genedex::condensed512(text, dna, &cache),
+        Kind::GenedexFlat64 => genedex::open::<Flat64>(text, dna, &cache, "flat64"),
+        Kind::GenedexFlat512 => genedex::open::<Flat512>(text, dna, &cache, "flat512"),
+        Kind::GenedexCondensed64 => genedex::open::<Condensed64>(text, dna, &cache, "condensed64"),
+        Kind::GenedexCondensed512 => {
+            genedex::open::<Condensed512>(text, dna, &cache, "condensed512")
+        }
         Kind::Quadrank => quad::open(text, &cache),
         Kind::Sview => sview::open(text, &cache),
         Kind::FmIndex => fm::open(text),
         Kind::SdslRrr => sdsl::open(sdsl::Variant::Rrr, text, &cache),
         Kind::SdslHuff => sdsl::open(sdsl::Variant::Huff, text, &cache),
         Kind::SdslSada => sdsl::open(sdsl::Variant::Sada, text, &cache),
+        Kind::SdslRrrText => sdsl::open(sdsl::Variant::RrrText, text, &cache),
+        Kind::SdslHuffText => sdsl::open(sdsl::Variant::HuffText, text, &cache),
+        Kind::SdslSadaText => sdsl::open(sdsl::Variant::SadaText, text, &cache),
     })
 }
 

@@ -1,12 +1,14 @@
 //! A count-only DNA index over the quadrank crate, by QuadFm's method: a table of
-//! 8-mers, then many searches in step, each prefetching the lines of its next ranks.
+//! k-mers, then many searches in step, each prefetching the lines of its next ranks.
 
-use crate::{Peer, cache::Cache, count_each, huge_pages, suffix_array};
+use crate::{Peer, cache::Cache, count_each, suffix_array};
 use anyhow::Result;
-use bench_abi::Query;
+use bench_abi::{Query, table_depth};
 use quadrank::{QuadRank16, QuadRanker};
+use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch, _pext_u64};
 
-const K: usize = 8;
+/// As in genedex, a pattern shorter than the deepest table is found in one of its own length.
+const DEPTH: usize = table_depth(true);
 const LANES: usize = 64;
 /// The symbols in a cache line of `QuadRank16`.
 const LINE: u32 = 224;
@@ -15,10 +17,10 @@ struct Quad {
     ranks: QuadRank16,
     /// The first row of each code's suffixes.
     first: [u32; 4],
-    rows: u32,
     /// The row whose BWT symbol is the terminator, which is stored as code 0.
     terminator: u32,
-    table: Vec<Rows>,
+    /// The rows of every string of each length up to `DEPTH`.
+    tables: Vec<Vec<Rows>>,
 }
 
 type Rows = (u32, u32);
@@ -28,11 +30,17 @@ fn code(base: u8) -> u8 {
     (base >> 1) & 3
 }
 
-/// The codes of eight bases, the first in the lowest bits.
-fn table_key(bases: [u8; K]) -> usize {
+/// The codes of up to 16 bases, the first in the lowest bits.
+#[inline(always)]
+fn table_key(bases: &[u8]) -> usize {
     // SAFETY: quadrank itself needs AVX2, and every CPU with that has BMI2.
-    unsafe {
-        std::arch::x86_64::_pext_u64(u64::from_le_bytes(bases), 0x0606_0606_0606_0606) as usize
+    let eight = |bases: &[u8; 8]| unsafe {
+        _pext_u64(u64::from_le_bytes(*bases), 0x0606_0606_0606_0606) as usize
+    };
+    match (bases.first_chunk(), bases.last_chunk()) {
+        // Where the two overlap, they agree.
+        (Some(first), Some(last)) => eight(first) | eight(last) << (2 * (bases.len() - 8)),
+        _ => bases.iter().rev().fold(0, |key, &base| key << 2 | usize::from(code(base))),
     }
 }
 
@@ -58,18 +66,18 @@ pub fn open(text: &[u8], cache: &Cache) -> Result<Box<dyn Peer>> {
         bytes.as_chunks().0.iter().map(|&word| u64::from_ne_bytes(word)).collect();
     let rows = text.len() + 1;
     anyhow::ensure!(words.len() == 2 + rows / 32, "the saved BWT belongs to another text");
-    let ranks = huge_pages::during(|| QuadRank16::new_packed(&words[1..]));
+    let ranks = QuadRank16::new_packed(&words[1..]);
     // SAFETY: the words hold more than `rows` codes, as just checked.
     let [a, c, _, g] = unsafe { ranks.rank4_unchecked(rows) }.map(|total| total as u32);
     // The total of code 0 includes the terminator.
     let first = [1, a, a + c + g, a + c];
-    let mut quad =
-        Quad { ranks, first, rows: rows as u32, terminator: words[0] as u32, table: Vec::new() };
-    quad.table = (0..1usize << (2 * K))
-        .map(|key| {
-            (0..K).rev().fold((0, quad.rows), |rows, i| quad.step(rows, (key >> (2 * i)) as u8 & 3))
-        })
-        .collect();
+    let tables = vec![vec![(0, rows as u32)]];
+    let mut quad = Quad { ranks, first, terminator: words[0] as u32, tables };
+    for shorter in 0..DEPTH {
+        let entry = |key: usize| quad.step(quad.tables[shorter][key >> 2], key as u8 & 3);
+        let table = (0..4 << (2 * shorter)).map(entry).collect();
+        quad.tables.push(table);
+    }
     Ok(Box::new(quad))
 }
 
@@ -84,13 +92,12 @@ impl Quad {
         (lf(start), lf(end))
     }
 
-    /// The rows after the table, and how many bases are left.
+    /// The table's entry for the end of a pattern, and how many bases are left.
     #[inline(always)]
-    fn start(&self, pattern: &[u8]) -> (Rows, usize) {
-        match pattern.split_last_chunk() {
-            Some((rest, &last)) => (self.table[table_key(last)], rest.len()),
-            None => ((0, self.rows), pattern.len()),
-        }
+    fn start(&self, pattern: &[u8]) -> (&Rows, usize) {
+        let left = pattern.len().saturating_sub(DEPTH);
+        let end = &pattern[left..];
+        (&self.tables[end.len()][table_key(end)], left)
     }
 
     #[inline(always)]
@@ -102,7 +109,7 @@ impl Quad {
     }
 
     fn count_one(&self, pattern: &[u8]) -> u64 {
-        let (mut rows, left) = self.start(pattern);
+        let (&(mut rows), left) = self.start(pattern);
         for &base in pattern[..left].iter().rev() {
             if rows.0 == rows.1 {
                 break;
@@ -117,12 +124,17 @@ impl Quad {
         let mut lanes = [((0, 0), 0); LANES];
         let mut live = counts.len();
         let mut left = 0;
-        for (number, (lane, pattern)) in
-            lanes.iter_mut().zip(patterns.chunks_exact(len)).enumerate()
-        {
-            (lane.0, left) = self.start(pattern);
-            lane.1 = number;
-            self.prefetch(lane.0);
+        let mut entries = [&self.tables[0][0]; LANES];
+        for (entry, pattern) in entries.iter_mut().zip(patterns.chunks_exact(len)) {
+            (*entry, left) = self.start(pattern);
+            // SAFETY: a prefetch cannot fault, and every x86-64 has SSE.
+            unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(*entry).cast()) };
+        }
+        for (number, (lane, &rows)) in lanes[..live].iter_mut().zip(entries).enumerate() {
+            *lane = (rows, number);
+            if left > 0 {
+                self.prefetch(rows);
+            }
         }
         while left > 0 && live > 0 {
             left -= 1;
@@ -146,7 +158,8 @@ impl Quad {
 
 impl Peer for Quad {
     fn size(&self) -> u64 {
-        (self.ranks.size() + size_of_val(&self.table[..])) as u64
+        (self.ranks.size() + self.tables.iter().map(|table| size_of_val(&table[..])).sum::<usize>())
+            as u64
     }
 
     fn count(&self, query: &Query, counts: &mut [u64]) {

@@ -42,10 +42,16 @@ struct IndexOf final : Index {
 // In the order of `Variant` in sdsl.rs.
 std::unique_ptr<Index> make(uint32_t variant) {
     using namespace sdsl;
+    // The compressed indexes mark their sampled rows in a sparse vector, and the plain one in plain bits.
+    using Sparse = text_order_sa_sampling<sd_vector<>>;
+    using Plain = text_order_sa_sampling<bit_vector>;
     switch (variant) {
         case 0: return std::make_unique<IndexOf<csa_wt<wt_huff<rrr_vector<127>>, 32, 64>>>();
         case 1: return std::make_unique<IndexOf<csa_wt<wt_huff<>, 32, 64>>>();
-        default: return std::make_unique<IndexOf<csa_sada<enc_vector<>, 32, 64>>>();
+        case 2: return std::make_unique<IndexOf<csa_sada<enc_vector<>, 32, 64>>>();
+        case 3: return std::make_unique<IndexOf<csa_wt<wt_huff<rrr_vector<127>>, 32, 64, Sparse>>>();
+        case 4: return std::make_unique<IndexOf<csa_wt<wt_huff<>, 32, 64, Plain>>>();
+        default: return std::make_unique<IndexOf<csa_sada<enc_vector<>, 32, 64, Sparse>>>();
     }
 }
 

@@ -14,10 +14,19 @@ pub enum Variant {
     Rrr,
     Huff,
     Sada,
+    RrrText,
+    HuffText,
+    SadaText,
 }
 
-const VARIANTS: [(Variant, &str); 3] =
-    [(Variant::Rrr, "sdsl-rrr127"), (Variant::Huff, "sdsl-huff"), (Variant::Sada, "sdsl-sada")];
+const VARIANTS: [(Variant, &str); 6] = [
+    (Variant::Rrr, "sdsl-rrr127"),
+    (Variant::Huff, "sdsl-huff"),
+    (Variant::Sada, "sdsl-sada"),
+    (Variant::RrrText, "sdsl-rrr127-text"),
+    (Variant::HuffText, "sdsl-huff-text"),
+    (Variant::SadaText, "sdsl-sada-text"),
+];
 
 unsafe extern "C" {
     fn sdsl_parts_new(text: *const u8, sa: *const u32, bwt: *const u8, rows: usize) -> *mut c_void;

@@ -3,10 +3,10 @@
 use super::machine::memory;
 use crate::corpus::Corpus;
 use crate::indexes::{self, Variant};
-use crate::peers::genedex_for;
 use crate::session::Session;
 use crate::timing::{alternate, timed};
 use anyhow::{Result, ensure};
+use bench_abi::Kind;
 use bwix::unstable::LcpBuild;
 use memmap2::{Advice, Mmap};
 
@@ -31,7 +31,7 @@ pub fn sort(session: &Session, corpus: &Corpus) -> Result<()> {
         );
         Ok(seconds)
     })?;
-    session.recorder("sort", &corpus.name).record_all(
+    session.slow_recorder("sort", &corpus.name).record_all(
         "suffix sorting",
         "s",
         &["bwix", "libsais"],
@@ -80,10 +80,12 @@ pub fn lcp(session: &Session, corpus: &Corpus) -> Result<()> {
         );
         Ok(seconds)
     })?;
-    session.recorder("lcp", &corpus.name).record_all("LCP construction", "s", &rows, &times)
+    session.slow_recorder("lcp", &corpus.name).record_all("LCP construction", "s", &rows, &times)
 }
 
 pub fn build(session: &Session, corpus: &Corpus) -> Result<()> {
+    // On text, a flat variant would spend its time filling a bit vector for each symbol.
+    let kind = if corpus.dna { Kind::GenedexFlat64 } else { Kind::GenedexCondensed512 };
     let times = alternate(session.options.long_rounds, 2, |turn| {
         if turn == 0 {
             let file = session.scratch("build.bwix");
@@ -91,12 +93,17 @@ pub fn build(session: &Session, corpus: &Corpus) -> Result<()> {
                 timed(|| indexes::write(Variant::Fast.builder().threads(2), corpus, &file.0));
             outcome.map(|()| seconds)
         } else {
-            let (seconds, outcome) = timed(|| session.peers.build(genedex_for(corpus), corpus, 2));
+            let (seconds, outcome) = timed(|| session.peers.build(kind, corpus, 2));
             outcome.map(|_| seconds)
         }
     })?;
     let rows = ["bwix, to a file", "genedex, in memory"];
-    session.recorder("build", &corpus.name).record_all("build on two threads", "s", &rows, &times)
+    session.slow_recorder("build", &corpus.name).record_all(
+        "build on two threads",
+        "s",
+        &rows,
+        &times,
+    )
 }
 
 pub fn checksum(session: &Session, corpus: &Corpus) -> Result<()> {

@@ -1,6 +1,6 @@
 //! Whole runs of the `bwix` command.
 
-use crate::corpus::Corpus;
+use crate::corpus::{Corpus, files_under};
 use crate::indexes::{self, Variant};
 use crate::process;
 use crate::session::Session;
@@ -53,30 +53,24 @@ pub fn count_file(session: &Session, corpus: &Corpus) -> Result<()> {
         Ok(seconds)
     })?;
     let rows = ["the library", "one thread", "two threads"];
-    session.recorder("cli", &corpus.name).record_all("count -f", "s for 5 million", &rows, &times)
+    session.slow_recorder("cli", &corpus.name).record_all(
+        "count -f",
+        "s for 5 million",
+        &rows,
+        &times,
+    )
 }
 
 /// The seconds and the peak bytes of `bwix build`.
-fn build(session: &Session, input: &Path, output: &Path) -> Result<(f64, f64)> {
-    build_with(session, &[], input, output)
-}
-
-fn build_with(
-    session: &Session,
-    flags: &[&str],
-    input: &Path,
-    output: &Path,
-) -> Result<(f64, f64)> {
-    let mut command = session.bwix()?;
-    command.args(["build", "--threads", "2", "-o"]).arg(output).args(flags).arg(input);
+fn build(session: &Session, variant: Variant, input: &Path, output: &Path) -> Result<(f64, f64)> {
+    let command = indexes::build_command(session, variant, input, output)?;
     process::run_with_peak(&command, &session.options.cache)
 }
 
 pub fn memory(session: &Session, corpus: &Corpus) -> Result<()> {
     let recorder = session.recorder("memory", &corpus.name);
-    for (row, flags) in [("bwix build", &[][..]), ("bwix build --lcp", &["--lcp"])] {
-        let (_, peak) =
-            build_with(session, flags, &corpus.path, &session.scratch("memory.bwix").0)?;
+    for (row, variant) in [("bwix build", Variant::Fast), ("bwix build --lcp", Variant::Lcp)] {
+        let (_, peak) = build(session, variant, &corpus.path, &session.scratch("memory.bwix").0)?;
         let per_byte = peak / corpus.path.metadata()?.len() as f64;
         recorder.record("peak build memory", "bytes an input byte", row, per_byte)?;
     }
@@ -97,10 +91,11 @@ pub fn shapes(session: &Session) -> Result<()> {
     let inputs: Vec<&PathBuf> =
         [&english].into_iter().chain(files.iter().map(|file| &file.0)).collect();
     let times = alternate(session.options.long_rounds, inputs.len(), |turn| {
-        Ok(build(session, inputs[turn], &session.scratch("shape.bwix").0)?.0 * 1e9 / len as f64)
+        let file = session.scratch("shape.bwix");
+        Ok(build(session, Variant::Fast, inputs[turn], &file.0)?.0 * 1e9 / len as f64)
     })?;
     let rows = ["english", "all equal", "period 2", "period 1000"];
-    session.recorder("shapes", "input").record_all(
+    session.slow_recorder("shapes", "input").record_all(
         "build time, by shape",
         "ns a byte",
         &rows,
@@ -108,30 +103,11 @@ pub fn shapes(session: &Session) -> Result<()> {
     )
 }
 
-/// Appends the regular files under a directory and their lengths, in path order.
-fn list_files(dir: &Path, files: &mut Vec<(PathBuf, u64)>) -> Result<()> {
-    let mut entries = fs::read_dir(dir)
-        .with_context(|| format!("reading {}", dir.display()))?
-        .collect::<Result<Vec<_>, _>>()?;
-    entries.sort_by_key(fs::DirEntry::file_name);
-    for entry in entries {
-        let metadata = entry.metadata()?;
-        if metadata.is_dir() {
-            list_files(&entry.path(), files)?;
-        } else if metadata.is_file() {
-            files.push((entry.path(), metadata.len()));
-        }
-    }
-    Ok(())
-}
-
 /// Copies a tenth of a tree's bytes, from all over it. Returns the bytes of the copy and of the tree.
 fn copy_tenth(tree: &Path, copy: &Path) -> Result<[u64; 2]> {
-    let mut files = Vec::new();
-    list_files(tree, &mut files)?;
     let mut copied = 0;
     let mut seen = 0;
-    for (path, len) in files {
+    for (path, len) in files_under(tree)? {
         if copied * 10 <= seen {
             let target = copy.join(path.strip_prefix(tree)?);
             fs::create_dir_all(target.parent().unwrap_or(copy))?;
@@ -147,33 +123,34 @@ pub fn growth(session: &Session) -> Result<()> {
     let tenth = session.scratch("tenth");
     let bytes = copy_tenth(&linux, &tenth.0)?.map(|bytes| bytes as f64);
     let small = session.scratch("tenth.bwix");
-    let saved = session.index_path("linux.bwix");
-    // The `open` suite can use this index, even under `--rebuild`.
-    session.claim_build(&saved);
+    let saved = indexes::saved_path(session, "linux", Variant::Fast);
+    // The `open` and `grep` suites can use this index, even under `--rebuild`.
+    session.claim_rebuild(&saved);
     let mut peaks = [Vec::new(), Vec::new()];
     let times = alternate(session.options.long_rounds, 2, |turn| {
         let (input, output) = [(&tenth.0, &small.0), (&linux, &saved)][turn];
-        let (seconds, peak) = build(session, input, output)?;
+        let (seconds, peak) = build(session, Variant::Fast, input, output)?;
         peaks[turn].push(peak / bytes[turn]);
         Ok(seconds * 1e9 / bytes[turn])
     })?;
     let recorder = session.recorder("growth", "input");
     let rows = ["a tenth of linux", "linux"];
     recorder.record_all("input size", "MB", &rows, &bytes.map(|bytes| bytes / 1e6))?;
-    recorder.record_all("build time, growing", "ns a byte", &rows, &times)?;
+    let slow = session.slow_recorder("growth", "input");
+    slow.record_all("build time, growing", "ns a byte", &rows, &times)?;
     recorder.record_all("peak build memory", "bytes an input byte", &rows, &peaks.map(median))
 }
 
 pub fn open(session: &Session) -> Result<()> {
-    let linux = session.index_path("linux.bwix");
-    if session.claim_build(&linux) {
-        eprintln!("building {}", linux.display());
-        build(session, &session.standard("linux")?, &linux)?;
+    let tree = session.standard("linux")?;
+    let linux = indexes::built_by_program(session, Variant::Fast, &tree, "linux")?;
+    if session.options.prepare {
+        return Ok(());
     }
     let text = session.scratch("banana");
     let banana = session.scratch("banana.bwix");
     fs::write(&text.0, "banana")?;
-    build(session, &text.0, &banana.0)?;
+    build(session, Variant::Fast, &text.0, &banana.0)?;
     let times = alternate(40 * session.options.rounds, 2, |turn| {
         let (index, pattern) = [(&banana.0, "ana"), (&linux, "spin_lock_irqsave")][turn];
         let (seconds, output) = process::run(session.bwix()?.arg("count").arg(index).arg(pattern))?;

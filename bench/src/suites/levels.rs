@@ -2,7 +2,7 @@
 
 use super::queries::{field, usual_locate};
 use crate::corpus::Corpus;
-use crate::indexes::{Bwix, Variant};
+use crate::indexes::{self, Bwix, Variant};
 use crate::session::Session;
 use crate::workload::Random;
 use anyhow::Result;
@@ -24,8 +24,10 @@ fn rate_of_equal_size(plain: &Index, levels: &Index) -> u32 {
 }
 
 pub fn against_sampling(session: &Session, corpus: &Corpus) -> Result<()> {
-    let mut field = field(session, "levels", corpus, &[Variant::FiveLevels, Variant::Fast], &[])?;
-    let rate = rate_of_equal_size(&field.ours[1].index, &field.ours[0].index);
+    let mut field =
+        field(session, "levels", corpus, &[Variant::FiveLevels, Variant::Fast], Vec::new())?;
+    let open = |variant| anyhow::Ok(Index::open(indexes::file(session, corpus, variant)?)?);
+    let rate = rate_of_equal_size(&open(Variant::Fast)?, &open(Variant::FiveLevels)?);
     let equal = Variant::Rate(rate);
     session.recorder("levels", &corpus.name).record(
         "sample rate",
@@ -33,7 +35,7 @@ pub fn against_sampling(session: &Session, corpus: &Corpus) -> Result<()> {
         equal.name(),
         rate.into(),
     )?;
-    field.ours.push(Bwix::open(session, corpus, equal)?);
+    field.ours.push(Bwix::open(session, corpus, equal, None)?);
     field.lookup()?;
     usual_locate(&field)
 }

@@ -3,15 +3,22 @@
 mod building;
 mod cold;
 mod command;
+pub mod errors;
+pub mod grep;
 mod levels;
+pub mod lines;
 pub mod machine;
 mod matches;
 mod queries;
+mod searches;
+mod store;
 mod tree;
+mod whole;
 
 use crate::corpus::Corpus;
 use crate::options::Suite;
 use crate::session::Session;
+use crate::timing::timed;
 use anyhow::Result;
 use clap::ValueEnum;
 use std::path::PathBuf;
@@ -32,6 +39,12 @@ impl Suite {
             Self::Small => EachCorpus(queries::small),
             Self::Patterns => EachCorpus(queries::patterns),
             Self::Kernels => EachCorpus(queries::kernels),
+            Self::Lines => EachCorpus(lines::run),
+            Self::Whole => EachCorpus(whole::run),
+            Self::Store => EachCorpus(store::pieces),
+            Self::StoreBuild => EachCorpus(store::build),
+            Self::Grep => Once(grep::run),
+            Self::Errors => EachCorpus(errors::run),
             Self::Levels => EachCorpus(levels::against_sampling),
             Self::Bound => Once(levels::bound),
             Self::Others => EachCorpus(queries::others),
@@ -50,6 +63,22 @@ impl Suite {
             Self::Open => Once(command::open),
         }
     }
+
+    fn name(self) -> String {
+        self.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
+    }
+
+    fn races_genedex(self) -> bool {
+        matches!(self, Self::Count | Self::Locate | Self::Patterns | Self::Kernels)
+    }
+
+    /// Whether it has indexes to save, and can stop after that for `--prepare`.
+    fn prepares(self) -> bool {
+        use Suite::{Errors, Extract, Grep, Levels, Open, Others, Small, Store, Tree, Whole};
+        self.races_genedex()
+            || [Extract, Small, Whole, Store, Grep, Errors, Levels, Others, Tree, Open]
+                .contains(&self)
+    }
 }
 
 fn inputs(session: &Session) -> Result<Vec<(String, PathBuf)>> {
@@ -67,22 +96,39 @@ fn inputs(session: &Session) -> Result<Vec<(String, PathBuf)>> {
     Ok(options.files.iter().map(|path| (name(path), path.clone())).collect())
 }
 
+/// A suite that fails does not stop the others.
 pub fn run(session: &Session) -> Result<()> {
-    let chosen = if session.options.all { Suite::value_variants() } else { &session.options.suite };
+    let options = session.options;
+    let chosen = if options.all { Suite::value_variants() } else { &options.suite };
     let mut for_each_corpus = Vec::new();
-    for suite in chosen {
+    for &suite in chosen.iter().filter(|suite| !options.prepare || suite.prepares()) {
         match suite.body() {
-            Body::Once(body) => body(session)?,
-            Body::EachCorpus(body) => for_each_corpus.push(body),
+            Body::Once(body) => {
+                let (seconds, outcome) = timed(|| body(session));
+                session.attempt(&suite.name(), outcome);
+                eprintln!("== {} took {seconds:.0} s", suite.name());
+            }
+            Body::EachCorpus(body) => for_each_corpus.push((suite, body)),
         }
     }
-    if !for_each_corpus.is_empty() {
-        for (name, path) in inputs(session)? {
-            let corpus = Corpus::load(&name, &path, |bytes| session.peers.crc32(bytes))?;
-            for body in &for_each_corpus {
-                body(session, &corpus)?;
+    if for_each_corpus.is_empty() {
+        return Ok(());
+    }
+    // genedex takes gigabytes: it is loaded once for the suites that need it, and then makes room.
+    for_each_corpus.sort_by_key(|(suite, _)| !suite.races_genedex());
+    for (name, path) in inputs(session)? {
+        let corpus = Corpus::load(&name, &path, |bytes| session.peers.crc32(bytes));
+        let Some(corpus) = session.attempt(&name, corpus) else { continue };
+        for (suite, body) in &for_each_corpus {
+            if !suite.races_genedex() {
+                session.unload_peers();
             }
+            let what = format!("{} on {name}", suite.name());
+            let (seconds, outcome) = timed(|| body(session, &corpus));
+            session.attempt(&what, outcome);
+            eprintln!("== {what} took {seconds:.0} s");
         }
+        session.unload_peers();
     }
     Ok(())
 }

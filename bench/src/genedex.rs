@@ -1,0 +1,105 @@
+//! genedex's variants: which fit in memory, and which one a result is held against.
+
+use crate::corpus::Corpus;
+use crate::indexes::{self, Variant};
+use crate::peers::{self, Peer};
+use crate::results::Results;
+use crate::session::Session;
+use anyhow::{Context, Result};
+use bench_abi::{Kind, table_depth};
+use std::rc::Rc;
+
+/// The smallest first, so that those are sure of their memory.
+pub const VARIANTS: [Kind; 4] = [
+    Kind::GenedexCondensed512,
+    Kind::GenedexCondensed64,
+    Kind::GenedexFlat512,
+    Kind::GenedexFlat64,
+];
+
+fn distinct_symbols(corpus: &Corpus) -> u64 {
+    let mut seen = [false; 256];
+    corpus.flat.iter().for_each(|&byte| seen[usize::from(byte)] = true);
+    seen.iter().filter(|&&seen| seen).count() as u64
+}
+
+/// The bytes of the lookup tables of every depth, here and in the quadrank loop.
+pub fn table_bytes(corpus: &Corpus) -> u64 {
+    let symbols = if corpus.dna { 4 } else { distinct_symbols(corpus) };
+    (0..=table_depth(corpus.dna) as u32).map(|depth| 8 * symbols.pow(depth)).sum()
+}
+
+/// The bits of rank support for each symbol of a text, which has a terminator too.
+fn rank_bits(kind: Kind, distinct_symbols: u64) -> f64 {
+    let symbols = (distinct_symbols + 1) as f64;
+    // Every block has a count of 16 bits for each symbol. In a flat one, that takes from its bits.
+    match kind {
+        Kind::GenedexFlat64 => symbols * 64.0 / 48.0,
+        Kind::GenedexFlat512 => symbols * 512.0 / 496.0,
+        Kind::GenedexCondensed64 => symbols.log2().ceil() + symbols * 16.0 / 64.0,
+        _ => symbols.log2().ceil() + symbols * 16.0 / 512.0,
+    }
+}
+
+fn available_memory() -> Result<f64> {
+    let info = std::fs::read_to_string("/proc/meminfo")?;
+    let rest = info.lines().find_map(|line| line.strip_prefix("MemAvailable:"));
+    let kibibytes = rest.and_then(|rest| rest.split_whitespace().next()?.parse::<f64>().ok());
+    Ok(1024.0 * kibibytes.context("/proc/meminfo has no MemAvailable")?)
+}
+
+/// Every variant that fits in memory beside the others.
+pub fn open_all(session: &Session, corpus: &Corpus) -> Result<Vec<Rc<Peer>>> {
+    let mut opened = Vec::new();
+    for kind in VARIANTS {
+        if session.loaded(kind).is_none() {
+            // Beside the index: a build's text and suffix array, or else the other entrants.
+            let each = rank_bits(kind, distinct_symbols(corpus)) / 8.0 + 8.0;
+            let needed = each * corpus.flat.len() as f64 + table_bytes(corpus) as f64;
+            if needed > available_memory()? {
+                let name = peers::name(kind);
+                eprintln!(
+                    "{}: {name} is left out, as it needs {:.1} GB",
+                    corpus.name,
+                    needed / 1e9
+                );
+                let recorder = session.recorder("size", &corpus.name);
+                recorder.record("left out for lack of memory", "GB needed", name, needed / 1e9)?;
+                continue;
+            }
+        }
+        opened.push(indexes::peer(session, corpus, kind)?);
+    }
+    Ok(opened)
+}
+
+/// A variant's result.
+pub struct Rival {
+    pub name: &'static str,
+    pub time: f64,
+    /// In bits a symbol.
+    pub size: f64,
+}
+
+/// Where to look for results: the suite, the measure, the corpus, and whether they are batched.
+pub type Contest<'a> = (&'a str, &'a str, &'a str, bool);
+
+fn rivals(results: &Results, (suite, measure, corpus, batched): Contest) -> Vec<Rival> {
+    let rival = |name| {
+        let row = if batched { format!("{name}, batched") } else { String::from(name) };
+        let time = results.get(suite, measure, corpus, &row)?;
+        Some(Rival { name, time, size: results.get("size", "size", corpus, name)? })
+    };
+    VARIANTS.into_iter().map(peers::name).filter_map(rival).collect()
+}
+
+pub fn fastest(results: &Results, contest: Contest) -> Option<Rival> {
+    rivals(results, contest).into_iter().min_by(|a, b| a.time.total_cmp(&b.time))
+}
+
+/// The variant nearest in size to bwix's fast profile.
+pub fn nearest(results: &Results, contest: Contest) -> Option<Rival> {
+    let ours = results.get("size", "size", contest.2, Variant::Fast.name())?;
+    let distance = |rival: &Rival| (rival.size - ours).abs();
+    rivals(results, contest).into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))
+}
