@@ -39,6 +39,8 @@ extern "C" fn build(build: &Build) -> f64 {
 extern "C" fn open(path: Span<u8>, kernel: Span<u8>) -> Handle {
     match Index::open(OsStr::from_bytes(path.get())) {
         Ok(mut index) => {
+            // A large batch may otherwise take every core, where a peer has one.
+            index.set_threads(1);
             if !kernel.get().is_empty() {
                 let mut kernels = bwix::unstable::kernels().into_iter();
                 let Some(kernel) = kernels.find(|name| name.as_bytes() == kernel.get()) else {

@@ -40,8 +40,14 @@ fn ripgrep(path: &Path, tree: &Path, search: &Search, more: &[&str]) -> Command 
     command
 }
 
+/// bwix leaves out a file's byte order mark, as ripgrep does only if it takes the time to look.
 fn printed_lines(output: &[u8]) -> Result<Answer> {
-    Ok(lines(output).map(digest).collect())
+    let marked = [":1:\u{feff}", "-1-\u{feff}"].map(str::as_bytes);
+    let line = |line: &[u8]| match line.windows(6).position(|bytes| marked.contains(&bytes)) {
+        Some(at) => digest([&line[..at + 3], &line[at + 6..]].concat()),
+        None => digest(line),
+    };
+    Ok(lines(output).map(line).collect())
 }
 
 /// The sum of what `-c` prints.
