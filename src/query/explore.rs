@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use core::ops::{ControlFlow, Range};
 
 use crate::bwt::{Alphabet, Rows, Scratch, Step, Walk};
-use crate::error::{Fallible, reserved};
+use crate::error::Fallible;
 use crate::view::View;
 
 /// The nodes that wait for their visit. None is empty.
@@ -60,12 +60,18 @@ impl<S: Copy> Branches<'_, S> {
         }
     }
 
+    /// Whether the node is one row, so that `symbols` has one at most.
+    #[inline(always)]
+    pub fn is_lone(&self) -> bool {
+        self.moved.is_some()
+    }
+
     /// `take` for every symbol, with the state that `after` gives for it. Rows that are few for the
     /// alphabet are instead visited again one by one, with `state`. Returns the steps asked for.
     #[inline(always)]
     pub fn take_all(&mut self, state: S, after: impl Fn(u16) -> S) -> u64 {
         let [start, end] = self.rows;
-        if self.moved.is_some() {
+        if self.is_lone() {
             if let Some(symbol) = self.symbols.clone().next() {
                 self.take(symbol, after(symbol));
             }
@@ -229,8 +235,9 @@ pub(super) fn total(ranges: &[Rows]) -> u64 {
 }
 
 /// The positions of the rows of disjoint ranges, in order.
+#[cfg(feature = "regex")]
 pub(super) fn positions(view: View, ranges: &[Rows]) -> Fallible<Vec<u64>> {
-    let mut values = reserved(total(ranges))?;
+    let mut values = crate::error::reserved(total(ranges))?;
     view.locate_ranges(ranges, |found| {
         values.extend_from_slice(found);
         Ok(())

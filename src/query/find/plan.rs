@@ -15,7 +15,7 @@ use crate::view::View;
 const MOST_PIECES: usize = MAX_ERRORS as usize + 1;
 
 /// Costs are in steps of a plain walk. One of a branching search costs about this many.
-pub(super) const SEARCH_STEP: u64 = 2;
+pub(super) const SEARCH_STEP: u64 = 4;
 
 /// One backward search of a strand.
 #[derive(Clone, Copy)]
@@ -57,8 +57,8 @@ pub(super) struct Model<'a> {
     strands: &'a Strands<'a>,
     /// The number of equally likely symbols of which two would agree as often as two of the text.
     symbols: f64,
-    /// The bytes that it takes to single out a place.
-    piece_len: usize,
+    /// A piece of this length is unlikely to occur by chance.
+    unique_len: usize,
 }
 
 impl<'a> Model<'a> {
@@ -70,8 +70,8 @@ impl<'a> Model<'a> {
         let symbols = (rows * rows / pairs.max(1.0)).max(2.0);
         // In its context, a byte of most texts tells no more than a base does.
         let bits = if symbols < 3.0 { 1 } else { 2 };
-        let piece_len = (view.rows().max(1).ilog2() / bits + 3) as usize;
-        Self { view, strands, symbols, piece_len }
+        let unique_len = (view.rows().max(1).ilog2() / bits + 3) as usize;
+        Self { view, strands, symbols, unique_len }
     }
 
     /// What it costs to locate a row and compare `len` bytes there.
@@ -127,13 +127,13 @@ impl<'a> Model<'a> {
         // An N rules nothing out, so it does not count towards a piece's length.
         let counted = (0..len).rev().filter(|&at| self.strands.class(strand[at]).bases < 4);
         let count = counted.clone().count();
-        // Piece 0 is at least twice as long as the others, as its search has nothing else to go by.
+        // Piece 0 is twice as long as the others, as its search has nothing else to go by.
         for piece in 0..last {
             let after = ((last - piece) * count).div_ceil(last + 2);
-            let after = after.min((last - piece) * self.piece_len);
             pieces.ends[piece] = counted.clone().nth(after).map_or(0, |at| at + 1);
         }
-        if pieces.ends[0] < self.piece_len {
+        // Otherwise joining gains nothing in a random text, which spares working out the costs.
+        if pieces.ends[0] < self.unique_len {
             pieces.joined = self.cheapest(strand, pieces, 0).map_or(0, |(joined, _)| joined);
         }
         pieces

@@ -237,6 +237,15 @@ impl Walk<'_> {
             let errors = live & (matching(symbol) * EACH) | edited;
             State { left: left - 1, errors, ..state }
         };
+        if branches.is_lone() {
+            let symbol = branches.symbols.clone().next().filter(|_| live != 0);
+            if let Some((symbol, next)) = symbol.map(|symbol| (symbol, after(symbol)))
+                && next.errors != 0
+            {
+                branches.take(symbol, next);
+            }
+            return 1;
+        }
         if edited != 0 {
             return branches.take_all(state, after);
         }
