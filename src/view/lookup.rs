@@ -18,7 +18,7 @@ impl View<'_> {
         Ok(())
     }
 
-    /// Gives each walk the symbol that the BWT has at its row.
+    /// Gives each walk the symbol that the BWT has at its row, and for a byte moves it by LF.
     pub fn read_symbols(self, walks: &mut [Walk], scratch: &mut Scratch) -> Fallible<()> {
         self.sections.bwt.lf_many(self.cpu, self.pages, walks, scratch)
     }

@@ -48,7 +48,7 @@ fn matches_in_repeats_equal_a_scan() {
         let docs = cut(&mut rng, &all, 3);
         let builder = ENCODINGS[seed as usize % 3].builder(Overrides::default());
         let builder = builder.fold_case(seed % 2 == 0).sample_rate([1, 8, 64][rng.usize(..3)]);
-        let index = index(builder, &docs);
+        let index = index(builder.store_text(seed % 5 < 2), &docs);
         for _ in 0..16 {
             matches += Loose::of_len(&mut rng, &all, 16..64).check(&index, &docs);
         }

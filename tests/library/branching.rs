@@ -23,7 +23,7 @@ fn approximate_matches_equal_a_scan() {
         let builder = ENCODINGS[seed as usize % 3].builder(Overrides::default());
         let builder =
             builder.fold_case(seed % 4 == 0).sample_rate([0, 1, 8, 8, 32][rng.usize(..5)]);
-        let index = index(builder, &docs);
+        let index = index(builder.store_text(seed % 5 == 0), &docs);
         for round in 0..40 {
             let source = if round % 2 == 0 { &all } else { &docs[rng.usize(..docs.len())] };
             matches += Loose::random(&mut rng, source).check(&index, &docs);

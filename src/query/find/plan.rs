@@ -79,6 +79,10 @@ impl<'a> Model<'a> {
         let view = self.view;
         // Half of the way between two samples, and a mark to read at each step.
         let locating = view.sample_rate().unwrap_or(0);
+        if view.has_text() {
+            // Reading and comparing a short piece takes as long as a dozen steps in a batch.
+            return locating + 12 + len as u64 / 16;
+        }
         let seeking = view.seek_distance().unwrap_or(view.rows() / view.document_count().max(1));
         locating + seeking / 2 + len as u64
     }

@@ -150,7 +150,14 @@ fn roots(view: View, strands: &Strands, searches: &[Running]) -> Fallible<Vec<(R
     let seeds: Vec<&[u8]> =
         searches.iter().map(|s| &s.strand[s.plan.end - seed_len(s)..s.plan.end]).collect();
     let mut found = vec![[0, 0]; seeds.len()];
-    view.search_many(&seeds, &mut found)?;
+    // So few lanes would hide less of the waiting than a single search does by running ahead.
+    if seeds.len() <= 2 {
+        for (seed, rows) in seeds.iter().zip(&mut found) {
+            *rows = view.search(seed)?;
+        }
+    } else {
+        view.search_many(&seeds, &mut found)?;
+    }
     let errors = if options.edits { 1 << BAND } else { 0 };
     let root = |number: usize| {
         let search = &searches[number];
