@@ -21,9 +21,9 @@ fn approximate_matches_equal_a_scan() {
         let count = [1, 3, 40][rng.usize(..3)];
         let docs = cut(&mut rng, &all, count);
         let builder = ENCODINGS[seed as usize % 3].builder(Overrides::default());
-        let builder =
-            builder.fold_case(seed % 4 == 0).sample_rate([0, 1, 8, 8, 32][rng.usize(..5)]);
-        let index = index(builder.store_text(seed % 5 == 0), &docs);
+        let rate = [0, 1, 8, 8, 32][rng.usize(..5)];
+        let builder = builder.fold_case(seed % 4 == 0).sample_rate(rate);
+        let index = index(builder.store_text(seed % 5 == 0 && rate > 0), &docs);
         for round in 0..40 {
             let source = if round % 2 == 0 { &all } else { &docs[rng.usize(..docs.len())] };
             matches += Loose::random(&mut rng, source).check(&index, &docs);

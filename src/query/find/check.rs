@@ -46,7 +46,8 @@ pub(super) fn matches(
         Ok(())
     })?;
 
-    let mut batch = Batch { view, strands, windows: Vec::new(), places: Vec::new(), bytes: 0 };
+    let mut batch =
+        Comparisons { view, strands, windows: Vec::new(), places: Vec::new(), bytes: 0 };
     for (strand, mut starts) in starts.into_iter().enumerate() {
         starts.sort_unstable();
         for position in starts {
@@ -95,7 +96,7 @@ struct Place {
 }
 
 /// Places whose text is extracted together. Those that overlap share a window.
-struct Batch<'a> {
+struct Comparisons<'a> {
     view: View<'a>,
     strands: &'a Strands<'a>,
     windows: Vec<(u64, Range<u64>)>,
@@ -103,7 +104,7 @@ struct Batch<'a> {
     bytes: u64,
 }
 
-impl Batch<'_> {
+impl Comparisons<'_> {
     fn add(&mut self, strand: usize, position: u64) -> Fallible<()> {
         let options = self.strands.options;
         let (doc, start) = self.view.document_at(position)?;

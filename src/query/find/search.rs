@@ -1,4 +1,4 @@
-//! Runs the searches of many strands in one walk over the BWT.
+//! Runs the searches of many strands side by side.
 //!
 //! With edits, a node carries all alignments of its string at once, as the states of a Levenshtein
 //! automaton in the bits of one word. So each search visits a string only once.
@@ -40,7 +40,7 @@ const EACH: u32 = 0x0101_0101;
 struct State {
     /// The search's end, less the length of the node's string. Insertions can take it below 0.
     left: isize,
-    /// Its number in `Walk::searches`.
+    /// Its number in `Visitor::searches`.
     search: u32,
     /// The mismatches. With edits, bit `d` of byte `e` says that the string aligns, with `e` edits,
     /// to all but the first `left + d - BAND` bytes.
@@ -50,7 +50,7 @@ struct State {
 /// For each symbol, a bit for each byte of a strand that matches it.
 #[derive(Clone, Copy, Default)]
 struct MatchBits {
-    /// The place of the bits in `Walk::bits`, and the bytes that each symbol has there.
+    /// The place of the bits in `Visitor::bits`, and the bytes that each symbol has there.
     start: usize,
     stride: usize,
 }
@@ -87,7 +87,7 @@ struct Running<'a> {
     match_bits: MatchBits,
 }
 
-struct Walk<'a> {
+struct Visitor<'a> {
     strands: &'a Strands<'a>,
     searches: &'a [Running<'a>],
     bits: &'a [u8],
@@ -119,23 +119,23 @@ pub(super) fn run(
     }
     let roots = roots(view, strands, &searches)?;
     let kept = attempts.len();
-    let mut walk =
-        Walk { strands, searches: &searches, bits: &bits, attempts, kept, room: room as isize };
+    let mut visitor =
+        Visitor { strands, searches: &searches, bits: &bits, attempts, kept, room: room as isize };
     let _ = match options.edits {
         true => explore(
             view,
             roots,
             #[inline(always)]
-            |rows, state, branches| walk.visit::<true>(rows, state, branches),
+            |rows, state, branches| visitor.visit::<true>(rows, state, branches),
         ),
         false => explore(
             view,
             roots,
             #[inline(always)]
-            |rows, state, branches| walk.visit::<false>(rows, state, branches),
+            |rows, state, branches| visitor.visit::<false>(rows, state, branches),
         ),
     }?;
-    Ok(walk.kept)
+    Ok(visitor.kept)
 }
 
 /// The node of each search where it first branches, the last search first. A plain search, which
@@ -168,7 +168,7 @@ fn roots(view: View, strands: &Strands, searches: &[Running]) -> Fallible<Vec<(R
     Ok((0..searches.len()).rev().map(root).collect())
 }
 
-impl Walk<'_> {
+impl Visitor<'_> {
     #[inline(always)]
     fn visit<const EDITS: bool>(
         &mut self,
