@@ -77,6 +77,16 @@ pub(crate) trait Kernel: Copy {
         Listed { below: below.into(), through: through.into() }
     }
 
+    /// Whether `position`, which is below 255, is among the first `len` bytes of `list`,
+    /// `len <= 16`.
+    #[inline(always)]
+    fn is_listed(self, list: &[u8; 16], len: u32, position: u8) -> bool {
+        let padding = &LIST_PADDING.as_flattened()[32 - len.min(16) as usize..][..16];
+        list.iter()
+            .zip(padding)
+            .fold(false, |found, (entry, pad)| found | (entry | pad == position))
+    }
+
     /// How many positions below `position` lie in `list[0]..list[1]`, `list[2]..list[3]` and so
     /// on, where entries from `len` on count as 255.
     #[inline(always)]

@@ -175,6 +175,16 @@ impl<const AVX512: bool> Kernel for X86<AVX512> {
     }
 
     #[inline(always)]
+    fn is_listed(self, list: &[u8; 16], len: u32, position: u8) -> bool {
+        // SAFETY: `self` proves AVX2 and BMI2, and the load reads the 16 bytes of `list`, unaligned.
+        unsafe {
+            let list = _mm_loadu_si128(list.as_ptr().cast());
+            let equal = _mm_movemask_epi8(_mm_cmpeq_epi8(list, _mm_set1_epi8(position as i8)));
+            _bzhi_u32(equal as u32, len) != 0
+        }
+    }
+
+    #[inline(always)]
     fn count_flipped(self, list: &[u8; 32], len: u32, position: u8) -> u32 {
         // SAFETY: `self` proves AVX2, and `load` checks its bounds.
         unsafe {

@@ -19,7 +19,6 @@ pub(crate) type Span = (u64, Range<u64>);
 
 /// Takes ranges in order, and gives them back as jobs.
 pub(crate) struct Cutter {
-    job_bytes: u64,
     /// The longest piece.
     piece_bytes: u64,
     /// What is left of a range that was cut.
@@ -27,28 +26,34 @@ pub(crate) struct Cutter {
 }
 
 impl Cutter {
-    /// For ranges in these files.
-    pub fn new<'a>(views: impl Iterator<Item = View<'a>>, job_bytes: u64) -> Self {
+    /// For ranges in these files, and pieces of `piece_bytes` if they allow it.
+    pub fn new<'a>(views: impl Iterator<Item = View<'a>>, piece_bytes: u64) -> Self {
         // A piece needs many stretches to walk side by side. Without samples, every piece would be
         // walked to from its document's end.
         let least = |view: View| view.seek_distance().map_or(u64::MAX, |distance| 64 * distance);
-        Self { job_bytes, piece_bytes: views.map(least).fold(job_bytes, u64::max), rest: None }
+        Self { piece_bytes: views.map(least).fold(piece_bytes, u64::max), rest: None }
+    }
+
+    /// Forgets what is left of a range that was cut.
+    pub fn drop_rest(&mut self) {
+        self.rest = None;
     }
 
     /// The bytes that are left of a range that was cut.
-    pub fn rest(&self) -> u64 {
+    fn rest(&self) -> u64 {
         self.rest.as_ref().map_or(0, |(_, range)| range.end - range.start)
     }
 
-    /// The next job, which is empty once `next_range` has no more. Only its first piece can
-    /// continue a range, and only its last can be cut short.
+    /// The next job, of `job_bytes` and at most a piece more. It is empty once `next_range` has no
+    /// more.
     pub fn next_job<E>(
         &mut self,
+        job_bytes: u64,
         mut next_range: impl FnMut() -> Result<Option<Span>, E>,
     ) -> Result<Vec<Span>, E> {
         let mut job = Vec::new();
         let mut bytes = 0;
-        while bytes < self.job_bytes {
+        while bytes < job_bytes {
             let next = if self.rest.is_some() { self.rest.take() } else { next_range()? };
             let Some((doc, range)) = next else { break };
             let end = range.end.min(range.start.saturating_add(self.piece_bytes));
@@ -206,7 +211,7 @@ impl Pieces<'_> {
         let index = self.index;
         let mut jobs = Vec::new();
         while jobs.len() < 2 * index.threads.limit() && jobs.last().is_none_or(Result::is_ok) {
-            match self.cutter.next_job(|| self.ranges.next(index)) {
+            match self.cutter.next_job(JOB_BYTES, || self.ranges.next(index)) {
                 Ok(job) if job.is_empty() => break,
                 job => jobs.push(job),
             }
@@ -254,7 +259,7 @@ impl Iterator for Pieces<'_> {
             && let Err(error) = self.advance()
         {
             self.ranges = Ranges::default();
-            self.cutter.rest = None;
+            self.cutter.drop_rest();
             self.ready.push_back(Err(error));
         }
         if self.ready.is_empty() {

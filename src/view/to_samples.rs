@@ -11,8 +11,8 @@ use crate::format::Pages;
 
 /// The walks that start together. Their number falls evenly to none as they reach their samples.
 const LANES: usize = 2048;
-/// The walks whose marks are asked for together, one such group ahead of their use.
-const GROUP: usize = 64;
+/// The walks whose marks are asked for together.
+const GROUP: usize = 16;
 
 /// The fewest neighbouring rows that are worth moving as one.
 const LEAST_RUN: u64 = 8;
@@ -200,7 +200,7 @@ impl View<'_> {
         for (lane, &row) in values.iter().enumerate() {
             batch.walks[lane] = Walk::new(row, lane);
         }
-        values.iter().take(GROUP).for_each(|&row| self.sections.bwt.prefetch(pages, row));
+        values.iter().take(2 * GROUP).for_each(|&row| self.sections.bwt.prefetch(pages, row));
         let mut live = values.len();
         let mut steps = 0;
         loop {
@@ -220,7 +220,8 @@ impl View<'_> {
             }
             self.lf_many(&mut batch.walks[..live], &mut batch.scratch)?;
         }
-        for (values, arrivals) in values.chunks_mut(4 * GROUP).zip(batch.arrivals.chunks(4 * GROUP))
+        for (values, arrivals) in
+            values.chunks_mut(16 * GROUP).zip(batch.arrivals.chunks(16 * GROUP))
         {
             let arrivals = &arrivals[..values.len()];
             arrivals.iter().for_each(|&(rank, _)| samples.values.prefetch(pages, rank));
@@ -235,7 +236,6 @@ impl View<'_> {
 
 struct Batch {
     walks: Vec<Walk>,
-    chunks: Vec<ChunkPos>,
     /// For each lane, the number of the sample that it reached and the steps that it took.
     arrivals: Vec<(u64, u32)>,
     scratch: Scratch,
@@ -245,7 +245,6 @@ impl Batch {
     fn new(len: usize) -> Self {
         Self {
             walks: vec![Walk::default(); len],
-            chunks: vec![ChunkPos::default(); len.min(GROUP)],
             arrivals: vec![(0, 0); len],
             scratch: Scratch::default(),
         }
@@ -262,22 +261,36 @@ impl Batch {
         steps: u32,
     ) -> Fallible<usize> {
         let walks = &mut self.walks[..live];
-        walks.iter().take(GROUP).for_each(|walk| marks.prefetch(pages, walk.row));
+        // A group's directory lines are asked for two groups before its turn, and its chunks one.
+        let group = |number: usize| live.min(number * GROUP)..live.min((number + 1) * GROUP);
+        let mut chunks = [[ChunkPos::default(); GROUP]; 2];
         let mut kept = 0;
-        for first in (0..live).step_by(GROUP) {
-            let chunks = &mut self.chunks[..GROUP.min(live - first)];
-            for (chunk, walk) in chunks.iter_mut().zip(&walks[first..]) {
+        walks[group(0)].iter().for_each(|walk| marks.prefetch(pages, walk.row));
+        for number in 0..=live.div_ceil(GROUP) {
+            walks[group(number + 1)].iter().for_each(|walk| marks.prefetch(pages, walk.row));
+            let next = &mut chunks[number % 2][..group(number).len()];
+            for (chunk, walk) in next.iter_mut().zip(&walks[group(number)]) {
                 *chunk = marks.seek(k, pages, walk.row)?;
             }
-            chunks.iter().for_each(|chunk| chunk.prefetch(pages));
-            let later = walks.iter().skip(first + GROUP).take(GROUP);
-            later.for_each(|walk| marks.prefetch(pages, walk.row));
-            for (i, chunk) in (first..).zip(&*chunks) {
-                let (marked, rank) = chunk.access_sparse(k, pages)?;
-                let walk = walks[i];
-                self.arrivals[walk.lane as usize] = (rank, steps);
+            next.iter().for_each(|chunk| chunk.prefetch_sparse(pages));
+
+            let Some(number) = number.checked_sub(1) else { continue };
+            let own = group(number);
+            let chunks = &chunks[number % 2];
+            let mut marked = 0u32;
+            let mut lanes = [0; GROUP];
+            for (i, chunk) in chunks[..own.len()].iter().enumerate() {
+                let is_marked = chunk.bit_sparse(k, pages)?;
+                let walk = walks[own.start + i];
+                marked |= u32::from(is_marked) << i;
+                lanes[i] = walk.lane;
                 walks[kept] = walk;
-                kept += usize::from(!marked);
+                kept += usize::from(!is_marked);
+            }
+            while marked != 0 {
+                let i = marked.trailing_zeros() as usize % GROUP;
+                self.arrivals[lanes[i] as usize] = (chunks[i].access_sparse(k, pages)?.1, steps);
+                marked &= marked - 1;
             }
         }
         Ok(kept)

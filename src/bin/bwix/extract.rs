@@ -7,8 +7,9 @@ use std::path::PathBuf;
 use anyhow::{Result, bail, ensure};
 use bwix::{Index, Piece};
 
-use super::open::with_index;
+use super::open::{Memory, with_limits};
 use super::output::{counted, note, print, push_escaped, readable};
+use super::parallel::thread_count;
 
 const FASTA_WIDTH: u64 = 60;
 /// Shorter pieces are gathered before they are printed.
@@ -44,6 +45,11 @@ pub struct Extract {
     /// Write each document to a new file of its name, within this directory
     #[arg(long, value_name = "DIR", conflicts_with_all = ["range", "fasta"])]
     to: Option<PathBuf>,
+    /// The number of threads; 0 is one for each core
+    #[arg(long, value_name = "N", default_value_t = 0, value_parser = thread_count())]
+    threads: usize,
+    #[command(flatten)]
+    memory: Memory,
 }
 
 #[derive(Clone, Copy)]
@@ -65,7 +71,7 @@ fn parse_range(text: &str) -> Result<OpenRange> {
 
 impl Extract {
     pub fn run(self) -> Result<()> {
-        with_index(&self.index, |index| {
+        with_limits(&self.index, self.threads, &self.memory, |index| {
             ensure!(
                 !(self.fasta && index.alphabet().iter().any(|byte| b"\n\r".contains(byte))),
                 "{}: its documents hold line breaks, so they cannot be printed as FASTA",

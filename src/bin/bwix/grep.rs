@@ -9,9 +9,11 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use bwix::{Index, Line};
 
+use super::hints::if_slow;
 use super::json;
-use super::open::with_index;
-use super::output::{print, push_escaped, push_number, push_visible};
+use super::open::{Memory, with_limits};
+use super::output::{note, print, push_escaped, push_number, push_visible};
+use super::parallel::thread_count;
 
 const EXAMPLES: &str = r"Examples:
   bwix grep repo.bwix 'fn \w+_many'
@@ -78,6 +80,11 @@ pub struct Grep {
     /// Print JSON Lines
     #[arg(long)]
     json: bool,
+    /// The number of threads; 0 is one for each core
+    #[arg(short = 'j', long, value_name = "N", default_value_t = 0, value_parser = thread_count())]
+    threads: usize,
+    #[command(flatten)]
+    memory: Memory,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -87,6 +94,9 @@ enum ColorChoice {
     Always,
     Never,
 }
+
+const WITHOUT_TEXT: &str =
+    "this search decodes much text; an index built with --store-text does that many times as fast";
 
 const NAME_COLOUR: &str = "\x1b[35m";
 const NUMBER_COLOUR: &str = "\x1b[32m";
@@ -100,11 +110,21 @@ impl Grep {
         let [before, after] = self.context();
         let grep = patterns.fold(first, bwix::Grep::or).context(before, after);
         let grep = grep.literal(self.fixed_strings).ignore_case(self.ignore_case);
-        let grep = grep.whole_words(self.word_regexp);
+        let colours = self.colours();
+        let shows_spans = self.only_matching || (!self.summarizes() && (self.json || colours));
+        let grep = grep.whole_words(self.word_regexp).spans(shows_spans);
+        let most = self.max_count.into_iter().chain(self.files_with_matches.then_some(1)).min();
+        let grep = most.into_iter().fold(grep, bwix::Grep::max_count);
 
-        with_index(&self.index, |index| {
-            let mut printer = Printer::new(&self, index);
-            let result = index.grep(&grep)?.try_for_each(|line| printer.take(&line?));
+        with_limits(&self.index, self.threads, &self.memory, |index| {
+            let mut printer = Printer::new(&self, index, colours);
+            let mut search = || index.grep(&grep)?.visit(|line| printer.take(line));
+            // With a small index, what is slow is the reader of the output.
+            let is_large = index.rows() > 1 << 24;
+            let result = match is_large && !index.has_stored_text() {
+                true => if_slow(|| note(WITHOUT_TEXT), search),
+                false => search(),
+            };
             // What was found before an error is right, and is printed; a count would not be.
             let result = result.and_then(|()| printer.end_document());
             print(&printer.out)?;
@@ -137,8 +157,6 @@ struct Tally {
     doc: u64,
     lines: u64,
     matches: u64,
-    /// The number of the last line that counted as a match.
-    last: u64,
 }
 
 struct Printer<'a> {
@@ -148,53 +166,65 @@ struct Printer<'a> {
     is_terminal: bool,
     out: Vec<u8>,
     flushed: Instant,
+    /// The lines since the output was last written.
+    taken: u64,
     tally: Tally,
+    /// The name of the tally's document, as it is printed.
+    name: Vec<u8>,
     /// The document and the number of the last line that was printed.
     printed: Option<(u64, u64)>,
     found: bool,
 }
 
 impl<'a> Printer<'a> {
-    fn new(options: &'a Grep, index: &'a Index) -> Self {
-        let (out, tally, printed, found) = Default::default();
+    fn new(options: &'a Grep, index: &'a Index, colours: bool) -> Self {
         Self {
             options,
             index,
-            colours: options.colours(),
+            colours,
             is_terminal: std::io::stdout().is_terminal(),
-            out,
+            out: Vec::new(),
             flushed: Instant::now(),
-            tally,
-            printed,
-            found,
+            taken: 0,
+            tally: Tally::default(),
+            name: Vec::new(),
+            printed: None,
+            found: false,
         }
     }
 
     fn take(&mut self, line: &Line) -> Result<()> {
-        if line.doc != self.tally.doc {
+        if !self.found || line.doc != self.tally.doc {
             self.end_document()?;
-            self.tally = Tally { doc: line.doc, ..Tally::default() };
+            self.start_document(line.doc)?;
         }
-        let tally = &mut self.tally;
-        if self.options.max_count.is_some_and(|most| tally.lines >= most) {
-            // The last match still gets its context.
-            if tally.lines == 0 || line.number - tally.last > self.options.context()[1] {
-                return Ok(());
-            }
-        } else if !line.matches.is_empty() {
-            tally.lines += 1;
-            tally.last = line.number;
-            self.found = true;
-            tally.matches += line.matches.len() as u64;
-        }
+        self.tally.lines += u64::from(!line.matches.is_empty());
+        self.tally.matches += line.matches.len() as u64;
         if !self.options.summarizes() {
             self.push_line(line)?;
         }
-        // A slow search shows what it has as it goes.
-        if self.out.len() > 64 << 10 || self.flushed.elapsed() > Duration::from_millis(50) {
-            print(std::mem::take(&mut self.out))?;
+        // A slow search shows what it has as it goes. A fast one must not read the clock often.
+        self.taken += 1;
+        let is_late = || self.flushed.elapsed() > Duration::from_millis(50);
+        if self.out.len() > 64 << 10
+            || ((self.taken < 64 || self.taken.is_multiple_of(64)) && is_late())
+        {
+            print(&self.out)?;
+            self.out.clear();
             self.flushed = Instant::now();
+            self.taken = 0;
         }
+        Ok(())
+    }
+
+    fn start_document(&mut self, doc: u64) -> Result<()> {
+        let name = self.index.document_name(doc)?;
+        let start = self.out.len();
+        self.paint(NAME_COLOUR, |out| push_escaped(out, name));
+        self.name = self.out.split_off(start);
+        self.tally = Tally { doc, ..Tally::default() };
+        // Context comes only with a match.
+        self.found = true;
         Ok(())
     }
 
@@ -213,7 +243,7 @@ impl<'a> Printer<'a> {
             });
             return Ok(());
         }
-        self.paint(NAME_COLOUR, |out| push_escaped(out, name));
+        self.out.extend_from_slice(&self.name);
         if let Some(count) = count {
             self.out.push(b':');
             push_number(&mut self.out, count);
@@ -223,8 +253,8 @@ impl<'a> Printer<'a> {
     }
 
     fn push_line(&mut self, line: &Line) -> Result<()> {
-        let name = self.index.document_name(line.doc)?;
         if self.options.json {
+            let name = self.index.document_name(line.doc)?;
             json::line(&mut self.out, |record| {
                 record.number("doc", line.doc).text("name", name).number("line", line.number);
                 record.number("offset", line.offset).text("text", &line.text);
@@ -241,24 +271,18 @@ impl<'a> Printer<'a> {
         }
         if self.options.only_matching && !line.matches.is_empty() {
             for part in &line.matches {
-                self.push_record(name, line, part.clone(), std::slice::from_ref(part));
+                self.push_record(line, part.clone(), std::slice::from_ref(part));
             }
         } else {
-            self.push_record(name, line, 0..line.text.len(), &line.matches);
+            self.push_record(line, 0..line.text.len(), &line.matches);
         }
         Ok(())
     }
 
     /// Prints `part` of a line, in which `matches` lie.
-    fn push_record(
-        &mut self,
-        name: &[u8],
-        line: &Line,
-        part: Range<usize>,
-        matches: &[Range<usize>],
-    ) {
+    fn push_record(&mut self, line: &Line, part: Range<usize>, matches: &[Range<usize>]) {
         let separator = if matches.is_empty() { b'-' } else { b':' };
-        self.paint(NAME_COLOUR, |out| push_escaped(out, name));
+        self.out.extend_from_slice(&self.name);
         self.out.push(separator);
         self.paint(NUMBER_COLOUR, |out| push_number(out, line.number));
         self.out.push(separator);
@@ -291,9 +315,11 @@ impl<'a> Printer<'a> {
     }
 
     fn paint(&mut self, colour: &str, write: impl FnOnce(&mut Vec<u8>)) {
-        let [start, end] = if self.colours { [colour, "\x1b[0m"] } else { ["", ""] };
-        self.out.extend(start.as_bytes());
+        if !self.colours {
+            return write(&mut self.out);
+        }
+        self.out.extend(colour.as_bytes());
         write(&mut self.out);
-        self.out.extend(end.as_bytes());
+        self.out.extend(b"\x1b[0m");
     }
 }

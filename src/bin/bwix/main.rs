@@ -23,6 +23,7 @@ mod open;
 mod output;
 mod parallel;
 mod patterns;
+mod size;
 mod sources;
 
 use std::process::ExitCode;

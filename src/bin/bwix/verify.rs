@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::bar::Bar;
-use super::open::with_index;
+use super::open::{Memory, with_limits};
 use super::output::{print, push_escaped};
 
 const EXAMPLES: &str = "\
@@ -25,11 +25,13 @@ pub struct Verify {
     /// Stop after the checksums, which find damage but not forgery
     #[arg(long)]
     quick: bool,
+    #[command(flatten)]
+    memory: Memory,
 }
 
 impl Verify {
     pub fn run(self) -> Result<()> {
-        with_index(&self.index, |index| {
+        with_limits(&self.index, 0, &self.memory, |index| {
             let bar = Bar::new();
             bar.start("checking pages", 0);
             Ok(if self.quick {

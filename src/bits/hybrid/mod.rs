@@ -31,6 +31,9 @@ const INVERTED: u8 = 0x20;
 const RUNS: u8 = 0x40;
 const MASKED: u8 = 0x80;
 
+/// At the default sample rate, hardly a chunk of marks has more.
+const SHORT_LIST: usize = 16;
+
 fn chunk_len(form: u8) -> u64 {
     u64::from(form & LEN) + u64::from(form == PLAIN)
 }
@@ -250,6 +253,22 @@ impl ChunkPos {
         }
         let listed = k.search_list(pages.array(self.offset)?, self.form.into(), self.at);
         Ok((listed.through != listed.below, self.before + u64::from(listed.below)))
+    }
+
+    /// Asks for what `bit_sparse` mostly reads.
+    #[inline(always)]
+    pub fn prefetch_sparse(self, pages: Pages) {
+        pages.prefetch(self.offset);
+        pages.prefetch(self.offset + SHORT_LIST as u64 - 1);
+    }
+
+    /// The bit alone of `access_sparse`, from half as many bytes.
+    #[inline(always)]
+    pub fn bit_sparse<K: Kernel>(self, k: K, pages: Pages) -> Fallible<bool> {
+        if usize::from(self.form) > SHORT_LIST {
+            return Ok(self.access_sparse(k, pages)?.0);
+        }
+        Ok(k.is_listed(pages.array::<SHORT_LIST>(self.offset)?, self.form.into(), self.at))
     }
 
     /// The position `distance` further on, if that is in the same chunk.

@@ -26,8 +26,14 @@ fn reversed(hir: &Hir) -> Option<DFA> {
 }
 
 /// For every place where a match of `hir` ends, the row where the shortest such match starts; or
-/// `None` if finding them takes more than `steps`. `hir` has no assertions.
-pub(super) fn walk(view: View, hir: &Hir, mut steps: u64) -> Fallible<Option<Vec<Rows>>> {
+/// `None` if finding them takes more than `steps`, or they are more than `room`. `hir` has no
+/// assertions.
+pub(super) fn walk(
+    view: View,
+    hir: &Hir,
+    mut steps: u64,
+    mut room: u64,
+) -> Fallible<Option<Vec<Rows>>> {
     let Some(dfa) = reversed(hir) else { return Ok(None) };
     let alphabet = view.alphabet();
     let mut cache = dfa.create_cache();
@@ -38,6 +44,7 @@ pub(super) fn walk(view: View, hir: &Hir, mut steps: u64) -> Fallible<Option<Vec
     let flow = explore(view, vec![([0, view.rows()], start)], |rows, state, branches| {
         let mut branch = || {
             if dfa.next_eoi_state(&mut cache, state).ok()?.is_match() {
+                room = room.checked_sub(rows[1] - rows[0])?;
                 found.push(rows);
                 return Some(());
             }

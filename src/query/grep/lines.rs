@@ -1,40 +1,40 @@
-//! Decodes regions, cuts them into lines, and keeps those that match and their context.
+//! Runs a search's jobs on all threads, some at a time, and hands on its lines in order.
 
 use std::collections::VecDeque;
-use std::{fmt, iter::FusedIterator, ops::Range};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::{fmt, iter, iter::FusedIterator};
 
-use super::matcher::{Caches, Matcher};
-use super::regions::{Region, Regions};
-use crate::Result;
+use super::jobs::Jobs;
+use super::join::{Joiner, Sink};
+use super::line::{Line, Output};
+use super::matcher::Matcher;
+use super::regions::Regions;
+use super::scan::Scanner;
 use crate::error::Fallible;
-use crate::index::{Cutter, Shard};
+use crate::index::Shard;
+use crate::view::Decoder;
+use crate::{Error, Result};
 
-/// The bytes that are decoded at a time.
-const BATCH: u64 = 1 << 17;
+/// The most jobs for each thread in a round: of the iterator, which has to hold their lines, and of
+/// `visit`.
+const HELD_JOBS: usize = 4;
+const VISITED_JOBS: usize = 1024;
 
-/// A line that matches, or that is context for one.
-///
-/// ```
-/// # let mut builder = bwix::Builder::new();
-/// # builder.add("fruit", b"banana")?;
-/// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
-/// let line = index.grep(&bwix::Grep::new("(an)+"))?.next().unwrap()?;
-/// assert_eq!(&line.text[line.matches[0].clone()], b"anan");
-/// # Ok::<(), bwix::Error>(())
-/// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Line {
-    /// The document's number.
-    pub doc: u64,
-    /// The line's number in its document, from 1.
-    pub number: u64,
-    /// The offset of `text` in the document.
-    pub offset: u64,
-    /// The line without its line feed, and without a UTF-8 byte order mark that starts a document.
-    pub text: Vec<u8>,
-    /// Where in `text` the matches lie, leftmost first and not overlapping. Context has none.
-    pub matches: Vec<Range<usize>>,
+/// What is left to read of a shard.
+pub(super) struct ShardSearch<'a> {
+    shard: Shard<'a>,
+    decoder: Decoder<'a>,
+    jobs: Jobs<'a>,
+    /// A guess at the bytes that are left to decode.
+    bytes_left: u64,
+}
+
+impl<'a> ShardSearch<'a> {
+    /// `bytes` is a guess at what decoding the regions comes to.
+    pub fn new(shard: Shard<'a>, regions: Regions<'a>, bytes: u64, output: Output) -> Self {
+        let jobs = Jobs::new(shard.view, regions, output.max_count.is_some());
+        Self { shard, decoder: Decoder::new(shard.view), jobs, bytes_left: bytes }
+    }
 }
 
 /// The lines from [`Index::grep`](crate::Index::grep), which are decoded as the iterator advances.
@@ -48,120 +48,85 @@ pub struct Line {
 /// # Ok::<(), bwix::Error>(())
 /// ```
 pub struct Lines<'a> {
-    /// What is left to read of each shard.
-    plans: VecDeque<(Shard<'a>, Regions<'a>)>,
-    cutter: Cutter,
-    lines: LineMatcher,
-}
-
-/// Takes the bytes of one region after the other.
-struct LineMatcher {
-    matcher: Matcher,
-    caches: Caches,
-    context: [u64; 2],
-    /// The document, number and offset of the next line, and its bytes so far.
-    doc: u64,
-    number: u64,
-    offset: u64,
-    partial: Vec<u8>,
-    /// Lines that will be context if a match comes soon, and how many are owed to the last match.
-    held: VecDeque<Line>,
-    owed: u64,
-    ready: VecDeque<Line>,
-}
-
-impl LineMatcher {
-    fn start(&mut self, first_doc: u64, region: &Region) {
-        self.doc = first_doc + region.doc;
-        self.number = region.line;
-        self.offset = region.bytes.start;
-        self.held.clear();
-        self.owed = 0;
-    }
-
-    fn push(&mut self, bytes: &[u8], ends_region: bool) {
-        let mut partial = std::mem::take(&mut self.partial);
-        for piece in bytes.split_inclusive(|&byte| byte == b'\n') {
-            partial.extend_from_slice(piece);
-            if partial.ends_with(b"\n") {
-                self.take_line(&partial);
-                partial.clear();
-            }
-        }
-        if ends_region && !partial.is_empty() {
-            self.take_line(&partial);
-            partial.clear();
-        }
-        self.partial = partial;
-    }
-
-    fn take_line(&mut self, whole: &[u8]) {
-        let ended =
-            whole.strip_prefix(b"\xef\xbb\xbf").filter(|_| self.offset == 0).unwrap_or(whole);
-        let text = ended.strip_suffix(b"\n").unwrap_or(ended);
-        let doc = self.doc;
-        let number = self.number;
-        let offset = self.offset + (whole.len() - ended.len()) as u64;
-        let line = |matches| Line { doc, number, offset, text: text.to_vec(), matches };
-        self.number = number + 1;
-        self.offset += whole.len() as u64;
-
-        let matches = self.matcher.find_all(&mut self.caches, ended, text.len());
-        if !matches.is_empty() {
-            self.ready.append(&mut self.held);
-            self.ready.push_back(line(matches));
-            self.owed = self.context[1];
-        } else if self.owed > 0 {
-            self.owed -= 1;
-            self.ready.push_back(line(Vec::new()));
-        } else if self.context[0] > 0 {
-            if self.held.len() as u64 == self.context[0] {
-                self.held.pop_front();
-            }
-            self.held.push_back(line(Vec::new()));
-        }
-    }
+    searches: VecDeque<ShardSearch<'a>>,
+    scanner: Scanner,
+    joiner: Joiner,
+    /// The jobs for each thread in the next round. They start few, as the caller may want few lines.
+    round: usize,
+    ready: VecDeque<Result<Line>>,
 }
 
 impl<'a> Lines<'a> {
-    pub(super) fn new(
-        plans: Vec<(Shard<'a>, Regions<'a>)>,
-        matcher: Matcher,
-        context: [u64; 2],
-    ) -> Self {
-        let (partial, held, ready) = Default::default();
-        let lines = LineMatcher {
-            caches: matcher.caches(),
-            matcher,
-            context,
-            doc: 0,
-            number: 0,
-            offset: 0,
-            partial,
-            held,
-            owed: 0,
-            ready,
-        };
-        let cutter = Cutter::new(plans.iter().map(|(shard, _)| shard.view), BATCH);
-        Self { plans: plans.into(), cutter, lines }
+    pub(super) fn new(searches: Vec<ShardSearch<'a>>, matcher: Matcher, output: Output) -> Self {
+        Self {
+            searches: searches.into(),
+            scanner: Scanner::new(matcher, output),
+            joiner: Joiner::new(output),
+            round: HELD_JOBS,
+            ready: VecDeque::new(),
+        }
     }
 
-    /// Decodes and matches a batch of the first shard. Says whether more of it may follow.
-    fn advance(&mut self) -> Fallible<bool> {
-        let Some((shard, regions)) = self.plans.front_mut() else { return Ok(false) };
-        let mut started = vec![None; usize::from(self.cutter.rest() > 0)];
-        let pieces = self.cutter.next_job(|| {
-            let region = regions.next()?;
-            started.push(region.clone());
-            Fallible::Ok(region.map(|region| (region.doc, region.bytes)))
-        })?;
-        for (i, text) in shard.view.extract_many(&pieces)?.iter().enumerate() {
-            if let Some(region) = &started[i] {
-                self.lines.start(shard.first_doc, region);
-            }
-            self.lines.push(text, i + 1 < pieces.len() || self.cutter.rest() == 0);
+    /// Gives `visit` each line that is left, in order, up to the first error. Where lines are many
+    /// this is much faster than the iterator: it allocates for none, and other threads search on
+    /// while one visits.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"apple\nbanana\nmango")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let mut numbers = Vec::new();
+    /// index.grep(&bwix::Grep::new("an"))?.visit(|line| {
+    ///     numbers.push(line.number);
+    ///     bwix::Result::<()>::Ok(())
+    /// })?;
+    /// assert_eq!(numbers, [2, 3]);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn visit<E: From<Error> + Send>(
+        mut self,
+        mut visit: impl FnMut(&Line) -> Result<(), E> + Send,
+    ) -> Result<(), E> {
+        self.ready.drain(..).try_for_each(|line| visit(&line?))?;
+        while !self.searches.is_empty() {
+            self.advance(&mut visit)?;
+            self.round = VISITED_JOBS.min(2 * self.round);
         }
-        Ok(!pieces.is_empty())
+        Ok(())
+    }
+
+    /// Runs a round of the first shard's jobs.
+    fn advance<E: From<Error> + Send>(&mut self, sink: Sink<E>) -> Result<(), E> {
+        let Self { searches, scanner, joiner, round, .. } = self;
+        let Some(ShardSearch { shard, decoder, jobs, bytes_left }) = searches.front_mut() else {
+            return Ok(());
+        };
+        let count = *round * shard.view.threads.limit();
+        let bytes = (*bytes_left).min(count as u64 * jobs.job_bytes());
+        // Since it is a guess, it never runs out.
+        *bytes_left = bytes.max(*bytes_left - bytes);
+        decoder.expect_bytes(bytes, *bytes_left);
+        let view = decoder.view();
+        view.advise_extraction(bytes + *bytes_left);
+
+        let first_wanted = |joiner: &Joiner| {
+            joiner.finished_doc().map_or(0, |doc| (doc + 1).saturating_sub(shard.first_doc))
+        };
+        let wanted = AtomicU64::new(first_wanted(joiner));
+        let steps = if view.has_text() { bytes / 16 } else { bytes };
+        view.threads.run(
+            steps,
+            iter::from_fn(|| jobs.next(wanted.load(Relaxed))).take(count),
+            |job: Fallible<_>| Ok(shard.blame(job.and_then(|job| scanner.scan(view, job)))?),
+            |batch| {
+                joiner.take(scanner, shard.first_doc, &batch, sink)?;
+                wanted.store(first_wanted(joiner), Relaxed);
+                scanner.recycle(batch);
+                Ok::<(), E>(())
+            },
+        )?;
+        searches.pop_front_if(|search| search.jobs.have_ended);
+        Ok(())
     }
 }
 
@@ -169,17 +134,19 @@ impl Iterator for Lines<'_> {
     type Item = Result<Line>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        while self.lines.ready.is_empty() {
-            match self.plans.front()?.0.blame(self.advance()) {
-                Ok(true) => {}
-                Ok(false) => _ = self.plans.pop_front(),
-                Err(error) => {
-                    self.plans.clear();
-                    return Some(Err(error));
-                }
+        while self.ready.is_empty() && !self.searches.is_empty() {
+            let mut ready = std::mem::take(&mut self.ready);
+            let result = self.advance(&mut |line| {
+                ready.push_back(Ok(line.clone()));
+                Ok(())
+            });
+            if let Err(error) = result {
+                self.searches.clear();
+                ready.push_back(Err(error));
             }
+            self.ready = ready;
         }
-        self.lines.ready.pop_front().map(Ok)
+        self.ready.pop_front()
     }
 }
 

@@ -1,4 +1,4 @@
-//! Finds all matches in a line, in time linear in the line.
+//! Finds the lines that match, and all matches in a line, in time linear in the text.
 //!
 //! One search is linear, but may read far past its match to rule out a preferred one: `a*b|a` reads
 //! a line of `a` to its end for every `a`. So a line with many matches goes to an engine whose
@@ -7,6 +7,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use memchr::{memchr, memrchr};
 use regex_automata::hybrid::{self, dfa::DFA};
 use regex_automata::nfa::thompson::{self, NFA, WhichCaptures};
 use regex_automata::util::iter::Searcher;
@@ -14,16 +15,25 @@ use regex_automata::{Input, Match, MatchKind, meta};
 use regex_syntax::hir::Hir;
 
 use super::pike::PikeVm;
+use super::syntax;
 use crate::{Error, Result, work};
 
 /// As in ripgrep.
 const MAX_COMPILED_BYTES: usize = 100 << 20;
+/// The most that a lazy DFA grows to on one thread. One that has to start over is very slow.
+const MAX_CACHE_BYTES: usize = 64 << 20;
+/// In fewer bytes than these, no second pattern is compiled to pick out lines.
+const FEW_BYTES: usize = 1024;
+/// Where a match has this many bytes, most lines are passed faster by their length than by a DFA.
+const LONG_MATCH: usize = 32;
 /// How often each of the first two engines may read a line.
 const PASSES: usize = 32;
 
 pub(super) struct Matcher {
     hir: Hir,
     regex: meta::Regex,
+    /// The pattern without its Unicode word boundaries, at which a DFA would give up.
+    loose: OnceLock<Option<meta::Regex>>,
     /// Built for the first line that needs them.
     others: OnceLock<Option<OtherEngines>>,
 }
@@ -37,37 +47,116 @@ struct OtherEngines {
 /// A matcher's working memory, for one thread.
 pub(super) struct Caches {
     regex: meta::Cache,
+    loose: Option<meta::Cache>,
     measured: Option<hybrid::regex::Cache>,
+}
+
+fn compile(hir: &Hir) -> Result<meta::Regex> {
+    let config = meta::Config::new().utf8_empty(false).which_captures(WhichCaptures::Implicit);
+    let config = config.nfa_size_limit(Some(MAX_COMPILED_BYTES));
+    let config = config.hybrid_cache_capacity(MAX_CACHE_BYTES);
+    meta::Builder::new().configure(config).build_from_hir(hir).map_err(|error| {
+        Error::BadArgument(match error.size_limit() {
+            Some(limit) => format!("the pattern compiles to more than {} MiB", limit >> 20),
+            None => error.to_string(),
+        })
+    })
+}
+
+/// Where a match within `range` ends, by the least work that shows one.
+#[inline]
+fn any_match(
+    regex: &meta::Regex,
+    cache: &mut meta::Cache,
+    text: &[u8],
+    range: Range<usize>,
+) -> Option<usize> {
+    let input = Input::new(text).range(range.clone()).earliest(true);
+    let end = regex.search_half_with(cache, &input).map(|found| found.offset());
+    work::count(end.unwrap_or(range.end) - range.start);
+    end
+}
+
+/// The start of the first line from `from` on that has `least` bytes before its line feed.
+fn long_line(lines: &[u8], mut from: usize, least: usize) -> Option<usize> {
+    while let Some(feed) = memrchr(b'\n', lines[from..].get(..least)?) {
+        from += feed + 1;
+    }
+    Some(from)
 }
 
 impl Matcher {
     pub fn new(hir: Hir) -> Result<Self> {
-        let config = meta::Config::new().utf8_empty(false).which_captures(WhichCaptures::Implicit);
-        let config = config.nfa_size_limit(Some(MAX_COMPILED_BYTES));
-        let regex = meta::Builder::new().configure(config).build_from_hir(&hir);
-        let regex = regex.map_err(|error| {
-            Error::BadArgument(match error.size_limit() {
-                Some(limit) => format!("the pattern compiles to more than {} MiB", limit >> 20),
-                None => error.to_string(),
-            })
-        })?;
-        Ok(Self { hir, regex, others: OnceLock::new() })
+        Ok(Self { regex: compile(&hir)?, hir, loose: OnceLock::new(), others: OnceLock::new() })
     }
 
     pub fn caches(&self) -> Caches {
-        Caches { regex: self.regex.create_cache(), measured: None }
+        Caches { regex: self.regex.create_cache(), loose: None, measured: None }
     }
 
-    /// The matches in the first `len` bytes of `line`. Its line feed follows if it has one, since
-    /// `(?R)$` has to see that.
-    pub fn find_all(&self, caches: &mut Caches, line: &[u8], len: usize) -> Vec<Range<usize>> {
+    /// The first line from `from` on that may match, and whether it is sure to. Each of `lines`
+    /// ends in a line feed, which no match holds, so they can be searched as one text.
+    #[inline]
+    pub fn next_line(
+        &self,
+        caches: &mut Caches,
+        lines: &[u8],
+        from: usize,
+    ) -> Option<(Range<usize>, bool)> {
+        let rest = from..lines.len().checked_sub(1).filter(|&last| from <= last)?;
+        let properties = self.hir.properties();
+        let least = properties.minimum_len().unwrap_or(0);
+        let (inside, is_sure) = if least >= LONG_MATCH && !self.regex.is_accelerated() {
+            (long_line(lines, from, least)?, false)
+        } else if !properties.look_set().contains_word_unicode() {
+            (any_match(&self.regex, &mut caches.regex, lines, rest)?, true)
+        } else if lines.len() >= FEW_BYTES
+            && let Some(loose) =
+                self.loose.get_or_init(|| compile(&syntax::without_words(&self.hir)).ok())
+        {
+            let cache = caches.loose.get_or_insert_with(|| loose.create_cache());
+            (any_match(loose, cache, lines, rest)?, false)
+        } else {
+            (from, false)
+        };
+        let start = memrchr(b'\n', &lines[from..inside]).map_or(from, |feed| from + feed + 1);
+        Some((start..inside + memchr(b'\n', &lines[inside..])? + 1, is_sure))
+    }
+
+    /// Appends the matches in `line`, or without `spans` the whole of it if there is any. It has
+    /// its line feed if the text does, since `(?R)$` has to see that.
+    #[inline]
+    pub fn push_matches(
+        &self,
+        caches: &mut Caches,
+        line: &[u8],
+        is_sure: bool,
+        spans: bool,
+        matches: &mut Vec<Range<usize>>,
+    ) {
+        let len = line.strip_suffix(b"\n").unwrap_or(line).len();
+        if spans {
+            self.find_all(caches, line, len, matches);
+        } else if is_sure || any_match(&self.regex, &mut caches.regex, line, 0..len).is_some() {
+            matches.push(0..len);
+        }
+    }
+
+    /// Appends the matches in the first `len` bytes of `line`.
+    fn find_all(
+        &self,
+        caches: &mut Caches,
+        line: &[u8],
+        len: usize,
+        matches: &mut Vec<Range<usize>>,
+    ) {
         let mut searcher = Searcher::new(Input::new(line).range(..len));
-        let mut matches = Vec::new();
+        let earlier = matches.len();
         // A search for a short pattern cannot read far past its match.
         let is_short = self.hir.properties().maximum_len().is_some_and(|most| most <= 256);
         let others = loop {
             if !is_short
-                && matches.len() == PASSES
+                && matches.len() == earlier + PASSES
                 && let Some(others) = self.others.get_or_init(|| OtherEngines::new(&self.hir))
             {
                 break others;
@@ -77,7 +166,7 @@ impl Matcher {
             let found =
                 searcher.advance(|input| Ok(self.regex.search_with(&mut caches.regex, input)));
             work::count(found.filter(|_| is_short).map_or(unread, |found| found.len()));
-            let Some(found) = found else { return matches };
+            let Some(found) = found else { return };
             matches.push(found.range());
         };
 
@@ -92,7 +181,6 @@ impl Matcher {
         while let Some(found) = searcher.advance(&mut find) {
             matches.push(found.range());
         }
-        matches
     }
 }
 

@@ -2,19 +2,26 @@
 //! where it can, and those are extracted and matched.
 
 mod automaton;
+mod costs;
 mod folding;
+mod jobs;
+mod join;
+mod line;
 mod lines;
 mod matcher;
 mod pike;
 mod plan;
 mod regions;
+mod scan;
 mod syntax;
 
-pub use lines::{Line, Lines};
+pub use line::Line;
+pub use lines::Lines;
 
-use super::explore::positions;
 use crate::index::Shard;
 use crate::{Index, Result};
+use line::Output;
+use lines::ShardSearch;
 use matcher::Matcher;
 use regions::Regions;
 
@@ -39,7 +46,7 @@ pub struct Grep {
     literal: bool,
     ignore_case: bool,
     whole_words: bool,
-    context: [u64; 2],
+    output: Output,
 }
 
 impl Grep {
@@ -50,7 +57,8 @@ impl Grep {
     /// ```
     pub fn new(pattern: impl AsRef<[u8]>) -> Self {
         let patterns = vec![pattern.as_ref().to_vec()];
-        Self { patterns, literal: false, ignore_case: false, whole_words: false, context: [0, 0] }
+        let output = Output { context: [0, 0], max_count: None, spans: true };
+        Self { patterns, literal: false, ignore_case: false, whole_words: false, output }
     }
 
     /// Looks for another pattern too.
@@ -101,7 +109,29 @@ impl Grep {
     /// ```
     #[must_use]
     pub fn context(self, before: u64, after: u64) -> Self {
-        Self { context: [before, after], ..self }
+        Self { output: Output { context: [before, after], ..self.output }, ..self }
+    }
+
+    /// Leaves each document after so many lines that match, and the context of the last. With 1 it
+    /// is the fast way to find the documents that match.
+    ///
+    /// ```
+    /// let grep = bwix::Grep::new("#include").max_count(1);
+    /// ```
+    #[must_use]
+    pub fn max_count(self, lines: u64) -> Self {
+        Self { output: Output { max_count: Some(lines), ..self.output }, ..self }
+    }
+
+    /// Whether to work out where in a line the [`matches`](Line::matches) lie, as is the default.
+    /// Without, a line that matches has one, which is all of it; that is faster where lines are many.
+    ///
+    /// ```
+    /// let grep = bwix::Grep::new("return").spans(false);
+    /// ```
+    #[must_use]
+    pub fn spans(self, spans: bool) -> Self {
+        Self { output: Output { spans, ..self.output }, ..self }
     }
 }
 
@@ -110,8 +140,10 @@ impl Index<'_> {
     /// document.
     ///
     /// The answer is always complete. It is fast if every match has some string that is rare in
-    /// the text; otherwise the whole text is decoded. Without
-    /// [`line_numbers`](crate::Builder::line_numbers), each document that has such a string is.
+    /// the text; otherwise the whole text is decoded, which is fast only if it is
+    /// [stored](crate::Builder::store_text). Without
+    /// [`line_numbers`](crate::Builder::line_numbers), each document that has such a string is
+    /// decoded. It uses all [threads](Self::set_threads).
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -125,13 +157,16 @@ impl Index<'_> {
         let hir = syntax::parse(grep, self.folds_case())?;
         let relaxed = syntax::relax(&hir);
         let matcher = Matcher::new(hir)?;
-        let mut plans = Vec::new();
-        let plan = |shard @ Shard { view, .. }| {
-            let candidates = plan::candidates(view, &relaxed)?;
-            let positions = candidates.map(|ranges| positions(view, &ranges)).transpose()?;
-            Ok((shard, Regions::new(view, positions, grep.context)))
+        let output = grep.output;
+        let mut searches = Vec::new();
+        let search = |shard @ Shard { view, .. }| {
+            let plan = plan::choose(view, &relaxed, output.context)?;
+            let regions = Regions::new(view, &plan.covers, output.context)?;
+            Ok(ShardSearch::new(shard, regions, plan.bytes, output))
         };
-        self.each_shard(|| u64::MAX, plan, |plan| plans.push(plan))?;
-        Ok(Lines::new(plans, matcher, grep.context))
+        if output.max_count != Some(0) {
+            self.each_shard(|| u64::MAX, search, |search| searches.push(search))?;
+        }
+        Ok(Lines::new(searches, matcher, output))
     }
 }

@@ -1,35 +1,43 @@
 //! Chooses how to find the lines that may match: by the rarest literals that every match needs, by
-//! walking an automaton over the BWT, or not at all.
+//! a pair of such, by walking an automaton over the BWT, or not at all.
 
 use regex_syntax::hir::literal::{ExtractKind, Extractor};
 use regex_syntax::hir::{Hir, HirKind, Repetition};
 
 use super::automaton;
+use super::costs::Costs;
 use crate::bwt::Rows;
 use crate::error::Fallible;
 use crate::query::explore::{merge, total};
 use crate::view::View;
 
-/// Rows such that every matching line has the position of one, or `None` if decoding all of the
-/// text is cheaper than looking at those.
-pub(super) fn candidates(view: View, hir: &Hir) -> Fallible<Option<Vec<Rows>>> {
-    let (Some(rate), Some(seek)) = (view.sample_rate(), view.seek_distance()) else {
-        return Ok(None);
-    };
-    let alphabet = view.alphabet();
-    let feed = alphabet.symbol(b'\n').filter(|_| view.has_line_starts());
-    let feeds = feed.map_or(0, |symbol| alphabet.count(symbol));
-    let unit = view.rows() / (feeds + alphabet.documents()).max(1) + seek / 2;
-    let mut planner = Planner { view, locate: rate + 32, unit, fuel: 256 };
-    Ok(planner.cover(hir)?.filter(|ranges| planner.cost(total(ranges)) < view.rows()))
+pub(super) struct Plan {
+    /// Sets of rows such that every matching line has the position of one row of each, the
+    /// smallest first. With none, all of the text is read.
+    pub covers: Vec<Vec<Rows>>,
+    /// About the bytes that will be decoded.
+    pub bytes: u64,
 }
 
-/// Costs are in bytes of text that could be decoded in the same time.
+pub(super) fn choose(view: View, hir: &Hir, context: [u64; 2]) -> Fallible<Plan> {
+    let scan = Plan { covers: Vec::new(), bytes: view.rows() };
+    let Some(costs) = Costs::new(view, context) else { return Ok(scan) };
+    let mut planner = Planner { view, costs, fuel: 256 };
+    let Some(first) = planner.cover(hir)? else { return Ok(scan) };
+    let rows = total(&first);
+    let second = planner.second_cover(hir, rows)?;
+    // Few lines have two things that are both rare.
+    let kept = if second.is_some() { rows / 4 } else { rows };
+    let located = rows + second.as_deref().map_or(0, total);
+    if costs.candidates(kept).saturating_add((located - kept) * costs.locate) >= costs.scan {
+        return Ok(scan);
+    }
+    Ok(Plan { covers: [first].into_iter().chain(second).collect(), bytes: costs.bytes(kept) })
+}
+
 struct Planner<'a> {
     view: View<'a>,
-    /// The cost of locating a row, and of decoding the line or the document around it.
-    locate: u64,
-    unit: u64,
+    costs: Costs,
     /// How many more sets of literals to try for the sake of a better one.
     fuel: u32,
 }
@@ -44,11 +52,6 @@ fn size(cover: &Cover) -> u64 {
 }
 
 impl Planner<'_> {
-    fn cost(&self, rows: u64) -> u64 {
-        let decoded = rows.saturating_mul(self.unit).min(self.view.rows());
-        rows.saturating_mul(self.locate).saturating_add(decoded)
-    }
-
     fn cover(&mut self, hir: &Hir) -> Fallible<Cover> {
         match hir.kind() {
             _ if hir.properties().minimum_len() == Some(0) => Ok(None),
@@ -94,12 +97,35 @@ impl Planner<'_> {
             let rows = size(&best);
             if rows > FEW && self.fuel > 0 && !hir.properties().is_literal() {
                 self.fuel = self.fuel.saturating_sub(32);
-                // A step costs about two bytes, and the walk may take a quarter of the other plan.
-                let steps = self.cost(rows).min(self.view.rows()) / 8;
-                best = std::cmp::min_by_key(best, automaton::walk(self.view, &hir, steps)?, size);
+                // A step here costs about three, and the walk may take a third of what it could
+                // save. It seldom beats a scan, so it may add little to one.
+                let steps = (self.costs.candidates(rows) / 9).min(self.costs.scan / 128 + 4096);
+                let walked = automaton::walk(self.view, &hir, steps, rows)?;
+                best = std::cmp::min_by_key(best, walked, size);
             }
         }
         Ok(best)
+    }
+
+    /// A cover of another part of the pattern than the one whose cover has `rows`, if locating it
+    /// costs less than half of what reading around those would.
+    fn second_cover(&mut self, hir: &Hir, rows: u64) -> Fallible<Cover> {
+        let most = self.costs.read(rows) / 2 / self.costs.locate;
+        let HirKind::Concat(items) = hir.kind() else { return Ok(None) };
+        if rows <= FEW || most < rows {
+            return Ok(None);
+        }
+        // Items that lie a fixed distance apart would mostly come together.
+        let is_gap = |item: &Hir| item.properties().maximum_len().is_none_or(|len| len > 16);
+        let mut covers = Vec::new();
+        self.fuel = 0;
+        for part in items.split(|item| is_gap(item) && !item.properties().is_literal()).take(16) {
+            covers.extend(self.cover_sequence(part)?);
+        }
+        covers.sort_by_key(|cover| total(cover));
+        // An automaton that has done better than any part alone has seen several.
+        let is_plain = covers.first().is_some_and(|cover| total(cover) <= rows);
+        Ok(covers.into_iter().nth(1).filter(|cover| is_plain && total(cover) <= most))
     }
 
     /// The rows of the strings that matches of `hir` end in, if those can be listed.
@@ -132,6 +158,30 @@ mod tests {
     use crate::query::grep::syntax;
     use crate::{Builder, Grep, Index};
 
+    fn cover_sizes(index: &Index, pattern: &str) -> Vec<u64> {
+        let hir = syntax::relax(&syntax::parse(&Grep::new(pattern), false).unwrap());
+        let plan = super::choose(index.shard(0).view, &hir, [0, 0]).unwrap();
+        plan.covers.iter().map(|cover| super::total(cover)).collect()
+    }
+
+    #[test]
+    fn two_literals_pick_the_documents_that_have_both() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut builder = Builder::new();
+        for doc in 0..1000 {
+            let mut word = |wanted: bool, word: &str| -> String {
+                let letters = (0..200).map(|_| rng.lowercase());
+                letters.chain(word.chars().filter(|_| wanted)).collect()
+            };
+            builder.add("", word(doc % 10 == 0, "FIRST") + &word(doc % 7 == 0, "SECOND")).unwrap();
+        }
+        let index = Index::from_bytes(builder.write_to_vec().unwrap()).unwrap();
+        assert_eq!(cover_sizes(&index, "FIRST.*SECOND"), [100, 143]);
+        assert_eq!(cover_sizes(&index, "FIRST.*e"), [100]);
+        let lines = index.grep(&Grep::new("FIRST.*SECOND")).unwrap();
+        assert!(lines.map(|line| line.unwrap().doc).eq((0..1000).step_by(70)));
+    }
+
     #[test]
     fn plans_are_as_narrow_as_the_pattern_allows() {
         let mut rng = fastrand::Rng::with_seed(1);
@@ -140,10 +190,7 @@ mod tests {
         let mut builder = Builder::new().line_numbers(true);
         builder.add("", text + "\nneedle Needle 12-345 #7\n").unwrap();
         let index = Index::from_bytes(builder.write_to_vec().unwrap()).unwrap();
-        let rows = |pattern| {
-            let hir = syntax::relax(&syntax::parse(&Grep::new(pattern), false).unwrap());
-            super::candidates(index.shard(0).view, &hir).unwrap().as_deref().map(super::total)
-        };
+        let rows = |pattern| cover_sizes(&index, pattern).first().copied();
         assert_eq!(rows(r"^\w*needle\b.*"), Some(1));
         assert_eq!(rows("(?i)needle|#[0-9]"), Some(3));
         assert_eq!(rows("e.*(Needle|345)+.*e"), Some(2));

@@ -3,7 +3,9 @@
 use std::iter::Peekable;
 use std::ops::Range;
 
-use crate::error::Fallible;
+use crate::bwt::Rows;
+use crate::error::{Fallible, reserved};
+use crate::query::explore::total;
 use crate::view::View;
 
 #[derive(Clone)]
@@ -15,44 +17,74 @@ pub(super) struct Region {
     pub line: u64,
 }
 
+type Positions = Peekable<std::vec::IntoIter<u64>>;
+
 enum Extent {
     Documents(Range<u64>),
-    /// The lines around these positions.
-    Positions(Peekable<std::vec::IntoIter<u64>>),
+    /// The lines that have one of the first positions, and one of each of the other lists.
+    Positions(Positions, Vec<Positions>),
+}
+
+/// Lines are counted through all documents here, by the line feeds before them.
+struct Document {
+    number: u64,
+    positions: Range<u64>,
+    first_line: u64,
 }
 
 pub(super) struct Regions<'a> {
     view: View<'a>,
     extent: Extent,
     context: [u64; 2],
+    /// The document of the last position.
+    document: Option<Document>,
     /// The region that later positions may still extend.
     open: Option<Region>,
 }
 
 impl<'a> Regions<'a> {
-    /// With no `positions`, all of the text.
-    pub fn new(view: View<'a>, positions: Option<Vec<u64>>, context: [u64; 2]) -> Self {
-        let extent = match positions {
-            Some(positions) => Extent::Positions(positions.into_iter().peekable()),
+    /// The lines that have a row of each of `covers`; with none, all of the text.
+    pub fn new(view: View<'a>, covers: &[Vec<Rows>], context: [u64; 2]) -> Fallible<Self> {
+        let mut lists = covers.iter().map(|cover| locate(view, cover));
+        let extent = match lists.next() {
+            Some(first) => Extent::Positions(first?, lists.collect::<Fallible<_>>()?),
             None => Extent::Documents(0..view.document_count()),
         };
-        Self { view, extent, context, open: None }
+        Ok(Self { view, extent, context, document: None, open: None })
     }
 
     pub fn next(&mut self) -> Fallible<Option<Region>> {
-        let positions = match &mut self.extent {
-            Extent::Positions(positions) => positions,
+        let view = self.view;
+        let (positions, others) = match &mut self.extent {
+            Extent::Positions(positions, others) => (positions, others),
             Extent::Documents(docs) => {
                 let Some(doc) = docs.next() else { return Ok(None) };
-                return Ok(Some(Region { doc, bytes: 0..self.view.document_len(doc)?, line: 1 }));
+                return Ok(Some(Region { doc, bytes: 0..view.document_len(doc)?, line: 1 }));
             }
         };
         while let Some(position) = positions.next() {
-            let doc = self.view.document_at(position)?.0;
-            let (next, line_end) = around(self.view, doc, position, self.context)?;
-            while positions.next_if(|&position| position < line_end).is_some() {}
+            let document = match &mut self.document {
+                Some(last) if last.positions.contains(&position) => last,
+                other => other.insert(Document::at(view, position)?),
+            };
+            let line = if view.has_line_starts() { view.line_feeds_before(position)? } else { 0 };
+            let (own, first) = document.around(view, line, [0, 0])?;
+            skip_to(positions, own.end);
+            if !others
+                .iter_mut()
+                .all(|list| skip_to(list, own.start).is_some_and(|at| at < own.end))
+            {
+                continue;
+            }
+            let (wanted, first) = match self.context {
+                [0, 0] => (own, first),
+                context => document.around(view, line, context)?,
+            };
+            let start = document.positions.start;
+            let bytes = wanted.start - start..wanted.end - start;
+            let next = Region { doc: document.number, bytes, line: first };
             match &mut self.open {
-                Some(open) if open.doc == doc && next.bytes.start <= open.bytes.end => {
+                Some(open) if open.doc == next.doc && next.bytes.start <= open.bytes.end => {
                     open.bytes.end = open.bytes.end.max(next.bytes.end);
                 }
                 Some(_) => return Ok(self.open.replace(next)),
@@ -63,30 +95,55 @@ impl<'a> Regions<'a> {
     }
 }
 
-/// The line at `position` with its context, or without line starts the document; and the position
-/// up to which others would give the same.
-fn around(
-    view: View,
-    doc: u64,
-    position: u64,
-    [before, after]: [u64; 2],
-) -> Fallible<(Region, u64)> {
-    let range = view.document_range(doc)?;
-    if !view.has_line_starts() {
-        return Ok((Region { doc, bytes: 0..range.end - range.start, line: 1 }, range.end));
+/// Drops the positions before `start`, and gives the next.
+fn skip_to(positions: &mut Positions, start: u64) -> Option<u64> {
+    while positions.next_if(|&position| position < start).is_some() {}
+    positions.peek().copied()
+}
+
+/// The positions of the rows of disjoint ranges, in order. They are located on all threads.
+fn locate(view: View, ranges: &[Rows]) -> Fallible<Positions> {
+    let count = total(ranges);
+    let steps = count.saturating_mul(view.sample_rate().unwrap_or(0));
+    view.advise_reads(steps);
+    let share = count.div_ceil(view.threads.limit() as u64).clamp(1, 1 << 14);
+    let mut rows = ranges.iter().flat_map(|&[start, end]| start..end);
+    let jobs = (0..count.div_ceil(share)).map(|_| rows.by_ref().take(share as usize).collect());
+    let mut positions = reserved(count)?;
+    let locate = |mut values: Vec<u64>| view.lookup_many(&mut values).map(|()| values);
+    view.threads.run(steps, jobs, locate, |found| {
+        positions.extend(found);
+        Ok(())
+    })?;
+    positions.sort_unstable();
+    Ok(positions.into_iter().peekable())
+}
+
+impl Document {
+    fn at(view: View, position: u64) -> Fallible<Self> {
+        let number = view.document_at(position)?.0;
+        let positions = view.document_range(number)?;
+        let first_line =
+            if view.has_line_starts() { view.line_feeds_before(positions.start)? } else { 0 };
+        Ok(Self { number, positions, first_line })
     }
-    // Lines are counted through all documents here, by the line feeds before them.
-    let top = view.line_feeds_before(range.start)?;
-    let own = view.line_feeds_before(position)?;
-    let end_of = |line| {
-        Fallible::Ok(
-            view.after_line_feed(line)?.map_or(range.end, |end| end.clamp(range.start, range.end)),
-        )
-    };
-    let first = own.saturating_sub(before).max(top);
-    let start = if first == top { range.start } else { end_of(first - 1)? };
-    let end = end_of(own.saturating_add(after))?.max(start);
-    let region =
-        Region { doc, bytes: start - range.start..end - range.start, line: first - top + 1 };
-    Ok((region, end_of(own)?))
+
+    /// The positions of a line with its context, or without line starts of the whole document; and
+    /// the number in the document of the first line there.
+    fn around(
+        &self,
+        view: View,
+        line: u64,
+        [before, after]: [u64; 2],
+    ) -> Fallible<(Range<u64>, u64)> {
+        let Range { start, end } = self.positions;
+        if !view.has_line_starts() {
+            return Ok((start..end, 1));
+        }
+        let end_of =
+            |line| Fallible::Ok(view.after_line_feed(line)?.map_or(end, |at| at.clamp(start, end)));
+        let first = line.saturating_sub(before).max(self.first_line);
+        let from = if first == self.first_line { start } else { end_of(first - 1)? };
+        Ok((from..end_of(line.saturating_add(after))?.max(from), first - self.first_line + 1))
+    }
 }

@@ -88,6 +88,14 @@ pub(super) fn relax(hir: &Hir) -> Hir {
     })
 }
 
+/// The same without Unicode word boundaries.
+pub(super) fn without_words(hir: &Hir) -> Hir {
+    map_leaves(hir, &|leaf| match leaf.properties().look_set().contains_word_unicode() {
+        true => Hir::empty(),
+        false => leaf.clone(),
+    })
+}
+
 /// Replaces each literal, class and assertion, and drops the groups.
 fn map_leaves(hir: &Hir, replace: &dyn Fn(&Hir) -> Hir) -> Hir {
     let map = |hir| map_leaves(hir, replace);

@@ -1,0 +1,68 @@
+//! What the ways to find lines cost, in batched steps of the BWT.
+
+use crate::view::View;
+
+/// The bytes that can be decoded and matched for a step: of stored text, and by unpacked LF.
+const STORED_BYTES: u64 = 40;
+const UNPACKED_BYTES: u64 = 3;
+/// Finding the line at a position; and a jump in stored text, which misses the caches.
+const LINE: u64 = 16;
+const JUMP: u64 = 32;
+
+#[derive(Clone, Copy)]
+pub(super) struct Costs {
+    rows: u64,
+    /// The bytes that are decoded around a position: its lines, or without line starts its document.
+    bytes_around: u64,
+    is_stored: bool,
+    /// For one row.
+    pub locate: u64,
+    /// For all of the text.
+    pub scan: u64,
+}
+
+impl Costs {
+    /// `None` if the file cannot locate.
+    pub fn new(view: View, [before, after]: [u64; 2]) -> Option<Self> {
+        let rows = view.rows();
+        let alphabet = view.alphabet();
+        let feed = alphabet.symbol(b'\n').filter(|_| view.has_line_starts());
+        let lines = feed.map_or(0, |symbol| alphabet.count(symbol)) + alphabet.documents();
+        let wanted = feed.map_or(0, |_| before.saturating_add(after)).saturating_add(1);
+        let is_stored = view.has_text();
+        let approach = if is_stored { 0 } else { view.seek_distance()? / 2 };
+        let scan = match is_stored {
+            true => rows / STORED_BYTES,
+            false if view.would_unpack() => rows / UNPACKED_BYTES,
+            false => rows,
+        };
+        Some(Self {
+            rows,
+            bytes_around: (rows / lines.max(1)).saturating_mul(wanted).min(rows) + approach,
+            is_stored,
+            // Half as many steps, each with a look at the marks, and then a sort.
+            locate: view.sample_rate()? + 8,
+            scan,
+        })
+    }
+
+    /// The bytes that are decoded around so many positions.
+    pub fn bytes(self, positions: u64) -> u64 {
+        positions.saturating_mul(self.bytes_around).min(self.rows)
+    }
+
+    /// Decoding and matching those.
+    pub fn read(self, positions: u64) -> u64 {
+        let bytes = self.bytes(positions);
+        match self.is_stored {
+            true => positions.saturating_mul(JUMP).saturating_add(bytes / STORED_BYTES),
+            false => bytes,
+        }
+        .min(self.scan)
+    }
+
+    /// Locating so many rows, and reading around each.
+    pub fn candidates(self, rows: u64) -> u64 {
+        rows.saturating_mul(self.locate + LINE).saturating_add(self.read(rows))
+    }
+}

@@ -1,0 +1,46 @@
+//! A line that was found, and which of them a search gives.
+
+use std::ops::Range;
+
+pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
+
+/// A line that matches, or that is context for one.
+///
+/// ```
+/// # let mut builder = bwix::Builder::new();
+/// # builder.add("fruit", b"banana")?;
+/// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+/// let line = index.grep(&bwix::Grep::new("(an)+"))?.next().unwrap()?;
+/// assert_eq!(&line.text[line.matches[0].clone()], b"anan");
+/// # Ok::<(), bwix::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Line {
+    /// The document's number.
+    pub doc: u64,
+    /// The line's number in its document, from 1.
+    pub number: u64,
+    /// The offset of `text` in the document.
+    pub offset: u64,
+    /// The line without its line feed, and without a UTF-8 byte order mark that starts a document.
+    pub text: Vec<u8>,
+    /// Where in `text` the matches lie, leftmost first and not overlapping. Context has none.
+    pub matches: Vec<Range<usize>>,
+}
+
+/// The options of a search that do not bear on what matches.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Output {
+    /// The lines before and after.
+    pub context: [u64; 2],
+    pub max_count: Option<u64>,
+    pub spans: bool,
+}
+
+impl Output {
+    /// No matching line of a document after so many is given, even as context.
+    pub fn most_hits(self) -> u64 {
+        self.max_count.map_or(u64::MAX, |most| most.saturating_add(self.context[1]))
+    }
+}

@@ -1,0 +1,180 @@
+//! What a thread does with a job: decodes its parts, and finds the whole lines in them that match.
+//! A line that is cut, or lacks its line feed, is left for `join`.
+
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
+use memchr::{memchr, memchr_iter, memrchr};
+
+use super::jobs::Part;
+use super::line::{BYTE_ORDER_MARK, Output};
+use super::matcher::{Caches, Matcher};
+use crate::error::{Fallible, reserved};
+use crate::view::View;
+
+/// A job's text and what was found in it. Ranges are of `text`, unless they name another list.
+#[derive(Default)]
+pub(super) struct Batch {
+    pub text: Vec<u8>,
+    pub parts: Vec<Scanned>,
+    pub hits: Vec<MatchingLine>,
+    pub matches: Vec<Range<usize>>,
+}
+
+pub(super) struct Scanned {
+    pub part: Part,
+    pub bytes: Range<usize>,
+    /// The lines that were searched, their number, and those of `hits` that are among them.
+    pub body: Range<usize>,
+    pub line_count: u64,
+    pub hits: Range<usize>,
+}
+
+pub(super) struct MatchingLine {
+    /// With its line feed.
+    pub bytes: Range<usize>,
+    /// The lines before it in the body.
+    pub index: u64,
+    /// Its entries in `matches`.
+    pub matches: Range<usize>,
+}
+
+/// Keeps working memory from one job to the next.
+struct Pool<T>(Mutex<Vec<T>>);
+
+impl<T> Pool<T> {
+    fn take(&self) -> Option<T> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).pop()
+    }
+
+    fn give(&self, item: T) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(item);
+    }
+}
+
+pub(super) struct Scanner {
+    pub matcher: Matcher,
+    output: Output,
+    caches: Pool<Caches>,
+    batches: Pool<Batch>,
+}
+
+impl Scanner {
+    pub fn new(matcher: Matcher, output: Output) -> Self {
+        Self { matcher, output, caches: Pool(Mutex::default()), batches: Pool(Mutex::default()) }
+    }
+
+    /// Runs `work` with caches that no other thread has.
+    pub fn with_caches<T>(&self, work: impl FnOnce(&mut Caches) -> T) -> T {
+        let mut caches = self.caches.take().unwrap_or_else(|| self.matcher.caches());
+        let result = work(&mut caches);
+        self.caches.give(caches);
+        result
+    }
+
+    pub fn recycle(&self, mut batch: Batch) {
+        batch.parts.clear();
+        batch.hits.clear();
+        batch.matches.clear();
+        self.batches.give(batch);
+    }
+
+    pub fn scan(&self, view: View, job: Vec<Part>) -> Fallible<Batch> {
+        let mut batch = self.batches.take().unwrap_or_default();
+        let len: u64 = job.iter().map(|part| part.bytes.end - part.bytes.start).sum();
+        if (batch.text.len() as u64) < len {
+            batch.text = reserved(len + len / 4)?;
+            batch.text.resize((len + len / 4) as usize, 0);
+        }
+        // Walks in the BWT have to go together. Stored text can wait until it is known to be wanted.
+        let is_lazy = view.has_text() && self.output.max_count.is_some();
+        if !is_lazy {
+            decode(view, &job, &mut batch.text)?;
+        }
+        self.with_caches(|caches| {
+            let mut end = 0;
+            let mut wanted = (u64::MAX, 0);
+            for part in job {
+                let bytes = end..end + (part.bytes.end - part.bytes.start) as usize;
+                end = bytes.end;
+                if wanted.0 != part.doc {
+                    wanted = (part.doc, self.output.most_hits());
+                }
+                if wanted.1 > 0 {
+                    if is_lazy {
+                        decode(view, std::slice::from_ref(&part), &mut batch.text[bytes.clone()])?;
+                    }
+                    wanted.1 -= self.scan_part(caches, &mut batch, part, bytes, wanted.1);
+                }
+            }
+            Ok(batch)
+        })
+    }
+
+    /// Notes at most `most` lines of a part, whose text is at `bytes`. Gives their number.
+    fn scan_part(
+        &self,
+        caches: &mut Caches,
+        batch: &mut Batch,
+        part: Part,
+        bytes: Range<usize>,
+        most: u64,
+    ) -> u64 {
+        let Batch { text, parts, hits, matches } = batch;
+        let own = whole_lines(&part, &text[bytes.clone()]);
+        let body = bytes.start + own.start..bytes.start + own.end;
+        let lines = &text[body.clone()];
+        let first_hit = hits.len();
+        let mut next = 0;
+        // The lines before `counted`.
+        let mut counted = 0;
+        let mut line_count = 0;
+        while ((hits.len() - first_hit) as u64) < most
+            && let Some((line, is_sure)) = self.matcher.next_line(caches, lines, next)
+        {
+            next = line.end;
+            let first_match = matches.len();
+            let whole = &lines[line.clone()];
+            self.matcher.push_matches(caches, whole, is_sure, self.output.spans, matches);
+            if matches.len() > first_match {
+                line_count += count_feeds(&lines[counted..line.start]) + 1;
+                counted = line.end;
+                hits.push(MatchingLine {
+                    bytes: body.start + line.start..body.start + line.end,
+                    index: line_count - 1,
+                    matches: first_match..matches.len(),
+                });
+            }
+        }
+        // Most documents have no match, and nothing needs the number of their lines.
+        let is_needed = !part.ends_region || body.end < bytes.end || self.output.context != [0, 0];
+        line_count += if is_needed { count_feeds(&lines[counted..]) } else { 0 };
+        parts.push(Scanned { part, bytes, body, line_count, hits: first_hit..hits.len() });
+        (hits.len() - first_hit) as u64
+    }
+}
+
+/// Decodes the parts one after the other into the start of `text`.
+fn decode(view: View, parts: &[Part], mut text: &mut [u8]) -> Fallible<()> {
+    let mut targets = Vec::with_capacity(parts.len());
+    for Part { doc, bytes, .. } in parts {
+        let own;
+        (own, text) = text.split_at_mut((bytes.end - bytes.start) as usize);
+        targets.push(view.target(*doc, bytes.start, own)?);
+    }
+    view.fill(&mut targets)
+}
+
+/// The lines that lie wholly in a part's text, but for one that starts with a byte order mark.
+fn whole_lines(part: &Part, text: &[u8]) -> Range<usize> {
+    let has_mark = part.bytes.start == 0 && text.starts_with(BYTE_ORDER_MARK);
+    let start = match part.line.is_none() || has_mark {
+        true => memchr(b'\n', text).map_or(text.len(), |feed| feed + 1),
+        false => 0,
+    };
+    start..memrchr(b'\n', &text[start..]).map_or(start, |feed| start + feed + 1)
+}
+
+fn count_feeds(text: &[u8]) -> u64 {
+    memchr_iter(b'\n', text).count() as u64
+}
