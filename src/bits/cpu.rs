@@ -11,6 +11,8 @@ pub(crate) enum Cpu {
     Avx2(super::x86::X86<false>),
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     Avx512(super::x86::X86<true>),
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+    Neon(super::neon::Neon),
 }
 
 impl Cpu {
@@ -22,6 +24,12 @@ impl Cpu {
             super::x86::X86::detect().map(|kernel| ("avx2", Self::Avx2(kernel))),
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             super::x86::X86::detect().map(|kernel| ("avx512", Self::Avx512(kernel))),
+            #[cfg(all(
+                target_arch = "aarch64",
+                target_feature = "neon",
+                target_endian = "little"
+            ))]
+            Some(("neon", Self::Neon(super::neon::Neon))),
         ]
         .into_iter()
         .flatten()
@@ -47,6 +55,11 @@ macro_rules! dispatch {
             ),
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             $crate::bits::Cpu::Avx512(kernel) => kernel.enter(
+                #[inline(always)]
+                |$k| $body,
+            ),
+            #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+            $crate::bits::Cpu::Neon(kernel) => kernel.enter(
                 #[inline(always)]
                 |$k| $body,
             ),

@@ -7,7 +7,9 @@
 //! block       the low bits of each value less the first, packed; then the high bits, in unary
 //! ```
 
-use super::{Kernel, MASK_48, Portable, first_above, last_at_most, word_at};
+use alloc::vec::Vec;
+
+use super::{Kernel, MASK_48, first_above, last_at_most, word_at};
 use crate::error::Fallible;
 use crate::format::{Fields, Pages};
 
@@ -32,6 +34,16 @@ struct Block {
     /// Word indexes of its two parts.
     lows: u64,
     highs: u64,
+}
+
+impl Block {
+    /// The low bits of its value number `rank`.
+    #[inline(always)]
+    fn low(&self, pages: Pages, rank: u64) -> Fallible<u64> {
+        let bit = rank * self.low_bits;
+        let word = u64::from_le_bytes(*pages.array(8 * self.lows + bit / 8)?);
+        Ok(word >> (bit % 8) & ((1 << self.low_bits) - 1))
+    }
 }
 
 impl EliasFano {
@@ -85,9 +97,7 @@ impl EliasFano {
     pub fn get<K: Kernel>(self, k: K, pages: Pages, index: u64) -> Fallible<u64> {
         let block = self.block(pages, index)?;
         let rank = (index % BLOCK) as u32;
-        let bit = index % BLOCK * block.low_bits;
-        let low = u64::from_le_bytes(*pages.array(8 * block.lows + bit / 8)?);
-        let low = low >> (bit % 8) & ((1 << block.low_bits) - 1);
+        let low = block.low(pages, rank.into())?;
 
         let highs = pages.array::<{ 8 * HIGH_WORDS }>(8 * block.highs)?;
         let mut word = 0;
@@ -100,6 +110,30 @@ impl EliasFano {
         }
         let one = 64 * word as u32 + k.select_in_word(word_at(highs, 8 * word), rank - before);
         Ok(block.base + (u64::from(one.saturating_sub(rank)) << block.low_bits | low))
+    }
+
+    /// Replaces `values` with those from `first` on to the end of their block, if there are any.
+    pub fn read_from(self, pages: Pages, first: u64, values: &mut Vec<u64>) -> Fallible<()> {
+        values.clear();
+        if first >= self.len {
+            return Ok(());
+        }
+        let block = self.block(pages, first)?;
+        let skipped = first % BLOCK;
+        let count = (self.len - (first - skipped)).min(BLOCK);
+        let mut rank = 0;
+        for i in 0..HIGH_WORDS as u64 {
+            let mut word = if rank < count { pages.word(block.highs + i)? } else { 0 };
+            while word != 0 && rank < count {
+                let high = 64 * i + u64::from(word.trailing_zeros()) - rank;
+                if rank >= skipped {
+                    values.push(block.base + (high << block.low_bits | block.low(pages, rank)?));
+                }
+                word &= word - 1;
+                rank += 1;
+            }
+        }
+        pages.require(rank == count, "E1", self.offset(first), "a block's high bits are too few")
     }
 
     /// How many values are at most `value`, if they rise and stay below `end`.
@@ -150,11 +184,15 @@ impl EliasFano {
     pub fn check_rising(self, pages: Pages, end: u64, rule: &'static str) -> Fallible<()> {
         self.check(pages)?;
         let mut least = 0;
-        for i in 0..self.len {
-            let value = self.get(Portable, pages, i)?;
-            let rises = (least..end).contains(&value);
-            pages.require(rises, rule, self.offset(i), "a position is out of order or range")?;
-            least = value + 1;
+        let mut values = Vec::new();
+        for first in (0..self.len).step_by(BLOCK as usize) {
+            self.read_from(pages, first, &mut values)?;
+            for &value in &values {
+                let rises = (least..end).contains(&value);
+                let at = self.offset(first);
+                pages.require(rises, rule, at, "a position is out of order or range")?;
+                least = value + 1;
+            }
         }
         Ok(())
     }

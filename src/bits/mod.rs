@@ -5,6 +5,8 @@ mod cpu;
 mod elias_fano;
 mod hybrid;
 mod kernel;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+mod neon;
 mod packed;
 mod plain;
 pub(crate) mod quad;

@@ -95,6 +95,7 @@ fn hybrid_bit_vectors() {
                             let chunk = hybrid.seek(k, pages, at).unwrap();
                             let found = chunk.access(k, pages).unwrap();
                             assert_eq!(chunk.access_sparse(k, pages).unwrap(), found);
+                            assert_eq!(chunk.bit_sparse(k, pages).unwrap(), found.0);
                             found
                         })
                     };
@@ -153,6 +154,15 @@ fn elias_fano_sequences() {
             |f| EliasFano::read(f, len as u64),
             |pages, sequence| {
                 sequence.check(pages).unwrap();
+                let mut read = Vec::new();
+                for (i, &value) in values.iter().enumerate() {
+                    sequence.read_from(pages, i as u64, &mut read).unwrap();
+                    assert_eq!(read, values[i..len.min((i + 1).next_multiple_of(128))]);
+                    for value in [value - 1, value] {
+                        let rank = sequence.rank(Portable, pages, value, values[len - 1] + 1);
+                        assert_eq!(rank.unwrap(), values.partition_point(|&v| v <= value) as u64);
+                    }
+                }
                 for ((_, cpu), i) in Cpu::all().flat_map(|cpu| (0..len).map(move |i| (cpu, i))) {
                     assert_eq!(
                         dispatch!(cpu, |k| sequence.get(k, pages, i as u64)).unwrap(),
@@ -179,5 +189,21 @@ fn packed_arrays_of_every_width() {
                 assert!(packed.get(pages, 70).is_err());
             },
         );
+    }
+}
+
+#[test]
+fn scattering_fills_the_places_of_a_mask_in_order() {
+    let mut rng = fastrand::Rng::with_seed(5);
+    let values: [u32; 64] = core::array::from_fn(|i| u32::MAX - i as u32);
+    for mask in (0..200).map(|_| rng.u64(..) & rng.u64(..)).chain([0, 1 << 63, u64::MAX]) {
+        let mut next = values.iter();
+        let expected =
+            core::array::from_fn(|i| if mask >> i & 1 == 1 { *next.next().unwrap() } else { 7 });
+        for (_, cpu) in Cpu::all() {
+            let mut out = [7; 64];
+            dispatch!(cpu, |k| k.scatter(mask, &values, &mut out));
+            assert_eq!(out, expected);
+        }
     }
 }

@@ -250,6 +250,7 @@ fn check_page(
     let (Some(bytes), Some(stored)) = (file.get(start as usize..end as usize), stored) else {
         return Err(outside(state));
     };
+    prefetch(stored, 0);
     hasher.update(bytes);
     let sum = hasher.finalize();
     let good = sum ^ table.salt == u32::from_le_bytes(*stored);

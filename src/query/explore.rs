@@ -233,15 +233,3 @@ pub(super) fn merge(mut ranges: Vec<Rows>) -> Vec<Rows> {
 pub(super) fn total(ranges: &[Rows]) -> u64 {
     ranges.iter().map(|[start, end]| end - start).sum()
 }
-
-/// The positions of the rows of disjoint ranges, in order.
-#[cfg(feature = "regex")]
-pub(super) fn positions(view: View, ranges: &[Rows]) -> Fallible<Vec<u64>> {
-    let mut values = crate::error::reserved(total(ranges))?;
-    view.locate_ranges(ranges, |found| {
-        values.extend_from_slice(found);
-        Ok(())
-    })?;
-    values.sort_unstable();
-    Ok(values)
-}

@@ -4,6 +4,8 @@
 //! starts   an Elias-Fano sequence, with a value for each line feed in the text
 //! ```
 
+use alloc::vec::Vec;
+
 use crate::bits::{Cpu, EliasFano, dispatch};
 use crate::bwt::Alphabet;
 use crate::error::Fallible;
@@ -32,6 +34,11 @@ impl LineStarts {
         dispatch!(cpu, |k| self.starts.get(k, pages, index)).map(Some)
     }
 
+    /// Replaces `starts` with some of what `get` gives from `index` on, or none after the last.
+    pub fn read_from(self, pages: Pages, index: u64, starts: &mut Vec<u64>) -> Fallible<()> {
+        self.starts.read_from(pages, index, starts)
+    }
+
     /// The line feeds before `position`.
     pub fn rank(self, cpu: Cpu, pages: Pages, position: u64) -> Fallible<u64> {
         dispatch!(cpu, |k| self.starts.rank(k, pages, position, self.rows))
@@ -42,11 +49,18 @@ impl LineStarts {
     }
 
     /// Checks the starts of consecutive lines, from the positions of the line feeds before them.
-    pub fn check_run(self, cpu: Cpu, pages: Pages, feeds: &[u64]) -> Fallible<()> {
+    pub fn check_run(self, cpu: Cpu, pages: Pages, mut feeds: &[u64]) -> Fallible<()> {
         let Some(&first) = feeds.first() else { return Ok(()) };
-        for (index, feed) in (self.rank(cpu, pages, first)?..).zip(feeds) {
-            let right = self.get(cpu, pages, index)? == Some(feed + 1);
+        let mut index = self.rank(cpu, pages, first)?;
+        let mut starts = Vec::new();
+        while !feeds.is_empty() {
+            self.read_from(pages, index, &mut starts)?;
+            let own;
+            (own, feeds) = feeds.split_at(feeds.len().min(starts.len()));
+            let right =
+                !own.is_empty() && own.iter().zip(&starts).all(|(feed, &at)| feed + 1 == at);
             pages.require(right, "R2", self.starts.offset(index), "a line's start is wrong")?;
+            index += own.len() as u64;
         }
         Ok(())
     }

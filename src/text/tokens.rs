@@ -343,3 +343,30 @@ fn decode(
     rest.copy_from_slice(&buffer[..rest.len()]);
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::format::{Kind, Out, testing::with_section};
+
+    /// The conformance suite has no file for this, as it would take 16 MiB.
+    #[test]
+    fn a_segment_has_at_most_2_24_string_bytes() {
+        for bytes in [MAX_STRING_BYTES, MAX_STRING_BYTES + 1] {
+            let mut out = Out::new(Kind::Text);
+            // Two segments of one block, each of one token of 16 bytes.
+            out.words(&[4, 1, 2, 2, bytes + 16]);
+            out.words(&[0, 0, 0, 1, 1, bytes, 2, 2, bytes + 16]);
+            out.words(&[0, 16 << 32 | 16]);
+            out.bytes(&vec![0; bytes as usize + 16]);
+            out.number(0);
+            with_section(
+                out,
+                |fields| Tokens::read(fields, 32),
+                |pages, tokens| {
+                    assert_eq!(tokens.check(pages).is_ok(), bytes == MAX_STRING_BYTES);
+                },
+            );
+        }
+    }
+}

@@ -118,4 +118,10 @@ impl<'a> View<'a> {
     pub fn after_line_feed(self, rank: u64) -> Fallible<Option<u64>> {
         self.line_starts()?.get(self.cpu, self.pages, rank)
     }
+
+    /// Replaces `starts` with some of what `after_line_feed` gives from `rank` on, if there is any.
+    #[cfg(feature = "regex")]
+    pub fn after_line_feeds(self, rank: u64, starts: &mut Vec<u64>) -> Fallible<()> {
+        self.line_starts()?.read_from(self.pages, rank, starts)
+    }
 }

@@ -65,3 +65,18 @@ fn large_output_stays_in_order_and_keeps_its_line_width() {
 fn text_with_line_breaks_is_not_printed_as_fasta() {
     Folder::indexed(&[("a", b"two\nlines")]).run("extract x.bwix --fasta").fails("line breaks");
 }
+
+#[test]
+fn stored_text_and_limits_change_no_output() {
+    let text = random_text(1, 300_000, b"abc \n");
+    let folder = Folder::indexed(&[("a", &text)]);
+    folder.run("build -o t.bwix a --store-text").bytes();
+    assert!(folder.run("info t.bwix").text().contains("TEXT"));
+    let lines = folder.run("grep x.bwix a.c").bytes().to_vec();
+    for index in ["t.bwix", "x.bwix --max-memory 0", "x.bwix --max-memory 1.5G"] {
+        assert!(folder.run(&format!("extract {index} --threads 3")).bytes() == text);
+        assert!(folder.run(&format!("grep {index} a.c -j 3")).bytes() == lines);
+        assert!(folder.run(&format!("verify {index}")).text().ends_with(": ok\n"));
+    }
+    folder.run("build -o t.bwix a --store-text --sample 0").fails("stored text needs samples");
+}

@@ -86,6 +86,11 @@ fn check_periodic(m: u64, profile: Profile, dna: bool) {
         assert_eq!(index.inverse_lookup(position).unwrap(), row);
         assert_eq!((index.psi(row).unwrap(), index.lf(next).unwrap()), (next, row));
     }
+    // Batches that are streamed.
+    assert_eq!(index.count_many(&patterns.repeat(50)).unwrap(), counts.repeat(50));
+    let positions: Vec<u64> = (0..300).map(|_| n - 1 - rng.u64(..n) / 2).collect();
+    let rows: Vec<u64> = positions.iter().map(|&position| row_of(position)).collect();
+    assert_eq!(index.lookup_many(&rows).unwrap(), positions);
     index.verify().unwrap();
 }
 

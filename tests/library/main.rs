@@ -3,8 +3,10 @@
 mod allocations;
 mod approximate;
 mod arguments;
+mod batches;
 mod branching;
 mod damaged;
+mod decoding;
 mod examples;
 mod files;
 mod forged;

@@ -1,5 +1,7 @@
 //! Approximate search and grep, held against plain dynamic programming and the regex crate.
 
+use std::collections::BTreeSet;
+
 use std::ops::Range;
 
 use bwix::{Anchor, Grep, Index, Query};
@@ -182,8 +184,20 @@ pub fn check_grep(index: &Index, docs: &[Vec<u8>], pattern: &str, rng: &mut Rng)
     let (ignore_case, words) = (rng.u8(..3) == 0, rng.u8(..5) == 0);
     let [before, after] = [(); 2].map(|()| rng.usize(..6).saturating_sub(3));
     let grep = Grep::new(pattern).ignore_case(ignore_case).whole_words(words);
-    let found = index.grep(&grep.context(before as u64, after as u64)).unwrap();
-    let found = found.map(Result::unwrap).map(|l| (l.doc, l.number, l.offset, l.text, l.matches));
+    let spans = rng.u8(..4) > 0;
+    let most = (rng.u8(..4) == 0).then(|| rng.usize(..4) << (4 * rng.u8(..3)));
+    let grep = grep.context(before as u64, after as u64).spans(spans);
+    let grep = most.into_iter().fold(grep, |grep, most| grep.max_count(most as u64));
+    // Some lines by the iterator, and the others by a visit.
+    let mut lines = index.grep(&grep).unwrap();
+    let count = [0, 1, usize::MAX][rng.usize(..3)];
+    let mut found: Vec<_> = lines.by_ref().take(count).map(Result::unwrap).collect();
+    let keep = |line: &bwix::Line| {
+        found.push(line.clone());
+        bwix::Result::<()>::Ok(())
+    };
+    lines.visit(keep).unwrap();
+    let found = found.into_iter().map(|l| (l.doc, l.number, l.offset, l.text, l.matches));
 
     let pattern = if words {
         format!(r"\b{{start-half}}(?:{pattern})\b{{end-half}}")
@@ -199,14 +213,18 @@ pub fn check_grep(index: &Index, docs: &[Vec<u8>], pattern: &str, rng: &mut Rng)
             let line = line.strip_suffix(b"\n").unwrap_or(line);
             let line =
                 line.strip_prefix("\u{feff}".as_bytes()).filter(|_| number == 1).unwrap_or(line);
-            let matches: Vec<_> = regex.find_iter(line).map(|found| found.range()).collect();
+            let matches: Vec<_> = match spans {
+                true => regex.find_iter(line).map(|found| found.range()).collect(),
+                false => regex.find(line).map(|_| 0..line.len()).into_iter().collect(),
+            };
             let offset = (line.as_ptr().addr() - text.as_ptr().addr()) as u64;
             lines.push((doc, number, offset, line.to_vec(), matches));
         }
-        let near = |i: usize| &lines[i.saturating_sub(after)..lines.len().min(i + before + 1)];
-        let wanted = (0..lines.len()).filter(|&i| near(i).iter().any(|line| !line.4.is_empty()));
-        expected.extend(wanted.map(|i| lines[i].clone()));
+        let hits = (0..lines.len()).filter(|&i| !lines[i].4.is_empty());
+        let near = |i: usize| i.saturating_sub(before)..lines.len().min(i + after + 1);
+        let wanted: BTreeSet<_> = hits.take(most.unwrap_or(usize::MAX)).flat_map(near).collect();
+        expected.extend(wanted.into_iter().map(|i| lines[i].clone()));
     }
-    assert_eq!(found.collect::<Vec<_>>(), expected, "{pattern}, ignoring case: {ignore_case}");
+    assert_eq!(found.collect::<Vec<_>>(), expected, "{pattern}: {grep:?}");
     expected.len()
 }

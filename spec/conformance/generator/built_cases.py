@@ -39,7 +39,8 @@ def cases(program: Path | None) -> Iterator[Valid]:
             return build(program, text, options.split() + ([] if lines else ["--no-line-numbers"]))
 
         samples, lcp = "--sample 0" not in options, "--lcp" in options
-        return Valid(f"bwix-{text.name}-{name}", text, make, samples, metadata, lines, lcp)
+        stored = "--store-text" in options
+        return Valid(f"bwix-{text.name}-{name}", text, make, samples, metadata, lines, lcp, stored)
 
     for text in (
         texts.BANANA,
@@ -74,3 +75,6 @@ def cases(program: Path | None) -> Iterator[Valid]:
         yield built("lcp", text, "--lcp", lines=True)
     yield built("lcp", texts.MASKED, "--lcp")
     yield built("lcp-small-levels", texts.PROSE, "--lcp --profile small --levels 2", lines=True)
+    for text in (texts.BANANA, texts.NOTHING, texts.ALL_BYTES, texts.BOOK):
+        yield built("text", text, "--store-text", lines=True)
+    yield built("text", texts.MASKED, "--store-text")

@@ -38,10 +38,10 @@ Examples:
 /// replaced only when the new index is whole. It is one file, or with --max-memory or --append
 /// it may be a set: a directory of shards, which is queried like a file.
 ///
-/// With --append, --profile, --sample, --levels, --lcp, --store-text and --no-line-numbers carry
-/// over from the index unless they are given, and so does its --meta. The options for the input do
-/// not: give --format, --text-field, --name-field, --encoding, --decompress, --glob and the like
-/// again, and --max-memory too.
+/// With --append, --profile, --sample, --levels, --lcp, --store-text and --no-line-numbers
+/// carry over from the index unless they are given, and so does its --meta. The options for the
+/// input do not: give --format, --text-field, --name-field, --encoding, --decompress, --glob and
+/// the like again, and --max-memory too.
 #[derive(clap::Args)]
 #[command(verbatim_doc_comment, after_help = EXAMPLES)]
 pub struct Build {

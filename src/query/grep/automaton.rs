@@ -15,8 +15,9 @@ use crate::view::View;
 /// A larger automaton is not tried.
 const MAX_COMPILED_BYTES: usize = 10 << 20;
 
-fn reversed(hir: &Hir) -> Option<DFA> {
-    let config = thompson::Config::new().reverse(true).utf8(false);
+/// A DFA whose states stay valid.
+pub(super) fn lazy_dfa(hir: &Hir, reverse: bool) -> Option<DFA> {
+    let config = thompson::Config::new().reverse(reverse).utf8(false);
     let config =
         config.which_captures(WhichCaptures::None).nfa_size_limit(Some(MAX_COMPILED_BYTES));
     let nfa = thompson::Compiler::new().configure(config).build_from_hir(hir).ok()?;
@@ -25,23 +26,25 @@ fn reversed(hir: &Hir) -> Option<DFA> {
     DFA::builder().configure(config.cache_capacity(MAX_COMPILED_BYTES)).build_from_nfa(nfa).ok()
 }
 
-/// For every place where a match of `hir` ends, the row where the shortest such match starts; or
-/// `None` if finding them takes more than `steps`, or they are more than `room`. `hir` has no
-/// assertions.
+/// For every match of `hir` that ends where one of the rows of `starts` begins, the row where the
+/// shortest such match starts; or `None` if finding them takes more than `steps`, or they are more
+/// than `room`. `hir` has no assertions.
 pub(super) fn walk(
     view: View,
     hir: &Hir,
+    starts: Vec<Rows>,
     mut steps: u64,
     mut room: u64,
 ) -> Fallible<Option<Vec<Rows>>> {
-    let Some(dfa) = reversed(hir) else { return Ok(None) };
+    let Some(dfa) = lazy_dfa(hir, true) else { return Ok(None) };
     let alphabet = view.alphabet();
     let mut cache = dfa.create_cache();
     let mut found = Vec::new();
     let anchored = start::Config::new().anchored(Anchored::Yes);
     let Ok(start) = dfa.start_state(&mut cache, &anchored) else { return Ok(None) };
 
-    let flow = explore(view, vec![([0, view.rows()], start)], |rows, state, branches| {
+    let nodes = starts.into_iter().map(|rows| (rows, start)).collect();
+    let flow = explore(view, nodes, |rows, state, branches| {
         let mut branch = || {
             if dfa.next_eoi_state(&mut cache, state).ok()?.is_match() {
                 room = room.checked_sub(rows[1] - rows[0])?;

@@ -2,9 +2,11 @@
 
 use crate::view::View;
 
-/// The bytes that can be decoded and matched for a step: of stored text, and by unpacked LF.
+/// The bytes that a step pays for: decoded from stored text, decoded by unpacked LF, and read by a
+/// DFA that has no literal to look for.
 const STORED_BYTES: u64 = 40;
 const UNPACKED_BYTES: u64 = 3;
+const DFA_BYTES: u64 = 12;
 /// Finding the line at a position; and a jump in stored text, which misses the caches.
 const LINE: u64 = 16;
 const JUMP: u64 = 32;
@@ -23,7 +25,7 @@ pub(super) struct Costs {
 
 impl Costs {
     /// `None` if the file cannot locate.
-    pub fn new(view: View, [before, after]: [u64; 2]) -> Option<Self> {
+    pub fn new(view: View, [before, after]: [u64; 2], is_matched_fast: bool) -> Option<Self> {
         let rows = view.rows();
         let alphabet = view.alphabet();
         let feed = alphabet.symbol(b'\n').filter(|_| view.has_line_starts());
@@ -42,7 +44,7 @@ impl Costs {
             is_stored,
             // Half as many steps, each with a look at the marks, and then a sort.
             locate: view.sample_rate()? + 8,
-            scan,
+            scan: scan + if is_matched_fast { 0 } else { rows / DFA_BYTES },
         })
     }
 

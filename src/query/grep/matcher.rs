@@ -90,6 +90,15 @@ impl Matcher {
         Ok(Self { regex: compile(&hir)?, hir, loose: OnceLock::new(), others: OnceLock::new() })
     }
 
+    /// Whether it has a literal to look for, and so reads a text much faster than a DFA.
+    pub fn is_fast(&self) -> bool {
+        self.regex.is_accelerated()
+    }
+
+    pub fn hir(&self) -> &Hir {
+        &self.hir
+    }
+
     pub fn caches(&self) -> Caches {
         Caches { regex: self.regex.create_cache(), loose: None, measured: None }
     }
@@ -106,7 +115,7 @@ impl Matcher {
         let rest = from..lines.len().checked_sub(1).filter(|&last| from <= last)?;
         let properties = self.hir.properties();
         let least = properties.minimum_len().unwrap_or(0);
-        let (inside, is_sure) = if least >= LONG_MATCH && !self.regex.is_accelerated() {
+        let (inside, is_sure) = if least >= LONG_MATCH && !self.is_fast() {
             (long_line(lines, from, least)?, false)
         } else if !properties.look_set().contains_word_unicode() {
             (any_match(&self.regex, &mut caches.regex, lines, rest)?, true)

@@ -8,11 +8,13 @@ mod jobs;
 mod join;
 mod line;
 mod lines;
+mod long_lines;
 mod matcher;
 mod pike;
 mod plan;
 mod regions;
 mod scan;
+mod sift;
 mod syntax;
 
 pub use line::Line;
@@ -154,14 +156,13 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn grep(&self, grep: &Grep) -> Result<Lines<'_>> {
-        let hir = syntax::parse(grep, self.folds_case())?;
-        let relaxed = syntax::relax(&hir);
-        let matcher = Matcher::new(hir)?;
+        let matcher = Matcher::new(syntax::parse(grep, self.folds_case())?)?;
+        let pattern = plan::Pattern::new(matcher.hir(), matcher.is_fast());
         let output = grep.output;
         let mut searches = Vec::new();
         let search = |shard @ Shard { view, .. }| {
-            let plan = plan::choose(view, &relaxed, output.context)?;
-            let regions = Regions::new(view, &plan.covers, output.context)?;
+            let plan = plan::choose(view, &pattern, output.context)?;
+            let regions = Regions::new(view, plan.way, output.context)?;
             Ok(ShardSearch::new(shard, regions, plan.bytes, output))
         };
         if output.max_count != Some(0) {

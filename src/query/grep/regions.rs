@@ -3,6 +3,8 @@
 use std::iter::Peekable;
 use std::ops::Range;
 
+use super::long_lines::LongLines;
+use super::plan::Way;
 use crate::bwt::Rows;
 use crate::error::{Fallible, reserved};
 use crate::query::explore::total;
@@ -19,10 +21,12 @@ pub(super) struct Region {
 
 type Positions = Peekable<std::vec::IntoIter<u64>>;
 
-enum Extent {
+enum Extent<'a> {
     Documents(Range<u64>),
-    /// The lines that have one of the first positions, and one of each of the other lists.
-    Positions(Positions, Vec<Positions>),
+    /// The lines that have one of the first positions, and one of the second if there are those.
+    Positions(Positions, Option<Positions>),
+    /// With the one that is being read: the line feeds before it, and its positions that are left.
+    LongLines(LongLines<'a>, (u64, Range<u64>)),
 }
 
 /// Lines are counted through all documents here, by the line feeds before them.
@@ -34,7 +38,7 @@ struct Document {
 
 pub(super) struct Regions<'a> {
     view: View<'a>,
-    extent: Extent,
+    extent: Extent<'a>,
     context: [u64; 2],
     /// The document of the last position.
     document: Option<Document>,
@@ -43,46 +47,24 @@ pub(super) struct Regions<'a> {
 }
 
 impl<'a> Regions<'a> {
-    /// The lines that have a row of each of `covers`; with none, all of the text.
-    pub fn new(view: View<'a>, covers: &[Vec<Rows>], context: [u64; 2]) -> Fallible<Self> {
-        let mut lists = covers.iter().map(|cover| locate(view, cover));
-        let extent = match lists.next() {
-            Some(first) => Extent::Positions(first?, lists.collect::<Fallible<_>>()?),
-            None => Extent::Documents(0..view.document_count()),
+    pub fn new(view: View<'a>, way: Way, context: [u64; 2]) -> Fallible<Self> {
+        let extent = match way {
+            Way::Scan => Extent::Documents(0..view.document_count()),
+            Way::LongLines(least) => Extent::LongLines(LongLines::new(view, least), (0, 0..0)),
+            Way::Covers(first, second) => {
+                let second = second.map(|cover| locate(view, &cover)).transpose()?;
+                Extent::Positions(locate(view, &first)?, second)
+            }
         };
         Ok(Self { view, extent, context, document: None, open: None })
     }
 
     pub fn next(&mut self) -> Fallible<Option<Region>> {
-        let view = self.view;
-        let (positions, others) = match &mut self.extent {
-            Extent::Positions(positions, others) => (positions, others),
-            Extent::Documents(docs) => {
-                let Some(doc) = docs.next() else { return Ok(None) };
-                return Ok(Some(Region { doc, bytes: 0..view.document_len(doc)?, line: 1 }));
-            }
-        };
-        while let Some(position) = positions.next() {
-            let document = match &mut self.document {
-                Some(last) if last.positions.contains(&position) => last,
-                other => other.insert(Document::at(view, position)?),
-            };
-            let line = if view.has_line_starts() { view.line_feeds_before(position)? } else { 0 };
-            let (own, first) = document.around(view, line, [0, 0])?;
-            skip_to(positions, own.end);
-            if !others
-                .iter_mut()
-                .all(|list| skip_to(list, own.start).is_some_and(|at| at < own.end))
-            {
-                continue;
-            }
-            let (wanted, first) = match self.context {
-                [0, 0] => (own, first),
-                context => document.around(view, line, context)?,
-            };
-            let start = document.positions.start;
-            let bytes = wanted.start - start..wanted.end - start;
-            let next = Region { doc: document.number, bytes, line: first };
+        if let Extent::Documents(docs) = &mut self.extent {
+            let Some(doc) = docs.next() else { return Ok(None) };
+            return Ok(Some(Region { doc, bytes: 0..self.view.document_len(doc)?, line: 1 }));
+        }
+        while let Some(next) = self.next_line()? {
             match &mut self.open {
                 Some(open) if open.doc == next.doc && next.bytes.start <= open.bytes.end => {
                     open.bytes.end = open.bytes.end.max(next.bytes.end);
@@ -92,6 +74,42 @@ impl<'a> Regions<'a> {
             }
         }
         Ok(self.open.take())
+    }
+
+    /// The next line that may match, with its context.
+    fn next_line(&mut self) -> Fallible<Option<Region>> {
+        let Self { view, extent, context, document: last, .. } = self;
+        match extent {
+            Extent::Documents(_) => Ok(None),
+            Extent::LongLines(lines, open) => {
+                if open.1.is_empty() {
+                    let Some(next) = lines.next()? else { return Ok(None) };
+                    *open = next;
+                }
+                let document = Document::at(*view, open.1.start, last)?;
+                open.1.start = document.positions.end + 1;
+                document.around(*view, open.0, *context).map(Some)
+            }
+            Extent::Positions(positions, second) => loop {
+                let Some(position) = positions.next() else { return Ok(None) };
+                let document = Document::at(*view, position, last)?;
+                let line =
+                    if view.has_line_starts() { view.line_feeds_before(position)? } else { 0 };
+                let own = document.around(*view, line, [0, 0])?;
+                let [start, end] =
+                    [own.bytes.start, own.bytes.end].map(|at| document.positions.start + at);
+                skip_to(positions, end);
+                if second
+                    .as_mut()
+                    .is_none_or(|list| skip_to(list, start).is_some_and(|at| at < end))
+                {
+                    return match *context {
+                        [0, 0] => Ok(Some(own)),
+                        context => document.around(*view, line, context).map(Some),
+                    };
+                }
+            },
+        }
     }
 }
 
@@ -120,30 +138,31 @@ fn locate(view: View, ranges: &[Rows]) -> Fallible<Positions> {
 }
 
 impl Document {
-    fn at(view: View, position: u64) -> Fallible<Self> {
+    /// The document at a position, which is kept in `last` for the next.
+    fn at<'d>(view: View, position: u64, last: &'d mut Option<Self>) -> Fallible<&'d Self> {
+        if let Some(same) = last.take().filter(|last| last.positions.contains(&position)) {
+            return Ok(last.insert(same));
+        }
         let number = view.document_at(position)?.0;
         let positions = view.document_range(number)?;
         let first_line =
             if view.has_line_starts() { view.line_feeds_before(positions.start)? } else { 0 };
-        Ok(Self { number, positions, first_line })
+        Ok(last.insert(Self { number, positions, first_line }))
     }
 
-    /// The positions of a line with its context, or without line starts of the whole document; and
-    /// the number in the document of the first line there.
-    fn around(
-        &self,
-        view: View,
-        line: u64,
-        [before, after]: [u64; 2],
-    ) -> Fallible<(Range<u64>, u64)> {
+    /// A line with its context, or without line starts the whole document.
+    fn around(&self, view: View, line: u64, [before, after]: [u64; 2]) -> Fallible<Region> {
         let Range { start, end } = self.positions;
         if !view.has_line_starts() {
-            return Ok((start..end, 1));
+            return Ok(Region { doc: self.number, bytes: 0..end - start, line: 1 });
         }
-        let end_of =
-            |line| Fallible::Ok(view.after_line_feed(line)?.map_or(end, |at| at.clamp(start, end)));
+        let end_of = |line| {
+            let position = view.after_line_feed(line)?.map_or(end, |at| at.clamp(start, end));
+            Fallible::Ok(position - start)
+        };
         let first = line.saturating_sub(before).max(self.first_line);
-        let from = if first == self.first_line { start } else { end_of(first - 1)? };
-        Ok((from..end_of(line.saturating_add(after))?.max(from), first - self.first_line + 1))
+        let from = if first == self.first_line { 0 } else { end_of(first - 1)? };
+        let bytes = from..end_of(line.saturating_add(after))?.max(from);
+        Ok(Region { doc: self.number, bytes, line: first - self.first_line + 1 })
     }
 }

@@ -80,10 +80,18 @@ fn within_lines(hir: &Hir) -> Hir {
     })
 }
 
-/// The same without assertions, so that it matches at least as much.
+/// A pattern that matches at least as much, for plans. It has no assertions, and a class that has
+/// much of Unicode has all of it, which takes a few states where `\w` takes thousands.
 pub(super) fn relax(hir: &Hir) -> Hir {
     map_leaves(hir, &|leaf| match leaf.kind() {
         HirKind::Look(_) => Hir::empty(),
+        HirKind::Class(Class::Unicode(class))
+            if class.iter().map(ClassUnicodeRange::len).sum::<usize>() > 100_000 =>
+        {
+            let mut class = class.clone();
+            class.push(ClassUnicodeRange::new('\u{80}', char::MAX));
+            Hir::class(Class::Unicode(class))
+        }
         _ => leaf.clone(),
     })
 }

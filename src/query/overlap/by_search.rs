@@ -3,7 +3,7 @@
 
 use alloc::vec::Vec;
 
-use super::Piece;
+use super::{Piece, by_text};
 use crate::error::Fallible;
 use crate::view::View;
 
@@ -13,8 +13,21 @@ pub(super) fn pieces(view: View, query: &[u8]) -> Fallible<Vec<Piece>> {
     let all = [0, view.rows()];
     let mut rows = all;
     let mut end = query.len();
-    for at in (0..query.len()).rev() {
+    let price = by_text::price(view).map_or(usize::MAX, |steps| steps as usize);
+    let mut at = query.len();
+    // The steps in a row that have found one place.
+    let mut lone_steps = 0;
+    while at > 0 {
+        if lone_steps == price && at > price {
+            let (gained, row) = by_text::grow_left(view, rows[0], &query[..at])?;
+            at -= gained;
+            rows = [row, row + 1];
+            lone_steps = 0;
+            continue;
+        }
+        at -= 1;
         let longer = view.extend(rows, &query[at..=at])?;
+        lone_steps = if longer[0] + 1 == longer[1] { lone_steps + 1 } else { 0 };
         if longer[0] < longer[1] {
             rows = longer;
             continue;
@@ -32,6 +45,12 @@ pub(super) fn pieces(view: View, query: &[u8]) -> Fallible<Vec<Piece>> {
             if found[0] < found[1] {
                 good = guess;
                 rows = found;
+                if good >= price / 4
+                    && let Some(grown) = by_text::grow_right(view, rows, good, &query[at..end])?
+                {
+                    (good, rows) = grown;
+                    break;
+                }
                 guess = (good + step).min(good.midpoint(bad));
             } else {
                 bad = guess;

@@ -6,7 +6,7 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::Piece;
+use super::{Piece, by_text};
 use crate::bwt::{Rows, Scratch, Step};
 use crate::error::Fallible;
 use crate::lcp::Bound;
@@ -27,6 +27,8 @@ struct Lane {
     node: Option<[Bound; 2]>,
     /// The match is no longer than this, which bounds the moves in a forged tree.
     longest: usize,
+    /// The steps in a row that have found one place.
+    lone_steps: u64,
 }
 
 struct Search<'a> {
@@ -68,6 +70,8 @@ impl Search<'_> {
         let mut steps = Vec::new();
         let mut stuck = Vec::new();
         let mut scratch = Scratch::default();
+        // A short cut is not batched, and its steps cost several of these.
+        let price = by_text::price(view).map_or(u64::MAX, |steps| 2 * steps);
         loop {
             for number in numbers.by_ref().take(LANES - lanes.len()) {
                 lanes.push(self.empty_lane(number, self.queries[number].len()));
@@ -86,11 +90,20 @@ impl Search<'_> {
             }
 
             for (i, (lane, step)) in lanes.iter_mut().zip(&steps).enumerate() {
+                let is_lone = step.rows[0] + 1 == step.rows[1];
+                lane.lone_steps = u64::from(is_lone) * (lane.lone_steps + 1);
                 if step.rows[0] < step.rows[1] {
                     lane.rows = view.checked_range(step.rows)?;
                     lane.node = None;
                     lane.at -= 1;
                     lane.longest += 1;
+                    if lane.lone_steps == price && lane.at as u64 > price {
+                        let before = &self.queries[lane.number][..lane.at];
+                        let (gained, row) = by_text::grow_left(view, lane.rows[0], before)?;
+                        lane.rows = [row, row + 1];
+                        lane.at -= gained;
+                        lane.longest += gained;
+                    }
                 } else {
                     stuck.push(i);
                 }
@@ -118,7 +131,7 @@ impl Search<'_> {
     /// A lane whose match is the empty one at `at`.
     fn empty_lane(&self, number: usize, at: usize) -> Lane {
         let rows = [0, self.view.rows()];
-        Lane { number, at, rows, end: at, depth_row: None, node: None, longest: 0 }
+        Lane { number, at, rows, end: at, depth_row: None, node: None, longest: 0, lone_steps: 0 }
     }
 
     /// The step that a lane takes next, past any bytes that the index lacks.

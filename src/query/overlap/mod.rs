@@ -1,6 +1,7 @@
 //! What a query shares with the documents: matching statistics and maximal matches.
 
 mod by_search;
+mod by_text;
 mod by_tree;
 mod shards;
 
