@@ -145,10 +145,4 @@ impl View<'_> {
         out.resize(before + (positions.end - positions.start) as usize, 0);
         text.fill(self.pages, positions.start, &mut out[before..])
     }
-
-    /// Asks for what `read_text` reads first from `position` on.
-    #[inline]
-    pub fn prefetch_text(self, position: u64) {
-        self.sections.text.iter().for_each(|text| text.prefetch(self.pages, position));
-    }
 }

@@ -125,6 +125,11 @@ bwix_status bwix_load(const char *path, bwix_index **index);
 // Any alignment works, and a multiple of 64 is fastest.
 bwix_status bwix_open_bytes(const void *bytes, size_t len, bwix_index **index);
 
+// Limits the threads that work on an index at one time, and the bytes that a long extraction or
+// bwix_verify() takes only to be faster. At first they are 0, which is one for each core, and half
+// of the free memory. No other call may use the index meanwhile.
+bwix_status bwix_set_limits(bwix_index *index, size_t threads, uint64_t max_memory);
+
 // Releases an index and all that it has lent. NULL is ignored.
 void bwix_close(bwix_index *index);
 

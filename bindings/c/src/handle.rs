@@ -92,6 +92,25 @@ pub unsafe extern "C" fn bwix_open_bytes(
     unsafe { create(index, || Ok(Index::from_bytes(input(bytes.cast::<u8>(), len, "bytes")?)?)) }
 }
 
+/// Limits the threads that work on an index at one time, and the bytes that a long extraction or
+/// bwix_verify() takes only to be faster. At first they are 0, which is one for each core, and half
+/// of the free memory. No other call may use the index meanwhile.
+#[no_mangle]
+pub unsafe extern "C" fn bwix_set_limits(
+    index: *mut Handle,
+    threads: usize,
+    max_memory: u64,
+) -> Status {
+    guard(|| {
+        // SAFETY: by the contract, the index is NULL or open, and no other call is using it. What
+        // it has lent lies in the file or on the heap, and not in the fields that change.
+        let index = &mut unsafe { index.as_mut() }.ok_or_else(|| null("index"))?.index;
+        index.set_threads(threads);
+        index.set_max_memory(max_memory);
+        Ok(())
+    })
+}
+
 /// Releases an index and all that it has lent. NULL is ignored.
 #[no_mangle]
 pub unsafe extern "C" fn bwix_close(index: *mut Handle) {

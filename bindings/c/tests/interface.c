@@ -230,6 +230,8 @@ static void a_long_extract_is_whole(void) {
     bwix_index *index;
     char *text = malloc(LEN), line[16];
     OK(bwix_open("numbers.bwix", &index));
+    BAD(bwix_set_limits(NULL, 1, 0), "`index` is NULL");
+    OK(bwix_set_limits(index, 1, 0));
     OK(bwix_extract(index, 0, 0, text, LEN));
     for (int i = 0; i < LINES; i += 97) {
         snprintf(line, sizeof line, "%d\n", 100000 + i);

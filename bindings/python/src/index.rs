@@ -18,14 +18,20 @@ const QUICK_STEPS: usize = 256;
 #[pyclass(frozen, module = "bwix._native")]
 pub struct Index(Arc<bwix::Index<'static>>);
 
+impl Index {
+    fn limited(mut index: bwix::Index<'static>, threads: usize, max_memory: Option<u64>) -> Self {
+        index.set_threads(threads);
+        max_memory.into_iter().for_each(|bytes| index.set_max_memory(bytes));
+        Self(Arc::new(index))
+    }
+}
+
 #[pymethods]
 impl Index {
     #[staticmethod]
-    fn open(py: Python, path: PathBuf, threads: usize) -> PyResult<Self> {
+    fn open(py: Python, path: PathBuf, threads: usize, max_memory: Option<u64>) -> PyResult<Self> {
         let index = py.detach(|| bwix::Index::open(&path));
-        let mut index = index.map_err(|error| exception_at(error, &path))?;
-        index.set_threads(threads);
-        Ok(Self(Arc::new(index)))
+        Ok(Self::limited(index.map_err(|error| exception_at(error, &path))?, threads, max_memory))
     }
 
     /// One of `list_shards`, for queries on one thread.
@@ -39,8 +45,13 @@ impl Index {
     }
 
     #[staticmethod]
-    fn from_buffer(view: &Bound<PyMemoryView>) -> PyResult<Self> {
-        Ok(Self(Arc::new(bwix::Index::from_bytes(Frozen::view(view)?).map_err(exception)?)))
+    fn from_buffer(
+        view: &Bound<PyMemoryView>,
+        threads: usize,
+        max_memory: Option<u64>,
+    ) -> PyResult<Self> {
+        let index = bwix::Index::from_bytes(Frozen::view(view)?).map_err(exception)?;
+        Ok(Self::limited(index, threads, max_memory))
     }
 
     fn count(&self, py: Python, pattern: &Bound<PyAny>) -> PyResult<u64> {

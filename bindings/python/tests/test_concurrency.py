@@ -99,6 +99,16 @@ def test_a_relative_path_unpickles_elsewhere(kind, request, documents, tmp_path,
     assert contents(pickle.loads(pickled)) == contents(index) == documents
 
 
+def test_limits_change_no_answer_and_are_pickled(file, documents):
+    index = pickle.loads(pickle.dumps(bwix.open(file, threads=1, max_memory=0)))
+    assert index.__getstate__()[1:] == (1, 0)
+    assert contents(index) == contents(bwix.open(file.read_bytes(), max_memory=0)) == documents
+    index.__setstate__((str(file), 0))
+    assert contents(index) == documents
+    with pytest.raises(ValueError, match="max_memory"):
+        bwix.open(file, max_memory=-1)
+
+
 def test_a_buffer_does_not_pickle(file):
     with pytest.raises(TypeError, match="opened from a buffer"):
         pickle.dumps(bwix.open(file.read_bytes()))

@@ -6,7 +6,7 @@ use crate::view::View;
 /// DFA that has no literal to look for.
 const STORED_BYTES: u64 = 40;
 const UNPACKED_BYTES: u64 = 3;
-const DFA_BYTES: u64 = 12;
+const DFA_BYTES: u64 = 24;
 /// Finding the line at a position; and a jump in stored text, which misses the caches.
 const LINE: u64 = 16;
 const JUMP: u64 = 32;

@@ -83,11 +83,7 @@ impl Joiner {
         let has_mark = self.line.offset == 0 && whole.starts_with(BYTE_ORDER_MARK);
         let line = &whole[if has_mark { BYTE_ORDER_MARK.len() } else { 0 }..];
         self.line.offset += (whole.len() - line.len()) as u64;
-        let mut matches = Vec::new();
-        scanner.with_caches(|caches| {
-            scanner.matcher.push_matches(caches, line, false, self.output.spans, &mut matches);
-        });
-        self.take_line(line, &matches, sink)?;
+        self.take_line(line, &scanner.matches(line), sink)?;
         whole.clear();
         self.partial = whole;
         Ok(())

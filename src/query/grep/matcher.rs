@@ -1,4 +1,4 @@
-//! Finds the lines that match, and all matches in a line, in time linear in the text.
+//! Finds all matches in a line, in time linear in the line.
 //!
 //! One search is linear, but may read far past its match to rule out a preferred one: `a*b|a` reads
 //! a line of `a` to its end for every `a`. So a line with many matches goes to an engine whose
@@ -7,7 +7,6 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use memchr::{memchr, memrchr};
 use regex_automata::hybrid::{self, dfa::DFA};
 use regex_automata::nfa::thompson::{self, NFA, WhichCaptures};
 use regex_automata::util::iter::Searcher;
@@ -15,25 +14,18 @@ use regex_automata::{Input, Match, MatchKind, meta};
 use regex_syntax::hir::Hir;
 
 use super::pike::PikeVm;
-use super::syntax;
 use crate::{Error, Result, work};
 
 /// As in ripgrep.
 const MAX_COMPILED_BYTES: usize = 100 << 20;
 /// The most that a lazy DFA grows to on one thread. One that has to start over is very slow.
 const MAX_CACHE_BYTES: usize = 64 << 20;
-/// In fewer bytes than these, no second pattern is compiled to pick out lines.
-const FEW_BYTES: usize = 1024;
-/// Where a match has this many bytes, most lines are passed faster by their length than by a DFA.
-const LONG_MATCH: usize = 32;
 /// How often each of the first two engines may read a line.
 const PASSES: usize = 32;
 
 pub(super) struct Matcher {
     hir: Hir,
     regex: meta::Regex,
-    /// The pattern without its Unicode word boundaries, at which a DFA would give up.
-    loose: OnceLock<Option<meta::Regex>>,
     /// Built for the first line that needs them.
     others: OnceLock<Option<OtherEngines>>,
 }
@@ -47,11 +39,10 @@ struct OtherEngines {
 /// A matcher's working memory, for one thread.
 pub(super) struct Caches {
     regex: meta::Cache,
-    loose: Option<meta::Cache>,
     measured: Option<hybrid::regex::Cache>,
 }
 
-fn compile(hir: &Hir) -> Result<meta::Regex> {
+pub(super) fn compile(hir: &Hir) -> Result<meta::Regex> {
     let config = meta::Config::new().utf8_empty(false).which_captures(WhichCaptures::Implicit);
     let config = config.nfa_size_limit(Some(MAX_COMPILED_BYTES));
     let config = config.hybrid_cache_capacity(MAX_CACHE_BYTES);
@@ -65,7 +56,7 @@ fn compile(hir: &Hir) -> Result<meta::Regex> {
 
 /// Where a match within `range` ends, by the least work that shows one.
 #[inline]
-fn any_match(
+pub(super) fn any_match(
     regex: &meta::Regex,
     cache: &mut meta::Cache,
     text: &[u8],
@@ -77,17 +68,9 @@ fn any_match(
     end
 }
 
-/// The start of the first line from `from` on that has `least` bytes before its line feed.
-fn long_line(lines: &[u8], mut from: usize, least: usize) -> Option<usize> {
-    while let Some(feed) = memrchr(b'\n', lines[from..].get(..least)?) {
-        from += feed + 1;
-    }
-    Some(from)
-}
-
 impl Matcher {
     pub fn new(hir: Hir) -> Result<Self> {
-        Ok(Self { regex: compile(&hir)?, hir, loose: OnceLock::new(), others: OnceLock::new() })
+        Ok(Self { regex: compile(&hir)?, hir, others: OnceLock::new() })
     }
 
     /// Whether it has a literal to look for, and so reads a text much faster than a DFA.
@@ -100,36 +83,18 @@ impl Matcher {
     }
 
     pub fn caches(&self) -> Caches {
-        Caches { regex: self.regex.create_cache(), loose: None, measured: None }
+        Caches { regex: self.regex.create_cache(), measured: None }
     }
 
-    /// The first line from `from` on that may match, and whether it is sure to. Each of `lines`
-    /// ends in a line feed, which no match holds, so they can be searched as one text.
+    /// Where a match within `range` ends.
     #[inline]
-    pub fn next_line(
+    pub fn any_match(
         &self,
         caches: &mut Caches,
-        lines: &[u8],
-        from: usize,
-    ) -> Option<(Range<usize>, bool)> {
-        let rest = from..lines.len().checked_sub(1).filter(|&last| from <= last)?;
-        let properties = self.hir.properties();
-        let least = properties.minimum_len().unwrap_or(0);
-        let (inside, is_sure) = if least >= LONG_MATCH && !self.is_fast() {
-            (long_line(lines, from, least)?, false)
-        } else if !properties.look_set().contains_word_unicode() {
-            (any_match(&self.regex, &mut caches.regex, lines, rest)?, true)
-        } else if lines.len() >= FEW_BYTES
-            && let Some(loose) =
-                self.loose.get_or_init(|| compile(&syntax::without_words(&self.hir)).ok())
-        {
-            let cache = caches.loose.get_or_insert_with(|| loose.create_cache());
-            (any_match(loose, cache, lines, rest)?, false)
-        } else {
-            (from, false)
-        };
-        let start = memrchr(b'\n', &lines[from..inside]).map_or(from, |feed| from + feed + 1);
-        Some((start..inside + memchr(b'\n', &lines[inside..])? + 1, is_sure))
+        text: &[u8],
+        range: Range<usize>,
+    ) -> Option<usize> {
+        any_match(&self.regex, &mut caches.regex, text, range)
     }
 
     /// Appends the matches in `line`, or without `spans` the whole of it if there is any. It has
@@ -146,7 +111,7 @@ impl Matcher {
         let len = line.strip_suffix(b"\n").unwrap_or(line).len();
         if spans {
             self.find_all(caches, line, len, matches);
-        } else if is_sure || any_match(&self.regex, &mut caches.regex, line, 0..len).is_some() {
+        } else if is_sure || self.any_match(caches, line, 0..len).is_some() {
             matches.push(0..len);
         }
     }

@@ -3,7 +3,9 @@
 
 mod automaton;
 mod costs;
+mod finder;
 mod folding;
+mod interleaved;
 mod jobs;
 mod join;
 mod line;

@@ -6,9 +6,10 @@ use std::sync::{Mutex, PoisonError};
 
 use memchr::{memchr, memchr_iter, memrchr};
 
+use super::finder::{Caches, Finder};
 use super::jobs::Part;
 use super::line::{BYTE_ORDER_MARK, Output};
-use super::matcher::{Caches, Matcher};
+use super::matcher::Matcher;
 use crate::error::{Fallible, reserved};
 use crate::view::View;
 
@@ -53,7 +54,7 @@ impl<T> Pool<T> {
 }
 
 pub(super) struct Scanner {
-    pub matcher: Matcher,
+    finder: Finder,
     output: Output,
     caches: Pool<Caches>,
     batches: Pool<Batch>,
@@ -61,15 +62,30 @@ pub(super) struct Scanner {
 
 impl Scanner {
     pub fn new(matcher: Matcher, output: Output) -> Self {
-        Self { matcher, output, caches: Pool(Mutex::default()), batches: Pool(Mutex::default()) }
+        Self {
+            finder: Finder::new(matcher),
+            output,
+            caches: Pool(Mutex::default()),
+            batches: Pool(Mutex::default()),
+        }
     }
 
     /// Runs `work` with caches that no other thread has.
-    pub fn with_caches<T>(&self, work: impl FnOnce(&mut Caches) -> T) -> T {
-        let mut caches = self.caches.take().unwrap_or_else(|| self.matcher.caches());
+    fn with_caches<T>(&self, work: impl FnOnce(&mut Caches) -> T) -> T {
+        let mut caches = self.caches.take().unwrap_or_else(|| self.finder.caches());
         let result = work(&mut caches);
         self.caches.give(caches);
         result
+    }
+
+    /// The matches in one line, with its line feed if it has one.
+    pub fn matches(&self, line: &[u8]) -> Vec<Range<usize>> {
+        let mut matches = Vec::new();
+        let matcher = &self.finder.matcher;
+        self.with_caches(|caches| {
+            matcher.push_matches(&mut caches.matcher, line, false, self.output.spans, &mut matches);
+        });
+        matches
     }
 
     pub fn recycle(&self, mut batch: Batch) {
@@ -125,17 +141,17 @@ impl Scanner {
         let body = bytes.start + own.start..bytes.start + own.end;
         let lines = &text[body.clone()];
         let first_hit = hits.len();
-        let mut next = 0;
+        let matcher = &self.finder.matcher;
+        let mut candidates = self.finder.start(caches, lines, most);
         // The lines before `counted`.
         let mut counted = 0;
         let mut line_count = 0;
         while ((hits.len() - first_hit) as u64) < most
-            && let Some((line, is_sure)) = self.matcher.next_line(caches, lines, next)
+            && let Some((line, is_sure)) = self.finder.next(caches, &mut candidates)
         {
-            next = line.end;
             let first_match = matches.len();
             let whole = &lines[line.clone()];
-            self.matcher.push_matches(caches, whole, is_sure, self.output.spans, matches);
+            matcher.push_matches(&mut caches.matcher, whole, is_sure, self.output.spans, matches);
             if matches.len() > first_match {
                 line_count += count_feeds(&lines[counted..line.start]) + 1;
                 counted = line.end;

@@ -217,7 +217,9 @@ mod tests {
     #[test]
     fn a_full_dictionary_still_spells_its_text() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let text: Vec<u8> = (0..6_000_000).map(|_| rng.u8(..12)).collect();
+        let words: Vec<u64> = (0..30_000).map(|_| rng.u64(..)).collect();
+        let text: Vec<u8> =
+            (0..600_000).flat_map(|_| rng.choice(&words).unwrap().to_le_bytes()).collect();
         let dictionary = Dictionary::train(&text);
         assert_eq!(dictionary.strings.len() as u64, MAX_ENTRIES);
         let mut spelled = Vec::<u8>::new();

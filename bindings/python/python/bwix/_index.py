@@ -16,36 +16,41 @@ from ._documents import Documents
 from ._types import Buffer, Document, Hit, Hits, Line, StrPath, Text
 
 
-def open(source: StrPath | Buffer, *, threads: int = 0) -> Index:
+def open(source: StrPath | Buffer, *, threads: int = 0, max_memory: int | None = None) -> Index:
     """Open an index file, a directory of shards, or the bytes of an index file.
 
     A file is mapped, and must not be changed in place while it is open; `build` never does that.
     `bytes` and a read-only `mmap` are used where they are, and other buffers are copied.
-    A batch on shards uses at most `threads` threads; 0 means one on each core.
+    `grep`, a long `extract` and a batch on shards use at most `threads` threads; 0 means one on
+    each core. Reading much of the text takes up to half of the free memory to be faster, and at
+    most `max_memory` bytes.
     """
-    return Index(source, threads=threads)
+    return Index(source, threads=threads, max_memory=max_memory)
 
 
 @final
 class Index:
     """An open index. Threads may share one, and one from a path pickles as that path."""
 
-    def __init__(self, source: StrPath | Buffer, *, threads: int = 0) -> None:
+    def __init__(
+        self, source: StrPath | Buffer, *, threads: int = 0, max_memory: int | None = None
+    ) -> None:
         """The same as `bwix.open`."""
         self._threads = natural("threads", threads)
+        self._max_memory = None if max_memory is None else natural("max_memory", max_memory)
         self._path: Path | None = None
         self._index: _native.Index | None = None
         if isinstance(source, str | PathLike):
             # Absolute, so that a pickle means the same in any working directory.
             self._path = Path(source).absolute()
-            self._index = _native.Index.open(self._path, self._threads)
+            self._index = _native.Index.open(self._path, self._threads, self._max_memory)
             return
         try:
             view = memoryview(source)
         except TypeError:
             kind = type(source).__name__
             raise TypeError(f"source must be a path or bytes-like, not {kind}") from None
-        self._index = _native.Index.from_buffer(view)
+        self._index = _native.Index.from_buffer(view, self._threads, self._max_memory)
 
     def _opened(self) -> _native.Index:
         if (index := self._index) is None:
@@ -141,14 +146,16 @@ class Index:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def __getstate__(self) -> tuple[str, int]:
+    def __getstate__(self) -> tuple[str, int, int | None]:
         self._opened()
         if self._path is None:
             raise TypeError("cannot pickle an index that was opened from a buffer: open a path")
-        return str(self._path), self._threads
+        return str(self._path), self._threads, self._max_memory
 
-    def __setstate__(self, state: tuple[str, int]) -> None:
-        Index.__init__(self, state[0], threads=state[1])
+    def __setstate__(self, state: tuple[str, int] | tuple[str, int, int | None]) -> None:
+        # A pickle of version 0.1.0 has no limit on memory.
+        max_memory = state[2] if len(state) == 3 else None
+        Index.__init__(self, state[0], threads=state[1], max_memory=max_memory)
 
     def __repr__(self) -> str:
         source = "a buffer" if self._path is None else repr(str(self._path))

@@ -83,7 +83,7 @@ fn plans_are_as_narrow_as_the_pattern_allows() {
     assert_eq!(rows("e.*(Needle|345)+.*e"), Some(2));
     // No literal here, so this is the automaton's work.
     assert_eq!(rows(r"\d{2}\W\d{3,}"), Some(1));
-    assert_eq!(rows(r"\d$"), Some(1));
+    assert_eq!(rows("e$"), Some(index.count("e\n").unwrap()));
     assert_eq!(rows("needle|e"), None);
     assert_eq!(rows("[a-z]{9}"), None);
 }
