@@ -36,8 +36,13 @@ struct Sifter<'a> {
 }
 
 /// Of the rows of some literals, each with its length, keeps those where `rest` may follow. It has
-/// no assertions.
-pub(super) fn sift(view: View, literals: &[(Rows, u64)], rest: &Hir) -> Fallible<Vec<Rows>> {
+/// no assertions. It stops once it has looked at `most` rows.
+pub(super) fn sift(
+    view: View,
+    literals: &[(Rows, u64)],
+    rest: &Hir,
+    most: u64,
+) -> Fallible<Vec<Rows>> {
     let all: Vec<Rows> = literals.iter().map(|literal| literal.0).collect();
     // The order of a folded index is not that of the bytes that are read.
     let Some(dfa) = lazy_dfa(rest, false).filter(|_| !view.alphabet().folded) else {
@@ -79,7 +84,7 @@ pub(super) fn sift(view: View, literals: &[(Rows, u64)], rest: &Hir) -> Fallible
             }
             !is_decided && high.row - low.row >= LEAST_PART
         });
-        if dropped < cost as u64 {
+        if dropped < cost as u64 || (read + open.len()) as u64 > most {
             kept.extend(open.into_iter().map(between));
             break;
         }
@@ -107,18 +112,20 @@ impl Sifter<'_> {
     /// Reads and judges the probes from number `first` on.
     fn read(&mut self, first: usize) -> Fallible<()> {
         let view = self.view;
-        let mut positions: Vec<u64> = self.probes[first..].iter().map(|probe| probe.row).collect();
-        view.lookup_many(&mut positions)?;
-        let window = |(&position, probe): (&u64, &Probe)| {
-            let (doc, offset) = view.document_at(position)?;
-            let len = view.document_len(doc)?;
-            let start = len.min(offset + probe.literal_len);
-            Ok((doc, start..len.min(start + WINDOW)))
-        };
-        let windows = positions.iter().zip(&self.probes[first..]).map(window);
-        for (i, mut bytes) in
-            (first..).zip(view.extract_many(&windows.collect::<Fallible<Vec<_>>>()?)?)
-        {
+        let probes = &self.probes[first..];
+        let steps = 4 * WINDOW * probes.len() as u64;
+        let jobs = probes.chunks(probes.len().div_ceil(view.threads.limit()));
+        let mut windows = Vec::new();
+        view.threads.run(
+            steps,
+            jobs,
+            |probes| read_windows(view, probes),
+            |read| {
+                windows.extend(read);
+                Ok(())
+            },
+        )?;
+        for (i, mut bytes) in (first..).zip(windows) {
             // The end of the document fails a match that is still open.
             let is_cut = (bytes.len() as u64) < WINDOW;
             let (len, fails) = self.judge(&bytes).unwrap_or((bytes.len(), false));
@@ -142,4 +149,17 @@ impl Sifter<'_> {
         }
         Some((bytes.len() + 1, false))
     }
+}
+
+/// The bytes that follow each probe's literal.
+fn read_windows(view: View, probes: &[Probe]) -> Fallible<Vec<Vec<u8>>> {
+    let mut positions: Vec<u64> = probes.iter().map(|probe| probe.row).collect();
+    view.lookup_many(&mut positions)?;
+    let window = |(position, probe): (u64, &Probe)| {
+        let (doc, offset) = view.document_at(position)?;
+        let len = view.document_len(doc)?;
+        let start = len.min(offset + probe.literal_len);
+        Ok((doc, start..len.min(start + WINDOW)))
+    };
+    view.extract_many(&positions.into_iter().zip(probes).map(window).collect::<Fallible<Vec<_>>>()?)
 }

@@ -161,10 +161,17 @@ impl Planner<'_> {
             }
         }
 
-        if let Some(end) = best_end.filter(|_| size(&best) > 4 * FEW && self.fuel > 0) {
-            best = std::cmp::min_by_key(best, self.sifted(items, end)?, size);
+        // A walk through a repetition without end follows every word, and so seldom pays. It is
+        // tried only if sifting has gained little.
+        let is_open = |item: &Hir| item.properties().maximum_len().is_none();
+        let sifts_first = best_end.is_some_and(|end| items[end..].iter().any(is_open));
+        if sifts_first {
+            let before = size(&best);
+            best = self.sifted(items, best_end, best)?;
+            if size(&best) < before / 2 {
+                return Ok(best);
+            }
         }
-
         // An automaton also follows what is too varied to list, leftwards from some item.
         let last = ends.first().copied().filter(|&end| Some(end) != best_end);
         for end in best_end.into_iter().chain(last) {
@@ -173,6 +180,9 @@ impl Planner<'_> {
                 self.fuel = self.fuel.saturating_sub(32);
                 best = self.walk(&hir, vec![[0, self.view.rows()]], best)?;
             }
+        }
+        if !sifts_first {
+            best = self.sifted(items, best_end, best)?;
         }
         Ok(best)
     }
@@ -212,8 +222,12 @@ impl Planner<'_> {
         Ok(Some(ranges.into_iter().zip(patterns.iter().map(|bytes| bytes.len() as u64)).collect()))
     }
 
-    /// The rows of the literals that `items[..end]` end in, less many where the others cannot follow.
-    fn sifted(&mut self, items: &[Hir], end: usize) -> Fallible<Cover> {
+    /// The rows of the literals that `items[..end]` end in, less many where the others cannot
+    /// follow; or `best`, if that is few or smaller.
+    fn sifted(&mut self, items: &[Hir], end: Option<usize>, best: Cover) -> Fallible<Cover> {
+        let Some(end) = end.filter(|_| size(&best) > 4 * FEW && self.fuel > 0) else {
+            return Ok(best);
+        };
         let more_repeats = match items[end - 1].kind() {
             HirKind::Repetition(all) => {
                 let max = all.max.map(|max| max - all.min);
@@ -223,11 +237,14 @@ impl Planner<'_> {
         };
         let rest = Hir::concat([&[more_repeats], &items[end..]].concat());
         if rest.properties().minimum_len() == Some(0) {
-            return Ok(None);
+            return Ok(best);
         }
         self.fuel = self.fuel.saturating_sub(32);
         let literals = self.literals(&run(&items[end.saturating_sub(16)..end]))?;
-        literals.map(|literals| sift(self.view, &literals, &rest)).transpose()
+        // Looking at a row costs as much here as it would later.
+        let most = size(&best).min(self.bound) / 3;
+        let sifted = literals.map(|literals| sift(self.view, &literals, &rest, most));
+        Ok(std::cmp::min_by_key(best, sifted.transpose()?, size))
     }
 }
 
