@@ -27,6 +27,7 @@ impl LineStarts {
     }
 
     /// The position after the line feed that has `index` others before it.
+    #[cfg(feature = "regex")]
     pub fn get(self, cpu: Cpu, pages: Pages, index: u64) -> Fallible<Option<u64>> {
         if index >= self.starts.len {
             return Ok(None);
