@@ -74,6 +74,18 @@ pub fn files_under(dir: &Path) -> Result<Vec<(PathBuf, u64)>> {
 }
 
 impl Corpus {
+    pub fn distinct_symbols(&self) -> u64 {
+        let mut seen = [false; 256];
+        self.flat.iter().for_each(|&byte| seen[usize::from(byte)] = true);
+        seen.iter().filter(|&&seen| seen).count() as u64
+    }
+
+    /// The bytes of the lookup tables of every depth, in genedex and in the quadrank loop.
+    pub fn table_bytes(&self) -> u64 {
+        let symbols = if self.dna { 4 } else { self.distinct_symbols() };
+        (0..=bench_abi::table_depth(self.dna) as u32).map(|depth| 8 * symbols.pow(depth)).sum()
+    }
+
     pub fn load(name: &str, path: &Path, crc32: impl Fn(&[u8]) -> u32) -> Result<Self> {
         let bytes = fs::read(path).with_context(|| format!("reading {}", path.display()))?;
         ensure!(bytes.len() < i32::MAX as usize, "{name} is too big for the peers' 32-bit indexes");

@@ -6,7 +6,7 @@ use crate::peers::{self, Peer};
 use crate::results::Results;
 use crate::session::Session;
 use anyhow::{Context, Result};
-use bench_abi::{Kind, table_depth};
+use bench_abi::Kind;
 use std::rc::Rc;
 
 /// The smallest first, so that those are sure of their memory.
@@ -16,18 +16,6 @@ pub const VARIANTS: [Kind; 4] = [
     Kind::GenedexFlat512,
     Kind::GenedexFlat64,
 ];
-
-fn distinct_symbols(corpus: &Corpus) -> u64 {
-    let mut seen = [false; 256];
-    corpus.flat.iter().for_each(|&byte| seen[usize::from(byte)] = true);
-    seen.iter().filter(|&&seen| seen).count() as u64
-}
-
-/// The bytes of the lookup tables of every depth, here and in the quadrank loop.
-pub fn table_bytes(corpus: &Corpus) -> u64 {
-    let symbols = if corpus.dna { 4 } else { distinct_symbols(corpus) };
-    (0..=table_depth(corpus.dna) as u32).map(|depth| 8 * symbols.pow(depth)).sum()
-}
 
 /// The bits of rank support for each symbol of a text, which has a terminator too.
 fn rank_bits(kind: Kind, distinct_symbols: u64) -> f64 {
@@ -54,8 +42,8 @@ pub fn open_all(session: &Session, corpus: &Corpus) -> Result<Vec<Rc<Peer>>> {
     for kind in VARIANTS {
         if session.loaded(kind).is_none() {
             // Beside the index: a build's text and suffix array, or else the other entrants.
-            let each = rank_bits(kind, distinct_symbols(corpus)) / 8.0 + 8.0;
-            let needed = each * corpus.flat.len() as f64 + table_bytes(corpus) as f64;
+            let each = rank_bits(kind, corpus.distinct_symbols()) / 8.0 + 8.0;
+            let needed = each * corpus.flat.len() as f64 + corpus.table_bytes() as f64;
             if needed > available_memory()? {
                 let name = peers::name(kind);
                 eprintln!(

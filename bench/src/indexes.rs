@@ -6,7 +6,7 @@ use crate::peers::{self, Peer};
 use crate::reader::{self, Reader};
 use crate::session::Session;
 use crate::workload::{self, Random};
-use crate::{genedex, heap, process, release};
+use crate::{heap, process, release};
 use anyhow::Result;
 use bench_abi::{Kind, Place};
 use bwix::{Builder, Index, Levels, Profile};
@@ -270,7 +270,7 @@ pub fn peer(session: &Session, corpus: &Corpus, kind: Kind) -> Result<Rc<Peer>> 
     let recorder = session.recorder("size", &corpus.name);
     recorder.record("size", "bits a symbol", name, bits(peer.size()))?;
     if peers::has_batches(kind) {
-        let rest = bits(peer.size().saturating_sub(genedex::table_bytes(corpus)));
+        let rest = bits(peer.size().saturating_sub(corpus.table_bytes()));
         recorder.record("size without the lookup tables", "bits a symbol", name, rest)?;
     }
     let share = heap::into_huge_pages()?;

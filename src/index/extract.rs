@@ -47,7 +47,12 @@ impl Index<'_> {
     /// ```
     pub fn extract_many(&self, pieces: &[(u64, Range<u64>)]) -> Result<Vec<Vec<u8>>> {
         pieces.iter().try_for_each(|(doc, range)| self.check_range(*doc, range))?;
-        if bytes_of(pieces) > LONG { self.extract_long(pieces) } else { self.extract_batch(pieces) }
+        // Jobs serve threads and unpacking, and stored text on one thread has no use for either.
+        let is_plain = || self.has_stored_text() && self.threads.limit() == 1;
+        match bytes_of(pieces) <= LONG || is_plain() {
+            true => self.extract_batch(pieces),
+            false => self.extract_long(pieces),
+        }
     }
 
     /// An order of the pieces in which those of each shard lie together.
