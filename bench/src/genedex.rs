@@ -2,20 +2,12 @@
 
 use crate::corpus::Corpus;
 use crate::indexes::{self, Variant};
-use crate::peers::{self, Peer};
+use crate::peers::{self, GENEDEX, Peer};
 use crate::results::Results;
 use crate::session::Session;
 use anyhow::{Context, Result};
 use bench_abi::Kind;
 use std::rc::Rc;
-
-/// The smallest first, so that those are sure of their memory.
-pub const VARIANTS: [Kind; 4] = [
-    Kind::GenedexCondensed512,
-    Kind::GenedexCondensed64,
-    Kind::GenedexFlat512,
-    Kind::GenedexFlat64,
-];
 
 /// The bits of rank support for each symbol of a text, which has a terminator too.
 fn rank_bits(kind: Kind, distinct_symbols: u64) -> f64 {
@@ -39,7 +31,7 @@ fn available_memory() -> Result<f64> {
 /// Every variant that fits in memory beside the others.
 pub fn open_all(session: &Session, corpus: &Corpus) -> Result<Vec<Rc<Peer>>> {
     let mut opened = Vec::new();
-    for kind in VARIANTS {
+    for kind in GENEDEX {
         if session.loaded(kind).is_none() {
             // Beside the index: a build's text and suffix array, or else the other entrants.
             let each = rank_bits(kind, corpus.distinct_symbols()) / 8.0 + 8.0;
@@ -78,7 +70,7 @@ fn rivals(results: &Results, (suite, measure, corpus, batched): Contest) -> Vec<
         let time = results.get(suite, measure, corpus, &row)?;
         Some(Rival { name, time, size: results.get("size", "size", corpus, name)? })
     };
-    VARIANTS.into_iter().map(peers::name).filter_map(rival).collect()
+    GENEDEX.into_iter().map(peers::name).filter_map(rival).collect()
 }
 
 pub fn fastest(results: &Results, contest: Contest) -> Option<Rival> {

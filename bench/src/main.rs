@@ -7,6 +7,7 @@ mod heap;
 mod indexes;
 mod options;
 mod page_cache;
+mod paths;
 mod peers;
 mod plot;
 mod process;

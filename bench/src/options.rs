@@ -1,6 +1,6 @@
 //! The command line.
 
-use crate::session::Scratch;
+use crate::paths::Scratch;
 use std::ffi::OsString;
 use std::path::PathBuf;
 

@@ -10,6 +10,14 @@ use bench_abi::{
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
+/// genedex's variants. The smallest come first, so that they are sure of their memory.
+pub const GENEDEX: [Kind; 4] = [
+    Kind::GenedexCondensed512,
+    Kind::GenedexCondensed64,
+    Kind::GenedexFlat512,
+    Kind::GenedexFlat64,
+];
+
 pub struct Peers(&'static Api);
 
 pub struct Peer {
@@ -91,7 +99,7 @@ pub fn name(kind: Kind) -> &'static str {
 }
 
 pub fn has_batches(kind: Kind) -> bool {
-    kind == Kind::Quadrank || crate::genedex::VARIANTS.contains(&kind)
+    kind == Kind::Quadrank || GENEDEX.contains(&kind)
 }
 
 /// These differ from another peer only in their samples, so they are timed only where they locate.

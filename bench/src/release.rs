@@ -1,6 +1,6 @@
 //! The release that this tree is held against, built from the git history on first use.
 
-use crate::session::package_dir;
+use crate::paths::package_dir;
 use anyhow::{Context, Result, ensure};
 use bench_abi::{READER_SYMBOL, ReaderApi};
 use std::cell::OnceCell;

@@ -1,6 +1,7 @@
 //! What the suites of one run share.
 
 use crate::options::Options;
+use crate::paths::package_dir;
 use crate::peers::{Peer, Peers};
 use crate::release::Release;
 use crate::results::{Figure, Results, number};
@@ -34,19 +35,6 @@ pub struct Recorder<'a> {
     suite: &'a str,
     pub corpus: &'a str,
     passes: Option<u32>,
-}
-
-/// Removes a file or a directory when dropped.
-pub struct Scratch(pub PathBuf);
-
-impl Drop for Scratch {
-    fn drop(&mut self) {
-        let _ = std::fs::remove_file(&self.0).or_else(|_| std::fs::remove_dir_all(&self.0));
-    }
-}
-
-pub fn package_dir() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
 impl<'a> Session<'a> {
