@@ -1,7 +1,7 @@
 //! What the suites of one run share.
 
 use crate::options::Options;
-use crate::paths::package_dir;
+use crate::paths::{Scratch, package_dir};
 use crate::peers::{Peer, Peers};
 use crate::release::Release;
 use crate::results::{Figure, Results, number};

@@ -142,12 +142,19 @@ impl EliasFano {
         let last_base = |blocks: u64| pages.word(self.directory + 2 * (blocks - 1));
         let started = last_at_most(0..self.len.div_ceil(BLOCK) + 1, 0..end, value, last_base)?;
         let Some(block) = started.checked_sub(1) else { return Ok(0) };
-        first_above(
-            block * BLOCK + 1..self.len.min((block + 1) * BLOCK),
+        let first = block * BLOCK;
+        let rank = first_above(
+            first..self.len.min(first + BLOCK),
             value,
             #[inline(always)]
             |index| self.get(k, pages, index),
-        )
+        )?;
+        // This writer makes a block's base its first value, but another may make it any less.
+        if rank > first {
+            Ok(rank)
+        } else {
+            first_above(0..first, value, |i| self.get(k, pages, i))
+        }
     }
 
     /// Checks that the blocks fill the payload, and that each has a high part for every value.
