@@ -5,7 +5,7 @@ use core::cmp::Reverse;
 
 use super::View;
 use super::lf_table::LfTable;
-use crate::bwt::{Scratch, TERMINATOR, Walk};
+use crate::bwt::{Bwt, Scratch, TERMINATOR, Walk};
 use crate::error::Fallible;
 use crate::prefetch::prefetch;
 use crate::work;
@@ -21,9 +21,14 @@ pub(super) struct Walker {
 
 impl Walker {
     /// How many stretches are best walked together. The table has no lower levels to keep busy, so
-    /// there they are few enough for the first-level cache.
+    /// there they are few enough for the first-level cache. The small encoding reads several lines a
+    /// step, which more walks would push out of the cache before they are used.
     pub fn lanes(view: View) -> usize {
-        if view.lf_table.is_some() { 96 } else { 512 }
+        match (view.lf_table, &view.sections.bwt) {
+            (Some(_), _) => 96,
+            (None, Bwt::Small(_)) => 128,
+            (None, _) => 512,
+        }
     }
 
     pub fn len(&self) -> usize {
