@@ -13,15 +13,17 @@ from generator import (
     built_cases,
     invalid_blocks,
     invalid_container,
+    invalid_fields,
     invalid_lcp,
     invalid_sections,
     invalid_stored,
     sets,
     valid_cases,
+    valid_fields,
     valid_lcp,
     valid_stored,
 )
-from generator.answers import answers, ok, to_hex
+from generator.answers import answers, field_answers, ok, to_hex
 from generator.cases import Invalid, Valid
 from generator.model import Text
 from generator.sets import Files, InvalidSet, ValidSet
@@ -93,10 +95,13 @@ class Suite:
         return name
 
     def add_valid(self, case: Valid) -> None:
+        own = metadata_answer(case.metadata)
+        if case.fields:
+            own |= field_answers((case.text, case.fields))
         entry: dict[str, object] = {
             "text": self.add_text(case.text),
             "samples": case.samples,
-            "answers": metadata_answer(case.metadata),
+            "answers": own,
         }
         if case.lines:
             entry["lines"] = True
@@ -119,6 +124,9 @@ class Suite:
             entry["lcp"] = True
         if case.stored:
             entry["stored"] = True
+        # The table of a file that breaks U1 may not fit its documents.
+        if case.fields and case.rule != "U1":
+            entry["answers"] = field_answers((case.text, case.fields))
         name = f"invalid/{case.rule}-{case.name}.bwix"
         self.manifest["invalid"].append(self.freeze(name, case.make) | entry)
 
@@ -139,6 +147,8 @@ class Suite:
             entry["lcp"] = True
         if any(style.stored for style in styles):
             entry["stored"] = True
+        if any(style.fields for style in styles):
+            own |= field_answers(*((shard.text, shard.style.fields) for shard in case.shards))
         name = f"valid-sets/{case.name}"
         self.manifest["valid-sets"].append(self.freeze(name, lambda: case.files) | entry)
 
@@ -168,7 +178,12 @@ def main() -> None:
     parser.add_argument("--into", type=Path, default=Path(__file__).parent, help="another folder")
     arguments = parser.parse_args()
     suite = Suite(arguments.into)
-    written = (*valid_cases.cases(), *valid_lcp.cases(), *valid_stored.cases())
+    written = (
+        *valid_cases.cases(),
+        *valid_lcp.cases(),
+        *valid_stored.cases(),
+        *valid_fields.cases(),
+    )
     for valid in (*written, *built_cases.cases(arguments.bwix)):
         suite.add_valid(valid)
     for module in (
@@ -176,6 +191,7 @@ def main() -> None:
         invalid_blocks,
         invalid_sections,
         invalid_lcp,
+        invalid_fields,
         invalid_stored,
     ):
         for invalid in module.cases():

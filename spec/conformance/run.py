@@ -24,7 +24,7 @@ HERE = Path(__file__).resolve().parent
 NEED_SAMPLES = ("locate", "lookup", "inverse")
 ON_ROWS = ("lookup", "inverse", "lf", "psi", "lcp", "ancestor")
 QUERIES_OF_EACH_KIND = 6  # sent to an invalid file
-ALWAYS_SENT = ("line", "lcp", "ancestor")  # but it gets all of these, if it has their sections
+ALWAYS_SENT = ("line", "lcp", "ancestor", "field")  # but all of these, if it has their sections
 LINE_QUERIES = 2000  # a text with more bytes gets about so many, evenly spread
 PIECE_QUERIES = 300  # likewise, for `extract` on a file with TEXT
 
@@ -89,11 +89,13 @@ class Suite:
                 answers |= cut_pieces(bodies[entry["text"]])
             if entry.get("shards", 1) > 1:
                 answers = without_rows(answers)
+            if "fields" not in entry["answers"]:
+                answers |= without_fields(len(bodies[entry["text"]]))
             answers |= entry["answers"]
             self.cases.append(Case(entry["file"], folder / entry["file"], answers, lcp))
         for entry in invalid:
             name, rules = entry["file"], (entry["rule"], *entry["also"])
-            answers = texts[entry["text"]]
+            answers = texts[entry["text"]] | entry.get("answers", {})
             if entry.get("lines"):
                 answers = answers | scan_lines(bodies[entry["text"]])
             lcp = indexed[entry["text"]] if entry.get("lcp") else None
@@ -150,6 +152,12 @@ def without_lines(bodies: tuple[bytes, ...]) -> dict[str, str]:
     """Asks about an offset that exists, if there is one, so that only one error applies."""
     d = next((d for d, body in enumerate(bodies) if body), None)
     return {} if d is None else {f"line {d} 0": "error missing-section"}
+
+
+def without_fields(documents: int) -> dict[str, str]:
+    name = b"description".hex()
+    answers = {f"field {d} {name}": "ok -" for d in (0, documents - 1) if documents}
+    return answers | {"fields": "ok", f"field {documents} {name}": "error bad-argument"}
 
 
 @cache
@@ -278,6 +286,8 @@ def query_invalid(reader: Reader, case: Case) -> None:
         elif sent[verb_of(request)] <= QUERIES_OF_EACH_KIND or verb_of(request) in always:
             reader.ask(request)
     reader.ask("metadata")
+    # A file that breaks U1 has no answers on fields, but a reader may have opened it.
+    reader.ask("fields")
 
 
 def test_invalid(reader: Reader, case: Case) -> bool:

@@ -15,7 +15,7 @@ HERE = Path(__file__).resolve().parent
 REFERENCE = HERE.parent / "reference"
 MANIFEST = json.loads((HERE / "manifest.json").read_bytes())
 LAYOUT_RULES = ("A1", "D1", "T1", "N1", "S1", "L1", "I1", "K1", "G1", "F1", "R1", "M1")
-LAYOUT_RULES += ("V1", "X1", "Y1", "Z1")
+LAYOUT_RULES += ("V1", "X1", "Y1", "Z1", "U1")
 NAMED_BEFORE_Z3 = ("W1", "S2", "S3", "L3", "I2", "R2")
 sys.path.insert(0, str(REFERENCE))
 
@@ -114,6 +114,38 @@ class Runner(unittest.TestCase):
         output = self.run_suite("invalid/C11-text-*", fails=True)
         for field in ("firsts", "starts", "entries", "strings", "tokens", "runs", "digits"):
             self.assertRegex(output, rf"-{field}.bwix: extract .*: expected .*, got `ok")
+
+    def test_a_reader_that_does_not_know_fields_passes_unless_strict(self):
+        self.plant("container.py", '"FLDS", ', "")
+        for verb in ("fields", "field"):
+            self.plant_in_request(verb, "return None")
+        self.run_suite("*/*fields-*", fails=False)
+        output = self.run_suite("valid/fields-1-field.bwix", "--strict", fails=True)
+        self.assertIn("FAIL `field` is unsupported", output)
+        self.plant_in_request("verify", "return None")
+        self.run_suite("invalid*/U*", fails=False)
+
+    def test_fields_read_by_column_fail(self):
+        by_column = "self.count + d + names.index(name) * (self.starts.length // self.count - 1)"
+        self.plant("fieldtable.py", "self.count * (d + 1) + names.index(name)", by_column)
+        output = self.run_suite("valid/fields-[12]-*", fails=True)
+        self.assertRegex(output, r"FAIL valid/fields-2-fields.bwix: field 0 \w+: expected `ok")
+        self.assertIn("1 passed, 1 failed", output)
+
+    def test_a_value_for_a_missing_document_without_the_section_fails(self):
+        self.plant_in_request("field", "return ['-']")
+        output = self.run_suite("valid/bwtf-banana.bwix", fails=True)
+        self.assertRegex(output, r"field 1 \w+: expected `error bad-argument`, got `ok -`")
+
+    def test_a_damaged_page_of_fields_that_is_trusted_fails(self):
+        self.plant("container.py", "if page not in self._good_pages:", "if False:")
+        output = self.run_suite("invalid/C11-fields-*", fails=True)
+        self.assertRegex(output, r"field 1 \w+: expected .*, got `ok")
+
+    def test_field_names_taken_from_the_first_shard_fail(self):
+        self.plant("sets.py", "in self.shards for name", "in self.shards[:1] for name")
+        output = self.run_suite("valid-sets/fields-differ", fails=True)
+        self.assertIn("fields: expected `ok", output)
 
     def test_documents_numbered_anew_in_each_shard_fail(self):
         self.plant("sets.py", "(first + d, offset)", "(d, offset)")

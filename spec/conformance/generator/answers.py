@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import product
 
 from .dice import Dice
-from .model import Text
+from .model import Table, Text
 
 BAD = "error bad-argument"
 BOUNDARIES = (128, 224, 255, 256, 448, 512, 6630, 57344, 65536)
@@ -79,6 +79,28 @@ def document_answers(text: Text, dice: Dice) -> Iterator[tuple[str, str]]:
             yield f"extract {d} {start} {end}", ok(to_hex(body[start:end]))
     for request in (f"name {count}", f"length {count}", f"extract {count} 0 0"):
         yield request, BAD
+
+
+def field_answers(*shards: tuple[Text, Table | None]) -> dict[str, str]:
+    """The requests on fields, for one file or for the shards of a set."""
+    names: list[bytes] = []
+    rows: list[dict[bytes, bytes]] = []
+    for text, table in shards:
+        if table is None:
+            rows += [{} for _ in text.documents]
+        else:
+            names += [name for name in table.names if name not in names]
+            for _, row in zip(text.documents, table.rows, strict=True):
+                rows.append(dict(zip(table.names, row, strict=True)))
+    result = {"fields": ok(*map(to_hex, names))}
+    first = names[0]
+    near_misses = [b"", first[:-1], first + b"\0", first.swapcase()]
+    for d in some(len(rows), Dice("fields")):
+        for name in names + (near_misses if d == 0 else []):
+            result[f"field {d} {to_hex(name)}"] = ok(to_hex(rows[d].get(name, b"")))
+    for name in (first, b"absent"):
+        result[f"field {len(rows)} {to_hex(name)}"] = BAD
+    return result
 
 
 def answers(text: Text) -> dict[str, str]:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from . import texts
 from .cases import Valid
-from .model import Text
+from .model import Table, Text
 
 
 def build(program: Path | None, text: Text, options: list[str]) -> bytes:
@@ -33,14 +33,20 @@ def build(program: Path | None, text: Text, options: list[str]) -> bytes:
 
 def cases(program: Path | None) -> Iterator[Valid]:
     def built(
-        name: str, text: Text, options: str, *metadata: tuple[bytes, bytes], lines: bool = False
+        name: str,
+        text: Text,
+        options: str,
+        *metadata: tuple[bytes, bytes],
+        lines: bool = False,
+        fields: Table | None = None,
     ) -> Valid:
         def make() -> bytes:
             return build(program, text, options.split() + ([] if lines else ["--no-line-numbers"]))
 
         samples, lcp = "--sample 0" not in options, "--lcp" in options
         stored = "--store-text" in options
-        return Valid(f"bwix-{text.name}-{name}", text, make, samples, metadata, lines, lcp, stored)
+        name = f"bwix-{text.name}-{name}"
+        return Valid(name, text, make, samples, metadata, lines, lcp, stored, fields)
 
     for text in (
         texts.BANANA,

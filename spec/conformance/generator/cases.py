@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from .layout import Draft
-from .model import Arrays, Text
+from .model import Arrays, Table, Text
 from .style import Style
 from .writer import write
 
@@ -23,6 +23,7 @@ class Valid:
     lines: bool = False
     lcp: bool = False
     stored: bool = False
+    fields: Table | None = None
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Invalid:
     lines: bool = False
     lcp: bool = False
     stored: bool = False
+    fields: Table | None = None
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,9 @@ def valid(
     recipe = Recipe(text, style, edits, patch=patch)
     samples = bool(style.rate or style.levels)
     metadata, stored = style.metadata or (), bool(style.stored)
-    return Valid(name, text, recipe, samples, metadata, style.lines, style.lcp, stored)
+    return Valid(
+        name, text, recipe, samples, metadata, style.lines, style.lcp, stored, style.fields
+    )
 
 
 def invalid(
@@ -86,5 +90,13 @@ def invalid(
     rule, *also = rules.split()
     recipe = Recipe(text, style, edits, lie, patch)
     return Invalid(
-        rule, name, text, recipe, tuple(also), style.lines, style.lcp, bool(style.stored)
+        rule,
+        name,
+        text,
+        recipe,
+        tuple(also),
+        style.lines,
+        style.lcp,
+        bool(style.stored),
+        style.fields,
     )

@@ -55,6 +55,14 @@ class Text:
         return self.starts[-1]
 
 
+@dataclass(frozen=True)
+class Table:
+    """What FLDS holds."""
+
+    names: tuple[bytes, ...]
+    rows: tuple[tuple[bytes, ...], ...]  # for each document, a value for each name
+
+
 @dataclass
 class Arrays:
     """What the writer stores. A case may change these to make a file that lies consistently."""

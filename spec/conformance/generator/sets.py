@@ -8,8 +8,9 @@ from . import texts
 from .cases import Recipe
 from .edits import add, insert
 from .invalid_container import damage, overwrite
-from .model import Text
+from .model import Table, Text
 from .style import Bases, Style, Tokens
+from .valid_fields import numbered_names
 
 Files = dict[str, bytes]
 
@@ -117,6 +118,17 @@ def valid_sets() -> Iterator[ValidSet]:
     other = replace(SMALL, metadata=((b"a", b"second"), (b"c", b"more")))
     yield case("metadata-differs", TEXT, (2, one), (3, other))
     yield case("metadata-only-in-second-shard", TEXT, (2, SMALL), (3, other))
+
+    def with_fields(names: list[bytes], *rows: list[bytes]) -> tuple[int, Style]:
+        return len(rows), replace(SMALL, fields=Table(tuple(names), tuple(map(tuple, rows))))
+
+    early = with_fields([b"url", b"note"], [b"u0", b"n0"], [b"u1", b""])
+    late = with_fields([b"note", b"date", b"url"], [b"n3", b"d3", b"u3"], [b"", b"d4", b"u4"])
+    yield case("fields-differ", TEXT, early, (1, SMALL), late)
+    yield case("fields-only-in-last-shard", TEXT, (3, SMALL), late)
+    yield case("fields-only-in-empty-shard", TEXT, (2, SMALL), with_fields([b"url"]), (3, SMALL))
+    most = with_fields(numbered_names(64))
+    yield case("fields-65-names", texts.BANANA, most, with_fields([b"last"], [b"value"]))
 
     shards = split(TEXT, *[(1, SMALL)] * 5)
     names = ("z", " two  spaces.bwix", "end 00000000", ".hidden..bwix", "Ψ and σ.bwix")
@@ -261,6 +273,9 @@ def shards() -> Iterator[InvalidSet]:
     unknown = replace(recipes[1], edits=(insert(b"NEWS", flags=1),))
     yield case("C10", "last-shard", numbered(first, unknown()))
     yield case("C11", "last-shard", right | {"1.bwix": replace(recipes[1], patch=damage(-5))()})
+    table = Table((b"a", b"a"), ((b"1", b"2"),) * 3)
+    twice = replace(recipes[1], style=replace(SMALL, fields=table))
+    yield case("U3", "last-shard", numbered(first, twice()))
     wrong = replace(recipes[1], edits=(add("INVS.rows", 1),))
     yield case("I2", "last-shard", numbered(first, wrong()))
 

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from .model import Table
+
 
 @dataclass(frozen=True)
 class Tokens:
@@ -51,6 +53,7 @@ class Style:
     places: str = "in-order"  # or reversed, gaps or shared; see `arrange`
     psi_rate: int = 0  # 0 for no PSIS
     stored: Tokens | Bases | None = None  # TEXT
+    fields: Table | None = None  # FLDS
     metadata: tuple[tuple[bytes, bytes], ...] | None = None
     noise: bool = False  # fill all that a reader must ignore
     tree_fault: str = ""  # makes the file invalid; see bwt.py

@@ -9,7 +9,7 @@ from .blocks import elias_fano, hybrid, in_blocks, plain
 from .bwt import TreeWriter, dna
 from .layout import Draft, Field, Fields, Section, ceil_div, octets, width, words
 from .lcp import plcp, tree, tree_keys
-from .model import Arrays, Text
+from .model import Arrays, Table, Text
 from .stored import joined, stored_text
 from .style import Style
 
@@ -132,6 +132,17 @@ def psi_samples(text: Text, rate: int) -> Fields:
     return {"rate": words(rate), "rows": Field(rows, width(max(text.n, 1) - 1))}
 
 
+def field_table(table: Table) -> Fields:
+    cells = [cell for row in (table.names, *table.rows) for cell in row]
+    size = sum(map(len, cells))
+    return {
+        "count": words(len(table.names)),
+        "size": words(size),
+        "starts": Field([0, *accumulate(map(len, cells))], width(size)),
+        "cells": octets(b"".join(cells)),
+    }
+
+
 def metadata(pairs: tuple[tuple[bytes, bytes], ...]) -> Fields:
     fields = {"pairs": words(len(pairs))}
     for i, pair in enumerate(pairs):
@@ -169,6 +180,8 @@ def write(text: Text, style: Style, arrays: Arrays | None = None) -> Draft:
     if style.stored:
         data = joined(text.indexed, style.stored)
         sections.append(Section(b"TEXT", stored_text(data, style.stored, style.noise)))
+    if style.fields:
+        sections.append(Section(b"FLDS", field_table(style.fields)))
     if style.metadata is not None:
         sections.append(Section(b"META", metadata(style.metadata)))
     return Draft(sections, style.noise)

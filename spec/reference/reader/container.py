@@ -16,7 +16,7 @@ ENCODINGS = ("BWTD", "BWTF", "BWTS")
 NUMBERED_TAGS = ("LEVL", "GRAM")
 SINGLE_TAGS = (
     *("ALPH", "DOCS", *ENCODINGS, "SAMP", "MARK", "INVS", "KMER"),
-    *("CASE", "LINE", "PLCP", "TREE", "PSIS", "TEXT", "META"),
+    *("CASE", "LINE", "PLCP", "TREE", "PSIS", "TEXT", "FLDS", "META"),
 )
 
 

@@ -9,6 +9,7 @@ from .documents import Documents
 from .errors import ReadError, astray
 from .extras import Case, LineStarts, Metadata
 from .fields import Layout
+from .fieldtable import FieldTable
 from .lcp import Reaches
 from .samples import InverseSamples, Level, Marks, PsiSamples, Samples
 from .storedtext import StoredText
@@ -37,7 +38,7 @@ class Index:
         self._steps: dict[int, tuple[int, int]] = {}
 
         self.samples = self.marks = self.inverse_samples = None
-        self.kmers = self.case = self.line_starts = self.meta = None
+        self.kmers = self.case = self.line_starts = self.table = self.meta = None
         self.reaches = self.tree = self.psi_samples = self.stored_text = None
         levels = self._layouts("LEVL", "L1")
         for layout in self._layouts("SAMP", "S1"):
@@ -65,6 +66,8 @@ class Index:
             self.psi_samples = PsiSamples(layout, n)
         for layout in self._layouts("TEXT", "Z1"):
             self.stored_text = StoredText(layout, alphabet, self.inverse_samples is not None)
+        for layout in self._layouts("FLDS", "U1"):
+            self.table = FieldTable(layout, alphabet.documents)
         for layout in self._layouts("META", "M1"):
             self.meta = Metadata(layout)
 
@@ -114,6 +117,14 @@ class Index:
         check_argument("offset", offset, self.length(d))
         start = self.documents.starts[d]
         return self.line_starts.before(start + offset) - self.line_starts.before(start)
+
+    def fields(self) -> list[bytes]:
+        return self.table.names() if self.table else []
+
+    def field(self, d: int, name: bytes) -> bytes:
+        """The value of document `d`, which is empty for a name that the file does not list."""
+        check_argument("document", d, self.documents.count)
+        return self.table.value(d, name) if self.table else b""
 
     def metadata(self) -> list[tuple[bytes, bytes]]:
         return self.meta.pairs() if self.meta else []

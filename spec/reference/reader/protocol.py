@@ -98,6 +98,10 @@ class Session:
                 return [self.index.lcp(number(row))]
             case ["ancestor", one, other]:
                 return self.index.ancestor(number(one), number(other))
+            case ["fields"]:
+                return [to_hex(name) for name in self.opened.fields()]
+            case ["field", d, name]:
+                return [to_hex(self.opened.field(number(d), from_hex(name)))]
             case ["metadata"]:
                 return [to_hex(string) for pair in self.opened.metadata() for string in pair]
         return None

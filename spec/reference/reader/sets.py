@@ -139,5 +139,12 @@ class ShardSet:
             for d, offset in shard.locate(pattern)
         ]
 
+    def fields(self) -> list[bytes]:
+        return list(dict.fromkeys(name for shard in self.shards for name in shard.fields()))
+
+    def field(self, d: int, name: bytes) -> bytes:
+        shard, d = self._find(d)
+        return shard.field(d, name)
+
     def metadata(self) -> list[tuple[bytes, bytes]]:
         return self.shards[0].metadata()

@@ -90,5 +90,7 @@ def verify(index: Index) -> None:
         index.psi_samples.check(walk.sa, walk.isa)
     if index.stored_text:
         index.stored_text.check(walk.text)
+    if index.table:
+        index.table.check()
     if index.meta:
         index.meta.check()
