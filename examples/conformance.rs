@@ -57,6 +57,8 @@ fn answer(open: &mut Option<Index<'static>>, request: &[&str]) -> Result<Option<
         ["line", doc, offset] => {
             vec![(index.line_number(number(doc)?, number(offset)?)? - 1).to_string()]
         }
+        ["fields"] => index.field_names()?.into_iter().map(hex).collect(),
+        ["field", doc, name] => vec![hex(index.document_field(number(doc)?, bytes(name)?)?)],
         ["metadata"] => index
             .metadata()?
             .iter()

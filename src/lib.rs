@@ -46,7 +46,8 @@
 //! | `std` | the choice of CPU kernels at run time, [`Index::extract_to`], threads |
 //! | `mmap` | [`Index::open`] and [`Index::load`], for files and for sets of shards |
 //! | `build` | [`Builder`], for sets of shards [`ShardWriter`] and [`write_manifest`], and [`Index::extract_files`] |
-//! | `input` | [`input`], which reads folders, archives, FASTA, FASTQ and JSON Lines |
+//! | `input` | [`input`], which reads folders, archives, FASTA, FASTQ, JSON Lines, CSV and BED; [`Index::select`] |
+//! | `parquet` | Parquet in [`input`] |
 //! | `regex` | [`Index::grep`] |
 //! | `cli` (default) | the `bwix` program |
 #![cfg_attr(not(feature = "std"), no_std)]
@@ -110,6 +111,11 @@ pub use index::{
     Children, Cursor, Hit, Hits, Index, Level, Node, Piece, Pieces, SortedHits, Texts,
 };
 pub use progress::Progress;
-pub use query::{Anchor, Factor, Factors, Match, MaximalMatch, Query, Repeat};
+pub use query::{
+    Alignment, Anchor, Difference, Estimate, Factor, Factors, Match, MatchOptions, MaximalMatch,
+    Overlap, PamSide, Query, Region, Repeat,
+};
 #[cfg(feature = "regex")]
-pub use query::{Grep, Line, Lines};
+pub use query::{Case, Grep, Line, Lines};
+#[cfg(feature = "input")]
+pub use query::{Selected, Selection};

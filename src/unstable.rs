@@ -115,7 +115,11 @@ impl KnownBwt<'_> {
         let alphabet = Alphabet::new(self.counts.iter().map(|pair| pair.0).collect(), c, false);
         let rows = alphabet.rows();
         let rate = self.rate;
-        let catalog = Catalog { starts: vec![0, rows], name_starts: vec![0, 0], names: Vec::new() };
+        let catalog = Catalog {
+            starts: vec![0, rows],
+            name_starts: vec![0, 0],
+            ..Catalog::new(Default::default())
+        };
         let layout = bwt::Layout { profile, dna: Some(dna), block_shift: None };
 
         let inverse = || (0..rows.div_ceil(rate)).map(|sample| (self.row_of)(sample * rate));

@@ -86,6 +86,7 @@ fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result
     sections.extend(case);
     sections.extend(lines);
     sections.extend(stored);
+    sections.extend(catalog.fields.write(catalog.count()));
     sections.extend((!options.metadata.is_empty()).then(|| metadata::write(&options.metadata)));
     Ok(sections)
 }
@@ -151,6 +152,7 @@ pub(super) fn check_memory(
 
 /// The least that a build of these documents takes, whatever is added to them.
 pub(super) fn least_memory(options: &Options, rows: u64, catalog: &Catalog) -> u64 {
-    // The names are copied into their section.
-    estimate::usual(options, rows, catalog.count(), 1).max(2 * catalog.names.len() as u64)
+    // The names and the fields are copied into their sections.
+    let copied = catalog.names.len() as u64 + catalog.fields.value_bytes();
+    estimate::usual(options, rows, catalog.count(), 1).max(2 * copied)
 }

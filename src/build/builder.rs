@@ -10,7 +10,7 @@ use super::options::{Levels, Options};
 use super::place::{Contents, Destination};
 use crate::format::{MAX_ROWS, write_file};
 use crate::system::memory;
-use crate::tables::{Catalog, MAX_NAME_LEN};
+use crate::tables::{Catalog, FieldValues, MAX_NAME_LEN, NamedValues};
 use crate::{Error, Profile, Progress, Result};
 
 /// The bytes that are read between two looks at the memory.
@@ -53,7 +53,7 @@ impl Builder {
         Self {
             options: Options::default(),
             text: Vec::new(),
-            catalog: Catalog::new(),
+            catalog: Catalog::new(FieldValues::default()),
             granted: memory::SMALL_JOB,
         }
     }
@@ -212,9 +212,27 @@ impl Builder {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn add_reader(&mut self, name: impl AsRef<[u8]>, text: impl Read) -> Result<u64> {
-        check_name(name.as_ref())?;
+        self.add_with_fields(name, text, &[])
+    }
+
+    /// [`add_reader`](Self::add_reader) with *fields*: named values that are stored as they are,
+    /// for [`Index::document_field`](crate::Index::document_field), and are not searched. An index
+    /// has at most 64 fields, whose names have 1 to 255 bytes.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new();
+    /// builder.add_with_fields("chrM", &b"GATCACAGGT"[..], &[("description", b"mitochondrion")])?;
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn add_with_fields(
+        &mut self,
+        name: impl AsRef<[u8]>,
+        text: impl Read,
+        fields: &[(&str, &[u8])],
+    ) -> Result<u64> {
+        self.check_document(name.as_ref(), fields)?;
         let read = self.read_part(text).map(drop);
-        read.and_then(|()| self.close_document(name.as_ref()))
+        read.and_then(|()| self.close_document(name.as_ref(), fields))
             .inspect_err(|_| self.drop_open_document())
     }
 
@@ -317,13 +335,24 @@ impl Builder {
         Error::OutOfMemory { needed: self.least_memory(), available }
     }
 
+    /// Refuses a name or fields that cannot be stored. Gives the fields that the index would have.
+    pub(super) fn check_document(&self, name: &[u8], fields: NamedValues) -> Result<u64> {
+        if name.len() as u64 > MAX_NAME_LEN {
+            let message = format!("a name has {} bytes: the most is {MAX_NAME_LEN}", name.len());
+            return Err(Error::BadArgument(message));
+        }
+        self.catalog.fields.count_with(fields)
+    }
+
     /// Ends the open document, and gives its number.
-    pub(super) fn close_document(&mut self, name: &[u8]) -> Result<u64> {
+    pub(super) fn close_document(&mut self, name: &[u8], fields: NamedValues) -> Result<u64> {
         (self.text.try_reserve(1))
             .and_then(|()| self.catalog.starts.try_reserve(1))
             .and_then(|()| self.catalog.names.try_reserve(name.len()))
             .and_then(|()| self.catalog.name_starts.try_reserve(1))
+            .and_then(|()| self.catalog.fields.reserve(fields))
             .map_err(|_| self.out_of_memory(None))?;
+        self.catalog.fields.push(self.catalog.count(), fields);
         self.text.push(0);
         self.catalog.starts.push(self.text.len() as u64);
         self.catalog.names.extend_from_slice(name);
@@ -349,7 +378,8 @@ impl Builder {
         let mut open = crate::error::reserved(part.len() as u64)?;
         open.extend_from_slice(part);
         self.drop_open_document();
-        Ok((mem::replace(&mut self.text, open), mem::replace(&mut self.catalog, Catalog::new())))
+        let next = Catalog::new(self.catalog.fields.without_values());
+        Ok((mem::replace(&mut self.text, open), mem::replace(&mut self.catalog, next)))
     }
 
     /// Builds the sections, and hands `store` a function that writes them.
@@ -368,14 +398,6 @@ impl Builder {
         let (text, catalog) = self.take_documents()?;
         self.build(text, &catalog, store)
     }
-}
-
-pub(super) fn check_name(name: &[u8]) -> Result<()> {
-    if name.len() as u64 > MAX_NAME_LEN {
-        let message = format!("a name has {} bytes: the most is {MAX_NAME_LEN}", name.len());
-        return Err(Error::BadArgument(message));
-    }
-    Ok(())
 }
 
 impl Default for Builder {

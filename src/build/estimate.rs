@@ -12,7 +12,7 @@ use super::{phi, sais, shortcuts, threads, transform};
 use crate::bits::EliasFanoEncoder;
 use crate::csa::levels_memory;
 use crate::format::{MAX_ROWS, WRITE_BUFFER};
-use crate::tables::Catalog;
+use crate::tables::{Catalog, FieldValues, NamedValues};
 use crate::{bwt, text};
 
 /// What the memory depends on, for one document or for several.
@@ -21,6 +21,10 @@ pub(crate) struct Tally {
     rows: u64,
     documents: u64,
     name_bytes: u64,
+    /// The fields that the index has, and the documents' values with their bytes.
+    fields: u64,
+    values: u64,
+    value_bytes: u64,
     line_feeds: u64,
     /// At least the starts and ends of the lower-case stretches.
     case_changes: u64,
@@ -37,6 +41,12 @@ impl Tally {
         Self { rows: 1, documents: 1, name_bytes, case_changes: 2, ..Self::default() }
     }
 
+    /// The same with these values, in an index of so many `fields`.
+    pub fn with_fields(self, own: NamedValues, fields: u64) -> Self {
+        let value_bytes = own.iter().map(|field| field.1.len() as u64).sum();
+        Self { fields, values: own.len() as u64, value_bytes, ..self }
+    }
+
     /// The costliest document of `len` bytes.
     #[cfg(feature = "input")]
     pub fn of_worst(len: u64) -> Self {
@@ -46,8 +56,8 @@ impl Tally {
             name_bytes: crate::tables::MAX_NAME_LEN,
             line_feeds: len,
             case_changes: len.saturating_add(2),
-            is_lower: false,
             bytes: [u64::MAX; 4],
+            ..Self::default()
         }
     }
 
@@ -76,6 +86,9 @@ impl Tally {
             rows: self.rows + other.rows,
             documents: self.documents + other.documents,
             name_bytes: self.name_bytes + other.name_bytes,
+            fields: self.fields.max(other.fields),
+            values: self.values + other.values,
+            value_bytes: self.value_bytes + other.value_bytes,
             line_feeds: self.line_feeds + other.line_feeds,
             case_changes: self.case_changes + other.case_changes,
             is_lower: other.is_lower,
@@ -131,6 +144,7 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
     // The text gives its memory to the BWT.
     let held_throughout = rows * symbol
         + Catalog::bytes(documents, name_bytes)
+        + FieldValues::bytes(tally.values, tally.value_bytes)
         + from_text
         + shortcuts::key_bytes(rows);
 
@@ -145,6 +159,8 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
     let sections = lcp.worst_sections + levels.worst_sections + samples.sections;
     let core = bwt::most_section_bytes(rows) + Catalog::section_bytes(documents, name_bytes, entry);
 
+    let fields = FieldValues::section_bytes(tally.fields, documents, tally.value_bytes);
+
     let stages = [
         stored.worst_work,
         array + sais::scratch_bytes(rows, entry),
@@ -155,8 +171,9 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
         sections + enders + bwt::encoder_bytes(options.layout, rows, byte_values),
         sections
             + enders
+            + fields
             + shortcuts::filling_bytes(core, rows, documents)
-            + (core + sections + from_text).min(WRITE_BUFFER),
+            + (core + sections + fields + from_text).min(WRITE_BUFFER),
     ];
     let peak = held_throughout + stages.into_iter().max().unwrap_or(0);
     // The allocator's headers and rounding, and small things such as the sorter's tables.

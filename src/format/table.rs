@@ -31,10 +31,11 @@ pub(crate) enum Kind {
     Tree,
     Psi,
     Text,
+    Fields,
 }
 
 /// Kind, tag, name, and whether a reader has to know it; in the order of `Kind`.
-const KINDS: [(Kind, [u8; 4], &str, bool); 18] = [
+const KINDS: [(Kind, [u8; 4], &str, bool); 19] = [
     (Kind::Alphabet, *b"ALPH", "alphabet", true),
     (Kind::Documents, *b"DOCS", "documents", true),
     (Kind::DnaBwt, *b"BWTD", "bwt", true),
@@ -53,6 +54,7 @@ const KINDS: [(Kind, [u8; 4], &str, bool); 18] = [
     (Kind::Tree, *b"TREE", "tree", false),
     (Kind::Psi, *b"PSIS", "psi samples", false),
     (Kind::Text, *b"TEXT", "text", false),
+    (Kind::Fields, *b"FLDS", "fields", false),
 ];
 
 #[cfg(feature = "build")]

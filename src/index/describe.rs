@@ -1,6 +1,6 @@
 //! What an index holds, and how it was built.
 
-use alloc::vec::Vec;
+use alloc::{collections::BTreeSet, vec::Vec};
 
 use super::{File, Index, Shard, Store, below};
 use crate::bwt::Profile;
@@ -61,6 +61,40 @@ impl Index<'_> {
     pub fn document_name(&self, doc: u64) -> Result<&[u8]> {
         let (shard, doc) = self.shard_of(doc)?;
         shard.blame(shard.view.document_name(doc))
+    }
+
+    /// The names of the [fields](crate::Builder::add_with_fields) that the documents have.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new();
+    /// builder.add_with_fields("fruit", &b"banana"[..], &[("colour", b"yellow")])?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.field_names()?, [b"colour"]);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn field_names(&self) -> Result<Vec<&[u8]>> {
+        let mut names = Vec::new();
+        let mut seen = BTreeSet::new();
+        for shard in self.all_shards() {
+            let own = shard.blame(shard.view.field_names())?;
+            names.extend(own.into_iter().filter(|&name| seen.insert(name)));
+        }
+        Ok(names)
+    }
+
+    /// A document's value for a [field](crate::Builder::add_with_fields). It is empty if the
+    /// document has none, or the index has no such field.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new();
+    /// builder.add_with_fields("fruit", &b"banana"[..], &[("colour", b"yellow")])?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.document_field(0, "colour")?, b"yellow");
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn document_field(&self, doc: u64, name: impl AsRef<[u8]>) -> Result<&[u8]> {
+        let (shard, doc) = self.shard_of(doc)?;
+        shard.blame(shard.view.document_field(doc, name.as_ref()))
     }
 
     /// The number, from 1, of the line of document `doc` that has the byte at `offset`. It needs

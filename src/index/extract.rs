@@ -95,7 +95,7 @@ impl Index<'_> {
         Ok(texts)
     }
 
-    pub(super) fn check_range(&self, doc: u64, range: &Range<u64>) -> Result<()> {
+    pub(crate) fn check_range(&self, doc: u64, range: &Range<u64>) -> Result<()> {
         let len = self.document_len(doc)?;
         if range.start <= range.end && range.end <= len {
             return Ok(());

@@ -64,7 +64,7 @@ impl Index<'_> {
 }
 
 /// The hits of each range of rows, in order.
-pub(super) fn locate_all(shard: Shard, found: &[Rows]) -> Fallible<Vec<Vec<Hit>>> {
+pub(crate) fn locate_all(shard: Shard, found: &[Rows]) -> Fallible<Vec<Vec<Hit>>> {
     let lists = found.iter().map(|[start, end]| reserved(end - start));
     let mut hits: Vec<Vec<Hit>> = lists.collect::<Fallible<_>>()?;
     let mut range = 0;

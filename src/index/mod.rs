@@ -30,12 +30,13 @@ pub use cursor::Cursor;
 pub use hit::Hit;
 pub use level::Level;
 pub use locate::Hits;
+pub(crate) use locate::locate_all;
 #[cfg(feature = "build")]
 pub(crate) use open::open_listed;
 #[cfg(feature = "regex")]
 pub(crate) use pieces::Cutter;
 pub use pieces::{Piece, Pieces};
-pub(crate) use search::steps_of;
+pub(crate) use search::{search_all, steps_of};
 pub(crate) use shard::{Shard, append};
 #[cfg(feature = "mmap")]
 pub use shard_file::ShardFile;
@@ -64,11 +65,11 @@ use crate::{Error, Progress, Result};
 /// | to | call |
 /// | --- | --- |
 /// | open | [`open`](Self::open), [`load`](Self::load), [`from_bytes`](Self::from_bytes) |
-/// | count | [`count`](Self::count), [`count_many`](Self::count_many) |
+/// | count | [`count`](Self::count), [`count_many`](Self::count_many), [`count_next`](Self::count_next) |
 /// | locate | [`locate`](Self::locate), [`locate_many`](Self::locate_many), [`locate_sorted`](Self::locate_sorted) |
-/// | search loosely | [`find`](Self::find), [`find_many`](Self::find_many), [`grep`](Self::grep), [`maximal_matches`](Self::maximal_matches) |
-/// | get text back | [`extract`](Self::extract), [`extract_many`](Self::extract_many), [`extract_pieces`](Self::extract_pieces) |
-/// | list documents | [`document_count`](Self::document_count), [`document_name`](Self::document_name), [`document_len`](Self::document_len) |
+/// | search loosely | [`find`](Self::find), [`find_many`](Self::find_many), [`grep`](Self::grep), [`maximal_matches`](Self::maximal_matches), [`overlap`](Self::overlap) |
+/// | get text back | [`extract`](Self::extract), [`extract_many`](Self::extract_many), [`extract_pieces`](Self::extract_pieces), [`extract_regions`](Self::extract_regions), [`snippets`](Self::snippets) |
+/// | list documents | [`document_count`](Self::document_count), [`document_name`](Self::document_name), [`document_len`](Self::document_len), [`document_field`](Self::document_field), [`select`](Self::select) |
 /// | ask what it can do | [`can_locate`](Self::can_locate), [`has_line_numbers`](Self::has_line_numbers), [`has_lcp`](Self::has_lcp), [`has_stored_text`](Self::has_stored_text) |
 /// | find repeats | [`repeats`](Self::repeats), [`longest_repeat`](Self::longest_repeat), [`factors`](Self::factors) |
 /// | write an algorithm | [`cursor`](Self::cursor), [`lookup`](Self::lookup), [`lf`](Self::lf), [`psi`](Self::psi), [`lcp`](Self::lcp), [`root`](Self::root), [`level`](Self::level) |

@@ -64,7 +64,7 @@ impl Index<'_> {
 }
 
 /// The rows of each of a group of patterns.
-pub(super) fn search_all(view: View, patterns: &[&[u8]]) -> Fallible<Vec<Rows>> {
+pub(crate) fn search_all(view: View, patterns: &[&[u8]]) -> Fallible<Vec<Rows>> {
     let mut found = vec![[0, 0]; patterns.len()];
     view.search_many(patterns, &mut found)?;
     Ok(found)

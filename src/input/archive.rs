@@ -117,7 +117,7 @@ pub fn memory(file: impl Read + Send) -> Option<u64> {
     let error = open(file, None, 0).and_then(|mut stream| stream.read(&mut [0])).err()?;
     match Excess::of(&error)? {
         Excess::Decoder(bytes) => Some(bytes),
-        Excess::Line { .. } => None,
+        Excess::Line { .. } | Excess::Row { .. } => None,
     }
 }
 

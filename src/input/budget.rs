@@ -67,7 +67,7 @@ impl Budget {
     pub fn refuse_excess(self, excess: Excess) -> Problem {
         self.suggest(excess, |budget| match excess {
             Excess::Decoder(bytes) => budget.limits().decoder >= bytes,
-            Excess::Line { len, .. } => budget.limits().line >= len,
+            Excess::Line { len, .. } | Excess::Row { len, .. } => budget.limits().line >= len,
         })
     }
 

@@ -3,12 +3,12 @@
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::{fmt, fs};
 
 use super::documents::Size;
 use super::error::{Error, Result};
 use super::files::Inputs;
+use super::meter::Meter;
 use super::warning::{Note, Warning};
 use super::{Options, Output};
 use crate::{Builder, Index, Progress, ShardWriter};
@@ -36,7 +36,7 @@ pub fn read(
 ) -> std::result::Result<(), Error> {
     let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
     let mut inputs = Inputs::list(&paths, options, None, warn)?;
-    inputs.read_all(&|_| {}, warn, &mut take)?;
+    inputs.read_all(&|_| {}, warn, &mut |name, text, _| take(name, text))?;
     inputs.warn_of_left_out(warn);
     Ok(())
 }
@@ -47,7 +47,7 @@ pub struct Build<'a> {
     writer: ShardWriter,
     output: Output,
     warn: &'a (dyn Fn(Warning) + Sync),
-    report: Arc<dyn Fn(Progress) + Send + Sync>,
+    meter: Arc<Meter>,
 }
 
 /// What a [`Build`] has done.
@@ -80,10 +80,12 @@ impl<'a> Build<'a> {
         report(Progress::start("listing files"));
         let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
         let mut inputs = Inputs::list(&paths, options, Some(output), warn)?;
-        inputs.refuse_mixture()?;
+        let chosen = builder.options.chosen;
+        if !(chosen.fold_case && builder.options.fold_case) {
+            inputs.refuse_mixture()?;
+        }
         output.check()?;
 
-        let chosen = builder.options.chosen;
         if inputs.holds_sequences() && !chosen.fold_case {
             builder = builder.fold_case(true);
         }
@@ -91,16 +93,19 @@ impl<'a> Build<'a> {
             builder = builder.line_numbers(!inputs.holds_sequences());
         }
         report(Progress::start("measuring the input"));
+        let meter = Arc::new(Meter::new(report, inputs.total_bytes(), output.max_memory.is_some()));
         match output.max_memory {
             None => check_whole(&builder, &inputs)?,
-            // The stages of a build come round again for each shard, so only the input is followed.
-            Some(_) => builder = builder.progress(|_| {}),
+            Some(_) => {
+                let meter = meter.clone();
+                builder = builder.progress(move |progress| meter.builds(progress));
+            }
         }
         let start = if output.append { ShardWriter::append } else { ShardWriter::create };
         let writer = start(builder, &output.path, output.max_memory);
         let mut writer = writer.map_err(|error| Error::at(error, &output.path))?;
         inputs.plan(&mut writer)?;
-        Ok(Self { inputs, writer, output: output.clone(), warn, report })
+        Ok(Self { inputs, writer, output: output.clone(), warn, meter })
     }
 
     /// Gives a function that stops the build from another thread, as
@@ -111,7 +116,7 @@ impl<'a> Build<'a> {
 
     /// Reads the files, and puts the index in place. After an error the output is as it was.
     pub fn run(self) -> std::result::Result<Summary, Error> {
-        let Self { mut inputs, mut writer, output, warn, report } = self;
+        let Self { mut inputs, mut writer, output, warn, meter } = self;
         if output.append {
             // The writer has checked the shards one by one. All at once may be too many to map.
             match Index::open(&output.path) {
@@ -119,21 +124,17 @@ impl<'a> Build<'a> {
                 Err(error) => warn(Warning(Note::NamesUnread(error))),
             }
         }
-        let stage = if output.max_memory.is_some() { "indexing" } else { "reading" };
-        let total = inputs.total_bytes().unwrap_or(0);
-        let done = AtomicU64::new(0);
-        let advance =
-            |bytes| report(Progress { stage, done: done.fetch_add(bytes, Relaxed) + bytes, total });
         let check_cancelled = writer.cancellation_check();
-        let size = inputs.read_all(&advance, warn, &mut |name, text| {
+        let size = inputs.read_all(&|bytes| meter.reads(bytes), warn, &mut |name, text, fields| {
             check_cancelled()?;
-            writer.add_reader(name, text).map(drop)
+            writer.add_with_fields(name, text, fields).map(drop)
         });
         let size = size.map_err(|error| Error::at(error, &output.path))?;
-        let folds_case = writer.builder().options.fold_case;
+        let options = &writer.builder().options;
+        let inherits_folding = options.fold_case && !options.chosen.fold_case;
         writer.finish().map_err(|error| Error::at(error, &output.path))?;
 
-        if output.append && folds_case && !inputs.holds_sequences() {
+        if output.append && inherits_folding && !inputs.holds_sequences() {
             warn(Warning(Note::FoldsCase));
         }
         inputs.warn_of_left_out(warn);

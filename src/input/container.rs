@@ -107,6 +107,9 @@ impl fmt::Display for Container {
             Self::Tar => f.write_str("it is a tar archive; unpack it to have each file apart"),
             Self::Bundle(name) => write!(f, "it is a {name} archive; unpack it first"),
             Self::Compressed(name) => write!(f, "it is {name} data; decompress it first"),
+            Self::Table("Parquet") if cfg!(feature = "parquet") => {
+                f.write_str("it is Parquet data; choose that format")
+            }
             Self::Table(name) => write!(f, "it is {name} data; export its text as JSON Lines"),
             Self::Reads(name) => write!(f, "it is {name} data; convert it to FASTQ first"),
             Self::TwoBit => f.write_str("it is 2bit data; convert it to FASTA first"),

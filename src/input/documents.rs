@@ -1,6 +1,8 @@
 //! Streams the documents of a build's files to whoever takes them.
 
+use std::cell::RefCell;
 use std::io::{self, Read};
+use std::path::PathBuf;
 
 use super::encoding::decode;
 use super::error::{Error, Result};
@@ -8,17 +10,21 @@ use super::file_warning::{FileWarning, FileWarnings};
 use super::files::{InputFile, Inputs};
 use super::limits::Excess;
 use super::look::{self, START_BYTES};
-use super::problem::Problem;
-use super::records::{self, Take};
+use super::problem::{Malformed, Problem};
+use super::records::{self, Sink, Take};
 use super::text::Text;
 use super::warning::{Gathered, LeftOut, Note, Warn, Warning};
-use super::{Format, Origin, Stream, archive};
+use super::{Format, Origin, Stream, archive, parquet};
+use crate::tables::NamedValues;
+
+/// The bad records that may come before the first good one without being named at once.
+const MOST_HELD: usize = 1000;
 
 /// Is told of the bytes that are read from the files.
 type Advance<'a> = &'a (dyn Fn(u64) + Sync);
 
-/// Takes a document's name and text, as a writer does.
-type Add<'a> = &'a mut dyn FnMut(&[u8], &mut dyn Read) -> crate::Result<()>;
+/// Takes a document's name, text and fields, as a writer does.
+type Add<'a> = &'a mut dyn FnMut(&[u8], &mut dyn Read, NamedValues) -> crate::Result<()>;
 
 #[derive(Clone, Copy, Default)]
 pub struct Size {
@@ -60,7 +66,7 @@ impl Inputs {
                 (_, len) if self.is_as_stored(source) => size.add_document(len.unwrap_or(0)),
                 (Origin::Stdin, _) | (_, None) => {}
                 _ => {
-                    self.read(source, &|_| {}, &mut |_, text| {
+                    self.read(source, &|_| {}, &mut drop, &mut |_, text, _| {
                         size.add_document(io::copy(text, &mut io::sink())?);
                         Ok(())
                     })
@@ -77,11 +83,25 @@ impl Inputs {
         let mut gathered = Gathered::default();
         let mut names = std::mem::take(&mut self.names);
         let mut left_out = self.left_out;
+        let mut empty_fields = self.options.fields.kept.clone();
+        // Until a good record shows that the options fit the input, the bad ones are held back.
+        let held = RefCell::new(Some(Vec::new()));
         for source @ InputFile { origin, .. } in &self.sources {
             let mut was_refused = false;
-            let outcome = self.read(source, advance, &mut |name, inner| {
+            let mut skip = |fault| {
+                left_out.bad_records += 1;
+                let note = (origin.path().to_owned(), fault);
+                match held.borrow_mut().as_mut() {
+                    Some(notes) if notes.len() < MOST_HELD => notes.push(note),
+                    _ => warn_of_record(warn, note),
+                }
+            };
+            let outcome = self.read(source, advance, &mut skip, &mut |name, inner, fields| {
+                held.take().into_iter().flatten().for_each(|note| warn_of_record(warn, note));
+                empty_fields
+                    .retain(|kept| !fields.iter().any(|own| own.0 == kept && !own.1.is_empty()));
                 let mut text = Counted { inner, len: 0, has_failed: false, has_ended: false };
-                if let Err(error) = add(name, &mut text) {
+                if let Err(error) = add(name, &mut text, fields) {
                     was_refused = !text.has_failed;
                     return Err(self.explain(error, origin, name, &text));
                 }
@@ -106,7 +126,11 @@ impl Inputs {
                 }
             }
         }
-        let are_numbered = self.has(Format::Jsonl) && self.options.name_field.is_none();
+        if let Some((file, fault)) = held.take().and_then(|notes| notes.into_iter().next()) {
+            return Err(Error::at(Problem::NoGoodRecord(Box::new(fault)), file));
+        }
+        empty_fields.into_iter().for_each(|field| warn(Warning(Note::EmptyField(field))));
+        let are_numbered = self.has_records_with_fields() && self.options.fields.name.is_none();
         let notes = gathered.notes().into_iter().chain(names.notes(are_numbered));
         notes.map(Warning).for_each(warn);
         self.left_out = left_out;
@@ -142,17 +166,31 @@ impl Inputs {
         }
     }
 
-    pub(super) fn read(&self, source: &InputFile, advance: Advance, take: Take) -> Result<Outcome> {
+    pub(super) fn read(
+        &self,
+        source: &InputFile,
+        advance: Advance,
+        skip: &mut dyn FnMut(Malformed),
+        take: Take,
+    ) -> Result<Outcome> {
         let mut file = match source.origin.open() {
             Ok(inner) => Watched { inner, advance, failure: None },
             Err(error) => return Ok(Outcome::Unreadable(error)),
         };
         let mut has_given = false;
-        let take =
-            &mut |name: &[u8], text: &mut dyn Read| take(name, text).inspect(|()| has_given = true);
+        let take = &mut |name: &[u8], text: &mut dyn Read, fields: NamedValues| {
+            take(name, text, fields).inspect(|()| has_given = true)
+        };
+        let origin = &source.origin;
+        // A path in the name of every line could outweigh the lines.
+        let prefix = &if self.is_one_file { Vec::new() } else { [&*origin.name(), b":"].concat() };
+        let sink = Sink { take, skip: self.options.skips_bad_records.then_some(skip), prefix };
         let warning = match source.format {
-            Format::Raw => self.read_raw(source, &mut file, take),
-            _ => self.read_records(source, &mut file, take),
+            Format::Raw => self.read_raw(source, &mut file, sink.take),
+            Format::Parquet => {
+                parquet::read(origin, &mut file, &self.options, advance, sink).map(|()| Vec::new())
+            }
+            _ => self.read_records(source, &mut file, sink),
         };
         match file.failure {
             Some(error) if warning.is_err() && !has_given => Ok(Outcome::Unreadable(error)),
@@ -176,7 +214,7 @@ impl Inputs {
             inner = decode(inner, self.options.encoding, &warnings)?;
         }
         let mut text = Started { inner, start: Vec::new() };
-        take(&source.origin.name(), &mut text)?;
+        take(&source.origin.name(), &mut text, &[])?;
         let of_start = look::at_raw(&text.start, &source.origin, &self.options);
         Ok(of_start.into_iter().chain(warnings.all()).collect())
     }
@@ -185,14 +223,16 @@ impl Inputs {
         &self,
         InputFile { origin, format, .. }: &InputFile,
         file: &mut Watched,
-        take: Take,
+        sink: Sink,
     ) -> Result<Vec<FileWarning>> {
         let unpacked = archive::open(file, origin.archive(), self.options.limits.decoder)?;
         let text = Text::new(unpacked, self.options.encoding)?;
-        // A path in the name of every line could outweigh the lines.
-        let prefix = if self.is_one_file { Vec::new() } else { [&*origin.name(), b":"].concat() };
-        records::read(text, *format, &self.options, &prefix, take)
+        records::read(text, *format, &self.options, sink)
     }
+}
+
+fn warn_of_record(warn: Warn, (file, fault): (PathBuf, Malformed)) {
+    warn(Warning(Note::BadRecord { file, fault }));
 }
 
 /// A document of `len` bytes, for a message that starts with its file.

@@ -39,6 +39,12 @@ pub enum FileWarning {
     Unnamed {
         line: u64,
     },
+    /// A description is not kept to its end.
+    LongDescription {
+        line: u64,
+    },
+    /// The only cell of a table's first row is taken for a header.
+    LoneHeader,
     /// Numbers in a sequence were dropped.
     Positions {
         line: u64,
@@ -68,6 +74,7 @@ impl FileWarning {
             Self::Foreign { line }
             | Self::Surrogates { line, .. }
             | Self::Unnamed { line }
+            | Self::LongDescription { line }
             | Self::Positions { line }
             | Self::Padded { line }
             | Self::Indented { line }
@@ -112,6 +119,10 @@ impl FileWarning {
             Self::CompressedTwice => {
                 "it is compressed twice, and is unpacked once; decompress it first".into()
             }
+            Self::Container(Container::Table("Parquet")) if cfg!(feature = "parquet") => format!(
+                "its bytes are taken as they are, but it is Parquet data; {} reads its rows",
+                spell("format", Some("parquet"))
+            ),
             Self::Container(container) => {
                 format!("its bytes are taken as they are, but {container}")
             }
@@ -154,6 +165,13 @@ impl FileWarning {
                 "line {line}: the header has no name; such records are named by their line \
                  numbers"
             ),
+            Self::LongDescription { line } => {
+                format!("line {line}: the description is cut, as only 128 KiB of a header are kept")
+            }
+            Self::LoneHeader => format!(
+                "its first row is taken for a header; {} makes it a pattern",
+                spell("header", Some("no"))
+            ),
             Self::Positions { line } => format!(
                 "line {line}: numbers in a sequence are taken for positions, and are dropped"
             ),
@@ -174,7 +192,8 @@ impl FileWarning {
             ),
             Self::ListIsTable => format!(
                 "it looks like CSV or TSV, {AS_LINES}, with its header, quotes and other \
-                 columns; cut out the column, or silence this with {}",
+                 columns; {} or tsv reads its rows, and {} silences this",
+                spell("format", Some("csv")),
                 spell("format", Some("lines"))
             ),
             Self::Padded { line } => format!("line {line}: it ends in a blank, {meant}"),

@@ -5,6 +5,7 @@ use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
 
 use super::budget::Budget;
+use super::dataset::Dataset;
 use super::error::{Error, Result};
 use super::identity::{Identity, stdin_metadata};
 use super::memory::no_memory_for;
@@ -64,7 +65,13 @@ impl Inputs {
             names: Names::default(),
             replaced: output.into_iter().flat_map(Output::files).filter_map(identity).collect(),
         };
+        if let Some(format @ (Format::Csv | Format::Tsv)) = format {
+            return Err(Problem::OnlyForPatterns(format).into());
+        }
         let mut has_directory = false;
+        let are_folders = arguments.iter().all(|path| path.is_dir());
+        let is_dataset =
+            format.map_or(are_folders && inputs.options.fields.are_chosen(), Format::has_fields);
         for path in arguments {
             let origin = Origin::new(path);
             let found = if origin == Origin::Stdin {
@@ -76,9 +83,13 @@ impl Inputs {
                 Some(fs::metadata(path).map_err(|error| Error::at(error, path))?)
             };
             if found.as_ref().is_some_and(Metadata::is_dir) && origin != Origin::Stdin {
+                let first = inputs.sources.len();
                 walk.files(path, &mut |path, found| {
                     inputs.add_directory_file(path, found, format.unwrap_or(Format::Raw))
                 })?;
+                if is_dataset {
+                    inputs.keep_records(path, first).into_iter().for_each(note);
+                }
                 has_directory = true;
                 inputs.is_one_file = false;
                 continue;
@@ -100,10 +111,52 @@ impl Inputs {
         }
         let earlier_outputs = inputs.left_out.earlier_outputs;
         inputs.left_out = LeftOut { earlier_outputs, ..walk.left_out };
-        if inputs.options.has_fields() && !inputs.has(Format::Jsonl) {
-            return Err(Problem::IdleFields.into());
-        }
+        inputs.refuse_idle_options()?;
         Ok(inputs)
+    }
+
+    fn refuse_idle_options(&self) -> Result<()> {
+        let fields = &self.options.fields;
+        let is_kept_idle = !fields.kept.is_empty() && !self.holds_sequences();
+        match self.has_records_with_fields() {
+            false if fields.are_chosen() || is_kept_idle => Err(Problem::IdleFields.into()),
+            false if self.options.skips_bad_records => Err(Problem::IdleSkipping.into()),
+            _ => Ok(()),
+        }
+    }
+
+    /// Of the files of a dataset's folder, which start at `first`, drops those that hold no records.
+    /// If that would be all, they stay, so that reading them tells what is wrong.
+    fn keep_records(&mut self, folder: &Path, first: usize) -> Option<Note> {
+        const SHOWN: usize = 10;
+        let dataset = Dataset { folder, options: &self.options, decoder: self.decoder_limit() };
+        let formats: Vec<_> =
+            self.sources[first..].iter().map(|file| dataset.format(&file.origin)).collect();
+        let count = formats.iter().filter(|format| format.is_none()).count();
+        if count == formats.len() {
+            return None;
+        }
+        let mut files = Vec::new();
+        let mut formats = formats.into_iter();
+        let is_dropped =
+            |file: &mut InputFile| formats.next().flatten().map(|own| file.format = own).is_none();
+        for file in self.sources.extract_if(first.., is_dropped) {
+            files.extend((files.len() < SHOWN).then(|| file.origin.path().into()));
+        }
+        (count > 0).then_some(Note::NotRecords {
+            files,
+            count: count as u64,
+            format: self.options.format,
+        })
+    }
+
+    pub fn has_records_with_fields(&self) -> bool {
+        self.has(Format::Jsonl) || self.has(Format::Parquet)
+    }
+
+    /// What may be spent on a look into a file, before the budget is shared out.
+    fn decoder_limit(&self) -> u64 {
+        self.budget.map_or(u64::MAX, |budget| budget.total() / 2)
     }
 
     /// Lets the notes on names take those of `index` into account, to which the build adds.
@@ -112,7 +165,7 @@ impl Inputs {
         self.names = Names::of_index(index, limits.names);
     }
 
-    /// Whether it is FASTA or FASTQ. If one file is, all are.
+    /// Whether any file is FASTA or FASTQ.
     pub fn holds_sequences(&self) -> bool {
         self.sources.iter().any(|source| source.format.holds_sequences())
     }
@@ -161,10 +214,9 @@ impl Inputs {
 
     /// Of a file that the user has named without one.
     fn format_of(&self, origin: &Origin) -> Format {
-        let decoder = self.budget.map_or(u64::MAX, |budget| budget.total() / 2);
         let has_json_records = origin.is_packed_json()
             && origin.is_regular()
-            && look::has_json_records(origin, &self.options, decoder);
+            && look::has_json_records(origin, &self.options, self.decoder_limit());
         if has_json_records { Format::Jsonl } else { origin.format() }
     }
 

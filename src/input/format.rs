@@ -18,8 +18,14 @@ pub enum Format {
     Fastq,
     /// A line that is not empty, named by its number.
     Lines,
-    /// One field of the JSON object on each line.
+    /// Fields of the JSON object on each line.
     Jsonl,
+    /// Columns of each row. It needs the feature `parquet`.
+    Parquet,
+    /// For patterns only: a cell of each row, between commas or semicolons, named by another.
+    Csv,
+    /// The same between tabs.
+    Tsv,
 }
 
 impl Format {
@@ -28,6 +34,7 @@ impl Format {
             "fa" | "faa" | "fas" | "fasta" | "ffn" | "fna" | "frn" | "fsa" | "mfa" => Self::Fasta,
             "fastq" | "fq" => Self::Fastq,
             "jsonl" | "ndjson" => Self::Jsonl,
+            "parq" | "parquet" | "pq" if cfg!(feature = "parquet") => Self::Parquet,
             _ => Self::Raw,
         }
     }
@@ -40,7 +47,15 @@ impl Format {
             Self::Fastq => "fastq",
             Self::Lines => "lines",
             Self::Jsonl => "jsonl",
+            Self::Parquet => "parquet",
+            Self::Csv => "csv",
+            Self::Tsv => "tsv",
         }
+    }
+
+    /// Whether its records have fields to choose from.
+    pub(super) fn has_fields(self) -> bool {
+        matches!(self, Self::Jsonl | Self::Parquet | Self::Csv | Self::Tsv)
     }
 
     pub(super) fn holds_sequences(self) -> bool {
@@ -56,6 +71,9 @@ impl fmt::Display for Format {
             Self::Fastq => "FASTQ",
             Self::Lines => "lines",
             Self::Jsonl => "JSON Lines",
+            Self::Parquet => "Parquet",
+            Self::Csv => "CSV",
+            Self::Tsv => "TSV",
         })
     }
 }

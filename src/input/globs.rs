@@ -6,9 +6,7 @@ use std::path::Path;
 use ignore::overrides::{Override, OverrideBuilder};
 
 use super::problem::Problem;
-
-/// As long as a path can be. It bounds the nesting too, which the parser follows by recursion.
-pub const LONGEST_GLOB: usize = 4096;
+use crate::query::LONGEST_GLOB;
 
 struct Glob {
     text: String,

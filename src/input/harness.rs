@@ -9,6 +9,8 @@ use super::archive::{self, Archive};
 use super::encoding::BYTE_ORDER_MARK;
 use super::list::{List, Part};
 use super::options::Reading;
+use super::records::Sink;
+use super::table::Table;
 use super::text::Text;
 use super::{Encoding, Format, Origin, look, records};
 
@@ -32,6 +34,13 @@ pub fn check_readers(data: &[u8]) {
         gives_the_same_patterns(data, step, format, found.as_ref().ok());
         survives_saving(data, step, format);
     }
+    for format in [Format::Csv, Format::Tsv] {
+        assert_eq!(
+            table(data, WHOLE, format),
+            table(data, step, format),
+            "{format} in short reads"
+        );
+    }
     survives_compression(data, step);
 }
 
@@ -53,13 +62,35 @@ fn read(
 ) -> Result<Vec<Record>, String> {
     let text = Text::new(Trickle(data, step), encoding).map_err(|error| error.to_string())?;
     let mut found = Vec::new();
-    let read = records::read(text, format, &Reading::default(), b"", &mut |name, text| {
-        let mut bytes = Vec::new();
-        text.read_to_end(&mut bytes)?;
-        found.push((name.to_vec(), bytes));
-        Ok(())
-    });
+    let read = records::read(
+        text,
+        format,
+        &Reading::default(),
+        Sink {
+            skip: None,
+            prefix: b"",
+            take: &mut |name, text, _| {
+                let mut bytes = Vec::new();
+                text.read_to_end(&mut bytes)?;
+                found.push((name.to_vec(), bytes));
+                Ok(())
+            },
+        },
+    );
     read.map(|_| found).map_err(|error| error.to_string())
+}
+
+fn table(data: &[u8], step: usize, format: Format) -> Result<Vec<Record>, String> {
+    let read = || {
+        let mut table =
+            Table::new(Text::new(Trickle(data, step), BYTES)?, format, &Reading::default())?;
+        let mut found = Vec::new();
+        while let Some((_, record)) = table.next()? {
+            found.push((record.name.unwrap_or_default().into(), record.text.into()));
+        }
+        io::Result::Ok(found)
+    };
+    read().map_err(|error| error.to_string())
 }
 
 fn with_line_ends(data: &[u8], end: &[u8]) -> Vec<u8> {
@@ -202,7 +233,8 @@ fn agrees_with_json_values<'a>(
 
 fn gives_the_same_patterns(data: &[u8], step: usize, format: Format, found: Option<&Vec<Record>>) {
     let text = Text::new(Trickle(data, step), BYTES).unwrap();
-    let parts = List::new(text, format, Reading::default().fields(), 3 * step)
+    let parts = List::new(text, format, &Reading::default(), 3 * step)
+        .unwrap()
         .collect::<io::Result<Vec<_>>>()
         .ok();
     let in_part = |part: &Part| -> Vec<Record> {
@@ -263,7 +295,8 @@ fn survives_compression(data: &[u8], step: usize) {
 
 #[cfg(test)]
 mod tests {
-    const SAMPLES: [&str; 4] = [
+    const SAMPLES: [&str; 5] = [
+        "id,sequence\n\"a, b\",GATTACAGA\n,\nc,\"ACGTACGT\"\n",
         "; about\n>s one\nACgt\nNN-*\n\n>empty\n>t\nTT ;c\n",
         "@r one\nACGT\n+\n@II+\n@empty\n\n+\n\n@s\nAC\nG\n+s\n+I\n;\n",
         "{\"id\":1,\"text\":\"caf\\u00e9\\n\"}\n\n{\"text\":null}\n{\"a\":[{}],\"text\":\"é\"}\n",
@@ -297,7 +330,7 @@ mod tests {
             let mut random = fastrand::Rng::with_seed(seed);
             // A few are longer than the readers' buffers.
             let copies = if seed % 499 == 0 { 2000 } else { 1 };
-            let mut data = SAMPLES[seed as usize % 4].repeat(copies).into_bytes();
+            let mut data = SAMPLES[seed as usize % SAMPLES.len()].repeat(copies).into_bytes();
             for _ in 0..random.usize(..4) {
                 let at = random.usize(..=data.len());
                 match random.u8(..8) {

@@ -23,7 +23,15 @@ impl Default for Limits {
 #[derive(Clone, Copy, Debug)]
 pub enum Excess {
     Decoder(u64),
-    Line { number: u64, len: u64 },
+    Line {
+        number: u64,
+        len: u64,
+    },
+    #[cfg_attr(not(feature = "parquet"), allow(dead_code))]
+    Row {
+        number: u64,
+        len: u64,
+    },
 }
 
 impl Excess {
@@ -39,6 +47,7 @@ impl fmt::Display for Excess {
                 write!(f, "decompressing it takes {} MiB", bytes.div_ceil(1 << 20))
             }
             Self::Line { number, len } => write!(f, "line {number} has {len} bytes"),
+            Self::Row { number, len } => write!(f, "row {number} takes {len} bytes"),
         }
     }
 }

@@ -2,14 +2,16 @@
 
 use std::io::{self, Read};
 
+use super::fields::{Fields, Record};
 use super::file_warning::{FileWarning, FileWarnings};
 use super::lines::{Block, Blocks};
 use super::memory::{LONGEST, spare};
-use super::options::{Fields, Reading};
+use super::options::Reading;
 use super::problem::{Malformed, Problem};
 use super::sequences::Sequences;
+use super::table::Table;
 use super::text::{Text, trim};
-use super::{Format, Origin, archive, look};
+use super::{Format, Origin, archive, jsonl, look, parquet};
 
 pub enum Part {
     Lines(Block),
@@ -22,6 +24,9 @@ pub struct Records {
     bytes: Vec<u8>,
     /// Where each one's name starts, where its pattern starts, and where that ends.
     bounds: Vec<[usize; 3]>,
+    /// Whether to keep an empty pattern, and whether to drop the blanks around one.
+    keeps_empty: bool,
+    trims: bool,
 }
 
 impl Records {
@@ -41,7 +46,12 @@ impl Records {
         let mut bytes = origin.name().into_owned();
         let start = bytes.len();
         read_pattern(origin.open()?, &mut bytes, LONGEST, None)?;
-        Ok(Self { bounds: vec![[0, start, bytes.len()]], bytes })
+        Ok(Self { bounds: vec![[0, start, bytes.len()]], bytes, ..Self::default() })
+    }
+
+    fn push_record(&mut self, number: u64, Record { name, text, .. }: Record) -> io::Result<()> {
+        let name = name.unwrap_or_else(|| number.to_string().into_bytes().into());
+        self.push(&name, if self.trims { trim(&text) } else { &text }, number)
     }
 
     fn push(&mut self, name: &[u8], text: impl Read, line: u64) -> io::Result<()> {
@@ -50,7 +60,7 @@ impl Records {
         self.bytes.extend_from_slice(name);
         match read_pattern(text, &mut self.bytes, LONGEST, Some(line))? {
             // Like an empty line, it would match everywhere.
-            0 => self.bytes.truncate(start),
+            0 if !self.keeps_empty => self.bytes.truncate(start),
             _ => self.bounds.push([start, start + name.len(), self.bytes.len()]),
         }
         Ok(())
@@ -83,7 +93,9 @@ const LARGE: u64 = 1 << 20;
 
 enum Reader<'a> {
     Lines(Blocks<'a>),
-    Json { blocks: Blocks<'a>, text_field: String, name_field: Option<String> },
+    Json(Blocks<'a>, Fields),
+    Parquet(Box<parquet::Rows>),
+    Table(Box<Table<'a>>),
     Sequences(Sequences<'a>),
     Ended,
 }
@@ -95,6 +107,7 @@ pub struct List<'a> {
     suspected: Option<Origin>,
     checks_encoding: bool,
     trims: bool,
+    keeps_empty: bool,
     has_patterns: bool,
     warnings: FileWarnings,
     told: Vec<FileWarning>,
@@ -105,7 +118,10 @@ impl<'a> List<'a> {
     /// alone: a plain pattern may start with `>`, `@` or `{`.
     pub fn open(origin: &Origin, options: &Reading, size: usize) -> io::Result<Self> {
         let format = options.format.unwrap_or_else(|| match origin.format() {
-            _ if options.has_fields() => Format::Jsonl,
+            Format::Parquet => Format::Parquet,
+            _ if origin.extension() == "csv" => Format::Csv,
+            _ if matches!(&*origin.extension(), "tab" | "tsv") => Format::Tsv,
+            _ if options.fields.are_chosen() => Format::Jsonl,
             // Records that lack the text's field draw the note that names the option.
             format
                 if origin.is_regular() && (format == Format::Jsonl || origin.is_packed_json()) =>
@@ -115,38 +131,59 @@ impl<'a> List<'a> {
             }
             format => format,
         });
+        if options.header.is_some() && !matches!(format, Format::Csv | Format::Tsv) {
+            return Err(Problem::IdleHeader.into());
+        }
+        if format == Format::Parquet {
+            let rows = parquet::Rows::open(origin, &mut origin.open()?, options)?;
+            return Ok(Self::of(Reader::Parquet(Box::new(rows)), FileWarnings::default(), size));
+        }
         let unpacked = archive::open(origin.open()?, origin.archive(), u64::MAX)?;
         let text = Text::new(unpacked, options.encoding)?;
         text.check_container(format, options.format.is_none())?;
         Ok(Self {
             suspected: options.format.is_none().then(|| origin.clone()),
             checks_encoding: options.encoding.is_none(),
-            ..Self::new(text, format, options.fields(), size)
+            ..Self::new(text, format, options, size)?
         })
     }
 
-    pub(super) fn new(text: Text<'a>, format: Format, fields: Fields, size: usize) -> Self {
+    pub(super) fn new(
+        text: Text<'a>,
+        format: Format,
+        options: &Reading,
+        size: usize,
+    ) -> io::Result<Self> {
         let warnings = text.warnings();
         let reader = match format {
             Format::Fasta | Format::Fastq => Reader::Sequences(Sequences::new(text, format, b"")),
-            Format::Jsonl => Reader::Json {
-                blocks: Blocks::new(text, size, u64::MAX),
-                text_field: fields.text.into(),
-                name_field: fields.name.map(String::from),
-            },
-            Format::Lines | Format::Raw => Reader::Lines(Blocks::new(text, size, u64::MAX)),
+            Format::Jsonl => {
+                Reader::Json(Blocks::new(text, size, u64::MAX), options.fields.clone())
+            }
+            Format::Csv | Format::Tsv => {
+                Reader::Table(Box::new(Table::new(text, format, options)?))
+            }
+            _ => Reader::Lines(Blocks::new(text, size, u64::MAX)),
         };
-        let told = Vec::new();
+        Ok(Self::of(reader, warnings, size))
+    }
+
+    fn of(reader: Reader<'a>, warnings: FileWarnings, size: usize) -> Self {
         Self {
             reader,
             size,
             suspected: None,
             checks_encoding: false,
             trims: false,
+            keeps_empty: false,
             has_patterns: false,
             warnings,
-            told,
+            told: Vec::new(),
         }
+    }
+
+    pub fn keep_empty(&mut self) {
+        self.keeps_empty = true;
     }
 
     /// Drops the blanks around each pattern, for searches in which none can be meant.
@@ -193,19 +230,36 @@ impl<'a> List<'a> {
     }
 
     fn next_part(&mut self) -> io::Result<Option<Part>> {
-        let mut records = Records::default();
+        let mut records =
+            Records { keeps_empty: self.keeps_empty, trims: self.trims, ..Records::default() };
         match &mut self.reader {
             Reader::Lines(blocks) => {
                 return blocks.next().map(|block| self.take_lines(block?)).transpose();
             }
-            Reader::Json { blocks, text_field, name_field } => {
+            Reader::Json(blocks, fields) => {
                 let Some(block) = blocks.next().transpose()? else { return Ok(None) };
-                let fields = Fields { text: text_field, name: name_field.as_deref() };
                 for (number, line) in block.lines() {
-                    fields.read(number, line, &self.warnings, |name, text| {
-                        let text = if self.trims { trim(text) } else { text };
-                        records.push(name.unwrap_or(number.to_string().as_bytes()), text, number)
-                    })?;
+                    let push = |record: Record| records.push_record(number, record);
+                    let pushed = jsonl::read(fields, number, line, &self.warnings, push);
+                    pushed.map_err(|problem| problem.at(number))?.transpose()?;
+                }
+            }
+            Reader::Parquet(rows) => {
+                while records.bytes.len() < self.size {
+                    let Some((number, record)) = rows.next()? else {
+                        self.reader = Reader::Ended;
+                        break;
+                    };
+                    records.push_record(number, record?)?;
+                }
+            }
+            Reader::Table(table) => {
+                while records.bytes.len() < self.size {
+                    let Some((number, record)) = table.next()? else {
+                        self.reader = Reader::Ended;
+                        break;
+                    };
+                    records.push_record(number, record)?;
                 }
             }
             Reader::Sequences(sequences) => {

@@ -6,7 +6,7 @@ use super::archive::{self, Archive};
 use super::container::Container;
 use super::encoding::{BYTE_ORDER_MARK, unmarked_utf16};
 use super::file_warning::FileWarning;
-use super::jsonl::has_field;
+use super::jsonl::{has_field, split_field};
 use super::limits::Excess;
 use super::options::Reading;
 use super::peek::Peek;
@@ -72,6 +72,15 @@ pub fn at_list(start: &[u8], origin: &Origin) -> Option<FileWarning> {
 /// Whether a file's first line is an object that has the text's field, or any if a field is
 /// chosen. It reads the file, so it must be a regular one. Damage is left for the reader to report.
 pub fn has_json_records(origin: &Origin, options: &Reading, decoder: u64) -> bool {
+    starts_with_record(origin, options, decoder, options.fields.are_chosen())
+}
+
+/// The same, where the object has to have the text's field in any case.
+pub fn has_json_text(origin: &Origin, options: &Reading, decoder: u64) -> bool {
+    starts_with_record(origin, options, decoder, false)
+}
+
+fn starts_with_record(origin: &Origin, options: &Reading, decoder: u64, takes_any: bool) -> bool {
     let first_line = || -> io::Result<Vec<u8>> {
         let text = Text::new(archive::open(origin.open()?, None, decoder)?, options.encoding)?;
         let mut lines = BufReader::new(text.take(RECORD_BYTES)).split(b'\n');
@@ -81,9 +90,10 @@ pub fn has_json_records(origin: &Origin, options: &Reading, decoder: u64) -> boo
     match first_line() {
         Ok(line) => {
             let is_cut = line.len() as u64 > RECORD_BYTES / 2;
+            let has_key = |field| has_field(&line, field) || has_field(&line, split_field(field).0);
             starts_object(trim(&line))
                 && (is_cut || trim(&line).ends_with(b"}"))
-                && (options.has_fields() || has_field(&line, options.fields().text))
+                && (takes_any || options.fields.texts().any(has_key))
         }
         // The build is then refused with the memory that it takes to find out.
         Err(error) => Excess::of(&error).is_some(),

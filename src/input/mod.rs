@@ -1,11 +1,12 @@
-//! Reads documents and patterns from files as people keep them: folders, FASTA, FASTQ, JSON Lines
-//! and plain lines, compressed or not, in any common encoding. It is what `bwix build` does.
+//! Reads documents and patterns from files as people keep them: folders, FASTA, FASTQ, JSON Lines,
+//! Parquet and plain lines, compressed or not, in any common encoding. It is what `bwix build` does.
 //!
 //! | to | use |
 //! | --- | --- |
 //! | index files | [`Build`] |
 //! | get their documents | [`read`] |
 //! | get a list of patterns | [`Patterns`] |
+//! | get the regions of a BED file | [`read_bed`] |
 //!
 //! What cannot be read gives an [`Error`]. What is read, but perhaps not as it was meant, gives a
 //! [`Warning`].
@@ -25,12 +26,15 @@
 
 // Bytes pass through `archive`, `encoding` and `text`, so that the parsers see only UTF-8 with LF.
 mod archive;
+mod bed;
 mod budget;
 mod build;
 mod container;
+mod dataset;
 mod documents;
 mod encoding;
 mod error;
+mod fields;
 mod file_warning;
 mod files;
 mod format;
@@ -47,10 +51,13 @@ mod lines;
 mod list;
 mod look;
 mod memory;
+mod meter;
 mod names;
 mod options;
 mod origin;
 mod output;
+#[cfg_attr(not(feature = "parquet"), path = "no_parquet.rs")]
+mod parquet;
 mod patterns;
 mod peek;
 mod plan;
@@ -58,11 +65,13 @@ mod problem;
 mod records;
 mod rules;
 mod sequences;
+mod table;
 mod text;
 mod walk;
 mod warning;
 mod zstd;
 
+pub use bed::{Interval, read_bed};
 pub use build::{Build, Summary, read};
 pub use error::{Error, ErrorKind};
 pub use format::Format;

@@ -1,6 +1,7 @@
 //! What the user says about the input.
 
 use super::error::Result;
+use super::fields::Fields;
 use super::limits::Limits;
 use super::problem::Problem;
 use super::{Encoding, Format};
@@ -24,10 +25,21 @@ pub struct Options {
     /// Converts the input to UTF-8 from this encoding, such as `utf-16le` or `windows-1252`. With
     /// `none` the bytes are taken as they are, even after a byte order mark.
     pub encoding: Option<String>,
-    /// The field of JSON Lines that holds the text, by default `text`. `a.b` looks within an object.
+    /// The field of JSON Lines or Parquet that holds the text, by default `text`. `a.b` looks within
+    /// an object, and `a[]` takes each item of an array. In CSV and TSV it is a column's name, or
+    /// its number from 1.
     pub text_field: Option<String>,
-    /// The field of JSON Lines that holds the name. Without one, the line's number is the name.
+    /// More such fields. A record's text is the values of all, with a line feed between two.
+    pub text_fields: Vec<String>,
+    /// The field that holds the name. Without one, the line's or the row's number is the name.
     pub name_field: Option<String>,
+    /// Fields to store for [`Index::document_field`](crate::Index::document_field). FASTA and FASTQ
+    /// have `description`, the rest of a header, which is kept of FASTA in any case.
+    pub keep_fields: Vec<String>,
+    /// Leaves out the records of JSON Lines or Parquet that cannot be read, with a warning for each.
+    pub skip_bad_records: bool,
+    /// Whether the first row of CSV or TSV names the columns. Without this, its cells tell.
+    pub header: Option<bool>,
     /// In directories, takes only the files that match, or with `!` leaves them out. The last glob
     /// that matches decides.
     pub globs: Vec<String>,
@@ -45,40 +57,24 @@ pub(super) struct Reading {
     pub format: Option<Format>,
     pub decompress: bool,
     pub encoding: Option<Encoding>,
-    pub text_field: Option<String>,
-    pub name_field: Option<String>,
+    pub fields: Fields,
+    pub skips_bad_records: bool,
+    pub header: Option<bool>,
     pub limits: Limits,
-}
-
-/// Which fields of JSON Lines are wanted.
-#[derive(Clone, Copy)]
-pub(super) struct Fields<'a> {
-    pub text: &'a str,
-    pub name: Option<&'a str>,
 }
 
 impl Reading {
     pub fn new(options: &Options) -> Result<Self> {
         let parse = |label: &String| Encoding::parse(label).ok_or(Problem::UnknownEncoding);
+        let texts = options.text_field.iter().chain(&options.text_fields).cloned().collect();
         Ok(Self {
             format: options.format,
             decompress: options.decompress,
             encoding: options.encoding.as_ref().map(parse).transpose()?,
-            text_field: options.text_field.clone(),
-            name_field: options.name_field.clone(),
+            fields: Fields::new(texts, options.name_field.clone(), &options.keep_fields),
+            skips_bad_records: options.skip_bad_records,
+            header: options.header,
             limits: Limits::default(),
         })
-    }
-
-    /// Whether the user has chosen a field of JSON Lines.
-    pub fn has_fields(&self) -> bool {
-        self.text_field.is_some() || self.name_field.is_some()
-    }
-
-    pub fn fields(&self) -> Fields<'_> {
-        Fields {
-            text: self.text_field.as_deref().unwrap_or("text"),
-            name: self.name_field.as_deref(),
-        }
     }
 }

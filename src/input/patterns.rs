@@ -58,8 +58,9 @@ impl AsRef<[u8]> for Pattern<'_> {
 
 impl Patterns {
     /// Opens a file, or `-` for standard input, for batches of about `batch_bytes`. Of `options`,
-    /// the format, the encoding and the fields count. Without a format, the extension may say
-    /// FASTA, FASTQ or JSON Lines, and otherwise each line is a pattern. With [`Format::Raw`] all
+    /// the format, the encoding, the header and the fields of the text and the name count.
+    /// Without a format, the extension may say
+    /// FASTA, FASTQ, JSON Lines, Parquet, CSV or TSV, and otherwise each line is a pattern. With [`Format::Raw`] all
     /// of the file's bytes are one, as they are.
     pub fn open(
         path: impl AsRef<Path>,
@@ -67,9 +68,10 @@ impl Patterns {
         batch_bytes: usize,
     ) -> Result<Self, Error> {
         let origin = Origin::new(path.as_ref());
-        let reading = Reading::new(options)?;
+        let mut reading = Reading::new(options)?;
+        reading.fields.kept.clear();
         let reader = match reading.format {
-            Some(format) if format != Format::Jsonl && reading.has_fields() => {
+            Some(format) if !format.has_fields() && reading.fields.are_chosen() => {
                 return Err(Problem::IdleFields.into());
             }
             Some(Format::Raw) => Reader::Whole(true),
@@ -86,6 +88,16 @@ impl Patterns {
     pub fn trim_blanks(mut self) -> Self {
         if let Reader::List(list) = &mut self.reader {
             list.trim_blanks();
+        }
+        self
+    }
+
+    /// Gives a record whose text is empty too, for a caller that reports on each. An empty line is
+    /// no record.
+    #[must_use]
+    pub fn keep_empty(mut self) -> Self {
+        if let Reader::List(list) = &mut self.reader {
+            list.keep_empty();
         }
         self
     }

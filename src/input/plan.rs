@@ -8,9 +8,10 @@ use super::documents::document;
 use super::error::{Error, Result};
 use super::files::{InputFile, Inputs};
 use super::peek::Peek;
-use super::{Format, Origin, archive};
+use super::{Format, Origin, archive, parquet};
 use crate::ShardWriter;
 use crate::build::estimate::Tally;
+use crate::tables::NamedValues;
 
 /// The document that needs the most memory.
 #[derive(Default)]
@@ -25,7 +26,7 @@ impl Inputs {
     pub fn plan(&mut self, writer: &mut ShardWriter) -> Result<()> {
         let Some(mut budget) = self.budget else { return Ok(()) };
         budget.decoder = self.sources.iter().filter_map(|source| self.decoder(source)).max();
-        budget.line_copies = match (self.has(Format::Jsonl), self.has(Format::Lines)) {
+        budget.line_copies = match (self.has_records_with_fields(), self.has(Format::Lines)) {
             (true, _) => 2,
             (false, lines) => lines.into(),
         };
@@ -59,6 +60,7 @@ impl Inputs {
             archive.is_ok_and(|archive| archive.is_some())
         };
         writer.needs(&Tally::of_worst(len)) > budget.writer()
+            && source.format != Format::Parquet
             && !(self.unpacks(source) && is_compressed())
     }
 
@@ -74,9 +76,9 @@ impl Inputs {
         let most = budget.total().max(1 << 30);
         let hopeless = source.len.filter(|&len| len > most && self.is_as_stored(source));
         let limit = if hopeless.is_some() { most } else { u64::MAX };
-        let take = &mut |name: &[u8], text: &mut dyn Read| {
+        let take = &mut |name: &[u8], text: &mut dyn Read, fields: NamedValues| {
             let mut text = text.take(limit);
-            let mut tally = Tally::of_document(name);
+            let mut tally = Tally::of_document(name).with_fields(fields, fields.len() as u64);
             io::copy(&mut text, &mut tally)?;
             let needs = writer.needs(&tally);
             let (needs, len) = match hopeless {
@@ -90,7 +92,7 @@ impl Inputs {
             }
             Ok(())
         };
-        self.read(source, &|_| {}, take).map(drop)
+        self.read(source, &|_| {}, &mut drop, take).map(drop)
     }
 
     fn unpacks(&self, source: &InputFile) -> bool {
@@ -103,6 +105,9 @@ impl Inputs {
             return None;
         }
         match (&source.origin, source.len) {
+            (origin, _) if source.format == Format::Parquet => {
+                Some(parquet::memory(origin, &self.options.fields).unwrap_or(0))
+            }
             (Origin::File(_), Some(_)) => archive::memory(source.origin.open().ok()?),
             _ => Some(0),
         }

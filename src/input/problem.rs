@@ -75,6 +75,28 @@ pub enum Problem {
         kind: &'static str,
     },
 
+    /// In the words of the Parquet reader.
+    #[cfg(feature = "parquet")]
+    BadParquet(String),
+    /// In this row of Parquet, from 1.
+    #[cfg(feature = "parquet")]
+    InRow(u64, Box<Problem>),
+    #[cfg(not(feature = "parquet"))]
+    NoParquet,
+    /// Every record was bad, the first in this way.
+    NoGoodRecord(Box<Malformed>),
+
+    OpenQuote,
+    /// A row has so many cells, and the first another number.
+    Ragged {
+        cells: usize,
+        first: usize,
+    },
+    /// Nothing tells which of so many columns has the patterns.
+    WhichColumn(usize),
+    /// A line of BED is wrong in this way.
+    BadInterval(String),
+
     /// The system's error, for a file that could have been skipped.
     Unreadable(io::Error),
     XzOverBudget,
@@ -90,6 +112,10 @@ pub enum Problem {
     /// In the words of the parser of globs.
     BadGlob(String),
     IdleFields,
+    IdleSkipping,
+    IdleHeader,
+    /// It is a format of pattern lists.
+    OnlyForPatterns(Format),
     StdinTwice,
     /// A file of sequences and one of another format, each with its format.
     Mixture([(String, Format); 2]),
@@ -100,11 +126,12 @@ pub enum Problem {
     OutputExists(Option<io::Error>),
 }
 
-/// What a field of JSON Lines is chosen for.
-#[derive(Clone, Copy, Debug)]
+/// What a field is chosen for.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Role {
     Text,
     Name,
+    Kept,
 }
 
 /// A fault, and its line if it has one.
@@ -115,6 +142,11 @@ pub struct Malformed {
 }
 
 impl Problem {
+    /// Whether it is the fault of one record, which can be left out.
+    pub fn is_of_record(&self) -> bool {
+        !matches!(self, Self::NoMemory)
+    }
+
     pub fn at(self, line: u64) -> io::Error {
         Malformed { line: Some(line), problem: self }.into()
     }
@@ -143,6 +175,9 @@ impl From<Malformed> for io::Error {
             Problem::UnknownEncoding
             | Problem::BadGlob(_)
             | Problem::IdleFields
+            | Problem::IdleSkipping
+            | Problem::IdleHeader
+            | Problem::OnlyForPatterns(_)
             | Problem::StdinTwice
             | Problem::Mixture(_)
             | Problem::IsOutput(_)
@@ -247,6 +282,7 @@ impl Problem {
                 let option = match role {
                     Role::Text => spell("text_field", None),
                     Role::Name => spell("name_field", None),
+                    Role::Kept => spell("keep_fields", None),
                 };
                 let keys: Vec<_> = keys.iter().map(|key| key.escape_debug().to_string()).collect();
                 let keys = keys.join("`, `");
@@ -254,9 +290,33 @@ impl Problem {
             }
             Self::RepeatedField(field) => format!("the field `{field}` is there twice"),
             Self::NullName(field) => format!("the name, `{field}`, is null"),
+            Self::WrongType { field, kind: "an array" } => format!(
+                "the field `{field}` is an array, not a string or a number; `{field}[]` takes its \
+                 items, and `{field}[].KEY` a field of each"
+            ),
             Self::WrongType { field, kind } => {
                 format!("the field `{field}` is {kind}, not a string or a number")
             }
+            #[cfg(feature = "parquet")]
+            Self::BadParquet(cause) => format!("it is not valid Parquet: {cause}"),
+            #[cfg(feature = "parquet")]
+            Self::InRow(row, problem) => format!("row {row}: {}", problem.message(spell)),
+            #[cfg(not(feature = "parquet"))]
+            Self::NoParquet => "reading Parquet needs the feature `parquet`".into(),
+            Self::NoGoodRecord(first) => format!("no record can be read: {}", first.message(spell)),
+            Self::OpenQuote => "a quote is opened and never closed".into(),
+            Self::Ragged { cells, first } => format!(
+                "the number of cells is {cells}, and in the first row {first}; to take each line \
+                 as it is, use {}",
+                spell("format", Some("lines"))
+            ),
+            Self::WhichColumn(count) => format!(
+                "nothing tells which of its {count} columns has the patterns; give {} its name or \
+                 its number, and {} that of their names",
+                spell("text_field", None),
+                spell("name_field", None)
+            ),
+            Self::BadInterval(cause) => cause.clone(),
             Self::Unreadable(error) => {
                 format!("{error}; {} leaves out such files", spell("skip_unreadable", None))
             }
@@ -275,19 +335,27 @@ impl Problem {
             ),
             Self::BadGlob(cause) => format!("{}: {cause}", spell("globs", None)),
             Self::IdleFields => format!(
-                "{} and {} are for JSON Lines; add {}",
+                "{} and {} are for JSON Lines and Parquet, as are other fields; add {} or parquet",
                 spell("text_field", None),
                 spell("name_field", None),
                 spell("format", Some("jsonl"))
             ),
+            Self::IdleSkipping => {
+                format!("{} is for JSON Lines and Parquet", spell("skip_bad_records", None))
+            }
+            Self::IdleHeader => {
+                format!("only a table has a header; add {} or tsv", spell("format", Some("csv")))
+            }
+            Self::OnlyForPatterns(format) => format!("{format} is read only as a list of patterns"),
             Self::StdinTwice => {
                 "`-` is given twice, and standard input can be read only once".into()
             }
             Self::Mixture([(one, sequences), (other, text)]) => format!(
                 "{one} is {sequences} and {other} is {text}: one index cannot hold both, since \
                  sequences are searched without regard to case and all else exactly; build two, \
-                 or choose one {}",
-                spell("format", None)
+                 choose one {}, or add {}",
+                spell("format", None),
+                spell("fold_case", None)
             ),
             Self::IsOutput(output) => format!("this input is also the output, {output}"),
             Self::IsOutputAndNoIndex => {

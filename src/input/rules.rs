@@ -9,11 +9,11 @@ use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use super::encoding::BYTE_ORDER_MARK;
 use super::error::{Error, Result};
 use super::git_glob::from_git;
-use super::globs::LONGEST_GLOB;
 use super::memory::{no_memory_for, spare};
 use super::problem::Problem;
 use super::text::is_utf8_text;
 use super::warning::{Note, RuleProblem};
+use crate::query::LONGEST_GLOB;
 
 const LARGEST_FILE: u64 = 4 << 20;
 /// What a byte of rules takes once they are compiled, generously.

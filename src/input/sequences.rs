@@ -1,6 +1,7 @@
 //! Reads FASTA and FASTQ as streams: no record and no line of a sequence is ever held whole.
 
 use std::io::{self, BufRead, BufReader, Read};
+use std::ops::Range;
 
 use memchr::memchr;
 
@@ -8,7 +9,7 @@ use super::Format;
 use super::file_warning::{FileWarning, FileWarnings};
 use super::memory::LONGEST_NAME;
 use super::problem::Problem;
-use super::text::{Text, is_blank};
+use super::text::{Text, is_blank, trim};
 
 /// Qualities that outnumber their sequence by more are not counted to their end.
 const SURPLUS: u64 = 64 << 10;
@@ -28,8 +29,10 @@ pub struct Sequences<'a> {
     in_word: bool,
     /// What goes before the line's number, to name a record that has no name.
     prefix: Vec<u8>,
-    /// The start of the last header.
+    /// The start of the last header, where its name ends, and whether it went on.
     header: Vec<u8>,
+    name_end: usize,
+    is_cut: bool,
     warnings: FileWarnings,
 }
 
@@ -51,11 +54,21 @@ impl<'a> Sequences<'a> {
             in_word: false,
             prefix: prefix.into(),
             header: Vec::new(),
+            name_end: 0,
+            is_cut: false,
         }
     }
 
     pub fn header_line(&self) -> u64 {
         self.header_line
+    }
+
+    /// What the last header has after its name.
+    pub fn description(&self) -> &[u8] {
+        if self.is_cut {
+            self.warnings.add(FileWarning::LongDescription { line: self.header_line });
+        }
+        trim(&self.header[self.name_end..])
     }
 
     /// The first word of the next header. The sequence before it must have been read to its end.
@@ -86,13 +99,15 @@ impl<'a> Sequences<'a> {
         self.text.by_ref().take(KEPT as u64).read_until(b'\n', &mut self.header)?;
         let is_cut = self.header.len() == KEPT && !self.header.ends_with(b"\n");
         let (name, has_ended) = first_word(&self.header);
+        self.name_end = name.end;
+        self.is_cut = is_cut;
         if name.len() > LONGEST_NAME || (is_cut && !has_ended) {
             return Err(Problem::LongName(LONGEST_NAME).at(self.line));
         }
         if is_cut {
             self.text.skip_until(b'\n')?;
         }
-        Ok(name.into())
+        Ok(self.header[name].into())
     }
 
     /// Passes blanks, line ends and comments, and shows the byte after them.
@@ -230,10 +245,10 @@ impl Read for Sequences<'_> {
 }
 
 /// The first word of a header, and whether a blank follows it.
-fn first_word(header: &[u8]) -> (&[u8], bool) {
+fn first_word(header: &[u8]) -> (Range<usize>, bool) {
     let ascii = header.iter().take_while(|byte| byte.is_ascii_graphic()).count();
     if ascii > 0 && header.get(ascii).is_some_and(u8::is_ascii_whitespace) {
-        return (&header[..ascii], true);
+        return (0..ascii, true);
     }
     let mut start = 0;
     let mut end = 0;
@@ -244,7 +259,7 @@ fn first_word(header: &[u8]) -> (&[u8], bool) {
         let invalid = (chunk.invalid().len(), after_ascii && chunk.invalid() == b"\xa0");
         for (len, is_blank) in valid.chain([invalid]) {
             if is_blank && start < end {
-                return (&header[start..end], true);
+                return (start..end, true);
             }
             end += len;
             if is_blank {
@@ -252,7 +267,7 @@ fn first_word(header: &[u8]) -> (&[u8], bool) {
             }
         }
     }
-    (&header[start..], false)
+    (start..header.len(), false)
 }
 
 /// The residues that `bytes` starts with.

@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
-use super::Origin;
 use super::file_warning::FileWarning;
+use super::problem::Malformed;
+use super::{Format, Origin};
 use crate::Spelling;
 use crate::error::as_in_rust;
 
@@ -38,9 +39,9 @@ pub enum WarningKind {
     Blanks,
     /// Documents' names repeat, or are not like those of the index that they join.
     Names,
-    /// A file, or a rule of an ignore file, could not be read.
+    /// A file, a record, or a rule of an ignore file, could not be read.
     Skipped,
-    /// The count of all that directories hold and that was not read, such as links. It comes last.
+    /// The count of all that was not read, such as links and bad records. It comes last.
     LeftOut,
     /// The index that is added to has a setting that new documents of this kind would not get.
     Inherited,
@@ -54,13 +55,17 @@ impl Warning {
             Note::File { warning, .. } => match warning {
                 Empty | NoPatterns => WarningKind::Empty,
                 Compressed(_) | CompressedTwice | Container(_) | Records(_) => WarningKind::Format,
-                ListOfRecords(_) | ListIsJson | ListIsTable => WarningKind::Format,
+                ListOfRecords(_) | ListIsJson | ListIsTable | LoneHeader => WarningKind::Format,
                 Utf16 | Foreign { .. } | AlreadyUtf8(_) | Widened { .. } => WarningKind::Encoding,
-                Surrogates { .. } | Unnamed { .. } | Positions { .. } => WarningKind::Repaired,
+                Surrogates { .. } | Unnamed { .. } | Positions { .. } | LongDescription { .. } => {
+                    WarningKind::Repaired
+                }
                 Padded { .. } | Indented { .. } | Invisible { .. } => WarningKind::Blanks,
             },
             Note::Repeated { .. } | Note::Numbered(_) | Note::NamesUnread(_) => WarningKind::Names,
             Note::Skipped { .. } | Note::RuleSkipped { .. } => WarningKind::Skipped,
+            Note::BadRecord { .. } | Note::NotRecords { .. } => WarningKind::Skipped,
+            Note::EmptyField(_) => WarningKind::Empty,
             Note::LeftOut(_) => WarningKind::LeftOut,
             Note::NoneChosen(_) | Note::IdleGlob(_) | Note::IdleFilter => WarningKind::Empty,
             Note::FoldsCase => WarningKind::Inherited,
@@ -72,8 +77,10 @@ impl Warning {
         match &self.0 {
             Note::File { file, .. }
             | Note::Skipped { file, .. }
+            | Note::BadRecord { file, .. }
             | Note::RuleSkipped { file, .. }
             | Note::NoneChosen(file) => Some(file),
+            Note::NotRecords { files, .. } => files.first().map(PathBuf::as_path),
             _ => None,
         }
     }
@@ -83,6 +90,7 @@ impl Warning {
         match &self.0 {
             Note::File { warning, .. } => warning.line(),
             Note::RuleSkipped { line, .. } => *line,
+            Note::BadRecord { fault, .. } => fault.line,
             _ => None,
         }
     }
@@ -127,6 +135,18 @@ pub(super) enum Note {
         file: PathBuf,
         error: io::Error,
     },
+    BadRecord {
+        file: PathBuf,
+        fault: Malformed,
+    },
+    /// The first few files of a dataset's folder that hold no records, and the number of all.
+    NotRecords {
+        files: Vec<PathBuf>,
+        count: u64,
+        format: Option<Format>,
+    },
+    /// No document has a value for this field, which is kept.
+    EmptyField(String),
     /// One line of an ignore file is not followed, or without `line` none is.
     RuleSkipped {
         file: PathBuf,
@@ -142,7 +162,7 @@ pub(super) enum Note {
     IdleFilter,
 }
 
-/// What the directories hold that is not indexed.
+/// What the input holds that is not indexed.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct LeftOut {
     pub links: u64,
@@ -154,6 +174,7 @@ pub(super) struct LeftOut {
     pub earlier_outputs: u64,
     pub temporary_files: u64,
     pub unreadable: u64,
+    pub bad_records: u64,
 }
 
 impl LeftOut {
@@ -167,6 +188,7 @@ impl LeftOut {
             (self.earlier_outputs, "earlier output"),
             (self.temporary_files, "temporary bwix file"),
             (self.unreadable, "unreadable path"),
+            (self.bad_records, "bad record"),
         ];
         let counted = |(count, kind)| format!("{count} {kind}{}", if count > 1 { "s" } else { "" });
         let kinds: Vec<String> = kinds.into_iter().filter(|kind| kind.0 > 0).map(counted).collect();
@@ -220,6 +242,16 @@ impl Note {
                 more(*others, if *is_partial { "at least " } else { "" })
             ),
             Self::Skipped { file, error } => format!("skipped {}: {error}", file.display()),
+            Self::BadRecord { file, fault } => {
+                format!("skipped a record of {}: {}", file.display(), fault.message(spell))
+            }
+            Self::NotRecords { files, count, format } => {
+                let format = format.map_or("JSON Lines or Parquet".into(), |one| one.to_string());
+                let names: Vec<_> = files.iter().map(|file| file.display().to_string()).collect();
+                let others = more(count - files.len() as u64, "");
+                format!("left out what is not {format} with the text: {}{others}", names.join(", "))
+            }
+            Self::EmptyField(field) => format!("no document has a value for the field `{field}`"),
             Self::RuleSkipped { file, line: Some(line), problem } => {
                 format!("a rule is not followed: {}: line {line}: {problem}", file.display())
             }

@@ -1,17 +1,31 @@
-//! What is built on the index's steps: approximate matches, regular expressions, overlaps, repeats.
+//! What is built on the index's steps: approximate matches, regular expressions, overlaps, repeats,
+//! and the text around what they find.
 
+mod characters;
 mod explore;
 mod factors;
 mod find;
 #[cfg(feature = "regex")]
 mod grep;
+mod later_copies;
+pub(crate) mod names;
+mod next;
+mod nucleotides;
 mod order;
 mod overlap;
+mod regions;
 mod repeats;
+#[cfg(feature = "input")]
+mod select;
 
 pub use factors::{Factor, Factors};
-pub use find::{Anchor, Match, Query};
+pub use find::{Alignment, Anchor, Difference, Estimate, Match, PamSide, Query};
 #[cfg(feature = "regex")]
-pub use grep::{Grep, Line, Lines};
-pub use overlap::MaximalMatch;
+pub use grep::{Case, Grep, Line, Lines};
+pub use overlap::{MatchOptions, MaximalMatch, Overlap};
+pub use regions::Region;
 pub use repeats::Repeat;
+#[cfg(feature = "input")]
+pub(crate) use select::LONGEST_GLOB;
+#[cfg(feature = "input")]
+pub use select::{Selected, Selection};

@@ -3,7 +3,9 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use super::characters::{self, MOST_TAIL};
 use super::explore::merge;
+use super::later_copies::later_copies;
 use crate::bwt::Rows;
 use crate::error::Fallible;
 use crate::view::{Stretches, View};
@@ -94,29 +96,52 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn repeats(&self, min_len: u64) -> Result<Vec<(u64, Range<u64>)>> {
-        if min_len == 0 {
-            return Err(Error::BadArgument("a repeat has at least one byte".into()));
-        }
         let view = self.view()?;
-        view.require_lcp()?;
-        let stretches = Stretches::new(view)?;
-        let mut reach = 0;
-        let mut found =
-            Spans { view, stretches, spans: Vec::new(), merged: 0, paired: 0, lanes: 0 };
-        view.scan_plcp(|position, len| {
-            // One that reaches no further is the tail of the one before, and so is its other copy.
-            if len >= min_len && position + len > reach {
-                reach = position + len;
-                found.add([position, reach])?;
+        Ok(places(view, spans(view, min_len)?)?)
+    }
+
+    /// [`repeats`](Self::repeats) without each first copy, so that these can be cut: all that lies
+    /// within a string of `min_len` bytes or more that also starts at an earlier place. Where a
+    /// string overlaps its own first copy, as in a run of one letter, that copy loses a part too.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new().lcp(true);
+    /// builder.add("first", b"a banana")?;
+    /// builder.add("second", b"bananas")?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.later_repeats(4)?, [(1, 0..6)]);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn later_repeats(&self, min_len: u64) -> Result<Vec<(u64, Range<u64>)>> {
+        let view = self.view()?;
+        Ok(places(view, later_copies(view, &spans(view, min_len)?, min_len)?)?)
+    }
+
+    /// Shortens ranges of documents so that none starts or ends within a UTF-8 character, and drops
+    /// those of which nothing is left.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new();
+    /// builder.add("drink", "café")?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.whole_characters(&[(0, 1..4)])?, [(0, 1..3)]);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn whole_characters(&self, ranges: &[(u64, Range<u64>)]) -> Result<Vec<(u64, Range<u64>)>> {
+        let mut kept = Vec::with_capacity(ranges.len());
+        for ranges in ranges.chunks(4096) {
+            ranges.iter().try_for_each(|(doc, range)| self.check_range(*doc, range))?;
+            let ends = ranges.iter().flat_map(|&(doc, Range { start, end })| {
+                let len = MOST_TAIL.min(end - start);
+                [(doc, start..start + len), (doc, end - len..end)]
+            });
+            let texts = self.extract_many(&Vec::from_iter(ends))?;
+            for ((doc, range), [head, tail]) in ranges.iter().zip(texts.as_chunks().0) {
+                let whole = characters::whole(range.clone(), head, tail);
+                kept.extend((!whole.is_empty()).then_some((*doc, whole)));
             }
-            Ok(())
-        })?;
-        found.add_other_copies()?;
-        let place = |[start, end]: Rows| {
-            let Hit { doc, offset } = Hit::at(view, start)?;
-            Ok((doc, offset..offset + end - start))
-        };
-        Ok(merge(found.spans).into_iter().map(place).collect::<Fallible<_>>()?)
+        }
+        Ok(kept)
     }
 
     /// The number of runs of equal symbols in the BWT, where all terminators are equal. The more
@@ -138,6 +163,35 @@ impl Index<'_> {
         })?;
         Ok(runs)
     }
+}
+
+/// The positions that lie within a repeat of `min_len` bytes.
+fn spans(view: View, min_len: u64) -> Fallible<Vec<Rows>> {
+    if min_len == 0 {
+        return Err(Error::BadArgument("a repeat has at least one byte".into()).into());
+    }
+    view.require_lcp()?;
+    let stretches = Stretches::new(view)?;
+    let mut reach = 0;
+    let mut found = Spans { view, stretches, spans: Vec::new(), merged: 0, paired: 0, lanes: 0 };
+    view.scan_plcp(|position, len| {
+        // One that reaches no further is the tail of the one before, and so is its other copy.
+        if len >= min_len && position + len > reach {
+            reach = position + len;
+            found.add([position, reach])?;
+        }
+        Ok(())
+    })?;
+    found.add_other_copies()?;
+    Ok(merge(found.spans))
+}
+
+fn places(view: View, spans: Vec<Rows>) -> Fallible<Vec<(u64, Range<u64>)>> {
+    let place = |[start, end]: Rows| {
+        let Hit { doc, offset } = Hit::at(view, start)?;
+        Ok((doc, offset..offset + end - start))
+    };
+    spans.into_iter().map(place).collect()
 }
 
 /// Ranges of positions that are repeated. An LCP value tells of one copy; the other is in the row

@@ -140,12 +140,13 @@ pub(crate) struct Catalog {
     pub starts: Vec<u64>,
     pub name_starts: Vec<u64>,
     pub names: Vec<u8>,
+    pub fields: super::FieldValues,
 }
 
 #[cfg(feature = "build")]
 impl Catalog {
-    pub fn new() -> Self {
-        Self { starts: vec![0], name_starts: vec![0], names: Vec::new() }
+    pub fn new(fields: super::FieldValues) -> Self {
+        Self { starts: vec![0], name_starts: vec![0], names: Vec::new(), fields }
     }
 
     /// The memory of a catalog.

@@ -2,6 +2,7 @@
 
 mod case;
 mod documents;
+mod fields;
 mod grams;
 mod kmers;
 mod lines;
@@ -11,6 +12,9 @@ pub(crate) use case::Case;
 pub(crate) use documents::Documents;
 #[cfg(feature = "build")]
 pub(crate) use documents::{Catalog, MAX_NAME_LEN};
+pub(crate) use fields::FieldTable;
+#[cfg(feature = "build")]
+pub(crate) use fields::{FieldValues, NamedValues};
 pub(crate) use grams::Grams;
 pub(crate) use kmers::{KmerKeys, Kmers};
 pub(crate) use lines::LineStarts;

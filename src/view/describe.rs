@@ -86,6 +86,14 @@ impl<'a> View<'a> {
         self.sections.documents.name(self.pages, doc)
     }
 
+    pub fn field_names(self) -> Fallible<Vec<&'a [u8]>> {
+        self.sections.fields.map_or(Ok(Vec::new()), |fields| fields.names(self.pages))
+    }
+
+    pub fn document_field(self, doc: u64, name: &[u8]) -> Fallible<&'a [u8]> {
+        self.sections.fields.map_or(Ok(&[]), |fields| fields.value(self.pages, doc, name))
+    }
+
     /// The document at a position, and the offset in it, which is at most its length.
     #[inline]
     pub fn document_at(self, position: u64) -> Fallible<(u64, u64)> {

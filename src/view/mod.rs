@@ -28,7 +28,7 @@ use crate::format::{Fields, Kind, Pages};
 use crate::jobs::ThreadBudget;
 use crate::lcp::Lcp;
 use crate::memory::MemoryBudget;
-use crate::tables::{Case, Documents, Grams, Kmers, LineStarts};
+use crate::tables::{Case, Documents, FieldTable, Grams, Kmers, LineStarts};
 use crate::text::StoredText;
 use lf_table::LfTable;
 
@@ -48,6 +48,7 @@ pub(crate) struct Sections {
     case: Option<Case>,
     lines: Option<LineStarts>,
     text: Option<StoredText>,
+    fields: Option<FieldTable>,
 }
 
 impl Sections {
@@ -66,6 +67,7 @@ impl Sections {
             |entry| Fields::read(pages, entry, "F1", |f| Case::read(f, rows, alphabet.folded));
         let lines = |entry| Fields::read(pages, entry, "R1", |f| LineStarts::read(f, &alphabet));
         let text = |entry| Fields::read(pages, entry, "Z1", |f| StoredText::read(f, rows));
+        let fields = |entry| Fields::read(pages, entry, "U1", |f| FieldTable::read(f, count));
         let psi = |entry| Fields::read(pages, entry, "Y1", |f| RowSamples::read(f, rows));
         let grams = table.all(Kind::Grams);
         let grams = grams.map(|e| Fields::read(pages, e, "G1", |f| Grams::read(f, e.number, rows)));
@@ -83,6 +85,7 @@ impl Sections {
             case: table.find(Kind::Case).map(case).transpose()?,
             lines: table.find(Kind::Lines).map(lines).transpose()?,
             text: table.find(Kind::Text).map(text).transpose()?,
+            fields: table.find(Kind::Fields).map(fields).transpose()?,
             alphabet,
         })
     }

@@ -34,7 +34,8 @@ fn a_document_and_a_range_can_be_chosen() {
 #[test]
 fn a_repeated_name_asks_for_the_number() {
     let folder = Folder::indexed(&[("a.fa", b">s\nAC\n>t\nG\n>s\nTT\n")]);
-    folder.run("extract x.bwix --doc s").fails("--doc-number from 0, 2");
+    let choice = "are named `s`: 0, 2; `bwix info --documents` lists them, and --doc-number";
+    folder.run("extract x.bwix --doc s").fails(choice);
     assert_eq!(folder.run("extract x.bwix --doc-number 2").text(), "TT");
 }
 

@@ -18,7 +18,7 @@ fn patterns_past_a_limit() {
         grep(class.repeat(1000)).fails("classes that ignore case");
     }
     capped(&folder, &format!("grep x.bwix '(?i){}'", r"\p{Any}".repeat(2300))).fails("ignore case");
-    capped(&folder, "count x.bwix --edits 4 banana").fails("--edits");
+    capped(&folder, "count x.bwix --edits 7 bananaban").fails("--edits");
     capped(&folder, "count x.bwix --threads 1025 a").fails("--threads");
 }
 

@@ -2,6 +2,7 @@
 
 mod damage;
 mod extract;
+mod fields;
 mod grep;
 mod input;
 mod inspect;
@@ -9,6 +10,7 @@ mod inspect;
 mod limits;
 mod manual;
 mod matching;
+mod regions;
 mod repeats;
 #[cfg(unix)]
 mod restore;

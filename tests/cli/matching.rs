@@ -27,7 +27,7 @@ fn each_option_and_its_columns() {
     }
     assert_eq!(folder.run("locate x.bwix --edits 1 CCCCCC").0.status.code(), Some(1));
     folder.run("count x.bwix --both-strands ACXT").fails("pattern `ACXT`");
-    folder.run("count x.bwix --mismatches 4 ACGTA").fails("--mismatches");
+    folder.run("count x.bwix --mismatches 7 ACGTACGTA").fails("--mismatches");
     folder.run("count x.bwix --edits 1 --anchor end ACGTA").fails("cannot be used with");
 }
 

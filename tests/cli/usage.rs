@@ -45,3 +45,21 @@ fn a_full_disk_is_an_error() {
         folder.shell(&format!("\"$0\" {arguments} > /dev/full")).fails("bwix: standard output: ");
     }
 }
+
+#[test]
+fn arguments_in_the_wrong_order_get_a_hint() {
+    let folder = Folder::indexed(&[("./a", b"banana")]);
+    folder.run("grep nan x.bwix").fails("the index, x.bwix, comes before patterns");
+    folder.run("count a x.bwix").fails("the index, x.bwix, comes before patterns");
+    folder.run("x.bwix grep nan").fails("the command comes first: bwix grep x.bwix");
+    folder.run("extract x.bwix --doc a").fails("but one is `./a`");
+}
+
+#[test]
+fn help_wraps_to_the_terminal() {
+    for command in ["build", "grep", "locate", "overlap", "extract"] {
+        let help =
+            Run::of(Folder::new().command(&format!("{command} --help")).env("COLUMNS", "60"));
+        assert!(help.text().lines().all(|line| line.chars().count() <= 60), "{}", help.text());
+    }
+}

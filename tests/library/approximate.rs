@@ -128,3 +128,67 @@ fn short_patterns_and_those_in_repeats_are_not_checked_at_every_piece() {
         assert!(work < 50_000, "{work} steps for {query:?}");
     }
 }
+
+#[test]
+fn guides_with_many_errors_and_a_pam_equal_a_scan() {
+    let mut matches = 0;
+    for seed in 0..8 {
+        let mut rng = Rng::with_seed(seed);
+        let unit = bases(&mut rng, 26);
+        let all = [family(&mut rng, &unit, 40, 7), genome(&mut rng, 1500)].concat();
+        let docs = cut(&mut rng, &all, 3);
+        let builder = ENCODINGS[seed as usize % 3].builder(Overrides::default()).fold_case(true);
+        let index = index(builder.sample_rate([1, 32][seed as usize % 2]), &docs);
+        for pam in ["NGG", "", "TTTV", "NNNNNG", "R"] {
+            let pattern = unit[rng.usize(..8)..22].to_vec();
+            let (errors, edits, pam_is_before) = (rng.usize(..=6), rng.bool(), rng.bool());
+            let both_strands = true;
+            let guide = Loose {
+                pattern,
+                errors,
+                edits,
+                both_strands,
+                pam: pam.into(),
+                pam_is_before,
+                ..Loose::default()
+            };
+            matches += guide.check(&index, &docs);
+        }
+    }
+    assert!(matches > 500, "{matches}");
+}
+
+#[test]
+fn the_estimate_knows_the_matches_in_a_random_genome() {
+    let mut rng = Rng::with_seed(1);
+    let index = index(Builder::new(), &[bases(&mut rng, 400_000)]);
+    let pattern = bases(&mut rng, 14);
+    let query = Query::new(&pattern).mismatches(5).both_strands(true);
+    for query in [query, query.pam("NGG", bwix::PamSide::ThreePrime)] {
+        let ratio =
+            index.estimate(&query).unwrap().matches / index.find(&query).unwrap().len() as f64;
+        assert!((0.7..1.4).contains(&ratio), "{ratio}");
+    }
+}
+
+#[test]
+fn a_hopeless_search_is_refused_unless_it_is_forced() {
+    let folder = tempfile::tempdir().unwrap();
+    let shard = build(Builder::new(), &[bases(&mut Rng::with_seed(1), 100_000)]);
+    let names = Vec::from_iter((0..600).map(|number| number.to_string()));
+    std::fs::write(folder.path().join("0"), shard).unwrap();
+    names[1..].iter().for_each(|name| {
+        std::fs::hard_link(folder.path().join("0"), folder.path().join(name)).unwrap()
+    });
+    bwix::write_manifest(folder.path(), &names).unwrap();
+    let set = Index::open(folder.path()).unwrap();
+    let query = Query::new("GATTACA").mismatches(6).both_strands(true);
+    for error in [
+        set.find(&query).unwrap_err(),
+        set.count_matches(&query).unwrap_err(),
+        set.find_many(&[query]).next().unwrap().unwrap_err(),
+    ] {
+        assert!(error.to_string().contains("hopeless, at an estimate of about"), "{error}");
+    }
+    assert!(set.count_matches(&query.anchor(bwix::Anchor::Whole).force(true)).is_ok());
+}

@@ -132,7 +132,7 @@ fn refusals_name_their_cause() {
     assert!(grep(&[b'a'; 16_385]).contains("the most is 16384"));
     assert!(grep(b"((a{1000}){1000}){1000}").contains("more than 100 MiB"));
     let find = |query: Query| index.find(&query).unwrap_err().to_string();
-    assert!(find(Query::new("banana").mismatches(4)).contains("the most is 3"));
+    assert!(find(Query::new("bananaban").mismatches(7)).contains("the most is 6"));
     assert!(find(Query::new("an").edits(2)).contains("everywhere"));
     assert!(find(Query::new("ana").edits(1).anchor(Anchor::End)).contains("anchored"));
     assert!(find(Query::new("ACXT").both_strands(true)).contains("`X`"));

@@ -1,7 +1,7 @@
 //! What the fuzzers do with an input. `forged.rs` runs the same functions under `cargo test`.
 
 use bwix::unstable::{Overrides, kernels, set_kernel};
-use bwix::{Anchor, Builder, Grep, Index, Levels, Node, Profile, Query};
+use bwix::{Anchor, Builder, Grep, Index, Levels, MatchOptions, Node, PamSide, Profile, Query};
 
 use crate::model::{self, Model};
 use crate::scans::{Loose, check_grep, random_regex};
@@ -34,6 +34,9 @@ pub fn verified(data: &[u8]) -> bool {
     let docs = index.invert().collect::<bwix::Result<_>>().unwrap();
     compare(&index, &Model::new(docs, index.folds_case()), data);
     index.metadata().unwrap();
+    for name in index.field_names().unwrap() {
+        (0..index.document_count()).for_each(|doc| _ = index.document_field(doc, name).unwrap());
+    }
     (0..index.document_count()).for_each(|doc| _ = index.document_name(doc).unwrap());
     true
 }
@@ -137,7 +140,7 @@ pub fn answers(index: &Index) -> Vec<Option<String>> {
     let patterns: Vec<Vec<u8>> = (0..24).map(|n| (0..n % 12).map(|_| byte()).collect()).collect();
     let spread = |end: u64| [0, end / 3, end / 2, end.saturating_sub(1)];
 
-    note!(index.metadata(), index.count_many(&patterns));
+    note!(index.metadata(), index.field_names(), index.count_many(&patterns));
     for pattern in &patterns {
         let cursor = pattern.iter().try_rfold(index.cursor(), |cursor, &byte| cursor.extend(byte));
         let hits =
@@ -163,6 +166,20 @@ pub fn answers(index: &Index) -> Vec<Option<String>> {
         );
         let queries = [pattern, &patterns[10]].map(|pattern| Query::new(pattern).mismatches(2));
         note!(index.find_many(&queries).collect::<Result<Vec<_>, _>>());
+        let guide =
+            Query::new("GATTACAGA").edits(4).both_strands(true).pam("NG", PamSide::ThreePrime);
+        note!(index.find(&guide).and_then(|found| index.align(&guide, &found)));
+        note!(
+            index.overlap(pattern, 2, 50),
+            index.count_next(&pattern[..1], true),
+            index.later_repeats(4)
+        );
+        let options = MatchOptions::new(2).max_hits(3).whole_characters(true);
+        note!(index.maximal_matches_with(&[pattern], &options));
+        for grep in [Grep::new(r"\s.").multiline(true), Grep::new("a").invert(true).documents([0])]
+        {
+            note!(index.grep(&grep).and_then(Iterator::collect::<Result<Vec<_>, _>>));
+        }
         note!(index.longest_repeat(), index.distinct_substrings(), index.repeats(4));
         note!(index.bwt_runs(), index.factors().and_then(Iterator::collect::<Result<Vec<_>, _>>));
         for len in [1, 3] {
@@ -192,7 +209,10 @@ pub fn answers(index: &Index) -> Vec<Option<String>> {
     for doc in spread(docs) {
         let len = index.document_len(doc);
         let piece = len.and_then(|len| index.extract(doc, len.saturating_sub(300)..len));
-        note!(index.line_number(doc, 40));
+        let field = |names: Vec<&[u8]>| {
+            index.document_field(doc, names.last().copied().unwrap_or_default())
+        };
+        note!(index.line_number(doc, 40), index.field_names().and_then(field));
         note!(index.document_name(doc), index.document_len(doc), piece);
     }
     if rows <= MOST_ROWS {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use std::ops::Range;
 
-use bwix::{Anchor, Grep, Index, Query};
+use bwix::{Anchor, Grep, Index, Match, PamSide, Query};
 use fastrand::Rng;
 
 /// A query in a form that the scan can read.
@@ -16,6 +16,8 @@ pub struct Loose {
     pub both_strands: bool,
     pub iupac: bool,
     pub anchor: Anchor,
+    pub pam: Vec<u8>,
+    pub pam_is_before: bool,
 }
 
 const CODES: &[u8] = b"ACGTRYSWKMBDHVN";
@@ -25,6 +27,15 @@ const BASES: [&str; 15] =
 
 fn code(byte: u8) -> Option<usize> {
     CODES.iter().position(|&code| code == byte)
+}
+
+pub fn other_strand(bases: &[u8]) -> Vec<u8> {
+    let complement =
+        |&byte: &u8| match code(byte.to_ascii_uppercase()).or((byte | 32 == b'u').then_some(3)) {
+            Some(code) => COMPLEMENTS[code] | byte & 32,
+            None => byte,
+        };
+    bases.iter().rev().map(complement).collect()
 }
 
 impl Loose {
@@ -54,22 +65,36 @@ impl Loose {
             let at = rng.usize(..=pattern.len());
             pattern[at..].iter_mut().take(rng.usize(..12)).for_each(|byte| *byte = b'N');
         }
-        let (errors, edits) = (rng.usize(..4).min(pattern.len().saturating_sub(1)), rng.bool());
+        let most = if rng.u8(..4) == 0 { 6 } else { 3 };
+        let (errors, edits) = (rng.usize(..=most).min(pattern.len().saturating_sub(1)), rng.bool());
         let anchors = [Anchor::Start, Anchor::End, Anchor::Whole];
         let anchor = anchors.get(rng.usize(..6)).filter(|_| !edits).copied().unwrap_or_default();
-        Self { pattern, errors, edits, both_strands: dna && rng.bool(), iupac, anchor }
+        let pams = ["NGG", "N", "TTV", "RG", "NNNNNT", "A"];
+        let pam = pams.get(rng.usize(..12)).filter(|_| dna && anchor == Anchor::Anywhere);
+        let (pam, pam_is_before) = (pam.copied().unwrap_or_default().into(), rng.bool());
+        Self {
+            pattern,
+            errors,
+            edits,
+            both_strands: dna && rng.bool(),
+            iupac,
+            anchor,
+            pam,
+            pam_is_before,
+        }
     }
 
     pub fn query(&self) -> Query<'_> {
         let query = Query::new(&self.pattern).both_strands(self.both_strands).iupac(self.iupac);
-        let query = query.anchor(self.anchor);
+        let side = if self.pam_is_before { PamSide::FivePrime } else { PamSide::ThreePrime };
+        let query = query.anchor(self.anchor).pam(&self.pam, side);
         let errors = self.errors as u32;
         if self.edits { query.edits(errors) } else { query.mismatches(errors) }
     }
 
     /// The errors between `pattern` and each prefix of `text`.
     fn distances(&self, pattern: &[u8], text: &[u8]) -> Vec<usize> {
-        let text = &text[..text.len().min(pattern.len() + 4)];
+        let text = &text[..text.len().min(pattern.len() + 7)];
         let differ = |p: u8, t: u8| {
             usize::from(p != t && !(self.iupac && BASES[code(p).unwrap()].contains(char::from(t))))
         };
@@ -108,38 +133,107 @@ impl Loose {
         found
     }
 
+    /// `scan` for a pattern beside a PAM: the best alignment at each place of that.
+    fn scan_beside(
+        &self,
+        pattern: &[u8],
+        pam: &[u8],
+        is_before: bool,
+        text: &[u8],
+    ) -> Vec<(usize, usize, usize)> {
+        let turned = |bytes: &[u8]| Vec::from_iter(bytes.iter().rev().copied());
+        let matches =
+            |(&p, &t): (&u8, &u8)| p == t || BASES[code(p).unwrap()].contains(char::from(t));
+        let sites = text.windows(pam.len()).enumerate();
+        let best = |(at, _): (usize, _)| {
+            let distances = match is_before {
+                true => self.distances(pattern, &text[at + pam.len()..]),
+                false => self.distances(
+                    &turned(pattern),
+                    &turned(&text[at.saturating_sub(pattern.len() + 7)..at]),
+                ),
+            };
+            let rank = |&(len, errors): &(usize, usize)| (errors, len.abs_diff(pattern.len()), len);
+            let (len, errors) = distances.into_iter().enumerate().min_by_key(rank).unwrap();
+            let start = if is_before { at } else { at - len };
+            (start, start + len + pam.len(), errors)
+        };
+        let sites = sites.filter(|(_, site)| pam.iter().zip(*site).all(matches));
+        sites.map(best).filter(|found| found.2 <= self.errors).collect()
+    }
+
+    /// Each alignment has the match's text and as many differences as it has errors, and making
+    /// them in the pattern gives that text.
+    fn check_alignments(&self, index: &Index, docs: &[Vec<u8>], matches: &[Match]) {
+        let matches = &matches[..matches.len().min(50)];
+        for (found, alignment) in matches.iter().zip(index.align(&self.query(), matches).unwrap()) {
+            let stored = &docs[found.doc as usize][found.start as usize..found.end as usize];
+            assert_eq!(
+                alignment.text,
+                if found.reverse { other_strand(stored) } else { stored.to_vec() }
+            );
+            assert_eq!(
+                alignment.differences.len(),
+                found.errors as usize,
+                "{self:?} {alignment:?}"
+            );
+            let mut made = Vec::from_iter(self.pattern.iter().map(|_| None));
+            for difference in alignment.differences.iter().rev() {
+                let at = difference.offset as usize;
+                assert!(difference.expected.is_none_or(|byte| byte == self.pattern[at]));
+                made.splice(
+                    at..at + usize::from(difference.expected.is_some()),
+                    difference.found.map(Some),
+                );
+            }
+            let body = &alignment.text[if self.pam_is_before { self.pam.len() } else { 0 }..];
+            assert_eq!(made.len() + self.pam.len(), stored.len());
+            assert!(
+                made.iter().zip(body).all(|(made, byte)| made.is_none_or(|made| made == *byte))
+            );
+        }
+    }
+
     /// Returns the number of matches.
     pub fn check(&self, index: &Index, docs: &[Vec<u8>]) -> usize {
         let case = |bytes: &[u8]| {
             let fold =
                 |&byte: &u8| if index.folds_case() { byte.to_ascii_uppercase() } else { byte };
-            let is_dna = self.iupac || self.both_strands;
+            let is_dna = self.iupac || self.both_strands || !self.pam.is_empty();
             let thymine = |byte| if is_dna && byte == b'U' { b'T' } else { byte };
             bytes.iter().map(fold).map(thymine).collect::<Vec<u8>>()
         };
         let mut strands = vec![case(&self.pattern)];
         if self.both_strands {
-            strands.push(strands[0].iter().rev().map(|&b| COMPLEMENTS[code(b).unwrap()]).collect());
+            strands.push(other_strand(&strands[0]));
         }
         let mut expected = Vec::new();
         for (doc, text) in (0..).zip(docs) {
             for (pattern, reverse) in strands.iter().zip([false, true]) {
                 let entry =
                     |(start, end, errors)| (doc, start as u64, end as u64, reverse, errors as u32);
-                expected.extend(self.scan(pattern, &case(text)).into_iter().map(entry));
+                let pam = if reverse { other_strand(&self.pam) } else { self.pam.clone() };
+                let found = match pam.is_empty() {
+                    true => self.scan(pattern, &case(text)),
+                    false => {
+                        self.scan_beside(pattern, &pam, self.pam_is_before != reverse, &case(text))
+                    }
+                };
+                expected.extend(found.into_iter().map(entry));
             }
         }
         expected.sort();
 
         let query = self.query();
-        if index.sample_rate() > 0 || self.errors == 0 {
+        if index.sample_rate() > 0 || (self.errors == 0 && self.pam.len() < 5) {
             assert_eq!(index.count_matches(&query).unwrap(), expected.len() as u64, "{self:?}");
         }
         if index.sample_rate() > 0 {
-            let found = index.find(&query).unwrap().into_iter();
+            let matches = index.find(&query).unwrap();
             let found: Vec<_> =
-                found.map(|m| (m.doc, m.start, m.end, m.reverse, m.errors)).collect();
+                matches.iter().map(|m| (m.doc, m.start, m.end, m.reverse, m.errors)).collect();
             assert_eq!(found, expected, "{self:?}");
+            self.check_alignments(index, docs, &matches);
             let counts =
                 expected.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.len() as u64));
             assert!(index.count_by_document(&query).unwrap().into_iter().eq(counts));
@@ -188,11 +282,16 @@ pub fn check_grep(index: &Index, docs: &[Vec<u8>], pattern: &str, rng: &mut Rng)
     let most = (rng.u8(..4) == 0).then(|| rng.usize(..4) << (4 * rng.u8(..3)));
     let grep = grep.context(before as u64, after as u64).spans(spans);
     let grep = most.into_iter().fold(grep, |grep, most| grep.max_count(most as u64));
+    let inverts = rng.u8(..6) == 0;
+    let chosen = (rng.u8(..4) == 0)
+        .then(|| BTreeSet::from_iter((0..docs.len() as u64).filter(|_| rng.bool())));
+    let grep = chosen.clone().into_iter().fold(grep.invert(inverts), Grep::documents);
     // Some lines by the iterator, and the others by a visit.
     let mut lines = index.grep(&grep).unwrap();
     let count = [0, 1, usize::MAX][rng.usize(..3)];
     let mut found: Vec<_> = lines.by_ref().take(count).map(Result::unwrap).collect();
     let keep = |line: &bwix::Line| {
+        assert_eq!(line.is_context, line.matches.is_empty() != inverts);
         found.push(line.clone());
         bwix::Result::<()>::Ok(())
     };
@@ -207,7 +306,9 @@ pub fn check_grep(index: &Index, docs: &[Vec<u8>], pattern: &str, rng: &mut Rng)
     let mut regex = regex::bytes::RegexBuilder::new(&pattern);
     let regex = regex.case_insensitive(ignore_case || index.folds_case()).build().unwrap();
     let mut expected = Vec::new();
-    for (doc, text) in (0..).zip(docs) {
+    for (doc, text) in
+        (0..).zip(docs).filter(|(doc, _)| chosen.as_ref().is_none_or(|all| all.contains(doc)))
+    {
         let mut lines = Vec::new();
         for (number, line) in (1..).zip(text.split_inclusive(|&byte| byte == b'\n')) {
             let line = line.strip_suffix(b"\n").unwrap_or(line);
@@ -220,7 +321,7 @@ pub fn check_grep(index: &Index, docs: &[Vec<u8>], pattern: &str, rng: &mut Rng)
             let offset = (line.as_ptr().addr() - text.as_ptr().addr()) as u64;
             lines.push((doc, number, offset, line.to_vec(), matches));
         }
-        let hits = (0..lines.len()).filter(|&i| !lines[i].4.is_empty());
+        let hits = (0..lines.len()).filter(|&i| lines[i].4.is_empty() == inverts);
         let near = |i: usize| i.saturating_sub(before)..lines.len().min(i + after + 1);
         let wanted: BTreeSet<_> = hits.take(most.unwrap_or(usize::MAX)).flat_map(near).collect();
         expected.extend(wanted.into_iter().map(|i| lines[i].clone()));

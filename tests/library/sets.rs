@@ -14,7 +14,7 @@ use crate::scans::random_regex;
 use crate::texts::{cut, genome, text};
 
 /// Writes a shard for each of `sizes`, with so many documents, named as `model::build` does.
-fn write_set(
+pub fn write_set(
     folder: &Path,
     docs: &[Vec<u8>],
     sizes: &[usize],

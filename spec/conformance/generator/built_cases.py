@@ -11,15 +11,19 @@ from .cases import Valid
 from .model import Table, Text
 
 
-def build(program: Path | None, text: Text, options: list[str]) -> bytes:
-    """Index a folded text as FASTA, and any other as a file for each document."""
+def build(program: Path | None, text: Text, options: list[str], fields: Table | None) -> bytes:
+    """Index a folded text as FASTA, whose headers take the fields, and any other as files."""
     if program is None:
         raise SystemExit("a file of the bwix program is missing: give --bwix PATH")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         if text.folded:
             inputs = ["input.fa"]
-            records = (b">%s\n%s\n" % document for document in text.documents)
+            rows = fields.rows if fields else [()] * len(text.documents)
+            records = (
+                b">%s\n%s\n" % (b" ".join((name, *row)), body)
+                for (name, body), row in zip(text.documents, rows, strict=True)
+            )
             (folder / "input.fa").write_bytes(b"".join(records))
         else:
             inputs = [os.fsdecode(name) for name, _ in text.documents]
@@ -41,7 +45,8 @@ def cases(program: Path | None) -> Iterator[Valid]:
         fields: Table | None = None,
     ) -> Valid:
         def make() -> bytes:
-            return build(program, text, options.split() + ([] if lines else ["--no-line-numbers"]))
+            flags = options.split() + ([] if lines else ["--no-line-numbers"])
+            return build(program, text, flags, fields)
 
         samples, lcp = "--sample 0" not in options, "--lcp" in options
         stored = "--store-text" in options
@@ -84,3 +89,5 @@ def cases(program: Path | None) -> Iterator[Valid]:
     for text in (texts.BANANA, texts.NOTHING, texts.ALL_BYTES, texts.BOOK):
         yield built("text", text, "--store-text", lines=True)
     yield built("text", texts.MASKED, "--store-text")
+    descriptions = Table((b"description",), ((b"the first",), (b"",), (b"len=151 circular",)))
+    yield built("fields", texts.MASKED, "", fields=descriptions)

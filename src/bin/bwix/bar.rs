@@ -6,20 +6,32 @@ use std::thread;
 use std::time::Duration;
 
 use bwix::Progress;
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+/// The total of a stage whose units can be counted, but not known in advance.
+pub const UNCOUNTED: u64 = u64::MAX;
 
 /// One line that follows the stages of some work, and is wiped when dropped.
 pub struct Bar(ProgressBar);
 
 impl Bar {
     pub fn new() -> Self {
+        Self::after(Duration::ZERO)
+    }
+
+    /// A bar that shows only if the work takes longer than `delay`.
+    pub fn after(delay: Duration) -> Self {
         if !io::stderr().is_terminal() {
             return Self(ProgressBar::hidden());
         }
-        let bar = ProgressBar::new_spinner();
+        let bar = if delay.is_zero() { ProgressBar::new_spinner() } else { ProgressBar::hidden() };
         // The crate's own ticker panics if no thread can be started.
         let ticked = bar.downgrade();
         let _ = thread::Builder::new().spawn(move || {
+            if !delay.is_zero() {
+                thread::sleep(delay);
+                ticked.upgrade().inspect(|bar| bar.set_draw_target(ProgressDrawTarget::stderr()));
+            }
             while let Some(bar) = ticked.upgrade().filter(|bar| !bar.is_finished()) {
                 bar.tick();
                 drop(bar);
@@ -37,6 +49,11 @@ impl Bar {
     /// Writes a line to standard error, above the bar.
     pub fn note(&self, message: String) {
         self.0.suspend(|| super::output::note(message));
+    }
+
+    /// Writes to standard output, which may be the bar's terminal too.
+    pub fn print(&self, bytes: impl AsRef<[u8]>) -> anyhow::Result<()> {
+        self.0.suspend(|| super::output::print(bytes))
     }
 
     /// Something to call with the units that have been done since the last call.
@@ -62,6 +79,7 @@ impl Bar {
 fn start(bar: &ProgressBar, stage: &'static str, total: u64) {
     let template = match total {
         0 => "{elapsed:>4} {msg} {spinner}",
+        UNCOUNTED => "{elapsed:>4} {msg}: {pos} done {spinner}",
         _ => "{elapsed:>4} {msg} [{bar:30}] {percent}%",
     };
     let style = ProgressStyle::with_template(template).expect("the templates are valid");

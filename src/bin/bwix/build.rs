@@ -26,6 +26,7 @@ Examples:
   bwix build -o genome.bwix genome.fa.gz --meta assembly=GRCh38
   bwix build -o books.bwix --profile small --sample 64 books/*.txt
   bwix build -o corpus.bwix shard-*.jsonl.zst --name-field id
+  bwix build -o chats.bwix dataset/ --text-field 'messages[].content' --keep-field source
   bwix build -o linux.bwix linux --max-memory 1G
   bwix build -o corpus.bwix --append new.jsonl.zst --name-field id
   samtools fastq reads.bam | bwix build -o reads.bwix --format fastq -";
@@ -38,12 +39,12 @@ Examples:
 /// replaced only when the new index is whole. It is one file, or with --max-memory or --append
 /// it may be a set: a directory of shards, which is queried like a file.
 ///
-/// With --append, --profile, --sample, --levels, --lcp, --store-text and --no-line-numbers
-/// carry over from the index unless they are given, and so does its --meta. The options for the
-/// input do not: give --format, --text-field, --name-field, --encoding, --decompress, --glob and
+/// With --append, --profile, --sample, --levels, --lcp, --store-text, --fold-case and
+/// --no-line-numbers carry over from the index unless they are given, and so does its --meta. The options for the
+/// input do not: give --format, --text-field, --name-field, --keep-field, --encoding, --glob and
 /// the like again, and --max-memory too.
 #[derive(clap::Args)]
-#[command(verbatim_doc_comment, after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES)]
 pub struct Build {
     /// The index to write
     #[arg(short, long, value_name = "OUT")]
@@ -69,6 +70,9 @@ pub struct Build {
     /// Store the text itself too, at 2 to 3 bits a byte, for much faster extract and grep
     #[arg(long)]
     store_text: bool,
+    /// Let every search ignore the case of ASCII letters, as it does in FASTA
+    #[arg(long)]
+    fold_case: bool,
     /// Store no line starts, which saves about a byte a line; grep then decodes whole documents
     #[arg(long)]
     no_line_numbers: bool,
@@ -152,6 +156,9 @@ impl Build {
         let mut builder = Builder::new().threads(self.threads);
         if self.no_line_numbers {
             builder = builder.line_numbers(false);
+        }
+        if self.fold_case {
+            builder = builder.fold_case(true);
         }
         if self.lcp {
             builder = builder.lcp(true);

@@ -1,11 +1,12 @@
 //! `bwix count`.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use bwix::Index;
 
+use super::fields::{Fields, Values};
 use super::hints::CodeHints;
 use super::matching::Matching;
-use super::output::{print, push_escaped, push_number};
+use super::output::{print, push_escape, push_next, push_number};
 use super::patterns::{Batch, Pattern, Search};
 use super::{json, parallel};
 
@@ -18,13 +19,14 @@ Examples:
   bwix count genome.bwix -f kmers.txt
   bwix count genome.bwix --both-strands --mismatches 1 ACGTTGCAAGGCTTAACCGT
   bwix count repo.bwix --by-document unsafe
+  bwix count books.bwix --next 'white wh'
   bwix count firmware.bwix --hex 7f454c46";
 
 /// Count each pattern's occurrences
 ///
 /// Prints COUNT<TAB>PATTERN for each pattern, in the order given. Occurrences may overlap.
 #[derive(clap::Args)]
-#[command(verbatim_doc_comment, after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES)]
 pub struct Count {
     #[command(flatten)]
     search: Search,
@@ -33,11 +35,22 @@ pub struct Count {
     /// Print COUNT<TAB>PATTERN<TAB>NAME for each document that has the pattern
     #[arg(long)]
     by_document: bool,
+    #[command(flatten)]
+    fields: Fields,
+    /// Print COUNT<TAB>PATTERN<TAB>NEXT for each byte that follows the pattern, the commonest
+    /// first; NEXT is empty for the end of a document
+    #[arg(long, conflicts_with_all = ["by_document", "Matching"])]
+    next: bool,
+    /// Let NEXT be a whole UTF-8 character
+    #[arg(long, requires = "next")]
+    utf8: bool,
 }
 
 impl Count {
     pub fn run(self) -> Result<()> {
+        ensure!(self.by_document || self.fields.is_empty(), "--field needs --by-document");
         self.search.with_index(|index| {
+            self.fields.check(index)?;
             let hints = CodeHints::new(index, &self.matching);
             if self.by_document {
                 return self.print_by_document(index, &hints);
@@ -49,7 +62,10 @@ impl Count {
                 });
             }
             let batches = self.search.batches(BATCH_BYTES)?;
-            let work = |batch| self.records(index, &hints, &batch);
+            let work = |batch| match self.next {
+                true => self.next_records(index, &batch),
+                false => self.records(index, &hints, &batch),
+            };
             parallel::in_order(self.search.threads, batches, work, print)
         })
     }
@@ -60,7 +76,8 @@ impl Count {
             for own in matches.chunk_by(|a, b| a.doc == b.doc) {
                 let doc = own[0].doc;
                 let name = index.document_name(doc)?;
-                self.push_record(out, own.len() as u64, pattern, Some((doc, name)));
+                let fields = self.fields.of(index, doc)?;
+                self.push_record(out, own.len() as u64, pattern, Some((doc, name, fields)));
             }
             Ok(())
         })
@@ -77,24 +94,52 @@ impl Count {
         Ok(out)
     }
 
+    fn next_records(&self, index: &Index, batch: &Batch) -> Result<Vec<u8>> {
+        let mut out = Vec::new();
+        for pattern in self.search.patterns(batch)? {
+            for (next, count) in index.count_next(&pattern, self.utf8)? {
+                if self.search.json {
+                    json::line(&mut out, |record| {
+                        record
+                            .number("count", count)
+                            .text("pattern", pattern.given)
+                            .text("next", &next);
+                    });
+                    continue;
+                }
+                push_number(&mut out, count);
+                push_next(&mut out, pattern.given);
+                // A part of a character would make the whole output unreadable as UTF-8.
+                let is_text = str::from_utf8(&next).is_ok();
+                push_next(&mut out, if is_text { &next } else { &[] });
+                next.iter().filter(|_| !is_text).for_each(|&byte| push_escape(&mut out, byte));
+                out.push(b'\n');
+            }
+        }
+        Ok(out)
+    }
+
     #[inline]
     fn push_record(
         &self,
         out: &mut Vec<u8>,
         count: u64,
         pattern: &Pattern,
-        doc: Option<(u64, &[u8])>,
+        doc: Option<(u64, &[u8], Values)>,
     ) {
         if self.search.json {
             return json::line(out, |record| {
                 record.number("count", count).text("pattern", pattern.given);
-                doc.map(|(doc, name)| record.number("doc", doc).text("name", name));
+                if let Some((doc, name, fields)) = doc {
+                    fields.add_to(record.number("doc", doc).text("name", name));
+                }
             });
         }
         push_number(out, count);
-        for field in [pattern.given].into_iter().chain(doc.map(|(_, name)| name)) {
-            out.push(b'\t');
-            push_escaped(out, field);
+        push_next(out, pattern.given);
+        if let Some((_, name, fields)) = doc {
+            push_next(out, name);
+            fields.push(out);
         }
         out.push(b'\n');
     }

@@ -1,5 +1,8 @@
 //! `bwix extract`.
 
+mod fasta;
+mod regions;
+
 use std::ffi::OsString;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -7,11 +10,13 @@ use std::path::PathBuf;
 use anyhow::{Result, bail, ensure};
 use bwix::{Index, Piece};
 
+use regions::Regions;
+
+use super::fields::Fields;
 use super::open::{Memory, with_limits};
-use super::output::{counted, note, print, push_escaped, readable};
+use super::output::{counted, note, print, readable};
 use super::parallel::thread_count;
 
-const FASTA_WIDTH: u64 = 60;
 /// Shorter pieces are gathered before they are printed.
 const PRINTED_BYTES: usize = 64 << 10;
 
@@ -20,13 +25,15 @@ Examples:
   bwix extract books.bwix > everything.txt
   bwix extract repo.bwix --doc ./README.md --range ..200
   bwix extract repo.bwix --to restored
-  bwix extract genome.bwix --doc chr2 --range 1000..1500 --fasta";
+  bwix extract genome.bwix --doc chr2 --range 1000..1500 --fasta
+  bwix extract genome.bwix --region chr2:1,001-1,500
+  bwix extract genome.bwix --bed hits.bed --flank 100";
 
 /// Print the text that was indexed
 ///
 /// Prints every document in order, with nothing between them, unless one is chosen.
 #[derive(clap::Args)]
-#[command(verbatim_doc_comment, after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES)]
 pub struct Extract {
     /// The index: a file, or a set's directory
     index: PathBuf,
@@ -45,6 +52,10 @@ pub struct Extract {
     /// Write each document to a new file of its name, within this directory
     #[arg(long, value_name = "DIR", conflicts_with_all = ["range", "fasta"])]
     to: Option<PathBuf>,
+    #[command(flatten)]
+    regions: Regions,
+    #[command(flatten)]
+    fields: Fields,
     /// The number of threads; 0 is one for each core
     #[arg(long, value_name = "N", default_value_t = 0, value_parser = thread_count())]
     threads: usize,
@@ -72,10 +83,20 @@ fn parse_range(text: &str) -> Result<OpenRange> {
 impl Extract {
     pub fn run(self) -> Result<()> {
         with_limits(&self.index, self.threads, &self.memory, |index| {
+            let is_fasta = self.fasta || self.regions.are_fasta();
             ensure!(
-                !(self.fasta && index.alphabet().iter().any(|byte| b"\n\r".contains(byte))),
-                "{}: its documents hold line breaks, so they cannot be printed as FASTA",
-                self.index.display()
+                !(is_fasta && index.alphabet().iter().any(|byte| b"\n\r".contains(byte))),
+                "{}: its documents hold line breaks, so they cannot be printed as FASTA{}",
+                self.index.display(),
+                if self.regions.are_given() { "; add --json" } else { "" }
+            );
+            self.fields.check(index)?;
+            if self.regions.are_given() {
+                return self.regions.print(index, &self.fields);
+            }
+            ensure!(
+                self.fasta || self.fields.is_empty(),
+                "--field needs --fasta, --bed or --region"
             );
             let (docs, range) = match self.chosen_document(index)? {
                 Some(doc) => (doc..doc + 1, self.chosen_range(index, doc)?),
@@ -121,25 +142,11 @@ impl Extract {
             );
             return Ok(self.range.map(|_| 0));
         };
-        let mut named = Vec::new();
-        for doc in 0..count {
-            named.extend((index.document_name(doc)? == name).then_some(doc));
-        }
-        let name = readable(name);
-        match named[..] {
-            [doc] => Ok(Some(doc)),
-            [] => {
-                bail!("{path}: no document is named `{name}`; `bwix info --documents` lists them")
-            }
-            _ => {
-                let first: Vec<String> = named.iter().take(10).map(u64::to_string).collect();
-                bail!(
-                    "{path}: {} documents are named `{name}`; choose with --doc-number from {}{}",
-                    named.len(),
-                    first.join(", "),
-                    if named.len() > first.len() { " and more" } else { "" }
-                )
-            }
+        match index.document_numbers(&[name]) {
+            Err(bwix::Error::BadArgument(cause)) => bail!(
+                "{path}: {cause}; `bwix info --documents` lists them, and --doc-number takes a number"
+            ),
+            numbers => Ok(numbers?.pop()),
         }
     }
 
@@ -164,7 +171,7 @@ impl Extract {
         let mut offset = piece.offset;
         let mut rest = &piece.text[..];
         while !rest.is_empty() {
-            let room = FASTA_WIDTH - (offset - record.start) % FASTA_WIDTH;
+            let room = fasta::WIDTH - (offset - record.start) % fasta::WIDTH;
             let line;
             (line, rest) = rest.split_at(rest.len().min(room as usize));
             out.extend_from_slice(line);
@@ -177,18 +184,12 @@ impl Extract {
     }
 
     fn push_header(&self, out: &mut Vec<u8>, index: &Index, doc: u64) -> Result<()> {
-        let name = index.document_name(doc)?;
-        out.push(b'>');
-        // Nothing that reads FASTA undoes escapes, so a backslash alone is no reason for them.
-        match name.iter().any(u8::is_ascii_control) {
-            true => push_escaped(out, name),
-            false => out.extend_from_slice(name),
-        }
+        let mut title = index.document_name(doc)?.to_vec();
         if self.range.is_some() {
             let Range { start, end } = self.chosen_range(index, doc)?;
-            out.extend_from_slice(format!(":{start}-{end}").as_bytes());
+            title.extend_from_slice(format!(":{start}-{end}").as_bytes());
         }
-        out.push(b'\n');
+        fasta::push_header(out, &title, &self.fields.of(index, doc)?);
         Ok(())
     }
 }

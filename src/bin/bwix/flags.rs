@@ -5,6 +5,7 @@ pub fn of_build(option: &str, value: Option<&str>) -> String {
     let name = match option {
         "sample_rate" => "sample",
         "globs" => "glob",
+        "keep_fields" => "keep-field",
         "follow_links" => "follow",
         same => same,
     };

@@ -53,7 +53,7 @@ impl<'a> CodeHints<'a> {
     fn hint(&self, alphabet: &[u8], pattern: &[u8]) -> Option<&'static str> {
         let holds = |text: &[u8], codes: &[u8]| text.iter().any(|&byte| has(codes, byte));
         let differs = |own: &[u8], other: &[u8]| {
-            !self.matching.both_strands && holds(alphabet, other) && holds(pattern, own)
+            !self.matching.is_for_dna() && holds(alphabet, other) && holds(pattern, own)
         };
         let hint = if !pattern
             .iter()

@@ -5,10 +5,11 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use bwix::{Index, Profile, Section};
 
 use super::bar::Bar;
+use super::fields::Fields;
 use super::json;
 use super::open::with_index;
 use super::output::{print, push_escaped, push_number, readable};
@@ -27,13 +28,15 @@ Examples:
 /// After the description it checks the file's checksums. Of a damaged file it prints what can be
 /// read, and then the error. Of a set it adds up the sections, and lists the shards.
 #[derive(clap::Args)]
-#[command(verbatim_doc_comment, after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES)]
 pub struct Info {
     /// The index: a file, or a set's directory
     index: PathBuf,
     /// List the documents instead, as NUMBER<TAB>NAME<TAB>LENGTH
     #[arg(long)]
     documents: bool,
+    #[command(flatten)]
+    fields: Fields,
     /// Print JSON Lines
     #[arg(long)]
     json: bool,
@@ -41,6 +44,7 @@ pub struct Info {
 
 impl Info {
     pub fn run(self) -> Result<()> {
+        ensure!(self.documents || self.fields.is_empty(), "--field needs --documents");
         if self.documents {
             return with_index(&self.index, |index| self.list_documents(index));
         }
@@ -49,7 +53,8 @@ impl Info {
         let index = opened.as_ref().ok();
         // If the metadata cannot be read, the error comes below.
         let metadata = index.and_then(|index| index.metadata().ok());
-        let description = Description { files, index, metadata };
+        let fields = index.and_then(|index| index.field_names().ok()).unwrap_or_default();
+        let description = Description { files, index, metadata, fields };
         print(if self.json { description.json() } else { description.text().into_bytes() })?;
 
         let bar = Bar::new();
@@ -60,13 +65,16 @@ impl Info {
     }
 
     fn list_documents(&self, index: &Index) -> Result<()> {
+        self.fields.check(index)?;
         let mut out = Vec::new();
         let listed = (0..index.document_count()).try_for_each(|doc| {
             let name = index.document_name(doc)?;
             let len = index.document_len(doc)?;
+            let fields = self.fields.of(index, doc)?;
             if self.json {
                 json::line(&mut out, |record| {
-                    record.number("doc", doc).text("name", name).number("length", len);
+                    fields
+                        .add_to(record.number("doc", doc).text("name", name).number("length", len));
                 });
             } else {
                 push_number(&mut out, doc);
@@ -74,6 +82,7 @@ impl Info {
                 push_escaped(&mut out, name);
                 out.push(b'\t');
                 push_number(&mut out, len);
+                fields.push(&mut out);
                 out.push(b'\n');
             }
             if out.len() >= 64 << 10 {
@@ -128,6 +137,7 @@ struct Description<'a> {
     files: Files,
     index: Option<&'a Index<'a>>,
     metadata: Option<Vec<(&'a str, &'a [u8])>>,
+    fields: Vec<&'a [u8]>,
 }
 
 impl Description<'_> {
@@ -158,6 +168,7 @@ impl Description<'_> {
             field("levels", &index.level_count());
             field("folds case", &if index.folds_case() { "yes" } else { "no" });
         }
+        self.fields.iter().for_each(|name| field("field", &readable(name)));
         for (key, value) in self.metadata.iter().flatten() {
             field("metadata", &format_args!("{}={}", readable(key.as_bytes()), readable(value)));
         }
@@ -207,6 +218,9 @@ impl Description<'_> {
                 record.list("metadata", metadata, |pair, (key, value)| {
                     pair.text("key", key).text("value", value);
                 });
+            }
+            if !self.fields.is_empty() {
+                record.list("fields", &self.fields, |field, name| _ = field.text("name", name));
             }
             record.list("sections", &self.files.sections, |record, section| {
                 record.text("tag", section.tag).text("name", &section.name);

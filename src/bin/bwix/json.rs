@@ -2,7 +2,7 @@
 
 use super::output::{push_hex, push_number};
 
-/// An object that is being written. Its keys need no escaping.
+/// An object that is being written.
 pub struct Object<'a> {
     out: &'a mut Vec<u8>,
     is_empty: bool,
@@ -47,6 +47,11 @@ impl Object<'_> {
         self
     }
 
+    pub fn object(&mut self, key: &str, fill: impl FnOnce(&mut Object)) -> &mut Self {
+        object(self.key(key), fill);
+        self
+    }
+
     /// An array with an object for each item.
     pub fn list<T>(&mut self, key: &str, items: &[T], fill: impl Fn(&mut Object, &T)) {
         let out = self.key(key);
@@ -62,16 +67,18 @@ impl Object<'_> {
         if !std::mem::take(&mut self.is_empty) {
             self.out.push(b',');
         }
-        self.out.push(b'"');
-        self.out.extend_from_slice(key.as_bytes());
-        self.out.extend_from_slice(b"\":");
+        push_string(self.out, key);
+        self.out.push(b':');
         self.out
     }
 }
 
 fn push_string(out: &mut Vec<u8>, text: &str) {
     out.push(b'"');
-    for byte in text.bytes() {
+    let plain =
+        text.bytes().take_while(|byte| !matches!(byte, ..b' ' | b'"' | b'\\' | 0x7f)).count();
+    out.extend_from_slice(&text.as_bytes()[..plain]);
+    for byte in text.bytes().skip(plain) {
         match byte {
             b'"' | b'\\' => out.extend([b'\\', byte]),
             b'\t' => out.extend_from_slice(br"\t"),

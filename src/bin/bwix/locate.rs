@@ -3,19 +3,22 @@
 //! The patterns are counted first. That tells how to cut the work into jobs of about equal output,
 //! and so bounds the memory, however many hits there are.
 
+mod columns;
+
 use std::iter;
-use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use anyhow::Result;
 use bwix::{Hit, Index};
 
+use columns::{Columns, Extras, Place};
+
 use super::hints::CodeHints;
 use super::matching::Matching;
 use super::open::require_samples;
-use super::output::{counted, note, print, push_escaped, push_number};
+use super::output::{counted, note, print};
+use super::parallel;
 use super::patterns::{Pattern, Search};
-use super::{json, parallel};
 
 /// Large, since the threads meet twice in each batch.
 const BATCH_BYTES: usize = 2 << 20;
@@ -29,7 +32,8 @@ const EXAMPLES: &str = "\
 Examples:
   bwix locate repo.bwix 'fn main'
   bwix locate genome.bwix -f primers.txt > primers.bed
-  bwix locate genome.bwix -f guides.txt --both-strands --mismatches 2
+  bwix locate genome.bwix -f guides.tsv --both-strands --pam NGG --mismatches 4 --show-match
+  bwix locate corpus.bwix 'white whale' --context 40 --utf8 --field url
   bwix locate books.bwix the --max-hits 10 --json";
 
 /// Print where each pattern occurs
@@ -39,9 +43,10 @@ Examples:
 /// offset. The exit status is 1 if there are none.
 ///
 /// With --mismatches, --edits or --both-strands a fifth column has the number of errors, and with
-/// --both-strands a sixth has the strand, + or -.
+/// --both-strands a sixth has the strand, + or -. Then come the columns of --show-match,
+/// --context and --field.
 #[derive(clap::Args)]
-#[command(verbatim_doc_comment, after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES)]
 pub struct Locate {
     #[command(flatten)]
     search: Search,
@@ -50,15 +55,8 @@ pub struct Locate {
     /// Print at most N hits of each pattern; they need not be the first in the text
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     max_hits: Option<u64>,
-}
-
-/// What is printed of a hit, besides its pattern.
-struct Record<'a> {
-    doc: u64,
-    name: &'a [u8],
-    bytes: Range<u64>,
-    errors: Option<u32>,
-    strand: Option<&'static str>,
+    #[command(flatten)]
+    extras: Extras,
 }
 
 /// A pattern that occurs.
@@ -67,16 +65,13 @@ struct Found<'a> {
     /// How many hits to print, and whether there are more.
     wanted: u64,
     is_cut: bool,
+    /// A guess at what one prints, as the names are not known yet.
+    record_bytes: u64,
 }
 
 impl Found<'_> {
-    /// A guess, as the names are not known yet.
-    fn record_bytes(&self) -> u64 {
-        self.pattern.given.len() as u64 + 64
-    }
-
     fn output_bytes(&self) -> u64 {
-        self.wanted.saturating_mul(self.record_bytes())
+        self.wanted.saturating_mul(self.record_bytes)
     }
 
     fn is_large(&self) -> bool {
@@ -89,7 +84,8 @@ impl Locate {
     pub fn run(self) -> Result<bool> {
         self.search.with_index(|index| {
             let hints = CodeHints::new(index, &self.matching);
-            let (any, cut) = match self.matching.is_plain() {
+            self.extras.fields.check(index)?;
+            let (any, cut) = match self.matching.is_plain() && !self.extras.show_match {
                 true => self.print_exact(index, &hints)?,
                 false => self.print_matches(index, &hints)?,
             };
@@ -126,7 +122,6 @@ impl Locate {
     fn print_matches(&self, index: &Index, hints: &CodeHints) -> Result<(bool, u64)> {
         let any = AtomicBool::new(false);
         let cut = AtomicU64::new(0);
-        let scored = self.matching.allows_errors() || self.matching.both_strands;
         self.matching.print_matches(&self.search, index, |out, pattern, mut matches| {
             hints.check(pattern, matches.len() as u64);
             if let Some(most) = self.max_hits.filter(|&most| most < matches.len() as u64) {
@@ -136,18 +131,7 @@ impl Locate {
                 cut.fetch_add(1, Relaxed);
             }
             any.fetch_or(!matches.is_empty(), Relaxed);
-            for found in matches {
-                let strand = if found.reverse { "-" } else { "+" };
-                let record = Record {
-                    doc: found.doc,
-                    name: index.document_name(found.doc)?,
-                    bytes: found.start..found.end,
-                    errors: scored.then_some(found.errors),
-                    strand: self.matching.both_strands.then_some(strand),
-                };
-                self.push_record(out, pattern, record);
-            }
-            Ok(())
+            self.columns(index).push(out, pattern, matches.iter().map(Place::from), &matches)
         })?;
         Ok((any.into_inner(), cut.into_inner()))
     }
@@ -165,7 +149,14 @@ impl Locate {
         parallel::in_order(self.search.threads, jobs, work, |counts| {
             let counts = counts.inspect(|&(pattern, count)| hints.check(pattern, count));
             for (pattern, count) in counts.filter(|&(_, count)| count > 0) {
-                found.push(Found { pattern, wanted: count.min(most), is_cut: count > most });
+                let record_bytes =
+                    self.extras.bytes(pattern).saturating_add(pattern.given.len() as u64 + 64);
+                found.push(Found {
+                    pattern,
+                    wanted: count.min(most),
+                    is_cut: count > most,
+                    record_bytes,
+                });
             }
             Ok(())
         })?;
@@ -202,7 +193,7 @@ impl Locate {
 
     /// Gives each job a part of one pattern's hits.
     fn print_large(&self, index: &Index, found: &Found) -> Result<()> {
-        let hits_in_a_job = JOB_BYTES.div_ceil(found.record_bytes()) as usize;
+        let hits_in_a_job = JOB_BYTES.div_ceil(found.record_bytes) as usize;
         if found.is_cut {
             let hits = first_hits(index, found)?;
             let work = |job| self.records(index, found.pattern, job);
@@ -231,48 +222,18 @@ impl Locate {
         pattern: &Pattern,
         hits: &[Hit],
     ) -> Result<()> {
-        for in_one_document in hits.chunk_by(|a, b| a.doc == b.doc) {
-            let name = index.document_name(in_one_document[0].doc)?;
-            for &Hit { doc, offset, .. } in in_one_document {
-                let bytes = offset..offset + pattern.as_ref().len() as u64;
-                self.push_record(
-                    out,
-                    pattern,
-                    Record { doc, name, bytes, errors: None, strand: None },
-                );
-            }
-        }
-        Ok(())
+        let len = pattern.as_ref().len() as u64;
+        let place = |&Hit { doc, offset, .. }: &Hit| Place {
+            doc,
+            bytes: offset..offset + len,
+            errors: 0,
+            reverse: false,
+        };
+        Ok(self.columns(index).push(out, pattern, hits.iter().map(place), &[])?)
     }
 
-    #[inline]
-    fn push_record(&self, out: &mut Vec<u8>, pattern: &Pattern, record: Record) {
-        let Record { doc, name, bytes, errors, strand } = record;
-        if self.search.json {
-            return json::line(out, |record| {
-                record.number("doc", doc).text("name", name);
-                record.number("start", bytes.start).number("end", bytes.end);
-                record.text("pattern", pattern.given);
-                errors.map(|errors| record.number("errors", errors.into()));
-                strand.map(|strand| record.text("strand", strand));
-            });
-        }
-        push_escaped(out, name);
-        for number in [bytes.start, bytes.end] {
-            out.push(b'\t');
-            push_number(out, number);
-        }
-        out.push(b'\t');
-        push_escaped(out, pattern.given);
-        if let Some(errors) = errors {
-            out.push(b'\t');
-            push_number(out, errors.into());
-        }
-        if let Some(strand) = strand {
-            out.push(b'\t');
-            out.extend(strand.as_bytes());
-        }
-        out.push(b'\n');
+    fn columns<'a>(&'a self, index: &'a Index) -> Columns<'a> {
+        Columns { index, matching: &self.matching, extras: &self.extras, is_json: self.search.json }
     }
 }
 

@@ -20,7 +20,7 @@ Examples:
 /// Prints one value a line. Rows count the suffixes in sorted order; positions count through all
 /// documents, each followed by a terminator. Both start at 0.
 #[derive(clap::Args)]
-#[command(verbatim_doc_comment, after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES)]
 pub struct Lookup {
     /// The index file, or one shard of a set
     index: PathBuf,

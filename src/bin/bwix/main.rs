@@ -9,12 +9,14 @@ mod locate;
 mod lookup;
 mod manifest;
 mod manual;
+mod matches;
 mod overlap;
 mod repeats;
 mod stats;
 mod verify;
 
 mod bar;
+mod fields;
 mod flags;
 mod hints;
 mod json;
@@ -28,6 +30,7 @@ mod sources;
 
 use std::process::ExitCode;
 
+use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, Subcommand};
 
 const AFTER_HELP: &str = "\
@@ -42,7 +45,7 @@ The exit status is 0, 1 if locate or grep found nothing, and 2 after any error."
 
 /// Builds and searches compressed full-text index files
 #[derive(Parser)]
-#[command(name = "bwix", version, after_help = AFTER_HELP)]
+#[command(name = "bwix", version, after_help = AFTER_HELP, max_term_width = 100)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -55,7 +58,8 @@ enum Command {
     Count(count::Count),
     Locate(locate::Locate),
     Grep(grep::Grep),
-    Match(overlap::Overlap),
+    Match(matches::Matches),
+    Overlap(overlap::Overlap),
     Repeats(repeats::Repeats),
     Stats(stats::Stats),
     Extract(extract::Extract),
@@ -66,16 +70,30 @@ enum Command {
     Man(manual::Man),
 }
 
+fn parse() -> Arguments {
+    Arguments::try_parse().unwrap_or_else(|error| {
+        let program = Arguments::command();
+        let words: Vec<_> = std::env::args_os().skip(1).collect();
+        let command = words.iter().find(|word| program.find_subcommand(word).is_some());
+        if let (ErrorKind::InvalidSubcommand, Some(command)) = (error.kind(), command) {
+            let (command, first) = (command.display(), words[0].display());
+            output::note(format_args!("the command comes first: bwix {command} {first} ..."));
+        }
+        error.exit()
+    })
+}
+
 fn main() -> ExitCode {
     let succeed = |()| ExitCode::SUCCESS;
     let report = |found: bool| ExitCode::from(u8::from(!found));
-    let result = match Arguments::parse().command {
+    let result = match parse().command {
         Command::Build(command) => command.run().map(succeed),
         Command::Manifest(command) => command.run().map(succeed),
         Command::Count(command) => command.run().map(succeed),
         Command::Locate(command) => command.run().map(report),
-        Command::Grep(command) => command.run().map(report),
+        Command::Grep(command) => command.run(),
         Command::Match(command) => command.run().map(succeed),
+        Command::Overlap(command) => command.run().map(succeed),
         Command::Repeats(command) => command.run().map(succeed),
         Command::Stats(command) => command.run().map(succeed),
         Command::Extract(command) => command.run().map(succeed),

@@ -17,7 +17,7 @@ Examples:
 /// Writes the directory's MANIFEST, after which it is queried as one index. The documents are
 /// numbered through the shards in the order given. An earlier manifest is replaced atomically.
 #[derive(clap::Args)]
-#[command(verbatim_doc_comment, after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES)]
 pub struct Manifest {
     /// The directory that holds the shards
     #[arg(value_name = "DIR")]

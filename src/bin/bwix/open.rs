@@ -1,9 +1,10 @@
 //! Opens the index that a command names.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
+use super::output::note;
 use super::size::parse_size;
 
 /// The option of the commands that may read all of the text.
@@ -35,13 +36,28 @@ pub fn with_limits<T>(
     memory: &Memory,
     work: impl FnOnce(&bwix::Index) -> Result<T>,
 ) -> Result<T> {
-    let mut index = bwix::Index::open(path).with_context(|| path.display().to_string())?;
+    let mut index = open(path)?;
     index.set_threads(threads);
     memory.max_memory.into_iter().for_each(|bytes| index.set_max_memory(bytes));
     work(&index).map_err(|error| match error.is::<bwix::Error>() {
         true => error.context(path.display().to_string()),
         false => error,
     })
+}
+
+fn open(path: &Path) -> Result<bwix::Index<'static>> {
+    let opened = bwix::Index::open(path).inspect_err(|error| {
+        let is_other = matches!(error, bwix::Error::NotAnIndex { .. } | bwix::Error::Io(_));
+        let mut words = std::env::args_os().skip(2).map(PathBuf::from);
+        // Only what is plainly an index is opened: a pipe could not be read again.
+        let is_index = |word: &PathBuf| {
+            (word.is_file() || word.is_dir()) && word != path && bwix::Index::open(word).is_ok()
+        };
+        if is_other && let Some(index) = words.find(is_index) {
+            note(format_args!("the index, {}, comes before patterns and paths", index.display()));
+        }
+    });
+    opened.with_context(|| path.display().to_string())
 }
 
 /// For a command that prints places, whether or not its patterns occur.

@@ -79,6 +79,22 @@ pub fn push_number(out: &mut Vec<u8>, number: u64) {
     out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
 }
 
+/// Appends a tab and a number.
+pub fn push_next_number(out: &mut Vec<u8>, number: u64) {
+    out.push(b'\t');
+    push_number(out, number);
+}
+
+/// Appends a tab and an escaped field.
+pub fn push_next(out: &mut Vec<u8>, bytes: &[u8]) {
+    out.push(b'\t');
+    push_escaped(out, bytes);
+}
+
+pub fn strand(reverse: bool) -> &'static str {
+    if reverse { "-" } else { "+" }
+}
+
 pub fn push_hex(out: &mut Vec<u8>, byte: u8) {
     out.extend([byte >> 4, byte & 15].map(|digit| b"0123456789abcdef"[usize::from(digit)]));
 }
@@ -96,7 +112,7 @@ pub fn push_escaped(out: &mut Vec<u8>, bytes: &[u8]) {
     }
 }
 
-fn push_escape(out: &mut Vec<u8>, byte: u8) {
+pub fn push_escape(out: &mut Vec<u8>, byte: u8) {
     match byte {
         b'\t' => out.extend_from_slice(br"\t"),
         b'\n' => out.extend_from_slice(br"\n"),

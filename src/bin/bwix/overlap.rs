@@ -1,99 +1,158 @@
-//! `bwix match`.
+//! `bwix overlap`.
 
-use std::sync::Once;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
 use anyhow::Result;
-use bwix::{Index, MaximalMatch};
+use bwix::Index;
 
-use super::hints::if_slow;
+use super::bar::{Bar, UNCOUNTED};
+use super::fields::{Fields, Values};
 use super::open::require_samples;
-use super::output::{note, print, push_escaped, push_number};
+use super::output::{note, push_escaped, push_next, push_next_number};
 use super::patterns::{Batch, Pattern, Search};
 use super::{json, parallel};
 
-/// Some hundreds of reads, to keep a batched search busy.
-const BATCH_BYTES: usize = 128 << 10;
-
-const WITHOUT_LCP: &str = "long matches that overlap are searched for again and again; \
-    an index built with --lcp takes time linear in the pattern";
+/// Some tens of milliseconds of work.
+const BATCH_BYTES: usize = 32 << 10;
 
 const EXAMPLES: &str = "\
 Examples:
-  bwix match books.bwix 'It was the best of whales' --min-length 8
-  bwix match books.bwix -f essay.txt --file-format whole --min-length 50
-  bwix match genome.bwix -f reads.fq.gz --min-length 19";
+  bwix overlap corpus.bwix -f test.jsonl --text-field question --name-field id --min-length 50
+  bwix overlap corpus.bwix -f test.parquet --min-length 50 --field url --json";
 
-/// Print the longest pieces of each pattern that occur
+/// Tell how much of each query the documents have, and which of them
 ///
-/// A maximal match is a piece of the pattern that occurs, and lies within no longer one that does.
-/// Prints PATTERN<TAB>START<TAB>END<TAB>COUNT<TAB>NAME<TAB>OFFSET for each: where it lies in the
-/// pattern, how often it occurs, and one of those places. With an index that was built with --lcp
-/// the time is linear in the pattern, whatever it is.
+/// Prints QUERY<TAB>FRACTION<TAB>COVERED<TAB>LENGTH<TAB>LONGEST for each query: the share and the
+/// number of its bytes that lie in matches of --min-length or more, all its bytes, and those of its
+/// longest match. Then come NAME<TAB>BYTES for each of the documents that have the most of it, with
+/// empty columns where they are fewer.
 #[derive(clap::Args)]
-#[command(verbatim_doc_comment, after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES)]
 pub struct Overlap {
     #[command(flatten)]
     search: Search,
-    /// Leave out matches with fewer bytes
-    #[arg(long, value_name = "N", default_value_t = 1)]
+    /// The fewest bytes of a match that counts
+    #[arg(long, value_name = "N", default_value_t = 50)]
     #[arg(value_parser = clap::value_parser!(u64).range(1..))]
     min_length: u64,
+    /// Print up to N documents for each query
+    #[arg(long, value_name = "N", default_value_t = 3)]
+    documents: u16,
+    /// Follow about N matches of a query into their documents at most, the rarest first
+    #[arg(long, value_name = "N", default_value_t = 100_000)]
+    max_hits: u64,
+    #[command(flatten)]
+    fields: Fields,
+}
+
+/// A document that has some of a query.
+struct Source<'a> {
+    doc: u64,
+    bytes: u64,
+    name: &'a [u8],
+    fields: Values<'a>,
 }
 
 impl Overlap {
     pub fn run(self) -> Result<()> {
         self.search.with_index(|index| {
-            // An index without samples has no places to give.
             require_samples(index)?;
-            let batches = self.search.batches(BATCH_BYTES)?;
-            let told = Once::new();
-            let tell = || told.call_once(|| note(WITHOUT_LCP));
-            let work = |batch| match index.has_lcp() {
-                true => self.records(index, &batch),
-                false => if_slow(tell, || self.records(index, &batch)),
+            self.fields.check(index)?;
+            let batches = self.search.record_batches(BATCH_BYTES)?;
+            let bar = Bar::after(Duration::from_secs(1));
+            bar.start("comparing", UNCOUNTED);
+            let partial = AtomicU64::new(0);
+            let work = |batch: Batch| {
+                let queries = self.search.patterns(&batch)?;
+                let mut out = Vec::new();
+                for query in &queries {
+                    partial.fetch_add(self.push_record(&mut out, index, query)?.into(), Relaxed);
+                    bar.counter()(1);
+                }
+                Ok(out)
             };
-            parallel::in_order(self.search.threads, batches, work, print)
+            parallel::in_order(self.search.threads, batches, work, |out| bar.print(out))?;
+            drop(bar);
+            if let count @ 1.. = partial.into_inner() {
+                note(format_args!(
+                    "{count} of the queries had more matches than --max-hits follows, so other \
+                     documents may have more of them; fractions and longest matches are exact"
+                ));
+            }
+            Ok(())
         })
     }
 
-    fn records(&self, index: &Index, batch: &Batch) -> Result<Vec<u8>> {
-        let patterns = self.search.patterns(batch)?;
-        let mut out = Vec::new();
-        let found = index.maximal_matches_many(&patterns, self.min_length)?;
-        for (pattern, matches) in patterns.iter().zip(found) {
-            matches.iter().try_for_each(|one| self.push_record(&mut out, index, pattern, one))?;
-        }
-        Ok(out)
-    }
-
-    fn push_record(
-        &self,
-        out: &mut Vec<u8>,
-        index: &Index,
-        pattern: &Pattern,
-        found: &MaximalMatch,
-    ) -> Result<()> {
-        let hit = found.hit.expect("the index has samples");
-        let name = index.document_name(hit.doc)?;
+    /// Tells whether the documents are only those of some matches.
+    fn push_record(&self, out: &mut Vec<u8>, index: &Index, query: &Pattern) -> Result<bool> {
+        let wanted = usize::from(self.documents);
+        let found =
+            index.overlap(query, self.min_length, if wanted > 0 { self.max_hits } else { 0 })?;
+        let is_partial = found.is_partial && wanted > 0;
+        let source = |&(doc, bytes): &(u64, u64)| {
+            bwix::Result::Ok(Source {
+                doc,
+                bytes,
+                name: index.document_name(doc)?,
+                fields: self.fields.of(index, doc)?,
+            })
+        };
+        let sources = found
+            .documents
+            .iter()
+            .take(wanted)
+            .map(source)
+            .collect::<Result<Vec<_>, bwix::Error>>()?;
+        let longest = found.longest.and_then(|longest| Some((longest, longest.hit?)));
         if self.search.json {
+            let name = longest.map(|(_, hit)| index.document_name(hit.doc)).transpose()?;
             json::line(out, |record| {
-                record.text("pattern", pattern.given);
-                record.number("start", found.start).number("end", found.end);
-                record.number("count", found.count);
-                record.number("doc", hit.doc).text("name", name).number("offset", hit.offset);
+                record
+                    .text("query", query.given)
+                    .literal("fraction", &format!("{:?}", found.fraction()));
+                record.number("covered", found.covered).number("length", found.len);
+                match longest.zip(name) {
+                    None => record.literal("longest", "null"),
+                    Some(((longest, hit), name)) => record.object("longest", |record| {
+                        record.number("length", longest.end - longest.start);
+                        record.number("start", longest.start).number("end", longest.end);
+                        record.number("count", longest.count);
+                        record
+                            .number("doc", hit.doc)
+                            .text("name", name)
+                            .number("offset", hit.offset);
+                    }),
+                };
+                record.list(
+                    "documents",
+                    &sources,
+                    |record, Source { doc, bytes, name, fields }| {
+                        fields.add_to(
+                            record.number("doc", *doc).text("name", name).number("bytes", *bytes),
+                        );
+                    },
+                );
+                record.literal("partial", &is_partial.to_string());
             });
-            return Ok(());
+            return Ok(is_partial);
         }
-        push_escaped(out, pattern.given);
-        for number in [found.start, found.end, found.count] {
-            out.push(b'\t');
-            push_number(out, number);
+        push_escaped(out, query.given);
+        push_next(out, format!("{:.4}", found.fraction()).as_bytes());
+        let longest = longest.map_or(0, |(longest, _)| longest.end - longest.start);
+        [found.covered, found.len, longest]
+            .into_iter()
+            .for_each(|number| push_next_number(out, number));
+        for Source { bytes, name, fields, .. } in &sources {
+            push_next(out, name);
+            push_next_number(out, *bytes);
+            fields.push(out);
         }
-        out.push(b'\t');
-        push_escaped(out, name);
-        out.push(b'\t');
-        push_number(out, hit.offset);
+        for _ in sources.len()..wanted {
+            out.extend(b"\t\t");
+            self.fields.push_blanks(out);
+        }
         out.push(b'\n');
-        Ok(())
+        Ok(is_partial)
     }
 }

@@ -1,4 +1,4 @@
-//! What `count`, `locate` and `match` share: their arguments, and patterns in batches.
+//! What `count`, `locate`, `match` and `overlap` share: their arguments, and patterns in batches.
 
 use std::borrow::Cow;
 use std::ffi::OsString;
@@ -19,7 +19,7 @@ pub struct Search {
     /// Bytes to search for, taken literally; put `--` before one that starts with a dash
     #[arg(value_name = "PATTERN", required_unless_present = "file")]
     patterns: Vec<OsString>,
-    /// Read the patterns from a file of lines, FASTA, FASTQ or JSON Lines; `-` is standard input
+    /// Read the patterns from a file of lines, FASTA, FASTQ, CSV, TSV, JSON Lines or Parquet; `-` is standard input
     #[arg(short, long, conflicts_with = "patterns")]
     file: Option<PathBuf>,
     /// How to read that file [default: by its extension, and otherwise lines]
@@ -28,12 +28,17 @@ pub struct Search {
     /// That file's encoding, such as windows-1252, or `none` to take its bytes as they are
     #[arg(long, value_name = "NAME", conflicts_with = "patterns")]
     encoding: Option<String>,
-    /// The field of JSON Lines that holds the pattern; `a.b` looks within an object [default: text]
+    /// The field or column that holds the pattern; `a.b` looks within an object, and `a[]` into an
+    /// array; if repeated, the values are joined by line feeds [default: text]
     #[arg(long, value_name = "FIELD", conflicts_with = "patterns")]
-    text_field: Option<String>,
-    /// The field of JSON Lines that holds its name [default: the line's number]
+    text_field: Vec<String>,
+    /// The field or column that holds its name [default: the line's number]
     #[arg(long, value_name = "FIELD", conflicts_with = "patterns")]
     name_field: Option<String>,
+    /// Whether the first row of CSV or TSV names the columns [default: as its cells suggest]
+    #[arg(long, value_name = "yes|no", conflicts_with = "patterns", hide_possible_values = true)]
+    #[arg(value_parser = clap::builder::BoolishValueParser::new())]
+    header: Option<bool>,
     /// The patterns are in hexadecimal, two digits a byte
     #[arg(long)]
     hex: bool,
@@ -55,6 +60,12 @@ enum FileFormat {
     Fastq,
     /// Each line is a JSON object, and one of its fields is a pattern, printed as its name
     Jsonl,
+    /// Each row has a pattern, printed as its name
+    Parquet,
+    /// The same, in cells between commas or semicolons
+    Csv,
+    /// The same, in cells between tabs
+    Tsv,
     /// All of the file's bytes are one pattern, printed as its name
     Whole,
 }
@@ -86,21 +97,23 @@ impl Search {
 
     /// All patterns, about `size` bytes of a file at a time.
     pub fn batches(&self, size: usize) -> Result<Batches> {
-        self.read(size, false)
+        self.read(size, |list| list)
     }
 
     /// `batches` for patterns of DNA, around which blanks mean nothing.
     pub fn dna_batches(&self, size: usize) -> Result<Batches> {
-        self.read(size, true)
+        self.read(size, Patterns::trim_blanks)
     }
 
-    fn read(&self, size: usize, is_dna: bool) -> Result<Batches> {
+    /// `batches` with the records whose text is empty too.
+    pub fn record_batches(&self, size: usize) -> Result<Batches> {
+        self.read(size, Patterns::keep_empty)
+    }
+
+    fn read(&self, size: usize, adjust: fn(Patterns) -> Patterns) -> Result<Batches> {
         let Some(path) = &self.file else { return Ok(Box::new(iter::once(Ok(Batch::Arguments)))) };
         let explain = |error: input::Error| anyhow!(error.message(flags::of_list));
-        let mut list = Patterns::open(path, &self.list_options()?, size).map_err(explain)?;
-        if is_dna {
-            list = list.trim_blanks();
-        }
+        let mut list = adjust(Patterns::open(path, &self.list_options()?, size).map_err(explain)?);
         Ok(Box::new(iter::from_fn(move || {
             let batch = list.next();
             list.take_warnings().iter().for_each(|warning| note(warning.message(flags::of_list)));
@@ -117,6 +130,9 @@ impl Search {
             Some(FileFormat::Fasta) => Some(Format::Fasta),
             Some(FileFormat::Fastq) => Some(Format::Fastq),
             Some(FileFormat::Jsonl) => Some(Format::Jsonl),
+            Some(FileFormat::Parquet) => Some(Format::Parquet),
+            Some(FileFormat::Csv) => Some(Format::Csv),
+            Some(FileFormat::Tsv) => Some(Format::Tsv),
             Some(FileFormat::Whole) => Some(Format::Raw),
         };
         ensure!(
@@ -128,7 +144,8 @@ impl Search {
             "--hex needs --file-format lines"
         );
         options.encoding = self.encoding.clone();
-        options.text_field = self.text_field.clone();
+        options.text_fields = self.text_field.clone();
+        options.header = self.header;
         options.name_field = self.name_field.clone();
         Ok(options)
     }

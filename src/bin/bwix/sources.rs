@@ -19,12 +19,19 @@ pub struct Sources {
     /// takes the bytes as they are
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
-    /// The field of JSON Lines that holds the text; `a.b` looks within an object [default: text]
+    /// The field of JSON Lines or Parquet that holds the text; `a.b` looks within an object, and
+    /// `a[]` into an array; if repeated, the values are joined by line feeds [default: text]
     #[arg(long, value_name = "FIELD")]
-    text_field: Option<String>,
-    /// The field of JSON Lines that holds the name [default: the line's number]
+    text_field: Vec<String>,
+    /// The field that holds the name [default: the line's or the row's number]
     #[arg(long, value_name = "FIELD")]
     name_field: Option<String>,
+    /// Store this field too, for --field to print; may be repeated
+    #[arg(long, value_name = "FIELD")]
+    keep_field: Vec<String>,
+    /// Leave out the records of JSON Lines or Parquet that cannot be read, and name them
+    #[arg(long)]
+    skip_bad_records: bool,
     /// In directories, take only the files that match, or with `!` leave them out; may be repeated
     #[arg(long)]
     glob: Vec<String>,
@@ -41,7 +48,7 @@ pub struct Sources {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum FormatChoice {
-    /// FASTA, FASTQ or JSON Lines for a file named here with such an extension; all else raw
+    /// FASTA, FASTQ, JSON Lines or Parquet for a file named here with such an extension; all else raw
     Auto,
     /// Each file is a document, byte for byte
     Raw,
@@ -53,6 +60,8 @@ enum FormatChoice {
     Lines,
     /// Each line is a JSON object, and one of its fields is a document
     Jsonl,
+    /// Each row is a document; of a directory, the files that are Parquet
+    Parquet,
 }
 
 impl Sources {
@@ -65,10 +74,13 @@ impl Sources {
             FormatChoice::Fastq => Some(Format::Fastq),
             FormatChoice::Lines => Some(Format::Lines),
             FormatChoice::Jsonl => Some(Format::Jsonl),
+            FormatChoice::Parquet => Some(Format::Parquet),
         };
         options.decompress = self.decompress;
         options.encoding = self.encoding.clone();
-        options.text_field = self.text_field.clone();
+        options.text_fields = self.text_field.clone();
+        options.keep_fields = self.keep_field.clone();
+        options.skip_bad_records = self.skip_bad_records;
         options.name_field = self.name_field.clone();
         options.globs = self.glob.clone();
         options.respect_ignore = self.respect_ignore;

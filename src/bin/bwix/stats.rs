@@ -23,7 +23,7 @@ Examples:
 /// non-empty substrings, the runs in the BWT, and the number of Lempel-Ziv factors. The index
 /// must have been built with --lcp.
 #[derive(clap::Args)]
-#[command(verbatim_doc_comment, after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES)]
 pub struct Stats {
     /// The index file, or one shard of a set
     index: PathBuf,

@@ -18,7 +18,7 @@ Examples:
 /// After it has passed, every answer is right for the text that `extract` prints, even if the
 /// file came from a stranger.
 #[derive(clap::Args)]
-#[command(verbatim_doc_comment, after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES)]
 pub struct Verify {
     /// The index: a file, or a set's directory
     index: PathBuf,

@@ -11,13 +11,13 @@ use super::inherit::inherit;
 use super::lock::Lock;
 use super::shards;
 use super::stage::Stage;
-use crate::build::builder::check_name;
 use crate::build::estimate::{self, Tally};
 use crate::build::options::Levels;
 use crate::build::place::{Destination, Scratch, Stream, atomic};
 use crate::build::{Builder, heap};
 use crate::format::MAX_ROWS;
 use crate::format::manifest::MAX_SHARDS;
+use crate::tables::NamedValues;
 use crate::{Error, Index, Result};
 
 /// The bytes that are read between two looks at the budget.
@@ -199,9 +199,11 @@ impl ShardWriter {
         if self.budget.is_some() {
             heap::return_large_blocks();
             let (text, catalog) = self.builder.take_documents()?;
-            for (starts, names) in catalog.starts.windows(2).zip(catalog.name_starts.windows(2)) {
+            let bounds = catalog.starts.windows(2).zip(catalog.name_starts.windows(2));
+            for (doc, (starts, names)) in (0..).zip(bounds) {
                 let name = &catalog.names[names[0] as usize..names[1] as usize];
-                self.add(name, &text[starts[0] as usize..starts[1] as usize - 1])?;
+                let mut text = &text[starts[0] as usize..starts[1] as usize - 1];
+                self.add_document(name, &mut text, &catalog.fields.of(doc), MAX_ROWS)?;
             }
         }
         Ok(self)
@@ -224,7 +226,7 @@ impl ShardWriter {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn add(&mut self, name: impl AsRef<[u8]>, text: impl AsRef<[u8]>) -> Result<u64> {
-        self.add_document(name.as_ref(), &mut text.as_ref(), MAX_ROWS)
+        self.add_document(name.as_ref(), &mut text.as_ref(), &[], MAX_ROWS)
     }
 
     /// [`add`](Self::add) for a text that is read to its end. One that is too large is read on
@@ -239,19 +241,44 @@ impl ShardWriter {
     /// writer.add_reader("Cargo.toml", std::fs::File::open("Cargo.toml")?)?;
     /// # Ok::<(), bwix::Error>(())
     /// ```
-    pub fn add_reader(&mut self, name: impl AsRef<[u8]>, mut text: impl Read) -> Result<u64> {
-        let lookahead = if self.budget == Some(0) { MAX_ROWS } else { LOOKAHEAD };
-        self.add_document(name.as_ref(), &mut text, lookahead)
+    pub fn add_reader(&mut self, name: impl AsRef<[u8]>, text: impl Read) -> Result<u64> {
+        self.add_with_fields(name, text, &[])
     }
 
-    fn add_document(&mut self, name: &[u8], text: &mut dyn Read, lookahead: u64) -> Result<u64> {
+    /// [`add_reader`](Self::add_reader) with [fields](Builder::add_with_fields).
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("pages.bwix");
+    /// let mut writer = bwix::ShardWriter::create(bwix::Builder::new(), &path, None)?;
+    /// writer.add_with_fields("1", &b"banana"[..], &[("language", b"en")])?;
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn add_with_fields(
+        &mut self,
+        name: impl AsRef<[u8]>,
+        mut text: impl Read,
+        fields: &[(&str, &[u8])],
+    ) -> Result<u64> {
+        let lookahead = if self.budget == Some(0) { MAX_ROWS } else { LOOKAHEAD };
+        self.add_document(name.as_ref(), &mut text, fields, lookahead)
+    }
+
+    fn add_document(
+        &mut self,
+        name: &[u8],
+        text: &mut dyn Read,
+        fields: NamedValues,
+        lookahead: u64,
+    ) -> Result<u64> {
         self.check_health()?;
         let Some(budget) = self.budget else {
-            return Ok(self.earlier + self.builder.add_reader(name, text)?);
+            return Ok(self.earlier + self.builder.add_with_fields(name, text, fields)?);
         };
-        check_name(name)?;
-        let read = self.read_within(budget, name, text, lookahead);
-        let closed = read.and_then(|tally| Ok((tally, self.builder.close_document(name)?)));
+        let field_count = self.builder.check_document(name, fields)?;
+        let tally = Tally::of_document(name).with_fields(fields, field_count);
+        let read = self.read_within(budget, tally, text, lookahead);
+        let closed = read.and_then(|tally| Ok((tally, self.builder.close_document(name, fields)?)));
         let (tally, number) = closed.inspect_err(|_| self.builder.drop_open_document())?;
         self.tally = self.tally.and(&tally);
         Ok(self.earlier + number)
@@ -262,11 +289,10 @@ impl ShardWriter {
     fn read_within(
         &mut self,
         budget: u64,
-        name: &[u8],
+        mut tally: Tally,
         text: &mut dyn Read,
         lookahead: u64,
     ) -> Result<Tally> {
-        let mut tally = Tally::of_document(name);
         loop {
             let step = self.builder.read_part(text.take(STEP))?;
             let has_ended = (step.len() as u64) < STEP;

@@ -1,10 +1,12 @@
 //! Compares a strand with the text, eight bytes at a time.
 
+use core::ops::ControlFlow;
+
 use super::MAX_ERRORS;
 use super::strand::Strands;
 
 /// The errors and the length of a match.
-pub(super) type Alignment = (u32, usize);
+pub(super) type Fit = (u32, usize);
 
 /// How many bytes match from the start of both.
 #[inline]
@@ -28,8 +30,41 @@ fn common_len(strands: &Strands, pattern: &[u8], text: &[u8]) -> usize {
     }
 }
 
+/// Gives `take` the matches of a strand, with its PAM, that start at `start`.
+pub(super) fn matches_at(
+    strands: &Strands,
+    strand: usize,
+    text: &[u8],
+    start: usize,
+    mut take: impl FnMut(Fit),
+) {
+    let options = strands.options;
+    let pattern = strands.get(strand);
+    let pam = strands.pam(strand);
+    if !strands.starts_with(&text[start..], pam.before()) {
+        return;
+    }
+    let rest = &text[start + pam.before().len()..];
+    let mut take = |(errors, len): Fit| {
+        if strands.starts_with(&rest[len..], pam.after()) {
+            take((errors, len + options.pam.len()));
+        }
+    };
+    let best = match (options.edits, pam.before(), pam.after()) {
+        (false, ..) => with_mismatches(strands, pattern, rest),
+        (true, [], []) => with_edits(strands, pattern, text, start),
+        (true, _, []) => best_prefix(strands, pattern, rest, options.errors),
+        // Each end may have a PAM of its own.
+        (true, ..) => each_prefix(strands, pattern, rest, options.errors, |fit| {
+            take(fit);
+            ControlFlow::Continue(())
+        }),
+    };
+    best.into_iter().for_each(take);
+}
+
 /// The match at the start of `text`, if it has few enough mismatches.
-pub(super) fn with_mismatches(strands: &Strands, pattern: &[u8], text: &[u8]) -> Option<Alignment> {
+fn with_mismatches(strands: &Strands, pattern: &[u8], text: &[u8]) -> Option<Fit> {
     let text = text.get(..pattern.len())?;
     let mut at = 0;
     for errors in 0..=strands.options.errors {
@@ -43,42 +78,55 @@ pub(super) fn with_mismatches(strands: &Strands, pattern: &[u8], text: &[u8]) ->
 }
 
 /// The match at `start`, if it has few enough edits and neither neighbouring start has fewer.
-pub(super) fn with_edits(
-    strands: &Strands,
-    pattern: &[u8],
-    text: &[u8],
-    start: usize,
-) -> Option<Alignment> {
+fn with_edits(strands: &Strands, pattern: &[u8], text: &[u8], start: usize) -> Option<Fit> {
     let at = |start: usize, most| best_prefix(strands, pattern, text.get(start..)?, most);
     let own = at(start, strands.options.errors)?;
     let is_beaten = |fewer| at(start.wrapping_sub(1), fewer).or_else(|| at(start + 1, fewer));
     own.0.checked_sub(1).and_then(is_beaten).is_none().then_some(own)
 }
 
-/// The fewest edits, up to `most`, that turn the pattern into a prefix of `text`, and that prefix's
-/// length. It follows each diagonal of the edit matrix as far as it can, after Landau and Vishkin.
-fn best_prefix(strands: &Strands, pattern: &[u8], text: &[u8], most: u32) -> Option<Alignment> {
+/// The first that `each_prefix` gives.
+fn best_prefix(strands: &Strands, pattern: &[u8], text: &[u8], most: u32) -> Option<Fit> {
+    each_prefix(strands, pattern, text, most, ControlFlow::Break)
+}
+
+/// Visits the prefixes of `text` that up to `most` edits turn the pattern into: by their fewest
+/// edits, then the length nearest the pattern's, then the shorter. It follows each diagonal of the
+/// edit matrix as far as it can, after Landau and Vishkin.
+#[inline]
+fn each_prefix(
+    strands: &Strands,
+    pattern: &[u8],
+    text: &[u8],
+    most: u32,
+    mut visit: impl FnMut(Fit) -> ControlFlow<Fit>,
+) -> Option<Fit> {
     const MIDDLE: usize = MAX_ERRORS as usize + 1;
+    let len = pattern.len() as isize;
     // Entry `d` is the longest prefix of the pattern that the edits so far turn into a prefix of
     // the text that is `d - MIDDLE` bytes longer.
     let mut reach = [isize::MIN; 2 * MIDDLE + 1];
     reach[MIDDLE] = -1;
     for errors in 0..=most as usize {
         let before = reach;
-        let diagonals = MIDDLE - errors..MIDDLE + errors + 1;
-        for d in diagonals.clone() {
+        for d in MIDDLE - errors..=MIDDLE + errors {
             let shift = d as isize - MIDDLE as isize;
             let edited = (before[d] + 1).max(before[d - 1]).max(before[d + 1] + 1);
-            let at = edited.min(text.len() as isize - shift);
+            let at = edited.min(text.len() as isize - shift).min(len);
             if let (Some(pattern), Some(text)) =
                 (pattern.get(at as usize..), text.get(at.wrapping_add(shift) as usize..))
             {
                 reach[d] = at + common_len(strands, pattern, text) as isize;
             }
         }
-        let whole = diagonals.filter(|&d| reach[d] == pattern.len() as isize);
-        if let Some(d) = whole.min_by_key(|d| d.abs_diff(MIDDLE)) {
-            return Some((errors as u32, pattern.len() + d - MIDDLE));
+        let nearest_first = (1..=errors).flat_map(|away| [MIDDLE - away, MIDDLE + away]);
+        for d in [MIDDLE].into_iter().chain(nearest_first) {
+            if reach[d] == len
+                && before[d] != len
+                && let ControlFlow::Break(fit) = visit((errors as u32, pattern.len() + d - MIDDLE))
+            {
+                return Some(fit);
+            }
         }
     }
     None

@@ -4,7 +4,7 @@ use alloc::{vec, vec::Vec};
 
 use super::filter::{self, Candidates};
 use super::strand::Strands;
-use super::{Match, Query, check};
+use super::{Match, Query, check, estimate};
 use crate::error::Fallible;
 use crate::index::{Shard, append};
 use crate::{Index, Result};
@@ -94,6 +94,7 @@ impl<'a> Batches<'a> {
     /// The answers to the queries that every shard has had room for.
     fn answer(&self, batch: &[Query]) -> Result<Answers> {
         let index = self.index;
+        batch.iter().try_for_each(|query| estimate::refuse_hopeless(index, query))?;
         let room = MOST_ROWS / index.shards().len().max(1);
         let steps = || batch.iter().fold(0, |sum, query| query.steps(index).saturating_add(sum));
         let mut all = Answers { matches: vec![Vec::new(); batch.len()], has_room: true };

@@ -38,7 +38,7 @@ pub(super) fn matches(
             match errors {
                 Some(errors) => {
                     let (doc, start) = view.document_at(position)?;
-                    matches[strand].push(found(doc, start, (errors, strands.get(strand).len())));
+                    matches[strand].push(found(doc, start, (errors, strands.full_len(strand))));
                 }
                 None => starts[strand].push(position),
             }
@@ -59,8 +59,11 @@ pub(super) fn matches(
     }
     batch.compare(&mut matches)?;
 
-    for (strand, own) in matches.iter_mut().enumerate().filter(|_| strands.options.edits) {
-        let len = strands.get(strand).len() as u64;
+    // A PAM before the strand tells the matches apart, and each has had one start.
+    let may_repeat =
+        |strand: usize| strands.options.edits && strands.pam(strand).before().is_empty();
+    for (strand, own) in matches.iter_mut().enumerate().filter(|(strand, _)| may_repeat(*strand)) {
+        let len = strands.full_len(strand) as u64;
         own.sort_unstable_by_key(|m| {
             (m.doc, m.end, m.errors, (m.end - m.start).abs_diff(len), m.end - m.start)
         });
@@ -69,7 +72,7 @@ pub(super) fn matches(
     Ok(matches)
 }
 
-fn found(doc: u64, start: u64, (errors, len): align::Alignment) -> Match {
+fn found(doc: u64, start: u64, (errors, len): align::Fit) -> Match {
     Match { doc, start, end: start + len as u64, reverse: false, errors }
 }
 
@@ -109,7 +112,7 @@ impl Comparisons<'_> {
         let options = self.strands.options;
         let (doc, start) = self.view.document_at(position)?;
         let doc_len = self.view.document_len(doc)?;
-        let end = start + self.strands.get(strand).len() as u64;
+        let end = start + self.strands.full_len(strand) as u64;
         if options.at_end() && end != doc_len {
             return Ok(());
         }
@@ -144,11 +147,8 @@ impl Comparisons<'_> {
             let (doc, range) = &self.windows[window];
             let text = &texts[window];
             let at = (start - range.start) as usize;
-            let alignment = match strands.options.edits {
-                true => align::with_edits(strands, strands.get(strand), text, at),
-                false => align::with_mismatches(strands, strands.get(strand), &text[at..]),
-            };
-            matches[strand].extend(alignment.map(|alignment| found(*doc, start, alignment)));
+            let take = |fit| matches[strand].push(found(*doc, start, fit));
+            align::matches_at(strands, strand, text, at, take);
         }
         self.windows.clear();
         self.bytes = 0;

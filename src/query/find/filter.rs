@@ -6,6 +6,7 @@
 
 use alloc::vec::Vec;
 
+use super::pam;
 use super::plan::{Model, SEARCH_STEP};
 use super::search::{self, Attempt};
 use super::strand::Strands;
@@ -18,15 +19,21 @@ use crate::view::View;
 /// BWT's terminators instead.
 #[derive(Default)]
 pub(super) struct Candidates {
-    /// Where a match of the strand's length starts, with its mismatches.
+    /// Where a match of the strand's full length starts, with its mismatches.
     pub certain: Vec<(Rows, u32)>,
     /// Where only the text can tell.
     pub possible: Vec<Rows>,
 }
 
 impl Candidates {
-    fn new(view: View, at_start: bool, mut attempt: Attempt) -> Fallible<Self> {
-        if at_start {
+    fn new(view: View, strands: &Strands, mut attempt: Attempt) -> Fallible<Self> {
+        if let before @ [_, ..] = strands.pam(attempt.strand).before() {
+            attempt.certain = pam::extend(view, before, attempt.certain)?;
+            let possible = merge(attempt.possible).into_iter().map(|rows| (rows, ())).collect();
+            let possible = pam::extend(view, before, possible)?;
+            attempt.possible = possible.into_iter().map(|(rows, ())| rows).collect();
+        }
+        if strands.options.at_start() {
             let certain = attempt.certain.iter_mut().map(|(rows, _)| rows);
             for rows in certain.chain(&mut attempt.possible) {
                 *rows = view.step(*rows, TERMINATOR)?;
@@ -68,7 +75,7 @@ impl Candidates {
 pub(super) fn candidates(view: View, strands: &Strands, room: usize) -> Fallible<Vec<Candidates>> {
     let options = strands.options;
     let model = Model::new(view, strands);
-    let first = |strand| Attempt::new(strand, model.pieces(strands.get(strand)), u64::MAX);
+    let first = |strand| Attempt::new(strand, model.pieces(strand), u64::MAX);
     let mut attempts: Vec<Attempt> = (0..strands.len()).map(first).collect();
     let mut best: Vec<Option<Candidates>> = attempts.iter().map(|_| None).collect();
     while !attempts.is_empty() {
@@ -80,15 +87,14 @@ pub(super) fn candidates(view: View, strands: &Strands, room: usize) -> Fallible
         for (attempt, budget) in core::mem::take(&mut attempts).into_iter().zip(budgets) {
             let Attempt { strand, pieces, budget: left, .. } = attempt;
             let Some(best) = best.get_mut(strand).filter(|_| left > 0) else { continue };
-            let found = Candidates::new(view, options.at_start(), attempt)?;
+            let found = Candidates::new(view, strands, attempt)?;
             let rows = total(&found.possible);
             let earlier = best.take().filter(|earlier| total(&earlier.possible) < rows);
             let rows = total(&best.insert(earlier.unwrap_or(found)).possible);
-            let bytes = strands.get(strand);
-            let cost = rows.saturating_mul(model.check_cost(bytes.len()));
+            let cost = rows.saturating_mul(model.check_cost(strands.full_len(strand)));
             // The next attempt takes at least the steps of this one.
             if cost / SEARCH_STEP > 2 * (budget - left)
-                && let Some(pieces) = model.stricter(bytes, pieces, cost)
+                && let Some(pieces) = model.stricter(strand, pieces, cost)
             {
                 attempts.push(Attempt::new(strand, pieces, cost / SEARCH_STEP));
             }

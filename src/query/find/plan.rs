@@ -8,8 +8,8 @@
 //! That holds for empty pieces too. Joining the first few makes the searches branch sooner, but
 //! lets fewer places through. With all of them joined, it is plain backtracking.
 
-use super::MAX_ERRORS;
 use super::strand::Strands;
+use super::{MAX_ERRORS, pam};
 use crate::view::View;
 
 const MOST_PIECES: usize = MAX_ERRORS as usize + 1;
@@ -121,7 +121,8 @@ impl<'a> Model<'a> {
     }
 
     /// The pieces to try first.
-    pub fn pieces(&self, strand: &[u8]) -> Pieces {
+    pub fn pieces(&self, number: usize) -> Pieces {
+        let strand = self.strands.get(number);
         let len = self.searched_len(strand);
         let last = self.strands.options.errors as usize;
         let mut pieces = Pieces { ends: [len; MOST_PIECES], last, joined: 0 };
@@ -138,43 +139,70 @@ impl<'a> Model<'a> {
         }
         // Otherwise joining gains nothing in a random text, which spares working out the costs.
         if pieces.ends[0] < self.unique_len {
-            pieces.joined = self.cheapest(strand, pieces, 0).map_or(0, |(joined, _)| joined);
+            pieces.joined = self.cheapest(number, pieces, 0).map_or(0, |(joined, _)| joined);
         }
         pieces
     }
 
     /// The same pieces with more of them joined, if that is likely to cost well below `cost`.
-    pub fn stricter(&self, strand: &[u8], pieces: Pieces, cost: u64) -> Option<Pieces> {
+    pub fn stricter(&self, strand: usize, pieces: Pieces, cost: u64) -> Option<Pieces> {
         let (joined, own) = self.cheapest(strand, pieces, pieces.joined + 1)?;
         (2.0 * own < cost as f64).then_some(Pieces { joined, ..pieces })
     }
 
+    /// What finding a strand is expected to cost, and the matches that it has by chance.
+    pub fn estimate(&self, strand: usize) -> (f64, f64) {
+        let pieces = self.pieces(strand);
+        let cost = self.cheapest(strand, pieces, 0).map_or(0.0, |(_, cost)| cost);
+        let len = self.strands.get(strand).len();
+        let errors = self.strands.options.errors as usize;
+        let loose = core::array::from_fn(|used| if used < errors { len } else { 0 });
+        let matches = self.expect(strand, Search { end: len, loose }).passed;
+        (cost + matches * self.check_cost(len) as f64, matches)
+    }
+
     /// The best number of pieces to join, from `least` on, and the cost then.
-    fn cheapest(&self, strand: &[u8], pieces: Pieces, least: usize) -> Option<(usize, f64)> {
+    fn cheapest(&self, strand: usize, pieces: Pieces, least: usize) -> Option<(usize, f64)> {
         let cost = |joined| pieces.searches_with(joined).map(|s| self.cost(strand, s)).sum::<f64>();
         let costs = (least..=pieces.last).map(|joined| (joined, cost(joined)));
         costs.min_by(|a, b| a.1.total_cmp(&b.1))
     }
 
     /// What a search is expected to cost, with the checks of what it lets through by chance.
-    fn cost(&self, strand: &[u8], search: Search) -> f64 {
+    fn cost(&self, strand: usize, search: Search) -> f64 {
         /// Patterns come from texts that repeat themselves, and occur more often than random ones.
         const REPEATS: f64 = 4.0;
 
-        let edits = self.strands.options.edits;
+        let Expected { steps, passed } = self.expect(strand, search);
+        let len = self.strands.get(strand).len();
+        // What a whole search passes are matches, which every plan has to locate.
+        let passed = if search.end < len { passed } else { 0.0 };
+        SEARCH_STEP as f64 * steps + REPEATS * passed * self.check_cost(len) as f64
+    }
+
+    fn expect(&self, number: usize, search: Search) -> Expected {
+        let strand = self.strands.get(number);
+        let pam = self.strands.pam(number);
+        let options = self.strands.options;
         let tried = (self.view.alphabet().len() - 1) as f64;
         // The nodes with each number of errors, and the rows of one.
         let mut nodes = [0.0; MOST_PIECES];
-        nodes[0] = 1.0;
-        let mut width = (self.view.rows() as f64).max(1.0);
+        let nodes = &mut nodes[..=options.errors as usize];
+        let is_whole = search.end == strand.len();
+        let after = if is_whole { pam.after() } else { &[] };
+        let (first, last) =
+            if pam::is_searched(after) { (after, &[][..]) } else { (&[][..], after) };
+        let rows = (self.view.rows() as f64 * pam::share(first)).max(1.0);
+        nodes[0] = pam::strings(first);
+        let mut width = (rows / nodes[0]).max(1.0);
         // One path is taken to reach the start.
         let mut steps = search.end as f64;
         for at in (0..search.end).rev() {
             let right = f64::from(self.strands.class(strand[at]).bases).min(self.symbols);
             // An insertion or a deletion instead gives about as many new strings again.
-            let wrong = self.symbols - right + if edits { self.symbols } else { 0.0 };
+            let wrong = self.symbols - right + if options.edits { self.symbols } else { 0.0 };
             let occurring = (width / self.symbols).min(1.0);
-            for errors in (0..MOST_PIECES).rev() {
+            for errors in (0..nodes.len()).rev() {
                 let own = nodes[errors];
                 nodes[errors] = own * right * occurring;
                 if at < search.loose[errors] {
@@ -185,12 +213,26 @@ impl<'a> Model<'a> {
                 }
             }
             width = (width / self.symbols).max(1.0);
-            if nodes.iter().sum::<f64>() * width < 0.01 {
+            let reached = nodes.iter().sum::<f64>() * width;
+            if reached < 0.01 {
                 break;
             }
+            // With many edits, most strings have several alignments, and are still one node each.
+            let mut excess = (reached - rows) / width;
+            for own in nodes.iter_mut().rev() {
+                let dropped = excess.clamp(0.0, *own);
+                *own -= dropped;
+                excess -= dropped;
+            }
         }
-        let passed =
-            if search.end < strand.len() { nodes.iter().sum::<f64>() * width } else { 0.0 };
-        SEARCH_STEP as f64 * steps + REPEATS * passed * self.check_cost(strand.len()) as f64
+        let reached = nodes.iter().sum::<f64>();
+        let passed = reached * width * pam::share(pam.before()) * pam::share(last);
+        Expected { steps: steps + reached * pam.before().len().min(3) as f64, passed }
     }
+}
+
+/// What a search takes in a random text, and the rows that it lets through.
+struct Expected {
+    steps: f64,
+    passed: f64,
 }

@@ -6,8 +6,10 @@
 use alloc::{vec, vec::Vec};
 use core::ops::ControlFlow;
 
+use super::lanes::Lanes;
 use super::plan::{Pieces, Search};
 use super::strand::Strands;
+use super::{FEW_ERRORS, MAX_ERRORS, pam};
 use crate::bwt::Rows;
 use crate::error::Fallible;
 use crate::query::explore::{Branches, explore};
@@ -31,20 +33,15 @@ impl Attempt {
     }
 }
 
-/// The diagonals on either side of the main one, and so its bit in `State::errors`.
-const BAND: usize = super::MAX_ERRORS as usize;
-/// A bit in each byte of `State::errors`.
-const EACH: u32 = 0x0101_0101;
-
 #[derive(Clone, Copy)]
-struct State {
+struct State<L> {
     /// The search's end, less the length of the node's string. Insertions can take it below 0.
     left: isize,
     /// Its number in `Visitor::searches`.
     search: u32,
-    /// The mismatches. With edits, bit `d` of byte `e` says that the string aligns, with `e` edits,
+    /// The mismatches. With edits, bit `d` of lane `e` says that the string aligns, with `e` edits,
     /// to all but the first `left + d - BAND` bytes.
-    errors: u32,
+    errors: L,
 }
 
 /// For each symbol, a bit for each byte of a strand that matches it.
@@ -57,10 +54,10 @@ struct MatchBits {
 
 impl MatchBits {
     /// The zeros before the first bit, for diagonals that have passed the strand's start.
-    const PADDING: usize = 2 * BAND + 2;
+    const PADDING: usize = 2 * MAX_ERRORS as usize + 2;
 
     fn new(view: View, strands: &Strands, strand: &[u8], bits: &mut Vec<u8>) -> Self {
-        let own = Self { start: bits.len(), stride: (Self::PADDING + strand.len()) / 8 + 2 };
+        let own = Self { start: bits.len(), stride: (Self::PADDING + strand.len()) / 8 + 4 };
         bits.resize(own.start + own.stride * view.alphabet().len(), 0);
         for (bit, &byte) in (Self::PADDING..).zip(strand) {
             for symbol in strands.class(byte).symbols() {
@@ -72,10 +69,10 @@ impl MatchBits {
 
     /// The diagonals of a state whose next byte matches `symbol`.
     #[inline(always)]
-    fn diagonals(self, bits: &[u8], symbol: u16, left: isize) -> u32 {
-        let bit = (left + (Self::PADDING - BAND - 1) as isize) as usize;
-        let pair = &bits[self.start + usize::from(symbol) * self.stride + bit / 8..][..2];
-        u32::from(u16::from_le_bytes([pair[0], pair[1]]) >> (bit % 8)) & 0xff
+    fn diagonals<L: Lanes>(self, bits: &[u8], symbol: u16, left: isize) -> u32 {
+        let bit = (left + (Self::PADDING - L::BAND - 1) as isize) as usize;
+        let four = &bits[self.start + usize::from(symbol) * self.stride + bit / 8..][..4];
+        u32::from_le_bytes([four[0], four[1], four[2], four[3]]) >> (bit % 8) & ((1 << L::LANE) - 1)
     }
 }
 
@@ -85,6 +82,11 @@ struct Running<'a> {
     strand: &'a [u8],
     attempt: usize,
     match_bits: MatchBits,
+    /// Whether a PAM comes before the strand, and whether the search begins in one that follows it.
+    ends_in_pam: bool,
+    begins_in_pam: bool,
+    /// Whether it leaves nothing of the strand, or of a PAM that follows, to compare with the text.
+    is_whole: bool,
 }
 
 struct Visitor<'a> {
@@ -109,43 +111,44 @@ pub(super) fn run(
     let mut searches = Vec::new();
     let mut bits = Vec::new();
     for (attempt, Attempt { strand, pieces, .. }) in attempts.iter().enumerate() {
+        let pam = strands.pam(*strand);
         let strand = strands.get(*strand);
         let match_bits = match options.edits {
             true => MatchBits::new(view, strands, strand, &mut bits),
             false => MatchBits::default(),
         };
-        let running = |plan| Running { plan, strand, attempt, match_bits };
-        searches.extend(pieces.searches().map(running));
+        searches.extend(pieces.searches().map(|plan| {
+            let ends_in_pam = !pam.before().is_empty();
+            let begins_in_pam = plan.end == strand.len() && pam::is_searched(pam.after());
+            let is_whole = begins_in_pam || (plan.end == strand.len() && pam.after().is_empty());
+            Running { plan, strand, attempt, match_bits, ends_in_pam, begins_in_pam, is_whole }
+        }));
     }
     let roots = roots(view, strands, &searches)?;
     let kept = attempts.len();
     let mut visitor =
         Visitor { strands, searches: &searches, bits: &bits, attempts, kept, room: room as isize };
-    let _ = match options.edits {
-        true => explore(
-            view,
-            roots,
-            #[inline(always)]
-            |rows, state, branches| visitor.visit::<true>(rows, state, branches),
-        ),
-        false => explore(
-            view,
-            roots,
-            #[inline(always)]
-            |rows, state, branches| visitor.visit::<false>(rows, state, branches),
-        ),
+    match (options.edits, options.errors) {
+        (false, _) => visitor.explore(view, roots, 0, Visitor::branch_by_mismatches),
+        (true, ..=FEW_ERRORS) => {
+            visitor.explore(view, roots, 1 << u32::BAND, Visitor::branch_by_edits::<u32>)
+        }
+        (true, _) => {
+            visitor.explore(view, roots, 1 << u128::BAND, Visitor::branch_by_edits::<u128>)
+        }
     }?;
     Ok(visitor.kept)
 }
 
 /// The node of each search where it first branches, the last search first. A plain search, which
 /// has the tables, gets there.
-fn roots(view: View, strands: &Strands, searches: &[Running]) -> Fallible<Vec<(Rows, State)>> {
+fn roots(view: View, strands: &Strands, searches: &[Running]) -> Fallible<Vec<(Rows, State<()>)>> {
     let options = strands.options;
     let is_anchored = |search: &Running| options.at_end() && search.plan.end == search.strand.len();
     let seed_len = |search: &Running| {
         let exact = search.strand[search.plan.loose[0]..search.plan.end].iter().rev();
-        exact.take_while(|&&byte| strands.class(byte).is_literal && !is_anchored(search)).count()
+        let is_free = !is_anchored(search) && !search.begins_in_pam;
+        exact.take_while(|&&byte| strands.class(byte).is_literal && is_free).count()
     };
     let seeds: Vec<&[u8]> =
         searches.iter().map(|s| &s.strand[s.plan.end - seed_len(s)..s.plan.end]).collect();
@@ -158,34 +161,47 @@ fn roots(view: View, strands: &Strands, searches: &[Running]) -> Fallible<Vec<(R
     } else {
         view.search_many(&seeds, &mut found)?;
     }
-    let errors = if options.edits { 1 << BAND } else { 0 };
-    let root = |number: usize| {
-        let search = &searches[number];
-        let rows = if is_anchored(search) { [0, view.document_count()] } else { found[number] };
+    let pam_rows = pam::first_rows(view, strands)?;
+    let documents = [[0, view.document_count()]];
+    let mut roots = Vec::with_capacity(searches.len());
+    for (number, search) in searches.iter().enumerate().rev() {
+        let ranges = match (is_anchored(search), search.begins_in_pam) {
+            (true, _) => &documents,
+            (_, true) => &pam_rows[..],
+            _ => &found[number..=number],
+        };
         let left = (search.plan.end - seeds[number].len()) as isize;
-        (rows, State { left, search: number as u32, errors })
-    };
-    Ok((0..searches.len()).rev().map(root).collect())
+        let state = State { left, search: number as u32, errors: () };
+        roots.extend(ranges.iter().map(|&rows| (rows, state)));
+    }
+    Ok(roots)
 }
 
-impl Visitor<'_> {
-    #[inline(always)]
-    fn visit<const EDITS: bool>(
+impl<'a> Visitor<'a> {
+    /// Runs the searches from their roots, which have these `errors`.
+    fn explore<L: Copy>(
         &mut self,
-        rows: Rows,
-        state: State,
-        branches: &mut Branches<State>,
-    ) -> ControlFlow<()> {
-        let search = &self.searches[state.search as usize];
-        if self.attempts[search.attempt].budget > 0 {
-            let steps = match EDITS {
-                true => self.branch_by_edits(search, rows, state, branches),
-                false => self.branch_by_mismatches(search, rows, state, branches),
-            };
-            let budget = &mut self.attempts[search.attempt].budget;
-            *budget = budget.saturating_sub(steps);
-        }
-        ControlFlow::Continue(())
+        view: View,
+        roots: Vec<(Rows, State<()>)>,
+        errors: L,
+        branch: impl Fn(&mut Self, &Running, Rows, State<L>, &mut Branches<State<L>>) -> u64,
+    ) -> Fallible<()> {
+        let node = |(rows, State { left, search, .. })| (rows, State { left, search, errors });
+        let flow = explore(
+            view,
+            roots.into_iter().map(node).collect(),
+            #[inline(always)]
+            |rows, state, branches| {
+                let search: &'a Running = &self.searches[state.search as usize];
+                if self.attempts[search.attempt].budget > 0 {
+                    let steps = branch(self, search, rows, state, branches);
+                    let budget = &mut self.attempts[search.attempt].budget;
+                    *budget = budget.saturating_sub(steps);
+                }
+                ControlFlow::Continue(())
+            },
+        );
+        flow.map(drop)
     }
 
     /// Returns about how many steps it has asked for.
@@ -194,12 +210,11 @@ impl Visitor<'_> {
         &mut self,
         search: &Running,
         rows: Rows,
-        state: State,
-        branches: &mut Branches<State>,
+        state: State<u32>,
+        branches: &mut Branches<State<u32>>,
     ) -> u64 {
         let Some(at) = (state.left as usize).checked_sub(1) else {
-            let is_whole = search.plan.end == search.strand.len();
-            self.accept(search.attempt, rows, is_whole.then_some(state.errors));
+            self.accept(search.attempt, rows, search.is_whole.then_some(state.errors));
             return 0;
         };
         let class = self.strands.class(search.strand[at]);
@@ -216,52 +231,61 @@ impl Visitor<'_> {
 
     /// Returns about how many steps it has asked for.
     #[inline(always)]
-    fn branch_by_edits(
+    fn branch_by_edits<L: Lanes>(
         &mut self,
         search: &Running,
         rows: Rows,
-        state: State,
-        branches: &mut Branches<State>,
+        state: State<L>,
+        branches: &mut Branches<State<L>>,
     ) -> u64 {
+        let none = L::from(0);
         let left = state.left;
         // The diagonals that have at most `len` bytes of the strand left.
-        let within =
-            |len: usize| (1u32 << (len as isize - left + BAND as isize + 1).clamp(0, 8)) - 1;
-        let finished = within(0) * EACH;
-        let loose = (0..BAND).fold(0, |all, e| all | within(search.plan.loose[e]) << (8 * e));
-        let loose = loose & !finished;
-        // A deletion goes up one byte, and down one diagonal.
-        let live = (0..BAND).fold(state.errors, |live, _| live | (live & loose) << 7);
-        if live & finished != 0 {
+        let within = |len: usize| {
+            (1u32 << (len as isize - left + L::BAND as isize + 1).clamp(0, L::LANE as isize)) - 1
+        };
+        let allowances = &search.plan.loose;
+        let finished = L::in_each(within(0));
+        let loose = L::from_lanes(|e| within(allowances[e])) & !finished;
+        // A deletion goes up one lane, and down one diagonal.
+        let live =
+            (0..L::BAND).fold(state.errors, |live, _| live | (live & loose) << (L::LANE - 1));
+        // An insertion before the strand gives another start, which only a PAM has a use for.
+        let mut leading = none;
+        if live & finished != none {
             self.accept(search.attempt, rows, None);
+            if search.ends_in_pam {
+                leading = live & L::from_lanes(|e| if allowances[e] > 0 { within(0) } else { 0 });
+            }
         }
         let live = live & !finished;
         // At the search's end a deletion finds the same starts as any other edit, and for less.
-        let replaced = if left == search.plan.end as isize { 0 } else { (live & loose) << 8 };
-        let edited = replaced | replaced << 1;
-        let matching = |symbol| search.match_bits.diagonals(self.bits, symbol, left);
+        let is_open_end = left == search.plan.end as isize && !search.begins_in_pam;
+        let replaced = if is_open_end { none } else { (live & loose) << L::LANE };
+        let edited = replaced | (replaced | leading << L::LANE) << 1;
+        let matching = |symbol| search.match_bits.diagonals::<L>(self.bits, symbol, left);
         let after = |symbol| {
-            let errors = live & (matching(symbol) * EACH) | edited;
+            let errors = live & L::in_each(matching(symbol)) | edited;
             State { left: left - 1, errors, ..state }
         };
         if branches.is_lone() {
-            let symbol = branches.symbols.clone().next().filter(|_| live != 0);
+            let symbol = branches.symbols.clone().next().filter(|_| live | edited != none);
             if let Some((symbol, next)) = symbol.map(|symbol| (symbol, after(symbol)))
-                && next.errors != 0
+                && next.errors != none
             {
                 branches.take(symbol, next);
             }
             return 1;
         }
-        if edited != 0 {
+        if edited != none {
             return branches.take_all(state, after);
         }
-        let diagonals = (live | live >> 8 | live >> 16 | live >> 24) & 0xff;
+        let diagonals = live.in_any();
         let mut untried = diagonals;
         while untried != 0 {
             let diagonal = untried.trailing_zeros();
             untried &= untried - 1;
-            let at = (left + diagonal as isize) as usize - BAND - 1;
+            let at = (left + diagonal as isize) as usize - L::BAND - 1;
             for symbol in self.strands.class(search.strand[at]).symbols() {
                 // Several diagonals may want the symbol, and the first takes it for all.
                 if (matching(symbol) & diagonals).trailing_zeros() == diagonal {

@@ -1,10 +1,11 @@
 //! What each byte of a pattern matches: itself, its complement, or the bases of an IUPAC code.
 
-use alloc::{format, vec::Vec};
+use alloc::vec::Vec;
 
-use super::Query;
+use super::{PamSide, Query};
+use crate::Result;
 use crate::bwt::Alphabet;
-use crate::{Error, Result};
+use crate::query::nucleotides::{CODES, codes};
 
 /// What one byte of a pattern matches.
 #[derive(Clone, Copy, Default)]
@@ -41,26 +42,23 @@ impl Class {
     }
 }
 
-/// The IUPAC codes, indexed by their bases: bit 0 is A, and then come C, G and T. So the
-/// complement of a code has its bits in reverse.
-const CODES: &[u8; 16] = b"-ACMGRSVTWYHKDBN";
+/// The bases beside a strand that have to match without an error.
+#[derive(Default)]
+pub(super) struct Pam {
+    pub classes: Vec<Class>,
+    /// Whether they stand before the strand in the text, as against after it.
+    is_before: bool,
+}
 
-/// For each byte, the code that it is and that code's complement, in the byte's case; or zeros.
-static NUCLEOTIDES: [[u8; 2]; 256] = {
-    let mut table = [[0; 2]; 256];
-    let mut bases = 0;
-    while bases < CODES.len() {
-        let code = CODES[bases];
-        let complement = CODES[((bases as u8).reverse_bits() >> 4) as usize];
-        table[code as usize] = [code, complement];
-        table[code.to_ascii_lowercase() as usize] =
-            [code.to_ascii_lowercase(), complement.to_ascii_lowercase()];
-        bases += 1;
+impl Pam {
+    pub fn before(&self) -> &[Class] {
+        if self.is_before { &self.classes } else { &[] }
     }
-    table[b'U' as usize] = table[b'T' as usize];
-    table[b'u' as usize] = table[b't' as usize];
-    table
-};
+
+    pub fn after(&self) -> &[Class] {
+        if self.is_before { &[] } else { &self.classes }
+    }
+}
 
 /// The patterns of queries that have the same options, and their reverse complements if those are
 /// asked for.
@@ -74,29 +72,28 @@ pub(super) struct Strands<'a> {
     starts: Vec<usize>,
     /// Those of bytes that no strand has are left empty, with no bases.
     classes: [Class; 256],
+    /// For the patterns, and for their reverse complements.
+    pams: [Pam; 2],
 }
 
 impl<'a> Strands<'a> {
     /// There is at least one query.
     pub fn new(alphabet: &'a Alphabet, queries: &[Query<'a>]) -> Result<Self> {
         let options = queries[0];
-        let is_dna = options.iupac || options.both_strands;
+        let is_dna = options.iupac || options.both_strands || !options.pam.is_empty();
         let len: usize = queries.iter().map(|query| query.pattern.len()).sum();
         let mut bytes = Vec::with_capacity(len * options.strand_count());
         let mut starts = Vec::with_capacity(1 + queries.len() * options.strand_count());
         starts.push(0);
         for query in queries {
             query.validate()?;
-            let codes = query.pattern.iter().map(|&byte| NUCLEOTIDES[usize::from(byte)]);
             if !is_dna {
                 bytes.extend(query.pattern);
-            } else if let Some(at) = codes.clone().position(|[code, _]| code == 0) {
-                let byte = query.pattern[at].escape_ascii();
-                let message = format!("`{byte}` in a pattern is no nucleotide code");
-                return Err(Error::BadArgument(message));
-            } else {
-                bytes.extend(codes.clone().map(|[code, _]| code));
+                starts.push(bytes.len());
+                continue;
             }
+            let codes = codes(query.pattern, "a pattern")?;
+            bytes.extend(codes.clone().map(|[code, _]| code));
             starts.push(bytes.len());
             if options.both_strands {
                 bytes.extend(codes.rev().map(|[_, complement]| complement));
@@ -116,7 +113,20 @@ impl<'a> Strands<'a> {
                 };
             }
         }
-        Ok(Self { options, alphabet, bytes, starts, classes })
+        let pam = codes(options.pam, "the PAM")?;
+        let class = |code: u8| {
+            let code = if alphabet.folded { code.to_ascii_uppercase() } else { code };
+            nucleotide_class(alphabet, code, true)
+        };
+        let is_before = options.pam_side == PamSide::FivePrime;
+        let pams = [
+            Pam { classes: pam.clone().map(|codes| class(codes[0])).collect(), is_before },
+            Pam {
+                classes: pam.rev().map(|codes| class(codes[1])).collect(),
+                is_before: !is_before,
+            },
+        ];
+        Ok(Self { options, alphabet, bytes, starts, classes, pams })
     }
 
     pub fn len(&self) -> usize {
@@ -126,6 +136,23 @@ impl<'a> Strands<'a> {
     /// A query's reverse complement follows its pattern.
     pub fn get(&self, strand: usize) -> &[u8] {
         &self.bytes[self.starts[strand]..self.starts[strand + 1]]
+    }
+
+    pub fn pam(&self, strand: usize) -> &Pam {
+        &self.pams[strand % self.options.strand_count()]
+    }
+
+    /// The length of a strand and its PAM.
+    pub fn full_len(&self, strand: usize) -> usize {
+        self.get(strand).len() + self.options.pam.len()
+    }
+
+    /// Whether `text`, which is folded, starts with one byte of each class.
+    pub fn starts_with(&self, text: &[u8], classes: &[Class]) -> bool {
+        let matches = |(class, &byte): (&Class, &u8)| {
+            self.alphabet.symbol(byte).is_some_and(|symbol| class.contains(symbol))
+        };
+        text.len() >= classes.len() && classes.iter().zip(text).all(matches)
     }
 
     /// `byte` is one of a strand.

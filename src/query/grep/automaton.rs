@@ -52,9 +52,7 @@ pub(super) fn walk(
                 return Some(());
             }
             for symbol in branches.symbols.clone() {
-                let Some(byte) = alphabet.byte(symbol).filter(|&byte| byte != b'\n') else {
-                    continue;
-                };
+                let Some(byte) = alphabet.byte(symbol) else { continue };
                 // In a folded index a letter stands for both of its cases.
                 let other = if alphabet.folded { byte.to_ascii_lowercase() } else { byte };
                 let next = dfa.next_state(&mut cache, state, byte).ok()?;

@@ -1,5 +1,6 @@
 //! What the ways to find lines cost, in batched steps of the BWT.
 
+use super::scope::Scope;
 use crate::view::View;
 
 /// The bytes that a step pays for: decoded from stored text, decoded by unpacked LF, and read by a
@@ -13,44 +14,51 @@ const JUMP: u64 = 32;
 
 #[derive(Clone, Copy)]
 pub(super) struct Costs {
-    rows: u64,
+    /// Those of the documents that are searched.
+    bytes: u64,
     /// The bytes that are decoded around a position: its lines, or without line starts its document.
     bytes_around: u64,
     is_stored: bool,
     /// For one row.
     pub locate: u64,
-    /// For all of the text.
+    /// For all of those documents.
     pub scan: u64,
 }
 
 impl Costs {
     /// `None` if the file cannot locate.
-    pub fn new(view: View, [before, after]: [u64; 2], is_matched_fast: bool) -> Option<Self> {
+    pub fn new(
+        view: View,
+        scope: &Scope,
+        [before, after]: [u64; 2],
+        is_matched_fast: bool,
+    ) -> Option<Self> {
         let rows = view.rows();
         let alphabet = view.alphabet();
-        let feed = alphabet.symbol(b'\n').filter(|_| view.has_line_starts());
+        let feed = alphabet.symbol(b'\n').filter(|_| scope.has_lines);
         let lines = feed.map_or(0, |symbol| alphabet.count(symbol)) + alphabet.documents();
         let wanted = feed.map_or(0, |_| before.saturating_add(after)).saturating_add(1);
         let is_stored = view.has_text();
         let approach = if is_stored { 0 } else { view.seek_distance()? / 2 };
+        let bytes = scope.bytes;
         let scan = match is_stored {
-            true => rows / STORED_BYTES,
-            false if view.would_unpack() => rows / UNPACKED_BYTES,
-            false => rows,
+            true => bytes / STORED_BYTES,
+            false if view.would_unpack() => bytes.min(rows / UNPACKED_BYTES),
+            false => bytes,
         };
         Some(Self {
-            rows,
+            bytes,
             bytes_around: (rows / lines.max(1)).saturating_mul(wanted).min(rows) + approach,
             is_stored,
             // Half as many steps, each with a look at the marks, and then a sort.
             locate: view.sample_rate()? + 8,
-            scan: scan + if is_matched_fast { 0 } else { rows / DFA_BYTES },
+            scan: scan + if is_matched_fast { 0 } else { bytes / DFA_BYTES },
         })
     }
 
     /// The bytes that are decoded around so many positions.
     pub fn bytes(self, positions: u64) -> u64 {
-        positions.saturating_mul(self.bytes_around).min(self.rows)
+        positions.saturating_mul(self.bytes_around).min(self.bytes)
     }
 
     /// Decoding and matching those.

@@ -34,7 +34,11 @@ pub(super) struct Jobs<'a> {
 
 impl<'a> Jobs<'a> {
     pub fn new(view: View, regions: Regions<'a>, leaves_early: bool) -> Self {
-        let part_bytes = if leaves_early && view.has_text() { SHORT_PART } else { JOB_BYTES.end };
+        let part_bytes = match leaves_early && view.has_text() {
+            _ if regions.scope.is_multiline => u64::MAX,
+            true => SHORT_PART,
+            false => JOB_BYTES.end,
+        };
         let cutter = Cutter::new([view].into_iter(), part_bytes);
         Self { regions, cutter, open: None, job_bytes: JOB_BYTES.start, have_ended: false }
     }

@@ -6,11 +6,24 @@ use std::ops::Range;
 
 use memchr::{memchr, memrchr_iter};
 
+use super::batch::{Batch, Scanned};
 use super::line::{BYTE_ORDER_MARK, Line, Output};
-use super::scan::{Batch, Scanned, Scanner};
+use super::scan::Scanner;
 
 /// Where the lines go.
 pub(super) type Sink<'a, E> = &'a mut (dyn FnMut(&Line) -> Result<(), E> + Send);
+
+/// What the pattern has in a line, or in several.
+#[derive(Clone, Copy)]
+struct Found<'a> {
+    is_hit: bool,
+    matches: &'a [Range<usize>],
+    /// As in `MatchingLine`.
+    lines: u64,
+    weight: u64,
+}
+
+const NOTHING: Found = Found { is_hit: false, matches: &[], lines: 1, weight: 1 };
 
 pub(super) struct Joiner {
     output: Output,
@@ -27,8 +40,14 @@ pub(super) struct Joiner {
 
 impl Joiner {
     pub fn new(output: Output) -> Self {
-        let line =
-            Line { doc: u64::MAX, number: 0, offset: 0, text: Vec::new(), matches: Vec::new() };
+        let line = Line {
+            doc: u64::MAX,
+            number: 0,
+            offset: 0,
+            text: Vec::new(),
+            matches: Vec::new(),
+            is_context: false,
+        };
         Self { output, line, partial: Vec::new(), held: VecDeque::new(), owed: 0, wanted: 1 }
     }
 
@@ -51,6 +70,12 @@ impl Joiner {
                 self.start_region(first_doc + part.doc, number, part.bytes.start);
             }
             if self.finished_doc().is_some() {
+                continue;
+            }
+            if scanner.is_multiline() {
+                // The body is all of a document but a byte order mark.
+                self.line.offset = (body.start - bytes.start) as u64;
+                self.take_body(batch, scanned, sink)?;
                 continue;
             }
             self.partial.extend_from_slice(&batch.text[bytes.start..body.start]);
@@ -83,7 +108,8 @@ impl Joiner {
         let has_mark = self.line.offset == 0 && whole.starts_with(BYTE_ORDER_MARK);
         let line = &whole[if has_mark { BYTE_ORDER_MARK.len() } else { 0 }..];
         self.line.offset += (whole.len() - line.len()) as u64;
-        self.take_line(line, &scanner.matches(line), sink)?;
+        let matches = &scanner.matches(line);
+        self.take_line(line, Found { is_hit: !matches.is_empty(), matches, ..NOTHING }, sink)?;
         whole.clear();
         self.partial = whole;
         Ok(())
@@ -95,51 +121,55 @@ impl Joiner {
         for hit in &batch.hits[scanned.hits.clone()] {
             self.pass(&batch.text[done..hit.bytes.start], hit.index - lines, sink)?;
             let matches = &batch.matches[hit.matches.clone()];
-            self.take_line(&batch.text[hit.bytes.clone()], matches, sink)?;
+            let found = Found { is_hit: true, matches, lines: hit.lines, weight: hit.weight };
+            self.take_line(&batch.text[hit.bytes.clone()], found, sink)?;
             done = hit.bytes.end;
-            lines = hit.index + 1;
+            lines = hit.index + hit.lines;
         }
         self.pass(&batch.text[done..scanned.body.end], scanned.line_count - lines, sink)
     }
 
-    /// Passes `count` whole lines that do not match, of which only the ends can be context.
+    /// Passes `count` lines that do not match. Only those at the ends can be context, and the others
+    /// are looked at only in an inverted search.
     #[inline]
     fn pass<E>(&mut self, mut lines: &[u8], count: u64, sink: Sink<E>) -> Result<(), E> {
         let next_number = self.line.number + count;
-        while self.owed > 0
+        while (self.owed > 0 || (self.output.inverts && self.wanted > 0))
             && let Some(line) = split_off_line(&mut lines)
         {
-            self.take_line(line, &[], sink)?;
+            self.take_line(line, NOTHING, sink)?;
+        }
+        if self.output.inverts {
+            return Ok(());
         }
         let kept = self.output.context[0].min(next_number - self.line.number);
-        let skipped = match kept {
+        let skipped = match kept as usize {
             0 => lines.len(),
-            _ => memrchr_iter(b'\n', lines).nth(kept as usize).map_or(0, |feed| feed + 1),
+            kept => {
+                let mut feeds = memrchr_iter(b'\n', lines.strip_suffix(b"\n").unwrap_or(lines));
+                feeds.nth(kept - 1).map_or(0, |feed| feed + 1)
+            }
         };
         self.line.number = next_number - kept;
         self.line.offset += skipped as u64;
         lines = &lines[skipped..];
         while let Some(line) = split_off_line(&mut lines) {
-            self.take_line(line, &[], sink)?;
+            self.take_line(line, NOTHING, sink)?;
         }
         Ok(())
     }
 
     /// Takes a line, with its line feed if it has one.
-    fn take_line<E>(
-        &mut self,
-        whole: &[u8],
-        matches: &[Range<usize>],
-        sink: Sink<E>,
-    ) -> Result<(), E> {
+    fn take_line<E>(&mut self, whole: &[u8], found: Found, sink: Sink<E>) -> Result<(), E> {
         let [before, after] = self.output.context;
         let line = &mut self.line;
         line.text.clear();
         line.text.extend_from_slice(whole.strip_suffix(b"\n").unwrap_or(whole));
         line.matches.clear();
-        line.matches.extend_from_slice(matches);
-        if !matches.is_empty() && self.wanted > 0 {
-            self.wanted -= 1;
+        line.matches.extend_from_slice(found.matches);
+        line.is_context = found.is_hit == self.output.inverts;
+        if !line.is_context && self.wanted > 0 {
+            self.wanted = self.wanted.saturating_sub(found.weight);
             self.owed = after;
             while let Some(held) = self.held.pop_front() {
                 sink(&held)?;
@@ -154,7 +184,7 @@ impl Joiner {
             }
             self.held.push_back(line.clone());
         }
-        line.number += 1;
+        line.number += found.lines;
         line.offset += whole.len() as u64;
         Ok(())
     }
@@ -162,5 +192,6 @@ impl Joiner {
 
 #[inline]
 fn split_off_line<'a>(lines: &mut &'a [u8]) -> Option<&'a [u8]> {
-    if lines.is_empty() { None } else { lines.split_off(..=memchr(b'\n', lines)?) }
+    let last = lines.len().checked_sub(1)?;
+    lines.split_off(..=memchr(b'\n', lines).unwrap_or(last))
 }

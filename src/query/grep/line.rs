@@ -24,9 +24,13 @@ pub struct Line {
     /// The offset of `text` in the document.
     pub offset: u64,
     /// The line without its line feed, and without a UTF-8 byte order mark that starts a document.
+    /// In a [multiline](crate::Grep::multiline) search it may be several lines.
     pub text: Vec<u8>,
-    /// Where in `text` the matches lie, leftmost first and not overlapping. Context has none.
+    /// Where in `text` the matches lie, leftmost first and not overlapping. Context has none,
+    /// except in an [inverted](crate::Grep::invert) search, where only context has any.
     pub matches: Vec<Range<usize>>,
+    /// Whether it is given only for standing near a line that was looked for.
+    pub is_context: bool,
 }
 
 /// The options of a search that do not bear on what matches.
@@ -36,11 +40,13 @@ pub(super) struct Output {
     pub context: [u64; 2],
     pub max_count: Option<u64>,
     pub spans: bool,
+    pub inverts: bool,
 }
 
 impl Output {
     /// No matching line of a document after so many is given, even as context.
     pub fn most_hits(self) -> u64 {
-        self.max_count.map_or(u64::MAX, |most| most.saturating_add(self.context[1]))
+        let most = self.max_count.filter(|_| !self.inverts);
+        most.map_or(u64::MAX, |most| most.saturating_add(self.context[1]))
     }
 }

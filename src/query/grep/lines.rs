@@ -95,6 +95,19 @@ impl<'a> Lines<'a> {
         Ok(())
     }
 
+    /// Whether documents are searched whole, so that a [`Line`] may be several. It takes
+    /// [`multiline`](crate::Grep::multiline), and a pattern that has a use for it.
+    ///
+    /// ```
+    /// # let index = bwix::Index::from_bytes(bwix::Builder::new().write_to_vec()?)?;
+    /// assert!(index.grep(&bwix::Grep::new(r"a\s+b").multiline(true))?.is_multiline());
+    /// assert!(!index.grep(&bwix::Grep::new("a.*b").multiline(true))?.is_multiline());
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn is_multiline(&self) -> bool {
+        self.scanner.is_multiline()
+    }
+
     /// Runs a round of the first shard's jobs.
     fn advance<E: From<Error> + Send>(&mut self, sink: Sink<E>) -> Result<(), E> {
         let Self { searches, scanner, joiner, round, .. } = self;

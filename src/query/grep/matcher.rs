@@ -14,6 +14,7 @@ use regex_automata::{Input, Match, MatchKind, meta};
 use regex_syntax::hir::Hir;
 
 use super::pike::PikeVm;
+use super::syntax::Syntax;
 use crate::{Error, Result, work};
 
 /// As in ripgrep.
@@ -25,6 +26,8 @@ const PASSES: usize = 32;
 
 pub(super) struct Matcher {
     hir: Hir,
+    pub is_multiline: bool,
+    crlf: bool,
     regex: meta::Regex,
     /// Built for the first line that needs them.
     others: OnceLock<Option<OtherEngines>>,
@@ -69,8 +72,8 @@ pub(super) fn any_match(
 }
 
 impl Matcher {
-    pub fn new(hir: Hir) -> Result<Self> {
-        Ok(Self { regex: compile(&hir)?, hir, others: OnceLock::new() })
+    pub fn new(Syntax { hir, is_multiline, crlf }: Syntax) -> Result<Self> {
+        Ok(Self { regex: compile(&hir)?, hir, is_multiline, crlf, others: OnceLock::new() })
     }
 
     /// Whether it has a literal to look for, and so reads a text much faster than a DFA.
@@ -108,22 +111,35 @@ impl Matcher {
         spans: bool,
         matches: &mut Vec<Range<usize>>,
     ) {
-        let len = line.strip_suffix(b"\n").unwrap_or(line).len();
+        let bare = line.strip_suffix(b"\r\n").filter(|_| self.crlf);
+        // What was found may be empty, and lie between the CR and the LF.
+        let is_sure = is_sure && bare.is_none();
+        let len = bare.or(line.strip_suffix(b"\n")).unwrap_or(line).len();
         if spans {
-            self.find_all(caches, line, len, matches);
+            self.find_all(caches, line, len, |_| None, matches);
         } else if is_sure || self.any_match(caches, line, 0..len).is_some() {
             matches.push(0..len);
         }
     }
 
-    /// Appends the matches in the first `len` bytes of `line`.
-    fn find_all(
+    /// Appends the matches in the first `len` bytes of `line`. After one for which `resume` gives a
+    /// later offset, it goes on from there.
+    pub fn find_all(
         &self,
         caches: &mut Caches,
         line: &[u8],
         len: usize,
+        resume: impl Fn(Range<usize>) -> Option<usize>,
         matches: &mut Vec<Range<usize>>,
     ) {
+        let note = |searcher: &mut _, matches: &mut Vec<_>, found: Match| {
+            matches.push(found.range());
+            if let Some(start) = resume(found.range()) {
+                // A range that starts just past its end has no match.
+                *searcher =
+                    Searcher::new(Input::new(line).range(start + usize::from(start == len)..len));
+            }
+        };
         let mut searcher = Searcher::new(Input::new(line).range(..len));
         let earlier = matches.len();
         // A search for a short pattern cannot read far past its match.
@@ -141,7 +157,7 @@ impl Matcher {
                 searcher.advance(|input| Ok(self.regex.search_with(&mut caches.regex, input)));
             work::count(found.filter(|_| is_short).map_or(unread, |found| found.len()));
             let Some(found) = found else { return };
-            matches.push(found.range());
+            note(&mut searcher, matches, found);
         };
 
         let mut allowance = PASSES * len;
@@ -153,7 +169,7 @@ impl Matcher {
             }))
         };
         while let Some(found) = searcher.advance(&mut find) {
-            matches.push(found.range());
+            note(&mut searcher, matches, found);
         }
     }
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::long_lines::LongLines;
 use super::plan::Way;
+use super::scope::Scope;
 use crate::bwt::Rows;
 use crate::error::{Fallible, reserved};
 use crate::query::explore::total;
@@ -22,6 +23,7 @@ pub(super) struct Region {
 type Positions = Peekable<std::vec::IntoIter<u64>>;
 
 enum Extent<'a> {
+    /// Their numbers in the scope.
     Documents(Range<u64>),
     /// The lines that have one of the first positions, and one of the second if there are those.
     Positions(Positions, Option<Positions>),
@@ -33,11 +35,13 @@ enum Extent<'a> {
 struct Document {
     number: u64,
     positions: Range<u64>,
-    first_line: u64,
+    /// `None` if it is read whole.
+    first_line: Option<u64>,
 }
 
 pub(super) struct Regions<'a> {
     view: View<'a>,
+    pub scope: Scope,
     extent: Extent<'a>,
     context: [u64; 2],
     /// The document of the last position.
@@ -47,25 +51,28 @@ pub(super) struct Regions<'a> {
 }
 
 impl<'a> Regions<'a> {
-    pub fn new(view: View<'a>, way: Way, context: [u64; 2]) -> Fallible<Self> {
+    pub fn new(view: View<'a>, way: Way, scope: Scope, context: [u64; 2]) -> Fallible<Self> {
         let extent = match way {
-            Way::Scan => Extent::Documents(0..view.document_count()),
+            Way::Scan => Extent::Documents(0..scope.count),
             Way::LongLines(least) => Extent::LongLines(LongLines::new(view, least), (0, 0..0)),
             Way::Covers(first, second) => {
                 let second = second.map(|cover| locate(view, &cover)).transpose()?;
                 Extent::Positions(locate(view, &first)?, second)
             }
         };
-        Ok(Self { view, extent, context, document: None, open: None })
+        Ok(Self { view, scope, extent, context, document: None, open: None })
     }
 
     pub fn next(&mut self) -> Fallible<Option<Region>> {
         if let Extent::Documents(docs) = &mut self.extent {
-            let Some(doc) = docs.next() else { return Ok(None) };
+            let Some(doc) = docs.next().map(|number| self.scope.document(number)) else {
+                return Ok(None);
+            };
             return Ok(Some(Region { doc, bytes: 0..self.view.document_len(doc)?, line: 1 }));
         }
         while let Some(next) = self.next_line()? {
             match &mut self.open {
+                _ if !self.scope.has(next.doc) => {}
                 Some(open) if open.doc == next.doc && next.bytes.start <= open.bytes.end => {
                     open.bytes.end = open.bytes.end.max(next.bytes.end);
                 }
@@ -78,7 +85,7 @@ impl<'a> Regions<'a> {
 
     /// The next line that may match, with its context.
     fn next_line(&mut self) -> Fallible<Option<Region>> {
-        let Self { view, extent, context, document: last, .. } = self;
+        let Self { view, scope, extent, context, document: last, .. } = self;
         match extent {
             Extent::Documents(_) => Ok(None),
             Extent::LongLines(lines, open) => {
@@ -86,15 +93,18 @@ impl<'a> Regions<'a> {
                     let Some(next) = lines.next()? else { return Ok(None) };
                     *open = next;
                 }
-                let document = Document::at(*view, open.1.start, last)?;
+                let document = Document::at(*view, scope, open.1.start, last)?;
                 open.1.start = document.positions.end + 1;
                 document.around(*view, open.0, *context).map(Some)
             }
             Extent::Positions(positions, second) => loop {
                 let Some(position) = positions.next() else { return Ok(None) };
-                let document = Document::at(*view, position, last)?;
-                let line =
-                    if view.has_line_starts() { view.line_feeds_before(position)? } else { 0 };
+                let document = Document::at(*view, scope, position, last)?;
+                if !scope.has(document.number) {
+                    skip_to(positions, document.positions.end);
+                    continue;
+                }
+                let line = if scope.has_lines { view.line_feeds_before(position)? } else { 0 };
                 let own = document.around(*view, line, [0, 0])?;
                 let [start, end] =
                     [own.bytes.start, own.bytes.end].map(|at| document.positions.start + at);
@@ -139,30 +149,35 @@ fn locate(view: View, ranges: &[Rows]) -> Fallible<Positions> {
 
 impl Document {
     /// The document at a position, which is kept in `last` for the next.
-    fn at<'d>(view: View, position: u64, last: &'d mut Option<Self>) -> Fallible<&'d Self> {
+    fn at<'d>(
+        view: View,
+        scope: &Scope,
+        position: u64,
+        last: &'d mut Option<Self>,
+    ) -> Fallible<&'d Self> {
         if let Some(same) = last.take().filter(|last| last.positions.contains(&position)) {
             return Ok(last.insert(same));
         }
         let number = view.document_at(position)?.0;
         let positions = view.document_range(number)?;
         let first_line =
-            if view.has_line_starts() { view.line_feeds_before(positions.start)? } else { 0 };
+            scope.has_lines.then(|| view.line_feeds_before(positions.start)).transpose()?;
         Ok(last.insert(Self { number, positions, first_line }))
     }
 
     /// A line with its context, or without line starts the whole document.
     fn around(&self, view: View, line: u64, [before, after]: [u64; 2]) -> Fallible<Region> {
         let Range { start, end } = self.positions;
-        if !view.has_line_starts() {
+        let Some(first_line) = self.first_line else {
             return Ok(Region { doc: self.number, bytes: 0..end - start, line: 1 });
-        }
+        };
         let end_of = |line| {
             let position = view.after_line_feed(line)?.map_or(end, |at| at.clamp(start, end));
             Fallible::Ok(position - start)
         };
-        let first = line.saturating_sub(before).max(self.first_line);
-        let from = if first == self.first_line { 0 } else { end_of(first - 1)? };
+        let first = line.saturating_sub(before).max(first_line);
+        let from = if first == first_line { 0 } else { end_of(first - 1)? };
         let bytes = from..end_of(line.saturating_add(after))?.max(from);
-        Ok(Region { doc: self.number, bytes, line: first - self.first_line + 1 })
+        Ok(Region { doc: self.number, bytes, line: first - first_line + 1 })
     }
 }

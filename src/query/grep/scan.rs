@@ -4,41 +4,16 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use memchr::{memchr, memchr_iter, memrchr};
+use memchr::{memchr, memrchr};
 
+use super::batch::{Batch, MatchingLine, Scanned, count_feeds};
 use super::finder::{Caches, Finder};
 use super::jobs::Part;
 use super::line::{BYTE_ORDER_MARK, Output};
 use super::matcher::Matcher;
+use super::multiline;
 use crate::error::{Fallible, reserved};
 use crate::view::View;
-
-/// A job's text and what was found in it. Ranges are of `text`, unless they name another list.
-#[derive(Default)]
-pub(super) struct Batch {
-    pub text: Vec<u8>,
-    pub parts: Vec<Scanned>,
-    pub hits: Vec<MatchingLine>,
-    pub matches: Vec<Range<usize>>,
-}
-
-pub(super) struct Scanned {
-    pub part: Part,
-    pub bytes: Range<usize>,
-    /// The lines that were searched, their number, and those of `hits` that are among them.
-    pub body: Range<usize>,
-    pub line_count: u64,
-    pub hits: Range<usize>,
-}
-
-pub(super) struct MatchingLine {
-    /// With its line feed.
-    pub bytes: Range<usize>,
-    /// The lines before it in the body.
-    pub index: u64,
-    /// Its entries in `matches`.
-    pub matches: Range<usize>,
-}
 
 /// Keeps working memory from one job to the next.
 struct Pool<T>(Mutex<Vec<T>>);
@@ -68,6 +43,10 @@ impl Scanner {
             caches: Pool(Mutex::default()),
             batches: Pool(Mutex::default()),
         }
+    }
+
+    pub fn is_multiline(&self) -> bool {
+        self.finder.matcher.is_multiline
     }
 
     /// Runs `work` with caches that no other thread has.
@@ -136,6 +115,11 @@ impl Scanner {
         bytes: Range<usize>,
         most: u64,
     ) -> u64 {
+        if self.is_multiline() {
+            let matcher = &self.finder.matcher;
+            multiline::scan(matcher, &mut caches.matcher, self.output, batch, part, bytes);
+            return 0;
+        }
         let Batch { text, parts, hits, matches } = batch;
         let own = whole_lines(&part, &text[bytes.clone()]);
         let body = bytes.start + own.start..bytes.start + own.end;
@@ -158,6 +142,8 @@ impl Scanner {
                 hits.push(MatchingLine {
                     bytes: body.start + line.start..body.start + line.end,
                     index: line_count - 1,
+                    lines: 1,
+                    weight: 1,
                     matches: first_match..matches.len(),
                 });
             }
@@ -189,8 +175,4 @@ fn whole_lines(part: &Part, text: &[u8]) -> Range<usize> {
         false => 0,
     };
     start..memrchr(b'\n', &text[start..]).map_or(start, |feed| start + feed + 1)
-}
-
-fn count_feeds(text: &[u8]) -> u64 {
-    memchr_iter(b'\n', text).count() as u64
 }

@@ -7,21 +7,54 @@ use regex_syntax::hir::translate::TranslatorBuilder;
 use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange};
 use regex_syntax::hir::{Hir, HirKind, Look, Repetition};
 
-use super::{Grep, folding};
+use super::options::{Case, Grep};
+use super::{folding, smart_case};
 use crate::{Error, Result};
 
 const MAX_PATTERN_BYTES: usize = 16 << 10;
+const MAX_TOTAL_BYTES: usize = 1 << 20;
 
-pub(super) fn parse(grep: &Grep, folded: bool) -> Result<Hir> {
-    let len: usize = grep.patterns.iter().map(|pattern| pattern.len().max(1)).sum();
-    if len > MAX_PATTERN_BYTES {
-        let message = format!("the patterns have {len} bytes: the most is {MAX_PATTERN_BYTES}");
+/// What to match, and in which pieces of the text.
+pub(super) struct Syntax {
+    pub hir: Hir,
+    /// Whether it has to see whole documents, as against each line alone.
+    pub is_multiline: bool,
+    pub crlf: bool,
+}
+
+pub(super) fn parse(grep: &Grep, folded: bool) -> Result<Syntax> {
+    let hir = Hir::alternation(translate(grep, folded).map_err(Error::BadArgument)?);
+    let line_ends = match grep.crlf {
+        true => [Look::StartCRLF, Look::EndCRLF],
+        false => [Look::StartLF, Look::EndLF],
+    };
+    let words = [Look::WordStartHalfUnicode, Look::WordEndHalfUnicode];
+    let hir = match grep.whole_lines.then_some(line_ends).or(grep.whole_words.then_some(words)) {
+        Some([start, end]) => Hir::concat(vec![Hir::look(start), hir, Hir::look(end)]),
+        None => hir,
+    };
+    if grep.multiline && sees_line_feeds(&hir) {
+        return Ok(Syntax { hir: map_leaves(&hir, &Hir::clone), is_multiline: true, crlf: false });
+    }
+    let ends: &[u8] = if grep.crlf && !grep.multiline { b"\r\n" } else { b"\n" };
+    if has_any(&hir, ends) {
+        let end = if has_any(&hir, b"\n") { "line feed" } else { "carriage return" };
+        let message =
+            format!("a match lies within a line, so it has no {end}, unless it is multiline");
         return Err(Error::BadArgument(message));
     }
-    let ignore_case = grep.ignore_case || folded;
-    let mut translator = TranslatorBuilder::new();
-    translator.utf8(false).multi_line(true).case_insensitive(ignore_case);
-    let mut folding = folding::Budget::new();
+    Ok(Syntax { hir: within_lines(&hir, ends, line_ends[1]), is_multiline: false, crlf: grep.crlf })
+}
+
+fn translate(grep: &Grep, folded: bool) -> Result<Vec<Hir>, String> {
+    let lens = grep.patterns.iter().map(|pattern| pattern.len().max(1));
+    if let Some(len) = lens.clone().find(|&len| len > MAX_PATTERN_BYTES) {
+        return Err(format!("a pattern has {len} bytes: the most is {MAX_PATTERN_BYTES}"));
+    }
+    let len: usize = lens.sum();
+    if len > MAX_TOTAL_BYTES {
+        return Err(format!("the patterns have {len} bytes: the most is {MAX_TOTAL_BYTES}"));
+    }
     let parse_one = |pattern: &Vec<u8>| {
         let pattern = match str::from_utf8(pattern) {
             _ if grep.literal => escape(pattern),
@@ -29,19 +62,22 @@ pub(super) fn parse(grep: &Grep, folded: bool) -> Result<Hir> {
             Err(_) => return Err(r"the pattern is not UTF-8: write a byte as (?-u:\xFF)".into()),
         };
         let ast = ast::parse::Parser::new().parse(&pattern).map_err(|error| error.to_string())?;
-        folding.spend(&ast, ignore_case)?;
-        translator.build().translate(&pattern, &ast).map_err(|error| error.to_string())
+        Ok::<_, String>((pattern, ast))
     };
-    let hirs: Result<_, String> = grep.patterns.iter().map(parse_one).collect();
-    let hir = Hir::alternation(hirs.map_err(Error::BadArgument)?);
-    if has_line_feed(&hir) {
-        return Err(Error::BadArgument(
-            "a match lies within a line, so it has no line feed".into(),
-        ));
-    }
-    let hir = within_lines(&hir);
-    let [start, end] = [Look::WordStartHalfUnicode, Look::WordEndHalfUnicode].map(Hir::look);
-    Ok(if grep.whole_words { Hir::concat(vec![start, hir, end]) } else { hir })
+    let parsed = grep.patterns.iter().map(parse_one).collect::<Result<Vec<_>, _>>()?;
+    let ignore_case = match grep.case {
+        None => folded,
+        Some(Case::Smart) => smart_case::ignores_case(parsed.iter().map(|(_, ast)| ast)),
+        Some(case) => case == Case::Insensitive,
+    };
+    let mut translator = TranslatorBuilder::new();
+    translator.utf8(false).multi_line(true).crlf(grep.crlf).case_insensitive(ignore_case);
+    let mut folding = folding::Budget::new();
+    let translate_one = |(pattern, ast): &(String, ast::Ast)| {
+        folding.spend(ast, ignore_case)?;
+        translator.build().translate(pattern, ast).map_err(|error| error.to_string())
+    };
+    parsed.iter().map(translate_one).collect()
 }
 
 fn escape(bytes: &[u8]) -> String {
@@ -53,27 +89,47 @@ fn escape(bytes: &[u8]) -> String {
     pattern
 }
 
-fn has_line_feed(hir: &Hir) -> bool {
+/// Whether a literal has one of these bytes.
+fn has_any(hir: &Hir, bytes: &[u8]) -> bool {
     match hir.kind() {
-        HirKind::Literal(literal) => literal.0.contains(&b'\n'),
-        kind => kind.subs().iter().any(has_line_feed),
+        HirKind::Literal(literal) => literal.0.iter().any(|byte| bytes.contains(byte)),
+        kind => kind.subs().iter().any(|sub| has_any(sub, bytes)),
     }
 }
 
-/// The same for a text of many lines: no class has the line feed, and the ends of the text are
+/// Whether it can match a line feed, or has an anchor. ripgrep draws the line here too, and it
+/// shows in what is counted.
+fn sees_line_feeds(hir: &Hir) -> bool {
+    match hir.kind() {
+        HirKind::Literal(literal) => literal.0.contains(&b'\n'),
+        HirKind::Look(_) => hir.properties().look_set().contains_anchor(),
+        HirKind::Class(Class::Unicode(class)) => {
+            class.iter().any(|range| (range.start()..=range.end()).contains(&'\n'))
+        }
+        HirKind::Class(Class::Bytes(class)) => {
+            class.iter().any(|range| (range.start()..=range.end()).contains(&b'\n'))
+        }
+        kind => kind.subs().iter().any(sees_line_feeds),
+    }
+}
+
+/// The same for a text of many lines: no class has one of `ends`, and the ends of the text are
 /// those of each line.
-fn within_lines(hir: &Hir) -> Hir {
+fn within_lines(hir: &Hir, ends: &[u8], line_end: Look) -> Hir {
     map_leaves(hir, &|leaf| match leaf.kind() {
         HirKind::Look(Look::Start) => Hir::look(Look::StartLF),
-        HirKind::Look(Look::End) => Hir::look(Look::EndLF),
+        HirKind::Look(Look::End) => Hir::look(line_end),
         HirKind::Class(Class::Unicode(class)) => {
             let mut class = class.clone();
-            class.difference(&ClassUnicode::new([ClassUnicodeRange::new('\n', '\n')]));
+            let ranges = ends.iter().map(|&end| ClassUnicodeRange::new(end.into(), end.into()));
+            class.difference(&ClassUnicode::new(ranges));
             Hir::class(Class::Unicode(class))
         }
         HirKind::Class(Class::Bytes(class)) => {
             let mut class = class.clone();
-            class.difference(&ClassBytes::new([ClassBytesRange::new(b'\n', b'\n')]));
+            class.difference(&ClassBytes::new(
+                ends.iter().map(|&end| ClassBytesRange::new(end, end)),
+            ));
             Hir::class(Class::Bytes(class))
         }
         _ => leaf.clone(),

@@ -3,14 +3,20 @@
 mod by_search;
 mod by_text;
 mod by_tree;
+mod coverage;
+mod options;
+mod places;
 mod shards;
 
 use alloc::vec::Vec;
 
+pub use coverage::Overlap;
+pub use options::MatchOptions;
+
 use crate::bwt::Rows;
 use crate::error::{Fallible, reserved};
 use crate::view::View;
-use crate::{Hit, Index, Result};
+use crate::{Hit, Index, Match, Result};
 
 /// The queries that are worked on at a time.
 const GROUP: usize = 1024;
@@ -44,6 +50,7 @@ pub struct MaximalMatch {
     /// How often it occurs in the index.
     pub count: u64,
     /// The one of those places whose suffix sorts first. An index without samples gives none.
+    /// With [more options](Index::maximal_matches_with) it is the first of the places given.
     pub hit: Option<Hit>,
 }
 
@@ -80,7 +87,7 @@ impl Index<'_> {
         let mut lengths = reserved(query.len() as u64)?;
         lengths.resize(query.len(), 0);
         let mut next = query.len() as u64;
-        for (_, piece) in self.pieces(&[query], 1)?.iter().flatten().rev() {
+        for shards::Held { piece, .. } in self.pieces(&[query], 1)?.iter().flatten().rev() {
             (piece.start..piece.end.min(next)).for_each(|at| lengths[at as usize] = piece.end - at);
             next = piece.start;
         }
@@ -122,27 +129,34 @@ impl Index<'_> {
         queries: &[impl AsRef<[u8]>],
         min_len: u64,
     ) -> Result<Vec<Vec<MaximalMatch>>> {
-        let can_locate = self.can_locate();
+        let found = self.maximal_matches_with(queries, &MatchOptions::new(min_len))?;
+        let without_places =
+            |own: Vec<(MaximalMatch, _)>| own.into_iter().map(|one| one.0).collect();
+        Ok(found.into_iter().map(without_places).collect())
+    }
+
+    /// [`maximal_matches_many`](Self::maximal_matches_many) with more options. Each match comes
+    /// with up to [`max_hits`](MatchOptions::max_hits) of its places, in order.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let options = bwix::MatchOptions::new(3).max_hits(10);
+    /// let (found, places) = &index.maximal_matches_with(&["canal"], &options)?[0][0];
+    /// assert_eq!((found.start, places[0].start, places[1].start), (1, 1, 3));
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    #[allow(clippy::type_complexity, reason = "for each query, its matches with their places")]
+    pub fn maximal_matches_with(
+        &self,
+        queries: &[impl AsRef<[u8]>],
+        options: &MatchOptions,
+    ) -> Result<Vec<Vec<(MaximalMatch, Vec<Match>)>>> {
         let mut matches = reserved(queries.len() as u64)?;
         for group in queries.chunks(GROUP) {
             let group = group.iter().map(AsRef::as_ref).collect::<Vec<_>>();
-            let mut rows = Vec::new();
-            for held in self.pieces(&group, min_len)? {
-                let mut own = Vec::with_capacity(held.len());
-                for same in held.chunk_by(|a, b| a.1.start == b.1.start) {
-                    if can_locate {
-                        let (shard, piece) = self.first_held(same)?;
-                        rows.push((shard, matches.len(), own.len(), piece.rows[0]));
-                    }
-                    let Piece { start, end, .. } = same[0].1;
-                    let count = same.iter().map(|(_, piece)| piece.rows[1] - piece.rows[0]).sum();
-                    own.push(MaximalMatch { start, end, count, hit: None });
-                }
-                matches.push(own);
-            }
-            if can_locate {
-                self.add_hits(&mut matches, rows)?;
-            }
+            matches.extend(self.place(&options.pieces(self, &group)?, options.max_hits)?);
         }
         Ok(matches)
     }

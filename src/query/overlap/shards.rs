@@ -3,19 +3,24 @@
 use alloc::{vec, vec::Vec};
 use core::cmp::Reverse;
 
-use super::{MaximalMatch, Piece, pieces};
+use super::{Piece, pieces};
 use crate::index::{Shard, append, steps_of};
 use crate::{Index, Result};
 
-/// A piece, and the number of the shard that has it.
-pub(super) type Held = (usize, Piece);
+/// A piece, the number of the shard that has it, and whether it has it on the other strand.
+#[derive(Clone, Copy)]
+pub(super) struct Held {
+    pub shard: usize,
+    pub reverse: bool,
+    pub piece: Piece,
+}
 
-/// Sorts the pieces of several shards, and drops those that lie within a longer one. A piece that
-/// stays is maximal in every shard in which it occurs, so all its rows are there.
-fn keep_maximal(held: &mut Vec<Held>) {
-    held.sort_by_key(|(_, piece)| (piece.start, Reverse(piece.end)));
+/// Sorts the pieces of several shards or strands, and drops those that lie within a longer one. A
+/// piece that stays is maximal wherever it occurs, so all its rows are there.
+pub(super) fn keep_maximal(held: &mut Vec<Held>) {
+    held.sort_by_key(|held| (held.piece.start, Reverse(held.piece.end)));
     let mut last = (0, 0);
-    held.retain(|&(_, Piece { start, end, .. })| {
+    held.retain(|&Held { piece: Piece { start, end, .. }, .. }| {
         last = if end > last.1 { (start, end) } else { last };
         last == (start, end)
     });
@@ -29,45 +34,16 @@ impl Index<'_> {
         self.each_shard(
             || steps_of(self, queries).saturating_mul(4),
             work,
-            |(number, found)| {
+            |(shard, found)| {
                 for (all, own) in all.iter_mut().zip(found) {
-                    append(all, own.into_iter().map(|piece| (number, piece)).collect());
-                    if number > 0 {
+                    let held = |piece| Held { shard, reverse: false, piece };
+                    append(all, own.into_iter().map(held).collect());
+                    if shard > 0 {
                         keep_maximal(all);
                     }
                 }
             },
         )?;
         Ok(all)
-    }
-
-    /// Of the same piece in several shards, the one whose first row sorts first.
-    pub(super) fn first_held(&self, same: &[Held]) -> Result<Held> {
-        let [(_, Piece { start, end, .. }), _, ..] = *same else { return Ok(same[0]) };
-        let first_row = |(shard, piece): &Held| (*shard, piece.rows[0]..piece.rows[0] + 1);
-        let rows: Vec<_> = same.iter().map(first_row).collect();
-        let taken = self.first_rows(&rows, end - start, 1)?;
-        Ok(same[taken.iter().position(|&taken| taken > 0).unwrap_or(0)])
-    }
-
-    /// Fills in the hit of each match, from its shard and row: `(shard, query, place, row)`.
-    pub(super) fn add_hits(
-        &self,
-        matches: &mut [Vec<MaximalMatch>],
-        mut rows: Vec<(usize, usize, usize, u64)>,
-    ) -> Result<()> {
-        rows.sort_by_key(|row| row.0);
-        let locate = |shard: Shard| {
-            let from = |number| rows.partition_point(|row| row.0 < number);
-            let own = &rows[from(shard.number)..from(shard.number + 1)];
-            let mut positions: Vec<u64> = own.iter().map(|row| row.3).collect();
-            shard.view.lookup_many(&mut positions)?;
-            positions.into_iter().map(|position| shard.hit(position)).collect()
-        };
-        let hits = self.gather(|| 16 * rows.len() as u64, locate)?;
-        for (&(_, query, place, _), hit) in rows.iter().zip(hits) {
-            matches[query][place].hit = Some(hit);
-        }
-        Ok(())
     }
 }

@@ -25,7 +25,7 @@ impl View<'_> {
         let sections = self.sections;
         self.verify_checksums(report)?;
 
-        self.run_checks(9, "checking structures", report, |job| match job {
+        self.run_checks(10, "checking structures", report, |job| match job {
             0 => sections.documents.check(pages),
             1 => sections.bwt.check(pages, &sections.alphabet),
             2 => sections.locator.as_ref().map_or(Ok(()), |locator| locator.check(pages)),
@@ -34,6 +34,7 @@ impl View<'_> {
             5 => sections.lcp.as_ref().map_or(Ok(()), |lcp| lcp.plcp.check(pages)),
             6 => sections.lcp.as_ref().map_or(Ok(()), |lcp| lcp.shape.check(pages, self.cpu)),
             7 => sections.text.as_ref().map_or(Ok(()), |text| text.check(pages)),
+            8 => sections.fields.map_or(Ok(()), |fields| fields.check(pages)),
             _ => metadata::read(pages).map(drop),
         })?;
         let all_cores = ThreadBudget::default();

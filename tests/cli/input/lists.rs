@@ -114,7 +114,6 @@ fn a_list_that_may_not_be_what_it_seems_draws_a_note() {
         ("p.txt", "```jsonl\n{\"text\":\"an\"}\n```\n", "--file-format jsonl"),
         ("p.jsonl", "[\n{\"text\":\"an\"}\n]\n", "it looks like JSON,"),
         ("p.jsonl", "{\n  \"text\": \"an\"\n}\n", "it looks like JSON,"),
-        ("p.csv", "pattern\nan\n", "it looks like CSV"),
         ("p.txt", "a,an\nb,na\n", "it looks like CSV"),
         ("p.txt", "an;;\nna;;\n", "it looks like CSV"),
         ("p.txt", "a\tan\nb\tna\n", "it looks like CSV"),
@@ -132,6 +131,10 @@ fn a_list_that_may_not_be_what_it_seems_draws_a_note() {
         let meant = folder.run(&format!("count x.bwix -f {name} --file-format lines"));
         assert_eq!((meant.text(), &*meant.stderr()), (run.text(), ""), "{list:?}");
     }
+    // What is called a table is read as one, unless it is said to be lines.
+    folder.write("p.csv", "pattern\nan\n");
+    let rows = |more| folder.run(&format!("count x.bwix -f p.csv {more}")).text().lines().count();
+    assert_eq!((rows(""), rows("--file-format lines")), (1, 2));
     assert_eq!(folder.pipe("well, yes\nno, not\n", "count x.bwix -f -").stderr(), "");
 }
 

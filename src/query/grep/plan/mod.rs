@@ -7,7 +7,9 @@ use regex_syntax::hir::literal::{ExtractKind, Extractor};
 use regex_syntax::hir::{Hir, HirKind, Look, Repetition};
 
 use super::costs::Costs;
+use super::line::Output;
 use super::long_lines::LongLines;
+use super::scope::Scope;
 use super::sift::sift;
 use super::{automaton, syntax};
 use crate::bwt::{Rows, TERMINATOR};
@@ -45,16 +47,25 @@ pub(super) struct Plan {
     cost: u64,
 }
 
-pub(super) fn choose(view: View, pattern: &Pattern, context: [u64; 2]) -> Fallible<Plan> {
-    let scan = |cost| Plan { way: Way::Scan, bytes: view.rows(), cost };
-    let Some(costs) = Costs::new(view, context, pattern.is_matched_fast) else {
-        return Ok(scan(u64::MAX));
-    };
+/// Chosen documents that take no more steps to read are not worth a plan.
+const SHORT_SCAN: u64 = 2000;
+
+pub(super) fn choose(
+    view: View,
+    pattern: &Pattern,
+    scope: &Scope,
+    output: Output,
+) -> Fallible<Plan> {
+    let scan = |cost| Plan { way: Way::Scan, bytes: scope.bytes, cost };
+    let is_worth_it =
+        |costs: &Costs| !(output.inverts || scope.is_narrowed() && costs.scan <= SHORT_SCAN);
+    let costs = Costs::new(view, scope, output.context, pattern.is_matched_fast);
+    let Some(costs) = costs.filter(is_worth_it) else { return Ok(scan(u64::MAX)) };
     let mut planner = Planner { view, costs, bound: costs.scan / costs.locate + FEW, fuel: 256 };
     let better =
         |best: Plan, other: Option<Plan>| other.filter(|o| o.cost < best.cost).unwrap_or(best);
     let best = better(scan(costs.scan), planner.by_covers(pattern)?);
-    let by_length = planner.by_length(&pattern.relaxed, best.cost)?;
+    let by_length = planner.by_length(&pattern.relaxed, scope, best.cost)?;
     Ok(better(best, by_length))
 }
 
@@ -96,17 +107,17 @@ impl Planner<'_> {
     }
 
     /// Stored text is scanned about as fast as the line starts are.
-    fn by_length(&self, hir: &Hir, best_cost: u64) -> Fallible<Option<Plan>> {
+    fn by_length(&self, hir: &Hir, scope: &Scope, best_cost: u64) -> Fallible<Option<Plan>> {
         let view = self.view;
         let least = hir.properties().minimum_len().unwrap_or(0) as u64;
         let listing = view.rows() / 128;
-        if view.has_text() || !view.has_line_starts() || least < 32 || best_cost <= listing {
+        if view.has_text() || !scope.has_lines || least < 32 || best_cost <= listing {
             return Ok(None);
         }
         let bytes = LongLines::estimate_bytes(view, least)?;
         // The way to a line from a sample, and finding its region, add to its bytes.
         let cost = listing + (self.costs.scan / 256) * (384 * bytes / view.rows().max(1));
-        Ok(Some(Plan { way: Way::LongLines(least), bytes, cost }))
+        Ok(Some(Plan { way: Way::LongLines(least), bytes: bytes.min(scope.bytes), cost }))
     }
 
     /// The cover from an automaton's walk leftwards from `starts`, unless `best` is no larger.

@@ -4,8 +4,10 @@ use super::*;
 use crate::{Builder, Grep, Index};
 
 fn way(index: &Index, pattern: &str) -> Way {
-    let hir = syntax::parse(&Grep::new(pattern), false).unwrap();
-    choose(index.shard(0).view, &Pattern::new(&hir, true), [0, 0]).unwrap().way
+    let grep = Grep::new(pattern);
+    let hir = syntax::parse(&grep, false).unwrap().hir;
+    let scope = Scope::new(index.shard(0), None, false).unwrap();
+    choose(index.shard(0).view, &Pattern::new(&hir, true), &scope, grep.output).unwrap().way
 }
 
 fn cover_sizes(index: &Index, pattern: &str) -> Vec<u64> {

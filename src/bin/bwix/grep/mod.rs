@@ -1,0 +1,134 @@
+//! `bwix grep`, whose flags and output are ripgrep's.
+
+mod arguments;
+mod lines;
+mod printer;
+
+use std::io::Read;
+use std::process::ExitCode;
+
+use anyhow::{Result, anyhow};
+use bwix::input::{self, Format};
+use bwix::{Case, Index, Selected, Selection};
+
+pub use arguments::Grep;
+use arguments::Mode;
+use printer::{Enough, Printer};
+
+use crate::flags;
+use crate::hints::if_slow;
+use crate::open::with_limits;
+use crate::output::note;
+
+const WITHOUT_TEXT: &str =
+    "this search decodes much text; an index built with --store-text does that many times as fast";
+
+impl Grep {
+    pub fn run(self) -> Result<ExitCode> {
+        let grep = self.query()?;
+        with_limits(&self.index, self.threads, &self.memory, |index| {
+            let mut has_failed = false;
+            let missing = |error| {
+                note(error);
+                has_failed = true;
+            };
+            let chosen = self.selection().map(|own| index.select(&own, missing)).transpose()?;
+            let mut printer = Printer::new(&self, index, chosen.as_deref());
+            let mut search = || self.search(index, &grep, chosen.as_deref(), &mut printer);
+            // With a small index, what is slow is the reader of the output.
+            let is_large = index.rows() > 1 << 24;
+            let result = match is_large && !index.has_stored_text() {
+                true => if_slow(|| note(WITHOUT_TEXT), search),
+                false => search(),
+            };
+            // What was found before an error is right, and is printed; a count would not be.
+            printer.flush()?;
+            Ok(ExitCode::from(match result {
+                Err(error) if error.is::<Enough>() => 0,
+                Err(error) => return Err(error),
+                Ok(()) if has_failed => 2,
+                Ok(()) => u8::from(!printer.has_found),
+            }))
+        })
+    }
+
+    fn search<'a>(
+        &self,
+        index: &Index,
+        grep: &bwix::Grep,
+        chosen: Option<&'a [Selected]>,
+        printer: &mut Printer<'a>,
+    ) -> Result<()> {
+        let Some(chosen) = chosen else { return printer.print(index.grep(grep)?, None) };
+        if self.mode() == Mode::Files {
+            return chosen.iter().try_for_each(|one| printer.list(one));
+        }
+        // Even with nothing to search, a pattern's faults are told.
+        let nothing = chosen.is_empty().then_some(chosen);
+        // The library goes through the documents in their order, and the paths may have another.
+        for run in chosen.chunk_by(|a, b| a.doc < b.doc).chain(nothing) {
+            let lines = index.grep(&grep.clone().documents(run.iter().map(|one| one.doc)))?;
+            if self.max_count != Some(0) {
+                printer.print(lines, Some(run))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn query(&self) -> Result<bwix::Grep> {
+        let mut patterns = Vec::from_iter(self.patterns().map(Vec::from));
+        patterns.extend(self.listed_patterns()?);
+        let [before, after] = self.context();
+        let grep = bwix::Grep::any(patterns).context(before, after).literal(self.fixed_strings);
+        let grep = grep.whole_words(self.word_regexp).whole_lines(self.line_regexp);
+        let grep = grep.invert(self.invert_match).crlf(self.crlf).multiline(self.multiline);
+        let cases = [
+            (self.ignore_case, Case::Insensitive),
+            (self.smart_case, Case::Smart),
+            (self.case_sensitive, Case::Sensitive),
+        ];
+        let grep =
+            cases.into_iter().filter(|case| case.0).fold(grep, |grep, case| grep.case(case.1));
+        let needs_one = self.quiet || matches!(self.mode(), Mode::WithMatch | Mode::WithoutMatch);
+        let most = self.max_count.into_iter().chain(needs_one.then_some(1)).min();
+        Ok(most.into_iter().fold(grep.spans(self.needs_spans()), bwix::Grep::max_count))
+    }
+
+    /// Each line of the files of `-f`. As in ripgrep, an empty one matches everywhere.
+    fn listed_patterns(&self) -> Result<Vec<Vec<u8>>> {
+        let mut options = input::Options::default();
+        options.format = Some(Format::Raw);
+        // Which also follows a byte order mark to UTF-16.
+        options.encoding = Some("utf-8".into());
+        let mut patterns = Vec::new();
+        let read = input::read(&self.file, &options, &drop, |_, text| {
+            let mut all = Vec::new();
+            // More than a search takes, so that it is refused and not cut.
+            text.take(16 << 20).read_to_end(&mut all)?;
+            let lines = all.split_inclusive(|&byte| byte == b'\n');
+            let bare = |line: &[u8]| {
+                line.strip_suffix(b"\r\n").or(line.strip_suffix(b"\n")).unwrap_or(line).to_vec()
+            };
+            patterns.extend(lines.map(bare));
+            Ok(())
+        });
+        read.map(|()| patterns).map_err(|error| anyhow!(error.message(flags::of_list)))
+    }
+
+    /// `None` if all documents are searched, and no list of them is needed.
+    fn selection(&self) -> Option<Selection> {
+        let is_narrowed =
+            self.paths().next().is_some() || !self.glob.is_empty() || !self.types.0.is_empty();
+        let selection =
+            std::env::current_dir().into_iter().fold(Selection::new(), Selection::directory);
+        let selection = self.paths().fold(selection, Selection::path);
+        let selection = self.glob.iter().fold(selection, Selection::glob);
+        let selection =
+            self.types.0.iter().fold(selection, |selection, (name, is_taken)| match is_taken {
+                true => selection.file_type(name),
+                false => selection.without_type(name),
+            });
+        (is_narrowed || matches!(self.mode(), Mode::Files | Mode::WithoutMatch))
+            .then_some(selection)
+    }
+}

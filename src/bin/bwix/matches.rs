@@ -1,0 +1,134 @@
+//! `bwix match`.
+
+use std::sync::Once;
+
+use anyhow::{Context, Result};
+use bwix::{Index, Match, MatchOptions, MaximalMatch};
+
+use super::fields::Fields;
+use super::hints::if_slow;
+use super::open::require_samples;
+use super::output::{note, print, push_escaped, push_next, push_next_number, strand};
+use super::patterns::{Batch, Pattern, Search, shortened};
+use super::{json, parallel};
+
+/// Some hundreds of reads, to keep a batched search busy.
+const BATCH_BYTES: usize = 128 << 10;
+
+const WITHOUT_LCP: &str = "long matches that overlap are searched for again and again; \
+    an index built with --lcp takes time linear in the pattern";
+
+const EXAMPLES: &str = "\
+Examples:
+  bwix match books.bwix 'It was the best of whales' --min-length 8
+  bwix match books.bwix -f essay.txt --file-format whole --min-length 50
+  bwix match genome.bwix -f reads.fq.gz --min-length 19 --both-strands --max-hits 10";
+
+/// Print the longest pieces of each pattern that occur
+///
+/// A maximal match is a piece of the pattern that occurs, and lies within no longer one that does.
+/// Prints PATTERN<TAB>START<TAB>END<TAB>COUNT<TAB>NAME<TAB>OFFSET for each: where it lies in the
+/// pattern, how often it occurs, and one of those places. --both-strands adds a column for
+/// that place's strand. With an index that was built with --lcp
+/// the time is linear in the pattern, whatever it is.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Matches {
+    #[command(flatten)]
+    search: Search,
+    /// Leave out matches with fewer bytes
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..))]
+    min_length: u64,
+    /// Let a piece of DNA occur on either strand; COUNT is then that of both
+    #[arg(long)]
+    both_strands: bool,
+    /// Print a line for each of up to N places of a match; they need not be the first in the text
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..))]
+    max_hits: u64,
+    /// Keep matches to whole UTF-8 characters
+    #[arg(long)]
+    utf8: bool,
+    #[command(flatten)]
+    fields: Fields,
+}
+
+impl Matches {
+    pub fn run(self) -> Result<()> {
+        self.search.with_index(|index| {
+            // An index without samples has no places to give.
+            require_samples(index)?;
+            self.fields.check(index)?;
+            let batches = match self.both_strands {
+                true => self.search.dna_batches(BATCH_BYTES)?,
+                false => self.search.batches(BATCH_BYTES)?,
+            };
+            let told = Once::new();
+            let tell = || told.call_once(|| note(WITHOUT_LCP));
+            let work = |batch| match index.has_lcp() {
+                true => self.records(index, &batch),
+                false => if_slow(tell, || self.records(index, &batch)),
+            };
+            parallel::in_order(self.search.threads, batches, work, print)
+        })
+    }
+
+    fn records(&self, index: &Index, batch: &Batch) -> Result<Vec<u8>> {
+        let patterns = self.search.patterns(batch)?;
+        let mut out = Vec::new();
+        let options = MatchOptions::new(self.min_length).both_strands(self.both_strands);
+        let options = options.max_hits(self.max_hits).whole_characters(self.utf8);
+        let found = index.maximal_matches_with(&patterns, &options).or_else(|error| {
+            // A batch's error does not tell whose it is.
+            for pattern in patterns.iter().filter(|_| matches!(error, bwix::Error::BadArgument(_)))
+            {
+                let alone = index.maximal_matches_with(&[pattern], &options);
+                alone.with_context(|| format!("pattern `{}`", shortened(pattern.given)))?;
+            }
+            anyhow::Ok(Err(error)?)
+        })?;
+        for (pattern, matches) in patterns.iter().zip(found) {
+            for (found, places) in &matches {
+                places.iter().try_for_each(|place| {
+                    self.push_record(&mut out, index, pattern, found, place)
+                })?;
+            }
+        }
+        Ok(out)
+    }
+
+    fn push_record(
+        &self,
+        out: &mut Vec<u8>,
+        index: &Index,
+        pattern: &Pattern,
+        found: &MaximalMatch,
+        place: &Match,
+    ) -> Result<()> {
+        let name = index.document_name(place.doc)?;
+        let fields = self.fields.of(index, place.doc)?;
+        let strand = self.both_strands.then(|| strand(place.reverse));
+        if self.search.json {
+            json::line(out, |record| {
+                record.text("pattern", pattern.given);
+                record.number("start", found.start).number("end", found.end);
+                record.number("count", found.count);
+                record.number("doc", place.doc).text("name", name).number("offset", place.start);
+                strand.map(|strand| record.text("strand", strand));
+                fields.add_to(record);
+            });
+            return Ok(());
+        }
+        push_escaped(out, pattern.given);
+        [found.start, found.end, found.count]
+            .into_iter()
+            .for_each(|number| push_next_number(out, number));
+        push_next(out, name);
+        push_next_number(out, place.start);
+        strand.into_iter().for_each(|strand| push_next(out, strand.as_bytes()));
+        fields.push(out);
+        out.push(b'\n');
+        Ok(())
+    }
+}

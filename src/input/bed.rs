@@ -1,0 +1,144 @@
+//! Reads the regions of a BED file.
+
+use std::io;
+use std::path::Path;
+
+use super::error::Error;
+use super::lines::Blocks;
+use super::problem::Problem;
+use super::text::{Text, trim};
+use super::{Origin, archive};
+use crate::query::names::{Named, shown};
+use crate::{Index, Region};
+
+/// A line of a BED file. [`read_bed`] has an example.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Interval {
+    /// Its first three columns, which are reverse if the sixth is `-`.
+    pub region: Region,
+    /// The fourth, or nothing.
+    pub label: Vec<u8>,
+    /// The sixth, if it has one: `+`, `-` or `.`.
+    pub strand: Option<char>,
+}
+
+/// Reads a BED file, or `-` for standard input, and looks its names up in `index`. It may be
+/// compressed. Comments and the lines of a genome browser are passed over. A name that the index
+/// lacks, and a range that leaves its document, are errors.
+///
+/// ```
+/// # let mut builder = bwix::Builder::new();
+/// # builder.add("chr1", b"GATTACA")?;
+/// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("hits.bed");
+/// std::fs::write(&path, "chr1\t1\t4\tguide\t0\t-\n")?;
+/// let intervals = bwix::input::read_bed(&path, &index)?;
+/// assert_eq!(index.extract_regions(&[intervals[0].region], 1)?[0].1, b"TAATC");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn read_bed(path: impl AsRef<Path>, index: &Index) -> Result<Vec<Interval>, Error> {
+    let origin = Origin::new(path.as_ref());
+    let in_file = |error: io::Error| Error::at(error, origin.path());
+    let lines = read_lines(&origin).map_err(in_file)?;
+    let unescaped: Vec<_> = lines.iter().map(|line| unescape(&line.name)).collect();
+    let names = lines.iter().map(|line| &line.name).chain(unescaped.iter().flatten());
+    let named = Named::find(index, names.map(Vec::as_slice))?;
+
+    let mut intervals = Vec::with_capacity(lines.len());
+    for (Line { number, name, interval }, unescaped) in lines.iter().zip(&unescaped) {
+        let bad = |cause| in_file(Problem::BadInterval(cause).at(*number));
+        let name = unescaped.as_ref().filter(|other| named.has(other)).unwrap_or(name);
+        let doc = named.only(name).map_err(|error| match error {
+            crate::Error::BadArgument(cause) => bad(cause),
+            other => other.into(),
+        })?;
+        let len = index.document_len(doc)?;
+        if interval.region.end > len {
+            return Err(bad(format!("it goes past the end of `{}`, at {len}", shown(name))));
+        }
+        intervals.push(Interval { region: Region { doc, ..interval.region }, ..interval.clone() });
+    }
+    Ok(intervals)
+}
+
+/// An interval whose document is not known yet.
+struct Line {
+    number: u64,
+    name: Vec<u8>,
+    interval: Interval,
+}
+
+fn read_lines(origin: &Origin) -> io::Result<Vec<Line>> {
+    let text = Text::new(archive::open(origin.open()?, origin.archive(), u64::MAX)?, None)?;
+    text.check_container(super::Format::Lines, false)?;
+    let mut lines = Vec::new();
+    for block in Blocks::new(text, 64 << 10, u64::MAX) {
+        for (number, line) in block?.lines() {
+            let cells: Vec<&[u8]> = match line.contains(&b'\t') {
+                true => line.split(|&byte| byte == b'\t').collect(),
+                false => line.split(|&byte| byte == b' ').filter(|cell| !cell.is_empty()).collect(),
+            };
+            let is_header =
+                [&b"#"[..], b"track", b"browser"].iter().any(|start| line.starts_with(start));
+            match parse(&cells) {
+                // A name may start with `track`, but a line with `#` has been commented out.
+                Ok(interval) if !line.starts_with(b"#") => {
+                    lines.try_reserve(1)?;
+                    lines.push(Line { number, name: cells[0].into(), interval });
+                }
+                Err(cause) if !is_header && !trim(line).is_empty() => {
+                    return Err(Problem::BadInterval(cause).at(number));
+                }
+                _ => {}
+            }
+        }
+    }
+    Ok(lines)
+}
+
+fn parse(cells: &[&[u8]]) -> Result<Interval, String> {
+    let [_, start, end, rest @ ..] = cells else {
+        return Err("BED has a name, a start and an end, with tabs between".into());
+    };
+    let offset = |cell: &[u8]| {
+        let number = str::from_utf8(trim(cell)).ok().and_then(|text| text.parse().ok());
+        number.ok_or_else(|| format!("`{}` is no offset; a header starts with `#`", shown(cell)))
+    };
+    let strand = match rest.get(2).map(|cell| trim(cell)) {
+        None | Some([]) => None,
+        Some(&[strand @ (b'+' | b'-' | b'.')]) => Some(char::from(strand)),
+        Some(other) => {
+            return Err(format!("the sixth column is the strand, not `{}`", shown(other)));
+        }
+    };
+    let region =
+        Region { doc: 0, start: offset(start)?, end: offset(end)?, reverse: strand == Some('-') };
+    if region.end < region.start {
+        return Err("it ends before it starts".into());
+    }
+    Ok(Interval { region, label: rest.first().copied().unwrap_or_default().into(), strand })
+}
+
+/// The name that `bwix locate` would print in this way, if that is another.
+fn unescape(printed: &[u8]) -> Option<Vec<u8>> {
+    printed.contains(&b'\\').then_some(())?;
+    let mut name = Vec::new();
+    let mut rest = printed;
+    while !rest.is_empty() {
+        let (byte, len) = match rest {
+            [b'\\', b'\\', ..] => (b'\\', 2),
+            [b'\\', b't', ..] => (b'\t', 2),
+            [b'\\', b'n', ..] => (b'\n', 2),
+            [b'\\', b'r', ..] => (b'\r', 2),
+            [b'\\', b'x', _, _, ..] => {
+                (u8::from_str_radix(str::from_utf8(&rest[2..4]).ok()?, 16).ok()?, 4)
+            }
+            _ => (rest[0], 1),
+        };
+        name.push(byte);
+        rest = &rest[len..];
+    }
+    Some(name)
+}

@@ -1,0 +1,85 @@
+//! Names each column as a field of JSON Lines would be named, such as `messages[].content`.
+
+use parquet::basic::{ConvertedType, LogicalType, Repetition};
+use parquet::schema::types::{SchemaDescriptor, Type};
+
+use super::values;
+use crate::input::fields::Fields;
+use crate::input::problem::{Problem, Role};
+
+/// The columns that a message lists.
+const SHOWN: usize = 30;
+
+/// The column of each field, in the order of `Fields::all`.
+pub(super) fn choose(schema: &SchemaDescriptor, fields: &Fields) -> Result<Vec<usize>, Problem> {
+    let paths = paths(schema.root_schema());
+    let roles = fields.texts().map(|_| Role::Text).chain(fields.name.iter().map(|_| Role::Name));
+    let roles = roles.chain(std::iter::repeat(Role::Kept));
+    let column = |(field, role): (&str, Role)| {
+        let mut found = (0..schema.num_columns()).zip(&paths).filter(|(_, path)| *path == field);
+        match (found.next(), found.next()) {
+            (Some((column, _)), None) => match values::unreadable(&schema.column(column)) {
+                Some(kind) => Err(Problem::WrongType { field: field.into(), kind }),
+                None => Ok(column),
+            },
+            (Some(_), Some(_)) => Err(Problem::RepeatedField(field.into())),
+            (None, _) => {
+                // Those within a list or a struct of this name are the likeliest to be meant.
+                let mut keys = paths.clone();
+                keys.sort_by_key(|path| !path.starts_with(field));
+                keys.truncate(SHOWN);
+                Err(Problem::MissingField { field: field.into(), role, keys })
+            }
+        }
+    };
+    fields.all().zip(roles).map(column).collect()
+}
+
+/// In the order of the columns.
+fn paths(root: &Type) -> Vec<String> {
+    let mut paths = Vec::new();
+    // Each type with its path so far, the next one last. A file may nest too deeply for recursion.
+    let mut open: Vec<(&Type, String)> = members(root, "").collect();
+    while let Some((own, path)) = open.pop() {
+        if own.is_primitive() {
+            paths.push(path);
+        } else if let Some(item) = item(own) {
+            open.push((item, path + "[]"));
+        } else {
+            open.extend(members(own, &(path + ".")));
+        }
+    }
+    paths
+}
+
+/// The last first.
+fn members<'a>(group: &'a Type, prefix: &str) -> impl Iterator<Item = (&'a Type, String)> {
+    let members = if group.is_group() { group.get_fields() } else { &[] };
+    // A member that repeats is a list by itself.
+    let brackets = |member: &Type| if is_repeated(member) { "[]" } else { "" };
+    members.iter().rev().map(move |own| (&**own, [prefix, own.name(), brackets(own)].concat()))
+}
+
+fn is_repeated(own: &Type) -> bool {
+    let info = own.get_basic_info();
+    info.has_repetition() && info.repetition() == Repetition::REPEATED
+}
+
+/// The type of a list's items, or of a map's pairs, which are called `key` and `value`.
+fn item(group: &Type) -> Option<&Type> {
+    let info = group.get_basic_info();
+    let [repeated] = group.get_fields() else { return None };
+    let is_list = info.converted_type() == ConvertedType::LIST
+        || info.logical_type_ref() == Some(&LogicalType::List);
+    let is_map = matches!(info.converted_type(), ConvertedType::MAP | ConvertedType::MAP_KEY_VALUE)
+        || info.logical_type_ref() == Some(&LogicalType::Map);
+    if !is_repeated(repeated) || !(is_list || is_map) {
+        return None;
+    }
+    // Old writers left out the level that only wraps the item.
+    let is_old = repeated.name() == "array" || repeated.name() == format!("{}_tuple", group.name());
+    match repeated.is_group().then(|| repeated.get_fields()) {
+        Some([item]) if is_list && !is_old && !is_repeated(item) => Some(item),
+        _ => Some(repeated),
+    }
+}

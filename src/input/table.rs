@@ -1,0 +1,248 @@
+//! Reads named patterns from CSV or TSV, and works out which columns hold them.
+
+use std::collections::VecDeque;
+use std::io::{self, BufRead, BufReader, Read};
+
+use csv::{ByteRecord, ReaderBuilder};
+
+use super::fields::Record;
+use super::file_warning::{FileWarning, FileWarnings};
+use super::memory::LONGEST;
+use super::options::Reading;
+use super::problem::{Problem, Role};
+use super::text::{Text, is_utf8_text, trim};
+use super::{Format, Stream};
+
+/// The rows that the columns are told by.
+const FIRST_ROWS: usize = 20;
+/// What headers call the two columns, the likelier first.
+const TEXT_WORDS: [&str; 12] = [
+    "pattern",
+    "sequence",
+    "seq",
+    "spacer",
+    "protospacer",
+    "text",
+    "query",
+    "question",
+    "guide",
+    "primer",
+    "kmer",
+    "word",
+];
+const NAME_WORDS: [&str; 4] = ["name", "id", "label", "identifier"];
+/// A row that is put after the last. The parser takes a quote that is never closed to run to the
+/// end, and then this row does not come.
+const LAST_CELL: &[u8] = b"\x1e\x04";
+
+/// A row's line, from 1, and its cells.
+type Row = (u64, ByteRecord);
+
+/// The rows that are not blank.
+struct Rows<'a> {
+    parser: csv::Reader<io::Take<Stream<'a>>>,
+    has_ended: bool,
+    last_line: u64,
+}
+
+impl Rows<'_> {
+    fn next(&mut self) -> io::Result<Option<Row>> {
+        let mut cells = ByteRecord::new();
+        while !self.has_ended {
+            self.parser.get_mut().set_limit(LONGEST);
+            let read =
+                self.parser.read_byte_record(&mut cells).map_err(|error| match error.into_kind() {
+                    csv::ErrorKind::Io(error) => error,
+                    other => io::Error::other(format!("{other:?}")),
+                });
+            if !read? {
+                return Err(Problem::OpenQuote.at(self.last_line));
+            }
+            // The parser's own start of a row lies before any empty lines.
+            let feeds = cells.as_slice().iter().filter(|&&byte| byte == b'\n').count() as u64;
+            self.last_line = self.parser.position().line().saturating_sub(feeds + 1).max(1);
+            if self.parser.get_ref().limit() == 0 {
+                return Err(Problem::LongLine(LONGEST).at(self.last_line));
+            }
+            self.has_ended = cells.as_slice() == LAST_CELL;
+            if !self.has_ended && !cells.iter().all(|cell| trim(cell).is_empty()) {
+                return Ok(Some((self.last_line, cells)));
+            }
+        }
+        Ok(None)
+    }
+}
+
+pub struct Table<'a> {
+    rows: Rows<'a>,
+    /// Those that were looked at, and the one that was given last.
+    ahead: VecDeque<Row>,
+    row: ByteRecord,
+    columns: Columns,
+    checks_encoding: bool,
+    warnings: FileWarnings,
+}
+
+#[derive(Default)]
+struct Columns {
+    count: usize,
+    texts: Vec<usize>,
+    name: Option<usize>,
+    has_header: bool,
+    /// Whether the patterns are DNA, around which blanks mean nothing.
+    has_bases: bool,
+}
+
+impl<'a> Table<'a> {
+    pub fn new(text: Text<'a>, format: Format, options: &Reading) -> io::Result<Self> {
+        let warnings = text.warnings();
+        let mut text = BufReader::new(text);
+        let mut first = Vec::new();
+        text.by_ref().take(64 << 10).read_until(b'\n', &mut first)?;
+        let separator = match (format, trim(&first)) {
+            // Excel's own way to say it.
+            (_, &[b's', b'e', b'p', b'=', separator]) => {
+                first = b"\n".into();
+                separator
+            }
+            (Format::Csv, line) => separator(line),
+            _ => b'\t',
+        };
+        let end = io::Cursor::new([b"\n", LAST_CELL, b"\n"].concat());
+        let all: Stream = Box::new(io::Cursor::new(first).chain(text).chain(end));
+        let mut parser = ReaderBuilder::new();
+        let parser = parser.delimiter(separator).has_headers(false).flexible(true);
+        let mut rows =
+            Rows { parser: parser.from_reader(all.take(0)), has_ended: false, last_line: 1 };
+
+        let mut ahead = VecDeque::new();
+        while ahead.len() < FIRST_ROWS
+            && let Some(row) = rows.next()?
+        {
+            ahead.push_back(row);
+        }
+        let cells: Vec<_> = ahead.iter().map(|row| &row.1).collect();
+        let columns =
+            if cells.is_empty() { Columns::default() } else { Columns::new(&cells, options)? };
+        if columns.has_header {
+            ahead.pop_front();
+            if columns.count == 1
+                && !columns.has_bases
+                && options.header.is_none()
+                && !options.fields.are_chosen()
+            {
+                warnings.add(FileWarning::LoneHeader);
+            }
+        }
+        let checks_encoding = options.encoding.is_none();
+        Ok(Self { rows, ahead, row: ByteRecord::new(), columns, checks_encoding, warnings })
+    }
+
+    /// The next row's line and record. A pattern without a name is its own.
+    pub fn next(&mut self) -> io::Result<Option<(u64, Record<'_>)>> {
+        let next = self.ahead.pop_front().map_or_else(|| self.rows.next(), |row| Ok(Some(row)));
+        let Some((line, row)) = next? else { return Ok(None) };
+        self.row = row;
+        let Self { row, columns, .. } = self;
+        let needed = columns.texts.iter().chain(&columns.name).max().map_or(0, |last| last + 1);
+        if row.len() < needed || row.iter().skip(columns.count).any(|cell| !trim(cell).is_empty()) {
+            return Err(Problem::Ragged { cells: row.len(), first: columns.count }.at(line));
+        }
+        if self.checks_encoding && !is_utf8_text(row.as_slice()) {
+            self.warnings.add(FileWarning::Foreign { line });
+        }
+        let cell =
+            |&column: &usize| if columns.has_bases { trim(&row[column]) } else { &row[column] };
+        let texts = columns.texts.iter().map(|column| cell(column).into()).collect();
+        let text = super::fields::join(texts).map_err(|problem| problem.at(line))?;
+        let name = columns.name.map(|column| trim(&row[column])).filter(|name| !name.is_empty());
+        let name = name.map_or_else(|| text.clone(), Into::into);
+        Ok(Some((line, Record { name: Some(name), text, kept: Vec::new() })))
+    }
+}
+
+/// Where the decimal mark is a comma, spreadsheets write semicolons.
+fn separator(line: &[u8]) -> u8 {
+    let unquoted = line.split(|&byte| byte == b'"').step_by(2).flatten();
+    let count = |separator: &u8| unquoted.clone().filter(|&byte| byte == separator).count();
+    // Of equal counts the last is taken.
+    [b'\t', b';', b','].into_iter().max_by_key(count).unwrap_or(b',')
+}
+
+impl Columns {
+    /// From the first few rows, of which there is one at least.
+    fn new(rows: &[&ByteRecord], options: &Reading) -> Result<Self, Problem> {
+        let fields = &options.fields;
+        let count = rows[0].len();
+        let title =
+            |cell| String::from_utf8_lossy(trim(cell)).trim_start_matches('#').trim().to_owned();
+        let titles: Vec<String> = rows[0].iter().map(title).collect();
+        let titled = |word: &&str| titles.iter().position(|title| title.eq_ignore_ascii_case(word));
+        let number = |field: &str| field.parse::<usize>().ok().filter(|n| (1..=count).contains(n));
+        let column = |field: &String, role| {
+            let exact = titles.iter().position(|title| title == field);
+            let missing =
+                || Problem::MissingField { field: field.clone(), role, keys: titles.clone() };
+            number(field)
+                .map(|number| number - 1)
+                .or(exact)
+                .or(titled(&&**field))
+                .ok_or_else(missing)
+        };
+        let chosen = fields.texts.iter().map(|field| column(field, Role::Text));
+        let mut texts = chosen.collect::<Result<Vec<_>, _>>()?;
+        let name = fields.name.as_ref().map(|field| column(field, Role::Name)).transpose()?;
+
+        let body = if rows.len() > 1 { &rows[1..] } else { rows };
+        let bases = bases_column(body, (0..count).filter(|&column| Some(column) != name));
+        let has_header = options.header.unwrap_or_else(|| {
+            fields.texts.iter().chain(&fields.name).any(|field| number(field).is_none())
+                || match bases {
+                    Some(column) => !is_sequence(&rows[0][column]),
+                    None => TEXT_WORDS.iter().chain(&NAME_WORDS).any(|word| titled(word).is_some()),
+                }
+        });
+        let titled = |word| titled(word).filter(|_| has_header);
+        let name =
+            name.or_else(|| NAME_WORDS.iter().filter_map(titled).find(|own| !texts.contains(own)));
+        if texts.is_empty() {
+            // A column called `guide` or `primer` often has the names.
+            let mut by_title =
+                TEXT_WORDS.iter().filter_map(titled).filter(|&own| Some(own) != name);
+            let by_title =
+                by_title.find(|&own| bases.is_none() || bases_column(body, own..own + 1).is_some());
+            let by_place =
+                (0..count).rev().find(|&own| count == 1 || (count == 2 && Some(own) != name));
+            texts.push(by_title.or(bases).or(by_place).ok_or(Problem::WhichColumn(count))?);
+        }
+        let name = name.or_else(|| (0..count).find(|own| !texts.contains(own)));
+        let has_bases = texts.iter().all(|&own| bases_column(body, own..own + 1).is_some());
+        Ok(Self { count, texts, name, has_header, has_bases })
+    }
+}
+
+/// Of the columns that hold nothing but sequences, the first with the most bases: a guide's, and not
+/// its PAM's.
+fn bases_column(
+    rows: &[&ByteRecord],
+    columns: impl DoubleEndedIterator<Item = usize>,
+) -> Option<usize> {
+    let cells = |column: usize| {
+        rows.iter().filter_map(move |row| row.get(column)).filter(|cell| !trim(cell).is_empty())
+    };
+    let bases = |&column: &usize| cells(column).map(<[u8]>::len).sum::<usize>();
+    columns
+        .rev()
+        .filter(|column| bases(column) > 0 && cells(*column).all(is_sequence))
+        .max_by_key(bases)
+}
+
+/// Nucleotide codes, and mostly plain ones, since many short words consist of codes.
+fn is_sequence(cell: &[u8]) -> bool {
+    let cell = trim(cell);
+    let count = |codes: &[u8]| {
+        cell.iter().filter(|byte| codes.contains(&byte.to_ascii_uppercase())).count()
+    };
+    let plain = count(b"ACGTUN");
+    !cell.is_empty() && plain + count(b"RYSWKMBDHV") == cell.len() && 3 * plain >= 2 * cell.len()
+}

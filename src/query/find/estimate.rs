@@ -1,0 +1,89 @@
+//! Tells before a search what it is likely to take, and refuses one that is hopeless.
+
+use alloc::{format, string::String};
+use core::fmt;
+
+use super::plan::Model;
+use super::strand::Strands;
+use super::{FEW_ERRORS, Query};
+use crate::{Error, Index, Result};
+
+/// The model's unit, a batched step in an index that is larger than the caches.
+const STEP_SECONDS: f64 = 10e-9;
+const HOPELESS_SECONDS: f64 = 600.0;
+/// They would take gigabytes.
+const HOPELESS_MATCHES: f64 = 50e6;
+
+/// What a [`Query`] would take in a random text with the index's size and frequencies. A pattern
+/// from a repeat takes more. It prints as, say, `about 3 minutes and 2000000 matches`.
+///
+/// ```
+/// # let mut builder = bwix::Builder::new();
+/// # builder.add("fruit", b"banana")?;
+/// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+/// assert!(index.estimate(&bwix::Query::new("bandana").edits(2))?.seconds < 1.0);
+/// # Ok::<(), bwix::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// On one thread of a common server. It may be off by several times.
+    pub seconds: f64,
+    /// The matches by chance.
+    pub matches: f64,
+}
+
+impl fmt::Display for Estimate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let time: String = match self.seconds as u64 {
+            ..2 => "a second".into(),
+            seconds @ 2..120 => format!("{seconds} seconds"),
+            seconds @ 120..7200 => format!("{} minutes", seconds / 60),
+            seconds => format!("{} hours", seconds / 3600),
+        };
+        // Two digits are more than it knows.
+        let matches = self.matches as u64;
+        let unit = 10u64.pow(matches.max(10).ilog10() - 1);
+        write!(f, "about {time} and {} matches", matches / unit * unit)
+    }
+}
+
+impl Index<'_> {
+    /// What [`find`](Self::find) is likely to take, worked out in microseconds without a search.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// println!("{}", index.estimate(&bwix::Query::new("bandana").mismatches(4))?);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn estimate(&self, query: &Query) -> Result<Estimate> {
+        let mut all = Estimate { seconds: 0.0, matches: 0.0 };
+        for shard in self.all_shards() {
+            let strands = Strands::new(shard.view.alphabet(), &[*query])?;
+            let model = Model::new(shard.view, &strands);
+            for (steps, matches) in (0..strands.len()).map(|strand| model.estimate(strand)) {
+                all.seconds += steps * STEP_SECONDS;
+                all.matches += matches;
+            }
+        }
+        Ok(all)
+    }
+}
+
+pub(super) fn refuse_hopeless(index: &Index, query: &Query) -> Result<()> {
+    if query.errors <= FEW_ERRORS || query.is_forced {
+        return Ok(());
+    }
+    let estimate = index.estimate(query)?;
+    if estimate.seconds <= HOPELESS_SECONDS && estimate.matches <= HOPELESS_MATCHES {
+        return Ok(());
+    }
+    Err(Error::BadArgument(format!(
+        "with {} errors in {} bytes the search is hopeless, at an estimate of {estimate}: \
+         allow fewer errors, or force it",
+        query.errors,
+        query.pattern.len()
+    )))
+}

@@ -1,0 +1,57 @@
+//! Takes the rows of a search through a PAM, whose bases match exactly.
+
+use alloc::{vec, vec::Vec};
+use core::ops::ControlFlow;
+
+use super::strand::{Class, Strands};
+use crate::bwt::Rows;
+use crate::error::Fallible;
+use crate::query::explore::explore;
+use crate::view::View;
+
+/// A PAM that stands for more strings is not searched for first, but compared with the text.
+const MOST_STRINGS: f64 = 256.0;
+
+/// The rows that have one symbol of each class before those of a range, with that range's tag.
+pub(super) fn extend<T: Copy>(
+    view: View,
+    classes: &[Class],
+    ranges: Vec<(Rows, T)>,
+) -> Fallible<Vec<(Rows, T)>> {
+    if classes.is_empty() {
+        return Ok(ranges);
+    }
+    let nodes = ranges.into_iter().map(|(rows, tag)| (rows, (classes.len(), tag))).collect();
+    let mut found = Vec::new();
+    let _ = explore(view, nodes, |rows, (left, tag): (usize, T), branches| {
+        match left.checked_sub(1) {
+            Some(at) => classes[at].symbols().for_each(|symbol| branches.take(symbol, (at, tag))),
+            None => found.push((rows, tag)),
+        }
+        ControlFlow::Continue(())
+    })?;
+    Ok(found)
+}
+
+/// The strings of bases that match these classes.
+pub(super) fn strings(classes: &[Class]) -> f64 {
+    classes.iter().map(|class| f64::from(class.bases)).product()
+}
+
+/// The share of all places in a random genome where they match.
+pub(super) fn share(classes: &[Class]) -> f64 {
+    classes.iter().map(|class| f64::from(class.bases) / 4.0).product()
+}
+
+/// Whether searches that begin at a strand's end can begin in the PAM that follows it.
+pub(super) fn is_searched(after: &[Class]) -> bool {
+    !after.is_empty() && strings(after) <= MOST_STRINGS
+}
+
+/// The rows of the PAM that follows the strands of one direction, if that is searched for.
+pub(super) fn first_rows(view: View, strands: &Strands) -> Fallible<Vec<Rows>> {
+    let mut afters = (0..strands.options.strand_count()).map(|strand| strands.pam(strand).after());
+    let Some(after) = afters.find(|after| is_searched(after)) else { return Ok(Vec::new()) };
+    let found = extend(view, after, vec![([0, view.rows()], ())])?;
+    Ok(found.into_iter().map(|(rows, ())| rows).collect())
+}

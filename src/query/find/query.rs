@@ -1,0 +1,266 @@
+//! What to look for, and a place where it is.
+
+use alloc::format;
+
+use super::MAX_ERRORS;
+use crate::index::steps_of;
+use crate::{Error, Index, Result};
+
+/// Where in its document a match has to lie.
+///
+/// ```
+/// # let mut builder = bwix::Builder::new();
+/// # builder.add("fruit", b"banana")?;
+/// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+/// let query = bwix::Query::new("ana").anchor(bwix::Anchor::End);
+/// assert_eq!(index.find(&query)?[0].start, 3);
+/// # Ok::<(), bwix::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Anchor {
+    /// Anywhere.
+    #[default]
+    Anywhere,
+    /// At the start.
+    Start,
+    /// At the end.
+    End,
+    /// From the start to the end.
+    Whole,
+}
+
+/// The end of a pattern at which its [PAM](Query::pam) lies.
+///
+/// ```
+/// let cas12a = bwix::Query::new("GATTACAGATTACA").pam("TTTV", bwix::PamSide::FivePrime);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PamSide {
+    /// After the pattern, as for Cas9.
+    ThreePrime,
+    /// Before it.
+    FivePrime,
+}
+
+/// A pattern and how loosely to match it, for [`Index::find`].
+///
+/// ```
+/// # let mut builder = bwix::Builder::new();
+/// # builder.add("fruit", b"banana")?;
+/// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+/// let matches = index.find(&bwix::Query::new("band").mismatches(1))?;
+/// assert_eq!((matches[0].start, matches[0].end, matches[0].errors), (0, 4, 1));
+/// # Ok::<(), bwix::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Query<'p> {
+    pub(super) pattern: &'p [u8],
+    pub(super) errors: u32,
+    pub(super) edits: bool,
+    pub(super) both_strands: bool,
+    pub(super) iupac: bool,
+    anchor: Anchor,
+    pub(super) pam: &'p [u8],
+    pub(super) pam_side: PamSide,
+    pub(super) is_forced: bool,
+}
+
+/// A place where a [`Query`] matches. Matches order by document, start and end.
+///
+/// ```
+/// # let mut builder = bwix::Builder::new();
+/// # builder.add("fruit", b"banana")?;
+/// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+/// let bwix::Match { doc, start, end, .. } = index.find(&bwix::Query::new("nan"))?[0];
+/// assert_eq!(index.extract(doc, start..end)?, b"nan");
+/// # Ok::<(), bwix::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub struct Match {
+    /// The document's number.
+    pub doc: u64,
+    /// The offset of the first byte.
+    pub start: u64,
+    /// The offset after the last byte.
+    pub end: u64,
+    /// Whether it is the pattern's reverse complement that stands here.
+    pub reverse: bool,
+    /// The mismatches or edits.
+    pub errors: u32,
+}
+
+impl<'p> Query<'p> {
+    /// A query for exactly these bytes.
+    ///
+    /// ```
+    /// let query = bwix::Query::new(b"ACGT");
+    /// ```
+    pub fn new(pattern: &'p (impl AsRef<[u8]> + ?Sized)) -> Self {
+        Self {
+            pattern: pattern.as_ref(),
+            errors: 0,
+            edits: false,
+            both_strands: false,
+            iupac: false,
+            anchor: Anchor::Anywhere,
+            pam: &[],
+            pam_side: PamSide::ThreePrime,
+            is_forced: false,
+        }
+    }
+
+    /// Lets up to `most` bytes differ, in place of any earlier allowance. `most` is at most 6, and
+    /// less than the pattern's length.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.count_matches(&bwix::Query::new("nan").mismatches(1))?, 2); // and "ban"
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    #[must_use]
+    pub fn mismatches(self, most: u32) -> Self {
+        Self { errors: most, edits: false, ..self }
+    }
+
+    /// Like [`mismatches`](Self::mismatches), but bytes may also be inserted or left out.
+    ///
+    /// An occurrence can then be aligned in many ways, and is reported once. A start counts only if
+    /// neither of its neighbours has fewer edits. It gets the end with the fewest edits, and of
+    /// the matches that share an end the one with the fewest stays. Ties go to the length nearest
+    /// the pattern's, and then to the shorter.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let matches = index.find(&bwix::Query::new("baanana").edits(1))?;
+    /// assert_eq!((matches.len(), matches[0].end, matches[0].errors), (1, 6, 1));
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    #[must_use]
+    pub fn edits(self, most: u32) -> Self {
+        Self { errors: most, edits: most > 0, ..self }
+    }
+
+    /// Also finds the pattern's reverse complement, with offsets on the stored strand. The pattern
+    /// has to consist of IUPAC nucleotide codes, and T and U match each other. One that is its own
+    /// reverse complement matches once on each strand.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new();
+    /// builder.add("chr", b"TTGGCAAAAA")?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let found = index.find(&bwix::Query::new("TGCC").both_strands(true))?[0];
+    /// assert_eq!((found.start, found.end, found.reverse), (2, 6, true));
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    #[must_use]
+    pub fn both_strands(self, both_strands: bool) -> Self {
+        Self { both_strands, ..self }
+    }
+
+    /// Lets each IUPAC ambiguity code in the pattern match its bases as well as itself. The
+    /// pattern has to consist of IUPAC nucleotide codes, and T and U match each other.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new();
+    /// builder.add("chr", b"ACTGCT")?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.count_matches(&bwix::Query::new("RCT").iupac(true))?, 2);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    #[must_use]
+    pub fn iupac(self, iupac: bool) -> Self {
+        Self { iupac, ..self }
+    }
+
+    /// Keeps only the matches at a document's start or end, as it is stored. It cannot be combined
+    /// with [`edits`](Self::edits).
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.count_matches(&bwix::Query::new("ban").anchor(bwix::Anchor::Whole))?, 0);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    #[must_use]
+    pub fn anchor(self, anchor: Anchor) -> Self {
+        Self { anchor, ..self }
+    }
+
+    /// Adds IUPAC codes at one end of a DNA pattern that have to match without an error, such as
+    /// the NGG after a guide. They are part of each match's range, and on the other strand they
+    /// are reversed and complemented with the pattern. It cannot be combined with an anchor.
+    ///
+    /// With [`edits`](Self::edits) there is one match for each place of the PAM: that with the
+    /// fewest edits, then the length nearest the pattern's, then the shorter.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new();
+    /// builder.add("chr", b"GATTACATGGCGATTACATTT")?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let guide = bwix::Query::new("GATTTCA").mismatches(1).pam("NGG", bwix::PamSide::ThreePrime);
+    /// assert_eq!(index.find(&guide)?.iter().map(|m| m.start..m.end).collect::<Vec<_>>(), [0..10]);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    #[must_use]
+    pub fn pam(self, codes: &'p (impl AsRef<[u8]> + ?Sized), side: PamSide) -> Self {
+        Self { pam: codes.as_ref(), pam_side: side, ..self }
+    }
+
+    /// Runs a search with more than 3 errors even if its [estimate](Index::estimate) is over ten
+    /// minutes or 50 million matches. Otherwise that is an [`Error::BadArgument`].
+    ///
+    /// ```
+    /// let query = bwix::Query::new("GATTACAGATTACA").edits(6).force(true);
+    /// ```
+    #[must_use]
+    pub fn force(self, is_forced: bool) -> Self {
+        Self { is_forced, ..self }
+    }
+
+    pub(super) fn at_start(self) -> bool {
+        matches!(self.anchor, Anchor::Start | Anchor::Whole)
+    }
+
+    pub(super) fn at_end(self) -> bool {
+        matches!(self.anchor, Anchor::End | Anchor::Whole)
+    }
+
+    pub(super) fn strand_count(self) -> usize {
+        1 + usize::from(self.both_strands)
+    }
+
+    pub(super) fn has_options_of(self, other: Query) -> bool {
+        let options = |q: Query| (q.errors, q.edits, q.both_strands, q.iupac, q.anchor, q.pam_side);
+        options(self) == options(other) && self.pam == other.pam
+    }
+
+    /// Refuses options that do not go with each other, or with the pattern's length.
+    pub(super) fn validate(self) -> Result<()> {
+        let errors = self.errors;
+        let len = self.pattern.len();
+        let refusal = if errors > MAX_ERRORS {
+            format!("{errors} errors are too many: the most is {MAX_ERRORS}")
+        } else if errors > 0 && len <= errors as usize {
+            format!("a pattern of {len} bytes with {errors} errors would match everywhere")
+        } else if self.edits && self.anchor != Anchor::Anywhere {
+            "a match with edits cannot be anchored".into()
+        } else if !self.pam.is_empty() && self.anchor != Anchor::Anywhere {
+            "a match with a PAM cannot be anchored".into()
+        } else {
+            return Ok(());
+        };
+        Err(Error::BadArgument(refusal))
+    }
+
+    /// A guess at what the query takes in all shards, with its branches and its hits.
+    pub(super) fn steps(self, index: &Index) -> u64 {
+        steps_of(index, &[self.pattern]).saturating_mul(16 << (2 * self.errors.min(MAX_ERRORS)))
+    }
+}

@@ -1,0 +1,93 @@
+//! From documents' names to their numbers.
+
+use alloc::{collections::BTreeMap, format, string::String, string::ToString, vec::Vec};
+
+use crate::{Error, Index, Result};
+
+/// The numbers that a message lists.
+const SHOWN: usize = 10;
+
+/// The documents that have each of some names.
+pub(crate) struct Named<'a> {
+    index: &'a Index<'a>,
+    docs: BTreeMap<&'a [u8], Vec<u64>>,
+}
+
+impl<'a> Named<'a> {
+    /// It reads all names of the index once.
+    pub fn find(index: &'a Index, names: impl Iterator<Item = &'a [u8]>) -> Result<Self> {
+        let mut docs: BTreeMap<_, _> = names.map(|name| (name, Vec::new())).collect();
+        for doc in 0..index.document_count() {
+            docs.get_mut(index.document_name(doc)?).into_iter().for_each(|own| own.push(doc));
+        }
+        Ok(Self { index, docs })
+    }
+
+    fn all(&self, name: &[u8]) -> &[u64] {
+        self.docs.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn has(&self, name: &[u8]) -> bool {
+        !self.all(name).is_empty()
+    }
+
+    /// The one document of this name.
+    pub fn only(&self, name: &[u8]) -> Result<u64> {
+        let message = match self.all(name) {
+            [doc] => return Ok(*doc),
+            [] => {
+                let hint =
+                    self.similar(name)?.map(|other| format!(", but one is `{}`", shown(other)));
+                format!("no document is named `{}`{}", shown(name), hint.unwrap_or_default())
+            }
+            docs => {
+                let first: Vec<String> = docs.iter().take(SHOWN).map(u64::to_string).collect();
+                let more = if docs.len() > SHOWN { " and more" } else { "" };
+                let numbers = first.join(", ");
+                format!("{} documents are named `{}`: {numbers}{more}", docs.len(), shown(name))
+            }
+        };
+        Err(Error::BadArgument(message))
+    }
+
+    fn similar(&self, name: &[u8]) -> Result<Option<&'a [u8]>> {
+        let mut best = None;
+        for doc in 0..self.index.document_count() {
+            let other = self.index.document_name(doc)?;
+            if are_similar(name, other) && best.is_none_or(|best: &[u8]| other.len() < best.len()) {
+                best = Some(other);
+            }
+        }
+        Ok(best)
+    }
+}
+
+/// Whether they differ only in case, in folders at the start, or in the `chr` of a chromosome.
+pub(crate) fn are_similar(one: &[u8], other: &[u8]) -> bool {
+    let (short, long) = if one.len() <= other.len() { (one, other) } else { (other, one) };
+    let (start, rest) = long.split_at(long.len() - short.len());
+    let is_prefix = matches!(start, [] | [.., b'/']) || start.eq_ignore_ascii_case(b"chr");
+    is_prefix && !short.is_empty() && rest.eq_ignore_ascii_case(short)
+}
+
+/// A name for a message.
+pub(crate) fn shown(name: &[u8]) -> String {
+    String::from_utf8_lossy(&name[..name.len().min(300)]).into()
+}
+
+impl Index<'_> {
+    /// The number of the document of each name. It reads all names of the index once, so ask for
+    /// many together. A name that no document has, or several, is an [`Error::BadArgument`].
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.document_numbers(&["fruit"])?, [0]);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn document_numbers(&self, names: &[impl AsRef<[u8]>]) -> Result<Vec<u64>> {
+        let named = Named::find(self, names.iter().map(AsRef::as_ref))?;
+        names.iter().map(|name| named.only(name.as_ref())).collect()
+    }
+}

@@ -1,0 +1,257 @@
+//! How much of a query the documents have, and which of them have it.
+//!
+//! Most of a query is not in the index, and a batch of its *windows*, its pieces of one length,
+//! tells that faster than matching statistics do. Those are taken only where windows occur.
+//!
+//! The rows of a window and the byte after it lie within the window's own rows. The others are the
+//! places where a match with some document ends. So each such match is located once, however long
+//! it is, and is then compared leftwards with the text.
+
+use alloc::vec::Vec;
+use core::{cmp::Reverse, ops::Range};
+
+use super::MaximalMatch;
+use crate::bwt::Rows;
+use crate::error::Fallible;
+use crate::index::{Shard, locate_all, search_all};
+use crate::query::explore::{merge, total};
+use crate::{Error, Hit, Index, Result};
+
+/// A longer window would cost more steps, and rule out little more.
+const LONGEST_WINDOW: usize = 128;
+/// The windows, or the bytes of text, that are held at a time.
+const BATCH_WINDOWS: usize = 1 << 14;
+const BATCH_BYTES: u64 = 4 << 20;
+
+/// What the documents have of a query. [`Index::overlap`] has an example.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Overlap {
+    /// The query's bytes.
+    pub len: u64,
+    /// Those that lie in a match of the least length or more.
+    pub covered: u64,
+    /// The first of its longest matches, even if that is too short to count.
+    pub longest: Option<MaximalMatch>,
+    /// Each document that has such matches, and the query's bytes that lie in them. Those with the
+    /// most come first, and then the earlier.
+    pub documents: Vec<(u64, u64)>,
+    /// Whether matches were too many to follow, so that `documents` may lack some documents or
+    /// bytes. All else is exact in any case.
+    pub is_partial: bool,
+}
+
+impl Overlap {
+    /// The share of the query that is covered, from 0 to 1; 0 for an empty one.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.overlap("bandit", 3, 100)?.fraction(), 0.5);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn fraction(&self) -> f64 {
+        self.covered as f64 / self.len.max(1) as f64
+    }
+}
+
+impl Index<'_> {
+    /// How much of `query` lies in matches of at least `min_len` bytes, and in which documents.
+    /// It needs samples, and no LCP array.
+    ///
+    /// A phrase can occur in millions of documents, so at most about `max_hits` matches are
+    /// followed into theirs, the rarest first. With 0 none is.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let overlap = index.overlap("a bandana", 3, 10_000)?;
+    /// assert_eq!((overlap.covered, &overlap.documents[..]), (6, &[(0, 6)][..]));
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn overlap(&self, query: impl AsRef<[u8]>, min_len: u64, max_hits: u64) -> Result<Overlap> {
+        if min_len == 0 {
+            return Err(Error::BadArgument("a match has at least one byte".into()));
+        }
+        self.require_samples()?;
+        let query = query.as_ref();
+        let window = min_len.min(LONGEST_WINDOW as u64) as usize;
+        let starts = self.occurring(query, 0..query.len(), window)?;
+        let stretches = merge(starts.iter().map(|&at| [at as u64, (at + window) as u64]).collect());
+        let mut matches = self.matches_within(query, &stretches, window as u64)?;
+        let longest = match matches.iter().min_by_key(|found| Reverse(found.end - found.start)) {
+            Some(longest) => Some(*longest),
+            None => self.longest_below(query, window)?,
+        };
+        matches.retain(|found| found.end - found.start >= min_len);
+        let covered = merge(matches.iter().map(|found| [found.start, found.end]).collect());
+
+        let windows =
+            covered.iter().flat_map(|&[start, end]| start as usize..=end as usize - window);
+        let mut ends = self.match_ends(query, &Vec::from_iter(windows), window)?;
+        let is_partial = keep_rarest(&mut ends, max_hits);
+        let follow = |shard| follow_leftwards(shard, query, &ends, window);
+        let mut found = self.gather(|| 64 * ends.len() as u64, follow)?;
+        found.retain(|(_, [start, end])| end - start >= min_len);
+        let len = query.len() as u64;
+        Ok(Overlap { len, covered: total(&covered), longest, documents: add_up(found), is_partial })
+    }
+
+    /// Those of `starts` from which `len` bytes of the query occur.
+    fn occurring(
+        &self,
+        query: &[u8],
+        starts: impl Iterator<Item = usize>,
+        len: usize,
+    ) -> Result<Vec<usize>> {
+        let mut starts = starts.take_while(|start| start + len <= query.len());
+        let mut kept = Vec::new();
+        while let batch @ [_, ..] = &Vec::from_iter(starts.by_ref().take(BATCH_WINDOWS))[..] {
+            let windows: Vec<_> = batch.iter().map(|&start| &query[start..start + len]).collect();
+            let counts = self.count_many(&windows)?;
+            kept.extend(batch.iter().zip(counts).filter(|one| one.1 > 0).map(|one| *one.0));
+        }
+        Ok(kept)
+    }
+
+    fn matches_within(
+        &self,
+        query: &[u8],
+        parts: &[Rows],
+        min_len: u64,
+    ) -> Result<Vec<MaximalMatch>> {
+        let text = |&[start, end]: &Rows| &query[start as usize..end as usize];
+        let found = self.maximal_matches_many(&Vec::from_iter(parts.iter().map(text)), min_len)?;
+        let moved = parts.iter().zip(found).flat_map(|(&[first, _], own)| {
+            own.into_iter().map(move |one| MaximalMatch {
+                start: first + one.start,
+                end: first + one.end,
+                ..one
+            })
+        });
+        Ok(moved.collect())
+    }
+
+    /// The longest match, if none has `too_long` bytes: by bisection, among ever fewer starts.
+    fn longest_below(&self, query: &[u8], mut too_long: usize) -> Result<Option<MaximalMatch>> {
+        let mut starts = Vec::from_iter(0..query.len());
+        let mut len = 0;
+        while len + 1 < too_long {
+            let middle = len.midpoint(too_long);
+            match self.occurring(query, starts.iter().copied(), middle)? {
+                none if none.is_empty() => too_long = middle,
+                fewer => (starts, len) = (fewer, middle),
+            }
+        }
+        let first = starts.first().map(|&start| [start as u64, (start + len) as u64]);
+        Ok(self.matches_within(query, first.as_slice(), 1)?.pop())
+    }
+
+    /// The places where a match ends with one of the windows at `starts`.
+    fn match_ends(&self, query: &[u8], starts: &[usize], window: usize) -> Result<Vec<MatchEnds>> {
+        let search = |shard: Shard| {
+            let mut found = Vec::new();
+            for starts in starts.chunks(BATCH_WINDOWS) {
+                let text = |start: usize, len| &query[start..query.len().min(start + len)];
+                let pairs = starts.iter().flat_map(|&at| [text(at, window), text(at, window + 1)]);
+                let rows = search_all(shard.view, &Vec::from_iter(pairs))?;
+                for (&start, &[[first, last], longer]) in starts.iter().zip(rows.as_chunks().0) {
+                    let end = start + window;
+                    let goes_on = end < query.len() && longer[0] < longer[1];
+                    let [from, to] = if goes_on { longer } else { [last; 2] };
+                    let sides =
+                        [[first, from], [to, last]].into_iter().filter(|rows| rows[0] < rows[1]);
+                    found.extend(sides.map(|rows| MatchEnds { shard: shard.number, rows, end }));
+                }
+            }
+            Ok(found)
+        };
+        self.gather(|| (starts.len() * window * self.shards().len()) as u64, search)
+    }
+}
+
+/// The rows of a window that ends at `end` in the query, where the text goes on otherwise.
+struct MatchEnds {
+    shard: usize,
+    rows: Rows,
+    end: usize,
+}
+
+/// Cuts the largest ranges to one size, so that all have about `most` rows. Tells if it has.
+fn keep_rarest(ends: &mut [MatchEnds], most: u64) -> bool {
+    let mut widths: Vec<u64> = ends.iter().map(|own| own.rows[1] - own.rows[0]).collect();
+    widths.sort_unstable();
+    let mut left = most;
+    for (others, width) in (1..=widths.len() as u64).rev().zip(widths) {
+        let share = left.div_ceil(others);
+        if width > share {
+            ends.iter_mut().for_each(|own| own.rows[1] = own.rows[1].min(own.rows[0] + share));
+            return true;
+        }
+        left -= width;
+    }
+    false
+}
+
+/// A match with a document, as far as it has been followed.
+struct Growing {
+    /// Where it starts in the shard.
+    hit: Hit,
+    query: Range<usize>,
+}
+
+/// Each match that ends in this shard: its document, and its range in the query.
+fn follow_leftwards(
+    shard: Shard,
+    query: &[u8],
+    ends: &[MatchEnds],
+    window: usize,
+) -> Fallible<Vec<(u64, Rows)>> {
+    let from = |number| ends.partition_point(|own| own.shard < number);
+    let ends = &ends[from(shard.number)..from(shard.number + 1)];
+    let hits = locate_all(shard, &Vec::from_iter(ends.iter().map(|own| own.rows)))?;
+    let mut open = Vec::new();
+    for (own, hits) in ends.iter().zip(hits) {
+        open.extend(hits.into_iter().map(|hit| Growing { hit, query: own.end - window..own.end }));
+    }
+    let folds = shard.view.alphabet().folded;
+    let is_same = |(a, b): &(&u8, &u8)| a == b || (folds && a.eq_ignore_ascii_case(b));
+    let mut found = Vec::new();
+    // Doubling keeps what is read in vain below what matches.
+    let mut reach = 32;
+    while !open.is_empty() {
+        let mut longer = Vec::new();
+        for batch in open.chunks(BATCH_BYTES.div_ceil(reach) as usize) {
+            let before = |Growing { hit, query }: &Growing| {
+                let len = reach.min(hit.offset).min(query.start as u64);
+                (hit.doc - shard.first_doc, hit.offset - len..hit.offset)
+            };
+            let texts = shard.view.extract_many(&Vec::from_iter(batch.iter().map(before)))?;
+            for (Growing { hit, query: own }, text) in batch.iter().zip(texts) {
+                let pairs = query[..own.start].iter().rev().zip(text.iter().rev());
+                let gained = pairs.take_while(is_same).count();
+                let query = own.start - gained..own.end;
+                match gained as u64 == reach {
+                    true => longer
+                        .push(Growing { hit: Hit { offset: hit.offset - reach, ..*hit }, query }),
+                    false => found.push((hit.doc, [query.start as u64, query.end as u64])),
+                }
+            }
+        }
+        open = longer;
+        reach = BATCH_BYTES.min(2 * reach);
+    }
+    Ok(found)
+}
+
+/// The bytes that each document's matches cover.
+fn add_up(mut matches: Vec<(u64, Rows)>) -> Vec<(u64, u64)> {
+    matches.sort_unstable();
+    let covered =
+        |own: &[(u64, Rows)]| (own[0].0, total(&merge(own.iter().map(|one| one.1).collect())));
+    let mut documents: Vec<_> = matches.chunk_by(|a, b| a.0 == b.0).map(covered).collect();
+    documents.sort_by_key(|&(_, bytes)| Reverse(bytes));
+    documents
+}

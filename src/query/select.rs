@@ -1,0 +1,317 @@
+//! Chooses documents by their names, as ripgrep chooses files by paths, globs and types.
+
+use std::borrow::Cow;
+use std::collections::{BTreeSet, HashMap};
+use std::path::{Path, PathBuf};
+
+use ignore::overrides::{Override, OverrideBuilder};
+use ignore::types::{Types, TypesBuilder};
+
+use super::names::{are_similar, shown};
+use crate::{Error, Index, Result};
+
+/// As long as a path can be. It bounds the nesting too, which the parser follows by recursion.
+pub(crate) const LONGEST_GLOB: usize = 4096;
+
+/// Which documents [`Index::select`] takes. Their names are read as paths with `/`.
+///
+/// ```
+/// let selection = bwix::Selection::new().path("src").file_type("rust").glob("!tests/");
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Selection {
+    paths: Vec<Vec<u8>>,
+    directory: Option<PathBuf>,
+    globs: Vec<String>,
+    /// Each name, and whether that type is taken.
+    types: Vec<(String, bool)>,
+}
+
+/// A document that a [`Selection`] takes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Selected<'a> {
+    /// The document's number.
+    pub doc: u64,
+    /// Its name, starting with the selection's path as that was written.
+    pub path: Cow<'a, [u8]>,
+    /// Whether that path is the document's own, as against a folder's.
+    pub is_named: bool,
+}
+
+impl Selection {
+    /// Takes all documents.
+    ///
+    /// ```
+    /// let all = bwix::Selection::new();
+    /// ```
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Takes only the document of this name, or those in this folder, and those of other paths. A
+    /// leading `./` makes no difference. Globs and types do not leave out a document that is named.
+    ///
+    /// ```
+    /// let selection = bwix::Selection::new().path("src/").path("README.md");
+    /// ```
+    #[must_use]
+    pub fn path(mut self, path: impl AsRef<[u8]>) -> Self {
+        self.paths.push(path.as_ref().into());
+        self
+    }
+
+    /// The folder that relative paths and names start in, so that they can meet absolute ones.
+    ///
+    /// ```
+    /// let selection = bwix::Selection::new().directory(std::env::current_dir()?);
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    #[must_use]
+    pub fn directory(self, directory: impl Into<PathBuf>) -> Self {
+        Self { directory: Some(directory.into()), ..self }
+    }
+
+    /// Takes only what matches a glob in the syntax of `.gitignore`, or with `!` leaves it out. The
+    /// last that matches decides, and comes before any type.
+    ///
+    /// ```
+    /// let selection = bwix::Selection::new().glob("*.{c,h}").glob("!drivers/");
+    /// ```
+    #[must_use]
+    pub fn glob(mut self, glob: impl Into<String>) -> Self {
+        self.globs.push(glob.into());
+        self
+    }
+
+    /// Takes only the files of this type, and of others that are given. The types are ripgrep's.
+    ///
+    /// ```
+    /// let selection = bwix::Selection::new().file_type("rust").file_type("toml");
+    /// ```
+    #[must_use]
+    pub fn file_type(mut self, name: impl Into<String>) -> Self {
+        self.types.push((name.into(), true));
+        self
+    }
+
+    /// Leaves out the files of this type.
+    ///
+    /// ```
+    /// let selection = bwix::Selection::new().without_type("json");
+    /// ```
+    #[must_use]
+    pub fn without_type(mut self, name: impl Into<String>) -> Self {
+        self.types.push((name.into(), false));
+        self
+    }
+
+    /// The ways in which a path may stand at the start of a name.
+    fn spellings(&self, path: &[u8]) -> BTreeSet<Vec<u8>> {
+        let plain = without_dots(path);
+        let directory =
+            self.directory.as_ref().map(|own| without_dots(own.as_os_str().as_encoded_bytes()));
+        let other = directory.and_then(|directory| match plain.starts_with(b"/") {
+            true => Some(below(&plain, &directory)?.into()),
+            false => Some(without_dots(&[&directory[..], b"/", &plain].concat())),
+        });
+        let typed =
+            without_start(path.strip_suffix(b"/").filter(|_| path.len() > 1).unwrap_or(path));
+        [typed.into(), plain].into_iter().chain(other).collect()
+    }
+}
+
+impl Index<'_> {
+    /// The documents that `selection` takes: those of each path in turn, in their order. It reads
+    /// all names once. `missing` gets an error for each path that leads to no document.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new();
+    /// builder.add("./src/main.rs", "fn main() {}")?;
+    /// builder.add("./README.md", "The main thing")?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let chosen = index.select(&bwix::Selection::new().path("src"), |error| eprintln!("{error}"))?;
+    /// let grep = bwix::Grep::new("main").documents(chosen.iter().map(|one| one.doc));
+    /// assert_eq!((&chosen[0].path[..], index.grep(&grep)?.count()), (&b"src/main.rs"[..], 1));
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn select(
+        &self,
+        selection: &Selection,
+        mut missing: impl FnMut(Error),
+    ) -> Result<Vec<Selected<'_>>> {
+        let mut filter = Filter::new(selection)?;
+        let mut selected = Vec::new();
+        if selection.paths.is_empty() {
+            for doc in 0..self.document_count() {
+                let name = self.document_name(doc)?;
+                let one = Selected { doc, path: name.into(), is_named: false };
+                selected.extend(
+                    filter.takes(name, name.len() - without_start(name).len()).then_some(one),
+                );
+            }
+            return Ok(selected);
+        }
+        for (path, found) in selection.paths.iter().zip(self.below_paths(selection)?) {
+            if found.is_empty() {
+                missing(self.no_such_path(path)?);
+            }
+            for (doc, rest) in found {
+                let is_named = rest.is_empty();
+                let slash: &[u8] = if is_named || path.ends_with(b"/") { b"" } else { b"/" };
+                let path = [path, slash, rest].concat();
+                if is_named || filter.takes(&path, path.len() - rest.len()) {
+                    selected.push(Selected { doc, path: path.into(), is_named });
+                }
+            }
+        }
+        Ok(selected)
+    }
+
+    /// For each path its documents, with the rest of their names.
+    fn below_paths(&self, selection: &Selection) -> Result<Vec<Vec<Below<'_>>>> {
+        let mut paths: HashMap<Vec<u8>, Vec<usize>> = HashMap::new();
+        for (number, path) in selection.paths.iter().enumerate() {
+            for spelling in selection.spellings(path) {
+                paths.entry(spelling).or_default().push(number);
+            }
+        }
+        // Only these starts of a name need be looked up: a length, and the last byte.
+        let ends: BTreeSet<_> =
+            paths.keys().map(|path| (path.len(), path.last().copied())).collect();
+        let ends = Vec::from_iter(ends);
+        let mut found = vec![Vec::new(); selection.paths.len()];
+        for doc in 0..self.document_count() {
+            let name = without_start(self.document_name(doc)?);
+            for &(len, last) in &ends {
+                if let Some(start) = name.get(..len).filter(|start| start.last() == last.as_ref())
+                    && let Some(rest) = below(name, start)
+                {
+                    paths
+                        .get(start)
+                        .into_iter()
+                        .flatten()
+                        .for_each(|&path| found[path].push((doc, rest)));
+                }
+            }
+        }
+        found.iter_mut().for_each(|own| own.dedup_by_key(|one| one.0));
+        Ok(found)
+    }
+
+    fn no_such_path(&self, path: &[u8]) -> Result<Error> {
+        let plain = without_dots(path);
+        let mut message = format!("{}: the index has no such file or folder", shown(path));
+        for doc in 0..self.document_count() {
+            let name = self.document_name(doc)?;
+            let ends = (0..=name.len()).filter(|&end| matches!(name.get(end), None | Some(b'/')));
+            if let Some(other) = ends
+                .map(|end| &name[..end])
+                .find(|other| other.len() >= plain.len() && are_similar(&plain, other))
+            {
+                message += &format!(", but it has `{}`", shown(other));
+                break;
+            }
+        }
+        Ok(Error::BadArgument(message))
+    }
+}
+
+/// A document, and the part of its name after a path.
+type Below<'a> = (u64, &'a [u8]);
+
+/// What follows `path` in a name that is that path, or lies within it. The empty path is the
+/// folder in which relative names start.
+fn below<'a>(name: &'a [u8], path: &[u8]) -> Option<&'a [u8]> {
+    match (path, name.strip_prefix(path)?) {
+        ([], [] | [b'/', ..] | [b'.', b'.', b'/', ..]) => None,
+        ([] | [b'/'], rest) | (_, rest @ []) | (_, [b'/', rest @ ..]) => Some(rest),
+        _ => None,
+    }
+}
+
+fn without_start(mut name: &[u8]) -> &[u8] {
+    while let Some(rest) = name.strip_prefix(b"./") {
+        name = rest;
+    }
+    name
+}
+
+/// Without `.` and empty parts.
+fn without_dots(path: &[u8]) -> Vec<u8> {
+    let parts = path.split(|&byte| byte == b'/').filter(|part| !matches!(part, [] | [b'.']));
+    let root: &[u8] = if path.starts_with(b"/") { b"/" } else { b"" };
+    [root, &Vec::from_iter(parts).join(&b'/')].concat()
+}
+
+/// The globs and the types.
+struct Filter {
+    globs: Override,
+    types: Types,
+    /// The last path's folder with its given bytes, and whether a glob leaves it out.
+    folder: (Vec<u8>, usize),
+    is_folder_out: bool,
+}
+
+impl Filter {
+    fn new(selection: &Selection) -> Result<Self> {
+        let bad = |error: ignore::Error| Error::BadArgument(error.to_string());
+        let mut globs =
+            OverrideBuilder::new(selection.directory.as_deref().unwrap_or(Path::new(".")));
+        for glob in &selection.globs {
+            if glob.len() > LONGEST_GLOB {
+                return Err(Error::BadArgument(format!(
+                    "a glob has more than {LONGEST_GLOB} bytes"
+                )));
+            }
+            globs.add(glob).map_err(bad)?;
+        }
+        let mut types = TypesBuilder::new();
+        if !selection.types.is_empty() {
+            types.add_defaults();
+        }
+        for (name, is_taken) in &selection.types {
+            if *is_taken {
+                types.select(name)
+            } else {
+                types.negate(name)
+            };
+        }
+        let globs = globs.build().map_err(bad)?;
+        Ok(Self {
+            globs,
+            types: types.build().map_err(bad)?,
+            folder: (Vec::new(), 0),
+            is_folder_out: false,
+        })
+    }
+
+    /// The folders in the first `given` bytes of the path were asked for, and are not left out.
+    fn takes(&mut self, path: &[u8], given: usize) -> bool {
+        if !self.globs.is_empty() {
+            let folder =
+                &path[..path.iter().rposition(|&byte| byte == b'/').map_or(0, |at| at + 1)];
+            if (folder, given) != (&self.folder.0, self.folder.1) {
+                let mut ends = (given.max(1)..folder.len()).filter(|&end| folder[end] == b'/');
+                self.is_folder_out =
+                    ends.any(|end| self.globs.matched(as_path(&folder[..end]), true).is_ignore());
+                self.folder = (folder.into(), given);
+            }
+            let found = self.globs.matched(as_path(path), false);
+            if self.is_folder_out || !found.is_none() {
+                return !self.is_folder_out && found.is_whitelist();
+            }
+        }
+        self.types.is_empty() || !self.types.matched(as_path(path), false).is_ignore()
+    }
+}
+
+#[cfg(unix)]
+fn as_path(name: &[u8]) -> Cow<'_, Path> {
+    Path::new(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(name)).into()
+}
+
+#[cfg(not(unix))]
+fn as_path(name: &[u8]) -> Cow<'_, Path> {
+    PathBuf::from(String::from_utf8_lossy(name).into_owned()).into()
+}

@@ -1,0 +1,106 @@
+//! Guides from tables, and regions from BED. `tests/peers` compares with bedtools and samtools.
+
+use crate::support::{Folder, ways_of_saving};
+
+fn genome() -> Folder {
+    Folder::indexed(&[("g.fa", b">chr1 first\nTTGATTACATGGAACCATGTTATCAA\n>track\\1\nacgu\n")])
+}
+
+#[test]
+fn hits_show_their_pam_text_and_differences() {
+    let folder = genome();
+    let locate =
+        |options: &str| folder.run(&format!("locate x.bwix --both-strands --show-match {options}"));
+    assert_eq!(
+        locate("GATTACA --pam NGG --mismatches 1").text(),
+        "chr1\t2\t12\tGATTACA\t0\t+\tGATTACATGG\t.\nchr1\t14\t24\tGATTACA\t1\t-\tGATAACATGG\t4T>A\n"
+    );
+    assert_eq!(
+        locate("GATTTACA --pam TT --pam-side 5 --edits 1").text(),
+        "chr1\t0\t9\tGATTTACA\t1\t+\tTTGATTACA\t3delT\n"
+    );
+    assert!(locate("GATTCATG --edits 1").text().contains("\t4insA\n"));
+    assert!(
+        locate("GATTCATG --edits 1 --json")
+            .text()
+            .contains(r#""differences":[{"offset":4,"expected":"","found":"A"}]"#)
+    );
+    locate("GATTACA --pam NXG").fails("`X` in the PAM is no nucleotide code");
+    assert!(folder.run("count x.bwix GATTACA --pam NGG").stderr().contains("--both-strands adds"));
+}
+
+#[test]
+fn tables_are_read_however_they_are_laid_out_and_saved() {
+    let folder = genome();
+    for (name, table) in [
+        ("a.csv", "name,sequence\ng 1,GATTACA\ng2,CCATG\n"),
+        ("a.csv", "g 1,GATTACA\n,\ng2, CCATG \n"),
+        ("a.csv", "\"sgRNA\";\"Target\";\"PAM\"\n\"g 1\";\"GATTACA\";NGG\ng2;CCATG;NGG\n"),
+        ("a.csv", "sep=;\nGATTACA;g 1\nCCATG;g2\n"),
+        ("a.tsv", "#score\tID\tSpacer\n1\tg 1\tGATTACA\n2\tg2\tCCATG\t\n"),
+        ("a.tsv", "guide\tseq\ng 1\tGATTACA\ng2\tCCATG\n"),
+    ] {
+        for saved in ways_of_saving(table).into_iter().step_by(5) {
+            folder.write(name, saved);
+            let run = folder.run(&format!("count x.bwix -f {name}"));
+            assert_eq!((run.text(), &*run.stderr()), ("1\tg 1\n1\tg2\n", ""), "{table}");
+        }
+    }
+}
+
+#[test]
+fn a_table_of_text_says_what_it_cannot_tell() {
+    let folder = Folder::indexed(&[("a", b"one, \"two\"\ntext")]);
+    let count = |table: &str, options: &str| {
+        folder.pipe(table, &format!("count x.bwix -f - --file-format csv {options}"))
+    };
+    assert_eq!(count("id,text\nq,\"one, \"\"two\"\"\n\"\n", "").text(), "1\tq\n");
+    assert_eq!(count("q,one\nr,six\n", "").text(), "1\tq\n0\tr\n");
+    assert_eq!(count("x,y,z\nq,one,six\n", "--text-field y --name-field 3").text(), "1\tsix\n");
+    assert!(count("text\none\n", "").stderr().contains("--header no makes it a pattern"));
+    assert_eq!(count("text\none\n", "--header no").text(), "1\ttext\n1\tone\n");
+    count("x,y,z\nq,one,six\n", "").fails("which of its 3 columns");
+    count("x,y\nq,one\n", "--text-field w").fails("from `x`, `y`");
+    count("q,one\n\nr,one, two\n", "").fails("line 3: the number of cells is 3");
+    count("q,one\nr,\"two\ns,six\n", "").fails("never closed");
+}
+
+#[test]
+fn what_locate_prints_is_bed_for_extract() {
+    let folder = genome();
+    let hits = folder.run("locate x.bwix ACGT TGTAATC --both-strands");
+    let flanked = folder.pipe(hits.bytes(), "extract x.bwix --bed - --flank 3 --field description");
+    assert_eq!(
+        flanked.text(),
+        ">track\\1:0-4(+)\nacgu\n>track\\1:0-4(-)\nacgt\n>chr1:0-12(-) first\nCCATGTAATCAA\n"
+    );
+    for saved in ways_of_saving("browser hide all\n\nchr1 2 5\n") {
+        assert_eq!(folder.pipe(saved, "extract x.bwix --bed -").text(), ">chr1:2-5()\nGAT\n");
+    }
+    for (bed, message) in [
+        ("chr1\t0\t1\n1\t0\t1\n", "line 2: no document is named `1`, but one is `chr1`"),
+        ("chr1\t0\t27\n", "past the end of `chr1`, at 26"),
+        ("chr1\t3\t2\n", "ends before it starts"),
+        ("chrom\tstart\tend\n", "`start` is no offset"),
+        ("chr1\t0\t1\tx\t0\tminus\n", "the sixth column is the strand"),
+        ("chr1:1-5\n", "a name, a start and an end"),
+    ] {
+        assert!(folder.pipe(bed, "extract x.bwix --bed -").fails(message).0.stdout.is_empty());
+    }
+    assert_eq!(
+        folder.run("extract x.bwix --region chr1:3-5 --flank 9").text(),
+        ">chr1:1-14\nTTGATTACATGGAA\n"
+    );
+}
+
+#[test]
+fn text_with_lines_comes_as_json() {
+    let folder = Folder::indexed(&[("a", b"one\ntwo")]);
+    folder.run("extract x.bwix --region a:3-5").fails("add --json");
+    assert!(
+        folder
+            .run("extract x.bwix --region a:3-5 --json")
+            .text()
+            .ends_with("\"text\":\"e\\nt\"}\n")
+    );
+}
