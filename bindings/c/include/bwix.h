@@ -6,7 +6,10 @@
 //            BWIX_ERROR_BAD_ARGUMENT. All other pointers must be aligned and valid for the stated
 //            length during the call, and an output must overlap no other argument.
 // Ownership  The only thing to release is an index, with bwix_close(). Results go into your
-//            memory, except names and metadata, which the index lends until it is closed.
+//            memory, except names, fields and metadata, which the index lends until it is closed.
+// Callbacks  A `visit` gets `context` and each result, which it may use until it returns. It
+//            returns 0 to go on, and anything else to end the call with BWIX_OK. It runs on the
+//            calling thread, may query the index, and must not throw or longjmp.
 // Threads    Any number of threads may use one index at once. bwix_close() must come after all
 //            other calls on that index have returned.
 // Numbers    Documents, offsets, rows and positions count from 0. Ranges are half-open.
@@ -18,6 +21,57 @@
 
 #include <stddef.h>
 #include <stdint.h>
+
+// Errors may be bytes that are inserted or left out, and not only ones that differ.
+#define BWIX_EDITS 1
+
+// Also search for the reverse complement of DNA.
+#define BWIX_BOTH_STRANDS 2
+
+// Let IUPAC codes in the pattern, such as N, match their bases.
+#define BWIX_IUPAC 4
+
+// Match only at the start of a document.
+#define BWIX_AT_START 8
+
+// Match only at its end.
+#define BWIX_AT_END 16
+
+// The PAM lies before the pattern, at its 5' end, and not after it.
+#define BWIX_PAM_5 32
+
+// Run a search with more than 3 errors even if it is estimated to be hopeless.
+#define BWIX_FORCE 64
+
+// Let no maximal match start or end within a UTF-8 character.
+#define BWIX_UTF8 128
+
+// Take the pattern literally, as ripgrep's -F does.
+#define BWIX_GREP_LITERAL 256
+
+// -i: ignore case.
+#define BWIX_GREP_IGNORE_CASE 512
+
+// -S: ignore case unless the pattern has a capital.
+#define BWIX_GREP_SMART_CASE 1024
+
+// -s: mind case, even in an index that folds it.
+#define BWIX_GREP_CASE_SENSITIVE 2048
+
+// -w: match only whole words.
+#define BWIX_GREP_WORDS 4096
+
+// -x: match only whole lines.
+#define BWIX_GREP_LINES 8192
+
+// -v: take the lines that do not match.
+#define BWIX_GREP_INVERT 16384
+
+// -U: let a match span lines, which then come as one.
+#define BWIX_GREP_MULTILINE 32768
+
+// --crlf: let `$` match before a CRLF.
+#define BWIX_GREP_CRLF 65536
 
 // The outcome of a call. Later releases may add codes: take any but BWIX_OK as a failure.
 enum bwix_status
@@ -75,6 +129,49 @@ typedef struct {
   // In bytes from the document's start.
   uint64_t offset;
 } bwix_hit;
+
+// A range of a document where something matches.
+typedef struct {
+  uint64_t doc;
+  uint64_t start;
+  uint64_t end;
+  // The mismatches or edits.
+  uint32_t errors;
+  // 1 if it is the reverse complement that stands there, and otherwise 0.
+  uint32_t reverse;
+} bwix_match;
+
+// A piece of a query that occurs, and lies within no longer one that does.
+typedef struct {
+  // Its range in the query.
+  uint64_t start;
+  uint64_t end;
+  // How often it occurs.
+  uint64_t count;
+  // Some of those places, in order. An index without samples gives none.
+  const bwix_match *places;
+  size_t place_count;
+} bwix_maximal_match;
+
+// A range of bytes.
+typedef struct {
+  size_t start;
+  size_t end;
+} bwix_span;
+
+// A line of a document.
+typedef struct {
+  uint64_t doc;
+  // From 1.
+  uint64_t number;
+  // That of `text` in the document.
+  uint64_t offset;
+  // Without its line feed.
+  bwix_bytes text;
+  // Where in `text` the pattern matches.
+  const bwix_span *matches;
+  size_t match_count;
+} bwix_line;
 
 // One of the BWIX_TABLE_ constants.
 typedef uint32_t bwix_table;
@@ -149,6 +246,21 @@ bwix_status bwix_document_len(const bwix_index *index, uint64_t doc, uint64_t *l
 // The name of a document, lent until bwix_close(). Names may repeat.
 bwix_status bwix_document_name(const bwix_index *index, uint64_t doc, bwix_bytes *name);
 
+// Writes up to `capacity` names of the documents' fields, lent until bwix_close(), and the number of
+// all to `*count`.
+bwix_status bwix_field_names(const bwix_index *index,
+                             bwix_bytes *names,
+                             size_t capacity,
+                             size_t *count);
+
+// A document's value for the field whose name has `len` bytes, such as FASTA's "description", lent
+// until bwix_close(). It is empty if the document has none.
+bwix_status bwix_document_field(const bwix_index *index,
+                                uint64_t doc,
+                                const void *name,
+                                size_t len,
+                                bwix_bytes *value);
+
 // Copies the `len` bytes at `offset` in a document to `buffer`, and adds no NUL.
 // They must all lie within the document.
 bwix_status bwix_extract(const bwix_index *index,
@@ -187,6 +299,41 @@ bwix_status bwix_locate(const bwix_index *index,
                         bwix_hit *hits,
                         size_t capacity,
                         size_t *written);
+
+// Visits each match of a pattern with up to `errors` errors, at most 6, in order. `flags` is 0, or
+// any of BWIX_EDITS to BWIX_FORCE joined by `|`. `pam` is NULL, or a string of IUPAC codes such as
+// "NGG" that have to stand beside the pattern without an error; a match includes them.
+bwix_status bwix_find(const bwix_index *index,
+                      const void *pattern,
+                      size_t len,
+                      uint32_t errors,
+                      uint32_t flags,
+                      const char *pam,
+                      int (*visit)(void *context, const bwix_match *found),
+                      void *context);
+
+// Visits the maximal matches of a query that have at least `min_len` bytes, in order, each with up
+// to `max_hits` of its places. `flags` is 0, BWIX_BOTH_STRANDS or BWIX_UTF8.
+bwix_status bwix_maximal_matches(const bwix_index *index,
+                                 const void *query,
+                                 size_t len,
+                                 uint64_t min_len,
+                                 uint64_t max_hits,
+                                 uint32_t flags,
+                                 int (*visit)(void *context, const bwix_maximal_match *found),
+                                 void *context);
+
+// Visits the lines that match a regular expression in ripgrep's syntax, in order. `flags` is 0, or
+// any BWIX_GREP flags joined by `|`, of which one at most is about case. It searches the
+// `doc_count` documents in `docs`, or all if `docs` is NULL.
+bwix_status bwix_grep(const bwix_index *index,
+                      const void *pattern,
+                      size_t len,
+                      uint32_t flags,
+                      const uint64_t *docs,
+                      size_t doc_count,
+                      int (*visit)(void *context, const bwix_line *line),
+                      void *context);
 
 // The number of rows, and of positions. Positions count through all documents, with one more
 // for the end of each; rows count their suffixes in sorted order.

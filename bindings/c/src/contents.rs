@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::mem::MaybeUninit;
 
 use crate::handle::{opened, Entry, Handle};
-use crate::pointers::{output, outputs, Bytes};
+use crate::pointers::{input, output, outputs, Bytes};
 use crate::status::{guard, Failure, Status};
 
 /// The number of documents.
@@ -45,6 +45,47 @@ pub unsafe extern "C" fn bwix_document_name(
         // SAFETY: by the contract, each pointer is NULL or valid, and the output stands apart.
         let (index, name) = unsafe { (opened(index)?, output(name, "name")?) };
         name.write(index.document_name(doc)?.into());
+        Ok(())
+    })
+}
+
+/// Writes up to `capacity` names of the documents' fields, lent until bwix_close(), and the number of
+/// all to `*count`.
+#[no_mangle]
+pub unsafe extern "C" fn bwix_field_names(
+    index: *const Handle,
+    names: *mut Bytes,
+    capacity: usize,
+    count: *mut usize,
+) -> Status {
+    guard(|| {
+        // SAFETY: by the contract, each pointer is NULL or valid, and the outputs stand apart.
+        let (index, room, count) = unsafe {
+            (opened(index)?, outputs(names, capacity, "names")?, output(count, "count")?)
+        };
+        let names = index.field_names()?;
+        room.iter_mut().zip(&names).for_each(|(place, &name)| _ = place.write(name.into()));
+        count.write(names.len());
+        Ok(())
+    })
+}
+
+/// A document's value for the field whose name has `len` bytes, such as FASTA's "description", lent
+/// until bwix_close(). It is empty if the document has none.
+#[no_mangle]
+pub unsafe extern "C" fn bwix_document_field(
+    index: *const Handle,
+    doc: u64,
+    name: *const c_void,
+    len: usize,
+    value: *mut Bytes,
+) -> Status {
+    guard(|| {
+        // SAFETY: by the contract, each pointer is NULL or valid, and the output stands apart.
+        let (index, name, value) = unsafe {
+            (opened(index)?, input(name.cast::<u8>(), len, "name")?, output(value, "value")?)
+        };
+        value.write(index.document_field(doc, name)?.into());
         Ok(())
     })
 }

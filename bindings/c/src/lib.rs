@@ -15,6 +15,10 @@ mod contents;
 
 mod search;
 
+mod matches;
+
+mod grep;
+
 mod rows;
 
 mod pointers;

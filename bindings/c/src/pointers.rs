@@ -28,6 +28,16 @@ pub(crate) fn null(name: &str) -> Failure {
     Failure::bad_argument(format!("`{name}` is NULL"))
 }
 
+/// Refuses bits that this release does not know, so that a later one can give them a meaning.
+pub(crate) fn check_flags(flags: u32, known: u32) -> Result<()> {
+    match flags & !known {
+        0 => Ok(()),
+        other => Err(Failure::bad_argument(format!(
+            "`flags` has {other:#x}, which this call does not take"
+        ))),
+    }
+}
+
 fn check_array<T>(start: *const T, len: usize, name: &str) -> Result<()> {
     if start.is_null() {
         return Err(Failure::bad_argument(format!("`{name}` is NULL, with a length of {len}")));

@@ -112,6 +112,20 @@ static void extract(uint64_t doc, uint64_t start, uint64_t end) {
     free(text);
 }
 
+static void fields(void) {
+    size_t count;
+    bwix_status status = bwix_field_names(open_index, NULL, 0, &count);
+    bwix_bytes *names = status == BWIX_OK ? allocate(count, sizeof *names) : NULL;
+    if (ok(names ? bwix_field_names(open_index, names, count, &count) : status))
+        for (size_t i = 0; i < count; i++) print_hex(names[i]);
+    free(names);
+}
+
+static void field(uint64_t doc, bwix_bytes name) {
+    bwix_bytes value;
+    if (ok(bwix_document_field(open_index, doc, name.data, name.len, &value))) print_hex(value);
+}
+
 static void metadata(void) {
     const bwix_entry *entries;
     size_t count;
@@ -169,6 +183,10 @@ static void answer(char **word, int words) {
         if (ok(bwix_line_number(open_index, number(word[1]), number(word[2]), &value))) {
             printf(" %" PRIu64, value - 1);
         }
+    } else if (IS("fields", 0)) {
+        fields();
+    } else if (IS("field", 2)) {
+        field(number(word[1]), from_hex(word[2]));
     } else if (IS("metadata", 0)) {
         metadata();
     } else {

@@ -293,6 +293,94 @@ static void calls_work_at_exit(void) {
     bwix_close(words);
 }
 
+// What a callback has seen, as text. It ends the call after `left` results.
+typedef struct {
+    char text[256];
+    int left;
+} notes;
+
+#define NOTE(seen, ...) \
+    snprintf(strchr((seen)->text, 0), sizeof(seen)->text - strlen((seen)->text), __VA_ARGS__)
+
+static int note_match(void *context, const bwix_match *found) {
+    notes *seen = context;
+    NOTE(seen, "%d:%d-%d%c%d ", (int)found->doc, (int)found->start, (int)found->end,
+         found->reverse ? '-' : '+', (int)found->errors);
+    return --seen->left == 0;
+}
+
+static int note_maximal(void *context, const bwix_maximal_match *found) {
+    notes *seen = context;
+    NOTE(seen, "%d-%d*%d ", (int)found->start, (int)found->end, (int)found->count);
+    for (size_t i = 0; i < found->place_count; i++) note_match(seen, &found->places[i]);
+    return 0;
+}
+
+static int note_line(void *context, const bwix_line *line) {
+    notes *seen = context;
+    NOTE(seen, "%d:%d:%d+%d", (int)line->doc, (int)line->number, (int)line->offset,
+         (int)line->text.len);
+    for (size_t i = 0; i < line->match_count; i++)
+        NOTE(seen, ",%.*s", (int)(line->matches[i].end - line->matches[i].start),
+             line->text.data + line->matches[i].start);
+    NOTE(seen, " ");
+    return --seen->left == 0;
+}
+
+// The call has `&seen` for its context.
+#define SEES(call, most, expected)               \
+    do {                                         \
+        notes seen = {"", most};                 \
+        OK(call);                                \
+        CHECK(strcmp(seen.text, expected) == 0); \
+    } while (0)
+
+static void find_visits_matches_with_errors(void) {
+    SEES(bwix_find(words, "nan", 3, 1, 0, NULL, note_match, &seen), -1, "0:0-3+1 0:2-5+0 1:4-7+1 ");
+    SEES(bwix_find(words, "nan", 3, 1, 0, NULL, note_match, &seen), 1, "0:0-3+1 ");
+    SEES(bwix_find(words, "nan", 3, 1, BWIX_AT_END, NULL, note_match, &seen), -1, "1:4-7+1 ");
+    SEES(bwix_find(words, "baanana", 7, 1, BWIX_EDITS, NULL, note_match, &seen), -1, "0:0-6+1 ");
+    BAD(bwix_find(words, "abcdefgh", 8, 7, 0, NULL, note_match, NULL), "the most is 6");
+    BAD(bwix_find(words, "a", 1, 0, BWIX_UTF8, NULL, note_match, NULL), "`flags` has 0x80");
+    BAD(bwix_find(words, "a", 1, 0, 0, NULL, NULL, NULL), "`visit` is NULL");
+
+    bwix_index *genome;
+    OK(bwix_open("genome.bwix", &genome));
+    SEES(bwix_find(genome, "GATTACA", 7, 1, BWIX_BOTH_STRANDS, "NGG", note_match, &seen), -1,
+         "0:2-12+0 0:14-24-1 ");
+    SEES(bwix_find(genome, "GATTACA", 7, 0, BWIX_PAM_5, "TY", note_match, &seen), -1, "0:0-9+0 ");
+    SEES(bwix_maximal_matches(genome, "TGTAATC", 7, 7, 9, BWIX_BOTH_STRANDS, note_maximal, &seen),
+         -1, "0-7*1 0:2-9-0 ");
+    bwix_bytes value;
+    OK(bwix_document_field(genome, 0, "description", 11, &value));
+    CHECK(equals(value, "two sites"));
+    bwix_close(genome);
+}
+
+static void maximal_matches_have_their_places(void) {
+    SEES(bwix_maximal_matches(words, "bandana", 7, 3, 9, 0, note_maximal, &seen), -1,
+         "0-3*1 0:0-3+0 4-7*2 0:1-4+0 0:3-6+0 ");
+    SEES(bwix_maximal_matches(words, "ana", 3, 1, 0, 0, note_maximal, &seen), -1, "0-3*2 ");
+}
+
+static void grep_visits_lines(void) {
+    const uint64_t second = 1, absent = 2;
+    SEES(bwix_grep(words, "a.", 2, 0, NULL, 0, note_line, &seen), -1,
+         "0:1:0+6,an,an 1:1:0+4,an 1:2:5+2,an ");
+    SEES(bwix_grep(words, "a.", 2, 0, NULL, 0, note_line, &seen), 1, "0:1:0+6,an,an ");
+    SEES(bwix_grep(words, "AN", 2, BWIX_GREP_IGNORE_CASE | BWIX_GREP_LINES, &second, 1, note_line,
+                   &seen),
+         -1, "1:2:5+2,an ");
+    SEES(bwix_grep(words, "^an", 3, BWIX_GREP_INVERT, NULL, 0, note_line, &seen), -1, "0:1:0+6 ");
+    SEES(bwix_grep(words, "an", 2, 0, &second, 0, note_line, &seen), -1, "");
+    BAD(bwix_grep(words, "(", 1, 0, NULL, 0, note_line, NULL), "unclosed group");
+    BAD(bwix_grep(words, "a", 1, 0, &absent, 1, note_line, NULL), "no document 2");
+    BAD(bwix_grep(words, "a", 1, BWIX_EDITS, NULL, 0, note_line, NULL), "`flags`");
+    BAD(bwix_grep(words, "a", 1, BWIX_GREP_IGNORE_CASE | BWIX_GREP_SMART_CASE, NULL, 0, note_line,
+                  NULL),
+        "`flags`");
+}
+
 int main(int argc, char **argv) {
     CHECK(argc == 2 && strcmp(bwix_version(), argv[1]) == 0);
     OK(bwix_open("words.bwix", &words));
@@ -310,6 +398,9 @@ int main(int argc, char **argv) {
     batched_lookups_equal_single_ones();
     a_long_extract_is_whole();
     an_ancestor_has_its_depth();
+    find_visits_matches_with_errors();
+    maximal_matches_have_their_places();
+    grep_visits_lines();
     threads_share_an_index_but_not_their_messages();
     return 0;
 }
