@@ -54,7 +54,7 @@ impl Options<'_> {
     }
 }
 
-/// `documents` yields pairs of a name and a text.
+/// `documents` yields a name, a text and a list of fields.
 #[pyfunction]
 pub fn build(
     py: Python,
@@ -72,9 +72,9 @@ pub fn build(
     let at_path = |error| exception_at(error, &path);
     let mut writer = py.detach(|| start(builder, &path, max_memory)).map_err(at_path)?;
 
-    let mut add = |batch: &[(usize, [Frozen; 2])]| {
+    let mut add = |batch: &[(usize, Document)]| {
         py.detach(|| {
-            batch.iter().try_for_each(|(number, [name, text])| match writer.add(name, text) {
+            batch.iter().try_for_each(|(number, document)| match document.add_to(&mut writer) {
                 Ok(_) => Ok(()),
                 Err(error) => Err(exception_in(error, &format!("document {number}"), &path)),
             })
@@ -84,10 +84,10 @@ pub fn build(
     let mut batch = Vec::new();
     let mut bytes = 0;
     for (number, document) in documents.try_iter()?.enumerate() {
-        let parts = name_and_text(&document?)
+        let document = Document::new(&document?)
             .map_err(|error| noted(py, error, &format!("document {number}")))?;
-        bytes += parts.iter().map(|part| part.as_ref().len()).sum::<usize>();
-        batch.push((number, parts));
+        bytes += document.len();
+        batch.push((number, document));
         if batch.len() >= BATCH_DOCUMENTS || bytes >= BATCH_BYTES {
             add(&batch)?;
             batch.clear();
@@ -99,9 +99,39 @@ pub fn build(
     py.detach(|| writer.finish()).map(drop).map_err(at_path)
 }
 
-fn name_and_text(document: &Bound<PyAny>) -> PyResult<[Frozen; 2]> {
-    let (name, text): (Bound<PyAny>, Bound<PyAny>) = document.extract()?;
-    Ok([Frozen::text(&name, "a name")?, Frozen::text(&text, "a text")?])
+struct Document {
+    name: Frozen,
+    text: Frozen,
+    fields: Vec<(String, Frozen)>,
+}
+
+impl Document {
+    fn new(parts: &Bound<PyAny>) -> PyResult<Self> {
+        let (name, text, fields): (_, _, Vec<(String, _)>) = parts.extract()?;
+        let field = |(key, value)| Ok((key, Frozen::text(&value, "a field's value")?));
+        let fields = fields.into_iter().map(field).collect::<PyResult<_>>()?;
+        Ok(Self {
+            name: Frozen::text(&name, "a name")?,
+            text: Frozen::text(&text, "a text")?,
+            fields,
+        })
+    }
+
+    fn len(&self) -> usize {
+        let parts =
+            [&self.name, &self.text].into_iter().chain(self.fields.iter().map(|own| &own.1));
+        parts.map(|part| part.as_ref().len()).sum()
+    }
+
+    fn add_to(&self, writer: &mut ShardWriter) -> bwix::Result<u64> {
+        if self.fields.is_empty() {
+            // Unlike a reader, it tells all that a document needs which is too large.
+            return writer.add(&self.name, &self.text);
+        }
+        let fields =
+            Vec::from_iter(self.fields.iter().map(|(key, value)| (&**key, value.as_ref())));
+        writer.add_with_fields(&self.name, self.text.as_ref(), &fields)
+    }
 }
 
 #[pyfunction]

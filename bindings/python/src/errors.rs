@@ -21,6 +21,7 @@ pub fn keyword(option: &str, value: Option<&str>) -> String {
     match (option, value) {
         (_, None) => format!("`{option}`"),
         ("format" | "encoding", Some(value)) => format!("{option}=\"{value}\""),
+        ("header", Some(_)) => "header=False".into(),
         ("max_memory", Some(value)) => format!("{option}={}", value.replace('M', " * 2**20")),
         (_, Some(value)) => format!("`{option}` set to {value}"),
     }

@@ -1,4 +1,4 @@
-//! Writing an index of files.
+//! Writing an index of files, and reading a list of patterns.
 
 use std::path::PathBuf;
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -18,7 +18,9 @@ pub struct InputOptions {
     format: Option<String>,
     decompress: bool,
     encoding: Option<String>,
-    text_field: Option<String>,
+    text_fields: Vec<String>,
+    keep_fields: Vec<String>,
+    skip_bad_records: bool,
     name_field: Option<String>,
     globs: Vec<String>,
     respect_ignore: bool,
@@ -30,23 +32,12 @@ pub struct InputOptions {
 impl InputOptions {
     fn into_options(self) -> PyResult<input::Options> {
         let mut options = input::Options::default();
-        options.format = match self.format.as_deref() {
-            None => None,
-            Some("raw") => Some(Format::Raw),
-            Some("fasta") => Some(Format::Fasta),
-            Some("fastq") => Some(Format::Fastq),
-            Some("lines") => Some(Format::Lines),
-            Some("jsonl") => Some(Format::Jsonl),
-            Some(other) => {
-                let known = "'raw', 'fasta', 'fastq', 'lines' or 'jsonl'";
-                return Err(PyValueError::new_err(format!(
-                    "format must be {known}, not '{other}'"
-                )));
-            }
-        };
+        options.format = format(self.format)?;
         options.decompress = self.decompress;
         options.encoding = self.encoding;
-        options.text_field = self.text_field;
+        options.text_fields = self.text_fields;
+        options.keep_fields = self.keep_fields;
+        options.skip_bad_records = self.skip_bad_records;
         options.name_field = self.name_field;
         options.globs = self.globs;
         options.respect_ignore = self.respect_ignore;
@@ -54,6 +45,60 @@ impl InputOptions {
         options.skip_unreadable = self.skip_unreadable;
         Ok(options)
     }
+}
+
+fn format(name: Option<String>) -> PyResult<Option<Format>> {
+    Ok(Some(match name.as_deref() {
+        None => return Ok(None),
+        Some("raw") => Format::Raw,
+        Some("fasta") => Format::Fasta,
+        Some("fastq") => Format::Fastq,
+        Some("lines") => Format::Lines,
+        Some("jsonl") => Format::Jsonl,
+        Some("parquet") => Format::Parquet,
+        Some("csv") => Format::Csv,
+        Some("tsv") => Format::Tsv,
+        Some(other) => {
+            let known = "'raw', 'fasta', 'fastq', 'lines', 'jsonl', 'parquet', 'csv' or 'tsv'";
+            return Err(PyValueError::new_err(format!("format must be {known}, not '{other}'")));
+        }
+    }))
+}
+
+/// A name and a text.
+type Pattern = (Vec<u8>, Vec<u8>);
+
+/// Returns the patterns and the warnings.
+#[pyfunction]
+pub fn read_patterns(
+    py: Python,
+    path: PathBuf,
+    format: Option<String>,
+    encoding: Option<String>,
+    text_fields: Vec<String>,
+    name_field: Option<String>,
+    header: Option<bool>,
+) -> PyResult<(Vec<Pattern>, Vec<String>)> {
+    let mut options = input::Options::default();
+    options.format = self::format(format)?;
+    options.encoding = encoding;
+    options.text_fields = text_fields;
+    options.name_field = name_field;
+    options.header = header;
+    let read = py.detach(|| {
+        let mut list = input::Patterns::open(path, &options, 1 << 20)?;
+        let mut patterns = Vec::new();
+        for batch in &mut list {
+            let owned =
+                |one: input::Pattern| (one.name.unwrap_or(one.text).into(), one.text.into());
+            patterns.extend(batch?.patterns().into_iter().map(owned));
+        }
+        Ok((
+            patterns,
+            list.take_warnings().iter().map(|warning| warning.message(keyword)).collect(),
+        ))
+    });
+    read.map_err(|error| input_exception(&error))
 }
 
 /// Returns the warnings.

@@ -10,13 +10,13 @@ use crate::arrays::Array;
 use crate::errors::{exception, exception_at};
 use crate::frozen::Frozen;
 use crate::patterns::{in_batches, with_pattern};
-use crate::streams::{Hits, Lines, SortedHits};
+use crate::streams::{Hits, SortedHits};
 
 /// A count of up to this many steps keeps the GIL, which can take longer to get back.
 const QUICK_STEPS: usize = 256;
 
 #[pyclass(frozen, module = "bwix._native")]
-pub struct Index(Arc<bwix::Index<'static>>);
+pub struct Index(pub Arc<bwix::Index<'static>>);
 
 impl Index {
     fn limited(mut index: bwix::Index<'static>, threads: usize, max_memory: Option<u64>) -> Self {
@@ -114,19 +114,6 @@ impl Index {
         })
     }
 
-    fn grep(
-        &self,
-        py: Python,
-        pattern: &Bound<PyAny>,
-        literal: bool,
-        ignore_case: bool,
-        whole_words: bool,
-    ) -> PyResult<Lines> {
-        let grep = with_pattern(pattern, |pattern| Ok(bwix::Grep::new(pattern)))?;
-        let grep = grep.literal(literal).ignore_case(ignore_case).whole_words(whole_words);
-        py.detach(|| Lines::new(self.0.clone(), &grep)).map_err(exception)
-    }
-
     fn matching_statistics<'py>(
         &self,
         py: Python<'py>,
@@ -150,6 +137,14 @@ impl Index {
 
     fn document_name(&self, doc: u64) -> PyResult<&[u8]> {
         self.0.document_name(doc).map_err(exception)
+    }
+
+    fn document_field(&self, doc: u64, name: &[u8]) -> PyResult<&[u8]> {
+        self.0.document_field(doc, name).map_err(exception)
+    }
+
+    fn field_names(&self) -> PyResult<Vec<&[u8]>> {
+        self.0.field_names().map_err(exception)
     }
 
     fn metadata(&self) -> PyResult<Vec<(&str, &[u8])>> {

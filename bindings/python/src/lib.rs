@@ -4,9 +4,12 @@ mod arrays;
 mod build;
 mod errors;
 mod files;
+mod find;
 mod frozen;
+mod grep;
 mod index;
 mod patterns;
+mod sharing;
 mod streams;
 
 #[pyo3::pymodule]
@@ -14,8 +17,11 @@ mod _native {
     #[pymodule_export]
     use crate::{
         build::{build, write_manifest},
-        files::build_from_files,
+        files::{build_from_files, read_patterns},
+        find::{estimate, extract_regions, find, parse_regions, read_bed, snippets},
+        grep::{grep, select},
         index::{Index, list_shards},
+        sharing::{count_next, maximal_matches, overlap, repeats},
         streams::{Hits, Lines, SortedHits},
     };
 

@@ -15,26 +15,49 @@ from ._errors import (
     UnsupportedError,
 )
 from ._index import Index, open
-from ._types import Document, Hit, Hits, Line
+from ._patterns import read_patterns
+from ._types import (
+    Difference,
+    Document,
+    Estimate,
+    Excerpt,
+    Hit,
+    Hits,
+    Line,
+    Match,
+    MaximalMatch,
+    Overlap,
+    Pattern,
+    Region,
+)
 
 __version__: str = _native.VERSION
 
 __all__ = [
     "DamagedError",
+    "Difference",
     "Document",
     "Error",
+    "Estimate",
+    "Excerpt",
     "Hit",
     "Hits",
     "Index",
     "InputError",
     "InputWarning",
     "Line",
+    "Match",
+    "MaximalMatch",
     "MissingSectionError",
     "NotAnIndexError",
+    "Overlap",
+    "Pattern",
+    "Region",
     "UnsupportedError",
     "build",
     "build_from_files",
     "open",
+    "read_patterns",
 ]
 
 # Pickles and tracebacks then have the public names, and the private modules are free to move.

@@ -2,6 +2,7 @@
 
 import operator
 import sys
+from collections.abc import Iterable
 from typing import Any
 
 # The buffer protocol's codes for a byte or a character.
@@ -28,6 +29,21 @@ def require_many(name: str, value: object) -> None:
     # A table of pandas yields the names of its columns.
     if hasattr(type(value), "columns") and getattr(value, "ndim", None) == 2:
         raise TypeError(f"{name} must be an iterable of texts, not a {kind}: pass one column")
+
+
+def strings(value: str | Iterable[str] | None) -> list[str]:
+    """None, one or several, as a list."""
+    return [] if value is None else [value] if isinstance(value, str) else list(value)
+
+
+def encoded(name: str) -> bytes:
+    """The bytes of a name, as `decoded` gives it."""
+    return name.encode(errors="surrogateescape")
+
+
+def decoded(name: bytes) -> str:
+    """Bytes that are not UTF-8 become surrogates, as they do in Python's file names."""
+    return name.decode(errors="surrogateescape")
 
 
 def _is_one_text(value: Any) -> bool:

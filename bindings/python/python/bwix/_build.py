@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal, TypedDict, Unpack
 
 from . import _native
-from ._arguments import natural, require_many
+from ._arguments import encoded, natural, require_many, strings
 from ._errors import InputWarning
 from ._types import StrPath, Text
 
@@ -32,7 +32,9 @@ class IndexOptions(TypedDict, total=False):
 
 def build(
     path: StrPath,
-    documents: Iterable[Text | tuple[Text, Text]] | Mapping[str, Text] | Mapping[bytes, Text],
+    documents: Iterable[Text | tuple[Text, Text] | tuple[Text, Text, Mapping[str, Text]]]
+    | Mapping[str, Text]
+    | Mapping[bytes, Text],
     *,
     max_memory: int | None = None,
     append: bool = False,
@@ -52,7 +54,8 @@ def build(
 
     Args:
         documents: Texts, `(name, text)` pairs, or a mapping from names to texts. They are read
-            once, in order. A text alone gets the empty name.
+            once, in order. A text alone gets the empty name. `(name, text, fields)` also stores
+            a mapping for `Index.fields`.
         max_memory: The bytes that the build may use. If one index would need more, `path`
             becomes a directory of shards.
         append: Add the documents to the index at `path`, as new shards.
@@ -82,18 +85,20 @@ def build(
     )
     items = documents.items() if isinstance(documents, Mapping) else documents
     # Absolute, since the code that yields the documents may change the directory.
-    _native.build(Path(path).absolute(), map(_name_and_text, items), options)
+    _native.build(Path(path).absolute(), map(_parts, items), options)
 
 
 def build_from_files(
     path: StrPath,
     files: StrPath | Iterable[StrPath],
     *,
-    format: Literal["raw", "fasta", "fastq", "lines", "jsonl"] | None = None,
+    format: Literal["raw", "fasta", "fastq", "lines", "jsonl", "parquet"] | None = None,
     decompress: bool = False,
     encoding: str | None = None,
-    text_field: str | None = None,
+    text_field: str | Iterable[str] | None = None,
     name_field: str | None = None,
+    keep_fields: str | Iterable[str] = (),
+    skip_bad_records: bool = False,
     globs: Iterable[str] = (),
     respect_ignore: bool = False,
     follow_links: bool = False,
@@ -112,8 +117,11 @@ def build_from_files(
             files of a directory are raw. FASTA and FASTQ are searched without regard to case.
         decompress: Unpack raw files too, where they are gzip, zstd, xz or bzip2.
         encoding: Convert the input to UTF-8 from this encoding; "none" takes the bytes as they are.
-        text_field: The field of JSON Lines that holds the text; "text" by default.
-        name_field: The one that holds the name; by default the line's number is the name.
+        text_field: The field of JSON Lines or Parquet that holds the text, or several to be joined
+            by line feeds; "text" by default. "a.b" looks within an object, and "a[]" into an array.
+        name_field: The one that holds the name; by default the record's number is the name.
+        keep_fields: Those to store for `Index.fields`.
+        skip_bad_records: Leave out the records that cannot be read, with a warning for each.
         globs: In directories, take only the files that match, or with "!" leave them out.
         respect_ignore: In directories, leave out what .gitignore and .ignore files name.
         follow_links: In directories, follow symbolic links.
@@ -129,7 +137,9 @@ def build_from_files(
         "format": format,
         "decompress": bool(decompress),
         "encoding": encoding,
-        "text_field": text_field,
+        "text_fields": strings(text_field),
+        "keep_fields": strings(keep_fields),
+        "skip_bad_records": bool(skip_bad_records),
         "name_field": name_field,
         "globs": list(globs),
         "respect_ignore": bool(respect_ignore),
@@ -179,10 +189,14 @@ def _options(
     }
 
 
-def _name_and_text(document: object) -> tuple[object, object]:
-    if not isinstance(document, tuple):
-        return b"", document
-    if len(document) != 2:
-        raise TypeError(f"a document must be a text or (name, text), not {len(document)} items")
-    name, text = document
-    return name.encode(errors="surrogateescape") if isinstance(name, str) else name, text
+def _parts(document: object) -> tuple[object, object, object]:
+    """Its name, its text and a list of its fields."""
+    match document if isinstance(document, tuple) else (b"", document):
+        case name, text:
+            fields = []
+        case name, text, Mapping() as mapping:
+            fields = list(mapping.items())
+        case other:
+            kinds = "a text, (name, text) or (name, text, a mapping of fields)"
+            raise TypeError(f"a document must be {kinds}, not {len(other)} items")
+    return encoded(name) if isinstance(name, str) else name, text, fields

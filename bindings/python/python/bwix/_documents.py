@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import overload
 
 from . import _native
+from ._arguments import decoded
 from ._types import Document
 
 
@@ -29,7 +30,7 @@ class Documents(Sequence[Document]):
         if not -count <= doc < count:
             raise IndexError(f"there is no document {doc}: the index has {count}")
         doc %= count
-        name = index.document_name(doc).decode(errors="surrogateescape")
+        name = decoded(index.document_name(doc))
         return Document(name, index.document_len(doc))
 
     def __repr__(self) -> str:

@@ -2,18 +2,38 @@
 
 from __future__ import annotations
 
+import itertools
 import operator
+import os
 import sys
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Self, final
+from typing import Self, Unpack, cast, final
 
-from . import _native
-from ._arguments import natural, require_many
+from . import _find, _native
+from ._arguments import decoded, encoded, natural, require_many, strings
 from ._documents import Documents
-from ._types import Buffer, Document, Hit, Hits, Line, StrPath, Text
+from ._find import FindOptions
+from ._types import (
+    Buffer,
+    Document,
+    Estimate,
+    Excerpt,
+    Hit,
+    Hits,
+    Line,
+    Match,
+    MaximalMatch,
+    Overlap,
+    Region,
+    StrPath,
+    Text,
+)
+
+# The patterns with errors that are searched between two looks for Ctrl-C.
+_FIND_BATCH = 64
 
 
 def open(source: StrPath | Buffer, *, threads: int = 0, max_memory: int | None = None) -> Index:
@@ -72,6 +92,31 @@ class Index:
         """The values that were given to `build`."""
         return dict(self._opened().metadata())
 
+    @property
+    def field_names(self) -> list[str]:
+        """The names of the fields that the documents have."""
+        return list(map(decoded, self._opened().field_names()))
+
+    def fields(self, doc: int) -> dict[str, bytes]:
+        """What is kept about a document, such as FASTA's "description". A value may be empty."""
+        index, doc = self._opened(), self._document(doc)
+        return {decoded(name): index.document_field(doc, name) for name in index.field_names()}
+
+    def _document(self, doc: int) -> int:
+        doc, count = operator.index(doc), self._opened().document_count()
+        if not 0 <= doc < count:
+            raise IndexError(f"there is no document {doc}: the index has {count}")
+        return doc
+
+    def _place(self, region: Sequence[object]) -> Region:
+        """From anything that starts as a `Region` does."""
+        doc, start, stop, *rest = cast(Sequence[int], region)
+        doc, start, stop = self._document(doc), operator.index(start), operator.index(stop)
+        size = self._opened().document_len(doc)
+        if not 0 <= start <= stop <= size:
+            raise IndexError(f"{start}:{stop} is no range in document {doc}, of {size} bytes")
+        return Region(doc, start, stop, bool(rest and rest[0]))
+
     def __contains__(self, pattern: Text) -> bool:
         return self._opened().count(pattern) > 0
 
@@ -102,30 +147,183 @@ class Index:
 
         Unlike a slice, a range that is not within the document raises IndexError.
         """
-        index, doc, start = self._opened(), operator.index(doc), operator.index(start)
-        if not 0 <= doc < index.document_count():
-            raise IndexError(f"there is no document {doc}: the index has {index.document_count()}")
-        size = index.document_len(doc)
-        stop = size if stop is None else operator.index(stop)
-        if not 0 <= start <= stop <= size:
-            raise IndexError(f"{start}:{stop} is no range in document {doc}, of {size} bytes")
-        return index.extract(doc, start, stop)
+        index, doc = self._opened(), self._document(doc)
+        region = self._place((doc, start, index.document_len(doc) if stop is None else stop))
+        return index.extract(doc, region.start, region.stop)
+
+    def count_next(self, pattern: Text, *, utf8: bool = False) -> dict[bytes, int]:
+        """The bytes that follow `pattern`, the commonest first; b"" is the end of a document.
+
+        With `utf8` each is a whole character.
+        """
+        return dict(_native.count_next(self._opened(), pattern, bool(utf8)))
+
+    def find(
+        self, pattern: Text, *, align: bool = False, **options: Unpack[FindOptions]
+    ) -> list[Match]:
+        """Where `pattern` matches with errors, on both strands, or beside a PAM, in order.
+
+        Args:
+            align: Also give each match's text, and where it differs.
+            mismatches: Let up to so many bytes differ; at most 6.
+            edits: The same, and bytes may be inserted or left out.
+            both_strands: Also search for the reverse complement.
+            iupac: Let codes such as N match their bases.
+            anchor: Match only at the "start" of a document, at its "end", or the "whole" of it.
+            pam: IUPAC codes, such as "NGG", that have to stand beside it without an error.
+            pam_side: The end at which they stand: 3, the default, or 5.
+            force: Run a search with more than 3 errors even if its `estimate` is hopeless.
+        """
+        return _find.find(self._opened(), [pattern], None, options, align)[0]
+
+    def find_many(
+        self, patterns: Iterable[Text], *, align: bool = False, **options: Unpack[FindOptions]
+    ) -> list[list[Match]]:
+        """`find` for each pattern, faster than a loop."""
+        require_many("patterns", patterns)
+        found: list[list[Match]] = []
+        rest = iter(patterns)
+        while batch := list(itertools.islice(rest, _FIND_BATCH)):
+            found += _find.find(self._opened(), batch, len(found), options, align)
+        return found
+
+    def estimate(self, pattern: Text, **options: Unpack[FindOptions]) -> Estimate:
+        """What `find` is likely to take, without a search. It may be off by several times."""
+        return Estimate(*_native.estimate(self._opened(), pattern, _find.native_options(options)))
+
+    def read_bed(self, path: StrPath) -> list[Region]:
+        """The regions of a BED file."""
+        return list(map(Region._make, _native.read_bed(self._opened(), path)))
+
+    def extract_regions(
+        self, regions: Iterable[str | Sequence[object]], *, flank: int = 0
+    ) -> list[Excerpt]:
+        """Each region with `flank` more bytes on both sides, as far as its document goes.
+
+        A region is a `Region`, a `Match`, or a string such as "chr1:100-200", which counts from 1
+        as samtools does. The text of a reverse one is reversed and complemented.
+        """
+        require_many("regions", regions)
+        index, given = self._opened(), list(regions)
+        texts = [encoded(region) for region in given if isinstance(region, str)]
+        parsed = iter(_native.parse_regions(index, texts) if texts else ())
+        places = [next(parsed) if isinstance(one, str) else self._place(one) for one in given]
+        found = _native.extract_regions(index, places, natural("flank", flank))
+        return [Excerpt(*place, text) for place, text in found]
+
+    def snippets(
+        self, regions: Iterable[Sequence[object]], context: int, *, utf8: bool = False
+    ) -> list[Excerpt]:
+        """Each `(doc, start, stop)` with up to `context` bytes on both sides, as it is stored.
+
+        With `utf8` no character is cut.
+        """
+        places = list(map(self._place, regions))
+        found = _native.snippets(self._opened(), places, natural("context", context), bool(utf8))
+        return [Excerpt(*place, text) for place, text in found]
+
+    def select(
+        self,
+        *paths: StrPath,
+        globs: str | Iterable[str] = (),
+        types: str | Iterable[str] = (),
+        not_types: str | Iterable[str] = (),
+    ) -> list[int]:
+        """The documents that ripgrep would choose by these paths, and by -g, -t and -T."""
+        names = [os.fsencode(path) for path in paths]
+        return _native.select(
+            self._opened(), names, strings(globs), strings(types), strings(not_types)
+        )
 
     def grep(
         self,
-        pattern: Text,
+        pattern: Text | list[Text],
         *,
         literal: bool = False,
         ignore_case: bool = False,
         whole_words: bool = False,
+        smart_case: bool = False,
+        case_sensitive: bool = False,
+        whole_lines: bool = False,
+        invert: bool = False,
+        multiline: bool = False,
+        crlf: bool = False,
+        max_count: int | None = None,
+        documents: Iterable[int] | None = None,
     ) -> Iterator[Line]:
-        """The lines that match a regular expression, in order, found as they are asked for.
+        """The lines that match a regular expression, or any in a list, found as they are asked for.
 
         The syntax is that of Rust's regex crate: much like `re`, without look-around and
-        backreferences. A match lies within one line.
+        backreferences. The options are ripgrep's -F, -i, -w, -S, -s, -x, -v, -U, --crlf and -m.
+        With `multiline` a `Line` may be several. `documents`, as from `select`, narrows the search.
         """
-        lines = self._opened().grep(pattern, bool(literal), bool(ignore_case), bool(whole_words))
-        return map(Line._make, lines)
+        if sum(map(bool, (ignore_case, smart_case, case_sensitive))) > 1:
+            raise ValueError("give only one of ignore_case, smart_case and case_sensitive")
+        options = {
+            "literal": bool(literal),
+            "ignore_case": bool(ignore_case),
+            "smart_case": bool(smart_case),
+            "case_sensitive": bool(case_sensitive),
+            "whole_words": bool(whole_words),
+            "whole_lines": bool(whole_lines),
+            "invert": bool(invert),
+            "multiline": bool(multiline),
+            "crlf": bool(crlf),
+            "max_count": None if max_count is None else natural("max_count", max_count),
+            "documents": None if documents is None else list(map(self._document, documents)),
+        }
+        patterns = pattern if isinstance(pattern, list) else [pattern]
+        return map(Line._make, _native.grep(self._opened(), patterns, options))
+
+    def maximal_matches(
+        self,
+        query: Text,
+        min_length: int = 1,
+        *,
+        both_strands: bool = False,
+        max_hits: int = 1,
+        utf8: bool = False,
+    ) -> list[MaximalMatch]:
+        """The longest pieces of `query` that occur, each with up to `max_hits` of its places.
+
+        With `utf8` none starts or ends within a character.
+        """
+        least, most = natural("min_length", min_length), natural("max_hits", max_hits)
+        found = _native.maximal_matches(
+            self._opened(), query, least, bool(both_strands), most, bool(utf8)
+        )
+        return [_maximal(*one) for one in found]
+
+    def overlap(self, query: Text, min_length: int = 50, *, max_hits: int = 100_000) -> Overlap:
+        """How much of `query` lies in matches of `min_length` bytes or more, and where.
+
+        At most about `max_hits` matches are followed into their documents, the rarest first.
+        """
+        least, most = natural("min_length", min_length), natural("max_hits", max_hits)
+        fraction, covered, length, longest, documents, partial = _native.overlap(
+            self._opened(), query, least, most
+        )
+        return Overlap(
+            fraction,
+            covered,
+            length,
+            None if longest is None else _maximal(*longest),
+            documents,
+            partial,
+        )
+
+    def repeats(
+        self, min_length: int = 100, *, keep_first: bool = False, utf8: bool = False
+    ) -> list[Region]:
+        """All that lies within a string of `min_length` bytes that occurs twice. It needs `lcp`.
+
+        `keep_first` leaves out each first copy, so that the rest can be cut. With `utf8` no region
+        starts or ends within a character.
+        """
+        least = natural("min_length", min_length)
+        return list(
+            map(Region._make, _native.repeats(self._opened(), least, bool(keep_first), bool(utf8)))
+        )
 
     def matching_statistics(self, query: Text) -> array[int]:
         """For each byte of `query`, the length of the longest piece from there on that occurs."""
@@ -162,3 +360,9 @@ class Index:
         index = self._index
         state = "closed" if index is None else f"{index.document_count()} documents"
         return f"<bwix.Index of {source}, {state}>"
+
+
+def _maximal(
+    start: int, stop: int, count: int, places: list[tuple[int, int, int, bool]]
+) -> MaximalMatch:
+    return MaximalMatch(start, stop, count, list(map(Region._make, places)))

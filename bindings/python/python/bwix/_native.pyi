@@ -1,7 +1,7 @@
 from array import array
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Self, final
+from typing import Self, TypeAlias, final
 
 from ._types import StrPath, Text
 
@@ -13,14 +13,31 @@ __all__ = [
     "SortedHits",
     "build",
     "build_from_files",
+    "count_next",
+    "estimate",
+    "extract_regions",
+    "find",
+    "grep",
     "list_shards",
+    "maximal_matches",
+    "overlap",
+    "parse_regions",
+    "read_bed",
+    "read_patterns",
+    "repeats",
+    "select",
+    "snippets",
     "write_manifest",
 ]
 
 VERSION: str
 
+_Place: TypeAlias = tuple[int, int, int, bool]
+_Aligned: TypeAlias = tuple[bytes, list[tuple[int, bytes, bytes]]]
+_Maximal: TypeAlias = tuple[int, int, int, list[_Place]]
+
 def build(
-    path: Path, documents: Iterable[tuple[object, object]], options: Mapping[str, object]
+    path: Path, documents: Iterable[tuple[object, object, object]], options: Mapping[str, object]
 ) -> None: ...
 def build_from_files(
     path: StrPath,
@@ -28,6 +45,46 @@ def build_from_files(
     reading: Mapping[str, object],
     options: Mapping[str, object],
 ) -> list[str]: ...
+def read_patterns(
+    path: StrPath,
+    format: str | None,
+    encoding: str | None,
+    text_fields: Sequence[str],
+    name_field: str | None,
+    header: bool | None,
+) -> tuple[list[tuple[bytes, bytes]], list[str]]: ...
+def find(
+    index: Index,
+    patterns: Sequence[Text],
+    first: int | None,
+    options: Mapping[str, object],
+    aligns: bool,
+) -> list[list[tuple[_Place, int, _Aligned | None]]]: ...
+def estimate(index: Index, pattern: Text, options: Mapping[str, object]) -> tuple[float, float]: ...
+def parse_regions(index: Index, texts: Sequence[bytes]) -> list[_Place]: ...
+def read_bed(index: Index, path: StrPath) -> list[_Place]: ...
+def extract_regions(
+    index: Index, places: Sequence[_Place], flank: int
+) -> list[tuple[_Place, bytes]]: ...
+def snippets(
+    index: Index, places: Sequence[_Place], context: int, utf8: bool
+) -> list[tuple[_Place, bytes]]: ...
+def grep(index: Index, patterns: Sequence[Text], options: Mapping[str, object]) -> Lines: ...
+def select(
+    index: Index,
+    paths: Sequence[bytes],
+    globs: Sequence[str],
+    types: Sequence[str],
+    not_types: Sequence[str],
+) -> list[int]: ...
+def maximal_matches(
+    index: Index, query: Text, min_length: int, both_strands: bool, max_hits: int, utf8: bool
+) -> list[_Maximal]: ...
+def overlap(
+    index: Index, query: Text, min_length: int, max_hits: int
+) -> tuple[float, int, int, _Maximal | None, list[tuple[int, int]], bool]: ...
+def count_next(index: Index, pattern: Text, utf8: bool) -> list[tuple[bytes, int]]: ...
+def repeats(index: Index, min_length: int, keep_first: bool, utf8: bool) -> list[_Place]: ...
 def list_shards(path: Path) -> list[tuple[Path, int, int]]: ...
 def write_manifest(directory: Path, shards: Sequence[Path]) -> None: ...
 
@@ -47,12 +104,13 @@ class Index:
     ) -> tuple[array[int], array[int], array[int]]: ...
     def locate_sorted(self, patterns: Sequence[bytes]) -> SortedHits: ...
     def extract(self, doc: int, start: int, stop: int) -> bytes: ...
-    def grep(self, pattern: Text, literal: bool, ignore_case: bool, whole_words: bool) -> Lines: ...
     def matching_statistics(self, query: Text) -> array[int]: ...
     def verify(self) -> None: ...
     def document_count(self) -> int: ...
     def document_len(self, doc: int) -> int: ...
     def document_name(self, doc: int) -> bytes: ...
+    def document_field(self, doc: int, name: bytes) -> bytes: ...
+    def field_names(self) -> list[bytes]: ...
     def metadata(self) -> list[tuple[str, bytes]]: ...
     def can_locate(self) -> bool: ...
     def folds_case(self) -> bool: ...

@@ -55,3 +55,90 @@ class Line(NamedTuple):
     offset: int
     text: bytes
     matches: list[tuple[int, int]]
+
+
+class Region(NamedTuple):
+    """A range of a document, which with `reverse` is read on the other strand."""
+
+    doc: int
+    start: int
+    stop: int
+    reverse: bool = False
+
+
+class Excerpt(NamedTuple):
+    """A region and its text."""
+
+    doc: int
+    start: int
+    stop: int
+    reverse: bool
+    text: bytes
+
+
+class Difference(NamedTuple):
+    """One error of a match, after `offset` bytes of the pattern.
+
+    `expected` is empty where the text has a byte more, and `found` where it lacks one.
+    """
+
+    offset: int
+    expected: bytes
+    found: bytes
+
+
+class Match(NamedTuple):
+    """A place where a pattern matches, with its PAM if it has one.
+
+    `text` and `differences` are there if `align` was asked for. They read as the pattern does.
+    """
+
+    doc: int
+    start: int
+    stop: int
+    reverse: bool
+    errors: int
+    text: bytes | None = None
+    differences: list[Difference] | None = None
+
+
+class Estimate(NamedTuple):
+    """What a search would take on one thread, and would find by chance."""
+
+    seconds: float
+    matches: float
+
+
+class MaximalMatch(NamedTuple):
+    """A piece of a query that occurs, and lies within no longer one that does.
+
+    `start` and `stop` are offsets in the query. `places` has some of its `occurrences`.
+    """
+
+    start: int
+    stop: int
+    occurrences: int
+    places: list[Region]
+
+
+class Overlap(NamedTuple):
+    """What the documents have of a query of `length` bytes.
+
+    `covered` of them lie in matches that are long enough, and `fraction` is their share.
+    `documents` has each document's number and covered bytes, those with the most first. With
+    `partial`, matches were too many to follow, and it may lack some.
+    """
+
+    fraction: float
+    covered: int
+    length: int
+    longest: MaximalMatch | None
+    documents: list[tuple[int, int]]
+    partial: bool
+
+
+class Pattern(NamedTuple):
+    """A pattern of a list. One that has no name there is named by its own text."""
+
+    name: str
+    text: bytes

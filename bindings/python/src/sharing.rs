@@ -1,0 +1,85 @@
+//! What a query shares with the documents, and what those share with each other.
+
+use bwix::MatchOptions;
+use pyo3::prelude::*;
+
+use crate::errors::exception;
+use crate::find::{Place, place};
+use crate::frozen::Frozen;
+use crate::index::Index;
+
+/// The fields of `bwix.MaximalMatch`.
+type Maximal = (u64, u64, u64, Vec<Place>);
+/// Those of `bwix.Overlap`.
+type Overlap = (f64, u64, u64, Option<Maximal>, Vec<(u64, u64)>, bool);
+
+#[pyfunction]
+pub fn maximal_matches(
+    index: &Index,
+    query: &Bound<PyAny>,
+    min_length: u64,
+    both_strands: bool,
+    max_hits: u64,
+    utf8: bool,
+) -> PyResult<Vec<Maximal>> {
+    let py = query.py();
+    let query = Frozen::text(query, "a query")?;
+    let options = MatchOptions::new(min_length).both_strands(both_strands);
+    let options = options.max_hits(max_hits).whole_characters(utf8);
+    let found =
+        py.detach(|| index.0.maximal_matches_with(&[query], &options)).map_err(exception)?;
+    let maximal = found.into_iter().flatten().map(|(one, places)| {
+        (one.start, one.end, one.count, places.into_iter().map(place).collect())
+    });
+    Ok(maximal.collect())
+}
+
+#[pyfunction]
+pub fn overlap(
+    index: &Index,
+    query: &Bound<PyAny>,
+    min_length: u64,
+    max_hits: u64,
+) -> PyResult<Overlap> {
+    let py = query.py();
+    let query = Frozen::text(query, "a query")?;
+    let found = py.detach(|| index.0.overlap(query, min_length, max_hits)).map_err(exception)?;
+    let longest = found.longest.map(|one| {
+        let places =
+            one.hit.map(|hit| (hit.doc, hit.offset, hit.offset + one.end - one.start, false));
+        (one.start, one.end, one.count, Vec::from_iter(places))
+    });
+    Ok((found.fraction(), found.covered, found.len, longest, found.documents, found.is_partial))
+}
+
+#[pyfunction]
+pub fn count_next(
+    index: &Index,
+    pattern: &Bound<PyAny>,
+    utf8: bool,
+) -> PyResult<Vec<(Vec<u8>, u64)>> {
+    let py = pattern.py();
+    let pattern = Frozen::text(pattern, "a pattern")?;
+    py.detach(|| index.0.count_next(pattern, utf8)).map_err(exception)
+}
+
+#[pyfunction]
+pub fn repeats(
+    py: Python,
+    index: &Index,
+    min_length: u64,
+    keep_first: bool,
+    utf8: bool,
+) -> PyResult<Vec<Place>> {
+    let index = &*index.0;
+    let spans = py.detach(|| {
+        let spans =
+            if keep_first { index.later_repeats(min_length) } else { index.repeats(min_length) }?;
+        if utf8 { index.whole_characters(&spans) } else { Ok(spans) }
+    });
+    Ok(spans
+        .map_err(exception)?
+        .into_iter()
+        .map(|(doc, span)| (doc, span.start, span.end, false))
+        .collect())
+}
