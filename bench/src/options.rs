@@ -131,6 +131,8 @@ pub enum Suite {
     Grep,
     /// Search with errors in DNA against bowtie, seqkit and the release
     Errors,
+    /// CRISPR guides with a PAM and five mismatches, against a scan
+    Guides,
     /// Five levels against plain sampling, at rate 32 and at equal size
     Levels,
     /// The levels' size on a random binary text

@@ -4,6 +4,7 @@ use crate::indexes::Variant;
 use crate::results::{HITS, Results};
 use crate::suites::errors::{BOWTIE, EDITS, SHORT};
 use crate::suites::grep::RIPGREP;
+use crate::suites::guides;
 
 const TEXT: &[&str] = &["english", "sources", "repetitive"];
 const PROSE: &[&str] = &["english", "sources"];
@@ -65,6 +66,7 @@ const SPEED: &[Target] = &[
     ("errors", SHORT, DNA, FAST, Faster(Row(BOWTIE), 2.0)),
     ("errors", EDITS, DNA, FAST, Faster(RELEASE, 3.0)),
     ("errors", EDITS, DNA, STORED, Faster(RELEASE, 8.0)),
+    ("guides", guides::MEASURE, DNA, FAST, Below(200.0)),
 ];
 
 /// Every search has two targets, and one with few hits a third.

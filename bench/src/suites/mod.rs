@@ -5,6 +5,7 @@ mod cold;
 mod command;
 pub mod errors;
 pub mod grep;
+pub mod guides;
 mod levels;
 pub mod lines;
 pub mod machine;
@@ -45,6 +46,7 @@ impl Suite {
             Self::StoreBuild => EachCorpus(store::build),
             Self::Grep => Once(grep::run),
             Self::Errors => EachCorpus(errors::run),
+            Self::Guides => EachCorpus(guides::run),
             Self::Levels => EachCorpus(levels::against_sampling),
             Self::Bound => Once(levels::bound),
             Self::Others => EachCorpus(queries::others),
