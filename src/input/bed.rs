@@ -110,7 +110,10 @@ fn parse(cells: &[&[u8]]) -> Result<Interval, String> {
         None | Some([]) => None,
         Some(&[strand @ (b'+' | b'-' | b'.')]) => Some(char::from(strand)),
         Some(other) => {
-            return Err(format!("the sixth column is the strand, not `{}`", shown(other)));
+            return Err(format!(
+                "the sixth column is the strand, not `{}`; `cut -f 1-5` drops it",
+                shown(other)
+            ));
         }
     };
     let region =

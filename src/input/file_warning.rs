@@ -45,6 +45,14 @@ pub enum FileWarning {
     },
     /// The only cell of a table's first row is taken for a header.
     LoneHeader,
+    /// Several columns of a table could hold the patterns. They count from 1.
+    RivalColumns {
+        taken: usize,
+    },
+    /// A row of a table has something, but no pattern.
+    EmptyCell {
+        line: u64,
+    },
     /// Numbers in a sequence were dropped.
     Positions {
         line: u64,
@@ -75,6 +83,7 @@ impl FileWarning {
             | Self::Surrogates { line, .. }
             | Self::Unnamed { line }
             | Self::LongDescription { line }
+            | Self::EmptyCell { line }
             | Self::Positions { line }
             | Self::Padded { line }
             | Self::Indented { line }
@@ -172,6 +181,11 @@ impl FileWarning {
                 "its first row is taken for a header; {} makes it a pattern",
                 spell("header", Some("no"))
             ),
+            Self::RivalColumns { taken } => format!(
+                "several columns hold sequences, and column {taken} is searched for; {} chooses one",
+                spell("text_field", None)
+            ),
+            Self::EmptyCell { line } => format!("line {line}: the row has no pattern"),
             Self::Positions { line } => format!(
                 "line {line}: numbers in a sequence are taken for positions, and are dropped"
             ),

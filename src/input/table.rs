@@ -16,12 +16,17 @@ use super::{Format, Stream};
 /// The rows that the columns are told by.
 const FIRST_ROWS: usize = 20;
 /// What headers call the two columns, the likelier first.
-const TEXT_WORDS: [&str; 12] = [
+const TEXT_WORDS: [&str; 17] = [
     "pattern",
     "sequence",
     "seq",
     "spacer",
     "protospacer",
+    "sgrna",
+    "grna",
+    "crrna",
+    "dna",
+    "rna",
     "text",
     "query",
     "question",
@@ -31,6 +36,8 @@ const TEXT_WORDS: [&str; 12] = [
     "word",
 ];
 const NAME_WORDS: [&str; 4] = ["name", "id", "label", "identifier"];
+/// No title has so many bases in a row, and no PAM.
+const MANY_BASES: usize = 8;
 /// A row that is put after the last. The parser takes a quote that is never closed to run to the
 /// end, and then this row does not come.
 const LAST_CELL: &[u8] = b"\x1e\x04";
@@ -91,6 +98,8 @@ struct Columns {
     has_header: bool,
     /// Whether the patterns are DNA, around which blanks mean nothing.
     has_bases: bool,
+    /// Whether another column has long sequences too, and no title settles which is meant.
+    has_rival: bool,
 }
 
 impl<'a> Table<'a> {
@@ -134,6 +143,9 @@ impl<'a> Table<'a> {
                 warnings.add(FileWarning::LoneHeader);
             }
         }
+        if columns.has_rival {
+            warnings.add(FileWarning::RivalColumns { taken: columns.texts[0] + 1 });
+        }
         let checks_encoding = options.encoding.is_none();
         Ok(Self { rows, ahead, row: ByteRecord::new(), columns, checks_encoding, warnings })
     }
@@ -155,6 +167,9 @@ impl<'a> Table<'a> {
             |&column: &usize| if columns.has_bases { trim(&row[column]) } else { &row[column] };
         let texts = columns.texts.iter().map(|column| cell(column).into()).collect();
         let text = super::fields::join(texts).map_err(|problem| problem.at(line))?;
+        if text.is_empty() {
+            self.warnings.add(FileWarning::EmptyCell { line });
+        }
         let name = columns.name.map(|column| trim(&row[column])).filter(|name| !name.is_empty());
         let name = name.map_or_else(|| text.clone(), Into::into);
         Ok(Some((line, Record { name: Some(name), text, kept: Vec::new() })))
@@ -198,26 +213,39 @@ impl Columns {
         let has_header = options.header.unwrap_or_else(|| {
             fields.texts.iter().chain(&fields.name).any(|field| number(field).is_none())
                 || match bases {
-                    Some(column) => !is_sequence(&rows[0][column]),
+                    // A first guide with a slip in it is no title, and `gRNA` is no guide.
+                    Some(column) => {
+                        let cell = &rows[0][column];
+                        !has_many_bases(cell)
+                            && (!is_sequence(cell) || has_text_word(&titles[column]))
+                    }
                     None => TEXT_WORDS.iter().chain(&NAME_WORDS).any(|word| titled(word).is_some()),
                 }
         });
         let titled = |word| titled(word).filter(|_| has_header);
         let name =
             name.or_else(|| NAME_WORDS.iter().filter_map(titled).find(|own| !texts.contains(own)));
+        let holds_bases = |own: usize| bases_column(body, own..own + 1).is_some();
+        let mut has_rival = false;
         if texts.is_empty() {
             // A column called `guide` or `primer` often has the names.
             let mut by_title =
                 TEXT_WORDS.iter().filter_map(titled).filter(|&own| Some(own) != name);
-            let by_title =
-                by_title.find(|&own| bases.is_none() || bases_column(body, own..own + 1).is_some());
+            let by_title = by_title.find(|&own| bases.is_none() || holds_bases(own));
+            let worded = (0..count).filter(|&own| has_header && has_text_word(&titles[own]));
+            let by_word = bases_column(body, worded.filter(|&own| Some(own) != name));
             let by_place =
                 (0..count).rev().find(|&own| count == 1 || (count == 2 && Some(own) != name));
-            texts.push(by_title.or(bases).or(by_place).ok_or(Problem::WhichColumn(count))?);
+            let taken =
+                by_title.or(by_word).or(bases).or(by_place).ok_or(Problem::WhichColumn(count))?;
+            let is_long = |own| body.iter().filter_map(|row| row.get(own)).any(has_many_bases);
+            has_rival = by_title.is_none()
+                && (0..count).any(|own| own != taken && holds_bases(own) && is_long(own));
+            texts.push(taken);
         }
         let name = name.or_else(|| (0..count).find(|own| !texts.contains(own)));
-        let has_bases = texts.iter().all(|&own| bases_column(body, own..own + 1).is_some());
-        Ok(Self { count, texts, name, has_header, has_bases })
+        let has_bases = texts.iter().all(|&own| holds_bases(own));
+        Ok(Self { count, texts, name, has_header, has_bases, has_rival })
     }
 }
 
@@ -235,6 +263,15 @@ fn bases_column(
         .rev()
         .filter(|column| bases(column) > 0 && cells(*column).all(is_sequence))
         .max_by_key(bases)
+}
+
+fn has_text_word(title: &str) -> bool {
+    let mut words = title.split(|letter: char| !letter.is_alphanumeric());
+    words.any(|word| TEXT_WORDS.iter().any(|known| word.eq_ignore_ascii_case(known)))
+}
+
+fn has_many_bases(cell: &[u8]) -> bool {
+    cell.split(|byte| !b"ACGTUacgtu".contains(byte)).any(|run| run.len() >= MANY_BASES)
 }
 
 /// Nucleotide codes, and mostly plain ones, since many short words consist of codes.

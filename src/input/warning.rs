@@ -53,9 +53,10 @@ impl Warning {
         use FileWarning::*;
         match &self.0 {
             Note::File { warning, .. } => match warning {
-                Empty | NoPatterns => WarningKind::Empty,
+                Empty | NoPatterns | EmptyCell { .. } => WarningKind::Empty,
                 Compressed(_) | CompressedTwice | Container(_) | Records(_) => WarningKind::Format,
                 ListOfRecords(_) | ListIsJson | ListIsTable | LoneHeader => WarningKind::Format,
+                RivalColumns { .. } => WarningKind::Format,
                 Utf16 | Foreign { .. } | AlreadyUtf8(_) | Widened { .. } => WarningKind::Encoding,
                 Surrogates { .. } | Unnamed { .. } | Positions { .. } | LongDescription { .. } => {
                     WarningKind::Repaired

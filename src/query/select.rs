@@ -237,11 +237,16 @@ fn without_start(mut name: &[u8]) -> &[u8] {
     name
 }
 
-/// Without `.` and empty parts.
+/// Without `.`, empty parts, and folders that `..` leaves again.
 fn without_dots(path: &[u8]) -> Vec<u8> {
-    let parts = path.split(|&byte| byte == b'/').filter(|part| !matches!(part, [] | [b'.']));
+    let mut parts: Vec<&[u8]> = Vec::new();
+    for part in path.split(|&byte| byte == b'/').filter(|part| !matches!(part, [] | [b'.'])) {
+        if parts.pop_if(|last| part == b".." && *last != b"..").is_none() {
+            parts.push(part);
+        }
+    }
     let root: &[u8] = if path.starts_with(b"/") { b"/" } else { b"" };
-    [root, &Vec::from_iter(parts).join(&b'/')].concat()
+    [root, &parts.join(&b'/')].concat()
 }
 
 /// The globs and the types.

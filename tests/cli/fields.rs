@@ -113,3 +113,13 @@ fn what_follows_is_printed_as_text() {
     assert_eq!(folder.run("count x.bwix --next --utf8 é èa").text(), "1\té\ta\n1\tèa\t\\t\n");
     folder.run("count x.bwix --next a --mismatches 1").fails("cannot be used with");
 }
+
+#[test]
+fn a_partial_overlap_names_a_document_of_a_set() {
+    let folder = Folder::indexed(&[("1", b"xx hello z")]);
+    folder.write("2", "xx hello b");
+    folder.write("3", "xx hello a");
+    folder.run("build -o x.bwix --append 2 3").text();
+    let run = folder.run("overlap x.bwix hello --min-length 5 --max-hits 1 --documents 1");
+    assert_eq!(run.text(), "hello\t1.0000\t5\t5\t5\t1\t5\n");
+}

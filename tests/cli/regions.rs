@@ -104,3 +104,21 @@ fn text_with_lines_comes_as_json() {
             .ends_with("\"text\":\"e\\nt\"}\n")
     );
 }
+
+#[test]
+fn a_table_loses_no_guide_in_silence_and_gains_none() {
+    let folder = Folder::indexed(&[("a.fa", b">s\nGATTACAGATTCCATG\n")]);
+    let count = |table: &str| folder.pipe(table, "count x.bwix -f - --file-format csv --iupac");
+    count("g1,GATTACAGATX\ng2,CCATG\n").fails("pattern `g1`");
+    for (table, note) in [
+        ("name,gRNA\ng1,GATTACAGA\n", ""),
+        ("id,sgRNA,context\ng1,GATTACAGA,TTGATTACAGATT\n", ""),
+        ("Guide ID,Target,Guide Sequence\ng1,GATTACAGAGGG,GATTACAGA\n", "column 3 is searched for"),
+        ("g1,GATTACAGA,TTTTTTTT\n", "column 2 is searched for"),
+        ("name,sequence\ng1,GATTACAGA\ng2,\n", "line 3: the row has no pattern"),
+    ] {
+        let run = count(table);
+        assert_eq!((run.text(), run.stderr().is_empty()), ("1\tg1\n", note.is_empty()), "{table}");
+        assert!(run.stderr().contains(note), "{table}: {}", run.stderr());
+    }
+}

@@ -106,7 +106,7 @@ def tree(request, tmp_path_factory):
 def compare(tree, flags, pattern, paths):
     root, index, listed = tree
     words = [word.replace("LIST", str(listed)) for flag in flags for word in flag.split(" ")]
-    if "--files" not in words and "-f" not in words:
+    if "-f" not in words:
         words += ["-e", pattern]
     ours = run("bwix", "grep", index, *words, *paths, cwd=root)
     theirs = run(*RG, *words, *(paths or ["."]), cwd=root)
@@ -126,6 +126,15 @@ def test_each_flag(tree, flag):
         compare(tree, [flag], pattern, ["kernel"] if is_real and flag == "-v" else [])
 
 
+def test_a_match_whose_first_line_is_too_long(tree):
+    for most in ("-M 3", "-M 12"):
+        compare(tree, ["-U", "--vimgrep", most], r"[;{]\s*\n", ["lib"])
+
+
+def test_a_path_that_goes_up(tree):
+    compare(tree, [], "unlock", ["kernel/../lib"])
+
+
 def test_random_combinations(tree):
     rng, root = random.Random(int(os.environ.get("BWIX_SEED", 1))), tree[0]
     files = sorted(str(path.relative_to(root)) for path in root.glob("kernel/*.c"))
@@ -134,6 +143,9 @@ def test_random_combinations(tree):
         flags = rng.sample(FLAGS, rng.randint(2, 6))
         # ripgrep then counts the matches that it does not print.
         if {"-U", "-v"} <= set(flags):
+            flags = [flag for flag in flags if not flag.startswith("-m")]
+        # And so it does in the context after the last wanted line.
+        if {"-c", "--count-matches"} & set(flags) and {"-A 1", "-C 1"} & set(flags):
             flags = [flag for flag in flags if not flag.startswith("-m")]
         paths = rng.choice(
             [
@@ -147,8 +159,11 @@ def test_random_combinations(tree):
         )
         if "BWIX_TREE" in os.environ and not paths and "-v" in flags:
             paths = ["lib"]
+        # ripgrep lets a line start where a match has ended, so there it would match a line feed.
+        has_false_starts = {"-U", "-x"} <= set(flags)
+        patterns = [one for one in PATTERNS if not (has_false_starts and one.startswith("[^"))]
         try:
-            compare(tree, flags, rng.choice(PATTERNS), paths)
+            compare(tree, flags, rng.choice(patterns), paths)
         except (AssertionError, pytest.fail.Exception) as failure:
             failures.append(str(failure)[:400])
     assert not failures, "\n".join(failures)

@@ -38,7 +38,7 @@ pub struct Count {
     #[command(flatten)]
     fields: Fields,
     /// Print COUNT<TAB>PATTERN<TAB>NEXT for each byte that follows the pattern, the commonest
-    /// first; NEXT is empty for the end of a document
+    /// first; NEXT is empty for the end of a document, and a capital where the index folds case
     #[arg(long, conflicts_with_all = ["by_document", "Matching"])]
     next: bool,
     /// Let NEXT be a whole UTF-8 character

@@ -184,15 +184,19 @@ fn keep_rarest(ends: &mut [MatchEnds], most: u64) -> bool {
     let mut widths: Vec<u64> = ends.iter().map(|own| own.rows[1] - own.rows[0]).collect();
     widths.sort_unstable();
     let mut left = most;
-    for (others, width) in (1..=widths.len() as u64).rev().zip(widths) {
+    let mut size = 0;
+    for (others, &width) in (1..=widths.len() as u64).rev().zip(&widths) {
         let share = left.div_ceil(others);
         if width > share {
-            ends.iter_mut().for_each(|own| own.rows[1] = own.rows[1].min(own.rows[0] + share));
-            return true;
+            // Rounding up may have left no share, but the ranges that fitted stay whole.
+            size = size.max(share);
+            break;
         }
         left -= width;
+        size = width;
     }
-    false
+    ends.iter_mut().for_each(|own| own.rows[1] = own.rows[1].min(own.rows[0] + size));
+    widths.last().is_some_and(|&widest| widest > size)
 }
 
 /// A match with a document, as far as it has been followed.

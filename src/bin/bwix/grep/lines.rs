@@ -163,12 +163,14 @@ impl<'a> LineWriter<'a> {
             let has_return = self.options.crlf && has_feed && text.ends_with(b"\r");
             let bare = part.start..part.end - usize::from(has_return);
             for found in coloured {
+                // The last match's end is cut to the text, which has no last line feed.
+                let reaches = found.end > part.start
+                    || (part.start == line.text.len() && Some(found) == matches.last());
                 let coloured = std::slice::from_ref(found);
                 let own = Record { coloured, part: bare.clone(), has_feed: false, ..record };
                 let shared = found.start.max(bare.start)..found.end.min(bare.end);
                 // A match gets the first of its lines that is not too long.
-                let is_due =
-                    found.start >= part.start || (self.has_omitted && found.end > part.start);
+                let is_due = found.start >= part.start || (self.has_omitted && reaches);
                 if self.options.only_matching && !shared.is_empty() {
                     self.push_record(Record {
                         offset: found.start,
