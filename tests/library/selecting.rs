@@ -28,7 +28,8 @@ fn paths_meet_names_however_either_is_written() {
     assert_eq!(at("lib//./src"), "lib//./src/c.py");
     assert_eq!(at("/top/here/src2"), "/top/here/src2/b.rs");
     assert_eq!(at("d.c"), "d.c");
-    assert_eq!(at(".."), "../e.c");
+    assert_eq!(at(".."), "../here/d.c ../e.c");
+    assert_eq!(at("lib/../src"), "lib/../src/a.rs");
     assert_eq!(at("."), "./src/a.rs ./src2/b.rs ./lib/src/c.py ./d.c");
     assert_eq!(at("c.py"), "c.py: the index has no such file or folder, but it has `lib/src/c.py`");
     assert_eq!(

@@ -206,7 +206,7 @@ impl Grep {
         Self { output: Output { max_count: Some(lines), ..self.output }, ..self }
     }
 
-    /// Whether to work out where in a line the [`matches`](Line::matches) lie, as is the default.
+    /// Whether to work out where in a line the [`matches`](crate::Line::matches) lie, as is the default.
     /// Without, a line that matches has one, which is all of it; that is faster where lines are many.
     ///
     /// ```
