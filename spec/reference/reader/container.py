@@ -12,11 +12,11 @@ ENTRY = 24
 LINE = 64
 PAGE = 4096
 
-ENCODINGS = ("BWTD", "BWTF", "BWTS")
+ENCODINGS = ("BWTD", "BWTF", "BWTS", "BWTR")
 NUMBERED_TAGS = ("LEVL", "GRAM")
 SINGLE_TAGS = (
-    *("ALPH", "DOCS", *ENCODINGS, "SAMP", "MARK", "INVS", "KMER"),
-    *("CASE", "LINE", "PLCP", "TREE", "PSIS", "TEXT", "FLDS", "META"),
+    *("ALPH", "DOCS", *ENCODINGS, "SAMP", "MARK", "PHIS", "INVS", "KMER"),
+    *("CASE", "LINE", "LINS", "PLCP", "TREE", "PSIS", "TEXT", "FLDS", "META"),
 )
 
 
@@ -144,8 +144,12 @@ class Container:
         for tag in ("ALPH", "DOCS"):
             demand(bool(self.find(tag)), f"no {tag}")
         demand(sum(len(self.find(tag)) for tag in ENCODINGS) == 1, "not exactly one BWT")
-        present = {tag for tag in ("SAMP", "INVS", "MARK", "LEVL") if self.find(tag)}
-        allowed = (set[str](), {"SAMP", "INVS", "MARK"}, {"SAMP", "INVS", "LEVL"})
-        demand(present in allowed, f"{sorted(present)} is no set of samples")
+        present = {tag for tag in ("SAMP", "INVS", "MARK", "LEVL", "PHIS") if self.find(tag)}
+        if self.find("BWTR"):
+            allowed = [{"PHIS", "INVS"}]
+        else:
+            allowed = [{"SAMP", "INVS", "MARK"}, {"SAMP", "INVS", "LEVL"}]
+        problem = f"{sorted(present)} is no set of samples for this encoding"
+        demand(not present or present in allowed, problem)
         levels = [entry.number for entry in self.find("LEVL")]
         demand(len(levels) <= 16 and levels == list(range(len(levels))), f"levels {levels}")

@@ -1,10 +1,11 @@
-"""CASE, LINE and META: F1, F2, R1, R2, M1 and M2."""
+"""CASE, LINE, LINS and META: F1, F2, R1 to R4, M1 and M2."""
 
 from bisect import bisect_right
 
 from .alphabet import Alphabet
+from .container import ceil_div
 from .eliasfano import EliasFano
-from .fields import MAX48, Layout, Packed
+from .fields import MAX48, Layout, Packed, width
 
 LINE_FEED = 0x0A
 
@@ -49,6 +50,39 @@ class LineStarts:
         starts = (position + 1 for position, s in enumerate(text) if s == self.symbol)
         for j, due in enumerate(starts):
             self.values.require(self.values[j] == due, "R2", j, f"value {j} should be {due}")
+
+
+class LineSamples:
+    def __init__(self, layout: Layout, alphabet: Alphabet, rate: int | None) -> None:
+        """`rate` is that of INVS, if the file has it."""
+        layout.require(rate is not None, "the file has no INVS")
+        assert rate is not None
+        self.rate = rate
+        self.symbol = alphabet.symbol_of.get(LINE_FEED)
+        feeds = 0 if self.symbol is None else alphabet.count(self.symbol)
+        m = ceil_div(alphabet.n, rate)
+        self.counts = layout.packed(m, width(feeds))
+        self.starts = layout.packed(m, width(alphabet.n))
+        self.firsts = layout.packed(alphabet.documents, width(feeds))
+        layout.finish()
+
+    def last_known(self, d: int, start: int, offset: int) -> tuple[int, int]:
+        """The last offset up to this one whose line is known, in a document from `start` on."""
+        j = (start + offset) // self.rate
+        if j * self.rate <= start:
+            return 0, 0
+        line = self.counts[j] - self.firsts[d]
+        self.counts.require(line >= 0, "R4", j, f"fewer line feeds than before document {d}")
+        return j * self.rate - start, line
+
+    def check(self, text: list[int], document_starts: list[int]) -> None:
+        values = [position + 1 for position, s in enumerate(text) if s == self.symbol]
+        counts = [bisect_right(values, p) for p in range(0, len(text), self.rate)]
+        starts = [values[count - 1] if count else 0 for count in counts]
+        firsts = [bisect_right(values, p) for p in document_starts[:-1]]
+        for stored, right in ((self.counts, counts), (self.starts, starts), (self.firsts, firsts)):
+            for j, due in enumerate(right):
+                stored.require(stored[j] == due, "R4", j, f"value {j} should be {due}")
 
 
 class Metadata:

@@ -7,10 +7,12 @@ from .container import ENCODINGS, Container, round_up
 from .dna import Dna
 from .documents import Documents
 from .errors import ReadError, astray
-from .extras import Case, LineStarts, Metadata
+from .extras import Case, LineSamples, LineStarts, Metadata
 from .fields import Layout
 from .fieldtable import FieldTable
 from .lcp import Reaches
+from .phi import Phi
+from .runs import Runs
 from .samples import InverseSamples, Level, Marks, PsiSamples, Samples
 from .storedtext import StoredText
 from .suffixtree import SuffixTree
@@ -37,8 +39,10 @@ class Index:
         self.bwt = self._open_bwt()
         self._steps: dict[int, tuple[int, int]] = {}
 
-        self.samples = self.marks = self.inverse_samples = None
-        self.kmers = self.case = self.line_starts = self.table = self.meta = None
+        self.samples = self.marks = self.phi = self.inverse_samples = None
+        self.kmers = self.case = self.line_starts = self.line_samples = self.table = self.meta = (
+            None
+        )
         self.reaches = self.tree = self.psi_samples = self.stored_text = None
         levels = self._layouts("LEVL", "L1")
         for layout in self._layouts("SAMP", "S1"):
@@ -48,6 +52,8 @@ class Index:
         for layout in self._layouts("MARK", "S1"):
             self.marks = Marks(layout, n)
         self.levels = [Level(layout, n) for layout in levels]
+        for layout in self._layouts("PHIS", "O1"):
+            self.phi = Phi(layout, n)
         for layout in self._layouts("INVS", "I1"):
             self.inverse_samples = InverseSamples(layout, n)
         for layout in self._layouts("KMER", "K1"):
@@ -57,6 +63,9 @@ class Index:
             self.case = Case(layout, alphabet)
         for layout in self._layouts("LINE", "R1"):
             self.line_starts = LineStarts(layout, alphabet, self.inverse_samples is not None)
+        for layout in self._layouts("LINS", "R3"):
+            rate = self.inverse_samples.rate if self.inverse_samples else None
+            self.line_samples = LineSamples(layout, alphabet, rate)
         for layout in self._layouts("PLCP", "V1"):
             has_tree = bool(self.file.find("TREE"))
             self.reaches = Reaches(layout, n, self.samples is not None, has_tree)
@@ -74,12 +83,14 @@ class Index:
     def _layouts(self, tag: str, rule: str) -> list[Layout]:
         return [Layout(self.file, entry, rule) for entry in self.file.find(tag)]
 
-    def _open_bwt(self) -> Dna | Trees:
+    def _open_bwt(self) -> Dna | Runs | Trees:
         tag = self.bwt_entry.tag
-        layout = Layout(self.file, self.bwt_entry, "N1" if tag == "BWTD" else "T1")
-        bwt: Dna | Trees
+        layout = Layout(self.file, self.bwt_entry, {"BWTD": "N1", "BWTR": "J1"}.get(tag, "T1"))
+        bwt: Dna | Runs | Trees
         if tag == "BWTD":
             bwt = Dna(layout, self.alphabet)
+        elif tag == "BWTR":
+            bwt = Runs(layout, self.alphabet)
         else:
             kind = QUAD_TREES if tag == "BWTF" else BINARY_TREES
             bwt = Trees(layout, kind, self.n, self.alphabet.c)
@@ -91,10 +102,11 @@ class Index:
         if not holds:
             raise astray(self.bwt_entry.name, self.bwt_entry.offset, problem)
 
-    def _need_samples(self) -> tuple[Samples, InverseSamples]:
-        if self.samples is None or self.inverse_samples is None:
+    def _need_samples(self) -> Samples | Phi:
+        samples = self.samples or self.phi
+        if samples is None or self.inverse_samples is None:
             raise ReadError("missing-section", "the index has no samples")
-        return self.samples, self.inverse_samples
+        return samples
 
     def _need_lcp(self) -> tuple[Reaches, SuffixTree]:
         if self.reaches is None or self.tree is None:
@@ -112,11 +124,15 @@ class Index:
 
     def line(self, d: int, offset: int) -> int:
         """The number, from 0, of the line of document `d` that holds an offset."""
-        if self.line_starts is None:
+        lines = self.line_starts or self.line_samples
+        if lines is None:
             raise ReadError("missing-section", "the index has no line starts")
         check_argument("offset", offset, self.length(d))
         start = self.documents.starts[d]
-        return self.line_starts.before(start + offset) - self.line_starts.before(start)
+        if isinstance(lines, LineStarts):
+            return lines.before(start + offset) - lines.before(start)
+        known, line = lines.last_known(d, start, offset)
+        return line + self.extract(d, known, offset).count(b"\n")
 
     def fields(self) -> list[bytes]:
         return self.table.names() if self.table else []
@@ -179,12 +195,19 @@ class Index:
     def locate(self, pattern: bytes) -> list[tuple[int, int]]:
         """The document and offset of each match, in order."""
         self._need_samples()
-        return sorted(self.documents.place(self.lookup(i)) for i in self.search(pattern))
+        positions: list[int] = []
+        # With PHIS the last row's position is the toehold, and each other is φ of the one after.
+        for i in reversed(self.search(pattern)):
+            position = self.phi.step(positions[-1]) if self.phi and positions else None
+            positions.append(self.lookup(i) if position is None else position)
+        return sorted(map(self.documents.place, positions))
 
     def lookup(self, i: int) -> int:
         """`SA[i]`."""
-        samples, _ = self._need_samples()
+        samples = self._need_samples()
         check_argument("row", i, self.n)
+        if isinstance(samples, Phi):
+            return self._walk_to_mark(samples, i)
         if self.marks is None:
             return self._level_entry(samples, 0, i)
         for steps in range(min(samples.rate, self.n)):
@@ -194,6 +217,16 @@ class Index:
                 return position
             i = self.lf(i)
         raise astray("MARK", self.marks.bits.directory.offset, "a walk meets no marked row")
+
+    def _walk_to_mark(self, phi: Phi, i: int) -> int:
+        """`SA[i]`, with PHIS."""
+        for steps in range(min(phi.stride, self.n)):
+            position = phi.near(i)
+            if position is not None:
+                self._expect(position + steps < self.n, "a sample is out of range")
+                return position + steps
+            i = self.lf(i)
+        raise astray("PHIS", phi.marks.lows.offset, "a walk meets no marked row")
 
     def _level_entry(self, samples: Samples, k: int, i: int) -> int:
         """`SA_k[i]`."""
@@ -221,6 +254,8 @@ class Index:
         """The bytes at offsets `start..end` of document `d`."""
         check_argument("end", end, self.length(d) + 1)
         check_argument("start", start, end + 1)
+        if isinstance(self.bwt, Runs):
+            self._need_samples()
         first = self.documents.starts[d]
         if self.stored_text:
             text = self.stored_text.read(first + start, first + end)

@@ -70,6 +70,8 @@ def verify(index: Index) -> None:
         index.marks.check(index.samples, walk.sa)
     if index.samples and index.levels:
         check_levels(index.levels, index.samples, walk.sa)
+    if index.phi:
+        index.phi.check(walk.sa, walk.isa)
     if index.inverse_samples:
         index.inverse_samples.check(walk.isa)
     if index.kmers:
@@ -80,6 +82,8 @@ def verify(index: Index) -> None:
         index.case.check()
     if index.line_starts:
         index.line_starts.check(walk.text)
+    if index.line_samples:
+        index.line_samples.check(walk.text, list(index.documents.starts))
     if index.reaches and index.tree:
         index.reaches.check_structure()
         index.tree.check_structure()
