@@ -11,19 +11,22 @@ from pathlib import Path
 
 from generator import (
     built_cases,
+    huge,
     invalid_blocks,
     invalid_container,
     invalid_fields,
     invalid_lcp,
+    invalid_runs,
     invalid_sections,
     invalid_stored,
     sets,
     valid_cases,
     valid_fields,
     valid_lcp,
+    valid_runs,
     valid_stored,
 )
-from generator.answers import answers, field_answers, ok, to_hex
+from generator.answers import answers, field_answers, ok, refused_extracts, to_hex
 from generator.cases import Invalid, Valid
 from generator.model import Text
 from generator.sets import Files, InvalidSet, ValidSet
@@ -50,8 +53,8 @@ def metadata_answer(pairs: tuple[tuple[bytes, bytes], ...]) -> dict[str, str]:
 
 
 def lines_by_shard(case: ValidSet) -> dict[str, str]:
-    """The `line` requests for a set in which only some shards have LINE."""
-    has_lines = [shard.style.lines for shard in case.shards for _ in shard.text.documents]
+    """The `line` requests for a set in which only some shards have LINE or LINS."""
+    has_lines = [shard.style.has_lines for shard in case.shards for _ in shard.text.documents]
     scanned = scan_lines(tuple(body for _, body in case.text.documents))
     return {
         request: answer if has_lines[int(request.split()[1])] else "error missing-section"
@@ -69,6 +72,7 @@ class Suite:
         self.manifest: dict[str, list[dict[str, object]]] = {
             "texts": [],
             "valid": [],
+            "huge": [],
             "invalid": [],
             "valid-sets": [],
             "invalid-sets": [],
@@ -98,6 +102,8 @@ class Suite:
         own = metadata_answer(case.metadata)
         if case.fields:
             own |= field_answers((case.text, case.fields))
+        if case.only_counts:
+            own |= refused_extracts(case.text, [True] * len(case.text.documents))
         entry: dict[str, object] = {
             "text": self.add_text(case.text),
             "samples": case.samples,
@@ -110,6 +116,10 @@ class Suite:
         if case.stored:
             entry["stored"] = True
         self.manifest["valid"].append(self.freeze(f"valid/{case.name}.bwix", case.make) | entry)
+
+    def add_huge(self) -> None:
+        entry = self.freeze(f"huge/{huge.NAME}.bwix", huge.make)
+        self.manifest["huge"].append(entry | {"answers": huge.answers()})
 
     def add_invalid(self, case: Invalid) -> None:
         entry: dict[str, object] = {
@@ -139,9 +149,9 @@ class Suite:
             "samples": all(style.rate or style.levels for style in styles),
             "answers": own,
         }
-        if all(style.lines for style in styles):
+        if all(style.has_lines for style in styles):
             entry["lines"] = True
-        elif any(style.lines for style in styles):
+        elif any(style.has_lines for style in styles):
             own |= lines_by_shard(case)
         if len(styles) == 1 and styles[0].lcp:
             entry["lcp"] = True
@@ -149,6 +159,9 @@ class Suite:
             entry["stored"] = True
         if any(style.fields for style in styles):
             own |= field_answers(*((shard.text, shard.style.fields) for shard in case.shards))
+        if any(style.only_counts for style in styles):
+            refused = [s.style.only_counts for s in case.shards for _ in s.text.documents]
+            own |= refused_extracts(case.text, refused)
         name = f"valid-sets/{case.name}"
         self.manifest["valid-sets"].append(self.freeze(name, lambda: case.files) | entry)
 
@@ -183,9 +196,11 @@ def main() -> None:
         *valid_lcp.cases(),
         *valid_stored.cases(),
         *valid_fields.cases(),
+        *valid_runs.cases(),
     )
     for valid in (*written, *built_cases.cases(arguments.bwix)):
         suite.add_valid(valid)
+    suite.add_huge()
     for module in (
         invalid_container,
         invalid_blocks,
@@ -193,6 +208,7 @@ def main() -> None:
         invalid_lcp,
         invalid_fields,
         invalid_stored,
+        invalid_runs,
     ):
         for invalid in module.cases():
             suite.add_invalid(invalid)

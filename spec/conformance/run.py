@@ -42,6 +42,7 @@ class Case:
     error: str = ""  # the class; this and the rules are empty for a valid file
     rules: tuple[str, ...] = ()  # the file's own rule, and then the other acceptable ones
     stored: bool = False  # whether an invalid file has TEXT, and so gets every `extract`
+    verify: bool = True  # false for a valid file with too many rows for that
 
     def answers(self) -> dict[str, str]:
         """The suffixes are sorted only for the files that are tested."""
@@ -63,7 +64,7 @@ class Suite:
         self.problems = []
         valid = manifest["valid"] + manifest["valid-sets"]
         invalid = manifest["invalid"] + manifest["invalid-sets"]
-        for entry in (*manifest["texts"], *valid, *invalid):
+        for entry in (*manifest["texts"], *valid, *manifest["huge"], *invalid):
             path = folder / entry["file"]
             if not path.exists():
                 raise SystemExit(f"{path} is missing")
@@ -93,6 +94,9 @@ class Suite:
                 answers |= without_fields(len(bodies[entry["text"]]))
             answers |= entry["answers"]
             self.cases.append(Case(entry["file"], folder / entry["file"], answers, lcp))
+        for entry in manifest["huge"]:
+            name = entry["file"]
+            self.cases.append(Case(name, folder / name, entry["answers"], None, verify=False))
         for entry in invalid:
             name, rules = entry["file"], (entry["rule"], *entry["also"])
             answers = texts[entry["text"]] | entry.get("answers", {})
@@ -267,7 +271,7 @@ def test_valid(reader: Reader, case: Case) -> bool:
         return False
     if answer != "ok":
         raise mismatch("open", "ok", answer)
-    for request, expected in (*case.answers().items(), ("verify", "ok")):
+    for request, expected in (case.answers() | ({"verify": "ok"} if case.verify else {})).items():
         answer = reader.ask(request)
         if answer not in (expected, "unsupported"):
             raise mismatch(request, expected, answer)

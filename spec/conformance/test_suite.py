@@ -15,8 +15,8 @@ HERE = Path(__file__).resolve().parent
 REFERENCE = HERE.parent / "reference"
 MANIFEST = json.loads((HERE / "manifest.json").read_bytes())
 LAYOUT_RULES = ("A1", "D1", "T1", "N1", "S1", "L1", "I1", "K1", "G1", "F1", "R1", "M1")
-LAYOUT_RULES += ("V1", "X1", "Y1", "Z1", "U1")
-NAMED_BEFORE_Z3 = ("W1", "S2", "S3", "L3", "I2", "R2")
+LAYOUT_RULES += ("V1", "X1", "Y1", "Z1", "U1", "J1", "O1", "R3")
+NAMED_BEFORE_Z3 = ("W1", "S2", "S3", "L3", "O2", "I2", "R2")
 sys.path.insert(0, str(REFERENCE))
 
 from reader import container, errors, fields, index, sets, storedtext, verify  # noqa: E402
@@ -107,7 +107,7 @@ class Runner(unittest.TestCase):
         self.plant("verify.py", walk, f"{walk}    index.stored_text.check(walk.text)\n")
         output = self.run_suite("invalid/*-before-z3.bwix", fails=True)
         self.assertIn("expected `error invalid I2`, got `error invalid Z3`", output)
-        self.assertIn("2 passed, 5 failed", output)
+        self.assertIn("2 passed, 6 failed", output)
 
     def test_a_damaged_page_of_text_that_is_trusted_fails(self):
         self.plant("container.py", "if page not in self._good_pages:", "if False:")
@@ -146,6 +146,53 @@ class Runner(unittest.TestCase):
         self.plant("sets.py", "in self.shards for name", "in self.shards[:1] for name")
         output = self.run_suite("valid-sets/fields-differ", fails=True)
         self.assertIn("fields: expected `ok", output)
+
+    def test_a_place_in_a_run_that_does_not_wrap_fails(self):
+        place = "i - self.starts.kept(k)"
+        self.plant("runs.py", f"low_bits({place}, self.starts.bits)", place)
+        output = self.run_suite("valid/bwtr-run-*65536.bwix", fails=True)
+        self.assertIn("FAIL valid/bwtr-run-of-65536.bwix", output)
+        self.assertIn("1 passed, 1 failed", output)
+
+    def test_a_list_read_without_its_highs_fails(self):
+        self.plant("bucketed.py", " + (self.highs[j] << 16)", "")
+        for only in ("valid/bwtr-run-above-65536.bwix", "huge/*"):
+            self.assertIn(": expected `ok", self.run_suite(only, fails=True))
+
+    def test_a_jump_of_0_that_is_taken_fails(self):
+        self.plant("phi.py", " if jump else None", "")
+        output = self.run_suite("valid/bwtr-shift-[34]-*", fails=True)
+        self.assertRegex(output, r"shift-3-buckets-16-bits-16.bwix: locate \S+: expected `ok")
+        self.assertIn("1 passed, 1 failed", output)
+
+    def test_a_walk_cut_off_at_the_rate_fails(self):
+        self.plant("index.py", "min(phi.stride, self.n)", "min(phi.rate, self.n)")
+        output = self.run_suite("valid/bwtr-shift-7-*", fails=True)
+        self.assertIn("got `error invalid`", output)
+
+    def test_extraction_from_runs_without_samples_fails(self):
+        self.plant("index.py", "isinstance(self.bwt, Runs)", "False")
+        for only in ("valid/bwtr-few-documents-no-samples.bwix", "valid-sets/runs-that-only-count"):
+            output = self.run_suite(only, fails=True)
+            self.assertIn("extract 0 0 0: expected `error missing-section`, got `ok -`", output)
+
+    def test_lines_counted_from_the_start_of_the_text_fail(self):
+        self.plant("extras.py", "self.counts[j] - self.firsts[d]", "self.counts[j]")
+        output = self.run_suite("valid/lins-bwtd-*", fails=True)
+        self.assertRegex(output, r"line \d+ \d+: expected `ok")
+
+    def test_a_damaged_page_of_runs_or_their_samples_that_is_trusted_fails(self):
+        self.plant("container.py", "if page not in self._good_pages:", "if False:")
+        for name in ("bwtr-bases", "phis-jumps", "lins-counts"):
+            output = self.run_suite(f"invalid/C11-{name}.bwix", fails=True)
+            self.assertIn("or an `error`, got `ok", output)
+
+    def test_opening_in_step_with_the_rows_fails(self):
+        self.run_suite("huge/*", "--strict", fails=False)
+        rows = "        n = alphabet.n\n"
+        self.plant("runs.py", rows, f"{rows}        sum(range(n))\n")
+        output = self.run_suite("huge/*", "--timeout", "2", fails=True)
+        self.assertIn("open: no answer in 2 seconds", output)
 
     def test_documents_numbered_anew_in_each_shard_fail(self):
         self.plant("sets.py", "(first + d, offset)", "(d, offset)")

@@ -8,7 +8,6 @@ from .model import Table, Text
 
 BAD = "error bad-argument"
 BOUNDARIES = (128, 224, 255, 256, 448, 512, 6630, 57344, 65536)
-MOST_HITS = 40
 
 
 def to_hex(data: bytes) -> str:
@@ -81,6 +80,15 @@ def document_answers(text: Text, dice: Dice) -> Iterator[tuple[str, str]]:
         yield request, BAD
 
 
+def refused_extracts(text: Text, refused: list[bool]) -> dict[str, str]:
+    """The text's own sound `extract` requests, for the documents that cannot be extracted."""
+    return {
+        request: "error missing-section"
+        for request, answer in document_answers(text, Dice(text.name))
+        if request.startswith("extract") and answer != BAD and refused[int(request.split()[1])]
+    }
+
+
 def field_answers(*shards: tuple[Text, Table | None]) -> dict[str, str]:
     """The requests on fields, for one file or for the shards of a set."""
     names: list[bytes] = []
@@ -110,7 +118,7 @@ def answers(text: Text) -> dict[str, str]:
     for pattern in patterns(text, dice):
         hits = scan(text, pattern)
         result[f"count {to_hex(pattern)}"] = ok(len(hits))
-        if len(hits) <= MOST_HITS:
+        if len(hits) <= text.most_hits:
             result[f"locate {to_hex(pattern)}"] = ok(*hits)
     # The rows of positions 0 and n - 1 are where LF, Ψ and the levels wrap around.
     for row in sorted({*some(n, dice), *isa[:1], *isa[-1:]}):

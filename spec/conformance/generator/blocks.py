@@ -1,11 +1,12 @@
-"""Writes quad lines, bit vectors and Elias-Fano sequences."""
+"""Writes quad lines, bit vectors, Elias-Fano sequences and bucketed lists."""
 
 import struct
+from bisect import bisect_left
 from itertools import pairwise
 
 from .dice import Dice
-from .layout import Field, Fields, ceil_div, lines, octets, pack, padded, words
-from .style import Style
+from .layout import Field, Fields, ceil_div, lines, octets, pack, padded, width, words
+from .style import Buckets, Style
 
 CHUNK_FORMS = ("list", "runs", "mask", "wasteful-mask")
 
@@ -112,6 +113,19 @@ def elias_fano(blocks: list[list[int]], style: Style) -> Fields:
         "size": words(len(payload) // 8),
         "directory": words(*directory),
         "payload": words(*(word for (word,) in struct.iter_unpack("<Q", payload))),
+    }
+
+
+def bucketed(name: str, values: list[int], end: int, buckets: Buckets) -> Fields:
+    """The fields are named `NAME shift`, `NAME bits` and so on."""
+    firsts = [bisect_left(values, first) for first in range(0, end, 1 << buckets.shift)]
+    kept = [value % (1 << buckets.bits) for value in values]
+    return {
+        f"{name} shift": words(buckets.shift),
+        f"{name} bits": words(buckets.bits),
+        f"{name} firsts": Field([*firsts, len(values)], width(len(values))),
+        f"{name} lows": Field([value % 2**16 for value in kept], 16),
+        f"{name} highs": Field([value >> 16 for value in kept], buckets.bits - 16),
     }
 
 

@@ -24,6 +24,7 @@ class Valid:
     lcp: bool = False
     stored: bool = False
     fields: Table | None = None
+    only_counts: bool = False  # BWTR without INVS
 
 
 @dataclass(frozen=True)
@@ -71,9 +72,18 @@ def valid(
 ) -> Valid:
     recipe = Recipe(text, style, edits, patch=patch)
     samples = bool(style.rate or style.levels)
-    metadata, stored = style.metadata or (), bool(style.stored)
+    metadata, lines, stored = style.metadata or (), style.has_lines, bool(style.stored)
     return Valid(
-        name, text, recipe, samples, metadata, style.lines, style.lcp, stored, style.fields
+        name,
+        text,
+        recipe,
+        samples,
+        metadata,
+        lines,
+        style.lcp,
+        stored,
+        style.fields,
+        style.only_counts,
     )
 
 
@@ -95,7 +105,7 @@ def invalid(
         text,
         recipe,
         tuple(also),
-        style.lines,
+        style.has_lines,
         style.lcp,
         bool(style.stored),
         style.fields,

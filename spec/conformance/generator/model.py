@@ -12,6 +12,7 @@ class Text:
     name: str
     documents: tuple[tuple[bytes, bytes], ...]  # each one's name and bytes
     folded: bool = False
+    most_hits: int = 40  # a pattern with more matches is only counted
 
     def fold(self, string: bytes) -> bytes:
         return string.upper() if self.folded else string

@@ -9,7 +9,7 @@ from .cases import Recipe
 from .edits import add, insert
 from .invalid_container import damage, overwrite
 from .model import Table, Text
-from .style import Bases, Style, Tokens
+from .style import Bases, Phi, Style, Tokens
 from .valid_fields import numbered_names
 
 Files = dict[str, bytes]
@@ -114,6 +114,10 @@ def valid_sets() -> Iterator[ValidSet]:
     tokens, bases = replace(SMALL, stored=Tokens()), replace(SMALL, stored=Bases(b"abcr"))
     yield case("text-in-some-shards", TEXT, (1, tokens), (2, SMALL), (0, tokens), (2, bases))
     yield case("text-only-in-last-shard", TEXT, (2, bare), (3, tokens))
+    runs = Style("BWTR", 2, phi=Phi(stride=8, jumps="long"), line_samples=True)
+    mixed = (2, runs), (3, lines), (0, runs), (2, Style("BWTD", line_samples=True)), (2, runs)
+    yield case("runs-in-some-shards", texts.LINE_ENDS, *mixed)
+    yield case("runs-that-only-count", TEXT, (2, Style("BWTR", rate=0)), (1, bare), (2, runs))
     one = replace(SMALL, metadata=((b"a", b"first"), (b"b", b"")))
     other = replace(SMALL, metadata=((b"a", b"second"), (b"c", b"more")))
     yield case("metadata-differs", TEXT, (2, one), (3, other))

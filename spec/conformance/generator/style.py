@@ -30,6 +30,35 @@ class Bases:
 
 
 @dataclass(frozen=True)
+class Buckets:
+    """A bucketed list."""
+
+    shift: int = 4
+    bits: int = 16
+
+
+@dataclass(frozen=True)
+class Runs:
+    """BWTR. Its `shift` is that of the style."""
+
+    starts: Buckets = Buckets()
+    longest: int = 2**16  # a run with more rows is cut
+    w: int = 0  # 0 for the least that will do
+
+
+@dataclass(frozen=True)
+class Phi:
+    """PHIS. Its `rate` is that of the style."""
+
+    stride: int = 0  # 0 for the rate
+    extra: str = "none"  # marks that the stride does not ask for; see `marked_rows`
+    marks: Buckets = Buckets()
+    starts: Buckets = Buckets()
+    jumps: str = "all"  # see `pieces`
+    longest: int = 2**40  # a piece with more positions is cut
+
+
+@dataclass(frozen=True)
 class Style:
     encoding: str = "BWTF"
     shift: int = 0
@@ -38,6 +67,8 @@ class Style:
     split: str = "usual"  # see `choose_split`
     main: tuple[int, ...] | None = None  # by default the most frequent symbols
     flag_every_line: bool = False
+    runs: Runs = Runs()
+    phi: Phi = Phi()
     rate: int = 4  # 0 for no samples
     levels: int = 0  # if not 0, this sets the rate
     inverse_rate: int = 16
@@ -45,7 +76,8 @@ class Style:
     kmer_symbols: tuple[int, ...] = (1, 2, 3, 4)
     grams: tuple[int, ...] = ()
     slots: int = 61
-    lines: bool = False
+    lines: bool = False  # LINE
+    line_samples: bool = False  # LINS
     lcp: bool = False  # PLCP and TREE
     bases: str = "usual"  # see `choose_bases`
     entry_size: int = 2
@@ -57,3 +89,11 @@ class Style:
     metadata: tuple[tuple[bytes, bytes], ...] | None = None
     noise: bool = False  # fill all that a reader must ignore
     tree_fault: str = ""  # makes the file invalid; see bwt.py
+
+    @property
+    def has_lines(self) -> bool:
+        return self.lines or self.line_samples
+
+    @property
+    def only_counts(self) -> bool:
+        return self.encoding == "BWTR" and not self.rate

@@ -1,5 +1,6 @@
 """The source texts. A text that has been frozen never changes: add another instead."""
 
+from dataclasses import replace
 from functools import cache
 
 from .dice import Dice
@@ -82,6 +83,15 @@ def gaps() -> Text:
     return numbered("gaps", [bytes(body[:4000]), bytes(body[4001:])])
 
 
+def versions() -> Text:
+    """16 versions of some lines, each a change away from the last. Every pattern is located."""
+    dice, bodies = Dice("versions"), [prose("versions", 60)]
+    for _ in range(15):
+        body, at = bodies[-1], dice.below(len(bodies[-1]))
+        bodies.append(body[:at] + dice.string(b"ae\n", dice.below(3)) + body[at + dice.below(2) :])
+    return replace(numbered("versions", bodies), most_hits=2000)
+
+
 BANANA = Text("banana", ((b"fruit", b"banana"),))
 TWO_LETTERS = numbered("two-letters", [b"aa"])
 SIX_ROWS = numbered("six-rows", [b"level"])
@@ -129,5 +139,8 @@ REPEATS = repeats()
 EQUAL = numbered("equal-documents", [b"abab"] * 80 + [b"ab", b"", b"abab", b"ababa"])
 LONG_RUNS = long_runs()
 GAPS = gaps()
+VERSIONS = versions()
+# Its BWT has a run of more than 2^16 rows, with other runs before and after it.
+RUN_PAST_16_BITS = numbered("run-past-16-bits", [prose("around", 200), *[b"q" * 2000] * 33])
 # The reach is above 0 at position 0, and 4096 at position 256.
 JUMP = numbered("jump", [prose("jump", 100) + b"z" * 3997])

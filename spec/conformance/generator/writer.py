@@ -10,6 +10,7 @@ from .bwt import TreeWriter, dna
 from .layout import Draft, Field, Fields, Section, ceil_div, octets, width, words
 from .lcp import plcp, tree, tree_keys
 from .model import Arrays, Table, Text
+from .runs import cut_runs, marked_rows, phi_samples, pieces, run_lengths
 from .stored import joined, stored_text
 from .style import Style
 
@@ -55,8 +56,16 @@ def level(sa: list[int], style: Style) -> Fields:
     return {"B": plain([1 - entry % 2 for entry in sa], style), **elias_fano(blocks, style)}
 
 
-def sample_sections(sa: list[int], style: Style) -> list[Section]:
+def inverse_samples(sa: list[int], style: Style) -> Section:
     n = len(sa)
+    rows = Field(sorted(range(n), key=sa.__getitem__)[:: style.inverse_rate], width(max(n, 1) - 1))
+    return Section(b"INVS", {"rate": words(style.inverse_rate), "rows": rows})
+
+
+def sample_sections(sa: list[int], style: Style) -> list[Section]:
+    if style.encoding == "BWTR":
+        fields = phi_samples(marked_rows(sa, style), pieces(sa, style), len(sa), style)
+        return [Section(b"PHIS", fields), inverse_samples(sa, style)]
     rate = 1 << style.levels if style.levels else style.rate
     sections = []
     for k in range(style.levels):
@@ -66,11 +75,10 @@ def sample_sections(sa: list[int], style: Style) -> list[Section]:
         sections.append(Section(b"MARK", hybrid([int(p % rate == 0) for p in sa], style)))
     values = [p // rate for p in sa if p % rate == 0]
     samples = Field(values, width(max(len(values), 1) - 1))
-    rows = Field(sorted(range(n), key=sa.__getitem__)[:: style.inverse_rate], width(max(n, 1) - 1))
     return [
         *sections,
         Section(b"SAMP", {"rate": words(rate), "samples": samples}),
-        Section(b"INVS", {"rate": words(style.inverse_rate), "rows": rows}),
+        inverse_samples(sa, style),
     ]
 
 
@@ -127,6 +135,16 @@ def line_starts(text: Text) -> list[int]:
     return [p + 1 for p, (rest, _) in enumerate(text.suffixes) if rest.startswith(b"\n")]
 
 
+def line_samples(text: Text, rate: int) -> Fields:
+    whole = b"".join(body + b"\0" for body in text.indexed)
+    sampled, bits = range(0, text.n, rate), width(whole.count(b"\n"))
+    return {
+        "counts": Field([whole.count(b"\n", 0, p) for p in sampled], bits),
+        "starts": Field([whole.rfind(b"\n", 0, p) + 1 for p in sampled], width(text.n)),
+        "firsts": Field([whole.count(b"\n", 0, p) for p in text.starts[:-1]], bits),
+    }
+
+
 def psi_samples(text: Text, rate: int) -> Fields:
     rows = [text.isa[(p + 1) % text.n] for p in text.sa[::rate]]
     return {"rate": words(rate), "rows": Field(rows, width(max(text.n, 1) - 1))}
@@ -156,6 +174,8 @@ def write(text: Text, style: Style, arrays: Arrays | None = None) -> Draft:
     arrays = arrays or Arrays.of(text)
     if style.encoding == "BWTD":
         bwt = dna(arrays.bwt, arrays.c, style)
+    elif style.encoding == "BWTR":
+        bwt = run_lengths(cut_runs(arrays.bwt, style), arrays.c, style)
     else:
         bwt = TreeWriter(arrays.bwt, arrays.c, 4 if style.encoding == "BWTF" else 2, style).fields()
     sections = [
@@ -172,6 +192,8 @@ def write(text: Text, style: Style, arrays: Arrays | None = None) -> Draft:
         sections.append(Section(b"CASE", case(bounds, style), flags=1))
     if style.lines:
         sections.append(Section(b"LINE", elias_fano(in_blocks(line_starts(text)), style)))
+    if style.line_samples:
+        sections.append(Section(b"LINS", line_samples(text, style.inverse_rate)))
     if style.lcp:
         sections.append(Section(b"PLCP", plcp(text.reaches, style)))
         sections.append(Section(b"TREE", tree(tree_keys(text.lcp), style)))

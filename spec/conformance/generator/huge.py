@@ -1,0 +1,62 @@
+"""A valid file of 2^40 rows. No sort can make its arrays, so they come from their closed forms.
+
+Its documents are `A` times `a` and `B` times `b`. The rows are the two terminators, and then the
+suffixes of each document in turn, from the shortest to the whole.
+"""
+
+from bisect import bisect_right
+
+from .answers import BAD, ok, to_hex
+from .layout import Draft, Field, Section, octets, width, words
+from .runs import run_lengths
+from .style import Buckets, Runs, Style
+
+NAME = "bwtr-2-to-the-40-rows"
+N = 2**40
+A = 0x98_7654_3210
+B = N - A - 2
+C = [0, 2, A + 2, N]
+RUNS = [(0, 1), (1, 2), (2, 1), (A + 1, 0), (A + 2, 2), (N - 1, 0)]
+STYLE = Style("BWTR", shift=2, runs=Runs(Buckets(36, 40), w=40))
+
+
+def make() -> bytes:
+    alphabet = {"sigma": words(2), "folded": words(0), "bytes": octets(b"ab"), "C": words(*C)}
+    starts = [0, A + 1, N]
+    hints = [bisect_right(starts, p) - 1 for p in range(0, N, 1 << (width(N) - width(2)))]
+    documents = {
+        "size": words(2),
+        "starts": Field(starts, width(N)),
+        "hints": Field(hints, 2),
+        "enders": Field([1, 0], 2),
+        "ranks": Field([1, 0], 2),
+        "namestarts": Field([0, 1, 2], 2),
+        "names": octets(b"ab"),
+    }
+    sections = {b"ALPH": alphabet, b"DOCS": documents, b"BWTR": run_lengths(RUNS, C, STYLE)}
+    return bytes(
+        Draft([Section(tag, fields, flags=1) for tag, fields in sections.items()]).encode()
+    )
+
+
+def lf(row: int) -> int:
+    return {0: 2, 1: A + 2, A + 1: 1, N - 1: 0}.get(row, row + 1)
+
+
+def answers() -> dict[str, str]:
+    result = {"documents": ok(2), "metadata": ok(), "fields": ok(), "count -": ok(N)}
+    for d, (letter, size) in enumerate(((b"a", A), (b"b", B))):
+        result[f"name {d}"] = ok(to_hex(letter))
+        result[f"length {d}"] = ok(size)
+        for times in (1, 2, 20):
+            result[f"count {to_hex(letter * times)}"] = ok(size - times + 1)
+        result[f"extract {d} 0 1"] = "error missing-section"
+        result[f"extract {d} 0 {size + 1}"] = BAD
+    for pattern in (b"ab", b"ba", b"c"):
+        result[f"count {to_hex(pattern)}"] = ok(0)
+    for row in (0, 1, 2, 2**32 - 1, 2**32, 2**39, A, A + 1, A + 2, N - 2, N - 1):
+        result[f"lf {row}"] = ok(lf(row))
+        result[f"psi {lf(row)}"] = ok(row)
+    for request in ("locate 61", "lookup 0", "inverse 0", "line 0 0", "lcp 0"):
+        result[request] = "error missing-section"
+    return result | {f"lf {N}": BAD, f"psi {N}": BAD}
