@@ -96,6 +96,26 @@ pub(crate) trait Kernel: Copy {
         runs.map(|run| u16::from(run[1].abs_diff(run[0]))).sum::<u16>().into()
     }
 
+    /// How many of the first `len` 16-bit values are at most `value`, `len <= 16`.
+    #[inline(always)]
+    fn count_at_most(self, values: &[u8; 32], len: u32, value: u16) -> u32 {
+        let values = (0..).zip(values.as_chunks().0);
+        let counts = |(i, &own)| u16::from((i < len as u16) & (u16::from_le_bytes(own) <= value));
+        values.map(counts).sum::<u16>().into()
+    }
+
+    /// A bit for each of `bytes` that is `byte`.
+    #[inline(always)]
+    fn match_bytes(self, bytes: &[u8; 32], byte: u8) -> u32 {
+        const SEVENS: u64 = 0x7f7f_7f7f_7f7f_7f7f;
+        let eight = |i: usize| {
+            let word = word_at(bytes, 8 * i) ^ u64::from_le_bytes([byte; 8]);
+            let zeros = !(((word & SEVENS) + SEVENS) | word | SEVENS);
+            ((zeros >> 7).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
+        };
+        u32::from_le_bytes([0, 1, 2, 3].map(eight))
+    }
+
     /// The position of the one that has `rank` ones below it, or 64 if there is none.
     #[inline(always)]
     fn select_in_word(self, mut word: u64, rank: u32) -> u32 {

@@ -1,10 +1,12 @@
 //! Packed integers and sequences with rank (spec: "Building blocks"), and the CPU kernels.
 
+mod bucketed;
 mod buffer;
 mod cpu;
 mod elias_fano;
 mod hybrid;
 mod kernel;
+mod multiples;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 mod neon;
 mod packed;
@@ -17,11 +19,13 @@ mod tests;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod x86;
 
+pub(crate) use bucketed::{Bucket, Bucketed};
 pub(crate) use buffer::BitBuffer;
 pub(crate) use cpu::{Cpu, dispatch};
 pub(crate) use elias_fano::EliasFano;
 pub(crate) use hybrid::{ChunkPos, Hybrid};
 pub(crate) use kernel::{Kernel, Portable, scatter_bits};
+pub(crate) use multiples::Multiples;
 pub(crate) use packed::{Packed, width};
 pub(crate) use plain::Plain;
 pub(crate) use search::{first_above, last_at_most, part_way, share_of};

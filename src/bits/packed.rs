@@ -37,6 +37,17 @@ impl Packed {
         Ok(word >> (bit % 8) & ((1 << self.width) - 1))
     }
 
+    /// Values `index` and `index + 1`.
+    #[inline(always)]
+    pub fn get_pair(self, pages: Pages, index: u64) -> Fallible<[u64; 2]> {
+        if self.width > 28 || index >= self.len.saturating_sub(1) {
+            return Ok([self.get(pages, index)?, self.get(pages, index + 1)?]);
+        }
+        let bit = index * u64::from(self.width);
+        let word = u64::from_le_bytes(*pages.array(self.start + bit / 8)?) >> (bit % 8);
+        Ok([word, word >> self.width].map(|value| value & ((1 << self.width) - 1)))
+    }
+
     /// The offset of the byte where a value starts.
     #[inline(always)]
     pub fn offset(self, index: u64) -> u64 {

@@ -196,6 +196,26 @@ impl<const AVX512: bool> Kernel for X86<AVX512> {
     }
 
     #[inline(always)]
+    fn count_at_most(self, values: &[u8; 32], len: u32, value: u16) -> u32 {
+        // SAFETY: `self` proves AVX2 and BMI2, and `load` checks its bounds.
+        unsafe {
+            let values = self.load(values);
+            let least = _mm256_min_epu16(values, _mm256_set1_epi16(value as i16));
+            let at_most = _mm256_movemask_epi8(_mm256_cmpeq_epi16(least, values));
+            _bzhi_u32(at_most as u32, 2 * len).count_ones() / 2
+        }
+    }
+
+    #[inline(always)]
+    fn match_bytes(self, bytes: &[u8; 32], byte: u8) -> u32 {
+        // SAFETY: `self` proves AVX2, and `load` checks its bounds.
+        unsafe {
+            let equal = _mm256_cmpeq_epi8(self.load(bytes), _mm256_set1_epi8(byte as i8));
+            _mm256_movemask_epi8(equal) as u32
+        }
+    }
+
+    #[inline(always)]
     fn select_in_word(self, word: u64, rank: u32) -> u32 {
         // SAFETY: `self` proves BMI2.
         unsafe { _pdep_u64(1u64.unbounded_shl(rank), word) }.trailing_zeros()

@@ -5,10 +5,10 @@ use std::io::{Read, Write};
 use std::mem;
 use std::path::Path;
 
-use super::assemble;
 use super::options::{Levels, Options};
 use super::place::{Contents, Destination};
-use crate::format::{MAX_ROWS, write_file};
+use super::{assemble, estimate};
+use crate::format::{MAX_ROWS, Out, write_file};
 use crate::system::memory;
 use crate::tables::{Catalog, FieldValues, MAX_NAME_LEN, NamedValues};
 use crate::{Error, Profile, Progress, Result};
@@ -72,6 +72,9 @@ impl Builder {
 
     /// Samples one position in `rate`, at most 65,536. Halving it about halves the time to locate
     /// a hit, and doubles the samples' size. With 0 the index cannot locate, and extracts slowly.
+    ///
+    /// In the [runs](Profile::Runs) profile the samples are fewer the more the text repeats itself,
+    /// and the rate scales their distance. With 0 that profile only counts.
     ///
     /// ```
     /// let only_counts = bwix::Builder::new().sample_rate(0);
@@ -246,7 +249,7 @@ impl Builder {
     /// ```
     pub fn check(&self, bytes: u64, documents: u64) -> Result<()> {
         let rows = bytes.saturating_add(documents).min(MAX_ROWS);
-        assemble::check_memory(&self.options, rows, documents.min(rows), 1, self.text.len() as u64)
+        estimate::check_memory(&self.options, rows, documents.min(rows), 1, self.text.len() as u64)
     }
 
     /// Builds the index and writes it to a file, atomically: whatever happens, `path` holds what
@@ -328,7 +331,7 @@ impl Builder {
     }
 
     fn least_memory(&self) -> u64 {
-        assemble::least_memory(&self.options, self.text.len() as u64, &self.catalog)
+        estimate::least_memory(&self.options, self.text.len() as u64, &self.catalog)
     }
 
     fn out_of_memory(&self, available: Option<u64>) -> Error {
@@ -352,11 +355,8 @@ impl Builder {
             .and_then(|()| self.catalog.name_starts.try_reserve(1))
             .and_then(|()| self.catalog.fields.reserve(fields))
             .map_err(|_| self.out_of_memory(None))?;
-        self.catalog.fields.push(self.catalog.count(), fields);
+        self.catalog.push((self.text.len() - self.closed_len()) as u64, name, fields);
         self.text.push(0);
-        self.catalog.starts.push(self.text.len() as u64);
-        self.catalog.names.extend_from_slice(name);
-        self.catalog.name_starts.push(self.catalog.names.len() as u64);
         Ok(self.catalog.count() - 1)
     }
 
@@ -382,21 +382,19 @@ impl Builder {
         Ok((mem::replace(&mut self.text, open), mem::replace(&mut self.catalog, next)))
     }
 
-    /// Builds the sections, and hands `store` a function that writes them.
-    pub(super) fn build<T>(
+    /// Hands `store` a function that writes `sections`.
+    pub(super) fn write<T>(
         &self,
-        text: Vec<u8>,
-        catalog: &Catalog,
+        sections: &[Out],
         store: impl FnOnce(Contents) -> Result<T>,
     ) -> Result<T> {
-        let sections = assemble::sections(&self.options, text, catalog)?;
         (self.options.progress)(Progress::start("writing"));
-        store(&|sink| write_file(&sections, sink))
+        store(&|sink| write_file(sections, sink))
     }
 
-    pub(super) fn build_all(mut self, store: impl FnOnce(Contents) -> Result<()>) -> Result<()> {
+    fn build_all(mut self, store: impl FnOnce(Contents) -> Result<()>) -> Result<()> {
         let (text, catalog) = self.take_documents()?;
-        self.build(text, &catalog, store)
+        self.write(&assemble::sections(&self.options, text, catalog)?, store)
     }
 }
 

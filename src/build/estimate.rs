@@ -12,8 +12,9 @@ use super::{phi, sais, shortcuts, threads, transform};
 use crate::bits::EliasFanoEncoder;
 use crate::csa::levels_memory;
 use crate::format::{MAX_ROWS, WRITE_BUFFER};
+use crate::system::{map, memory};
 use crate::tables::{Catalog, FieldValues, NamedValues};
-use crate::{bwt, text};
+use crate::{Error, Profile, Result, bwt, text};
 
 /// What the memory depends on, for one document or for several.
 #[derive(Clone, Copy, Default)]
@@ -161,8 +162,11 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
 
     let fields = FieldValues::section_bytes(tally.fields, documents, tally.value_bytes);
 
+    let is_runs = options.layout.profile == Profile::Runs;
     let stages = [
         stored.worst_work,
+        // A merge's word for each row, and the lower-case stretches as words.
+        only(is_runs, 8 * rows + only(options.fold_case, 16 * tally.case_changes)),
         array + sais::scratch_bytes(rows, entry),
         only(options.lcp, array + lcp.worst_work),
         only(levels.worst_work > 0, array + lcp.worst_sections + levels.worst_work),
@@ -176,6 +180,49 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
             + (core + sections + fields + from_text).min(WRITE_BUFFER),
     ];
     let peak = held_throughout + stages.into_iter().max().unwrap_or(0);
-    // The allocator's headers and rounding, and small things such as the sorter's tables.
-    peak + peak / 128 + threads::bytes(rows) + (1 << 20)
+    // The allocator adds headers and rounding. A batch of the runs profile leaves as much again to
+    // the runs.
+    (peak + peak / 128) * (1 + u64::from(is_runs)) + overhead(rows)
+}
+
+/// Refuses a build that would not fit, with `symbol` bytes a symbol and `held` bytes in hand.
+pub(super) fn check_memory(
+    options: &Options,
+    rows: u64,
+    documents: u64,
+    symbol: u64,
+    held: u64,
+) -> Result<()> {
+    options.sampling(rows)?;
+    let needed = usual(options, rows, documents, symbol);
+    let available = memory::available().map(|bytes| bytes + held);
+    if available.is_some_and(|bytes| bytes < needed) {
+        return Err(Error::OutOfMemory { needed, available });
+    }
+    // Memory that is not touched costs nothing, and shows any limit on the address space.
+    let probe = map::buffer(needed.saturating_sub(held));
+    probe.map(drop).map_err(|_| Error::OutOfMemory { needed, available: None })
+}
+
+/// The least that a build of these documents takes, whatever is added to them.
+pub(super) fn least_memory(options: &Options, rows: u64, catalog: &Catalog) -> u64 {
+    // The names and the fields are copied into their sections.
+    let copied = catalog.names.len() as u64 + catalog.fields.value_bytes();
+    usual(options, rows, catalog.count(), 1).max(2 * copied)
+}
+
+/// Half of what a run takes by the end of a build in the runs profile, when the batches' half of a
+/// budget is free; and more than it takes in a merge. The samples add more the denser they are.
+pub(super) fn run_bytes(options: &Options) -> u64 {
+    44 + 160u64.checked_div(options.implied_sampling(0).rate).unwrap_or(0)
+}
+
+/// The half of a budget that `worst` leaves to the runs.
+pub(super) fn room_for_runs(budget: u64) -> u64 {
+    budget.saturating_sub(overhead(budget / 16)) / 2
+}
+
+/// The threads, and small things such as the sorter's tables.
+fn overhead(rows: u64) -> u64 {
+    threads::bytes(rows) + (1 << 20)
 }

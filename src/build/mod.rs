@@ -1,5 +1,6 @@
 //! The writer.
 
+pub(crate) mod advice;
 mod assemble;
 mod builder;
 pub(crate) mod estimate;
@@ -7,6 +8,7 @@ mod heap;
 mod options;
 pub(crate) mod phi;
 pub(crate) mod place;
+mod runs;
 pub(crate) mod sais;
 mod set;
 mod shortcuts;

@@ -1,13 +1,14 @@
 //! What a build is told, and what follows from it.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use super::advice::Advice;
 use super::{heap, sais};
 use crate::bwt::Layout;
 use crate::csa::{MAX_LEVELS, MAX_SAMPLE_RATE};
 use crate::text::TextLayout;
-use crate::{Error, Progress, Result};
+use crate::{Error, Profile, Progress, Result};
 
 /// How many Ψ/B_k levels to store. With K levels a lookup takes K steps, where plain sampling at
 /// the same rate, 2^K, takes up to 2^K; they cost several bits a byte.
@@ -41,6 +42,8 @@ pub(crate) struct Options {
     /// What the metadata takes in memory, kept up so that no document has to add it up again.
     pub metadata_bytes: u64,
     pub progress: Arc<dyn Fn(Progress) + Send + Sync>,
+    /// What the build has to say about the profile.
+    pub advice: Arc<OnceLock<Advice>>,
     pub chosen: Chosen,
     /// Whether the build has to stay within what `estimate::worst` allows for.
     pub has_budget: bool,
@@ -75,6 +78,7 @@ impl Default for Options {
             metadata: BTreeMap::new(),
             metadata_bytes: 0,
             progress: Arc::new(|_| {}),
+            advice: Arc::default(),
             chosen: Chosen::default(),
             has_budget: false,
             wide_entries: false,
@@ -116,7 +120,12 @@ impl Options {
 
     pub(super) fn sampling(&self, rows: u64) -> Result<Sampling> {
         let sampling @ Sampling { rate, levels } = self.implied_sampling(rows);
-        let message = if levels > MAX_LEVELS {
+        let conflict = self.conflict_with_runs().filter(|_| self.layout.profile == Profile::Runs);
+        let message = if let Some(what) = conflict {
+            format!(
+                "the runs profile cannot have {what}, whose size follows the length of the text"
+            )
+        } else if levels > MAX_LEVELS {
             format!("{levels} levels are too many: the most is {MAX_LEVELS}")
         } else if let Some(asked) = self.sample_rate.filter(|&asked| u64::from(asked) != rate) {
             format!("{levels} levels mean a sample rate of {rate}, not {asked}")
@@ -130,6 +139,16 @@ impl Options {
             return Ok(sampling);
         };
         Err(Error::BadArgument(message))
+    }
+
+    /// What is asked for that would undo the saving of the runs profile.
+    pub(super) fn conflict_with_runs(&self) -> Option<&'static str> {
+        let asked = [
+            (self.levels != Levels::Count(0), "levels"),
+            (self.lcp, "the LCP array"),
+            (self.store_text, "stored text"),
+        ];
+        asked.into_iter().find_map(|(is_asked, what)| is_asked.then_some(what))
     }
 
     pub(super) fn has_wide_entries(&self, rows: u64) -> bool {

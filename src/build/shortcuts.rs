@@ -41,18 +41,17 @@ pub(super) enum Plan {
 impl Plan {
     /// Plans tables of at most `bits` in all. `main` has the symbols of a text like DNA.
     pub fn new(text: &[u8], main: Option<[u16; 4]>, bits: u64) -> Self {
-        match main.filter(|symbols| !symbols.contains(&0)) {
-            Some(symbols) => {
-                let rows = text.len() as u64;
-                Self::Kmers { symbols, k: Kmers::fitting(rows, bits).min(rows.ilog(4) as usize) }
-            }
-            None => {
-                let slots = |share: u64| (bits / 128 * share / 8).min(u32::MAX.into());
-                let tables =
-                    GRAMS.into_iter().filter(|&(k, share)| slots(share) > 0 && k < text.len());
-                Self::Grams(tables.map(|(k, share)| (k, frequent(text, k, slots(share)))).collect())
-            }
-        }
+        Self::kmers(text.len() as u64, main, bits).unwrap_or_else(|| {
+            let slots = |share: u64| (bits / 128 * share / 8).min(u32::MAX.into());
+            let tables = GRAMS.into_iter().filter(|&(k, share)| slots(share) > 0 && k < text.len());
+            Self::Grams(tables.map(|(k, share)| (k, frequent(text, k, slots(share)))).collect())
+        })
+    }
+
+    /// `new` for a text like DNA, which needs no look at it.
+    pub fn kmers(rows: u64, main: Option<[u16; 4]>, bits: u64) -> Option<Self> {
+        let symbols = main.filter(|symbols| !symbols.contains(&0))?;
+        Some(Self::Kmers { symbols, k: Kmers::fitting(rows, bits).min(rows.ilog(4) as usize) })
     }
 
     pub fn is_empty(&self) -> bool {

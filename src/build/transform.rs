@@ -9,7 +9,7 @@ use super::options::Sampling;
 use super::phi::Permuted;
 use super::sais::{self, Ends, Entry, Symbol};
 use crate::Result;
-use crate::bits::{BitBuffer, Hybrid};
+use crate::bits::{BitBuffer, Hybrid, Multiples};
 use crate::bwt::{Alphabet, TERMINATOR};
 use crate::csa::{RowSamples, Samples, encode_levels};
 use crate::format::{Kind, Out};
@@ -64,6 +64,31 @@ impl Column {
             *symbol = TERMINATOR;
         }
     }
+
+    /// Gives `take` all symbols in order, some at a time.
+    pub fn for_each_part(&self, mut take: impl FnMut(&[u16])) {
+        let rows = self.symbols.len() / self.width.bytes() as usize;
+        let mut symbols = [0; 4096];
+        for first in (0..rows).step_by(symbols.len()) {
+            let symbols = &mut symbols[..(rows - first).min(4096)];
+            self.fill(first as u64, symbols);
+            take(symbols);
+        }
+    }
+
+    /// The runs of equal symbols, give or take the one terminator of `Width::ShiftedByte`.
+    pub fn count_runs(&self) -> u64 {
+        fn changes<S: Symbol>(symbols: &[S]) -> u64 {
+            let count =
+                |(a, b): (&[S], &[S])| a.iter().zip(b).map(|(a, b)| u32::from(a != b)).sum::<u32>();
+            let later = symbols.get(1..).unwrap_or_default();
+            symbols.par_chunks(CHUNK).zip(later.par_chunks(CHUNK)).map(count).map(u64::from).sum()
+        }
+        1 + match self.width {
+            Width::Word => changes::<u16>(bytemuck::cast_slice(&self.symbols)),
+            _ => changes::<u8>(&self.symbols),
+        }
+    }
 }
 
 pub(super) struct Transformed {
@@ -72,13 +97,15 @@ pub(super) struct Transformed {
     pub enders: Vec<u64>,
     /// The sections of the suffix array and the LCP array.
     pub sections: Vec<Out>,
+    /// The samples of the inverse, if there is no sample rate and so no section for them.
+    pub inverse: Vec<u64>,
 }
 
 pub(super) struct Transform<'a> {
     pub alphabet: &'a Alphabet,
     pub catalog: &'a Catalog,
     pub sampling: Sampling,
-    /// A multiple of the sample rate.
+    /// A multiple of the sample rate, if there is one; 0 for no inverse.
     pub inverse_rate: u64,
     pub lcp: bool,
     pub report: Report<'a>,
@@ -161,7 +188,8 @@ impl Transform<'_> {
             (self.report)(Progress::start("building levels"));
             sections = encode_levels(sa, self.sampling.levels);
         }
-        let count = if rate == 0 { 0 } else { (rows as u64).div_ceil(self.inverse_rate) };
+        let count =
+            if self.inverse_rate == 0 { 0 } else { (rows as u64).div_ceil(self.inverse_rate) };
         let inverse: Vec<AtomicU64> = (0..count).map(|_| AtomicU64::new(0)).collect();
         let finished = AtomicU64::new(0);
         let total = rows.div_ceil(CHUNK) as u64;
@@ -186,15 +214,16 @@ impl Transform<'_> {
             let samples = chunks.iter().flat_map(|chunk| &chunk.samples).map(|&e| e.into());
             sections = vec![marks, Samples::write(rows, rate, samples)];
         }
+        let mut inverse: Vec<u64> = inverse.into_iter().map(AtomicU64::into_inner).collect();
         if rate > 0 {
-            let inverse = inverse.into_iter().map(AtomicU64::into_inner);
+            let inverse = std::mem::take(&mut inverse).into_iter();
             sections.push(RowSamples::write(Kind::Inverse, rows, self.inverse_rate, inverse));
         }
         sections.extend(lcp);
         let enders = || chunks.iter().flat_map(|chunk| &chunk.enders);
         let terminator = enders().next().map_or(u64::MAX, |ender| ender.0);
         let enders = enders().map(|ender| ender.1).collect();
-        Ok(Transformed { column: Column { symbols, width, terminator }, enders, sections })
+        Ok(Transformed { column: Column { symbols, width, terminator }, enders, sections, inverse })
     }
 
     fn translate<S: Symbol>(&self, bytes: Vec<u8>, text: &mut [S]) {
@@ -219,7 +248,7 @@ impl Transform<'_> {
     ) -> Gathered<E> {
         let rate = self.sampling.rate;
         let shifted = Width::of(self.alphabet) == Width::ShiftedByte;
-        let sampled = Multiples::of(rate.max(1));
+        let sampled = Multiples::of(if rate > 0 { rate } else { self.inverse_rate.max(1) });
         let mut marks = vec![0; sa.len().div_ceil(64)];
         let mut samples = vec![];
         let mut enders = vec![];
@@ -236,9 +265,11 @@ impl Transform<'_> {
                 enders.push((row, self.catalog.find(before as u64)));
             }
             let position = position as u64;
-            if rate > 0 && sampled.contains(position) {
-                marks[i / 64] |= 1 << (i % 64);
-                samples.push(E::new((position / rate) as usize));
+            if self.inverse_rate > 0 && sampled.contains(position) {
+                if let Some(sample) = position.checked_div(rate) {
+                    marks[i / 64] |= 1 << (i % 64);
+                    samples.push(E::new(sample as usize));
+                }
                 if position.is_multiple_of(self.inverse_rate) {
                     inverse[(position / self.inverse_rate) as usize].store(row, Relaxed);
                 }
@@ -249,25 +280,18 @@ impl Transform<'_> {
     }
 }
 
-/// A test for divisibility that does not divide: multiplying by the inverse of the divisor's odd
-/// part sends exactly its multiples to their small quotients.
-struct Multiples {
-    inverse: u64,
-    twos: u32,
-    most: u64,
-}
-
-impl Multiples {
-    fn of(divisor: u64) -> Self {
-        let twos = divisor.trailing_zeros();
-        let odd = divisor >> twos;
-        // Each round of Newton's method doubles the right bits, from three.
-        let improve = |x: u64, _| x.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(x)));
-        Self { inverse: (0..5).fold(odd, improve), twos, most: u64::MAX / divisor }
-    }
-
-    #[inline]
-    fn contains(&self, value: u64) -> bool {
-        value.wrapping_mul(self.inverse).rotate_right(self.twos) <= self.most
-    }
+/// `text` has a zero in place of each terminator.
+pub(super) fn count_symbols(text: &[u8], documents: u64, folded: bool) -> Alphabet {
+    let count = |chunk: &[u8]| {
+        // Four tables, so that a run of one byte does not make each addition wait for the last.
+        let mut tables = [[0u64; 256]; 4];
+        for four in chunk.chunks(4) {
+            tables.iter_mut().zip(four).for_each(|(table, &byte)| table[usize::from(byte)] += 1);
+        }
+        tables
+    };
+    let add = |a: [u64; 256], b: [u64; 256]| std::array::from_fn(|byte| a[byte] + b[byte]);
+    let mut counts = text.par_chunks(1 << 20).flat_map_iter(count).reduce(|| [0; 256], add);
+    counts[0] -= documents;
+    Alphabet::of_counts(&counts, documents, folded)
 }

@@ -14,7 +14,7 @@ use crate::format::{Fields, MAX_ROWS};
 /// The symbol that ends a document. The bytes that occur are symbols 1 and up, in their order.
 pub(crate) const TERMINATOR: u16 = 0;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Alphabet {
     /// Whether ASCII letters are indexed and searched in upper case.
     pub folded: bool,
@@ -72,6 +72,25 @@ impl Alphabet {
         out
     }
 
+    /// For a text of so many documents, with so many of each byte.
+    #[cfg(feature = "build")]
+    pub fn of_counts(counts: &[u64; 256], documents: u64, folded: bool) -> Self {
+        let bytes: Vec<u8> = (0..=255).filter(|&byte| counts[usize::from(byte)] > 0).collect();
+        let mut c = vec![0, documents];
+        bytes.iter().for_each(|&byte| c.push(c[c.len() - 1] + counts[usize::from(byte)]));
+        Self::new(bytes, c, folded)
+    }
+
+    /// For both texts together.
+    #[cfg(feature = "build")]
+    pub fn and(&self, other: &Self) -> Self {
+        let mut counts = [0; 256];
+        for own in [self, other] {
+            own.bytes.iter().for_each(|&byte| counts[usize::from(byte)] += own.count_of_byte(byte));
+        }
+        Self::of_counts(&counts, self.documents() + other.documents(), self.folded)
+    }
+
     /// The number of symbols, the terminator included.
     pub fn len(&self) -> usize {
         self.bytes.len() + 1
@@ -126,6 +145,15 @@ impl Alphabet {
     pub fn count(&self, symbol: u16) -> u64 {
         let [start, end] = self.rows_of(symbol);
         end - start
+    }
+
+    /// The rows that start with a terminator or a byte below `byte`.
+    pub fn rows_below(&self, byte: u8) -> u64 {
+        self.end_rows()[self.bytes.partition_point(|&other| other < byte)]
+    }
+
+    pub fn count_of_byte(&self, byte: u8) -> u64 {
+        self.symbol(byte).map_or(0, |symbol| self.count(symbol))
     }
 
     /// The symbol that a row of the index starts with.

@@ -28,7 +28,7 @@ pub(crate) fn encoder_bytes(layout: Layout, rows: u64, byte_values: u32) -> u64 
     let bits = u64::from(width(byte_values.min(255).into()));
     match layout.profile {
         Profile::Small => rows * (25 * bits + 2) / 32,
-        Profile::Fast => 3 * rows,
+        _ => 3 * rows,
     }
 }
 

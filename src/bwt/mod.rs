@@ -1,4 +1,4 @@
-//! The three encodings of the BWT, behind the few questions that queries ask of it.
+//! The four encodings of the BWT, behind the few questions that queries ask of it.
 
 mod alphabet;
 mod dna;
@@ -7,6 +7,7 @@ mod encode;
 mod in_order;
 mod lanes;
 mod profile;
+mod runs;
 mod tree;
 
 use core::ops::Range;
@@ -17,6 +18,9 @@ pub(crate) use encode::{Layout, encode, encoder_bytes, most_section_bytes};
 pub(crate) use in_order::{Cell, Move};
 pub(crate) use lanes::{Scratch, Step, Walk};
 pub use profile::Profile;
+#[cfg(feature = "build")]
+pub(crate) use runs::{Run, encode_runs};
+pub(crate) use runs::{Runs, Stretch, Visit};
 
 use crate::bits::{Cpu, Hybrid, Kernel, dispatch, quad::QuadLines};
 use crate::error::Fallible;
@@ -89,6 +93,7 @@ pub(crate) enum Bwt {
     Dna(Dna),
     Fast(Tree<QuadLines>),
     Small(Tree<Hybrid>),
+    Runs(Runs),
 }
 
 macro_rules! with_encoding {
@@ -97,6 +102,7 @@ macro_rules! with_encoding {
             Bwt::Dna($encoding) => $body,
             Bwt::Fast($encoding) => $body,
             Bwt::Small($encoding) => $body,
+            Bwt::Runs($encoding) => $body,
         }
     };
 }
@@ -106,15 +112,18 @@ impl Bwt {
     pub fn open(pages: Pages, alphabet: &Alphabet) -> Fallible<Option<Self>> {
         let rows = alphabet.rows();
         let find = |kind| pages.table().find(kind);
-        Ok(Some(match [Kind::DnaBwt, Kind::FastBwt, Kind::SmallBwt].map(find) {
-            [Some(entry), None, None] => {
+        Ok(Some(match [Kind::DnaBwt, Kind::FastBwt, Kind::SmallBwt, Kind::RunsBwt].map(find) {
+            [Some(entry), None, None, None] => {
                 Self::Dna(Fields::read(pages, entry, "N1", |f| Dna::read(f, alphabet))?)
             }
-            [None, Some(entry), None] => {
+            [None, Some(entry), None, None] => {
                 Self::Fast(Fields::read(pages, entry, "T1", |f| Tree::read(f, alphabet, rows))?)
             }
-            [None, None, Some(entry)] => {
+            [None, None, Some(entry), None] => {
                 Self::Small(Fields::read(pages, entry, "T1", |f| Tree::read(f, alphabet, rows))?)
+            }
+            [None, None, None, Some(entry)] => {
+                Self::Runs(Fields::read(pages, entry, "J1", |f| Runs::read(f, alphabet))?)
             }
             _ => return Ok(None),
         }))
@@ -124,7 +133,12 @@ impl Bwt {
         match self {
             Self::Dna(_) | Self::Fast(_) => Profile::Fast,
             Self::Small(_) => Profile::Small,
+            Self::Runs(_) => Profile::Runs,
         }
+    }
+
+    pub fn as_runs(&self) -> Option<&Runs> {
+        if let Self::Runs(runs) = self { Some(runs) } else { None }
     }
 
     /// Steps through `pattern` from its end, until it is used up or no row is left.
@@ -160,14 +174,14 @@ impl Bwt {
         match self {
             Self::Dna(_) => lanes::STREAM / 2,
             Self::Fast(_) => lanes::STREAM,
-            Self::Small(_) => 256,
+            Self::Small(_) | Self::Runs(_) => 256,
         }
     }
 
     /// Unpacking LF pays for a walk through more than one in so many rows.
     pub fn unpacking_share(&self) -> u64 {
         match self {
-            Self::Dna(_) => 2,
+            Self::Dna(_) | Self::Runs(_) => 2,
             Self::Fast(_) => 4,
             Self::Small(_) => 12,
         }
@@ -242,6 +256,7 @@ impl Bwt {
             Self::Dna(dna) => dna.check(pages, alphabet),
             Self::Fast(tree) => tree.check(pages, alphabet, &[]),
             Self::Small(tree) => tree.check(pages, alphabet, &[]),
+            Self::Runs(runs) => runs.check(pages, alphabet),
         }
     }
 }

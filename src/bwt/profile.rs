@@ -1,6 +1,6 @@
 //! The user's choice among the encodings.
 
-/// The choice between speed and size. Both profiles answer every query alike.
+/// The choice between speed and size. The profiles give the same answers.
 ///
 /// ```
 /// let mut builder = bwix::Builder::new().profile(bwix::Profile::Small);
@@ -17,4 +17,8 @@ pub enum Profile {
     Fast,
     /// A BWT near the text's higher-order entropy, at a few times the time.
     Small,
+    /// For documents that are nearly copies of each other, such as the genomes of one species or
+    /// the versions of a text. The size follows the runs in the BWT, and not the text's length. It
+    /// cannot have levels, LCP or stored text, and without samples it only counts.
+    Runs,
 }

@@ -4,6 +4,7 @@
 mod levels;
 #[cfg(feature = "build")]
 mod levels_encode;
+mod phi;
 mod samples;
 #[cfg(test)]
 mod tests;
@@ -11,7 +12,10 @@ mod tests;
 pub(crate) use levels::{Level, MAX_LEVELS, lookup_by_levels};
 #[cfg(feature = "build")]
 pub(crate) use levels_encode::{encode_levels, levels_memory};
+pub(crate) use phi::{Boundaries, Phi, stretches};
 pub(crate) use samples::{MAX_SAMPLE_RATE, RowSamples, Samples};
+#[cfg(feature = "build")]
+pub(crate) use {phi::Subsampled, samples::MAX_ROW_RATE};
 
 use alloc::vec::Vec;
 
@@ -26,6 +30,8 @@ pub(crate) enum Locator {
     Marks { marks: Hybrid, samples: Samples },
     /// Through the Ψ/B_k levels.
     Levels { levels: Vec<Level>, samples: Samples },
+    /// By φ, in a run-length index.
+    Phi(Phi),
 }
 
 fn mismatch(pages: Pages) -> Fault {
@@ -44,9 +50,20 @@ impl Locator {
         let table = pages.table();
         let level_count = table.all(Kind::Level).count();
         let marks = table.find(Kind::Marks);
-        let samples = match (table.find(Kind::Samples), table.find(Kind::Inverse)) {
-            (None, None) if marks.is_none() && level_count == 0 => return Ok(None),
-            (Some(samples), Some(_)) if marks.is_some() == (level_count == 0) => samples,
+        let has_runs = table.find(Kind::RunsBwt).is_some();
+        let is_bare = marks.is_none() && level_count == 0;
+        let samples = match [Kind::Samples, Kind::Phi, Kind::Inverse].map(|kind| table.find(kind)) {
+            [None, None, None] if is_bare => return Ok(None),
+            [None, Some(phi), Some(_)] if is_bare && has_runs => {
+                return Ok(Some(Self::Phi(Fields::read(pages, phi, "O1", |f| {
+                    Phi::read(f, rows)
+                })?)));
+            }
+            [Some(samples), None, Some(_)]
+                if marks.is_some() == (level_count == 0) && !has_runs =>
+            {
+                samples
+            }
             _ => return Err(mismatch(pages)),
         };
         let samples = Fields::read(pages, samples, "S1", |fields| Samples::read(fields, rows))?;
@@ -66,9 +83,11 @@ impl Locator {
         Ok(Some(Self::Levels { levels, samples }))
     }
 
-    pub fn samples(&self) -> Samples {
-        let (Self::Marks { samples, .. } | Self::Levels { samples, .. }) = self;
-        *samples
+    pub fn rate(&self) -> u64 {
+        match self {
+            Self::Marks { samples, .. } | Self::Levels { samples, .. } => samples.rate,
+            Self::Phi(phi) => phi.rate,
+        }
     }
 
     /// Checks what can be checked without walking the text.
@@ -80,6 +99,7 @@ impl Locator {
                 pages.require(right, "S2", marks.offset(0), detail)
             }
             Self::Levels { levels, .. } => levels.iter().try_for_each(|level| level.check(pages)),
+            Self::Phi(phi) => phi.check(pages),
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::format::{Fields, Pages};
 
 /// The limits on the rates keep every walk short, also in a forged file.
 pub(crate) const MAX_SAMPLE_RATE: u32 = 1 << 16;
-const MAX_ROW_RATE: u64 = 1 << 18;
+pub(crate) const MAX_ROW_RATE: u64 = 1 << 18;
 
 /// The positions that are multiples of `rate`, divided by it, in the order of their rows.
 #[derive(Clone, Copy, Debug)]

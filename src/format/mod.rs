@@ -17,7 +17,7 @@ pub(crate) use pages::{Adviser, CacheLine, PageFlags, Pages};
 pub use table::Section;
 pub(crate) use table::{Entry, Kind, Table};
 #[cfg(feature = "build")]
-pub(crate) use write::{Out, WRITE_BUFFER, write_file};
+pub(crate) use write::{Out, WRITE_BUFFER, write_file, write_to_vec};
 
 const SIGNATURE: [u8; 8] = *b"\x89BWX\r\n\x1a\n";
 /// The version of the file format that this release reads and writes.

@@ -32,10 +32,13 @@ pub(crate) enum Kind {
     Psi,
     Text,
     Fields,
+    RunsBwt,
+    Phi,
+    LineSamples,
 }
 
 /// Kind, tag, name, and whether a reader has to know it; in the order of `Kind`.
-const KINDS: [(Kind, [u8; 4], &str, bool); 19] = [
+const KINDS: [(Kind, [u8; 4], &str, bool); 22] = [
     (Kind::Alphabet, *b"ALPH", "alphabet", true),
     (Kind::Documents, *b"DOCS", "documents", true),
     (Kind::DnaBwt, *b"BWTD", "bwt", true),
@@ -55,6 +58,9 @@ const KINDS: [(Kind, [u8; 4], &str, bool); 19] = [
     (Kind::Psi, *b"PSIS", "psi samples", false),
     (Kind::Text, *b"TEXT", "text", false),
     (Kind::Fields, *b"FLDS", "fields", false),
+    (Kind::RunsBwt, *b"BWTR", "bwt", true),
+    (Kind::Phi, *b"PHIS", "phi samples", false),
+    (Kind::LineSamples, *b"LINS", "line samples", false),
 ];
 
 #[cfg(feature = "build")]

@@ -20,6 +20,10 @@ impl Out {
         Self { kind, number, bytes: Vec::new() }
     }
 
+    pub fn kind(&self) -> Kind {
+        self.kind
+    }
+
     pub fn len(&self) -> usize {
         self.bytes.len()
     }
@@ -110,6 +114,13 @@ pub(crate) fn write_file(sections: &[Out], sink: &mut dyn Write) -> io::Result<(
     }
     sink.write_all(&salted(salt))?;
     sink.flush()
+}
+
+pub(crate) fn write_to_vec(sections: &[Out]) -> Vec<u8> {
+    let len = sections.iter().map(Out::len).sum::<usize>();
+    let mut bytes = Vec::with_capacity(len + len / 512 + 1024);
+    write_file(sections, &mut bytes).expect("a vector takes any bytes");
+    bytes
 }
 
 fn header(body: &Body, end: u64, salt: u32) -> Vec<u8> {

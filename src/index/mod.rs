@@ -73,7 +73,7 @@ use crate::{Error, Progress, Result};
 /// | ask what it can do | [`can_locate`](Self::can_locate), [`has_line_numbers`](Self::has_line_numbers), [`has_lcp`](Self::has_lcp), [`has_stored_text`](Self::has_stored_text) |
 /// | find repeats | [`repeats`](Self::repeats), [`longest_repeat`](Self::longest_repeat), [`factors`](Self::factors) |
 /// | write an algorithm | [`cursor`](Self::cursor), [`lookup`](Self::lookup), [`lf`](Self::lf), [`psi`](Self::psi), [`lcp`](Self::lcp), [`root`](Self::root), [`level`](Self::level) |
-/// | check it | [`verify`](Self::verify), [`verify_checksums`](Self::verify_checksums) |
+/// | check it | [`verify`](Self::verify), [`verify_within`](Self::verify_within), [`verify_checksums`](Self::verify_checksums) |
 ///
 /// ```
 /// let mut builder = bwix::Builder::new();
@@ -228,6 +228,41 @@ impl<'a> Index<'a> {
     /// ```
     pub fn verify_with(&self, report: impl Fn(Progress) + Sync) -> Result<()> {
         self.all_shards().try_for_each(|shard| shard.blame(shard.view.verify(&report)))
+    }
+
+    /// About how many steps in the BWT [`verify`](Self::verify) takes: one or a few for each row,
+    /// and 10 to 50 million a second on each core. In the [runs](crate::Profile::Runs) profile the
+    /// file's size sets no bound on that, so ask before you verify a stranger's file.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.verify_steps(), 7);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn verify_steps(&self) -> u64 {
+        self.all_shards().map(|shard| shard.view.verify_steps()).fold(0, u64::saturating_add)
+    }
+
+    /// [`verify_with`](Self::verify_with), unless that takes more than `max_steps`
+    /// [steps](Self::verify_steps): then it gives [`Error::BadArgument`] at once.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert!(index.verify_within(1_000_000, |_| {}).is_ok());
+    /// assert!(index.verify_within(3, |_| {}).is_err());
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn verify_within(&self, max_steps: u64, report: impl Fn(Progress) + Sync) -> Result<()> {
+        match self.verify_steps() {
+            steps if steps > max_steps => Err(Error::BadArgument(alloc::format!(
+                "verifying the index takes {steps} steps, and the limit is {max_steps}"
+            ))),
+            _ => self.verify_with(report),
+        }
     }
 
     /// Checks every byte against the checksums, about as fast as memory can be read. This finds

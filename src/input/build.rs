@@ -132,8 +132,12 @@ impl<'a> Build<'a> {
         let size = size.map_err(|error| Error::at(error, &output.path))?;
         let options = &writer.builder().options;
         let inherits_folding = options.fold_case && !options.chosen.fold_case;
+        let advice = options.advice.clone();
         writer.finish().map_err(|error| Error::at(error, &output.path))?;
 
+        if let Some(&advice) = advice.get().filter(|_| !output.append) {
+            warn(Warning(Note::Profile(advice)));
+        }
         if output.append && inherits_folding && !inputs.holds_sequences() {
             warn(Warning(Note::FoldsCase));
         }

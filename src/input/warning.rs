@@ -6,8 +6,9 @@ use std::{fmt, io};
 use super::file_warning::FileWarning;
 use super::problem::Malformed;
 use super::{Format, Origin};
-use crate::Spelling;
+use crate::build::advice::Advice;
 use crate::error::as_in_rust;
+use crate::{Profile, Spelling};
 
 /// Something that the user should know about input that was read all the same. One warning stands
 /// for all files of a build that draw the same.
@@ -45,6 +46,8 @@ pub enum WarningKind {
     LeftOut,
     /// The index that is added to has a setting that new documents of this kind would not get.
     Inherited,
+    /// Another profile would give a much smaller index.
+    Profile,
 }
 
 impl Warning {
@@ -70,6 +73,7 @@ impl Warning {
             Note::LeftOut(_) => WarningKind::LeftOut,
             Note::NoneChosen(_) | Note::IdleGlob(_) | Note::IdleFilter => WarningKind::Empty,
             Note::FoldsCase => WarningKind::Inherited,
+            Note::Profile(_) => WarningKind::Profile,
         }
     }
 
@@ -131,6 +135,7 @@ pub(super) enum Note {
     NamesUnread(crate::Error),
     /// Documents that are no sequences join an index that folds case.
     FoldsCase,
+    Profile(Advice),
     /// The system would not let a file or folder be read.
     Skipped {
         file: PathBuf,
@@ -235,6 +240,15 @@ impl Note {
             Self::NamesUnread(error) => format!("names are not compared with the index's: {error}"),
             Self::FoldsCase => {
                 "the index is searched without regard to case, and so are the new documents".into()
+            }
+            Self::Profile(Advice { profile, gain, rows_per_run }) => {
+                let (how, name) =
+                    if *profile == Profile::Runs { ("much", "runs") } else { ("little", "small") };
+                format!(
+                    "the documents repeat themselves {how}, with {rows_per_run:.1} bytes to a run in \
+                     the BWT: {} would make the index about {gain} times smaller",
+                    spell("profile", Some(name))
+                )
             }
             Self::LeftOut(left_out) => left_out.message(spell),
             Self::Repeated { name, others, is_partial } => format!(

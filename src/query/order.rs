@@ -52,8 +52,7 @@ fn bucket(view: View, string: &[u8]) -> Fallible<Rows> {
                 return Err(view.inconsistent("a search leaves the index"));
             }
         } else {
-            let lower = alphabet.bytes().partition_point(|&other| other < byte);
-            step[0].rows = [alphabet.end_rows()[lower]; 2];
+            step[0].rows = [alphabet.rows_below(byte); 2];
         }
     }
     Ok(step[0].rows)

@@ -155,13 +155,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn bwt_runs(&self) -> Result<u64> {
-        let mut runs = 0;
-        let mut last = None;
-        self.view()?.scan_bwt(|_, found| {
-            runs += u64::from(last.replace(found.symbol()) != Some(found.symbol()));
-            Ok(())
-        })?;
-        Ok(runs)
+        Ok(self.view()?.count_runs()?)
     }
 }
 

@@ -8,6 +8,8 @@
 use crate::bits::{Cpu, EliasFano, dispatch};
 use crate::error::Fallible;
 use crate::format::{Fields, Pages};
+#[cfg(feature = "build")]
+use crate::{bits::EliasFanoEncoder, format::Kind, format::Out};
 
 /// The start and the end of each stretch, in one rising sequence.
 #[derive(Clone, Copy, Debug)]
@@ -45,24 +47,54 @@ impl Case {
         self.bounds.check_rising(pages, self.rows, "F2")
     }
 
-    /// Turns `text`, which ends in no letter, to upper case. Gives the section, if it needs one.
+    /// The start and the end of each stretch.
     #[cfg(feature = "build")]
-    pub fn fold(text: &mut [u8]) -> Option<crate::format::Out> {
+    pub fn bounds(self, pages: Pages) -> Fallible<Vec<u64>> {
+        let mut all = Vec::new();
+        let mut block = Vec::new();
+        while (all.len() as u64) < self.bounds.len {
+            self.bounds.read_from(pages, all.len() as u64, &mut block)?;
+            all.extend(&block);
+        }
+        Ok(all)
+    }
+}
+
+#[cfg(feature = "build")]
+impl Case {
+    /// Turns `text`, which ends in no letter, to upper case. Gives the section, if it needs one.
+    pub fn fold(text: &mut [u8]) -> Option<Out> {
+        Self::section(|push| Self::fold_with(text, push))
+    }
+
+    /// `fold`, which gives `push` the start and the end of each stretch instead.
+    pub fn fold_with(text: &mut [u8], mut push: impl FnMut(u64)) {
         // A stretch runs on over bytes that are not letters, which makes for fewer of them.
-        let mut bounds = crate::bits::EliasFanoEncoder::new(0);
         let mut at = 0;
-        let mut count = 0;
-        let last = text.len().checked_sub(1)?;
+        let last = text.len().saturating_sub(1);
         while let Some(skip) = text[at..].iter().position(u8::is_ascii_lowercase) {
             let start = at + skip;
             at = text[start..].iter().position(u8::is_ascii_uppercase).map_or(last, |n| start + n);
             text[start..at].make_ascii_uppercase();
-            bounds.push(start as u64);
-            bounds.push(at as u64);
-            count += 1;
+            push(start as u64);
+            push(at as u64);
         }
-        let mut out = crate::format::Out::new(crate::format::Kind::Case);
-        out.number(count);
+    }
+
+    /// The section for what `fold_with` gave, if it needs one.
+    pub fn write(bounds: &[u64]) -> Option<Out> {
+        Self::section(|push| bounds.iter().copied().for_each(push))
+    }
+
+    fn section(fill: impl FnOnce(&mut dyn FnMut(u64))) -> Option<Out> {
+        let mut bounds = EliasFanoEncoder::new(0);
+        let mut count = 0;
+        fill(&mut |bound| {
+            bounds.push(bound);
+            count += 1;
+        });
+        let mut out = Out::new(Kind::Case);
+        out.number(count / 2);
         bounds.write(&mut out);
         (count > 0).then_some(out)
     }

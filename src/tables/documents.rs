@@ -163,6 +163,31 @@ impl Catalog {
         self.starts.len() as u64 - 1
     }
 
+    /// The most that it takes as it grows, and as its sections are made and written.
+    pub fn worst_bytes(&self) -> u64 {
+        let names = self.names.len() as u64;
+        let own = Self::bytes(self.count(), names) + self.fields.worst_bytes(self.count());
+        2 * (own + Self::section_bytes(self.count(), names, 8))
+    }
+
+    /// Adds a document of `len` bytes. The fields have passed `count_with`.
+    pub fn push(&mut self, len: u64, name: &[u8], fields: super::NamedValues) {
+        self.fields.push(self.count(), fields);
+        self.starts.push(self.starts[self.starts.len() - 1] + len + 1);
+        self.names.extend_from_slice(name);
+        self.name_starts.push(self.names.len() as u64);
+    }
+
+    /// A document's bytes, without its terminator.
+    pub fn len(&self, doc: u64) -> u64 {
+        self.starts[doc as usize + 1] - self.starts[doc as usize] - 1
+    }
+
+    pub fn name(&self, doc: u64) -> &[u8] {
+        let [start, end] = [doc, doc + 1].map(|doc| self.name_starts[doc as usize] as usize);
+        &self.names[start..end]
+    }
+
     /// The document at a position.
     pub fn find(&self, position: u64) -> u64 {
         self.starts.partition_point(|&start| start <= position) as u64 - 1

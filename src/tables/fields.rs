@@ -102,6 +102,13 @@ mod collect {
             fields * (12 * (documents + 1) + MAX_FIELD_NAME_LEN as u64) + bytes
         }
 
+        /// Its memory and that of its section.
+        pub fn worst_bytes(&self, documents: u64) -> u64 {
+            let section =
+                Self::section_bytes(self.names.len() as u64, documents, self.value_bytes());
+            Self::bytes(self.values.len() as u64, self.value_bytes()) + section
+        }
+
         pub fn value_bytes(&self) -> u64 {
             self.bytes.len() as u64
         }

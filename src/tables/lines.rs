@@ -22,7 +22,7 @@ impl LineStarts {
     pub fn read(fields: &mut Fields, alphabet: &Alphabet) -> Fallible<Self> {
         let sampled = fields.pages.table().find(Kind::Inverse).is_some();
         fields.require(sampled, "an index without samples has line starts")?;
-        let count = alphabet.symbol(b'\n').map_or(0, |symbol| alphabet.count(symbol));
+        let count = alphabet.count_of_byte(b'\n');
         Ok(Self { starts: EliasFano::read(fields, count)?, rows: alphabet.rows() })
     }
 

@@ -5,6 +5,7 @@ mod documents;
 mod fields;
 mod grams;
 mod kmers;
+mod line_samples;
 mod lines;
 pub(crate) mod metadata;
 
@@ -17,4 +18,7 @@ pub(crate) use fields::FieldTable;
 pub(crate) use fields::{FieldValues, NamedValues};
 pub(crate) use grams::Grams;
 pub(crate) use kmers::{KmerKeys, Kmers};
+pub(crate) use line_samples::LineSamples;
+#[cfg(feature = "build")]
+pub(crate) use line_samples::LineTally;
 pub(crate) use lines::LineStarts;

@@ -1,4 +1,4 @@
-//! What a file holds: its alphabet, documents, lines and metadata, and which sections it has.
+//! What a file holds: its alphabet, documents and metadata, and which sections it has.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -7,7 +7,7 @@ use super::View;
 use crate::bwt::{Alphabet, Profile};
 use crate::error::{Error, Fallible};
 use crate::format::Section;
-use crate::tables::{LineStarts, metadata};
+use crate::tables::metadata;
 
 impl<'a> View<'a> {
     #[inline]
@@ -34,11 +34,20 @@ impl<'a> View<'a> {
 
     /// `None` if the file cannot locate.
     pub fn sample_rate(self) -> Option<u64> {
-        Some(self.sections.locator.as_ref()?.samples().rate)
+        Some(self.sections.locator.as_ref()?.rate())
     }
 
     pub fn require_samples(self) -> Fallible<()> {
         self.locator().map(drop)
+    }
+
+    /// Refuses a run-length index without samples. Its size sets no bound on the walk from a
+    /// document's end.
+    pub fn require_text(self) -> Fallible<()> {
+        match self.stored_runs().is_some() && self.sections.inverse.is_none() {
+            true => Err(Error::no_samples().into()),
+            false => Ok(()),
+        }
     }
 
     /// The distance between the positions that an extraction can start from, besides the ends of
@@ -55,8 +64,10 @@ impl<'a> View<'a> {
         self.sections.text.is_some()
     }
 
-    pub fn has_line_starts(self) -> bool {
-        self.sections.lines.is_some()
+    /// The start and the end of each stretch in lower case.
+    #[cfg(feature = "build")]
+    pub fn case_bounds(self) -> Fallible<Vec<u64>> {
+        self.sections.case.map_or(Ok(Vec::new()), |case| case.bounds(self.pages))
     }
 
     /// The pairs, with each key as `decode` gives it.
@@ -110,26 +121,5 @@ impl<'a> View<'a> {
     pub fn bytes_left(self, position: u64) -> Fallible<u64> {
         let doc = self.document_at(position)?.0;
         self.checked_row(self.document_range(doc)?.end.wrapping_sub(position))
-    }
-
-    fn line_starts(self) -> Fallible<LineStarts> {
-        Ok(self.sections.lines.ok_or_else(Error::no_line_starts)?)
-    }
-
-    /// The line feeds before a position, in all documents.
-    pub fn line_feeds_before(self, position: u64) -> Fallible<u64> {
-        self.line_starts()?.rank(self.cpu, self.pages, position)
-    }
-
-    /// The position after the line feed that has `rank` others before it.
-    #[cfg(feature = "regex")]
-    pub fn after_line_feed(self, rank: u64) -> Fallible<Option<u64>> {
-        self.line_starts()?.get(self.cpu, self.pages, rank)
-    }
-
-    /// Replaces `starts` with some of what `after_line_feed` gives from `rank` on, if there is any.
-    #[cfg(feature = "regex")]
-    pub fn after_line_feeds(self, rank: u64, starts: &mut Vec<u64>) -> Fallible<()> {
-        self.line_starts()?.read_from(self.pages, rank, starts)
     }
 }

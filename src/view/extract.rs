@@ -31,6 +31,9 @@ const MOST_SAMPLES: u64 = 15;
 impl View<'_> {
     /// The bytes of each range of offsets in a document.
     pub fn extract_many(self, pieces: &[(u64, Range<u64>)]) -> Fallible<Vec<Vec<u8>>> {
+        if !pieces.is_empty() {
+            self.require_text()?;
+        }
         let mut texts: Vec<Vec<u8>> = reserved(pieces.len() as u64)?;
         let mut targets = Vec::new();
         self.advise_extraction(pieces.iter().map(|(_, range)| range.end - range.start).sum());

@@ -104,12 +104,13 @@ impl View<'_> {
     /// Replaces each row with its position in the text.
     pub fn lookup_many(self, values: &mut [u64]) -> Fallible<()> {
         let locator = self.locator()?;
-        self.advise_reads(values.len() as u64 * locator.samples().rate.min(8));
+        self.advise_reads(values.len() as u64 * locator.rate().min(8));
         match locator {
             Locator::Levels { levels, samples } => {
                 lookup_by_levels(self.cpu, self.pages, levels, *samples, values)
             }
             Locator::Marks { marks, samples } => self.locate_rows(*marks, *samples, values),
+            Locator::Phi(phi) => self.locate_by_phi(phi, values),
         }
     }
 
@@ -119,10 +120,9 @@ impl View<'_> {
         ranges: &[Rows],
         mut take: impl FnMut(&[u64]) -> Fallible<()>,
     ) -> Fallible<()> {
-        /// The rows that are located at a time.
-        const BATCH: u64 = 8192;
-
         let locator = self.locator()?;
+        // The rows that are located at a time. φ needs long chains, and many of them.
+        let most = if matches!(locator, Locator::Phi(_)) { 1 << 16 } else { 8192 };
         let mut positions = Vec::new();
         let mut locate = |batch: &[Rows]| {
             positions.clear();
@@ -137,7 +137,7 @@ impl View<'_> {
             take(&positions)
         };
         let mut batch = Vec::new();
-        let mut room = BATCH;
+        let mut room = most;
         for &[mut start, end] in ranges {
             while start < end {
                 let len = room.min(end - start);
@@ -147,7 +147,7 @@ impl View<'_> {
                 if room == 0 {
                     locate(&batch)?;
                     batch.clear();
-                    room = BATCH;
+                    room = most;
                 }
             }
         }

@@ -1,10 +1,12 @@
 //! One file's primitives, which put its sections together. `View` is the only way down to those.
 //! Arguments are in range by the time that they get here: `Index` sees to that.
 
+mod by_phi;
 mod describe;
 mod extract;
 mod levels;
 mod lf_table;
+mod lines;
 mod lookup;
 mod scan;
 mod search;
@@ -28,7 +30,7 @@ use crate::format::{Fields, Kind, Pages};
 use crate::jobs::ThreadBudget;
 use crate::lcp::Lcp;
 use crate::memory::MemoryBudget;
-use crate::tables::{Case, Documents, FieldTable, Grams, Kmers, LineStarts};
+use crate::tables::{Case, Documents, FieldTable, Grams, Kmers, LineSamples, LineStarts};
 use crate::text::StoredText;
 use lf_table::LfTable;
 
@@ -47,6 +49,7 @@ pub(crate) struct Sections {
     grams: Vec<Grams>,
     case: Option<Case>,
     lines: Option<LineStarts>,
+    line_samples: Option<LineSamples>,
     text: Option<StoredText>,
     fields: Option<FieldTable>,
 }
@@ -73,11 +76,18 @@ impl Sections {
         let grams = grams.map(|e| Fields::read(pages, e, "G1", |f| Grams::read(f, e.number, rows)));
         let mut grams = grams.collect::<Fallible<Vec<_>>>()?;
         grams.sort_by_key(|grams| core::cmp::Reverse(grams.k));
+        let documents = Fields::read(pages, documents, "D1", |f| Documents::read(f, rows, count))?;
+        let bwt = Bwt::open(pages, &alphabet)?.ok_or_else(incomplete)?;
+        let locator = Locator::open(pages, rows)?;
+        let inverse = csa::open_inverse(pages, rows)?;
+        let line_samples =
+            |entry| Fields::read(pages, entry, "R3", |f| LineSamples::read(f, &alphabet, inverse));
         Ok(Self {
-            documents: Fields::read(pages, documents, "D1", |f| Documents::read(f, rows, count))?,
-            bwt: Bwt::open(pages, &alphabet)?.ok_or_else(incomplete)?,
-            locator: Locator::open(pages, rows)?,
-            inverse: csa::open_inverse(pages, rows)?,
+            documents,
+            bwt,
+            locator,
+            inverse,
+            line_samples: table.find(Kind::LineSamples).map(line_samples).transpose()?,
             psi: table.find(Kind::Psi).map(psi).transpose()?,
             lcp: Lcp::open(pages, rows)?,
             kmers: table.find(Kind::Kmers).map(kmers).transpose()?,

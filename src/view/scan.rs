@@ -21,4 +21,29 @@ impl View<'_> {
         }
         Ok(())
     }
+
+    /// The runs of equal symbols in the BWT, where all terminators are equal.
+    pub fn count_runs(self) -> Fallible<u64> {
+        let mut count = 0;
+        let mut last = None;
+        let mut note = |symbol: u16| {
+            count += u64::from(last.replace(symbol) != Some(symbol));
+            Ok(())
+        };
+        match self.stored_runs() {
+            Some(_) => self.for_each_run(|_, symbol, _| note(symbol))?,
+            None => self.scan_bwt(|_, found| note(found.symbol()))?,
+        }
+        Ok(count)
+    }
+
+    /// The runs that a run-length index stores; `None` for any other.
+    pub fn stored_runs(self) -> Option<u64> {
+        Some(self.sections.bwt.as_runs()?.count())
+    }
+
+    /// Gives `visit` the number, the symbol and the length of each of those.
+    pub fn for_each_run(self, visit: impl FnMut(u64, u16, u64) -> Fallible<()>) -> Fallible<()> {
+        self.sections.bwt.as_runs().map_or(Ok(()), |runs| runs.for_each(self.pages, visit))
+    }
 }

@@ -99,7 +99,7 @@ impl<'a> View<'a> {
     /// The symbol `depth` places into the suffix of `row`, which has that many bytes.
     fn symbol_at(self, mut row: u64, depth: u64) -> Fallible<u16> {
         // A step of Ψ costs about as much as three of LF.
-        if 3 * depth <= self.locator()?.samples().rate.min(256) {
+        if 3 * depth <= self.locator()?.rate().min(256) {
             (0..depth).try_for_each(|_| self.psi(row).map(|next| row = next))?;
         } else {
             let position = self.lookup(row)?;

@@ -25,6 +25,7 @@ Examples:
   bwix build -o repo.bwix . --respect-ignore --glob '!*.png'
   bwix build -o genome.bwix genome.fa.gz --meta assembly=GRCh38
   bwix build -o books.bwix --profile small --sample 64 books/*.txt
+  bwix build -o strains.bwix --profile runs --max-memory 1G strains.fa.zst
   bwix build -o corpus.bwix shard-*.jsonl.zst --name-field id
   bwix build -o chats.bwix dataset/ --text-field 'messages[].content' --keep-field source
   bwix build -o linux.bwix linux --max-memory 1G
@@ -37,7 +38,8 @@ Examples:
 /// compressed with gzip, zstd, xz or bzip2. A directory gives all its regular files in sorted
 /// order, hidden and ignored ones too, except those in version-control folders. The output is
 /// replaced only when the new index is whole. It is one file, or with --max-memory or --append
-/// it may be a set: a directory of shards, which is queried like a file.
+/// it may be a set: a directory of shards, which is queried like a file. --profile runs merges
+/// into one file instead.
 ///
 /// With --append, --profile, --sample, --levels, --lcp, --store-text, --fold-case and
 /// --no-line-numbers carry over from the index unless they are given, and so does its --meta. The options for the
@@ -94,8 +96,10 @@ pub struct Build {
 enum ProfileChoice {
     /// The fastest queries
     Fast,
-    /// The smallest file
+    /// A smaller file
     Small,
+    /// The smallest by far if the documents are nearly copies of each other
+    Runs,
 }
 
 fn parse_levels(text: &str) -> Result<Levels, &'static str> {
@@ -169,6 +173,7 @@ impl Build {
         builder = match self.profile {
             Some(ProfileChoice::Fast) => builder.profile(bwix::Profile::Fast),
             Some(ProfileChoice::Small) => builder.profile(bwix::Profile::Small),
+            Some(ProfileChoice::Runs) => builder.profile(bwix::Profile::Runs),
             None => builder,
         };
         if let Some(rate) = self.sample {

@@ -25,7 +25,8 @@ Examples:
 
 /// Describe an index and its sections, or list its documents
 ///
-/// After the description it checks the file's checksums. Of a damaged file it prints what can be
+/// For the runs profile it shows n/r: the rows for each run in the BWT, which tell how much the
+/// documents repeat. After the description it checks the file's checksums. Of a damaged file it prints what can be
 /// read, and then the error. Of a set it adds up the sections, and lists the shards.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -37,6 +38,9 @@ pub struct Info {
     documents: bool,
     #[command(flatten)]
     fields: Fields,
+    /// Count the runs in the BWT in any profile, which reads all of it
+    #[arg(long, conflicts_with = "documents")]
+    runs: bool,
     /// Print JSON Lines
     #[arg(long)]
     json: bool,
@@ -54,14 +58,23 @@ impl Info {
         // If the metadata cannot be read, the error comes below.
         let metadata = index.and_then(|index| index.metadata().ok());
         let fields = index.and_then(|index| index.field_names().ok()).unwrap_or_default();
-        let description = Description { files, index, metadata, fields };
+        let counted = index.filter(|index| self.runs || index.shards().iter().all(has_runs));
+        let runs = counted
+            .map(|index| index.shards().iter().map(Index::bwt_runs).sum::<bwix::Result<u64>>());
+        let description = Description {
+            files,
+            index,
+            metadata,
+            fields,
+            runs: runs.as_ref().and_then(|runs| runs.as_ref().ok().copied()),
+        };
         print(if self.json { description.json() } else { description.text().into_bytes() })?;
 
         let bar = Bar::new();
         bar.start("checking pages", 0);
         let check =
             |index: Index| index.verify_checksums().and_then(|()| index.metadata().map(drop));
-        opened.and_then(check).with_context(path)
+        opened.and_then(check).and(runs.transpose().map(drop)).with_context(path)
     }
 
     fn list_documents(&self, index: &Index) -> Result<()> {
@@ -138,6 +151,7 @@ struct Description<'a> {
     index: Option<&'a Index<'a>>,
     metadata: Option<Vec<(&'a str, &'a [u8])>>,
     fields: Vec<&'a [u8]>,
+    runs: Option<u64>,
 }
 
 impl Description<'_> {
@@ -156,6 +170,11 @@ impl Description<'_> {
         Some(format!("{:.3}", 8.0 * bytes as f64 / rows as f64))
     }
 
+    fn rows_per_run(&self) -> Option<String> {
+        let runs = self.runs.filter(|&runs| runs > 0)?;
+        Some(format!("{:.1}", self.index?.rows() as f64 / runs as f64))
+    }
+
     fn text(&self) -> String {
         let mut text = String::new();
         let mut field = |name: &str, value: &dyn Display| text += &format!("{name:<16}{value}\n");
@@ -164,6 +183,8 @@ impl Description<'_> {
             field("profile", &profile_name(index));
             field("documents", &index.document_count());
             field("rows", &index.rows());
+            self.runs.iter().for_each(|runs| field("runs", runs));
+            self.rows_per_run().iter().for_each(|ratio| field("n/r", ratio));
             field("sample rate", &index.sample_rate());
             field("levels", &index.level_count());
             field("folds case", &if index.folds_case() { "yes" } else { "no" });
@@ -209,6 +230,10 @@ impl Description<'_> {
             if let Some(index) = self.index {
                 record.text("profile", profile_name(index));
                 record.number("documents", index.document_count()).number("rows", index.rows());
+                self.runs.iter().for_each(|&runs| _ = record.number("runs", runs));
+                self.rows_per_run()
+                    .iter()
+                    .for_each(|ratio| _ = record.literal("rows_per_run", ratio));
                 record.number("sample_rate", index.sample_rate().into());
                 record.number("levels", index.level_count().into());
                 record.literal("folds_case", &index.folds_case().to_string());
@@ -241,10 +266,15 @@ impl Description<'_> {
     }
 }
 
+fn has_runs(shard: &Index) -> bool {
+    shard.profile() == Profile::Runs
+}
+
 fn profile_name(index: &Index) -> &'static str {
     match index.profile() {
         Profile::Fast => "fast",
         Profile::Small => "small",
+        Profile::Runs => "runs",
         _ => "unknown",
     }
 }

@@ -6,17 +6,24 @@ use anyhow::Result;
 
 use super::bar::Bar;
 use super::open::{Memory, with_limits};
-use super::output::{print, push_escaped};
+use super::output::{note, print, push_escaped};
+use super::size::parse_size;
 
 const EXAMPLES: &str = "\
 Examples:
   bwix verify downloaded.bwix
-  bwix verify --quick copied.bwix";
+  bwix verify --quick copied.bwix
+  bwix verify --max-steps 10G stranger.bwix";
+
+/// Steps from which the cost is told first, and how many of them a core takes in a second.
+const NOTABLE_STEPS: u64 = 1 << 28;
+const STEPS_A_SECOND: u64 = 30_000_000;
 
 /// Check an index's checksums and every rule of the format
 ///
 /// After it has passed, every answer is right for the text that `extract` prints, even if the
-/// file came from a stranger.
+/// file came from a stranger. It takes one or a few steps for each byte of the text, and says so
+/// first if they are many. With --profile runs even a tiny file may hold a terabyte.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Verify {
@@ -25,6 +32,9 @@ pub struct Verify {
     /// Stop after the checksums, which find damage but not forgery
     #[arg(long)]
     quick: bool,
+    /// Refuse an index that takes more steps than this, such as 10G
+    #[arg(long, value_name = "N", value_parser = parse_size, conflicts_with = "quick")]
+    max_steps: Option<u64>,
     #[command(flatten)]
     memory: Memory,
 }
@@ -32,12 +42,21 @@ pub struct Verify {
 impl Verify {
     pub fn run(self) -> Result<()> {
         with_limits(&self.index, 0, &self.memory, |index| {
+            let max_steps = self.max_steps.unwrap_or(u64::MAX);
+            let steps = index.verify_steps();
+            if !self.quick && (NOTABLE_STEPS..=max_steps).contains(&steps) {
+                let seconds = steps / STEPS_A_SECOND;
+                note(format_args!(
+                    "verifying takes {steps} steps, about {seconds} seconds on one core; \
+                     --max-steps sets a limit"
+                ));
+            }
             let bar = Bar::new();
             bar.start("checking pages", 0);
             Ok(if self.quick {
                 index.verify_checksums()
             } else {
-                index.verify_with(bar.reporter())
+                index.verify_within(max_steps, bar.reporter())
             }?)
         })?;
         let mut out = Vec::new();

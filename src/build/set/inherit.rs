@@ -1,7 +1,7 @@
 //! Gives appended shards the options of the set that they join.
 
 use crate::build::options::{Levels, Options};
-use crate::{Error, Index, Result};
+use crate::{Error, Index, Profile, Result};
 
 /// Takes from `first`, the set's first shard, each option that the caller has not chosen.
 pub(super) fn inherit(options: &mut Options, first: &Index) -> Result<()> {
@@ -23,8 +23,12 @@ pub(super) fn inherit(options: &mut Options, first: &Index) -> Result<()> {
         )));
     }
 
+    if !chosen.profile {
+        options.layout.profile = first.profile();
+    }
+    let takes_extras = options.layout.profile != Profile::Runs;
     let rate = first.sample_rate();
-    let levels = first.level_count();
+    let levels = if takes_extras { first.level_count() } else { 0 };
     if !chosen.levels && options.sample_rate.is_none_or(|chosen| chosen == rate) {
         options.levels = Levels::Count(levels);
     }
@@ -33,16 +37,14 @@ pub(super) fn inherit(options: &mut Options, first: &Index) -> Result<()> {
         options.sample_rate.get_or_insert(rate);
     }
     if !chosen.lcp {
-        options.lcp = first.has_lcp() && options.sample_rate != Some(0);
+        options.lcp = takes_extras && first.has_lcp() && options.sample_rate != Some(0);
     }
     if !chosen.store_text {
-        options.store_text = first.has_stored_text() && options.sample_rate != Some(0);
+        options.store_text =
+            takes_extras && first.has_stored_text() && options.sample_rate != Some(0);
     }
     if !chosen.line_numbers {
         options.line_numbers = first.has_line_numbers();
-    }
-    if !chosen.profile {
-        options.layout.profile = first.profile();
     }
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! Writes sets: directories of index files, the shards, with a manifest.
 
+mod batches;
 mod cancel;
 mod found;
 mod inherit;

@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use super::batches::Batches;
 use super::cancel::Cancellation;
 use super::found::Found;
 use super::inherit::inherit;
@@ -15,10 +16,10 @@ use crate::build::estimate::{self, Tally};
 use crate::build::options::Levels;
 use crate::build::place::{Destination, Scratch, Stream, atomic};
 use crate::build::{Builder, heap};
-use crate::format::MAX_ROWS;
 use crate::format::manifest::MAX_SHARDS;
+use crate::format::{MAX_ROWS, Out};
 use crate::tables::NamedValues;
-use crate::{Error, Index, Result};
+use crate::{Error, Index, Profile, Result};
 
 /// The bytes that are read between two looks at the budget.
 const STEP: u64 = 64 << 10;
@@ -30,8 +31,9 @@ const PATIENCE: Duration = Duration::from_secs(5);
 /// Writes an index of any size within a memory budget: one file if that fits, and otherwise a
 /// *set*, a directory of ordinary index files with a manifest.
 ///
-/// A shard is built whenever the next document would not fit. The same documents, options and
-/// budget give the same files on any machine and with any number of threads. Nothing at the path
+/// A shard is built whenever the next document would not fit. In the [runs](crate::Profile::Runs)
+/// profile those documents are merged into one file instead, for as long as its runs fit in half of
+/// the budget. The same documents, options and budget give the same files on any machine and with any number of threads. Nothing at the path
 /// changes before [`finish`](Self::finish): a writer that is dropped leaves nothing behind.
 ///
 /// ```
@@ -46,11 +48,12 @@ const PATIENCE: Duration = Duration::from_secs(5);
 /// # Ok::<(), bwix::Error>(())
 /// ```
 pub struct ShardWriter {
-    /// The documents of the shard that is being filled, and their tally if there is a budget.
+    /// The documents of the batch that is being filled, and their tally if there is a budget.
     builder: Builder,
     tally: Tally,
     budget: Option<u64>,
-    /// The documents in the shards before it.
+    batches: Batches,
+    /// The documents before that batch.
     earlier: u64,
     path: PathBuf,
     /// What was at the path at the start.
@@ -110,6 +113,7 @@ impl ShardWriter {
     }
 
     /// Starts new shards for the set at `path`, or for the index file there, which becomes a set.
+    /// A file of the [runs](crate::Profile::Runs) profile is merged with the new documents instead.
     ///
     /// Each option that was not set on `builder` is taken from the first shard: profile, sample
     /// rate, levels, LCP, line numbers and case folding. Other folding than the set's is refused,
@@ -155,6 +159,7 @@ impl ShardWriter {
         drop(first);
         let shards = if let Found::Set(entries) = &found { entries.len() } else { 1 };
         Self {
+            batches: Batches::appending_to(matches!(found, Found::File(_)).then(|| path.clone())),
             earlier,
             shards,
             appending: Some(lock),
@@ -168,6 +173,7 @@ impl ShardWriter {
             builder,
             tally: Tally::default(),
             budget,
+            batches: Batches::default(),
             earlier: 0,
             path,
             found,
@@ -199,11 +205,10 @@ impl ShardWriter {
         if self.budget.is_some() {
             heap::return_large_blocks();
             let (text, catalog) = self.builder.take_documents()?;
-            let bounds = catalog.starts.windows(2).zip(catalog.name_starts.windows(2));
-            for (doc, (starts, names)) in (0..).zip(bounds) {
-                let name = &catalog.names[names[0] as usize..names[1] as usize];
-                let mut text = &text[starts[0] as usize..starts[1] as usize - 1];
-                self.add_document(name, &mut text, &catalog.fields.of(doc), MAX_ROWS)?;
+            for doc in 0..catalog.count() {
+                let mut text =
+                    &text[catalog.starts[doc as usize] as usize..][..catalog.len(doc) as usize];
+                self.add_document(catalog.name(doc), &mut text, &catalog.fields.of(doc), MAX_ROWS)?;
             }
         }
         Ok(self)
@@ -305,7 +310,7 @@ impl ShardWriter {
                     }
                     return Err(self.too_large(&tally));
                 }
-                self.build_shard()?;
+                self.close_batch(false)?;
             }
             if has_ended {
                 return Ok(tally);
@@ -349,7 +354,9 @@ impl ShardWriter {
     fn new_stage(&self) -> Result<Stage> {
         let kept = match (&self.appending, &self.found) {
             (Some(_), Found::Set(entries)) => entries.clone(),
-            (Some(_), Found::File(_)) => vec![shards::describe(&self.path, 0)?],
+            (Some(_), Found::File(_)) if !self.batches.has_absorbed => {
+                vec![shards::describe(&self.path, 0)?]
+            }
             _ => Vec::new(),
         };
         // The lock keeps a set from turning into a file before the stage is in it. Whoever holds
@@ -362,32 +369,59 @@ impl ShardWriter {
         Ok(stage)
     }
 
-    fn build_shard(&mut self) -> Result<()> {
+    /// Builds the documents so far, and with `is_last` all that waits for them.
+    fn close_batch(&mut self, is_last: bool) -> Result<()> {
         self.has_failed = true;
         drop(self.cancellation.defer()?);
+        if self.builder.options.layout.profile != Profile::Runs {
+            self.check_room(is_last)?;
+        }
+        // Out of `self`, so that a failure removes the shards so far.
+        let mut stage = self.stage.take();
+        self.earlier += self.builder.document_count();
+        let batch = self.builder.take_documents()?;
+        if let Some(sections) = self.batches.add(&mut self.builder.options, self.budget, batch)? {
+            stage = self.store(sections, stage, is_last && !self.batches.is_waiting())?;
+        }
+        if is_last && let Some(sections) = self.batches.finish(&self.builder.options)? {
+            stage = self.store(sections, stage, true)?;
+        }
+        self.stage = stage;
+        self.tally = Tally::default();
+        self.has_failed = false;
+        self.builder.options.release_memory();
+        Ok(())
+    }
+
+    /// Refuses a shard that the output has no place for.
+    fn check_room(&self, is_last: bool) -> Result<()> {
         if self.shards == MAX_SHARDS {
             return Err(io::Error::other(format!("a set has at most {MAX_SHARDS} shards")).into());
         }
-        if self.stream.is_some() {
+        if self.stream.is_some() && !is_last {
             let message = "the index needs several shards, and a pipe or a device takes only one";
             return Err(Error::BadArgument(message.into()));
         }
-        let (text, catalog) = self.builder.take_documents()?;
-        // Out of `self`, so that a failure removes the shards so far.
-        let stage = self.stage.take();
-        let stage = self.builder.build(text, &catalog, |contents| {
+        Ok(())
+    }
+
+    /// Writes a shard to the stream, or adds it to the stage.
+    fn store(
+        &mut self,
+        sections: Vec<Out>,
+        stage: Option<Stage>,
+        is_last: bool,
+    ) -> Result<Option<Stage>> {
+        self.check_room(is_last)?;
+        self.shards += 1;
+        self.builder.write(&sections, |contents| {
+            if let Some(stream) = &self.stream {
+                return Ok(stream.write(contents).map(|()| None)?);
+            }
             let mut stage = stage.map_or_else(|| self.new_stage(), Ok)?;
             stage.add(contents)?;
-            Ok(stage)
-        })?;
-        self.stage = Some(stage);
-        self.tally = Tally::default();
-        self.has_failed = false;
-        self.earlier += catalog.count();
-        self.shards += 1;
-        drop(catalog);
-        self.builder.options.release_memory();
-        Ok(())
+            Ok(Some(stage))
+        })
     }
 
     fn check_health(&self) -> Result<()> {
@@ -434,12 +468,8 @@ impl ShardWriter {
         if is_first && self.budget.is_some_and(|budget| self.needs(&self.tally) > budget) {
             return Err(self.too_large(&self.tally));
         }
-        if let Some(stream) = &self.stream {
-            drop(self.cancellation.defer()?);
-            return self.builder.build_all(|contents| Ok(stream.write(contents)?));
-        }
-        if is_first || self.builder.document_count() > 0 {
-            self.build_shard()?;
+        if is_first || self.builder.document_count() > 0 || self.batches.is_waiting() {
+            self.close_batch(true)?;
         }
         match self.stage.take() {
             Some(stage) => self.put_in_place(stage),

@@ -39,7 +39,12 @@ impl Costs {
         let lines = feed.map_or(0, |symbol| alphabet.count(symbol)) + alphabet.documents();
         let wanted = feed.map_or(0, |_| before.saturating_add(after)).saturating_add(1);
         let is_stored = view.has_text();
-        let approach = if is_stored { 0 } else { view.seek_distance()? / 2 };
+        let approach = match view.line_spacing().filter(|_| scope.has_lines) {
+            // A passage starts and ends near samples. Context takes in the one on either side.
+            Some(spacing) => spacing * (1 + u64::from(before > 0) + u64::from(after > 0)),
+            None if is_stored => 0,
+            None => view.seek_distance()? / 2,
+        };
         let bytes = scope.bytes;
         let scan = match is_stored {
             true => bytes / STORED_BYTES,

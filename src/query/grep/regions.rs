@@ -104,8 +104,8 @@ impl<'a> Regions<'a> {
                     skip_to(positions, document.positions.end);
                     continue;
                 }
-                let line = if scope.has_lines { view.line_feeds_before(position)? } else { 0 };
-                let own = document.around(*view, line, [0, 0])?;
+                let passage = if scope.has_lines { view.passage_at(position)? } else { 0 };
+                let own = document.around(*view, passage, [0, 0])?;
                 let [start, end] =
                     [own.bytes.start, own.bytes.end].map(|at| document.positions.start + at);
                 skip_to(positions, end);
@@ -115,7 +115,7 @@ impl<'a> Regions<'a> {
                 {
                     return match *context {
                         [0, 0] => Ok(Some(own)),
-                        context => document.around(*view, line, context).map(Some),
+                        context => document.around(*view, passage, context).map(Some),
                     };
                 }
             },
@@ -161,23 +161,19 @@ impl Document {
         let number = view.document_at(position)?.0;
         let positions = view.document_range(number)?;
         let first_line =
-            scope.has_lines.then(|| view.line_feeds_before(positions.start)).transpose()?;
+            scope.has_lines.then(|| view.line_feeds_before_document(number)).transpose()?;
         Ok(last.insert(Self { number, positions, first_line }))
     }
 
-    /// A line with its context, or without line starts the whole document.
-    fn around(&self, view: View, line: u64, [before, after]: [u64; 2]) -> Fallible<Region> {
+    /// A passage with its context, or without line starts the whole document.
+    fn around(&self, view: View, passage: u64, context: [u64; 2]) -> Fallible<Region> {
         let Range { start, end } = self.positions;
         let Some(first_line) = self.first_line else {
             return Ok(Region { doc: self.number, bytes: 0..end - start, line: 1 });
         };
-        let end_of = |line| {
-            let position = view.after_line_feed(line)?.map_or(end, |at| at.clamp(start, end));
-            Fallible::Ok(position - start)
-        };
-        let first = line.saturating_sub(before).max(first_line);
-        let from = if first == first_line { 0 } else { end_of(first - 1)? };
-        let bytes = from..end_of(line.saturating_add(after))?.max(from);
-        Ok(Region { doc: self.number, bytes, line: first - first_line + 1 })
+        let (positions, line) = view.passage(passage, context)?;
+        let from = positions.start.clamp(start, end);
+        let bytes = from - start..positions.end.clamp(from, end) - start;
+        Ok(Region { doc: self.number, bytes, line: line.saturating_sub(first_line) + 1 })
     }
 }

@@ -18,6 +18,7 @@ impl Scope {
     /// `chosen` are documents of the whole index, in order.
     pub fn new(shard: Shard, chosen: Option<&[u64]>, is_multiline: bool) -> Fallible<Self> {
         let view = shard.view;
+        view.require_text()?;
         let has_lines = view.has_line_starts() && !is_multiline;
         let Some(all) = chosen else {
             let (count, bytes) = (view.document_count(), view.rows());

@@ -4,11 +4,13 @@
 //! end; once the walk has passed, searches are right, and the tables can be held against them.
 
 mod lcp;
+mod phi;
 mod walk;
 
 use alloc::{vec, vec::Vec};
 
 use super::{Decoder, View};
+use crate::csa::Locator;
 use crate::error::Fallible;
 use crate::jobs::{self, ThreadBudget};
 use crate::progress::{Progress, Report};
@@ -20,7 +22,8 @@ impl View<'_> {
         self.pages.check_all(&|done| report(Progress { stage: "checking pages", done, total }))
     }
 
-    pub fn verify(self, report: Report) -> Fallible<()> {
+    /// Checks the checksums, and each structure by itself.
+    pub fn verify_structures(self, report: Report) -> Fallible<()> {
         let pages = self.pages;
         let sections = self.sections;
         self.verify_checksums(report)?;
@@ -36,9 +39,17 @@ impl View<'_> {
             7 => sections.text.as_ref().map_or(Ok(()), |text| text.check(pages)),
             8 => sections.fields.map_or(Ok(()), |fields| fields.check(pages)),
             _ => metadata::read(pages).map(drop),
-        })?;
+        })
+    }
+
+    pub fn verify(self, report: Report) -> Fallible<()> {
+        let sections = self.sections;
+        self.verify_structures(report)?;
         let all_cores = ThreadBudget::default();
         Decoder::for_whole_walk(View { threads: &all_cores, ..self }).view().check_walk(report)?;
+        if let (Some(runs), Some(Locator::Phi(phi))) = (sections.bwt.as_runs(), &sections.locator) {
+            self.check_phi(runs, phi, report)?;
+        }
         sections.psi.map_or(Ok(()), |samples| self.check_psi(samples))?;
         sections.lcp.as_ref().map_or(Ok(()), |lcp| self.check_lcp(lcp, report))?;
         if let Some(kmers) = &sections.kmers {
@@ -46,6 +57,21 @@ impl View<'_> {
             self.check_kmers(kmers)?;
         }
         sections.grams.iter().try_for_each(|&grams| self.check_grams(grams, report))
+    }
+
+    /// About the steps in the BWT that `verify` takes.
+    pub fn verify_steps(self) -> u64 {
+        let locator = match &self.sections.locator {
+            Some(Locator::Levels { levels, .. }) => levels.len() as u64,
+            Some(Locator::Phi(_)) => 1,
+            Some(Locator::Marks { .. }) | None => 0,
+        };
+        self.rows() * (1 + locator + 2 * u64::from(self.has_lcp()))
+    }
+
+    /// All cores, but a small index is checked faster than threads start.
+    fn check_threads(self) -> usize {
+        usize::from(self.rows() < 1 << 16)
     }
 
     /// Runs checks `0..total` on all cores. Of those that fail it reports the first, whatever the
@@ -57,11 +83,9 @@ impl View<'_> {
         report: Report,
         check: impl Fn(u64) -> Fallible<()> + Sync,
     ) -> Fallible<()> {
-        // A small index is checked faster than threads start.
-        let threads = usize::from(self.rows() < 1 << 16);
         let mut done = 0;
         report(Progress { stage, done, total });
-        jobs::in_order(threads, 0..total, check, |()| {
+        jobs::in_order(self.check_threads(), 0..total, check, |()| {
             done += 1;
             report(Progress { stage, done, total });
             Ok(())

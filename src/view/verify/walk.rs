@@ -1,6 +1,6 @@
 //! Walks the whole text by LF, in many stretches at once, and holds the documents, the samples,
 //! the inverse, the levels, the line starts and the stored text against it (spec: rules W1, I2, S2,
-//! S3, L3, R2 and Z3).
+//! S3, L3, R2, R4 and Z3).
 
 use alloc::{vec, vec::Vec};
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -17,8 +17,9 @@ use crate::text::StoredText;
 
 /// The groups of stretches that a thread checks at a time.
 const JOB_GROUPS: u64 = 64;
-/// Without an inverse, stretches run between the terminators and the multiples of this row.
-const ROW_STEP: u64 = 256;
+/// Without an inverse, stretches run between the terminators and the multiples of this row, or of
+/// a higher one if they would be more than the file has bytes.
+const LEAST_ROW_STEP: u64 = 256;
 const STAGE: &str = "walking the text";
 
 impl View<'_> {
@@ -79,6 +80,11 @@ impl View<'_> {
             let feeds: Vec<u64> = feeds.map(|(position, _)| position).collect();
             lines.check_run(self.cpu, self.pages, &feeds)?;
         }
+        if let Some(samples) = &self.sections.line_samples {
+            let feed = self.alphabet().symbol(b'\n');
+            let document_at = |position| Ok(self.document_at(position)?.0);
+            samples.check_stretches(self.pages, first, &stretches.symbols, feed, document_at)?;
+        }
         text.map_or(Ok(()), |text| self.check_text(text, first, &stretches.symbols))
     }
 
@@ -127,6 +133,8 @@ impl View<'_> {
                     pages.require(found == position, "L3", levels[0].even.offset(row), detail)?;
                 }
             }
+            // It has a walk of its own, which knows the runs.
+            Locator::Phi(_) => {}
         }
         Ok(())
     }
@@ -183,12 +191,13 @@ impl View<'_> {
         if rows == 0 {
             return Ok(());
         }
-        let skipped = docs.div_ceil(ROW_STEP);
-        let count = docs + rows.div_ceil(ROW_STEP) - skipped;
-        let row_of = |stop| if stop < docs { stop } else { (stop - docs + skipped) * ROW_STEP };
+        let step = LEAST_ROW_STEP.max((rows / self.file_len()).next_power_of_two());
+        let skipped = docs.div_ceil(step);
+        let count = docs + rows.div_ceil(step) - skipped;
+        let row_of = |stop| if stop < docs { stop } else { (stop - docs + skipped) * step };
         let stop_at = |row: u64| match row < docs {
             true => Some(row),
-            false => row.is_multiple_of(ROW_STEP).then(|| docs + row / ROW_STEP - skipped),
+            false => (row & (step - 1) == 0).then(|| docs + row / step - skipped),
         };
         // For each stop, the next one and the steps to it.
         let mut links: Vec<[AtomicUsize; 2]> = reserved(count)?;

@@ -111,7 +111,8 @@ impl Planner<'_> {
         let view = self.view;
         let least = hir.properties().minimum_len().unwrap_or(0) as u64;
         let listing = view.rows() / 128;
-        if view.has_text() || !scope.has_lines || least < 32 || best_cost <= listing {
+        let has_all_starts = scope.has_lines && view.line_spacing().is_none();
+        if view.has_text() || !has_all_starts || least < 32 || best_cost <= listing {
             return Ok(None);
         }
         let bytes = LongLines::estimate_bytes(view, least)?;

@@ -1,0 +1,197 @@
+//! Rising integers that are searched by value (spec: "Bucketed list").
+//!
+//! ```text
+//! firsts   for each bucket of 2^shift possible values, how many values lie before it
+//! lows     the lowest 16 bits of each value, which a vector compares 16 at a time
+//! highs    as many further bits as the list keeps; mostly none
+//! ```
+
+use super::{Kernel, Packed, first_above, width};
+use crate::error::Fallible;
+use crate::format::{Fields, Pages};
+
+const LOW_BITS: u32 = 16;
+const MAX_BITS: u64 = 40;
+/// The lows that are compared at once.
+const WINDOW: u64 = 16;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bucketed {
+    pub len: u64,
+    /// All values are below it.
+    end: u64,
+    shift: u32,
+    /// The bits that are kept of each value.
+    bits: u32,
+    firsts: Packed,
+    /// The offset of the first low.
+    lows: u64,
+    highs: Packed,
+}
+
+/// The numbers of a bucket's values.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Bucket {
+    pub first: u64,
+    end: u64,
+}
+
+impl Bucketed {
+    pub fn read(fields: &mut Fields, len: u64, end: u64) -> Fallible<Self> {
+        let shift = fields.number(0..=MAX_BITS, "a list's buckets are too wide")?;
+        let least = shift.max(LOW_BITS.into());
+        let bits = fields.number(least..=MAX_BITS, "a list keeps too few or too many bits")? as u32;
+        Ok(Self {
+            len,
+            end,
+            shift: shift as u32,
+            bits,
+            firsts: Packed::read(fields, end.div_ceil(1 << shift) + 1, width(len))?,
+            lows: fields.bytes(2 * len)?,
+            highs: Packed::read(fields, len, bits - LOW_BITS)?,
+        })
+    }
+
+    /// The offset of the low of value number `index`.
+    #[inline(always)]
+    pub fn offset(&self, index: u64) -> u64 {
+        self.lows.wrapping_add(index.wrapping_mul(2))
+    }
+
+    /// The greatest distance that `distance` can tell.
+    #[inline(always)]
+    pub fn most_distance(&self) -> u64 {
+        (1 << self.bits) - 1
+    }
+
+    /// From `from` up to `to`, of which only the kept bits have to be known.
+    #[inline(always)]
+    pub fn distance(&self, from: u64, to: u64) -> u64 {
+        to.wrapping_sub(from) & self.most_distance()
+    }
+
+    /// The bits that are kept of value number `index`.
+    #[inline(always)]
+    pub fn kept(&self, pages: Pages, index: u64) -> Fallible<u64> {
+        let low = u64::from(u16::from_le_bytes(*pages.array(self.offset(index))?));
+        match self.bits {
+            LOW_BITS => Ok(low),
+            _ => Ok(low | self.highs.get(pages, index)? << LOW_BITS),
+        }
+    }
+
+    #[inline(always)]
+    pub fn prefetch_bucket(&self, pages: Pages, value: u64) {
+        self.firsts.prefetch(pages, value >> self.shift);
+    }
+
+    /// The bucket where `value` belongs. It asks for the bucket's lows.
+    #[inline(always)]
+    pub fn bucket(&self, pages: Pages, value: u64) -> Fallible<Bucket> {
+        let [first, end] = self.firsts.get_pair(pages, value >> self.shift)?;
+        pages.prefetch(self.offset(first));
+        Ok(Bucket { first, end })
+    }
+
+    /// How many values are at most `value`, which belongs in `bucket`. In a forged file it may be
+    /// any number below 2^42.
+    #[inline(always)]
+    pub fn through<K: Kernel>(
+        &self,
+        k: K,
+        pages: Pages,
+        mut bucket: Bucket,
+        value: u64,
+    ) -> Fallible<u64> {
+        if self.shift > LOW_BITS {
+            return self.through_by_halving(pages.reborrow(), bucket, value);
+        }
+        let mut len = bucket.end.saturating_sub(bucket.first);
+        while len > WINDOW {
+            let half = len / 2;
+            let low = u16::from_le_bytes(*pages.array(self.offset(bucket.first + half))?);
+            bucket.first += core::hint::select_unpredictable(low <= value as u16, half, 0);
+            len -= half;
+        }
+        let lows = pages.array(self.offset(bucket.first))?;
+        Ok(bucket.first + u64::from(k.count_at_most(lows, len as u32, value as u16)))
+    }
+
+    #[inline(never)]
+    fn through_by_halving(&self, pages: Pages, bucket: Bucket, value: u64) -> Fallible<u64> {
+        let kept = value & self.most_distance();
+        first_above(bucket.first..bucket.end, kept, |index| self.kept(pages, index))
+    }
+
+    /// The number of the first value from `value` on, and how far it lies, if it is in `bucket`.
+    #[inline(always)]
+    pub fn next<K: Kernel>(
+        &self,
+        k: K,
+        pages: Pages,
+        bucket: Bucket,
+        value: u64,
+    ) -> Fallible<Option<(u64, u64)>> {
+        let index = match value.trailing_zeros() >= self.shift {
+            true => bucket.first,
+            false => self.through(k, pages, bucket, value - 1)?,
+        };
+        if index >= bucket.end {
+            return Ok(None);
+        }
+        Ok(Some((index, self.distance(value, self.kept(pages, index)?))))
+    }
+
+    /// Gives `visit` each value in order, with its number, and checks the list on the way.
+    pub fn for_each(
+        &self,
+        pages: Pages,
+        mut visit: impl FnMut(u64, u64) -> Fallible<()>,
+    ) -> Fallible<()> {
+        let buckets = self.firsts.len - 1;
+        let whole = [self.firsts.get(pages, 0)?, self.firsts.get(pages, buckets)?] == [0, self.len];
+        pages.require(whole, "B1", self.firsts.start, "the buckets do not hold the whole list")?;
+        let mut least = 0;
+        for number in 0..buckets {
+            let [first, end] = self.firsts.get_pair(pages, number)?;
+            let rises = first <= end && end <= self.len;
+            pages.require(rises, "B1", self.firsts.offset(number), "the buckets overlap")?;
+            for index in first..end {
+                let kept = self.kept(pages, index)?;
+                let value = number << self.shift | kept & ((1 << self.shift) - 1);
+                let right = (least..self.end).contains(&value) && self.distance(kept, value) == 0;
+                let detail = "a list's value is out of order, or not in its bucket";
+                pages.require(right, "B1", self.offset(index), detail)?;
+                visit(index, value)?;
+                least = value + 1;
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes `len` values below `end`, so that `distance` can tell at least `most_distance`.
+    #[cfg(feature = "build")]
+    pub fn write(
+        out: &mut crate::format::Out,
+        values: impl Iterator<Item = u64> + Clone,
+        [len, end]: [u64; 2],
+        most_distance: u64,
+    ) {
+        // Two to four values a bucket leave few buckets fuller than a window, though values crowd.
+        let shift = width(2 * end / len.max(1)).min(MAX_BITS as u32);
+        let bits = shift.max(LOW_BITS).max(width(most_distance));
+        out.number(shift.into());
+        out.number(bits.into());
+        let mut rest = values.clone().peekable();
+        let mut before = 0;
+        let first = |bucket: u64| {
+            while rest.next_if(|&value| value >> shift < bucket).is_some() {
+                before += 1;
+            }
+            before
+        };
+        Packed::write(out, (0..=end.div_ceil(1 << shift)).map(first), width(len));
+        Packed::write(out, values.clone().map(|value| value % (1 << LOW_BITS)), LOW_BITS);
+        Packed::write(out, values.map(|value| (value % (1 << bits)) >> LOW_BITS), bits - LOW_BITS);
+    }
+}

@@ -1,0 +1,35 @@
+//! Notices when another profile would give a much smaller file.
+
+use super::options::Options;
+use crate::Profile;
+use crate::format::{Kind, Out};
+
+/// How many times smaller it has to be, and the fewest bytes that are worth a word.
+const LEAST_GAIN: u64 = 3;
+const LEAST_BYTES: u64 = 1 << 20;
+
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "input"), allow(dead_code, reason = "only `input` has warnings"))]
+pub(crate) struct Advice {
+    pub profile: Profile,
+    /// About how many times smaller the file would be.
+    pub gain: u64,
+    pub rows_per_run: f64,
+}
+
+/// Leaves any advice in `options`. `sections` are those whose size depends on the profile.
+pub(super) fn consider(options: &Options, rows: u64, runs: u64, sections: &[Out]) {
+    let own = sections.iter().filter(|section| section.kind() != Kind::Documents);
+    let bytes = own.map(|section| section.len() as u64).sum::<u64>();
+    let (profile, other_bytes) = match options.layout.profile {
+        // The samples take 1.5 bits a row, and the BWT about 4 bits a run.
+        Profile::Runs => (Profile::Small, rows * 3 / 16 + runs / 2),
+        _ if options.conflict_with_runs().is_some() => return,
+        _ => (Profile::Runs, 12 * runs),
+    };
+    let gain = bytes / other_bytes.max(4096);
+    if gain >= LEAST_GAIN && bytes >= LEAST_BYTES {
+        let rows_per_run = rows as f64 / runs as f64;
+        options.advice.get_or_init(|| Advice { profile, gain, rows_per_run });
+    }
+}

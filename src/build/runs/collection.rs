@@ -1,0 +1,169 @@
+//! The documents of a run-length index that is being built, once their text is gone.
+
+use super::column::RunColumn;
+use super::merge::merge;
+use super::samples::{SEED_RATE, Survey};
+use crate::build::options::{Options, Sampling};
+use crate::build::shortcuts::Plan;
+use crate::build::transform::{Transform, Width, count_symbols};
+use crate::build::{advice, estimate};
+use crate::bwt::{Alphabet, Run, TERMINATOR};
+use crate::format::{Out, write_to_vec};
+use crate::system::memory;
+use crate::tables::{Case, Catalog, FieldValues};
+use crate::{Error, Index, Progress, Result};
+
+/// The sections that a merge writes anew. A file with any other is left as it is.
+const REWRITTEN: [&[u8; 4]; 10] =
+    [b"ALPH", b"DOCS", b"BWTR", b"PHIS", b"INVS", b"LINS", b"KMER", b"CASE", b"FLDS", b"META"];
+
+pub(in crate::build) struct Collection {
+    column: RunColumn,
+    catalog: Catalog,
+    /// The start and the end of each stretch in lower case.
+    case: Vec<u64>,
+    /// The rows of the multiples of `SEED_RATE`. A merge moves them, and so drops them.
+    seeds: Vec<u64>,
+}
+
+impl Collection {
+    /// Sorts a batch, whose runs may take `room` bytes. `text` has a zero for each terminator.
+    pub fn sort(options: &Options, mut text: Vec<u8>, catalog: Catalog, room: u64) -> Result<Self> {
+        let rows = text.len() as u64;
+        let report = &*options.progress;
+        report(Progress::start("counting symbols"));
+        let mut case = Vec::new();
+        // By documents, so that no stretch depends on where the batch ends.
+        for starts in catalog.starts.windows(2).filter(|_| options.fold_case) {
+            let own = &mut text[starts[0] as usize..starts[1] as usize];
+            Case::fold_with(own, |bound| case.push(starts[0] + bound));
+        }
+        let alphabet = count_symbols(&text, catalog.count(), options.fold_case);
+        let symbol_bytes = Width::of(&alphabet).bytes();
+        estimate::check_memory(options, rows, catalog.count(), symbol_bytes, rows)?;
+        let transform = Transform {
+            alphabet: &alphabet,
+            catalog: &catalog,
+            sampling: Sampling { rate: 0, levels: 0 },
+            inverse_rate: SEED_RATE,
+            lcp: false,
+            report,
+        };
+        options.release_memory();
+        let done = transform.run(text, options.has_wide_entries(rows))?;
+
+        let count = done.column.count_runs() + catalog.count();
+        let needed = count * estimate::run_bytes(options);
+        if needed > room {
+            return Err(Error::BadArgument(format!(
+                "the documents repeat themselves too little for the runs profile in this memory: \
+                 {rows} bytes have {count} runs. Use the small profile, or allow more memory"
+            )));
+        }
+        if let Some(available) = memory::available().filter(|&bytes| bytes < 2 * needed) {
+            return Err(Error::OutOfMemory { needed: 2 * needed, available: Some(available) });
+        }
+        let mut list = Vec::with_capacity(count as usize);
+        done.column.for_each_part(|symbols| {
+            for run in symbols.chunk_by(|a, b| a == b && *a != TERMINATOR) {
+                Run::append(&mut list, run[0], run.len() as u64);
+            }
+        });
+        drop(done.column);
+        let column = RunColumn::new(list, alphabet, options.layout.block_shift)?;
+        Ok(Self { column, catalog, case, seeds: done.inverse })
+    }
+
+    /// What a file of this profile holds. `None` for any other, or if that takes more than `room`.
+    pub fn of_index(options: &Options, index: &Index, room: u64) -> Result<Option<Self>> {
+        let view = index.view()?;
+        let names = index.field_names()?.into_iter().map(str::from_utf8);
+        let (Some(runs), Ok(names)) = (view.stored_runs(), names.collect::<Result<Vec<_>, _>>())
+        else {
+            return Ok(None);
+        };
+        // Sections in memory take several times their bytes in the file.
+        let needed = runs * estimate::run_bytes(options) + 2 * index.size();
+        if needed > room || index.sections().iter().any(|own| !REWRITTEN.contains(&&own.tag)) {
+            return Ok(None);
+        }
+        view.verify_structures(&*options.progress)?;
+
+        let mut catalog = Catalog::new(FieldValues::default());
+        for doc in 0..index.document_count() {
+            let value = |&name| Ok((name, index.document_field(doc, name)?));
+            let fields: Vec<(&str, &[u8])> = names.iter().map(value).collect::<Result<_>>()?;
+            catalog.push(index.document_len(doc)?, index.document_name(doc)?, &fields);
+        }
+        let mut list = Vec::with_capacity(runs as usize);
+        view.for_each_run(|_, symbol, len| {
+            Run::append(&mut list, symbol, len);
+            Ok(())
+        })?;
+        let column = RunColumn::new(list, view.alphabet().clone(), options.layout.block_shift)?;
+        Ok(Some(Self { column, catalog, case: view.case_bounds()?, seeds: Vec::new() }))
+    }
+
+    /// The memory that it takes besides its runs, up to the end of the build.
+    fn other_bytes(&self) -> u64 {
+        self.catalog.worst_bytes()
+            + 24 * self.case.len() as u64
+            + self.column.alphabet.rows() / 1024
+    }
+
+    /// Adds the documents of `later`, or gives it back if the two together need more than `room`,
+    /// or are more than one file holds.
+    pub fn absorb(&mut self, options: &Options, later: Self, room: u64) -> Result<Option<Self>> {
+        if later.catalog.count() == 0 {
+            return Ok(None);
+        }
+        let offset = self.column.alphabet.rows();
+        let room = room.saturating_sub(self.other_bytes() + later.other_bytes());
+        let most = room / estimate::run_bytes(options);
+        if offset + later.column.alphabet.rows() > crate::format::MAX_ROWS
+            || self.catalog.fields.count_with(&later.catalog.fields.of(0)).is_err()
+        {
+            return Ok(Some(later));
+        }
+        options.release_memory();
+        let merged = merge(&self.column, &later.column, most, &*options.progress)?;
+        let Some((list, alphabet)) = merged else { return Ok(Some(later)) };
+        let Self { column, catalog, case, .. } = later;
+        drop(column);
+        self.column = RunColumn::new(list, alphabet, options.layout.block_shift)?;
+        for doc in 0..catalog.count() {
+            self.catalog.push(catalog.len(doc), catalog.name(doc), &catalog.fields.of(doc));
+        }
+        self.case.extend(case.iter().map(|bound| offset + bound));
+        self.seeds = Vec::new();
+        Ok(None)
+    }
+
+    /// The file's sections, but for those that every profile writes alike; and its documents.
+    pub fn finish(self, options: &Options) -> Result<(Vec<Out>, Catalog)> {
+        let Self { column, catalog, case, seeds } = self;
+        let rows = column.alphabet.rows();
+        let runs = column.runs.count();
+        let wanted = (options.sampling(rows)?.rate, options.line_numbers);
+        options.release_memory();
+        let survey = Survey::new(&column, &catalog, &seeds, wanted, &*options.progress)?;
+        let plan = kmer_plan(options, &column.alphabet, runs);
+        let mut sections = vec![column.alphabet.write(), catalog.write(&survey.enders)];
+        sections.push({ column }.section);
+        let core = Index::from_bytes(write_to_vec(&sections))?;
+        if let Some(plan) = plan {
+            sections.extend(plan.fill(core.view()?)?);
+        }
+        sections.extend(survey.sections(core.view()?)?);
+        advice::consider(options, rows, runs, &sections);
+        sections.extend(Case::write(&case));
+        Ok((sections, catalog))
+    }
+}
+
+/// A table of at most 4 bits a run, if the text is like DNA.
+fn kmer_plan(options: &Options, alphabet: &Alphabet, runs: u64) -> Option<Plan> {
+    let bits = options.table_bits.unwrap_or(4 * runs);
+    Plan::kmers(alphabet.rows(), options.layout.main_symbols(alphabet), bits)
+        .filter(|plan| !plan.is_empty())
+}

@@ -1,0 +1,35 @@
+//! A run-length BWT in memory, in the form that the reader steps through.
+
+use crate::bwt::{Alphabet, Bwt, Run, Runs, encode_runs};
+use crate::error::Fallible;
+use crate::format::{Fields, Out, PageFlags, Pages, Table, write_to_vec};
+
+pub(super) struct RunColumn {
+    pub alphabet: Alphabet,
+    pub runs: Runs,
+    pub section: Out,
+    /// A file of that section alone.
+    file: Vec<u8>,
+    flags: PageFlags,
+}
+
+impl RunColumn {
+    pub fn new(list: Vec<Run>, alphabet: Alphabet, block_shift: Option<u32>) -> Fallible<Self> {
+        let section = encode_runs(&list, &alphabet, block_shift);
+        drop(list);
+        let file = write_to_vec(std::slice::from_ref(&section));
+        let flags = PageFlags::new(Table::read(&file)?, None)?;
+        let pages = Pages::new(&file, &flags);
+        let entry = &pages.table().entries[0];
+        let runs = Fields::read(pages, entry, "J1", |fields| Runs::read(fields, &alphabet))?;
+        Ok(Self { alphabet, runs, section, file, flags })
+    }
+
+    pub fn pages(&self) -> Pages<'_> {
+        Pages::new(&self.file, &self.flags)
+    }
+
+    pub fn bwt(&self) -> Bwt {
+        Bwt::Runs(self.runs)
+    }
+}

@@ -1,0 +1,140 @@
+//! From a finished run-length BWT to the sections that locate, extract and number lines.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::column::RunColumn;
+use crate::bits::{Cpu, Multiples};
+use crate::bwt::{Scratch, TERMINATOR, Visit, Walk};
+use crate::csa::{Boundaries, MAX_ROW_RATE, RowSamples, Subsampled, stretches};
+use crate::error::Fallible;
+use crate::format::{Kind, Out};
+use crate::progress::{Progress, Report};
+use crate::tables::{Catalog, LineTally};
+use crate::view::View;
+
+/// The positions between two rows that a sort keeps, so that a long document is many walks.
+pub(super) const SEED_RATE: u64 = 1 << 14;
+/// The samples of the inverse from one that is marked to the next.
+const MARKED: u64 = 4;
+
+/// The positions between two samples of the inverse. At the usual rate of 32 that is four times the
+/// length of a run, and so the samples take about 7 bits a run.
+fn inverse_rate(rows: u64, runs: u64, rate: u64) -> u64 {
+    let most = MAX_ROW_RATE / MARKED / rate;
+    rate * (rows / (8 * runs).max(1)).max(4).min(most)
+}
+
+/// What one walk through the text finds.
+pub(super) struct Survey {
+    /// The document that each terminator of the BWT ends.
+    pub enders: Vec<u64>,
+    boundaries: Boundaries,
+    rate: u64,
+    inverse_rate: u64,
+    inverse: Vec<u64>,
+    lines: Option<LineTally>,
+}
+
+impl Survey {
+    /// `seeds` are the rows of the multiples of `SEED_RATE`, if those are known.
+    pub fn new(
+        column: &RunColumn,
+        catalog: &Catalog,
+        seeds: &[u64],
+        (rate, line_numbers): (u64, bool),
+        report: Report,
+    ) -> Fallible<Self> {
+        let rows = column.alphabet.rows();
+        let documents = catalog.count();
+        let inverse_rate =
+            if rate == 0 { MAX_ROW_RATE } else { inverse_rate(rows, column.runs.count(), rate) };
+        let shared = |len: u64| (0..len).map(|_| AtomicU64::new(0)).collect::<Vec<_>>();
+        let enders = shared(documents);
+        let inverse = shared(rows.div_ceil(inverse_rate));
+        let lines =
+            (line_numbers && rate > 0).then(|| LineTally::new(rows, inverse_rate, documents));
+        let feed = column.alphabet.symbol(b'\n');
+        let sampled = Multiples::of(inverse_rate);
+        let visit = |_: &mut (), Visit { doc, position, row, symbol, target, .. }| {
+            // Only a file that is appended to can fail this.
+            if (symbol == TERMINATOR) != (position == catalog.starts[doc as usize]) {
+                return Err(column.pages().broken("W1", 0, "a document's walk misses its start"));
+            }
+            if symbol == TERMINATOR {
+                enders[target as usize].store((doc + documents - 1) % documents, Relaxed);
+            }
+            if sampled.contains(position) {
+                inverse[(position / inverse_rate) as usize].store(row, Relaxed);
+            }
+            if let Some(lines) = lines.as_ref().filter(|_| Some(symbol) == feed) {
+                lines.add(doc, position - 1);
+            }
+            Ok(())
+        };
+
+        let cut_at = if seeds.is_empty() { u64::MAX } else { SEED_RATE };
+        let cut = |(doc, starts): (u64, &[u64])| {
+            stretches(doc, starts[0]..starts[1] - 1, cut_at, |seed| Ok(seeds[seed as usize]))
+        };
+        let all = (0..).zip(catalog.starts.windows(2)).flat_map(cut);
+        let mut progress = Progress { stage: "taking samples", done: 0, total: rows };
+        let take = |(), walked| {
+            progress.done += walked;
+            report(progress);
+        };
+        let bwt = (&column.runs, Cpu::best(), column.pages());
+        let boundaries = Boundaries::survey(bwt, rayon::current_num_threads(), all, visit, take)?;
+        let plain = |all: Vec<AtomicU64>| all.into_iter().map(AtomicU64::into_inner).collect();
+        Ok(Self {
+            enders: plain(enders),
+            boundaries,
+            rate,
+            inverse_rate,
+            inverse: plain(inverse),
+            lines,
+        })
+    }
+
+    /// `view` has the BWT and the documents.
+    pub fn sections(self, view: View) -> Fallible<Vec<Out>> {
+        let Self { boundaries, rate, inverse_rate, inverse, lines, .. } = self;
+        if rate == 0 {
+            return Ok(Vec::new());
+        }
+        let rows = view.rows();
+        let subsampled = Subsampled::new(&boundaries, rows, rate)?;
+        let mut approach = subsampled.approaches(&boundaries);
+        let mut marks = Vec::new();
+        let mut end = 0;
+        view.for_each_run(|run, _, len| {
+            end += len;
+            marks.extend(approach(run).map(|position| [end - 1, position]));
+            Ok(())
+        })?;
+        drop(approach);
+        drop(boundaries);
+        marks.chunks_mut(1024).try_for_each(|marks| walk_to_multiples(view, marks, rate))?;
+        let regular = (0..).step_by(inverse_rate as usize).zip(&inverse).step_by(MARKED as usize);
+        marks.extend(regular.map(|(position, &row)| [row, position]));
+
+        let phi = subsampled.write(MARKED * inverse_rate, marks);
+        let inverse = RowSamples::write(Kind::Inverse, rows, inverse_rate, inverse.into_iter());
+        Ok([phi, inverse].into_iter().chain(lines.map(|lines| lines.write())).collect())
+    }
+}
+
+/// Moves each row, with its position, back to a multiple of `rate`.
+fn walk_to_multiples(view: View, marks: &mut [[u64; 2]], rate: u64) -> Fallible<()> {
+    let mut walks: Vec<Walk> =
+        marks.iter().enumerate().map(|(i, mark)| Walk::new(mark[0], i)).collect();
+    let mut scratch = Scratch::default();
+    while !walks.is_empty() {
+        walks.retain(|walk| !marks[walk.lane as usize][1].is_multiple_of(rate));
+        view.lf_many(&mut walks, &mut scratch)?;
+        for walk in &walks {
+            let mark = &mut marks[walk.lane as usize];
+            *mark = [walk.row, mark[1] - 1];
+        }
+    }
+    Ok(())
+}
