@@ -53,7 +53,7 @@ class Runner(unittest.TestCase):
         self.plant("dna.py", "(line.places(v, i % QUAD) & ~exceptions)", "line.places(v, i % QUAD)")
         output = self.run_suite("valid/bwt?-banana.bwix", fails=True)
         self.assertRegex(output, r"FAIL valid/bwtd-banana.bwix: \w+ .*: expected `ok")
-        self.assertIn("2 passed, 1 failed", output)
+        self.assertIn("3 passed, 1 failed", output)
 
     def test_a_line_feed_counted_into_the_next_line_fails(self):
         self.plant("index.py", "before(start + offset)", "before(start + offset + 1)")
