@@ -51,7 +51,8 @@ def cases(program: Path | None) -> Iterator[Valid]:
         samples, lcp = "--sample 0" not in options, "--lcp" in options
         stored = "--store-text" in options
         name = f"bwix-{text.name}-{name}"
-        return Valid(name, text, make, samples, metadata, lines, lcp, stored, fields)
+        only_counts = "--profile runs" in options and not samples
+        return Valid(name, text, make, samples, metadata, lines, lcp, stored, fields, only_counts)
 
     for text in (
         texts.BANANA,
@@ -91,3 +92,8 @@ def cases(program: Path | None) -> Iterator[Valid]:
     yield built("text", texts.MASKED, "--store-text")
     descriptions = Table((b"description",), ((b"the first",), (b"",), (b"len=151 circular",)))
     yield built("fields", texts.MASKED, "", fields=descriptions)
+    yield built("runs", texts.VERSIONS, "--profile runs", lines=True)
+    yield built("runs-no-samples", texts.VERSIONS, "--profile runs --sample 0")
+    yield built("runs-rate-4", texts.VERSIONS, "--profile runs --sample 4")
+    yield built("runs", texts.MASKED, "--profile runs")
+    yield built("runs", texts.RUN_PAST_16_BITS, "--profile runs")
