@@ -18,6 +18,7 @@ use std::rc::Rc;
 pub enum Variant {
     Fast,
     Small,
+    Runs,
     FiveLevels,
     /// The fast profile at another sample rate.
     Rate(u32),
@@ -35,6 +36,7 @@ impl Variant {
         match self {
             Self::Fast => "bwix fast",
             Self::Small => "bwix small",
+            Self::Runs => "bwix runs",
             Self::FiveLevels => "bwix 5 levels",
             Self::Rate(_) => "bwix sampled at equal size",
             Self::Lcp => "bwix with LCP",
@@ -48,6 +50,7 @@ impl Variant {
         match self {
             Self::Fast => "fast".into(),
             Self::Small => "small".into(),
+            Self::Runs => "runs".into(),
             Self::FiveLevels => "levels5".into(),
             Self::Rate(rate) => format!("rate{rate}"),
             Self::Lcp => "lcp".into(),
@@ -67,6 +70,7 @@ impl Variant {
         match self {
             Self::Fast | Self::Release => builder,
             Self::Small | Self::ReleaseSmall => builder.profile(Profile::Small),
+            Self::Runs => builder.profile(Profile::Runs),
             Self::FiveLevels => builder.levels(Levels::Count(5)),
             Self::Rate(rate) => builder.sample_rate(rate),
             Self::Lcp => builder.lcp(true),
@@ -79,6 +83,7 @@ impl Variant {
         match self {
             Self::Fast | Self::Release => Vec::new(),
             Self::Small | Self::ReleaseSmall => vec!["--profile=small".into()],
+            Self::Runs => vec!["--profile=runs".into()],
             Self::FiveLevels => vec!["--levels=5".into()],
             Self::Rate(rate) => vec![format!("--sample={rate}")],
             Self::Lcp => vec!["--lcp".into()],

@@ -115,6 +115,8 @@ pub enum Suite {
     Extract,
     /// The small profile against the release and sdsl's rrr127
     Small,
+    /// The runs profile against the small one, on your files or on mutated genomes, and its growth up to 2 GB of those
+    Runs,
     /// Absent and short patterns, reads with errors, and locate with many hits
     Patterns,
     /// Batches on each CPU kernel, against the same kernel of the release

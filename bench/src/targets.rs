@@ -4,7 +4,7 @@ use crate::indexes::Variant;
 use crate::results::{HITS, Results};
 use crate::suites::errors::{BOWTIE, EDITS, SHORT};
 use crate::suites::grep::RIPGREP;
-use crate::suites::guides;
+use crate::suites::{guides, runs};
 
 const TEXT: &[&str] = &["english", "sources", "repetitive"];
 const PROSE: &[&str] = &["english", "sources"];
@@ -67,6 +67,22 @@ const SPEED: &[Target] = &[
     ("errors", EDITS, DNA, FAST, Faster(RELEASE, 3.0)),
     ("errors", EDITS, DNA, STORED, Faster(RELEASE, 8.0)),
     ("guides", guides::MEASURE, DNA, FAST, Below(200.0)),
+];
+
+/// The real collections count where they are given as files.
+const COLLECTIONS: &[&str] = &[runs::GENOMES, "covid.fa", "revisions.txt"];
+
+#[rustfmt::skip]
+const RUNS: &[Target] = &[
+    // 1.25 times the size of an r-index.
+    ("runs", "file size", &["covid.fa"], "bwix runs", Below(2.7)),
+    ("runs", "file size", &["revisions.txt"], "bwix runs", Below(0.70)),
+    ("runs", "count", COLLECTIONS, "bwix runs, batched", Faster(Row(SMALL_BATCHED), 2.0)),
+    ("runs", "locate", COLLECTIONS, "bwix runs, batched", Faster(Row(SMALL_BATCHED), 10.0)),
+    ("runs", "locate", COLLECTIONS, "bwix runs", Faster(Row(SMALL), 10.0)),
+    ("runs", "bwix build", COLLECTIONS, "bwix runs", Within(Row(SMALL), 1.5)),
+    ("runs", "peak memory, growing", &[runs::GENOMES], runs::WITHIN_BUDGET, Below(512.0)),
+    ("runs", "build time, growing", &[runs::GENOMES], runs::WITHIN_BUDGET, Within(Row(runs::IN_ONE_SORT), 3.0)),
 ];
 
 /// Every search has two targets, and one with few hits a third.
@@ -199,11 +215,12 @@ fn tree_targets() -> impl Iterator<Item = Target<'static>> {
 }
 
 /// All targets, under the titles of their tables.
-pub fn groups(results: &Results) -> [(&'static str, Vec<Target<'_>>); 4] {
+pub fn groups(results: &Results) -> [(&'static str, Vec<Target<'_>>); 5] {
     let others = OTHERS.iter().copied().chain(pattern_targets(results)).chain(tree_targets());
     [
         ("targets of speed", SPEED.to_vec()),
         ("targets of grep", grep_targets(results)),
+        ("targets of the runs profile", RUNS.to_vec()),
         ("no worse than the release", no_worse_targets()),
         ("other targets", others.collect()),
     ]

@@ -6,6 +6,8 @@
 //! highs    as many further bits as the list keeps; mostly none
 //! ```
 
+use core::hint::select_unpredictable;
+
 use super::{Kernel, Packed, first_above, width};
 use crate::error::Fallible;
 use crate::format::{Fields, Pages};
@@ -34,6 +36,16 @@ pub(crate) struct Bucketed {
 pub(crate) struct Bucket {
     pub first: u64,
     end: u64,
+}
+
+/// Where a value lies in a list. In a forged file these may be any numbers.
+#[derive(Clone, Copy)]
+pub(crate) struct Around {
+    /// How many of the list's values are at most it.
+    pub through: u64,
+    /// The bits that are kept of the last of those and of the next, if there are such.
+    pub before: u64,
+    pub after: u64,
 }
 
 impl Bucketed {
@@ -72,12 +84,9 @@ impl Bucketed {
 
     /// The bits that are kept of value number `index`.
     #[inline(always)]
-    pub fn kept(&self, pages: Pages, index: u64) -> Fallible<u64> {
+    fn kept(&self, pages: Pages, index: u64) -> Fallible<u64> {
         let low = u64::from(u16::from_le_bytes(*pages.array(self.offset(index))?));
-        match self.bits {
-            LOW_BITS => Ok(low),
-            _ => Ok(low | self.highs.get(pages, index)? << LOW_BITS),
-        }
+        Ok(low | self.highs.get(pages, index)? << LOW_BITS)
     }
 
     #[inline(always)]
@@ -93,34 +102,43 @@ impl Bucketed {
         Ok(Bucket { first, end })
     }
 
-    /// How many values are at most `value`, which belongs in `bucket`. In a forged file it may be
-    /// any number below 2^42.
+    /// Where `value`, which belongs in `bucket`, lies among the list's.
     #[inline(always)]
-    pub fn through<K: Kernel>(
+    pub fn around<K: Kernel>(
         &self,
         k: K,
         pages: Pages,
-        mut bucket: Bucket,
+        bucket: Bucket,
         value: u64,
-    ) -> Fallible<u64> {
-        if self.shift > LOW_BITS {
-            return self.through_by_halving(pages.reborrow(), bucket, value);
+    ) -> Fallible<Around> {
+        if self.bits > LOW_BITS {
+            return self.around_by_halving(pages.reborrow(), bucket, value);
         }
-        let mut len = bucket.end.saturating_sub(bucket.first);
+        let mut first = bucket.first;
+        let mut len = bucket.end.wrapping_sub(first);
         while len > WINDOW {
             let half = len / 2;
-            let low = u16::from_le_bytes(*pages.array(self.offset(bucket.first + half))?);
-            bucket.first += core::hint::select_unpredictable(low <= value as u16, half, 0);
+            let low = u16::from_le_bytes(*pages.array(self.offset(first.wrapping_add(half)))?);
+            first = first.wrapping_add(select_unpredictable(low <= value as u16, half, 0));
             len -= half;
         }
-        let lows = pages.array(self.offset(bucket.first))?;
-        Ok(bucket.first + u64::from(k.count_at_most(lows, len as u32, value as u16)))
+        // The window, and one low on either side of it.
+        let lows: &[u8; 36] = pages.array(self.offset(first).wrapping_sub(2))?;
+        let window = lows[2..].first_chunk().expect("the window lies within");
+        let count = k.count_at_most(window, len as u32, value as u16).min(WINDOW as u32) as usize;
+        let low = |at: usize| u16::from_le_bytes([lows[2 * at], lows[2 * at + 1]]).into();
+        Ok(Around {
+            through: first.wrapping_add(count as u64),
+            before: low(count),
+            after: low(count + 1),
+        })
     }
 
     #[inline(never)]
-    fn through_by_halving(&self, pages: Pages, bucket: Bucket, value: u64) -> Fallible<u64> {
-        let kept = value & self.most_distance();
-        first_above(bucket.first..bucket.end, kept, |index| self.kept(pages, index))
+    fn around_by_halving(&self, pages: Pages, bucket: Bucket, value: u64) -> Fallible<Around> {
+        let kept = |index| if index < self.len { self.kept(pages, index) } else { Ok(0) };
+        let through = first_above(bucket.first..bucket.end, value & self.most_distance(), kept)?;
+        Ok(Around { through, before: kept(through.wrapping_sub(1))?, after: kept(through)? })
     }
 
     /// The number of the first value from `value` on, and how far it lies, if it is in `bucket`.
@@ -132,14 +150,11 @@ impl Bucketed {
         bucket: Bucket,
         value: u64,
     ) -> Fallible<Option<(u64, u64)>> {
-        let index = match value.trailing_zeros() >= self.shift {
-            true => bucket.first,
-            false => self.through(k, pages, bucket, value - 1)?,
-        };
-        if index >= bucket.end {
-            return Ok(None);
+        let Around { through, before, after } = self.around(k, pages, bucket, value)?;
+        if self.distance(before, value) == 0 && through > bucket.first {
+            return Ok(Some((through - 1, 0)));
         }
-        Ok(Some((index, self.distance(value, self.kept(pages, index)?))))
+        Ok((through < bucket.end).then(|| (through, self.distance(value, after))))
     }
 
     /// Gives `visit` each value in order, with its number, and checks the list on the way.
@@ -177,8 +192,8 @@ impl Bucketed {
         [len, end]: [u64; 2],
         most_distance: u64,
     ) {
-        // Two to four values a bucket leave few buckets fuller than a window, though values crowd.
-        let shift = width(2 * end / len.max(1)).min(MAX_BITS as u32);
+        // Four to eight values a bucket leave few buckets fuller than a window, though values crowd.
+        let shift = width(4 * end / len.max(1)).min(MAX_BITS as u32);
         let bits = shift.max(LOW_BITS).max(width(most_distance));
         out.number(shift.into());
         out.number(bits.into());

@@ -19,7 +19,7 @@ mod tests;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod x86;
 
-pub(crate) use bucketed::{Bucket, Bucketed};
+pub(crate) use bucketed::{Around, Bucket, Bucketed};
 pub(crate) use buffer::BitBuffer;
 pub(crate) use cpu::{Cpu, dispatch};
 pub(crate) use elias_fano::EliasFano;

@@ -14,8 +14,10 @@ impl Index<'_> {
     /// The bytes at a range of offsets in document `doc`.
     ///
     /// Without [stored text](crate::Builder::store_text) it takes one step a byte, and up to four
-    /// times the [`sample_rate`](Self::sample_rate) more. An index without samples has to walk from
-    /// the document's end, one byte after the other. Megabytes are extracted as
+    /// times the [`sample_rate`](Self::sample_rate) more. In the [runs](crate::Profile::Runs)
+    /// profile that is a few times the length of a run, and at most 65,536. An index without samples
+    /// has to walk from the document's end, one byte after the other, and in the runs profile
+    /// refuses. Megabytes are extracted as
     /// [`extract_pieces`](Self::extract_pieces) does it, on all threads.
     ///
     /// ```

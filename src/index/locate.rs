@@ -4,6 +4,7 @@ use alloc::{vec, vec::Vec};
 use core::{fmt, iter::FusedIterator, ops::Range};
 
 use super::search::{GROUP, search_all, steps_of};
+use super::sort::sort_positions;
 use super::{Hit, Index, Shard, append};
 use crate::Result;
 use crate::bwt::Rows;
@@ -15,7 +16,8 @@ const BATCHES: Range<u64> = 64..1 << 20;
 
 impl Index<'_> {
     /// The places where `pattern` occurs, not in the order of the text. They are worked out in
-    /// batches as the iterator advances; each takes up to [`sample_rate`](Self::sample_rate) steps.
+    /// batches as the iterator advances; each takes up to [`sample_rate`](Self::sample_rate) steps,
+    /// or in the [runs](crate::Profile::Runs) profile mostly one.
     /// The order depends only on the documents: not on options, nor on shards.
     ///
     /// ```
@@ -67,17 +69,24 @@ impl Index<'_> {
 pub(crate) fn locate_all(shard: Shard, found: &[Rows]) -> Fallible<Vec<Vec<Hit>>> {
     let lists = found.iter().map(|[start, end]| reserved(end - start));
     let mut hits: Vec<Vec<Hit>> = lists.collect::<Fallible<_>>()?;
-    let mut range = 0;
-    shard.view.locate_ranges(found, |positions| {
-        for &position in positions {
-            while hits[range].len() as u64 == found[range][1] - found[range][0] {
-                range += 1;
+    let mut wanted = hits.iter_mut().zip(found).filter(|(_, [start, end])| start < end).peekable();
+    let mut positions = reserved(found.iter().map(|[start, end]| end - start).max().unwrap_or(0))?;
+    let mut spare = Vec::new();
+    shard.view.locate_ranges(found, |mut located| {
+        while let Some((hits, [start, end])) = wanted.peek_mut() {
+            let missing = (end - start) as usize - positions.len();
+            let own;
+            (own, located) = located.split_at(missing.min(located.len()));
+            positions.extend_from_slice(own);
+            if own.len() < missing {
+                break;
             }
-            hits[range].push(shard.hit(position)?);
+            sort_positions(&mut positions, shard.view.rows(), &mut spare);
+            shard.hits(positions.drain(..), |hit| hits.push(hit))?;
+            wanted.next();
         }
         Ok(())
     })?;
-    hits.iter_mut().for_each(|own| own.sort_unstable());
     Ok(hits)
 }
 
@@ -97,6 +106,8 @@ pub struct Hits<'a> {
     /// Each shard's rows that are not yet looked up, and the bytes that they all start with.
     rows: Vec<(usize, Range<u64>)>,
     known: u64,
+    /// For each shard, the positions of the first of those rows, where they came cheaply.
+    ahead: Vec<Vec<u64>>,
     ready: vec::IntoIter<Hit>,
     batch: u64,
 }
@@ -104,8 +115,9 @@ pub struct Hits<'a> {
 impl<'a> Hits<'a> {
     pub(super) fn new(index: &'a Index, found: Vec<Rows>, known: u64) -> Result<Self> {
         index.require_samples()?;
+        let ahead = vec![Vec::new(); found.len()];
         let rows = found.into_iter().map(|[start, end]| start..end).enumerate().collect();
-        Ok(Self { index, rows, known, ready: Vec::new().into_iter(), batch: BATCHES.start })
+        Ok(Self { index, rows, known, ahead, ready: Vec::new().into_iter(), batch: BATCHES.start })
     }
 
     fn unread(&self) -> u64 {
@@ -118,11 +130,33 @@ impl<'a> Hits<'a> {
         self.batch = BATCHES.end.min(4 * self.batch);
         let taken = self.index.first_rows(&self.rows, self.known, need)?;
         let locate = |shard: Shard| {
-            let start = self.rows[shard.number].1.start;
-            let found = locate_all(shard, &[[start, start + taken[shard.number]]])?;
-            Ok(found.into_iter().next().unwrap_or_default())
+            let Range { start, end } = self.rows[shard.number].1;
+            let taken = taken[shard.number];
+            let mut positions = self.ahead[shard.number].clone();
+            if (positions.len() as u64) < taken {
+                let last = end.min(start + shard.view.rows_worth_locating(taken));
+                shard.view.locate_ranges(&[[start + positions.len() as u64, last]], |located| {
+                    positions.extend_from_slice(located);
+                    Ok(())
+                })?;
+            }
+            let ahead = positions.split_off(taken as usize);
+            sort_positions(&mut positions, shard.view.rows(), &mut Vec::new());
+            let mut hits = reserved(taken)?;
+            shard.hits(positions.into_iter(), |hit| hits.push(hit))?;
+            Ok((hits, ahead))
         };
-        let hits = self.index.gather(|| need * 16, locate)?;
+        let mut hits = Vec::new();
+        let mut ahead = Vec::new();
+        self.index.each_shard(
+            || need * 16,
+            locate,
+            |own| {
+                append(&mut hits, own.0);
+                ahead.push(own.1);
+            },
+        )?;
+        self.ahead = ahead;
         self.rows.iter_mut().zip(taken).for_each(|((_, rows), taken)| rows.start += taken);
         Ok(hits)
     }

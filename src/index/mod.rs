@@ -19,6 +19,7 @@ mod set;
 mod shard;
 #[cfg(feature = "mmap")]
 mod shard_file;
+mod sort;
 mod sorted;
 mod streams;
 mod tree;

@@ -44,6 +44,17 @@ impl Shard<'_> {
         let Hit { doc, offset } = Hit::at(self.view, position)?;
         Ok(Hit { doc: self.first_doc + doc, offset })
     }
+
+    /// `hit` for each of some positions that rise.
+    #[inline]
+    pub fn hits(
+        self,
+        positions: impl Iterator<Item = u64>,
+        mut take: impl FnMut(Hit),
+    ) -> Fallible<()> {
+        self.view
+            .documents_at(positions, |doc, offset| take(Hit { doc: self.first_doc + doc, offset }))
+    }
 }
 
 impl<'a> Index<'a> {

@@ -125,15 +125,7 @@ impl SortedHits<'_> {
 /// The next batch of a frequent pattern's hits.
 fn resolve(shard: Shard, pattern: usize, positions: &mut Positions) -> Fallible<Vec<(usize, Hit)>> {
     let mut hits = Vec::new();
-    let mut doc = 0;
-    let mut document = 0..0;
-    for position in positions.take(JOB as usize) {
-        if !document.contains(&position) {
-            doc = shard.view.document_at(position)?.0;
-            document = shard.view.document_range(doc)?;
-        }
-        hits.push((pattern, Hit { doc: shard.first_doc + doc, offset: position - document.start }));
-    }
+    shard.hits(positions.take(JOB as usize), |hit| hits.push((pattern, hit)))?;
     Ok(hits)
 }
 

@@ -93,6 +93,38 @@ impl Documents {
         Err(pages.inconsistent(self.hints.offset(hint), "a position is in no document"))
     }
 
+    /// Gives `take` what `find` gives for each of some positions that rise. It is faster where most
+    /// lie in the document of the one before, or in the next.
+    #[inline]
+    pub fn find_rising(
+        &self,
+        pages: Pages,
+        mut positions: impl Iterator<Item = u64>,
+        mut take: impl FnMut(u64, u64),
+    ) -> Fallible<()> {
+        let mut lost = positions.next();
+        while let Some(position) = lost.take() {
+            let (mut doc, offset) = self.find(pages, position)?;
+            take(doc, offset);
+            let mut own = 0..0;
+            for position in positions.by_ref() {
+                if own.is_empty() {
+                    own = self.starts.get(pages, doc)?..self.starts.get(pages, doc + 1)?;
+                }
+                if position >= own.end && doc + 1 < self.count {
+                    doc += 1;
+                    own = own.end..self.starts.get(pages, doc + 1)?;
+                }
+                if !own.contains(&position) {
+                    lost = Some(position);
+                    break;
+                }
+                take(doc, position - own.start);
+            }
+        }
+        Ok(())
+    }
+
     pub fn name<'a>(&self, pages: Pages<'a>, doc: u64) -> Fallible<&'a [u8]> {
         let start = self.name_starts.get(pages, doc)?;
         let end = self.name_starts.get(pages, doc + 1)?;

@@ -13,8 +13,10 @@ use crate::error::Fallible;
 /// The chains of φ that run side by side, and the rows that are looked up together.
 const CHAINS: usize = 32;
 const LOOKUPS: usize = 256;
-/// A toehold takes some hundred steps, so a range is not cut into shorter chains than this.
+/// A toehold takes some hundred steps, so chains are at least this long; or, where there would be
+/// fewer than `FEW_CHAINS` and each step would wait for the last, an eighth of it.
 const LEAST_CHAIN: usize = 1024;
+const FEW_CHAINS: usize = 4;
 /// The steps of φ that a lookup may spend for each step of LF, which costs about as much as those.
 const CREDIT: u64 = 2;
 
@@ -46,7 +48,9 @@ impl Chain {
 impl View<'_> {
     /// Replaces each row with its position.
     pub(super) fn locate_by_phi(self, phi: &Phi, values: &mut [u64]) -> Fallible<()> {
-        let most = LEAST_CHAIN.max(values.len() / CHAINS);
+        let most = (values.len() / FEW_CHAINS)
+            .clamp(LEAST_CHAIN / 8, LEAST_CHAIN)
+            .max(values.len() / CHAINS);
         let mut waiting = Vec::new();
         let mut start = 0;
         for len in values.chunk_by(|a, b| a + 1 == *b).map(<[u64]>::len) {

@@ -111,6 +111,16 @@ impl<'a> View<'a> {
         self.sections.documents.find(self.pages, position)
     }
 
+    /// `document_at` for each of some positions that rise.
+    #[inline]
+    pub fn documents_at(
+        self,
+        positions: impl Iterator<Item = u64>,
+        take: impl FnMut(u64, u64),
+    ) -> Fallible<()> {
+        self.sections.documents.find_rising(self.pages, positions, take)
+    }
+
     /// The document that follows the terminator with this rank in the BWT.
     pub fn document_after(self, terminator: u64) -> Fallible<u64> {
         Ok((self.sections.documents.enders.get(self.pages, terminator)? + 1)

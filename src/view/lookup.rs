@@ -7,6 +7,10 @@ use crate::bwt::{Bracket, Rows, Scratch, TERMINATOR, Walk};
 use crate::csa::{Locator, lookup_by_levels};
 use crate::error::Fallible;
 
+/// The rows that are located at a time. φ needs long chains, and many of them.
+const BATCH: u64 = 8192;
+const PHI_BATCH: u64 = 1 << 16;
+
 impl View<'_> {
     /// Moves each walk by LF, from the start of a document to the end of the one before too.
     #[inline]
@@ -114,6 +118,15 @@ impl View<'_> {
         }
     }
 
+    /// How many neighbouring rows are best located at once when `wanted` are, and more may follow.
+    /// φ gives them for little more than their toehold takes.
+    pub fn rows_worth_locating(self, wanted: u64) -> u64 {
+        match self.sections.locator {
+            Some(Locator::Phi(_)) => wanted.max(PHI_BATCH.min(16 * wanted)),
+            _ => wanted,
+        }
+    }
+
     /// Gives `take` the positions of the rows of `ranges`, in the rows' order, some at a time.
     pub fn locate_ranges(
         self,
@@ -121,8 +134,7 @@ impl View<'_> {
         mut take: impl FnMut(&[u64]) -> Fallible<()>,
     ) -> Fallible<()> {
         let locator = self.locator()?;
-        // The rows that are located at a time. φ needs long chains, and many of them.
-        let most = if matches!(locator, Locator::Phi(_)) { 1 << 16 } else { 8192 };
+        let most = if matches!(locator, Locator::Phi(_)) { PHI_BATCH } else { BATCH };
         let mut positions = Vec::new();
         let mut locate = |batch: &[Rows]| {
             positions.clear();

@@ -4,7 +4,7 @@ use bwix::unstable::{Overrides, kernels, set_kernel};
 use fastrand::Rng;
 
 use crate::model::{Model, index};
-use crate::texts::{ENCODINGS, cut, genome, text};
+use crate::texts::{ALL_ENCODINGS, cut, genome, text};
 
 /// Pieces of every length, some with a byte changed, so that ranges of all widths start and end.
 fn patterns(rng: &mut Rng, text: &[u8], count: usize) -> Vec<Vec<u8>> {
@@ -36,7 +36,7 @@ fn counts_and_lookups_are_those_of_the_sorted_suffixes() {
         let counts: Vec<u64> = patterns.iter().map(count).collect();
         let rows: Vec<u64> = (0..5000).map(|_| rng.u64(..model.sa.len() as u64)).collect();
         let positions: Vec<u64> = rows.iter().map(|&row| model.sa[row as usize]).collect();
-        for encoding in ENCODINGS {
+        for encoding in ALL_ENCODINGS {
             let block_shift = Some(rng.u32(..9));
             let builder = encoding.builder(Overrides { block_shift, ..Overrides::default() });
             let builder = builder.fold_case(sigma == 0).sample_rate([3, 16, 32][round % 3]);

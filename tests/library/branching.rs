@@ -70,7 +70,7 @@ fn anchors() {
 }
 
 /// Lines of words from a vocabulary, some with capitals, digits, accents or a stray byte.
-fn prose(rng: &mut Rng, len: usize) -> Vec<u8> {
+pub fn prose(rng: &mut Rng, len: usize) -> Vec<u8> {
     let letters: Vec<char> = "abcdefghiklmnoeeta AK19é\u{212a}".chars().collect();
     let word =
         |rng: &mut Rng| (0..rng.usize(1..8)).map(|_| rng.choice(&letters).unwrap()).collect();

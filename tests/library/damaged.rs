@@ -8,7 +8,7 @@ use fastrand::Rng;
 
 use crate::harness::answers;
 use crate::model::{Model, build};
-use crate::texts::{ENCODINGS, sample_files, text};
+use crate::texts::{ALL_ENCODINGS, sample_files, text};
 
 /// Returns how many queries were answered, and how many failed after the file had opened.
 fn check_damaged(file: &[u8], right: &[Option<String>]) -> [usize; 2] {
@@ -42,7 +42,7 @@ fn every_truncation() {
 /// Opening reads the only page, so it has to fail.
 #[test]
 fn every_change_of_one_byte_in_a_file_of_one_page() {
-    for encoding in ENCODINGS {
+    for encoding in ALL_ENCODINGS {
         let mut file = build(encoding.builder(Overrides::default()), &["banana"]);
         for (at, change) in (0..file.len()).flat_map(|at| (1..=255).map(move |bits| (at, bits))) {
             file[at] ^= change;

@@ -9,12 +9,15 @@ use crate::scans::{Loose, check_grep, random_regex};
 /// Indexes with more rows are not read whole, which keeps each input quick.
 const MOST_ROWS: u64 = 8000;
 
+/// A small file of runs can ask any work of `verify`.
+const MOST_STEPS: u64 = 1 << 20;
+
 /// Any bytes: open, and then every query.
 pub fn arbitrary(data: &[u8]) {
     let _ = bwix::Section::list(data);
     if let Some(index) = open(data) {
         answers(&index);
-        let _ = index.verify();
+        let _ = index.verify_within(MOST_STEPS, |_| {});
     }
 }
 
@@ -27,11 +30,15 @@ pub fn forged(data: &[u8]) {
 /// that was put to the test.
 pub fn verified(data: &[u8]) -> bool {
     let file = repair(data);
-    let Some(index) = open(&file).filter(|index| index.verify().is_ok()) else { return false };
+    let passes = |index: &Index| index.verify_within(MOST_STEPS, |_| {}).is_ok();
+    let Some(index) = open(&file).filter(passes) else { return false };
     if index.rows() > MOST_ROWS {
         return false;
     }
-    let docs = index.invert().collect::<bwix::Result<_>>().unwrap();
+    let docs = match model::only_counts(&index) {
+        true => (0..index.document_count()).map(|doc| walked(&index, doc)).collect(),
+        false => index.invert().collect::<bwix::Result<_>>().unwrap(),
+    };
     compare(&index, &Model::new(docs, index.folds_case()), data);
     index.metadata().unwrap();
     for name in index.field_names().unwrap() {
@@ -39,6 +46,20 @@ pub fn verified(data: &[u8]) -> bool {
     }
     (0..index.document_count()).for_each(|doc| _ = index.document_name(doc).unwrap());
     true
+}
+
+/// A document of an index that does not extract, from the first bytes of the rows that LF passes.
+fn walked(index: &Index, doc: u64) -> Vec<u8> {
+    let rows_of = |byte| index.cursor().extend(byte).unwrap().rows();
+    let firsts: Vec<_> = index.alphabet().iter().map(|&byte| (rows_of(byte), byte)).collect();
+    let mut row = doc;
+    let step = |_| {
+        row = index.lf(row).unwrap();
+        firsts.iter().find(|first| first.0.contains(&row)).unwrap().1
+    };
+    let mut text: Vec<u8> = (0..index.document_len(doc).unwrap()).map(step).collect();
+    text.reverse();
+    text
 }
 
 /// Six bytes of options and then documents: build, and compare with a scan.
@@ -65,6 +86,13 @@ pub fn built(data: &[u8]) {
     };
     let builder = builder.lcp(copies < 128 && sampling % 18 > 0);
     let builder = builder.store_text(copies % 2 == 1 && sampling % 18 > 0);
+    let builder = match tables >= 192 {
+        true => {
+            let plain = builder.levels(Levels::Count(0)).lcp(false).store_text(false);
+            plain.profile(Profile::Runs).sample_rate(u32::from(sampling % 18))
+        }
+        false => builder,
+    };
     let mut text = text.repeat(if flag(6) { usize::from(copies % 6) } else { 1 });
     text.truncate(MOST_ROWS as usize / 2);
     let docs = text.split(|&byte| flag(7) && byte == separator).map(Vec::from).collect();
@@ -80,6 +108,9 @@ pub fn built(data: &[u8]) {
 fn compare(index: &Index, model: &Model, data: &[u8]) {
     let (mut rng, text) = (seeded(data), model.docs.concat());
     model.check(index, &mut rng, 8);
+    if model::only_counts(index) {
+        return;
+    }
     // These scans are slow, and would leave the fuzzer few runs if each had them.
     match rng.usize(..5 + text.len() / 100) {
         0 => _ = Loose::random(&mut rng, &text).check(index, &model.docs),

@@ -18,6 +18,7 @@ mod model;
 mod places;
 mod queries;
 mod repeats;
+mod runs;
 mod scans;
 mod selecting;
 mod sets;

@@ -31,6 +31,10 @@ pub fn sorted_hits(index: &Index, pattern: &[u8]) -> bwix::Result<Vec<(u64, u64)
     Ok(hits)
 }
 
+pub fn only_counts(index: &Index) -> bool {
+    index.profile() == bwix::Profile::Runs && !index.can_locate()
+}
+
 pub fn invert(permutation: &[u64]) -> Vec<u64> {
     let mut inverse = vec![0; permutation.len()];
     (0..).zip(permutation).for_each(|(index, &value)| inverse[value as usize] = index);
@@ -130,6 +134,10 @@ impl Model {
     }
 
     pub fn check_text(&self, index: &Index, rng: &mut fastrand::Rng, effort: usize) {
+        if only_counts(index) && !self.docs.is_empty() {
+            let refused = index.extract(0, 0..0);
+            return assert!(matches!(refused, Err(bwix::Error::MissingSection { .. })));
+        }
         assert_eq!(index.invert().collect::<bwix::Result<Vec<_>>>().unwrap(), self.docs);
         if self.docs.is_empty() {
             return;

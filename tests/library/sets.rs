@@ -97,7 +97,8 @@ fn check(docs: Vec<Vec<u8>>, sizes: &[usize], fold: bool, rng: &mut Rng) {
     let (folder, plain) =
         (tempfile::tempdir().unwrap(), || Builder::new().fold_case(fold).line_numbers(true));
     // Shards may differ in anything else.
-    write_set(folder.path(), &docs, sizes, || match rng.u8(..4) {
+    write_set(folder.path(), &docs, sizes, || match rng.u8(..5) {
+        3 => plain().profile(Profile::Runs).sample_rate(5),
         0 => plain().profile(Profile::Small).sample_rate(3),
         1 => plain().levels(Levels::Count(2)),
         2 => plain().lcp(true).sample_rate(7),

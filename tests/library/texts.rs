@@ -8,14 +8,21 @@ pub enum Encoding {
     Dna,
     Fast,
     Small,
+    Runs,
 }
 
+/// Those that take every option; and all.
 pub const ENCODINGS: [Encoding; 3] = [Encoding::Dna, Encoding::Fast, Encoding::Small];
+pub const ALL_ENCODINGS: [Encoding; 4] =
+    [Encoding::Dna, Encoding::Fast, Encoding::Small, Encoding::Runs];
 
 impl Encoding {
     pub fn builder(self, overrides: Overrides) -> Builder {
-        let dna = (self != Self::Small).then_some(self == Self::Dna);
-        let profile = if self == Self::Small { Profile::Small } else { Profile::Fast };
+        let (profile, dna) = match self {
+            Self::Dna | Self::Fast => (Profile::Fast, Some(self == Self::Dna)),
+            Self::Small => (Profile::Small, None),
+            Self::Runs => (Profile::Runs, None),
+        };
         Overrides { dna, ..overrides }.apply(Builder::new().profile(profile))
     }
 }
@@ -65,6 +72,23 @@ pub fn genome(rng: &mut fastrand::Rng, len: usize) -> Vec<u8> {
     text
 }
 
+/// Each a copy of an earlier one with a few edits, and now and then with one end cut off.
+pub fn versions(rng: &mut fastrand::Rng, first: &[u8], count: usize) -> Vec<Vec<u8>> {
+    let mut docs = vec![first.to_vec()];
+    while docs.len() < count {
+        let mut doc = rng.choice(&docs).unwrap().clone();
+        for _ in 0..rng.usize(..3) {
+            let at = rng.usize(..=doc.len());
+            let new = rng.choose_multiple(first.iter().copied(), 2);
+            let len = rng.usize(..=new.len());
+            doc.splice(at..doc.len().min(at + rng.usize(..3)), new.into_iter().take(len));
+        }
+        doc.truncate(doc.len() - if rng.u8(..9) == 0 { rng.usize(..=doc.len() / 9) } else { 0 });
+        docs.push(doc);
+    }
+    docs
+}
+
 /// Files of about `len` bytes of text that, between them, have every section and encoding.
 pub fn sample_files(len: usize) -> Vec<Vec<u8>> {
     let mut rng = fastrand::Rng::with_seed(len as u64);
@@ -86,6 +110,14 @@ pub fn sample_files(len: usize) -> Vec<Vec<u8>> {
         let builder = encoding.builder(overrides).threads(1).store_text(true).fold_case(true);
         let bases = genome(&mut rng, len);
         files.push(crate::model::build(builder, &cut(&mut rng, &bases, 3)));
+    }
+    for (rate, fold) in [(4, true), (3, false), (0, false)] {
+        let overrides = Overrides { block_shift: Some(3), ..Overrides::default() };
+        let builder = Encoding::Runs.builder(overrides).threads(1).sample_rate(rate);
+        let mut first = if fold { genome(&mut rng, len / 6) } else { text(&mut rng, 20, len / 6) };
+        first.iter_mut().step_by(37).filter(|_| !fold).for_each(|byte| *byte = b'\n');
+        let builder = builder.fold_case(fold).line_numbers(!fold);
+        files.push(crate::model::build(builder, &versions(&mut rng, &first, 6)));
     }
     files
 }

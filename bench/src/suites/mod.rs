@@ -11,6 +11,7 @@ pub mod lines;
 pub mod machine;
 mod matches;
 mod queries;
+pub mod runs;
 mod searches;
 mod store;
 mod tree;
@@ -38,6 +39,7 @@ impl Suite {
             Self::Locate => EachCorpus(queries::locate),
             Self::Extract => EachCorpus(queries::extract),
             Self::Small => EachCorpus(queries::small),
+            Self::Runs => Once(runs::run),
             Self::Patterns => EachCorpus(queries::patterns),
             Self::Kernels => EachCorpus(queries::kernels),
             Self::Lines => EachCorpus(lines::run),

@@ -234,6 +234,13 @@ void bwix_close(bwix_index *index);
 // Once it has passed, every answer is right, even if the file came from a stranger.
 bwix_status bwix_verify(const bwix_index *index);
 
+// bwix_verify(), unless that takes more than `max_steps` steps: then it gives
+// BWIX_ERROR_BAD_ARGUMENT at once. Either way it sets `*steps` to about how many it takes. A core does 10
+// to 50 million a second, and in the runs profile a tiny file may take 2^40.
+bwix_status bwix_verify_within(const bwix_index *index,
+                               uint64_t max_steps,
+                               uint64_t *steps);
+
 // Checks every checksum, in one read of the file. This finds damage, but not forgery.
 bwix_status bwix_verify_checksums(const bwix_index *index);
 

@@ -131,6 +131,23 @@ pub unsafe extern "C" fn bwix_verify(index: *const Handle) -> Status {
     guard(|| Ok(unsafe { opened(index) }?.verify()?))
 }
 
+/// bwix_verify(), unless that takes more than `max_steps` steps: then it gives
+/// BWIX_ERROR_BAD_ARGUMENT at once. Either way it sets `*steps` to about how many it takes. A core does 10
+/// to 50 million a second, and in the runs profile a tiny file may take 2^40.
+#[no_mangle]
+pub unsafe extern "C" fn bwix_verify_within(
+    index: *const Handle,
+    max_steps: u64,
+    steps: *mut u64,
+) -> Status {
+    guard(|| {
+        // SAFETY: by the contract, the index is NULL or open, and `steps` is NULL or can be written.
+        let (index, steps) = unsafe { (opened(index)?, output(steps, "steps")?) };
+        steps.write(index.verify_steps());
+        Ok(index.verify_within(max_steps, |_| {})?)
+    })
+}
+
 /// Checks every checksum, in one read of the file. This finds damage, but not forgery.
 #[no_mangle]
 pub unsafe extern "C" fn bwix_verify_checksums(index: *const Handle) -> Status {

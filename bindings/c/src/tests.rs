@@ -55,6 +55,7 @@ fn a_panic_in_the_reader_is_an_error_and_leaves_the_index_usable() {
     // SAFETY: the index is open until the last call, and all else is live and of the stated size.
     unsafe {
         trapped(bwix_verify(index));
+        trapped(bwix_verify_within(index, 99, &mut number));
         trapped(bwix_verify_checksums(index));
         trapped(bwix_document_len(index, 0, &mut number));
         trapped(bwix_document_name(index, 0, out(&mut MaybeUninit::uninit())));

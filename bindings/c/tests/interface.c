@@ -98,6 +98,10 @@ static void a_loaded_index_outlives_its_file(void) {
     OK(bwix_load("copy-\xff.bwix", &index));
     CHECK(truncate("copy-\xff.bwix", 0) == 0);
     OK(bwix_verify(index));
+    uint64_t steps = 0;
+    BAD(bwix_verify_within(index, 3, &steps), "the limit is 3");
+    CHECK(steps > 3);
+    OK(bwix_verify_within(index, steps, &steps));
     CHECK(count(index, "nan") == 1);
     bwix_close(index);
 }

@@ -19,7 +19,7 @@ const BATCH_BYTES: usize = 1 << 20;
 pub struct Options<'py> {
     pub max_memory: Option<u64>,
     pub append: bool,
-    small: Option<bool>,
+    profile: Option<String>,
     sample_rate: Option<u32>,
     levels: Option<u32>,
     auto_levels: bool,
@@ -37,7 +37,11 @@ fn set<T>(builder: Builder, option: fn(Builder, T) -> Builder, value: Option<T>)
 
 impl Options<'_> {
     pub fn builder(&self) -> PyResult<Builder> {
-        let profile = self.small.map(|small| if small { Profile::Small } else { Profile::Fast });
+        let profile = self.profile.as_deref().map(|name| match name {
+            "small" => Profile::Small,
+            "runs" => Profile::Runs,
+            _ => Profile::Fast,
+        });
         let levels = self.auto_levels.then_some(Levels::Auto).or(self.levels.map(Levels::Count));
         let mut builder = Builder::new().threads(self.threads);
         builder = set(builder, Builder::profile, profile);

@@ -123,8 +123,12 @@ impl Index {
         Array::of(py, py.detach(|| self.0.matching_statistics(&query)).map_err(exception)?)
     }
 
-    fn verify(&self, py: Python) -> PyResult<()> {
-        py.detach(|| self.0.verify()).map_err(exception)
+    fn verify(&self, py: Python, max_steps: u64) -> PyResult<()> {
+        py.detach(|| self.0.verify_within(max_steps, |_| {})).map_err(exception)
+    }
+
+    fn verify_steps(&self) -> u64 {
+        self.0.verify_steps()
     }
 
     fn document_count(&self) -> u64 {

@@ -40,6 +40,7 @@ def test_more_documents_than_are_added_at_a_time(path):
     [
         ({}, [b"BWTF", b"SAMP", b"LINE"], [b"LEVL", b"PLCP", b"TEXT"]),
         ({"profile": "small"}, [b"BWTS"], [b"BWTF"]),
+        ({"profile": "runs"}, [b"BWTR", b"PHIS", b"LINS"], [b"BWTF", b"SAMP", b"LINE"]),
         ({"sample_rate": 0}, [], [b"SAMP"]),
         ({"levels": 2}, [b"LEVL"], []),
         ({"levels": "auto"}, [b"LEVL"], []),
@@ -67,7 +68,8 @@ def test_fold_case_and_metadata(path):
 @pytest.mark.parametrize(
     ("options", "kind", "message"),
     [
-        ({"profile": "tiny"}, ValueError, "'fast' or 'small', not 'tiny'"),
+        ({"profile": "tiny"}, ValueError, "'fast', 'small' or 'runs', not 'tiny'"),
+        ({"profile": "runs", "lcp": True}, ValueError, "runs profile cannot have the LCP"),
         ({"sample_rate": -1}, ValueError, "sample_rate cannot be negative"),
         ({"sample_rate": 2**32}, ValueError, "sample_rate is too large"),
         ({"levels": 3, "sample_rate": 4}, ValueError, "3 levels mean a sample rate of 8"),
@@ -107,6 +109,20 @@ def test_a_failed_build_leaves_the_old_index(path, append, given, kind, message)
         bwix.build(path, given(), append=append)
     assert list(path.parent.iterdir()) == [path]
     assert contents(bwix.open(path)) == [("", b"old")]
+
+
+def test_the_runs_profile_merges_into_one_file(path):
+    text = "".join(f"line {number}\n" for number in range(500))
+    versions = [text.replace(f"line {number}\n", "changed\n") for number in range(200)]
+    bwix.build(path, versions[:150], profile="runs", max_memory=7 << 20)
+    bwix.build(path, versions[150:], append=True)
+    assert path.is_file() and path.stat().st_size < len(text) * 20
+    index = bwix.open(path)
+    assert index.locate("changed") == [(n, v.index("changed")) for n, v in enumerate(versions)]
+    assert contents(index) == [("", version.encode()) for version in versions]
+    index.verify(max_steps=index.verify_steps())
+    with pytest.raises(ValueError, match="the limit is 1000"):
+        index.verify(max_steps=1000)
 
 
 def test_an_append_keeps_the_options_of_the_index(path):

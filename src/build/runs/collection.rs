@@ -57,7 +57,9 @@ impl Collection {
         if needed > room {
             return Err(Error::BadArgument(format!(
                 "the documents repeat themselves too little for the runs profile in this memory: \
-                 {rows} bytes have {count} runs. Use the small profile, or allow more memory"
+                 {rows} bytes have {count} runs. Use the small profile, or allow {} bytes of \
+                 memory for each run",
+                2 * estimate::run_bytes(options)
             )));
         }
         if let Some(available) = memory::available().filter(|&bytes| bytes < 2 * needed) {

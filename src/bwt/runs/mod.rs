@@ -21,7 +21,7 @@ pub(crate) use encode::{Run, encode_runs};
 pub(crate) use walk::{Stretch, Visit};
 
 use super::{Alphabet, Bracket, Cell, Encoding, Rows, Scratch, Step, Walk};
-use crate::bits::{Bucket, Bucketed, Cpu, Kernel, Packed, dispatch, last_at_most, width};
+use crate::bits::{Around, Bucket, Bucketed, Cpu, Kernel, Packed, dispatch, last_at_most, width};
 use crate::error::Fallible;
 use crate::format::{Fields, Pages};
 
@@ -46,8 +46,9 @@ pub(crate) struct Runs {
 #[derive(Clone, Copy)]
 struct Place {
     run: u64,
-    /// The rows of the run before it.
+    /// The rows of the run before it, and after it.
     depth: u64,
+    rest: u64,
 }
 
 fn head_bits(symbols: u64) -> u32 {
@@ -89,19 +90,14 @@ impl Runs {
 
     #[inline(always)]
     fn place<K: Kernel>(&self, k: K, pages: Pages, bucket: Bucket, row: u64) -> Fallible<Place> {
-        let run = self.starts.through(k, pages, bucket, row)?.wrapping_sub(1);
+        let Around { through, before, after } = self.starts.around(k, pages, bucket, row)?;
+        let run = through.wrapping_sub(1);
         if run >= self.count() {
             return Err(pages.inconsistent(self.heads.start, "a row lies in no run"));
         }
-        Ok(Place { run, depth: self.starts.distance(self.starts.kept(pages, run)?, row) })
-    }
-
-    /// The rows of `row`'s run that follow it.
-    #[inline(always)]
-    fn rows_after(&self, pages: Pages, place: Place, row: u64) -> Fallible<u64> {
-        let next = place.run + 1;
-        let end = if next < self.count() { self.starts.kept(pages, next)? } else { self.rows };
-        Ok(self.starts.distance(row + 1, end))
+        let end = if through < self.count() { after } else { self.rows };
+        let depth = self.starts.distance(before, row);
+        Ok(Place { run, depth, rest: self.starts.distance(row.wrapping_add(1), end) })
     }
 
     #[inline(always)]
@@ -111,7 +107,7 @@ impl Runs {
 
     /// The symbol at a place, and where LF leads from there.
     #[inline(always)]
-    fn lf(&self, pages: Pages, Place { run, depth }: Place) -> Fallible<(u16, u64)> {
+    fn lf(&self, pages: Pages, Place { run, depth, .. }: Place) -> Fallible<(u16, u64)> {
         let symbol = self.heads.get(pages, run)?;
         if symbol >= self.symbols {
             return Err(pages.broken("J3", self.heads.offset(run), "a run's symbol is unknown"));
@@ -146,9 +142,15 @@ impl Runs {
         }
     }
 
-    /// Where the occurrences of `symbol` from `place` on lead.
+    /// Where the occurrences of `symbol` from `place` on lead, and whether its run has that symbol.
     #[inline(always)]
-    fn lead<K: Kernel>(&self, k: K, pages: Pages, symbol: u16, place: Place) -> Fallible<u64> {
+    fn lead<K: Kernel>(
+        &self,
+        k: K,
+        pages: Pages,
+        symbol: u16,
+        place: Place,
+    ) -> Fallible<(u64, bool)> {
         let block = place.run >> self.block_shift;
         let end = self.count().min((block + 1) << self.block_shift);
         let run = self.find(k, pages, symbol, place.run, end)?;
@@ -156,7 +158,7 @@ impl Runs {
         let offset = self.offsets.get(pages, select_unpredictable(is_found, run, place.run))?;
         let base = self.base(pages, block + u64::from(!is_found), symbol)?;
         let depth = select_unpredictable(run == place.run, place.depth, 0);
-        Ok(base + select_unpredictable(is_found, offset + depth, 0))
+        Ok((base + select_unpredictable(is_found, offset + depth, 0), run == place.run))
     }
 
     /// The rows that a step looks at: the range's first and last, which mostly have its symbol.
@@ -177,10 +179,17 @@ impl Runs {
     ) -> Fallible<Rows> {
         let probes = self.probes(rows);
         let mut low = self.place(k, pages, buckets[0], probes[0])?;
+        let is_past = probes[0] < rows[0];
+        low.depth += u64::from(is_past);
+        let (start, has_symbol) = self.lead(k, pages, symbol, low)?;
+        // Rows that lie in one run stay together.
+        let len = rows[1].wrapping_sub(rows[0]);
+        if len <= low.rest + 1 && !is_past {
+            return Ok([start, start + select_unpredictable(has_symbol, len, 0)]);
+        }
         let mut high = self.place(k, pages, buckets[1], probes[1])?;
-        low.depth += u64::from(probes[0] < rows[0]);
         high.depth += u64::from(probes[1] < rows[1]);
-        Ok([self.lead(k, pages, symbol, low)?, self.lead(k, pages, symbol, high)?])
+        Ok([start, self.lead(k, pages, symbol, high)?.0])
     }
 
     #[inline(always)]
@@ -200,7 +209,7 @@ impl Runs {
     ) -> Fallible<()> {
         while !out.is_empty() {
             let place = dispatch!(cpu, |k| self.place(k, pages, self.bucket(pages, row)?, row))?;
-            let len = (self.rows_after(pages, place, row)? + 1).min(out.len() as u64);
+            let len = (place.rest + 1).min(out.len() as u64);
             let (symbol, target) = self.lf(pages, place)?;
             let own;
             (own, out) = out.split_at_mut(len as usize);
@@ -281,7 +290,10 @@ impl Encoding for Runs {
             bracket.targets,
             target,
             #[inline(always)]
-            |row| self.lead(k, pages, symbol, self.place(k, pages, self.bucket(pages, row)?, row)?),
+            |row| {
+                let place = self.place(k, pages, self.bucket(pages, row)?, row)?;
+                Ok(self.lead(k, pages, symbol, place)?.0)
+            },
         )
     }
 

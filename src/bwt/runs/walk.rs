@@ -68,7 +68,7 @@ impl Runs {
                         row,
                         run: place.run,
                         starts_run: place.depth == 0,
-                        ends_run: self.rows_after(pages, place, row)? == 0,
+                        ends_run: place.rest == 0,
                         symbol,
                         target,
                     })?;

@@ -110,7 +110,8 @@ impl Phi {
                 self.jumps.prefetch(pages, bucket.first);
             }
             for (position, &bucket) in group.iter_mut().zip(&buckets) {
-                let piece = self.starts.through(k, pages, bucket, *position)?.wrapping_sub(1);
+                let piece =
+                    self.starts.around(k, pages, bucket, *position)?.through.wrapping_sub(1);
                 let jump = self.jumps.get(pages, piece)?;
                 let sum = *position + jump;
                 let next = sum.min(sum.wrapping_sub(self.rows));

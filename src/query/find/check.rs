@@ -21,6 +21,10 @@ pub(super) fn matches(
     strands: &Strands,
     candidates: &[Candidates],
 ) -> Fallible<Vec<Vec<Match>>> {
+    // Before room is made for as many as a tiny file may claim.
+    if !strands.options.at_start() {
+        view.require_samples()?;
+    }
     let lists = candidates.iter().map(|own| reserved(own.certain_rows()));
     let mut matches: Vec<Vec<Match>> = lists.collect::<Fallible<_>>()?;
     let lists = candidates.iter().map(|own| reserved(total(&own.possible)));

@@ -47,9 +47,6 @@ impl View<'_> {
         self.verify_structures(report)?;
         let all_cores = ThreadBudget::default();
         Decoder::for_whole_walk(View { threads: &all_cores, ..self }).view().check_walk(report)?;
-        if let (Some(runs), Some(Locator::Phi(phi))) = (sections.bwt.as_runs(), &sections.locator) {
-            self.check_phi(runs, phi, report)?;
-        }
         sections.psi.map_or(Ok(()), |samples| self.check_psi(samples))?;
         sections.lcp.as_ref().map_or(Ok(()), |lcp| self.check_lcp(lcp, report))?;
         if let Some(kmers) = &sections.kmers {

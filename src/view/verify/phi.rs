@@ -2,14 +2,17 @@
 
 use super::View;
 use crate::bits::{Multiples, Portable};
-use crate::bwt::{Runs, Visit};
-use crate::csa::{Boundaries, Phi, stretches};
+use crate::bwt::Visit;
+use crate::csa::{Boundaries, Locator, stretches};
 use crate::error::Fallible;
 use crate::progress::{Progress, Report};
 
 impl View<'_> {
-    /// The walk has passed, so the inverse is right.
-    pub(super) fn check_phi(self, runs: &Runs, phi: &Phi, report: Report) -> Fallible<()> {
+    /// The inverse has passed its checks.
+    pub(super) fn check_phi(self, report: Report) -> Fallible<()> {
+        let (Some(runs), Locator::Phi(phi)) = (self.sections.bwt.as_runs(), self.locator()?) else {
+            return Ok(());
+        };
         let pages = self.pages;
         let inverse = self.inverse()?;
         let row_of = |sample| inverse.rows.get(pages, sample);

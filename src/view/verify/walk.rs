@@ -33,6 +33,9 @@ impl View<'_> {
             self.check_cycle(report)?;
             text.map_or(Ok(()), |_| self.check_groups(inverse, None, report))?;
         }
+        if result.is_ok() || text.is_some() {
+            self.check_phi(report)?;
+        }
         result
     }
 

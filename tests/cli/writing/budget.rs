@@ -76,6 +76,26 @@ fn tandem_repeats_stay_within_it_with_their_deep_suffix_tree() {
 }
 
 #[test]
+fn runs_are_merged_within_it() {
+    let folder = Folder::new();
+    folder.write("g.fa", super::runs::genomes(20_000, 400));
+    build(&folder, "g.fa --profile runs", 32).bytes();
+    folder.run("build -o whole.bwix g.fa --profile runs").bytes();
+    assert!(folder.read("x.bwix") == folder.read("whole.bwix"));
+    // As many runs as there is room for, and more.
+    let family = |seed| [random_text(seed, 25_000, b"abcdefgh"), b"\n".into()].concat().repeat(16);
+    folder.write("t", (0..16).flat_map(family).collect::<Vec<u8>>());
+    for options in ["", "--sample 2"] {
+        build_set(
+            &folder,
+            &format!("t --format lines --profile runs {options}"),
+            256,
+            256 * 25_000,
+        );
+    }
+}
+
+#[test]
 fn tiny_documents_and_long_names_stay_within_it() {
     let folder = Folder::new();
     folder.write("stdin", "a\n".repeat(1_500_000));

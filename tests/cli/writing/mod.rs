@@ -13,4 +13,5 @@ mod limits;
 mod output;
 #[cfg(unix)]
 mod rivals;
+mod runs;
 mod shards;

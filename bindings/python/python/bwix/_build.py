@@ -19,7 +19,7 @@ class IndexOptions(TypedDict, total=False):
 
     max_memory: int | None
     append: bool
-    profile: Literal["fast", "small"] | None
+    profile: Literal["fast", "small", "runs"] | None
     sample_rate: int | None
     levels: int | Literal["auto"] | None
     fold_case: bool | None
@@ -38,7 +38,7 @@ def build(
     *,
     max_memory: int | None = None,
     append: bool = False,
-    profile: Literal["fast", "small"] | None = None,
+    profile: Literal["fast", "small", "runs"] | None = None,
     sample_rate: int | None = None,
     levels: int | Literal["auto"] | None = None,
     fold_case: bool | None = None,
@@ -59,7 +59,8 @@ def build(
         max_memory: The bytes that the build may use. If one index would need more, `path`
             becomes a directory of shards.
         append: Add the documents to the index at `path`, as new shards.
-        profile: Speed, the default, or size.
+        profile: Speed, the default, or size. "runs" is for documents that are nearly copies of
+            each other, and merges into one file where the others make shards.
         sample_rate: Sample one position in so many: 32 by default, and 0 for counts only.
         levels: How many levels of a compressed suffix array to store.
         fold_case: Make searches ignore the case of ASCII letters.
@@ -165,14 +166,14 @@ def _options(
     threads: int = 0,
     metadata: Mapping[str, Text] | None = None,
 ) -> dict[str, object]:
-    if profile not in (None, "fast", "small"):
-        raise ValueError(f"profile must be 'fast' or 'small', not {profile!r}")
+    if profile not in (None, "fast", "small", "runs"):
+        raise ValueError(f"profile must be 'fast', 'small' or 'runs', not {profile!r}")
     if not all(isinstance(key, str) for key in metadata or ()):
         raise TypeError("the keys of metadata must be str")
     return {
         "max_memory": None if max_memory is None else natural("max_memory", max_memory),
         "append": bool(append),
-        "small": None if profile is None else profile == "small",
+        "profile": profile,
         "sample_rate": (
             None if sample_rate is None else natural("sample_rate", sample_rate, _MAX_U32)
         ),

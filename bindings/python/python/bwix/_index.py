@@ -329,9 +329,17 @@ class Index:
         """For each byte of `query`, the length of the longest piece from there on that occurs."""
         return self._opened().matching_statistics(query)
 
-    def verify(self) -> None:
-        """Check every checksum and every rule of the format, and raise if one fails."""
-        self._opened().verify()
+    def verify(self, *, max_steps: int | None = None) -> None:
+        """Check every checksum and every rule of the format, and raise if one fails.
+
+        Args:
+            max_steps: Raise `ValueError` at once if it would take more `verify_steps`.
+        """
+        self._opened().verify(2**64 - 1 if max_steps is None else natural("max_steps", max_steps))
+
+    def verify_steps(self) -> int:
+        """About how many steps `verify` takes; a core does 10 to 50 million a second."""
+        return self._opened().verify_steps()
 
     def close(self) -> None:
         """Let go of the file or buffer, once the queries under way have ended."""
