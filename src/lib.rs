@@ -35,7 +35,7 @@
 //! | bytes | promise |
 //! | --- | --- |
 //! | damaged | A query gives the right answer or an error. |
-//! | forged, with checksums made to fit | No panic, hang, out-of-bounds read or outsized allocation, but answers may be wrong. |
+//! | forged, with checksums made to fit | No panic or out-of-bounds read, and work and memory bounded by the file and the answer asked for, but answers may be wrong. A search that reads the text may read all [`rows`](Index::rows). |
 //! | passed by [`verify`](Index::verify) | Every answer is right for the text that `extract` returns. |
 //!
 //! # Features

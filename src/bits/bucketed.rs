@@ -10,7 +10,7 @@ use core::hint::select_unpredictable;
 
 use super::{Kernel, Packed, first_above, width};
 use crate::error::Fallible;
-use crate::format::{Fields, Pages};
+use crate::format::{Fields, Pages, Reader};
 
 const LOW_BITS: u32 = 16;
 const MAX_BITS: u64 = 40;
@@ -90,13 +90,13 @@ impl Bucketed {
     }
 
     #[inline(always)]
-    pub fn prefetch_bucket(&self, pages: Pages, value: u64) {
+    pub fn prefetch_bucket<'a>(&self, pages: impl Reader<'a>, value: u64) {
         self.firsts.prefetch(pages, value >> self.shift);
     }
 
     /// The bucket where `value` belongs. It asks for the bucket's lows.
     #[inline(always)]
-    pub fn bucket(&self, pages: Pages, value: u64) -> Fallible<Bucket> {
+    pub fn bucket<'a>(&self, pages: impl Reader<'a>, value: u64) -> Fallible<Bucket> {
         let [first, end] = self.firsts.get_pair(pages, value >> self.shift)?;
         pages.prefetch(self.offset(first));
         Ok(Bucket { first, end })
@@ -104,15 +104,15 @@ impl Bucketed {
 
     /// Where `value`, which belongs in `bucket`, lies among the list's.
     #[inline(always)]
-    pub fn around<K: Kernel>(
+    pub fn around<'a, K: Kernel>(
         &self,
         k: K,
-        pages: Pages,
+        pages: impl Reader<'a>,
         bucket: Bucket,
         value: u64,
     ) -> Fallible<Around> {
         if self.bits > LOW_BITS {
-            return self.around_by_halving(pages.reborrow(), bucket, value);
+            return self.around_by_halving(pages.pages(), bucket, value);
         }
         let mut first = bucket.first;
         let mut len = bucket.end.wrapping_sub(first);
@@ -143,10 +143,10 @@ impl Bucketed {
 
     /// The number of the first value from `value` on, and how far it lies, if it is in `bucket`.
     #[inline(always)]
-    pub fn next<K: Kernel>(
+    pub fn next<'a, K: Kernel>(
         &self,
         k: K,
-        pages: Pages,
+        pages: impl Reader<'a>,
         bucket: Bucket,
         value: u64,
     ) -> Fallible<Option<(u64, u64)>> {

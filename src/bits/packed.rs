@@ -5,7 +5,7 @@
 //! ```
 
 use crate::error::Fallible;
-use crate::format::{Fields, Pages};
+use crate::format::{Fields, Reader};
 
 /// The bits that `max` needs, and at least one.
 pub(crate) fn width(max: u64) -> u32 {
@@ -28,22 +28,22 @@ impl Packed {
     }
 
     #[inline(always)]
-    pub fn get(self, pages: Pages, index: u64) -> Fallible<u64> {
-        if index >= self.len {
+    pub fn get<'a, R: Reader<'a>>(self, pages: R, index: u64) -> Fallible<u64> {
+        if !R::IS_LENIENT && index >= self.len {
             return Err(pages.inconsistent(self.start, "a stored value points outside an array"));
         }
-        let bit = index * u64::from(self.width);
+        let bit = index.wrapping_mul(self.width.into());
         let word = u64::from_le_bytes(*pages.array(self.start + bit / 8)?);
         Ok(word >> (bit % 8) & ((1 << self.width) - 1))
     }
 
     /// Values `index` and `index + 1`.
     #[inline(always)]
-    pub fn get_pair(self, pages: Pages, index: u64) -> Fallible<[u64; 2]> {
-        if self.width > 28 || index >= self.len.saturating_sub(1) {
-            return Ok([self.get(pages, index)?, self.get(pages, index + 1)?]);
+    pub fn get_pair<'a, R: Reader<'a>>(self, pages: R, index: u64) -> Fallible<[u64; 2]> {
+        if self.width > 28 || (!R::IS_LENIENT && index >= self.len.saturating_sub(1)) {
+            return Ok([self.get(pages, index)?, self.get(pages, index.wrapping_add(1))?]);
         }
-        let bit = index * u64::from(self.width);
+        let bit = index.wrapping_mul(self.width.into());
         let word = u64::from_le_bytes(*pages.array(self.start + bit / 8)?) >> (bit % 8);
         Ok([word, word >> self.width].map(|value| value & ((1 << self.width) - 1)))
     }
@@ -55,7 +55,7 @@ impl Packed {
     }
 
     #[inline(always)]
-    pub fn prefetch(self, pages: Pages, index: u64) {
+    pub fn prefetch<'a>(self, pages: impl Reader<'a>, index: u64) {
         pages.prefetch(self.offset(index));
     }
 

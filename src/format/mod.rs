@@ -4,6 +4,7 @@ mod fields;
 #[cfg(feature = "mmap")]
 pub(crate) mod manifest;
 mod pages;
+mod reader;
 mod table;
 #[cfg(test)]
 pub(crate) mod testing;
@@ -14,6 +15,7 @@ pub(crate) use fields::Fields;
 #[cfg(feature = "mmap")]
 pub(crate) use pages::Reads;
 pub(crate) use pages::{Adviser, CacheLine, PageFlags, Pages};
+pub(crate) use reader::{Reader, Sound, with_reader};
 pub use table::Section;
 pub(crate) use table::{Entry, Kind, Table};
 #[cfg(feature = "build")]

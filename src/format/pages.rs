@@ -24,12 +24,20 @@ pub(crate) enum Reads {
 
 pub(crate) type Adviser = Box<dyn Fn(Reads) + Send + Sync>;
 
+const SOUND: usize = usize::MAX;
+const DAMAGED: usize = usize::MAX - 1;
+/// Checking a page, with its fault, takes about as long as so many looks at a flag.
+const READS_FOR_A_PAGE: usize = 2048;
+
 /// Which pages have passed their checksum. The bytes never change, so relaxed order is enough:
 /// at worst two threads check the same page.
 pub(crate) struct PageFlags {
     table: Table,
     flags: Box<[AtomicU8]>,
     checked: AtomicUsize,
+    /// The reads that could have done without flags, until they have paid for checking all pages;
+    /// then `SOUND` or `DAMAGED`.
+    credit: AtomicUsize,
     adviser: Option<Adviser>,
 }
 
@@ -38,7 +46,13 @@ impl PageFlags {
         // Zeroed memory comes from the system untouched, which keeps opening constant in time.
         let flags = <[AtomicU8]>::new_box_zeroed_with_elems(table.pages() as usize)
             .map_err(|_| Error::OutOfMemory { needed: table.pages(), available: None })?;
-        Ok(Self { table, flags, checked: AtomicUsize::new(0), adviser })
+        Ok(Self {
+            table,
+            flags,
+            checked: AtomicUsize::new(0),
+            credit: AtomicUsize::new(0),
+            adviser,
+        })
     }
 
     fn advise(&self, reads: Reads) {
@@ -152,6 +166,18 @@ impl<'a> Pages<'a> {
         self.file.get(start..end).filter(|_| self.state.have_passed(pages))
     }
 
+    /// The header and the body, if every page has passed. That is found out once the callers'
+    /// `reads` add up to what it costs.
+    #[inline(always)]
+    pub(super) fn all_if_sound(self, reads: usize) -> Option<&'a [u8]> {
+        let is_sound = match self.state.credit.load(Relaxed) {
+            SOUND => true,
+            DAMAGED => false,
+            _ => earn_credit(self.file, self.state, reads),
+        };
+        self.file.get(..self.table().body.end as usize).filter(|_| is_sound)
+    }
+
     /// Checks every page anew, calling `advance` with the bytes done. Then checks the salt and
     /// the padding.
     pub fn check_all(self, advance: &dyn Fn(u64)) -> Fallible<()> {
@@ -206,6 +232,20 @@ impl<'a> Pages<'a> {
     }
 }
 
+/// Whether the file has turned out to be sound. Threads may lose each other's credit.
+#[inline(never)]
+fn earn_credit(file: &[u8], state: &PageFlags, reads: usize) -> bool {
+    let credit = state.credit.load(Relaxed);
+    let mut sum = credit.saturating_add(reads).min(DAMAGED - 1);
+    if credit < DAMAGED && sum / READS_FOR_A_PAGE >= state.flags.len() {
+        let is_sound = (0..state.flags.len()).all(|page| touch(file, state, page).is_ok());
+        sum = if is_sound { SOUND } else { DAMAGED };
+    }
+    credit < DAMAGED
+        && state.credit.compare_exchange(credit, sum, Relaxed, Relaxed).is_ok()
+        && sum == SOUND
+}
+
 /// For a read in a page that is new or the last, or across two pages. It passes only bytes that lie
 /// within `file`.
 #[cold]
@@ -255,6 +295,9 @@ fn check_page(
     let sum = hasher.finalize();
     let good = sum ^ table.salt == u32::from_le_bytes(*stored);
     flag.store(u8::from(good), Relaxed);
+    if !good {
+        state.credit.store(DAMAGED, Relaxed);
+    }
     match good {
         true => Ok(sum),
         false => Err(Error::Checksum { section: table.describe(start..end), offset: start }.into()),

@@ -165,6 +165,7 @@ impl<'a> Hits<'a> {
 impl Iterator for Hits<'_> {
     type Item = Result<Hit>;
 
+    #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         if self.ready.len() == 0 && self.unread() > 0 {
             match self.next_batch() {

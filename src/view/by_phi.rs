@@ -9,9 +9,10 @@ use crate::bits::{Kernel, dispatch};
 use crate::bwt::{Scratch, Walk};
 use crate::csa::Phi;
 use crate::error::Fallible;
+use crate::format::{Reader, with_reader};
 
 /// The chains of φ that run side by side, and the rows that are looked up together.
-const CHAINS: usize = 32;
+const CHAINS: usize = 16;
 const LOOKUPS: usize = 256;
 /// A toehold takes some hundred steps, so chains are at least this long; or, where there would be
 /// fewer than `FEW_CHAINS` and each step would wait for the last, an eighth of it.
@@ -71,7 +72,12 @@ impl View<'_> {
                 note(&mut chains, &mut positions, known, values, &mut waiting);
                 continue;
             }
-            dispatch!(self.cpu, |k| phi.step_many(k, self.pages.reborrow(), &mut positions))?;
+            let pages = self.pages;
+            dispatch!(self.cpu, |k| with_reader!(
+                pages,
+                3 * positions.len(),
+                phi.step_many(k, pages, &mut positions)
+            ))?;
             note(&mut chains, &mut positions, 0, values, &mut waiting);
         }
         Ok(())
@@ -90,7 +96,12 @@ impl View<'_> {
         };
         let mut scratch = Scratch::default();
         while !(lookups.walks.is_empty() && lookups.descents.is_empty()) {
-            dispatch!(self.cpu, |k| lookups.advance(k, self, phi, values))?;
+            let pages = self.pages;
+            dispatch!(self.cpu, |k| with_reader!(
+                pages,
+                0,
+                lookups.advance(k, pages, self, phi, values)
+            ))?;
             self.lf_many(&mut lookups.walks, &mut scratch)?;
             for walk in &lookups.walks {
                 phi.prefetch_mark(self.pages, walk.row);
@@ -147,14 +158,14 @@ struct Lookups {
 impl Lookups {
     /// Starts a descent for each walk that is near enough to a mark, and moves all descents.
     #[inline(always)]
-    fn advance<K: Kernel>(
+    fn advance<'a, K: Kernel>(
         &mut self,
         k: K,
+        pages: impl Reader<'a>,
         view: View,
         phi: &Phi,
         values: &mut [u64],
     ) -> Fallible<()> {
-        let pages = view.pages.reborrow();
         phi.step_many(k, pages, &mut self.positions)?;
         self.descents.iter_mut().for_each(|(_, left)| *left -= 1);
         let mut i = 0;

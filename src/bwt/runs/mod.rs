@@ -9,6 +9,7 @@
 //!
 //! A step finds the row's run, and then the next run in the block that has the step's symbol.
 
+mod batch;
 mod check;
 #[cfg(feature = "build")]
 mod encode;
@@ -23,10 +24,10 @@ pub(crate) use walk::{Stretch, Visit};
 use super::{Alphabet, Bracket, Cell, Encoding, Rows, Scratch, Step, Walk};
 use crate::bits::{Around, Bucket, Bucketed, Cpu, Kernel, Packed, dispatch, last_at_most, width};
 use crate::error::Fallible;
-use crate::format::{Fields, Pages};
+use crate::format::{Fields, Pages, Reader, with_reader};
 
-/// The lanes whose buckets are read, and whose runs are asked for, before any of them moves.
-const GROUP: usize = 32;
+/// The reads that moving one row takes.
+const READS: usize = 5;
 /// It bounds the heads that one step scans.
 const MAX_BLOCK_SHIFT: u64 = 12;
 
@@ -43,7 +44,7 @@ pub(crate) struct Runs {
 }
 
 /// A row, by its run.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Place {
     run: u64,
     /// The rows of the run before it, and after it.
@@ -81,7 +82,7 @@ impl Runs {
 
     /// The bucket of a row, whose runs are asked for.
     #[inline(always)]
-    fn bucket(&self, pages: Pages, row: u64) -> Fallible<Bucket> {
+    fn bucket<'a>(&self, pages: impl Reader<'a>, row: u64) -> Fallible<Bucket> {
         let bucket = self.starts.bucket(pages, row)?;
         self.heads.prefetch(pages, bucket.first);
         self.offsets.prefetch(pages, bucket.first);
@@ -89,7 +90,13 @@ impl Runs {
     }
 
     #[inline(always)]
-    fn place<K: Kernel>(&self, k: K, pages: Pages, bucket: Bucket, row: u64) -> Fallible<Place> {
+    fn place<'a, K: Kernel>(
+        &self,
+        k: K,
+        pages: impl Reader<'a>,
+        bucket: Bucket,
+        row: u64,
+    ) -> Fallible<Place> {
         let Around { through, before, after } = self.starts.around(k, pages, bucket, row)?;
         let run = through.wrapping_sub(1);
         if run >= self.count() {
@@ -101,16 +108,24 @@ impl Runs {
     }
 
     #[inline(always)]
-    fn base(&self, pages: Pages, block: u64, symbol: u16) -> Fallible<u64> {
+    fn base<'a>(&self, pages: impl Reader<'a>, block: u64, symbol: u16) -> Fallible<u64> {
         self.bases.get(pages, block * self.symbols + u64::from(symbol))
     }
 
     /// The symbol at a place, and where LF leads from there.
     #[inline(always)]
-    fn lf(&self, pages: Pages, Place { run, depth, .. }: Place) -> Fallible<(u16, u64)> {
+    fn lf<'a>(
+        &self,
+        pages: impl Reader<'a>,
+        Place { run, depth, .. }: Place,
+    ) -> Fallible<(u16, u64)> {
         let symbol = self.heads.get(pages, run)?;
         if symbol >= self.symbols {
-            return Err(pages.broken("J3", self.heads.offset(run), "a run's symbol is unknown"));
+            return Err(pages.pages().broken(
+                "J3",
+                self.heads.offset(run),
+                "a run's symbol is unknown",
+            ));
         }
         let base = self.base(pages, run >> self.block_shift, symbol as u16)?;
         Ok((symbol as u16, base + self.offsets.get(pages, run)? + depth))
@@ -118,10 +133,10 @@ impl Runs {
 
     /// The first run from `run` on that has `symbol`; `end` or more if none before `end` does.
     #[inline(always)]
-    fn find<K: Kernel>(
+    fn find<'a, K: Kernel>(
         &self,
         k: K,
-        pages: Pages,
+        pages: impl Reader<'a>,
         symbol: u16,
         mut run: u64,
         end: u64,
@@ -144,10 +159,10 @@ impl Runs {
 
     /// Where the occurrences of `symbol` from `place` on lead, and whether its run has that symbol.
     #[inline(always)]
-    fn lead<K: Kernel>(
+    fn lead<'a, K: Kernel>(
         &self,
         k: K,
-        pages: Pages,
+        pages: impl Reader<'a>,
         symbol: u16,
         place: Place,
     ) -> Fallible<(u64, bool)> {
@@ -167,35 +182,28 @@ impl Runs {
         [start.min(self.rows - 1), end.min(self.rows).saturating_sub(1)]
     }
 
-    /// One step, from the buckets of its probes.
     #[inline(always)]
-    fn step_in<K: Kernel>(
-        &self,
-        k: K,
-        pages: Pages,
-        symbol: u16,
-        rows: Rows,
-        buckets: [Bucket; 2],
-    ) -> Fallible<Rows> {
-        let probes = self.probes(rows);
-        let mut low = self.place(k, pages, buckets[0], probes[0])?;
-        let is_past = probes[0] < rows[0];
-        low.depth += u64::from(is_past);
-        let (start, has_symbol) = self.lead(k, pages, symbol, low)?;
-        // Rows that lie in one run stay together.
-        let len = rows[1].wrapping_sub(rows[0]);
-        if len <= low.rest + 1 && !is_past {
-            return Ok([start, start + select_unpredictable(has_symbol, len, 0)]);
-        }
-        let mut high = self.place(k, pages, buckets[1], probes[1])?;
-        high.depth += u64::from(probes[1] < rows[1]);
-        Ok([start, self.lead(k, pages, symbol, high)?.0])
+    fn place_of<'a, K: Kernel>(&self, k: K, pages: impl Reader<'a>, row: u64) -> Fallible<Place> {
+        self.place(k, pages, self.bucket(pages, row)?, row)
     }
 
     #[inline(always)]
-    fn buckets(&self, pages: Pages, rows: Rows) -> Fallible<[Bucket; 2]> {
-        let probes = self.probes(rows);
-        Ok([self.bucket(pages, probes[0])?, self.bucket(pages, probes[1])?])
+    fn step_one<'a, K: Kernel>(
+        &self,
+        k: K,
+        pages: impl Reader<'a>,
+        symbol: u16,
+        rows: Rows,
+    ) -> Fallible<Rows> {
+        let [first, last] = self.probes(rows);
+        let bucket = self.bucket(pages, last)?;
+        match self.step_start(k, pages, symbol, rows, self.place_of(k, pages, first)?)? {
+            (whole, true) => Ok(whole),
+            ([start, _], false) => {
+                let place = self.place(k, pages, bucket, last)?;
+                Ok([start, self.step_end(k, pages, symbol, rows[1], place)?])
+            }
+        }
     }
 
     /// Fills `out` with what LF does at the rows from `first` on.
@@ -208,7 +216,7 @@ impl Runs {
         _spare: &mut [C],
     ) -> Fallible<()> {
         while !out.is_empty() {
-            let place = dispatch!(cpu, |k| self.place(k, pages, self.bucket(pages, row)?, row))?;
+            let place = dispatch!(cpu, |k| self.place_of(k, pages, row))?;
             let len = (place.rest + 1).min(out.len() as u64);
             let (symbol, target) = self.lf(pages, place)?;
             let own;
@@ -225,7 +233,7 @@ impl Encoding for Runs {
     fn step<K: Kernel>(&self, k: K, pages: Pages, symbol: u16, rows: Rows) -> Fallible<Rows> {
         match self.rows {
             0 => Ok([0, 0]),
-            _ => self.step_in(k, pages, symbol, rows, self.buckets(pages, rows)?),
+            _ => with_reader!(pages, 2 * READS, self.step_one(k, pages, symbol, rows)),
         }
     }
 
@@ -241,17 +249,7 @@ impl Encoding for Runs {
             steps.iter_mut().for_each(|step| step.rows = [0, 0]);
             return Ok(());
         }
-        let mut buckets = [[Bucket::default(); 2]; GROUP];
-        for group in steps.chunks_mut(GROUP) {
-            for (step, buckets) in group.iter().zip(&mut buckets) {
-                *buckets = self.buckets(pages, step.rows)?;
-            }
-            for (step, &buckets) in group.iter_mut().zip(&buckets) {
-                step.rows = self.step_in(k, pages, step.symbol, step.rows, buckets)?;
-                step.rows.iter().for_each(|&row| self.prefetch(pages, row));
-            }
-        }
-        Ok(())
+        with_reader!(pages, 2 * READS * steps.len(), self.step_groups(k, pages, steps))
     }
 
     #[inline(always)]
@@ -262,18 +260,12 @@ impl Encoding for Runs {
         walks: &mut [Walk],
         _: &mut Scratch,
     ) -> Fallible<()> {
-        let mut buckets = [Bucket::default(); GROUP];
-        for group in walks.chunks_mut(GROUP) {
-            for (walk, bucket) in group.iter().zip(&mut buckets) {
-                *bucket = self.bucket(pages, walk.row)?;
-            }
-            for (walk, &bucket) in group.iter_mut().zip(&buckets) {
-                (walk.symbol, walk.row) =
-                    self.lf(pages, self.place(k, pages, bucket, walk.row)?)?;
-                self.prefetch(pages, walk.row);
-            }
+        if let [walk] = walks {
+            let moved =
+                with_reader!(pages, READS, self.lf(pages, self.place_of(k, pages, walk.row)?));
+            return moved.map(|moved| (walk.symbol, walk.row) = moved);
         }
-        Ok(())
+        with_reader!(pages, READS * walks.len(), self.lf_groups(k, pages, walks))
     }
 
     #[inline(always)]
@@ -291,7 +283,7 @@ impl Encoding for Runs {
             target,
             #[inline(always)]
             |row| {
-                let place = self.place(k, pages, self.bucket(pages, row)?, row)?;
+                let place = self.place_of(k, pages, row)?;
                 Ok(self.lead(k, pages, symbol, place)?.0)
             },
         )

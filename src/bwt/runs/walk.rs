@@ -3,11 +3,11 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::{GROUP, Runs};
-use crate::bits::{Bucket, Kernel};
-use crate::bwt::Encoding;
+use super::Runs;
+use super::batch::GROUP;
+use crate::bits::Kernel;
 use crate::error::Fallible;
-use crate::format::Pages;
+use crate::format::Reader;
 use crate::work;
 
 /// Some positions of one document, not none, and the row of the last.
@@ -37,29 +37,26 @@ impl Runs {
     /// How many stretches are best walked together.
     pub const LANES: usize = GROUP;
 
-    /// Visits every position of the stretches, each stretch's from the last to the first.
+    /// Visits every position of up to `LANES` stretches, each stretch's from the last to the first.
     #[inline(always)]
-    pub fn walk<K: Kernel>(
+    pub fn walk<'a, K: Kernel>(
         &self,
         k: K,
-        pages: Pages,
+        pages: impl Reader<'a>,
         mut stretches: Vec<Stretch>,
         mut visit: impl FnMut(Visit) -> Fallible<()>,
     ) -> Fallible<()> {
-        let mut buckets = alloc::vec![Bucket::default(); stretches.len()];
+        let mut found = Default::default();
         while let Some(rounds) =
             stretches.iter().map(|own| own.positions.end - own.positions.start).min()
         {
             for _ in 0..rounds {
                 work::count(stretches.len());
-                for (stretch, bucket) in stretches.iter().zip(&mut buckets) {
-                    *bucket = self.bucket(pages, stretch.row)?;
-                }
-                for (stretch, &bucket) in stretches.iter_mut().zip(&buckets) {
+                self.place_group(k, pages, stretches.iter().map(|own| own.row), &mut found)?;
+                for (stretch, &place) in stretches.iter_mut().zip(&found.1) {
                     let row = stretch.row;
-                    let place = self.place(k, pages, bucket, row)?;
                     let (symbol, target) = self.lf(pages, place)?;
-                    self.prefetch(pages, target);
+                    self.starts.prefetch_bucket(pages, target);
                     stretch.row = target;
                     stretch.positions.end -= 1;
                     visit(Visit {

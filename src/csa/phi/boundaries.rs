@@ -10,7 +10,7 @@ use super::Piece;
 use crate::bits::{Cpu, dispatch};
 use crate::bwt::{Runs, Stretch, Visit};
 use crate::error::{Fallible, reserved};
-use crate::format::Pages;
+use crate::format::{Pages, with_reader};
 use crate::jobs;
 
 /// A position that one of the walk's threads sets. Not every target has atomics of 64 bits.
@@ -67,22 +67,27 @@ impl Boundaries {
         };
         let walk = |job: Fallible<Vec<Stretch>>| {
             let job = job?;
-            let walked = job.iter().map(|own| own.positions.end - own.positions.start).sum();
+            let walked: u64 = job.iter().map(|own| own.positions.end - own.positions.start).sum();
             let mut notes = T::default();
-            dispatch!(cpu, |k| runs.walk(
-                k,
-                pages.reborrow(),
-                job,
-                #[inline(always)]
-                |seen| {
-                    if seen.starts_run {
-                        slots[seen.run as usize][0].set(seen.position);
+            let reads = usize::try_from(walked).unwrap_or(usize::MAX).saturating_mul(4);
+            dispatch!(cpu, |k| with_reader!(
+                pages,
+                reads,
+                runs.walk(
+                    k,
+                    pages,
+                    job,
+                    #[inline(always)]
+                    |seen| {
+                        if seen.starts_run {
+                            slots[seen.run as usize][0].set(seen.position);
+                        }
+                        if seen.ends_run {
+                            slots[seen.run as usize][1].set(seen.position);
+                        }
+                        visit(&mut notes, seen)
                     }
-                    if seen.ends_run {
-                        slots[seen.run as usize][1].set(seen.position);
-                    }
-                    visit(&mut notes, seen)
-                }
+                )
             ))?;
             Fallible::Ok((notes, walked))
         };

@@ -20,7 +20,7 @@ pub(crate) use encode::Subsampled;
 use super::samples::{MAX_ROW_RATE, MAX_SAMPLE_RATE};
 use crate::bits::{Bucket, Bucketed, Kernel, Packed, width};
 use crate::error::Fallible;
-use crate::format::{Fields, Pages};
+use crate::format::{Fields, Pages, Reader};
 use crate::work;
 
 /// The positions whose buckets are read, and whose pieces are asked for, before any of them moves.
@@ -83,7 +83,12 @@ impl Phi {
 
     /// `None` if no mark is near.
     #[inline(always)]
-    pub fn next_mark<K: Kernel>(&self, k: K, pages: Pages, row: u64) -> Fallible<Option<Mark>> {
+    pub fn next_mark<'a, K: Kernel>(
+        &self,
+        k: K,
+        pages: impl Reader<'a>,
+        row: u64,
+    ) -> Fallible<Option<Mark>> {
         let next = self.marks.next(k, pages, self.marks.bucket(pages, row)?, row)?;
         Ok(next.map(|(number, distance)| Mark { number, distance }))
     }
@@ -95,13 +100,18 @@ impl Phi {
 
     /// In a forged file it may lie outside the text.
     #[inline(always)]
-    pub fn position(&self, pages: Pages, mark: Mark) -> Fallible<u64> {
+    pub fn position<'a>(&self, pages: impl Reader<'a>, mark: Mark) -> Fallible<u64> {
         Ok(self.samples.get(pages, mark.number)? * self.rate)
     }
 
     /// Replaces each position with its φ, which lies in the text, or with `UNKNOWN`.
     #[inline(always)]
-    pub fn step_many<K: Kernel>(&self, k: K, pages: Pages, positions: &mut [u64]) -> Fallible<()> {
+    pub fn step_many<'a, K: Kernel>(
+        &self,
+        k: K,
+        pages: impl Reader<'a>,
+        positions: &mut [u64],
+    ) -> Fallible<()> {
         work::count(positions.len());
         let mut buckets = [Bucket::default(); GROUP];
         for group in positions.chunks_mut(GROUP) {

@@ -1,6 +1,6 @@
 //! Turns candidates into matches: locates them, and compares the uncertain ones with the text.
 
-use alloc::vec::Vec;
+use alloc::{vec, vec::Vec};
 use core::ops::Range;
 
 use super::filter::Candidates;
@@ -8,12 +8,14 @@ use super::strand::Strands;
 use super::{Match, align};
 use crate::bwt::Rows;
 use crate::error::{Fallible, reserved};
-use crate::query::explore::total;
 use crate::view::View;
 
 /// About how much text is extracted at a time, and for how many places at most.
 const BATCH_BYTES: u64 = 1 << 18;
 const BATCH_PLACES: usize = 4096;
+/// The candidates that wait to be compared. They may be far more than the matches, and in the runs
+/// profile than the file has bytes.
+const MOST_HELD: usize = 1 << 22;
 
 /// The matches of each strand that has `candidates`, in no order, and all as if on the forward one.
 pub(super) fn matches(
@@ -27,8 +29,10 @@ pub(super) fn matches(
     }
     let lists = candidates.iter().map(|own| reserved(own.certain_rows()));
     let mut matches: Vec<Vec<Match>> = lists.collect::<Fallible<_>>()?;
-    let lists = candidates.iter().map(|own| reserved(total(&own.possible)));
-    let mut starts: Vec<Vec<u64>> = lists.collect::<Fallible<_>>()?;
+    let mut starts = vec![Vec::new(); candidates.len()];
+    let mut held = 0;
+    let mut batch =
+        Comparisons { view, strands, windows: Vec::new(), places: Vec::new(), bytes: 0 };
 
     let ranges = candidates.iter().enumerate().flat_map(|(strand, own)| {
         let certain = own.certain.iter().map(move |&(rows, errors)| (rows, strand, Some(errors)));
@@ -44,24 +48,19 @@ pub(super) fn matches(
                     let (doc, start) = view.document_at(position)?;
                     matches[strand].push(found(doc, start, (errors, strands.full_len(strand))));
                 }
-                None => starts[strand].push(position),
+                None => {
+                    starts[strand].push(position);
+                    held += 1;
+                }
             }
+        }
+        if held >= MOST_HELD {
+            held = 0;
+            batch.compare_all(&mut starts, &mut matches)?;
         }
         Ok(())
     })?;
-
-    let mut batch =
-        Comparisons { view, strands, windows: Vec::new(), places: Vec::new(), bytes: 0 };
-    for (strand, mut starts) in starts.into_iter().enumerate() {
-        starts.sort_unstable();
-        for position in starts {
-            batch.add(strand, position)?;
-            if batch.bytes >= BATCH_BYTES || batch.places.len() >= BATCH_PLACES {
-                batch.compare(&mut matches)?;
-            }
-        }
-    }
-    batch.compare(&mut matches)?;
+    batch.compare_all(&mut starts, &mut matches)?;
 
     // A PAM before the strand tells the matches apart, and each has had one start.
     let may_repeat =
@@ -112,6 +111,20 @@ struct Comparisons<'a> {
 }
 
 impl Comparisons<'_> {
+    /// Takes each strand's `starts`, and adds what matches there to its list.
+    fn compare_all(&mut self, starts: &mut [Vec<u64>], matches: &mut [Vec<Match>]) -> Fallible<()> {
+        for (strand, own) in starts.iter_mut().enumerate() {
+            own.sort_unstable();
+            for position in core::mem::take(own) {
+                self.add(strand, position)?;
+                if self.bytes >= BATCH_BYTES || self.places.len() >= BATCH_PLACES {
+                    self.compare(matches)?;
+                }
+            }
+        }
+        self.compare(matches)
+    }
+
     fn add(&mut self, strand: usize, position: u64) -> Fallible<()> {
         let options = self.strands.options;
         let (doc, start) = self.view.document_at(position)?;

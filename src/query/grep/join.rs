@@ -9,6 +9,7 @@ use memchr::{memchr, memrchr_iter};
 use super::batch::{Batch, Scanned};
 use super::line::{BYTE_ORDER_MARK, Line, Output};
 use super::scan::Scanner;
+use crate::Error;
 
 /// Where the lines go.
 pub(super) type Sink<'a, E> = &'a mut (dyn FnMut(&Line) -> Result<(), E> + Send);
@@ -56,8 +57,17 @@ impl Joiner {
         (self.wanted == 0 && self.owed == 0).then_some(self.line.doc)
     }
 
+    /// Adds to the line that was cut, which in the runs profile may be far longer than the file.
+    fn hold(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        let needed = (self.partial.len() + bytes.len()) as u64;
+        let room = self.partial.try_reserve(bytes.len());
+        room.map_err(|_| Error::OutOfMemory { needed, available: None })?;
+        self.partial.extend_from_slice(bytes);
+        Ok(())
+    }
+
     /// `first_doc` is that of the batch's shard.
-    pub fn take<E>(
+    pub fn take<E: From<Error>>(
         &mut self,
         scanner: &Scanner,
         first_doc: u64,
@@ -78,12 +88,12 @@ impl Joiner {
                 self.take_body(batch, scanned, sink)?;
                 continue;
             }
-            self.partial.extend_from_slice(&batch.text[bytes.start..body.start]);
+            self.hold(&batch.text[bytes.start..body.start])?;
             if self.partial.ends_with(b"\n") {
                 self.take_partial(scanner, sink)?;
             }
             self.take_body(batch, scanned, sink)?;
-            self.partial.extend_from_slice(&batch.text[body.end..bytes.end]);
+            self.hold(&batch.text[body.end..bytes.end])?;
             if part.ends_region && !self.partial.is_empty() {
                 self.take_partial(scanner, sink)?;
             }

@@ -85,7 +85,7 @@ fn runs_are_merged_within_it() {
     // As many runs as there is room for, and more.
     let family = |seed| [random_text(seed, 25_000, b"abcdefgh"), b"\n".into()].concat().repeat(16);
     folder.write("t", (0..16).flat_map(family).collect::<Vec<u8>>());
-    for options in ["", "--sample 2"] {
+    for options in ["", "--sample 4"] {
         build_set(
             &folder,
             &format!("t --format lines --profile runs {options}"),

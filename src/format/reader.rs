@@ -1,0 +1,91 @@
+//! Two ways to read stored bytes in a hot loop: with a look at each page's flag, or without one
+//! once the whole file has passed its checksums.
+
+use super::{LINE, Pages};
+use crate::error::{Fallible, Fault};
+
+pub(crate) trait Reader<'a>: Copy {
+    /// Whether a read outside its array may give any bytes of the file, in place of an error. Only
+    /// a forged file leads to one.
+    const IS_LENIENT: bool;
+
+    /// The `N` bytes at any `offset`; `N` is at most a line.
+    fn array<const N: usize>(self, offset: u64) -> Fallible<&'a [u8; N]>;
+
+    /// For slow paths.
+    fn pages(self) -> Pages<'a>;
+
+    #[inline(always)]
+    fn prefetch(self, offset: u64) {
+        self.pages().prefetch(offset);
+    }
+
+    #[inline(always)]
+    fn inconsistent(self, offset: u64, detail: &'static str) -> Fault {
+        self.pages().inconsistent(offset, detail)
+    }
+}
+
+impl<'a> Reader<'a> for Pages<'a> {
+    const IS_LENIENT: bool = false;
+
+    #[inline(always)]
+    fn array<const N: usize>(self, offset: u64) -> Fallible<&'a [u8; N]> {
+        Pages::array(self, offset)
+    }
+
+    #[inline(always)]
+    fn pages(self) -> Pages<'a> {
+        self.reborrow()
+    }
+}
+
+/// A file of which every page has passed its checksum. A read has no branch.
+#[derive(Clone, Copy)]
+pub(crate) struct Sound<'a> {
+    pages: Pages<'a>,
+    /// The header and the body, which are at least a line.
+    bytes: &'a [u8],
+}
+
+impl<'a> Sound<'a> {
+    /// `None` until the file is known to be sound. `reads` are those that the caller is about to
+    /// make, which pay for finding out.
+    #[inline(always)]
+    pub fn new(pages: Pages<'a>, reads: usize) -> Option<Self> {
+        let bytes = pages.all_if_sound(reads).filter(|bytes| bytes.len() >= LINE as usize)?;
+        Some(Self { pages, bytes })
+    }
+}
+
+impl<'a> Reader<'a> for Sound<'a> {
+    const IS_LENIENT: bool = true;
+
+    #[inline(always)]
+    fn array<const N: usize>(self, offset: u64) -> Fallible<&'a [u8; N]> {
+        let start = offset.min((self.bytes.len() - LINE as usize) as u64) as usize;
+        Ok(self.bytes[start..].first_chunk().expect("a line follows"))
+    }
+
+    #[inline(always)]
+    fn prefetch(self, offset: u64) {
+        crate::prefetch::prefetch(self.bytes, offset as usize);
+    }
+
+    #[inline(always)]
+    fn pages(self) -> Pages<'a> {
+        self.pages.reborrow()
+    }
+}
+
+/// Evaluates `$body` with `$pages` bound to the faster reader that the file allows, for about so
+/// many `$reads`.
+macro_rules! with_reader {
+    ($pages:ident, $reads:expr, $body:expr) => {
+        match $crate::format::Sound::new($pages, $reads) {
+            Some($pages) => $body,
+            None => $body,
+        }
+    };
+}
+pub(crate) use with_reader;
