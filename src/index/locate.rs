@@ -4,7 +4,7 @@ use alloc::{vec, vec::Vec};
 use core::{fmt, iter::FusedIterator, ops::Range};
 
 use super::search::{GROUP, search_all, steps_of};
-use super::sort::sort_positions;
+use super::sort::Sorter;
 use super::{Hit, Index, Shard, append};
 use crate::Result;
 use crate::bwt::Rows;
@@ -71,7 +71,7 @@ pub(crate) fn locate_all(shard: Shard, found: &[Rows]) -> Fallible<Vec<Vec<Hit>>
     let mut hits: Vec<Vec<Hit>> = lists.collect::<Fallible<_>>()?;
     let mut wanted = hits.iter_mut().zip(found).filter(|(_, [start, end])| start < end).peekable();
     let mut positions = reserved(found.iter().map(|[start, end]| end - start).max().unwrap_or(0))?;
-    let mut spare = Vec::new();
+    let mut sorter = Sorter::default();
     shard.view.locate_ranges(found, |mut located| {
         while let Some((hits, [start, end])) = wanted.peek_mut() {
             let missing = (end - start) as usize - positions.len();
@@ -81,7 +81,7 @@ pub(crate) fn locate_all(shard: Shard, found: &[Rows]) -> Fallible<Vec<Vec<Hit>>
             if own.len() < missing {
                 break;
             }
-            sort_positions(&mut positions, shard.view.rows(), &mut spare);
+            sorter.sort(&mut positions, shard.view.rows());
             shard.hits(positions.drain(..), |hit| hits.push(hit))?;
             wanted.next();
         }
@@ -141,7 +141,7 @@ impl<'a> Hits<'a> {
                 })?;
             }
             let ahead = positions.split_off(taken as usize);
-            sort_positions(&mut positions, shard.view.rows(), &mut Vec::new());
+            Sorter::default().sort(&mut positions, shard.view.rows());
             let mut hits = reserved(taken)?;
             shard.hits(positions.into_iter(), |hit| hits.push(hit))?;
             Ok((hits, ahead))

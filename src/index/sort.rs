@@ -7,29 +7,76 @@ use crate::bits::width;
 
 /// The lists that are sorted by their digits. A shorter one has too few values for a table of
 /// counts, and a longer one would take a large copy.
-const BY_DIGITS: RangeInclusive<usize> = 128..=1 << 20;
-const MOST_DIGIT_BITS: u32 = 10;
+const BY_DIGITS: RangeInclusive<usize> = 64..=1 << 20;
+const MOST_DIGIT_BITS: u32 = 14;
 
-/// All `positions` are below `end`. `spare` is working memory.
-pub(super) fn sort_positions(positions: &mut Vec<u64>, end: u64, spare: &mut Vec<u64>) {
-    if !BY_DIGITS.contains(&positions.len()) {
-        return positions.sort_unstable();
+/// Working memory.
+#[derive(Default)]
+pub(super) struct Sorter {
+    spare: Vec<u64>,
+    places: Vec<u32>,
+}
+
+impl Sorter {
+    /// All `positions` are below `end`.
+    pub fn sort(&mut self, positions: &mut Vec<u64>, end: u64) {
+        if !BY_DIGITS.contains(&positions.len()) {
+            return positions.sort_unstable();
+        }
+        let bits = width(positions.len() as u64).min(MOST_DIGIT_BITS).min(width(end));
+        // Hits that are spread over the text are nearly in order by their first digit alone.
+        let top = width(end) - bits;
+        if self.count(positions, top, bits) <= 8 * positions.len() as u64 {
+            self.distribute(positions, top);
+            return insertion_sort(positions);
+        }
+        let passes = width(end).div_ceil(bits.min(10));
+        let bits = width(end).div_ceil(passes);
+        for shift in (0..passes).map(|pass| pass * bits) {
+            self.count(positions, shift, bits);
+            self.distribute(positions, shift);
+        }
     }
-    let passes = width(end).div_ceil(width(positions.len() as u64).min(MOST_DIGIT_BITS));
-    let bits = width(end).div_ceil(passes);
-    spare.resize(positions.len(), 0);
-    for shift in (0..passes).map(|pass| pass * bits) {
-        let digit =
-            |position: u64| (position >> shift) as usize % (1 << bits) % (1 << MOST_DIGIT_BITS);
-        let mut places = [0u32; 1 << MOST_DIGIT_BITS];
-        positions.iter().for_each(|&position| places[digit(position)] += 1);
-        places[..1 << bits].iter_mut().fold(0, |sum, place| sum + core::mem::replace(place, sum));
+
+    /// Finds where each value of a digit starts. Gives the pairs of positions that share one.
+    fn count(&mut self, positions: &[u64], shift: u32, bits: u32) -> u64 {
+        self.places.clear();
+        self.places.resize(1 << bits, 0);
+        let last = self.places.len() - 1;
+        let mut pairs = 0;
+        for &position in positions {
+            let count = &mut self.places[(position >> shift) as usize & last];
+            pairs += u64::from(*count);
+            *count += 1;
+        }
+        self.places.iter_mut().fold(0, |sum, place| sum + core::mem::replace(place, sum));
+        pairs
+    }
+
+    fn distribute(&mut self, positions: &mut Vec<u64>, shift: u32) {
+        let last = self.places.len() - 1;
+        self.spare.resize(positions.len(), 0);
         for &position in &*positions {
-            let place = &mut places[digit(position)];
-            spare[*place as usize] = position;
+            let place = &mut self.places[(position >> shift) as usize & last];
+            self.spare[*place as usize] = position;
             *place += 1;
         }
-        core::mem::swap(positions, spare);
+        core::mem::swap(positions, &mut self.spare);
+    }
+}
+
+fn insertion_sort(positions: &mut [u64]) {
+    for next in 1..positions.len() {
+        // Most are in place or one off, which is put right without a branch.
+        let (last, position) = (positions[next - 1], positions[next]);
+        positions[next] = last.max(position);
+        let position = last.min(position);
+        let mut at = next - 1;
+        while at > 0 && positions[at - 1] > position {
+            positions[at] = positions[at - 1];
+            at -= 1;
+        }
+        positions[at] = position;
     }
 }
 
@@ -38,13 +85,15 @@ mod tests {
     #[test]
     fn positions_are_sorted_as_by_comparing() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let mut spare = Vec::new();
+        let mut sorter = super::Sorter::default();
         for bits in 0..=40 {
             let end = rng.u64(1..=1 << bits);
-            let mut positions: Vec<u64> = (0..rng.u32(..2000)).map(|_| rng.u64(..end)).collect();
+            let crowding = rng.u32(..3) * 5;
+            let mut positions: Vec<u64> =
+                (0..rng.u32(..2000)).map(|_| rng.u64(..end) >> crowding).collect();
             let mut expected = positions.clone();
             expected.sort();
-            super::sort_positions(&mut positions, end, &mut spare);
+            sorter.sort(&mut positions, end);
             assert_eq!(positions, expected);
         }
     }

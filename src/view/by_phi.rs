@@ -19,7 +19,7 @@ const LOOKUPS: usize = 256;
 const LEAST_CHAIN: usize = 1024;
 const FEW_CHAINS: usize = 4;
 /// The steps of φ that a lookup may spend for each step of LF, which costs about as much as those.
-const CREDIT: u64 = 2;
+const CREDIT: u64 = 4;
 
 /// Neighbouring rows whose positions are not known yet, by their places in the caller's list.
 struct Chain {
