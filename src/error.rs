@@ -112,6 +112,8 @@ pub enum Error {
         /// The bytes that can be had, where the system tells.
         available: Option<u64>,
     },
+    /// A [`Source`](crate::Source) could not read, for a cause that is no `std::io::Error`.
+    Source(Box<dyn core::error::Error + Send + Sync>),
     /// Reading or writing failed.
     #[cfg(feature = "std")]
     Io(std::io::Error),
@@ -200,6 +202,7 @@ impl fmt::Display for Error {
                     None => Ok(()),
                 }
             }
+            Self::Source(error) => error.fmt(f),
             #[cfg(feature = "std")]
             Self::Io(error) => error.fmt(f),
         }
@@ -211,6 +214,7 @@ impl core::error::Error for Error {
     fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
         match self {
             Self::Shard { error, .. } => Some(&**error),
+            Self::Source(error) => Some(&**error),
             #[cfg(feature = "std")]
             Self::Io(error) => Some(error),
             _ => None,
@@ -230,6 +234,13 @@ impl From<std::io::Error> for Error {
 pub(crate) struct Fault(Box<Error>);
 
 pub(crate) type Fallible<T> = Result<T, Fault>;
+
+impl Fault {
+    /// Whether the file's bytes are at fault, and not the reading of them.
+    pub fn is_of_the_bytes(&self) -> bool {
+        matches!(*self.0, Error::Checksum { .. } | Error::Invalid { .. })
+    }
+}
 
 impl From<Error> for Fault {
     #[cold]

@@ -49,6 +49,7 @@
 //! | `input` | [`input`], which reads folders, archives, FASTA, FASTQ, JSON Lines, CSV and BED; [`Index::select`] |
 //! | `parquet` | Parquet in [`input`] |
 //! | `regex` | [`Index::grep`] |
+//! | `http` | [`Http`], for indexes at URLs; its TLS needs a C compiler |
 //! | `cli` (default) | the `bwix` program |
 #![cfg_attr(not(feature = "std"), no_std)]
 
@@ -83,6 +84,9 @@ mod index;
 
 mod query;
 
+#[cfg(feature = "http")]
+mod http;
+
 #[cfg(feature = "build")]
 mod build;
 #[cfg(feature = "build")]
@@ -104,7 +108,9 @@ pub mod unstable;
 pub use build::{Builder, Levels, ShardWriter, write_manifest};
 pub use bwt::Profile;
 pub use error::{Error, Result, Spelling};
-pub use format::{Section, VERSION as FORMAT_VERSION};
+pub use format::{Section, Source, VERSION as FORMAT_VERSION};
+#[cfg(feature = "http")]
+pub use http::{Http, Traffic};
 #[cfg(feature = "mmap")]
 pub use index::ShardFile;
 pub use index::{

@@ -10,7 +10,7 @@ use core::hint::select_unpredictable;
 
 use super::{Kernel, Packed, first_above, width};
 use crate::error::Fallible;
-use crate::format::{Fields, Pages, Reader};
+use crate::format::{Fields, Pages, Reader, spare};
 
 const LOW_BITS: u32 = 16;
 const MAX_BITS: u64 = 40;
@@ -85,7 +85,7 @@ impl Bucketed {
     /// The bits that are kept of value number `index`.
     #[inline(always)]
     fn kept(&self, pages: Pages, index: u64) -> Fallible<u64> {
-        let low = u64::from(u16::from_le_bytes(*pages.array(self.offset(index))?));
+        let low = u64::from(u16::from_le_bytes(pages.copy(self.offset(index))?));
         Ok(low | self.highs.get(pages, index)? << LOW_BITS)
     }
 
@@ -118,12 +118,13 @@ impl Bucketed {
         let mut len = bucket.end.wrapping_sub(first);
         while len > WINDOW {
             let half = len / 2;
-            let low = u16::from_le_bytes(*pages.array(self.offset(first.wrapping_add(half)))?);
+            let low = u16::from_le_bytes(pages.copy(self.offset(first.wrapping_add(half)))?);
             first = first.wrapping_add(select_unpredictable(low <= value as u16, half, 0));
             len -= half;
         }
         // The window, and one low on either side of it.
-        let lows: &[u8; 36] = pages.array(self.offset(first).wrapping_sub(2))?;
+        let room = &mut spare();
+        let lows: &[u8; 36] = pages.array(self.offset(first).wrapping_sub(2), room)?;
         let window = lows[2..].first_chunk().expect("the window lies within");
         let count = k.count_at_most(window, len as u32, value as u16).min(WINDOW as u32) as usize;
         let low = |at: usize| u16::from_le_bytes([lows[2 * at], lows[2 * at + 1]]).into();

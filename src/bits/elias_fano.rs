@@ -11,7 +11,7 @@ use alloc::vec::Vec;
 
 use super::{Kernel, MASK_48, first_above, last_at_most, word_at};
 use crate::error::Fallible;
-use crate::format::{Fields, Pages};
+use crate::format::{Fields, Pages, spare};
 
 const BLOCK: u64 = 128;
 /// The most words that a block's high bits take.
@@ -41,7 +41,7 @@ impl Block {
     #[inline(always)]
     fn low(&self, pages: Pages, rank: u64) -> Fallible<u64> {
         let bit = rank * self.low_bits;
-        let word = u64::from_le_bytes(*pages.array(8 * self.lows + bit / 8)?);
+        let word = u64::from_le_bytes(pages.copy(8 * self.lows + bit / 8)?);
         Ok(word >> (bit % 8) & ((1 << self.low_bits) - 1))
     }
 }
@@ -66,7 +66,8 @@ impl EliasFano {
                 pages.inconsistent(self.offset(0), "a stored value points outside a sequence")
             );
         }
-        let entry = pages.array::<16>(self.offset(index))?;
+        let room = &mut spare();
+        let entry = pages.array::<16>(self.offset(index), room)?;
         let base = word_at(entry, 0);
         let place = word_at(entry, 8);
         let low_bits = place >> 48;
@@ -99,7 +100,8 @@ impl EliasFano {
         let rank = (index % BLOCK) as u32;
         let low = block.low(pages, rank.into())?;
 
-        let highs = pages.array::<{ 8 * HIGH_WORDS }>(8 * block.highs)?;
+        let room = &mut spare();
+        let highs = pages.array::<{ 8 * HIGH_WORDS }>(8 * block.highs, room)?;
         let mut word = 0;
         let mut before = 0;
         let mut seen = 0;

@@ -33,7 +33,7 @@ impl Packed {
             return Err(pages.inconsistent(self.start, "a stored value points outside an array"));
         }
         let bit = index.wrapping_mul(self.width.into());
-        let word = u64::from_le_bytes(*pages.array(self.start + bit / 8)?);
+        let word = u64::from_le_bytes(pages.copy(self.start + bit / 8)?);
         Ok(word >> (bit % 8) & ((1 << self.width) - 1))
     }
 
@@ -44,7 +44,7 @@ impl Packed {
             return Ok([self.get(pages, index)?, self.get(pages, index.wrapping_add(1))?]);
         }
         let bit = index.wrapping_mul(self.width.into());
-        let word = u64::from_le_bytes(*pages.array(self.start + bit / 8)?) >> (bit % 8);
+        let word = u64::from_le_bytes(pages.copy(self.start + bit / 8)?) >> (bit % 8);
         Ok([word, word >> self.width].map(|value| value & ((1 << self.width) - 1)))
     }
 

@@ -7,7 +7,7 @@
 
 use super::{MASK_48, bit_at, last_at_most, word_at};
 use crate::error::Fallible;
-use crate::format::{CacheLine, Fields, Pages};
+use crate::format::{CacheLine, Fields, Pages, spare};
 
 /// The bits in a line.
 const BITS: u64 = 448;
@@ -36,7 +36,8 @@ impl Plain {
     /// The bit at `position`, and the ones before it.
     #[inline(always)]
     pub fn access(self, pages: Pages, position: u64) -> Fallible<(bool, u64)> {
-        let line = pages.line(self.first + position / BITS)?;
+        let room = &mut spare();
+        let line = pages.line(self.first + position / BITS, room)?;
         let at = (position % BITS) as u32;
         let rank = (word_at(line, 56) & MASK_48) + count_ones(line, at);
         Ok((bit_at(line, at as usize) == 1, rank))
@@ -51,7 +52,8 @@ impl Plain {
     pub fn check(self, pages: Pages) -> Fallible<u64> {
         let mut ones = 0;
         for position in (0..=self.len).step_by(BITS as usize) {
-            let line = pages.line(self.first + position / BITS)?;
+            let room = &mut spare();
+            let line = pages.line(self.first + position / BITS, room)?;
             let right = word_at(line, 56) == ones;
             pages.require(right, "P1", self.offset(position), "a count differs from the bits")?;
             ones += count_ones(line, (self.len - position).min(BITS) as u32);

@@ -11,7 +11,7 @@ use core::ops::Range;
 use super::kernel::FLIPS;
 use super::{BitBuffer, Kernel, Portable, word_at};
 use crate::error::Fallible;
-use crate::format::{CacheLine, Fields, Pages};
+use crate::format::{CacheLine, Fields, Pages, Spare, spare};
 
 /// The digits in a line.
 pub(crate) const DIGITS: u64 = 224;
@@ -93,8 +93,19 @@ impl QuadLines {
     }
 
     #[inline(always)]
-    pub fn get<'a>(self, pages: Pages<'a>, index: u64) -> Fallible<&'a CacheLine> {
-        pages.line(self.first + index)
+    pub fn get<'a>(
+        self,
+        pages: Pages<'a>,
+        index: u64,
+        spare: &'a mut Spare<64>,
+    ) -> Fallible<&'a CacheLine> {
+        pages.line(self.first + index, spare)
+    }
+
+    /// `get` for a file that is in memory.
+    #[inline(always)]
+    pub fn in_place<'a>(self, pages: Pages<'a>, index: u64) -> Fallible<&'a CacheLine> {
+        pages.in_place((self.first + index).wrapping_mul(64))
     }
 
     #[inline(always)]
@@ -106,7 +117,8 @@ impl QuadLines {
     pub fn masks(self, pages: Pages, positions: Range<u64>) -> Fallible<[BitBuffer; 4]> {
         let mut planes = [BitBuffer::default(), BitBuffer::default()];
         for index in positions.start / DIGITS..positions.end.div_ceil(DIGITS) {
-            let line = self.get(pages, index)?;
+            let room = &mut spare();
+            let line = self.get(pages, index, room)?;
             planes[0].push_bytes(line, part_of(index, &positions));
             planes[1].push_bytes(&line[28..], part_of(index, &positions));
         }

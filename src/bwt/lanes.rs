@@ -6,6 +6,7 @@ use core::ops::Range;
 
 use super::Rows;
 use crate::bits::ChunkPos;
+use crate::format::Pages;
 
 /// A large batch prefetches in a tight loop of its own, where many page-table walks overlap. With
 /// fewer lanes than this, waiting is the greater cost, and each line is asked for once it is known.
@@ -13,13 +14,19 @@ pub(super) const FEW: usize = 32;
 
 /// With this many lanes a batch is streamed: it is worked on in groups, each after the prefetches
 /// for the lanes `AHEAD` of it, so that the memory and the core are both busy all the time.
-pub(super) const MANY: usize = 96;
+const MANY: usize = 96;
 const AHEAD: usize = 32;
 /// A prefetch that misses the TLB holds up all that follows it, so several have to stand together.
 /// Many more would wait for the cache's miss buffers.
 const GROUP: usize = 16;
 /// The most lanes in a stream, whose state has to stay in the second-level cache.
 pub(super) const STREAM: usize = 2048;
+
+/// Streams read in place, which a remote file does not allow.
+#[inline(always)]
+pub(super) fn is_streamed(pages: Pages, lanes: usize) -> bool {
+    lanes >= MANY && !pages.is_remote()
+}
 
 /// A backward search and the symbol that it takes next.
 #[derive(Clone, Copy, Default)]

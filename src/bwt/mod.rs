@@ -85,6 +85,9 @@ trait Encoding {
 
     /// Asks for what a step or a move from `row` reads first.
     fn prefetch(&self, pages: Pages, row: u64);
+
+    /// Tells a remote file all that a step by `symbol`, or else a move, from `row` reads first.
+    fn want(&self, pages: Pages, symbol: Option<u16>, row: u64);
 }
 
 #[derive(Debug)]
@@ -248,6 +251,10 @@ impl Bwt {
     #[inline(always)]
     pub fn prefetch(&self, pages: Pages, row: u64) {
         with_encoding!(self, |bwt| bwt.prefetch(pages, row));
+    }
+
+    pub fn want(&self, pages: Pages, symbol: Option<u16>, row: u64) {
+        with_encoding!(self, |bwt| bwt.want(pages, symbol, row));
     }
 
     /// Checks that rank, access and the C array all describe one sequence.

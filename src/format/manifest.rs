@@ -32,9 +32,9 @@ impl Entry {
         Ok(Self { size: fs::metadata(path)?.len(), crc, name: String::new() })
     }
 
-    /// Checks that `shard`, a whole file, is the one that is listed.
-    pub fn check(&self, shard: &[u8]) -> Result<()> {
-        if shard.len() as u64 != self.size {
+    /// Checks that the file that starts with `shard` and has `size` bytes is the one that is listed.
+    pub fn check(&self, shard: &[u8], size: u64) -> Result<()> {
+        if size != self.size {
             return Err(self.broken("Q6", "a shard does not have the size that the manifest lists"));
         }
         if header_crc(shard) != Some(self.crc) {
@@ -107,13 +107,17 @@ pub(crate) fn read(directory: &Path) -> Result<Vec<Entry>> {
         Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error.into()),
         _ => return Err(Error::NotAnIndex { hint: "it is a directory without a MANIFEST" }),
     }
-    let mut file = File::open(path)?;
+    parse(&read_bytes(File::open(path)?)?)
+}
+
+/// A manifest's bytes, or enough to tell that it is none.
+pub(crate) fn read_bytes(mut file: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.by_ref().take(START.len() as u64).read_to_end(&mut bytes)?;
     if bytes == START {
         file.take(MAX_LEN).read_to_end(&mut bytes)?;
     }
-    parse(&bytes)
+    Ok(bytes)
 }
 
 /// Checks rules Q1 to Q4, in this order.
@@ -289,9 +293,9 @@ mod tests {
     fn a_shard_is_held_against_its_entry() {
         let shard = b"signaturever\x04\x03\x02\x01rest";
         let entry = |size, crc| Entry { size, crc, name: "a".into() };
-        assert!(entry(20, 0x0102_0304).check(shard).is_ok());
-        assert_eq!(rule(entry(21, 0x0102_0304).check(shard)), "Q6");
-        assert_eq!(rule(entry(20, 0x0403_0201).check(shard)), "Q6");
-        assert_eq!(rule(entry(3, 0).check(b"cut")), "Q6");
+        assert!(entry(20, 0x0102_0304).check(shard, 20).is_ok());
+        assert_eq!(rule(entry(21, 0x0102_0304).check(shard, 20)), "Q6");
+        assert_eq!(rule(entry(20, 0x0403_0201).check(shard, 20)), "Q6");
+        assert_eq!(rule(entry(3, 0).check(b"cut", 3)), "Q6");
     }
 }

@@ -5,6 +5,7 @@ mod fields;
 pub(crate) mod manifest;
 mod pages;
 mod reader;
+mod remote;
 mod table;
 #[cfg(test)]
 pub(crate) mod testing;
@@ -14,8 +15,10 @@ mod write;
 pub(crate) use fields::Fields;
 #[cfg(feature = "mmap")]
 pub(crate) use pages::Reads;
-pub(crate) use pages::{Adviser, CacheLine, PageFlags, Pages};
+pub(crate) use pages::{Adviser, CacheLine, PageFlags, Pages, Spare, spare};
 pub(crate) use reader::{Reader, Sound, with_reader};
+pub(crate) use remote::Remote;
+pub use remote::Source;
 pub use table::Section;
 pub(crate) use table::{Entry, Kind, Table};
 #[cfg(feature = "build")]

@@ -1,17 +1,27 @@
 //! Reads of stored bytes. Each checks its bounds, and its page's checksum on first touch
 //! (spec: "Page checksums").
 
-use alloc::{boxed::Box, vec::Vec};
+use alloc::{borrow::Cow, boxed::Box, collections::BTreeSet, sync::Arc, vec::Vec};
+use core::mem::MaybeUninit;
 use core::ops::Range;
 use core::sync::atomic::{AtomicU8, AtomicUsize, Ordering::Relaxed};
 
 use zerocopy::FromZeros;
 
+use super::remote::{Probe, Remote};
 use super::{LINE, PAGE, Table};
 use crate::error::{Error, Fallible, Fault, reserved};
 use crate::prefetch::prefetch;
 
 pub(crate) type CacheLine = [u8; LINE as usize];
+
+/// Room for a read whose bytes do not stay in place, since they come from a cache.
+pub(crate) type Spare<const N: usize> = MaybeUninit<[u8; N]>;
+
+#[inline(always)]
+pub(crate) fn spare<const N: usize>() -> Spare<N> {
+    MaybeUninit::uninit()
+}
 
 /// How a file is about to be read, for whoever can fetch its pages ahead.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,7 +35,8 @@ pub(crate) enum Reads {
 pub(crate) type Adviser = Box<dyn Fn(Reads) + Send + Sync>;
 
 const SOUND: usize = usize::MAX;
-const DAMAGED: usize = usize::MAX - 1;
+/// For a file that is damaged, or not in memory.
+const NEVER: usize = usize::MAX - 1;
 /// Checking a page, with its fault, takes about as long as so many looks at a flag.
 const READS_FOR_A_PAGE: usize = 2048;
 
@@ -36,9 +47,13 @@ pub(crate) struct PageFlags {
     flags: Box<[AtomicU8]>,
     checked: AtomicUsize,
     /// The reads that could have done without flags, until they have paid for checking all pages;
-    /// then `SOUND` or `DAMAGED`.
+    /// then `SOUND` or `NEVER`.
     credit: AtomicUsize,
     adviser: Option<Adviser>,
+    /// For a file that is not in memory. It has no flags, so every read takes the slow path.
+    remote: Option<Arc<Remote>>,
+    /// Within `Pages::together`.
+    probe: Option<Probe>,
 }
 
 impl PageFlags {
@@ -52,7 +67,25 @@ impl PageFlags {
             checked: AtomicUsize::new(0),
             credit: AtomicUsize::new(0),
             adviser,
+            remote: None,
+            probe: None,
         })
+    }
+
+    pub fn of_remote(remote: Remote) -> Self {
+        Self::sharing(Arc::new(remote), None)
+    }
+
+    fn sharing(remote: Arc<Remote>, probe: Option<Probe>) -> Self {
+        Self {
+            table: remote.table().clone(),
+            flags: Box::default(),
+            checked: AtomicUsize::new(0),
+            credit: AtomicUsize::new(NEVER),
+            adviser: None,
+            remote: Some(remote),
+            probe,
+        }
     }
 
     fn advise(&self, reads: Reads) {
@@ -102,6 +135,9 @@ impl<'a> Pages<'a> {
     /// Says that about `reads` reads at random places are coming.
     pub fn advise_reads(self, reads: u64) {
         let state = self.state;
+        if let Some(remote) = &state.remote {
+            return remote.advise_reads(reads);
+        }
         let busy_at = self.state.busy_at();
         if reads > 4 * busy_at as u64 && state.checked.fetch_max(busy_at + 1, Relaxed) <= busy_at {
             state.advise(Reads::Many);
@@ -114,14 +150,20 @@ impl<'a> Pages<'a> {
         prefetch(self.file, offset as usize);
     }
 
-    /// The `N` bytes at any `offset`; `N` is at most a line.
+    /// Whether `len` bytes at `offset` lie in one page that has passed.
+    #[inline(always)]
+    fn is_checked(self, offset: u64, len: usize) -> bool {
+        let page = usize::try_from(offset / PAGE).unwrap_or(usize::MAX);
+        offset % PAGE + len as u64 <= PAGE
+            && self.flags.get(page).is_some_and(|flag| flag.load(Relaxed) != 0)
+    }
+
+    /// The `N` bytes at any `offset` of a file that is in memory. Its slow path returns nothing, which
+    /// spares the tightest loops some instructions.
     #[inline(always)]
     #[allow(unsafe_code)]
-    pub fn array<const N: usize>(self, offset: u64) -> Fallible<&'a [u8; N]> {
-        let page = usize::try_from(offset / PAGE).unwrap_or(usize::MAX);
-        let is_checked = offset % PAGE + N as u64 <= PAGE
-            && self.flags.get(page).is_some_and(|flag| flag.load(Relaxed) != 0);
-        if !is_checked {
+    pub fn in_place<const N: usize>(self, offset: u64) -> Fallible<&'a [u8; N]> {
+        if !self.is_checked(offset, N) {
             check_array(self.file, self.state, offset, N)?;
         }
         // SAFETY: the bytes lie within `self.file`. Either `check_array` has found them there, or
@@ -130,31 +172,92 @@ impl<'a> Pages<'a> {
         Ok(unsafe { &*self.file.as_ptr().add(offset as usize).cast() })
     }
 
+    /// `word` for a file that is in memory.
+    #[inline(always)]
+    pub fn word_in_place(self, index: u64) -> Fallible<u64> {
+        Ok(u64::from_le_bytes(*self.in_place(index.wrapping_mul(8))?))
+    }
+
+    /// The `N` bytes at `offset`, if they lie in one page that has passed.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    fn checked<const N: usize>(self, offset: u64) -> Option<&'a [u8; N]> {
+        // SAFETY: as in `in_place`, the bytes lie within a page of the file.
+        self.is_checked(offset, N)
+            .then(|| unsafe { &*self.file.as_ptr().add(offset as usize).cast() })
+    }
+
+    /// The `N` bytes at any `offset`, where they are or else in `spare`; `N` is at most a line.
+    #[inline(always)]
+    pub fn array<'b, const N: usize>(
+        self,
+        offset: u64,
+        spare: &'b mut Spare<N>,
+    ) -> Fallible<&'b [u8; N]>
+    where
+        'a: 'b,
+    {
+        match self.checked(offset) {
+            Some(bytes) => Ok(bytes),
+            None => array_slowly(self.file, self.state, offset, spare),
+        }
+    }
+
+    /// A copy of a few bytes at any `offset`.
+    #[inline(always)]
+    pub fn copy<const N: usize>(self, offset: u64) -> Fallible<[u8; N]> {
+        match self.checked(offset) {
+            Some(bytes) => Ok(*bytes),
+            None => copy_slowly(self.file, self.state, offset),
+        }
+    }
+
     /// Item `index` of the file seen as an array of `N`-byte items; `N` divides a line.
     #[inline(always)]
-    pub fn item<const N: usize>(self, index: u64) -> Fallible<&'a [u8; N]> {
-        self.array(index.wrapping_mul(N as u64))
+    pub fn item<const N: usize>(self, index: u64) -> Fallible<[u8; N]> {
+        self.copy(index.wrapping_mul(N as u64))
     }
 
     /// Cache line `index` of the file.
     #[inline(always)]
-    pub fn line(self, index: u64) -> Fallible<&'a CacheLine> {
-        self.item(index)
+    pub fn line<'b>(self, index: u64, spare: &'b mut Spare<64>) -> Fallible<&'b CacheLine>
+    where
+        'a: 'b,
+    {
+        self.array(index.wrapping_mul(LINE), spare)
     }
 
     /// 64-bit word `index` of the file.
     #[inline(always)]
     pub fn word(self, index: u64) -> Fallible<u64> {
-        Ok(u64::from_le_bytes(*self.item(index)?))
+        Ok(u64::from_le_bytes(self.item(index)?))
     }
 
     /// Any run of bytes.
     #[inline]
-    pub fn bytes(self, range: Range<u64>) -> Fallible<&'a [u8]> {
-        if range.start > range.end || range.end > self.table().body.end {
-            return Err(outside(self.state));
+    pub fn bytes(self, range: Range<u64>) -> Fallible<Cow<'a, [u8]>> {
+        match self.remote_for(&range)? {
+            Some(remote) => remote.copy(range, self.state.probe.as_ref()).map(Cow::Owned),
+            None => self.lend(range).map(Cow::Borrowed),
         }
-        read(self.file, self.state, range.start, (range.end - range.start) as usize)
+    }
+
+    /// `bytes` that stay for as long as the file is open. Of a remote file they are kept for good.
+    #[inline]
+    pub fn lend(self, range: Range<u64>) -> Fallible<&'a [u8]> {
+        match self.remote_for(&range)? {
+            Some(remote) => remote.lend(range, self.state.probe.as_ref()),
+            None => read(self.file, self.state, range.start, (range.end - range.start) as usize),
+        }
+    }
+
+    /// Refuses a range that is not in the body.
+    #[inline]
+    fn remote_for(self, range: &Range<u64>) -> Fallible<Option<&'a Remote>> {
+        if range.start > range.end || range.end > self.table().body.end {
+            return Err(self.table().outside());
+        }
+        Ok(self.state.remote.as_deref())
     }
 
     /// `bytes`, if that has no page to check.
@@ -172,7 +275,7 @@ impl<'a> Pages<'a> {
     pub(super) fn all_if_sound(self, reads: usize) -> Option<&'a [u8]> {
         let is_sound = match self.state.credit.load(Relaxed) {
             SOUND => true,
-            DAMAGED => false,
+            NEVER => false,
             _ => earn_credit(self.file, self.state, reads),
         };
         self.file.get(..self.table().body.end as usize).filter(|_| is_sound)
@@ -190,13 +293,17 @@ impl<'a> Pages<'a> {
     fn check_in_order(self, advance: &dyn Fn(u64)) -> Fallible<()> {
         let table = self.table();
         let mut sums: Vec<u8> = reserved(4 * table.pages())?;
+        let mut take = |page: u64, sum: u32| {
+            sums.extend(sum.to_le_bytes());
+            if page.is_multiple_of(4096) {
+                advance(page * PAGE);
+            }
+        };
         let hasher = crc32fast::Hasher::new();
         for page in 0..self.state.flags.len() {
-            sums.extend(check_page(self.file, self.state, page, hasher.clone())?.to_le_bytes());
-            if page % 4096 == 0 {
-                advance(page as u64 * PAGE);
-            }
+            take(page as u64, check_page(self.file, self.state, page, hasher.clone())?);
         }
+        self.state.remote.as_ref().map_or(Ok(()), |remote| remote.check_all(take))?;
         advance(table.body.end);
         self.require(crc32fast::hash(&sums) == table.salt, "C12", 28, "the salt is wrong")?;
         let ends = [table.body.start].into_iter().chain(table.entries.iter().map(|e| e.end()));
@@ -211,13 +318,13 @@ impl<'a> Pages<'a> {
     /// The error for a broken rule, seen at byte `offset`.
     #[inline(always)]
     pub fn broken(self, rule: &'static str, offset: u64, detail: &'static str) -> Fault {
-        invalid(self.state, Some(rule), offset, detail)
+        self.table().invalid(Some(rule), offset, detail)
     }
 
     /// The error for stored values that make no sense together, whichever rule they break.
     #[inline(always)]
     pub fn inconsistent(self, offset: u64, detail: &'static str) -> Fault {
-        invalid(self.state, None, offset, detail)
+        self.table().invalid(None, offset, detail)
     }
 
     #[inline(always)]
@@ -232,32 +339,118 @@ impl<'a> Pages<'a> {
     }
 }
 
+/// Batches on a remote file.
+impl Pages<'_> {
+    #[inline(always)]
+    pub fn is_remote(self) -> bool {
+        self.state.remote.is_some()
+    }
+
+    /// Whether a missing page would be fetched by itself, as it is outside `together`.
+    #[inline(always)]
+    pub fn gathers(self) -> bool {
+        self.is_remote() && self.state.probe.is_none()
+    }
+
+    /// The lanes that `together` takes at a time.
+    pub fn lanes(self) -> usize {
+        self.state.remote.as_ref().map_or(usize::MAX, |remote| remote.lanes())
+    }
+
+    /// Within `together`, says that the byte at `offset` is about to be read. Unlike a prefetch it
+    /// is no guess. It lets reads that do not depend on each other share a round trip.
+    pub fn want(self, offset: u64) {
+        if let Some(probe) = self.state.probe.as_ref().filter(|_| offset < self.table().body.end) {
+            probe.want(offset / PAGE);
+        }
+    }
+
+    /// Calls `advance` on each lane until it succeeds. On a remote file a missing page ends the
+    /// call instead, and what all lanes have missed is fetched at once before they go on.
+    pub fn together<L>(
+        self,
+        lanes: &mut [L],
+        advance: &dyn Fn(Pages, &mut L) -> Fallible<()>,
+    ) -> Fallible<()> {
+        let Some(remote) = self.state.remote.as_ref().filter(|_| self.gathers()) else {
+            return lanes.iter_mut().try_for_each(|lane| advance(self, lane));
+        };
+        let state = PageFlags::sharing(remote.clone(), Some(Probe::default()));
+        let probe = state.probe.as_ref().expect("it was just set");
+        for lanes in lanes.chunks_mut(remote.lanes()) {
+            let mut waiting: Vec<&mut L> = lanes.iter_mut().collect();
+            let mut earlier = BTreeSet::new();
+            loop {
+                let mut missed = Vec::new();
+                for lane in waiting {
+                    match (advance(Pages::new(&[], &state), lane), probe.take_miss()) {
+                        (Err(_), true) => missed.push(lane),
+                        (result, _) => result?,
+                    }
+                }
+                waiting = missed;
+                if waiting.is_empty() || !remote.fetch_missed(probe, &mut earlier)? {
+                    break;
+                }
+            }
+            // These need more than the cache holds, or a damaged page, and go one by one.
+            let state = PageFlags::sharing(remote.clone(), Some(Probe::blocking()));
+            waiting.into_iter().try_for_each(|lane| advance(Pages::new(&[], &state), lane))?;
+        }
+        Ok(())
+    }
+}
+
 /// Whether the file has turned out to be sound. Threads may lose each other's credit.
 #[inline(never)]
 fn earn_credit(file: &[u8], state: &PageFlags, reads: usize) -> bool {
     let credit = state.credit.load(Relaxed);
-    let mut sum = credit.saturating_add(reads).min(DAMAGED - 1);
-    if credit < DAMAGED && sum / READS_FOR_A_PAGE >= state.flags.len() {
+    let mut sum = credit.saturating_add(reads).min(NEVER - 1);
+    if credit < NEVER && sum / READS_FOR_A_PAGE >= state.flags.len() {
         let is_sound = (0..state.flags.len()).all(|page| touch(file, state, page).is_ok());
-        sum = if is_sound { SOUND } else { DAMAGED };
+        sum = if is_sound { SOUND } else { NEVER };
     }
-    credit < DAMAGED
+    credit < NEVER
         && state.credit.compare_exchange(credit, sum, Relaxed, Relaxed).is_ok()
         && sum == SOUND
 }
 
-/// For a read in a page that is new or the last, or across two pages. It passes only bytes that lie
-/// within `file`.
+/// It passes only bytes that lie within `file`.
 #[cold]
 #[inline(never)]
 fn check_array(file: &[u8], state: &PageFlags, offset: u64, len: usize) -> Fallible<()> {
     read(file, state, offset, len).map(drop)
 }
 
+/// Apart from `array_slowly`, so that a copy's fast path needs no address in a register.
+#[cold]
+#[inline(never)]
+fn copy_slowly<const N: usize>(file: &[u8], state: &PageFlags, offset: u64) -> Fallible<[u8; N]> {
+    array_slowly(file, state, offset, &mut spare()).copied()
+}
+
+/// For a read in a page that is new or the last, across two pages, or of a remote file.
+#[cold]
+#[inline(never)]
+fn array_slowly<'b, const N: usize>(
+    file: &[u8],
+    state: &PageFlags,
+    offset: u64,
+    spare: &'b mut Spare<N>,
+) -> Fallible<&'b [u8; N]> {
+    let out = spare.write([0; N]);
+    match &state.remote {
+        Some(remote) => remote.read(offset, out, state.probe.as_ref())?,
+        None => out.copy_from_slice(read(file, state, offset, N)?),
+    }
+    Ok(out)
+}
+
 #[inline]
 fn read<'a>(file: &'a [u8], state: &PageFlags, offset: u64, len: usize) -> Fallible<&'a [u8]> {
     let start = usize::try_from(offset).unwrap_or(usize::MAX);
-    let bytes = file.get(start..).and_then(|rest| rest.get(..len)).ok_or_else(|| outside(state))?;
+    let bytes =
+        file.get(start..).and_then(|rest| rest.get(..len)).ok_or_else(|| state.table.outside())?;
     let mut pages = start / PAGE as usize..(start + len).div_ceil(PAGE as usize);
     if !state.have_passed(pages.clone()) {
         pages.try_for_each(|page| touch(file, state, page))?;
@@ -283,12 +476,11 @@ fn check_page(
     mut hasher: crc32fast::Hasher,
 ) -> Fallible<u32> {
     let table = &state.table;
-    let flag = state.flags.get(page).ok_or_else(|| outside(state))?;
-    let start = (page as u64 * PAGE).max(table.body.start);
-    let end = ((page as u64 + 1) * PAGE).min(table.body.end);
+    let flag = state.flags.get(page).ok_or_else(|| state.table.outside())?;
+    let Range { start, end } = table.page(page as u64);
     let stored = file.get(table.body.end as usize + 4 * page..).and_then(<[u8]>::first_chunk);
     let (Some(bytes), Some(stored)) = (file.get(start as usize..end as usize), stored) else {
-        return Err(outside(state));
+        return Err(state.table.outside());
     };
     prefetch(stored, 0);
     hasher.update(bytes);
@@ -296,28 +488,10 @@ fn check_page(
     let good = sum ^ table.salt == u32::from_le_bytes(*stored);
     flag.store(u8::from(good), Relaxed);
     if !good {
-        state.credit.store(DAMAGED, Relaxed);
+        state.credit.store(NEVER, Relaxed);
     }
     match good {
         true => Ok(sum),
-        false => Err(Error::Checksum { section: table.describe(start..end), offset: start }.into()),
+        false => Err(table.damaged(page as u64)),
     }
-}
-
-#[cold]
-#[inline(never)]
-fn outside(state: &PageFlags) -> Fault {
-    invalid(state, None, state.table.body.end, "a stored value points outside the file")
-}
-
-#[cold]
-#[inline(never)]
-fn invalid(
-    state: &PageFlags,
-    rule: Option<&'static str>,
-    offset: u64,
-    detail: &'static str,
-) -> Fault {
-    let section = state.table.describe(offset..offset.saturating_add(1));
-    Error::Invalid { rule, section, offset, detail }.into()
 }

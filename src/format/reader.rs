@@ -1,7 +1,7 @@
 //! Two ways to read stored bytes in a hot loop: with a look at each page's flag, or without one
 //! once the whole file has passed its checksums.
 
-use super::{LINE, Pages};
+use super::{LINE, Pages, Spare, spare};
 use crate::error::{Fallible, Fault};
 
 pub(crate) trait Reader<'a>: Copy {
@@ -10,7 +10,18 @@ pub(crate) trait Reader<'a>: Copy {
     const IS_LENIENT: bool;
 
     /// The `N` bytes at any `offset`; `N` is at most a line.
-    fn array<const N: usize>(self, offset: u64) -> Fallible<&'a [u8; N]>;
+    fn array<'b, const N: usize>(
+        self,
+        offset: u64,
+        spare: &'b mut Spare<N>,
+    ) -> Fallible<&'b [u8; N]>
+    where
+        'a: 'b;
+
+    #[inline(always)]
+    fn copy<const N: usize>(self, offset: u64) -> Fallible<[u8; N]> {
+        self.array(offset, &mut spare()).copied()
+    }
 
     /// For slow paths.
     fn pages(self) -> Pages<'a>;
@@ -30,8 +41,20 @@ impl<'a> Reader<'a> for Pages<'a> {
     const IS_LENIENT: bool = false;
 
     #[inline(always)]
-    fn array<const N: usize>(self, offset: u64) -> Fallible<&'a [u8; N]> {
-        Pages::array(self, offset)
+    fn array<'b, const N: usize>(
+        self,
+        offset: u64,
+        spare: &'b mut Spare<N>,
+    ) -> Fallible<&'b [u8; N]>
+    where
+        'a: 'b,
+    {
+        Pages::array(self, offset, spare)
+    }
+
+    #[inline(always)]
+    fn copy<const N: usize>(self, offset: u64) -> Fallible<[u8; N]> {
+        Pages::copy(self, offset)
     }
 
     #[inline(always)]
@@ -62,7 +85,10 @@ impl<'a> Reader<'a> for Sound<'a> {
     const IS_LENIENT: bool = true;
 
     #[inline(always)]
-    fn array<const N: usize>(self, offset: u64) -> Fallible<&'a [u8; N]> {
+    fn array<'b, const N: usize>(self, offset: u64, _: &'b mut Spare<N>) -> Fallible<&'b [u8; N]>
+    where
+        'a: 'b,
+    {
         let start = offset.min((self.bytes.len() - LINE as usize) as u64) as usize;
         Ok(self.bytes[start..].first_chunk().expect("a line follows"))
     }

@@ -159,7 +159,7 @@ impl Section {
 }
 
 /// What the header and the section table say.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Table {
     pub entries: Vec<Entry>,
     /// From the end of the section table's padding to the checksum table.
@@ -170,8 +170,13 @@ pub(crate) struct Table {
 impl Table {
     /// Reads the table and checks that it describes `file`.
     pub fn read(file: &[u8]) -> Fallible<Self> {
-        let table = Self::read_header(file)?;
-        table.check_length(file.len() as u64)?;
+        Self::read_start(file, file.len() as u64)
+    }
+
+    /// `read` for a file of `len` bytes, from its first page.
+    pub fn read_start(head: &[u8], len: u64) -> Fallible<Self> {
+        let table = Self::read_header(head)?;
+        table.check_length(len)?;
         table.check_entries()?;
         Ok(table)
     }
@@ -257,6 +262,40 @@ impl Table {
     /// The number of page checksums.
     pub fn pages(&self) -> u64 {
         self.body.end.div_ceil(PAGE)
+    }
+
+    /// The part of the body that a page holds.
+    pub(super) fn page(&self, page: u64) -> Range<u64> {
+        (page * PAGE).max(self.body.start)..((page + 1) * PAGE).min(self.body.end)
+    }
+
+    /// A page's checksum without the salt. `bytes` are the file's from a multiple of a page on.
+    pub(super) fn sum_of(&self, page: u64, bytes: &[u8]) -> u32 {
+        let own = self.page(page);
+        crc32fast::hash(&bytes[(own.start % PAGE) as usize..][..(own.end - own.start) as usize])
+    }
+
+    #[cold]
+    pub(super) fn damaged(&self, page: u64) -> Fault {
+        let own = self.page(page);
+        Error::Checksum { offset: own.start, section: self.describe(own) }.into()
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(super) fn invalid(
+        &self,
+        rule: Option<&'static str>,
+        offset: u64,
+        detail: &'static str,
+    ) -> Fault {
+        let section = self.describe(offset..offset.saturating_add(1));
+        Error::Invalid { rule, section, offset, detail }.into()
+    }
+
+    #[cold]
+    pub(super) fn outside(&self) -> Fault {
+        self.invalid(None, self.body.end, "a stored value points outside the file")
     }
 
     pub fn all(&self, kind: Kind) -> impl Iterator<Item = &Entry> {

@@ -21,6 +21,7 @@ mod shard;
 mod shard_file;
 mod sort;
 mod sorted;
+mod source;
 mod streams;
 mod tree;
 
@@ -65,7 +66,7 @@ use crate::{Error, Progress, Result};
 ///
 /// | to | call |
 /// | --- | --- |
-/// | open | [`open`](Self::open), [`load`](Self::load), [`from_bytes`](Self::from_bytes) |
+/// | open | [`open`](Self::open), [`load`](Self::load), [`from_bytes`](Self::from_bytes), [`from_source`](Self::from_source) |
 /// | count | [`count`](Self::count), [`count_many`](Self::count_many), [`count_next`](Self::count_next) |
 /// | locate | [`locate`](Self::locate), [`locate_many`](Self::locate_many), [`locate_sorted`](Self::locate_sorted) |
 /// | search loosely | [`find`](Self::find), [`find_many`](Self::find_many), [`grep`](Self::grep), [`maximal_matches`](Self::maximal_matches), [`overlap`](Self::overlap) |
@@ -139,9 +140,15 @@ impl<'a> Index<'a> {
         bytes: Box<dyn AsRef<[u8]> + Send + Sync + 'a>,
         adviser: Option<Adviser>,
     ) -> Result<Self> {
-        let file = (*bytes).as_ref();
-        let flags = PageFlags::new(Table::read(file)?, adviser)?;
-        let sections = Sections::open(Pages::new(file, &flags))?;
+        let flags = PageFlags::new(Table::read((*bytes).as_ref())?, adviser)?;
+        Self::with_flags(bytes, flags)
+    }
+
+    fn with_flags(
+        bytes: Box<dyn AsRef<[u8]> + Send + Sync + 'a>,
+        flags: PageFlags,
+    ) -> Result<Self> {
+        let sections = Sections::open(Pages::new((*bytes).as_ref(), &flags))?;
         Ok(Self {
             store: Store::File(File {
                 bytes,

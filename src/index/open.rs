@@ -97,17 +97,28 @@ fn open_set(directory: &Path, entries: &[Entry], mode: Mode) -> Result<Index<'st
     let shards = entries
         .iter()
         .map(|entry| open_entry(&directory.join(&entry.name), entry, mode, set_bytes));
-    let shards = shards.collect::<Result<Vec<_>>>()?;
-    if let Some(odd) = shards.iter().position(|one| one.folds_case() != shards[0].folds_case()) {
-        return Err(entries[odd].folds_differently().in_shard(&entries[odd].name));
+    Ok(Index::of_shards(shards.collect::<Result<_>>()?, entries)?.with_path(directory.into()))
+}
+
+impl Index<'static> {
+    /// Joins the shards that `entries` list, and checks rule Q7.
+    pub(crate) fn of_shards(shards: Vec<Self>, entries: &[Entry]) -> Result<Self> {
+        if let Some(odd) = shards.iter().position(|one| one.folds_case() != shards[0].folds_case())
+        {
+            return Err(entries[odd].folds_differently().in_shard(&entries[odd].name));
+        }
+        let set = Set::new(shards, entries.iter().map(|entry| entry.name.clone()).collect());
+        Ok(Self {
+            store: Store::Set(set),
+            threads: Default::default(),
+            memory: Default::default(),
+            path: None,
+        })
     }
-    let set = Set::new(shards, entries.iter().map(|entry| entry.name.clone()).collect());
-    Ok(Index {
-        store: Store::Set(set),
-        threads: Default::default(),
-        memory: Default::default(),
-        path: Some(directory.into()),
-    })
+
+    pub(crate) fn with_path(self, path: std::path::PathBuf) -> Self {
+        Self { path: Some(path), ..self }
+    }
 }
 
 /// Maps one shard of a set, and checks rules Q5 and Q6.
@@ -132,7 +143,7 @@ fn open_file(
     entry: Option<&Entry>,
     set_bytes: u64,
 ) -> Result<Index<'static>> {
-    let check = |bytes: &[u8]| entry.map_or(Ok(()), |entry| entry.check(bytes));
+    let check = |bytes: &[u8]| entry.map_or(Ok(()), |entry| entry.check(bytes, bytes.len() as u64));
     let index = match map::open(path)? {
         (file, Some(len @ 1..)) if mode == Mode::Map => {
             let mapped = map::Mapped::new(&file)?;
@@ -149,5 +160,5 @@ fn open_file(
             Index::from_bytes(bytes)?
         }
     };
-    Ok(Index { path: Some(path.into()), ..index })
+    Ok(index.with_path(path.into()))
 }

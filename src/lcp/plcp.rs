@@ -72,7 +72,7 @@ impl Plcp {
     /// The `len` bits from `bit` on; `len` is at most a window.
     #[inline(always)]
     fn window(self, pages: Pages, bit: u64, len: u64) -> Fallible<u64> {
-        Ok(u64::from_le_bytes(*pages.array(self.bits + bit / 8)?) >> (bit % 8) & ((1 << len) - 1))
+        Ok(u64::from_le_bytes(pages.copy(self.bits + bit / 8)?) >> (bit % 8) & ((1 << len) - 1))
     }
 
     #[inline(always)]

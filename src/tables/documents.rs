@@ -126,11 +126,15 @@ impl Documents {
     }
 
     pub fn name<'a>(&self, pages: Pages<'a>, doc: u64) -> Fallible<&'a [u8]> {
+        pages.lend(self.name_range(pages, doc)?)
+    }
+
+    fn name_range(&self, pages: Pages, doc: u64) -> Fallible<Range<u64>> {
         let start = self.name_starts.get(pages, doc)?;
         let end = self.name_starts.get(pages, doc + 1)?;
         let valid = start <= end && end <= self.names_len.min(start + MAX_NAME_LEN);
         pages.require(valid, "D4", self.name_starts.offset(doc), "a name's bounds are wrong")?;
-        pages.bytes(self.names + start..self.names + end)
+        Ok(self.names + start..self.names + end)
     }
 
     pub fn check(&self, pages: Pages) -> Fallible<()> {
@@ -142,7 +146,7 @@ impl Documents {
         pages.require(whole, "D4", self.name_starts.start, "the names do not fill their bytes")?;
         for doc in 0..self.count {
             self.range(pages, doc)?;
-            self.name(pages, doc)?;
+            self.name_range(pages, doc)?;
             let rank = self.ender_ranks.get(pages, doc)?;
             let inverse = rank < self.count && self.enders.get(pages, rank)? == doc;
             let at = self.ender_ranks.offset(doc);

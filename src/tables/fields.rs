@@ -31,11 +31,15 @@ impl FieldTable {
     }
 
     fn cell(self, pages: Pages<'_>, cell: u64) -> Fallible<&[u8]> {
+        pages.lend(self.cell_range(pages, cell)?)
+    }
+
+    fn cell_range(self, pages: Pages, cell: u64) -> Fallible<core::ops::Range<u64>> {
         let start = self.starts.get(pages, cell)?;
         let end = self.starts.get(pages, cell + 1)?;
         let valid = start <= end && end <= self.size;
         pages.require(valid, "U2", self.starts.offset(cell), "a field's bounds are wrong")?;
-        pages.bytes(self.cells + start..self.cells + end)
+        Ok(self.cells + start..self.cells + end)
     }
 
     pub fn names(self, pages: Pages<'_>) -> Fallible<Vec<&[u8]>> {
@@ -56,7 +60,7 @@ impl FieldTable {
         let cells = self.starts.len - 1;
         let whole = [self.starts.get(pages, 0)?, self.starts.get(pages, cells)?] == [0, self.size];
         pages.require(whole, "U2", self.starts.start, "the fields do not fill their bytes")?;
-        (0..cells).try_for_each(|cell| self.cell(pages, cell).map(drop))?;
+        (0..cells).try_for_each(|cell| self.cell_range(pages, cell).map(drop))?;
         let names = self.names(pages)?;
         let is_valid = |(field, name): (usize, &&[u8])| {
             (1..=MAX_FIELD_NAME_LEN).contains(&name.len()) && !names[..field].contains(name)

@@ -55,16 +55,21 @@ impl Grams {
         16 * (self.first + slot)
     }
 
+    /// The offset of the slot for a pattern's `tail`.
+    #[inline]
+    pub fn offset_of(self, tail: u64) -> u64 {
+        self.offset(Self::slot(Self::key(tail, self.k), self.slots))
+    }
+
     #[inline]
     pub fn prefetch(self, pages: Pages, tail: u64) {
-        let slot = Self::slot(Self::key(tail, self.k), self.slots);
-        pages.prefetch(self.offset(slot));
+        pages.prefetch(self.offset_of(tail));
     }
 
     /// The key and the rows in a slot, unless it is empty.
     #[inline]
     pub fn entry(self, pages: Pages, slot: u64) -> Fallible<Option<(u64, Rows)>> {
-        let entry = pages.item::<16>(self.first + slot)?;
+        let entry = &pages.item::<16>(self.first + slot)?;
         let value = word_at(entry, 8);
         let start = value & ((1 << self.row_bits) - 1);
         let count = value >> self.row_bits;

@@ -42,7 +42,7 @@ pub(crate) fn read_with<'a, K: Ord>(
 fn string<'a>(fields: &mut Fields<'a>) -> Fallible<&'a [u8]> {
     let len = fields.number(0..=MASK_48, "a key or a value is too long")?;
     let start = fields.bytes(len)?;
-    fields.pages.bytes(start..start + len)
+    fields.pages.lend(start..start + len)
 }
 
 #[cfg(feature = "build")]

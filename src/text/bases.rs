@@ -7,6 +7,7 @@
 //! digits    four in a byte; those under a run mean nothing
 //! ```
 
+use alloc::borrow::Cow;
 use alloc::boxed::Box;
 use core::ops::Range;
 
@@ -50,7 +51,7 @@ pub(crate) struct Bases {
 
 impl Bases {
     pub(super) fn read(fields: &mut Fields, rows: u64) -> Fallible<Self> {
-        let letters: [u8; 4] = *fields.pages.array(fields.bytes(4)?)?;
+        let letters: [u8; 4] = fields.pages.copy(fields.bytes(4)?)?;
         let four = |digits: usize| [0, 2, 4, 6].map(|shift| letters[digits >> shift & 3]);
         let run_count = fields.number(0..=rows, "there are more runs than positions")?;
         Ok(Self {
@@ -75,15 +76,15 @@ impl Bases {
     }
 
     #[inline]
-    fn runs<'a>(&self, pages: Pages<'a>, block: u64) -> Fallible<&'a [[u8; 4]]> {
+    fn runs<'a>(&self, pages: Pages<'a>, block: u64) -> Fallible<Cow<'a, [u8]>> {
         let first = pages.word(self.firsts + block)?;
         let end = pages.word(self.firsts + block + 1)?;
         let valid = first <= end && end <= self.run_count && end - first <= BLOCK;
         pages.require(valid, "Z2", 8 * (self.firsts + block), "a block's runs are out of range")?;
         if first == end {
-            return Ok(&[]);
+            return Ok(Cow::Borrowed(&[]));
         }
-        Ok(pages.bytes(self.runs + 4 * first..self.runs + 4 * end)?.as_chunks().0)
+        pages.bytes(self.runs + 4 * first..self.runs + 4 * end)
     }
 
     pub(super) fn fill(&self, pages: Pages, start: u64, out: &mut [u8]) -> Fallible<()> {
@@ -91,11 +92,12 @@ impl Bases {
             return Ok(());
         }
         let end = start + out.len() as u64;
+        pages.want(8 * (self.firsts + start / BLOCK));
         let digits = pages.bytes(self.digit_offset(start)..self.digit_offset(end + 3))?;
-        self.spell(digits, (start % 4) as usize, out);
+        self.spell(&digits, (start % 4) as usize, out);
         let mut done = start;
         for block in start / BLOCK..end.div_ceil(BLOCK) {
-            for &run in self.runs(pages, block)? {
+            for &run in self.runs(pages, block)?.as_chunks().0 {
                 let Run { places, byte } = Run::unpack(run);
                 let from = (block * BLOCK + places.start).max(done);
                 let to = (block * BLOCK + places.end).min(end);
@@ -127,7 +129,7 @@ impl Bases {
         for block in 0..blocks {
             let len = BLOCK.min(self.rows - block * BLOCK);
             let mut done = 0;
-            for &run in self.runs(pages, block)? {
+            for &run in self.runs(pages, block)?.as_chunks().0 {
                 let places = Run::unpack(run).places;
                 let placed = done <= places.start && places.end <= len;
                 let at = 8 * (self.firsts + block);

@@ -9,11 +9,12 @@
 //! tokens    the numbers of entries; none spans two blocks
 //! ```
 
+use alloc::borrow::Cow;
 use core::ops::Range;
 
 use crate::bits::word_at;
 use crate::error::{Fallible, Fault};
-use crate::format::{Fields, Pages};
+use crate::format::{Fields, Pages, Spare, spare};
 use crate::prefetch::prefetch;
 
 /// The most bytes of a token, and the most entries and string bytes of a segment.
@@ -23,6 +24,8 @@ const MAX_STRING_BYTES: u64 = 1 << 24;
 
 /// A read of this many bytes meets much of a dictionary, so it has all its pages checked at once.
 const LONG_READ: usize = 2048;
+/// From a source, that also copies the dictionary.
+const LONG_REMOTE_READ: usize = 16 << 10;
 
 #[derive(Debug)]
 pub(crate) struct Tokens {
@@ -80,7 +83,7 @@ impl Tokens {
 
     #[inline]
     fn firsts(&self, pages: Pages, segment: u64) -> Fallible<[u64; 3]> {
-        let words = pages.array::<24>(self.firsts + 24 * segment)?;
+        let words = &pages.copy::<24>(self.firsts + 24 * segment)?;
         Ok([0, 8, 16].map(|at| word_at(words, at)))
     }
 
@@ -109,7 +112,7 @@ impl Tokens {
         if block == segment.blocks.end {
             return Ok(segment.tokens.end);
         }
-        let start = u32::from_le_bytes(*pages.item(self.starts / 4 + block)?);
+        let start = u32::from_le_bytes(pages.item(self.starts / 4 + block)?);
         Ok(segment.tokens.start + 2 * u64::from(start))
     }
 
@@ -119,13 +122,13 @@ impl Tokens {
         pages: Pages<'a>,
         segment: &Segment,
         blocks: Range<u64>,
-    ) -> Fallible<&'a [[u8; 2]]> {
+    ) -> Fallible<Cow<'a, [u8]>> {
         let start = self.first_token(pages, segment, blocks.start)?;
         let end = self.first_token(pages, segment, blocks.end)?;
         let most = 2 * ((blocks.end - blocks.start) << self.shift);
         let valid = start <= end && end <= segment.tokens.end && end - start <= most;
         pages.require(valid, "Z2", self.starts + 4 * blocks.start, "a block's start is wrong")?;
-        Ok(pages.bytes(start..end)?.as_chunks().0)
+        pages.bytes(start..end)
     }
 
     #[inline]
@@ -145,22 +148,33 @@ impl Tokens {
         let pages = pages.reborrow();
         while !out.is_empty() {
             let block = start >> self.shift;
+            pages.want(self.start_offset(start));
             let segment = self.segment_of(pages, block)?;
             let len = ((segment.blocks.end << self.shift) - start).min(out.len() as u64);
             let own;
             (own, out) = out.split_at_mut(len as usize);
             let blocks = block..((start + len - 1) >> self.shift) + 1;
             let tokens = self.tokens(pages, &segment, blocks)?;
+            let tokens = tokens.as_chunks().0;
             let skip = (start - (block << self.shift)) as usize;
             let at = self.start_offset(start);
-            match Whole::new(pages, &segment, own.len() >= LONG_READ, at)? {
-                Some(whole) => {
+            let long_read = if pages.is_remote() { LONG_REMOTE_READ } else { LONG_READ };
+            match segment.whole(pages, own.len() >= long_read)? {
+                Some([entries, strings]) => {
+                    let whole =
+                        Whole { entries: entries.as_chunks().0, strings: &strings, pages, at };
                     if own.len() < LONG_READ {
                         whole.prefetch(tokens);
                     }
                     decode(whole, tokens, skip, own)?;
                 }
-                None => decode(Paged { pages, segment: &segment, at }, tokens, skip, own)?,
+                None => {
+                    let paged = Paged { pages, segment: &segment, at };
+                    if pages.is_remote() {
+                        paged.want(tokens, skip..skip + own.len())?;
+                    }
+                    decode(paged, tokens, skip, own)?;
+                }
             }
             start += len;
         }
@@ -178,7 +192,8 @@ impl Tokens {
     }
 
     fn check_segment(&self, pages: Pages, segment: &Segment) -> Fallible<()> {
-        let entries = pages.bytes(segment.entries.clone())?.as_chunks::<4>().0;
+        let entries = pages.bytes(segment.entries.clone())?;
+        let entries = entries.as_chunks::<4>().0;
         for (at, &entry) in segment.entries.clone().step_by(4).zip(entries) {
             let end = u64::from(u32::from_le_bytes(entry) >> 8) + u64::from(entry[0]);
             let valid = (1..=MAX_LEN).contains(&entry[0].into())
@@ -193,7 +208,7 @@ impl Tokens {
                 |&token| Some(u64::from(entries.get(usize::from(u16::from_le_bytes(token)))?[0]));
             let tokens = self.tokens(pages, segment, block..block + 1)?;
             let positions = (self.rows - (block << self.shift)).min(1 << self.shift);
-            if tokens.iter().map(len).sum::<Option<u64>>() != Some(positions) {
+            if tokens.as_chunks().0.iter().map(len).sum::<Option<u64>>() != Some(positions) {
                 return Err(misfit(pages, self.starts + 4 * block));
             }
         }
@@ -209,7 +224,11 @@ fn misfit(pages: Pages, at: u64) -> Fault {
 /// A segment's entries and strings. The bytes after a string come with it, and mean nothing.
 trait Dictionary {
     fn entry(&self, token: u16) -> Fallible<u32>;
-    fn string(&self, entry: u32) -> Fallible<&[u8; MAX_LEN]>;
+    fn string<'b>(
+        &'b self,
+        entry: u32,
+        spare: &'b mut Spare<MAX_LEN>,
+    ) -> Fallible<&'b [u8; MAX_LEN]>;
     fn misfit(&self) -> Fault;
 }
 
@@ -220,6 +239,29 @@ struct Paged<'a> {
     at: u64,
 }
 
+impl Paged<'_> {
+    /// Asks for the entries of `tokens`, and once those are there for the strings that hold `bytes`.
+    #[cold]
+    fn want(&self, tokens: &[[u8; 2]], bytes: Range<usize>) -> Fallible<()> {
+        let tokens = tokens.iter().take(bytes.end).map(|&token| u16::from_le_bytes(token));
+        tokens
+            .clone()
+            .for_each(|token| self.pages.want(self.segment.entries.start + 4 * u64::from(token)));
+        let mut end = 0;
+        for token in tokens {
+            if end >= bytes.end {
+                break;
+            }
+            let entry = self.entry(token)?;
+            end += len_of(entry);
+            if end > bytes.start {
+                self.pages.want(self.segment.strings.start + u64::from(entry >> 8));
+            }
+        }
+        Ok(())
+    }
+}
+
 impl Dictionary for Paged<'_> {
     #[inline(always)]
     fn entry(&self, token: u16) -> Fallible<u32> {
@@ -228,12 +270,16 @@ impl Dictionary for Paged<'_> {
         if index >= entries.end / 4 {
             return Err(self.misfit());
         }
-        Ok(u32::from_le_bytes(*self.pages.item(index)?))
+        Ok(u32::from_le_bytes(self.pages.item(index)?))
     }
 
     #[inline(always)]
-    fn string(&self, entry: u32) -> Fallible<&[u8; MAX_LEN]> {
-        self.pages.array(self.segment.strings.start + u64::from(entry >> 8))
+    fn string<'b>(
+        &'b self,
+        entry: u32,
+        spare: &'b mut Spare<MAX_LEN>,
+    ) -> Fallible<&'b [u8; MAX_LEN]> {
+        self.pages.array(self.segment.strings.start + u64::from(entry >> 8), spare)
     }
 
     #[inline(always)]
@@ -250,25 +296,27 @@ struct Whole<'a> {
     at: u64,
 }
 
-impl<'a> Whole<'a> {
-    /// `None` if some pages are not checked yet, and that is not `worth_checking`.
+impl Segment {
+    /// Its entries and strings; `None` if some pages are not checked yet, and that is not
+    /// `worth_checking`.
     #[inline]
-    fn new(
+    fn whole<'a>(
+        &self,
         pages: Pages<'a>,
-        segment: &Segment,
         worth_checking: bool,
-        at: u64,
-    ) -> Fallible<Option<Self>> {
+    ) -> Fallible<Option<[Cow<'a, [u8]>; 2]>> {
         let bytes = |range| match worth_checking {
             true => pages.bytes(range).map(Some),
-            false => Ok(pages.bytes_if_checked(range)),
+            false => Ok(pages.bytes_if_checked(range).map(Cow::Borrowed)),
         };
-        let Some(entries) = bytes(segment.entries.clone())? else { return Ok(None) };
+        let Some(entries) = bytes(self.entries.clone())? else { return Ok(None) };
         // A line of zeros follows the last section, so the file has these bytes.
-        let strings = bytes(segment.strings.start..segment.strings.end + MAX_LEN as u64)?;
-        Ok(strings.map(|strings| Self { entries: entries.as_chunks().0, strings, pages, at }))
+        let strings = bytes(self.strings.start..self.strings.end + MAX_LEN as u64)?;
+        Ok(strings.map(|strings| [entries, strings]))
     }
+}
 
+impl Whole<'_> {
     /// After a jump in the text, most entries are not in the caches.
     #[inline]
     fn prefetch(&self, tokens: &[[u8; 2]]) {
@@ -286,7 +334,7 @@ impl Dictionary for Whole<'_> {
     }
 
     #[inline(always)]
-    fn string(&self, entry: u32) -> Fallible<&[u8; MAX_LEN]> {
+    fn string<'b>(&'b self, entry: u32, _: &'b mut Spare<MAX_LEN>) -> Fallible<&'b [u8; MAX_LEN]> {
         let start = (entry >> 8) as usize;
         let bytes = self.strings.get(start..start + MAX_LEN).and_then(<[u8]>::first_chunk);
         bytes.ok_or_else(|| self.misfit())
@@ -323,11 +371,11 @@ fn decode(
         entry = next_entry()?;
     }
     let mut done = out.len().min(len_of(entry) - skip);
-    out[..done].copy_from_slice(&dictionary.string(entry)?[skip..][..done]);
+    out[..done].copy_from_slice(&dictionary.string(entry, &mut spare())?[skip..][..done]);
 
     while let Some(room) = out.get_mut(done..done + MAX_LEN) {
         let entry = next_entry()?;
-        room.copy_from_slice(dictionary.string(entry)?);
+        room.copy_from_slice(dictionary.string(entry, &mut spare())?);
         done += len_of(entry);
     }
 
@@ -337,7 +385,7 @@ fn decode(
     let mut done = 0;
     while done < rest.len() {
         let entry = next_entry()?;
-        buffer[done..done + MAX_LEN].copy_from_slice(dictionary.string(entry)?);
+        buffer[done..done + MAX_LEN].copy_from_slice(dictionary.string(entry, &mut spare())?);
         done += len_of(entry);
     }
     rest.copy_from_slice(&buffer[..rest.len()]);

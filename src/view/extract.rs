@@ -68,11 +68,14 @@ impl View<'_> {
     /// Fills the targets with the text as it was added, on this thread.
     pub fn fill(self, targets: &mut [Target]) -> Fallible<()> {
         match &self.sections.text {
+            Some(text) if self.gathers() => {
+                self.together(targets, |view, to| text.fill(view.pages, to.start, to.bytes))?;
+            }
             Some(text) => self.fill_from(text, targets)?,
             None => self.fill_by_walking(targets)?,
         }
         let Some(case) = self.sections.case else { return Ok(()) };
-        targets.iter_mut().try_for_each(|to| case.restore(self.cpu, self.pages, to.start, to.bytes))
+        self.together(targets, |view, to| case.restore(view.cpu, view.pages, to.start, to.bytes))
     }
 
     fn fill_from(self, text: &StoredText, targets: &mut [Target]) -> Fallible<()> {
@@ -93,6 +96,13 @@ impl View<'_> {
         let passed = self.seek_distance().map_or(0, |distance| {
             distance * ((total / distance / lanes as u64).min(MOST_SAMPLES) / 2 * 2)
         });
+        if self.gathers() {
+            let places: Vec<_> =
+                targets.iter().map(|to| (to.start + 1, to.doc, to.document_end)).collect();
+            self.warm(&places, |view, (position, doc, end)| {
+                view.anchor(position, doc, end).map(drop)
+            })?;
+        }
         let mut walker = Walker::default();
         let mut stretches = Vec::new();
         for target in targets {

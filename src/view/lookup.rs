@@ -15,6 +15,9 @@ impl View<'_> {
     /// Moves each walk by LF, from the start of a document to the end of the one before too.
     #[inline]
     pub fn lf_many(self, walks: &mut [Walk], scratch: &mut Scratch) -> Fallible<()> {
+        if self.gathers() {
+            return self.together(walks, |view, walk| view.move_lane(walk, View::lf_many));
+        }
         self.sections.bwt.lf_many(self.cpu, self.pages, walks, scratch)?;
         for walk in walks.iter_mut().filter(|walk| walk.symbol == TERMINATOR) {
             walk.row = self.sections.documents.enders.get(self.pages, walk.row)?;
@@ -24,6 +27,9 @@ impl View<'_> {
 
     /// Gives each walk the symbol that the BWT has at its row, and for a byte moves it by LF.
     pub fn read_symbols(self, walks: &mut [Walk], scratch: &mut Scratch) -> Fallible<()> {
+        if self.gathers() {
+            return self.together(walks, |view, walk| view.move_lane(walk, View::read_symbols));
+        }
         self.sections.bwt.lf_many(self.cpu, self.pages, walks, scratch)
     }
 
@@ -110,6 +116,7 @@ impl View<'_> {
         let locator = self.locator()?;
         self.advise_reads(values.len() as u64 * locator.rate().min(8));
         match locator {
+            _ if self.gathers() => self.lookup_together(locator, values),
             Locator::Levels { levels, samples } => {
                 lookup_by_levels(self.cpu, self.pages, levels, *samples, values)
             }
@@ -140,12 +147,13 @@ impl View<'_> {
             positions.clear();
             positions.extend(batch.iter().flat_map(|&[start, end]| start..end));
             match locator {
-                Locator::Marks { marks, samples } if positions.len() > 1 => {
+                Locator::Marks { marks, samples } if positions.len() > 1 && !self.gathers() => {
                     self.advise_reads(positions.len() as u64 * samples.rate.min(8));
                     self.locate_runs(*marks, *samples, batch, &mut positions)?;
                 }
                 _ => self.lookup_many(&mut positions)?,
             }
+            self.warm_documents(&positions)?;
             take(&positions)
         };
         let mut batch = Vec::new();

@@ -4,6 +4,7 @@
 mod by_phi;
 mod describe;
 mod extract;
+mod gather;
 mod levels;
 mod lf_table;
 mod lines;
@@ -26,7 +27,7 @@ use crate::bits::Cpu;
 use crate::bwt::{Alphabet, Bwt};
 use crate::csa::{self, Locator, RowSamples};
 use crate::error::{Error, Fallible, Fault};
-use crate::format::{Fields, Kind, Pages};
+use crate::format::{Entry, Fields, Kind, Pages};
 use crate::jobs::ThreadBudget;
 use crate::lcp::Lcp;
 use crate::memory::MemoryBudget;
@@ -56,6 +57,17 @@ pub(crate) struct Sections {
 
 impl Sections {
     pub fn open(pages: Pages) -> Fallible<Self> {
+        let mut opened = [None];
+        pages.together(&mut opened, &|pages, opened| {
+            let read = |entry: &&Entry| entry.kind().is_some_and(|kind| kind != Kind::Metadata);
+            pages.table().entries.iter().filter(read).for_each(|entry| pages.want(entry.offset));
+            Self::read(pages).map(|sections| *opened = Some(sections))
+        })?;
+        let [opened] = opened;
+        Ok(opened.expect("the lane has ended"))
+    }
+
+    fn read(pages: Pages) -> Fallible<Self> {
         let table = pages.table();
         let incomplete =
             || pages.broken("C14", 32, "there is not one each of ALPH, DOCS and a BWT");

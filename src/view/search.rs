@@ -69,6 +69,10 @@ impl View<'_> {
 
     /// The rows that start with `prefix` and go on as `rows` do.
     pub fn extend(self, rows: Rows, prefix: &[u8]) -> Fallible<Rows> {
+        if self.gathers() {
+            let mut search = [(rows, prefix)];
+            return self.extend_together(&mut search).map(|()| search[0].0);
+        }
         let Sections { bwt, alphabet, .. } = self.sections;
         self.checked_range(bwt.search(self.cpu, self.pages, alphabet, rows, prefix)?)
     }
@@ -82,6 +86,9 @@ impl View<'_> {
     /// not checked: see `checked_range`.
     #[inline]
     pub fn step_many(self, steps: &mut [Step], scratch: &mut Scratch) -> Fallible<()> {
+        if self.gathers() {
+            return self.together(steps, |view, step| view.step_lane(step));
+        }
         self.sections.bwt.step_many(self.cpu, self.pages, steps, scratch)
     }
 
@@ -94,6 +101,10 @@ impl View<'_> {
 
     /// The rows that start with `pattern`.
     pub fn search(self, pattern: &[u8]) -> Fallible<Rows> {
+        if self.gathers() {
+            let mut found = [[0, 0]];
+            return self.search_together(&[pattern], &mut found).map(|()| found[0]);
+        }
         let keys = self.keys(pattern);
         self.prefetch_entries(keys);
         let (rows, rest) = self.start(pattern, keys)?;
@@ -103,7 +114,30 @@ impl View<'_> {
     /// Puts the rows of each pattern in `found`.
     pub fn search_many(self, patterns: &[&[u8]], found: &mut [Rows]) -> Fallible<()> {
         self.pages.advise_reads(8 * patterns.len() as u64);
-        self.run_batch(patterns, found, true)
+        match self.gathers() {
+            true => self.search_together(patterns, found),
+            false => self.run_batch(patterns, found, true),
+        }
+    }
+
+    /// `search_many` on a remote file. All tables are asked at once, which saves a round trip
+    /// wherever the first lacks a pattern's end.
+    fn search_together(self, patterns: &[&[u8]], found: &mut [Rows]) -> Fallible<()> {
+        let mut searches: Vec<(Rows, &[u8])> = patterns.iter().map(|&all| ([0, 0], all)).collect();
+        self.together(&mut searches, |view, search| {
+            let keys = view.keys(search.1);
+            view.sections
+                .grams
+                .iter()
+                .filter(|grams| grams.k <= search.1.len())
+                .for_each(|grams| view.pages.want(grams.offset_of(keys.tail)));
+            let (rows, rest) = view.start(search.1, keys)?;
+            *search = (view.checked_range(rows)?, rest);
+            Ok(())
+        })?;
+        self.extend_together(&mut searches)?;
+        found.iter_mut().zip(searches).for_each(|(found, search)| *found = search.0);
+        Ok(())
     }
 
     /// `search_many`, which can do without the tables so that they can be built and checked.

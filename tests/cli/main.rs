@@ -4,6 +4,7 @@ mod damage;
 mod extract;
 mod fields;
 mod grep;
+mod http;
 mod input;
 mod inspect;
 #[cfg(target_os = "linux")]

@@ -23,6 +23,7 @@ mod scans;
 mod selecting;
 mod sets;
 mod sharing;
+mod sources;
 mod streams;
 mod suffixes;
 mod texts;

@@ -111,6 +111,13 @@ typedef int32_t bwix_status;
 // An open index.
 typedef struct bwix_index bwix_index;
 
+// Room for `len` bytes of a file from `offset` on.
+typedef struct {
+  uint64_t offset;
+  void *data;
+  size_t len;
+} bwix_range;
+
 // Any bytes, NUL included. They do not end in a NUL of their own.
 typedef struct {
   const char *data;
@@ -205,6 +212,17 @@ extern "C" {
 
 // The library's version, such as "0.1.1". The string is static.
 const char *bwix_version(void);
+
+// Opens an index file of `size` bytes, which `read` fetches as queries need them. On failure
+// `*index` is NULL. Up to `cache_bytes` of it are kept, but at least 1 MiB.
+// `read` fills all `count` ranges, side by side if it can, and returns 0. Anything else ends the
+// query with BWIX_ERROR_IO; it can be asked again. Until bwix_close(), `read` may be called from any
+// thread and from several at once. It must not query the index, throw or longjmp.
+bwix_status bwix_open_source(int (*read)(void *context, const bwix_range *ranges, size_t count),
+                             void *context,
+                             uint64_t size,
+                             uint64_t cache_bytes,
+                             bwix_index **index);
 
 // Why this thread's latest failed call failed, in UTF-8; "" before the first. Never NULL.
 // The string lasts until the thread's next failure or its end.

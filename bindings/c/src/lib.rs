@@ -7,6 +7,7 @@
 compile_error!("libbwix turns panics into error codes, which needs `panic = \"unwind\"`");
 
 // The header has the functions in this order.
+mod source;
 mod status;
 
 mod handle;

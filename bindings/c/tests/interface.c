@@ -57,6 +57,35 @@ static void failing_to_open_gives_null_and_the_cause(void) {
     CHECK(index == NULL);
 }
 
+typedef struct {
+    const char *bytes;
+    int is_down;
+} line_to_file;
+
+static int read_ranges(void *context, const bwix_range *ranges, size_t count) {
+    const line_to_file *line = context;
+    for (size_t i = 0; i < count; i++) {
+        memcpy(ranges[i].data, line->bytes + ranges[i].offset, ranges[i].len);
+    }
+    return line->is_down;
+}
+
+static void a_callback_gives_the_bytes_and_may_fail_for_a_while(void) {
+    size_t len;
+    char *buffer = read_words(&len);
+    line_to_file line = {buffer + 1, 0};
+    bwix_index *index;
+    BAD(bwix_open_source(NULL, &line, len, 0, &index), "`read` is NULL");
+    OK(bwix_open_source(read_ranges, &line, len, 0, &index));
+    CHECK(count(index, "an") == 4);
+    line.is_down = 7;
+    FAILS(bwix_verify(index), BWIX_ERROR_IO, "the read callback has returned 7");
+    line.is_down = 0;
+    OK(bwix_verify(index));
+    bwix_close(index);
+    free(buffer);
+}
+
 static void bytes_are_borrowed_at_any_alignment(void) {
     size_t len;
     char *buffer = read_words(&len), *bytes = buffer + 1;
@@ -392,6 +421,7 @@ int main(int argc, char **argv) {
 
     failing_to_open_gives_null_and_the_cause();
     bytes_are_borrowed_at_any_alignment();
+    a_callback_gives_the_bytes_and_may_fail_for_a_while();
     damage_is_found_where_opening_does_not_look();
     a_loaded_index_outlives_its_file();
     null_is_an_error_that_names_the_argument();

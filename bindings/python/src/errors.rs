@@ -84,6 +84,11 @@ fn with_message(error: &Error, message: String, path: Option<&Path>) -> PyErr {
         Error::BadArgument(_) => PyValueError::new_err(message),
         Error::OutOfMemory { .. } => PyMemoryError::new_err(message),
         Error::Io(error) => os_error(error, &message, path),
+        // What a file object has raised.
+        Error::Source(cause) => match cause.downcast_ref::<PyErr>() {
+            Some(raised) => Python::attach(|py| raised.clone_ref(py)),
+            None => PyOSError::new_err(full),
+        },
         _ => class::Error::new_err(full),
     }
 }

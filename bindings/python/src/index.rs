@@ -10,19 +10,31 @@ use crate::arrays::Array;
 use crate::errors::{exception, exception_at};
 use crate::frozen::Frozen;
 use crate::patterns::{in_batches, with_pattern};
+use crate::source::Ranges;
 use crate::streams::{Hits, SortedHits};
 
 /// A count of up to this many steps keeps the GIL, which can take longer to get back.
 const QUICK_STEPS: usize = 256;
 
 #[pyclass(frozen, module = "bwix._native")]
-pub struct Index(pub Arc<bwix::Index<'static>>);
+pub struct Index(pub Arc<bwix::Index<'static>>, Reach);
+
+/// Whether a query may have to wait for a network, or for a file object.
+#[derive(Clone, Copy, PartialEq)]
+enum Reach {
+    Local,
+    Remote,
+}
 
 impl Index {
     fn limited(mut index: bwix::Index<'static>, threads: usize, max_memory: Option<u64>) -> Self {
         index.set_threads(threads);
         max_memory.into_iter().for_each(|bytes| index.set_max_memory(bytes));
-        Self(Arc::new(index))
+        Self(Arc::new(index), Reach::Local)
+    }
+
+    fn remote(self) -> Self {
+        Self(self.0, Reach::Remote)
     }
 }
 
@@ -41,7 +53,7 @@ impl Index {
         let folder = shard.path.parent().unwrap_or(&shard.path);
         let mut index = py.detach(|| shard.open()).map_err(|error| exception_at(error, folder))?;
         index.set_threads(1);
-        Ok(Self(Arc::new(index)))
+        Ok(Self(Arc::new(index), Reach::Local))
     }
 
     #[staticmethod]
@@ -54,11 +66,41 @@ impl Index {
         Ok(Self::limited(index, threads, max_memory))
     }
 
+    #[staticmethod]
+    fn open_url(
+        py: Python,
+        url: &str,
+        headers: Vec<(String, String)>,
+        cache: u64,
+        threads: usize,
+        max_memory: Option<u64>,
+    ) -> PyResult<Self> {
+        let add = |http: bwix::Http, (name, value)| http.header(name, value);
+        let http = headers.into_iter().fold(bwix::Http::new().cache(cache), add);
+        let index =
+            py.detach(|| http.open(url)).map_err(|error| exception_at(error, url.as_ref()))?;
+        Ok(Self::limited(index, threads, max_memory).remote())
+    }
+
+    #[staticmethod]
+    fn from_ranges(
+        py: Python,
+        read: Py<PyAny>,
+        size: u64,
+        cache: u64,
+        threads: usize,
+        max_memory: Option<u64>,
+    ) -> PyResult<Self> {
+        let index = py.detach(|| bwix::Index::from_source(Ranges { read, size }, cache));
+        Ok(Self::limited(index.map_err(exception)?, threads, max_memory).remote())
+    }
+
     fn count(&self, py: Python, pattern: &Bound<PyAny>) -> PyResult<u64> {
         with_pattern(pattern, |pattern| {
             let count = || self.0.count(pattern);
             let quick = pattern.len().saturating_mul(self.0.shards().len()) <= QUICK_STEPS;
-            if quick { count() } else { py.detach(count) }.map_err(exception)
+            if quick && self.1 == Reach::Local { count() } else { py.detach(count) }
+                .map_err(exception)
         })
     }
 

@@ -10,6 +10,7 @@ mod grep;
 mod index;
 mod patterns;
 mod sharing;
+mod source;
 mod streams;
 
 #[pyo3::pymodule]

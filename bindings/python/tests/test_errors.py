@@ -25,7 +25,7 @@ def test_what_is_no_index(tmp_path):
         bwix.open(b"a path as bytes is taken for the index itself")
     with pytest.raises(bwix.NotAnIndexError):
         bwix.open(tmp_path)
-    with pytest.raises(TypeError, match="a path or bytes-like, not int"):
+    with pytest.raises(TypeError, match="a path or bytes-like, or a seekable file, not int"):
         bwix.open(3)
 
 

@@ -13,7 +13,7 @@ use bwix::{Index, Piece};
 use regions::Regions;
 
 use super::fields::Fields;
-use super::open::{Memory, with_limits};
+use super::open::{Memory, Place, with_limits};
 use super::output::{counted, note, print, readable};
 use super::parallel::thread_count;
 
@@ -35,8 +35,8 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Extract {
-    /// The index: a file, or a set's directory
-    index: PathBuf,
+    #[command(flatten)]
+    index: Place,
     /// Only the document of this name
     #[arg(long, value_name = "NAME")]
     doc: Option<OsString>,

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::fs::File;
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use bwix::{Index, Profile, Section};
@@ -11,7 +11,7 @@ use bwix::{Index, Profile, Section};
 use super::bar::Bar;
 use super::fields::Fields;
 use super::json;
-use super::open::with_index;
+use super::open::{Place, with_index};
 use super::output::{print, push_escaped, push_number, readable};
 
 /// The most that the header and the section table take.
@@ -31,8 +31,8 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Info {
-    /// The index: a file, or a set's directory
-    index: PathBuf,
+    #[command(flatten)]
+    index: Place,
     /// List the documents instead, as NUMBER<TAB>NAME<TAB>LENGTH
     #[arg(long)]
     documents: bool,
@@ -52,29 +52,40 @@ impl Info {
         if self.documents {
             return with_index(&self.index, |index| self.list_documents(index));
         }
+        if self.index.url().is_some() {
+            return with_index(&self.index, |index| {
+                let is_set = index.sections().is_empty();
+                let own = || Files { bytes: index.size(), sections: index.sections(), is_set };
+                Ok(self.describe(if is_set { add_up(index) } else { own() }, Some(index))??)
+            });
+        }
         let path = || self.index.display().to_string();
         let (files, opened) = open(&self.index).with_context(path)?;
-        let index = opened.as_ref().ok();
-        // If the metadata cannot be read, the error comes below.
-        let metadata = index.and_then(|index| index.metadata().ok());
+        let described = self.describe(files, opened.as_ref().ok())?;
+        let bar = Bar::new();
+        bar.start("checking pages", 0);
+        opened.and_then(|index| index.verify_checksums()).and(described).with_context(path)
+    }
+
+    /// Prints what can be read, and gives the error of what cannot.
+    fn describe(&self, files: Files, index: Option<&Index>) -> Result<bwix::Result<()>> {
+        let metadata = index.map(Index::metadata).transpose();
         let fields = index.and_then(|index| index.field_names().ok()).unwrap_or_default();
-        let counted = index.filter(|index| self.runs || index.shards().iter().all(has_runs));
-        let runs = counted
-            .map(|index| index.shards().iter().map(Index::bwt_runs).sum::<bwix::Result<u64>>());
+        // At a URL the runs are all of a section to fetch.
+        let is_cheap =
+            |index: &Index| self.index.url().is_none() && index.shards().iter().all(has_runs);
+        let count = |index: &Index| index.shards().iter().map(Index::bwt_runs).sum();
+        let runs: bwix::Result<Option<u64>> =
+            index.filter(|index| self.runs || is_cheap(index)).map(count).transpose();
         let description = Description {
             files,
             index,
-            metadata,
+            metadata: metadata.as_ref().ok().cloned().flatten(),
             fields,
-            runs: runs.as_ref().and_then(|runs| runs.as_ref().ok().copied()),
+            runs: runs.as_ref().ok().copied().flatten(),
         };
         print(if self.json { description.json() } else { description.text().into_bytes() })?;
-
-        let bar = Bar::new();
-        bar.start("checking pages", 0);
-        let check =
-            |index: Index| index.verify_checksums().and_then(|()| index.metadata().map(drop));
-        opened.and_then(check).and(runs.transpose().map(drop)).with_context(path)
+        Ok(metadata.and(runs).map(drop))
     }
 
     fn list_documents(&self, index: &Index) -> Result<()> {

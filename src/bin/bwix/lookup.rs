@@ -1,12 +1,10 @@
 //! `bwix lookup`.
 
-use std::path::PathBuf;
-
 use anyhow::Result;
 use bwix::Index;
 
 use super::json;
-use super::open::with_index;
+use super::open::{Place, with_index};
 use super::output::{print, push_number};
 
 const EXAMPLES: &str = "\
@@ -22,8 +20,8 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Lookup {
-    /// The index file, or one shard of a set
-    index: PathBuf,
+    #[command(flatten)]
+    index: Place,
     /// Rows; for `isa`, positions
     #[arg(value_name = "N", required = true)]
     entries: Vec<u64>,

@@ -9,13 +9,14 @@ use anyhow::{Context, Result, anyhow, ensure};
 use bwix::input::{self, Format, PatternBatch, Patterns};
 
 use super::flags;
+use super::open::Place;
 use super::output::{note, readable};
 use super::parallel::thread_count;
 
 #[derive(clap::Args)]
 pub struct Search {
-    /// The index: a file, or a set's directory
-    pub index: PathBuf,
+    #[command(flatten)]
+    pub index: Place,
     /// Bytes to search for, taken literally; put `--` before one that starts with a dash
     #[arg(value_name = "PATTERN", required_unless_present = "file")]
     patterns: Vec<OsString>,

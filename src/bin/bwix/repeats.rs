@@ -1,13 +1,11 @@
 //! `bwix repeats`.
 
-use std::path::PathBuf;
-
 use anyhow::Result;
 
 use super::bar::Bar;
 use super::fields::Fields;
 use super::json;
-use super::open::with_index;
+use super::open::{Place, with_index};
 use super::output::{print, push_escaped, push_next_number};
 
 const EXAMPLES: &str = "\
@@ -24,8 +22,8 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Repeats {
-    /// The index file, or one shard of a set
-    index: PathBuf,
+    #[command(flatten)]
+    index: Place,
     /// The fewest bytes that count as a repeat
     #[arg(long, value_name = "N", default_value_t = 100)]
     #[arg(value_parser = clap::value_parser!(u64).range(1..))]

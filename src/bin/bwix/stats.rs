@@ -1,14 +1,13 @@
 //! `bwix stats`.
 
 use std::fmt::Display;
-use std::path::PathBuf;
 
 use anyhow::Result;
 use bwix::{Error, Index};
 
 use super::bar::Bar;
 use super::json;
-use super::open::with_index;
+use super::open::{Place, with_index};
 use super::output::{print, readable};
 
 const EXAMPLES: &str = "\
@@ -25,8 +24,8 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Stats {
-    /// The index file, or one shard of a set
-    index: PathBuf,
+    #[command(flatten)]
+    index: Place,
     /// Leave out the factors, which take most of the time, and 5 bytes of memory for each of text
     #[arg(long)]
     no_factors: bool,

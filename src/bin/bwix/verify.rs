@@ -1,11 +1,9 @@
 //! `bwix verify`.
 
-use std::path::PathBuf;
-
 use anyhow::Result;
 
 use super::bar::Bar;
-use super::open::{Memory, with_limits};
+use super::open::{Memory, Place, with_limits};
 use super::output::{note, print, push_escaped};
 use super::size::parse_size;
 
@@ -27,8 +25,8 @@ const STEPS_A_SECOND: u64 = 30_000_000;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Verify {
-    /// The index: a file, or a set's directory
-    index: PathBuf,
+    #[command(flatten)]
+    index: Place,
     /// Stop after the checksums, which find damage but not forgery
     #[arg(long)]
     quick: bool,

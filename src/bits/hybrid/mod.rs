@@ -18,7 +18,7 @@ use core::ops::Range;
 use super::kernel::{LEN, PLAIN};
 use super::{BitBuffer, Kernel, MASK_48, Portable, bit_at, word_at};
 use crate::error::Fallible;
-use crate::format::{CacheLine, Fields, Pages};
+use crate::format::{CacheLine, Fields, Pages, spare};
 
 /// The bits in a chunk: the most for which a count of ones fits in a byte.
 const CHUNK: u64 = 255;
@@ -81,7 +81,8 @@ impl Hybrid {
     /// The first half of a query, which reads the directory.
     #[inline(always)]
     pub fn seek<K: Kernel>(self, k: K, pages: Pages, position: u64) -> Fallible<ChunkPos> {
-        let line = pages.line(self.directory + position / LINE_BITS)?;
+        let room = &mut spare();
+        let line = pages.line(self.directory + position / LINE_BITS, room)?;
         let inside = (position % LINE_BITS) as u32;
         let chunk = inside / CHUNK as u32;
         let [ones, bytes] = k.sum_chunks(line, chunk);
@@ -112,7 +113,10 @@ impl Hybrid {
             let chunk = self.seek(Portable, pages, position)?;
             let at = usize::from(chunk.at);
             let len = (CHUNK - at as u64).min(positions.end - position);
-            bits.push_bytes(&unpack(pages.array(chunk.offset)?, chunk.form), at..at + len as usize);
+            bits.push_bytes(
+                &unpack(pages.array(chunk.offset, &mut spare())?, chunk.form),
+                at..at + len as usize,
+            );
             position += len;
         }
         Ok(bits)
@@ -123,7 +127,8 @@ impl Hybrid {
         let mut ones = 0;
         let mut bytes = 0;
         for position in (0..=self.len).step_by(LINE_BITS as usize) {
-            let line = pages.line(self.offset(position) / 64)?;
+            let room = &mut spare();
+            let line = pages.line(self.offset(position) / 64, room)?;
             let at = self.offset(position);
             pages.require(line_bases(line)[1] == bytes, "H1", at, "a payload offset is wrong")?;
             pages.require(
@@ -159,7 +164,8 @@ fn line_bases(line: &CacheLine) -> [u64; 2] {
 
 /// Checks that a chunk is well formed, and returns the number of its ones.
 fn check_chunk(pages: Pages, offset: u64, form: u8) -> Fallible<u32> {
-    let bytes = pages.array::<32>(offset)?;
+    let room = &mut spare();
+    let bytes = pages.array::<32>(offset, room)?;
     let own = &bytes[..chunk_len(form) as usize];
     let well_formed = match form & (MASKED | RUNS) {
         0 | RUNS => own.is_sorted_by(|a, b| a < b) && !own.contains(&255),
@@ -241,7 +247,7 @@ impl ChunkPos {
     /// The second half of a query: the bit here, and the ones before it.
     #[inline(always)]
     pub fn access<K: Kernel>(self, k: K, pages: Pages) -> Fallible<(bool, u64)> {
-        let (bit, ones) = decode(k, pages.array(self.offset)?, self.form, self.at);
+        let (bit, ones) = decode(k, pages.array(self.offset, &mut spare())?, self.form, self.at);
         Ok((bit, self.before + u64::from(ones)))
     }
 
@@ -251,7 +257,8 @@ impl ChunkPos {
         if self.form > LEN {
             return self.access(k, pages);
         }
-        let listed = k.search_list(pages.array(self.offset)?, self.form.into(), self.at);
+        let listed =
+            k.search_list(pages.array(self.offset, &mut spare())?, self.form.into(), self.at);
         Ok((listed.through != listed.below, self.before + u64::from(listed.below)))
     }
 
@@ -268,7 +275,11 @@ impl ChunkPos {
         if usize::from(self.form) > SHORT_LIST {
             return Ok(self.access_sparse(k, pages)?.0);
         }
-        Ok(k.is_listed(pages.array::<SHORT_LIST>(self.offset)?, self.form.into(), self.at))
+        Ok(k.is_listed(
+            pages.array::<SHORT_LIST>(self.offset, &mut spare())?,
+            self.form.into(),
+            self.at,
+        ))
     }
 
     /// The position `distance` further on, if that is in the same chunk.

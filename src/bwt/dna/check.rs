@@ -7,7 +7,7 @@ use crate::bits::quad::{self, DIGITS};
 use crate::bits::{Kernel, Portable, bit_at};
 use crate::bwt::Alphabet;
 use crate::error::Fallible;
-use crate::format::Pages;
+use crate::format::{Pages, spare};
 
 impl Dna {
     pub(in crate::bwt) fn check(&self, pages: Pages, alphabet: &Alphabet) -> Fallible<()> {
@@ -45,7 +45,8 @@ impl Dna {
         let mut counts = [0; 4];
         let first_record = *records;
         for index in block * BLOCK..(self.rows / DIGITS + 1).min((block + 1) * BLOCK) {
-            let line = self.main.lines.get(pages, index)?;
+            let room = &mut spare();
+            let line = self.main.lines.get(pages, index, room)?;
             let at = self.main.lines.offset(index);
             let len = (self.rows - index * DIGITS).min(DIGITS) as u32;
             let mut counters = [0, 1, 2, 3].map(|digit| quad::counter(line, digit));
@@ -54,7 +55,7 @@ impl Dna {
                 let next = first_record + u64::from(number) == *records;
                 let valid = next && *records < self.record_count;
                 pages.require(valid, "N2", at, "a record is out of order or missing")?;
-                let record = pages.item(self.records + *records)?;
+                let record = &pages.item(self.records + *records)?;
                 let misplaced =
                     |i: u32| bit_at(record, i as usize) == 1 && quad::digit(line, i) != 0;
                 pages.require(!(0..len).any(misplaced), "N2", at, "an exception is not digit 0")?;

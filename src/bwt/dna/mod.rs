@@ -20,12 +20,12 @@ mod stream;
 #[cfg(feature = "build")]
 pub(super) use encode::{Encoder, main_symbols};
 
-use super::lanes::{FEW, MANY, STREAM};
+use super::lanes::{FEW, STREAM, is_streamed};
 use super::{Alphabet, Bracket, Encoding, Rows, Scratch, Step, Tree, WINDOW, Walk};
 use crate::bits::quad::{self, DIGITS, QuadLines};
 use crate::bits::{Kernel, MASK_48, Portable, bit_at, last_at_most};
 use crate::error::Fallible;
-use crate::format::{Fields, Pages};
+use crate::format::{Fields, Pages, spare};
 
 /// The lines of a block, in which counters start from zero.
 const BLOCK: u64 = 256;
@@ -123,12 +123,7 @@ impl Dna {
     }
 
     /// The record of a line whose counter 0 is `counter`, if that flags it.
-    fn record<'a>(
-        &self,
-        pages: Pages<'a>,
-        line: u64,
-        counter: u32,
-    ) -> Fallible<Option<&'a Record>> {
+    fn record(&self, pages: Pages, line: u64, counter: u32) -> Fallible<Option<Record>> {
         let Some(number) = counter.checked_sub(FLAGGED) else { return Ok(None) };
         let first = pages.word(self.first_records + line / BLOCK)? & MASK_48;
         Ok(Some(pages.item(self.records + first + u64::from(number))?))
@@ -137,14 +132,15 @@ impl Dna {
     /// `C[symbol] + rank(symbol, row)` for a digit's symbol, in any line.
     fn rank_main(&self, pages: Pages, digit: usize, row: u64) -> Fallible<u64> {
         let (index, at) = quad::split(row);
-        let line = self.main.lines.get(pages, index)?;
+        let room = &mut spare();
+        let line = self.main.lines.get(pages, index, room)?;
         let mut counter = quad::counter(line, digit);
         let mut count = Portable.count_digit(line, digit, at);
         if digit == 0
             && let Some(record) = self.record(pages, index, counter)?
         {
-            counter = record_counter(record);
-            count = count.saturating_sub(Portable.count_ones(record, at));
+            counter = record_counter(&record);
+            count = count.saturating_sub(Portable.count_ones(&record, at));
         }
         self.main.row(pages, index, digit, counter + count)
     }
@@ -179,7 +175,7 @@ impl Dna {
     #[inline(never)]
     fn lf_slowly(&self, pages: Pages, row: u64, counter: u32) -> Fallible<(u16, u64)> {
         let (index, at) = quad::split(row);
-        if self.record(pages, index, counter)?.is_some_and(|marks| bit_at(marks, at as usize) == 1)
+        if self.record(pages, index, counter)?.is_some_and(|marks| bit_at(&marks, at as usize) == 1)
         {
             return self.exceptions.lf(Portable, pages, self.rank_exceptions(pages, row)?);
         }
@@ -189,7 +185,8 @@ impl Dna {
     #[inline(always)]
     fn lf_in<K: Kernel>(&self, main: Main, k: K, pages: Pages, walk: &mut Walk) -> Fallible<()> {
         let (index, at) = quad::split(walk.row);
-        let line = main.lines.get(pages, index)?;
+        let room = &mut spare();
+        let line = main.lines.get(pages, index, room)?;
         let digit = quad::digit(line, at);
         let counter = quad::counter(line, digit);
         (walk.symbol, walk.row) = if counter < FLAGGED {
@@ -215,7 +212,8 @@ impl Dna {
         let end = rows[1].wrapping_sub(rows[0] - u64::from(low.1));
         // After the first few steps nearly every range lies within one line.
         if end < DIGITS && digit < 4 {
-            let line = main.lines.get(pages, low.0)?;
+            let room = &mut spare();
+            let line = main.lines.get(pages, low.0, room)?;
             let counter = quad::counter(line, digit);
             if counter < FLAGGED {
                 let first = main.row(pages, low.0, digit, counter)?;
@@ -224,7 +222,8 @@ impl Dna {
             }
         }
         let high = quad::split(rows[1]);
-        let lines = [main.lines.get(pages, low.0)?, main.lines.get(pages, high.0)?];
+        let [first, second] = &mut [spare(), spare()];
+        let lines = [main.lines.get(pages, low.0, first)?, main.lines.get(pages, high.0, second)?];
         let counters = [quad::counter(lines[0], digit), quad::counter(lines[1], digit)];
         if digit >= 4 || counters[0].max(counters[1]) >= FLAGGED {
             return self.step_slowly(pages.reborrow(), symbol, rows[0], rows[1]);
@@ -279,7 +278,7 @@ impl Encoding for Dna {
         steps: &mut [Step],
         scratch: &mut Scratch,
     ) -> Fallible<()> {
-        if steps.len() >= MANY {
+        if is_streamed(pages, steps.len()) {
             for steps in steps.chunks_mut(STREAM) {
                 self.stream_steps(k, pages, steps, scratch)?;
             }
@@ -303,7 +302,7 @@ impl Encoding for Dna {
         walks: &mut [Walk],
         _: &mut Scratch,
     ) -> Fallible<()> {
-        if walks.len() >= MANY {
+        if is_streamed(pages, walks.len()) {
             return self.stream_walks(k, pages, walks);
         }
         let main = self.main;
@@ -347,5 +346,11 @@ impl Encoding for Dna {
     #[inline(always)]
     fn prefetch(&self, pages: Pages, row: u64) {
         self.main.lines.prefetch(pages, row);
+    }
+
+    fn want(&self, pages: Pages, _: Option<u16>, row: u64) {
+        let line = quad::split(row).0;
+        pages.want(self.main.lines.offset(line));
+        pages.want(8 * (self.main.bases + line / BLOCK * 4));
     }
 }

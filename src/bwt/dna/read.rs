@@ -5,7 +5,7 @@ use crate::bits::quad::{self, DIGITS};
 use crate::bits::{BitBuffer, Cpu, dispatch};
 use crate::bwt::in_order::{Cell, scatter};
 use crate::error::Fallible;
-use crate::format::Pages;
+use crate::format::{self, Pages};
 
 impl Dna {
     /// Fills `out` with the rows from `first` on. `spare` is at least as long.
@@ -21,9 +21,10 @@ impl Dna {
         let mut masks = self.main.lines.masks(pages, rows.clone())?;
         let mut exceptions = BitBuffer::default();
         for index in rows.start / DIGITS..rows.end.div_ceil(DIGITS) {
-            let counter = quad::counter(self.main.lines.get(pages, index)?, 0);
-            let marks = self.record(pages, index, counter)?.unwrap_or(&[0; 32]);
-            exceptions.push_bytes(marks, quad::part_of(index, &rows));
+            let counter =
+                quad::counter(self.main.lines.get(pages, index, &mut format::spare())?, 0);
+            let marks = self.record(pages, index, counter)?.unwrap_or([0; 32]);
+            exceptions.push_bytes(&marks, quad::part_of(index, &rows));
         }
         for (zeros, marks) in masks[0].words.iter_mut().zip(&exceptions.words) {
             *zeros &= !marks;

@@ -27,7 +27,7 @@ impl Dna {
             for (i, Step { rows, symbol, .. }) in group.clone().zip(&mut steps[group]) {
                 let digit = self.digit(*symbol);
                 let (index, at) = quad::split(rows[0]);
-                let line = main.lines.get(pages, index)?;
+                let line = main.lines.in_place(pages, index)?;
                 let counter = quad::counter(line, digit);
                 if digit >= 4 || counter >= FLAGGED {
                     *rows = self.step_slowly(pages.reborrow(), *symbol, rows[0], rows[1])?;
@@ -51,7 +51,7 @@ impl Dna {
                 let Step { rows: [_, row], symbol, .. } = &mut steps[usize::from(lane)];
                 let digit = self.digit(*symbol);
                 let (index, at) = quad::split(*row);
-                let line = main.lines.get(pages, index)?;
+                let line = main.lines.in_place(pages, index)?;
                 *row = match quad::counter(line, digit) {
                     FLAGGED.. => self.rank_main(pages.reborrow(), digit, *row)?,
                     counter => {

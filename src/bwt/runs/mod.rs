@@ -24,7 +24,7 @@ pub(crate) use walk::{Stretch, Visit};
 use super::{Alphabet, Bracket, Cell, Encoding, Rows, Scratch, Step, Walk};
 use crate::bits::{Around, Bucket, Bucketed, Cpu, Kernel, Packed, dispatch, last_at_most, width};
 use crate::error::Fallible;
-use crate::format::{Fields, Pages, Reader, with_reader};
+use crate::format::{Fields, Pages, Reader, spare, with_reader};
 
 /// The reads that moving one row takes.
 const READS: usize = 5;
@@ -144,9 +144,14 @@ impl Runs {
         let [low, high] = symbol.to_le_bytes();
         loop {
             let (skipped, seen) = if head_bits(self.symbols) == 8 {
-                (k.match_bytes(pages.array(self.heads.start + run)?, low).trailing_zeros(), 32)
+                (
+                    k.match_bytes(pages.array(self.heads.start + run, &mut spare())?, low)
+                        .trailing_zeros(),
+                    32,
+                )
             } else {
-                let heads = pages.array(self.heads.start + 2 * run)?;
+                let room = &mut spare();
+                let heads = pages.array(self.heads.start + 2 * run, room)?;
                 let both = k.match_bytes(heads, low) & k.match_bytes(heads, high) >> 1;
                 ((both & 0x5555_5555).trailing_zeros() / 2, 16)
             };
@@ -292,5 +297,17 @@ impl Encoding for Runs {
     #[inline(always)]
     fn prefetch(&self, pages: Pages, row: u64) {
         self.starts.prefetch_bucket(pages, row);
+    }
+
+    fn want(&self, pages: Pages, _: Option<u16>, row: u64) {
+        let Ok(Bucket { first, .. }) =
+            self.starts.bucket(pages, row.min(self.rows.saturating_sub(1)))
+        else {
+            return;
+        };
+        let base = self.bases.offset((first >> self.block_shift) * self.symbols);
+        let runs =
+            [self.starts.offset(first), self.heads.offset(first), self.offsets.offset(first)];
+        runs.into_iter().chain([base]).for_each(|offset| pages.want(offset));
     }
 }

@@ -8,7 +8,7 @@ use crate::bits::{
     BitBuffer, ChunkPos, Hybrid, Kernel, Portable, last_at_most, part_way, share_of,
 };
 use crate::error::Fallible;
-use crate::format::{Fields, Pages};
+use crate::format::{Fields, Pages, spare};
 
 /// How often each digit occurs before a node, as rank counts it, and in the node.
 pub(crate) type NodeCounts = ([u64; 4], [u64; 4]);
@@ -36,7 +36,13 @@ pub(crate) trait Digits: Copy {
         None
     }
 
-    fn prefetch(self, pages: Pages, position: u64);
+    /// The offset of the line that a query at `position` reads first.
+    fn offset_of(self, position: u64) -> u64;
+
+    #[inline(always)]
+    fn prefetch(self, pages: Pages, position: u64) {
+        pages.prefetch(self.offset_of(position));
+    }
 
     fn seek<K: Kernel>(self, k: K, pages: Pages, position: u64) -> Fallible<ChunkPos>;
 
@@ -120,8 +126,8 @@ impl Digits for QuadLines {
     }
 
     #[inline(always)]
-    fn prefetch(self, pages: Pages, position: u64) {
-        QuadLines::prefetch(self, pages, position);
+    fn offset_of(self, position: u64) -> u64 {
+        self.offset(position / quad::DIGITS)
     }
 
     #[inline(always)]
@@ -132,7 +138,8 @@ impl Digits for QuadLines {
     #[inline(always)]
     fn access<K: Kernel>(self, k: K, pages: Pages, at: u64, _: ChunkPos) -> Fallible<(usize, u64)> {
         let (index, at) = quad::split(at);
-        let line = self.get(pages, index)?;
+        let room = &mut spare();
+        let line = self.get(pages, index, room)?;
         let digit = quad::digit(line, at);
         Ok((digit, (quad::counter(line, digit) + k.count_digit(line, digit, at)).into()))
     }
@@ -148,7 +155,8 @@ impl Digits for QuadLines {
     ) -> Fallible<[u64; 2]> {
         let low = quad::split(at[0]);
         let high = quad::split(at[1]);
-        let lines = [self.get(pages, low.0)?, self.get(pages, high.0)?];
+        let [first, second] = &mut [spare(), spare()];
+        let lines = [self.get(pages, low.0, first)?, self.get(pages, high.0, second)?];
         let counts = k.count_digit_twice(lines, digit, [low.1, high.1]);
         let rank = |i: usize| u64::from(quad::counter(lines[i], digit)) + u64::from(counts[i]);
         Ok([rank(0), rank(1)])
@@ -168,7 +176,8 @@ impl Digits for QuadLines {
         while !positions.is_empty() {
             let share = guesses.next().map_or(0.5, |_| share_of(rank, &ranks));
             let index = part_way(&positions, share) / quad::DIGITS;
-            let line = self.get(pages, index)?;
+            let room = &mut spare();
+            let line = self.get(pages, index, room)?;
             let before = u64::from(quad::counter(line, digit));
             let first = index * quad::DIGITS;
             if rank < before {
@@ -197,7 +206,8 @@ impl Digits for QuadLines {
         let mut counts = [0; 4];
         for done in (0..span).step_by(quad::DIGITS as usize) {
             let index = (start + done) / quad::DIGITS;
-            let line = self.get(pages, index)?;
+            let room = &mut spare();
+            let line = self.get(pages, index, room)?;
             let right = (0..4).all(|digit| quad::counter(line, digit) == counts[digit]);
             pages.require(right, "T4", self.offset(index), "a counter differs from the digits")?;
             let totals = quad::totals(line, (len - done).min(quad::DIGITS) as u32);
@@ -228,8 +238,8 @@ impl Digits for Hybrid {
     }
 
     #[inline(always)]
-    fn prefetch(self, pages: Pages, position: u64) {
-        Hybrid::prefetch(self, pages, position);
+    fn offset_of(self, position: u64) -> u64 {
+        self.offset(position)
     }
 
     #[inline(always)]

@@ -28,7 +28,7 @@ use alloc::vec::Vec;
 #[cfg(feature = "build")]
 pub(super) use encode::encode;
 
-use super::lanes::{MANY, STREAM};
+use super::lanes::{STREAM, is_streamed};
 use super::{Alphabet, Bracket, Encoding, Rows, Scratch, Step, Walk};
 use crate::bits::{Kernel, MASK_48, first_above, share_of};
 use crate::error::{Fallible, Fault};
@@ -112,7 +112,7 @@ impl<D: Digits> Geometry<D> {
 
     #[inline(always)]
     fn code(self, pages: Pages, symbol: u16, block: u64) -> Fallible<u16> {
-        Ok(u16::from_le_bytes(*pages.item(self.code_index(symbol, block))?))
+        Ok(u16::from_le_bytes(pages.item(self.code_index(symbol, block))?))
     }
 
     /// A node is known by the index of its first edge among the file's words.
@@ -299,7 +299,9 @@ impl<D: Digits> Encoding for Tree<D> {
         steps: &mut [Step],
         scratch: &mut Scratch,
     ) -> Fallible<()> {
-        if let Some(lines) = self.geometry.digits.quad_lines().filter(|_| steps.len() >= MANY) {
+        if let Some(lines) =
+            self.geometry.digits.quad_lines().filter(|_| is_streamed(pages, steps.len()))
+        {
             for steps in steps.chunks_mut(STREAM) {
                 stream::step_many(self, lines, k, pages, steps, scratch)?;
             }
@@ -324,7 +326,9 @@ impl<D: Digits> Encoding for Tree<D> {
             self.prefetch(pages, walk.row);
             return Ok(());
         }
-        if let Some(lines) = self.geometry.digits.quad_lines().filter(|_| walks.len() >= MANY) {
+        if let Some(lines) =
+            self.geometry.digits.quad_lines().filter(|_| is_streamed(pages, walks.len()))
+        {
             for walks in walks.chunks_mut(STREAM) {
                 stream::lf_many(self.geometry, lines, k, pages, walks, scratch)?;
             }
@@ -364,5 +368,13 @@ impl<D: Digits> Encoding for Tree<D> {
     #[inline(always)]
     fn prefetch(&self, pages: Pages, row: u64) {
         self.geometry.digits.prefetch(pages, row);
+    }
+
+    fn want(&self, pages: Pages, symbol: Option<u16>, row: u64) {
+        let geometry = self.geometry;
+        let block = geometry.block(row);
+        pages.want(geometry.digits.offset_of(row));
+        pages.want(8 * (geometry.roots + block));
+        symbol.into_iter().for_each(|symbol| pages.want(2 * geometry.code_index(symbol, block)));
     }
 }

@@ -126,8 +126,8 @@ fn descend<K: Kernel>(
         level[later].iter().for_each(|visit| prefetch(lines, pages, visit));
         for visit in &level[group] {
             let digit = usize::from(visit.code % 4);
-            let line = lines.get(pages, visit.line)?;
-            let edge = Edge(pages.word(visit.node + digit as u64)?);
+            let line = lines.in_place(pages, visit.line)?;
+            let edge = Edge(pages.word_in_place(visit.node + digit as u64)?);
             let counts = k.count_digit_twice([line, line], digit, visit.places.map(u32::from));
             let first = edge.follow((quad::counter(line, digit) + counts[0]).into());
             let len = counts[1].wrapping_sub(counts[0]) as u8;
@@ -183,9 +183,9 @@ pub(super) fn lf_many<D: Digits, K: Kernel>(
             level[later].iter().for_each(|visit| prefetch(lines, pages, visit));
             for i in group {
                 let LineVisit { line, node, owner, places: [at, _], .. } = level[i];
-                let line = lines.get(pages, line)?;
+                let line = lines.in_place(pages, line)?;
                 let digit = quad::digit(line, at.into());
-                let edge = Edge(pages.word(node + digit as u64)?);
+                let edge = Edge(pages.word_in_place(node + digit as u64)?);
                 let rank = quad::counter(line, digit) + k.count_digit(line, digit, at.into());
                 let position = edge.follow(rank.into());
                 let walk = &mut walks[usize::from(owner)];

@@ -4,7 +4,7 @@ use super::heights::Heights;
 use super::{GROUP, GROUPS, Navigator, ROWS, Shape, floor};
 use crate::bits::Cpu;
 use crate::error::{Fallible, reserved};
-use crate::format::Pages;
+use crate::format::{Pages, spare};
 
 impl Shape {
     /// Checks that every row has a key, whatever it is.
@@ -20,7 +20,8 @@ impl Shape {
         let mut heights = Heights::default();
         let mut minima = reserved(self.rows / ROWS + 1)?;
         for number in 0..=self.rows / ROWS {
-            let line = self.line(pages, number)?;
+            let room = &mut spare();
+            let line = self.line(pages, number, room)?;
             let at = self.offset(number);
             pages.require(line.before() == heights.height, "X3", at, "a line's height is wrong")?;
             let mut least = [u64::MAX; GROUPS as usize];

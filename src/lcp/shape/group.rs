@@ -3,7 +3,7 @@
 use super::{Directory, GROUP, GROUPS, LONGEST, ROWS, Shape, WIDE, mask_of};
 use crate::bits::Kernel;
 use crate::error::Fallible;
-use crate::format::Pages;
+use crate::format::{Pages, spare};
 
 type Eight = [i16; 8];
 
@@ -47,7 +47,8 @@ impl Group {
         pages: Pages,
         number: u64,
     ) -> Fallible<()> {
-        let line = shape.line(pages, number / GROUPS)?;
+        let room = &mut spare();
+        let line = shape.line(pages, number / GROUPS, room)?;
         let group = number % GROUPS;
         let at = shape.offset(number / GROUPS);
         if let Some(place) = line.place().checked_sub(WIDE) {
@@ -123,7 +124,7 @@ fn read_closings<K: Kernel>(
 ) -> Fallible<bool> {
     let start = shape.closings + line.place();
     let end = 8 * LONGEST.min(shape.length.saturating_sub(line.place()));
-    let load = |bit: u64| Fallible::Ok(u64::from_le_bytes(*pages.array(start + bit / 8)?));
+    let load = |bit: u64| Fallible::Ok(u64::from_le_bytes(pages.copy(start + bit / 8)?));
 
     let mut bit = 0;
     let mut left = (GROUP * group) as u32;

@@ -6,7 +6,7 @@ use core::ops::Range;
 use super::{mask_of, nearest};
 use crate::bits::MASK_48;
 use crate::error::Fallible;
-use crate::format::{CacheLine, Fields, Pages};
+use crate::format::{CacheLine, Fields, Pages, spare};
 
 #[derive(Debug)]
 pub(super) struct Minima {
@@ -60,7 +60,7 @@ impl Minima {
     /// Entry `index` of those from byte `start` on. No true key is as high as what it is cut to.
     #[inline(always)]
     pub fn entry(&self, pages: Pages, start: u64, index: u64) -> Fallible<u64> {
-        let word = u64::from_le_bytes(*pages.array(start + index * self.size)?);
+        let word = u64::from_le_bytes(pages.copy(start + index * self.size)?);
         Ok((word & !0 >> (64 - 8 * self.size)).min(MASK_48))
     }
 
@@ -89,13 +89,15 @@ impl Minima {
                 break;
             }
             let (line, at) = self.split(index);
-            let Some(at) = nearest::<UP>(self.below(pages.line(first + line)?, bound), at) else {
+            let Some(at) =
+                nearest::<UP>(self.below(pages.line(first + line, &mut spare())?, bound), at)
+            else {
                 index = if UP { line + 1 } else { line.wrapping_sub(1) };
                 continue;
             };
             index = line * self.per_line() + at;
             for &(first, _) in self.tiers[..tier].iter().rev() {
-                let mask = self.below(pages.line(first + index)?, bound);
+                let mask = self.below(pages.line(first + index, &mut spare())?, bound);
                 let wrong = || pages.broken("X5", 64 * first, "a minimum is in none of its lines");
                 let at = nearest::<UP>(mask, if UP { 0 } else { 63 }).ok_or_else(wrong)?;
                 index = index * self.per_line() + at;
@@ -126,9 +128,11 @@ impl Minima {
             let last = self.split(range.end - 1);
             let same = first.0 == last.0;
             let end = if same { last.1 } else { self.per_line() - 1 };
-            least = least.min(self.least_in(pages.line(start + first.0)?, first.1, end));
+            least =
+                least.min(self.least_in(pages.line(start + first.0, &mut spare())?, first.1, end));
             if !same {
-                least = least.min(self.least_in(pages.line(start + last.0)?, 0, last.1));
+                least =
+                    least.min(self.least_in(pages.line(start + last.0, &mut spare())?, 0, last.1));
             }
             range = first.0 + 1..last.0;
         }

@@ -27,7 +27,7 @@ pub(crate) use navigate::{Bound, Navigator};
 
 use crate::bits::word_at;
 use crate::error::Fallible;
-use crate::format::{CacheLine, Fields, Pages};
+use crate::format::{CacheLine, Fields, Pages, Spare, spare};
 use minima::Minima;
 
 /// The rows in a group, the groups in a directory line, and so the rows in a line.
@@ -76,8 +76,13 @@ impl Shape {
     }
 
     #[inline(always)]
-    fn line<'a>(&self, pages: Pages<'a>, number: u64) -> Fallible<Directory<'a>> {
-        Ok(Directory(pages.line(self.directory + number)?))
+    fn line<'a>(
+        &self,
+        pages: Pages<'a>,
+        number: u64,
+        spare: &'a mut Spare<64>,
+    ) -> Fallible<Directory<'a>> {
+        Ok(Directory(pages.line(self.directory + number, spare)?))
     }
 
     /// Asks for the directory line of a row.
@@ -89,7 +94,7 @@ impl Shape {
     /// Reads the directory line of a row, and asks for its closings.
     #[inline(always)]
     pub fn prefetch_closings(&self, pages: Pages, row: u64) -> Fallible<()> {
-        let start = self.closings + self.line(pages, row / ROWS)?.place();
+        let start = self.closings + self.line(pages, row / ROWS, &mut spare())?.place();
         for at in [start, start + row % ROWS / 4] {
             pages.prefetch(at);
         }

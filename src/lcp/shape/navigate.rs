@@ -5,7 +5,7 @@ use super::group::Group;
 use super::{GROUP, GROUPS, Shape, nearest};
 use crate::bits::{Cpu, dispatch};
 use crate::error::{Fallible, Fault};
-use crate::format::Pages;
+use crate::format::{Pages, spare};
 
 /// A row with its key. A node is two of these: its first row, and the row after its last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,7 +70,8 @@ impl<'a> Navigator<'a> {
         let shape = self.shape;
         let pages = self.pages;
         let first = row / GROUP / GROUPS * GROUPS;
-        let line = shape.line(pages, first / GROUPS)?;
+        let room = &mut spare();
+        let line = shape.line(pages, first / GROUPS, room)?;
         let possible = |mask, i| mask | u64::from(line.least_possible(i) < limit) << i;
         let mut groups = (0..GROUPS).fold(0, possible);
         let own = row / GROUP - first;
@@ -118,7 +119,8 @@ impl<'a> Navigator<'a> {
     fn least_in_line(&mut self, first: u64, last: u64, mut least: u64) -> Fallible<u64> {
         let shape = self.shape;
         let pages = self.pages;
-        let line = shape.line(pages, first / GROUP / GROUPS)?;
+        let room = &mut spare();
+        let line = shape.line(pages, first / GROUP / GROUPS, room)?;
         for number in first / GROUP..=last / GROUP {
             let start = number * GROUP;
             let possible = line.least_possible(number % GROUPS);

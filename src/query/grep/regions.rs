@@ -32,6 +32,7 @@ enum Extent<'a> {
 }
 
 /// Lines are counted through all documents here, by the line feeds before them.
+#[derive(Clone)]
 struct Document {
     number: u64,
     positions: Range<u64>,
@@ -57,7 +58,16 @@ impl<'a> Regions<'a> {
             Way::LongLines(least) => Extent::LongLines(LongLines::new(view, least), (0, 0..0)),
             Way::Covers(first, second) => {
                 let second = second.map(|cover| locate(view, &cover)).transpose()?;
-                Extent::Positions(locate(view, &first)?, second)
+                let first = locate(view, &first)?;
+                let read = |view: View, position| {
+                    let document = Document::at(view, &scope, position, &mut None)?.clone();
+                    let passage = if scope.has_lines { view.passage_at(position)? } else { 0 };
+                    document.around(view, passage, context)?;
+                    view.document_name(document.number).map(drop)
+                };
+                view.warm(&first, read)?;
+                let peekable = |positions: Vec<u64>| positions.into_iter().peekable();
+                Extent::Positions(peekable(first), second.map(peekable))
             }
         };
         Ok(Self { view, scope, extent, context, document: None, open: None })
@@ -130,7 +140,7 @@ fn skip_to(positions: &mut Positions, start: u64) -> Option<u64> {
 }
 
 /// The positions of the rows of disjoint ranges, in order. They are located on all threads.
-fn locate(view: View, ranges: &[Rows]) -> Fallible<Positions> {
+fn locate(view: View, ranges: &[Rows]) -> Fallible<Vec<u64>> {
     let count = total(ranges);
     let steps = count.saturating_mul(view.sample_rate().unwrap_or(0));
     view.advise_reads(steps);
@@ -144,7 +154,7 @@ fn locate(view: View, ranges: &[Rows]) -> Fallible<Positions> {
         Ok(())
     })?;
     positions.sort_unstable();
-    Ok(positions.into_iter().peekable())
+    Ok(positions)
 }
 
 impl Document {

@@ -7,14 +7,15 @@ import operator
 import os
 import sys
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Self, Unpack, cast, final
+from typing import Any, Self, Unpack, cast, final
 
 from . import _find, _native
 from ._arguments import decoded, encoded, natural, require_many, strings
 from ._documents import Documents
+from ._files import Ranges, SeekableFile
 from ._find import FindOptions
 from ._types import (
     Buffer,
@@ -34,42 +35,75 @@ from ._types import (
 
 # The patterns with errors that are searched between two looks for Ctrl-C.
 _FIND_BATCH = 64
+_CACHE = 256 << 20
 
 
-def open(source: StrPath | Buffer, *, threads: int = 0, max_memory: int | None = None) -> Index:
-    """Open an index file, a directory of shards, or the bytes of an index file.
+def open(
+    source: StrPath | Buffer | SeekableFile,
+    *,
+    threads: int = 0,
+    max_memory: int | None = None,
+    headers: Mapping[str, str] | None = None,
+    cache: int = _CACHE,
+) -> Index:
+    """Open an index file or a directory of shards by path or URL, or a file's bytes or object.
 
     A file is mapped, and must not be changed in place while it is open; `build` never does that.
     `bytes` and a read-only `mmap` are used where they are, and other buffers are copied.
     `grep`, a long `extract` and a batch on shards use at most `threads` threads; 0 means one on
     each core. Reading much of the text takes up to half of the free memory to be faster, and at
     most `max_memory` bytes.
+
+    From an `http://` or `https://` URL, or a seekable binary file, queries fetch the pages that
+    they need, and keep up to `cache` bytes of them. `headers` go to the URL's own origin alone.
     """
-    return Index(source, threads=threads, max_memory=max_memory)
+    return Index(source, threads=threads, max_memory=max_memory, headers=headers, cache=cache)
 
 
 @final
 class Index:
-    """An open index. Threads may share one, and one from a path pickles as that path."""
+    """An open index. Threads may share one, and one from a path or a URL pickles as that."""
 
     def __init__(
-        self, source: StrPath | Buffer, *, threads: int = 0, max_memory: int | None = None
+        self,
+        source: StrPath | Buffer | SeekableFile,
+        *,
+        threads: int = 0,
+        max_memory: int | None = None,
+        headers: Mapping[str, str] | None = None,
+        cache: int = _CACHE,
     ) -> None:
         """The same as `bwix.open`."""
         self._threads = natural("threads", threads)
         self._max_memory = None if max_memory is None else natural("max_memory", max_memory)
         self._path: Path | None = None
         self._index: _native.Index | None = None
+        self._url: str | None = None
+        self._headers = dict(headers or {})
+        self._cache = natural("cache", cache)
+        limits = self._threads, self._max_memory
+        if isinstance(source, str) and source.lower().startswith(("http://", "https://")):
+            self._url = source
+            self._index = _native.Index.open_url(
+                source, list(self._headers.items()), self._cache, *limits
+            )
+            return
         if isinstance(source, str | PathLike):
             # Absolute, so that a pickle means the same in any working directory.
             self._path = Path(source).absolute()
             self._index = _native.Index.open(self._path, self._threads, self._max_memory)
             return
         try:
-            view = memoryview(source)
+            view = memoryview(cast(Buffer, source))
         except TypeError:
+            if isinstance(source, SeekableFile):
+                ranges = Ranges(source)
+                self._index = _native.Index.from_ranges(ranges, ranges.size, self._cache, *limits)
+                return
             kind = type(source).__name__
-            raise TypeError(f"source must be a path or bytes-like, not {kind}") from None
+            raise TypeError(
+                f"source must be a path or bytes-like, or a seekable file, not {kind}"
+            ) from None
         self._index = _native.Index.from_buffer(view, self._threads, self._max_memory)
 
     def _opened(self) -> _native.Index:
@@ -79,7 +113,7 @@ class Index:
 
     @property
     def path(self) -> Path | None:
-        """The absolute path that was opened, or None for a buffer."""
+        """The absolute path that was opened, or None for anything else."""
         return self._path
 
     @property
@@ -352,19 +386,24 @@ class Index:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def __getstate__(self) -> tuple[str, int, int | None]:
+    def __getstate__(self) -> tuple[Any, ...]:
         self._opened()
+        if self._url is not None:
+            return self._url, self._threads, self._max_memory, self._headers, self._cache
         if self._path is None:
-            raise TypeError("cannot pickle an index that was opened from a buffer: open a path")
+            raise TypeError(
+                "cannot pickle an index that was opened from a buffer or a file object: open a path"
+            )
         return str(self._path), self._threads, self._max_memory
 
-    def __setstate__(self, state: tuple[str, int] | tuple[str, int, int | None]) -> None:
-        # A pickle of version 0.1.0 has no limit on memory.
-        max_memory = state[2] if len(state) == 3 else None
-        Index.__init__(self, state[0], threads=state[1], max_memory=max_memory)
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        # A pickle of version 0.1.0 has only the first of these.
+        options = zip(("threads", "max_memory", "headers", "cache"), state[1:], strict=False)
+        Index.__init__(self, state[0], **dict(options))
 
     def __repr__(self) -> str:
-        source = "a buffer" if self._path is None else repr(str(self._path))
+        place = self._url or self._path
+        source = "a buffer" if place is None else repr(str(place))
         index = self._index
         state = "closed" if index is None else f"{index.document_count()} documents"
         return f"<bwix.Index of {source}, {state}>"

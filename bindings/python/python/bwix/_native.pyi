@@ -1,5 +1,5 @@
 from array import array
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Self, TypeAlias, final
 
@@ -96,6 +96,18 @@ class Index:
     def open_shard(path: Path, size: int, checksum: int) -> Index: ...
     @staticmethod
     def from_buffer(view: memoryview, threads: int, max_memory: int | None) -> Index: ...
+    @staticmethod
+    def open_url(
+        url: str, headers: list[tuple[str, str]], cache: int, threads: int, max_memory: int | None
+    ) -> Index: ...
+    @staticmethod
+    def from_ranges(
+        read: Callable[[list[tuple[int, int]]], list[bytes]],
+        size: int,
+        cache: int,
+        threads: int,
+        max_memory: int | None,
+    ) -> Index: ...
     def count(self, pattern: Text) -> int: ...
     def count_many(self, patterns: Iterable[Text]) -> array[int]: ...
     def locate(self, pattern: Text) -> Hits: ...

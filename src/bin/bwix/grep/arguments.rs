@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use clap::{ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
-use crate::open::Memory;
+use crate::open::{Memory, Place};
 use crate::parallel::thread_count;
 
 const EXAMPLES: &str = r"Examples:
@@ -29,8 +29,8 @@ const CASES: [&str; 3] = ["ignore_case", "smart_case", "case_sensitive"];
 #[derive(Args)]
 #[command(after_help = EXAMPLES, args_override_self = true)]
 pub struct Grep {
-    /// The index: a file, or a set's directory
-    pub(super) index: PathBuf,
+    #[command(flatten)]
+    pub(super) index: Place,
     /// A regular expression in the syntax of ripgrep and the regex crate
     #[arg(required_unless_present_any = ["regexp", "file", "files"])]
     pattern: Option<OsString>,

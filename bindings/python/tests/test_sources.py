@@ -1,0 +1,96 @@
+"""Indexes in file objects and at URLs."""
+
+import http.server
+import io
+import pickle
+import random
+import threading
+
+import pytest
+
+import bwix
+
+
+@pytest.fixture
+def built(tmp_path):
+    rng = random.Random(1)
+    texts = [bytes(rng.choices(b"abcd\n", k=60_000)) for _ in range(4)]
+    bwix.build(tmp_path / "x.bwix", texts)
+    return tmp_path / "x.bwix"
+
+
+def answers(index):
+    patterns = ["abcabc", "dddddd", "x"]
+    found = [index.locate(pattern) for pattern in patterns]
+    return (
+        list(index.count_many(patterns)),
+        found,
+        index.extract(3, 5, 50),
+        list(index.grep("^abcda")),
+    )
+
+
+def test_a_file_object_answers_as_its_path(built):
+    class Trickle(io.BytesIO):
+        def read(self, size):
+            return super().read(min(size, 1000))
+
+    with built.open("rb") as file:
+        for source in [file, Trickle(built.read_bytes())]:
+            index = bwix.open(source)
+            assert answers(index) == answers(bwix.open(built))
+            index.verify()
+    with built.open() as file, pytest.raises(TypeError, match="binary mode"):
+        bwix.open(file)
+
+
+def test_an_exception_of_the_file_comes_through_and_the_query_can_be_asked_again(built):
+    class Flaky(io.BytesIO):
+        is_down = False
+
+        def read(self, size):
+            if self.is_down:
+                raise ConnectionResetError("the line is down")
+            return super().read(size)
+
+    file = Flaky(built.read_bytes())
+    index = bwix.open(file)
+    file.is_down = True
+    with pytest.raises(ConnectionResetError, match="the line is down"):
+        answers(index)
+    file.is_down = False
+    assert answers(index) == answers(bwix.open(built))
+
+
+def test_a_url_answers_as_its_file(built):
+    data = built.read_bytes()
+
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            if self.headers["X-Key"] != "secret":
+                self.send_error(403)
+                return
+            first, last = map(int, self.headers["Range"].removeprefix("bytes=").split("-"))
+            part = data[first : last + 1]
+            self.send_response(206)
+            self.send_header("Content-Range", f"bytes {first}-{first + len(part) - 1}/{len(data)}")
+            self.send_header("Content-Length", str(len(part)))
+            self.end_headers()
+            self.wfile.write(part)
+
+    class Server(http.server.ThreadingHTTPServer):
+        request_queue_size = 64
+
+    with Server(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        url = f"http://127.0.0.1:{server.server_port}/x.bwix"
+        index = bwix.open(url, headers={"X-Key": "secret"})
+        assert (
+            answers(index)
+            == answers(pickle.loads(pickle.dumps(index)))
+            == answers(bwix.open(built))
+        )
+        assert url in repr(index) and index.path is None
+        with pytest.raises(PermissionError, match="403"):
+            bwix.open(url)
+        server.shutdown()

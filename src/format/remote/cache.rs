@@ -1,0 +1,57 @@
+//! Keeps what was fetched, within a number of bytes. What has not been used since the clock's hand
+//! last passed it goes first.
+
+use alloc::collections::{BTreeMap, VecDeque};
+use alloc::sync::Arc;
+
+/// What an entry takes besides its bytes.
+const OVERHEAD: u64 = 96;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Key {
+    /// A page that has passed its checksum.
+    Page(u64),
+    /// A piece of the table of checksums.
+    Sums(u64),
+}
+
+#[derive(Default)]
+pub(super) struct Cache {
+    /// With whether each was used lately.
+    entries: BTreeMap<Key, (Arc<[u8]>, bool)>,
+    clock: VecDeque<Key>,
+    bytes: u64,
+}
+
+impl Cache {
+    pub fn get(&mut self, key: Key) -> Option<&Arc<[u8]>> {
+        let (bytes, is_used) = self.entries.get_mut(&key)?;
+        *is_used = true;
+        Some(bytes)
+    }
+
+    /// Adds an entry, and drops others until all take at most `limit`.
+    pub fn insert(&mut self, key: Key, bytes: Arc<[u8]>, limit: u64) {
+        if let Some(entry) = self.entries.get_mut(&key) {
+            entry.0 = bytes;
+            return;
+        }
+        self.bytes += bytes.len() as u64 + OVERHEAD;
+        while self.bytes > limit
+            && let Some(oldest) = self.clock.pop_front()
+        {
+            match self.entries.get_mut(&oldest) {
+                Some((_, is_used @ true)) => {
+                    *is_used = false;
+                    self.clock.push_back(oldest);
+                }
+                _ => {
+                    self.bytes -=
+                        self.entries.remove(&oldest).map_or(0, |old| old.0.len() as u64 + OVERHEAD)
+                }
+            }
+        }
+        self.entries.insert(key, (bytes, false));
+        self.clock.push_back(key);
+    }
+}

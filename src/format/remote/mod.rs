@@ -1,0 +1,293 @@
+//! A file whose pages come from a `Source`. Each is checked as it arrives, and only then cached.
+
+mod cache;
+mod lock;
+mod source;
+
+use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::{boxed::Box, sync::Arc, vec, vec::Vec};
+use core::ops::Range;
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+pub use source::Source;
+
+use super::{PAGE, Table};
+use crate::error::{Error, Fallible, Fault};
+use cache::{Cache, Key};
+use lock::Lock;
+
+/// The least that a cache holds.
+const LEAST_CACHE: u64 = 1 << 20;
+/// The bytes of checksums that are fetched at a time, and the pages that they are for.
+const SUMS: u64 = 1024;
+const PAGES_OF_SUMS: u64 = SUMS / 4;
+/// The most pages in one range.
+const LONGEST: u64 = 256;
+
+/// A page's bytes, or `None` if it has failed its checksum.
+type Fetched = (u64, Option<Arc<[u8]>>);
+
+pub(crate) struct Remote {
+    source: Box<dyn Source>,
+    table: Table,
+    limit: u64,
+    cache: Lock<Cache>,
+    /// The ranges that have been lent for as long as the file is open, by start and end.
+    lent: Lock<BTreeMap<[u64; 2], Vec<u8>>>,
+    /// For a few reads in order, the page that each would miss next, and the pages of its last fetch.
+    streams: Lock<[[u64; 2]; 8]>,
+    reads_most: AtomicBool,
+}
+
+impl Remote {
+    /// Reads the header, which `check` gets first, with the file's length.
+    pub fn open(
+        source: Box<dyn Source>,
+        cache_bytes: u64,
+        check: impl FnOnce(&[u8], u64) -> crate::Result<()>,
+    ) -> Fallible<Self> {
+        let size = source.size();
+        let mut head = vec![0; size.min(PAGE) as usize];
+        if size > 0 {
+            source.read(&mut [(0, &mut head)])?;
+        }
+        check(&head, size)?;
+        Ok(Self {
+            table: Table::read_start(&head, size)?,
+            source,
+            limit: cache_bytes.max(LEAST_CACHE),
+            cache: Lock::default(),
+            lent: Lock::default(),
+            streams: Lock::default(),
+            reads_most: AtomicBool::new(false),
+        })
+    }
+
+    pub fn table(&self) -> &Table {
+        &self.table
+    }
+
+    /// The pages that the cache holds.
+    fn room(&self) -> u64 {
+        self.limit / PAGE
+    }
+
+    /// How many lanes can wait for pages together, without pushing each other's out of the cache.
+    pub(super) fn lanes(&self) -> usize {
+        (self.room() / 16).min(4096) as usize
+    }
+
+    /// Says that about `reads` reads at random places are coming.
+    pub(super) fn advise_reads(&self, reads: u64) {
+        if reads >= self.table.pages() && !self.reads_most.swap(true, Relaxed) {
+            self.source.will_read_most();
+        }
+    }
+
+    /// Fills `out` from `offset` on. With a `probe`, a missing page is noted there and not fetched.
+    pub(super) fn read(
+        &self,
+        offset: u64,
+        mut out: &mut [u8],
+        probe: Option<&Probe>,
+    ) -> Fallible<()> {
+        let end = offset.checked_add(out.len() as u64).filter(|&end| end <= self.table.body.end);
+        let end = end.ok_or_else(|| self.table.outside())?;
+        let pages = offset / PAGE..end.div_ceil(PAGE);
+        let mut fetched = Vec::new();
+        for page in pages.clone() {
+            let skip = offset.saturating_sub(page * PAGE) as usize;
+            let own;
+            (own, out) = out.split_at_mut(out.len().min(PAGE as usize - skip));
+            let mut copy = |bytes: &Arc<[u8]>| own.copy_from_slice(&bytes[skip..][..own.len()]);
+            let find = |fetched: &[Fetched]| fetched.binary_search_by_key(&page, |one| one.0);
+            if find(&fetched).is_err() {
+                if self.cache.with(|cache| cache.get(Key::Page(page)).map(&mut copy)).is_some() {
+                    continue;
+                }
+                if let Some(probe) = probe.filter(|probe| !probe.is_blocking) {
+                    return Err(probe.miss(page..pages.end));
+                }
+                let rest = page + 1..self.read_ahead(page).max(pages.end.min(page + 16 * LONGEST));
+                let wanted: Vec<u64> = [page].into_iter().chain(self.missing(rest)).collect();
+                fetched = self.fetch(&wanted)?;
+            }
+            let bytes = find(&fetched).ok().and_then(|at| fetched[at].1.as_ref());
+            copy(bytes.ok_or_else(|| self.table.damaged(page))?);
+        }
+        Ok(())
+    }
+
+    /// Bytes that stay in place until the file is closed, beside the cache.
+    #[allow(unsafe_code)]
+    pub(super) fn lend(&self, range: Range<u64>, probe: Option<&Probe>) -> Fallible<&[u8]> {
+        let key = [range.start, range.end];
+        let place = |bytes: &Vec<u8>| core::ptr::from_ref::<[u8]>(bytes);
+        let place = match self.lent.with(|lent| lent.get(&key).map(place)) {
+            Some(place) => place,
+            None => {
+                let bytes = self.copy(range, probe)?;
+                self.lent.with(|lent| place(lent.entry(key).or_insert(bytes)))
+            }
+        };
+        // SAFETY: the bytes belong to a vector in `self.lent`, which is never changed, replaced or
+        // taken out until `self` is dropped. Moving a vector within the map leaves them in place.
+        Ok(unsafe { &*place })
+    }
+
+    pub(super) fn copy(&self, range: Range<u64>, probe: Option<&Probe>) -> Fallible<Vec<u8>> {
+        let mut bytes = crate::error::reserved(range.end - range.start)?;
+        bytes.resize((range.end - range.start) as usize, 0);
+        self.read(range.start, &mut bytes, probe)?;
+        Ok(bytes)
+    }
+
+    /// Where a fetch from `page` on is to end. It grows for as long as the reads go on in order.
+    fn read_ahead(&self, page: u64) -> u64 {
+        let most = LONGEST.min(self.room() / 16);
+        let len = self.streams.with(|streams| {
+            let known = streams.iter().position(|stream| stream[0] == page && stream[1] > 0);
+            let len = known.map_or(1, |at| most.min(2 * streams[at][1]));
+            let last = known.unwrap_or(streams.len() - 1);
+            streams[..=last].rotate_right(1);
+            streams[0] = [page + len, len];
+            len
+        });
+        self.table.pages().min(page + if self.takes_all() { most } else { len })
+    }
+
+    /// Whether most of the file is about to be read, and can stay.
+    fn takes_all(&self) -> bool {
+        self.reads_most.load(Relaxed) && 2 * self.table.pages() <= self.room()
+    }
+
+    fn missing(&self, pages: impl Iterator<Item = u64>) -> Vec<u64> {
+        self.cache
+            .with(|cache| pages.filter(|&page| cache.get(Key::Page(page)).is_none()).collect())
+    }
+
+    /// Fetches what a probe has missed, in one call of the source. Says whether that was worth it:
+    /// it is not if all of it was `earlier` too, and has been pushed out or is damaged.
+    pub(super) fn fetch_missed(
+        &self,
+        probe: &Probe,
+        earlier: &mut BTreeSet<u64>,
+    ) -> Fallible<bool> {
+        let mut wanted = probe.wanted.with(core::mem::take);
+        if self.takes_all() {
+            let around = |page: u64| page / 16 * 16..self.table.pages().min(page / 16 * 16 + 16);
+            wanted = wanted.into_iter().flat_map(around).collect();
+        }
+        let missing = self.missing(wanted.into_iter());
+        let known = earlier.len();
+        earlier.extend(&missing);
+        if earlier.len() == known && !missing.is_empty() {
+            return Ok(false);
+        }
+        self.fetch(&missing).map(|_| true)
+    }
+
+    /// Fetches `pages`, which rise, with their checksums, and caches those that pass.
+    fn fetch(&self, pages: &[u64]) -> Fallible<Vec<Fetched>> {
+        let mut pieces: Vec<u64> = pages.iter().map(|page| page / PAGES_OF_SUMS).collect();
+        pieces.dedup();
+        let mut sums = BTreeMap::new();
+        self.cache.with(|cache| {
+            pieces.retain(|&piece| {
+                cache.get(Key::Sums(piece)).map(|own| sums.insert(piece, own.clone())).is_none()
+            });
+        });
+        let table = &self.table;
+        let mut page_ranges = ranges(pages, PAGE, 0..table.body.end);
+        let mut sum_ranges = ranges(&pieces, SUMS, table.body.end..table.len());
+        let all = page_ranges.iter_mut().chain(&mut sum_ranges);
+        let mut all: Vec<(u64, &mut [u8])> =
+            all.map(|(start, bytes)| (*start, &mut bytes[..])).collect();
+        if !all.is_empty() {
+            self.source.read(&mut all)?;
+        }
+
+        let new_sums = sum_ranges.iter().flat_map(|range| range.1.chunks(SUMS as usize));
+        sums.extend(pieces.iter().copied().zip(new_sums.map(Arc::from)));
+        let passes = |page: u64, bytes: &[u8]| {
+            let stored = &sums[&(page / PAGES_OF_SUMS)][4 * (page % PAGES_OF_SUMS) as usize..][..4];
+            (table.sum_of(page, bytes) ^ table.salt).to_le_bytes() == stored
+        };
+        let new_pages = page_ranges.iter().flat_map(|range| range.1.chunks(PAGE as usize));
+        let checked =
+            |(&page, bytes): (&u64, &[u8])| (page, passes(page, bytes).then(|| bytes.into()));
+        let fetched: Vec<Fetched> = pages.iter().zip(new_pages).map(checked).collect();
+        self.cache.with(|cache| {
+            for (page, bytes) in &fetched {
+                let Some(bytes) = bytes else { continue };
+                cache.insert(Key::Page(*page), bytes.clone(), self.limit);
+            }
+            // The checksums may be what was damaged on the way, and then have to come again.
+            for piece in pieces.iter().filter(|_| fetched.iter().all(|one| one.1.is_some())) {
+                cache.insert(Key::Sums(*piece), sums[piece].clone(), self.limit);
+            }
+        });
+        Ok(fetched)
+    }
+
+    /// Fetches and checks every page anew, and gives `take` each one's checksum in order.
+    pub(super) fn check_all(&self, mut take: impl FnMut(u64, u32)) -> Fallible<()> {
+        const AT_ONCE: u64 = 16 * LONGEST;
+        self.advise_reads(u64::MAX);
+        self.cache.with(core::mem::take);
+        let step = AT_ONCE.min(self.room());
+        for first in (0..self.table.pages()).step_by(step as usize) {
+            let pages: Vec<u64> = (first..self.table.pages().min(first + step)).collect();
+            for (page, bytes) in self.fetch(&pages)? {
+                take(
+                    page,
+                    self.table.sum_of(page, &bytes.ok_or_else(|| self.table.damaged(page))?),
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Room for the units of `len` bytes with these numbers in `region`, with neighbours joined.
+fn ranges(numbers: &[u64], len: u64, region: Range<u64>) -> Vec<(u64, Vec<u8>)> {
+    let joined = numbers.chunk_by(|a, b| a + 1 == *b).flat_map(|run| run.chunks(LONGEST as usize));
+    let room = |run: &[u64]| {
+        let start = region.start + run[0] * len;
+        (start, vec![0; (run.len() as u64 * len).min(region.end - start) as usize])
+    };
+    joined.map(room).collect()
+}
+
+/// Collects the pages that the lanes of a batch need next.
+#[derive(Default)]
+pub(super) struct Probe {
+    wanted: Lock<BTreeSet<u64>>,
+    has_missed: AtomicBool,
+    /// Whether a read fetches its page after all.
+    is_blocking: bool,
+}
+
+impl Probe {
+    pub fn blocking() -> Self {
+        Self { is_blocking: true, ..Self::default() }
+    }
+
+    pub fn want(&self, page: u64) {
+        if !self.is_blocking {
+            self.wanted.with(|wanted| wanted.insert(page));
+        }
+    }
+
+    /// Notes pages that a lane cannot go on without, and gives the error that ends its turn.
+    fn miss(&self, pages: Range<u64>) -> Fault {
+        self.wanted.with(|wanted| wanted.extend(pages));
+        self.has_missed.store(true, Relaxed);
+        Error::Source("a page is not fetched yet".into()).into()
+    }
+
+    /// Whether there was a miss since the last call.
+    pub fn take_miss(&self) -> bool {
+        self.has_missed.swap(false, Relaxed)
+    }
+}
