@@ -2,6 +2,8 @@
 
 use alloc::{boxed::Box, format, string::String, string::ToString};
 use core::fmt;
+use core::ops::Deref;
+use core::panic::AssertUnwindSafe;
 
 /// The result of anything that can fail in this crate.
 ///
@@ -113,7 +115,7 @@ pub enum Error {
         available: Option<u64>,
     },
     /// A [`Source`](crate::Source) could not read, for a cause that is no `std::io::Error`.
-    Source(Box<dyn core::error::Error + Send + Sync>),
+    Source(SourceError),
     /// Reading or writing failed.
     #[cfg(feature = "std")]
     Io(std::io::Error),
@@ -166,6 +168,33 @@ impl Error {
     }
 }
 
+/// Why a [`Source`](crate::Source) could not read. Any error or message converts into it, and it
+/// dereferences to that error.
+///
+/// ```
+/// let bwix::Error::Source(cause) = bwix::Error::Source(core::fmt::Error.into()) else { panic!() };
+/// assert!(cause.is::<core::fmt::Error>());
+/// ```
+// Without `std`, `Error` is promised to be unwind safe. bwix never changes the cause.
+#[derive(Debug)]
+pub struct SourceError(AssertUnwindSafe<Box<Cause>>);
+
+type Cause = dyn core::error::Error + Send + Sync;
+
+impl<E: Into<Box<Cause>>> From<E> for SourceError {
+    fn from(cause: E) -> Self {
+        Self(AssertUnwindSafe(cause.into()))
+    }
+}
+
+impl Deref for SourceError {
+    type Target = Cause;
+
+    fn deref(&self) -> &Cause {
+        &**self.0
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -202,7 +231,7 @@ impl fmt::Display for Error {
                     None => Ok(()),
                 }
             }
-            Self::Source(error) => error.fmt(f),
+            Self::Source(error) => fmt::Display::fmt(&**error, f),
             #[cfg(feature = "std")]
             Self::Io(error) => error.fmt(f),
         }

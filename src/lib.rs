@@ -107,7 +107,7 @@ pub mod unstable;
 #[cfg(feature = "build")]
 pub use build::{Builder, Levels, ShardWriter, write_manifest};
 pub use bwt::Profile;
-pub use error::{Error, Result, Spelling};
+pub use error::{Error, Result, SourceError, Spelling};
 pub use format::{Section, Source, VERSION as FORMAT_VERSION};
 #[cfg(feature = "http")]
 pub use http::{Http, Traffic};

@@ -1,21 +1,12 @@
 //! Notices when another profile would give a much smaller file.
 
-use super::options::Options;
+use super::options::{Advice, Options};
 use crate::Profile;
 use crate::format::{Kind, Out};
 
 /// How many times smaller it has to be, and the fewest bytes that are worth a word.
 const LEAST_GAIN: u64 = 3;
 const LEAST_BYTES: u64 = 1 << 20;
-
-#[derive(Clone, Copy, Debug)]
-#[cfg_attr(not(feature = "input"), allow(dead_code, reason = "only `input` has warnings"))]
-pub(crate) struct Advice {
-    pub profile: Profile,
-    /// About how many times smaller the file would be.
-    pub gain: u64,
-    pub rows_per_run: f64,
-}
 
 /// Leaves any advice in `options`. `sections` are those whose size depends on the profile.
 pub(super) fn consider(options: &Options, rows: u64, runs: u64, sections: &[Out]) {

@@ -1,6 +1,6 @@
 //! The writer.
 
-pub(crate) mod advice;
+mod advice;
 mod assemble;
 mod builder;
 pub(crate) mod estimate;
@@ -16,5 +16,7 @@ mod threads;
 mod transform;
 
 pub use builder::Builder;
+#[cfg(feature = "input")]
+pub(crate) use options::Advice;
 pub use options::Levels;
 pub use set::{ShardWriter, write_manifest};

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use super::advice::Advice;
 use super::{heap, sais};
 use crate::bwt::Layout;
 use crate::csa::{MAX_LEVELS, MAX_SAMPLE_RATE};
@@ -51,6 +50,16 @@ pub(crate) struct Options {
     pub wide_entries: bool,
     pub table_bits: Option<u64>,
     pub text_layout: TextLayout,
+}
+
+/// Another profile, which would give a much smaller file.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "input"), allow(dead_code, reason = "only `input` has warnings"))]
+pub(crate) struct Advice {
+    pub profile: Profile,
+    /// About how many times smaller the file would be.
+    pub gain: u64,
+    pub rows_per_run: f64,
 }
 
 /// Which options the caller has set. An append takes the others from the set.

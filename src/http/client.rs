@@ -187,6 +187,9 @@ impl Client {
                 ))
             })
         };
+        #[allow(deprecated, reason = "it lacks post-quantum key exchange, but builds in seconds")]
+        let ring = Arc::new(rustls::crypto::ring::default_provider());
+        let tls = TlsConfig::builder().unversioned_rustls_crypto_provider(ring);
         let config = Agent::config_builder()
             .http_status_as_error(false)
             .max_redirects(0)
@@ -197,7 +200,7 @@ impl Client {
             .timeout_global(Some(settings.timeout))
             .accept_encoding("identity")
             .user_agent(concat!("bwix/", env!("CARGO_PKG_VERSION")))
-            .tls_config(TlsConfig::builder().root_certs(root_certificates()?).build());
+            .tls_config(tls.root_certs(root_certificates()?).build());
         Ok(Self {
             agent: config.build().into(),
             settings: settings.clone(),

@@ -39,13 +39,13 @@ impl Shard<'_> {
     }
 
     /// A position of the shard as a place in the whole index.
-    #[inline]
+    #[cfg(feature = "std")]
     pub fn hit(self, position: u64) -> Fallible<Hit> {
         let Hit { doc, offset } = Hit::at(self.view, position)?;
         Ok(Hit { doc: self.first_doc + doc, offset })
     }
 
-    /// `hit` for each of some positions that rise.
+    /// The places in the whole index of some positions that rise.
     #[inline]
     pub fn hits(
         self,

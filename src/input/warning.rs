@@ -6,7 +6,7 @@ use std::{fmt, io};
 use super::file_warning::FileWarning;
 use super::problem::Malformed;
 use super::{Format, Origin};
-use crate::build::advice::Advice;
+use crate::build::Advice;
 use crate::error::as_in_rust;
 use crate::{Profile, Spelling};
 

@@ -20,6 +20,7 @@ pub(crate) struct Stretch {
 
 /// A position, and what the BWT has in its row.
 #[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "build"), allow(dead_code, reason = "the writer reads more of it"))]
 pub(crate) struct Visit {
     pub doc: u64,
     pub position: u64,

@@ -40,7 +40,9 @@ fn an_allocation_that_nothing_checks_gives_status_2_too() {
     // Names are copied as the file is put together, after the last look at the memory.
     folder.write("n.fa", (0..200).map(|n| format!(">{n:030000}\nA\n")).collect::<String>());
     let mut unchecked = 0;
-    for kibibytes in (20_000..100_000).step_by(2000) {
+    // Under a lower cap the system cannot load the program.
+    let starts = |cap: &u32| capped(&folder, *cap, "true", "--help").0.status.success();
+    for kibibytes in (20_000..100_000).step_by(2000).skip_while(|cap| !starts(cap)) {
         let run = capped(&folder, kibibytes, "cat n.fa", "--format fasta");
         if run.0.status.success() {
             break;
