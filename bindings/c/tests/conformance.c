@@ -106,6 +106,13 @@ static void extract(uint64_t doc, uint64_t start, uint64_t end) {
         ok(BWIX_ERROR_BAD_ARGUMENT);
         return;
     }
+    // A range past the document's end may be too long to allocate, so its end is tried first.
+    char none;
+    bwix_status status = bwix_extract(open_index, doc, end, &none, 0);
+    if (status == BWIX_ERROR_BAD_ARGUMENT) {
+        ok(status);
+        return;
+    }
     size_t len = end - start;
     char *text = allocate(len, 1);
     if (ok(bwix_extract(open_index, doc, start, text, len))) print_hex((bwix_bytes){text, len});

@@ -165,8 +165,9 @@ impl Index {
         Array::of(py, py.detach(|| self.0.matching_statistics(&query)).map_err(exception)?)
     }
 
-    fn verify(&self, py: Python, max_steps: u64) -> PyResult<()> {
-        py.detach(|| self.0.verify_within(max_steps, |_| {})).map_err(exception)
+    #[pyo3(signature = (max_steps = None))]
+    fn verify(&self, py: Python, max_steps: Option<u64>) -> PyResult<()> {
+        py.detach(|| self.0.verify_within(max_steps.unwrap_or(u64::MAX), |_| {})).map_err(exception)
     }
 
     fn verify_steps(&self) -> u64 {

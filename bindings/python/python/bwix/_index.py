@@ -369,7 +369,7 @@ class Index:
         Args:
             max_steps: Raise `ValueError` at once if it would take more `verify_steps`.
         """
-        self._opened().verify(2**64 - 1 if max_steps is None else natural("max_steps", max_steps))
+        self._opened().verify(None if max_steps is None else natural("max_steps", max_steps))
 
     def verify_steps(self) -> int:
         """About how many steps `verify` takes; a core does 10 to 50 million a second."""
