@@ -16,6 +16,7 @@ CRATES = [
     "bench/src",
     "bench/peers/src",
     "bindings/c/src",
+    "bindings/js/wasm/src",
     "bindings/python/src",
 ]
 ROOT_FILES = ("lib", "main", "mod")

@@ -58,6 +58,7 @@ extern crate alloc;
 // Each module imports only from those above it.
 mod error;
 mod jobs;
+mod lock;
 mod prefetch;
 mod progress;
 mod work;

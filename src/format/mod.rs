@@ -1,7 +1,6 @@
 //! The container: header, section table and page checksums (spec: "Container").
 
 mod fields;
-#[cfg(feature = "mmap")]
 pub(crate) mod manifest;
 mod pages;
 mod reader;

@@ -14,6 +14,8 @@ use crate::{Result, Source};
 
 /// What the first request asks for: the header, and mostly the start of the first few sections.
 const HEAD: u64 = 2 * PAGE;
+/// Reading most of a smaller file is not worth a word.
+const LARGE_FILE: u64 = 16 << 20;
 
 pub(super) struct HttpFile {
     client: Arc<Client>,
@@ -182,6 +184,8 @@ impl Source for HttpFile {
     }
 
     fn will_read_most(&self) {
-        (self.client.settings.on_large_read)(self.version.size);
+        if self.version.size >= LARGE_FILE {
+            (self.client.settings.on_large_read)(self.version.size);
+        }
     }
 }

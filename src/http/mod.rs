@@ -9,7 +9,6 @@ use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::format::Remote;
 use crate::format::manifest::{self, Entry};
 use crate::{Error, Index, Result, jobs};
 use client::{Client, Counters};
@@ -103,7 +102,8 @@ impl Http {
         self
     }
 
-    /// Has `tell` called with a file's size before a query reads most of it, once for each file.
+    /// Has `tell` called with a file's size before a query reads most of it: once for each file, and
+    /// only for one of 16 MiB or more.
     #[must_use]
     pub fn on_large_read(mut self, tell: impl Fn(u64) + Send + Sync + 'static) -> Self {
         self.settings.on_large_read = Arc::new(tell);
@@ -148,15 +148,11 @@ impl Http {
         let open_shard = |entry: &Entry| {
             let place = folder.join(&entry.name)?;
             let file = match HttpFile::open(client.clone(), place.clone()) {
-                Err(Error::Io(error)) if error.kind() == io::ErrorKind::NotFound => {
-                    Err(entry.missing())
-                }
-                file => file,
+                Err(Error::Io(error)) if error.kind() == io::ErrorKind::NotFound => None,
+                file => Some(file?),
             };
-            let cache_bytes = self.cache_bytes / entries.len() as u64;
-            let remote =
-                Remote::open(Box::new(file?), cache_bytes, |head, size| entry.check(head, size))?;
-            Ok(Index::from_remote(remote)?.with_path(place.to_string().into()))
+            let share = self.cache_bytes / entries.len() as u64;
+            Ok(Index::from_listed(file, entry, share)?.with_path(place.to_string().into()))
         };
         let mut shards = Vec::new();
         let open = |entry| open_shard(entry).map_err(|error: Error| error.in_shard(&entry.name));

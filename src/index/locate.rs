@@ -31,10 +31,37 @@ impl Index<'_> {
     /// ```
     pub fn locate(&self, pattern: impl AsRef<[u8]>) -> Result<Hits<'_>> {
         let pattern = pattern.as_ref();
+        Hits::new(self, self.search_shards(pattern)?, pattern.len() as u64)
+    }
+
+    /// Any `limit` hits of `pattern`, or all if it has fewer, by document and offset. Unlike
+    /// [`locate`](Self::locate) it works out no hit beyond those, which matters where each costs
+    /// [requests](Self::from_source). Which they are depends on how the documents are split into shards.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.locate_some("a", 2)?.len(), 2);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn locate_some(&self, pattern: impl AsRef<[u8]>, limit: u64) -> Result<Vec<Hit>> {
+        self.require_samples()?;
+        let mut found = self.search_shards(pattern.as_ref())?;
+        let mut left = limit;
+        for [start, end] in &mut found {
+            *end = *start + left.min(*end - *start);
+            left -= *end - *start;
+        }
+        let locate = |shard: Shard| Ok(locate_all(shard, &[found[shard.number]])?.remove(0));
+        self.gather(|| (limit - left).saturating_mul(16), locate)
+    }
+
+    fn search_shards(&self, pattern: &[u8]) -> Result<Vec<Rows>> {
         let mut found = Vec::new();
         let search = |shard: Shard| shard.view.search(pattern);
         self.each_shard(|| steps_of(self, &[pattern]), search, |rows| found.push(rows))?;
-        Hits::new(self, found, pattern.len() as u64)
+        Ok(found)
     }
 
     /// All hits of each pattern, by document and offset. The searches and the hits of different

@@ -1,7 +1,8 @@
 //! The order that the rows of several shards would have in one file, found by reading their
 //! suffixes. It is what makes a set choose the same hits as a file does.
 
-use std::{cmp::Ordering, ops::Range};
+use alloc::{vec, vec::Vec};
+use core::{cmp::Ordering, ops::Range};
 
 use super::Index;
 use super::order_cache::{Pair, Parting};

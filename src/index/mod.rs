@@ -6,11 +6,9 @@ mod extract;
 mod hit;
 mod level;
 mod locate;
-#[cfg(feature = "std")]
 mod merge;
 #[cfg(feature = "mmap")]
 mod open;
-#[cfg(feature = "std")]
 mod order_cache;
 mod pieces;
 mod rows;
@@ -66,9 +64,9 @@ use crate::{Error, Progress, Result};
 ///
 /// | to | call |
 /// | --- | --- |
-/// | open | [`open`](Self::open), [`load`](Self::load), [`from_bytes`](Self::from_bytes), [`from_source`](Self::from_source) |
+/// | open | [`open`](Self::open), [`load`](Self::load), [`from_bytes`](Self::from_bytes), [`from_source`](Self::from_source), [`from_sources`](Self::from_sources) |
 /// | count | [`count`](Self::count), [`count_many`](Self::count_many), [`count_next`](Self::count_next) |
-/// | locate | [`locate`](Self::locate), [`locate_many`](Self::locate_many), [`locate_sorted`](Self::locate_sorted) |
+/// | locate | [`locate`](Self::locate), [`locate_some`](Self::locate_some), [`locate_many`](Self::locate_many), [`locate_sorted`](Self::locate_sorted) |
 /// | search loosely | [`find`](Self::find), [`find_many`](Self::find_many), [`grep`](Self::grep), [`maximal_matches`](Self::maximal_matches), [`overlap`](Self::overlap) |
 /// | get text back | [`extract`](Self::extract), [`extract_many`](Self::extract_many), [`extract_pieces`](Self::extract_pieces), [`extract_regions`](Self::extract_regions), [`snippets`](Self::snippets) |
 /// | list documents | [`document_count`](Self::document_count), [`document_name`](Self::document_name), [`document_len`](Self::document_len), [`document_field`](Self::document_field), [`select`](Self::select) |
@@ -97,7 +95,6 @@ pub struct Index<'a> {
 #[allow(clippy::large_enum_variant, reason = "a file's queries are spared a pointer")]
 enum Store<'a> {
     File(File<'a>),
-    #[cfg_attr(not(feature = "mmap"), allow(dead_code))]
     Set(set::Set<'a>),
 }
 

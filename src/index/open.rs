@@ -3,8 +3,7 @@
 use std::io::ErrorKind;
 use std::path::Path;
 
-use super::set::Set;
-use super::{Index, Store};
+use super::Index;
 use crate::Result;
 use crate::format::manifest::{self, Entry};
 use crate::system::map;
@@ -101,21 +100,6 @@ fn open_set(directory: &Path, entries: &[Entry], mode: Mode) -> Result<Index<'st
 }
 
 impl Index<'static> {
-    /// Joins the shards that `entries` list, and checks rule Q7.
-    pub(crate) fn of_shards(shards: Vec<Self>, entries: &[Entry]) -> Result<Self> {
-        if let Some(odd) = shards.iter().position(|one| one.folds_case() != shards[0].folds_case())
-        {
-            return Err(entries[odd].folds_differently().in_shard(&entries[odd].name));
-        }
-        let set = Set::new(shards, entries.iter().map(|entry| entry.name.clone()).collect());
-        Ok(Self {
-            store: Store::Set(set),
-            threads: Default::default(),
-            memory: Default::default(),
-            path: None,
-        })
-    }
-
     pub(crate) fn with_path(self, path: std::path::PathBuf) -> Self {
         Self { path: Some(path), ..self }
     }

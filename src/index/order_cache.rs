@@ -1,9 +1,10 @@
 //! Long stretches that two documents have alike, and how they sort after them. Without this
 //! memory, two copies of a large document would be read to their ends again and again.
 
-use std::cmp::Ordering;
-use std::collections::BTreeMap;
-use std::sync::Mutex;
+use alloc::collections::BTreeMap;
+use core::cmp::Ordering;
+
+use crate::lock::Lock;
 
 const MOST: usize = 1 << 16;
 
@@ -29,23 +30,25 @@ struct Stretch {
 
 /// The stretches, by pair and end.
 #[derive(Default)]
-pub(crate) struct SuffixOrderCache(Mutex<BTreeMap<(Pair, u64), Stretch>>);
+pub(crate) struct SuffixOrderCache(Lock<BTreeMap<(Pair, u64), Stretch>>);
 
 // The lock is only ever tried: another thread may have held it when this process was forked.
 impl SuffixOrderCache {
     /// How the stretch ends that has the offset `at`.
     pub(super) fn find(&self, pair: Pair, at: u64) -> Option<Parting> {
-        let stretches = self.0.try_lock().ok()?;
-        let (_, stretch) = stretches.range((pair, at)..=(pair, u64::MAX)).next()?;
-        (stretch.start <= at).then_some(stretch.parting)
+        self.0.try_with(|stretches| {
+            let (_, stretch) = stretches.range((pair, at)..=(pair, u64::MAX)).next()?;
+            (stretch.start <= at).then_some(stretch.parting)
+        })?
     }
 
     pub(super) fn add(&self, pair: Pair, start: u64, parting: Parting) {
-        let Ok(mut stretches) = self.0.try_lock() else { return };
-        if stretches.len() >= MOST {
-            stretches.clear();
-        }
-        let known = stretches.entry((pair, parting.end)).or_insert(Stretch { start, parting });
-        known.start = known.start.min(start);
+        self.0.try_with(|stretches| {
+            if stretches.len() >= MOST {
+                stretches.clear();
+            }
+            let known = stretches.entry((pair, parting.end)).or_insert(Stretch { start, parting });
+            known.start = known.start.min(start);
+        });
     }
 }

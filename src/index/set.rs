@@ -2,7 +2,9 @@
 
 use alloc::{string::String, vec::Vec};
 
-use super::Index;
+use super::{Index, Store};
+use crate::Result;
+use crate::format::manifest::Entry;
 
 pub(crate) struct Set<'a> {
     pub shards: Vec<Index<'a>>,
@@ -12,13 +14,11 @@ pub(crate) struct Set<'a> {
     pub rows: u64,
     /// The bytes that occur in any shard.
     pub alphabet: Vec<u8>,
-    #[cfg(feature = "std")]
     pub order_cache: super::order_cache::SuffixOrderCache,
 }
 
-#[cfg(feature = "mmap")]
 impl<'a> Set<'a> {
-    pub fn new(shards: Vec<Index<'a>>, names: Vec<String>) -> Self {
+    fn new(shards: Vec<Index<'a>>, names: Vec<String>) -> Self {
         let mut first_docs = Vec::new();
         let mut documents = 0;
         let mut occurs = [false; 256];
@@ -31,5 +31,23 @@ impl<'a> Set<'a> {
         let rows = shards.iter().map(Index::rows).sum();
         let order_cache = Default::default();
         Self { shards, names, first_docs, documents, rows, alphabet, order_cache }
+    }
+}
+
+impl Index<'static> {
+    /// Joins the shards that `entries` list, and checks rule Q7.
+    pub(crate) fn of_shards(shards: Vec<Self>, entries: &[Entry]) -> Result<Self> {
+        if let Some(odd) = shards.iter().position(|one| one.folds_case() != shards[0].folds_case())
+        {
+            return Err(entries[odd].folds_differently().in_shard(&entries[odd].name));
+        }
+        let set = Set::new(shards, entries.iter().map(|entry| entry.name.clone()).collect());
+        Ok(Self {
+            store: Store::Set(set),
+            threads: Default::default(),
+            memory: Default::default(),
+            #[cfg(feature = "mmap")]
+            path: None,
+        })
     }
 }

@@ -39,7 +39,6 @@ impl Shard<'_> {
     }
 
     /// A position of the shard as a place in the whole index.
-    #[cfg(feature = "std")]
     pub fn hit(self, position: u64) -> Fallible<Hit> {
         let Hit { doc, offset } = Hit::at(self.view, position)?;
         Ok(Hit { doc: self.first_doc + doc, offset })
@@ -130,14 +129,12 @@ impl<'a> Index<'a> {
 
     /// Of `ranges`, which are shards with rows that all start with the same `known` bytes, takes
     /// the `need` rows whose suffixes sort first, and tells how many each has given.
-    #[cfg_attr(not(feature = "std"), allow(unused_variables, reason = "there are no sets"))]
     pub(crate) fn first_rows(
         &self,
         ranges: &[(usize, Range<u64>)],
         known: u64,
         need: u64,
     ) -> Result<Vec<u64>> {
-        #[cfg(feature = "std")]
         if ranges.len() > 1 {
             return self.merge_rows(ranges, known, need);
         }

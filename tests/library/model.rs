@@ -130,6 +130,7 @@ impl Model {
                 "{pattern:?}"
             );
             assert_eq!(sorted_hits(index, pattern).unwrap(), expected, "{pattern:?}");
+            check_some_hits(index, pattern, &expected, rng.usize(..expected.len() + 2));
         }
     }
 
@@ -200,4 +201,12 @@ impl Model {
             sa = sa.iter().filter(|&value| value % 2 == 0).map(|value| value / 2).collect();
         }
     }
+}
+
+/// `locate_some` has to give as many of the `expected` hits as it may, in their order.
+pub fn check_some_hits(index: &Index, pattern: &[u8], expected: &[(u64, u64)], limit: usize) {
+    let some = index.locate_some(pattern, limit as u64).unwrap();
+    assert_eq!(some.len(), limit.min(expected.len()), "{pattern:?}");
+    let mut rest = expected.iter();
+    assert!(some.iter().all(|hit| rest.any(|&own| own == (hit.doc, hit.offset))), "{pattern:?}");
 }

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use bwix::{Anchor, Builder, Error, Grep, Index, Levels, Profile, Query, Result};
 use fastrand::Rng;
 
-use crate::model::{Model, index};
+use crate::model::{Model, check_some_hits, index};
 use crate::scans::random_regex;
 use crate::texts::{cut, genome, text};
 
@@ -74,6 +74,9 @@ impl<'a> Both<'a> {
         for pattern in &patterns {
             assert_eq!(self.0[1].count(pattern).unwrap(), model.hits(pattern).len() as u64);
             self.agree(|index| all(index.locate(pattern)));
+            if self.0[1].can_locate() {
+                check_some_hits(self.0[1], pattern, &model.hits(pattern), rng.usize(..40));
+            }
             let plain = Query::new(&pattern[..pattern.len().min(30)]);
             let loose = [plain.mismatches(1), plain.edits(1), plain.both_strands(true)];
             let anchored = [Anchor::Start, Anchor::End].map(|anchor| plain.anchor(anchor));

@@ -69,6 +69,31 @@ fn every_query_answers_as_it_does_in_memory() {
 }
 
 #[test]
+fn every_set_of_the_suite_opens_and_answers_as_it_does_from_its_directory() {
+    let outcome = |index: bwix::Result<Index>| {
+        let index = index.and_then(|index| index.verify().map(|()| index));
+        let hits = |index: Index| index.locate("a")?.collect::<bwix::Result<Vec<_>>>();
+        index.and_then(hits).map_err(|error| error.to_string())
+    };
+    let mut opened = 0;
+    for kind in ["valid-sets", "invalid-sets"] {
+        for entry in std::fs::read_dir(format!("spec/conformance/{kind}")).unwrap() {
+            let folder = entry.unwrap().path();
+            let Ok(manifest) = std::fs::read(folder.join("MANIFEST")) else { continue };
+            let index = Index::from_sources(&manifest, 0, |name| {
+                assert!(Index::shard_names(&manifest)?.contains(&name.into()));
+                let file = std::fs::read(folder.join(name)).ok();
+                Ok(file
+                    .map(|file| Shared(Watched { file: file.into(), ..Watched::default() }.into())))
+            });
+            opened += usize::from(index.is_ok());
+            assert_eq!(outcome(index), outcome(Index::open(&folder)), "{folder:?}");
+        }
+    }
+    assert!(opened > 5);
+}
+
+#[test]
 fn every_file_of_the_suite_opens_and_verifies_as_it_does_in_memory() {
     let verdict = |index: bwix::Result<Index>| {
         index.and_then(|index| index.verify()).map_err(|error| error.to_string())

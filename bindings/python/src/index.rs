@@ -10,7 +10,7 @@ use crate::arrays::Array;
 use crate::errors::{exception, exception_at};
 use crate::frozen::Frozen;
 use crate::patterns::{in_batches, with_pattern};
-use crate::source::Ranges;
+use crate::source::{HttpOptions, Ranges};
 use crate::streams::{Hits, SortedHits};
 
 /// A count of up to this many steps keeps the GIL, which can take longer to get back.
@@ -70,13 +70,11 @@ impl Index {
     fn open_url(
         py: Python,
         url: &str,
-        headers: Vec<(String, String)>,
-        cache: u64,
+        options: HttpOptions,
         threads: usize,
         max_memory: Option<u64>,
     ) -> PyResult<Self> {
-        let add = |http: bwix::Http, (name, value)| http.header(name, value);
-        let http = headers.into_iter().fold(bwix::Http::new().cache(cache), add);
+        let http = options.http();
         let index =
             py.detach(|| http.open(url)).map_err(|error| exception_at(error, url.as_ref()))?;
         Ok(Self::limited(index, threads, max_memory).remote())

@@ -1,7 +1,9 @@
-//! A Python function as the source of an index's bytes.
+//! Where an index's bytes come from, if not from memory: a Python function, or a URL.
 
 use std::io;
+use std::time::Duration;
 
+use pyo3::exceptions::PyRuntimeWarning;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
@@ -27,4 +29,35 @@ impl bwix::Source for Ranges {
         ranges.iter_mut().zip(parts).for_each(|(own, part)| own.1.copy_from_slice(&part));
         Ok(())
     }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct HttpOptions {
+    headers: Vec<(String, String)>,
+    cache: u64,
+    connections: usize,
+    timeout_ms: u64,
+}
+
+impl HttpOptions {
+    pub fn http(self) -> bwix::Http {
+        let http = bwix::Http::new()
+            .cache(self.cache)
+            .connections(self.connections)
+            .timeout(Duration::from_millis(self.timeout_ms))
+            .on_large_read(warn_of_large_read);
+        self.headers.into_iter().fold(http, |http, (name, value)| http.header(name, value))
+    }
+}
+
+fn warn_of_large_read(bytes: u64) {
+    let size = bytes / 1_000_000;
+    let message = format!("this reads much of a file of {size} MB; a download may be faster");
+    Python::attach(|py| {
+        let category = py.get_type::<PyRuntimeWarning>();
+        let warn = || py.import("warnings")?.call_method1("warn", (message, category, 2));
+        // The query cannot be stopped from here, even if warnings are errors.
+        warn().map(drop).unwrap_or_else(|error| error.write_unraisable(py, None));
+    });
 }

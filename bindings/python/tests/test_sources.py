@@ -1,10 +1,12 @@
 """Indexes in file objects and at URLs."""
 
+import contextlib
 import http.server
 import io
 import pickle
 import random
 import threading
+import time
 
 import pytest
 
@@ -62,11 +64,13 @@ def test_an_exception_of_the_file_comes_through_and_the_query_can_be_asked_again
     assert answers(index) == answers(bwix.open(built))
 
 
-def test_a_url_answers_as_its_file(built):
-    data = built.read_bytes()
+@contextlib.contextmanager
+def hosted(data):
+    """Gives the URL of some bytes, which needs a key. A query string makes the host slow."""
 
     class Handler(http.server.BaseHTTPRequestHandler):
         def do_GET(self):
+            time.sleep(0.3 * ("?" in self.path))
             if self.headers["X-Key"] != "secret":
                 self.send_error(403)
                 return
@@ -83,14 +87,32 @@ def test_a_url_answers_as_its_file(built):
 
     with Server(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
-        url = f"http://127.0.0.1:{server.server_port}/x.bwix"
-        index = bwix.open(url, headers={"X-Key": "secret"})
-        assert (
-            answers(index)
-            == answers(pickle.loads(pickle.dumps(index)))
-            == answers(bwix.open(built))
-        )
+        try:
+            yield f"http://127.0.0.1:{server.server_port}/x.bwix"
+        finally:
+            server.shutdown()
+
+
+KEY = {"X-Key": "secret"}
+
+
+def test_a_url_answers_as_its_file(built):
+    with hosted(built.read_bytes()) as url:
+        index = bwix.open(url, headers=KEY, connections=2)
+        copy = pickle.loads(pickle.dumps(index))
+        assert answers(index) == answers(copy) == answers(bwix.open(built))
         assert url in repr(index) and index.path is None
         with pytest.raises(PermissionError, match="403"):
             bwix.open(url)
-        server.shutdown()
+        with pytest.raises(OSError, match="in time"):
+            bwix.open(url + "?slow", headers=KEY, timeout=0.05)
+        for bad in ({"connections": 0}, {"timeout": 0}, {"timeout": float("nan")}):
+            with pytest.raises(ValueError, match=next(iter(bad))):
+                bwix.open(url, headers=KEY, **bad)
+
+
+def test_reading_most_of_a_large_file_at_a_url_warns(tmp_path):
+    path = tmp_path / "large.bwix"
+    bwix.build(path, ["banana"], metadata={"padding": bytes(17 << 20)})
+    with hosted(path.read_bytes()) as url, pytest.warns(RuntimeWarning, match="a file of 17 MB"):
+        bwix.open(url, headers=KEY).verify()

@@ -41,8 +41,6 @@ pub struct Place {
 }
 
 const HEADING: &str = "An index at a URL";
-/// Reading most of a smaller file is not worth a word.
-const LARGE_FILE: u64 = 16 << 20;
 
 fn parse_header(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) = text.split_once(':').ok_or("expected a name, `:` and a value")?;
@@ -70,12 +68,10 @@ impl Place {
 
     fn http(&self) -> Http {
         let tell = |bytes: u64| {
-            if bytes >= LARGE_FILE {
-                let size = bytes / 1_000_000;
-                note(format_args!(
-                    "this reads much of a file of {size} MB, perhaps more than once; a download may be faster"
-                ));
-            }
+            let size = bytes / 1_000_000;
+            note(format_args!(
+                "this reads much of a file of {size} MB, perhaps more than once; a download may be faster"
+            ));
         };
         let mut http = Http::new().on_large_read(tell);
         http = self.http_header.iter().fold(http, |http, (name, value)| http.header(name, value));

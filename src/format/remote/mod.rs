@@ -1,7 +1,6 @@
 //! A file whose pages come from a `Source`. Each is checked as it arrives, and only then cached.
 
 mod cache;
-mod lock;
 mod source;
 
 use alloc::collections::{BTreeMap, BTreeSet};
@@ -13,8 +12,8 @@ pub use source::Source;
 
 use super::{PAGE, Table};
 use crate::error::{Error, Fallible, Fault};
+use crate::lock::Lock;
 use cache::{Cache, Key};
-use lock::Lock;
 
 /// The least that a cache holds.
 const LEAST_CACHE: u64 = 1 << 20;

@@ -45,6 +45,8 @@ def open(
     max_memory: int | None = None,
     headers: Mapping[str, str] | None = None,
     cache: int = _CACHE,
+    connections: int = 32,
+    timeout: float = 30,
 ) -> Index:
     """Open an index file or a directory of shards by path or URL, or a file's bytes or object.
 
@@ -56,8 +58,17 @@ def open(
 
     From an `http://` or `https://` URL, or a seekable binary file, queries fetch the pages that
     they need, and keep up to `cache` bytes of them. `headers` go to the URL's own origin alone.
+    At most `connections` requests are under way at a time, and each may take `timeout` seconds.
     """
-    return Index(source, threads=threads, max_memory=max_memory, headers=headers, cache=cache)
+    return Index(
+        source,
+        threads=threads,
+        max_memory=max_memory,
+        headers=headers,
+        cache=cache,
+        connections=connections,
+        timeout=timeout,
+    )
 
 
 @final
@@ -72,6 +83,8 @@ class Index:
         max_memory: int | None = None,
         headers: Mapping[str, str] | None = None,
         cache: int = _CACHE,
+        connections: int = 32,
+        timeout: float = 30,
     ) -> None:
         """The same as `bwix.open`."""
         self._threads = natural("threads", threads)
@@ -79,14 +92,20 @@ class Index:
         self._path: Path | None = None
         self._index: _native.Index | None = None
         self._url: str | None = None
-        self._headers = dict(headers or {})
-        self._cache = natural("cache", cache)
+        self._remote = dict(headers or {}), cache, connections, timeout
+        cache = natural("cache", cache)
         limits = self._threads, self._max_memory
         if isinstance(source, str) and source.lower().startswith(("http://", "https://")):
+            if not 0.001 <= timeout <= 86_400:
+                raise ValueError("timeout must be from 0.001 to 86400 seconds")
+            options = {
+                "headers": list((headers or {}).items()),
+                "cache": cache,
+                "connections": natural("connections", connections),
+                "timeout_ms": round(1000 * timeout),
+            }
             self._url = source
-            self._index = _native.Index.open_url(
-                source, list(self._headers.items()), self._cache, *limits
-            )
+            self._index = _native.Index.open_url(source, options, *limits)
             return
         if isinstance(source, str | PathLike):
             # Absolute, so that a pickle means the same in any working directory.
@@ -98,7 +117,7 @@ class Index:
         except TypeError:
             if isinstance(source, SeekableFile):
                 ranges = Ranges(source)
-                self._index = _native.Index.from_ranges(ranges, ranges.size, self._cache, *limits)
+                self._index = _native.Index.from_ranges(ranges, ranges.size, cache, *limits)
                 return
             kind = type(source).__name__
             raise TypeError(
@@ -389,7 +408,7 @@ class Index:
     def __getstate__(self) -> tuple[Any, ...]:
         self._opened()
         if self._url is not None:
-            return self._url, self._threads, self._max_memory, self._headers, self._cache
+            return self._url, self._threads, self._max_memory, *self._remote
         if self._path is None:
             raise TypeError(
                 "cannot pickle an index that was opened from a buffer or a file object: open a path"
@@ -398,7 +417,8 @@ class Index:
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         # A pickle of version 0.1.0 has only the first of these.
-        options = zip(("threads", "max_memory", "headers", "cache"), state[1:], strict=False)
+        names = "threads", "max_memory", "headers", "cache", "connections", "timeout"
+        options = zip(names, state[1:], strict=False)
         Index.__init__(self, state[0], **dict(options))
 
     def __repr__(self) -> str:

@@ -98,7 +98,7 @@ class Index:
     def from_buffer(view: memoryview, threads: int, max_memory: int | None) -> Index: ...
     @staticmethod
     def open_url(
-        url: str, headers: list[tuple[str, str]], cache: int, threads: int, max_memory: int | None
+        url: str, options: dict[str, object], threads: int, max_memory: int | None
     ) -> Index: ...
     @staticmethod
     def from_ranges(

@@ -1,9 +1,16 @@
 //! The list of a set's shards (spec: "Manifest").
 
-use std::collections::HashSet;
-use std::fs::{self, File};
-use std::io::{self, Read};
-use std::path::Path;
+#[cfg(feature = "mmap")]
+mod files;
+
+use alloc::{collections::BTreeSet, string::String, vec::Vec};
+
+#[cfg(feature = "build")]
+pub(crate) use files::is_index_file;
+#[cfg(feature = "mmap")]
+pub(crate) use files::read;
+#[cfg(feature = "http")]
+pub(crate) use files::read_bytes;
 
 use crate::{Error, Result};
 
@@ -13,8 +20,6 @@ pub(crate) const MAX_SHARDS: usize = 1 << 20;
 
 const START: &[u8] = b"bwix set ";
 const MAX_NAME_LEN: usize = 255;
-/// No valid manifest is longer: a line has at most 20 digits, a checksum, a name and 3 separators.
-const MAX_LEN: u64 = (MAX_SHARDS as u64 + 1) * (20 + 8 + MAX_NAME_LEN as u64 + 3);
 
 /// One shard, as the manifest lists it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,12 +31,6 @@ pub(crate) struct Entry {
 }
 
 impl Entry {
-    /// How the file at `path` would be listed, apart from its name.
-    pub fn of_file(path: &Path) -> io::Result<Self> {
-        let crc = header_crc(&start_of(path)?).unwrap_or(0);
-        Ok(Self { size: fs::metadata(path)?.len(), crc, name: String::new() })
-    }
-
     /// Checks that the file that starts with `shard` and has `size` bytes is the one that is listed.
     pub fn check(&self, shard: &[u8], size: u64) -> Result<()> {
         if size != self.size {
@@ -69,22 +68,6 @@ impl Entry {
     }
 }
 
-/// Whether a file is an index. A damaged one, or one of another version, is too.
-#[cfg(feature = "build")]
-pub(crate) fn is_index_file(path: &Path) -> io::Result<bool> {
-    Ok(super::table::has_signature(&start_of(path)?))
-}
-
-fn start_of(path: &Path) -> io::Result<Vec<u8>> {
-    // Opening a pipe would wait for a writer.
-    if !fs::metadata(path)?.is_file() {
-        return Err(io::Error::new(io::ErrorKind::InvalidInput, "it is not a regular file"));
-    }
-    let mut start = Vec::new();
-    File::open(path)?.take(16).read_to_end(&mut start)?;
-    Ok(start)
-}
-
 /// The CRC-32 field of the header that `shard` starts with.
 pub(crate) fn header_crc(shard: &[u8]) -> Option<u32> {
     Some(u32::from_le_bytes(*shard.get(12..)?.first_chunk()?))
@@ -98,28 +81,6 @@ pub(crate) fn is_valid_name(name: &str) -> bool {
         && !matches!(name, "." | "..")
 }
 
-/// Reads the manifest of a directory, and checks rules Q1 to Q4.
-pub(crate) fn read(directory: &Path) -> Result<Vec<Entry>> {
-    let path = directory.join(FILE_NAME);
-    match fs::metadata(&path) {
-        // Opening a pipe would wait for a writer.
-        Ok(found) if found.is_file() => {}
-        Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error.into()),
-        _ => return Err(Error::NotAnIndex { hint: "it is a directory without a MANIFEST" }),
-    }
-    parse(&read_bytes(File::open(path)?)?)
-}
-
-/// A manifest's bytes, or enough to tell that it is none.
-pub(crate) fn read_bytes(mut file: impl Read) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    file.by_ref().take(START.len() as u64).read_to_end(&mut bytes)?;
-    if bytes == START {
-        file.take(MAX_LEN).read_to_end(&mut bytes)?;
-    }
-    Ok(bytes)
-}
-
 /// Checks rules Q1 to Q4, in this order.
 pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<Entry>> {
     let Some(rest) = bytes.strip_prefix(START) else {
@@ -130,7 +91,7 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<Entry>> {
     let body = checked_body(bytes)?;
 
     let mut entries = Vec::new();
-    let mut names = HashSet::new();
+    let mut names = BTreeSet::new();
     let mut at = START.len() + version.len() + 1;
     for line in body[at..].split_inclusive(|&byte| byte == b'\n') {
         let Some(entry) = Entry::parse(&line[..line.len() - 1]) else {

@@ -1,0 +1,39 @@
+// What passes between an index and its worker.
+
+import type { ErrorCode } from "./errors.js";
+import type { Progress, Traffic } from "./types.js";
+
+export type Place =
+  | { kind: "bytes"; bytes: Uint8Array }
+  | { kind: "blob"; blob: Blob }
+  | { kind: "blobs"; blobs: Map<string, Blob> }
+  | { kind: "url"; url: string }
+  | { kind: "path"; path: string };
+
+export interface Settings {
+  cache: number;
+  headers: Record<string, string>;
+  connections: number;
+  timeout: number;
+}
+
+export type Job =
+  | { kind: "open"; place: Place; settings: Settings }
+  | { kind: "query"; request: Uint8Array }
+  | { kind: "verify"; quick: boolean }
+  | { kind: "close" };
+
+/** Without a job, it aborts the one with that number. */
+export interface ToWorker {
+  id: number;
+  job?: Job;
+}
+
+export interface FromWorker {
+  id: number;
+  traffic: Traffic;
+  /** A job ends with a reply of the module or with an error. */
+  reply?: Uint8Array<ArrayBuffer>;
+  error?: { code: ErrorCode; message: string; rule: string | undefined };
+  progress?: Progress;
+}

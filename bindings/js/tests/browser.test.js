@@ -1,0 +1,123 @@
+// The example page and the package, in headless Chromium. `CHROMIUM` names the browser, and
+// `BWIX_PACKAGE` the folder of the package that is served.
+
+import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { after, test } from "node:test";
+import { fileURLToPath } from "node:url";
+import { gzipSync } from "node:zlib";
+
+import { chromium } from "playwright-core";
+
+import { build, buildSet, documents, folder, MARKUP, scan } from "./corpus.js";
+import { startHost } from "./server.js";
+
+const plain = build("plain.bwix");
+const set = buildSet("set");
+const here = fileURLToPath(new URL("..", import.meta.url));
+const folders = { "/dist/": join(process.env.BWIX_PACKAGE ?? here, "dist") };
+Object.assign(folders, { "/example/": join(here, "example"), "/": folder });
+
+const browser = await chromium.launch({ executablePath: process.env.CHROMIUM });
+after(() => browser.close());
+
+async function newHost(t) {
+  const host = await startHost(folders);
+  t.after(host.stop);
+  return host;
+}
+
+async function newPage(t, host, query = "") {
+  const page = await browser.newPage();
+  const errors = [];
+  page.on("pageerror", (error) => errors.push(error));
+  t.after(async () => {
+    await page.close();
+    assert.deepEqual(errors, []);
+  });
+  await page.goto(`${host.url}/example/index.html${query}`);
+  return page;
+}
+
+async function type(page, text, status) {
+  await page.locator("#pattern:enabled").fill("");
+  await page.locator("#pattern").pressSequentially(text, { delay: 60 });
+  await page.locator("#status", { hasText: status }).waitFor();
+  await page.locator("#hits[aria-busy=false]").waitFor({ state: "attached" });
+}
+
+test("the page searches as one types, and shows text as text", async (t) => {
+  const host = await newHost(t);
+  const page = await newPage(t, host, "?index=/plain.bwix");
+  await type(page, "needle", /^4 hits$/);
+  assert.deepEqual(await page.locator("summary mark").allTextContents(), Array(4).fill("needle"));
+  assert.equal(await page.locator("summary").nth(2).textContent(), `c <i>.html, line 1${MARKUP}`);
+
+  await page.locator("summary").nth(2).click();
+  assert.equal(await page.locator("pre").textContent(), MARKUP);
+  assert.equal(await page.locator("#hits :is(img, b, i)").count(), 0);
+  assert.equal(await page.title(), "Search a hosted index");
+
+  await type(page, "é", `${scan("é").length.toLocaleString("en")} hits, of which 8 are shown`);
+  assert.equal(await page.locator("li").count(), 8);
+  await type(page, "no such thing", /^0 hits$/);
+  assert.equal(await page.locator("li").count(), 0);
+  const requests = host.requests.filter((request) => request.url === "/plain.bwix").length;
+  const traffic = new RegExp(`^Fetched [\\d.]+ [KM]B of [\\d.]+ MB in ${requests} requests$`);
+  assert.match(await page.locator("#traffic").textContent(), traffic);
+});
+
+test("a page that searches loads at most 120 KB of the package, gzipped", async (t) => {
+  const host = await newHost(t);
+  let loaded = 0;
+  host.meddle = ({ body }, { url }) =>
+    url.startsWith("/dist/") && (loaded += gzipSync(body).length);
+  await type(await newPage(t, host, "?index=/set/"), "needle", /^4 hits$/);
+  t.diagnostic(`${loaded} bytes`);
+  assert.ok(loaded > 0 && loaded <= 120_000);
+});
+
+test("the page says why an index does not open", async (t) => {
+  const page = await newPage(t, await newHost(t), "?index=/texts/b.txt");
+  await page.locator("#status.error", { hasText: "not a bwix index" }).waitFor();
+});
+
+test("bytes, a chosen file and a chosen set open, and the page runs on meanwhile", async (t) => {
+  const page = await newPage(t, await newHost(t));
+  await page.evaluate(() => (document.body.innerHTML = "<input type=file multiple>"));
+  const ask = async (useBytes) => {
+    const { open, toText } = await import("bwix");
+    const { files } = document.querySelector("input");
+    const index = await open(useBytes ? await files[0].arrayBuffer() : files);
+    // A timer fires only while the page is not blocked.
+    let hasRunOn = false;
+    const onProgress = ({ stage }) => stage !== "reading" && setTimeout(() => (hasRunOn = true));
+    await index.verify({ onProgress });
+    return [hasRunOn, await index.locate("needle"), toText(await index.extract(2))];
+  };
+  const expected = [true, scan("needle"), `${documents[2].bytes}`];
+  await page.setInputFiles("input", plain);
+  assert.deepEqual(await page.evaluate(ask, true), expected);
+  assert.deepEqual(await page.evaluate(ask, false), expected);
+  await page.setInputFiles(
+    "input",
+    readdirSync(set).map((name) => join(set, name)),
+  );
+  assert.deepEqual(await page.evaluate(ask, false), expected);
+});
+
+test("the package and the index may come from another origin that allows it", async (t) => {
+  const other = await newHost(t);
+  const page = await newPage(t, await newHost(t));
+  const count = async ([module, url]) => {
+    const { open } = await import(module);
+    return open(url).then((index) => index.count("needle"), String);
+  };
+  const url = `${other.url}/plain.bwix`;
+  assert.match(await page.evaluate(count, ["bwix", url]), /CORS/);
+
+  // It shows neither `Content-Range` nor `ETag` to the page.
+  other.meddle = ({ headers }) => (headers["access-control-allow-origin"] = "*");
+  assert.equal(await page.evaluate(count, [`${other.url}/dist/browser.js`, url]), 4);
+});
