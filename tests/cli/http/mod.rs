@@ -176,3 +176,15 @@ fn lasting_faults_are_named() {
     folder.run(&format!("count {}/in/0 a", server.url)).fails("not a bwix index");
     folder.run("count http:// a").fails("not a well-formed");
 }
+
+#[test]
+fn a_query_that_reads_most_of_a_large_file_says_so_first() {
+    let folder = Folder::new();
+    let mut builder = bwix::Builder::new().metadata("padding", vec![0; 17 << 20]);
+    builder.add("fruit", "banana").unwrap();
+    builder.write_to_path(folder.path("x.bwix")).unwrap();
+    let server = serve(&folder, |_, reply| reply);
+    let notes = |command: &str| folder.run(&command.replace('@', &server.url)).stderr();
+    assert!(notes("verify --quick @/x.bwix").contains("reads much of a file of 17 MB"));
+    assert_eq!(notes("count @/x.bwix ana"), "");
+}

@@ -1,9 +1,10 @@
 //! The public face of the writer of sets.
 
+mod output;
+
 use std::fmt;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use super::batches::Batches;
 use super::cancel::Cancellation;
@@ -14,7 +15,7 @@ use super::shards;
 use super::stage::Stage;
 use crate::build::estimate::{self, Tally};
 use crate::build::options::Levels;
-use crate::build::place::{Destination, Scratch, Stream, atomic};
+use crate::build::place::{Destination, Stream, atomic};
 use crate::build::{Builder, heap};
 use crate::format::manifest::MAX_SHARDS;
 use crate::format::{MAX_ROWS, Out};
@@ -25,16 +26,15 @@ use crate::{Error, Index, Profile, Result};
 const STEP: u64 = 64 << 10;
 /// How much further a refused text is read, in the hope of telling all that it needs.
 const LOOKAHEAD: u64 = 64 << 20;
-/// Long enough for another writer to rename its files, as against building them.
-const PATIENCE: Duration = Duration::from_secs(5);
 
 /// Writes an index of any size within a memory budget: one file if that fits, and otherwise a
 /// *set*, a directory of ordinary index files with a manifest.
 ///
 /// A shard is built whenever the next document would not fit. In the [runs](crate::Profile::Runs)
 /// profile those documents are merged into one file instead, for as long as its runs fit in half of
-/// the budget. The same documents, options and budget give the same files on any machine and with any number of threads. Nothing at the path
-/// changes before [`finish`](Self::finish): a writer that is dropped leaves nothing behind.
+/// the budget. The same documents, options and budget give the same files on any machine and with
+/// any number of threads. Nothing at the path changes before [`finish`](Self::finish): a writer that
+/// is dropped leaves nothing behind.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -345,30 +345,6 @@ impl ShardWriter {
         Error::OutOfMemory { needed: self.needs(tally), available: self.budget }
     }
 
-    /// Removes what killed writers have left beside the index and in it.
-    fn sweep(&self) {
-        Scratch::sweep(atomic::folder(&self.path));
-        Scratch::sweep(&self.path);
-    }
-
-    fn new_stage(&self) -> Result<Stage> {
-        let kept = match (&self.appending, &self.found) {
-            (Some(_), Found::Set(entries)) => entries.clone(),
-            (Some(_), Found::File(_)) if !self.batches.has_absorbed => {
-                vec![shards::describe(&self.path, 0)?]
-            }
-            _ => Vec::new(),
-        };
-        // The lock keeps a set from turning into a file before the stage is in it. Whoever holds
-        // the lock for long is appending, which does no such thing.
-        let _lock = self.appending.is_none().then(|| Lock::take(&self.path, PATIENCE));
-        let found = Found::at(&self.path)?;
-        let mut cancellation = self.cancellation.defer()?;
-        let stage = Stage::new(found.workplace(&self.path), kept)?;
-        cancellation.stage = Some(stage.scratch.path().into());
-        Ok(stage)
-    }
-
     /// Builds the documents so far, and with `is_last` all that waits for them.
     fn close_batch(&mut self, is_last: bool) -> Result<()> {
         self.has_failed = true;
@@ -474,40 +450,6 @@ impl ShardWriter {
         match self.stage.take() {
             Some(stage) => self.put_in_place(stage),
             None => Ok(()),
-        }
-    }
-
-    fn put_in_place(&self, stage: Stage) -> Result<()> {
-        let is_append = self.appending.is_some();
-        loop {
-            let lock = (!is_append).then(|| Lock::take(&self.path, Duration::MAX)).transpose()?;
-            let found = Found::at(&self.path)?;
-            // Not everything takes the lock: `Builder` does not, nor does `mv`.
-            if found == Found::Stream || (is_append && found != self.found) {
-                return Err(
-                    io::Error::other("the index was replaced while this writer worked").into()
-                );
-            }
-            if found != Found::Nothing && lock.as_ref().is_some_and(Lock::found_nothing) {
-                continue;
-            }
-            let mut cancellation = self.cancellation.defer()?;
-            let access = found.access(&self.path);
-            let placed = match found {
-                Found::Set(old) => {
-                    // A killed writer's stage would keep the set from becoming a file.
-                    Scratch::sweep(&self.path);
-                    stage.replace_set(&self.path, &old, access)
-                }
-                Found::File(_) => stage.replace_file(&self.path, access),
-                // There was nothing to lock, so another writer may come first.
-                _ => match stage.take_free_path(&self.path) {
-                    Err(_) if self.path.exists() => continue,
-                    placed => placed.map(|()| drop(stage)),
-                },
-            };
-            cancellation.stage = None;
-            return Ok(placed?);
         }
     }
 }
