@@ -166,6 +166,16 @@ impl Error {
     pub(crate) fn in_shard(self, name: &str) -> Self {
         Self::Shard { name: name.into(), error: Box::new(self) }
     }
+
+    /// Whether a source could not read.
+    pub(crate) fn is_failed_read(&self) -> bool {
+        match self {
+            Self::Shard { error, .. } => error.is_failed_read(),
+            #[cfg(feature = "std")]
+            Self::Io(_) => true,
+            error => matches!(error, Self::Source(_)),
+        }
+    }
 }
 
 /// Why a [`Source`](crate::Source) could not read. Any error or message converts into it, and it

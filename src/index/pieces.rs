@@ -202,8 +202,7 @@ impl Pieces<'_> {
             false => 0,
         };
         let decoder = self.decoder.get_or_insert_with(|| (shard, Decoder::new(shard.view)));
-        decoder.1.expect_bytes(now, later);
-        Ok(())
+        shard.blame(decoder.1.expect_bytes(now, later))
     }
 
     /// Extracts a few jobs for each thread.

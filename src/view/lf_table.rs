@@ -69,8 +69,8 @@ impl View<'_> {
 
     /// `None` if there is no room. So it is for a damaged file too: a walk in the BWT gives what
     /// it can before it meets the damage.
-    fn unpack_lf(self) -> Option<LfTable> {
-        let mut moves = self.memory.words(self.rows())?;
+    fn unpack_lf(self) -> Fallible<Option<LfTable>> {
+        let Some(mut moves) = self.memory.words(self.rows()) else { return Ok(None) };
         self.advise_reads(self.rows());
         let unpack = |(job, moves): (usize, &mut [u32])| -> Fallible<()> {
             let mut spare = vec![0; ROWS.min(moves.len())];
@@ -79,8 +79,11 @@ impl View<'_> {
             }
             Ok(())
         };
-        self.threads.run(u64::MAX, moves.chunks_mut(JOB_ROWS).enumerate(), unpack, Ok).ok()?;
-        Some(LfTable { moves, symbols: FirstSymbols::new(self.alphabet()) })
+        match self.threads.run(u64::MAX, moves.chunks_mut(JOB_ROWS).enumerate(), unpack, Ok) {
+            Ok(()) => Ok(Some(LfTable { moves, symbols: FirstSymbols::new(self.alphabet()) })),
+            Err(fault) if fault.is_of_the_bytes() => Ok(None),
+            Err(fault) => Err(fault),
+        }
     }
 }
 
@@ -99,20 +102,18 @@ impl<'a> Decoder<'a> {
     }
 
     /// For a walk through all of the text, whether or not that is stored.
-    pub fn for_whole_walk(view: View<'a>) -> Self {
+    pub fn for_whole_walk(view: View<'a>) -> Fallible<Self> {
         let mut decoder = Self::new(view);
-        decoder.expect_steps(view.rows(), 0);
-        decoder
+        decoder.expect_steps(view.rows(), 0)?;
+        Ok(decoder)
     }
 
     /// Says that `now` bytes are about to be extracted, and that about `later` may follow.
-    pub fn expect_bytes(&mut self, now: u64, later: u64) {
-        if !self.view.has_text() {
-            self.expect_steps(now, later);
-        }
+    pub fn expect_bytes(&mut self, now: u64, later: u64) -> Fallible<()> {
+        if self.view.has_text() { Ok(()) } else { self.expect_steps(now, later) }
     }
 
-    fn expect_steps(&mut self, now: u64, later: u64) {
+    fn expect_steps(&mut self, now: u64, later: u64) -> Fallible<()> {
         self.steps = self.steps.saturating_add(now);
         // The start of a large text does not wait for the table, as the caller may want no more.
         let is_under_way = self.steps >= self.view.rows() / 256;
@@ -121,8 +122,9 @@ impl<'a> Decoder<'a> {
             && self.view.is_worth_unpacking(now.saturating_add(later))
         {
             self.has_tried = true;
-            self.table = self.view.unpack_lf();
+            self.table = self.view.unpack_lf()?;
         }
+        Ok(())
     }
 
     pub fn view(&self) -> View<'_> {

@@ -27,7 +27,7 @@ impl<'a> Stretches<'a> {
 
     /// For a caller that walks all of them, on one thread.
     pub fn for_whole_walk(view: View<'a>) -> Fallible<Self> {
-        Self::with_decoder(Decoder::for_whole_walk(view))
+        Self::with_decoder(Decoder::for_whole_walk(view)?)
     }
 
     fn with_decoder(decoder: Decoder<'a>) -> Fallible<Self> {

@@ -121,8 +121,8 @@ impl Iterator for Batches<'_> {
                     self.queries = &self.queries[len..];
                     self.ready = matches.into_iter();
                 }
-                // Smaller batches tell whose error it is.
-                Err(_) if batch.len() > 1 => self.size = 1,
+                // Smaller batches tell whose error it is. A failed read is no query's.
+                Err(error) if batch.len() > 1 && !error.is_failed_read() => self.size = 1,
                 Err(error) => {
                     self.queries = &self.queries[1..];
                     return Some(Err(error));

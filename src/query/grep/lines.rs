@@ -118,7 +118,7 @@ impl<'a> Lines<'a> {
         let bytes = (*bytes_left).min(count as u64 * jobs.job_bytes());
         // Since it is a guess, it never runs out.
         *bytes_left = bytes.max(*bytes_left - bytes);
-        decoder.expect_bytes(bytes, *bytes_left);
+        shard.blame(decoder.expect_bytes(bytes, *bytes_left))?;
         let view = decoder.view();
         view.advise_extraction(bytes + *bytes_left);
 

@@ -46,7 +46,7 @@ impl View<'_> {
         let sections = self.sections;
         self.verify_structures(report)?;
         let all_cores = ThreadBudget::default();
-        Decoder::for_whole_walk(View { threads: &all_cores, ..self }).view().check_walk(report)?;
+        Decoder::for_whole_walk(View { threads: &all_cores, ..self })?.view().check_walk(report)?;
         sections.psi.map_or(Ok(()), |samples| self.check_psi(samples))?;
         sections.lcp.as_ref().map_or(Ok(()), |lcp| self.check_lcp(lcp, report))?;
         if let Some(kmers) = &sections.kmers {

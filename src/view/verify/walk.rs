@@ -27,6 +27,9 @@ impl View<'_> {
         let Some(inverse) = self.sections.inverse else { return self.check_cycle(report) };
         let text = self.sections.text.as_ref();
         let result = self.check_groups(inverse, text, report);
+        if result.as_ref().is_err_and(|fault| !fault.is_of_the_bytes()) {
+            return result;
+        }
         // The fault to name is the deepest, and not what follows from it: a BWT that is no text at
         // all, then the samples, and the stored text last.
         if result.is_err() {
