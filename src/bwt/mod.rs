@@ -86,8 +86,10 @@ trait Encoding {
     /// Asks for what a step or a move from `row` reads first.
     fn prefetch(&self, pages: Pages, row: u64);
 
-    /// Tells a remote file all that a step by `symbol`, or else a move, from `row` reads first.
-    fn want(&self, pages: Pages, symbol: Option<u16>, row: u64);
+    /// Tells a remote file what a step by `symbol`, or else a move, from `row` is likely to read, as
+    /// far as the cached pages show. Gives about where the step leads, if they show that too. It is
+    /// for `Pages::look_ahead`.
+    fn want(&self, pages: Pages, symbol: Option<u16>, row: u64) -> Fallible<Option<u64>>;
 }
 
 #[derive(Debug)]
@@ -253,8 +255,8 @@ impl Bwt {
         with_encoding!(self, |bwt| bwt.prefetch(pages, row));
     }
 
-    pub fn want(&self, pages: Pages, symbol: Option<u16>, row: u64) {
-        with_encoding!(self, |bwt| bwt.want(pages, symbol, row));
+    pub fn want(&self, pages: Pages, symbol: Option<u16>, row: u64) -> Fallible<Option<u64>> {
+        with_encoding!(self, |bwt| bwt.want(pages, symbol, row))
     }
 
     /// Checks that rank, access and the C array all describe one sequence.

@@ -171,7 +171,7 @@ impl Tokens {
                 None => {
                     let paged = Paged { pages, segment: &segment, at };
                     if pages.is_remote() {
-                        paged.want(tokens, skip..skip + own.len())?;
+                        paged.want(tokens, skip..skip + own.len(), 1 << self.shift)?;
                     }
                     decode(paged, tokens, skip, own)?;
                 }
@@ -240,19 +240,26 @@ struct Paged<'a> {
 }
 
 impl Paged<'_> {
-    /// Asks for the entries of `tokens`, and once those are there for the strings that hold `bytes`.
+    /// Asks for the entries of `tokens` up to the end of `bytes`, and once those are there for the
+    /// strings that hold them. The tokens fill blocks of `block` bytes.
     #[cold]
-    fn want(&self, tokens: &[[u8; 2]], bytes: Range<usize>) -> Fallible<()> {
-        let tokens = tokens.iter().take(bytes.end).map(|&token| u16::from_le_bytes(token));
-        tokens
-            .clone()
-            .for_each(|token| self.pages.want(self.segment.entries.start + 4 * u64::from(token)));
+    fn want(&self, tokens: &[[u8; 2]], bytes: Range<usize>, block: usize) -> Fallible<()> {
+        let entry_at =
+            |token| self.segment.entries.start + 4 * u64::from(u16::from_le_bytes(token));
+        let all = bytes.end.next_multiple_of(block);
         let mut end = 0;
-        for token in tokens {
+        for (done, &token) in tokens.iter().enumerate() {
             if end >= bytes.end {
                 break;
             }
-            let entry = self.entry(token)?;
+            let entry = self.entry(u16::from_le_bytes(token)).inspect_err(|_| {
+                // Nearly every entry has a page of its own, so it guesses how many are needed.
+                let rest = &tokens[done..];
+                let left = bytes.end - end;
+                let likely = rest.len() as u64 * (left + block / 8) as u64 / (all - end) as u64;
+                let likely = rest.iter().take(left.min(likely as usize));
+                likely.for_each(|&token| self.pages.want(entry_at(token)));
+            })?;
             end += len_of(entry);
             if end > bytes.start {
                 self.pages.want(self.segment.strings.start + u64::from(entry >> 8));

@@ -72,6 +72,9 @@ impl View<'_> {
                 note(&mut chains, &mut positions, known, values, &mut waiting);
                 continue;
             }
+            if self.gathers() {
+                self.warm_phi(phi, &positions, &[])?;
+            }
             let pages = self.pages;
             dispatch!(self.cpu, |k| with_reader!(
                 pages,
@@ -96,6 +99,9 @@ impl View<'_> {
         };
         let mut scratch = Scratch::default();
         while !(lookups.walks.is_empty() && lookups.descents.is_empty()) {
+            if self.gathers() {
+                self.warm_phi(phi, &lookups.positions, &lookups.walks)?;
+            }
             let pages = self.pages;
             dispatch!(self.cpu, |k| with_reader!(
                 pages,

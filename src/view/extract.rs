@@ -6,6 +6,7 @@ use core::ops::Range;
 
 use super::View;
 use super::walker::Walker;
+use crate::bwt::Walk;
 use crate::error::{Fallible, reserved};
 use crate::text::StoredText;
 
@@ -69,13 +70,24 @@ impl View<'_> {
     pub fn fill(self, targets: &mut [Target]) -> Fallible<()> {
         match &self.sections.text {
             Some(text) if self.gathers() => {
-                self.together(targets, |view, to| text.fill(view.pages, to.start, to.bytes))?;
+                self.together(targets, |view, to| {
+                    let filled = text.fill(view.pages, to.start, to.bytes);
+                    view.pages.look_ahead(filled, || view.restore_case(to))
+                })?;
             }
             Some(text) => self.fill_from(text, targets)?,
             None => self.fill_by_walking(targets)?,
         }
+        if self.sections.case.is_none() {
+            return Ok(());
+        }
+        self.together(targets, |view, to| view.restore_case(to))
+    }
+
+    #[inline]
+    fn restore_case(self, to: &mut Target) -> Fallible<()> {
         let Some(case) = self.sections.case else { return Ok(()) };
-        self.together(targets, |view, to| case.restore(view.cpu, view.pages, to.start, to.bytes))
+        case.restore(self.cpu, self.pages, to.start, to.bytes)
     }
 
     fn fill_from(self, text: &StoredText, targets: &mut [Target]) -> Fallible<()> {
@@ -97,6 +109,7 @@ impl View<'_> {
             distance * ((total / distance / lanes as u64).min(MOST_SAMPLES) / 2 * 2)
         });
         if self.gathers() {
+            self.advise_steps(self.seek_distance().unwrap_or(0));
             let places: Vec<_> =
                 targets.iter().map(|to| (to.start + 1, to.doc, to.document_end)).collect();
             self.warm(&places, |view, (position, doc, end)| {
@@ -127,15 +140,16 @@ impl View<'_> {
 
     #[inline(never)]
     fn walk_into(self, walker: &mut Walker, stretches: &mut Vec<Stretch>) -> Fallible<()> {
+        if self.gathers() && self.lf_table.is_none() {
+            return self.walk_together(walker.take(), core::mem::take(stretches));
+        }
         let bytes = self.alphabet().bytes();
         let all = &mut stretches[..];
         walker.run(
             self,
             #[inline(always)]
             move |steps, walk| {
-                let Some(&byte) = bytes.get(usize::from(walk.symbol).wrapping_sub(1)) else {
-                    return Err(self.inconsistent("a document holds a symbol that is no byte"));
-                };
+                let byte = self.byte_of(bytes, walk)?;
                 let stretch = &mut all[walk.lane as usize];
                 if let Some(slot) = stretch.bytes.get_mut(stretch.len - steps as usize) {
                     *slot = byte;
@@ -145,6 +159,33 @@ impl View<'_> {
         )?;
         stretches.clear();
         Ok(())
+    }
+
+    /// `walk_into` on a remote file. Each walk goes at its own pace, or every step would take the
+    /// round trips of the deepest symbol.
+    #[cold]
+    fn walk_together(self, walks: Vec<Walk>, stretches: Vec<Stretch>) -> Fallible<()> {
+        let mut lanes: Vec<(Walk, Stretch)> = walks.into_iter().zip(stretches).collect();
+        self.together(&mut lanes, |view, (walk, stretch)| {
+            while stretch.len > 0 {
+                view.move_lane(walk, View::lf_many)?;
+                let byte = view.byte_of(view.alphabet().bytes(), *walk)?;
+                stretch.len -= 1;
+                if let Some(slot) = stretch.bytes.get_mut(stretch.len) {
+                    *slot = byte;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// The one of the alphabet's `bytes` that a walk has passed.
+    #[inline(always)]
+    fn byte_of(self, bytes: &[u8], walk: Walk) -> Fallible<u8> {
+        match bytes.get(usize::from(walk.symbol).wrapping_sub(1)) {
+            Some(&byte) => Ok(byte),
+            None => Err(self.inconsistent("a document holds a symbol that is no byte")),
+        }
     }
 
     /// Appends the stored text at `positions`, as it is indexed, with any byte for a terminator.

@@ -153,7 +153,7 @@ impl View<'_> {
                 }
                 _ => self.lookup_many(&mut positions)?,
             }
-            self.warm_documents(&positions)?;
+            self.warm_hits(&positions)?;
             take(&positions)
         };
         let mut batch = Vec::new();

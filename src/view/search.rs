@@ -87,7 +87,7 @@ impl View<'_> {
     #[inline]
     pub fn step_many(self, steps: &mut [Step], scratch: &mut Scratch) -> Fallible<()> {
         if self.gathers() {
-            return self.together(steps, |view, step| view.step_lane(step));
+            return self.together(steps, |view, step| view.step_lane(step, &[]));
         }
         self.sections.bwt.step_many(self.cpu, self.pages, steps, scratch)
     }

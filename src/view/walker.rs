@@ -46,6 +46,12 @@ impl Walker {
         self.lens.push(len);
     }
 
+    /// Gives the walks away, in the order in which they were added.
+    pub fn take(&mut self) -> Vec<Walk> {
+        self.lens.clear();
+        core::mem::take(&mut self.walks)
+    }
+
     /// Walks all stretches, and forgets them. After each step of a walk, `visit` gets the number of
     /// its steps so far, and the walk with the row and the symbol of its new position.
     #[inline]

@@ -29,6 +29,7 @@ use crate::format::{Fields, Pages, spare};
 
 /// The lines of a block, in which counters start from zero.
 const BLOCK: u64 = 256;
+const BLOCK_ROWS: u64 = BLOCK * DIGITS;
 /// More than any count in a block. Counter 0 of a flagged line is this plus its record's number.
 const FLAGGED: u32 = 0xe000;
 /// In place of a digit, for a symbol that has none.
@@ -68,6 +69,13 @@ impl Main {
         let base = pages.word(self.bases + line / BLOCK * 4 + digit as u64)?;
         Ok(base.wrapping_add(rank.into()) & MASK_48)
     }
+}
+
+/// About where a digit leads from `row`, given its bases in the row's block and in the next.
+#[inline(always)]
+fn guess_step(base: u64, next: u64, row: u64) -> u64 {
+    base.wrapping_add(next.wrapping_sub(base) % (1 << 16) * (row % BLOCK_ROWS) / BLOCK_ROWS)
+        & MASK_48
 }
 
 fn digit_table(symbols: [u16; 4]) -> [u8; 512] {
@@ -246,7 +254,6 @@ impl Encoding for Dna {
     /// errors do not add up, since every step shrinks distances about fourfold.
     #[inline(always)]
     fn prefetch_path(&self, pages: Pages, mut row: u64, symbols: impl Iterator<Item = u16>) {
-        const SIZE: u64 = BLOCK * DIGITS;
         let main = self.main;
         let mut guesses = [0; WINDOW];
         let mut len = 0;
@@ -255,12 +262,12 @@ impl Encoding for Dna {
             len += 1;
             let digit = self.digit(symbol) as u64;
             let base = |block: u64| pages.word(main.bases + 4 * block + digit).ok();
-            let (0..4, Some(base), Some(next)) = (digit, base(row / SIZE), base(row / SIZE + 1))
+            let (0..4, Some(base), Some(next)) =
+                (digit, base(row / BLOCK_ROWS), base(row / BLOCK_ROWS + 1))
             else {
                 break;
             };
-            row = base.wrapping_add(next.wrapping_sub(base) % (1 << 16) * (row % SIZE) / SIZE)
-                & MASK_48;
+            row = guess_step(base, next, row);
         }
         // Three lines around each guess; more than that measured slower.
         for near in [0, -224, 224] {
@@ -348,9 +355,19 @@ impl Encoding for Dna {
         self.main.lines.prefetch(pages, row);
     }
 
-    fn want(&self, pages: Pages, _: Option<u16>, row: u64) {
-        let line = quad::split(row).0;
-        pages.want(self.main.lines.offset(line));
-        pages.want(8 * (self.main.bases + line / BLOCK * 4));
+    fn want(&self, pages: Pages, symbol: Option<u16>, row: u64) -> Fallible<Option<u64>> {
+        let Main { lines, bases } = self.main;
+        let block = row / BLOCK_ROWS;
+        pages.want(lines.offset(row / DIGITS));
+        // The blocks' first records follow their bases.
+        let tables = 8 * bases..8 * (self.first_records + self.rows / BLOCK_ROWS + 1);
+        pages.word(bases + 4 * block).inspect_err(|_| pages.want_table(tables))?;
+        let Some(symbol) = symbol else { return Ok(None) };
+        let digit = self.digit(symbol) as u64;
+        let base = |block: u64| pages.word(bases + 4 * block + digit);
+        match self.rank(pages, symbol, row) {
+            Err(_) if digit < 4 => Ok(Some(guess_step(base(block)?, base(block + 1)?, row))),
+            exact => exact.map(Some),
+        }
     }
 }

@@ -299,15 +299,13 @@ impl Encoding for Runs {
         self.starts.prefetch_bucket(pages, row);
     }
 
-    fn want(&self, pages: Pages, _: Option<u16>, row: u64) {
-        let Ok(Bucket { first, .. }) =
-            self.starts.bucket(pages, row.min(self.rows.saturating_sub(1)))
-        else {
-            return;
-        };
+    fn want(&self, pages: Pages, _: Option<u16>, row: u64) -> Fallible<Option<u64>> {
+        let Bucket { first, .. } =
+            self.starts.bucket(pages, row.min(self.rows.saturating_sub(1)))?;
         let base = self.bases.offset((first >> self.block_shift) * self.symbols);
         let runs =
             [self.starts.offset(first), self.heads.offset(first), self.offsets.offset(first)];
         runs.into_iter().chain([base]).for_each(|offset| pages.want(offset));
+        Ok(None)
     }
 }

@@ -12,6 +12,7 @@
 //! digits   those of all roots, and then those of the other nodes
 //! ```
 
+mod ahead;
 mod batch;
 mod check;
 mod digits;
@@ -70,6 +71,12 @@ impl Edge {
     fn follow(self, rank: u64) -> u64 {
         self.0.wrapping_add(rank) & MASK_48
     }
+}
+
+/// About how many of the first `len` digits of a 4-ary node are `digit`. Digit 3 is the commonest.
+#[inline(always)]
+fn guess_rank(digit: u64, len: u64) -> u64 {
+    len.wrapping_mul([1, 1, 2, 5][digit as usize]) / 8
 }
 
 #[derive(Debug)]
@@ -153,11 +160,10 @@ impl<D: Digits> Geometry<D> {
         for _ in 0..D::MAX_DEPTH {
             if !D::INDIRECT {
                 // A rough guess at the next position seldom hits its line but mostly its page, so
-                // the page-table walk overlaps the wait for this line. Digit 3 is the commonest.
+                // the page-table walk overlaps the wait for this line.
                 let digit = u64::from(code) % D::ARITY;
                 let edge = Edge(pages.word(node + digit)?);
-                let eighths = [1, 1, 2, 5][digit as usize];
-                let guess = at[0].wrapping_sub(start).wrapping_mul(eighths) / 8;
+                let guess = guess_rank(digit, at[0].wrapping_sub(start));
                 self.digits.prefetch(pages, edge.follow(guess));
                 start = edge.follow(0);
             }
@@ -370,11 +376,7 @@ impl<D: Digits> Encoding for Tree<D> {
         self.geometry.digits.prefetch(pages, row);
     }
 
-    fn want(&self, pages: Pages, symbol: Option<u16>, row: u64) {
-        let geometry = self.geometry;
-        let block = geometry.block(row);
-        pages.want(geometry.digits.offset_of(row));
-        pages.want(8 * (geometry.roots + block));
-        symbol.into_iter().for_each(|symbol| pages.want(2 * geometry.code_index(symbol, block)));
+    fn want(&self, pages: Pages, symbol: Option<u16>, row: u64) -> Fallible<Option<u64>> {
+        ahead::want(self, pages, symbol, row)
     }
 }

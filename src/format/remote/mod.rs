@@ -1,6 +1,7 @@
 //! A file whose pages come from a `Source`. Each is checked as it arrives, and only then cached.
 
 mod cache;
+mod located;
 mod source;
 
 use alloc::collections::{BTreeMap, BTreeSet};
@@ -8,6 +9,7 @@ use alloc::{boxed::Box, sync::Arc, vec, vec::Vec};
 use core::ops::Range;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+pub(super) use located::Located;
 pub use source::Source;
 
 use super::{PAGE, Table};
@@ -22,6 +24,8 @@ const SUMS: u64 = 1024;
 const PAGES_OF_SUMS: u64 = SUMS / 4;
 /// The most pages in one range.
 const LONGEST: u64 = 256;
+/// The pages that take as long as a round trip: 20 ms at 50 Mbit/s.
+const PAGES_OF_A_TRIP: u64 = 32;
 
 /// A page's bytes, or `None` if it has failed its checksum.
 type Fetched = (u64, Option<Arc<[u8]>>);
@@ -36,6 +40,7 @@ pub(crate) struct Remote {
     /// For a few reads in order, the page that each would miss next, and the pages of its last fetch.
     streams: Lock<[[u64; 2]; 8]>,
     reads_most: AtomicBool,
+    pub(super) located: Located,
 }
 
 impl Remote {
@@ -59,6 +64,7 @@ impl Remote {
             lent: Lock::default(),
             streams: Lock::default(),
             reads_most: AtomicBool::new(false),
+            located: Located::default(),
         })
     }
 
@@ -74,6 +80,19 @@ impl Remote {
     /// How many lanes can wait for pages together, without pushing each other's out of the cache.
     pub(super) fn lanes(&self) -> usize {
         (self.room() / 16).min(4096) as usize
+    }
+
+    /// The most pages of a table that is fetched whole. It saves a round trip at every step, so it
+    /// may take as long as a few.
+    pub(super) fn table_room(&self) -> u64 {
+        (self.room() / 8).min(4 * PAGES_OF_A_TRIP)
+    }
+
+    /// Turns to reading the whole file, if that is sooner done than so many round trips.
+    pub(super) fn advise_round_trips(&self, trips: u64) {
+        if self.can_hold_all() {
+            self.advise_reads(trips.saturating_mul(PAGES_OF_A_TRIP));
+        }
     }
 
     /// Says that about `reads` reads at random places are coming.
@@ -143,7 +162,7 @@ impl Remote {
 
     /// Where a fetch from `page` on is to end. It grows for as long as the reads go on in order.
     fn read_ahead(&self, page: u64) -> u64 {
-        let most = LONGEST.min(self.room() / 16);
+        let most = self.most_ahead();
         let len = self.streams.with(|streams| {
             let known = streams.iter().position(|stream| stream[0] == page && stream[1] > 0);
             let len = known.map_or(1, |at| most.min(2 * streams[at][1]));
@@ -155,9 +174,18 @@ impl Remote {
         self.table.pages().min(page + if self.takes_all() { most } else { len })
     }
 
+    /// The most pages that are fetched for the sake of one.
+    fn most_ahead(&self) -> u64 {
+        LONGEST.min(self.room() / 16)
+    }
+
+    fn can_hold_all(&self) -> bool {
+        2 * self.table.pages() <= self.room()
+    }
+
     /// Whether most of the file is about to be read, and can stay.
     fn takes_all(&self) -> bool {
-        self.reads_most.load(Relaxed) && 2 * self.table.pages() <= self.room()
+        self.reads_most.load(Relaxed) && self.can_hold_all()
     }
 
     fn missing(&self, pages: impl Iterator<Item = u64>) -> Vec<u64> {
@@ -174,8 +202,10 @@ impl Remote {
     ) -> Fallible<bool> {
         let mut wanted = probe.wanted.with(core::mem::take);
         if self.takes_all() {
-            let around = |page: u64| page / 16 * 16..self.table.pages().min(page / 16 * 16 + 16);
-            wanted = wanted.into_iter().flat_map(around).collect();
+            let len = self.most_ahead();
+            let parts: BTreeSet<u64> = wanted.into_iter().map(|page| page / len).collect();
+            let pages = |part: u64| part * len..self.table.pages().min((part + 1) * len);
+            wanted = parts.into_iter().flat_map(pages).collect();
         }
         let missing = self.missing(wanted.into_iter());
         let known = earlier.len();
@@ -283,6 +313,10 @@ impl Probe {
         self.wanted.with(|wanted| wanted.extend(pages));
         self.has_missed.store(true, Relaxed);
         Error::Source("a page is not fetched yet".into()).into()
+    }
+
+    pub fn has_missed(&self) -> bool {
+        self.has_missed.load(Relaxed)
     }
 
     /// Whether there was a miss since the last call.

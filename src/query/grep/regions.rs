@@ -1,6 +1,5 @@
 //! The stretches of whole lines that a search has to read, in order.
 
-use std::iter::Peekable;
 use std::ops::Range;
 
 use super::long_lines::LongLines;
@@ -20,7 +19,12 @@ pub(super) struct Region {
     pub line: u64,
 }
 
-type Positions = Peekable<std::vec::IntoIter<u64>>;
+type Positions = std::vec::IntoIter<u64>;
+
+/// The most positions, and the most bytes around one, for which a remote file's stored text is
+/// fetched with their lines. For more it waits until the caller shows that it wants them.
+const FEW_POSITIONS: usize = 64;
+const SHORT_TEXT: u64 = 4096;
 
 enum Extent<'a> {
     /// Their numbers in the scope.
@@ -49,28 +53,26 @@ pub(super) struct Regions<'a> {
     document: Option<Document>,
     /// The region that later positions may still extend.
     open: Option<Region>,
+    /// How many of the last positions have not had their pages fetched, in a remote file.
+    cold: usize,
 }
 
 impl<'a> Regions<'a> {
     pub fn new(view: View<'a>, way: Way, scope: Scope, context: [u64; 2]) -> Fallible<Self> {
+        let mut cold = 0;
         let extent = match way {
             Way::Scan => Extent::Documents(0..scope.count),
             Way::LongLines(least) => Extent::LongLines(LongLines::new(view, least), (0, 0..0)),
             Way::Covers(first, second) => {
                 let second = second.map(|cover| locate(view, &cover)).transpose()?;
                 let first = locate(view, &first)?;
-                let read = |view: View, position| {
-                    let document = Document::at(view, &scope, position, &mut None)?.clone();
-                    let passage = if scope.has_lines { view.passage_at(position)? } else { 0 };
-                    document.around(view, passage, context)?;
-                    view.document_name(document.number).map(drop)
-                };
-                view.warm(&first, read)?;
-                let peekable = |positions: Vec<u64>| positions.into_iter().peekable();
-                Extent::Positions(peekable(first), second.map(peekable))
+                let are_all_read = second.is_none() && !scope.is_narrowed();
+                let with_text = view.has_text() && are_all_read && first.len() <= FEW_POSITIONS;
+                cold = warm(view, &scope, &first, context, with_text)?;
+                Extent::Positions(first.into_iter(), second.map(Vec::into_iter))
             }
         };
-        Ok(Self { view, scope, extent, context, document: None, open: None })
+        Ok(Self { view, scope, extent, context, document: None, open: None, cold })
     }
 
     pub fn next(&mut self) -> Fallible<Option<Region>> {
@@ -95,7 +97,7 @@ impl<'a> Regions<'a> {
 
     /// The next line that may match, with its context.
     fn next_line(&mut self) -> Fallible<Option<Region>> {
-        let Self { view, scope, extent, context, document: last, .. } = self;
+        let Self { view, scope, extent, context, document: last, cold, .. } = self;
         match extent {
             Extent::Documents(_) => Ok(None),
             Extent::LongLines(lines, open) => {
@@ -108,6 +110,9 @@ impl<'a> Regions<'a> {
                 document.around(*view, open.0, *context).map(Some)
             }
             Extent::Positions(positions, second) => loop {
+                if positions.len() <= *cold {
+                    *cold = warm(*view, scope, positions.as_slice(), *context, false)?;
+                }
                 let Some(position) = positions.next() else { return Ok(None) };
                 let document = Document::at(*view, scope, position, last)?;
                 if !scope.has(document.number) {
@@ -135,8 +140,36 @@ impl<'a> Regions<'a> {
 
 /// Drops the positions before `start`, and gives the next.
 fn skip_to(positions: &mut Positions, start: u64) -> Option<u64> {
-    while positions.next_if(|&position| position < start).is_some() {}
-    positions.peek().copied()
+    while *positions.as_slice().first()? < start {
+        positions.next();
+    }
+    positions.as_slice().first().copied()
+}
+
+/// `View::warm` for the regions at some positions and their documents' names, and perhaps their text.
+fn warm(
+    view: View,
+    scope: &Scope,
+    positions: &[u64],
+    context: [u64; 2],
+    with_text: bool,
+) -> Fallible<usize> {
+    view.warm(positions, |view, position| {
+        let read = |text: Range<u64>| match text.end.checked_sub(text.start) {
+            Some(..=SHORT_TEXT) if with_text => view.read_text(text, &mut Vec::new()),
+            _ => Ok(()),
+        };
+        let passage = || match scope.has_lines {
+            true => read(view.passage(view.passage_at(position)?, context)?.0),
+            false => Ok(()),
+        };
+        view.side_by_side(&[
+            &|| view.document_name(view.document_at(position)?.0).map(drop),
+            &|| Document::at(view, scope, position, &mut None).map(drop),
+            &passage,
+            &|| read(position..position + 1),
+        ])
+    })
 }
 
 /// The positions of the rows of disjoint ranges, in order. They are located on all threads.

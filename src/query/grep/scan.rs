@@ -81,8 +81,9 @@ impl Scanner {
             batch.text = reserved(len + len / 4)?;
             batch.text.resize((len + len / 4) as usize, 0);
         }
-        // Walks in the BWT have to go together. Stored text can wait until it is known to be wanted.
-        let is_lazy = view.has_text() && self.output.max_count.is_some();
+        // Walks in the BWT have to go together. Stored text can wait until it is known to be wanted,
+        // unless each part would then take round trips of its own.
+        let is_lazy = view.has_text() && !view.gathers() && self.output.max_count.is_some();
         if !is_lazy {
             decode(view, &job, &mut batch.text)?;
         }

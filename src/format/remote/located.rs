@@ -1,0 +1,33 @@
+//! Remembers which positions were located together. Their line numbers are asked for one at a time,
+//! if at all, and the first such question can then fetch for the others.
+
+use alloc::{collections::VecDeque, vec::Vec};
+
+use crate::lock::Lock;
+
+const MOST_BATCHES: usize = 16;
+
+/// The newest batch first, and each in order.
+#[derive(Default)]
+pub(crate) struct Located(Lock<VecDeque<Vec<u64>>>);
+
+impl Located {
+    pub fn add(&self, positions: &[u64]) {
+        if positions.len() < 2 {
+            return;
+        }
+        let mut batch = positions.to_vec();
+        batch.sort_unstable();
+        self.0.with(|batches| {
+            batches.truncate(MOST_BATCHES - 1);
+            batches.push_front(batch);
+        });
+    }
+
+    /// Takes out the newest batch that has `position`.
+    pub fn take(&self, position: u64) -> Option<Vec<u64>> {
+        self.0.with(|batches| {
+            batches.remove(batches.iter().position(|own| own.binary_search(&position).is_ok())?)
+        })
+    }
+}
