@@ -5,6 +5,8 @@ use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Starting a thread costs some hundreds of steps in the BWT, so each must get several times that.
 const STEPS_FOR_A_THREAD: u64 = 2000;
+/// As many as an index at a URL has connections by default.
+const WAITING_THREADS: usize = 32;
 
 /// The cores that this process may use.
 pub(crate) fn cores() -> usize {
@@ -88,6 +90,20 @@ impl ThreadBudget {
         let wanted = wanted.min(jobs.size_hint().1.unwrap_or(usize::MAX));
         let acquired = (wanted > 1).then(|| self.acquire(wanted));
         in_order(acquired.as_ref().map_or(1, |acquired| acquired.count), jobs, work, take)
+    }
+
+    /// [`in_order`] for jobs that mostly wait for a network. Each is worth a thread, and unless a
+    /// limit is set there may be more threads than cores.
+    pub fn run_waiting<J, T: Send, E: Send>(
+        &self,
+        jobs: impl Iterator<Item = J> + Send,
+        work: impl Fn(J) -> Result<T, E> + Sync,
+        take: impl FnMut(T) -> Result<(), E> + Send,
+    ) -> Result<(), E> {
+        match self.most {
+            0 => in_order(WAITING_THREADS, jobs, work, take),
+            _ => self.run(u64::MAX, jobs, work, take),
+        }
     }
 }
 

@@ -48,6 +48,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn extract_many(&self, pieces: &[(u64, Range<u64>)]) -> Result<Vec<Vec<u8>>> {
+        self.warm_lens(pieces)?;
         pieces.iter().try_for_each(|(doc, range)| self.check_range(*doc, range))?;
         // Jobs serve threads and unpacking, and stored text on one thread has no use for either.
         let is_plain = || self.has_stored_text() && self.threads.limit() == 1;
@@ -95,6 +96,19 @@ impl Index<'_> {
         let mut texts = alloc::vec![Vec::new(); pieces.len()];
         order.iter().zip(self.gather(steps, extract)?).for_each(|(&i, text)| texts[i] = text);
         Ok(texts)
+    }
+
+    /// Has the lengths of the pieces' documents fetched together, if the index is remote.
+    pub(crate) fn warm_lens(&self, pieces: &[Span]) -> Result<()> {
+        if !self.is_remote() {
+            return Ok(());
+        }
+        let warm = |shard: Shard| {
+            let own = pieces.iter().filter(|piece| shard.docs().contains(&piece.0));
+            let docs: Vec<u64> = own.map(|piece| piece.0 - shard.first_doc).collect();
+            shard.view.warm(&docs, |view, doc| view.document_len(doc).map(drop))
+        };
+        self.each_shard(|| 0, warm, drop)
     }
 
     pub(crate) fn check_range(&self, doc: u64, range: &Range<u64>) -> Result<()> {

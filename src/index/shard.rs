@@ -104,6 +104,11 @@ impl<'a> Index<'a> {
         (0..self.shards().len()).map(|number| self.shard(number))
     }
 
+    /// Whether its pages come from a source.
+    pub(crate) fn is_remote(&self) -> bool {
+        self.all_shards().next().is_some_and(|shard| shard.view.gathers())
+    }
+
     /// The shard that holds a document, and the document's number there.
     #[inline]
     pub(crate) fn shard_of(&self, doc: u64) -> Result<(Shard<'_>, u64)> {
@@ -156,10 +161,14 @@ impl<'a> Index<'a> {
         };
         let shards = (0..set.shards.len()).map(|number| self.shard(number));
         let work = |shard: Shard<'s>| shard.blame(work(shard));
-        self.threads.run(steps(), shards, work, |result| {
+        let take = |result| {
             take(result);
             Ok(())
-        })
+        };
+        match self.is_remote() {
+            true => self.threads.run_waiting(shards, work, take),
+            false => self.threads.run(steps(), shards, work, take),
+        }
     }
 
     /// `each_shard` for results that are lists to be joined.

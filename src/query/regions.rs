@@ -121,6 +121,7 @@ impl Index<'_> {
         context: u64,
         whole_characters: bool,
     ) -> Result<Vec<Piece>> {
+        self.warm_lens(ranges)?;
         let margin = context.saturating_add(if whole_characters { MOST_TAIL } else { 0 });
         let widen = |(doc, range): &(u64, Range<u64>)| self.widen(*doc, range.clone(), margin);
         let wide = ranges.iter().map(widen).collect::<Result<Vec<_>>>()?;

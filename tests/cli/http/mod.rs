@@ -2,6 +2,8 @@
 
 mod server;
 
+use std::collections::BTreeSet;
+use std::sync::{Condvar, Mutex};
 use std::time::Duration;
 
 use crate::support::{Folder, random_text};
@@ -76,6 +78,31 @@ fn stats_are_what_the_server_saw_on_connections_that_are_kept() {
         run.stderr()
     );
     assert!(requests.len() > 9 && requests.iter().all(|request| request.connection < 3));
+}
+
+#[test]
+fn the_shards_of_a_set_wait_side_by_side() {
+    let folder = indexed();
+    let server = serve(&folder, |_, reply| reply);
+    // No document has this byte, so these are the requests of opening.
+    folder.run(&format!("count {}/set.bwix/ Z", server.url));
+    let opening = server.requests().len();
+
+    let asked = (Mutex::new(BTreeSet::new()), Condvar::new());
+    let server = serve(&folder, move |request, reply| {
+        if request.number < opening {
+            return reply;
+        }
+        let mut shards = asked.0.lock().unwrap();
+        shards.insert(request.path.clone());
+        asked.1.notify_all();
+        let patience = Duration::from_secs(20);
+        let waited = asked.1.wait_timeout_while(shards, patience, |shards| shards.len() < 2);
+        if waited.unwrap().1.timed_out() { Reply::of(404, &[]) } else { reply }
+    });
+    let remote = folder.run(&format!("count {}/set.bwix/ {COUNT}", server.url));
+    assert_eq!(remote.text(), folder.run(&format!("count set.bwix {COUNT}")).text());
+    assert!(server.requests().len() > opening);
 }
 
 #[test]
