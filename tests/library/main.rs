@@ -18,6 +18,7 @@ mod model;
 mod places;
 mod queries;
 mod repeats;
+mod round_trips;
 mod runs;
 mod scans;
 mod selecting;

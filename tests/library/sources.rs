@@ -13,13 +13,13 @@ use crate::texts::{cut, genome, sample_files, text};
 
 /// A file that counts how it is read, and can be made to fail.
 #[derive(Default)]
-struct Watched {
+pub struct Watched {
     file: Mutex<Vec<u8>>,
-    calls: AtomicU64,
-    bytes: AtomicU64,
+    pub calls: AtomicU64,
+    pub bytes: AtomicU64,
     large_reads: AtomicU64,
     /// Every call whose number is a multiple of this fails, unless it is 0.
-    failing: AtomicU64,
+    pub failing: AtomicU64,
 }
 
 struct Shared(Arc<Watched>);
@@ -48,7 +48,7 @@ impl Source for Shared {
     }
 }
 
-fn try_open(file: &[u8], cache: u64) -> bwix::Result<(Index<'static>, Arc<Watched>)> {
+pub fn try_open(file: &[u8], cache: u64) -> bwix::Result<(Index<'static>, Arc<Watched>)> {
     let watched = Arc::new(Watched { file: file.to_vec().into(), ..Watched::default() });
     let mut index = Index::from_source(Shared(watched.clone()), cache)?;
     index.set_threads(1);
