@@ -26,6 +26,8 @@ pub enum Variant {
     Lcp,
     /// The fast profile with stored text.
     Stored,
+    /// The same, with a sample for every eighth position.
+    DenseStored,
     /// The fast profile, as the release writes and reads it.
     Release,
     ReleaseSmall,
@@ -41,6 +43,7 @@ impl Variant {
             Self::Rate(_) => "bwix sampled at equal size",
             Self::Lcp => "bwix with LCP",
             Self::Stored => "bwix with text",
+            Self::DenseStored => "bwix with text and sample 8",
             Self::Release => "release fast",
             Self::ReleaseSmall => "release small",
         }
@@ -55,6 +58,7 @@ impl Variant {
             Self::Rate(rate) => format!("rate{rate}"),
             Self::Lcp => "lcp".into(),
             Self::Stored => "text".into(),
+            Self::DenseStored => "text8".into(),
             Self::Release => format!("{}-fast", release::COMMIT),
             Self::ReleaseSmall => format!("{}-small", release::COMMIT),
         }
@@ -75,6 +79,7 @@ impl Variant {
             Self::Rate(rate) => builder.sample_rate(rate),
             Self::Lcp => builder.lcp(true),
             Self::Stored => builder.store_text(true),
+            Self::DenseStored => builder.store_text(true).sample_rate(8),
         }
     }
 
@@ -88,6 +93,7 @@ impl Variant {
             Self::Rate(rate) => vec![format!("--sample={rate}")],
             Self::Lcp => vec!["--lcp".into()],
             Self::Stored => vec!["--store-text".into()],
+            Self::DenseStored => vec!["--store-text".into(), "--sample=8".into()],
         }
     }
 

@@ -17,6 +17,7 @@ mod reader;
 mod release;
 mod report;
 mod results;
+mod server;
 mod session;
 mod suites;
 mod targets;

@@ -135,6 +135,8 @@ pub enum Suite {
     Errors,
     /// CRISPR guides with a PAM and five mismatches, against a scan
     Guides,
+    /// The round trips and bytes of queries at a URL, and what the options of a build save there
+    Hosted,
     /// Five levels against plain sampling, at rate 32 and at equal size
     Levels,
     /// The levels' size on a random binary text

@@ -4,12 +4,15 @@ use crate::indexes::Variant;
 use crate::results::{HITS, Results};
 use crate::suites::errors::{BOWTIE, EDITS, SHORT};
 use crate::suites::grep::RIPGREP;
+use crate::suites::hosted::{BYTES, DISAGREEMENTS, TRIPS};
 use crate::suites::{guides, runs};
 
 const TEXT: &[&str] = &["english", "sources", "repetitive"];
 const PROSE: &[&str] = &["english", "sources"];
 const DNA: &[&str] = &["dna"];
 const PROSE_AND_DNA: &[&str] = &["english", "sources", "dna"];
+const LINUX: &[&str] = &["linux"];
+const LINUX_AND_DNA: &[&str] = &["linux", "dna"];
 const ALL: &[&str] = &["english", "sources", "repetitive", "dna"];
 
 const FAST: &str = Variant::Fast.name();
@@ -85,9 +88,24 @@ const RUNS: &[Target] = &[
     ("runs", "build time, growing", &[runs::GENOMES], runs::WITHIN_BUDGET, Within(Row(runs::IN_ONE_SORT), 3.0)),
 ];
 
+/// A genome has no lines to grep, so there `locate` with context has that target.
+#[rustfmt::skip]
+const HOSTED: &[Target] = &[
+    ("hosted", TRIPS, LINUX, "one count, worst", Below(60.0)),
+    ("hosted", TRIPS, DNA, "one count, worst", Below(30.0)),
+    ("hosted", BYTES, LINUX_AND_DNA, "one count, worst", Below(1.0)),
+    ("hosted", TRIPS, LINUX_AND_DNA, "100 counts, 1024 connections, median", Within(Row("one count, median"), 2.0)),
+    ("hosted", TRIPS, LINUX_AND_DNA, "100 counts, 1024 connections, worst", Within(Row("one count, worst"), 2.0)),
+    ("hosted", BYTES, LINUX_AND_DNA, "100 counts, 1024 connections, worst", Below(30.0)),
+    ("hosted", TRIPS, LINUX, "grep, worst", Below(120.0)),
+    ("hosted", BYTES, LINUX, "grep, worst", Below(5.0)),
+    ("hosted", TRIPS, DNA, "locate with context, worst", Below(120.0)),
+    ("hosted", BYTES, DNA, "locate with context, worst", Below(5.0)),
+    ("hosted", DISAGREEMENTS, LINUX_AND_DNA, "all", Below(0.0)),
+];
+
 /// Every search has two targets, and one with few hits a third.
 fn grep_targets(results: &Results) -> Vec<Target<'_>> {
-    const LINUX: &[&str] = &["linux"];
     let searches = || {
         let figures = results.figures.iter().filter(|figure| figure.row == HITS);
         figures.filter(|figure| figure.suite == "grep" && LINUX.contains(&&*figure.corpus))
@@ -215,12 +233,13 @@ fn tree_targets() -> impl Iterator<Item = Target<'static>> {
 }
 
 /// All targets, under the titles of their tables.
-pub fn groups(results: &Results) -> [(&'static str, Vec<Target<'_>>); 5] {
+pub fn groups(results: &Results) -> [(&'static str, Vec<Target<'_>>); 6] {
     let others = OTHERS.iter().copied().chain(pattern_targets(results)).chain(tree_targets());
     [
         ("targets of speed", SPEED.to_vec()),
         ("targets of grep", grep_targets(results)),
         ("targets of the runs profile", RUNS.to_vec()),
+        ("targets at a URL", HOSTED.to_vec()),
         ("no worse than the release", no_worse_targets()),
         ("other targets", others.collect()),
     ]

@@ -6,6 +6,7 @@ mod command;
 pub mod errors;
 pub mod grep;
 pub mod guides;
+pub mod hosted;
 mod levels;
 pub mod lines;
 pub mod machine;
@@ -49,6 +50,7 @@ impl Suite {
             Self::Grep => Once(grep::run),
             Self::Errors => EachCorpus(errors::run),
             Self::Guides => EachCorpus(guides::run),
+            Self::Hosted => Once(hosted::run),
             Self::Levels => EachCorpus(levels::against_sampling),
             Self::Bound => Once(levels::bound),
             Self::Others => EachCorpus(queries::others),
@@ -78,9 +80,11 @@ impl Suite {
 
     /// Whether it has indexes to save, and can stop after that for `--prepare`.
     fn prepares(self) -> bool {
-        use Suite::{Errors, Extract, Grep, Levels, Open, Others, Small, Store, Tree, Whole};
+        use Suite::{
+            Errors, Extract, Grep, Hosted, Levels, Open, Others, Small, Store, Tree, Whole,
+        };
         self.races_genedex()
-            || [Extract, Small, Whole, Store, Grep, Errors, Levels, Others, Tree, Open]
+            || [Extract, Small, Whole, Store, Grep, Errors, Hosted, Levels, Others, Tree, Open]
                 .contains(&self)
     }
 }
