@@ -5,6 +5,7 @@ mod output;
 use std::fmt;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use super::batches::Batches;
 use super::cancel::Cancellation;
@@ -100,7 +101,7 @@ impl ShardWriter {
     ) -> Result<Self> {
         match Destination::of(path.as_ref())? {
             Destination::Path(path) => {
-                let lock = Lock::take(&path, PATIENCE)?;
+                let lock = Lock::take(&path, output::PATIENCE)?;
                 let found = Found::at(&path)?;
                 drop(lock);
                 Self::new(builder, path, found, max_memory).start()

@@ -9,7 +9,7 @@ use crate::build::place::{Scratch, atomic};
 use crate::build::set::{found::Found, lock::Lock, shards, stage::Stage};
 
 /// Long enough for another writer to rename its files, as against building them.
-const PATIENCE: Duration = Duration::from_secs(5);
+pub(super) const PATIENCE: Duration = Duration::from_secs(5);
 
 impl ShardWriter {
     /// Removes what killed writers have left beside the index and in it.
