@@ -98,13 +98,13 @@ impl Model {
     pub fn check(&self, index: &Index, rng: &mut fastrand::Rng, effort: usize) {
         assert_eq!(index.rows(), self.sa.len() as u64);
         assert_eq!(index.document_count(), self.docs.len() as u64);
-        self.check_searches(index, &self.patterns(rng, effort));
+        self.check_searches(index, &self.patterns(rng, effort), rng);
         self.check_text(index, rng, effort);
         self.check_rows(index, rng, effort);
         self.check_levels(index, rng, effort);
     }
 
-    fn check_searches(&self, index: &Index, patterns: &[Vec<u8>]) {
+    fn check_searches(&self, index: &Index, patterns: &[Vec<u8>], rng: &mut fastrand::Rng) {
         let expected: Vec<_> = patterns.iter().map(|pattern| self.hits(pattern)).collect();
         let counts: Vec<u64> = expected.iter().map(|hits| hits.len() as u64).collect();
         assert_eq!(index.count_many(patterns).unwrap(), counts);
