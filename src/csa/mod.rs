@@ -79,7 +79,10 @@ impl Locator {
             let entry = entry.ok_or_else(|| mismatch(pages))?;
             Fields::read(pages, entry, "L1", |fields| Level::read(fields, rows.div_ceil(1 << k)))
         };
-        let levels = (0..level_count as u16).map(level).collect::<Fallible<_>>()?;
+        // Each has a field in its middle, and a remote file's are fetched together.
+        let levels = (0..level_count as u16).map(level);
+        let try_all = || Ok(levels.clone().filter(Fallible::is_err).count());
+        let levels = pages.look_ahead(levels.clone().collect::<Fallible<_>>(), try_all)?;
         Ok(Some(Self::Levels { levels, samples }))
     }
 

@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::sync::LazyLock;
 use std::sync::atomic::Ordering::Relaxed;
 
-use bwix::{Builder, Grep, Hit, Index, Profile, Query, Result};
+use bwix::{Builder, Grep, Hit, Index, Levels, Profile, Query, Result};
 use fastrand::Rng;
 
 use crate::model::build;
@@ -69,6 +69,12 @@ fn word(hits: u64) -> &'static [u8] {
 fn lines(index: &Index, grep: &Grep) -> Result<Vec<(Vec<u8>, bwix::Line)>> {
     let named = |line: bwix::Line| Ok((index.document_name(line.doc)?.to_vec(), line));
     index.grep(grep)?.map(|line| named(line?)).collect()
+}
+
+#[test]
+fn levels_are_opened_together() {
+    let file = build(Builder::new().levels(Levels::Count(5)), &[&TEXT[..1_000_000]]);
+    at_most(3, try_open(&file, CACHE).unwrap().1.calls.load(Relaxed));
 }
 
 #[test]
