@@ -61,6 +61,7 @@ mod jobs;
 mod lock;
 mod prefetch;
 mod progress;
+mod small_code;
 mod work;
 
 mod format;

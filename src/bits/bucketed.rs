@@ -103,7 +103,7 @@ impl Bucketed {
     }
 
     /// Where `value`, which belongs in `bucket`, lies among the list's.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn around<'a, K: Kernel>(
         &self,
         k: K,

@@ -59,7 +59,7 @@ impl EliasFano {
         8 * (self.directory + 2 * (index / BLOCK))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn block(self, pages: Pages, index: u64) -> Fallible<Block> {
         if index >= self.len {
             return Err(
@@ -94,7 +94,7 @@ impl EliasFano {
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn get<K: Kernel>(self, k: K, pages: Pages, index: u64) -> Fallible<u64> {
         let block = self.block(pages, index)?;
         let rank = (index % BLOCK) as u32;
@@ -139,7 +139,7 @@ impl EliasFano {
     }
 
     /// How many values are at most `value`, if they rise and stay below `end`.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn rank<K: Kernel>(self, k: K, pages: Pages, value: u64, end: u64) -> Fallible<u64> {
         let last_base = |blocks: u64| pages.word(self.directory + 2 * (blocks - 1));
         let started = last_at_most(0..self.len.div_ceil(BLOCK) + 1, 0..end, value, last_base)?;

@@ -27,7 +27,7 @@ pub(crate) struct Listed {
 /// The default methods are the portable kernel, and define what the others compute.
 pub(crate) trait Kernel: Copy {
     /// How often `digit` occurs among the first `len` digits of a quad line, `len < 224`.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn count_digit(self, line: &CacheLine, digit: usize, len: u32) -> u32 {
         let [low, high] = FLIPS[digit & 3];
         let matches = |i: usize| (word_at(line, 8 * i) ^ low) & (word_at(line, 28 + 8 * i) ^ high);
@@ -41,7 +41,7 @@ pub(crate) trait Kernel: Copy {
     }
 
     /// The ones among the first `len` bits, `len < 256`.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn count_ones(self, bits: &[u8; 32], len: u32) -> u32 {
         count_prefix([0, 8, 16, 24].map(|at| word_at(bits, at)), len)
     }
@@ -65,7 +65,7 @@ pub(crate) trait Kernel: Copy {
     }
 
     /// Looks `position`, which is below 255, up in the first `len` bytes of `list`.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn search_list(self, list: &[u8; 32], len: u32, position: u8) -> Listed {
         let list = pad_list(list, len);
         let mut below = 0u8;
@@ -105,7 +105,7 @@ pub(crate) trait Kernel: Copy {
     }
 
     /// A bit for each of `bytes` that is `byte`.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn match_bytes(self, bytes: &[u8; 32], byte: u8) -> u32 {
         const SEVENS: u64 = 0x7f7f_7f7f_7f7f_7f7f;
         let eight = |i: usize| {

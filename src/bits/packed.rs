@@ -27,7 +27,7 @@ impl Packed {
         Ok(Self { start, len, width })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn get<'a, R: Reader<'a>>(self, pages: R, index: u64) -> Fallible<u64> {
         if !R::IS_LENIENT && index >= self.len {
             return Err(pages.inconsistent(self.start, "a stored value points outside an array"));
@@ -38,7 +38,7 @@ impl Packed {
     }
 
     /// Values `index` and `index + 1`.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn get_pair<'a, R: Reader<'a>>(self, pages: R, index: u64) -> Fallible<[u64; 2]> {
         if self.width > 28 || (!R::IS_LENIENT && index >= self.len.saturating_sub(1)) {
             return Ok([self.get(pages, index)?, self.get(pages, index.wrapping_add(1))?]);

@@ -7,6 +7,7 @@ use core::ops::Range;
 use super::Rows;
 use crate::bits::ChunkPos;
 use crate::format::Pages;
+use crate::small_code::SMALL_CODE;
 
 /// A large batch prefetches in a tight loop of its own, where many page-table walks overlap. With
 /// fewer lanes than this, waiting is the greater cost, and each line is asked for once it is known.
@@ -25,7 +26,7 @@ pub(super) const STREAM: usize = 2048;
 /// Streams read in place, which a remote file does not allow.
 #[inline(always)]
 pub(super) fn is_streamed(pages: Pages, lanes: usize) -> bool {
-    lanes >= MANY && !pages.is_remote()
+    !SMALL_CODE && lanes >= MANY && !pages.is_remote()
 }
 
 /// A backward search and the symbol that it takes next.

@@ -3,6 +3,7 @@
 
 use super::{LINE, Pages, Spare, spare};
 use crate::error::{Fallible, Fault};
+use crate::small_code::SMALL_CODE;
 
 pub(crate) trait Reader<'a>: Copy {
     /// Whether a read outside its array may give any bytes of the file, in place of an error. Only
@@ -76,6 +77,9 @@ impl<'a> Sound<'a> {
     /// make, which pay for finding out.
     #[inline(always)]
     pub fn new(pages: Pages<'a>, reads: usize) -> Option<Self> {
+        if SMALL_CODE {
+            return None;
+        }
         let bytes = pages.all_if_sound(reads).filter(|bytes| bytes.len() >= LINE as usize)?;
         Some(Self { pages, bytes })
     }

@@ -5,6 +5,7 @@ use core::ops::Range;
 
 use super::pieces::{JOB_BYTES, Span, bytes_of};
 use super::{Index, Shard};
+use crate::small_code::{SMALL_CODE, sort_by_key};
 use crate::{Error, Result};
 
 /// More bytes than these are extracted on all threads.
@@ -30,7 +31,7 @@ impl Index<'_> {
     /// ```
     pub fn extract(&self, doc: u64, range: Range<u64>) -> Result<Vec<u8>> {
         self.check_range(doc, &range)?;
-        if range.end - range.start > LONG {
+        if !SMALL_CODE && range.end - range.start > LONG {
             return Ok(self.extract_long(&[(doc, range)])?.pop().unwrap_or_default());
         }
         let (shard, doc) = self.shard_of(doc)?;
@@ -52,7 +53,7 @@ impl Index<'_> {
         pieces.iter().try_for_each(|(doc, range)| self.check_range(*doc, range))?;
         // Jobs serve threads and unpacking, and stored text on one thread has no use for either.
         let is_plain = || self.has_stored_text() && self.threads.limit() == 1;
-        match bytes_of(pieces) <= LONG || is_plain() {
+        match SMALL_CODE || bytes_of(pieces) <= LONG || is_plain() {
             true => self.extract_batch(pieces),
             false => self.extract_long(pieces),
         }
@@ -62,7 +63,7 @@ impl Index<'_> {
     fn order_by_shard(&self, pieces: &[Span]) -> Vec<usize> {
         let mut order: Vec<usize> = (0..pieces.len()).collect();
         if self.set().is_some() {
-            order.sort_by_key(|&i| pieces[i].0);
+            sort_by_key(&mut order, |&i| (pieces[i].0, i));
         }
         order
     }

@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
 use crate::bits::width;
+use crate::small_code::{SMALL_CODE, sort_by_key};
 
 /// The lists that are sorted by their digits. A shorter one has too few values for a table of
 /// counts, and a longer one would take a large copy.
@@ -20,8 +21,8 @@ pub(super) struct Sorter {
 impl Sorter {
     /// All `positions` are below `end`.
     pub fn sort(&mut self, positions: &mut Vec<u64>, end: u64) {
-        if !BY_DIGITS.contains(&positions.len()) {
-            return positions.sort_unstable();
+        if SMALL_CODE || !BY_DIGITS.contains(&positions.len()) {
+            return sort_by_key(positions, |&position| position);
         }
         let bits = width(positions.len() as u64).min(MOST_DIGIT_BITS).min(width(end));
         // Hits that are spread over the text are nearly in order by their first digit alone.

@@ -31,6 +31,7 @@ use crate::format::{Entry, Fields, Kind, Pages};
 use crate::jobs::ThreadBudget;
 use crate::lcp::Lcp;
 use crate::memory::MemoryBudget;
+use crate::small_code::sort_by_key;
 use crate::tables::{Case, Documents, FieldTable, Grams, Kmers, LineSamples, LineStarts};
 use crate::text::StoredText;
 use lf_table::LfTable;
@@ -87,7 +88,7 @@ impl Sections {
         let grams = table.all(Kind::Grams);
         let grams = grams.map(|e| Fields::read(pages, e, "G1", |f| Grams::read(f, e.number, rows)));
         let mut grams = grams.collect::<Fallible<Vec<_>>>()?;
-        grams.sort_by_key(|grams| core::cmp::Reverse(grams.k));
+        sort_by_key(&mut grams, |grams| core::cmp::Reverse(grams.k));
         let documents = Fields::read(pages, documents, "D1", |f| Documents::read(f, rows, count))?;
         let bwt = Bwt::open(pages, &alphabet)?.ok_or_else(incomplete)?;
         let locator = Locator::open(pages, rows)?;

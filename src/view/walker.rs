@@ -8,6 +8,7 @@ use super::lf_table::LfTable;
 use crate::bwt::{Bwt, Scratch, TERMINATOR, Walk};
 use crate::error::Fallible;
 use crate::prefetch::prefetch;
+use crate::small_code::sort_by_key;
 use crate::work;
 
 #[derive(Default)]
@@ -62,7 +63,7 @@ impl Walker {
     ) -> Fallible<()> {
         let len = |walk: &Walk| self.lens[walk.lane as usize];
         // With the longest first, those that go on are always the first few.
-        self.walks.sort_unstable_by_key(|walk| Reverse(len(walk)));
+        sort_by_key(&mut self.walks, |walk| Reverse(len(walk)));
         for steps in 1.. {
             while self.walks.pop_if(|walk| len(walk) < steps).is_some() {}
             if self.walks.is_empty() {

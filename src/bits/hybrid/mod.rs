@@ -79,7 +79,7 @@ impl Hybrid {
     }
 
     /// The first half of a query, which reads the directory.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn seek<K: Kernel>(self, k: K, pages: Pages, position: u64) -> Fallible<ChunkPos> {
         let room = &mut spare();
         let line = pages.line(self.directory + position / LINE_BITS, room)?;
@@ -213,7 +213,7 @@ fn unpack(bytes: &[u8; 32], form: u8) -> [u8; 32] {
 
 /// The bit at `at` of a chunk and the ones before it. It works out every form and then chooses,
 /// which costs less than the mispredicted branches would.
-#[inline(always)]
+#[cfg_attr(not(small_code), inline(always))]
 fn decode<K: Kernel>(k: K, bytes: &[u8; 32], form: u8, at: u8) -> (bool, u32) {
     let len = u32::from(form & LEN);
     let runs = form & RUNS != 0;

@@ -89,7 +89,7 @@ impl Runs {
         Ok(bucket)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn place<'a, K: Kernel>(
         &self,
         k: K,
@@ -113,7 +113,7 @@ impl Runs {
     }
 
     /// The symbol at a place, and where LF leads from there.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn lf<'a>(
         &self,
         pages: impl Reader<'a>,
@@ -163,7 +163,7 @@ impl Runs {
     }
 
     /// Where the occurrences of `symbol` from `place` on lead, and whether its run has that symbol.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn lead<'a, K: Kernel>(
         &self,
         k: K,

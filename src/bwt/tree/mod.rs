@@ -67,7 +67,7 @@ impl Edge {
     }
 
     /// The position in the child, or the row, for a digit that has this rank.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn follow(self, rank: u64) -> u64 {
         self.0.wrapping_add(rank) & MASK_48
     }
@@ -123,13 +123,13 @@ impl<D: Digits> Geometry<D> {
     }
 
     /// A node is known by the index of its first edge among the file's words.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn root(self, pages: Pages, block: u64) -> Fallible<u64> {
         Ok(self.edges + D::ARITY * (pages.word(self.roots + block)? & MASK_48))
     }
 
     /// Follows the first digit of `code` from two positions of a node.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn follow<K: Kernel>(
         self,
         k: K,
@@ -203,7 +203,7 @@ impl<D: Digits> Tree<D> {
 
     /// The first row from `row` on that lies in a block that has `symbol`, with the symbol's code
     /// there. The symbol's rank is the same at both rows.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn find_code(&self, pages: Pages, symbol: u16, row: u64) -> Fallible<Option<(u64, u16)>> {
         let code = self.geometry.code(pages, symbol, self.geometry.block(row))?;
         if code & ABSENT == 0 {

@@ -190,7 +190,7 @@ impl<'a> Pages<'a> {
     }
 
     /// The `N` bytes at any `offset`, where they are or else in `spare`; `N` is at most a line.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn array<'b, const N: usize>(
         self,
         offset: u64,
@@ -206,7 +206,7 @@ impl<'a> Pages<'a> {
     }
 
     /// A copy of a few bytes at any `offset`.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn copy<const N: usize>(self, offset: u64) -> Fallible<[u8; N]> {
         match self.checked(offset) {
             Some(bytes) => Ok(*bytes),
@@ -215,13 +215,13 @@ impl<'a> Pages<'a> {
     }
 
     /// Item `index` of the file seen as an array of `N`-byte items; `N` divides a line.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn item<const N: usize>(self, index: u64) -> Fallible<[u8; N]> {
         self.copy(index.wrapping_mul(N as u64))
     }
 
     /// Cache line `index` of the file.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn line<'b>(self, index: u64, spare: &'b mut Spare<64>) -> Fallible<&'b CacheLine>
     where
         'a: 'b,
@@ -230,7 +230,7 @@ impl<'a> Pages<'a> {
     }
 
     /// 64-bit word `index` of the file.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn word(self, index: u64) -> Fallible<u64> {
         Ok(u64::from_le_bytes(self.item(index)?))
     }

@@ -4,6 +4,7 @@
 use alloc::{collections::VecDeque, vec::Vec};
 
 use crate::lock::Lock;
+use crate::small_code::sort_by_key;
 
 const MOST_BATCHES: usize = 16;
 
@@ -17,7 +18,7 @@ impl Located {
             return;
         }
         let mut batch = positions.to_vec();
-        batch.sort_unstable();
+        sort_by_key(&mut batch, |&position| position);
         self.0.with(|batches| {
             batches.truncate(MOST_BATCHES - 1);
             batches.push_front(batch);

@@ -200,14 +200,12 @@ impl Remote {
         probe: &Probe,
         earlier: &mut BTreeSet<u64>,
     ) -> Fallible<bool> {
-        let mut wanted = probe.wanted.with(core::mem::take);
-        if self.takes_all() {
-            let len = self.most_ahead();
-            let parts: BTreeSet<u64> = wanted.into_iter().map(|page| page / len).collect();
-            let pages = |part: u64| part * len..self.table.pages().min((part + 1) * len);
-            wanted = parts.into_iter().flat_map(pages).collect();
-        }
-        let missing = self.missing(wanted.into_iter());
+        let wanted = probe.wanted.with(core::mem::take);
+        let len = if self.takes_all() { self.most_ahead() } else { 1 };
+        let mut parts: Vec<u64> = wanted.into_iter().map(|page| page / len).collect();
+        parts.dedup();
+        let pages = |part: u64| part * len..self.table.pages().min((part + 1) * len);
+        let missing = self.missing(parts.into_iter().flat_map(pages));
         let known = earlier.len();
         earlier.extend(&missing);
         if earlier.len() == known && !missing.is_empty() {
