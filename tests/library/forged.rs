@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 
+use crate::sources::try_open;
 use crate::texts::{sample_files, text};
 use crate::{allocations, harness};
 
@@ -46,6 +47,28 @@ fn forged_files_cause_no_panic_or_outsized_allocation() {
             assert!(allocations::largest(|| harness::forged(&file)) < 1 << 20);
         }
     }
+}
+
+/// A remote file's reader guesses its next pages from values that no step has checked yet.
+#[test]
+fn a_forged_file_from_a_source_causes_no_panic() {
+    let mut rng = Rng::with_seed(6);
+    let mut opened = 0;
+    for file in sample_files(60_000) {
+        let sections = bwix::Section::list(&file).unwrap();
+        for _ in 0..4 {
+            let mut forged = file.clone();
+            for section in sections.iter().filter(|section| section.len > 4096) {
+                for _ in 0..20 {
+                    forged[(section.offset + rng.u64(64..section.len)) as usize] = rng.u8(..);
+                }
+            }
+            let Ok((index, _)) = try_open(&harness::repair(&forged), 0) else { continue };
+            harness::answers(&index);
+            opened += 1;
+        }
+    }
+    assert!(opened > 10);
 }
 
 /// A step in the tree reads few of its bytes, so it takes many steps to meet a forged one.
