@@ -56,6 +56,8 @@
 extern crate alloc;
 
 // Each module imports only from those above it.
+#[cfg(any(feature = "build", feature = "http", feature = "regex"))]
+mod atomic;
 mod error;
 mod jobs;
 mod lock;

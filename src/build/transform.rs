@@ -1,6 +1,6 @@
 //! From the text to its BWT and samples, in the memory of the text and one suffix array.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 
 use memmap2::MmapMut;
 use rayon::prelude::*;
@@ -9,6 +9,7 @@ use super::options::Sampling;
 use super::phi::Permuted;
 use super::sais::{self, Ends, Entry, Symbol};
 use crate::Result;
+use crate::atomic::AtomicU64;
 use crate::bits::{BitBuffer, Hybrid, Multiples};
 use crate::bwt::{Alphabet, TERMINATOR};
 use crate::csa::{RowSamples, Samples, encode_levels};

@@ -135,15 +135,16 @@ pub(crate) struct LineTally {
     rows: u64,
     rate: u64,
     /// For each stretch from a sample to the next, its line feeds and the position after the last.
-    stretches: Vec<[std::sync::atomic::AtomicU64; 2]>,
-    documents: Vec<std::sync::atomic::AtomicU64>,
+    stretches: Vec<[crate::atomic::AtomicU64; 2]>,
+    documents: Vec<crate::atomic::AtomicU64>,
 }
 
 #[cfg(feature = "build")]
 impl LineTally {
     pub fn new(rows: u64, rate: u64, documents: u64) -> Self {
         let stretches = (0..rows.div_ceil(rate)).map(|_| Default::default()).collect();
-        Self { rows, rate, stretches, documents: (0..documents).map(|_| 0.into()).collect() }
+        let documents = (0..documents).map(|_| Default::default()).collect();
+        Self { rows, rate, stretches, documents }
     }
 
     pub fn add(&self, doc: u64, position: u64) {

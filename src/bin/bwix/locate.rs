@@ -6,7 +6,7 @@
 mod columns;
 
 use std::iter;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use anyhow::Result;
 use bwix::{Hit, Index};
@@ -121,7 +121,7 @@ impl Locate {
     /// `print_exact` for patterns that are not matched plainly.
     fn print_matches(&self, index: &Index, hints: &CodeHints) -> Result<(bool, u64)> {
         let any = AtomicBool::new(false);
-        let cut = AtomicU64::new(0);
+        let cut = AtomicUsize::new(0);
         self.matching.print_matches(&self.search, index, |out, pattern, mut matches| {
             hints.check(pattern, matches.len() as u64);
             if let Some(most) = self.max_hits.filter(|&most| most < matches.len() as u64) {
@@ -133,7 +133,7 @@ impl Locate {
             any.fetch_or(!matches.is_empty(), Relaxed);
             self.columns(index).push(out, pattern, matches.iter().map(Place::from), &matches)
         })?;
-        Ok((any.into_inner(), cut.into_inner()))
+        Ok((any.into_inner(), cut.into_inner() as u64))
     }
 
     fn count<'a>(
@@ -239,7 +239,8 @@ impl Locate {
 
 /// The hits that `--max-hits` leaves, by document and offset.
 fn first_hits(index: &Index, found: &Found) -> Result<Vec<Hit>> {
-    let hits = index.locate(found.pattern)?.take(found.wanted as usize);
+    let wanted = found.wanted.try_into().unwrap_or(usize::MAX);
+    let hits = index.locate(found.pattern)?.take(wanted);
     let mut hits = hits.collect::<Result<Vec<_>, _>>()?;
     hits.sort_unstable();
     Ok(hits)

@@ -1,6 +1,6 @@
 //! `bwix overlap`.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 use anyhow::Result;
@@ -62,7 +62,7 @@ impl Overlap {
             let batches = self.search.record_batches(BATCH_BYTES)?;
             let bar = Bar::after(Duration::from_secs(1));
             bar.start("comparing", UNCOUNTED);
-            let partial = AtomicU64::new(0);
+            let partial = AtomicUsize::new(0);
             let work = |batch: Batch| {
                 let queries = self.search.patterns(&batch)?;
                 let mut out = Vec::new();

@@ -3,11 +3,10 @@
 //! Each new document is walked from its end by LF, which tells its bytes, while a backward search
 //! for those bytes in the old BWT tells how many old suffixes sort before each new one.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-
 use zerocopy::FromBytes;
 
 use super::column::RunColumn;
+use crate::atomic::{self, Slot};
 use crate::bits::Cpu;
 use crate::bwt::{Alphabet, Run, Scratch, Step, TERMINATOR, Walk};
 use crate::error::Fallible;
@@ -27,7 +26,7 @@ pub(super) fn merge(
     report: Report,
 ) -> Fallible<Option<(Vec<Run>, Alphabet)>> {
     let mut ranks = buffer(8 * new.alphabet.rows())?;
-    let shared = <[AtomicU64]>::mut_from_bytes(&mut ranks).expect("a map is aligned");
+    let shared = <[Slot]>::mut_from_bytes(&mut ranks).expect("a map is aligned");
     find_ranks(old, new, shared, report)?;
     let alphabet = old.alphabet.and(&new.alphabet);
     let merged = interleave([old, new], bytemuck::cast_slice(&ranks), &alphabet, most)?;
@@ -35,12 +34,7 @@ pub(super) fn merge(
 }
 
 /// Gives each new row the number of old rows that sort before it.
-fn find_ranks(
-    old: &RunColumn,
-    new: &RunColumn,
-    ranks: &[AtomicU64],
-    report: Report,
-) -> Fallible<()> {
+fn find_ranks(old: &RunColumn, new: &RunColumn, ranks: &[Slot], report: Report) -> Fallible<()> {
     let cpu = Cpu::best();
     // For each new symbol, the old one; or else the place of every suffix that starts with it.
     let as_old = |&byte: &u8| old.alphabet.symbol(byte).ok_or(old.alphabet.rows_below(byte));
@@ -61,7 +55,7 @@ fn find_ranks(
                 if let Some(&Err(place)) = in_old.get(usize::from(walk.symbol).wrapping_sub(1)) {
                     step.rows = [place; 2];
                 }
-                ranks[walk.row as usize].store(step.rows[0], Relaxed);
+                atomic::fill(&ranks[walk.row as usize], step.rows[0]);
             }
             new_bwt.lf_many(cpu, new.pages(), &mut walks, &mut scratch)?;
             while let Some(ended) = walks.iter().position(|walk| walk.symbol == TERMINATOR) {

@@ -1,8 +1,9 @@
 //! From a finished run-length BWT to the sections that locate, extract and number lines.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::column::RunColumn;
+use crate::atomic::AtomicU64;
 use crate::bits::{Cpu, Multiples};
 use crate::bwt::{Scratch, TERMINATOR, Visit, Walk};
 use crate::csa::{Boundaries, MAX_ROW_RATE, RowSamples, Subsampled, stretches};
