@@ -2,7 +2,7 @@
 
 use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::Duration;
 
@@ -11,6 +11,7 @@ use ureq::tls::{PemItem, RootCerts, TlsConfig};
 use ureq::{Agent, Body};
 
 use super::{Traffic, url};
+use crate::atomic::AtomicU64;
 use crate::{Error, Result};
 
 const MAX_CONNECTIONS: usize = 1024;

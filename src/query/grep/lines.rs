@@ -1,7 +1,7 @@
 //! Runs a search's jobs on all threads, some at a time, and hands on its lines in order.
 
 use std::collections::VecDeque;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 use std::{fmt, iter, iter::FusedIterator};
 
 use super::jobs::Jobs;
@@ -10,6 +10,7 @@ use super::line::{Line, Output};
 use super::matcher::Matcher;
 use super::regions::Regions;
 use super::scan::Scanner;
+use crate::atomic::AtomicU64;
 use crate::error::Fallible;
 use crate::index::Shard;
 use crate::view::Decoder;
