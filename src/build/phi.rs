@@ -140,7 +140,7 @@ fn compare<S: Symbol, E: Entry>(text: &[S], ends: Ends, first: usize, phi: &mut 
 #[inline(always)]
 fn common_prefix<S: Symbol>(text: &[S], ends: Ends, a: usize, b: usize) -> usize {
     let (bytes, bits): (&[u8], _) = (bytemuck::cast_slice(text), 8 * size_of::<S>());
-    let word = |at: usize| Some(u64::from_le_bytes(*bytes.get(at * bits / 8..)?.first_chunk()?));
+    let word = |at: usize| Some(u64::from_le_bytes(*bytes.get(at * (bits / 8)..)?.first_chunk()?));
     let ones = u64::MAX / (u64::MAX >> (64 - bits));
     let highs = if ends == Ends::Zeros { ones << (bits - 1) } else { 0 };
     let mut len = 0;

@@ -112,7 +112,7 @@ impl View<'_> {
                 return wrong(position);
             }
         }
-        match rows.get((self.rows() - 1 - first) as usize) {
+        match usize::try_from(self.rows() - 1 - first).ok().and_then(|last| rows.get(last)) {
             Some(last) if last + 1 != docs => wrong(self.rows() - 1),
             _ => Ok(()),
         }
