@@ -60,7 +60,7 @@ pub(super) fn sift(
         }
         let first = sifter.probes.len();
         (start..end - 1)
-            .step_by(step as usize)
+            .step_by(step.try_into().unwrap_or(usize::MAX))
             .chain([end - 1])
             .for_each(|row| sifter.ask(row, len));
         open.extend((first + 1..sifter.probes.len()).map(|next| [next - 1, next]));
