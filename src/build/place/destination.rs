@@ -19,6 +19,7 @@ pub enum Destination {
 pub enum Stream {
     /// A pipe or a device. It is opened late, since that waits for a pipe's reader.
     Named(PathBuf),
+    #[cfg_attr(not(unix), allow(dead_code, reason = "only Unix has paths for descriptors"))]
     Open(File),
 }
 

@@ -25,6 +25,7 @@ impl Scratch {
     pub const ASIDE: &str = "old";
 
     pub fn new(folder: &Path) -> io::Result<Self> {
+        #[cfg_attr(not(unix), allow(unused_mut))]
         let mut names = Self::names();
         #[cfg(unix)]
         names.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
