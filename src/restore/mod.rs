@@ -101,7 +101,9 @@ fn place(index: &Index, doc: u64) -> Result<(PathBuf, bool)> {
     let is_separator = |byte: &u8| std::path::is_separator(char::from(*byte));
     let mut path = PathBuf::new();
     let mut is_shortened = name.first().is_some_and(is_separator);
-    for (at, part) in name.split(is_separator).enumerate() {
+    // On Windows, `canonicalize` puts this before the drive.
+    let plain = name.strip_prefix(b"//?/").filter(|_| cfg!(windows)).unwrap_or(name);
+    for (at, part) in plain.split(is_separator).enumerate() {
         match part {
             b"" | b"." => {}
             b".." => (path, is_shortened) = (PathBuf::new(), true),
