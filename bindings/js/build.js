@@ -37,6 +37,7 @@ buildModule("verify", "release", ["verify"], []);
 for (const platform of /** @type {const} */ (["browser", "node"])) {
   await build({
     entryPoints: [`src/${platform}.ts`, `src/${platform}-worker.ts`],
+    absWorkingDir: here,
     outdir: "dist",
     bundle: true,
     format: "esm",
