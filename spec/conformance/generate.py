@@ -11,6 +11,7 @@ from pathlib import Path
 
 from generator import (
     built_cases,
+    entries,
     huge,
     invalid_blocks,
     invalid_container,
@@ -26,11 +27,11 @@ from generator import (
     valid_runs,
     valid_stored,
 )
-from generator.answers import answers, field_answers, ok, refused_extracts, to_hex
+from generator.answers import answers, field_answers, to_hex
 from generator.cases import Invalid, Valid
 from generator.model import Text
 from generator.sets import Files, InvalidSet, ValidSet
-from run import digest, scan_lines
+from runner.cases import digest
 
 SPEC = Path(__file__).resolve().parent.parent / "format.md"
 
@@ -46,21 +47,6 @@ def describe(text: Text) -> bytes:
     documents = [{"name": to_hex(name), "bytes": to_hex(body)} for name, body in text.documents]
     content = {"folded": text.folded, "documents": documents, "answers": answers(text)}
     return (json.dumps(content, indent=0) + "\n").encode()
-
-
-def metadata_answer(pairs: tuple[tuple[bytes, bytes], ...]) -> dict[str, str]:
-    return {"metadata": ok(*(to_hex(string) for pair in pairs for string in pair))}
-
-
-def lines_by_shard(case: ValidSet) -> dict[str, str]:
-    """The `line` requests for a set in which only some shards have LINE or LINS."""
-    has_lines = [shard.style.has_lines for shard in case.shards for _ in shard.text.documents]
-    scanned = scan_lines(tuple(body for _, body in case.text.documents))
-    return {
-        request: answer if has_lines[int(request.split()[1])] else "error missing-section"
-        for request, answer in scanned.items()
-        if answer.startswith("ok")
-    }
 
 
 class Suite:
@@ -99,22 +85,7 @@ class Suite:
         return name
 
     def add_valid(self, case: Valid) -> None:
-        own = metadata_answer(case.metadata)
-        if case.fields:
-            own |= field_answers((case.text, case.fields))
-        if case.only_counts:
-            own |= refused_extracts(case.text, [True] * len(case.text.documents))
-        entry: dict[str, object] = {
-            "text": self.add_text(case.text),
-            "samples": case.samples,
-            "answers": own,
-        }
-        if case.lines:
-            entry["lines"] = True
-        if case.lcp:
-            entry["lcp"] = True
-        if case.stored:
-            entry["stored"] = True
+        entry = {"text": self.add_text(case.text), **entries.file_entry(case)}
         self.manifest["valid"].append(self.freeze(f"valid/{case.name}.bwix", case.make) | entry)
 
     def add_huge(self) -> None:
@@ -141,27 +112,7 @@ class Suite:
         self.manifest["invalid"].append(self.freeze(name, case.make) | entry)
 
     def add_valid_set(self, case: ValidSet) -> None:
-        styles = [shard.style for shard in case.shards]
-        own = metadata_answer(styles[0].metadata or ())
-        entry: dict[str, object] = {
-            "text": self.add_text(case.text),
-            "shards": len(styles),
-            "samples": all(style.rate or style.levels for style in styles),
-            "answers": own,
-        }
-        if all(style.has_lines for style in styles):
-            entry["lines"] = True
-        elif any(style.has_lines for style in styles):
-            own |= lines_by_shard(case)
-        if len(styles) == 1 and styles[0].lcp:
-            entry["lcp"] = True
-        if any(style.stored for style in styles):
-            entry["stored"] = True
-        if any(style.fields for style in styles):
-            own |= field_answers(*((shard.text, shard.style.fields) for shard in case.shards))
-        if any(style.only_counts for style in styles):
-            refused = [s.style.only_counts for s in case.shards for _ in s.text.documents]
-            own |= refused_extracts(case.text, refused)
+        entry = {"text": self.add_text(case.text), **entries.set_entry(case)}
         name = f"valid-sets/{case.name}"
         self.manifest["valid-sets"].append(self.freeze(name, lambda: case.files) | entry)
 
@@ -179,8 +130,8 @@ class Suite:
     def write_manifest(self) -> None:
         # One entry a line, so that a new case is a one-line difference.
         lists = (
-            f'"{key}": [\n' + ",\n".join(map(json.dumps, entries)) + "\n]"
-            for key, entries in self.manifest.items()
+            f'"{key}": [\n' + ",\n".join(map(json.dumps, listed)) + "\n]"
+            for key, listed in self.manifest.items()
         )
         (self.folder / "manifest.json").write_bytes(("{\n" + ",\n".join(lists) + "\n}\n").encode())
 

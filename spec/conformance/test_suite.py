@@ -3,7 +3,6 @@
 import contextlib
 import json
 import shutil
-import subprocess
 import sys
 import tempfile
 import unittest
@@ -11,8 +10,8 @@ import zlib
 from pathlib import Path
 from unittest import mock
 
-HERE = Path(__file__).resolve().parent
-REFERENCE = HERE.parent / "reference"
+from test_planting import HERE, REFERENCE, PlantedFaults
+
 MANIFEST = json.loads((HERE / "manifest.json").read_bytes())
 LAYOUT_RULES = ("A1", "D1", "T1", "N1", "S1", "L1", "I1", "K1", "G1", "F1", "R1", "M1")
 LAYOUT_RULES += ("V1", "X1", "Y1", "Z1", "U1", "J1", "O1", "R3")
@@ -22,30 +21,7 @@ sys.path.insert(0, str(REFERENCE))
 from reader import container, errors, fields, index, sets, storedtext, verify  # noqa: E402
 
 
-class Runner(unittest.TestCase):
-    def setUp(self):
-        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
-        self.copy = shutil.copytree(REFERENCE, self.folder / "reference")
-
-    def plant(self, module, right, wrong):
-        path = self.copy / "reader" / module
-        source = path.read_text(encoding="utf-8")
-        self.assertEqual(source.count(right), 1, "the place for the fault has changed")
-        path.write_text(source.replace(right, wrong), encoding="utf-8")
-
-    def plant_in_request(self, verb, statement):
-        case = "        match request:\n"
-        self.plant("protocol.py", case, f"        if request[0] == {verb!r}: {statement}\n{case}")
-
-    def run_suite(self, only, *options, fails):
-        command = [sys.executable, HERE / "run.py", "--only", only, *options, "--"]
-        command += [sys.executable, self.copy / "serve.py"]
-        result = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
-        self.assertEqual(result.returncode, int(fails), result.stdout + result.stderr)
-        failed = r"[1-9]\d*" if fails else "0"
-        self.assertRegex(result.stdout.splitlines()[-1], rf"^\d+ passed, {failed} failed$")
-        return result.stdout
-
+class Runner(PlantedFaults):
     def test_a_sound_reader_passes(self):
         self.run_suite("*/*banana*", "--strict", fails=False)
 
@@ -115,15 +91,13 @@ class Runner(unittest.TestCase):
         for field in ("firsts", "starts", "entries", "strings", "tokens", "runs", "digits"):
             self.assertRegex(output, rf"-{field}.bwix: extract .*: expected .*, got `ok")
 
-    def test_a_reader_that_does_not_know_fields_passes_unless_strict(self):
+    def test_a_reader_that_does_not_know_fields_passes_core_but_not_full(self):
         self.plant("container.py", '"FLDS", ', "")
         for verb in ("fields", "field"):
             self.plant_in_request(verb, "return None")
-        self.run_suite("*/*fields-*", fails=False)
-        output = self.run_suite("valid/fields-1-field.bwix", "--strict", fails=True)
-        self.assertIn("FAIL `field` is unsupported", output)
-        self.plant_in_request("verify", "return None")
-        self.run_suite("invalid*/U*", fails=False)
+        self.run_suite("*/*fields-*", "--level", "core", "--claim", "sets", fails=False)
+        output = self.run_suite("valid/fields-1-field.bwix", "--level", "full", fails=True)
+        self.assertIn("`fields` is unsupported, and is part of the level", output)
 
     def test_fields_read_by_column_fail(self):
         by_column = "self.count + d + names.index(name) * (self.starts.length // self.count - 1)"
@@ -244,10 +218,11 @@ class Runner(unittest.TestCase):
         output = self.run_suite("invalid/I2-first-row.bwix", "--timeout", "3", fails=True)
         self.assertIn("psi 0: no answer in 3 seconds", output)
 
-    def test_an_unsupported_request_fails_only_if_strict(self):
+    def test_an_unsupported_request_skips_its_file_and_fails_if_strict(self):
         self.plant_in_request("psi", "return None")
-        only = "valid/bwtf-banana.bwix"
-        self.assertRegex(self.run_suite(only, fails=False), r"skipped: \d+ `psi` requests")
+        only = "*/*-empty-[df]*"
+        output = self.run_suite(only, fails=False)
+        self.assertRegex(output, r"(?s)valid \d+ skipped.*skipped: \d+ `psi` requests")
         self.assertIn("FAIL `psi` is unsupported", self.run_suite(only, "--strict", fails=True))
 
     def test_a_rule_without_a_file_fails(self):

@@ -92,6 +92,8 @@ def choose_split(values: list[int], split: str) -> tuple[int, int]:
             return least, spread.bit_length()
         case "l-48" | "l-49":
             return 0, int(split[2:])
+        case "past-53-bits":
+            return 0, 48
         case "six-words" | "seven-words":
             # The base lies so far below the values that the last one is at bit 383, or 384.
             last_high = 384 - m + (split == "seven-words")

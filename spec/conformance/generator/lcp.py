@@ -108,7 +108,8 @@ def tree(keys: list[int], style: Style) -> Fields:
         else:
             strings[number] = list(string)
     closings, string_starts = arrange(strings, [0xFF, 0, 0x5A], style)
-    wide_keys, key_starts = arrange(wide, [1] * 384 if wide else [], style)
+    has_room = 2 * len(wide) < len(rows)  # X1 counts the gaps among the wide lines
+    wide_keys, key_starts = arrange(wide, [1] * 384 if wide and has_room else [], style)
 
     directory = []
     for number, line in enumerate(rows):

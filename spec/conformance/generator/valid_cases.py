@@ -170,7 +170,15 @@ def building_blocks() -> Iterator[Valid]:
         style = Style("BWTS", chunks=form, rate=rate, shape="scattered")
         yield valid(f"chunks-{form}", texts.SKEWED, style)
     yield valid("chunks-any-many-lines", texts.rows(6631), Style("BWTS", 3, chunks="any", rate=16))
-    for split in ("fewest-lows", "no-highs", "l-48", "six-words", "high", "falling"):
+    for split in (
+        "fewest-lows",
+        "no-highs",
+        "l-48",
+        "six-words",
+        "high",
+        "falling",
+        "past-53-bits",
+    ):
         yield valid(f"split-{split}", texts.PROSE, Style(levels=3, split=split))
     for split in ("fewest-lows", "no-highs", "l-48"):
         yield valid(f"case-split-{split}", texts.stretches(65), Style(split=split))

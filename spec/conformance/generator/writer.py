@@ -47,6 +47,7 @@ def level(sa: list[int], style: Style) -> Fields:
     blocks = in_blocks([rank_of[(entry + 1) % len(sa)] for entry in sa if entry % 2 == 1])
     # Only a value's remainder counts, so some splits lift them all by a multiple of n_(k+1).
     floors = {"six-words": 2**32, "seven-words": 2**32, "high": 2**48 - 2**16, "too-high": 2**48}
+    floors["past-53-bits"] = 2**55
     for values in blocks if style.split != "falling" else []:
         lift = len(evens) * ceil_div(floors.get(style.split, 0), len(evens))
         for j in range(len(values)):

@@ -1,0 +1,65 @@
+"""What the manifest says of a valid file or set, apart from its name and its text."""
+
+from expected import scan_lines
+
+from .answers import field_answers, ok, refused_extracts, to_hex
+from .cases import Valid
+from .sets import ValidSet
+
+
+def metadata_answer(pairs: tuple[tuple[bytes, bytes], ...]) -> dict[str, str]:
+    return {"metadata": ok(*(to_hex(string) for pair in pairs for string in pair))}
+
+
+def lines_by_shard(case: ValidSet) -> dict[str, str]:
+    """The `line` requests for a set in which only some shards have LINE or LINS."""
+    has_lines = [shard.style.has_lines for shard in case.shards for _ in shard.text.documents]
+    scanned = scan_lines(tuple(body for _, body in case.text.documents))
+    return {
+        request: answer if has_lines[int(request.split()[1])] else "error missing-section"
+        for request, answer in scanned.items()
+        if answer.startswith("ok")
+    }
+
+
+def file_entry(case: Valid) -> dict[str, object]:
+    own = metadata_answer(case.metadata)
+    if case.fields:
+        own |= field_answers((case.text, case.fields))
+    if case.only_counts:
+        own |= refused_extracts(case.text, [True] * len(case.text.documents))
+    entry: dict[str, object] = {
+        "samples": case.samples,
+        "answers": own,
+    }
+    if case.lines:
+        entry["lines"] = True
+    if case.lcp:
+        entry["lcp"] = True
+    if case.stored:
+        entry["stored"] = True
+    return entry
+
+
+def set_entry(case: ValidSet) -> dict[str, object]:
+    styles = [shard.style for shard in case.shards]
+    own = metadata_answer(styles[0].metadata or ())
+    entry: dict[str, object] = {
+        "shards": len(styles),
+        "samples": all(style.rate or style.levels for style in styles),
+        "answers": own,
+    }
+    if all(style.has_lines for style in styles):
+        entry["lines"] = True
+    elif any(style.has_lines for style in styles):
+        own |= lines_by_shard(case)
+    if len(styles) == 1 and styles[0].lcp:
+        entry["lcp"] = True
+    if any(style.stored for style in styles):
+        entry["stored"] = True
+    if any(style.fields for style in styles):
+        own |= field_answers(*((shard.text, shard.style.fields) for shard in case.shards))
+    if any(style.only_counts for style in styles):
+        refused = [s.style.only_counts for s in case.shards for _ in s.text.documents]
+        own |= refused_extracts(case.text, refused)
+    return entry
