@@ -9,8 +9,9 @@ import tempfile
 from pathlib import Path
 
 from generator.draws import draw_plan
+from generator.past_32_bits import FULL_SIZE
 from runner import fresh
-from runner.cases import Suite, digest
+from runner.cases import Case, Suite, digest
 from runner.judge import Judge
 from runner.levels import CLAIMS, LEVELS, Level
 from runner.process import Failure, Reader
@@ -20,10 +21,19 @@ HERE = Path(__file__).resolve().parent
 MOST_SHRUNK = 3  # failures in one run
 
 
-def run_frozen(judge: Judge, arguments: argparse.Namespace) -> Results:
+def past_32_bits(folder: Path) -> Case:
+    """It is made for each run, as its samples would take 180 KB to store."""
+    path = folder / "past-32-bits.bwix"
+    path.write_bytes(FULL_SIZE.make())
+    return Case(f"huge/{path.name}", path, FULL_SIZE.answers(), None, verify=False)
+
+
+def run_frozen(judge: Judge, arguments: argparse.Namespace, scratch: Path) -> Results:
     spec = arguments.spec.read_text(encoding="utf-8")
     rules = re.findall(r"^- \*\*([A-Z]+\d+)\*\*", spec, re.MULTILINE)
     suite = Suite(arguments.suite.resolve())
+    if arguments.huge:
+        suite.cases.append(past_32_bits(scratch))
     suite.check_rules(rules)
     results = Results(["valid", *rules])
     for case in suite.cases:
@@ -80,6 +90,7 @@ def parse_arguments() -> argparse.Namespace:
         help="ask its requests, and fail if one is unsupported",
     )
     add("--claim", metavar="A,B", type=claims, action="extend", default=[], help="add to the level")
+    add("--huge", action="store_true", help="also locate and extract past 2^32; it needs runs")
     add("--random", metavar="N", type=int, help="test so many fresh files, not the frozen ones")
     add("--seed", type=int, default=secrets.randbelow(10**9), help="by default a new one")
     add("--save", metavar="FOLDER", type=Path, default=Path("failures"), help="for shrunk files")
@@ -89,11 +100,17 @@ def parse_arguments() -> argparse.Namespace:
     add("--only", metavar="GLOB", default="*", help="such as 'invalid/T4-*'")
     add("--timeout", metavar="SECONDS", type=float, default=30, help="per request")
     add("--suite", metavar="FOLDER", type=Path, default=HERE)
-    add("--spec", metavar="FILE", type=Path, default=HERE.parent / "format.md")
+    add(
+        "--spec", metavar="FILE", type=Path, default=HERE.parent / "format.md"
+    )
     add("command", metavar="COMMAND", nargs="+", help="the reader, after --")
     arguments = parser.parse_args()
     if arguments.claim and not arguments.level:
         parser.error("--claim needs --level")
+    if arguments.huge and arguments.random is not None:
+        parser.error("--huge goes with the frozen files, not with --random")
+    if arguments.huge and arguments.level and "runs" not in arguments.claim:
+        parser.error("--huge needs --claim runs")
     if arguments.report and not (arguments.level and arguments.name):
         parser.error("--report needs --level and --name")
     return arguments
@@ -103,6 +120,8 @@ def report_facts(level: Level, arguments: argparse.Namespace) -> dict[str, str]:
     if arguments.random is None:
         manifest = digest(arguments.suite / "manifest.json")
         files = f"the frozen ones, whose manifest has the SHA-256 `{manifest}`"
+        if arguments.huge:
+            files += ", and that of `--huge`"
     else:
         files = f"{arguments.random} random ones, from seed {arguments.seed}"
     if arguments.only != "*":
@@ -113,11 +132,14 @@ def report_facts(level: Level, arguments: argparse.Namespace) -> dict[str, str]:
 def main() -> int:
     arguments = parse_arguments()
     level = Level(arguments.level, frozenset(arguments.claim))
-    with tempfile.TemporaryFile("a+b") as log:
+    with tempfile.TemporaryFile("a+b") as log, tempfile.TemporaryDirectory() as scratch:
         reader = Reader(arguments.command, arguments.timeout, log)
         try:
-            run = run_frozen if arguments.random is None else run_random
-            results = run(Judge(reader, level), arguments)
+            judge = Judge(reader, level)
+            if arguments.random is None:
+                results = run_frozen(judge, arguments, Path(scratch).resolve())
+            else:
+                results = run_random(judge, arguments)
         finally:
             reader.stop(arguments.timeout)
     results.print_groups()
