@@ -3,7 +3,7 @@
 //! One file holds a collection of documents, in less space than their text unless they are very
 //! short. It opens in constant time from a mapped file or any bytes, and answers
 //! [`count`](Index::count), [`locate`](Index::locate) and [`extract`](Index::extract). The format
-//! is specified in `spec/format.md`.
+//! is specified in `spec/format.md` and the pages that it lists.
 //!
 //! ```
 //! let mut builder = bwix::Builder::new();

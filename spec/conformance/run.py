@@ -2,7 +2,6 @@
 
 import argparse
 import fnmatch
-import re
 import secrets
 import sys
 import tempfile
@@ -14,6 +13,7 @@ from runner import fresh
 from runner.cases import Case, Suite, digest
 from runner.judge import Judge
 from runner.levels import CLAIMS, LEVELS, Level
+from runner.pages import rules_of
 from runner.process import Failure, Reader
 from runner.results import Results
 
@@ -29,8 +29,7 @@ def past_32_bits(folder: Path) -> Case:
 
 
 def run_frozen(judge: Judge, arguments: argparse.Namespace, scratch: Path) -> Results:
-    spec = arguments.spec.read_text(encoding="utf-8")
-    rules = re.findall(r"^- \*\*([A-Z]+\d+)\*\*", spec, re.MULTILINE)
+    rules = rules_of(arguments.spec)
     suite = Suite(arguments.suite.resolve())
     if arguments.huge:
         suite.cases.append(past_32_bits(scratch))
@@ -101,7 +100,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--timeout", metavar="SECONDS", type=float, default=30, help="per request")
     add("--suite", metavar="FOLDER", type=Path, default=HERE)
     add(
-        "--spec", metavar="FILE", type=Path, default=HERE.parent / "format.md"
+        "--spec", metavar="FILE", type=Path, default=HERE.parent / "format.md", help="its core page"
     )
     add("command", metavar="COMMAND", nargs="+", help="the reader, after --")
     arguments = parser.parse_args()

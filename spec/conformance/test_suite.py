@@ -226,10 +226,16 @@ class Runner(PlantedFaults):
         self.assertIn("FAIL `psi` is unsupported", self.run_suite(only, "--strict", fails=True))
 
     def test_a_rule_without_a_file_fails(self):
-        spec = self.folder / "format.md"
-        spec.write_bytes((HERE.parent / "format.md").read_bytes() + b"\n- **Z9** A new rule.\n")
-        output = self.run_suite("valid/bwtf-banana.bwix", "--spec", spec, fails=True)
-        self.assertIn("FAIL rule Z9 has no file", output)
+        others = shutil.ignore_patterns("conformance", "reference")
+        spec = shutil.copytree(HERE.parent, self.folder / "spec", ignore=others)
+        pages = {"Z7": "format.md", "Z8": "sets.md", "Z9": "sections/new.md"}
+        for rule, page in pages.items():
+            with (spec / page).open("a", encoding="utf-8") as file:
+                file.write(f"\n- **{rule}** A new rule.\n")
+        output = self.run_suite("valid/bwtf-banana.bwix", "--spec", spec / "format.md", fails=True)
+        for rule in pages:
+            self.assertIn(f"FAIL rule {rule} has no file", output)
+        self.assertIn("1 passed, 3 failed", output)
 
     def test_a_changed_file_fails(self):
         suite = shutil.copytree(HERE, self.folder / "suite")
@@ -249,7 +255,7 @@ class Sets(unittest.TestCase):
         return caught.exception.rule
 
     def test_the_manifest_in_the_specification_lists_its_example(self):
-        spec = (HERE.parent / "format.md").read_bytes()
+        spec = (HERE.parent / "sets.md").read_bytes()
         block = spec[spec.index(b"    bwix set 1\n") :].partition(b"\n\n")[0]
         listed = sets.parse(b"".join(line.strip() + b"\n" for line in block.splitlines()))[0]
         example = (HERE / "valid/bwix-banana-fast.bwix").read_bytes()

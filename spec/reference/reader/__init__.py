@@ -1,1 +1,1 @@
-"""A slow, plain reader of the bwix index format. Names and formulas are those of format.md."""
+"""A slow, plain reader of the bwix index format. Names and formulas are the specification's."""
