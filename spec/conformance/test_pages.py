@@ -1,0 +1,92 @@
+"""Holds the specification's examples to their files, and its links to their targets.
+
+tests/library/writer.rs holds those files to the writer.
+"""
+
+import re
+import sys
+import unittest
+from collections import Counter
+
+from runner.pages import pages_of, rules_of
+from test_planting import HERE, REFERENCE
+
+sys.path.insert(0, str(REFERENCE))
+
+from figures import whole_file
+from figures.examples import FIGURES, figures_of
+from reader.index import Index
+
+SPEC = HERE.parent
+CORE = SPEC / "format.md"
+BLOCK = re.compile(r"(?ms)^```(\w*)\n(.*?)\n```$")
+
+
+def read(page):
+    return page.read_text(encoding="utf-8")
+
+
+def prose(text):
+    return BLOCK.sub("", text)
+
+
+def anchors(page):
+    """As GitHub makes them. It would number a heading that comes twice."""
+    headings = re.findall(r"(?m)^#+ (.*)", prose(read(page)))
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def links(page):
+    return re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose(read(page)))
+
+
+class Examples(unittest.TestCase):
+    maxDiff = None
+
+    def examples(self):
+        """The file's name, and the text under the heading that has its commands."""
+        parts = (part for page in pages_of(CORE) for part in re.split(r"(?m)^#+ ", read(page)))
+        commands = ((re.search(r"(?m)^bwix build -o (\S+)", part), part) for part in parts)
+        found = [(command[1], part) for command, part in commands if command]
+        self.assertCountEqual([name for name, _ in found], [f"{name}.bwix" for name in FIGURES])
+        return found
+
+    def test_each_figure_is_that_of_its_file(self):
+        for name, text in self.examples():
+            with self.subTest(name):
+                shown = [block for language, block in BLOCK.findall(text) if language != "sh"]
+                due = figures_of(SPEC / "examples" / name)
+                self.assertEqual("\n```\n".join(shown), "\n```\n".join(due))
+
+    def test_no_number_stands_outside_the_figures(self):
+        for name, text in self.examples():
+            self.assertNotRegex(prose(text), r"\d", name)
+
+    def test_the_notes_on_the_whole_file_are_those_of_its_bytes(self):
+        data = (SPEC / "examples/banana.bwix").read_bytes()
+        text = read(CORE).partition("## Example: a whole file")[2]
+        notes = " ".join(line[32:] for line in BLOCK.search(text)[2].splitlines())
+        self.assertEqual(notes.split(), whole_file.notes(Index(data)).split())
+        self.assertEqual(re.findall(r"\d+", prose(text)), [str(len(data))])
+
+
+class Pages(unittest.TestCase):
+    def test_every_link_leads_to_a_file_and_a_heading_in_this_folder(self):
+        for page in SPEC.rglob("*.md"):
+            for path, anchor in links(page):
+                with self.subTest(f"{page.name}: {path}#{anchor}"):
+                    target = (page.parent / path).resolve() if path else page
+                    self.assertTrue(target.exists() and target.is_relative_to(SPEC))
+                    if anchor:
+                        self.assertIn(anchor, anchors(target))
+
+    def test_the_core_links_to_every_page(self):
+        linked = {SPEC / path for path, _ in links(CORE)}
+        self.assertEqual(set(pages_of(CORE)) - linked, {CORE, SPEC / "README.md"})
+
+    def test_no_two_rules_have_one_number(self):
+        self.assertEqual([rule for rule, n in Counter(rules_of(CORE)).items() if n > 1], [])
+
+
+if __name__ == "__main__":
+    unittest.main()
