@@ -1,6 +1,9 @@
 //! What the writer promises about the files that it writes.
 
+use std::collections::BTreeSet;
+use std::fs;
 use std::io::{self, Read};
+use std::path::{Path, PathBuf};
 
 use bwix::unstable::Overrides;
 use bwix::{Builder, Index, Levels, Profile};
@@ -42,6 +45,48 @@ fn the_specification_shows_the_file_for_banana() {
     assert_eq!(builder.write_to_vec().unwrap(), expected);
 }
 
+/// The file that an example's two commands make.
+fn run_example(printf: &str, build: &str) -> Vec<u8> {
+    let (text, name) = printf.strip_prefix("printf '").unwrap().split_once("' > ").unwrap();
+    let mut words = build.strip_suffix(name).unwrap().split_whitespace();
+    let mut builder = Builder::new().line_numbers(true);
+    while let Some(option) = words.next() {
+        let mut value = || words.next().unwrap();
+        builder = match option {
+            "--no-line-numbers" => builder.line_numbers(false),
+            "--lcp" => builder.lcp(true),
+            "--sample" => builder.sample_rate(value().parse().unwrap()),
+            "--levels" => builder.levels(Levels::Count(value().parse().unwrap())),
+            "--profile" => builder.profile(match value() {
+                "small" => Profile::Small,
+                "runs" => Profile::Runs,
+                other => panic!("unknown profile {other}"),
+            }),
+            _ => panic!("unknown option {option}"),
+        };
+    }
+    builder.add(name, text.replace("\\n", "\n")).unwrap();
+    builder.write_to_vec().unwrap()
+}
+
+/// `spec/conformance/test_pages.py` holds the pages' figures to these files.
+#[test]
+fn the_specification_has_the_files_of_its_examples() {
+    let files = |folder| fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let mut unmade: BTreeSet<PathBuf> = files("spec/examples").collect();
+    for page in files("spec/sections").chain(["spec/format.md".into()]) {
+        let page = fs::read_to_string(page).unwrap();
+        for (printf, line) in page.lines().zip(page.lines().skip(1)) {
+            let Some(build) = line.strip_prefix("bwix build -o ") else { continue };
+            let (name, build) = build.split_once(' ').unwrap();
+            let path = Path::new("spec/examples").join(name);
+            assert!(fs::read(&path).unwrap() == run_example(printf, build), "{name} differs");
+            unmade.remove(&path);
+        }
+    }
+    assert!(unmade.is_empty(), "no page makes {unmade:?}");
+}
+
 #[test]
 fn metadata_comes_back_in_key_order() {
     let builder = Builder::new().metadata("z", "old").metadata("é", [0, 255]).metadata("", "");
@@ -77,13 +122,13 @@ fn replacing_keeps_links_permissions_and_open_readers() {
         builder.add("", text).unwrap();
         builder.write_to_path(path).unwrap();
     };
-    let mode = |path| std::fs::metadata(path).unwrap().permissions().mode() & 0o777;
+    let mode = |path| fs::metadata(path).unwrap().permissions().mode() & 0o777;
     write(&path, "old");
-    std::fs::write(&plain, "").unwrap();
+    fs::write(&plain, "").unwrap();
     assert_eq!(mode(&path), mode(&plain));
 
     let old = Index::open(&path).unwrap();
-    std::fs::set_permissions(&path, PermissionsExt::from_mode(0o640)).unwrap();
+    fs::set_permissions(&path, PermissionsExt::from_mode(0o640)).unwrap();
     symlink(&path, &link).unwrap();
     write(&link, "new");
     assert!(link.is_symlink());
