@@ -34,17 +34,16 @@ Examples:
 
 /// Build an index of files, directories or standard input
 ///
-/// Each raw file, and each record of the other formats, is a document. Those formats may be
-/// compressed with gzip, zstd, xz or bzip2. A directory gives all its regular files in sorted
-/// order, hidden and ignored ones too, except those in version-control folders. The output is
-/// replaced only when the new index is whole. It is one file, or with --max-memory or --append
-/// it may be a set: a directory of shards, which is queried like a file. --profile runs merges
-/// into one file instead.
+/// Each file becomes one document; in FASTA, FASTQ, JSON Lines and Parquet, each record does. Those
+/// formats may be compressed with gzip, zstd, xz or bzip2. A directory gives all its regular files,
+/// including hidden and ignored ones, except those in version-control folders.
 ///
-/// With --append, --profile, --sample, --levels, --lcp, --store-text, --fold-case and
-/// --no-line-numbers carry over from the index unless they are given, and so does its --meta. The options for the
-/// input do not: give --format, --text-field, --name-field, --keep-field, --encoding, --glob and
-/// the like again, and --max-memory too.
+/// OUT is replaced only once the new index is complete. With --max-memory or --append it may become
+/// a set: a directory of index files, the shards, which is searched like one file.
+///
+/// With --append, these carry over from the index unless they are given: --profile, --sample,
+/// --levels, --lcp, --store-text, --fold-case, --no-line-numbers and --meta. Give --max-memory and
+/// the input options, such as --format, --name-field and --glob, again.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Build {
@@ -59,23 +58,28 @@ pub struct Build {
     /// The choice between speed and size [default: fast]
     #[arg(long, value_enum)]
     profile: Option<ProfileChoice>,
-    /// Sample one position in N: lower locates faster, higher is smaller, 0 cannot locate
-    /// [default: 32]
+    /// Store every Nth position: a lower N makes locate faster and the file larger; with 0 the
+    /// index cannot locate [default: 32]
     #[arg(long, value_name = "N")]
     sample: Option<u32>,
-    /// Store K levels of the compressed suffix array, which sets the sample rate to 2^K
+    /// Store K levels of Grossi and Vitter's compressed suffix array, to study it or to bound each
+    /// lookup at K steps; sets --sample to 2^K. For speed, a lower --sample is the better use of
+    /// the space
     #[arg(long, value_name = "K|auto", value_parser = parse_levels)]
     levels: Option<Levels>,
-    /// Store the LCP array and the suffix tree's shape, for stats, repeats and match in linear time
+    /// Store the LCP array and suffix tree, at about 5 bits a byte: repeats and stats need them,
+    /// and match then takes linear time
     #[arg(long)]
     lcp: bool,
-    /// Store the text itself too, at 2 to 3 bits a byte, for much faster extract and grep
+    /// Also store a compressed copy of the text, at 2 to 3 bits a byte, for much faster extract,
+    /// grep and --edits
     #[arg(long)]
     store_text: bool,
-    /// Let every search ignore the case of ASCII letters, as it does in FASTA
+    /// Make every search ignore the case of ASCII letters; FASTA and FASTQ imply it
     #[arg(long)]
     fold_case: bool,
-    /// Store no line starts, which saves about a byte a line; grep then decodes whole documents
+    /// Do not store where lines start, which saves about a byte a line; grep then decodes each
+    /// document that has a hit
     #[arg(long)]
     no_line_numbers: bool,
     /// The number of threads; 0 is one for each core
@@ -84,7 +88,7 @@ pub struct Build {
     /// Keep the whole process within this much memory, such as 512M or 1.5G, by building in shards
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_memory: Option<u64>,
-    /// Add the input to the index at OUT as new shards; input options do not carry over
+    /// Add the input to the index at OUT; input options do not carry over
     #[arg(long)]
     append: bool,
     /// Store a value for `info` to show; may be repeated
@@ -96,7 +100,7 @@ pub struct Build {
 enum ProfileChoice {
     /// The fastest queries
     Fast,
-    /// A smaller file
+    /// A smaller file, with slower queries
     Small,
     /// The smallest by far if the documents are nearly copies of each other
     Runs,

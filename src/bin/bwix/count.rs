@@ -37,11 +37,11 @@ pub struct Count {
     by_document: bool,
     #[command(flatten)]
     fields: Fields,
-    /// Print COUNT<TAB>PATTERN<TAB>NEXT for each byte that follows the pattern, the commonest
-    /// first; NEXT is empty for the end of a document, and a capital where the index folds case
+    /// Print COUNT<TAB>PATTERN<TAB>NEXT for each byte that follows the pattern, commonest first;
+    /// NEXT is empty at a document's end, and upper case if the index folds case
     #[arg(long, conflicts_with_all = ["by_document", "Matching"])]
     next: bool,
-    /// Let NEXT be a whole UTF-8 character
+    /// With --next, count whole UTF-8 characters instead of bytes
     #[arg(long, requires = "next")]
     utf8: bool,
 }

@@ -43,7 +43,7 @@ pub struct Extract {
     /// Only the document of this number, from 0, as `info --documents` lists them
     #[arg(long, value_name = "N", conflicts_with = "doc")]
     doc_number: Option<u64>,
-    /// Only these bytes of the document: from 0, without END; either may be left out
+    /// Only these bytes of the document, counting from 0 and excluding END; either may be left out
     #[arg(long, value_name = "START..END", value_parser = parse_range)]
     range: Option<OpenRange>,
     /// Print each document as a FASTA record; a range is named NAME:START-END, counting from 0

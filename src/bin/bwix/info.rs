@@ -25,9 +25,8 @@ Examples:
 
 /// Describe an index and its sections, or list its documents
 ///
-/// For the runs profile it shows n/r: the rows for each run in the BWT, which tell how much the
-/// documents repeat. After the description it checks the file's checksums. Of a damaged file it prints what can be
-/// read, and then the error. Of a set it adds up the sections, and lists the shards.
+/// Prints the settings, the size of each section, and a set's shards, and then checks the
+/// checksums. For a damaged file it prints what it can, and then the error.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Info {
@@ -38,7 +37,8 @@ pub struct Info {
     documents: bool,
     #[command(flatten)]
     fields: Fields,
-    /// Count the runs in the BWT in any profile, which reads all of it
+    /// Also count the runs in the BWT, which reads all of it; above about 60 rows a run (n/r),
+    /// --profile runs gives the smallest file
     #[arg(long, conflicts_with = "documents")]
     runs: bool,
     /// Print JSON Lines

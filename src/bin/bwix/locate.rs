@@ -52,7 +52,8 @@ pub struct Locate {
     search: Search,
     #[command(flatten)]
     matching: Matching,
-    /// Print at most N hits of each pattern; they need not be the first in the text
+    /// Print any N hits of each pattern, not necessarily the first in the text; if errors are
+    /// allowed, those with the fewest
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     max_hits: Option<u64>,
     #[command(flatten)]

@@ -12,7 +12,7 @@ Examples:
   bwix manifest corpus.bwix
   bwix manifest corpus.bwix 2025.bwix 2026.bwix";
 
-/// Make a set of index files that were built apart
+/// Join index files that were built separately into a set
 ///
 /// Writes the directory's MANIFEST, after which it is queried as one index. The documents are
 /// numbered through the shards in the order given. An earlier manifest is replaced atomically.

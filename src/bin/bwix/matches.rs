@@ -26,24 +26,23 @@ Examples:
 
 /// Print the longest pieces of each pattern that occur
 ///
-/// A maximal match is a piece of the pattern that occurs, and lies within no longer one that does.
-/// Prints PATTERN<TAB>START<TAB>END<TAB>COUNT<TAB>NAME<TAB>OFFSET for each: where it lies in the
-/// pattern, how often it occurs, and one of those places. --both-strands adds a column for
-/// that place's strand. With an index that was built with --lcp
-/// the time is linear in the pattern, whatever it is.
+/// A maximal match is a piece of the pattern that occurs in the index, and is not part of a longer
+/// piece that does. For each it prints PATTERN<TAB>START<TAB>END<TAB>COUNT<TAB>NAME<TAB>OFFSET: its
+/// range in the pattern, how often it occurs, and one occurrence. On an index built with --lcp the
+/// time is always linear in the pattern.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Matches {
     #[command(flatten)]
     search: Search,
-    /// Leave out matches with fewer bytes
+    /// Leave out matches shorter than N bytes
     #[arg(long, value_name = "N", default_value_t = 1)]
     #[arg(value_parser = clap::value_parser!(u64).range(1..))]
     min_length: u64,
-    /// Let a piece of DNA occur on either strand; COUNT is then that of both
+    /// Search both strands of DNA; COUNT covers both, and a further column has the strand
     #[arg(long)]
     both_strands: bool,
-    /// Print a line for each of up to N places of a match; they need not be the first in the text
+    /// Print any N occurrences of each match, not necessarily the first in the text
     #[arg(long, value_name = "N", default_value_t = 1)]
     #[arg(value_parser = clap::value_parser!(u64).range(1..))]
     max_hits: u64,

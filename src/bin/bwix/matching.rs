@@ -49,7 +49,8 @@ pub struct Matching {
     /// Let up to K bytes differ; at most 6
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(..=6))]
     mismatches: Option<u32>,
-    /// Let up to K bytes differ, be inserted or be left out; at most 6
+    /// Let up to K bytes differ, be inserted or be deleted; at most 6. An occurrence is reported
+    /// once, in its best alignment: `quick` finds quick, but not also uick and quic
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(..=6))]
     #[arg(conflicts_with_all = ["mismatches", "anchor"])]
     edits: Option<u32>,
@@ -59,18 +60,19 @@ pub struct Matching {
     /// Let IUPAC codes in a DNA pattern, such as N and R, match their bases
     #[arg(long)]
     pub iupac: bool,
-    /// IUPAC codes, such as NGG, that must follow each DNA pattern without an error; a hit
-    /// includes them
+    /// Require this CRISPR PAM, in IUPAC codes such as NGG, right after each DNA pattern and
+    /// without an error; a hit's range includes it
     #[arg(long, value_name = "BASES", conflicts_with = "anchor")]
     #[arg(value_parser = clap::builder::NonEmptyStringValueParser::new())]
     pam: Option<String>,
-    /// The end of the pattern at which the PAM lies
+    /// The end of the pattern, 3' or 5', at which the PAM lies
     #[arg(long, value_name = "END", default_value = "3", requires = "pam")]
     pam_side: Side,
-    /// Run a search with more than 3 errors even if it is estimated to be hopeless
+    /// Run a search with more than 3 errors even if it is expected to take over ten minutes or find
+    /// over 50 million hits
     #[arg(long)]
     force: bool,
-    /// Match only at the start of a document, at its end, or the whole of it
+    /// Match only at the start or the end of a document, or only a whole document
     #[arg(long, value_name = "WHERE")]
     anchor: Option<Place>,
 }

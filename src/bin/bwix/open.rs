@@ -13,7 +13,8 @@ use super::size::parse_size;
 /// The option of the commands that may read all of the text.
 #[derive(clap::Args, Default)]
 pub struct Memory {
-    /// The most memory to take only to be faster, such as 512M or 0 [default: half of what is free]
+    /// Cap the optional table that speeds up reading much of the text, such as 512M or 0 [default:
+    /// half of the free memory]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_memory: Option<u64>,
 }
@@ -21,12 +22,13 @@ pub struct Memory {
 /// Where an index is, and how to get at one that is at a URL.
 #[derive(clap::Args)]
 pub struct Place {
-    /// The index: a file or a set's directory, or the http:// or https:// URL of one
+    /// The index: a file, a directory of shards, or the http:// or https:// URL of either
     index: PathBuf,
     /// Print the requests, round trips and bytes to standard error at the end
     #[arg(long, help_heading = HEADING)]
     stats: bool,
-    /// Send a header to the URL's own origin, such as 'Authorization: Bearer 123'; may be repeated
+    /// Send a header, such as 'Authorization: Bearer 123', but not after a redirect to another
+    /// origin; may be repeated
     #[arg(long, value_name = "NAME: VALUE", value_parser = parse_header, help_heading = HEADING)]
     http_header: Vec<(String, String)>,
     /// The most requests at a time [default: 32]

@@ -21,25 +21,26 @@ Examples:
   bwix overlap corpus.bwix -f test.jsonl --text-field question --name-field id --min-length 50
   bwix overlap corpus.bwix -f test.parquet --min-length 50 --field url --json";
 
-/// Tell how much of each query the documents have, and which of them
+/// Tell how much of each query is in the index, and in which documents
 ///
-/// Prints QUERY<TAB>FRACTION<TAB>COVERED<TAB>LENGTH<TAB>LONGEST for each query: the share and the
-/// number of its bytes that lie in matches of --min-length or more, all its bytes, and those of its
-/// longest match. Then come NAME<TAB>BYTES for each of the documents that have the most of it, with
-/// empty columns where they are fewer.
+/// Prints QUERY<TAB>FRACTION<TAB>COVERED<TAB>LENGTH<TAB>LONGEST for each query. COVERED of its
+/// LENGTH bytes lie in exact matches of at least --min-length, FRACTION is their ratio, and LONGEST
+/// is the length of its longest match. Then come NAME<TAB>BYTES for each of the documents that
+/// cover the most, padded with empty columns.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Overlap {
     #[command(flatten)]
     search: Search,
-    /// The fewest bytes of a match that counts
+    /// Count only matches of at least N bytes
     #[arg(long, value_name = "N", default_value_t = 50)]
     #[arg(value_parser = clap::value_parser!(u64).range(1..))]
     min_length: u64,
     /// Print up to N documents for each query
     #[arg(long, value_name = "N", default_value_t = 3)]
     documents: u16,
-    /// Follow about N matches of a query into their documents at most, the rarest first
+    /// Locate at most about N occurrences for each query, rarest first; this limits only the NAME
+    /// and BYTES columns
     #[arg(long, value_name = "N", default_value_t = 100_000)]
     max_hits: u64,
     #[command(flatten)]

@@ -23,20 +23,22 @@ pub struct Search {
     /// Read the patterns from a file of lines, FASTA, FASTQ, CSV, TSV, JSON Lines or Parquet; `-` is standard input
     #[arg(short, long, conflicts_with = "patterns")]
     file: Option<PathBuf>,
-    /// How to read that file [default: by its extension, and otherwise lines]
+    /// The format of --file [default: by its extension, and otherwise lines]
     #[arg(long, value_enum, value_name = "FORMAT", conflicts_with = "patterns")]
     file_format: Option<FileFormat>,
-    /// That file's encoding, such as windows-1252, or `none` to take its bytes as they are
+    /// The encoding of --file, such as windows-1252, or `none` to take its bytes as they are
     #[arg(long, value_name = "NAME", conflicts_with = "patterns")]
     encoding: Option<String>,
-    /// The field or column that holds the pattern; `a.b` looks within an object, and `a[]` into an
-    /// array; if repeated, the values are joined by line feeds [default: text]
+    /// The field or column of --file that holds the pattern; `a.b` is b within a, and `a[]` every
+    /// item of an array; if repeated, the values are joined by line feeds [default: text; guessed
+    /// in CSV and TSV]
     #[arg(long, value_name = "FIELD", conflicts_with = "patterns")]
     text_field: Vec<String>,
-    /// The field or column that holds its name [default: the line's number]
+    /// The field or column to print as the pattern's name [default: the line or row number; guessed
+    /// in CSV and TSV]
     #[arg(long, value_name = "FIELD", conflicts_with = "patterns")]
     name_field: Option<String>,
-    /// Whether the first row of CSV or TSV names the columns [default: as its cells suggest]
+    /// Whether the first row of CSV or TSV names the columns [default: guessed]
     #[arg(long, value_name = "yes|no", conflicts_with = "patterns", hide_possible_values = true)]
     #[arg(value_parser = clap::builder::BoolishValueParser::new())]
     header: Option<bool>,
@@ -63,11 +65,11 @@ enum FileFormat {
     Jsonl,
     /// Each row has a pattern, printed as its name
     Parquet,
-    /// The same, in cells between commas or semicolons
+    /// Each row of comma- or semicolon-separated cells has a pattern
     Csv,
-    /// The same, in cells between tabs
+    /// Each row of tab-separated cells has a pattern
     Tsv,
-    /// All of the file's bytes are one pattern, printed as its name
+    /// The whole file is one pattern, printed as the file's name
     Whole,
 }
 

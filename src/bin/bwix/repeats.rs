@@ -24,11 +24,11 @@ Examples:
 pub struct Repeats {
     #[command(flatten)]
     index: Place,
-    /// The fewest bytes that count as a repeat
+    /// Count only repeats of at least N bytes
     #[arg(long, value_name = "N", default_value_t = 100)]
     #[arg(value_parser = clap::value_parser!(u64).range(1..))]
     min_length: u64,
-    /// Leave out each first copy, so that what is printed can be cut
+    /// Leave out each first copy, so that deleting the printed ranges removes the duplicates
     #[arg(long)]
     keep_first: bool,
     /// Keep spans to whole UTF-8 characters

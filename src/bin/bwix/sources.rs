@@ -19,17 +19,17 @@ pub struct Sources {
     /// takes the bytes as they are
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
-    /// The field of JSON Lines or Parquet that holds the text; `a.b` looks within an object, and
-    /// `a[]` into an array; if repeated, the values are joined by line feeds [default: text]
+    /// The field of JSON Lines or Parquet to index; `a.b` is b within a, and `a[]` every item of an
+    /// array; if repeated, the values are joined by line feeds [default: text]
     #[arg(long, value_name = "FIELD")]
     text_field: Vec<String>,
-    /// The field that holds the name [default: the line's or the row's number]
+    /// The field that names each document [default: the line or row number]
     #[arg(long, value_name = "FIELD")]
     name_field: Option<String>,
-    /// Store this field too, for --field to print; may be repeated
+    /// Store this field, without indexing it, for a query's --field to print; may be repeated
     #[arg(long, value_name = "FIELD")]
     keep_field: Vec<String>,
-    /// Leave out the records of JSON Lines or Parquet that cannot be read, and name them
+    /// Skip and report malformed records of JSON Lines or Parquet, instead of failing
     #[arg(long)]
     skip_bad_records: bool,
     /// In directories, take only the files that match, or with `!` leave them out; may be repeated
@@ -41,14 +41,14 @@ pub struct Sources {
     /// In directories, follow symbolic links
     #[arg(long)]
     follow: bool,
-    /// Leave out files and folders that cannot be read, and name them
+    /// Skip and report files and folders that cannot be read, instead of failing
     #[arg(long)]
     skip_unreadable: bool,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum FormatChoice {
-    /// FASTA, FASTQ, JSON Lines or Parquet for a file named here with such an extension; all else raw
+    /// By the extension of each file named on the command line; anything else is raw
     Auto,
     /// Each file is a document, byte for byte
     Raw,
@@ -60,7 +60,7 @@ enum FormatChoice {
     Lines,
     /// Each line is a JSON object, and one of its fields is a document
     Jsonl,
-    /// Each row is a document; of a directory, the files that are Parquet
+    /// Each row is a document; in a directory, only Parquet files are read
     Parquet,
 }
 

@@ -26,7 +26,8 @@ Examples:
 pub struct Stats {
     #[command(flatten)]
     index: Place,
-    /// Leave out the factors, which take most of the time, and 5 bytes of memory for each of text
+    /// Skip the Lempel-Ziv factors, which take most of the time and 5 bytes of memory for each byte
+    /// of text
     #[arg(long)]
     no_factors: bool,
     /// Print JSON

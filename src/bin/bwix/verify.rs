@@ -19,18 +19,19 @@ const STEPS_A_SECOND: u64 = 30_000_000;
 
 /// Check an index's checksums and every rule of the format
 ///
-/// After it has passed, every answer is right for the text that `extract` prints, even if the
-/// file came from a stranger. It takes one or a few steps for each byte of the text, and says so
-/// first if they are many. With --profile runs even a tiny file may hold a terabyte.
+/// Once it has passed, every answer is right for the text that `extract` prints, even if the file
+/// came from a stranger. It takes one or a few steps for each byte of text, and warns first if that
+/// will be slow. A tiny file of the runs profile can hold a terabyte of text, so use --max-steps on
+/// files that you do not trust.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Verify {
     #[command(flatten)]
     index: Place,
-    /// Stop after the checksums, which find damage but not forgery
+    /// Check only the checksums, which find damage but not forgery
     #[arg(long)]
     quick: bool,
-    /// Refuse an index that takes more steps than this, such as 10G
+    /// Refuse an index whose check would take more than N steps, such as 10G
     #[arg(long, value_name = "N", value_parser = parse_size, conflicts_with = "quick")]
     max_steps: Option<u64>,
     #[command(flatten)]

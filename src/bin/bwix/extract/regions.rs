@@ -18,21 +18,21 @@ const BATCH_BYTES: u64 = 16 << 20;
 #[derive(clap::Args)]
 #[command(group(clap::ArgGroup::new("places").conflicts_with_all(["doc", "doc_number", "range", "to"])))]
 pub struct Regions {
-    /// Print each line of a BED file as FASTA, on its strand, as `bedtools getfasta -s` does; `-` is
-    /// standard input
+    /// Print the sequence of each range in a BED file as FASTA, on its strand, as `bedtools
+    /// getfasta -s` does; `-` is standard input
     #[arg(long, value_name = "FILE", group = "places")]
     bed: Option<PathBuf>,
     /// Print a region such as chr1:100-200 as FASTA, counting from 1, as `samtools faidx` does; may
     /// be repeated
     #[arg(long, value_name = "REGION", group = "places")]
     region: Vec<OsString>,
-    /// Add N bytes on both sides of each, as far as its document goes
+    /// Widen each range of --bed or --region by up to N bytes on both sides
     #[arg(long, value_name = "N", default_value_t = 0, requires = "places")]
     flank: u64,
-    /// Start each header with the line's fourth column and `::`, as bedtools' -name does
+    /// Start each header with the BED name and `::`, as bedtools' -name does
     #[arg(long, requires = "bed")]
     bed_names: bool,
-    /// Print JSON Lines in place of FASTA
+    /// With --bed or --region, print JSON Lines instead of FASTA
     #[arg(long, requires = "places", conflicts_with = "fasta")]
     json: bool,
 }

@@ -58,7 +58,7 @@ pub struct Grep {
     /// Ignore case unless a pattern has a capital
     #[arg(short = 'S', long, overrides_with_all = CASES, help_heading = MATCHING)]
     pub(super) smart_case: bool,
-    /// Mind case, even in an index that folds it
+    /// Match case exactly, even in an index that folds case
     #[arg(short = 's', long, overrides_with_all = CASES, help_heading = MATCHING)]
     pub(super) case_sensitive: bool,
     /// Match only whole words
@@ -67,16 +67,16 @@ pub struct Grep {
     /// Match only whole lines
     #[arg(short = 'x', long, help_heading = MATCHING)]
     pub(super) line_regexp: bool,
-    /// Take the lines that do not match
+    /// Select the lines that do not match
     #[arg(short = 'v', long, help_heading = MATCHING)]
     pub(super) invert_match: bool,
     /// Let a match span lines
     #[arg(short = 'U', long, help_heading = MATCHING)]
     pub(super) multiline: bool,
-    /// Take CRLF for the end of a line, so that `$` matches before it
+    /// Treat CRLF as the end of a line, so that `$` matches before it
     #[arg(long, help_heading = MATCHING)]
     pub(super) crlf: bool,
-    /// Take at most N matching lines of each document
+    /// Stop after N matching lines in each document
     #[arg(short, long, value_name = "N", help_heading = MATCHING)]
     pub(super) max_count: Option<u64>,
 
@@ -95,10 +95,10 @@ pub struct Grep {
     /// Print only the names of the documents that match
     #[arg(short = 'l', long, overrides_with_all = MODES, help_heading = PRINTING)]
     files_with_matches: bool,
-    /// Print only the names of those that do not
+    /// Print only the names of the documents that do not match
     #[arg(long, overrides_with_all = MODES, help_heading = PRINTING)]
     files_without_match: bool,
-    /// Print the names of those that would be searched; it takes no pattern
+    /// Print the names of the documents that would be searched; takes no pattern
     #[arg(long, overrides_with_all = MODES, help_heading = PRINTING)]
     files: bool,
     /// Print nothing, and stop at the first match
@@ -185,7 +185,7 @@ struct Idle {
 pub(super) struct Types(pub Vec<(String, bool)>);
 
 const TYPE_FLAGS: [(&str, char, bool, &str); 2] = [
-    ("type", 't', true, "Only the files of this type, such as rust or py; may be repeated"),
+    ("type", 't', true, "Only the files of this ripgrep type, such as rust or py; may be repeated"),
     ("type-not", 'T', false, "Leave out the files of this type"),
 ];
 

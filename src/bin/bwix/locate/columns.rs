@@ -15,13 +15,14 @@ const BATCH_HITS: usize = 1024;
 
 #[derive(clap::Args)]
 pub struct Extras {
-    /// Also print the text that matched, as the pattern's strand reads, and where it differs
+    /// Also print the matched text, in the pattern's orientation, and its differences: 4A>G is a G
+    /// for the pattern's fourth byte, 9delC a deletion, and 12insT an insertion
     #[arg(long)]
     pub show_match: bool,
     /// Also print each hit with up to N bytes on both sides
     #[arg(long, value_name = "N")]
     context: Option<u64>,
-    /// Keep that snippet to whole UTF-8 characters
+    /// With --context, do not cut UTF-8 characters
     #[arg(long, requires = "context")]
     utf8: bool,
     #[command(flatten)]
