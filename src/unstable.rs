@@ -3,7 +3,7 @@
 use crate::bits::Cpu;
 use crate::build::{phi::Permuted, sais};
 use crate::bwt::{self, Alphabet};
-use crate::format::write_file;
+use crate::format::{manifest::Entry, write_file};
 use crate::tables::Catalog;
 use crate::text::TextLayout;
 use crate::{Builder, Index, Profile};
@@ -19,6 +19,13 @@ pub fn kernels() -> Vec<&'static str> {
 /// Makes an index use one of [`kernels`].
 pub fn set_kernel(index: &mut Index, name: &str) {
     index.set_cpu(Cpu::all().find(|kernel| kernel.0 == name).expect("a kernel of this CPU").1);
+}
+
+/// A set of indexes that are already open.
+pub fn join(shards: Vec<Index<'static>>) -> crate::Result<Index<'static>> {
+    let entry = |number: usize| Entry { size: 0, crc: 0, name: number.to_string() };
+    let entries: Vec<Entry> = (0..shards.len()).map(entry).collect();
+    Index::of_shards(shards, &entries)
 }
 
 /// The steps in the BWT, and the bytes read by matchers, that `query` takes on this thread.

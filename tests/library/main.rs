@@ -11,6 +11,7 @@ mod examples;
 mod fields;
 mod files;
 mod forged;
+mod fuzzed;
 mod growth;
 mod harness;
 mod large;

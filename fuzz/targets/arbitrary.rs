@@ -1,5 +1,5 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    bwix_fuzz::harness::verified(data);
+    bwix_fuzz::harness::query(data);
 });
