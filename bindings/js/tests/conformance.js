@@ -1,6 +1,6 @@
 // The package behind the conformance suite's protocol (spec/conformance/README.md).
 //
-//   python3 spec/conformance/run.py -- node bindings/js/tests/conformance.js MODE
+//   python3 spec/conformance/run.py --level verifier -- node bindings/js/tests/conformance.js MODE
 //
 // With `memory` a file is opened from its bytes and a set from its path. With `blobs` both are
 // opened from `File`s, whose reads are waited for as those of a URL are.
@@ -52,10 +52,9 @@ const requests = {
   ],
   metadata: async () => [...(await index.metadata())].flat().map(textHex),
 };
-const ON_ROWS = ["lookup", "inverse", "lf", "psi", "lcp", "ancestor"];
 
 async function answer([verb, ...words]) {
-  if (ON_ROWS.includes(verb)) return ["unsupported"];
+  if (!Object.hasOwn(requests, verb)) return ["unsupported"];
   try {
     return ["ok", ...(await requests[verb](...words))];
   } catch (error) {
