@@ -73,3 +73,10 @@ def cut_pieces(bodies: tuple[bytes, ...]) -> dict[str, str]:
             answers[f"extract {d} {start} {start + len(piece)}"] = f"ok {piece.hex() or '-'}"
         position += len(body) + 1
     return answers
+
+
+def refused_alike(pieces: dict[str, str], own: dict[str, str]) -> dict[str, str]:
+    """In a set, one shard may have TEXT while another's documents cannot be extracted at all."""
+    missing = "error missing-section"
+    refused = {r.split()[1] for r, a in own.items() if verb_of(r) == "extract" and a == missing}
+    return {r: missing if r.split()[1] in refused else a for r, a in pieces.items()}

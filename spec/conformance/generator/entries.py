@@ -62,4 +62,7 @@ def set_entry(case: ValidSet) -> dict[str, object]:
     if any(style.only_counts for style in styles):
         refused = [s.style.only_counts for s in case.shards for _ in s.text.documents]
         own |= refused_extracts(case.text, refused)
+        if "stored" in entry:
+            # The runner then extracts from every document, so it has to know each refused one.
+            own |= {f"extract {d} 0 0": "error missing-section" for d, r in enumerate(refused) if r}
     return entry

@@ -58,21 +58,25 @@ def read_source(path: Path) -> Source:
 
 
 def valid_case(entry: Entry, path: Path, source: Source) -> Case:
-    bodies = source.bodies
+    bodies, own = source.bodies, entry["answers"]
     answers = dict(source.answers)
     if not entry["samples"]:
         answers = expected.without_samples(answers)
-    answers |= (expected.scan_lines if entry.get("lines") else expected.without_lines)(bodies)
+    if entry.get("lines"):
+        answers |= expected.scan_lines(bodies)
+    # A set in which only some shards have line numbers has its own answers.
+    elif not any(expected.verb_of(request) == "line" for request in own):
+        answers |= expected.without_lines(bodies)
     lcp = source.indexed() if entry.get("lcp") else None
     if lcp is None:
         answers |= without_lcp(bodies)
     if entry.get("stored"):
-        answers |= expected.cut_pieces(bodies)
+        answers |= expected.refused_alike(expected.cut_pieces(bodies), own)
     if entry.get("shards", 1) > 1:
         answers = expected.without_rows(answers)
-    if "fields" not in entry["answers"]:
+    if "fields" not in own:
         answers |= expected.without_fields(len(bodies))
-    return Case(entry["file"], path, answers | entry["answers"], lcp)
+    return Case(entry["file"], path, answers | own, lcp)
 
 
 def invalid_case(entry: Entry, path: Path, source: Source) -> Case:
