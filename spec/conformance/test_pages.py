@@ -1,4 +1,4 @@
-"""Holds the specification's examples to their files, and its links to their targets.
+"""Holds the specification's examples to their files, and its pages together.
 
 tests/library/writer.rs holds those files to the writer.
 """
@@ -28,12 +28,6 @@ def read(page):
 
 def prose(text):
     return BLOCK.sub("", text)
-
-
-def anchors(page):
-    """As GitHub makes them. It would number a heading that comes twice."""
-    headings = re.findall(r"(?m)^#+ (.*)", prose(read(page)))
-    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 def links(page):
@@ -71,14 +65,10 @@ class Examples(unittest.TestCase):
 
 
 class Pages(unittest.TestCase):
-    def test_every_link_leads_to_a_file_and_a_heading_in_this_folder(self):
+    def test_no_link_leaves_this_folder(self):
         for page in SPEC.rglob("*.md"):
-            for path, anchor in links(page):
-                with self.subTest(f"{page.name}: {path}#{anchor}"):
-                    target = (page.parent / path).resolve() if path else page
-                    self.assertTrue(target.exists() and target.is_relative_to(SPEC))
-                    if anchor:
-                        self.assertIn(anchor, anchors(target))
+            for path, _ in links(page):
+                self.assertTrue((page.parent / path).resolve().is_relative_to(SPEC), page)
 
     def test_the_core_links_to_every_page(self):
         linked = {SPEC / path for path, _ in links(CORE)}

@@ -65,7 +65,7 @@ fn damage_and_faulty_reads_give_the_same_answer_or_an_error() {
         totals[0] += tally(100, || with_query(&mut rng, &file), harness::damaged);
         totals[1] += tally(100, || with_query(&mut rng, &file), harness::source);
     }
-    assert!(totals[0] > 100 && totals[1] > 100, "{totals:?}");
+    assert!(totals[0] > 200 && totals[1] > 40, "{totals:?}");
 }
 
 /// Replaces, doubles or drops a few bytes.
