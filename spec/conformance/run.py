@@ -34,7 +34,7 @@ def run_frozen(judge: Judge, arguments: argparse.Namespace, scratch: Path) -> Re
     if arguments.huge:
         suite.cases.append(past_32_bits(scratch))
     suite.check_rules(rules)
-    results = Results(["valid", *rules])
+    results = Results(["valid", "huge", *rules])
     for case in suite.cases:
         if fnmatch.fnmatchcase(case.file, arguments.only):
             try:
@@ -42,7 +42,8 @@ def run_frozen(judge: Judge, arguments: argparse.Namespace, scratch: Path) -> Re
             except Failure as failure:
                 results.fail(f"{case.file}: {failure}")
                 outcome = "failed"
-            results.add(case.rules[0] if case.rules else "valid", outcome)
+            kind = "valid" if case.verify else "huge"
+            results.add(case.rules[0] if case.rules else kind, outcome)
     for problem in suite.problems:
         results.fail(problem)
     return results

@@ -1,4 +1,4 @@
-"""Holds the manual to the program: its commands print what it shows, and its links lead somewhere."""
+"""Holds the manual to the program: its commands print what it shows, and its links work."""
 
 import re
 import shutil

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from reader.index import Index
 
-from . import lcp, levels, runs, search, trees
+from . import lcp, levels, lines, runs, search, trees
 
 FIGURES: dict[str, Callable[[Index], list[str]]] = {
     "banana": lambda index: search.figures(index, b"ana"),
@@ -15,6 +15,7 @@ FIGURES: dict[str, Callable[[Index], list[str]]] = {
     "levels": lambda index: levels.figures(index, row=9),
     "runs": lambda index: runs.figures(index, b"coa"),
     "lcp": lambda index: lcp.figures(index, i=9, j=11),
+    "lines": lambda index: lines.figures(index, p=21),
 }
 
 

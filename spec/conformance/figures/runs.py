@@ -29,7 +29,7 @@ def figures(index: Index, pattern: bytes) -> list[str]:
     marks = table(("marks", *phi.marks.check()), ("samples", *phi.samples))
     return [
         table(("row", *range(index.n)), ("SA", *suffix_array(index)), ("BWT", *bwt(index))),
-        f"{stored}\n\n{buckets(runs.starts)}\n\n{per_block}",
+        f"g = {runs.shift}\n\n{stored}\n\n{buckets(runs.starts)}\n\n{per_block}",
         search(index, runs, pattern),
         f"{pieces}\n\nrate = {phi.rate}, stride = {phi.stride}\n{marks}",
         locate(index, phi, index.search(pattern)),

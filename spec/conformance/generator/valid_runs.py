@@ -87,6 +87,9 @@ def line_samples() -> Iterator[Valid]:
     yield valid("lins-and-line", texts.LINE_ENDS, replace(style, lines=True, inverse_rate=3))
     folded = replace(style, stored=Bases(), inverse_rate=5)
     yield valid("lins-folded-with-text", texts.FOLDED_LINES, folded)
+    # Documents start between samples, so a reader that counts on from one passes terminators.
+    feeds = replace(style, stored=Bases(terminators=b"\n"), inverse_rate=7)
+    yield valid("lins-with-line-feeds-for-terminators", texts.LINE_ENDS, feeds)
     for encoding, text, rate in zip(
         ENCODINGS, (texts.LINE_ENDS, texts.ONLY_FEEDS, texts.LINE_ENDS), (1, 8, 2**18), strict=True
     ):

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 OUTCOMES = ("passed", "failed", "skipped")
+REPEATED_FAILURES = 10
 
 
 class Results:
@@ -25,6 +26,9 @@ class Results:
         for group, counts in self.groups.items():
             if counts:
                 print(f"{group:<5} " + ", ".join(f"{n} {outcome}" for outcome, n in counts.items()))
+        # The groups fill a screen, so the first failures are shown again.
+        for why in self.failures[:REPEATED_FAILURES]:
+            print(f"failed: {why.splitlines()[0]}")
 
     def report(self, facts: dict[str, str]) -> str:
         """Markdown. It has no path or time, so equal runs give equal reports."""
