@@ -4,6 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use bwix_fuzz::harness::{lists, manifests};
+// The harness is instrumented, and so needs its symbols.
+use libfuzzer_sys as _;
 
 fn main() -> std::io::Result<()> {
     let [_, target, folder] = &std::env::args().collect::<Vec<_>>()[..] else {

@@ -130,6 +130,24 @@ fn damage_gives_the_right_answer_or_an_error_and_is_not_cached() {
     assert!(failed > 0);
 }
 
+#[test]
+fn a_checksum_that_was_damaged_on_its_way_is_fetched_again() {
+    let file = &sample_files(40_000)[0];
+    let right = answers(&Index::from_bytes(file).unwrap());
+    let sums = u64::from_le_bytes(file[16..24].try_into().unwrap()) as usize;
+    let mut opened = 0;
+    for at in (sums..file.len()).step_by(4) {
+        let mut damaged = file.clone();
+        damaged[at] ^= 1;
+        // Opening caches all of the checksums, and uses only a few.
+        let Ok((index, watched)) = try_open(&damaged, 0) else { continue };
+        *watched.file.lock().unwrap() = file.clone();
+        assert_eq!(answers(&index), right);
+        opened += 1;
+    }
+    assert!(opened > 0);
+}
+
 /// Long enough that a query meets new pages at every step.
 fn large_file(rng: &mut Rng) -> (Vec<u8>, Vec<u8>) {
     let all = text(&mut Rng::with_seed(3), 16, 400)

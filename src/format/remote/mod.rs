@@ -30,6 +30,9 @@ const PAGES_OF_A_TRIP: u64 = 32;
 /// A page's bytes, or `None` if it has failed its checksum.
 type Fetched = (u64, Option<Arc<[u8]>>);
 
+/// Pieces of the table of checksums, by their numbers.
+type Sums = BTreeMap<u64, Arc<[u8]>>;
+
 pub(crate) struct Remote {
     source: Box<dyn Source>,
     table: Table,
@@ -216,14 +219,26 @@ impl Remote {
 
     /// Fetches `pages`, which rise, with their checksums, and caches those that pass.
     fn fetch(&self, pages: &[u64]) -> Fallible<Vec<Fetched>> {
+        let mut sums = Sums::new();
+        self.cache.with(|cache| {
+            for piece in pages.iter().map(|page| page / PAGES_OF_SUMS) {
+                cache.get(Key::Sums(piece)).map(|own| sums.insert(piece, own.clone()));
+            }
+        });
+        let has_cached_sums = !sums.is_empty();
+        let fetched = self.fetch_with(pages, sums)?;
+        // Nothing checks a checksum but its page, so a cached one may have been damaged on its way.
+        match has_cached_sums && fetched.iter().any(|one| one.1.is_none()) {
+            true => self.fetch_with(pages, Sums::new()),
+            false => Ok(fetched),
+        }
+    }
+
+    /// `fetch`, with the checksums that need not be fetched.
+    fn fetch_with(&self, pages: &[u64], mut sums: Sums) -> Fallible<Vec<Fetched>> {
         let mut pieces: Vec<u64> = pages.iter().map(|page| page / PAGES_OF_SUMS).collect();
         pieces.dedup();
-        let mut sums = BTreeMap::new();
-        self.cache.with(|cache| {
-            pieces.retain(|&piece| {
-                cache.get(Key::Sums(piece)).map(|own| sums.insert(piece, own.clone())).is_none()
-            });
-        });
+        pieces.retain(|piece| !sums.contains_key(piece));
         let table = &self.table;
         let mut page_ranges = ranges(pages, PAGE, 0..table.body.end);
         let mut sum_ranges = ranges(&pieces, SUMS, table.body.end..table.len());

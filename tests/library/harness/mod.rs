@@ -95,9 +95,9 @@ pub fn source(data: &[u8]) -> bool {
     let found = input.answer(&index);
     source.mend();
     // What is fetched can decide which way a query takes, and in a forged file two ways differ.
-    let agrees = found.is_none() || found == right;
-    let recovers = found.is_some() || input.answer(&index) == right;
-    assert!(agrees && recovers || steady.verify_within(1 << 20, |_| {}).is_err());
+    let last = found.clone().or_else(|| input.answer(&index));
+    let is_forged = || steady.verify_within(1 << 20, |_| {}).is_err();
+    assert!(last == right || is_forged(), "{found:?}, and then {last:?}, for {right:?}");
     found != right
 }
 
