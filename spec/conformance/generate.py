@@ -7,6 +7,7 @@ import argparse
 import json
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from generator import (
@@ -89,8 +90,9 @@ class Suite:
         self.manifest["valid"].append(self.freeze(f"valid/{case.name}.bwix", case.make) | entry)
 
     def add_huge(self) -> None:
-        entry = self.freeze(f"huge/{huge.NAME}.bwix", huge.make)
-        self.manifest["huge"].append(entry | {"answers": huge.answers()})
+        for name, runs in huge.FILES.items():
+            entry = self.freeze(f"huge/{name}.bwix", partial(huge.make, runs))
+            self.manifest["huge"].append(entry | {"answers": huge.answers()})
 
     def add_invalid(self, case: Invalid) -> None:
         entry: dict[str, object] = {

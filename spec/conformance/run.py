@@ -151,6 +151,8 @@ def main() -> int:
         results.fail(f"no file matches {arguments.only}")
     elif not results.failures and not results.total("passed"):
         results.fail("no file has passed")
+    if results.total("skipped"):
+        print(f"skipped: {results.total('skipped')} files")
     if arguments.report:
         arguments.report.write_text(
             results.report(report_facts(level, arguments)), encoding="utf-8"

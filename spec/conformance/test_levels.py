@@ -100,6 +100,11 @@ class RandomFiles(PlantedFaults):
         self.assertIn(b"BWTD", (saved / "index.bwix").read_bytes())
         self.assertIn("documents\tok 1\n", (saved / "requests.tsv").read_text("utf-8"))
 
+    def test_starts_of_fields_cut_to_16_bits_fail(self):
+        self.plant("fieldtable.py", "= self.starts[i], ", "= self.starts[i] % 2**16, ")
+        output = self.run_random(40, "--level", "full", "--only", "random/22", fails=True)
+        self.assertRegex(output, r"field \d+ \S+: expected `ok")
+
     def test_damage_that_a_query_trusts_fails(self):
         self.plant(*TRUSTS_PAGES)
         output = self.run_random(40, "--level", "core", "--only", "random/6", fails=True)

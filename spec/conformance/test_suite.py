@@ -133,6 +133,18 @@ class Runner(PlantedFaults):
         for only in ("valid/bwtr-run-above-65536.bwix", "huge/*"):
             self.assertIn(": expected `ok", self.run_suite(only, fails=True))
 
+    def test_an_offset_of_a_run_cut_to_32_bits_fails(self):
+        self.plant("runs.py", "self.offsets[j] + within", "self.offsets[j] % 2**32 + within")
+        output = self.run_suite("huge/*", fails=True)
+        self.assertIn("FAIL huge/bwtr-offset-past-32-bits.bwix", output)
+        self.assertIn("1 passed, 1 failed", output)
+
+    def test_names_of_fields_compared_as_text_fail(self):
+        as_text = 'name.decode(errors="replace") not in [n.decode(errors="replace") for n in'
+        self.plant("fieldtable.py", "name not in names[:k]", f"{as_text} names[:k]]")
+        output = self.run_suite("valid/fields-names-*", fails=True)
+        self.assertIn("FAIL valid/fields-names-alike-as-text.bwix", output)
+
     def test_a_jump_of_0_that_is_taken_fails(self):
         self.plant("phi.py", " if jump else None", "")
         output = self.run_suite("valid/bwtr-shift-[34]-*", fails=True)

@@ -54,6 +54,7 @@ fn run_example(printf: &str, build: &str) -> Vec<u8> {
         let mut value = || words.next().unwrap();
         builder = match option {
             "--no-line-numbers" => builder.line_numbers(false),
+            "--store-text" => builder.store_text(true),
             "--lcp" => builder.lcp(true),
             "--sample" => builder.sample_rate(value().parse().unwrap()),
             "--levels" => builder.levels(Levels::Count(value().parse().unwrap())),

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from reader.index import Index
 
-from . import lcp, levels, lines, runs, search, trees
+from . import lcp, levels, lines, runs, search, stored_text, trees
 
 FIGURES: dict[str, Callable[[Index], list[str]]] = {
     "banana": lambda index: search.figures(index, b"ana"),
@@ -16,6 +16,7 @@ FIGURES: dict[str, Callable[[Index], list[str]]] = {
     "runs": lambda index: runs.figures(index, b"coa"),
     "lcp": lambda index: lcp.figures(index, i=9, j=11),
     "lines": lambda index: lines.figures(index, p=21),
+    "stored-text": lambda index: stored_text.figures(index, start=8, end=13),
 }
 
 

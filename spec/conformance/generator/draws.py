@@ -1,5 +1,7 @@
 """Draws plans for random files, from all the choices that the format leaves to a writer."""
 
+from dataclasses import replace
+
 from .blocks import CHUNK_FORMS
 from .dice import Dice
 from .model import Table
@@ -150,7 +152,11 @@ def draw_shard(dice: Dice, with_runs: bool, is_damaged: bool) -> Shard:
         tail=dice.pick((0, 0, dice.below(65))),
     )
     rows = sum(len(body) + 1 for _, body in documents)
-    return Shard(documents, draw_style(dice, rows, with_runs), container)
+    style = draw_style(dice, rows, with_runs)
+    # Most damage would fall in a long value, which no search reads.
+    if style.fields and not is_damaged:
+        style = replace(style, long_value=one_in(dice, 2))
+    return Shard(documents, style, container)
 
 
 def draw_plan(seed: str, with_runs: bool, with_sets: bool) -> Plan:

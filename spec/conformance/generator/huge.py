@@ -1,6 +1,6 @@
-"""A valid file of 2^40 rows. No sort can make its arrays, so they come from their closed forms.
+"""Valid files of 2^40 rows. No sort can make their arrays, so they come from their closed forms.
 
-Its documents are `A` times `a` and `B` times `b`. The rows are the two terminators, and then the
+The documents are `A` times `a` and `B` times `b`. The rows are the two terminators, and then the
 suffixes of each document in turn, from the shortest to the whole.
 """
 
@@ -8,19 +8,23 @@ from bisect import bisect_right
 
 from .answers import BAD, ok, to_hex
 from .layout import Draft, Field, Section, octets, width, words
-from .runs import run_lengths
+from .runs import Pairs, run_lengths
 from .style import Buckets, Runs, Style
 
-NAME = "bwtr-2-to-the-40-rows"
 N = 2**40
 A = 0x98_7654_3210
 B = N - A - 2
 C = [0, 2, A + 2, N]
 RUNS = [(0, 1), (1, 2), (2, 1), (A + 1, 0), (A + 2, 2), (N - 1, 0)]
+# Cutting a run gives the later part an offset past 2^32, and changes no answer.
+FILES = {
+    "bwtr-2-to-the-40-rows": RUNS,
+    "bwtr-offset-past-32-bits": sorted([*RUNS, (2**38 + 5, 1)]),
+}
 STYLE = Style("BWTR", shift=2, runs=Runs(Buckets(36, 40), w=40))
 
 
-def make() -> bytes:
+def make(runs: Pairs) -> bytes:
     alphabet = {"sigma": words(2), "folded": words(0), "bytes": octets(b"ab"), "C": words(*C)}
     starts = [0, A + 1, N]
     hints = [bisect_right(starts, p) - 1 for p in range(0, N, 1 << (width(N) - width(2)))]
@@ -33,7 +37,7 @@ def make() -> bytes:
         "namestarts": Field([0, 1, 2], 2),
         "names": octets(b"ab"),
     }
-    sections = {b"ALPH": alphabet, b"DOCS": documents, b"BWTR": run_lengths(RUNS, C, STYLE)}
+    sections = {b"ALPH": alphabet, b"DOCS": documents, b"BWTR": run_lengths(runs, C, STYLE)}
     return bytes(
         Draft([Section(tag, fields, flags=1) for tag, fields in sections.items()]).encode()
     )

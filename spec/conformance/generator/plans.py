@@ -125,9 +125,11 @@ def fitted(style: Style, text: Text) -> Style:
         style = replace(style, split="usual")
     if style.fields:
         names, dice = style.fields.names, Dice("values")
-        rows = (
+        rows = [
             tuple(dice.string(b"\0a\xff", dice.below(4)) for _ in names) for _ in text.documents
-        )
+        ]
+        if rows and style.long_value:
+            rows[0] = (b"v" * 2**16, *rows[0][1:])
         style = replace(style, fields=Table(names, tuple(rows)))
     return style
 

@@ -86,6 +86,7 @@ class Style:
     psi_rate: int = 0  # 0 for no PSIS
     stored: Tokens | Bases | None = None  # TEXT
     fields: Table | None = None  # FLDS
+    long_value: bool = False  # in a random file's FLDS, so that later cells start past 2^16
     metadata: tuple[tuple[bytes, bytes], ...] | None = None
     noise: bool = False  # fill all that a reader must ignore
     tree_fault: str = ""  # makes the file invalid; see bwt.py

@@ -62,6 +62,8 @@ def cases() -> Iterator[Valid]:
     yield case("names-alike", one, labelled(one, b"ab", b"a", b"a\0", b"abc", b"b"))
     odd = Table((b"caf\xe9", b"\0", b"\xff \n"), ((b"\xed\xa0\x80", b"\0\n\0", b"\t\xfe\xff"),))
     yield case("not-utf-8", one, odd)
+    # A lossy decoder of UTF-8 makes U+FFFD of all three.
+    yield case("names-alike-as-text", one, labelled(one, b"\xfe", b"\xff", "\ufffd".encode()))
     cased = Table((b"id", b"ID", b"Note"), ((b"lower", b"UPPER", b"Mixed"), (b"a", b"A", b"")))
     yield case("folded", two, cased)
     yield case("value-across-pages", few, LONG, across_pages)
