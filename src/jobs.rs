@@ -46,6 +46,14 @@ pub fn in_order<J, T: Send, E: Send>(
     }
 }
 
+/// Waits for each thread, and passes a panic on. Leaving that to the scope would detach them, and
+/// glibc can crash if a thread ends just as it is detached.
+#[cfg(feature = "std")]
+pub(crate) fn join_all<T>(threads: Vec<std::thread::ScopedJoinHandle<T>>) -> Vec<T> {
+    let ended = threads.into_iter().map(|thread| thread.join());
+    ended.map(|own| own.unwrap_or_else(|panic| std::panic::resume_unwind(panic))).collect()
+}
+
 /// Limits the threads that work on one index at a time, those of its callers included.
 #[derive(Default)]
 pub(crate) struct ThreadBudget {
@@ -177,11 +185,11 @@ mod threaded {
             }
         };
         thread::scope(|scope| {
-            for _ in 1..threads {
-                // A thread that cannot be started leaves its share to the others.
-                let _ = thread::Builder::new().spawn_scoped(scope, worker);
-            }
+            // A thread that cannot be started leaves its share to the others.
+            let spawn = |_| thread::Builder::new().spawn_scoped(scope, worker).ok();
+            let others: Vec<_> = (1..threads).map_while(spawn).collect();
             worker();
+            super::join_all(others);
         });
         let mut results = lock();
         if let Some(panic) = results.panic.take() {
@@ -230,6 +238,24 @@ mod tests {
         assert!(budget.run(100, 0..9, work, Ok).is_ok());
         let _other_caller = budget.acquire(1);
         assert!(budget.run(u64::MAX, 0..9, work, Ok).is_ok());
+    }
+
+    /// A scope alone does not wait for the destructors of thread-local values.
+    #[test]
+    fn threads_are_joined_and_not_detached() {
+        static ENDED: AtomicUsize = AtomicUsize::new(0);
+        struct SlowEnd;
+        impl Drop for SlowEnd {
+            fn drop(&mut self) {
+                thread::sleep(std::time::Duration::from_millis(50));
+                ENDED.fetch_add(1, Relaxed);
+            }
+        }
+        thread_local!(static END: SlowEnd = const { SlowEnd });
+        let barrier = Barrier::new(3);
+        let work = |_| END.with(|_| Ok::<_, ()>(barrier.wait()));
+        in_order(3, 0..3, work, |_| Ok(())).unwrap();
+        assert_eq!(ENDED.load(Relaxed), 2);
     }
 
     #[test]

@@ -52,10 +52,12 @@ pub fn serve<T>(
     let has_ended = AtomicBool::new(false);
     let result = thread::scope(|scope| {
         scope.spawn(|| {
-            for stream in listener.incoming().take_while(|_| !has_ended.load(Relaxed)).flatten() {
-                let server = &server;
-                scope.spawn(move || server.answer(stream));
-            }
+            let server = &server;
+            let streams = listener.incoming().take_while(|_| !has_ended.load(Relaxed)).flatten();
+            let threads: Vec<_> =
+                streams.map(|stream| scope.spawn(move || server.answer(stream))).collect();
+            // Joined, since glibc can crash if a thread ends just as it is detached.
+            threads.into_iter().for_each(|thread| _ = thread.join());
         });
         let result = client(&format!("http://{address}/index.bwix"));
         has_ended.store(true, Relaxed);

@@ -8,8 +8,11 @@ use std::time::Duration;
 
 use ureq::http::{HeaderName, HeaderValue, Response, StatusCode, Uri};
 use ureq::tls::{PemItem, RootCerts, TlsConfig};
+use ureq::unversioned::resolver::DefaultResolver;
+use ureq::unversioned::transport::DefaultConnector;
 use ureq::{Agent, Body};
 
+use super::resolver::{CachingResolver, LIFETIME};
 use super::{Traffic, url};
 use crate::atomic::AtomicU64;
 use crate::{Error, Result};
@@ -57,7 +60,7 @@ pub(super) struct Client {
     pub settings: Settings,
     /// The user's headers, and the one origin that gets them.
     headers: Vec<(HeaderName, HeaderValue)>,
-    origin: (bool, String, u16),
+    origin: url::Origin,
     counters: Arc<Counters>,
     /// The requests under way, from all threads and shards.
     busy: (Mutex<usize>, Condvar),
@@ -202,8 +205,9 @@ impl Client {
             .accept_encoding("identity")
             .user_agent(concat!("bwix/", env!("CARGO_PKG_VERSION")))
             .tls_config(tls.root_certs(root_certificates()?).build());
+        let resolver = CachingResolver::new(DefaultResolver::default(), LIFETIME);
         Ok(Self {
-            agent: config.build().into(),
+            agent: Agent::with_parts(config.build(), DefaultConnector::default(), resolver),
             settings: settings.clone(),
             headers: settings.headers.iter().map(header).collect::<Result<_>>()?,
             origin: url::origin(first),

@@ -175,11 +175,8 @@ impl Source for HttpFile {
             // The shares of threads that cannot be started go to the others.
             let spawn = |_| thread::Builder::new().spawn_scoped(scope, work).ok();
             let others: Vec<_> = (1..threads).map_while(spawn).collect();
-            let joined = |other: thread::ScopedJoinHandle<_>| {
-                other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-            };
             let own = work();
-            others.into_iter().map(joined).fold(own, io::Result::and)
+            crate::jobs::join_all(others).into_iter().fold(own, io::Result::and)
         })?)
     }
 

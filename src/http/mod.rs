@@ -2,6 +2,7 @@
 
 mod client;
 mod file;
+mod resolver;
 mod url;
 
 use std::fmt;

@@ -27,8 +27,10 @@ pub(super) fn parse(text: &str) -> Result<Uri> {
     uri.ok_or_else(|| Error::BadArgument("it is not a well-formed http:// or https:// URL".into()))
 }
 
-/// The scheme, the host and the port.
-pub(super) fn origin(url: &Uri) -> (bool, String, u16) {
+/// Whether it is `https`, the host and the port.
+pub(super) type Origin = (bool, String, u16);
+
+pub(super) fn origin(url: &Uri) -> Origin {
     let is_secure = url.scheme_str().is_some_and(|scheme| scheme.eq_ignore_ascii_case("https"));
     let port = url.port_u16().unwrap_or(if is_secure { 443 } else { 80 });
     (is_secure, url.host().unwrap_or_default().to_ascii_lowercase(), port)

@@ -170,8 +170,9 @@ fn run_once(
         })?;
         ensure!(
             output.status.success() && output.stdout == right,
-            "{} {arguments:?} does not print what it does for the file: {}",
+            "{} {arguments:?} does not print what it does for the file ({}): {}",
             query.command(),
+            output.status,
             String::from_utf8_lossy(&output.stderr)
         );
         let agrees = parse_stats(&output.stderr) == Some(traffic);

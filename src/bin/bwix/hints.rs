@@ -81,8 +81,11 @@ pub fn if_slow<T>(tell: impl FnOnce() + Send, work: impl FnOnce() -> T) -> T {
     };
     thread::scope(|scope| {
         // The work matters more than the note, so it goes on if no thread can be started.
-        let _ = thread::Builder::new().spawn_scoped(scope, watch);
-        let _done = done;
-        work()
+        let watcher = thread::Builder::new().spawn_scoped(scope, watch);
+        let result = work();
+        drop(done);
+        // Joined, since glibc can crash if a thread ends just as it is detached.
+        _ = watcher.map(thread::ScopedJoinHandle::join);
+        result
     })
 }
