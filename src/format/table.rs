@@ -356,6 +356,7 @@ fn guess_type(file: &[u8]) -> &'static str {
         [0x09, b'B', b'W', b'X', ..] | [0xef, 0xbf, 0xbd, b'B', b'W', b'X', ..] => {
             "it was re-encoded as text; copy it again as binary"
         }
+        _ if file.starts_with(b"bwix set ") => "it is a set's manifest; open its directory",
         _ if file.iter().take(256).all(is_text) => "it looks like text; build an index of it",
         _ => "the signature is missing",
     }

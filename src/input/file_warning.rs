@@ -43,8 +43,8 @@ pub enum FileWarning {
     LongDescription {
         line: u64,
     },
-    /// The only cell of a table's first row is taken for a header.
-    LoneHeader,
+    /// A table's first row is taken for a header, on little evidence.
+    GuessedHeader,
     /// Several columns of a table could hold the patterns. They count from 1.
     RivalColumns {
         taken: usize,
@@ -177,7 +177,7 @@ impl FileWarning {
             Self::LongDescription { line } => {
                 format!("line {line}: the description is cut, as only 128 KiB of a header are kept")
             }
-            Self::LoneHeader => format!(
+            Self::GuessedHeader => format!(
                 "its first row is taken for a header; {} makes it a pattern",
                 spell("header", Some("no"))
             ),

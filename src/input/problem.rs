@@ -335,9 +335,7 @@ impl Problem {
             ),
             Self::BadGlob(cause) => format!("{}: {cause}", spell("globs", None)),
             Self::IdleFields => format!(
-                "{} and {} are for JSON Lines and Parquet, as are other fields; add {} or parquet",
-                spell("text_field", None),
-                spell("name_field", None),
+                "options that choose fields are for JSON Lines and Parquet; add {} or parquet",
                 spell("format", Some("jsonl"))
             ),
             Self::IdleSkipping => {

@@ -96,6 +96,8 @@ struct Columns {
     texts: Vec<usize>,
     name: Option<usize>,
     has_header: bool,
+    /// Whether the row that is taken for a header could well be a pattern.
+    doubts_header: bool,
     /// Whether the patterns are DNA, around which blanks mean nothing.
     has_bases: bool,
     /// Whether another column has long sequences too, and no title settles which is meant.
@@ -135,13 +137,9 @@ impl<'a> Table<'a> {
             if cells.is_empty() { Columns::default() } else { Columns::new(&cells, options)? };
         if columns.has_header {
             ahead.pop_front();
-            if columns.count == 1
-                && !columns.has_bases
-                && options.header.is_none()
-                && !options.fields.are_chosen()
-            {
-                warnings.add(FileWarning::LoneHeader);
-            }
+        }
+        if columns.doubts_header {
+            warnings.add(FileWarning::GuessedHeader);
         }
         if columns.has_rival {
             warnings.add(FileWarning::RivalColumns { taken: columns.texts[0] + 1 });
@@ -210,18 +208,21 @@ impl Columns {
 
         let body = if rows.len() > 1 { &rows[1..] } else { rows };
         let bases = bases_column(body, (0..count).filter(|&column| Some(column) != name));
-        let has_header = options.header.unwrap_or_else(|| {
-            fields.texts.iter().chain(&fields.name).any(|field| number(field).is_none())
-                || match bases {
-                    // A first guide with a slip in it is no title, and `gRNA` is no guide.
-                    Some(column) => {
-                        let cell = &rows[0][column];
-                        !has_many_bases(cell)
-                            && (!is_sequence(cell) || has_text_word(&titles[column]))
-                    }
-                    None => TEXT_WORDS.iter().chain(&NAME_WORDS).any(|word| titled(word).is_some()),
-                }
+        let names_titles = fields.texts.iter().chain(&fields.name).any(|own| number(own).is_none());
+        let told_header = options.header.or(names_titles.then_some(true));
+        let has_title = TEXT_WORDS.iter().chain(&NAME_WORDS).any(|word| titled(word).is_some());
+        let has_header = told_header.unwrap_or_else(|| match bases {
+            // A first guide with a slip in it is no title, and `gRNA` is no guide.
+            Some(column) => {
+                let cell = &rows[0][column];
+                !has_many_bases(cell) && (!is_sequence(cell) || has_text_word(&titles[column]))
+            }
+            None => has_title,
         });
+        let is_long = |own| body.iter().filter_map(|row| row.get(own)).any(has_many_bases);
+        // Words such as `cat` and `data` pass for bases, and a word above them for their title.
+        let is_plain_header = bases.is_some_and(is_long) || (has_title && count > 1);
+        let doubts_header = has_header && told_header.is_none() && !is_plain_header;
         let titled = |word| titled(word).filter(|_| has_header);
         let name =
             name.or_else(|| NAME_WORDS.iter().filter_map(titled).find(|own| !texts.contains(own)));
@@ -238,14 +239,13 @@ impl Columns {
                 (0..count).rev().find(|&own| count == 1 || (count == 2 && Some(own) != name));
             let taken =
                 by_title.or(by_word).or(bases).or(by_place).ok_or(Problem::WhichColumn(count))?;
-            let is_long = |own| body.iter().filter_map(|row| row.get(own)).any(has_many_bases);
             has_rival = by_title.is_none()
                 && (0..count).any(|own| own != taken && holds_bases(own) && is_long(own));
             texts.push(taken);
         }
         let name = name.or_else(|| (0..count).find(|own| !texts.contains(own)));
         let has_bases = texts.iter().all(|&own| holds_bases(own));
-        Ok(Self { count, texts, name, has_header, has_bases, has_rival })
+        Ok(Self { count, texts, name, has_header, doubts_header, has_bases, has_rival })
     }
 }
 

@@ -58,7 +58,7 @@ impl Warning {
             Note::File { warning, .. } => match warning {
                 Empty | NoPatterns | EmptyCell { .. } => WarningKind::Empty,
                 Compressed(_) | CompressedTwice | Container(_) | Records(_) => WarningKind::Format,
-                ListOfRecords(_) | ListIsJson | ListIsTable | LoneHeader => WarningKind::Format,
+                ListOfRecords(_) | ListIsJson | ListIsTable | GuessedHeader => WarningKind::Format,
                 RivalColumns { .. } => WarningKind::Format,
                 Utf16 | Foreign { .. } | AlreadyUtf8(_) | Widened { .. } => WarningKind::Encoding,
                 Surrogates { .. } | Unnamed { .. } | Positions { .. } | LongDescription { .. } => {

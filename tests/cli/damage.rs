@@ -36,6 +36,7 @@ fn each_kind_of_wrong_file_has_its_own_message() {
         (vec![], "the file is empty"),
         (b"\x1f\x8b\x08\0\0\0\0\0\0\x03\x03\0\0\0\0\0\0\0\0\0".to_vec(), "gzip"),
         (b"Some words.\n".to_vec(), "looks like text"),
+        (b"bwix set 1\n".to_vec(), "open its directory"),
         (to_crlf, "line endings"),
         (forged(&index, 8, &2u32.to_le_bytes()), "version 2"),
         (forged(&index, 32, b"NEXT"), "required section NEXT"),

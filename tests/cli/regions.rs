@@ -57,7 +57,16 @@ fn a_table_of_text_says_what_it_cannot_tell() {
     assert_eq!(count("id,text\nq,\"one, \"\"two\"\"\n\"\n", "").text(), "1\tq\n");
     assert_eq!(count("q,one\nr,six\n", "").text(), "1\tq\n0\tr\n");
     assert_eq!(count("x,y,z\nq,one,six\n", "--text-field y --name-field 3").text(), "1\tsix\n");
-    assert!(count("text\none\n", "").stderr().contains("--header no makes it a pattern"));
+    for (table, options) in [
+        ("text\none\n", ""),
+        ("one\ncat\n", ""),
+        ("p,one\nq,data\nr,cat\n", ""),
+        ("p,one\nq,cat\n", "--text-field 2"),
+    ] {
+        let run = count(table, options);
+        assert!(run.stderr().contains("--header no makes it a pattern"), "{table}");
+    }
+    assert_eq!(count("gene,site\nq,GATTACAGA\n", "").stderr(), "");
     assert_eq!(count("text\none\n", "--header no").text(), "1\ttext\n1\tone\n");
     count("x,y,z\nq,one,six\n", "").fails("which of its 3 columns");
     count("x,y\nq,one\n", "--text-field w").fails("from `x`, `y`");

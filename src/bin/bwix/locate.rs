@@ -19,6 +19,7 @@ use super::open::require_samples;
 use super::output::{counted, note, print};
 use super::parallel;
 use super::patterns::{Pattern, Search};
+use super::size::parse_positive;
 
 /// Large, since the threads meet twice in each batch.
 const BATCH_BYTES: usize = 2 << 20;
@@ -54,7 +55,7 @@ pub struct Locate {
     matching: Matching,
     /// Print any N hits of each pattern, not necessarily the first in the text; if errors are
     /// allowed, those with the fewest
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "N", value_parser = parse_positive)]
     max_hits: Option<u64>,
     #[command(flatten)]
     extras: Extras,

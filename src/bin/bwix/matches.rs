@@ -10,6 +10,7 @@ use super::hints::if_slow;
 use super::open::require_samples;
 use super::output::{note, print, push_escaped, push_next, push_next_number, strand};
 use super::patterns::{Batch, Pattern, Search, shortened};
+use super::size::parse_positive;
 use super::{json, parallel};
 
 /// Some hundreds of reads, to keep a batched search busy.
@@ -37,14 +38,14 @@ pub struct Matches {
     search: Search,
     /// Leave out matches shorter than N bytes
     #[arg(long, value_name = "N", default_value_t = 1)]
-    #[arg(value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(value_parser = parse_positive)]
     min_length: u64,
     /// Search both strands of DNA; COUNT covers both, and a further column has the strand
     #[arg(long)]
     both_strands: bool,
     /// Print any N occurrences of each match, not necessarily the first in the text
     #[arg(long, value_name = "N", default_value_t = 1)]
-    #[arg(value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(value_parser = parse_positive)]
     max_hits: u64,
     /// Keep matches to whole UTF-8 characters
     #[arg(long)]

@@ -11,6 +11,7 @@ use super::fields::{Fields, Values};
 use super::open::require_samples;
 use super::output::{note, push_escaped, push_next, push_next_number};
 use super::patterns::{Batch, Pattern, Search};
+use super::size::parse_positive;
 use super::{json, parallel};
 
 /// Some tens of milliseconds of work.
@@ -34,7 +35,7 @@ pub struct Overlap {
     search: Search,
     /// Count only matches of at least N bytes
     #[arg(long, value_name = "N", default_value_t = 50)]
-    #[arg(value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(value_parser = parse_positive)]
     min_length: u64,
     /// Print up to N documents for each query
     #[arg(long, value_name = "N", default_value_t = 3)]

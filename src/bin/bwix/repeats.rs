@@ -7,6 +7,7 @@ use super::fields::Fields;
 use super::json;
 use super::open::{Place, with_index};
 use super::output::{print, push_escaped, push_next_number};
+use super::size::parse_positive;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,7 +27,7 @@ pub struct Repeats {
     index: Place,
     /// Count only repeats of at least N bytes
     #[arg(long, value_name = "N", default_value_t = 100)]
-    #[arg(value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(value_parser = parse_positive)]
     min_length: u64,
     /// Leave out each first copy, so that deleting the printed ranges removes the duplicates
     #[arg(long)]

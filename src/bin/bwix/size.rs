@@ -1,4 +1,8 @@
-//! Sizes on the command line.
+//! Sizes and counts on the command line.
+
+pub fn parse_positive(text: &str) -> Result<u64, &'static str> {
+    text.parse().ok().filter(|&number| number > 0).ok_or("expected a whole number, at least 1")
+}
 
 /// `K`, `M`, `G` and `T` are powers of 1024, and so are `KiB` and its like; `KB` is 1000.
 pub fn parse_size(text: &str) -> Result<u64, &'static str> {

@@ -39,8 +39,7 @@ pub(super) fn parse(grep: &Grep, folded: bool) -> Result<Syntax> {
     let ends: &[u8] = if grep.crlf && !grep.multiline { b"\r\n" } else { b"\n" };
     if has_any(&hir, ends) {
         let end = if has_any(&hir, b"\n") { "line feed" } else { "carriage return" };
-        let message =
-            format!("a match lies within a line, so it has no {end}, unless it is multiline");
+        let message = format!("the pattern has a {end}, which only a multiline search can match");
         return Err(Error::BadArgument(message));
     }
     Ok(Syntax { hir: within_lines(&hir, ends, line_ends[1]), is_multiline: false, crlf: grep.crlf })
