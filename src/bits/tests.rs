@@ -207,3 +207,12 @@ fn scattering_fills_the_places_of_a_mask_in_order() {
         }
     }
 }
+
+#[test]
+fn a_guess_lies_as_far_into_one_range_as_a_value_into_another() {
+    let guess = |value| search::part_way(&(1000..1400), search::share_of(value, &(10..110)));
+    for value in 10..110 {
+        assert!((0..4).contains(&(guess(value) - 1000 - 4 * (value - 10))), "{value}");
+    }
+    assert_eq!([guess(0), guess(500)], [1000, 1399]);
+}

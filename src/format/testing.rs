@@ -1,6 +1,6 @@
 //! Lets unit tests read sections back from a real file.
 
-use super::{Fields, Out, PageFlags, Pages, Table, write_file};
+use super::{Fields, Kind, LINE, Out, PAGE, PageFlags, Pages, Table, body_start, write_file};
 use crate::error::Fallible;
 
 pub(crate) fn with_file(sections: &[Out], test: impl FnOnce(Pages)) {
@@ -8,6 +8,16 @@ pub(crate) fn with_file(sections: &[Out], test: impl FnOnce(Pages)) {
     write_file(sections, &mut file).unwrap();
     let flags = PageFlags::new(Table::read(&file).unwrap(), None).unwrap();
     test(Pages::new(&file, &flags));
+}
+
+/// A file with one section, whose body ends with so many whole pages.
+pub(super) fn file_of_pages(pages: u64) -> Vec<u8> {
+    let words = (pages * PAGE - LINE - body_start(1) as u64) / 8;
+    let mut section = Out::new(Kind::Samples);
+    (0..words).for_each(|word| section.number(word));
+    let mut file = Vec::new();
+    write_file(&[section], &mut file).unwrap();
+    file
 }
 
 pub(crate) fn with_section<T>(

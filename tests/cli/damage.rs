@@ -35,6 +35,10 @@ fn each_kind_of_wrong_file_has_its_own_message() {
     for (bytes, message) in [
         (vec![], "the file is empty"),
         (b"\x1f\x8b\x08\0\0\0\0\0\0\x03\x03\0\0\0\0\0\0\0\0\0".to_vec(), "gzip"),
+        (b"\x28\xb5\x2f\xfd\0\0\0\0".to_vec(), "zstd"),
+        (b"\xfd7zXZ\0\0\0".to_vec(), "xz"),
+        ([b"\xef\xbf\xbd", &index[1..]].concat(), "re-encoded as text"),
+        (vec![1; 100], "the signature is missing"),
         (b"Some words.\n".to_vec(), "looks like text"),
         (b"bwix set 1\n".to_vec(), "open its directory"),
         (to_crlf, "line endings"),

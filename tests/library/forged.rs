@@ -90,3 +90,38 @@ fn a_forged_code_table_cannot_multiply_a_search() {
     let error = index.find(&bwix::Query::new(&[b'a'; 30]).edits(3)).unwrap_err();
     assert!(error.to_string().contains("more rows than it began with"), "{error}");
 }
+
+/// The suite's runner checks the class and the rule too.
+#[test]
+fn every_file_of_the_suite_gets_its_verdict() {
+    for (folder, is_valid) in [("valid", true), ("invalid", false)] {
+        for entry in std::fs::read_dir(format!("spec/conformance/{folder}")).unwrap() {
+            let path = entry.unwrap().path();
+            let verdict = bwix::Index::open(&path).and_then(|index| index.verify());
+            assert_eq!(verdict.is_ok(), is_valid, "{path:?}");
+        }
+    }
+}
+
+/// The suite's files are too small for `verify` to cut its checks into several jobs.
+#[test]
+fn verify_finds_a_forgery_anywhere_in_a_large_section_and_says_where() {
+    let mut rng = Rng::with_seed(8);
+    let all: Vec<u8> = (0..120_000).map(|_| rng.u8(b'a'..b'q')).collect();
+    let tables = bwix::unstable::Overrides { table_bits: Some(4 << 20), ..Default::default() };
+    let file = crate::model::build(tables.apply(bwix::Builder::new().sample_rate(2)), &[&all]);
+    let mut sections = bwix::Section::list(&file).unwrap();
+    sections.retain(|section| matches!(&section.tag, b"INVS" | b"SAMP" | b"GRAM"));
+    assert!(sections.len() >= 3);
+    for section in sections {
+        for part in 1..12 {
+            // In a k-gram table this is the count of a slot.
+            let at = section.offset + section.len * part / 12 / 16 * 16 + 11;
+            let mut forged = file.clone();
+            forged[at as usize] ^= 1;
+            let error = bwix::Index::from_bytes(repaired(forged)).unwrap().verify().unwrap_err();
+            let bwix::Error::Invalid { offset, .. } = error else { panic!("{error}") };
+            assert!(offset.abs_diff(at) < 16, "{}, byte {at}: {error}", section.name);
+        }
+    }
+}

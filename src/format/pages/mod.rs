@@ -1,6 +1,8 @@
 //! Reads of stored bytes. Each checks its bounds, and its page's checksum on first touch
 //! (spec: "Page checksums").
 
+#[cfg(test)]
+mod tests;
 mod together;
 
 use alloc::{borrow::Cow, boxed::Box, sync::Arc, vec::Vec};

@@ -3,6 +3,8 @@
 mod cache;
 mod located;
 mod source;
+#[cfg(test)]
+mod tests;
 
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::{boxed::Box, sync::Arc, vec, vec::Vec};
