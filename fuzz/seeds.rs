@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use bwix_fuzz::harness::{lists, manifests};
-// The harness is instrumented, and so needs its symbols.
+// The library is instrumented, and so needs its symbols.
 use libfuzzer_sys as _;
 
 fn main() -> std::io::Result<()> {
