@@ -25,7 +25,7 @@ use super::{Alphabet, Bracket, Encoding, Rows, Scratch, Step, Tree, WINDOW, Walk
 use crate::bits::quad::{self, DIGITS, QuadLines};
 use crate::bits::{Kernel, MASK_48, Portable, bit_at, last_at_most};
 use crate::error::Fallible;
-use crate::format::{Fields, Pages, spare};
+use crate::format::{Fields, Pages, Spare, spare};
 
 /// The lines of a block, in which counters start from zero.
 const BLOCK: u64 = 256;
@@ -66,8 +66,19 @@ impl Main {
     /// The row that the first `digit` from the start of this line's block leads to, plus `rank`.
     #[inline(always)]
     fn row(self, pages: Pages, line: u64, digit: usize, rank: u32) -> Fallible<u64> {
-        let base = pages.word(self.bases + line / BLOCK * 4 + digit as u64)?;
-        Ok(base.wrapping_add(rank.into()) & MASK_48)
+        Ok(pages.word(self.base(line, digit))?.wrapping_add(rank.into()) & MASK_48)
+    }
+
+    /// `row` for a file that is in memory.
+    #[inline(always)]
+    fn row_in_place(self, pages: Pages, line: u64, digit: usize, rank: u32) -> Fallible<u64> {
+        Ok(pages.word_in_place(self.base(line, digit))?.wrapping_add(rank.into()) & MASK_48)
+    }
+
+    /// The index of a line's base for `digit` among the file's words.
+    #[inline(always)]
+    fn base(self, line: u64, digit: usize) -> u64 {
+        self.bases + line / BLOCK * 4 + digit as u64
     }
 }
 
@@ -131,10 +142,16 @@ impl Dna {
     }
 
     /// The record of a line whose counter 0 is `counter`, if that flags it.
-    fn record(&self, pages: Pages, line: u64, counter: u32) -> Fallible<Option<Record>> {
+    fn record<'a>(
+        &self,
+        pages: Pages<'a>,
+        line: u64,
+        counter: u32,
+        spare: &'a mut Spare<32>,
+    ) -> Fallible<Option<&'a Record>> {
         let Some(number) = counter.checked_sub(FLAGGED) else { return Ok(None) };
         let first = pages.word(self.first_records + line / BLOCK)? & MASK_48;
-        Ok(Some(pages.item(self.records + first + u64::from(number))?))
+        Ok(Some(pages.array((self.records + first + u64::from(number)).wrapping_mul(32), spare)?))
     }
 
     /// `C[symbol] + rank(symbol, row)` for a digit's symbol, in any line.
@@ -145,10 +162,10 @@ impl Dna {
         let mut counter = quad::counter(line, digit);
         let mut count = Portable.count_digit(line, digit, at);
         if digit == 0
-            && let Some(record) = self.record(pages, index, counter)?
+            && let Some(record) = self.record(pages, index, counter, &mut spare())?
         {
-            counter = record_counter(&record);
-            count = count.saturating_sub(Portable.count_ones(&record, at));
+            counter = record_counter(record);
+            count = count.saturating_sub(Portable.count_ones(record, at));
         }
         self.main.row(pages, index, digit, counter + count)
     }
@@ -183,23 +200,38 @@ impl Dna {
     #[inline(never)]
     fn lf_slowly(&self, pages: Pages, row: u64, counter: u32) -> Fallible<(u16, u64)> {
         let (index, at) = quad::split(row);
-        if self.record(pages, index, counter)?.is_some_and(|marks| bit_at(&marks, at as usize) == 1)
-        {
+        let room = &mut spare();
+        let record = self.record(pages, index, counter, room)?;
+        if record.is_some_and(|marks| bit_at(marks, at as usize) == 1) {
             return self.exceptions.lf(Portable, pages, self.rank_exceptions(pages, row)?);
         }
         Ok((self.symbols[0], self.rank_main(pages, 0, row)?))
     }
 
+    /// `IN_PLACE` is for a file that is in memory, and saves a stream a twentieth of its time.
     #[inline(always)]
-    fn lf_in<K: Kernel>(&self, main: Main, k: K, pages: Pages, walk: &mut Walk) -> Fallible<()> {
+    fn lf_in<K: Kernel, const IN_PLACE: bool>(
+        &self,
+        main: Main,
+        k: K,
+        pages: Pages,
+        walk: &mut Walk,
+    ) -> Fallible<()> {
         let (index, at) = quad::split(walk.row);
         let room = &mut spare();
-        let line = main.lines.get(pages, index, room)?;
+        let line = match IN_PLACE {
+            true => main.lines.in_place(pages, index)?,
+            false => main.lines.get(pages, index, room)?,
+        };
         let digit = quad::digit(line, at);
         let counter = quad::counter(line, digit);
         (walk.symbol, walk.row) = if counter < FLAGGED {
             let rank = counter + k.count_digit(line, digit, at);
-            (self.symbols[digit], main.row(pages, index, digit, rank)?)
+            let row = match IN_PLACE {
+                true => main.row_in_place(pages, index, digit, rank)?,
+                false => main.row(pages, index, digit, rank)?,
+            };
+            (self.symbols[digit], row)
         } else {
             self.lf_slowly(pages.reborrow(), walk.row, counter)?
         };
@@ -318,7 +350,7 @@ impl Encoding for Dna {
             walks.iter().for_each(|walk| main.lines.prefetch(pages, walk.row));
         }
         for walk in walks {
-            self.lf_in(main, k, pages, walk)?;
+            self.lf_in::<K, false>(main, k, pages, walk)?;
             if few {
                 main.lines.prefetch(pages, walk.row);
             }

@@ -23,7 +23,8 @@ impl Dna {
         for index in rows.start / DIGITS..rows.end.div_ceil(DIGITS) {
             let counter =
                 quad::counter(self.main.lines.get(pages, index, &mut format::spare())?, 0);
-            let marks = self.record(pages, index, counter)?.unwrap_or([0; 32]);
+            let marks =
+                *self.record(pages, index, counter, &mut format::spare())?.unwrap_or(&[0; 32]);
             exceptions.push_bytes(&marks, quad::part_of(index, &rows));
         }
         for (zeros, marks) in masks[0].words.iter_mut().zip(&exceptions.words) {

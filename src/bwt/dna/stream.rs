@@ -34,7 +34,7 @@ impl Dna {
                     continue;
                 }
                 let end = rows[1].wrapping_sub(rows[0]).wrapping_add(at.into());
-                let first = main.row(pages, index, digit, counter)?;
+                let first = main.row_in_place(pages, index, digit, counter)?;
                 let counts = k.count_digit_twice([line, line], digit, [at, end as u8 as u32]);
                 rows[0] = first + u64::from(counts[0]);
                 rows[1] = select(end < DIGITS, first + u64::from(counts[1]), rows[1]);
@@ -54,9 +54,12 @@ impl Dna {
                 let line = main.lines.in_place(pages, index)?;
                 *row = match quad::counter(line, digit) {
                     FLAGGED.. => self.rank_main(pages.reborrow(), digit, *row)?,
-                    counter => {
-                        main.row(pages, index, digit, counter + k.count_digit(line, digit, at))?
-                    }
+                    counter => main.row_in_place(
+                        pages,
+                        index,
+                        digit,
+                        counter + k.count_digit(line, digit, at),
+                    )?,
                 };
             }
         }
@@ -74,7 +77,7 @@ impl Dna {
         for (later, group) in groups(walks.len()) {
             walks[later].iter().for_each(|walk| main.lines.prefetch(pages, walk.row));
             for walk in &mut walks[group] {
-                self.lf_in(main, k, pages, walk)?;
+                self.lf_in::<K, true>(main, k, pages, walk)?;
             }
         }
         Ok(())
