@@ -8,7 +8,7 @@
 use crate::bits::{width, word_at};
 use crate::bwt::Rows;
 use crate::error::Fallible;
-use crate::format::{Fields, Pages};
+use crate::format::{Fields, Pages, spare};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Grams {
@@ -69,7 +69,8 @@ impl Grams {
     /// The key and the rows in a slot, unless it is empty.
     #[inline]
     pub fn entry(self, pages: Pages, slot: u64) -> Fallible<Option<(u64, Rows)>> {
-        let entry = &pages.item::<16>(self.first + slot)?;
+        let room = &mut spare();
+        let entry = pages.array::<16>((self.first + slot).wrapping_mul(16), room)?;
         let value = word_at(entry, 8);
         let start = value & ((1 << self.row_bits) - 1);
         let count = value >> self.row_bits;

@@ -83,7 +83,8 @@ impl Tokens {
 
     #[inline]
     fn firsts(&self, pages: Pages, segment: u64) -> Fallible<[u64; 3]> {
-        let words = &pages.copy::<24>(self.firsts + 24 * segment)?;
+        let room = &mut spare();
+        let words = pages.array::<24>(self.firsts + 24 * segment, room)?;
         Ok([0, 8, 16].map(|at| word_at(words, at)))
     }
 

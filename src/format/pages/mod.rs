@@ -207,7 +207,8 @@ impl<'a> Pages<'a> {
         }
     }
 
-    /// A copy of a few bytes at any `offset`.
+    /// A copy of a few bytes at any `offset`. For more than a word `array` is faster, since the
+    /// result would pass through the stack unaligned.
     #[cfg_attr(not(small_code), inline(always))]
     pub fn copy<const N: usize>(self, offset: u64) -> Fallible<[u8; N]> {
         match self.checked(offset) {
