@@ -55,7 +55,8 @@ impl Dna {
                 let next = first_record + u64::from(number) == *records;
                 let valid = next && *records < self.record_count;
                 pages.require(valid, "N2", at, "a record is out of order or missing")?;
-                let record = &pages.item(self.records + *records)?;
+                let room = &mut spare();
+                let record = pages.array((self.records + *records).wrapping_mul(32), room)?;
                 let misplaced =
                     |i: u32| bit_at(record, i as usize) == 1 && quad::digit(line, i) != 0;
                 pages.require(!(0..len).any(misplaced), "N2", at, "an exception is not digit 0")?;

@@ -207,17 +207,17 @@ impl<'a> Pages<'a> {
         }
     }
 
-    /// A copy of a few bytes at any `offset`. For more than a word `array` is faster, since the
-    /// result would pass through the stack unaligned.
+    /// A copy of up to a word at any `offset`.
     #[cfg_attr(not(small_code), inline(always))]
     pub fn copy<const N: usize>(self, offset: u64) -> Fallible<[u8; N]> {
-        match self.checked(offset) {
-            Some(bytes) => Ok(*bytes),
-            None => copy_slowly(self.file, self.state, offset),
-        }
+        let word = match self.checked::<N>(offset) {
+            Some(bytes) => widened(bytes),
+            None => copy_slowly::<N>(self.file, self.state, offset)?,
+        };
+        Ok(*word.to_le_bytes().first_chunk().expect("at most a word"))
     }
 
-    /// Item `index` of the file seen as an array of `N`-byte items; `N` divides a line.
+    /// Item `index` of the file seen as an array of `N`-byte items; `N` divides a word.
     #[cfg_attr(not(small_code), inline(always))]
     pub fn item<const N: usize>(self, index: u64) -> Fallible<[u8; N]> {
         self.copy(index.wrapping_mul(N as u64))
@@ -365,11 +365,20 @@ fn check_array(file: &[u8], state: &PageFlags, offset: u64, len: usize) -> Falli
     read(file, state, offset, len).map(drop)
 }
 
-/// Apart from `array_slowly`, so that a copy's fast path needs no address in a register.
+#[inline(always)]
+fn widened<const N: usize>(bytes: &[u8; N]) -> u64 {
+    const { assert!(N <= 8) };
+    let mut word = [0; 8];
+    word[..N].copy_from_slice(bytes);
+    u64::from_le_bytes(word)
+}
+
+/// Apart from `array_slowly`, so that a copy's fast path needs no address in a register. It gives a
+/// word, since bytes would lie unaligned in the result, and slow the fast path too.
 #[cold]
 #[inline(never)]
-fn copy_slowly<const N: usize>(file: &[u8], state: &PageFlags, offset: u64) -> Fallible<[u8; N]> {
-    array_slowly(file, state, offset, &mut spare()).copied()
+fn copy_slowly<const N: usize>(file: &[u8], state: &PageFlags, offset: u64) -> Fallible<u64> {
+    array_slowly::<N>(file, state, offset, &mut spare()).map(widened)
 }
 
 /// For a read in a page that is new or the last, across two pages, or of a remote file.
