@@ -100,13 +100,8 @@ class Suite:
             "class": self.classes.get(case.rule, self.classes["all others"]),
             "rule": case.rule,
             "also": case.also,
+            **entries.section_flags(case),
         }
-        if case.lines:
-            entry["lines"] = True
-        if case.lcp:
-            entry["lcp"] = True
-        if case.stored:
-            entry["stored"] = True
         # The table of a file that breaks U1 may not fit its documents.
         if case.fields and case.rule != "U1":
             entry["answers"] = field_answers((case.text, case.fields))

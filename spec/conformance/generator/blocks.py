@@ -9,6 +9,8 @@ from .layout import Field, Fields, ceil_div, lines, octets, pack, padded, width,
 from .style import Buckets, Style
 
 CHUNK_FORMS = ("list", "runs", "mask", "wasteful-mask")
+# Those of Elias-Fano blocks besides the usual one.
+SPLITS = ("fewest-lows", "no-highs", "l-48", "six-words", "high", "falling", "past-53-bits")
 
 
 def filled(values: list[int], size: int, arity: int, style: Style) -> list[int]:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from .blocks import CHUNK_FORMS
+from .blocks import CHUNK_FORMS, SPLITS
 from .dice import Dice
 from .model import Table
 from .plans import Container, Damage, Documents, Plan, Shard
@@ -21,16 +21,6 @@ SHAPES = (
     "unary-top",
     "chains",
     "deepest",
-)
-SPLITS = (
-    "usual",
-    "fewest-lows",
-    "no-highs",
-    "l-48",
-    "six-words",
-    "high",
-    "falling",
-    "past-53-bits",
 )
 KEYS = (b"", b"assembly", b"z", "é".encode())
 
@@ -107,7 +97,7 @@ def draw_style(dice: Dice, rows: int, with_runs: bool) -> Style:
         shift=dice.pick((0, 0, 1, 2, dice.below(13))),
         shape=dice.pick(SHAPES),
         chunks=dice.pick(("smallest", "any", "any", dice.pick(("plain", *forms)))),
-        split=dice.pick(SPLITS),
+        split=dice.pick(("usual", *SPLITS)),
         main=main if one_in(dice, 2) else None,
         flag_every_line=one_in(dice, 4),
         runs=Runs(draw_buckets(dice), dice.pick((1, 3, 2**16, 2**16)), dice.pick((0, 0, 33, 40))),

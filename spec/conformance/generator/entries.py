@@ -3,7 +3,7 @@
 from expected import scan_lines
 
 from .answers import field_answers, ok, refused_extracts, to_hex
-from .cases import Valid
+from .cases import Invalid, Valid
 from .sets import ValidSet
 
 
@@ -22,23 +22,18 @@ def lines_by_shard(case: ValidSet) -> dict[str, str]:
     }
 
 
+def section_flags(case: Valid | Invalid) -> dict[str, bool]:
+    flags = {"lines": case.lines, "lcp": case.lcp, "stored": case.stored}
+    return {key: True for key, has in flags.items() if has}
+
+
 def file_entry(case: Valid) -> dict[str, object]:
     own = metadata_answer(case.metadata)
     if case.fields:
         own |= field_answers((case.text, case.fields))
     if case.only_counts:
         own |= refused_extracts(case.text, [True] * len(case.text.documents))
-    entry: dict[str, object] = {
-        "samples": case.samples,
-        "answers": own,
-    }
-    if case.lines:
-        entry["lines"] = True
-    if case.lcp:
-        entry["lcp"] = True
-    if case.stored:
-        entry["stored"] = True
-    return entry
+    return {"samples": case.samples, "answers": own, **section_flags(case)}
 
 
 def set_entry(case: ValidSet) -> dict[str, object]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from . import texts
-from .blocks import CHUNK_FORMS
+from .blocks import CHUNK_FORMS, SPLITS
 from .cases import ENCODINGS, Valid, valid
 from .edits import fill_table, insert, set_entry
 from .layout import Draft, Section, extent, seal
@@ -170,15 +170,7 @@ def building_blocks() -> Iterator[Valid]:
         style = Style("BWTS", chunks=form, rate=rate, shape="scattered")
         yield valid(f"chunks-{form}", texts.SKEWED, style)
     yield valid("chunks-any-many-lines", texts.rows(6631), Style("BWTS", 3, chunks="any", rate=16))
-    for split in (
-        "fewest-lows",
-        "no-highs",
-        "l-48",
-        "six-words",
-        "high",
-        "falling",
-        "past-53-bits",
-    ):
+    for split in SPLITS:
         yield valid(f"split-{split}", texts.PROSE, Style(levels=3, split=split))
     for split in ("fewest-lows", "no-highs", "l-48"):
         yield valid(f"case-split-{split}", texts.stretches(65), Style(split=split))
