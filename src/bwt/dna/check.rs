@@ -56,7 +56,7 @@ impl Dna {
                 let valid = next && *records < self.record_count;
                 pages.require(valid, "N2", at, "a record is out of order or missing")?;
                 let room = &mut spare();
-                let record = pages.array((self.records + *records).wrapping_mul(32), room)?;
+                let record = pages.array(self.record_offset(*records), room)?;
                 let misplaced =
                     |i: u32| bit_at(record, i as usize) == 1 && quad::digit(line, i) != 0;
                 pages.require(!(0..len).any(misplaced), "N2", at, "an exception is not digit 0")?;

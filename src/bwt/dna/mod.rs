@@ -151,7 +151,12 @@ impl Dna {
     ) -> Fallible<Option<&'a Record>> {
         let Some(number) = counter.checked_sub(FLAGGED) else { return Ok(None) };
         let first = pages.word(self.first_records + line / BLOCK)? & MASK_48;
-        Ok(Some(pages.array((self.records + first + u64::from(number)).wrapping_mul(32), spare)?))
+        Ok(Some(pages.array(self.record_offset(first + u64::from(number)), spare)?))
+    }
+
+    #[inline(always)]
+    fn record_offset(&self, number: u64) -> u64 {
+        (self.records + number).wrapping_mul(32)
     }
 
     /// `C[symbol] + rank(symbol, row)` for a digit's symbol, in any line.
