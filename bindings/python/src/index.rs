@@ -19,11 +19,11 @@ const QUICK_STEPS: usize = 256;
 #[pyclass(frozen, module = "bwix._native")]
 pub struct Index(pub Arc<bwix::Index<'static>>, Reach);
 
-/// Whether a query may have to wait for a network, or for a file object.
-#[derive(Clone, Copy, PartialEq)]
+/// Where the bytes are. A query may have to wait for any that are not local.
 enum Reach {
     Local,
-    Remote,
+    FileObject,
+    Url(bwix::Http),
 }
 
 impl Index {
@@ -33,8 +33,8 @@ impl Index {
         Self(Arc::new(index), Reach::Local)
     }
 
-    fn remote(self) -> Self {
-        Self(self.0, Reach::Remote)
+    fn at(self, reach: Reach) -> Self {
+        Self(self.0, reach)
     }
 }
 
@@ -77,7 +77,7 @@ impl Index {
         let http = options.http();
         let index =
             py.detach(|| http.open(url)).map_err(|error| exception_at(error, url.as_ref()))?;
-        Ok(Self::limited(index, threads, max_memory).remote())
+        Ok(Self::limited(index, threads, max_memory).at(Reach::Url(http)))
     }
 
     #[staticmethod]
@@ -90,14 +90,20 @@ impl Index {
         max_memory: Option<u64>,
     ) -> PyResult<Self> {
         let index = py.detach(|| bwix::Index::from_source(Ranges { read, size }, cache));
-        Ok(Self::limited(index.map_err(exception)?, threads, max_memory).remote())
+        Ok(Self::limited(index.map_err(exception)?, threads, max_memory).at(Reach::FileObject))
+    }
+
+    fn traffic(&self) -> Option<(u64, u64, u64)> {
+        let Reach::Url(http) = &self.1 else { return None };
+        let bwix::Traffic { requests, round_trips, bytes, .. } = http.traffic();
+        Some((requests, round_trips, bytes))
     }
 
     fn count(&self, py: Python, pattern: &Bound<PyAny>) -> PyResult<u64> {
         with_pattern(pattern, |pattern| {
             let count = || self.0.count(pattern);
             let quick = pattern.len().saturating_mul(self.0.shards().len()) <= QUICK_STEPS;
-            if quick && self.1 == Reach::Local { count() } else { py.detach(count) }
+            if quick && matches!(self.1, Reach::Local) { count() } else { py.detach(count) }
                 .map_err(exception)
         })
     }

@@ -65,7 +65,7 @@ def test_an_exception_of_the_file_comes_through_and_the_query_can_be_asked_again
 
 
 @contextlib.contextmanager
-def hosted(data):
+def hosted(data, sent=None):
     """Gives the URL of some bytes, which needs a key. A query string makes the host slow."""
 
     class Handler(http.server.BaseHTTPRequestHandler):
@@ -76,6 +76,8 @@ def hosted(data):
                 return
             first, last = map(int, self.headers["Range"].removeprefix("bytes=").split("-"))
             part = data[first : last + 1]
+            if sent is not None:
+                sent.append(len(part))
             self.send_response(206)
             self.send_header("Content-Range", f"bytes {first}-{first + len(part) - 1}/{len(data)}")
             self.send_header("Content-Length", str(len(part)))
@@ -109,6 +111,20 @@ def test_a_url_answers_as_its_file(built):
         for bad in ({"connections": 0}, {"timeout": 0}, {"timeout": float("nan")}):
             with pytest.raises(ValueError, match=next(iter(bad))):
                 bwix.open(url, headers=KEY, **bad)
+
+
+def test_traffic_is_what_the_host_sent(built):
+    sent = []
+    with hosted(built.read_bytes(), sent) as url:
+        index = bwix.open(url, headers=KEY)
+        opening = index.traffic
+        answers(index)
+        traffic = index.traffic
+    assert (traffic.requests, traffic.bytes) == (len(sent), sum(sent))
+    assert 0 < opening.round_trips < traffic.round_trips <= traffic.requests
+    with built.open("rb") as file:
+        assert bwix.open(file).traffic is None
+    assert bwix.open(built).traffic is None
 
 
 def test_reading_most_of_a_large_file_at_a_url_warns(tmp_path):

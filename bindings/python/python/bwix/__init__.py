@@ -29,6 +29,7 @@ from ._types import (
     Overlap,
     Pattern,
     Region,
+    Traffic,
 )
 
 __version__: str = _native.VERSION
@@ -53,6 +54,7 @@ __all__ = [
     "Overlap",
     "Pattern",
     "Region",
+    "Traffic",
     "UnsupportedError",
     "build",
     "build_from_files",

@@ -31,6 +31,7 @@ from ._types import (
     Region,
     StrPath,
     Text,
+    Traffic,
 )
 
 # The patterns with errors that are searched between two looks for Ctrl-C.
@@ -134,6 +135,12 @@ class Index:
     def path(self) -> Path | None:
         """The absolute path that was opened, or None for anything else."""
         return self._path
+
+    @property
+    def traffic(self) -> Traffic | None:
+        """What has been fetched from the URL, opening included, or None without a URL."""
+        counts = self._opened().traffic()
+        return None if counts is None else Traffic(*counts)
 
     @property
     def documents(self) -> Sequence[Document]:

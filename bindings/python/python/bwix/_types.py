@@ -109,6 +109,14 @@ class Estimate(NamedTuple):
     matches: float
 
 
+class Traffic(NamedTuple):
+    """What an index at a URL has fetched. Redirects and retries count as requests."""
+
+    requests: int
+    round_trips: int
+    bytes: int
+
+
 class MaximalMatch(NamedTuple):
     """A piece of a query that occurs, and lies within no longer one that does.
 
