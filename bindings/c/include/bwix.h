@@ -210,7 +210,7 @@ typedef struct {
 extern "C" {
 #endif // __cplusplus
 
-// The library's version, such as "0.1.1". The string is static.
+// The library's version, such as "0.1.2". The string is static.
 const char *bwix_version(void);
 
 // Opens an index file of `size` bytes, which `read` fetches as queries need them. On failure

@@ -27,7 +27,7 @@ mod pointers;
 #[cfg(test)]
 mod tests;
 
-/// The library's version, such as "0.1.1". The string is static.
+/// The library's version, such as "0.1.2". The string is static.
 #[no_mangle]
 pub extern "C" fn bwix_version() -> *const std::ffi::c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
