@@ -86,4 +86,71 @@ FUNCTION(bwix_status, bwix_lookup_many, const bwix_index *, bwix_table, const ui
          uint64_t *);
 FUNCTION(bwix_status, bwix_common_ancestor, const bwix_index *, uint64_t, uint64_t, bwix_node *);
 
+// 0.1.1
+
+SAME(BWIX_EDITS, 1);
+SAME(BWIX_BOTH_STRANDS, 2);
+SAME(BWIX_IUPAC, 4);
+SAME(BWIX_AT_START, 8);
+SAME(BWIX_AT_END, 16);
+SAME(BWIX_PAM_5, 32);
+SAME(BWIX_FORCE, 64);
+SAME(BWIX_UTF8, 128);
+SAME(BWIX_GREP_LITERAL, 256);
+SAME(BWIX_GREP_IGNORE_CASE, 512);
+SAME(BWIX_GREP_SMART_CASE, 1024);
+SAME(BWIX_GREP_CASE_SENSITIVE, 2048);
+SAME(BWIX_GREP_WORDS, 4096);
+SAME(BWIX_GREP_LINES, 8192);
+SAME(BWIX_GREP_INVERT, 16384);
+SAME(BWIX_GREP_MULTILINE, 32768);
+SAME(BWIX_GREP_CRLF, 65536);
+
+LAYOUT(bwix_range, uint64_t offset; void *data; size_t len;);
+FIELD(bwix_range, uint64_t, offset);
+FIELD(bwix_range, void *, data);
+FIELD(bwix_range, size_t, len);
+
+LAYOUT(bwix_match, uint64_t doc; uint64_t start; uint64_t end; uint32_t errors; uint32_t reverse;);
+FIELD(bwix_match, uint64_t, doc);
+FIELD(bwix_match, uint64_t, start);
+FIELD(bwix_match, uint64_t, end);
+FIELD(bwix_match, uint32_t, errors);
+FIELD(bwix_match, uint32_t, reverse);
+
+LAYOUT(bwix_maximal_match, uint64_t start; uint64_t end; uint64_t count; const bwix_match *places;
+       size_t place_count;);
+FIELD(bwix_maximal_match, uint64_t, start);
+FIELD(bwix_maximal_match, uint64_t, end);
+FIELD(bwix_maximal_match, uint64_t, count);
+FIELD(bwix_maximal_match, const bwix_match *, places);
+FIELD(bwix_maximal_match, size_t, place_count);
+
+LAYOUT(bwix_span, size_t start; size_t end;);
+FIELD(bwix_span, size_t, start);
+FIELD(bwix_span, size_t, end);
+
+LAYOUT(bwix_line, uint64_t doc; uint64_t number; uint64_t offset; bwix_bytes text;
+       const bwix_span *matches; size_t match_count;);
+FIELD(bwix_line, uint64_t, doc);
+FIELD(bwix_line, uint64_t, number);
+FIELD(bwix_line, uint64_t, offset);
+FIELD(bwix_line, bwix_bytes, text);
+FIELD(bwix_line, const bwix_span *, matches);
+FIELD(bwix_line, size_t, match_count);
+
+FUNCTION(bwix_status, bwix_open_source, int (*)(void *, const bwix_range *, size_t), void *,
+         uint64_t, uint64_t, bwix_index **);
+FUNCTION(bwix_status, bwix_set_limits, bwix_index *, size_t, uint64_t);
+FUNCTION(bwix_status, bwix_verify_within, const bwix_index *, uint64_t, uint64_t *);
+FUNCTION(bwix_status, bwix_field_names, const bwix_index *, bwix_bytes *, size_t, size_t *);
+FUNCTION(bwix_status, bwix_document_field, const bwix_index *, uint64_t, const void *, size_t,
+         bwix_bytes *);
+FUNCTION(bwix_status, bwix_find, const bwix_index *, const void *, size_t, uint32_t, uint32_t,
+         const char *, int (*)(void *, const bwix_match *), void *);
+FUNCTION(bwix_status, bwix_maximal_matches, const bwix_index *, const void *, size_t, uint64_t,
+         uint64_t, uint32_t, int (*)(void *, const bwix_maximal_match *), void *);
+FUNCTION(bwix_status, bwix_grep, const bwix_index *, const void *, size_t, uint32_t,
+         const uint64_t *, size_t, int (*)(void *, const bwix_line *), void *);
+
 int main(void) { return 0; }
