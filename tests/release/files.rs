@@ -1,101 +1,21 @@
-//! The indexes that 0.1.0 wrote open, verify, answer as a scan of their texts does, and can grow.
-//! `0.1.0/write-indexes` has the commands that wrote them.
+//! The indexes that each release wrote open, verify, answer as a scan of their texts does, and can
+//! grow.
 
-use std::fs;
-use std::path::PathBuf;
+use std::collections::{BTreeMap, BTreeSet};
 
 use bwix::{Builder, Error, Index, Profile, ShardWriter};
 
-use crate::support::{copy, entries, root};
+use crate::kept::{Document, Kept, RELEASES};
+use crate::support::{copy, entries};
 
-struct Document {
-    name: String,
-    text: Vec<u8>,
+fn all_kept() -> impl Iterator<Item = &'static Kept> {
+    RELEASES.into_iter().flatten()
 }
 
-/// What an index was built from, and with which options.
-struct Kept {
-    name: &'static str,
-    documents: fn() -> Vec<Document>,
-    profile: Profile,
-    sample_rate: u32,
-    levels: u32,
-    folds_case: bool,
-    lines: bool,
-    lcp: bool,
-    metadata: &'static [(&'static str, &'static [u8])],
-}
-
-const TEXT: Kept = Kept {
-    name: "text.bwix",
-    documents: texts,
-    profile: Profile::Fast,
-    sample_rate: 32,
-    levels: 0,
-    folds_case: false,
-    lines: true,
-    lcp: false,
-    metadata: &[],
-};
-const DNA: Kept = Kept { documents: genome, folds_case: true, lines: false, ..TEXT };
-const KEPT: [Kept; 11] = [
-    Kept { metadata: &[("source", "café".as_bytes()), ("year", b"1999")], ..TEXT },
-    Kept { name: "text-small.bwix", profile: Profile::Small, lines: false, ..TEXT },
-    Kept { name: "text-levels.bwix", sample_rate: 8, levels: 3, ..TEXT },
-    Kept { name: "text-lcp.bwix", lcp: true, ..TEXT },
-    Kept { name: "text-no-samples.bwix", sample_rate: 0, lines: false, ..TEXT },
-    Kept { name: "dna.bwix", ..DNA },
-    Kept { name: "dna-small.bwix", profile: Profile::Small, sample_rate: 5, lcp: true, ..DNA },
-    Kept { name: "dna-appended.bwix", documents: genome_and_plasmid, ..DNA },
-    Kept { name: "joined.bwix", ..TEXT },
-    Kept { name: "appended.bwix", sample_rate: 7, metadata: &[("year", b"1999")], ..TEXT },
-    Kept {
-        name: "budget.bwix",
-        documents: runs,
-        profile: Profile::Small,
-        sample_rate: 1024,
-        ..TEXT
-    },
-];
-
-fn input(name: &str) -> Vec<u8> {
-    fs::read(root().join("0.1.0/inputs").join(name)).unwrap()
-}
-
-fn indexes() -> PathBuf {
-    root().join("0.1.0/indexes")
-}
-
-fn texts() -> Vec<Document> {
-    let names = ["texts/bytes.bin", "texts/empty.txt", "texts/fruit.txt", "texts/rivers.txt"];
-    names.map(|name| Document { name: name.into(), text: input(name) }).into()
-}
-
-fn fasta(name: &str) -> Vec<Document> {
-    let file = String::from_utf8(input(name)).unwrap();
-    let parse = |record: &str| {
-        let (header, lines) = record.split_once('\n').unwrap();
-        let name = header.split(' ').next().unwrap();
-        Document { name: name.into(), text: lines.replace('\n', "").into() }
-    };
-    file.split('>').skip(1).map(parse).collect()
-}
-
-fn genome() -> Vec<Document> {
-    fasta("genome.fa")
-}
-
-fn genome_and_plasmid() -> Vec<Document> {
-    genome().into_iter().chain(fasta("plasmid.fa")).collect()
-}
-
-/// Too much for one shard of the least budget, yet next to nothing as an index.
-fn runs() -> Vec<Document> {
-    let run = |name: &str| {
-        let text = format!("<{}>", name.repeat(300_000));
-        Document { name: name.into(), text: text.into() }
-    };
-    ["a", "b", "c"].map(run).into()
+fn stored_fields(index: &Index, doc: u64) -> BTreeMap<String, String> {
+    let text = |bytes: &[u8]| String::from_utf8(bytes.into()).unwrap();
+    let field = |name| (text(name), text(index.document_field(doc, name).unwrap()));
+    index.field_names().unwrap().into_iter().map(field).filter(|pair| !pair.1.is_empty()).collect()
 }
 
 /// Holds the documents, and the hits of pieces of them, against a scan.
@@ -106,11 +26,15 @@ fn check_answers(index: &Index, kept: &Kept, documents: &[Document]) {
 
     index.verify().unwrap();
     assert_eq!(index.document_count(), documents.len() as u64);
-    for (doc, Document { name, text }) in (0..).zip(documents) {
+    for (doc, Document { name, text, fields }) in (0..).zip(documents) {
         assert_eq!(index.document_name(doc).unwrap(), name.as_bytes());
-        assert!(index.extract(doc, 0..text.len() as u64).unwrap() == *text, "text of {name}");
+        assert_eq!(stored_fields(index, doc), *fields);
+        // Without samples, the runs profile only counts.
+        if kept.profile != Profile::Runs || kept.sample_rate > 0 {
+            assert!(index.extract(doc, 0..text.len() as u64).unwrap() == *text, "text of {name}");
+        }
         let starts = if text.len() < 10_000 { text.len() } else { 1 };
-        for start in (0..starts).step_by(7) {
+        for start in (0..starts).step_by(7.max(starts / 200)) {
             patterns.extend([1, 3, 12].iter().filter_map(|len| text.get(start..start + len)));
             if kept.lines {
                 let line = 1 + text[..start].iter().filter(|&&byte| byte == b'\n').count();
@@ -150,8 +74,11 @@ fn check_rows(index: &Index, kept: &Kept, documents: &[Document]) {
     let mut positions: Vec<usize> = (0..symbols.len()).collect();
     positions.sort_by_key(|&position| &symbols[position..]);
 
-    let mut before: &[usize] = &[];
-    for (row, position) in (0..).zip(positions) {
+    // A lookup walks to a sample, so a longer text has only some of its rows checked.
+    let step = if symbols.len() < 2500 { 1 } else { 11 };
+    for (row, &position) in positions.iter().enumerate().step_by(step) {
+        let before = row.checked_sub(1).map_or(&[][..], |row| &symbols[positions[row]..]);
+        let row = row as u64;
         assert_eq!(index.lookup(row).unwrap(), position as u64);
         assert_eq!(index.inverse_lookup(position as u64).unwrap(), row);
         let suffix = &symbols[position..];
@@ -159,7 +86,6 @@ fn check_rows(index: &Index, kept: &Kept, documents: &[Document]) {
             let shared = suffix.iter().zip(before).take_while(|(a, b)| a == b).count();
             assert_eq!(index.lcp(row).unwrap(), shared as u64);
         }
-        before = suffix;
     }
 }
 
@@ -168,15 +94,18 @@ fn check_options(index: &Index, kept: &Kept) {
     assert_eq!(index.sample_rate(), kept.sample_rate);
     assert_eq!(index.level_count(), kept.levels);
     assert_eq!(index.folds_case(), kept.folds_case);
+    assert_eq!(index.has_stored_text(), kept.stores_text);
     assert_eq!(index.metadata().unwrap(), kept.metadata);
 }
 
 #[test]
 fn each_opens_verifies_and_answers() {
-    assert_eq!(entries(&indexes()).len(), KEPT.len());
-    for kept in &KEPT {
-        println!("{}", kept.name);
-        let path = indexes().join(kept.name);
+    for release in RELEASES {
+        assert_eq!(entries(release[0].path().parent().unwrap()).len(), release.len());
+    }
+    for kept in all_kept() {
+        println!("{}", kept.path().display());
+        let path = kept.path();
         let index = Index::open(&path).unwrap();
         let documents = (kept.documents)();
         check_options(&index, kept);
@@ -193,13 +122,13 @@ fn each_opens_verifies_and_answers() {
 
 #[test]
 fn each_can_be_appended_to() {
-    for kept in &KEPT {
-        println!("{}", kept.name);
+    for kept in all_kept() {
+        println!("{}", kept.path().display());
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join(kept.name);
-        copy(&indexes().join(kept.name), &path);
+        copy(&kept.path(), &path);
 
-        let added = Document { name: "added".into(), text: "GATTACA\nbanana".into() };
+        let added = Document::new("added", "GATTACA\nbanana");
         let mut writer = ShardWriter::append(Builder::new(), &path, None).unwrap();
         writer.add(&added.name, &added.text).unwrap();
         writer.finish().unwrap();
@@ -209,5 +138,17 @@ fn each_can_be_appended_to() {
         documents.push(added);
         check_options(&index, kept);
         check_answers(&index, kept, &documents);
+    }
+}
+
+/// A section that no kept file has could change its meaning unnoticed.
+#[test]
+fn together_they_have_every_released_section() {
+    let sections = all_kept().flat_map(|kept| Index::open(kept.path()).unwrap().sections());
+    let tags: BTreeSet<_> = sections.map(|section| section.tag).collect();
+    let released = "ALPH DOCS BWTD BWTF BWTS BWTR SAMP MARK LEVL PHIS INVS KMER GRAM CASE LINE \
+        LINS PLCP TREE PSIS TEXT FLDS META";
+    for tag in released.split(' ') {
+        assert!(tags.contains(tag.as_bytes()), "no index has {tag}");
     }
 }

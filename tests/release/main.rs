@@ -12,6 +12,8 @@ mod client {
     mod reader;
     mod types;
     mod with_build;
+    mod with_http;
+    mod with_input;
     mod with_mmap;
     mod with_regex;
     mod with_std;
@@ -19,6 +21,13 @@ mod client {
 
 mod defaults;
 mod files;
+mod input;
+mod kept;
+/// The tests of the program use more of this server than the transcripts do.
+#[cfg(unix)]
+#[allow(dead_code)]
+#[path = "../cli/http/server.rs"]
+mod server;
 mod support;
 #[cfg(unix)]
 mod transcripts;

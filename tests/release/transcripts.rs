@@ -1,6 +1,7 @@
 //! The program prints what each release printed, and exits with the same status.
 //!
 //! A transcript's commands run in order, by `sh`, in a copy of the release's inputs and indexes.
+//! `$URL` is that folder on a loopback server, which wants a token for what is under `private/`.
 //!
 //! | a line that starts with | holds |
 //! | --- | --- |
@@ -12,8 +13,9 @@
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::{env, fs};
+use std::{env, fs, thread};
 
+use crate::server::{Reply, Server};
 use crate::support::{copy, entries, root};
 
 #[test]
@@ -22,23 +24,29 @@ fn commands_print_what_each_release_printed() {
     let paths: Vec<_> = releases.flat_map(|path| entries(&path.join("transcripts"))).collect();
     assert!(!paths.is_empty());
 
+    // Builds spend much of their time waiting for the disk, so the transcripts run side by side.
+    let report: String = thread::scope(|scope| {
+        let threads: Vec<_> = paths.iter().map(|path| scope.spawn(|| differences(path))).collect();
+        threads.into_iter().map(|thread| thread.join().unwrap()).collect()
+    });
+    assert!(report.is_empty(), "\n{report}");
+}
+
+/// Runs a transcript, and describes each command whose outcome is not the released one.
+fn differences(path: &Path) -> String {
+    let expected = fs::read_to_string(path).unwrap();
+    let expected = steps(&expected);
+    assert!(expected.len() > 1, "{} has no commands", path.display());
+    let workspace = Workspace::new(path);
     let mut report = String::new();
-    for path in paths {
-        let expected = fs::read_to_string(&path).unwrap();
-        let expected = steps(&expected);
-        assert!(expected.len() > 1, "{} has no commands", path.display());
-        let folder = workspace(&path);
-        for step in expected {
-            let run = run(Path::new(env!("CARGO_BIN_EXE_bwix")), folder.path(), step.command);
-            if run.outcome != step.outcome {
-                let Step { command, outcome, .. } = step;
-                writeln!(report, "{}\n$ {command}\nreleased:\n{outcome}", path.display()).unwrap();
-                writeln!(report, "here:\n{}\nstandard error:\n{}", run.outcome, run.errors)
-                    .unwrap();
-            }
+    for Step { command, outcome, .. } in expected {
+        let run = run(Path::new(env!("CARGO_BIN_EXE_bwix")), &workspace, command);
+        if run.outcome != outcome {
+            writeln!(report, "{}\n$ {command}\nreleased:\n{outcome}", path.display()).unwrap();
+            writeln!(report, "here:\n{}\nstandard error:\n{}", run.outcome, run.errors).unwrap();
         }
     }
-    assert!(report.is_empty(), "\n{report}");
+    report
 }
 
 /// Fills in the transcripts of the release whose program `BWIX_RELEASED` names.
@@ -52,10 +60,10 @@ fn record() {
 
     for path in entries(&root().join(version).join("transcripts")) {
         let old = fs::read_to_string(&path).unwrap();
-        let folder = workspace(&path);
+        let workspace = Workspace::new(&path);
         let mut new = String::new();
         for Step { comments, command, .. } in steps(&old) {
-            let outcome = run(&program, folder.path(), command).outcome;
+            let outcome = run(&program, &workspace, command).outcome;
             write!(new, "{comments}$ {command}\n{outcome}").unwrap();
         }
         fs::write(path, new).unwrap();
@@ -87,13 +95,25 @@ fn steps(transcript: &str) -> Vec<Step<'_>> {
     steps
 }
 
-/// A folder with the inputs and indexes of a transcript's release.
-fn workspace(transcript: &Path) -> tempfile::TempDir {
-    let release = transcript.ancestors().nth(2).unwrap();
-    let folder = tempfile::tempdir().unwrap();
-    copy(&release.join("inputs"), folder.path());
-    copy(&release.join("indexes"), folder.path());
-    folder
+/// A folder with the inputs and indexes of a transcript's release, and a server of that folder.
+struct Workspace {
+    folder: tempfile::TempDir,
+    server: Server,
+}
+
+impl Workspace {
+    fn new(transcript: &Path) -> Self {
+        let release = transcript.ancestors().nth(2).unwrap();
+        let folder = tempfile::tempdir().unwrap();
+        copy(&release.join("inputs"), folder.path());
+        copy(&release.join("indexes"), folder.path());
+        let server = Server::new(folder.path().into(), |request, reply| {
+            let is_refused = request.path.starts_with("/private/")
+                && request.header("authorization") != Some("Bearer 123");
+            if is_refused { Reply::of(401, &[]) } else { reply }
+        });
+        Self { folder, server }
+    }
 }
 
 struct Run {
@@ -102,12 +122,13 @@ struct Run {
     errors: String,
 }
 
-fn run(program: &Path, folder: &Path, command: &str) -> Run {
+fn run(program: &Path, workspace: &Workspace, command: &str) -> Run {
     let mut shell = Command::new("sh");
     shell.arg("-c").arg(format!("bwix() {{ \"$0\" \"$@\"; }}; {command}")).arg(program);
     // Colours and the locale must not depend on who runs the test.
     shell.env_clear().envs(env::var_os("PATH").map(|path| ("PATH", path)));
-    let output = shell.current_dir(folder).stdin(Stdio::null()).output().unwrap();
+    shell.env("URL", &workspace.server.url);
+    let output = shell.current_dir(&workspace.folder).stdin(Stdio::null()).output().unwrap();
 
     let mut outcome = String::new();
     for line in output.stdout.split_inclusive(|&byte| byte == b'\n') {
@@ -130,9 +151,10 @@ fn escape(line: &[u8]) -> String {
     let mut text = String::new();
     for chunk in line.utf8_chunks() {
         for c in chunk.valid().chars() {
-            match c.is_ascii_control() && c != '\t' {
-                true => write!(text, "<{:02x}>", u32::from(c)).unwrap(),
-                false => text.push(c),
+            if c.is_ascii_control() && c != '\t' {
+                write!(text, "<{:02x}>", u32::from(c)).unwrap();
+            } else {
+                text.push(c);
             }
         }
         chunk.invalid().iter().for_each(|byte| write!(text, "<{byte:02x}>").unwrap());

@@ -13,8 +13,21 @@ mod types;
 cfg_select! {
     any(feature = "cli", feature = "defaults") => {
         mod with_build;
+        mod with_http;
+        mod with_input;
         mod with_mmap;
         mod with_regex;
+        mod with_std;
+    }
+    any(feature = "input", feature = "parquet") => {
+        mod with_build;
+        mod with_input;
+        mod with_mmap;
+        mod with_std;
+    }
+    feature = "http" => {
+        mod with_http;
+        mod with_mmap;
         mod with_std;
     }
     feature = "build" => {

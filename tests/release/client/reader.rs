@@ -2,12 +2,14 @@
 
 extern crate alloc;
 
+use alloc::string::String;
 use alloc::vec::Vec;
 use core::ops::Range;
 
 use bwix::{
-    Anchor, Children, Cursor, Factors, Hit, Hits, Index, Level, Match, MaximalMatch, Node, Profile,
-    Progress, Query, Repeat, Result, Section, Texts,
+    Alignment, Anchor, Children, Cursor, Error, Estimate, Factors, Hit, Hits, Index, Level, Match,
+    MatchOptions, MaximalMatch, Node, Overlap, PamSide, Piece, Pieces, Profile, Progress, Query,
+    Region, Repeat, Result, Section, SortedHits, Source, Spelling, Texts,
 };
 
 functions! {
@@ -92,4 +94,97 @@ functions! {
     Query::new(pattern: &'a (impl AsRef<[u8]> + ?Sized)) -> Query<'a>;
 
     Section::list(bytes: &[u8]) -> Result<Vec<Section>>;
+}
+
+// 0.1.1
+
+functions! {
+    Cursor::extend_by(cursor: Cursor<'a>, prefix: impl AsRef<[u8]>) -> Result<Cursor<'a>>;
+
+    Error::message(error: &Error, spell: Spelling) -> String;
+
+    Index::align(index: &Index<'a>, query: &Query<'b>, matches: &[Match]) -> Result<Vec<Alignment>>;
+    Index::can_locate(index: &Index<'a>) -> bool;
+    Index::count_next(index: &Index<'a>, pattern: impl AsRef<[u8]>, whole_characters: bool)
+        -> Result<Vec<(Vec<u8>, u64)>>;
+    Index::document_field(index: &'i Index<'a>, doc: u64, name: impl AsRef<[u8]>)
+        -> Result<&'i [u8]>;
+    Index::document_numbers(index: &Index<'a>, names: &[impl AsRef<[u8]>]) -> Result<Vec<u64>>;
+    Index::estimate(index: &Index<'a>, query: &Query<'b>) -> Result<Estimate>;
+    Index::extract_pieces(
+        index: &'i Index<'a>,
+        ranges: impl IntoIterator<Item = (u64, Range<u64>), IntoIter: Send + Sync + 'i>
+    ) -> Pieces<'i>;
+    Index::extract_regions(index: &Index<'a>, regions: &[Region], flank: u64)
+        -> Result<Vec<(Region, Vec<u8>)>>;
+    Index::field_names(index: &'i Index<'a>) -> Result<Vec<&'i [u8]>>;
+    Index::find_many(index: &'i Index<'i>, queries: &'i [Query<'i>])
+        -> impl Iterator<Item = Result<Vec<Match>>> + Send + Sync + Unpin + 'i;
+    Index::from_source(source: impl Source + 'static, cache_bytes: u64) -> Result<Index<'static>>;
+    Index::has_lcp(index: &Index<'a>) -> bool;
+    Index::has_line_numbers(index: &Index<'a>) -> bool;
+    Index::has_stored_text(index: &Index<'a>) -> bool;
+    Index::later_repeats(index: &Index<'a>, min_len: u64) -> Result<Vec<(u64, Range<u64>)>>;
+    Index::locate_some(index: &Index<'a>, pattern: impl AsRef<[u8]>, limit: u64)
+        -> Result<Vec<Hit>>;
+    Index::locate_sorted(index: &'i Index<'a>, patterns: &[impl AsRef<[u8]>])
+        -> Result<SortedHits<'i>>;
+    Index::maximal_matches_with(
+        index: &Index<'a>,
+        queries: &[impl AsRef<[u8]>],
+        options: &MatchOptions
+    ) -> Result<Vec<Vec<(MaximalMatch, Vec<Match>)>>>;
+    Index::overlap(index: &Index<'a>, query: impl AsRef<[u8]>, min_len: u64, max_hits: u64)
+        -> Result<Overlap>;
+    Index::parse_regions(index: &Index<'a>, texts: &[impl AsRef<[u8]>]) -> Result<Vec<Region>>;
+    Index::set_max_memory(index: &mut Index<'a>, bytes: u64) -> ();
+    Index::shard_names(manifest: &[u8]) -> Result<Vec<String>>;
+    Index::size(index: &Index<'a>) -> u64;
+    Index::snippets(index: &Index<'a>, ranges: &[(u64, Range<u64>)], context: u64, whole: bool)
+        -> Result<Vec<Piece>>;
+    Index::verify_steps(index: &Index<'a>) -> u64;
+    Index::verify_within(index: &Index<'a>, max_steps: u64, report: impl Fn(Progress) + Sync)
+        -> Result<()>;
+    Index::whole_characters(index: &Index<'a>, ranges: &[(u64, Range<u64>)])
+        -> Result<Vec<(u64, Range<u64>)>>;
+
+    MatchOptions::both_strands(options: MatchOptions, both_strands: bool) -> MatchOptions;
+    MatchOptions::max_hits(options: MatchOptions, max_hits: u64) -> MatchOptions;
+    MatchOptions::new(min_len: u64) -> MatchOptions;
+    MatchOptions::whole_characters(options: MatchOptions, whole_characters: bool) -> MatchOptions;
+
+    Overlap::fraction(overlap: &Overlap) -> f64;
+
+    Query::force(query: Query<'a>, is_forced: bool) -> Query<'a>;
+    Query::pam(query: Query<'a>, codes: &'a (impl AsRef<[u8]> + ?Sized), side: PamSide)
+        -> Query<'a>;
+
+    Source::read(source: &dyn Source, ranges: &mut [(u64, &mut [u8])]) -> Result<()>;
+    Source::size(source: &dyn Source) -> u64;
+    Source::will_read_most(source: &dyn Source) -> ();
+}
+
+fn from_sources<S: Source + 'static>(
+    manifest: &[u8],
+    cache_bytes: u64,
+    open: impl FnMut(&str) -> Result<Option<S>>,
+) -> Result<Index<'static>> {
+    Index::from_sources::<S>(manifest, cache_bytes, open)
+}
+
+/// A source needs these two methods, and no trait but `Send` and `Sync`.
+struct LeastSource<T>(T);
+
+impl<T: Send + Sync> Source for LeastSource<T> {
+    fn size(&self) -> u64 {
+        0
+    }
+
+    fn read(&self, _: &mut [(u64, &mut [u8])]) -> Result<()> {
+        Ok(())
+    }
+}
+
+fn source_is_shareable(source: impl Source) -> impl Send + Sync {
+    source
 }

@@ -5,13 +5,17 @@ extern crate alloc;
 use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
+use core::fmt::Display;
 use core::hash::Hash;
 use core::iter::FusedIterator;
+use core::ops::Deref;
 use core::panic::{RefUnwindSafe, UnwindSafe};
 
 use bwix::{
-    Anchor, Children, Cursor, Error, Factor, Factors, Hit, Hits, Index, Level, Match, MaximalMatch,
-    Node, Profile, Progress, Query, Repeat, Result, Section, Texts,
+    Alignment, Anchor, Children, Cursor, Difference, Error, Estimate, Factor, Factors, Hit, Hits,
+    Index, Level, Match, MatchOptions, MaximalMatch, Node, Overlap, PamSide, Piece, Pieces,
+    Profile, Progress, Query, Region, Repeat, Result, Section, SortedHits, SourceError, Spelling,
+    Texts,
 };
 
 fields! {
@@ -69,3 +73,53 @@ implements!(Hits<'a>: FusedIterator<Item = Result<Hit>>);
 implements!(Texts<'a>: FusedIterator<Item = Result<Vec<u8>>>);
 
 covariant!(Children, Cursor, Factors, Hits, Index, Level, Node, Query, Texts);
+
+// 0.1.1
+
+fields! {
+    Alignment { text: Vec<u8>, differences: Vec<Difference> }
+    Difference { offset: u64, expected: Option<u8>, found: Option<u8> }
+    Estimate { seconds: f64, matches: f64 }
+    Overlap { len: u64, covered: u64, longest: Option<MaximalMatch>, is_partial: bool }
+    Overlap { documents: Vec<(u64, u64)> }
+    Piece { doc: u64, offset: u64, text: Vec<u8> }
+}
+
+/// A program can make a `Region`, so the struct cannot gain a field.
+fn region(doc: u64, start: u64, end: u64, reverse: bool) -> Region {
+    Region { doc, start, end, reverse }
+}
+
+/// A program can match a `PamSide` without a wildcard, so the enum cannot gain a variant.
+fn pam_side(side: PamSide) {
+    match side {
+        PamSide::ThreePrime | PamSide::FivePrime => {}
+    }
+}
+
+fn source_error(cause: impl Into<Box<dyn core::error::Error + Send + Sync>>) -> Error {
+    Error::Source(SourceError::from(cause))
+}
+
+fn spelling(spell: fn(&str, Option<&str>) -> String) -> Spelling {
+    spell
+}
+
+const _: () = {
+    assert!(PamSide::ThreePrime as u8 == 0);
+    assert!(PamSide::FivePrime as u8 == 1);
+    assert!(Profile::Runs as u8 == 2);
+    let _: u32 = bwix::FORMAT_VERSION;
+};
+
+implements!(Alignment, Overlap, Piece: Clone + Eq + UnwindSafe + RefUnwindSafe);
+implements!(Difference, PamSide: Copy + Eq + UnwindSafe + RefUnwindSafe);
+implements!(Estimate: Copy + Display + PartialEq + UnwindSafe + RefUnwindSafe);
+implements!(MatchOptions: Copy + UnwindSafe + RefUnwindSafe);
+implements!(Region: Copy + From<Match> + Hash + Ord + UnwindSafe + RefUnwindSafe);
+implements!(SourceError: Deref<Target = dyn core::error::Error + Send + Sync>);
+implements!(SourceError: UnwindSafe + RefUnwindSafe);
+implements!(Pieces<'a>: FusedIterator<Item = Result<Piece>>);
+implements!(SortedHits<'a>: FusedIterator<Item = Result<(usize, Hit)>>);
+
+covariant!(Pieces, SortedHits);

@@ -3,12 +3,13 @@
 extern crate std;
 
 use std::io::{Read, Write};
+use std::ops::Range;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::Path;
 use std::string::String;
 use std::vec::Vec;
 
-use bwix::{Builder, Levels, Profile, Progress, Result, ShardWriter, write_manifest};
+use bwix::{Builder, Index, Levels, Profile, Progress, Result, ShardWriter, write_manifest};
 
 functions! {
     Builder::add(builder: &mut Builder, name: impl AsRef<[u8]>, text: impl AsRef<[u8]>)
@@ -50,4 +51,27 @@ implements!(Levels: Copy + Eq + UnwindSafe + RefUnwindSafe);
 
 fn levels(count: u32) -> [Levels; 2] {
     [Levels::Count(count), Levels::Auto]
+}
+
+// 0.1.1
+
+functions! {
+    Builder::add_with_fields(
+        builder: &mut Builder,
+        name: impl AsRef<[u8]>,
+        text: impl Read,
+        fields: &[(&str, &[u8])]
+    ) -> Result<u64>;
+    Builder::store_text(builder: Builder, store: bool) -> Builder;
+
+    Index::extract_files(index: &Index<'a>, docs: Range<u64>, directory: impl AsRef<Path>)
+        -> Result<u64>;
+
+    ShardWriter::add_with_fields(
+        writer: &mut ShardWriter,
+        name: impl AsRef<[u8]>,
+        text: impl Read,
+        fields: &[(&str, &[u8])]
+    ) -> Result<u64>;
+    ShardWriter::canceller(writer: &ShardWriter) -> impl Fn() + Send + Sync + 'static;
 }

@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::vec::Vec;
 
-use bwix::{Grep, Index, Line, Lines, Result};
+use bwix::{Case, Error, Grep, Index, Line, Lines, Result};
 
 functions! {
     Grep::context(grep: Grep, before: u64, after: u64) -> Grep;
@@ -28,3 +28,38 @@ implements!(Grep: Clone + UnwindSafe + RefUnwindSafe);
 implements!(Line: Clone + Eq + UnwindSafe + RefUnwindSafe);
 implements!(Lines<'a>: FusedIterator<Item = Result<Line>>);
 covariant!(Lines);
+
+// 0.1.1
+
+functions! {
+    Grep::any(patterns: impl IntoIterator<Item: AsRef<[u8]>>) -> Grep;
+    Grep::case(grep: Grep, case: Case) -> Grep;
+    Grep::crlf(grep: Grep, crlf: bool) -> Grep;
+    Grep::documents(grep: Grep, docs: impl IntoIterator<Item = u64>) -> Grep;
+    Grep::invert(grep: Grep, inverts: bool) -> Grep;
+    Grep::max_count(grep: Grep, lines: u64) -> Grep;
+    Grep::multiline(grep: Grep, multiline: bool) -> Grep;
+    Grep::spans(grep: Grep, spans: bool) -> Grep;
+    Grep::whole_lines(grep: Grep, whole_lines: bool) -> Grep;
+
+    Lines::is_multiline(lines: &Lines<'a>) -> bool;
+}
+
+fn visit<E: From<Error> + Send>(
+    lines: Lines<'_>,
+    visit: impl FnMut(&Line) -> Result<(), E> + Send,
+) -> Result<(), E> {
+    lines.visit::<E>(visit)
+}
+
+fields! {
+    Line { is_context: bool }
+}
+
+const _: () = {
+    assert!(Case::Sensitive as u8 == 0);
+    assert!(Case::Insensitive as u8 == 1);
+    assert!(Case::Smart as u8 == 2);
+};
+
+implements!(Case: Copy + Eq + UnwindSafe + RefUnwindSafe);

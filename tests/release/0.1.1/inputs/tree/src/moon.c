@@ -1,0 +1,3 @@
+int moon(void) {
+	return 28; /* days, a.b */
+}
