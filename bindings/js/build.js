@@ -1,9 +1,11 @@
 // Builds `dist`: the two WebAssembly modules, the scripts for browsers and Node, and the types.
 
 import { execFileSync } from "node:child_process";
-import { copyFileSync, mkdirSync, rmSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { gzipSync } from "node:zlib";
 
 import { build } from "esbuild";
 
@@ -13,12 +15,11 @@ const targetFolder = resolve(process.env["CARGO_TARGET_DIR"] ?? `${here}/../../t
 process.chdir(here);
 
 /**
- * @param {string} name
  * @param {string} profile
  * @param {string[]} features
  * @param {string[]} flags
  */
-function buildModule(name, profile, features, flags) {
+function buildModule(profile, features, flags) {
   const options = ["--target", TARGET, "--target-dir", targetFolder, "--profile", profile];
   const rustFlags = [...flags, "-Clink-arg=--compress-relocations"].join(" ");
   execFileSync("cargo", ["build", "--locked", ...options, "--features", features.join()], {
@@ -26,13 +27,30 @@ function buildModule(name, profile, features, flags) {
     env: { ...process.env, RUSTFLAGS: rustFlags },
     stdio: ["ignore", 2, 2],
   });
-  copyFileSync(`${targetFolder}/${TARGET}/${profile}/bwix_wasm.wasm`, `dist/${name}.wasm`);
+  return `${targetFolder}/${TARGET}/${profile}/bwix_wasm.wasm`;
+}
+
+/**
+ * Takes 3% off the module's gzip with Binaryen, whose inlining would only add to it. That takes
+ * seconds, so the result is kept under the hash of what went in.
+ *
+ * @param {string} path
+ */
+function shrink(path) {
+  const tool = "node_modules/binaryen/bin/wasm-opt";
+  const features = ["bulk-memory", "sign-ext", "nontrapping-float-to-int", "mutable-globals"];
+  const flags = ["--one-caller-inline-max-function-size=0", "-Oz"];
+  flags.push(...features.map((feature) => `--enable-${feature}`));
+  const hash = createHash("sha256").update(readFileSync(path)).update(flags.join());
+  const shrunk = `${path}.${hash.digest("hex").slice(0, 16)}`;
+  if (!existsSync(shrunk)) execFileSync(process.execPath, [tool, ...flags, path, "-o", shrunk]);
+  return shrunk;
 }
 
 rmSync("dist", { recursive: true, force: true });
 mkdirSync("dist");
-buildModule("search", "small", [], ["--cfg=small_code"]);
-buildModule("verify", "release", ["verify"], []);
+copyFileSync(shrink(buildModule("small", [], ["--cfg=small_code"])), "dist/search.wasm");
+copyFileSync(buildModule("release", ["verify"], []), "dist/verify.wasm");
 
 for (const platform of /** @type {const} */ (["browser", "node"])) {
   await build({
@@ -44,7 +62,18 @@ for (const platform of /** @type {const} */ (["browser", "node"])) {
     target: "es2022",
     platform,
     minify: platform === "browser",
+    external: ["./embedded-*.js"],
   });
 }
+
+// The copies that `src/browser-thread.ts` falls back on. A server's gzip undoes the cost of base64
+// only if the bytes are compressed already.
+for (const name of ["search", "verify"]) {
+  const module = gzipSync(readFileSync(`dist/${name}.wasm`), { level: 9 }).toString("base64");
+  const worker = JSON.stringify(readFileSync("dist/browser-worker.js", "utf8"));
+  const exports = name === "search" ? `worker=${worker},` : "";
+  writeFileSync(`dist/embedded-${name}.js`, `export const ${exports}embedded="${module}";\n`);
+}
+
 const tsc = ["node_modules/typescript/bin/tsc", "--project", "tsconfig.types.json"];
 execFileSync(process.execPath, tsc, { stdio: ["ignore", 2, 2] });

@@ -30,6 +30,8 @@ export class Channel {
   readonly #thread: Thread;
   /** The jobs that the worker has not ended, even if they were aborted. */
   readonly #waiting = new Map<number, Waiting>();
+  /** The number of those jobs that a caller still waits for. */
+  #awaited = 0;
   #ending: BwixError | undefined;
 
   constructor(start: () => Thread) {
@@ -45,6 +47,7 @@ export class Channel {
     signal?.throwIfAborted();
     const id = ++lastId;
     this.#thread.post({ id, job });
+    this.#awaited++;
     this.#thread.setBusy(true);
     const abort = () => {
       const waiting = this.#waiting.get(id);
@@ -62,6 +65,7 @@ export class Channel {
       );
     } finally {
       signal?.removeEventListener("abort", abort);
+      this.#thread.setBusy(--this.#awaited > 0);
     }
   }
 
@@ -78,7 +82,6 @@ export class Channel {
       return;
     }
     this.#waiting.delete(id);
-    this.#thread.setBusy(this.#waiting.size > 0);
     if (reply) waiting.resolve(reply);
     if (error) waiting.reject(new BwixError(error.code, error.message, error.rule));
   }

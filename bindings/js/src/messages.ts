@@ -1,5 +1,7 @@
 // What passes between an index and its worker.
 
+import type { MessagePort } from "node:worker_threads";
+
 import type { ErrorCode } from "./errors.js";
 import type { Progress, Traffic } from "./types.js";
 
@@ -8,7 +10,25 @@ export type Place =
   | { kind: "blob"; blob: Blob }
   | { kind: "blobs"; blobs: Map<string, Blob> }
   | { kind: "url"; url: string }
-  | { kind: "path"; path: string };
+  | NodePlace;
+
+export type NodePlace =
+  | { kind: "path"; path: string }
+  | { kind: "lent"; port: MessagePort; blobs: LentBlob | Map<string, LentBlob> };
+
+/** A `Blob` that stays in the caller's thread, and is read through a port. */
+export interface LentBlob {
+  number: number;
+  size: number;
+}
+
+export type ModuleName = "search" | "verify";
+
+/**
+ * A browser's worker posts a module's name with a port, and the page answers there with one of these.
+ * `embedded` is the module's gzip in base64.
+ */
+export type ModuleSource = { url: string } | { embedded: string } | { failure: string };
 
 export interface Settings {
   cache: number;

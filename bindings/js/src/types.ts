@@ -19,7 +19,7 @@ export interface OpenOptions extends Abortable {
   headers?: Record<string, string> | undefined;
   /** The most requests at a time; 32 by default. */
   connections?: number | undefined;
-  /** The milliseconds that one request may take; 30,000 by default. */
+  /** The milliseconds of silence after which a request fails; 30,000 by default. */
   timeout?: number | undefined;
 }
 

@@ -1,5 +1,5 @@
-// The example page and the package, in headless Chromium. `CHROMIUM` names the browser, and
-// `BWIX_PACKAGE` the folder of the package that is served.
+// The example page and the package, in headless Chromium. `BWIX_PACKAGE` names the folder of the
+// package that is served.
 
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
@@ -8,19 +8,21 @@ import { after, test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 
-import { chromium } from "playwright-core";
-
-import { build, buildSet, documents, folder, MARKUP, scan } from "./corpus.js";
+import { testBundlers } from "./bundlers.js";
+import { browser } from "./chromium.js";
+import { build, buildSet, buildTiny, documents, folder, MARKUP, scan } from "./corpus.js";
+import { testHosts } from "./hosts.js";
 import { startHost } from "./server.js";
 
 const plain = build("plain.bwix");
 const set = buildSet("set");
+buildTiny();
 const here = fileURLToPath(new URL("..", import.meta.url));
 const folders = { "/dist/": join(process.env.BWIX_PACKAGE ?? here, "dist") };
 Object.assign(folders, { "/example/": join(here, "example"), "/": folder });
 
-const browser = await chromium.launch({ executablePath: process.env.CHROMIUM });
-after(() => browser.close());
+const sharedHost = await startHost(folders);
+after(sharedHost.stop);
 
 async function newHost(t) {
   const host = await startHost(folders);
@@ -121,3 +123,46 @@ test("the package and the index may come from another origin that allows it", as
   other.meddle = ({ headers }) => (headers["access-control-allow-origin"] = "*");
   assert.equal(await page.evaluate(count, [`${other.url}/dist/browser.js`, url]), 4);
 });
+
+test("a content security policy needs what the manual says, and no more", async (t) => {
+  const [home, other] = [await newHost(t), await newHost(t)];
+  other.meddle = ({ headers }) => (headers["access-control-allow-origin"] = "*");
+  const countUnder = async (policy, module) => {
+    home.meddle = ({ headers }) => (headers["content-security-policy"] = policy);
+    const page = await browser.newPage();
+    await page.goto(`${home.url}/texts/c <i>.html`);
+    const count = async (module) => {
+      const { open } = await import(module);
+      return open("/tiny.bwix").then((index) => index.count("needle"), String);
+    };
+    return page.evaluate(count, module).finally(() => page.close());
+  };
+  const own = "default-src 'self'; script-src 'self'";
+  assert.equal(await countUnder(`${own} 'wasm-unsafe-eval'`, "/dist/browser.js"), 1);
+  assert.match(await countUnder(own, "/dist/browser.js"), /BwixError.*'wasm-unsafe-eval'/);
+
+  const foreign = `default-src 'self' ${other.url}; script-src ${other.url} 'wasm-unsafe-eval'`;
+  const module = `${other.url}/dist/browser.js`;
+  assert.equal(await countUnder(`${foreign}; worker-src blob: ${other.url}`, module), 1);
+  assert.match(await countUnder(foreign, module), /BwixError.*worker-src blob:/);
+});
+
+// These share a page, since opening one takes longer than most of them.
+let sharedPage;
+testHosts("from a page on another origin", async (t, url, options) => {
+  if (!sharedPage) {
+    sharedPage = await browser.newPage();
+    await sharedPage.goto(`${sharedHost.url}/example/index.html`);
+  }
+  const start = async ([url, options]) => (await import("bwix")).open(url, options);
+  const index = await sharedPage.evaluateHandle(start, [url, options]);
+  t.after(() => index.evaluate((index) => index.close()));
+  const call = (index, [method, values]) => index[method](...values);
+  const method =
+    (name) =>
+    (...values) =>
+      index.evaluate(call, [name, values]);
+  return { count: method("count"), verify: method("verify") };
+});
+
+testBundlers();

@@ -47,6 +47,11 @@ export function build(name, ...options) {
   return path;
 }
 
+/** `tiny.bwix` holds `MARKUP` alone, and comes whole with the first request. */
+export function buildTiny() {
+  bwix("build", "-o", join(folder, "tiny.bwix"), "c <i>.html");
+}
+
 /** A shard for each document. */
 export function buildSet(name) {
   const path = join(folder, name);

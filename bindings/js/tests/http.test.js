@@ -1,17 +1,22 @@
 // An index on a host that misbehaves.
 
 import assert from "node:assert/strict";
-import { statSync } from "node:fs";
+import { execFile } from "node:child_process";
+import { readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
 import { describe, test } from "node:test";
+import { promisify } from "node:util";
 import { gzipSync } from "node:zlib";
 
 import { open } from "bwix";
 
-import { build, buildSet, folder, pieces, scan } from "./corpus.js";
+import { build, buildSet, buildTiny, folder, pieces, scan } from "./corpus.js";
+import { testHosts } from "./hosts.js";
 import { startHost } from "./server.js";
 
 const size = statSync(build("plain.bwix")).size;
 buildSet("set");
+buildTiny();
 
 async function newHost(t) {
   const host = await startHost({ "/": folder });
@@ -109,12 +114,20 @@ test("a missing file, a missing shard and an empty file are told apart", async (
 
 test("a file that changes is noticed", async (t) => {
   const { host, index } = await opened(t);
+  const other = Buffer.from(readFileSync(join(folder, "plain.bwix")));
+  // The salt, which a change to any page changes.
+  other[28] ^= 1;
   const changes = [
-    ({ headers }) => (headers.etag = '"2"'),
+    (answer, { headers }) => {
+      const [first, last] = headers.range.match(/\d+/g).map(Number);
+      answer.body = other.subarray(first, last + 1);
+      answer.headers.etag = '"2"';
+    },
     ({ headers }) => (headers["content-range"] += "0"),
   ];
   for (host.meddle of changes) {
     await assert.rejects(index.locate("needle"), { code: "io", message: /has changed/ });
+    await assert.rejects(index.verify(), { code: "io", message: /has changed/ });
   }
 });
 
@@ -161,4 +174,27 @@ test("an aborted query stops fetching, and the index goes on", async (t) => {
   assert.ok(host.requests.length <= 4);
   host.delay = 0;
   assert.equal(await index.count("needle"), 4);
+});
+
+test("a query that is aborted while the host hangs does not keep Node alive", async (t) => {
+  const host = await newHost(t);
+  // The program aborts when its input ends. Its request would hang for a day.
+  const program = `import { open } from "bwix";
+    const index = await open(process.argv[1], { timeout: 86_400_000 });
+    const controller = new AbortController();
+    process.stdin.on("end", () => controller.abort()).resume();
+    await index.verify({ signal: controller.signal }).catch(({ name }) => console.log(name));`;
+  const words = ["--input-type=module", "-e", program, `${host.url}/plain.bwix`];
+  const running = promisify(execFile)(process.execPath, words, { timeout: 60_000 });
+  host.meddle = (answer, { headers }) => {
+    answer.hang = headers.range.startsWith(`bytes=${1 << 20}-`);
+    if (answer.hang) running.child.stdin.end();
+  };
+  assert.equal((await running).stdout, "AbortError\n");
+});
+
+testHosts("from Node", async (t, url, options) => {
+  const index = await open(url, options);
+  t.after(() => index.close());
+  return index;
 });

@@ -1,7 +1,7 @@
 // Every query on every kind of source, against a naive scan.
 
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
+import { openAsBlob, readdirSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
 import { pathToFileURL } from "node:url";
@@ -190,4 +190,23 @@ test("verify reports its progress, and closing stops it", async () => {
   await assert.rejects(index.verify({ onProgress }), { code: "closed" });
   assert.equal(stages[0], "reading");
   await assert.rejects(index.count("a"), { code: "closed" });
+});
+
+test("a Blob of a file on disk opens: whole, as a slice, and in a set", async (t) => {
+  const path = join(folder, "padded");
+  writeFileSync(path, padded());
+  const slice = (await openAsBlob(path)).slice(3);
+  const fileOf = async (name) => new File([await openAsBlob(join(set, name))], name);
+  const files = await Promise.all(readdirSync(set).map(fileOf));
+  for (const source of [await openAsBlob(plain), slice, files]) {
+    const index = await open(source);
+    assert.deepEqual(await index.locate("needle"), scan("needle"));
+    await index.verify({ quick: true });
+    index.close();
+  }
+
+  const index = await open(slice);
+  t.after(() => index.close());
+  truncateSync(path, 100);
+  await assert.rejects(index.locate("needle"), { code: "io" });
 });

@@ -8,11 +8,19 @@ const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/cs
 
 /**
  * Serves `folders`, which maps the starts of paths to folders. `host.meddle(answer, request)` may
- * change each answer's `status`, `headers` and `body`, or set `cut` or `hang`.
+ * change each answer's `status`, `headers` and `body`, set `cut` or `hang`, or set `send` to a
+ * function that writes the response.
  */
 export async function startHost(folders) {
   const files = new Map();
-  const host = { requests: [], bytes: 0, mostAtOnce: 0, delay: 0, meddle: () => {} };
+  const host = {
+    requests: [],
+    bytes: 0,
+    mostAtOnce: 0,
+    connections: 0,
+    delay: 0,
+    meddle: () => {},
+  };
   let atOnce = 0;
 
   function answerFor({ url, headers }) {
@@ -35,18 +43,21 @@ export async function startHost(folders) {
   }
 
   const server = createServer(async (request, response) => {
-    host.requests.push({ url: request.url, headers: request.headers, time: performance.now() });
+    const { url, method, headers } = request;
+    host.requests.push({ url, method, headers, time: performance.now() });
     host.mostAtOnce = Math.max(host.mostAtOnce, ++atOnce);
     if (host.delay) await new Promise((resolve) => setTimeout(resolve, host.delay));
     atOnce--;
     const answer = answerFor(request);
     host.meddle(answer, request);
     if (answer.hang) return;
+    if (answer.send) return answer.send(response);
     response.writeHead(answer.status, { "content-length": answer.body.length, ...answer.headers });
     if (answer.cut) return response.write(answer.body.subarray(0, 10), () => response.destroy());
     if (request.method !== "HEAD") host.bytes += answer.body.length;
     response.end(answer.body);
   });
+  server.on("connection", () => host.connections++);
   await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
   host.url = `http://127.0.0.1:${server.address().port}`;
   host.stop = () => server.close().closeAllConnections();

@@ -30,14 +30,20 @@ export function blobFile(blob: Blob): IndexFile {
   return { size: blob.size, read };
 }
 
-export async function blobFolder(blobs: Map<string, Blob>): Promise<Folder> {
-  const manifest = blobs.get(MANIFEST);
+/** The set that consists of these files, by their names. */
+export async function folderOf<T>(
+  files: Map<string, T>,
+  open: (file: T) => IndexFile,
+  signal: AbortSignal,
+): Promise<Folder> {
+  const find = (name: string) => {
+    const file = files.get(name);
+    return file && open(file);
+  };
+  const manifest = find(MANIFEST);
   if (!manifest) throw noManifest();
   return {
-    manifest: new Uint8Array(await manifest.slice(0, LONGEST_MANIFEST).arrayBuffer()),
-    open: (name) => {
-      const blob = blobs.get(name);
-      return Promise.resolve(blob && blobFile(blob));
-    },
+    manifest: await manifest.read(0, Math.min(manifest.size, LONGEST_MANIFEST), signal),
+    open: (name) => Promise.resolve(find(name)),
   };
 }

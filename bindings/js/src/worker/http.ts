@@ -1,33 +1,15 @@
-// Makes requests: a few at a time, each within a time, and again if the failure may pass.
+// Makes requests: a few at a time, each until the server falls silent, and again if the failure may
+// pass.
 
 import type { Settings } from "../messages.js";
 import { joined } from "../text.js";
 import type { Traffic } from "../types.js";
+import { checkStatus, fetchFailure, Passing } from "./failures.js";
 
 const RETRIES = 4;
 const FIRST_WAIT = 100;
-const LONGEST_WAIT = 30_000;
-
-/** The server has no such file, or will not give it. */
-export class Refused extends Error {
-  constructor(readonly status: number) {
-    super(`the server answers ${status}`);
-  }
-
-  get isMissing(): boolean {
-    return this.status === 404 || this.status === 410;
-  }
-}
-
-/** A failure that is worth asking again for, perhaps after some milliseconds. */
-export class Passing extends Error {
-  constructor(
-    message: string,
-    readonly wait = 0,
-  ) {
-    super(message);
-  }
-}
+/** An error page of up to this many bytes is read, since dropping it would close the connection. */
+const LONGEST_ERROR_PAGE = 8192;
 
 export interface Answer {
   response: Response;
@@ -41,6 +23,8 @@ export interface Request {
   method?: "HEAD";
   /** Stops only what has not been sent: cutting a request off would cost its connection. */
   signal: AbortSignal;
+  /** The class of failures that are thrown without a retry, because the caller has another way. */
+  giveUpOn?: typeof Passing | undefined;
 }
 
 export class Http {
@@ -49,6 +33,10 @@ export class Http {
   readonly #traffic: Traffic;
   #free: number;
   readonly #queue: (() => void)[] = [];
+  /** The requests under way, oldest first, each with the time from which its silence counts. */
+  readonly #underWay: { heardAt: number }[] = [];
+  /** A wait that the server asks for holds back every request, until this time. */
+  #resumeAt = 0;
 
   /** `first` is the URL that the user gave. */
   constructor(first: string, settings: Settings, traffic: Traffic) {
@@ -58,24 +46,12 @@ export class Http {
     this.#free = settings.connections;
   }
 
-  /** Gives `read` the answer, until that passes. */
-  async get<T>(request: Request, read: (answer: Answer) => Promise<T>): Promise<T> {
+  /** Runs `work`, which makes one request at a time, once a connection is free for it. */
+  async inTurn<T>(work: () => Promise<T>): Promise<T> {
     if (this.#free > 0) this.#free--;
     else await new Promise<void>((resolve) => this.#queue.push(resolve));
     try {
-      for (let retry = 0; ; retry++) {
-        request.signal.throwIfAborted();
-        try {
-          return await this.#once(request, read);
-        } catch (error) {
-          if (!(error instanceof Passing)) throw error;
-          if (retry === RETRIES) {
-            throw new Error(`${error.message}, ${RETRIES + 1} times in a row`, { cause: error });
-          }
-          const wait = Math.max(FIRST_WAIT * 3 ** retry, Math.min(error.wait, LONGEST_WAIT));
-          await new Promise((resolve) => setTimeout(resolve, wait));
-        }
-      }
+      return await work();
     } finally {
       const next = this.#queue.shift();
       if (next) next();
@@ -83,17 +59,35 @@ export class Http {
     }
   }
 
+  /** Gives `read` the answer, and retries if either fails in a way that may pass. Needs a turn. */
+  async get<T>(request: Request, read: (answer: Answer) => T | Promise<T>): Promise<T> {
+    for (let retry = 0, retryAt = 0; ; retry++) {
+      await sleepUntil(Math.max(retryAt, this.#resumeAt), request.signal);
+      try {
+        return await this.#once(request, read);
+      } catch (error) {
+        if (!(error instanceof Passing)) throw error;
+        this.#resumeAt = Math.max(this.#resumeAt, performance.now() + error.wait);
+        if (request.giveUpOn && error instanceof request.giveUpOn) throw error;
+        if (retry === RETRIES) {
+          throw new Error(`${error.message}, ${RETRIES + 1} times in a row`, { cause: error });
+        }
+        retryAt = performance.now() + FIRST_WAIT * 3 ** retry;
+      }
+    }
+  }
+
   async #once<T>(
     { url, range, method }: Request,
-    read: (answer: Answer) => Promise<T>,
+    read: (answer: Answer) => T | Promise<T>,
   ): Promise<T> {
     const own = new URL(url).origin === this.#origin ? this.#settings.headers : {};
     // `fetch` takes every header but this one along to wherever a redirect leads.
     const mayRedirect = Object.keys(own).every((name) => name === "authorization");
     const controller = new AbortController();
-    const timer = setTimeout(controller.abort.bind(controller), this.#settings.timeout);
-    const failed = (message: string): never => {
-      throw new Passing(controller.signal.aborted ? "the server does not answer in time" : message);
+    const silence = this.#watchSilence(controller);
+    const fail = (failure: Passing): never => {
+      throw controller.signal.aborted ? new Passing("the server does not answer in time") : failure;
     };
     let response: Response | undefined;
     try {
@@ -105,24 +99,56 @@ export class Http {
         cache: "no-store",
         redirect: mayRedirect ? "follow" : "manual",
         signal: controller.signal,
-      }).catch((error: unknown) => failed(describeFailure(error)));
-      check(response, url);
+      }).catch((error: unknown) => fail(fetchFailure(error)));
+      silence.heard();
       const answered = response;
       const body = (most: number) =>
-        this.#body(answered, most).catch(() => failed("the server's answer is cut off"));
+        this.#body(answered, most, silence.heard).catch(() =>
+          fail(new Passing("the server's answer is cut off")),
+        );
+      if (!response.ok) await body(LONGEST_ERROR_PAGE).catch(() => undefined);
+      checkStatus(response, url);
       return await read({ response, body });
     } finally {
-      clearTimeout(timer);
+      silence.end();
       if (response?.body && !response.bodyUsed) controller.abort();
     }
   }
 
-  async #body(response: Response, most: number): Promise<Uint8Array> {
+  /**
+   * Aborts a request once the timeout has passed without a call of `heard`. A browser queues what
+   * exceeds its own few connections, so bytes for one request also excuse the later ones' silence.
+   */
+  #watchSilence(controller: AbortController): { heard: () => void; end: () => void } {
+    const underWay = this.#underWay;
+    const watch = { heardAt: performance.now() };
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    const check = () => {
+      const left = watch.heardAt + this.#settings.timeout - performance.now();
+      if (left > 0) timer = setTimeout(check, left);
+      else controller.abort();
+    };
+    underWay.push(watch);
+    check();
+    return {
+      heard: () => {
+        const now = performance.now();
+        for (const later of underWay.slice(underWay.indexOf(watch))) later.heardAt = now;
+      },
+      end: () => {
+        clearTimeout(timer);
+        underWay.splice(underWay.indexOf(watch), 1);
+      },
+    };
+  }
+
+  async #body(response: Response, most: number, heard: () => void): Promise<Uint8Array> {
     const reader = response.body?.getReader();
     const parts = [];
     for (let length = 0; reader;) {
       const { done, value } = await reader.read();
       if (done) break;
+      heard();
       parts.push(value);
       this.#traffic.bytes += value.length;
       length += value.length;
@@ -132,26 +158,11 @@ export class Http {
   }
 }
 
-/** Node tells the cause. A browser does not, and the likeliest is then CORS. */
-function describeFailure(error: unknown): string {
-  const cause = error instanceof Error ? error.cause : undefined;
-  return cause instanceof Error
-    ? `the request fails: ${cause.message || cause.name}`
-    : "the server cannot be reached, or does not let this page read it (CORS)";
-}
-
-/** Passes only an answer with the file's bytes, or for a range past its end. */
-function check({ status, type, headers, url }: Response, asked: string): void {
-  if (asked.startsWith("https:") && url.startsWith("http:")) {
-    throw new Error("the server redirects from https to http");
+/** Sleeps in short steps, so that an abort ends a wait of minutes. */
+async function sleepUntil(time: number, signal: AbortSignal): Promise<void> {
+  for (;;) {
+    signal.throwIfAborted();
+    if (performance.now() >= time) return;
+    await new Promise((resolve) => setTimeout(resolve, FIRST_WAIT));
   }
-  if (status === 200 || status === 206 || status === 416) return;
-  if (type === "opaqueredirect" || [301, 302, 303, 307, 308].includes(status)) {
-    throw new Error("the server redirects, which is not followed with a header but Authorization");
-  }
-  if (status === 408 || status === 429 || status >= 500) {
-    const seconds = Number(headers.get("retry-after")) || 0;
-    throw new Passing(`the server answers ${status}`, 1000 * seconds);
-  }
-  throw new Refused(status);
 }

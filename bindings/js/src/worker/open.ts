@@ -1,13 +1,14 @@
 // Finds an index's files, and opens them in the module.
 
 import { asBwixError, BwixError } from "../errors.js";
-import type { Place, Settings } from "../messages.js";
+import type { NodePlace, Place, Settings } from "../messages.js";
 import type { Traffic } from "../types.js";
 import { encode, Reply, type Value } from "../values.js";
 import type { Engine } from "./engine.js";
-import { blobFile, blobFolder, type Folder, type IndexFile } from "./files.js";
-import { Http, Refused } from "./http.js";
-import { namesSet, NoRanges, urlFile, urlFolder } from "./urls.js";
+import { NoRanges, Opaque, Refused } from "./failures.js";
+import { blobFile, type Folder, folderOf, type IndexFile } from "./files.js";
+import { Http } from "./http.js";
+import { namesSet, urlFile, urlFolder } from "./urls.js";
 
 export interface Opened {
   /** The module's reply, which describes the index. */
@@ -21,8 +22,8 @@ export interface Opening {
   settings: Settings;
   traffic: Traffic;
   signal: AbortSignal;
-  /** Only Node has paths. */
-  findPath: ((path: string, signal: AbortSignal) => Promise<IndexFile | Folder>) | undefined;
+  /** Finds the places that only Node has. */
+  findInNode: ((place: NodePlace, signal: AbortSignal) => Promise<IndexFile | Folder>) | undefined;
 }
 
 export async function openPlace(place: Place, opening: Opening): Promise<Opened> {
@@ -32,12 +33,12 @@ export async function openPlace(place: Place, opening: Opening): Promise<Opened>
     case "blob":
       return openFound(blobFile(place.blob), opening);
     case "blobs":
-      return openFound(await blobFolder(place.blobs), opening);
+      return openFound(await folderOf(place.blobs, blobFile, opening.signal), opening);
     case "url":
       return openUrl(place.url, opening);
-    case "path":
-      if (!opening.findPath) throw new Error("there are no paths here");
-      return openFound(await opening.findPath(place.path, opening.signal), opening);
+    default:
+      if (!opening.findInNode) throw new Error("there are no paths here");
+      return openFound(await opening.findInNode(place, opening.signal), opening);
   }
 }
 
@@ -86,15 +87,20 @@ async function openFound(found: IndexFile | Folder, opening: Opening): Promise<O
 async function openUrl(url: string, opening: Opening): Promise<Opened> {
   const { settings, traffic, signal } = opening;
   const http = new Http(url, settings, traffic);
-  const openSet = async () => openFound(await urlFolder(http, url, signal), opening);
-  if (namesSet(url)) return openSet();
+  const openAs = async (find: typeof urlFile | typeof urlFolder, giveUpOn?: typeof Opaque) =>
+    openFound(await find(http, { url, signal, giveUpOn }), opening);
+  if (namesSet(url)) return openAs(urlFolder);
   try {
-    return await openFound(await urlFile(http, url, signal), opening);
+    return await openAs(urlFile, Opaque);
   } catch (error) {
-    // A directory shows only in that its URL gives a listing, or nothing.
-    if (!isNoIndex(error)) throw error;
-    return openSet().catch((second: unknown) => {
-      throw isNoIndex(second) || !(second instanceof BwixError) ? error : second;
+    // A directory shows only in that its URL gives a listing, or nothing. A browser hides a refusal
+    // without CORS headers, such as nginx's, so the manifest gets one try before the file's retries.
+    const isOpaque = error instanceof Opaque;
+    if (!isOpaque && !isNoIndex(error)) throw error;
+    return openAs(urlFolder, isOpaque ? Opaque : undefined).catch((second: unknown) => {
+      if (second instanceof BwixError && !isNoIndex(second)) throw second;
+      if (isOpaque) return openAs(urlFile);
+      throw error;
     });
   }
 }

@@ -1,20 +1,18 @@
 // The worker's loop: it runs the jobs of one index at a time, side by side.
 
 import { asBwixError } from "../errors.js";
-import type { FromWorker, Job, ToWorker } from "../messages.js";
+import type { FromWorker, Job, ModuleName, ToWorker } from "../messages.js";
 import type { Progress } from "../types.js";
 import { encode } from "../values.js";
 import { Engine } from "./engine.js";
 import { type Opening, openPlace } from "./open.js";
 import { verifyFile } from "./verify.js";
 
-type ModuleName = "search" | "verify";
-
 /** What differs between a browser and Node. */
 export interface Platform {
   post(message: FromWorker, transfer: ArrayBuffer[]): void;
-  readModule(name: ModuleName): Promise<BufferSource>;
-  findPath?: Opening["findPath"];
+  compile(name: ModuleName): Promise<WebAssembly.Module>;
+  findInNode?: Opening["findInNode"];
 }
 
 /** The least milliseconds between two reports of one stage. */
@@ -29,8 +27,7 @@ export function serve(platform: Platform): (message: ToWorker) => void {
   let shardNames: string[] | undefined;
 
   async function load(name: ModuleName): Promise<WebAssembly.Module> {
-    const module =
-      modules.get(name) ?? (await WebAssembly.compile(await platform.readModule(name)));
+    const module = modules.get(name) ?? (await platform.compile(name));
     modules.set(name, module);
     return module;
   }
@@ -55,7 +52,7 @@ export function serve(platform: Platform): (message: ToWorker) => void {
         settings: job.settings,
         traffic,
         signal,
-        findPath: platform.findPath,
+        findInNode: platform.findInNode,
       };
       const opened = await openPlace(job.place, opening);
       shardNames = opened.names;

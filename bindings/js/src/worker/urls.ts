@@ -1,14 +1,18 @@
 // Files and sets at URLs, read by single-range requests: object stores allow no more.
 
+import { NoRanges, Passing, Refused } from "./failures.js";
 import { type Folder, type IndexFile, LONGEST_MANIFEST, MANIFEST } from "./files.js";
-import { type Answer, type Http, Passing, Refused } from "./http.js";
+import type { Answer, Http, Request } from "./http.js";
+import { Redirects } from "./redirects.js";
 
 /** What the first request asks for: the header, and mostly the start of the first few sections. */
 const HEAD = 8192;
+/** The bytes of an index's header. Its salt is a checksum of all pages, and is in each page's. */
+const HEADER = 32;
+/** Past this many tags for one file they tell nothing, and the pages' checksums alone decide. */
+const MOST_TAGS = 16;
 
-/** What cannot be a file that is read in ranges, but may be a directory's listing. */
-export class NoRanges extends Error {}
-
+const CHANGED = "the file has changed on the server since it was opened: open it again";
 const IGNORES_RANGES =
   "the server ignores range requests: download the file, or serve it from one that answers them";
 const WRONG_RANGE =
@@ -20,7 +24,7 @@ function contentRange({ headers }: Response): { start: number; size: number } | 
   return found ? { start: Number(found[1]), size: Number(found[2]) } : undefined;
 }
 
-/** What tells one content of a URL from another. */
+/** It differs if the file has changed, but also between mirrors, and after another upload. */
 function tagOf({ headers }: Response): string | undefined {
   return (headers.get("etag") ?? headers.get("last-modified"))?.replace(/^W\//, "");
 }
@@ -41,7 +45,7 @@ function exactly(bytes: Uint8Array, length: number): Uint8Array {
 
 interface Start {
   head: Uint8Array;
-  /** `undefined` if the answer did not show it. */
+  /** `undefined` if the answer did not show it, and 0 if the range was refused. */
   size: number | undefined;
   tag: string | undefined;
   /** Where the redirects led. */
@@ -62,56 +66,65 @@ async function readStart(answer: Answer): Promise<Start> {
   const range = contentRange(response);
   if (range) exactly(head, Math.min(HEAD, range.size));
   if (range ? range.start > 0 : response.type !== "cors") throw new Error(WRONG_RANGE);
-  return { ...known, head, size: range?.size };
+  return { ...known, head, size: range?.size ?? (head.length < HEAD ? head.length : undefined) };
 }
 
-/** Any page may see this header. The range keeps the server from telling a compressed length. */
+/**
+ * Any page may see `Content-Length`. The range keeps the server from telling a compressed length.
+ * A URL that is signed for GET refuses HEAD, so then the size comes from a GET whose body is dropped.
+ */
 async function askSize(http: Http, url: string, signal: AbortSignal): Promise<number> {
-  const read = ({ response }: Answer) => Promise.resolve(response.headers.get("content-length"));
-  const length = await http.get({ url, range: "0-", method: "HEAD", signal }, read);
-  if (!/^\d+$/.test(length ?? "")) throw new Error(WRONG_RANGE);
-  return Number(length);
+  const read = ({ response }: Answer) => {
+    const length = response.headers.get("content-length") ?? "";
+    if (/^\d+$/.test(length)) return Number(length);
+    throw new Error("the server hides the file's size: it must expose Content-Range (CORS)");
+  };
+  const request = { url, range: "0-", signal };
+  return http
+    .get({ ...request, method: "HEAD", giveUpOn: Passing }, read)
+    .catch(() => http.get(request, read));
 }
 
-export async function urlFile(http: Http, url: string, signal: AbortSignal): Promise<IndexFile> {
-  const start = await http.get({ url, range: `0-${HEAD - 1}`, signal }, readStart);
-  const size = start.size ?? (await askSize(http, url, signal));
-  let target = start.target;
+export async function urlFile(http: Http, request: Request): Promise<IndexFile> {
+  const { url, signal } = request;
+  const { head, size, tag, target } = await http.inTurn(async () => {
+    let start = await http.get({ ...request, range: `0-${HEAD - 1}` }, readStart);
+    // Some servers refuse a range that passes the file's end, though only an empty file warrants it.
+    if (start.size === 0) start = await http.get({ url, range: "0-", signal }, readStart);
+    return { ...start, size: start.size ?? (await askSize(http, url, signal)) };
+  });
+  const redirects = new Redirects(http, url, target);
+  const knownTags = new Set([tag, undefined]);
 
-  const readRange = async (offset: number, length: number, answer: Answer) => {
-    const { response } = answer;
-    const range = contentRange(response);
-    const tag = tagOf(response);
-    const isOther = tag !== undefined && start.tag !== undefined && tag !== start.tag;
-    if (response.status === 416 || isOther || (range && range.size !== size)) {
-      throw new Error("the file has changed on the server since it was opened: open it again");
+  const fetchRange = (offset: number, length: number, signal: AbortSignal) =>
+    redirects.get(`${offset}-${offset + length - 1}`, signal, async (answer) => {
+      const { response } = answer;
+      const range = contentRange(response);
+      if (response.status === 416 || (range && range.size !== size)) throw new Error(CHANGED);
+      refuseCompressed(response);
+      // A range that is all of the file may come as such.
+      if (response.status === 200 && length < size) throw new Error(IGNORES_RANGES);
+      if (range && range.start !== offset) throw new Error(WRONG_RANGE);
+      return { bytes: exactly(await answer.body(length), length), tag: tagOf(response) };
+    });
+
+  const read = async (offset: number, length: number, signal: AbortSignal) => {
+    const { bytes, tag } = await fetchRange(offset, length, signal);
+    if (!knownTags.has(tag) && knownTags.size < MOST_TAGS) {
+      const header = await fetchRange(0, Math.min(HEADER, size), signal);
+      if (header.bytes.some((byte, i) => byte !== head[i])) throw new Error(CHANGED);
+      knownTags.add(tag);
     }
-    refuseCompressed(response);
-    // A range that is all of the file may come as such.
-    if (response.status === 200 && length < size) throw new Error(IGNORES_RANGES);
-    if (range && range.start !== offset) throw new Error(WRONG_RANGE);
-    const bytes = exactly(await answer.body(length), length);
-    target = response.url;
     return bytes;
   };
   return {
     size,
     readNow: (offset, buffer) => {
-      const isKnown = offset + buffer.length <= start.head.length;
-      if (isKnown) buffer.set(start.head.subarray(offset, offset + buffer.length));
+      const isKnown = offset + buffer.length <= head.length;
+      if (isKnown) buffer.set(head.subarray(offset, offset + buffer.length));
       return isKnown;
     },
-    read: async (offset, length, signal) => {
-      const range = `${offset}-${offset + length - 1}`;
-      const from = (url: string) =>
-        http.get({ url, range, signal }, (answer) => readRange(offset, length, answer));
-      const tried = target;
-      return from(tried).catch((error: unknown) => {
-        // Redirects often lead to a signed URL, which expires.
-        if (error instanceof Refused && tried !== url) return from(url);
-        throw error;
-      });
-    },
+    read: (offset, length, signal) => http.inTurn(() => read(offset, length, signal)),
   };
 }
 
@@ -121,16 +134,18 @@ export function namesSet(url: string): boolean {
 }
 
 /** The set's query, which may hold a token, goes with each of its files. */
-export async function urlFolder(http: Http, url: string, signal: AbortSignal): Promise<Folder> {
+export async function urlFolder(http: Http, request: Request): Promise<Folder> {
   const join = (name: string) => {
-    const place = new URL(url);
+    const place = new URL(request.url);
     place.pathname = `${place.pathname.replace(/\/(MANIFEST)?$/, "")}/${encodeURIComponent(name)}`;
     return place.href;
   };
   return {
-    manifest: await http.get({ url: join(MANIFEST), signal }, (own) => own.body(LONGEST_MANIFEST)),
+    manifest: await http.inTurn(() =>
+      http.get({ ...request, url: join(MANIFEST) }, (answer) => answer.body(LONGEST_MANIFEST)),
+    ),
     open: (name, signal) =>
-      urlFile(http, join(name), signal).catch((error: unknown) => {
+      urlFile(http, { url: join(name), signal }).catch((error: unknown) => {
         if (error instanceof Refused && error.isMissing) return undefined;
         throw error;
       }),
