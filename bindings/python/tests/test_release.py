@@ -16,7 +16,10 @@ INDEXES = Path(__file__).parents[3] / "tests/release/0.1.0/indexes"
 
 EXPORTS = {
     "bwix": "DamagedError Document Error Hit Hits Index Line MissingSectionError NotAnIndexError"
-    " UnsupportedError build open",
+    " UnsupportedError build open"
+    # 0.1.1
+    " Difference Estimate Excerpt InputError InputWarning Match MaximalMatch Overlap Pattern Region"
+    " Traffic build_from_files read_patterns",
     "bwix.spark": "build count locate",
 }
 
@@ -64,12 +67,118 @@ SIGNATURES = {
     "bwix.spark:locate": lambda patterns, directory, *, column="pattern": ...,
 }
 
+
+def build_0_1_1(
+    path,
+    documents,
+    *,
+    max_memory=None,
+    append=False,
+    profile=None,
+    sample_rate=None,
+    levels=None,
+    fold_case=None,
+    line_numbers=None,
+    lcp=None,
+    store_text=None,
+    threads=0,
+    metadata=None,
+): ...
+
+
+def build_from_files_0_1_1(
+    path,
+    files,
+    *,
+    format=None,
+    decompress=False,
+    encoding=None,
+    text_field=None,
+    name_field=None,
+    keep_fields=(),
+    skip_bad_records=False,
+    globs=(),
+    respect_ignore=False,
+    follow_links=False,
+    skip_unreadable=False,
+    force=False,
+    **options,
+): ...
+
+
+def open_0_1_1(
+    source, *, threads=0, max_memory=None, headers=None, cache=256 << 20, connections=32, timeout=30
+): ...
+
+
+def grep_0_1_1(
+    self,
+    pattern,
+    *,
+    literal=False,
+    ignore_case=False,
+    whole_words=False,
+    smart_case=False,
+    case_sensitive=False,
+    whole_lines=False,
+    invert=False,
+    multiline=False,
+    crlf=False,
+    max_count=None,
+    documents=None,
+): ...
+
+
+def maximal_matches_0_1_1(
+    self, query, min_length=1, *, both_strands=False, max_hits=1, utf8=False
+): ...
+
+
+def read_patterns_0_1_1(
+    path, *, format=None, encoding=None, text_field=None, name_field=None, header=None
+): ...
+
+
+# What 0.1.1 added or extended.
+SIGNATURES_0_1_1 = {
+    "bwix:build": build_0_1_1,
+    "bwix:build_from_files": build_from_files_0_1_1,
+    "bwix:open": open_0_1_1,
+    "bwix:Index": open_0_1_1,
+    "bwix:Index.fields": lambda self, doc: ...,
+    "bwix:Index.count_next": lambda self, pattern, *, utf8=False: ...,
+    "bwix:Index.find": lambda self, pattern, *, align=False, **options: ...,
+    "bwix:Index.find_many": lambda self, patterns, *, align=False, **options: ...,
+    "bwix:Index.estimate": lambda self, pattern, **options: ...,
+    "bwix:Index.read_bed": lambda self, path: ...,
+    "bwix:Index.extract_regions": lambda self, regions, *, flank=0: ...,
+    "bwix:Index.snippets": lambda self, regions, context, *, utf8=False: ...,
+    "bwix:Index.select": lambda self, *paths, globs=(), types=(), not_types=(): ...,
+    "bwix:Index.grep": grep_0_1_1,
+    "bwix:Index.maximal_matches": maximal_matches_0_1_1,
+    "bwix:Index.overlap": lambda self, query, min_length=50, *, max_hits=100000: ...,
+    "bwix:Index.repeats": lambda self, min_length=100, *, keep_first=False, utf8=False: ...,
+    "bwix:Index.verify": lambda self, *, max_steps=None: ...,
+    "bwix:Index.verify_steps": lambda self: ...,
+    "bwix:read_patterns": read_patterns_0_1_1,
+}
+
 # Programs unpack these, so not even a field at the end can be added.
 TUPLES = {
     "Document": ("name", "size"),
     "Hit": ("doc", "offset"),
     "Hits": ("pattern", "doc", "offset"),
     "Line": ("doc", "number", "offset", "text", "matches"),
+    # 0.1.1
+    "Region": ("doc", "start", "stop", "reverse"),
+    "Excerpt": ("doc", "start", "stop", "reverse", "text"),
+    "Difference": ("offset", "expected", "found"),
+    "Match": ("doc", "start", "stop", "reverse", "errors", "text", "differences"),
+    "Estimate": ("seconds", "matches"),
+    "Traffic": ("requests", "round_trips", "bytes"),
+    "MaximalMatch": ("start", "stop", "occurrences", "places"),
+    "Overlap": ("fraction", "covered", "length", "longest", "documents", "partial"),
+    "Pattern": ("name", "text"),
 }
 
 BASES = {
@@ -78,6 +187,8 @@ BASES = {
     "MissingSectionError": "bwix:Error",
     "NotAnIndexError": "bwix:Error",
     "UnsupportedError": "bwix:Error",
+    # 0.1.1
+    "InputError": "bwix:Error",
 }
 
 
@@ -95,12 +206,12 @@ def test_modules_export_their_names(name):
         assert hasattr(module, export)
 
 
-@pytest.mark.parametrize("name", SIGNATURES)
-def test_every_call_means_what_it_did(name):
-    released = inspect.signature(SIGNATURES[name]).parameters
+@pytest.mark.parametrize(("name", "signature"), [*SIGNATURES.items(), *SIGNATURES_0_1_1.items()])
+def test_every_call_means_what_it_did(name, signature):
+    released = inspect.signature(signature).parameters
     current = inspect.signature(resolve(name)).parameters
     for place, old in enumerate(released.values()):
-        if old.kind is Parameter.VAR_KEYWORD:
+        if old.kind in (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD):
             assert any(new.kind is old.kind for new in current.values())
             continue
         new = current[old.name]
