@@ -180,9 +180,15 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
             + (core + sections + fields + from_text).min(WRITE_BUFFER),
     ];
     let peak = held_throughout + stages.into_iter().max().unwrap_or(0);
-    // The allocator adds headers and rounding. A batch of the runs profile leaves as much again to
-    // the runs.
-    (peak + peak / 128) * (1 + u64::from(is_runs)) + overhead(rows)
+    // The allocator adds headers and rounding.
+    let peak = peak + peak / 128;
+    // A batch of the runs profile leaves as much again to the runs, but for the sorter's tables.
+    peak + only(is_runs, peak.saturating_sub(sorter_tables())) + overhead(rows)
+}
+
+/// What the suffix sort takes however short the text is.
+fn sorter_tables() -> u64 {
+    sais::scratch_bytes(0, 4)
 }
 
 /// Refuses a build that would not fit, with `symbol` bytes a symbol and `held` bytes in hand.
@@ -219,10 +225,10 @@ pub(super) fn run_bytes(options: &Options) -> u64 {
 
 /// The half of a budget that `worst` leaves to the runs.
 pub(super) fn room_for_runs(budget: u64) -> u64 {
-    budget.saturating_sub(overhead(budget / 16)) / 2
+    budget.saturating_sub(overhead(budget / 16) + sorter_tables()) / 2
 }
 
-/// The threads, and small things such as the sorter's tables.
+/// The threads, and small things.
 fn overhead(rows: u64) -> u64 {
     threads::bytes(rows) + (1 << 20)
 }

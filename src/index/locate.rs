@@ -137,6 +137,8 @@ pub struct Hits<'a> {
     ahead: Vec<Vec<u64>>,
     ready: vec::IntoIter<Hit>,
     batch: u64,
+    /// The most hits that later batches may give, from [`Hits::limit`].
+    allowance: u64,
 }
 
 impl<'a> Hits<'a> {
@@ -144,11 +146,43 @@ impl<'a> Hits<'a> {
         index.require_samples()?;
         let ahead = vec![Vec::new(); found.len()];
         let rows = found.into_iter().map(|[start, end]| start..end).enumerate().collect();
-        Ok(Self { index, rows, known, ahead, ready: Vec::new().into_iter(), batch: BATCHES.start })
+        let ready = Vec::new().into_iter();
+        Ok(Self { index, rows, known, ahead, ready, batch: BATCHES.start, allowance: u64::MAX })
+    }
+
+    /// Ends the iterator after `limit` more hits. On a local index those are the hits that `take`
+    /// would give. An index that is read through a [`Source`](crate::Source) pays requests for each
+    /// hit of a batch, so there only `limit` rows are located, and the hits may be other ones.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.locate("a")?.limit(2).count(), 2);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    #[must_use]
+    pub fn limit(mut self, limit: u64) -> Self {
+        let ready = self.ready.take(usize::try_from(limit).unwrap_or(usize::MAX));
+        self.ready = Vec::from_iter(ready).into_iter();
+        self.allowance = self.allowance.min(limit - self.ready.len() as u64);
+        if self.index.is_remote() {
+            let mut left = self.allowance;
+            for (_, rows) in &mut self.rows {
+                rows.end = rows.start + left.min(rows.end - rows.start);
+                left -= rows.end - rows.start;
+            }
+        }
+        self
     }
 
     fn unread(&self) -> u64 {
         self.rows.iter().map(|(_, rows)| rows.end - rows.start).sum()
+    }
+
+    /// The number of hits that later batches will give.
+    fn pending(&self) -> u64 {
+        self.unread().min(self.allowance)
     }
 
     /// The batches depend only on the order of the suffixes, so a set has those of one file.
@@ -185,6 +219,8 @@ impl<'a> Hits<'a> {
         )?;
         self.ahead = ahead;
         self.rows.iter_mut().zip(taken).for_each(|((_, rows), taken)| rows.start += taken);
+        hits.truncate(usize::try_from(self.allowance).unwrap_or(usize::MAX));
+        self.allowance -= hits.len() as u64;
         Ok(hits)
     }
 }
@@ -194,7 +230,7 @@ impl Iterator for Hits<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        if self.ready.len() == 0 && self.unread() > 0 {
+        if self.ready.len() == 0 && self.pending() > 0 {
             match self.next_batch() {
                 Ok(hits) => self.ready = hits.into_iter(),
                 Err(error) => {
@@ -207,7 +243,7 @@ impl Iterator for Hits<'_> {
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        let left = usize::try_from(self.unread() + self.ready.len() as u64).ok();
+        let left = usize::try_from(self.pending() + self.ready.len() as u64).ok();
         // An error may end it early.
         (usize::from(left != Some(0)), left)
     }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap};
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, is_separator};
 
 use ignore::overrides::{Override, OverrideBuilder};
 use ignore::types::{Types, TypesBuilder};
@@ -22,6 +22,8 @@ pub(crate) const LONGEST_GLOB: usize = 4096;
 pub struct Selection {
     paths: Vec<Vec<u8>>,
     directory: Option<PathBuf>,
+    /// The folder that relative names start in, if that is not `directory`.
+    root: Option<PathBuf>,
     globs: Vec<String>,
     /// Each name, and whether that type is taken.
     types: Vec<(String, bool)>,
@@ -72,6 +74,25 @@ impl Selection {
         Self { directory: Some(directory.into()), ..self }
     }
 
+    /// Lets relative names start in `root`, while paths and globs go on starting in the
+    /// [`directory`](Self::directory). Both folders should be absolute. Without a path, only the
+    /// documents below the directory are taken, and their paths are relative to it.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new();
+    /// builder.add("README.md", "The main thing")?;
+    /// builder.add("src/main.rs", "fn main() {}")?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let selection = bwix::Selection::new().root("/project").directory("/project/src");
+    /// let chosen = index.select(&selection, |error| eprintln!("{error}"))?;
+    /// assert_eq!((chosen.len(), &chosen[0].path[..]), (1, &b"main.rs"[..]));
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    #[must_use]
+    pub fn root(self, root: impl Into<PathBuf>) -> Self {
+        Self { root: Some(root.into()), ..self }
+    }
+
     /// Takes only what matches a glob in the syntax of `.gitignore`, or with `!` leaves it out. The
     /// last that matches decides, and comes before any type.
     ///
@@ -108,6 +129,9 @@ impl Selection {
 
     /// The ways in which a path may stand at the start of a name.
     fn spellings(&self, path: &[u8]) -> BTreeSet<Vec<u8>> {
+        if self.root.is_some() {
+            return [resolved(self.directory.as_deref().unwrap_or(Path::new(".")), path)].into();
+        }
         let plain = without_dots(path);
         let directory =
             self.directory.as_ref().map(|own| without_dots(own.as_os_str().as_encoded_bytes()));
@@ -142,7 +166,7 @@ impl Index<'_> {
     ) -> Result<Vec<Selected<'_>>> {
         let mut filter = Filter::new(selection)?;
         let mut selected = Vec::new();
-        if selection.paths.is_empty() {
+        if selection.paths.is_empty() && selection.root.is_none() {
             for doc in 0..self.document_count() {
                 let name = self.document_name(doc)?;
                 let one = Selected { doc, path: name.into(), is_named: false };
@@ -152,14 +176,18 @@ impl Index<'_> {
             }
             return Ok(selected);
         }
-        for (path, found) in selection.paths.iter().zip(self.below_paths(selection)?) {
+        // The empty path is the directory itself, and adds nothing to the paths below it.
+        let directory = [Vec::new()];
+        let paths = if selection.paths.is_empty() { &directory[..] } else { &selection.paths };
+        for (path, found) in paths.iter().zip(self.below_paths(selection, paths)?) {
             if found.is_empty() {
-                missing(self.no_such_path(path)?);
+                missing(self.no_such_path(if path.is_empty() { b"." } else { path })?);
             }
             for (doc, rest) in found {
                 let is_named = rest.is_empty();
-                let slash: &[u8] = if is_named || path.ends_with(b"/") { b"" } else { b"/" };
-                let path = [path, slash, rest].concat();
+                let is_joined = is_named || path.is_empty() || path.ends_with(b"/");
+                let slash: &[u8] = if is_joined { b"" } else { b"/" };
+                let path = [path, slash, &rest].concat();
                 if is_named || filter.takes(&path, path.len() - rest.len()) {
                     selected.push(Selected { doc, path: path.into(), is_named });
                 }
@@ -168,30 +196,32 @@ impl Index<'_> {
         Ok(selected)
     }
 
-    /// For each path its documents, with the rest of their names.
-    fn below_paths(&self, selection: &Selection) -> Result<Vec<Vec<Below<'_>>>> {
-        let mut paths: HashMap<Vec<u8>, Vec<usize>> = HashMap::new();
-        for (number, path) in selection.paths.iter().enumerate() {
+    /// For each of `paths` its documents, with the rest of their names.
+    fn below_paths(&self, selection: &Selection, paths: &[Vec<u8>]) -> Result<Vec<Vec<Below>>> {
+        let mut by_spelling: HashMap<Vec<u8>, Vec<usize>> = HashMap::new();
+        for (number, path) in paths.iter().enumerate() {
             for spelling in selection.spellings(path) {
-                paths.entry(spelling).or_default().push(number);
+                by_spelling.entry(spelling).or_default().push(number);
             }
         }
         // Only these starts of a name need be looked up: a length, and the last byte.
         let ends: BTreeSet<_> =
-            paths.keys().map(|path| (path.len(), path.last().copied())).collect();
+            by_spelling.keys().map(|path| (path.len(), path.last().copied())).collect();
         let ends = Vec::from_iter(ends);
-        let mut found = vec![Vec::new(); selection.paths.len()];
+        let mut found = vec![Vec::new(); paths.len()];
         for doc in 0..self.document_count() {
-            let name = without_start(self.document_name(doc)?);
+            let name = self.document_name(doc)?;
+            let name: Cow<[u8]> = match &selection.root {
+                Some(root) => resolved(root, name).into(),
+                None => without_start(name).into(),
+            };
             for &(len, last) in &ends {
                 if let Some(start) = name.get(..len).filter(|start| start.last() == last.as_ref())
-                    && let Some(rest) = below(name, start)
+                    && let Some(rest) = below(&name, start)
                 {
-                    paths
-                        .get(start)
-                        .into_iter()
-                        .flatten()
-                        .for_each(|&path| found[path].push((doc, rest)));
+                    for &path in by_spelling.get(start).into_iter().flatten() {
+                        found[path].push((doc, rest.to_vec()));
+                    }
                 }
             }
         }
@@ -218,7 +248,7 @@ impl Index<'_> {
 }
 
 /// A document, and the part of its name after a path.
-type Below<'a> = (u64, &'a [u8]);
+type Below = (u64, Vec<u8>);
 
 /// What follows `path` in a name that is that path, or lies within it. The empty path is the
 /// folder in which relative names start.
@@ -247,6 +277,13 @@ fn without_dots(path: &[u8]) -> Vec<u8> {
     }
     let root: &[u8] = if path.starts_with(b"/") { b"/" } else { b"" };
     [root, &parts.join(&b'/')].concat()
+}
+
+/// Where `path` leads from `folder`, by their spelling alone, with `/` on every system.
+fn resolved(folder: &Path, path: &[u8]) -> Vec<u8> {
+    let mut joined = folder.join(as_path(path)).into_os_string().into_encoded_bytes();
+    joined.iter_mut().filter(|byte| is_separator((**byte).into())).for_each(|byte| *byte = b'/');
+    without_dots(&joined)
 }
 
 /// The globs and the types.

@@ -1,13 +1,14 @@
 //! Gives text back (spec: "Extraction"): from the stored text, or else out of the BWT. There a range
 //! is cut at the inverse's samples, and the stretches are walked side by side.
 
-use alloc::vec::Vec;
+use alloc::{vec, vec::Vec};
 use core::ops::Range;
 
 use super::View;
 use super::walker::Walker;
 use crate::bwt::Walk;
 use crate::error::{Fallible, reserved};
+use crate::small_code::sort_by_key;
 use crate::text::StoredText;
 
 /// Room for a piece of one document.
@@ -19,6 +20,21 @@ pub(crate) struct Target<'b> {
     bytes: &'b mut [u8],
 }
 
+impl Target<'_> {
+    /// The position after the target's last byte.
+    fn end(&self) -> u64 {
+        self.start + self.bytes.len() as u64
+    }
+}
+
+/// The end of target `number`, which lies `steps` before the position `anchor`, whose row is `row`.
+struct TargetEnd {
+    anchor: u64,
+    row: u64,
+    steps: u64,
+    number: usize,
+}
+
 /// Where a walk's bytes go: the last of its `len` steps fill `bytes` from the back.
 struct Stretch<'b> {
     len: usize,
@@ -28,6 +44,9 @@ struct Stretch<'b> {
 /// The most samples that one stretch passes. It is odd, as stretches a power of two apart would
 /// crowd into few sets of the cache.
 const MOST_SAMPLES: u64 = 15;
+
+/// With anchors this close together, sharing the walks from them would not repay sorting the targets.
+const NEAR_ANCHORS: u64 = 256;
 
 impl View<'_> {
     /// The bytes of each range of offsets in a document.
@@ -116,14 +135,20 @@ impl View<'_> {
                 view.anchor(position, doc, end).map(drop)
             })?;
         }
+        let end_rows = self.rows_at_ends(targets)?;
         let mut walker = Walker::default();
         let mut stretches = Vec::new();
-        for target in targets {
+        for (number, target) in targets.iter_mut().enumerate() {
             let mut start = target.start;
+            let end = target.end();
             let mut rest = &mut *target.bytes;
             while !rest.is_empty() {
                 let least_end = start + (passed + 1).min(rest.len() as u64);
                 let (anchor, row) = self.anchor(least_end, target.doc, target.document_end)?;
+                let (anchor, row) = match end_rows.get(number) {
+                    Some(&Some(end_row)) if anchor > end => (end, end_row),
+                    _ => (anchor, row),
+                };
                 let len = (anchor - start) as usize;
                 let bytes;
                 (bytes, rest) = rest.split_at_mut(len.min(rest.len()));
@@ -136,6 +161,43 @@ impl View<'_> {
             }
         }
         self.walk_into(&mut walker, &mut stretches)
+    }
+
+    /// For each target that shares the anchor after its end with another target, the row at its end.
+    ///
+    /// An anchor can lie 65,536 positions away in the runs profile, and a whole document away
+    /// without samples. One walk from the anchor passes the ends of all its targets, where a walk
+    /// for each target would take time quadratic in the text. The list is empty if anchors are near.
+    fn rows_at_ends(self, targets: &[Target]) -> Fallible<Vec<Option<u64>>> {
+        if targets.len() < 2 || self.seek_distance().is_some_and(|gap| gap <= NEAR_ANCHORS) {
+            return Ok(Vec::new());
+        }
+        let mut ends = Vec::new();
+        for (number, target) in targets.iter().enumerate() {
+            let (anchor, row) = self.anchor(target.end(), target.doc, target.document_end)?;
+            if anchor > target.end() && !target.bytes.is_empty() {
+                ends.push(TargetEnd { anchor, row, steps: anchor - target.end(), number });
+            }
+        }
+        sort_by_key(&mut ends, |end| (end.anchor, end.steps));
+        let mut lanes: Vec<&[TargetEnd]> =
+            ends.chunk_by(|a, b| a.anchor == b.anchor).filter(|ends| ends.len() > 1).collect();
+        let mut rows = vec![None; targets.len()];
+        let mut walker = Walker::default();
+        for lanes in lanes.chunks_mut(Walker::lanes(self)) {
+            for ends in &*lanes {
+                walker.add(self, ends[0].row, ends[ends.len() - 1].steps);
+            }
+            walker.run(self, |steps, walk| {
+                let ends = &mut lanes[walk.lane as usize];
+                while let Some((end, later)) = ends.split_first().filter(|e| e.0.steps == steps) {
+                    rows[end.number] = Some(self.checked_row(walk.row)?);
+                    *ends = later;
+                }
+                Ok(())
+            })?;
+        }
+        Ok(rows)
     }
 
     #[inline(never)]

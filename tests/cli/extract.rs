@@ -81,3 +81,17 @@ fn stored_text_and_limits_change_no_output() {
     }
     folder.run("build -o t.bwix a --store-text --sample 0").fails("stored text needs samples");
 }
+
+#[test]
+fn a_fasta_header_holds_no_control_byte_and_tells_names_apart() {
+    let folder = Folder::new();
+    let record =
+        |name: &str, value: &str| format!(r#"{{"text":"AC","id":"{name}","u":"{value}"}}"#);
+    let records =
+        [record(r"a\tb", r"\u001b[1m"), record(r"a\\tb", r"x\ty"), record(r"c\\d", r"\\e")];
+    folder.write("a.jsonl", records.join("\n"));
+    folder.run("build -o x.bwix a.jsonl --name-field id --keep-field u").bytes();
+    let printed = folder.run("extract x.bwix --fasta --field u");
+    let headers = Vec::from_iter(printed.text().lines().step_by(2));
+    assert_eq!(headers, [r">a\tb \x1b[1m", r">a\\tb x\ty", r">c\d \e"]);
+}

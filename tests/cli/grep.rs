@@ -1,6 +1,6 @@
 //! `grep`. The expected lines are those that ripgrep prints.
 
-use crate::support::Folder;
+use crate::support::{Folder, Run};
 
 fn folder() -> Folder {
     Folder::indexed(&[
@@ -114,4 +114,25 @@ fn control_bytes_reach_a_pipe_but_not_a_terminal() {
     let _ = std::fs::File::from(screen).read_to_end(&mut shown);
     let expected = "a:1:\\x1b]0;x\\x07\tneedle\\x00\\xc2\\x9b\\xff é\r\n";
     assert_eq!(String::from_utf8(shown).unwrap(), expected);
+}
+
+#[test]
+fn relative_paths_start_in_the_working_directory() {
+    let folder = Folder::new();
+    ["top", "mm/page", "mm/sub/slab", "mm2/other"].iter().for_each(|name| folder.write(name, "x"));
+    folder.run("build -o x.bwix .").bytes();
+    folder.run("build -o set.bwix top").bytes();
+    folder.run("build -o set.bwix --append mm mm2").bytes();
+    for index in ["../x.bwix", "../set.bwix/"] {
+        for (arguments, expected) in [
+            ("--vimgrep x", "page:1:1:x|sub/slab:1:1:x|"),
+            ("-l x ../mm2 sub", "../mm2/other|sub/slab|"),
+            ("x ../top", "1:x|"),
+            ("--files -g !sub", "page|"),
+        ] {
+            let mut command = folder.command(&format!("grep {index} --relative {arguments}"));
+            let run = Run::of(command.current_dir(folder.path("mm")));
+            assert_eq!(run.text(), expected.replace('|', "\n"), "{index} {arguments}");
+        }
+    }
 }

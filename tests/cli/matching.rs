@@ -61,6 +61,7 @@ fn patterns_with_few_and_with_many_hits_keep_their_order() {
 fn a_note_names_the_option_that_would_have_found_a_pattern() {
     let dna = Folder::indexed(&[("g.fa", b">s\nGATTACATGGNN\n")]);
     let rna = Folder::indexed(&[("g.fa", b">s\nGGAUUACA\n")]);
+    let aligned = Folder::indexed(&[("g.fa", b">s\nGAT--TACA\n")]);
     let protein = Folder::indexed(&[("g.fa", b">s\nMEFLATGG\n")]);
     for (folder, arguments, hint) in [
         (&dna, "count x.bwix ACANGG", "--iupac"),
@@ -68,7 +69,15 @@ fn a_note_names_the_option_that_would_have_found_a_pattern() {
         (&dna, "count x.bwix ACANGG --mismatches 1", "--iupac"),
         (&dna, "count x.bwix GAUUACA", "--both-strands"),
         (&rna, "locate x.bwix GATTACA", "--both-strands"),
-        (&dna, "count x.bwix GGNN CCCC hello", ""),
+        (&dna, "count x.bwix GGNN CCCC gattaca", ""),
+        (&dna, "count x.bwix p,GATTACA", "has `p`, which occurs nowhere"),
+        (&dna, "locate x.bwix GAT,TACA --mismatches 1", "has `,`, which occurs nowhere"),
+        (&dna, "overlap x.bwix GAT_TAC_A", "has `_`, which occurs nowhere"),
+        (&dna, "match x.bwix GAT_TAC_A", "has `_`, which occurs nowhere"),
+        (&dna, "match x.bwix GATNNRACA", ""),
+        (&dna, &format!("overlap x.bwix {} --min-length 2", "N".repeat(20)), "a run of N"),
+        (&aligned, "count x.bwix GATTACA", "has gaps"),
+        (&aligned, "count x.bwix GAT GAT--TACC", ""),
         (&dna, "count x.bwix CCNCC --iupac", ""),
         (&rna, "count x.bwix TTTT --both-strands", ""),
         (&protein, "count x.bwix ANGG", ""),

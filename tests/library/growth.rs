@@ -64,6 +64,26 @@ fn extraction_with_and_without_samples() {
 }
 
 #[test]
+fn many_short_pieces_share_the_walk_from_a_far_sample() {
+    let runs = || Builder::new().profile(bwix::Profile::Runs);
+    assert_linear(runs, repeated("a"), |index, _| index.overlap("a".repeat(60), 50, u64::MAX));
+    let text = |n| "ab".repeat(n / 2) + "c" + &"ab".repeat(n / 2);
+    for builder in [runs, || Builder::new().sample_rate(0), || Builder::new().sample_rate(65_536)] {
+        assert_linear(
+            builder,
+            |n| vec![text(n)],
+            |index, n| {
+                let ranges = (0..n).map(|at| at * 7 % (2 * n - 3)).map(|at| at..at + at % 4);
+                let text = text(n);
+                let expected = Vec::from_iter(ranges.clone().map(|range| text[range].as_bytes()));
+                let pieces = ranges.map(|range| (0, range.start as u64..range.end as u64));
+                index.extract_many(&Vec::from_iter(pieces)).map(|got| assert_eq!(got, expected))
+            },
+        );
+    }
+}
+
+#[test]
 fn search_with_errors() {
     let pattern = "a".repeat(20);
     for query in [Query::new(&pattern).mismatches(3), Query::new(&pattern).edits(3)] {
@@ -141,4 +161,18 @@ fn a_set_of_copies_orders_its_hits() {
     });
     // Each batch of hits compares some suffixes for each time that it can be halved.
     assert!(large <= 40 * small, "{small} and {large}");
+}
+
+#[test]
+fn a_long_list_of_words_costs_little_more_than_a_scan() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let words =
+        Vec::from_iter((0..3000).map(|_| String::from_iter((0..8).map(|_| rng.lowercase()))));
+    let text = words.join("\n").to_uppercase();
+    let mut index = index(Builder::new().line_numbers(true), &[&text]);
+    index.set_threads(1);
+    let grep = Grep::any(words.iter().step_by(3)).ignore_case(true).whole_words(true);
+    let work = work_of(|| assert_eq!(lines(&index, grep).unwrap().len(), 1000));
+    // Searching for each word in all its 256 spellings takes over half a million steps.
+    assert!(work < 6 * text.len() as u64, "{work} steps");
 }

@@ -15,6 +15,7 @@ mod fuzzed;
 mod growth;
 mod harness;
 mod large;
+mod limited;
 mod model;
 mod places;
 mod queries;

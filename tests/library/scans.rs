@@ -327,5 +327,17 @@ pub fn check_grep(index: &Index, docs: &[Vec<u8>], pattern: &str, rng: &mut Rng)
         expected.extend(wanted.into_iter().map(|i| lines[i].clone()));
     }
     assert_eq!(found.collect::<Vec<_>>(), expected, "{pattern}: {grep:?}");
+    let expected_docs = BTreeSet::from_iter(expected.iter().map(|line| line.0));
+    assert_eq!(grep_documents(index, &grep), Vec::from_iter(expected_docs), "{pattern}: {grep:?}");
     expected.len()
+}
+
+pub fn grep_documents(index: &Index, grep: &Grep) -> Vec<u64> {
+    let mut docs = Vec::new();
+    let keep = |doc| {
+        docs.push(doc);
+        bwix::Result::<()>::Ok(())
+    };
+    index.grep_documents(grep, keep).unwrap();
+    docs
 }

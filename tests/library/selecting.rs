@@ -1,10 +1,12 @@
 //! Choosing documents, and searching them alone or across lines.
 
 use bwix::unstable::work_of;
-use bwix::{Builder, Case, Grep, Index, Selection};
+use bwix::{Builder, Case, Grep, Index, Profile, Selection};
 use fastrand::Rng;
 
 use crate::model::index;
+use crate::scans::grep_documents;
+use crate::texts::versions;
 
 fn tree(names: &[&str]) -> Index<'static> {
     let mut builder = Builder::new();
@@ -36,6 +38,56 @@ fn paths_meet_names_however_either_is_written() {
         paths(&index, Selection::new().path("lib").path("src").path("lib")),
         "lib/src/c.py src/a.rs lib/src/c.py"
     );
+}
+
+#[test]
+fn names_may_start_in_another_folder_than_paths() {
+    let index =
+        tree(&["./mm/a.c", "mm/x/b.h", "mm2/c.c", "../top/mm/d.c", "/top/mm/e.c", "../f.c"]);
+    let from = |directory| Selection::new().root("/top").directory(directory);
+    assert_eq!(paths(&index, from("/top/mm")), "a.c x/b.h d.c e.c");
+    assert_eq!(paths(&index, from("/top/mm").glob("x/*.h")), "x/b.h");
+    assert_eq!(paths(&index, from("/top/mm").path("../mm2").path("./x")), "../mm2/c.c ./x/b.h");
+    assert_eq!(paths(&index, from("/top/mm2").path("/top/mm/a.c")), "/top/mm/a.c");
+    assert_eq!(paths(&index, from("/").glob("!mm")), "top/mm2/c.c f.c");
+    assert_eq!(paths(&index, from("/other")), ".: the index has no such file or folder");
+}
+
+#[test]
+fn the_documents_with_a_string_are_found_without_decoding_them() {
+    let mut rng = Rng::with_seed(1);
+    let first = Vec::from_iter((0..20_000).map(|_| b"ACGT"[rng.usize(..4)]));
+    let docs = versions(&mut rng, &first, 20);
+    for profile in [Profile::Runs, Profile::Fast] {
+        let mut index = index(Builder::new().profile(profile).fold_case(true), &docs);
+        index.set_threads(1);
+        for start in (0..19_000).step_by(1000) {
+            let piece = &docs[10][start..start + 300];
+            let has_piece =
+                |&doc: &u64| docs[doc as usize].windows(300).any(|other| other == piece);
+            let expected = Vec::from_iter((0..docs.len() as u64).filter(has_piece));
+            let grep = Grep::new(piece.to_ascii_lowercase());
+            let work = work_of(|| assert_eq!(grep_documents(&index, &grep), expected));
+            assert!(work < first.len() as u64, "{work} steps in {profile:?}");
+        }
+    }
+}
+
+#[test]
+fn a_document_matches_only_as_its_lines_do() {
+    let docs = ["\u{feff}one\n", "One\r\n", "none\n"];
+    let folded = index(Builder::new().fold_case(true), &docs);
+    for (grep, expected) in [
+        (Grep::new(".one"), vec![2]),
+        (Grep::new(r"(?-u:\xbf)o"), vec![]),
+        (Grep::new("One").case(Case::Sensitive), vec![1]),
+        (Grep::new("one").whole_words(true), vec![0, 1]),
+        (Grep::new(r"e[\rx]"), vec![1]),
+        (Grep::new(r"e[\rx]").crlf(true).multiline(true), vec![]),
+        (Grep::new(r"e\n").multiline(true), vec![0, 2]),
+    ] {
+        assert_eq!(grep_documents(&folded, &grep), expected, "{grep:?}");
+    }
 }
 
 #[test]

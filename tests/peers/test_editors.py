@@ -1,6 +1,7 @@
 """The command lines that editors give ripgrep, with only the program and the index changed."""
 
 import re
+from pathlib import Path
 
 import pytest
 from programs import output
@@ -35,19 +36,32 @@ def test_the_output_is_ripgreps(project, line):
     assert re.sub(rb"\x1b\[\d+m", b"", ours) == re.sub(rb"\x1b\[\d+m", b"", theirs)
 
 
-def test_vim_jumps_to_each_match(project):
+@pytest.mark.parametrize("line", ["whale", "-l whale ..", "whale ../src/a.txt", "--files -g b*"])
+def test_relative_paths_are_ripgreps_in_a_subfolder(project, line):
+    output("bwix", "build", "-o", ".code.bwix", ".", cwd=project)
+    ours = output("bwix", "grep", "../.code.bwix", "--relative", *line.split(), cwd=project / "src")
+    script = 'rg --no-config --sort path -n "$@" </dev/null'
+    assert ours == output("sh", "-c", script, "rg", *line.split(), cwd=project / "src")
+
+
+@pytest.mark.parametrize(("folder", "start"), [(".", "src/"), ("src", "")])
+def test_vim_jumps_to_each_match(project, folder, start):
+    output("bwix", "build", "-o", ".code.bwix", ".", cwd=project)
+    guide = (Path(__file__).parents[2] / "docs/guides/editor.md").read_text()
+    (project / "../vimrc").write_text(re.search(r"```vim\n(.*?)```", guide, re.DOTALL)[1])
     script = [
-        r"set grepprg=bwix\ grep\ ../x.bwix\ --vimgrep\ --smart-case grepformat=%f:%l:%c:%m",
+        f"source {project.parent}/vimrc",
         "set encoding=utf-8",
         "silent grep whale",
         "let seen = []",
         "silent cdo call add(seen, expand('%') . ':' . line('.') . ':' . expand('<cword>'))",
-        "call writefile(seen, '../seen')",
+        f"call writefile(seen, '{project.parent}/seen')",
         "qall!",
     ]
-    output("vim", "-Nu", "NONE", "-i", "NONE", "-es", *(f"+{line}" for line in script), cwd=project)
+    commands = (f"+{line}" for line in script)
+    output("vim", "-Nu", "NONE", "-i", "NONE", "-es", *commands, cwd=project / folder)
     seen = (project / "../seen").read_text().splitlines()
-    assert seen == ["src/a.txt:2:Whale", "src/a.txt:2:whale", "src/b c.txt:1:whale"]
+    assert seen == [start + end for end in ["a.txt:2:Whale", "a.txt:2:whale", "b c.txt:1:whale"]]
 
 
 def test_fzf_reads_the_colours(project):

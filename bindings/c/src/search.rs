@@ -87,7 +87,7 @@ pub unsafe extern "C" fn bwix_locate(
             )
         };
         let written = written.write(0);
-        for (place, hit) in room.iter_mut().zip(index.locate(pattern)?) {
+        for (place, hit) in room.iter_mut().zip(index.locate(pattern)?.limit(capacity as u64)) {
             let bwix::Hit { doc, offset, .. } = hit?;
             place.write(Hit { doc, offset });
             *written += 1;

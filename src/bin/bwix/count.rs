@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use bwix::Index;
 
 use super::fields::{Fields, Values};
-use super::hints::CodeHints;
+use super::hints::DnaHints;
 use super::matching::Matching;
 use super::output::{print, push_escape, push_next, push_number};
 use super::patterns::{Batch, Pattern, Search};
@@ -51,13 +51,13 @@ impl Count {
         ensure!(self.by_document || self.fields.is_empty(), "--field needs --by-document");
         self.search.with_index(|index| {
             self.fields.check(index)?;
-            let hints = CodeHints::new(index, &self.matching);
+            let hints = DnaHints::new(index);
             if self.by_document {
                 return self.print_by_document(index, &hints);
             }
             if !self.matching.is_plain() {
                 return self.matching.print_counts(&self.search, index, |out, pattern, count| {
-                    hints.check(pattern, count);
+                    hints.check_hits(pattern, &self.matching, count);
                     self.push_record(out, count, pattern, None);
                 });
             }
@@ -70,9 +70,9 @@ impl Count {
         })
     }
 
-    fn print_by_document(&self, index: &Index, hints: &CodeHints) -> Result<()> {
+    fn print_by_document(&self, index: &Index, hints: &DnaHints) -> Result<()> {
         self.matching.print_matches(&self.search, index, |out, pattern, matches| {
-            hints.check(pattern, matches.len() as u64);
+            hints.check_hits(pattern, &self.matching, matches.len() as u64);
             for own in matches.chunk_by(|a, b| a.doc == b.doc) {
                 let doc = own[0].doc;
                 let name = index.document_name(doc)?;
@@ -83,12 +83,12 @@ impl Count {
         })
     }
 
-    fn records(&self, index: &Index, hints: &CodeHints, batch: &Batch) -> Result<Vec<u8>> {
+    fn records(&self, index: &Index, hints: &DnaHints, batch: &Batch) -> Result<Vec<u8>> {
         let patterns = self.search.patterns(batch)?;
         let counts = index.count_many(&patterns)?;
         let mut out = Vec::with_capacity(patterns.iter().map(|one| one.given.len() + 8).sum());
         for (pattern, count) in patterns.iter().zip(counts) {
-            hints.check(pattern, count);
+            hints.check_hits(pattern, &self.matching, count);
             self.push_record(&mut out, count, pattern, None);
         }
         Ok(out)

@@ -5,11 +5,11 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use bwix::Index;
+use bwix::{Index, Profile};
 
 use super::matching::Matching;
-use super::output::{note, readable};
-use super::patterns::Pattern;
+use super::output::note;
+use super::patterns::{Pattern, shortened};
 
 const BASES: &[u8] = b"ACGTU";
 const AMBIGUITY_CODES: &[u8] = b"NRYSWKMBDHV";
@@ -22,60 +22,118 @@ fn is_code(byte: u8) -> bool {
     has(BASES, byte) || has(AMBIGUITY_CODES, byte)
 }
 
-/// Tells, once, that nucleotide codes in a pattern were taken as plain bytes.
-pub struct CodeHints<'a> {
-    /// `None` unless the index is one of nucleotides and the codes are taken as they are.
-    alphabet: Option<&'a [u8]>,
-    matching: &'a Matching,
+/// The gap of an alignment.
+const GAP: u8 = b'-';
+
+/// Whether the index's letters are all nucleotide codes.
+fn is_nucleic(index: &Index) -> bool {
+    let mut letters = index.alphabet().iter().filter(|byte| byte.is_ascii_alphabetic());
+    letters.clone().any(|&byte| has(BASES, byte)) && letters.all(|&byte| is_code(byte))
+}
+
+/// Whether the index could be built again with `--lcp` or `--store-text`, which the runs profile
+/// refuses.
+pub fn takes_extras(index: &Index) -> bool {
+    index.shards().iter().any(|shard| shard.profile() != Profile::Runs)
+}
+
+/// Tells, once, why a pattern may not have found in DNA what it was meant to find.
+pub struct DnaHints<'a> {
+    /// `None` unless the index is one of nucleotides.
+    index: Option<&'a Index<'a>>,
     told: Once,
 }
 
-impl<'a> CodeHints<'a> {
-    pub fn new(index: &'a Index, matching: &'a Matching) -> Self {
-        let mut letters = index.alphabet().iter().filter(|byte| byte.is_ascii_alphabetic());
-        let is_nucleic =
-            letters.clone().any(|&byte| has(BASES, byte)) && letters.all(|&byte| is_code(byte));
-        let alphabet = (is_nucleic && !matching.iupac).then(|| index.alphabet());
-        Self { alphabet, matching, told: Once::new() }
+impl<'a> DnaHints<'a> {
+    pub fn new(index: &'a Index) -> Self {
+        Self { index: is_nucleic(index).then_some(index), told: Once::new() }
     }
 
+    /// For a pattern of `count` or `locate`, with its number of hits.
     #[inline]
-    pub fn check(&self, pattern: &Pattern, hits: u64) {
-        // Where errors are allowed, a code uses one up in silence.
-        let is_doubtful = hits == 0 || self.matching.allows_errors();
-        if let Some(alphabet) = self.alphabet.filter(|_| is_doubtful && !self.told.is_completed())
-            && let Some(hint) = self.hint(alphabet, pattern.as_ref())
-        {
-            self.told.call_once(|| note(format_args!("`{}` {hint}", readable(pattern.given))));
+    pub fn check_hits(&self, pattern: &Pattern, matching: &Matching, hits: u64) {
+        // Where errors are allowed, a stray byte or a code uses one up in silence.
+        if hits == 0 || matching.allows_errors() {
+            self.tell(pattern, |index, bytes| {
+                let gap = hits == 0 && index.alphabet().contains(&GAP) && !bytes.contains(&GAP);
+                let hint = code_hint(index.alphabet(), matching, bytes).map(String::from);
+                hint.or_else(|| stray_byte_hint(index, bytes, matching.is_for_dna()))
+                    .or(gap.then(|| GAP_HINT.into()))
+            });
         }
     }
 
-    fn hint(&self, alphabet: &[u8], pattern: &[u8]) -> Option<&'static str> {
-        let holds = |text: &[u8], codes: &[u8]| text.iter().any(|&byte| has(codes, byte));
-        let differs = |own: &[u8], other: &[u8]| {
-            !self.matching.is_for_dna() && holds(alphabet, other) && holds(pattern, own)
-        };
-        let hint = if !pattern
-            .iter()
-            .all(|byte| matches!(byte | 0x20, b'a' | b'c' | b'g' | b't' | b'u'))
+    /// For a query of `match` or `overlap`, of which pieces of `min_length` bytes count.
+    pub fn check_query(&self, query: &Pattern, min_length: u64, both_strands: bool) {
+        self.tell(query, |index, bytes| {
+            // Reads have a few N, which say nothing.
+            let least = min_length.max(20);
+            let has_run = || {
+                let mut runs = bytes.split(|byte| !byte.eq_ignore_ascii_case(&b'N'));
+                runs.any(|run| run.len() as u64 >= least)
+            };
+            let run = index.alphabet().iter().any(|&byte| has(b"N", byte)) && has_run();
+            stray_byte_hint(index, bytes, both_strands).or(run.then(|| RUN_HINT.into()))
+        });
+    }
+
+    #[inline]
+    fn tell(&self, pattern: &Pattern, hint: impl FnOnce(&Index, &[u8]) -> Option<String>) {
+        if let Some(index) = self.index.filter(|_| !self.told.is_completed())
+            && let Some(hint) = hint(index, pattern.as_ref())
         {
-            "has an ambiguity code, which matches only itself; --iupac lets it match its bases"
-        } else if differs(b"T", b"U") {
-            "has T, and the index has U; --iupac or --both-strands reads them alike"
-        } else if differs(b"U", b"T") {
-            "has U, and the index has T; --iupac or --both-strands reads them alike"
-        } else {
-            return None;
-        };
-        pattern.iter().all(|&byte| is_code(byte)).then_some(hint)
+            self.told.call_once(|| note(format_args!("`{}` {hint}", shortened(pattern.given))));
+        }
     }
 }
 
-/// Runs `work`, and calls `tell` meanwhile if that takes more than a second.
-pub fn if_slow<T>(tell: impl FnOnce() + Send, work: impl FnOnce() -> T) -> T {
+const GAP_HINT: &str = "has no hit, but the index has gaps (`-`), which no match skips; \
+                        to search across them, index the sequences without their gaps";
+const RUN_HINT: &str = "has a run of N, which counts as a match with the index's own runs of N";
+
+/// About a byte that the index lacks, as when a cell holds blanks or a whole row was taken for the
+/// pattern. Nucleotide codes in upper case are ordinary in reads, and a search `for_dna` checks
+/// its patterns itself.
+fn stray_byte_hint(index: &Index, pattern: &[u8], for_dna: bool) -> Option<String> {
+    let alphabet = index.alphabet();
+    let folds_case = index.folds_case();
+    let is_stray = |&&byte: &&u8| {
+        // The common case comes first, since millions of patterns without a hit may pass here.
+        if matches!(byte, b'A' | b'C' | b'G' | b'T') {
+            return false;
+        }
+        let byte = if folds_case { byte.to_ascii_uppercase() } else { byte };
+        !(byte.is_ascii_uppercase() && is_code(byte)) && !alphabet.contains(&byte)
+    };
+    let stray = pattern.iter().find(is_stray).filter(|_| !for_dna)?;
+    Some(format!("has `{}`, which occurs nowhere in this index of DNA", stray.escape_ascii()))
+}
+
+/// About nucleotide codes that were taken as plain bytes.
+fn code_hint(alphabet: &[u8], matching: &Matching, pattern: &[u8]) -> Option<&'static str> {
+    let holds = |text: &[u8], codes: &[u8]| text.iter().any(|&byte| has(codes, byte));
+    let differs = |in_pattern: &[u8], in_index: &[u8]| {
+        !matching.is_for_dna() && holds(alphabet, in_index) && holds(pattern, in_pattern)
+    };
+    let hint = if matching.iupac {
+        return None;
+    } else if !pattern.iter().all(|byte| matches!(byte | 0x20, b'a' | b'c' | b'g' | b't' | b'u')) {
+        "has an ambiguity code, which matches only itself; --iupac lets it match its bases"
+    } else if differs(b"T", b"U") {
+        "has T, and the index has U; --iupac or --both-strands reads them alike"
+    } else if differs(b"U", b"T") {
+        "has U, and the index has T; --iupac or --both-strands reads them alike"
+    } else {
+        return None;
+    };
+    pattern.iter().all(|&byte| is_code(byte)).then_some(hint)
+}
+
+/// Runs `work`, and calls `tell` meanwhile if that takes longer than `patience`.
+pub fn if_slow<T>(patience: Duration, tell: impl FnOnce() + Send, work: impl FnOnce() -> T) -> T {
     let (done, waiting) = mpsc::channel::<()>();
     let watch = move || {
-        if waiting.recv_timeout(Duration::from_secs(1)) == Err(RecvTimeoutError::Timeout) {
+        if waiting.recv_timeout(patience) == Err(RecvTimeoutError::Timeout) {
             tell();
         }
     };

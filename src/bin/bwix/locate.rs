@@ -13,7 +13,7 @@ use bwix::{Hit, Index};
 
 use columns::{Columns, Extras, Place};
 
-use super::hints::CodeHints;
+use super::hints::DnaHints;
 use super::matching::Matching;
 use super::open::require_samples;
 use super::output::{counted, note, print};
@@ -85,7 +85,7 @@ impl Locate {
     /// Tells whether anything was found.
     pub fn run(self) -> Result<bool> {
         self.search.with_index(|index| {
-            let hints = CodeHints::new(index, &self.matching);
+            let hints = DnaHints::new(index);
             self.extras.fields.check(index)?;
             let (any, cut) = match self.matching.is_plain() && !self.extras.show_match {
                 true => self.print_exact(index, &hints)?,
@@ -99,7 +99,7 @@ impl Locate {
     }
 
     /// Tells whether anything was found, and how many patterns had more hits than were printed.
-    fn print_exact(&self, index: &Index, hints: &CodeHints) -> Result<(bool, u64)> {
+    fn print_exact(&self, index: &Index, hints: &DnaHints) -> Result<(bool, u64)> {
         // An index without samples is refused whether or not a pattern occurs.
         require_samples(index)?;
         let mut any = false;
@@ -121,11 +121,11 @@ impl Locate {
     }
 
     /// `print_exact` for patterns that are not matched plainly.
-    fn print_matches(&self, index: &Index, hints: &CodeHints) -> Result<(bool, u64)> {
+    fn print_matches(&self, index: &Index, hints: &DnaHints) -> Result<(bool, u64)> {
         let any = AtomicBool::new(false);
         let cut = AtomicUsize::new(0);
         self.matching.print_matches(&self.search, index, |out, pattern, mut matches| {
-            hints.check(pattern, matches.len() as u64);
+            hints.check_hits(pattern, &self.matching, matches.len() as u64);
             if let Some(most) = self.max_hits.filter(|&most| most < matches.len() as u64) {
                 matches.sort_by_key(|found| found.errors);
                 matches.truncate(most as usize);
@@ -141,7 +141,7 @@ impl Locate {
     fn count<'a>(
         &self,
         index: &Index,
-        hints: &CodeHints,
+        hints: &DnaHints,
         patterns: &'a [Pattern],
     ) -> Result<Vec<Found<'a>>> {
         let mut found = Vec::new();
@@ -149,7 +149,8 @@ impl Locate {
         let jobs = patterns.chunks(PATTERNS_IN_A_JOB).map(Ok);
         let work = |job: &'a [Pattern]| Ok(job.iter().zip(index.count_many(job)?));
         parallel::in_order(self.search.threads, jobs, work, |counts| {
-            let counts = counts.inspect(|&(pattern, count)| hints.check(pattern, count));
+            let counts = counts
+                .inspect(|&(pattern, count)| hints.check_hits(pattern, &self.matching, count));
             for (pattern, count) in counts.filter(|&(_, count)| count > 0) {
                 let record_bytes =
                     self.extras.bytes(pattern).saturating_add(pattern.given.len() as u64 + 64);
@@ -241,8 +242,7 @@ impl Locate {
 
 /// The hits that `--max-hits` leaves, by document and offset.
 fn first_hits(index: &Index, found: &Found) -> Result<Vec<Hit>> {
-    let wanted = found.wanted.try_into().unwrap_or(usize::MAX);
-    let hits = index.locate(found.pattern)?.take(wanted);
+    let hits = index.locate(found.pattern)?.limit(found.wanted);
     let mut hits = hits.collect::<Result<Vec<_>, _>>()?;
     hits.sort_unstable();
     Ok(hits)

@@ -1,20 +1,27 @@
 //! `bwix match`.
 
 use std::sync::Once;
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use bwix::{Index, Match, MatchOptions, MaximalMatch};
 
 use super::fields::Fields;
-use super::hints::if_slow;
+use super::hints::{DnaHints, if_slow, takes_extras};
 use super::open::require_samples;
 use super::output::{note, print, push_escaped, push_next, push_next_number, strand};
-use super::patterns::{Batch, Pattern, Search, shortened};
+use super::patterns::{Pattern, Search, shortened};
 use super::size::parse_positive;
 use super::{json, parallel};
 
 /// Some hundreds of reads, to keep a batched search busy.
 const BATCH_BYTES: usize = 128 << 10;
+
+/// In a shorter pattern, searching for matches again costs no more than the suffix tree does.
+const LONG_PATTERN: usize = 2000;
+
+/// Several times what a byte of a pattern takes with `--lcp`.
+const TIME_FOR_A_BYTE: Duration = Duration::from_micros(1);
 
 const WITHOUT_LCP: &str = "long matches that overlap are searched for again and again; \
     an index built with --lcp takes time linear in the pattern";
@@ -66,20 +73,27 @@ impl Matches {
             };
             let told = Once::new();
             let tell = || told.call_once(|| note(WITHOUT_LCP));
-            let work = |batch| match index.has_lcp() {
-                true => self.records(index, &batch),
-                false => if_slow(tell, || self.records(index, &batch)),
+            let hints = DnaHints::new(index);
+            let work = |batch| {
+                let patterns = self.search.patterns(&batch)?;
+                for pattern in &patterns {
+                    hints.check_query(pattern, self.min_length, self.both_strands);
+                }
+                let records = || self.records(index, &patterns);
+                match patience(index, &patterns) {
+                    Some(patience) => if_slow(patience, tell, records),
+                    None => records(),
+                }
             };
             parallel::in_order(self.search.threads, batches, work, print)
         })
     }
 
-    fn records(&self, index: &Index, batch: &Batch) -> Result<Vec<u8>> {
-        let patterns = self.search.patterns(batch)?;
+    fn records(&self, index: &Index, patterns: &[Pattern]) -> Result<Vec<u8>> {
         let mut out = Vec::new();
         let options = MatchOptions::new(self.min_length).both_strands(self.both_strands);
         let options = options.max_hits(self.max_hits).whole_characters(self.utf8);
-        let found = index.maximal_matches_with(&patterns, &options).or_else(|error| {
+        let found = index.maximal_matches_with(patterns, &options).or_else(|error| {
             // A batch's error does not tell whose it is.
             for pattern in patterns.iter().filter(|_| matches!(error, bwix::Error::BadArgument(_)))
             {
@@ -130,5 +144,34 @@ impl Matches {
         fields.push(out);
         out.push(b'\n');
         Ok(())
+    }
+}
+
+/// The time after which `--lcp` would clearly have been faster for these patterns, if it can be.
+fn patience(index: &Index, patterns: &[impl AsRef<[u8]>]) -> Option<Duration> {
+    let lens = patterns.iter().map(|pattern| pattern.as_ref().len());
+    let may_gain = lens.clone().any(|len| len >= LONG_PATTERN);
+    let linear_time = TIME_FOR_A_BYTE.mul_f64(lens.sum::<usize>() as f64);
+    (may_gain && !index.has_lcp() && takes_extras(index))
+        .then_some(Duration::from_secs(1) + linear_time)
+}
+
+#[cfg(test)]
+mod tests {
+    use bwix::{Builder, Profile};
+
+    use super::*;
+
+    #[test]
+    fn lcp_is_advised_only_for_long_patterns_and_where_it_can_be_built() {
+        let may_advise = |builder: Builder, patterns: &[&str]| {
+            let index = Index::from_bytes(builder.write_to_vec().unwrap()).unwrap();
+            patience(&index, patterns).is_some()
+        };
+        let (read, chapter) = ("A".repeat(150), "a".repeat(10_000));
+        assert!(may_advise(Builder::new(), &[&read, &chapter]));
+        assert!(!may_advise(Builder::new(), &[&*read; 1000]));
+        assert!(!may_advise(Builder::new().lcp(true), &[&chapter]));
+        assert!(!may_advise(Builder::new().profile(Profile::Runs), &[&chapter]));
     }
 }

@@ -8,6 +8,7 @@ use bwix::Index;
 
 use super::bar::{Bar, UNCOUNTED};
 use super::fields::{Fields, Values};
+use super::hints::DnaHints;
 use super::open::require_samples;
 use super::output::{note, push_escaped, push_next, push_next_number};
 use super::patterns::{Batch, Pattern, Search};
@@ -64,11 +65,13 @@ impl Overlap {
             let batches = self.search.record_batches(BATCH_BYTES)?;
             let bar = Bar::after(Duration::from_secs(1));
             bar.start("comparing", UNCOUNTED);
+            let hints = DnaHints::new(index);
             let partial = AtomicUsize::new(0);
             let work = |batch: Batch| {
                 let queries = self.search.patterns(&batch)?;
                 let mut out = Vec::new();
                 for query in &queries {
+                    hints.check_query(query, self.min_length, false);
                     partial.fetch_add(self.push_record(&mut out, index, query)?.into(), Relaxed);
                     bar.counter()(1);
                 }

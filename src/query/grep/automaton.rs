@@ -7,6 +7,7 @@ use regex_automata::nfa::thompson::{self, WhichCaptures};
 use regex_automata::{Anchored, MatchKind, util::start};
 use regex_syntax::hir::Hir;
 
+use super::trie::factored;
 use crate::bwt::Rows;
 use crate::error::Fallible;
 use crate::query::explore::{explore, merge};
@@ -20,7 +21,7 @@ pub(super) fn lazy_dfa(hir: &Hir, reverse: bool) -> Option<DFA> {
     let config = thompson::Config::new().reverse(reverse).utf8(false);
     let config =
         config.which_captures(WhichCaptures::None).nfa_size_limit(Some(MAX_COMPILED_BYTES));
-    let nfa = thompson::Compiler::new().configure(config).build_from_hir(hir).ok()?;
+    let nfa = thompson::Compiler::new().configure(config).build_from_hir(&factored(hir)).ok()?;
     // Clearing the cache would void the states that the walk holds, so a full one is an error.
     let config = DFA::config().match_kind(MatchKind::All).minimum_cache_clear_count(Some(0));
     DFA::builder().configure(config.cache_capacity(MAX_COMPILED_BYTES)).build_from_nfa(nfa).ok()

@@ -12,6 +12,11 @@ const DFA_BYTES: u64 = 24;
 const LINE: u64 = 16;
 const JUMP: u64 = 32;
 
+/// The most bytes of a document that are decoded at a time: of stored text in a search that may
+/// leave a document early, and otherwise.
+pub(super) const SHORT_PART: u64 = 8 << 10;
+pub(super) const LONG_PART: u64 = 256 << 10;
+
 #[derive(Clone, Copy)]
 pub(super) struct Costs {
     /// Those of the documents that are searched.
@@ -23,6 +28,10 @@ pub(super) struct Costs {
     pub locate: u64,
     /// For all of those documents.
     pub scan: u64,
+    /// Locating one of many adjacent rows, of which the runs profile gets each from the last by φ.
+    pub locate_neighbours: u64,
+    /// Scanning each document only up to its first match, if matches are frequent.
+    pub first_lines: u64,
 }
 
 impl Costs {
@@ -51,13 +60,19 @@ impl Costs {
             false if view.would_unpack() => bytes.min(rows / UNPACKED_BYTES),
             false => bytes,
         };
+        let scan = scan + if is_matched_fast { 0 } else { bytes / DFA_BYTES };
+        // Half as many steps, each with a look at the marks, and then a sort.
+        let locate = view.sample_rate()? + 8;
+        let first_bytes =
+            scope.count.saturating_mul(if is_stored { SHORT_PART } else { LONG_PART });
         Some(Self {
             bytes,
             bytes_around: (rows / lines.max(1)).saturating_mul(wanted).min(rows) + approach,
             is_stored,
-            // Half as many steps, each with a look at the marks, and then a sort.
-            locate: view.sample_rate()? + 8,
-            scan: scan + if is_matched_fast { 0 } else { bytes / DFA_BYTES },
+            locate,
+            scan,
+            locate_neighbours: if view.stored_runs().is_some() { 8 } else { locate },
+            first_lines: scan / (bytes / first_bytes.max(1)).max(1),
         })
     }
 

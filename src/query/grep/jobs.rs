@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::costs::{LONG_PART, SHORT_PART};
 use super::regions::{Region, Regions};
 use crate::error::Fallible;
 use crate::index::Cutter;
@@ -9,9 +10,7 @@ use crate::view::View;
 
 /// The bytes of the first job, which is small so that lines come soon, and of the largest, whose
 /// text is still in the second-level cache when it is matched.
-const JOB_BYTES: Range<u64> = 16 << 10..256 << 10;
-/// The longest part where a search may leave a document early.
-const SHORT_PART: u64 = 8 << 10;
+const JOB_BYTES: Range<u64> = 16 << 10..LONG_PART;
 
 /// A region, or some of one.
 pub(super) struct Part {
@@ -37,7 +36,7 @@ impl<'a> Jobs<'a> {
         let part_bytes = match leaves_early && view.has_text() {
             _ if regions.scope.is_multiline => u64::MAX,
             true => SHORT_PART,
-            false => JOB_BYTES.end,
+            false => LONG_PART,
         };
         let cutter = Cutter::new([view].into_iter(), part_bytes);
         Self { regions, cutter, open: None, job_bytes: JOB_BYTES.start, have_ended: false }

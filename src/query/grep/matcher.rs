@@ -15,6 +15,7 @@ use regex_syntax::hir::Hir;
 
 use super::pike::PikeVm;
 use super::syntax::Syntax;
+use super::trie::factored;
 use crate::{Error, Result, work};
 
 /// As in ripgrep.
@@ -49,7 +50,7 @@ pub(super) fn compile(hir: &Hir) -> Result<meta::Regex> {
     let config = meta::Config::new().utf8_empty(false).which_captures(WhichCaptures::Implicit);
     let config = config.nfa_size_limit(Some(MAX_COMPILED_BYTES));
     let config = config.hybrid_cache_capacity(MAX_CACHE_BYTES);
-    meta::Builder::new().configure(config).build_from_hir(hir).map_err(|error| {
+    meta::Builder::new().configure(config).build_from_hir(&factored(hir)).map_err(|error| {
         Error::BadArgument(match error.size_limit() {
             Some(limit) => format!("the pattern compiles to more than {} MiB", limit >> 20),
             None => error.to_string(),
@@ -176,6 +177,7 @@ impl Matcher {
 
 impl OtherEngines {
     fn new(hir: &Hir) -> Option<Self> {
+        let hir = &*factored(hir);
         let compile = |reverse| {
             let config = thompson::Config::new().utf8(false).which_captures(WhichCaptures::None);
             thompson::Compiler::new().configure(config.reverse(reverse)).build_from_hir(hir).ok()

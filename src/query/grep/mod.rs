@@ -4,6 +4,7 @@
 mod automaton;
 mod batch;
 mod costs;
+mod documents;
 mod finder;
 mod folding;
 mod interleaved;
@@ -23,6 +24,7 @@ mod scope;
 mod sift;
 mod smart_case;
 mod syntax;
+mod trie;
 
 pub use line::Line;
 pub use lines::Lines;
@@ -54,12 +56,19 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn grep(&self, grep: &Grep) -> Result<Lines<'_>> {
-        let matcher = Matcher::new(syntax::parse(grep, self.folds_case())?)?;
+        self.lines_matching(grep, Matcher::new(syntax::parse(grep, self.folds_case())?)?)
+    }
+
+    /// Refuses a search that names a document which the index lacks.
+    fn check_documents(&self, grep: &Grep) -> Result<()> {
+        let last = grep.documents.as_ref().and_then(|docs| docs.last());
+        last.map_or(Ok(()), |&last| self.shard_of(last).map(drop))
+    }
+
+    fn lines_matching(&self, grep: &Grep, matcher: Matcher) -> Result<Lines<'_>> {
+        self.check_documents(grep)?;
         let pattern = plan::Pattern::new(matcher.hir(), matcher.is_fast());
         let output = grep.output;
-        if let Some(&last) = grep.documents.as_ref().and_then(|docs| docs.last()) {
-            self.shard_of(last)?;
-        }
         let search = |shard @ Shard { view, .. }| {
             let scope = Scope::new(shard, grep.documents.as_deref(), matcher.is_multiline)?;
             let plan = plan::choose(view, &pattern, &scope, output)?;

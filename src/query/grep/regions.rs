@@ -173,7 +173,7 @@ fn warm(
 }
 
 /// The positions of the rows of disjoint ranges, in order. They are located on all threads.
-fn locate(view: View, ranges: &[Rows]) -> Fallible<Vec<u64>> {
+pub(super) fn locate(view: View, ranges: &[Rows]) -> Fallible<Vec<u64>> {
     let count = total(ranges);
     let steps = count.saturating_mul(view.sample_rate().unwrap_or(0));
     view.advise_reads(steps);

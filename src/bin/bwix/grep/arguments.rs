@@ -85,6 +85,10 @@ pub struct Grep {
     pub(super) glob: Vec<String>,
     #[command(flatten)]
     pub(super) types: Types,
+    /// Take names as relative to the index's folder: search below the working directory, and read
+    /// and print paths as ripgrep would there
+    #[arg(long, help_heading = CHOOSING)]
+    pub(super) relative: bool,
 
     /// Print NAME:COUNT, the number of matching lines; with -o, of matches
     #[arg(short, long, overrides_with_all = MODES, help_heading = PRINTING)]

@@ -5,18 +5,20 @@ mod lines;
 mod printer;
 
 use std::io::Read;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::time::Duration;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use bwix::input::{self, Format};
-use bwix::{Case, Index, Selected, Selection};
+use bwix::{Case, Selected, Selection};
 
 pub use arguments::Grep;
 use arguments::Mode;
 use printer::{Enough, Printer};
 
 use crate::flags;
-use crate::hints::if_slow;
+use crate::hints::{if_slow, takes_extras};
 use crate::open::with_limits;
 use crate::output::note;
 
@@ -32,14 +34,15 @@ impl Grep {
                 note(error);
                 has_failed = true;
             };
-            let chosen = self.selection().map(|own| index.select(&own, missing)).transpose()?;
+            let chosen = self.selection()?.map(|own| index.select(&own, missing)).transpose()?;
             let mut printer = Printer::new(&self, index, chosen.as_deref());
-            let mut search = || self.search(index, &grep, chosen.as_deref(), &mut printer);
+            let mut search = || self.search(&grep, chosen.as_deref(), &mut printer);
             // With a small index, what is slow is the reader of the output.
             let is_large = index.rows() > 1 << 24;
-            let result = match is_large && !index.has_stored_text() {
-                true => if_slow(|| note(WITHOUT_TEXT), search),
-                false => search(),
+            let result = if is_large && !index.has_stored_text() && takes_extras(index) {
+                if_slow(Duration::from_secs(1), || note(WITHOUT_TEXT), search)
+            } else {
+                search()
             };
             // What was found before an error is right, and is printed; a count would not be.
             printer.flush()?;
@@ -54,12 +57,11 @@ impl Grep {
 
     fn search<'a>(
         &self,
-        index: &Index,
         grep: &bwix::Grep,
         chosen: Option<&'a [Selected]>,
         printer: &mut Printer<'a>,
     ) -> Result<()> {
-        let Some(chosen) = chosen else { return printer.print(index.grep(grep)?, None) };
+        let Some(chosen) = chosen else { return printer.print(grep, None) };
         if self.mode() == Mode::Files {
             return chosen.iter().try_for_each(|one| printer.list(one));
         }
@@ -67,10 +69,9 @@ impl Grep {
         let nothing = chosen.is_empty().then_some(chosen);
         // The library goes through the documents in their order, and the paths may have another.
         for run in chosen.chunk_by(|a, b| a.doc < b.doc).chain(nothing) {
-            let lines = index.grep(&grep.clone().documents(run.iter().map(|one| one.doc)))?;
-            if self.max_count != Some(0) {
-                printer.print(lines, Some(run))?;
-            }
+            let grep = grep.clone().documents(run.iter().map(|one| one.doc));
+            // With `-m 0` nothing is searched, so no document is known to lack a match.
+            printer.print(&grep, Some(run).filter(|_| self.max_count != Some(0)))?;
         }
         Ok(())
     }
@@ -89,9 +90,8 @@ impl Grep {
         ];
         let grep =
             cases.into_iter().filter(|case| case.0).fold(grep, |grep, case| grep.case(case.1));
-        let needs_one = self.quiet || matches!(self.mode(), Mode::WithMatch | Mode::WithoutMatch);
-        let most = self.max_count.into_iter().chain(needs_one.then_some(1)).min();
-        Ok(most.into_iter().fold(grep.spans(self.needs_spans()), bwix::Grep::max_count))
+        let grep = grep.spans(self.needs_spans());
+        Ok(if let Some(most) = self.max_count { grep.max_count(most) } else { grep })
     }
 
     /// Each line of the files of `-f`. As in ripgrep, an empty one matches everywhere.
@@ -116,19 +116,37 @@ impl Grep {
     }
 
     /// `None` if all documents are searched, and no list of them is needed.
-    fn selection(&self) -> Option<Selection> {
-        let is_narrowed =
-            self.paths().next().is_some() || !self.glob.is_empty() || !self.types.0.is_empty();
-        let selection =
-            std::env::current_dir().into_iter().fold(Selection::new(), Selection::directory);
-        let selection = self.paths().fold(selection, Selection::path);
-        let selection = self.glob.iter().fold(selection, Selection::glob);
-        let selection =
-            self.types.0.iter().fold(selection, |selection, (name, is_taken)| match is_taken {
-                true => selection.file_type(name),
-                false => selection.without_type(name),
-            });
-        (is_narrowed || matches!(self.mode(), Mode::Files | Mode::WithoutMatch))
-            .then_some(selection)
+    fn selection(&self) -> Result<Option<Selection>> {
+        let is_narrowed = self.relative
+            || self.paths().next().is_some()
+            || !self.glob.is_empty()
+            || !self.types.0.is_empty();
+        if !is_narrowed && !matches!(self.mode(), Mode::Files | Mode::WithoutMatch) {
+            return Ok(None);
+        }
+        let mut selection = Selection::new();
+        if self.relative {
+            let directory = Path::new(".").canonicalize().context("the working directory")?;
+            selection = selection.root(self.index_folder()?).directory(directory);
+        } else if let Ok(directory) = std::env::current_dir() {
+            selection = selection.directory(directory);
+        }
+        selection = self.paths().fold(selection, Selection::path);
+        selection = self.glob.iter().fold(selection, Selection::glob);
+        for (name, is_taken) in &self.types.0 {
+            selection =
+                if *is_taken { selection.file_type(name) } else { selection.without_type(name) };
+        }
+        Ok(Some(selection))
+    }
+
+    /// The folder that holds the index. If the index is a link, that is the link's folder.
+    fn index_folder(&self) -> Result<PathBuf> {
+        ensure!(self.index.url().is_none(), "--relative needs an index in a folder, not at a URL");
+        let folder = match (self.index.parent(), self.index.file_name()) {
+            (Some(parent), Some(_)) => Path::new(".").join(parent),
+            _ => self.index.join(".."),
+        };
+        folder.canonicalize().with_context(|| folder.display().to_string())
     }
 }

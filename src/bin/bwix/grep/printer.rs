@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use bwix::{Index, Line, Lines, Selected};
+use bwix::{Index, Line, Selected};
 
 use super::arguments::{Grep, Mode};
 use super::lines::LineWriter;
@@ -58,10 +58,20 @@ impl<'a> Printer<'a> {
     }
 
     /// Prints a search of all documents, or of some in their order.
-    pub fn print(&mut self, lines: Lines, chosen: Option<&'a [Selected]>) -> Result<()> {
+    pub fn print(&mut self, grep: &bwix::Grep, chosen: Option<&'a [Selected]>) -> Result<()> {
         self.ahead = chosen.unwrap_or_default();
-        self.writer.is_multiline = lines.is_multiline();
-        lines.visit(|line| self.take(line))?;
+        let index = self.index;
+        if self.options.quiet || matches!(self.mode, Mode::WithMatch | Mode::WithoutMatch) {
+            index.grep_documents(grep, |doc| {
+                self.start_document(doc)?;
+                self.end_document();
+                self.flush_if_due()
+            })?;
+        } else {
+            let lines = index.grep(grep)?;
+            self.writer.is_multiline = lines.is_multiline();
+            lines.visit(|line| self.take(line))?;
+        }
         self.end_document();
         self.pass_to(u64::MAX).map(drop)
     }

@@ -61,7 +61,8 @@ pub(super) fn choose(
         |costs: &Costs| !(output.inverts || scope.is_narrowed() && costs.scan <= SHORT_SCAN);
     let costs = Costs::new(view, scope, output.context, pattern.is_matched_fast);
     let Some(costs) = costs.filter(is_worth_it) else { return Ok(scan(u64::MAX)) };
-    let mut planner = Planner { view, costs, bound: costs.scan / costs.locate + FEW, fuel: 256 };
+    let bound = costs.scan / costs.locate + FEW;
+    let mut planner = Planner { view, costs, bound, fuel: 256, searched_bytes: 0 };
     let better =
         |best: Plan, other: Option<Plan>| other.filter(|o| o.cost < best.cost).unwrap_or(best);
     let best = better(scan(costs.scan), planner.by_covers(pattern)?);
@@ -76,7 +77,12 @@ struct Planner<'a> {
     bound: u64,
     /// How many more sets of literals to try for the sake of a better one.
     fuel: u32,
+    /// The bytes of all literals that have been searched for, each of which costs about a step.
+    searched_bytes: u64,
 }
+
+/// The branches of an alternation that are planned before their cost is taken to be typical.
+const SAMPLED_BRANCHES: u64 = 64;
 
 /// No more rows than these are looked at sooner than a better plan is found.
 const FEW: u64 = 64;
@@ -134,18 +140,27 @@ impl Planner<'_> {
     fn cover(&mut self, hir: &Hir) -> Fallible<Cover> {
         match hir.kind() {
             _ if hir.properties().minimum_len() == Some(0) => Ok(None),
-            HirKind::Alternation(branches) => {
-                let mut ranges = Vec::new();
-                for branch in branches {
-                    let Some(own) = self.cover(branch)? else { return Ok(None) };
-                    ranges.extend(own);
-                }
-                Ok(Some(merge(ranges)))
-            }
+            HirKind::Alternation(branches) => self.cover_branches(branches),
             HirKind::Concat(items) => self.cover_sequence(items),
             HirKind::Repetition(repetition) if repetition.min == 1 => self.cover(&repetition.sub),
             _ => self.cover_sequence(std::slice::from_ref(hir)),
         }
+    }
+
+    /// The union of the branches' covers. A long list is given up as soon as its first branches
+    /// show that searching for all of them would cost more than the scan that it might save.
+    fn cover_branches(&mut self, branches: &[Hir]) -> Fallible<Cover> {
+        let mut ranges = Vec::new();
+        let before = self.searched_bytes;
+        let share = self.costs.scan / branches.len() as u64;
+        for (done, branch) in (1..).zip(branches) {
+            let Some(cover) = self.cover(branch)? else { return Ok(None) };
+            ranges.extend(cover);
+            if done >= SAMPLED_BRANCHES && (self.searched_bytes - before) / done > share {
+                return Ok(None);
+            }
+        }
+        Ok(Some(merge(ranges)))
     }
 
     /// A match has a match of every run of `items` in it, so the best run will do.
@@ -222,13 +237,14 @@ impl Planner<'_> {
 
     /// The rows of the strings that matches of `hir` end in, if those can be listed, and their
     /// lengths.
-    fn literals(&self, hir: &Hir) -> Fallible<Option<Vec<(Rows, u64)>>> {
+    fn literals(&mut self, hir: &Hir) -> Fallible<Option<Vec<(Rows, u64)>>> {
         let suffixes = Extractor::new().kind(ExtractKind::Suffix).extract(hir);
         let Some(literals) = suffixes.literals() else { return Ok(None) };
         let patterns: Vec<&[u8]> = literals.iter().map(|literal| literal.as_bytes()).collect();
         if patterns.iter().any(|pattern| pattern.is_empty()) {
             return Ok(None);
         }
+        self.searched_bytes += patterns.iter().map(|pattern| pattern.len() as u64).sum::<u64>();
         let mut ranges = vec![[0, 0]; patterns.len()];
         self.view.search_many(&patterns, &mut ranges)?;
         Ok(Some(ranges.into_iter().zip(patterns.iter().map(|bytes| bytes.len() as u64)).collect()))
