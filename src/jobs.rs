@@ -46,12 +46,33 @@ pub fn in_order<J, T: Send, E: Send>(
     }
 }
 
-/// Waits for each thread, and passes a panic on. Leaving that to the scope would detach them, and
-/// glibc can crash if a thread ends just as it is detached.
+/// Runs `work` on `threads` threads, the caller's among them, or on as many as can be started.
 #[cfg(feature = "std")]
-pub(crate) fn join_all<T>(threads: Vec<std::thread::ScopedJoinHandle<T>>) -> Vec<T> {
-    let ended = threads.into_iter().map(|thread| thread.join());
-    ended.map(|own| own.unwrap_or_else(|panic| std::panic::resume_unwind(panic))).collect()
+pub(crate) fn side_by_side(threads: usize, work: &(dyn Fn() + Sync)) {
+    use crate::interrupt;
+
+    std::thread::scope(|scope| {
+        let (running, finished) = std::sync::mpsc::channel::<()>();
+        let spawn = |_| {
+            let running = running.clone();
+            let helper = interrupt::inherited(move || {
+                let _running = running;
+                work();
+            });
+            std::thread::Builder::new().spawn_scoped(scope, helper).ok()
+        };
+        let others: Vec<_> = (1..threads).map_while(spawn).collect();
+        drop(running);
+        work();
+        if interrupt::is_possible() {
+            interrupt::wait_for_end(&finished);
+        }
+        // Leaving this to the scope would detach the threads, and glibc can crash if a thread ends
+        // just as it is detached.
+        for thread in others {
+            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        }
+    });
 }
 
 /// Limits the threads that work on one index at a time, those of its callers included.
@@ -121,7 +142,6 @@ mod threaded {
     use std::collections::BTreeMap;
     use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
     use std::sync::{Condvar, Mutex, PoisonError};
-    use std::thread;
 
     /// The results that wait for an earlier one, and where they go then.
     struct Results<'a, T, E> {
@@ -171,7 +191,7 @@ mod threaded {
             results.add(number, result);
             advanced.notify_all();
             while !results.has_failed() && number >= results.next.saturating_add(ahead) {
-                results = advanced.wait(results).unwrap_or_else(PoisonError::into_inner);
+                results = crate::interrupt::wait(&advanced, results);
             }
             if results.has_failed() {
                 return;
@@ -184,13 +204,7 @@ mod threaded {
                 advanced.notify_all();
             }
         };
-        thread::scope(|scope| {
-            // A thread that cannot be started leaves its share to the others.
-            let spawn = |_| thread::Builder::new().spawn_scoped(scope, worker).ok();
-            let others: Vec<_> = (1..threads).map_while(spawn).collect();
-            worker();
-            super::join_all(others);
-        });
+        super::side_by_side(threads, &worker);
         let mut results = lock();
         if let Some(panic) = results.panic.take() {
             resume_unwind(panic);

@@ -59,9 +59,13 @@ extern crate alloc;
 #[cfg(any(feature = "build", feature = "http", feature = "regex"))]
 mod atomic;
 mod error;
+#[cfg(feature = "std")]
+mod interrupt;
 mod jobs;
 mod lock;
 mod prefetch;
+#[cfg(feature = "std")]
+mod process;
 mod progress;
 mod small_code;
 mod work;

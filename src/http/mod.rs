@@ -1,8 +1,12 @@
 //! Indexes at `http://` and `https://` URLs.
 
 mod client;
+mod connections;
+mod exchange;
 mod file;
+mod proxy;
 mod resolver;
+mod retry;
 mod url;
 
 use std::fmt;
@@ -11,16 +15,18 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::format::manifest::{self, Entry};
-use crate::{Error, Index, Result, jobs};
+use crate::{Error, Index, Result, interrupt, jobs};
 use client::{Client, Counters};
+use exchange::Wanted;
 use file::HttpFile;
 
-/// Opens indexes on any static host or object store that answers range requests. Such an index
+/// Opens indexes on a web server or object store that answers range requests. Such an index
 /// fetches only the pages that its queries need: see [`Index::from_source`].
 ///
 /// Answers with status 429 or 5xx, and those that are cut off or time out, are asked for again, four
-/// times, after longer and longer waits. Certificates are held against Mozilla's roots, or those in the
-/// file that `SSL_CERT_FILE` names. `ALL_PROXY`, `HTTPS_PROXY`, `HTTP_PROXY` and `NO_PROXY` are followed.
+/// times, after longer and longer waits. Certificates are checked against the system's store and
+/// Mozilla's roots, or against the file that `SSL_CERT_FILE` names. `http_proxy`, `https_proxy`,
+/// `all_proxy` and `no_proxy` are followed. A forked process makes its own connections.
 ///
 /// ```no_run
 /// let http = bwix::Http::new().header("Authorization", "Bearer 123");
@@ -88,7 +94,7 @@ impl Http {
         self
     }
 
-    /// Sets the time that one request may take.
+    /// Sets how long a server may stay silent: while connecting, before its answer, or within it.
     #[must_use]
     pub fn timeout(mut self, timeout: Duration) -> Self {
         self.settings.timeout = timeout;
@@ -109,6 +115,27 @@ impl Http {
     pub fn on_large_read(mut self, tell: impl Fn(u64) + Send + Sync + 'static) -> Self {
         self.settings.on_large_read = Arc::new(tell);
         self
+    }
+
+    /// Runs `query` so that it can be given up, as for Ctrl-C. While the query opens a URL or waits
+    /// for a server, `should_stop` is called on this thread about 20 times a second. Once it returns
+    /// true, the query's requests fail with [`Error::Io`]. Other queries go on, and the index stays
+    /// usable.
+    ///
+    /// ```no_run
+    /// use std::time::{Duration, Instant};
+    ///
+    /// let index = bwix::Http::new().open("https://example.org/genome.bwix")?;
+    /// let deadline = Instant::now() + Duration::from_secs(2);
+    /// let is_late = move || Instant::now() > deadline;
+    /// println!("{}", bwix::Http::interruptible(is_late, || index.count("GATTACA"))?);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn interruptible<T>(
+        should_stop: impl Fn() -> bool + 'static,
+        query: impl FnOnce() -> T,
+    ) -> T {
+        interrupt::watch(Box::new(should_stop), query)
     }
 
     /// What has been fetched so far.
@@ -174,8 +201,10 @@ fn may_be_directory(error: &Error) -> bool {
 }
 
 fn read_manifest(client: &Client, folder: &url::Folder) -> Result<Vec<Entry>> {
-    let read = |answer: client::Answer| manifest::read_bytes(answer.into_body()?);
-    manifest::parse(&client.get(&folder.join(manifest::FILE_NAME)?, None, read)?)
+    let url = folder.join(manifest::FILE_NAME)?;
+    let mut requests = client.sequence();
+    let (_, answer) = retry::with_retries(|| requests.get((&url).into(), Wanted::Manifest))?;
+    manifest::parse(answer.body())
 }
 
 impl Default for Http {

@@ -32,7 +32,7 @@ impl<R: Resolver> CachingResolver<R> {
     }
 
     /// A lookup cannot be interrupted, so it gets a thread. ureq would detach that thread at once,
-    /// which can crash: see `jobs::join_all`.
+    /// which can crash: see `jobs::side_by_side`.
     fn look_up(&self, uri: &Uri, config: &Config, timeout: NextTimeout) -> Addresses {
         let inner = self.inner.clone();
         let uri = uri.clone();

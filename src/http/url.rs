@@ -30,8 +30,12 @@ pub(super) fn parse(text: &str) -> Result<Uri> {
 /// Whether it is `https`, the host and the port.
 pub(super) type Origin = (bool, String, u16);
 
+pub(super) fn is_secure(url: &Uri) -> bool {
+    url.scheme_str().is_some_and(|scheme| scheme.eq_ignore_ascii_case("https"))
+}
+
 pub(super) fn origin(url: &Uri) -> Origin {
-    let is_secure = url.scheme_str().is_some_and(|scheme| scheme.eq_ignore_ascii_case("https"));
+    let is_secure = is_secure(url);
     let port = url.port_u16().unwrap_or(if is_secure { 443 } else { 80 });
     (is_secure, url.host().unwrap_or_default().to_ascii_lowercase(), port)
 }
@@ -62,7 +66,7 @@ pub(super) fn resolve(base: &Uri, location: &str) -> io::Result<Uri> {
     };
     let target = parse(&whole)
         .map_err(|_| io::Error::other("the server redirects to no http or https URL"))?;
-    if origin(base).0 && !origin(&target).0 {
+    if is_secure(base) && !is_secure(&target) {
         return Err(io::Error::other("the server redirects from https to http"));
     }
     Ok(target)

@@ -84,3 +84,19 @@ def test_an_unknown_certificate_and_a_server_without_ranges_are_refused(site, mo
     for url, message in [(secure, b"certificate"), (f"{plain}/whole", b"ignores range requests")]:
         done = run("bwix", "count", f"{url}/x.bwix", "a", cwd=folder)
         assert done.returncode == 2 and message in done.stderr, done.stderr
+
+
+def test_a_private_authority_is_trusted_from_a_directory_and_a_stale_file_is_named(
+    site, monkeypatch, tmp_path
+):
+    folder, _, secure = site
+    count = ("bwix", "count", f"{secure}/x.bwix", "abc")
+    monkeypatch.delenv("SSL_CERT_DIR", raising=False)
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "gone.pem"))
+    done = run(*count, cwd=folder)
+    assert done.returncode == 2 and b"SSL_CERT_FILE" in done.stderr and b"gone.pem" in done.stderr
+
+    monkeypatch.delenv("SSL_CERT_FILE")
+    (tmp_path / "root.pem").write_bytes((folder / "root.pem").read_bytes())
+    monkeypatch.setenv("SSL_CERT_DIR", str(tmp_path))
+    assert output(*count, cwd=folder) == output("bwix", "count", "x.bwix", "abc", cwd=folder)

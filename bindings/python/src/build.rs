@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use bwix::input::{NameCheck, Output};
 use bwix::{Builder, Levels, Profile, ShardWriter};
 use pyo3::prelude::*;
 
-use crate::errors::{exception_at, exception_in, noted};
+use crate::errors::{exception_at, exception_in, keyword, noted};
 use crate::frozen::Frozen;
 
 /// Short documents are added together, so that the GIL is not given up for each.
@@ -58,14 +59,14 @@ impl Options<'_> {
     }
 }
 
-/// `documents` yields a name, a text and a list of fields.
+/// `documents` yields a name, a text and a list of fields. Returns the warnings.
 #[pyfunction]
 pub fn build(
     py: Python,
     path: PathBuf,
     documents: &Bound<PyAny>,
     options: Options,
-) -> PyResult<()> {
+) -> PyResult<Vec<String>> {
     let Options { max_memory, append, line_numbers, .. } = options;
     let mut builder = options.builder()?;
     // On by default, as on the command line, since `grep` is slow without them.
@@ -75,9 +76,16 @@ pub fn build(
     let start = if append { ShardWriter::append } else { ShardWriter::create };
     let at_path = |error| exception_at(error, &path);
     let mut writer = py.detach(|| start(builder, &path, max_memory)).map_err(at_path)?;
+    let mut output = Output::new(&path);
+    output.append = append;
+    output.max_memory = max_memory;
+    let mut names = append.then(|| py.detach(|| NameCheck::new(&output)));
 
     let mut add = |batch: &[(usize, Document)]| {
         py.detach(|| {
+            if let Some(names) = &mut names {
+                batch.iter().for_each(|(_, document)| names.add(document.name.as_ref()));
+            }
             batch.iter().try_for_each(|(number, document)| match document.add_to(&mut writer) {
                 Ok(_) => Ok(()),
                 Err(error) => Err(exception_in(error, &format!("document {number}"), &path)),
@@ -100,7 +108,9 @@ pub fn build(
     }
     add(&batch)?;
     drop(batch);
-    py.detach(|| writer.finish()).map(drop).map_err(at_path)
+    py.detach(|| writer.finish()).map_err(at_path)?;
+    let warnings = names.map(NameCheck::finish).unwrap_or_default();
+    Ok(warnings.iter().map(|warning| warning.message(keyword)).collect())
 }
 
 struct Document {

@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 use crate::errors::{exception, input_exception, noted};
 use crate::frozen::Frozen;
 use crate::index::Index;
+use crate::waiting::detach;
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -84,37 +85,39 @@ pub fn find(
         };
         Ok(matches.into_iter().map(found).collect())
     };
-    let all = py.detach(|| {
+    let all = detach(py, || {
         let answers = queries.iter().zip(index.find_many(&queries)).enumerate();
         let described = answers.map(|(number, (query, matches))| {
             matches.and_then(|own| describe(query, own)).map_err(|error| (number, error))
         });
         described.collect::<Result<Vec<_>, _>>()
-    });
+    })?;
     all.map_err(|(number, error)| about(number, exception(error)))
 }
 
 /// The seconds and the matches.
 #[pyfunction]
 pub fn estimate(
+    py: Python,
     index: &Index,
     pattern: &Bound<PyAny>,
     options: FindOptions,
 ) -> PyResult<(f64, f64)> {
     let pattern = Frozen::text(pattern, "a pattern")?;
-    let estimate = index.0.estimate(&options.query(&pattern)).map_err(exception)?;
+    let query = options.query(&pattern);
+    let estimate = index.look_up(py, || index.0.estimate(&query))?;
     Ok((estimate.seconds, estimate.matches))
 }
 
 #[pyfunction]
 pub fn parse_regions(py: Python, index: &Index, texts: Vec<Vec<u8>>) -> PyResult<Vec<Place>> {
-    let regions = py.detach(|| index.0.parse_regions(&texts)).map_err(exception)?;
+    let regions = detach(py, || index.0.parse_regions(&texts))?.map_err(exception)?;
     Ok(regions.into_iter().map(place).collect())
 }
 
 #[pyfunction]
 pub fn read_bed(py: Python, index: &Index, path: PathBuf) -> PyResult<Vec<Place>> {
-    let intervals = py.detach(|| bwix::input::read_bed(path, &index.0));
+    let intervals = detach(py, || bwix::input::read_bed(path, &index.0))?;
     let intervals = intervals.map_err(|error| input_exception(&error))?;
     Ok(intervals.into_iter().map(|interval| place(interval.region)).collect())
 }
@@ -128,7 +131,7 @@ pub fn extract_regions(
 ) -> PyResult<Vec<(Place, Vec<u8>)>> {
     let region = |(doc, start, end, reverse)| Region { doc, start, end, reverse };
     let regions = Vec::from_iter(places.into_iter().map(region));
-    let found = py.detach(|| index.0.extract_regions(&regions, flank)).map_err(exception)?;
+    let found = detach(py, || index.0.extract_regions(&regions, flank))?.map_err(exception)?;
     Ok(found.into_iter().map(|(region, text)| (place(region), text)).collect())
 }
 
@@ -141,7 +144,7 @@ pub fn snippets(
     utf8: bool,
 ) -> PyResult<Vec<(Place, Vec<u8>)>> {
     let ranges = Vec::from_iter(places.into_iter().map(|(doc, start, end, _)| (doc, start..end)));
-    let found = py.detach(|| index.0.snippets(&ranges, context, utf8)).map_err(exception)?;
+    let found = detach(py, || index.0.snippets(&ranges, context, utf8))?.map_err(exception)?;
     let excerpt = |own: bwix::Piece| {
         ((own.doc, own.offset, own.offset + own.text.len() as u64, false), own.text)
     };

@@ -7,6 +7,7 @@ use crate::errors::exception;
 use crate::frozen::Frozen;
 use crate::index::Index;
 use crate::streams::Lines;
+use crate::waiting::detach;
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -42,7 +43,7 @@ pub fn grep(
         (_, true) => grep.case(Case::Sensitive),
         _ => grep.ignore_case(options.ignore_case),
     };
-    py.detach(|| Lines::new(index.0.clone(), &grep)).map_err(exception)
+    detach(py, || Lines::new(index.0.clone(), &grep))?.map_err(exception)
 }
 
 /// A path that leads to no document is an error.
@@ -62,7 +63,8 @@ pub fn select(
     let selection = types.iter().fold(selection, Selection::file_type);
     let selection = not_types.iter().fold(selection, Selection::without_type);
     let mut missing = None;
-    let chosen = py.detach(|| index.0.select(&selection, |error| _ = missing.get_or_insert(error)));
+    let chosen =
+        detach(py, || index.0.select(&selection, |error| _ = missing.get_or_insert(error)))?;
     let docs = chosen.map_err(exception)?.iter().map(|one| one.doc).collect();
     missing.map_or(Ok(docs), |error| Err(exception(error)))
 }

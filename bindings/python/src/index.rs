@@ -12,6 +12,7 @@ use crate::frozen::Frozen;
 use crate::patterns::{in_batches, with_pattern};
 use crate::source::{HttpOptions, Ranges};
 use crate::streams::{Hits, SortedHits};
+use crate::waiting::{detach, detach_if_remote};
 
 /// A count of up to this many steps keeps the GIL, which can take longer to get back.
 const QUICK_STEPS: usize = 256;
@@ -35,6 +36,19 @@ impl Index {
 
     fn at(self, reach: Reach) -> Self {
         Self(self.0, reach)
+    }
+
+    fn is_remote(&self) -> bool {
+        !matches!(self.1, Reach::Local)
+    }
+
+    /// Runs a query that reads only a few pages.
+    pub fn look_up<T: Send>(
+        &self,
+        py: Python,
+        query: impl FnOnce() -> bwix::Result<T> + Send,
+    ) -> PyResult<T> {
+        detach_if_remote(py, self.is_remote(), query)?.map_err(exception)
     }
 }
 
@@ -76,7 +90,7 @@ impl Index {
     ) -> PyResult<Self> {
         let http = options.http();
         let index =
-            py.detach(|| http.open(url)).map_err(|error| exception_at(error, url.as_ref()))?;
+            detach(py, || http.open(url))?.map_err(|error| exception_at(error, url.as_ref()))?;
         Ok(Self::limited(index, threads, max_memory).at(Reach::Url(http)))
     }
 
@@ -89,7 +103,7 @@ impl Index {
         threads: usize,
         max_memory: Option<u64>,
     ) -> PyResult<Self> {
-        let index = py.detach(|| bwix::Index::from_source(Ranges { read, size }, cache));
+        let index = detach(py, || bwix::Index::from_source(Ranges { read, size }, cache))?;
         Ok(Self::limited(index.map_err(exception)?, threads, max_memory).at(Reach::FileObject))
     }
 
@@ -103,22 +117,21 @@ impl Index {
         with_pattern(pattern, |pattern| {
             let count = || self.0.count(pattern);
             let quick = pattern.len().saturating_mul(self.0.shards().len()) <= QUICK_STEPS;
-            if quick && matches!(self.1, Reach::Local) { count() } else { py.detach(count) }
-                .map_err(exception)
+            if quick { self.look_up(py, count) } else { detach(py, count)?.map_err(exception) }
         })
     }
 
     fn count_many<'py>(&self, py: Python<'py>, patterns: &Bound<PyAny>) -> PyResult<Array<'py>> {
         let counts = Array::new(py)?;
         in_batches(patterns, |batch| {
-            counts.extend(py.detach(|| self.0.count_many(batch)).map_err(exception)?)
+            counts.extend(detach(py, || self.0.count_many(batch))?.map_err(exception)?)
         })?;
         Ok(counts)
     }
 
     fn locate(&self, py: Python, pattern: &Bound<PyAny>) -> PyResult<Hits> {
         with_pattern(pattern, |pattern| {
-            py.detach(|| Hits::new(self.0.clone(), pattern)).map_err(exception)
+            detach(py, || Hits::new(self.0.clone(), pattern))?.map_err(exception)
         })
     }
 
@@ -133,7 +146,7 @@ impl Index {
         let offsets = Array::new(py)?;
         let mut first = 0;
         in_batches(patterns, |batch| {
-            let found = py.detach(|| self.0.locate_many(batch)).map_err(exception)?;
+            let found = detach(py, || self.0.locate_many(batch))?.map_err(exception)?;
             numbers
                 .extend((first..).zip(&found).flat_map(|(n, hits)| hits.iter().map(move |_| n)))?;
             first += batch.len() as u64;
@@ -144,7 +157,8 @@ impl Index {
     }
 
     fn locate_sorted(&self, py: Python, patterns: Vec<Vec<u8>>) -> PyResult<SortedHits> {
-        py.detach(|| SortedHits::new(self.0.clone(), &patterns)).map_err(exception)
+        detach(py, || SortedHits::new(self.0.clone(), &patterns, self.is_remote()))?
+            .map_err(exception)
     }
 
     fn extract<'py>(
@@ -156,7 +170,7 @@ impl Index {
     ) -> PyResult<Bound<'py, PyBytes>> {
         // Straight into the result, which no other thread can see yet.
         PyBytes::new_with(py, stop.saturating_sub(start).try_into()?, |text| {
-            py.detach(|| self.0.extract_to(doc, start..stop, text)).map_err(exception)
+            detach(py, || self.0.extract_to(doc, start..stop, text))?.map_err(exception)
         })
     }
 
@@ -166,12 +180,13 @@ impl Index {
         query: &Bound<PyAny>,
     ) -> PyResult<Array<'py>> {
         let query = Frozen::text(query, "a query")?;
-        Array::of(py, py.detach(|| self.0.matching_statistics(&query)).map_err(exception)?)
+        Array::of(py, detach(py, || self.0.matching_statistics(&query))?.map_err(exception)?)
     }
 
     #[pyo3(signature = (max_steps = None))]
     fn verify(&self, py: Python, max_steps: Option<u64>) -> PyResult<()> {
-        py.detach(|| self.0.verify_within(max_steps.unwrap_or(u64::MAX), |_| {})).map_err(exception)
+        detach(py, || self.0.verify_within(max_steps.unwrap_or(u64::MAX), |_| {}))?
+            .map_err(exception)
     }
 
     fn verify_steps(&self) -> u64 {
@@ -182,24 +197,24 @@ impl Index {
         self.0.document_count()
     }
 
-    fn document_len(&self, doc: u64) -> PyResult<u64> {
-        self.0.document_len(doc).map_err(exception)
+    fn document_len(&self, py: Python, doc: u64) -> PyResult<u64> {
+        self.look_up(py, || self.0.document_len(doc))
     }
 
-    fn document_name(&self, doc: u64) -> PyResult<&[u8]> {
-        self.0.document_name(doc).map_err(exception)
+    fn document_name(&self, py: Python, doc: u64) -> PyResult<&[u8]> {
+        self.look_up(py, || self.0.document_name(doc))
     }
 
-    fn document_field(&self, doc: u64, name: &[u8]) -> PyResult<&[u8]> {
-        self.0.document_field(doc, name).map_err(exception)
+    fn document_field(&self, py: Python, doc: u64, name: &[u8]) -> PyResult<&[u8]> {
+        self.look_up(py, || self.0.document_field(doc, name))
     }
 
-    fn field_names(&self) -> PyResult<Vec<&[u8]>> {
-        self.0.field_names().map_err(exception)
+    fn field_names(&self, py: Python) -> PyResult<Vec<&[u8]>> {
+        self.look_up(py, || self.0.field_names())
     }
 
-    fn metadata(&self) -> PyResult<Vec<(&str, &[u8])>> {
-        self.0.metadata().map_err(exception)
+    fn metadata(&self, py: Python) -> PyResult<Vec<(&str, &[u8])>> {
+        self.look_up(py, || self.0.metadata())
     }
 
     fn can_locate(&self) -> bool {

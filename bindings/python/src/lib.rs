@@ -12,6 +12,7 @@ mod patterns;
 mod sharing;
 mod source;
 mod streams;
+mod waiting;
 
 #[pyo3::pymodule]
 mod _native {

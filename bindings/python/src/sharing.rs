@@ -7,6 +7,7 @@ use crate::errors::exception;
 use crate::find::{Place, place};
 use crate::frozen::Frozen;
 use crate::index::Index;
+use crate::waiting::detach;
 
 /// The fields of `bwix.MaximalMatch`.
 type Maximal = (u64, u64, u64, Vec<Place>);
@@ -27,7 +28,7 @@ pub fn maximal_matches(
     let options = MatchOptions::new(min_length).both_strands(both_strands);
     let options = options.max_hits(max_hits).whole_characters(utf8);
     let found =
-        py.detach(|| index.0.maximal_matches_with(&[query], &options)).map_err(exception)?;
+        detach(py, || index.0.maximal_matches_with(&[query], &options))?.map_err(exception)?;
     let maximal = found.into_iter().flatten().map(|(one, places)| {
         (one.start, one.end, one.count, places.into_iter().map(place).collect())
     });
@@ -43,7 +44,7 @@ pub fn overlap(
 ) -> PyResult<Overlap> {
     let py = query.py();
     let query = Frozen::text(query, "a query")?;
-    let found = py.detach(|| index.0.overlap(query, min_length, max_hits)).map_err(exception)?;
+    let found = detach(py, || index.0.overlap(query, min_length, max_hits))?.map_err(exception)?;
     let longest = found.longest.map(|one| {
         let places =
             one.hit.map(|hit| (hit.doc, hit.offset, hit.offset + one.end - one.start, false));
@@ -60,7 +61,7 @@ pub fn count_next(
 ) -> PyResult<Vec<(Vec<u8>, u64)>> {
     let py = pattern.py();
     let pattern = Frozen::text(pattern, "a pattern")?;
-    py.detach(|| index.0.count_next(pattern, utf8)).map_err(exception)
+    detach(py, || index.0.count_next(pattern, utf8))?.map_err(exception)
 }
 
 #[pyfunction]
@@ -72,11 +73,11 @@ pub fn repeats(
     utf8: bool,
 ) -> PyResult<Vec<Place>> {
     let index = &*index.0;
-    let spans = py.detach(|| {
+    let spans = detach(py, || {
         let spans =
             if keep_first { index.later_repeats(min_length) } else { index.repeats(min_length) }?;
         if utf8 { index.whole_characters(&spans) } else { Ok(spans) }
-    });
+    })?;
     Ok(spans
         .map_err(exception)?
         .into_iter()

@@ -9,6 +9,7 @@ use self_cell::self_cell;
 
 use crate::arrays::Array;
 use crate::errors::exception;
+use crate::waiting::{detach, detach_if_remote};
 
 type Shared = Arc<bwix::Index<'static>>;
 
@@ -38,7 +39,7 @@ impl Hits {
         while found.len() < most {
             let before = found.len();
             let wanted = BETWEEN_SIGNALS.min(most - found.len());
-            py.detach(|| {
+            detach(py, || {
                 self.0.with_dependent_mut(|_, hits| {
                     hits.take(wanted).try_for_each(|hit| {
                         let full = |_| PyMemoryError::new_err("not enough memory for the hits");
@@ -47,7 +48,7 @@ impl Hits {
                         PyResult::Ok(())
                     })
                 })
-            })?;
+            })??;
             if found.len() < before + wanted {
                 break;
             }
@@ -69,11 +70,15 @@ self_cell!(
 
 /// Yields the pattern's number, the document and the offset.
 #[pyclass(module = "bwix._native")]
-pub struct SortedHits(OwnedSortedHits);
+pub struct SortedHits {
+    hits: OwnedSortedHits,
+    is_remote: bool,
+}
 
 impl SortedHits {
-    pub fn new(index: Shared, patterns: &[Vec<u8>]) -> bwix::Result<Self> {
-        OwnedSortedHits::try_new(index, |index| index.locate_sorted(patterns)).map(Self)
+    pub fn new(index: Shared, patterns: &[Vec<u8>], is_remote: bool) -> bwix::Result<Self> {
+        let hits = OwnedSortedHits::try_new(index, |index| index.locate_sorted(patterns))?;
+        Ok(Self { hits, is_remote })
     }
 }
 
@@ -83,9 +88,9 @@ impl SortedHits {
         this
     }
 
-    fn __next__(&mut self) -> PyResult<Option<(usize, u64, u64)>> {
-        let hit =
-            self.0.with_dependent_mut(|_, hits| hits.next()).transpose().map_err(exception)?;
+    fn __next__(&mut self, py: Python) -> PyResult<Option<(usize, u64, u64)>> {
+        let next = || self.hits.with_dependent_mut(|_, hits| hits.next());
+        let hit = detach_if_remote(py, self.is_remote, next)?.transpose().map_err(exception)?;
         Ok(hit.map(|(pattern, hit)| (pattern, hit.doc, hit.offset)))
     }
 }
@@ -117,7 +122,7 @@ impl Lines {
     }
 
     fn __next__(&mut self, py: Python) -> PyResult<Option<Line>> {
-        let line = py.detach(|| self.0.with_dependent_mut(|_, lines| lines.next()));
+        let line = detach(py, || self.0.with_dependent_mut(|_, lines| lines.next()))?;
         Ok(line.transpose().map_err(exception)?.map(|line| {
             let matches = line.matches.iter().map(|range| (range.start, range.end)).collect();
             (line.doc, line.number, line.offset, line.text, matches)

@@ -3,7 +3,9 @@
 import os
 import subprocess
 import sys
+import warnings
 
+import numpy as np
 import pytest
 from scans import contents, noise, scan
 
@@ -95,8 +97,8 @@ def interrupted():
     ("given", "kind", "message"),
     [
         (lambda: "text", TypeError, "put it in a list"),
-        (lambda: ["a", None], TypeError, "a text must be .*, not NoneType\nin document 1"),
-        (lambda: [(1, "a")], TypeError, "a name must be .*, not int\nin document 0"),
+        (lambda: ["a", 1.5], TypeError, "a text must be .*, not float\nin document 1"),
+        (lambda: [(True, "a")], TypeError, "a name must be .*, not bool\nin document 0"),
         (lambda: [("a", "b", "c")], TypeError, "not 3 items"),
         (lambda: ["\ud800"], UnicodeEncodeError, "in document 0"),
         (lambda: ["a", ("n" * 65536, "b")], ValueError, "document 1: a name has 65536 bytes"),
@@ -168,3 +170,30 @@ def test_a_document_too_big_for_the_budget(path):
     with pytest.raises(MemoryError, match=r"document 1: .*MiB"):
         bwix.build(path, ["a", bytes(BUDGET)], max_memory=BUDGET)
     assert list(path.parent.iterdir()) == []
+
+
+def test_nulls_are_empty_and_integers_are_their_digits(path):
+    class NAType:
+        """Stands for the class of `pandas.NA`."""
+
+    class Scalar:
+        """Stands for an item of a column of Arrow's."""
+
+        def __init__(self, value):
+            self.as_py = lambda: value
+
+    nulls = [None, float("nan"), NAType(), Scalar(None)]
+    rows = [(7, "a", {"year": -1999, 3: None}), (np.uint8(65), Scalar("b")), (None, "c")]
+    bwix.build(path, nulls + rows)
+    index = bwix.open(path)
+    assert contents(index) == [("", b"")] * 4 + [("7", b"a"), ("65", b"b"), ("", b"c")]
+    assert index.fields(4) == {"year": b"-1999", "3": b""}
+
+
+def test_appending_a_name_that_is_there_warns_as_the_program_does(path):
+    bwix.build(path, [("a", "1"), "unnamed"])
+    with warnings.catch_warnings(action="error"):
+        bwix.build(path, [("b", "2"), "unnamed"], append=True)
+    with pytest.warns(bwix.InputWarning, match=r"the name `a` is repeated \(and 1 more"):
+        bwix.build(path, {"a": "3", "b": "4", "c": "5"}, append=True)
+    assert len(bwix.open(path).documents) == 7

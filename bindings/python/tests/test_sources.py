@@ -1,14 +1,12 @@
 """Indexes in file objects and at URLs."""
 
-import contextlib
-import http.server
 import io
 import pickle
 import random
-import threading
-import time
+import zipfile
 
 import pytest
+from hosts import KEY, hosted
 
 import bwix
 
@@ -64,38 +62,20 @@ def test_an_exception_of_the_file_comes_through_and_the_query_can_be_asked_again
     assert answers(index) == answers(bwix.open(built))
 
 
-@contextlib.contextmanager
-def hosted(data, sent=None):
-    """Gives the URL of some bytes, which needs a key. A query string makes the host slow."""
-
-    class Handler(http.server.BaseHTTPRequestHandler):
-        def do_GET(self):
-            time.sleep(0.3 * ("?" in self.path))
-            if self.headers["X-Key"] != "secret":
-                self.send_error(403)
-                return
-            first, last = map(int, self.headers["Range"].removeprefix("bytes=").split("-"))
-            part = data[first : last + 1]
-            if sent is not None:
-                sent.append(len(part))
-            self.send_response(206)
-            self.send_header("Content-Range", f"bytes {first}-{first + len(part) - 1}/{len(data)}")
-            self.send_header("Content-Length", str(len(part)))
-            self.end_headers()
-            self.wfile.write(part)
-
-    class Server(http.server.ThreadingHTTPServer):
-        request_queue_size = 64
-
-    with Server(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        try:
-            yield f"http://127.0.0.1:{server.server_port}/x.bwix"
-        finally:
-            server.shutdown()
-
-
-KEY = {"X-Key": "secret"}
+def test_a_member_of_a_zip_archive_is_opened_or_named(built, tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.write(built, "data/x.bwix")
+    folder = zipfile.Path(tmp_path / "a.zip") / "data"
+    member = folder / "x.bwix"
+    assert answers(bwix.open(member)) == answers(bwix.open(built))
+    for call in [
+        lambda: bwix.open(folder),
+        lambda: bwix.read_patterns(member),
+        lambda: bwix.build_from_files(tmp_path / "y.bwix", member),
+        lambda: bwix.build_from_files(tmp_path / "y.bwix", [member]),
+    ]:
+        with pytest.raises(TypeError, match=r"a\.zip/data.* is in a zip archive"):
+            call()
 
 
 def test_a_url_answers_as_its_file(built):

@@ -1,8 +1,6 @@
 //! `bwix build`.
 
 #[cfg(unix)]
-mod memory;
-#[cfg(unix)]
 mod signals;
 
 use std::error::Error as _;
@@ -124,7 +122,7 @@ impl Build {
     pub fn run(self) -> Result<()> {
         ensure!(self.output != Path::new("-"), "-o needs a path; for a pipe, use /dev/stdout");
         #[cfg(unix)]
-        memory::prepare(self.max_memory.is_some());
+        super::memory::prepare_build(self.max_memory.is_some());
         let left_out = OnceLock::new();
         let summary = self.build(&left_out).map_err(|error| {
             let cause = error.source().and_then(|source| source.downcast_ref());

@@ -21,6 +21,8 @@ mod flags;
 mod hints;
 mod json;
 mod matching;
+#[cfg(unix)]
+mod memory;
 mod open;
 mod output;
 mod parallel;
@@ -86,7 +88,12 @@ fn parse() -> Arguments {
 fn main() -> ExitCode {
     let succeed = |()| ExitCode::SUCCESS;
     let report = |found: bool| ExitCode::from(u8::from(!found));
-    let result = match parse().command {
+    let command = parse().command;
+    #[cfg(unix)]
+    if !matches!(command, Command::Build(_)) {
+        memory::prepare_query();
+    }
+    let result = match command {
         Command::Build(command) => command.run().map(succeed),
         Command::Manifest(command) => command.run().map(succeed),
         Command::Count(command) => command.run().map(succeed),

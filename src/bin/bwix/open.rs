@@ -34,7 +34,7 @@ pub struct Place {
     /// The most requests at a time [default: 32]
     #[arg(long, value_name = "N", help_heading = HEADING)]
     http_connections: Option<usize>,
-    /// The time that one request may take [default: 30]
+    /// How long the server may stay silent [default: 30]
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, help_heading = HEADING)]
     http_timeout: Option<Duration>,
     /// The memory for fetched pages [default: 256M]

@@ -154,7 +154,8 @@ impl Remote {
             }
         };
         // SAFETY: the bytes belong to a vector in `self.lent`, which is never changed, replaced or
-        // taken out until `self` is dropped. Moving a vector within the map leaves them in place.
+        // taken out until `self` is dropped. Moving a vector within the map leaves them in place,
+        // and a lock that starts afresh after a fork keeps its old map.
         Ok(unsafe { &*place })
     }
 

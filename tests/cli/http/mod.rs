@@ -1,5 +1,7 @@
 //! Indexes at URLs, from a server that behaves and from ones that do not.
 
+mod hosts;
+mod proxies;
 mod server;
 
 use std::collections::BTreeSet;
@@ -151,28 +153,19 @@ fn passing_faults_are_tried_again() {
 #[test]
 fn lasting_faults_are_named() {
     type Fault = fn(&Request, Reply) -> Reply;
-    fn with(mut reply: Reply, name: &'static str, value: &str) -> Reply {
-        reply.headers.retain(|header| header.0 != name);
-        reply.headers.push((name, value.into()));
-        reply
-    }
-    let cases: [(Fault, &str); 9] = [
+    let cases: [(Fault, &str); 8] = [
         (
             |_, _| Reply { body: vec![0x89; 99_999], ..Reply::of(200, &[]) },
             "ignores range requests",
         ),
-        (|_, reply| with(reply, "Content-Encoding", "gzip"), "compresses the file (gzip)"),
-        (
-            |at, reply| with(reply, "ETag", &at.number.min(1).to_string()),
-            "has changed on the server",
-        ),
+        (|_, reply| reply.with("Content-Encoding", "gzip"), "compresses the file (gzip)"),
         (
             |at, reply| {
-                if at.number > 1 { with(reply, "Content-Range", "bytes 0-0/5") } else { reply }
+                if at.number > 1 { reply.with("Content-Range", "bytes 0-0/5") } else { reply }
             },
             "has changed on the server",
         ),
-        (|_, reply| with(reply, "Content-Range", "bytes 1-8192/*"), "another range"),
+        (|_, reply| reply.with("Content-Range", "bytes 1-8192/*"), "another range"),
         (|_, _| Reply::of(302, &[("Location", "/again")]), "redirects more than 10 times"),
         (|_, _| Reply::of(500, &[]), "answers 500 Internal Server Error, 5 times in a row"),
         (|_, _| Reply::of(404, &[]), "answers 404"),

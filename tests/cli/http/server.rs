@@ -4,6 +4,7 @@ use std::io::{BufRead, BufReader, Write};
 use std::net::{TcpListener, TcpStream};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 use std::{fs, thread};
 
 #[derive(Clone, Default)]
@@ -22,20 +23,32 @@ impl Request {
     }
 }
 
+#[derive(Default)]
 pub struct Reply {
     pub status: u16,
     pub headers: Vec<(&'static str, String)>,
     pub body: Vec<u8>,
     /// Whether the connection ends halfway through the body.
     pub is_cut: bool,
+    /// Whether a `103 Early Hints` comes first.
+    pub has_early_hints: bool,
+    pub pause_per_500_bytes: Duration,
 }
 
 impl Reply {
     pub fn of(status: u16, headers: &[(&'static str, &str)]) -> Self {
         let headers = headers.iter().map(|&(name, value)| (name, value.into())).collect();
-        Self { status, headers, body: Vec::new(), is_cut: false }
+        Self { status, headers, ..Self::default() }
+    }
+
+    pub fn with(mut self, name: &'static str, value: &str) -> Self {
+        self.headers.retain(|header| header.0 != name);
+        self.headers.push((name, value.into()));
+        self
     }
 }
+
+const EARLY_HINTS: &str = "HTTP/1.1 103 Early Hints\r\nLink: </a.css>; rel=preload\r\n\r\n";
 
 type Fault = dyn Fn(&Request, Reply) -> Reply + Send + Sync;
 
@@ -87,15 +100,19 @@ fn serve(
             request.number = log.len();
             log.push(request.clone());
         }
-        let Reply { status, headers, body, is_cut } =
+        let Reply { status, headers, body, is_cut, has_early_hints, pause_per_500_bytes: pause } =
             fault(&request, right_reply(folder, &request));
         let headers: String =
             headers.iter().map(|(name, value)| format!("{name}: {value}\r\n")).collect();
+        let hints = if has_early_hints { EARLY_HINTS } else { "" };
+        let length = body.len();
         let head =
-            format!("HTTP/1.1 {status} X\r\nContent-Length: {}\r\n{headers}\r\n", body.len());
-        stream
-            .write_all(&[head.as_bytes(), &body[..body.len() >> u8::from(is_cut)]].concat())
-            .ok()?;
+            format!("{hints}HTTP/1.1 {status} X\r\nContent-Length: {length}\r\n{headers}\r\n");
+        let bytes = [head.as_bytes(), &body[..length >> u8::from(is_cut)]].concat();
+        for piece in bytes.chunks(if pause.is_zero() { bytes.len() } else { 500 }) {
+            stream.write_all(piece).ok()?;
+            thread::sleep(pause);
+        }
         if is_cut {
             return None;
         }

@@ -2,6 +2,7 @@
 
 import operator
 import sys
+import zipfile
 from collections.abc import Iterable
 from typing import Any
 
@@ -29,6 +30,11 @@ def require_many(name: str, value: object) -> None:
     # A table of pandas yields the names of its columns.
     if hasattr(type(value), "columns") and getattr(value, "ndim", None) == 2:
         raise TypeError(f"{name} must be an iterable of texts, not a {kind}: pass one column")
+
+
+def refuse_archive_member(path: object) -> None:
+    if isinstance(path, zipfile.Path):
+        raise TypeError(f"{path} is in a zip archive, but must be on disk: extract it")
 
 
 def strings(value: str | Iterable[str] | None) -> list[str]:

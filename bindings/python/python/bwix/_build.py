@@ -4,14 +4,18 @@ import warnings
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Literal, TypedDict, Unpack
+from typing import Any, Literal, TypedDict, Unpack
 
 from . import _native
-from ._arguments import encoded, natural, require_many, strings
+from ._arguments import natural, refuse_archive_member, require_many, strings
+from ._cells import parts
 from ._errors import InputWarning
 from ._types import StrPath, Text
 
 _MAX_U32 = 2**32 - 1
+
+# A name, or a field's value.
+_Label = Text | int | None
 
 
 class IndexOptions(TypedDict, total=False):
@@ -32,9 +36,13 @@ class IndexOptions(TypedDict, total=False):
 
 def build(
     path: StrPath,
-    documents: Iterable[Text | tuple[Text, Text] | tuple[Text, Text, Mapping[str, Text]]]
-    | Mapping[str, Text]
-    | Mapping[bytes, Text],
+    documents: Iterable[
+        Text
+        | None
+        | tuple[_Label, Text | None]
+        | tuple[_Label, Text | None, Mapping[str, _Label] | Mapping[int, _Label]]
+    ]
+    | Mapping[Any, Text | None],
     *,
     max_memory: int | None = None,
     append: bool = False,
@@ -55,10 +63,12 @@ def build(
     Args:
         documents: Texts, `(name, text)` pairs, or a mapping from names to texts. They are read
             once, in order. A text alone gets the empty name. `(name, text, fields)` also stores
-            a mapping for `Index.fields`.
+            a mapping for `Index.fields`. A null is empty, and an integer name or field is its
+            digits.
         max_memory: The bytes that the build may use. If one index would need more, `path`
             becomes a directory of shards.
-        append: Add the documents to the index at `path`, as new shards.
+        append: Add the documents to the index at `path`, as new shards. Names that then repeat draw
+            an `InputWarning`.
         profile: Speed, the default, or size. "runs" is for documents that are nearly copies of
             each other, and merges into one file where the others make shards.
         sample_rate: Sample one position in so many: 32 by default, and 0 for counts only.
@@ -86,7 +96,8 @@ def build(
     )
     items = documents.items() if isinstance(documents, Mapping) else documents
     # Absolute, since the code that yields the documents may change the directory.
-    _native.build(Path(path).absolute(), map(_parts, items), options)
+    for message in _native.build(Path(path).absolute(), map(parts, items), options):
+        warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def build_from_files(
@@ -133,7 +144,10 @@ def build_from_files(
     require_many("globs", globs)
     if unknown := sorted(options.keys() - IndexOptions.__optional_keys__):
         raise TypeError(f"build_from_files() got an unexpected keyword argument {unknown[0]!r}")
+    refuse_archive_member(files)
     paths = [files] if isinstance(files, str | PathLike) else list(files)
+    for file in paths:
+        refuse_archive_member(file)
     reading = {
         "format": format,
         "decompress": bool(decompress),
@@ -188,16 +202,3 @@ def _options(
         "threads": natural("threads", threads),
         "metadata": dict(metadata or {}),
     }
-
-
-def _parts(document: object) -> tuple[object, object, object]:
-    """Its name, its text and a list of its fields."""
-    match document if isinstance(document, tuple) else (b"", document):
-        case name, text:
-            fields = []
-        case name, text, Mapping() as mapping:
-            fields = list(mapping.items())
-        case other:
-            kinds = "a text, (name, text) or (name, text, a mapping of fields)"
-            raise TypeError(f"a document must be {kinds}, not {len(other)} items")
-    return encoded(name) if isinstance(name, str) else name, text, fields

@@ -6,6 +6,7 @@ import itertools
 import operator
 import os
 import sys
+import zipfile
 from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from os import PathLike
@@ -13,7 +14,14 @@ from pathlib import Path
 from typing import Any, Self, Unpack, cast, final
 
 from . import _find, _native
-from ._arguments import decoded, encoded, natural, require_many, strings
+from ._arguments import (
+    decoded,
+    encoded,
+    natural,
+    refuse_archive_member,
+    require_many,
+    strings,
+)
 from ._documents import Documents
 from ._files import Ranges, SeekableFile
 from ._find import FindOptions
@@ -40,7 +48,7 @@ _CACHE = 256 << 20
 
 
 def open(
-    source: StrPath | Buffer | SeekableFile,
+    source: StrPath | Buffer | SeekableFile | zipfile.Path,
     *,
     threads: int = 0,
     max_memory: int | None = None,
@@ -59,7 +67,8 @@ def open(
 
     From an `http://` or `https://` URL, or a seekable binary file, queries fetch the pages that
     they need, and keep up to `cache` bytes of them. `headers` go to the URL's own origin alone.
-    At most `connections` requests are under way at a time, and each may take `timeout` seconds.
+    At most `connections` requests are under way at a time, and the server may stay silent for
+    `timeout` seconds. A `zipfile.Path` is read into memory.
     """
     return Index(
         source,
@@ -78,7 +87,7 @@ class Index:
 
     def __init__(
         self,
-        source: StrPath | Buffer | SeekableFile,
+        source: StrPath | Buffer | SeekableFile | zipfile.Path,
         *,
         threads: int = 0,
         max_memory: int | None = None,
@@ -113,11 +122,14 @@ class Index:
             self._path = Path(source).absolute()
             self._index = _native.Index.open(self._path, self._threads, self._max_memory)
             return
+        if isinstance(source, zipfile.Path) and not source.is_dir():
+            source = source.read_bytes()
+        refuse_archive_member(source)
         try:
             view = memoryview(cast(Buffer, source))
         except TypeError:
             if isinstance(source, SeekableFile):
-                ranges = Ranges(source)
+                ranges = Ranges(source, natural("connections", connections))
                 self._index = _native.Index.from_ranges(ranges, ranges.size, cache, *limits)
                 return
             kind = type(source).__name__

@@ -38,7 +38,7 @@ _Maximal: TypeAlias = tuple[int, int, int, list[_Place]]
 
 def build(
     path: Path, documents: Iterable[tuple[object, object, object]], options: Mapping[str, object]
-) -> None: ...
+) -> list[str]: ...
 def build_from_files(
     path: StrPath,
     files: Sequence[StrPath],

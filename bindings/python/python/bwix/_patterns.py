@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Literal
 
 from . import _native
-from ._arguments import decoded, strings
+from ._arguments import decoded, refuse_archive_member, strings
 from ._errors import InputWarning
 from ._types import Pattern, StrPath
 
@@ -25,6 +25,7 @@ def read_patterns(
     The options are those of `build_from_files`. In CSV and TSV a field is a column's name or its
     number from 1, and `header` says whether the first row names them, if its cells should not tell.
     """
+    refuse_archive_member(path)
     patterns, messages = _native.read_patterns(
         path, format, encoding, strings(text_field), name_field, header
     )

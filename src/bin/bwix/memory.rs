@@ -1,6 +1,6 @@
-//! Sets the allocator up for a build, and turns its failure into status 2.
+//! Sets the allocator up, and turns its failure into status 2.
 //!
-//! A build checks its large allocations. Under `ulimit -v` any small one can fail too, and then
+//! The library checks its large allocations. Under `ulimit -v` any small one can fail too, and then
 //! Rust aborts. Only a handler of that signal can step in, as the hook for it is not stable.
 #![allow(unsafe_code)]
 
@@ -47,12 +47,22 @@ unsafe impl GlobalAlloc for Watched {
 }
 
 /// Call it before any thread is started.
-pub fn prepare(has_budget: bool) {
+pub fn prepare_build(has_budget: bool) {
     tune(has_budget);
-    let message: &[u8] = match has_budget {
-        true => b"bwix: not enough memory; lower --max-memory\n",
-        false => b"bwix: not enough memory; --max-memory builds in shards\n",
-    };
+    exit_on_failure(if has_budget {
+        b"bwix: not enough memory; lower --max-memory\n"
+    } else {
+        b"bwix: not enough memory; --max-memory builds in shards\n"
+    });
+}
+
+/// For every other command. Call it before any thread is started.
+pub fn prepare_query() {
+    tune(false);
+    exit_on_failure(b"bwix: not enough memory\n");
+}
+
+fn exit_on_failure(message: &'static [u8]) {
     let on_abort = move || {
         // A thread that starts maps memory without the allocator.
         if HAS_FAILED.load(Relaxed)

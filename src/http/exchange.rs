@@ -1,0 +1,126 @@
+//! One request and its answer, with no redirect or retry.
+
+use std::io::{self, ErrorKind, Read};
+use std::ops::Range;
+use std::sync::mpsc;
+use std::thread;
+
+use ureq::RequestBuilder;
+use ureq::http::{Response, StatusCode};
+use ureq::typestate::WithoutBody;
+
+use crate::format::manifest;
+use crate::interrupt;
+
+/// The body of a redirect or an error is read up to this size, so that its connection can be kept.
+const MOST_DRAINED: u64 = 64 << 10;
+
+/// What a request is for. That bounds how much of the answer is read.
+#[derive(Clone)]
+pub(super) enum Wanted {
+    Range(Range<u64>),
+    /// A whole file of at most so many bytes.
+    SmallFile(u64),
+    Manifest,
+    /// Only where a redirect leads.
+    Location,
+}
+
+pub(super) struct Answer(Response<Vec<u8>>);
+
+impl Answer {
+    pub fn status(&self) -> StatusCode {
+        self.0.status()
+    }
+
+    pub fn header(&self, name: &str) -> Option<&str> {
+        self.0.headers().get(name)?.to_str().ok()
+    }
+
+    /// The body. Of one that is longer than what was wanted, it has one byte more.
+    pub fn body(&self) -> &[u8] {
+        self.0.body()
+    }
+
+    pub fn into_body(self) -> Vec<u8> {
+        self.0.into_body()
+    }
+}
+
+pub(super) fn cut_off() -> io::Error {
+    io::Error::new(ErrorKind::UnexpectedEof, "the server's answer is cut off")
+}
+
+/// Not of the kind `Interrupted`, which readers take as a call to try again.
+pub(super) fn interrupted() -> io::Error {
+    io::Error::other("the query was interrupted")
+}
+
+fn from_ureq(error: ureq::Error) -> io::Error {
+    match error {
+        ureq::Error::Timeout(_) => {
+            io::Error::new(ErrorKind::TimedOut, "the server does not answer in time")
+        }
+        ureq::Error::Io(error) if error.kind() == ErrorKind::UnexpectedEof => cut_off(),
+        ureq::Error::Io(error) => error,
+        other => io::Error::other(other.to_string()),
+    }
+}
+
+/// Sends a request and reads its answer. Nothing can wake a thread that is connecting, so a request
+/// that may be interrupted gets a thread of its own, which is then left to finish or time out.
+pub(super) fn exchange(request: RequestBuilder<WithoutBody>, wanted: Wanted) -> io::Result<Answer> {
+    if !interrupt::is_possible() {
+        return exchange_here(request, wanted);
+    }
+    if interrupt::poll() {
+        return Err(interrupted());
+    }
+    let (running, finished) = mpsc::channel::<()>();
+    let thread = thread::Builder::new().spawn(move || {
+        let _running = running;
+        exchange_here(request, wanted)
+    })?;
+    if !interrupt::wait_for_end(&finished) {
+        return Err(interrupted());
+    }
+    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}
+
+fn exchange_here(mut request: RequestBuilder<WithoutBody>, wanted: Wanted) -> io::Result<Answer> {
+    if let Wanted::Range(range) = &wanted {
+        request = request.header("Range", format!("bytes={}-{}", range.start, range.end - 1));
+    }
+    let (head, body) = request.call().map_err(from_ureq)?.into_parts();
+    let mut answer = Answer(Response::from_parts(head, Vec::new()));
+    let reader = body.into_reader();
+    if !answer.status().is_success() {
+        // The status says all that matters, even if the body fails.
+        _ = io::copy(&mut reader.take(MOST_DRAINED), &mut io::sink());
+        return Ok(answer);
+    }
+    if let Some(coding) = answer.header("content-encoding")
+        && !coding.eq_ignore_ascii_case("identity")
+        && !matches!(wanted, Wanted::Location)
+    {
+        let message = format!(
+            "the server compresses the file ({coding}), so its ranges are of no use: serve it as it is"
+        );
+        return Err(io::Error::new(ErrorKind::Unsupported, message));
+    }
+    let body = match wanted {
+        Wanted::Range(range) => read_at_most(reader, range.end - range.start + 1),
+        Wanted::SmallFile(most) => read_at_most(reader, most + 1),
+        Wanted::Manifest => manifest::read_bytes(reader),
+        Wanted::Location => Ok(Vec::new()),
+    };
+    *answer.0.body_mut() = body.map_err(|error| from_ureq(error.into()))?;
+    Ok(answer)
+}
+
+fn read_at_most(reader: impl Read, most: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(most as usize)?;
+    reader.take(most).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}

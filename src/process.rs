@@ -1,0 +1,63 @@
+//! State that a forked process must not take over from its parent: connections, which both would
+//! read from, and locks, which a thread that no longer exists may hold.
+
+use std::mem;
+use std::sync::OnceLock;
+
+/// A value of which each process can have its own. A forked child starts with its parent's value,
+/// and adds a default one when it calls [`own`](Self::own). No value moves or is dropped before the
+/// whole is.
+pub(crate) struct PerProcess<T: Default> {
+    process: u32,
+    value: T,
+    successor: OnceLock<Box<Self>>,
+}
+
+/// Only Unix forks, and WebAssembly has no process IDs to ask for.
+fn process_id() -> u32 {
+    if cfg!(unix) { std::process::id() } else { 0 }
+}
+
+impl<T: Default> Default for PerProcess<T> {
+    fn default() -> Self {
+        Self { process: process_id(), value: T::default(), successor: OnceLock::new() }
+    }
+}
+
+impl<T: Default> PerProcess<T> {
+    fn last(&self) -> &Self {
+        self.successor.get().map_or(self, |successor| successor.last())
+    }
+
+    /// The newest value, which may be inherited. Unlike `own`, this makes no system call.
+    pub fn newest(&self) -> &T {
+        &self.last().value
+    }
+
+    /// The value that was made in this process.
+    pub fn own(&self) -> &T {
+        let last = self.last();
+        if last.process == process_id() {
+            return &last.value;
+        }
+        let fresh = Box::default();
+        &last.successor.get_or_init(|| fresh).value
+    }
+}
+
+impl<T: Default> Drop for PerProcess<T> {
+    fn drop(&mut self) {
+        // A thread of the parent may have been halfway through changing an inherited value.
+        if self.process != process_id() {
+            mem::forget(mem::take(&mut self.value));
+        }
+    }
+}
+
+#[cfg(test)]
+impl<T: Default> PerProcess<T> {
+    /// Makes the value look as it does in a forked child.
+    pub fn pretend_fork(&mut self) {
+        self.process += 1;
+    }
+}
