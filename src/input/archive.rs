@@ -10,6 +10,7 @@ use flate2::bufread::GzDecoder;
 use lzma_rust2::{Action, XzReader, XzStream};
 
 use super::Stream;
+use super::container::Container;
 use super::limits::Excess;
 use super::memory::{DECODER_TABLES, no_memory_for, spare};
 use super::peek::Peek;
@@ -84,6 +85,9 @@ pub fn open<'a>(
     let mut inner = Peek::new(inner);
     let Some(archive) = Archive::by_content(&mut inner)? else {
         let Some(name) = named.map(Archive::name) else { return Ok(Box::new(inner)) };
+        if let Some(container) = Container::by_content(&mut inner)? {
+            return Err(Problem::Container(container).into());
+        }
         let is_cut = inner.byte(4)?.is_none();
         return Err(if is_cut { Problem::CutOff(name) } else { Problem::NotAsNamed(name) }.into());
     };
@@ -113,12 +117,8 @@ pub fn open<'a>(
 }
 
 /// The memory that the first stream of a file needs, unless it is next to none.
-pub fn memory(file: impl Read + Send) -> Option<u64> {
-    let error = open(file, None, 0).and_then(|mut stream| stream.read(&mut [0])).err()?;
-    match Excess::of(&error)? {
-        Excess::Decoder(bytes) => Some(bytes),
-        Excess::Line { .. } | Excess::Row { .. } => None,
-    }
+pub fn memory(file: impl Read + Send) -> Option<Excess> {
+    Excess::of(&open(file, None, 0).and_then(|mut stream| stream.read(&mut [0])).err()?)
 }
 
 /// By the first block's header. Damage is left for the decoder to report.

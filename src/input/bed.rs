@@ -11,6 +11,9 @@ use super::{Origin, archive};
 use crate::query::names::{Named, shown};
 use crate::{Index, Region};
 
+/// Other spellings of the reverse strand, which must not be read as the forward one.
+const REVERSE_WORDS: [&str; 5] = ["-1", "minus", "reverse", "\u{2212}", "\u{2013}"];
+
 /// A line of a BED file. [`read_bed`] has an example.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -19,7 +22,7 @@ pub struct Interval {
     pub region: Region,
     /// The fourth, or nothing.
     pub label: Vec<u8>,
-    /// The sixth, if it has one: `+`, `-` or `.`.
+    /// The sixth, if it is `+`, `-` or `.`.
     pub strand: Option<char>,
 }
 
@@ -44,12 +47,14 @@ pub fn read_bed(path: impl AsRef<Path>, index: &Index) -> Result<Vec<Interval>, 
     let lines = read_lines(&origin).map_err(in_file)?;
     let unescaped: Vec<_> = lines.iter().map(|line| unescape(&line.name)).collect();
     let names = lines.iter().map(|line| &line.name).chain(unescaped.iter().flatten());
-    let named = Named::find(index, names.map(Vec::as_slice))?;
+    let named = Named::find(index, names.flat_map(|name| [name, trim(name)]))?;
 
     let mut intervals = Vec::with_capacity(lines.len());
     for (Line { number, name, interval }, unescaped) in lines.iter().zip(&unescaped) {
         let bad = |cause| in_file(Problem::BadInterval(cause).at(*number));
-        let name = unescaped.as_ref().filter(|other| named.has(other)).unwrap_or(name);
+        let name: &[u8] = unescaped.as_ref().filter(|other| named.has(other)).unwrap_or(name);
+        // Columns may be lined up with blanks before their tabs.
+        let name = if named.has(name) { name } else { trim(name) };
         let doc = named.only(name).map_err(|error| match error {
             crate::Error::BadArgument(cause) => bad(cause),
             other => other.into(),
@@ -76,17 +81,13 @@ fn read_lines(origin: &Origin) -> io::Result<Vec<Line>> {
     let mut lines = Vec::new();
     for block in Blocks::new(text, 64 << 10, u64::MAX) {
         for (number, line) in block?.lines() {
-            let cells: Vec<&[u8]> = match line.contains(&b'\t') {
-                true => line.split(|&byte| byte == b'\t').collect(),
-                false => line.split(|&byte| byte == b' ').filter(|cell| !cell.is_empty()).collect(),
-            };
             let is_header =
                 [&b"#"[..], b"track", b"browser"].iter().any(|start| line.starts_with(start));
-            match parse(&cells) {
+            match parse_line(line) {
                 // A name may start with `track`, but a line with `#` has been commented out.
-                Ok(interval) if !line.starts_with(b"#") => {
+                Ok((name, interval)) if !line.starts_with(b"#") => {
                     lines.try_reserve(1)?;
-                    lines.push(Line { number, name: cells[0].into(), interval });
+                    lines.push(Line { number, name: name.into(), interval });
                 }
                 Err(cause) if !is_header && !trim(line).is_empty() => {
                     return Err(Problem::BadInterval(cause).at(number));
@@ -98,8 +99,32 @@ fn read_lines(origin: &Origin) -> io::Result<Vec<Line>> {
     Ok(lines)
 }
 
-fn parse(cells: &[&[u8]]) -> Result<Interval, String> {
-    let [_, start, end, rest @ ..] = cells else {
+/// Tabs separate the columns, so that a name may have blanks. Where that gives no interval, or
+/// doubled tabs have pushed the strand out of its column, any run of blanks and tabs does.
+fn parse_line(line: &[u8]) -> Result<(&[u8], Interval), String> {
+    let cells = Vec::from_iter(line.split(|&byte| byte == b'\t'));
+    let by_runs = || {
+        parse(&Vec::from_iter(
+            line.split(|byte| b" \t".contains(byte)).filter(|cell| !cell.is_empty()),
+        ))
+    };
+    match parse(&cells) {
+        Err(_) if cells.len() < 3 => by_runs(),
+        Err(cause) => by_runs().or(Err(cause)),
+        Ok(by_tabs)
+            if by_tabs.1.strand.is_none() && cells.len() > 6 && cells[..6].contains(&&[][..]) =>
+        {
+            Ok(by_runs()
+                .ok()
+                .filter(|(name, interval)| *name == by_tabs.0 && interval.strand.is_some())
+                .unwrap_or(by_tabs))
+        }
+        by_tabs => by_tabs,
+    }
+}
+
+fn parse<'a>(cells: &[&'a [u8]]) -> Result<(&'a [u8], Interval), String> {
+    let [name, start, end, rest @ ..] = cells else {
         return Err("BED has a name, a start and an end, with tabs between".into());
     };
     let offset = |cell: &[u8]| {
@@ -107,21 +132,24 @@ fn parse(cells: &[&[u8]]) -> Result<Interval, String> {
         number.ok_or_else(|| format!("`{}` is no offset; a header starts with `#`", shown(cell)))
     };
     let strand = match rest.get(2).map(|cell| trim(cell)) {
-        None | Some([]) => None,
         Some(&[strand @ (b'+' | b'-' | b'.')]) => Some(char::from(strand)),
-        Some(other) => {
+        Some(other)
+            if REVERSE_WORDS.iter().any(|word| other.eq_ignore_ascii_case(word.as_bytes())) =>
+        {
             return Err(format!(
                 "the sixth column is the strand, not `{}`; `cut -f 1-5` drops it",
                 shown(other)
             ));
         }
+        // As in bedtools, anything else is no strand. `locate` may print the matched text there.
+        _ => None,
     };
     let region =
         Region { doc: 0, start: offset(start)?, end: offset(end)?, reverse: strand == Some('-') };
     if region.end < region.start {
         return Err("it ends before it starts".into());
     }
-    Ok(Interval { region, label: rest.first().copied().unwrap_or_default().into(), strand })
+    Ok((name, Interval { region, label: rest.first().copied().unwrap_or_default().into(), strand }))
 }
 
 /// The name that `bwix locate` would print in this way, if that is another.

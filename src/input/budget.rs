@@ -37,7 +37,8 @@ impl Budget {
         self.free() == 0
     }
 
-    fn free(self) -> u64 {
+    /// What is not yet promised to the program, the list of files or a decoder.
+    pub fn free(self) -> u64 {
         self.total.saturating_sub(self.fixed + self.decoder.unwrap_or(0))
     }
 
@@ -66,7 +67,9 @@ impl Budget {
 
     pub fn refuse_excess(self, excess: Excess) -> Problem {
         self.suggest(excess, |budget| match excess {
-            Excess::Decoder(bytes) => budget.limits().decoder >= bytes,
+            Excess::Decoder(bytes) | Excess::Parquet { bytes, .. } => {
+                budget.limits().decoder >= bytes
+            }
             Excess::Line { len, .. } | Excess::Row { len, .. } => budget.limits().line >= len,
         })
     }

@@ -1,4 +1,7 @@
 //! Recognizes the formats that hold text in a form that cannot be searched, and that are not read.
+//!
+//! The table of marks is ours because the `infer` crate knows none of the formats of tables and
+//! sequences, and wants a whole buffer, for which a list of patterns in a pipe cannot wait.
 
 use std::fmt;
 use std::io::{self, Read};
@@ -19,10 +22,17 @@ pub enum Container {
     Table(&'static str),
     Reads(&'static str),
     TwoBit,
+    Index,
+    /// What Git has in place of a large file that was not downloaded.
+    LfsPointer,
+    /// Text within a syntax, with what the syntax does to a search and the way round that.
+    Structured(&'static str),
 }
 
 /// A mark that is plain letters includes the byte after it, which text would not have.
-const MARKS: [(&[u8], Container); 31] = [
+const MARKS: [(&[u8], Container); 33] = [
+    (b"\x89BWX\r\n\x1a\n", Container::Index),
+    (b"version https://git-lfs.github.com/spec/", Container::LfsPointer),
     (b"PK\x03\x04", Container::Zip),
     (b"\xd0\xcf\x11\xe0\xa1\xb1", Container::Office),
     (b"%PDF-1.", Container::Pdf),
@@ -87,6 +97,26 @@ impl Container {
         })
     }
 
+    /// For the formats that are text. Their files are ordinary members of a source tree, so only
+    /// those that the user names draw a note.
+    pub fn structured(extension: &str) -> Option<Self> {
+        Some(Self::Structured(match extension {
+            "json" | "geojson" | "ipynb" => {
+                "JSON, with keys and escapes; `jq -c '.[]'` turns an array of records into JSON Lines"
+            }
+            "htm" | "html" | "xhtml" | "xml" => {
+                "HTML or XML, with tags and entities; save it as plain text"
+            }
+            "csv" | "tab" | "tsv" => {
+                "a table, with all its columns and quotes; export it as JSON Lines or Parquet to have a document for each row"
+            }
+            "embl" | "gb" | "gbff" | "gbk" => {
+                "a flat file of sequences, with numbers and blanks among them; convert it to FASTA first"
+            }
+            _ => return None,
+        }))
+    }
+
     /// Whether it is refused even as lines. The others may hold lines that are worth having, or
     /// have a mark that a pattern could start with.
     pub fn is_never_lines(self) -> bool {
@@ -113,6 +143,9 @@ impl fmt::Display for Container {
             Self::Table(name) => write!(f, "it is {name} data; export its text as JSON Lines"),
             Self::Reads(name) => write!(f, "it is {name} data; convert it to FASTQ first"),
             Self::TwoBit => f.write_str("it is 2bit data; convert it to FASTA first"),
+            Self::Index => f.write_str("it is a bwix index; `bwix manifest` joins indexes into a set that is searched as one"),
+            Self::LfsPointer => f.write_str("it is a Git LFS pointer, not the file itself; `git lfs pull` downloads that"),
+            Self::Structured(description) => write!(f, "it is {description}"),
         }
     }
 }

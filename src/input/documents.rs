@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::io::{self, Read};
 use std::path::PathBuf;
 
+use super::container::Container;
 use super::encoding::decode;
 use super::error::{Error, Result};
 use super::file_warning::{FileWarning, FileWarnings};
@@ -14,7 +15,7 @@ use super::problem::{Malformed, Problem};
 use super::records::{self, Sink, Take};
 use super::text::Text;
 use super::warning::{Gathered, LeftOut, Note, Warn, Warning};
-use super::{Format, Origin, Stream, archive, parquet};
+use super::{Format, Origin, Stream, archive, dataset, parquet};
 use crate::tables::NamedValues;
 
 /// The bad records that may come before the first good one without being named at once.
@@ -130,6 +131,8 @@ impl Inputs {
             return Err(Error::at(Problem::NoGoodRecord(Box::new(fault)), file));
         }
         empty_fields.into_iter().for_each(|field| warn(Warning(Note::EmptyField(field))));
+        let absent_texts = self.options.fields.absent_texts().cloned();
+        absent_texts.for_each(|field| warn(Warning(Note::AbsentText(field))));
         let are_numbered = self.has_records_with_fields() && self.options.fields.name.is_none();
         let notes = gathered.notes().into_iter().chain(names.notes(are_numbered));
         notes.map(Warning).for_each(warn);
@@ -178,18 +181,18 @@ impl Inputs {
             Err(error) => return Ok(Outcome::Unreadable(error)),
         };
         let mut has_given = false;
-        let take = &mut |name: &[u8], text: &mut dyn Read, fields: NamedValues| {
-            take(name, text, fields).inspect(|()| has_given = true)
-        };
         let origin = &source.origin;
+        let partition = dataset::Partition::of(origin, source.format, &self.options.fields);
+        let take = &mut |name: &[u8], text: &mut dyn Read, fields: NamedValues| {
+            take(name, text, &partition.fill(fields)).inspect(|()| has_given = true)
+        };
         // A path in the name of every line could outweigh the lines.
         let prefix = &if self.is_one_file { Vec::new() } else { [&*origin.name(), b":"].concat() };
         let sink = Sink { take, skip: self.options.skips_bad_records.then_some(skip), prefix };
         let warning = match source.format {
             Format::Raw => self.read_raw(source, &mut file, sink.take),
-            Format::Parquet => {
-                parquet::read(origin, &mut file, &self.options, advance, sink).map(|()| Vec::new())
-            }
+            Format::Parquet => parquet::read(origin, &mut file, &self.options, advance, sink)
+                .map(|()| Vec::from_iter(dataset::table_log(origin).map(FileWarning::TableLog))),
             _ => self.read_records(source, &mut file, sink),
         };
         match file.failure {
@@ -216,7 +219,13 @@ impl Inputs {
         let mut text = Started { inner, start: Vec::new() };
         take(&source.origin.name(), &mut text, &[])?;
         let of_start = look::at_raw(&text.start, &source.origin, &self.options);
-        Ok(of_start.into_iter().chain(warnings.all()).collect())
+        let of_name = || {
+            let container = Container::structured(&source.origin.extension());
+            container
+                .filter(|_| source.is_named && self.options.format.is_none())
+                .map(FileWarning::Container)
+        };
+        Ok(of_start.or_else(of_name).into_iter().chain(warnings.all()).collect())
     }
 
     fn read_records(

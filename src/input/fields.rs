@@ -1,6 +1,8 @@
 //! The fields that are wanted of each record, and what they come to.
 
 use std::borrow::Cow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 use super::memory::LONGEST_NAME;
 use super::problem::Problem;
@@ -14,13 +16,19 @@ pub struct Fields {
     pub texts: Vec<String>,
     pub name: Option<String>,
     pub kept: Vec<String>,
+    /// For each of `texts`, `ABSENT` and `PRESENT` as the records so far have shown. Clones share it.
+    presence: Arc<[AtomicU8]>,
 }
+
+const ABSENT: u8 = 1;
+const PRESENT: u8 = 2;
 
 impl Fields {
     pub fn new(texts: Vec<String>, name: Option<String>, kept: &[String]) -> Self {
         let is_first = |(at, field): &(usize, &String)| !kept[..*at].contains(field);
         let kept = kept.iter().enumerate().filter(is_first).map(|(_, field)| field.clone());
-        Self { texts, name, kept: kept.collect() }
+        let presence = texts.iter().map(|_| AtomicU8::new(0)).collect();
+        Self { texts, name, kept: kept.collect(), presence }
     }
 
     /// Whether any is chosen that sequences do not have.
@@ -37,6 +45,32 @@ impl Fields {
     pub fn all(&self) -> impl Iterator<Item = &str> {
         self.texts().chain(self.name.iter().chain(&self.kept).map(String::as_str))
     }
+
+    /// Notes whether a record has the text field with this index.
+    pub fn note_presence(&self, index: usize, is_present: bool) {
+        if let Some(presence) = self.presence.get(index) {
+            presence.fetch_or(if is_present { PRESENT } else { ABSENT }, Relaxed);
+        }
+    }
+
+    /// The text fields that every record so far has lacked. A record needs only one of its text
+    /// fields, so this is how a misspelled one shows.
+    pub fn absent_texts(&self) -> impl Iterator<Item = &String> {
+        let texts = self.texts.iter().zip(&*self.presence);
+        texts.filter(|(_, presence)| presence.load(Relaxed) == ABSENT).map(|(field, _)| field)
+    }
+
+    /// Whether a text field looks within `field`, by a `step` that is `.` or `[]`.
+    pub fn has_text_within(&self, field: &str, step: &str) -> bool {
+        self.texts().any(|text| text.strip_prefix(field).is_some_and(|rest| rest.starts_with(step)))
+    }
+
+    /// The paths that lead to `field`, such as `a` and `a[]` to `a[].b`, unless they are text fields
+    /// too. If a record has a string there, leaving `field` out would lose text.
+    pub fn unchosen_parents<'a>(&'a self, field: &'a str) -> impl Iterator<Item = &'a str> {
+        let parents = field.match_indices(['.', '[']).map(|(at, _)| &field[..at]);
+        parents.filter(|parent| self.texts().all(|text| text != *parent))
+    }
 }
 
 /// What a record has in those fields.
@@ -52,29 +86,43 @@ impl Record<'_> {
     }
 }
 
-/// The values that are not null, with a line feed between two. With none it is empty, since tables
-/// are exported with null for an empty cell.
-pub fn join(mut values: Vec<Cow<'_, [u8]>>) -> Result<Cow<'_, [u8]>, Problem> {
-    if values.len() <= 1 {
-        return Ok(values.pop().unwrap_or_default());
-    }
-    let mut text = Vec::new();
-    let len = values.iter().map(|value| value.len() + 1).sum();
-    text.try_reserve_exact(len).map_err(|_| Problem::NoMemory)?;
-    for value in values {
-        text.extend_from_slice(&value);
-        text.push(b'\n');
-    }
-    text.pop();
-    Ok(text.into())
-}
+/// The values that are not null, with a line feed between two. A single value is not copied.
+#[derive(Default)]
+pub struct Joined<'a>(Option<Cow<'a, [u8]>>);
 
-/// The name that these values of `field` make.
-pub fn name<'a>(field: &str, values: Vec<Cow<'a, [u8]>>) -> Result<Cow<'a, [u8]>, Problem> {
-    if values.is_empty() {
-        return Err(Problem::NullName(field.into()));
+impl<'a> Joined<'a> {
+    pub fn of(values: impl IntoIterator<Item = &'a [u8]>) -> Result<Self, Problem> {
+        let mut joined = Self::default();
+        values.into_iter().try_for_each(|value| joined.push(value.into()))?;
+        Ok(joined)
     }
-    Some(join(values)?)
-        .filter(|name| name.len() <= LONGEST_NAME)
-        .ok_or(Problem::LongName(LONGEST_NAME))
+
+    pub fn push(&mut self, value: Cow<'a, [u8]>) -> Result<(), Problem> {
+        let (mut text, uncopied) = match self.0.take() {
+            Some(Cow::Owned(text)) => (text, &[][..]),
+            Some(Cow::Borrowed(first)) => (Vec::new(), first),
+            None => {
+                self.0 = Some(value);
+                return Ok(());
+            }
+        };
+        text.try_reserve(uncopied.len() + 1 + value.len()).map_err(|_| Problem::NoMemory)?;
+        [uncopied, b"\n", &value].iter().for_each(|part| text.extend_from_slice(part));
+        self.0 = Some(text.into());
+        Ok(())
+    }
+
+    /// Empty if there is no value, since tables are exported with null for an empty cell.
+    pub fn into_text(self) -> Cow<'a, [u8]> {
+        self.0.unwrap_or_default()
+    }
+
+    /// The name that these values of `field` make.
+    pub fn into_name(self, field: &str) -> Result<Cow<'a, [u8]>, Problem> {
+        let name = self.0.ok_or_else(|| Problem::NullName(field.into()))?;
+        if name.len() > LONGEST_NAME {
+            return Err(Problem::LongName(LONGEST_NAME));
+        }
+        Ok(name)
+    }
 }

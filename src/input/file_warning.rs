@@ -45,10 +45,19 @@ pub enum FileWarning {
     },
     /// A table's first row is taken for a header, on little evidence.
     GuessedHeader,
-    /// Several columns of a table could hold the patterns. They count from 1.
-    RivalColumns {
-        taken: usize,
+    /// A table's titles do not settle which columns hold the patterns and their names. They count from 1.
+    GuessedColumns {
+        text: usize,
+        name: usize,
     },
+    /// A table is read as one column, but its rows seem to have another separator.
+    OneColumn,
+    /// The lines above a table's header, which is on this line, are passed over.
+    TitleAbove {
+        line: u64,
+    },
+    /// A Parquet file belongs to a table of this kind, whose log says which rows are current.
+    TableLog(&'static str),
     /// A row of a table has something, but no pattern.
     EmptyCell {
         line: u64,
@@ -84,6 +93,7 @@ impl FileWarning {
             | Self::Unnamed { line }
             | Self::LongDescription { line }
             | Self::EmptyCell { line }
+            | Self::TitleAbove { line }
             | Self::Positions { line }
             | Self::Padded { line }
             | Self::Indented { line }
@@ -181,9 +191,24 @@ impl FileWarning {
                 "its first row is taken for a header; {} makes it a pattern",
                 spell("header", Some("no"))
             ),
-            Self::RivalColumns { taken } => format!(
-                "several columns hold sequences, and column {taken} is searched for; {} chooses one",
-                spell("text_field", None)
+            Self::GuessedColumns { text, name } => format!(
+                "the columns are guessed: column {text} is searched for, and column {name} has the \
+                 names; {} and {} choose them",
+                spell("text_field", None),
+                spell("name_field", None)
+            ),
+            Self::OneColumn => format!(
+                "it is read as one column, but its rows seem to have commas or semicolons between \
+                 cells; {} reads those, and {} silences this",
+                spell("format", Some("csv")),
+                spell("format", Some("tsv"))
+            ),
+            Self::TitleAbove { line } => {
+                format!("line {line}: it is taken for the header, and what is above it for a title")
+            }
+            Self::TableLog(kind) => format!(
+                "it is part of {kind} table, whose log is not read, so deleted rows and earlier \
+                 versions of rows may be indexed; export the table's current rows first"
             ),
             Self::EmptyCell { line } => format!("line {line}: the row has no pattern"),
             Self::Positions { line } => format!(

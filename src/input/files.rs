@@ -22,6 +22,8 @@ pub(super) struct InputFile {
     pub format: Format,
     /// Known for a regular file.
     pub len: Option<u64>,
+    /// Whether the user named the file itself, and not a directory above it.
+    pub is_named: bool,
 }
 
 /// The files of a build, in the order of their documents.
@@ -70,8 +72,10 @@ impl Inputs {
         }
         let mut has_directory = false;
         let are_folders = arguments.iter().all(|path| path.is_dir());
-        let is_dataset =
-            format.map_or(are_folders && inputs.options.fields.are_chosen(), Format::has_fields);
+        let is_dataset = match format {
+            Some(format) => format.has_fields() || format.holds_sequences(),
+            None => are_folders && inputs.options.fields.are_chosen(),
+        };
         for path in arguments {
             let origin = Origin::new(path);
             let found = if origin == Origin::Stdin {
@@ -102,7 +106,12 @@ impl Inputs {
                 return Err(Error::at(problem, origin.path()));
             }
             let format = format.unwrap_or_else(|| inputs.format_of(&origin));
-            inputs.push(InputFile { origin, format, len: found.map(|found| found.len()) })?;
+            inputs.push(InputFile {
+                origin,
+                format,
+                len: found.map(|found| found.len()),
+                is_named: true,
+            })?;
         }
         if has_directory {
             walk.note_idle_globs();
@@ -111,6 +120,14 @@ impl Inputs {
         }
         let earlier_outputs = inputs.left_out.earlier_outputs;
         inputs.left_out = LeftOut { earlier_outputs, ..walk.left_out };
+        // A snapshot in Hugging Face's cache is all links, and must not pass for an empty dataset.
+        let LeftOut { links, dangling_links, .. } = inputs.left_out;
+        if (is_dataset || format == Some(Format::Lines))
+            && inputs.sources.is_empty()
+            && links + dangling_links > 0
+        {
+            return Err(Problem::OnlyLinks { are_dangling: links == 0 }.into());
+        }
         inputs.refuse_idle_options()?;
         Ok(inputs)
     }
@@ -125,29 +142,42 @@ impl Inputs {
         }
     }
 
-    /// Of the files of a dataset's folder, which start at `first`, drops those that hold no records.
-    /// If that would be all, they stay, so that reading them tells what is wrong.
-    fn keep_records(&mut self, folder: &Path, first: usize) -> Option<Note> {
+    /// Of the files of a dataset's folder, which start at `first`, drops those that are hidden or
+    /// hold no records. If only hidden files hold records, those stay. If none does, all stay, so
+    /// that reading them tells what is wrong.
+    fn keep_records(&mut self, folder: &Path, first: usize) -> Vec<Note> {
         const SHOWN: usize = 10;
         let dataset = Dataset { folder, options: &self.options, decoder: self.decoder_limit() };
-        let formats: Vec<_> =
-            self.sources[first..].iter().map(|file| dataset.format(&file.origin)).collect();
-        let count = formats.iter().filter(|format| format.is_none()).count();
-        if count == formats.len() {
-            return None;
-        }
-        let mut files = Vec::new();
+        let choose = |skips_hidden: bool| {
+            let format = |InputFile { origin, .. }: &InputFile| {
+                if skips_hidden && dataset.is_hidden(origin) {
+                    None
+                } else {
+                    dataset.format(origin)
+                }
+            };
+            let formats = Vec::from_iter(self.sources[first..].iter().map(format));
+            formats.iter().any(Option::is_some).then_some((skips_hidden, formats))
+        };
+        let Some((skips_hidden, formats)) = choose(true).or_else(|| choose(false)) else {
+            return Vec::new();
+        };
         let mut formats = formats.into_iter();
         let is_dropped =
             |file: &mut InputFile| formats.next().flatten().map(|own| file.format = own).is_none();
+        // The first few files and the number of all: of those without records, and of hidden ones.
+        let mut dropped = [(Vec::new(), 0), (Vec::new(), 0)];
         for file in self.sources.extract_if(first.., is_dropped) {
+            let (files, count) =
+                &mut dropped[usize::from(skips_hidden && dataset.is_hidden(&file.origin))];
             files.extend((files.len() < SHOWN).then(|| file.origin.path().into()));
+            *count += 1;
         }
-        (count > 0).then_some(Note::NotRecords {
-            files,
-            count: count as u64,
-            format: self.options.format,
-        })
+        let format = self.options.format;
+        let note = |((files, count), are_hidden)| {
+            (count > 0).then_some(Note::NotRecords { files, count, format, are_hidden })
+        };
+        dropped.into_iter().zip([false, true]).filter_map(note).collect()
     }
 
     pub fn has_records_with_fields(&self) -> bool {
@@ -186,6 +216,7 @@ impl Inputs {
                 origin: Origin::File(path),
                 format,
                 len: Some(found.len()),
+                is_named: false,
             });
         }
         if !path.ends_with(manifest::FILE_NAME)

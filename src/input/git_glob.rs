@@ -1,4 +1,7 @@
 //! Rewrites a rule of Git's for the `ignore` crate, which reads braces and classes in another way.
+//!
+//! Without this, `*.{c,h}` would leave out files that Git tracks, and `[[:digit:]]` would miss
+//! files that Git ignores.
 
 use std::fmt::Write;
 
@@ -8,6 +11,11 @@ pub fn from_git(rule: &str) -> Option<String> {
     let mut rest = rule;
     while let Some(first) = take(&mut rest) {
         match first {
+            // Git takes off a last `/` first, which leaves an escape of nothing. The crate would
+            // drop that escape too, and read `\/` as every folder.
+            '\\' if rest.trim_end_matches(' ') == "/" => return None,
+            // The class keeps an escaped backslash whole where a last `/` follows it.
+            '\\' if rest.starts_with('\\') => out.extend(['[', take(&mut rest)?, ']']),
             '\\' => out.extend(['\\', take(&mut rest)?]),
             '{' | '}' => out.extend(['\\', first]),
             '[' => out += &class(&mut rest)?,

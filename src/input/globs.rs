@@ -1,4 +1,7 @@
 //! Chooses files by the globs that the user gives.
+//!
+//! Each glob has a matcher of its own from the `ignore` crate, so that a note can name a glob that
+//! matches no file.
 
 use std::cell::Cell;
 use std::path::Path;

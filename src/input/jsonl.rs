@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use serde_core::de::{Deserializer, Error as _, MapAccess, Visitor};
+use serde_core::de::{Deserialize, Deserializer, Error as _, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::fields::{self, Fields, Record};
+use super::fields::{Fields, Joined, Record};
 use super::file_warning::{FileWarning, FileWarnings};
 use super::json_text::{prepare, string_len, unescape};
 use super::problem::{Problem, Role};
@@ -14,6 +14,8 @@ use super::text::is_blank;
 
 /// The keys that a message lists.
 const SHOWN: usize = 10;
+
+type Visit<'v, 'a> = &'v mut dyn FnMut(&'a RawValue) -> Result<(), Problem>;
 
 /// Gives `take` the line's record, unless the line is blank.
 pub fn read<T>(
@@ -26,17 +28,19 @@ pub fn read<T>(
     let line = prepare(line)?;
     let Some(object) = Object::parse(&line, fields)? else { return Ok(None) };
     let mut count = 0;
-    let mut texts = Vec::new();
-    for field in fields.texts() {
-        texts.append(&mut object.texts(field, Role::Text, &mut count)?);
-    }
-    let mut name = |field: &str| fields::name(field, object.texts(field, Role::Name, &mut count)?);
-    let name = fields.name.as_deref().map(&mut name).transpose()?;
-    let kept = fields
-        .kept
-        .iter()
-        .map(|field| fields::join(object.texts(field, Role::Kept, &mut count)?));
-    let record = Record { name, kept: kept.collect::<Result<_, _>>()?, text: fields::join(texts)? };
+    let text = object.text(&mut count)?;
+    let mut values_of = |field: &str, role| {
+        let mut values = Joined::default();
+        // A field that is only kept may be missing.
+        if !object.add_values(field, role, &mut values, &mut count)? && role != Role::Kept {
+            return Err(object.missing(field, role));
+        }
+        Ok(values)
+    };
+    let name = fields.name.as_deref().map(|field| values_of(field, Role::Name)?.into_name(field));
+    let name = name.transpose()?;
+    let kept = fields.kept.iter().map(|field| values_of(field, Role::Kept).map(Joined::into_text));
+    let record = Record { name, text, kept: kept.collect::<Result<_, _>>()? };
     if count > 0 {
         warnings.add(FileWarning::Surrogates { line: number, count });
     }
@@ -111,49 +115,68 @@ impl<'a> Object<'a> {
         parser.end().map(|()| object)
     }
 
-    /// The field's values that are not null: a string's text, or a number's digits. One that is
-    /// only kept may be missing, and may be any JSON.
-    fn texts(
+    /// The values of all text fields, of which the record must have one.
+    fn text(&self, halves: &mut u64) -> Result<Cow<'a, [u8]>, Problem> {
+        let mut text = Joined::default();
+        let mut has_any = false;
+        for (index, field) in self.fields.texts().enumerate() {
+            let is_present = self.add_values(field, Role::Text, &mut text, halves)?;
+            self.fields.note_presence(index, is_present);
+            has_any |= is_present;
+            for parent in self.fields.unchosen_parents(field).take_while(|_| !is_present) {
+                self.find(parent, &mut |value| match value.get().as_bytes() {
+                    [b'"', _, _, ..] => Err(self.missing(field, Role::Text)),
+                    _ => Ok(()),
+                })?;
+            }
+        }
+        match self.fields.texts().next() {
+            Some(first) if !has_any => Err(self.missing(first, Role::Text)),
+            _ => Ok(text.into_text()),
+        }
+    }
+
+    /// Adds a string's text or a number's digits for each value of `field`, and tells whether the
+    /// field exists. A field that is only kept may be any JSON.
+    fn add_values(
         &self,
         field: &str,
         role: Role,
+        values: &mut Joined<'a>,
         halves: &mut u64,
-    ) -> Result<Vec<Cow<'a, [u8]>>, Problem> {
-        let mut values = Vec::new();
-        if !self.find(field, &mut values)? && role != Role::Kept {
-            return Err(Problem::MissingField {
-                field: field.into(),
-                role,
-                keys: self.choices(field),
-            });
-        }
-        let text = |value: &'a RawValue| {
+    ) -> Result<bool, Problem> {
+        // As in a chat whose `content` is now a string, and now a list that `content[].text` reads.
+        let is_read_within = |step| role == Role::Text && self.fields.has_text_within(field, step);
+        self.find(field, &mut |value| {
             let value = value.get();
             let kind = match value.as_bytes().first() {
                 Some(b'"') => {
-                    return Ok(match unescape(value, halves).ok_or(Problem::NoMemory)? {
-                        Cow::Borrowed(text) => text.as_bytes().into(),
-                        Cow::Owned(text) => text.into_bytes().into(),
-                    });
+                    return values.push(
+                        match unescape(value, halves).ok_or(Problem::NoMemory)? {
+                            Cow::Borrowed(text) => text.as_bytes().into(),
+                            Cow::Owned(text) => text.into_bytes().into(),
+                        },
+                    );
                 }
+                Some(b'{') if is_read_within(".") => return Ok(()),
+                Some(b'[') if is_read_within("[]") => return Ok(()),
                 Some(b'{') if role != Role::Kept => "an object",
                 Some(b'[') if role != Role::Kept => "an array",
                 Some(b't' | b'f') if role != Role::Kept => "a boolean",
-                _ => return Ok(value.as_bytes().into()),
+                _ => return values.push(value.as_bytes().into()),
             };
             Err(Problem::WrongType { field: field.into(), kind })
-        };
-        values.into_iter().map(text).collect()
+        })
     }
 
-    /// Adds the values at `path` that are not null, and tells whether the path exists. A key that
+    /// Visits the values at `path` that are not null, and tells whether the path exists. A key that
     /// is spelled like all of it comes before one within an object.
-    fn find(&self, path: &str, values: &mut Vec<&'a RawValue>) -> Result<bool, Problem> {
+    fn find(&self, path: &str, visit: Visit<'_, 'a>) -> Result<bool, Problem> {
         let (value, rest) = match self.member(path)? {
             Some(value) => (Some(value), ""),
             None => (self.member(split_field(path).0)?, split_field(path).1),
         };
-        value.map_or(Ok(false), |value| self.find_within(value, rest, values))
+        value.map_or(Ok(false), |value| self.find_within(value, rest, visit))
     }
 
     /// Of an array it is enough that one item has the rest of the path, or that all are null.
@@ -161,24 +184,32 @@ impl<'a> Object<'a> {
         &self,
         value: &'a RawValue,
         path: &str,
-        values: &mut Vec<&'a RawValue>,
+        visit: Visit<'_, 'a>,
     ) -> Result<bool, Problem> {
         let is_null = |value: &RawValue| value.get() == "null";
-        if is_null(value) || path.is_empty() {
-            values.extend((!is_null(value)).then_some(value));
+        if is_null(value) {
             return Ok(true);
+        }
+        if path.is_empty() {
+            return visit(value).map(|()| true);
         }
         if let Some(rest) = path.strip_prefix('.') {
             let inner = Self::read(value.get(), self.fields);
-            return inner.map_or(Ok(false), |inner| inner.find(rest, values));
+            return inner.map_or(Ok(false), |inner| inner.find(rest, visit));
         }
-        let items = serde_json::from_str::<Vec<&RawValue>>(value.get());
-        let (Some(rest), Ok(mut items)) = (path.strip_prefix("[]"), items) else {
+        let (Some(rest), Some(items)) = (path.strip_prefix("[]"), items(value)) else {
             return Ok(false);
         };
-        items.retain(|item| !is_null(item));
-        let find = |any, item: &&'a RawValue| Ok(self.find_within(item, rest, values)? | any);
-        items.iter().try_fold(items.is_empty(), find)
+        let mut items = items.filter(|item| !is_null(item)).peekable();
+        let mut exists = items.peek().is_none();
+        for item in items {
+            exists |= self.find_within(item, rest, visit)?;
+        }
+        Ok(exists)
+    }
+
+    fn missing(&self, field: &str, role: Role) -> Problem {
+        Problem::MissingField { field: field.into(), role, keys: self.choices(field) }
     }
 
     /// What could be chosen in place of a missing field: the first few keys, or those within the
@@ -190,9 +221,7 @@ impl<'a> Object<'a> {
         };
         let outer = split_field(field).0;
         let inner = self.member(outer).ok().flatten().and_then(|value| {
-            let first = serde_json::from_str::<Vec<&RawValue>>(value.get())
-                .ok()
-                .and_then(|items| items.first().copied());
+            let first = items(value).and_then(|mut items| items.next());
             let prefix = format!("{outer}{}.", if first.is_some() { "[]" } else { "" });
             Some(keys(&Self::read(first.unwrap_or(value).get(), self.fields).ok()?, &prefix))
         });
@@ -207,6 +236,21 @@ impl<'a> Object<'a> {
             (value, None) => Ok(value),
         }
     }
+}
+
+/// The items of `value` if it is an array. They are parsed one at a time, since a list of them
+/// would take up to eight times the memory of the line.
+fn items(value: &RawValue) -> Option<impl Iterator<Item = &RawValue>> {
+    let mut rest = value.get().strip_prefix('[')?;
+    Some(std::iter::from_fn(move || {
+        rest = rest.trim_ascii_start().trim_start_matches(',').trim_ascii_start();
+        if rest.starts_with(']') {
+            return None;
+        }
+        let item = <&RawValue>::deserialize(&mut serde_json::Deserializer::from_str(rest)).ok()?;
+        rest = &rest[item.get().len()..];
+        Some(item)
+    }))
 }
 
 /// Without the parser's position, whose line is always 1.

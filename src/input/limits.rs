@@ -5,7 +5,7 @@ use std::{fmt, io};
 /// In bytes. The default is no limit.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Limits {
-    /// For a decompressor's window and tables.
+    /// For a decompressor's window and tables, or for the footer and pages of Parquet.
     pub decoder: u64,
     /// The longest line, in the formats that hold one whole.
     pub line: u64,
@@ -23,6 +23,12 @@ impl Default for Limits {
 #[derive(Clone, Copy, Debug)]
 pub enum Excess {
     Decoder(u64),
+    /// All that reading a Parquet file holds, and the part of the file that most of it is for.
+    #[cfg_attr(not(feature = "parquet"), allow(dead_code))]
+    Parquet {
+        bytes: u64,
+        largest_part: &'static str,
+    },
     Line {
         number: u64,
         len: u64,
@@ -35,6 +41,13 @@ pub enum Excess {
 }
 
 impl Excess {
+    pub fn bytes(self) -> u64 {
+        match self {
+            Self::Decoder(bytes) | Self::Parquet { bytes, .. } => bytes,
+            Self::Line { len, .. } | Self::Row { len, .. } => len,
+        }
+    }
+
     pub fn of(error: &io::Error) -> Option<Self> {
         error.get_ref()?.downcast_ref().copied()
     }
@@ -45,6 +58,13 @@ impl fmt::Display for Excess {
         match self {
             Self::Decoder(bytes) => {
                 write!(f, "decompressing it takes {} MiB", bytes.div_ceil(1 << 20))
+            }
+            Self::Parquet { bytes, largest_part } => {
+                write!(
+                    f,
+                    "reading it takes {} MiB, mostly for {largest_part}",
+                    bytes.div_ceil(1 << 20)
+                )
             }
             Self::Line { number, len } => write!(f, "line {number} has {len} bytes"),
             Self::Row { number, len } => write!(f, "row {number} takes {len} bytes"),

@@ -147,9 +147,15 @@ fn records(start: &[u8], origin: &Origin) -> Option<Format> {
     }
 }
 
-/// Lines that are all quoted, or that all have the same number of a separator outside quotes.
+/// Lines that are all quoted, or that have columns.
 fn is_table(lines: &[&[u8]]) -> bool {
-    let separators = |line: &[u8], separator: u8| {
+    let is_quoted = |line: &&[u8]| matches!(line, [b'"', .., b'"']);
+    lines.len() >= 2 && (has_columns(lines, b"\t,;") || lines.iter().all(is_quoted))
+}
+
+/// Whether all lines that are not blank have the same number of one of `separators` outside quotes.
+pub fn has_columns(lines: &[&[u8]], separators: &[u8]) -> bool {
+    let count = |line: &[u8], separator: u8| -> usize {
         let unquoted = line.split(|&byte| byte == b'"').step_by(2);
         // In a sentence, a blank follows.
         let is_separator = |part: &[u8], at: usize| {
@@ -157,10 +163,9 @@ fn is_table(lines: &[&[u8]]) -> bool {
         };
         unquoted.map(|part| (0..part.len()).filter(|&at| is_separator(part, at)).count()).sum()
     };
-    let has_columns = |&separator: &u8| {
-        let count: usize = separators(lines[0], separator);
-        count > 0 && lines.iter().all(|line| separators(line, separator) == count)
-    };
-    let is_quoted = |line: &&[u8]| matches!(line, [b'"', .., b'"']);
-    lines.len() >= 2 && (b"\t,;".iter().any(has_columns) || lines.iter().all(is_quoted))
+    separators.iter().any(|&separator| {
+        let filled = lines.iter().filter(|line| !line.trim_ascii().is_empty());
+        let mut counts = filled.map(|line| count(line, separator));
+        counts.next().is_some_and(|first| first > 0 && counts.all(|count| count == first))
+    })
 }

@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use super::Origin;
 use super::error::Result;
 use super::fields::{Fields, Record};
+use super::limits::Excess;
 use super::options::Reading;
 use super::problem::{Malformed, Problem};
 use super::records::Sink;
@@ -33,6 +34,6 @@ pub fn read(
     Err(Problem::NoParquet.into())
 }
 
-pub fn memory(_: &Origin, _: &Fields) -> Option<u64> {
+pub fn memory(_: &Origin, _: &Fields, _: u64) -> Option<Excess> {
     None
 }

@@ -29,7 +29,8 @@ pub struct Options {
     /// an object, and `a[]` takes each item of an array. In CSV and TSV it is a column's name, or
     /// its number from 1.
     pub text_field: Option<String>,
-    /// More such fields. A record's text is the values of all, with a line feed between two.
+    /// More such fields. A record's text is the values of all, with a line feed between two. A
+    /// record needs only one of its text fields.
     pub text_fields: Vec<String>,
     /// The field that holds the name. Without one, the line's or the row's number is the name.
     pub name_field: Option<String>,

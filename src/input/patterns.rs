@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use super::error::Error;
+use super::fields::Fields;
 use super::list::{List, Part, Records};
 use super::options::Reading;
 use super::problem::Problem;
@@ -27,6 +28,10 @@ use super::{Format, Options, Origin};
 pub struct Patterns {
     origin: Origin,
     reader: Reader,
+    /// The chosen fields, until the list has ended.
+    fields: Fields,
+    /// The text fields that no record had, from the end of the list until they are warned of.
+    absent_texts: Vec<String>,
 }
 
 enum Reader {
@@ -80,7 +85,7 @@ impl Patterns {
                 Err(error) => return Err(Error::at(error, origin.path())),
             },
         };
-        Ok(Self { origin, reader })
+        Ok(Self { origin, reader, fields: reading.fields, absent_texts: Vec::new() })
     }
 
     /// Drops the blanks around each pattern, for searches in which none can be meant.
@@ -107,7 +112,9 @@ impl Patterns {
         let Reader::List(list) = &mut self.reader else { return Vec::new() };
         let about_file =
             |warning| Warning(Note::File { warning, file: self.origin.path().into(), others: 0 });
-        list.take_warnings().into_iter().map(about_file).collect()
+        let absent_texts =
+            self.absent_texts.drain(..).map(|field| Warning(Note::AbsentText(field)));
+        list.take_warnings().into_iter().map(about_file).chain(absent_texts).collect()
     }
 }
 
@@ -116,7 +123,14 @@ impl Iterator for Patterns {
 
     fn next(&mut self) -> Option<Self::Item> {
         let part = match &mut self.reader {
-            Reader::List(list) => list.next()?,
+            Reader::List(list) => {
+                let part = list.next();
+                if part.is_none() {
+                    self.absent_texts
+                        .extend(std::mem::take(&mut self.fields).absent_texts().cloned());
+                }
+                part?
+            }
             Reader::Whole(is_unread) => std::mem::take(is_unread)
                 .then(|| Records::of_whole(&self.origin))?
                 .map(Part::Records),

@@ -7,6 +7,7 @@ use super::budget::Budget;
 use super::documents::document;
 use super::error::{Error, Result};
 use super::files::{InputFile, Inputs};
+use super::limits::Excess;
 use super::peek::Peek;
 use super::{Format, Origin, archive, parquet};
 use crate::ShardWriter;
@@ -25,7 +26,11 @@ impl Inputs {
     /// Gives `writer` its part of the budget, if there is one.
     pub fn plan(&mut self, writer: &mut ShardWriter) -> Result<()> {
         let Some(mut budget) = self.budget else { return Ok(()) };
-        budget.decoder = self.sources.iter().filter_map(|source| self.decoder(source)).max();
+        let decoders =
+            self.sources.iter().filter_map(|source| Some((self.decoder(source, budget)?, source)));
+        let decoder = decoders.max_by_key(|(needs, _)| needs.bytes());
+        let decoder = decoder.map(|(needs, source)| (needs, source.origin.clone()));
+        budget.decoder = decoder.as_ref().map(|(needs, _)| needs.bytes());
         budget.line_copies = match (self.has_records_with_fields(), self.has(Format::Lines)) {
             (true, _) => 2,
             (false, lines) => lines.into(),
@@ -45,7 +50,12 @@ impl Inputs {
         }
         let least = writer.needs(&Tally::of_document(b""));
         if least > budget.writer() {
-            return Err(budget.refuse(overhead(budget), least).into());
+            return Err(match decoder {
+                Some((needs @ Excess::Parquet { .. }, file)) => {
+                    Error::at(budget.refuse(needs, least), file.path())
+                }
+                _ => budget.refuse(overhead(budget), least).into(),
+            });
         }
         writer.lower_budget(budget.writer());
         Ok(())
@@ -99,17 +109,19 @@ impl Inputs {
         source.format != Format::Raw || self.options.decompress
     }
 
-    /// What decompressing a file takes, as far as its start tells. `None` if nothing to speak of.
-    fn decoder(&self, source: &InputFile) -> Option<u64> {
+    /// What decompressing a file takes, as far as its start tells, or what reading Parquet takes.
+    /// `None` if nothing to speak of.
+    fn decoder(&self, source: &InputFile, budget: Budget) -> Option<Excess> {
+        const UNKNOWN: Excess = Excess::Decoder(0);
         if !self.unpacks(source) {
             return None;
         }
         match (&source.origin, source.len) {
-            (origin, _) if source.format == Format::Parquet => {
-                Some(parquet::memory(origin, &self.options.fields).unwrap_or(0))
-            }
+            (origin, _) if source.format == Format::Parquet => Some(
+                parquet::memory(origin, &self.options.fields, budget.free()).unwrap_or(UNKNOWN),
+            ),
             (Origin::File(_), Some(_)) => archive::memory(source.origin.open().ok()?),
-            _ => Some(0),
+            _ => Some(UNKNOWN),
         }
     }
 }

@@ -117,6 +117,10 @@ pub enum Problem {
     /// It is a format of pattern lists.
     OnlyForPatterns(Format),
     StdinTwice,
+    /// The folders of records have symbolic links that are left out, and no file.
+    OnlyLinks {
+        are_dangling: bool,
+    },
     /// A file of sequences and one of another format, each with its format.
     Mixture([(String, Format); 2]),
     IsOutput(String),
@@ -179,6 +183,7 @@ impl From<Malformed> for io::Error {
             | Problem::IdleHeader
             | Problem::OnlyForPatterns(_)
             | Problem::StdinTwice
+            | Problem::OnlyLinks { .. }
             | Problem::Mixture(_)
             | Problem::IsOutput(_)
             | Problem::IsOutputAndNoIndex
@@ -306,8 +311,8 @@ impl Problem {
             Self::NoGoodRecord(first) => format!("no record can be read: {}", first.message(spell)),
             Self::OpenQuote => "a quote is opened and never closed".into(),
             Self::Ragged { cells, first } => format!(
-                "the number of cells is {cells}, and in the first row {first}; to take each line \
-                 as it is, use {}",
+                "the number of cells is {cells}, and in the first row {first}; if that row is a \
+                 title, delete it; to take each line as it is, use {}",
                 spell("format", Some("lines"))
             ),
             Self::WhichColumn(count) => format!(
@@ -345,6 +350,13 @@ impl Problem {
                 format!("only a table has a header; add {} or tsv", spell("format", Some("csv")))
             }
             Self::OnlyForPatterns(format) => format!("{format} is read only as a list of patterns"),
+            Self::OnlyLinks { are_dangling: false } => format!(
+                "there is nothing to read but symbolic links; {} follows them",
+                spell("follow_links", None)
+            ),
+            Self::OnlyLinks { are_dangling: true } => {
+                "there is nothing to read but symbolic links whose targets are missing".into()
+            }
             Self::StdinTwice => {
                 "`-` is given twice, and standard input can be read only once".into()
             }

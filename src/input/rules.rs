@@ -1,4 +1,8 @@
 //! The ignore files of a folder and of those above it.
+//!
+//! The `ignore` crate matches the rules. Its walker would also find and read the files, but only in
+//! ripgrep's syntax (see `git_glob`), with the `.ignore` files above the repository, and with no
+//! bound on their size.
 
 use std::fs::{self, File};
 use std::io::{self, Read};

@@ -5,16 +5,18 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use csv::{ByteRecord, ReaderBuilder};
 
-use super::fields::Record;
+use super::fields::{Joined, Record};
 use super::file_warning::{FileWarning, FileWarnings};
 use super::memory::LONGEST;
 use super::options::Reading;
 use super::problem::{Problem, Role};
 use super::text::{Text, is_utf8_text, trim};
-use super::{Format, Stream};
+use super::{Format, Stream, look};
 
 /// The rows that the columns are told by.
 const FIRST_ROWS: usize = 20;
+/// The lines among which a header is looked for, below a title.
+const FIRST_LINES: usize = 8;
 /// What headers call the two columns, the likelier first.
 const TEXT_WORDS: [&str; 17] = [
     "pattern",
@@ -98,29 +100,38 @@ struct Columns {
     has_header: bool,
     /// Whether the row that is taken for a header could well be a pattern.
     doubts_header: bool,
-    /// Whether the patterns are DNA, around which blanks mean nothing.
+    /// Whether the patterns are sequences, around which blanks mean nothing.
     has_bases: bool,
-    /// Whether another column has long sequences too, and no title settles which is meant.
-    has_rival: bool,
+    /// Whether another column could as well hold the patterns or their names, and no title or option settles it.
+    are_guessed: bool,
 }
 
 impl<'a> Table<'a> {
     pub fn new(text: Text<'a>, format: Format, options: &Reading) -> io::Result<Self> {
         let warnings = text.warnings();
         let mut text = BufReader::new(text);
-        let mut first = Vec::new();
-        text.by_ref().take(64 << 10).read_until(b'\n', &mut first)?;
-        let separator = match (format, trim(&first)) {
+        let mut start = Vec::new();
+        for _ in 0..FIRST_LINES {
+            text.by_ref().take(64 << 10).read_until(b'\n', &mut start)?;
+        }
+        let lines = Vec::from_iter(start.split_inclusive(|&byte| byte == b'\n'));
+        let separator_of = |line| if format == Format::Csv { separator(line) } else { b'\t' };
+        let first = lines.first().map_or(&[][..], |line| trim(line));
+        let (skipped, separator) = if let &[b's', b'e', b'p', b'=', separator] = first {
             // Excel's own way to say it.
-            (_, &[b's', b'e', b'p', b'=', separator]) => {
-                first = b"\n".into();
-                separator
-            }
-            (Format::Csv, line) => separator(line),
-            _ => b'\t',
+            (1, separator)
+        } else if let Some(header) = header_below_title(&lines, separator_of, options) {
+            warnings.add(FileWarning::TitleAbove { line: header as u64 + 1 });
+            (header, separator_of(lines[header]))
+        } else {
+            (0, separator_of(lines.iter().find(|line| !trim(line).is_empty()).unwrap_or(&first)))
         };
+        let may_be_csv =
+            format == Format::Tsv && options.format.is_none() && look::has_columns(&lines, b",;");
+        // Empty lines stand in for the skipped ones, so that line numbers stay right.
+        let start = [vec![b'\n'; skipped], lines[skipped..].concat()].concat();
         let end = io::Cursor::new([b"\n", LAST_CELL, b"\n"].concat());
-        let all: Stream = Box::new(io::Cursor::new(first).chain(text).chain(end));
+        let all: Stream = Box::new(io::Cursor::new(start).chain(text).chain(end));
         let mut parser = ReaderBuilder::new();
         let parser = parser.delimiter(separator).has_headers(false).flexible(true);
         let mut rows =
@@ -141,8 +152,12 @@ impl<'a> Table<'a> {
         if columns.doubts_header {
             warnings.add(FileWarning::GuessedHeader);
         }
-        if columns.has_rival {
-            warnings.add(FileWarning::RivalColumns { taken: columns.texts[0] + 1 });
+        if let Some(name) = columns.name.filter(|_| columns.are_guessed) {
+            warnings
+                .add(FileWarning::GuessedColumns { text: columns.texts[0] + 1, name: name + 1 });
+        }
+        if may_be_csv && columns.count == 1 {
+            warnings.add(FileWarning::OneColumn);
         }
         let checks_encoding = options.encoding.is_none();
         Ok(Self { rows, ahead, row: ByteRecord::new(), columns, checks_encoding, warnings })
@@ -163,8 +178,9 @@ impl<'a> Table<'a> {
         }
         let cell =
             |&column: &usize| if columns.has_bases { trim(&row[column]) } else { &row[column] };
-        let texts = columns.texts.iter().map(|column| cell(column).into()).collect();
-        let text = super::fields::join(texts).map_err(|problem| problem.at(line))?;
+        let text =
+            Joined::of(columns.texts.iter().map(cell)).map_err(|problem| problem.at(line))?;
+        let text = text.into_text();
         if text.is_empty() {
             self.warnings.add(FileWarning::EmptyCell { line });
         }
@@ -180,6 +196,47 @@ fn separator(line: &[u8]) -> u8 {
     let count = |separator: &u8| unquoted.clone().filter(|&byte| byte == separator).count();
     // Of equal counts the last is taken.
     [b'\t', b';', b','].into_iter().max_by_key(count).unwrap_or(b',')
+}
+
+/// The index of the header among a table's first `lines`, if a title stands above it. Such a header
+/// has a known or chosen title, or has sequences below it, and has more cells than any line above.
+fn header_below_title<'a>(
+    lines: &[&'a [u8]],
+    separator_of: impl Fn(&'a [u8]) -> u8,
+    options: &Reading,
+) -> Option<usize> {
+    let cells = |line: &'a [u8], separator: u8| {
+        let mut is_quoted = false;
+        let cells = line.split(move |&byte| {
+            is_quoted ^= byte == b'"';
+            byte == separator && !is_quoted
+        });
+        let cells = cells.map(|cell| {
+            String::from_utf8_lossy(trim(cell)).trim_matches(['"', '#', ' ']).to_owned()
+        });
+        Vec::from_iter(cells.filter(|cell| !cell.is_empty()))
+    };
+    let is_title = |cell: &String| {
+        let chosen = options.fields.all().filter(|field| field.parse::<usize>().is_err());
+        chosen.chain(TEXT_WORDS).chain(NAME_WORDS).any(|word| cell.eq_ignore_ascii_case(word))
+    };
+    let has_title = |line| cells(line, separator_of(line)).iter().any(is_title);
+    let found = lines.iter().position(|line| has_title(line) || has_many_bases(line))?;
+    let header = if has_title(lines[found]) { found } else { found.checked_sub(1)? };
+    let separator = separator_of(lines[header]);
+    let titles = cells(lines[header], separator);
+    let count = titles.len();
+    let above = &lines[..header];
+    // An odd number of quotes opens a cell that goes on in the next line.
+    let is_title_line = |line: &&'a [u8]| {
+        cells(line, separator).len() < count
+            && line.iter().filter(|&&byte| byte == b'"').count().is_multiple_of(2)
+    };
+    let has_text = above.iter().any(|line| !cells(line, separator).is_empty());
+    // Without a known title, a row with a short sequence is one of the table's own.
+    let is_header = header == found || !titles.iter().any(|cell| is_sequence(cell.as_bytes()));
+    (options.header != Some(false) && is_header && has_text && above.iter().all(is_title_line))
+        .then_some(header)
 }
 
 impl Columns {
@@ -227,7 +284,7 @@ impl Columns {
         let name =
             name.or_else(|| NAME_WORDS.iter().filter_map(titled).find(|own| !texts.contains(own)));
         let holds_bases = |own: usize| bases_column(body, own..own + 1).is_some();
-        let mut has_rival = false;
+        let mut are_guessed = false;
         if texts.is_empty() {
             // A column called `guide` or `primer` often has the names.
             let mut by_title =
@@ -239,13 +296,17 @@ impl Columns {
                 (0..count).rev().find(|&own| count == 1 || (count == 2 && Some(own) != name));
             let taken =
                 by_title.or(by_word).or(bases).or(by_place).ok_or(Problem::WhichColumn(count))?;
-            has_rival = by_title.is_none()
-                && (0..count).any(|own| own != taken && holds_bases(own) && is_long(own));
+            let has_rival = (0..count).any(|own| own != taken && holds_bases(own) && is_long(own));
+            // A column with a title such as `sequence` may have lost because of one odd cell.
+            let overrules_title =
+                count > 2 && TEXT_WORDS.iter().filter_map(titled).any(|own| Some(own) != name);
+            are_guessed = by_title.is_none() && (has_rival || overrules_title);
             texts.push(taken);
         }
+        are_guessed |= name.is_none() && count > texts.len() + 1;
         let name = name.or_else(|| (0..count).find(|own| !texts.contains(own)));
         let has_bases = texts.iter().all(|&own| holds_bases(own));
-        Ok(Self { count, texts, name, has_header, doubts_header, has_bases, has_rival })
+        Ok(Self { count, texts, name, has_header, doubts_header, has_bases, are_guessed })
     }
 }
 

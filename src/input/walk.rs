@@ -1,4 +1,7 @@
 //! Chooses the files of a directory.
+//!
+//! The `ignore` crate's walker is not used, since it cannot take our `rules`, and follows a link
+//! to a folder as often as it meets the link, which takes exponential time where such links nest.
 
 use std::collections::HashSet;
 use std::ffi::{OsStr, OsString};

@@ -59,17 +59,19 @@ impl Warning {
                 Empty | NoPatterns | EmptyCell { .. } => WarningKind::Empty,
                 Compressed(_) | CompressedTwice | Container(_) | Records(_) => WarningKind::Format,
                 ListOfRecords(_) | ListIsJson | ListIsTable | GuessedHeader => WarningKind::Format,
-                RivalColumns { .. } => WarningKind::Format,
+                GuessedColumns { .. } | OneColumn | TableLog(_) => WarningKind::Format,
                 Utf16 | Foreign { .. } | AlreadyUtf8(_) | Widened { .. } => WarningKind::Encoding,
-                Surrogates { .. } | Unnamed { .. } | Positions { .. } | LongDescription { .. } => {
-                    WarningKind::Repaired
-                }
+                TitleAbove { .. }
+                | Surrogates { .. }
+                | Unnamed { .. }
+                | Positions { .. }
+                | LongDescription { .. } => WarningKind::Repaired,
                 Padded { .. } | Indented { .. } | Invisible { .. } => WarningKind::Blanks,
             },
             Note::Repeated { .. } | Note::Numbered(_) | Note::NamesUnread(_) => WarningKind::Names,
             Note::Skipped { .. } | Note::RuleSkipped { .. } => WarningKind::Skipped,
             Note::BadRecord { .. } | Note::NotRecords { .. } => WarningKind::Skipped,
-            Note::EmptyField(_) => WarningKind::Empty,
+            Note::EmptyField(_) | Note::AbsentText(_) => WarningKind::Empty,
             Note::LeftOut(_) => WarningKind::LeftOut,
             Note::NoneChosen(_) | Note::IdleGlob(_) | Note::IdleFilter => WarningKind::Empty,
             Note::FoldsCase => WarningKind::Inherited,
@@ -145,12 +147,15 @@ pub(super) enum Note {
         file: PathBuf,
         fault: Malformed,
     },
-    /// The first few files of a dataset's folder that hold no records, and the number of all.
+    /// The first few files of a folder of records that are left out for one reason, and the number of all.
     NotRecords {
         files: Vec<PathBuf>,
         count: u64,
         format: Option<Format>,
+        are_hidden: bool,
     },
+    /// No record has this field, which is one of several for the text.
+    AbsentText(String),
     /// No document has a value for this field, which is kept.
     EmptyField(String),
     /// One line of an ignore file is not followed, or without `line` none is.
@@ -260,12 +265,18 @@ impl Note {
             Self::BadRecord { file, fault } => {
                 format!("skipped a record of {}: {}", file.display(), fault.message(spell))
             }
-            Self::NotRecords { files, count, format } => {
-                let format = format.map_or("JSON Lines or Parquet".into(), |one| one.to_string());
+            Self::NotRecords { files, count, format, are_hidden } => {
+                let reason = match format {
+                    _ if *are_hidden => "hidden by a name that starts with `.` or `_`".into(),
+                    Some(format) if format.holds_sequences() => format!("not {format}"),
+                    Some(format) => format!("not {format} with the text"),
+                    None => "not JSON Lines or Parquet with the text".into(),
+                };
                 let names: Vec<_> = files.iter().map(|file| file.display().to_string()).collect();
                 let others = more(count - files.len() as u64, "");
-                format!("left out what is not {format} with the text: {}{others}", names.join(", "))
+                format!("left out what is {reason}: {}{others}", names.join(", "))
             }
+            Self::AbsentText(field) => format!("no record has the field `{field}`"),
             Self::EmptyField(field) => format!("no document has a value for the field `{field}`"),
             Self::RuleSkipped { file, line: Some(line), problem } => {
                 format!("a rule is not followed: {}: line {line}: {problem}", file.display())

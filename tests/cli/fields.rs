@@ -123,3 +123,32 @@ fn a_partial_overlap_names_a_document_of_a_set() {
     let run = folder.run("overlap x.bwix hello --min-length 5 --max-hits 1 --documents 1");
     assert_eq!(run.text(), "hello\t1.0000\t5\t5\t5\t1\t5\n");
 }
+
+#[test]
+fn a_record_needs_only_one_of_its_text_fields() {
+    let folder = Folder::new();
+    let build = |records: &str, fields: &str| {
+        folder.write("a.jsonl", records);
+        let options = fields.replace(' ', " --text-field ");
+        folder.run(&format!("build -o x.bwix a.jsonl --text-field {options}"))
+    };
+    let pages = "{\"title\":\"T\",\"body\":\"one\"}\n{\"body\":\"two\"}\n";
+    assert!(build(pages, "title body").stderr().starts_with("bwix: indexed"));
+    assert_eq!(folder.documents(), "1=T\none 2=two");
+    let typo = "bwix: no record has the field `titel`\n";
+    assert!(build(pages, "titel body").stderr().starts_with(typo));
+    let listed = folder.run("count x.bwix -f a.jsonl --text-field titel --text-field body");
+    assert_eq!((listed.text(), &*listed.stderr()), ("1\t1\n1\t2\n", typo));
+    build(pages, "title summary").fails("line 2: there is no field `title`");
+
+    let chats = r#"{"m":[{"content":"plain"}]}
+        {"m":[{"content":[ {"text":"a"} , {"image":1},{"text":"b"} ]}]}
+        {"m":[{"content":"plain"},{"content":[{"text":"part"}]}]}"#;
+    assert!(build(chats, "m[].content m[].content[].text").stderr().starts_with("bwix: indexed"));
+    assert_eq!(folder.documents(), "1=plain 2=a\nb 3=plain\npart");
+
+    // Text of a shape that no field reads is not passed over.
+    build(r#"{"title":"T","body":["one"]}"#, "title body").fails("`body` is an array");
+    build(r#"{"title":"T","body":"one"}"#, "title body[]").fails("no field `body[]`");
+    build(r#"{"c":["one"]}"#, "c c[].text").fails("no field `c[].text`");
+}

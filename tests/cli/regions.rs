@@ -35,7 +35,7 @@ fn tables_are_read_however_they_are_laid_out_and_saved() {
     for (name, table) in [
         ("a.csv", "name,sequence\ng 1,GATTACA\ng2,CCATG\n"),
         ("a.csv", "g 1,GATTACA\n,\ng2, CCATG \n"),
-        ("a.csv", "\"sgRNA\";\"Target\";\"PAM\"\n\"g 1\";\"GATTACA\";NGG\ng2;CCATG;NGG\n"),
+        ("a.csv", "\"Name\";\"Target\";\"PAM\"\n\"g 1\";\"GATTACA\";NGG\ng2;CCATG;NGG\n"),
         ("a.csv", "sep=;\nGATTACA;g 1\nCCATG;g2\n"),
         ("a.tsv", "#score\tID\tSpacer\n1\tg 1\tGATTACA\n2\tg2\tCCATG\t\n"),
         ("a.tsv", "guide\tseq\ng 1\tGATTACA\ng2\tCCATG\n"),
@@ -129,5 +129,77 @@ fn a_table_loses_no_guide_in_silence_and_gains_none() {
         let run = count(table);
         assert_eq!((run.text(), run.stderr().is_empty()), ("1\tg1\n", note.is_empty()), "{table}");
         assert!(run.stderr().contains(note), "{table}: {}", run.stderr());
+    }
+}
+
+#[test]
+fn a_note_names_the_columns_that_are_guessed() {
+    let folder = genome();
+    let count = |table: &str, options: &str| {
+        folder.pipe(table, &format!("count x.bwix -f - --file-format csv {options}"))
+    };
+    let order = "Plate,Well,Sequence\nP1,A1,GATTACA\n";
+    let run = count(order, "");
+    assert_eq!(run.text(), "1\tP1\n");
+    assert!(run.stderr().contains("column 3 is searched for, and column 1 has the names"));
+    let run = count(order, "--name-field Well");
+    assert_eq!((run.text(), &*run.stderr()), ("1\tA1\n", ""));
+    // The blanks keep the second column from counting as DNA.
+    let run = count("name,sequence,pam\ng,GAT TAC A,TGG\n", "");
+    assert!(run.stderr().contains("column 3 is searched for"), "{}", run.stderr());
+}
+
+#[test]
+fn commas_in_a_file_named_tsv_draw_a_note() {
+    let folder = genome();
+    folder.write("p.tsv", "name,sequence\np,GATTACA\n");
+    assert!(folder.run("count x.bwix -f p.tsv").stderr().contains("--file-format csv reads those"));
+    assert_eq!(folder.run("count x.bwix -f p.tsv --file-format csv").text(), "1\tp\n");
+    assert_eq!(folder.run("count x.bwix -f p.tsv --file-format tsv").stderr(), "");
+    folder.write("p.tsv", "well, yes\nno, not\n");
+    assert_eq!(folder.run("count x.bwix -f p.tsv").stderr(), "");
+}
+
+#[test]
+fn a_title_above_the_header_is_passed_over_with_a_note() {
+    let folder = genome();
+    for (name, table, line) in [
+        ("a.csv", "Guides\nname,sequence\ng,GATTACA\n", 2),
+        ("a.csv", "Guides;\n;\nname;sequence\ng;GATTACA\n", 3),
+        ("a.csv", "\"Guides, May\"\n\n\"gene\";\"site\"\ng;GATTACATGG\n", 3),
+        ("a.tsv", "Guides\nOrdered\tin May\nid\tscore\tspacer\ng\t1\tGATTACA\n", 3),
+    ] {
+        folder.write(name, table);
+        let run = folder.run(&format!("count x.bwix -f {name}"));
+        let note = format!(
+            "bwix: {name}: line {line}: it is taken for the header, and what is above it for a title\n"
+        );
+        assert_eq!((run.text(), run.stderr()), ("1\tg\n", note), "{table}");
+    }
+    let count = |table| folder.pipe(table, "count x.bwix -f - --file-format csv");
+    count("Guides\nx,y\ng,one\n").fails("if that row is a title, delete it");
+    assert_eq!(count("e,\nf,CCATG\ng,GATTACATGG\n").text(), "1\tf\n1\tg\n");
+}
+
+#[test]
+fn bed_may_have_other_columns_and_runs_of_blanks() {
+    let folder = genome();
+    for extra in ["--mismatches 1 --show-match", "--show-match --context 2"] {
+        let hits = folder.run(&format!("locate x.bwix GATTACA {extra}"));
+        let run = folder.pipe(hits.bytes(), "extract x.bwix --bed -");
+        assert!(run.text().ends_with(")\nGATTACA\n") && run.text().starts_with(">chr1:2-9("));
+    }
+    for bed in [
+        "chr1   2  5  g  0  -",
+        "chr1   2  5  g  0  -\t",
+        "chr1 \t2 \t5 \tg \t0 \t-",
+        "chr1\t\t2\t\t5\tg 0 -",
+        "chr1\t2\t5\tg\t\t0\t-",
+    ] {
+        assert_eq!(
+            folder.pipe(bed, "extract x.bwix --bed -").text(),
+            ">chr1:2-5(-)\nATC\n",
+            "{bed}"
+        );
     }
 }

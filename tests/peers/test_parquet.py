@@ -264,14 +264,130 @@ def test_damage_is_an_error_or_goes_unseen_by_pyarrow_too(tmp_path, compression,
     assert refused > (10 if compression == "none" else 30)
 
 
+def test_a_page_without_values(tmp_path):
+    for rows in (1024, 1025, 2049):
+        table = pa.table({"text": [[str(row)] for row in range(rows)]})
+        pq.write_table(table, tmp_path / "a.parquet", data_page_size=512)
+        found = documents(tmp_path, "a.parquet", "--text-field=text[]")
+        assert [text for _, text, _ in found] == [str(row) for row in range(rows)]
+
+
+def integer(value):
+    """A field of 64 bits that follows the one before it, in Thrift's compact protocol."""
+    value, digits = 2 * value, []
+    while value > 127:
+        digits.append(value & 127 | 128)
+        value >>= 7
+    return bytes([0x16, *digits, value])
+
+
+@pytest.mark.parametrize("total", ["rows", "bytes"])
+def test_a_footer_whose_totals_are_left_at_zero(tmp_path, total):
+    """Early parquet-rs gave no number of rows, and early DuckDB no decompressed size."""
+    path, rows = tmp_path / "a.parquet", [["a", "b"], [], ["c"]]
+    pq.write_table(pa.table({"text": rows}), path, compression="zstd")
+    metadata, whole = pq.read_metadata(path), path.read_bytes()
+    chunk = metadata.row_group(0).column(0)
+    value, after = {
+        "rows": (len(rows), b"\x19\x1c"),
+        "bytes": (chunk.total_uncompressed_size, integer(chunk.total_compressed_size)),
+    }[total]
+    start = len(whole) - 8 - metadata.serialized_size
+    footer = whole[start:-8].replace(integer(value) + after, integer(0) + after, 1)
+    path.write_bytes(whole[:start] + footer + len(footer).to_bytes(4, "little") + b"PAR1")
+    changed = pq.read_metadata(path)
+    assert 0 in (changed.num_rows, changed.row_group(0).column(0).total_uncompressed_size)
+    for budget in ([], ["--max-memory=32M"]):
+        found = documents(tmp_path, "a.parquet", "--text-field=text[]", *budget)
+        assert [text for _, text, _ in found] == ["a\nb", "", "c"]
+
+
+def test_files_with_different_columns_and_partitions(tmp_path):
+    for name, columns in {
+        "lang=en/a": {"title": ["T"], "body": ["one"], "url": ["u"]},
+        "lang=pt%2FBR/a": {"body": ["two"], "meta": [{"size": 1}]},
+    }.items():
+        (tmp_path / "set" / name).parent.mkdir(parents=True)
+        pq.write_table(pa.table(columns), tmp_path / "set" / f"{name}.parquet")
+    options = ["set", "--text-field=title", "--text-field=body"]
+    languages = pq.read_table(tmp_path / "set")["lang"].to_pylist()
+    assert [found[1:] for found in documents(tmp_path, *options, kept=["url", "lang"])] == [
+        ("T\none", {"url": "u", "lang": languages[0]}),
+        ("two", {"url": "", "lang": languages[1]}),
+    ]
+    for option, status, message in [
+        ("--keep-field=typo", 0, b"no document has a value for the field `typo`"),
+        ("--text-field=typo", 0, b"no record has the field `typo`"),
+        ("--keep-field=meta", 2, b"from `meta.size`"),
+        ("--text-field=meta", 2, b"from `meta.size`"),
+        ("--text-field=url[]", 2, b"no field `url[]`"),
+    ]:
+        done = run("bwix", "build", "-o", "x.bwix", *options, option, cwd=tmp_path)
+        assert done.returncode == status and message in done.stderr, done.stderr
+
+
+@pytest.mark.parametrize(
+    "log, kind",
+    [
+        ("_delta_log/00000000000000000000.json", b"a Delta table"),
+        (".hoodie/hoodie.properties", b"a Hudi table"),
+        ("metadata/v1.metadata.json", b"an Iceberg table"),
+    ],
+)
+def test_a_table_with_a_log_draws_a_note(tmp_path, log, kind):
+    (tmp_path / "t/data").mkdir(parents=True)
+    for name in "ab":
+        pq.write_table(pa.table({"text": [name]}), tmp_path / f"t/data/{name}.parquet")
+
+    def notes(path):
+        return run("bwix", "build", "-o", "x.bwix", path, "--format=parquet", cwd=tmp_path).stderr
+
+    assert notes("t").startswith(b"bwix: indexed")
+    (tmp_path / "t" / log).parent.mkdir()
+    (tmp_path / "t" / log).write_text("{}\n")
+    assert notes("t").count(kind) == 1 and kind in notes("t/data/a.parquet")
+
+
+def build_within(folder, mebibytes, options):
+    """Builds `x.bwix`, checks the peak resident size, and gives what the program has said."""
+    build = f"bwix build -o x.bwix --sample 0 --max-memory {mebibytes}M {options}"
+    measure = (
+        "import os, resource, sys; os.system(sys.argv[1]); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    done = run("python3", "-c", measure, build, cwd=folder)
+    assert int(done.stdout) <= mebibytes << 10, done.stderr
+    return done.stderr.decode()
+
+
 def test_one_large_row_group_is_read_within_the_budget(tmp_path):
     rng = random.Random(4)
     table = pa.table({"text": [rng.randbytes(500).hex() for _ in range(40_000)]})
     pq.write_table(table, tmp_path / "a.parquet", compression="zstd")
-    build = "bwix build -o x.bwix a.parquet --sample 0 --max-memory 40M"
-    measure = (
-        f"import os, resource; assert os.system('{build}') == 0; "
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    assert int(output("python3", "-c", measure, cwd=tmp_path)) <= 40 << 10
+    assert "indexed 40000 documents" in build_within(tmp_path, 40, "a.parquet")
     assert output("bwix", "count", "x.bwix", table["text"][-1], cwd=tmp_path).startswith(b"1\t")
+
+
+@pytest.mark.parametrize("source", ["a.parquet", "- --format parquet <a.parquet"])
+@pytest.mark.parametrize("cause", ["its longest list", "its footer", "its largest pages"])
+def test_what_is_decoded_whole_is_refused_within_the_budget(tmp_path, cause, source):
+    """The error names the cause, and following its advice leads to a build within the budget."""
+    path, field = tmp_path / "a.parquet", "text"
+    if cause == "its longest list":
+        pq.write_table(pa.table({"text": [["a"], ["ab"] * 500_000, []]}), path)
+        field = "text[]"
+    elif cause == "its footer":
+        columns = {f"column {number}": [1] * 40 for number in range(1200)}
+        pq.write_table(pa.table({"text": ["a"] * 40} | columns), path, row_group_size=1)
+    else:
+        table = pa.table({"text": ["a"] * 400, "id": ["b" * 100_000] * 400})
+        pq.write_table(table, path, use_dictionary=False, data_page_size=1 << 30)
+        field = "text --text-field id"
+    options = f"{source} --text-field {field}"
+    said = build_within(tmp_path, 32, options)
+    assert "not enough memory" in said and cause in said, said
+    # A page of 40 MB would take long to index.
+    for _ in range(0 if cause == "its largest pages" else 3):
+        if "indexed" not in said:
+            said = build_within(tmp_path, int(re.search(r"memory (\d+)M", said)[1]), options)
+    assert "indexed" in said or cause == "its largest pages", said

@@ -34,7 +34,8 @@ Examples:
 ///
 /// Each file becomes one document; in FASTA, FASTQ, JSON Lines and Parquet, each record does. Those
 /// formats may be compressed with gzip, zstd, xz or bzip2. A directory gives all its regular files,
-/// including hidden and ignored ones, except those in version-control folders.
+/// including hidden and ignored ones, except those in version-control folders. With a format of
+/// records it gives only the files of that format, and none under a name that starts with . or _
 ///
 /// OUT is replaced only once the new index is complete. With --max-memory or --append it may become
 /// a set: a directory of index files, the shards, which is searched like one file.

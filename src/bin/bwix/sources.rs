@@ -20,7 +20,7 @@ pub struct Sources {
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
     /// The field of JSON Lines or Parquet to index; `a.b` is b within a, and `a[]` every item of an
-    /// array; if repeated, the values are joined by line feeds [default: text]
+    /// array; if repeated, the values are joined by line feeds, and a record needs only one [default: text]
     #[arg(long, value_name = "FIELD")]
     text_field: Vec<String>,
     /// The field that names each document [default: the line or row number]
@@ -60,7 +60,7 @@ enum FormatChoice {
     Lines,
     /// Each line is a JSON object, and one of its fields is a document
     Jsonl,
-    /// Each row is a document; in a directory, only Parquet files are read
+    /// Each row is a document
     Parquet,
 }
 

@@ -54,7 +54,7 @@ impl<T: DataType> Column for Typed<T> {
         texts.clear();
         self.levels.iter_mut().for_each(Vec::clear);
         let [definitions, repetitions] = self.levels.each_mut().map(Some);
-        let (rows, _, read) =
+        let (_, _, read) =
             self.reader.read_records(1, definitions, repetitions, &mut self.values)?;
         // The crate takes a level that cannot be for a null, and levels that end early for all.
         let most = [self.column.max_def_level(), self.column.max_rep_level()];
@@ -67,10 +67,11 @@ impl<T: DataType> Column for Typed<T> {
             return Err(wrong("a value is nested more deeply than its column"));
         }
         self.left = self.left.saturating_sub(read as u64);
-        if rows == 0 && self.left > 0 {
+        if read == 0 && self.left > 0 {
             return Err(wrong("a column has fewer values than it claims"));
         }
         texts.extend(self.values.drain(..).map(|value| (self.text)(&self.column, value)));
-        Ok(rows == 1)
+        // The crate does not count a column's last list as a row, as no other row starts after it.
+        Ok(read > 0)
     }
 }

@@ -1,15 +1,37 @@
-//! Checks the runs in which a page says which values are null or start a list. The `parquet` crate
-//! reads what there is of a run that leaves them, and the values then land in the wrong rows.
+//! Walks the runs in which a page says which values are null or start a list. The `parquet` crate
+//! reads what there is of a run that is cut short, and the values then land in the wrong rows. It
+//! also decodes a whole row at once, so the length of a list has to be known before.
 
 use parquet::basic::Encoding;
 use parquet::column::page::Page;
 
-/// `most` has the column's highest repetition and definition levels.
-pub(super) fn are_whole(page: &Page, most: [i16; 2]) -> bool {
-    check(page, most).is_some()
+/// `count` levels: one that is repeated, or each packed into `width` bits.
+pub(super) struct Run<'a> {
+    bytes: &'a [u8],
+    count: u64,
+    width: u64,
+    is_packed: bool,
 }
 
-fn check(page: &Page, most: [i16; 2]) -> Option<()> {
+impl Run<'_> {
+    /// For repetition levels, in order: whether a stretch of values starts a row, and how many of
+    /// them go to that row. Of many rows that have one value each, only one is given.
+    pub fn stretches(&self) -> impl Iterator<Item = (bool, u64)> {
+        let is_clear = |bit: u64| self.bytes[(bit / 8) as usize] >> (bit % 8) & 1 == 0;
+        (0..if self.is_packed { self.count } else { self.count.min(1) }).map(move |at| {
+            let starts_row = (at * self.width..(at + 1) * self.width).all(is_clear);
+            (starts_row, if starts_row || self.is_packed { 1 } else { self.count })
+        })
+    }
+}
+
+/// Gives `visit` each run of repetition levels. `None` if those or the definition levels are cut
+/// short. `most` has the column's highest level of each kind.
+pub(super) fn visit_runs<'a>(
+    page: &'a Page,
+    most: [i16; 2],
+    visit: &mut dyn FnMut(Run<'a>),
+) -> Option<()> {
     let mut rest = &page.buffer()[..];
     for (kind, most) in most.into_iter().enumerate().filter(|&(_, most)| most > 0) {
         let len = match *page {
@@ -24,24 +46,45 @@ fn check(page: &Page, most: [i16; 2]) -> Option<()> {
             _ => break,
         };
         let width = u64::from(most.ilog2()) + 1;
-        check_runs(rest.split_off(..len as usize)?, width, page.num_values().into())?;
+        let mut bytes = rest.split_off(..len as usize)?;
+        let mut left = u64::from(page.num_values());
+        while left > 0 {
+            let run = take_run(&mut bytes, width, left)?;
+            left -= run.count;
+            if kind == 0 {
+                visit(run);
+            }
+        }
     }
     Some(())
 }
 
-fn check_runs(mut bytes: &[u8], width: u64, mut left: u64) -> Option<()> {
-    while left > 0 {
-        let head_len = bytes.iter().take(5).position(|&byte| byte < 0x80)? + 1;
-        let digits = bytes.split_off(..head_len)?.iter().rev();
-        let head = digits.fold(0, |head, &byte| head << 7 | u64::from(byte & 0x7f));
-        let (count, len) = match head & 1 {
-            0 => (head / 2, width.div_ceil(8)),
-            // Some writers leave out the padding of the last group of eight.
-            _ if head / 2 == left.div_ceil(8) => (left, (left * width).div_ceil(8)),
-            _ => (head / 2 * 8, head / 2 * width),
-        };
-        bytes.split_off(..len.try_into().ok()?)?;
-        left = left.saturating_sub(count);
-    }
-    Some(())
+/// The next run, of no more than the `left` levels that the page still has.
+fn take_run<'a>(bytes: &mut &'a [u8], width: u64, left: u64) -> Option<Run<'a>> {
+    let head = take_varint(bytes)?;
+    let is_packed = head & 1 == 1;
+    let (count, len) = match head / 2 {
+        count if !is_packed => (count, width.div_ceil(8)),
+        // Some writers leave out the padding of the last group of eight.
+        groups if groups == left.div_ceil(8) => (left, (left * width).div_ceil(8)),
+        groups => (groups * 8, groups * width),
+    };
+    Some(Run {
+        bytes: bytes.split_off(..len.try_into().ok()?)?,
+        count: count.min(left),
+        width,
+        is_packed,
+    })
+}
+
+/// An unsigned LEB128 number of up to five bytes.
+pub(super) fn take_varint(bytes: &mut &[u8]) -> Option<u64> {
+    let len = bytes.iter().take(5).position(|&byte| byte < 0x80)? + 1;
+    Some(
+        bytes
+            .split_off(..len)?
+            .iter()
+            .rev()
+            .fold(0, |high, &byte| high << 7 | u64::from(byte & 0x7f)),
+    )
 }

@@ -10,9 +10,29 @@ use crate::input::problem::{Problem, Role};
 /// The columns that a message lists.
 const SHOWN: usize = 30;
 
-/// The column of each field, in the order of `Fields::all`.
-pub(super) fn choose(schema: &SchemaDescriptor, fields: &Fields) -> Result<Vec<usize>, Problem> {
+/// The column of each field, in the order of `Fields::all`. As in JSON Lines, a kept field may be
+/// missing, and so may all text fields but one.
+pub(super) fn choose(
+    schema: &SchemaDescriptor,
+    fields: &Fields,
+) -> Result<Vec<Option<usize>>, Problem> {
     let paths = paths(schema.root_schema());
+    let has = |field: &str| paths.iter().any(|path| path == field);
+    let may_be_missing = |field: &str, role| {
+        // Whether the file has a struct or a list of this name, whose values would be lost.
+        let hides_values = [".", "[]"].iter().any(|step| {
+            let start = [field, step].concat();
+            paths.iter().any(|path| path.starts_with(&start))
+                && !(role == Role::Text && fields.has_text_within(field, step))
+        });
+        match role {
+            Role::Text => {
+                !hides_values && fields.texts().any(has) && !fields.unchosen_parents(field).any(has)
+            }
+            Role::Name => false,
+            Role::Kept => !hides_values,
+        }
+    };
     let roles = fields.texts().map(|_| Role::Text).chain(fields.name.iter().map(|_| Role::Name));
     let roles = roles.chain(std::iter::repeat(Role::Kept));
     let column = |(field, role): (&str, Role)| {
@@ -20,9 +40,10 @@ pub(super) fn choose(schema: &SchemaDescriptor, fields: &Fields) -> Result<Vec<u
         match (found.next(), found.next()) {
             (Some((column, _)), None) => match values::unreadable(&schema.column(column)) {
                 Some(kind) => Err(Problem::WrongType { field: field.into(), kind }),
-                None => Ok(column),
+                None => Ok(Some(column)),
             },
             (Some(_), Some(_)) => Err(Problem::RepeatedField(field.into())),
+            (None, _) if may_be_missing(field, role) => Ok(None),
             (None, _) => {
                 // Those within a list or a struct of this name are the likeliest to be meant.
                 let mut keys = paths.clone();
@@ -32,6 +53,7 @@ pub(super) fn choose(schema: &SchemaDescriptor, fields: &Fields) -> Result<Vec<u
             }
         }
     };
+    fields.texts().enumerate().for_each(|(index, field)| fields.note_presence(index, has(field)));
     fields.all().zip(roles).map(column).collect()
 }
 

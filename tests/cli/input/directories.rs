@@ -240,6 +240,9 @@ fn rules_are_read_as_git_reads_them() {
         ("x[!a]y", ""),
         ("***/y", "x/y"),
         ("[a", ""),
+        (r"\/", ""),
+        (r"x\/ ", ""),
+        (r"x\/y", "x/y"),
         ("é  ", "é"),
     ] {
         folder.write("d/.gitignore", rule);

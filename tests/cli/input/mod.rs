@@ -1,6 +1,7 @@
 //! How files become documents and patterns.
 
 mod archives;
+mod datasets;
 #[cfg(unix)]
 mod directories;
 mod encodings;

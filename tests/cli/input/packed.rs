@@ -69,3 +69,38 @@ fn a_packed_format_that_is_not_read_is_named() {
         folder.pipe("PAR1 is a gene", "build -o x.bwix -").stderr().starts_with("bwix: indexed")
     );
 }
+
+#[test]
+fn an_index_as_input_draws_a_note_with_the_command_that_joins_indexes() {
+    let folder = Folder::indexed(&[("t", b"banana")]);
+    folder.write("set/a.bwix", folder.read("x.bwix"));
+    for inputs in ["x.bwix set/a.bwix", "set"] {
+        let notes = folder.run(&format!("build -o y.bwix {inputs}")).stderr();
+        assert_eq!(
+            notes.matches("it is a bwix index; `bwix manifest` joins").count(),
+            1,
+            "{notes}"
+        );
+    }
+    folder.run("build -o y.bwix x.bwix --format jsonl").fails("it is a bwix index");
+}
+
+#[test]
+fn a_named_file_of_a_structured_kind_draws_one_note() {
+    let folder = Folder::new();
+    for (name, text, what) in [
+        ("d/a.json", r#"[{"text":"caf\u00e9"}]"#, "it is JSON, with keys and escapes"),
+        ("d/a.HTML", "<p>caf&eacute;</p>", "it is HTML or XML"),
+        ("d/a.csv", "id,text\n1,\"a \"\"b\"\"\"\n", "it is a table"),
+        ("d/a.gbk", "ORIGIN\n 1 gatcctccat atacaacggt\n//\n", "convert it to FASTA"),
+    ] {
+        folder.write(name, text);
+        let notes = folder.run(&format!("build -o x.bwix {name}")).stderr();
+        assert!(notes.contains(what) && notes.lines().count() == 2, "{notes}");
+        assert_eq!(folder.documents(), format!("{name}={text}"));
+        for silent in [&format!("{name} --format raw"), "d"] {
+            let notes = folder.run(&format!("build -o x.bwix {silent}")).stderr();
+            assert!(notes.starts_with("bwix: indexed"), "{notes}");
+        }
+    }
+}

@@ -117,6 +117,14 @@ fn what_is_not_indexed_is_not_held() {
 }
 
 #[test]
+fn the_items_of_a_long_array_are_not_held_one_by_one() {
+    let folder = Folder::new();
+    folder.write("t.jsonl", format!("{{\"a\":[{}1],\"text\":\"t\"}}\n", "1,".repeat(700_000)));
+    build(&folder, "t.jsonl --keep-field a[]", 40).bytes();
+    build(&folder, "t.jsonl --text-field a[].typo", 40).fails("there is no field");
+}
+
+#[test]
 fn a_file_that_is_too_large_is_refused_before_any_is_read() {
     let folder = Folder::new();
     folder.write("bad.jsonl", "not JSON");
