@@ -67,7 +67,7 @@ use crate::{Error, Progress, Result};
 /// | open | [`open`](Self::open), [`load`](Self::load), [`from_bytes`](Self::from_bytes), [`from_source`](Self::from_source), [`from_sources`](Self::from_sources) |
 /// | count | [`count`](Self::count), [`count_many`](Self::count_many), [`count_next`](Self::count_next) |
 /// | locate | [`locate`](Self::locate), [`locate_some`](Self::locate_some), [`locate_many`](Self::locate_many), [`locate_sorted`](Self::locate_sorted) |
-/// | search loosely | [`find`](Self::find), [`find_many`](Self::find_many), [`grep`](Self::grep), [`maximal_matches`](Self::maximal_matches), [`overlap`](Self::overlap) |
+/// | search loosely | [`find`](Self::find), [`find_many`](Self::find_many), [`grep`](Self::grep), [`grep_documents`](Self::grep_documents), [`maximal_matches`](Self::maximal_matches), [`overlap`](Self::overlap) |
 /// | get text back | [`extract`](Self::extract), [`extract_many`](Self::extract_many), [`extract_pieces`](Self::extract_pieces), [`extract_regions`](Self::extract_regions), [`snippets`](Self::snippets) |
 /// | list documents | [`document_count`](Self::document_count), [`document_name`](Self::document_name), [`document_len`](Self::document_len), [`document_field`](Self::document_field), [`select`](Self::select) |
 /// | ask what it can do | [`can_locate`](Self::can_locate), [`has_line_numbers`](Self::has_line_numbers), [`has_lcp`](Self::has_lcp), [`has_stored_text`](Self::has_stored_text) |

@@ -8,6 +8,8 @@ use super::problem::Problem;
 
 /// The program's code, its stacks and the buffers of fixed size.
 const PROGRAM: u64 = 16 << 20;
+/// What the writer keeps before the readers get their shares, so that the least budget builds.
+const LEAST_FOR_WRITER: u64 = 15 << 18;
 
 #[derive(Clone, Copy)]
 pub(super) struct Budget {
@@ -45,7 +47,7 @@ impl Budget {
     /// Parsing JSON takes a few more copies of a line, but only while the writer is far from its
     /// peak.
     pub fn limits(self) -> Limits {
-        let share = self.free() / 8;
+        let share = self.share();
         Limits {
             // A pipe, or a later stream of a file, may ask for more.
             decoder: self.decoder.map_or(0, |known| known + share),
@@ -57,25 +59,39 @@ impl Budget {
     /// What is left for the writer.
     pub fn writer(self) -> u64 {
         let shares = u64::from(self.decoder.is_some()) + u64::from(self.line_copies > 0);
-        self.free() / 64 * (63 - 8 * shares)
+        self.free() / 64 * 63 - shares * self.share()
+    }
+
+    /// What a line may take, and a decoder beyond its known needs: an eighth of what is free.
+    fn share(self) -> u64 {
+        let part = self.free() / 64;
+        (8 * part).min((63 * part).saturating_sub(LEAST_FOR_WRITER) / 2)
+    }
+
+    /// The error for a document that needs a writer of `needed` bytes.
+    pub fn refuse_document(self, document: String, needed: u64) -> Problem {
+        let mebibytes = self.least_mebibytes(|budget| budget.writer() >= needed);
+        Problem::DocumentOverBudget { document, mebibytes }
     }
 
     /// The error for `what`, which needs a writer of `needed` bytes.
     pub fn refuse(self, what: impl std::fmt::Display, needed: u64) -> Problem {
-        self.suggest(what, |budget| budget.writer() >= needed)
+        let mebibytes = self.least_mebibytes(|budget| budget.writer() >= needed);
+        Problem::OverBudget { what: what.to_string(), mebibytes }
     }
 
     pub fn refuse_excess(self, excess: Excess) -> Problem {
-        self.suggest(excess, |budget| match excess {
+        let mebibytes = self.least_mebibytes(|budget| match excess {
             Excess::Decoder(bytes) | Excess::Parquet { bytes, .. } => {
                 budget.limits().decoder >= bytes
             }
             Excess::Line { len, .. } | Excess::Row { len, .. } => budget.limits().line >= len,
-        })
+        });
+        Problem::OverBudget { what: excess.to_string(), mebibytes }
     }
 
-    /// Names the least whole number of MiB that is enough.
-    fn suggest(self, what: impl std::fmt::Display, is_enough: impl Fn(Self) -> bool) -> Problem {
+    /// The least whole number of MiB that is enough.
+    fn least_mebibytes(self, is_enough: impl Fn(Self) -> bool) -> u64 {
         let mut low = 0;
         let mut high = u64::MAX >> 21;
         while low < high {
@@ -85,6 +101,6 @@ impl Budget {
                 false => low = middle + 1,
             }
         }
-        Problem::OverBudget { what: what.to_string(), mebibytes: low }
+        low
     }
 }

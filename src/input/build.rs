@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::{fmt, fs};
 
+use super::append_check::Samples;
 use super::documents::Size;
 use super::error::{Error, Result};
 use super::files::Inputs;
@@ -117,10 +118,14 @@ impl<'a> Build<'a> {
     /// Reads the files, and puts the index in place. After an error the output is as it was.
     pub fn run(self) -> std::result::Result<Summary, Error> {
         let Self { mut inputs, mut writer, output, warn, meter } = self;
+        let mut earlier_samples = None;
         if output.append {
             // The writer has checked the shards one by one. All at once may be too many to map.
             match Index::open(&output.path) {
-                Ok(earlier) => inputs.appending_to(&earlier),
+                Ok(earlier) => {
+                    inputs.appending_to(&earlier);
+                    earlier_samples = Some(Samples::of(&earlier));
+                }
                 Err(error) => warn(Warning(Note::NamesUnread(error))),
             }
         }
@@ -140,6 +145,10 @@ impl<'a> Build<'a> {
         }
         if output.append && inherits_folding && !inputs.holds_sequences() {
             warn(Warning(Note::FoldsCase));
+        }
+        if let Some(note) = earlier_samples.and_then(|samples| samples.note_of_change(&output.path))
+        {
+            warn(Warning(note));
         }
         inputs.warn_of_left_out(warn);
         // The file behind a descriptor may hold more than the index.

@@ -155,7 +155,7 @@ impl Inputs {
             {
                 let more = if text.has_ended { "" } else { " or more" };
                 let what = document(origin, name, text.len) + more;
-                Error::at(budget.refuse(what, needed), origin.path())
+                Error::at(budget.refuse_document(what, needed), origin.path())
             }
             (error, _) => error.into(),
         }

@@ -25,6 +25,7 @@
 //! ```
 
 // Bytes pass through `archive`, `encoding` and `text`, so that the parsers see only UTF-8 with LF.
+mod append_check;
 mod archive;
 mod bed;
 mod budget;
@@ -52,7 +53,6 @@ mod list;
 mod look;
 mod memory;
 mod meter;
-mod name_check;
 mod names;
 mod options;
 mod origin;
@@ -72,11 +72,11 @@ mod walk;
 mod warning;
 mod zstd;
 
+pub use append_check::AppendCheck;
 pub use bed::{Interval, read_bed};
 pub use build::{Build, Summary, read};
 pub use error::{Error, ErrorKind};
 pub use format::Format;
-pub use name_check::NameCheck;
 pub use options::Options;
 pub use output::Output;
 pub use patterns::{Pattern, PatternBatch, Patterns};

@@ -46,7 +46,10 @@ impl Inputs {
             }
         }
         if largest.needs > budget.writer() {
-            return Err(Error::at(budget.refuse(largest.what, largest.needs), largest.file));
+            return Err(Error::at(
+                budget.refuse_document(largest.what, largest.needs),
+                largest.file,
+            ));
         }
         let least = writer.needs(&Tally::of_document(b""));
         if least > budget.writer() {

@@ -101,6 +101,10 @@ pub enum Problem {
     Unreadable(io::Error),
     XzOverBudget,
     /// `what` needs a budget of so many MiB.
+    DocumentOverBudget {
+        document: String,
+        mebibytes: u64,
+    },
     OverBudget {
         what: String,
         mebibytes: u64,
@@ -168,6 +172,7 @@ impl From<Malformed> for io::Error {
             Problem::NoMemory
             | Problem::LineOverBudget { .. }
             | Problem::XzOverBudget
+            | Problem::DocumentOverBudget { .. }
             | Problem::OverBudget { .. } => io::ErrorKind::OutOfMemory,
             Problem::WindowTooLarge
             | Problem::LongLine(_)
@@ -328,6 +333,13 @@ impl Problem {
             Self::XzOverBudget => {
                 format!("a later part of the xz data needs a higher {}", spell("max_memory", None))
             }
+            Self::DocumentOverBudget { document, mebibytes } => format!(
+                "not enough memory: {document}, which needs {} or more, since a document is sorted \
+                 whole, at about 6 bytes for each of its own; or cut it into smaller documents, as \
+                 `split` or {} does",
+                spell("max_memory", Some(&format!("{mebibytes}M"))),
+                spell("format", Some("lines"))
+            ),
             Self::OverBudget { what, mebibytes } => {
                 let budget = spell("max_memory", Some(&format!("{mebibytes}M")));
                 format!("not enough memory: {what}, which needs {budget} or more")

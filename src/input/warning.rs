@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
+use super::append_check::Samples;
 use super::file_warning::FileWarning;
 use super::problem::Malformed;
 use super::{Format, Origin};
@@ -44,7 +45,8 @@ pub enum WarningKind {
     Skipped,
     /// The count of all that was not read, such as links and bad records. It comes last.
     LeftOut,
-    /// The index that is added to has a setting that new documents of this kind would not get.
+    /// The index that is added to has a setting that new documents of this kind would not get, or
+    /// has taken one from them.
     Inherited,
     /// Another profile would give a much smaller index.
     Profile,
@@ -74,7 +76,7 @@ impl Warning {
             Note::EmptyField(_) | Note::AbsentText(_) => WarningKind::Empty,
             Note::LeftOut(_) => WarningKind::LeftOut,
             Note::NoneChosen(_) | Note::IdleGlob(_) | Note::IdleFilter => WarningKind::Empty,
-            Note::FoldsCase => WarningKind::Inherited,
+            Note::FoldsCase | Note::Resampled { .. } => WarningKind::Inherited,
             Note::Profile(_) => WarningKind::Profile,
         }
     }
@@ -137,6 +139,11 @@ pub(super) enum Note {
     NamesUnread(crate::Error),
     /// Documents that are no sequences join an index that folds case.
     FoldsCase,
+    /// An append has merged the earlier file, with other options than that had.
+    Resampled {
+        before: Samples,
+        now: Samples,
+    },
     Profile(Advice),
     /// The system would not let a file or folder be read.
     Skipped {
@@ -245,6 +252,21 @@ impl Note {
             Self::NamesUnread(error) => format!("names are not compared with the index's: {error}"),
             Self::FoldsCase => {
                 "the index is searched without regard to case, and so are the new documents".into()
+            }
+            Self::Resampled { before, now } => {
+                let change = if now.rate == 0 {
+                    "can no longer be located or extracted".into()
+                } else if now.rate != before.rate {
+                    format!("have the sample rate {} now", now.rate)
+                } else {
+                    format!(
+                        "have {}line numbers now",
+                        if now.has_line_numbers { "" } else { "no " }
+                    )
+                };
+                format!(
+                    "an append in the runs profile rewrites the whole file, so the earlier documents {change}"
+                )
             }
             Self::Profile(Advice { profile, gain, rows_per_run }) => {
                 let (how, name) =

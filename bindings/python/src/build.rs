@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use bwix::input::{NameCheck, Output};
+use bwix::input::{AppendCheck, Output};
 use bwix::{Builder, Levels, Profile, ShardWriter};
 use pyo3::prelude::*;
 
@@ -77,14 +77,13 @@ pub fn build(
     let at_path = |error| exception_at(error, &path);
     let mut writer = py.detach(|| start(builder, &path, max_memory)).map_err(at_path)?;
     let mut output = Output::new(&path);
-    output.append = append;
     output.max_memory = max_memory;
-    let mut names = append.then(|| py.detach(|| NameCheck::new(&output)));
+    let mut check = append.then(|| py.detach(|| AppendCheck::new(&output)));
 
     let mut add = |batch: &[(usize, Document)]| {
         py.detach(|| {
-            if let Some(names) = &mut names {
-                batch.iter().for_each(|(_, document)| names.add(document.name.as_ref()));
+            if let Some(check) = &mut check {
+                batch.iter().for_each(|(_, document)| check.add(document.name.as_ref()));
             }
             batch.iter().try_for_each(|(number, document)| match document.add_to(&mut writer) {
                 Ok(_) => Ok(()),
@@ -109,7 +108,7 @@ pub fn build(
     add(&batch)?;
     drop(batch);
     py.detach(|| writer.finish()).map_err(at_path)?;
-    let warnings = names.map(NameCheck::finish).unwrap_or_default();
+    let warnings = check.map(AppendCheck::finish).unwrap_or_default();
     Ok(warnings.iter().map(|warning| warning.message(keyword)).collect())
 }
 

@@ -129,9 +129,9 @@ impl Index {
         Ok(counts)
     }
 
-    fn locate(&self, py: Python, pattern: &Bound<PyAny>) -> PyResult<Hits> {
+    fn locate(&self, py: Python, pattern: &Bound<PyAny>, limit: u64) -> PyResult<Hits> {
         with_pattern(pattern, |pattern| {
-            detach(py, || Hits::new(self.0.clone(), pattern))?.map_err(exception)
+            detach(py, || Hits::new(self.0.clone(), pattern, limit))?.map_err(exception)
         })
     }
 

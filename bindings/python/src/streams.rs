@@ -25,8 +25,8 @@ self_cell!(
 pub struct Hits(OwnedHits);
 
 impl Hits {
-    pub fn new(index: Shared, pattern: &[u8]) -> bwix::Result<Self> {
-        OwnedHits::try_new(index, |index| index.locate(pattern)).map(Self)
+    pub fn new(index: Shared, pattern: &[u8], limit: u64) -> bwix::Result<Self> {
+        OwnedHits::try_new(index, |index| index.locate(pattern).map(|hits| hits.limit(limit))).map(Self)
     }
 }
 

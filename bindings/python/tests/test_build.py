@@ -197,3 +197,9 @@ def test_appending_a_name_that_is_there_warns_as_the_program_does(path):
     with pytest.warns(bwix.InputWarning, match=r"the name `a` is repeated \(and 1 more"):
         bwix.build(path, {"a": "3", "b": "4", "c": "5"}, append=True)
     assert len(bwix.open(path).documents) == 7
+
+
+def test_an_append_that_resamples_the_earlier_documents_warns(path):
+    bwix.build(path, {"a": "banana"}, profile="runs")
+    with pytest.warns(bwix.InputWarning, match="earlier documents can no longer be located"):
+        bwix.build(path, {"b": "mango"}, append=True, sample_rate=0)

@@ -132,6 +132,7 @@ fn a_file_that_is_too_large_is_refused_before_any_is_read() {
     folder.write("larger", random_text(2, 3_000_000, b"ab\n"));
     let message = "bwix: larger: not enough memory: it has 3000000 bytes";
     build(&folder, "bad.jsonl large larger", 24).fails(message);
+    build(&folder, "larger", 24).fails("smaller documents, as `split` or --format lines does");
     needs_more(&folder, "large larger", 24, message);
 
     // The build itself would stop at the first record, and ask for too little.
@@ -186,4 +187,18 @@ fn a_build_without_it_that_cannot_fit_points_to_it() {
     fs::File::create(folder.path("sparse")).unwrap().set_len(100 << 20).unwrap();
     let run = folder.shell("ulimit -v 262144; exec \"$0\" build -o x.bwix sparse");
     run.fails("MiB are needed; --max-memory builds in shards");
+}
+
+#[test]
+fn the_stated_least_builds_in_every_profile_and_format() {
+    let folder = Folder::new();
+    folder.write("t.txt", "banana\n");
+    folder.write("t.fa", ">a\nACGT\n");
+    folder.write("t.jsonl", "{\"text\":\"banana\"}\n");
+    folder.write("stdin", "banana\n");
+    for profile in ["fast", "small", "runs"] {
+        for input in ["t.txt", "t.fa", "t.jsonl", "- --format lines"] {
+            build(&folder, &format!("{input} --profile {profile}"), 20).bytes();
+        }
+    }
 }

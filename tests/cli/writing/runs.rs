@@ -98,3 +98,22 @@ fn a_build_names_a_profile_that_is_much_smaller() {
     assert_eq!(advice("unlike --profile runs"), [false, true]);
     folder.run("build -o x.bwix unlike --profile runs --lcp").fails("cannot have the LCP array");
 }
+
+#[test]
+fn an_append_that_changes_the_earlier_documents_draws_a_note() {
+    let folder = Folder::new();
+    folder.write("a", "banana");
+    folder.write("b", "mango");
+    for (profile, options, change) in [
+        ("runs", "--sample 0", Some("can no longer be located or extracted")),
+        ("runs", "--sample 8", Some("have the sample rate 8 now")),
+        ("runs", "--no-line-numbers", Some("have no line numbers now")),
+        ("runs", "", None),
+        ("fast", "--sample 0", None),
+    ] {
+        folder.run(&format!("build -o x.bwix --profile {profile} a")).bytes();
+        let notes = folder.run(&format!("build -o x.bwix --append b {options}")).stderr();
+        let said = notes.lines().find_map(|line| line.split_once("so the earlier documents "));
+        assert_eq!(said.map(|parts| parts.1), change, "{profile} {options}");
+    }
+}

@@ -207,7 +207,7 @@ class Index:
         With `limit`, only so many hits are worked out. They need not be the first in the text.
         """
         most = sys.maxsize if limit is None else natural("limit", limit)
-        return list(map(Hit, *self._opened().locate(pattern).take(most)))
+        return list(map(Hit, *self._opened().locate(pattern, most).take(most)))
 
     def locate_many(self, patterns: Iterable[Text]) -> Hits:
         """Where each pattern occurs, by pattern, document and offset."""
