@@ -55,50 +55,26 @@
 
 extern crate alloc;
 
-// Each module imports only from those above it.
-#[cfg(any(feature = "build", feature = "http", feature = "regex"))]
-mod atomic;
+// The layers, from the bottom. Each imports only from those before it: `.ci/imports.py` checks that.
 mod error;
-#[cfg(feature = "std")]
-mod interrupt;
-mod jobs;
-mod lock;
-mod prefetch;
-#[cfg(feature = "std")]
-mod process;
 mod progress;
-mod small_code;
-mod work;
+
+mod sys;
 
 mod format;
 
-mod bits;
+mod sections;
 
-mod bwt;
-mod csa;
-mod lcp;
-
-mod tables;
-mod text;
-
-#[cfg(feature = "mmap")]
-mod system;
-
-mod memory;
-
-mod view;
+mod engine;
 
 mod index;
 
 mod query;
 
-#[cfg(feature = "http")]
-mod http;
-
 #[cfg(feature = "build")]
 mod build;
-#[cfg(feature = "build")]
-mod restore;
+#[cfg(feature = "http")]
+mod http;
 
 #[cfg(feature = "input")]
 pub mod input;
@@ -106,7 +82,7 @@ pub mod input;
 /// The executor, for the `bwix` program alone. It may change in any release.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use jobs::in_order as run_in_order;
+pub use sys::jobs::in_order as run_in_order;
 
 #[cfg(feature = "unstable")]
 #[doc(hidden)]
@@ -114,7 +90,6 @@ pub mod unstable;
 
 #[cfg(feature = "build")]
 pub use build::{Builder, Levels, ShardWriter, write_manifest};
-pub use bwt::Profile;
 pub use error::{Error, Result, SourceError, Spelling};
 pub use format::{Section, Source, VERSION as FORMAT_VERSION};
 #[cfg(feature = "http")]
@@ -133,3 +108,4 @@ pub use query::{
 pub use query::{Case, Grep, Line, Lines};
 #[cfg(feature = "input")]
 pub use query::{Selected, Selection};
+pub use sections::bwt::Profile;

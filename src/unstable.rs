@@ -1,11 +1,11 @@
 //! Hooks for the project's own tests, fuzzers and benchmark. They may change in any release.
 
-use crate::bits::Cpu;
 use crate::build::{phi::Permuted, sais};
-use crate::bwt::{self, Alphabet};
 use crate::format::{manifest::Entry, write_file};
-use crate::tables::Catalog;
-use crate::text::TextLayout;
+use crate::sections::bits::Cpu;
+use crate::sections::bwt::{self, Alphabet};
+use crate::sections::tables::Catalog;
+use crate::sections::text::TextLayout;
 use crate::{Builder, Index, Profile};
 
 #[cfg(feature = "input")]
@@ -30,9 +30,9 @@ pub fn join(shards: Vec<Index<'static>>) -> crate::Result<Index<'static>> {
 
 /// The steps in the BWT, and the bytes read by matchers, that `query` takes on this thread.
 pub fn work_of(query: impl FnOnce()) -> u64 {
-    let before = crate::work::DONE.get();
+    let before = crate::sys::work::DONE.get();
     query();
-    crate::work::DONE.get() - before
+    crate::sys::work::DONE.get() - before
 }
 
 /// The suffix array of `text`, without an entry for the empty suffix.
@@ -113,9 +113,9 @@ impl KnownBwt<'_> {
         dna: bool,
         sink: &mut dyn std::io::Write,
     ) -> std::io::Result<()> {
-        use crate::bits::{BitBuffer, Hybrid};
-        use crate::csa::{RowSamples, Samples};
         use crate::format::{Kind, Out};
+        use crate::sections::bits::{BitBuffer, Hybrid};
+        use crate::sections::csa::{RowSamples, Samples};
 
         let mut c = vec![0, 1];
         self.counts.iter().for_each(|(_, count)| c.push(c[c.len() - 1] + count));

@@ -5,10 +5,10 @@ use super::runs::Collection;
 use super::shortcuts::Plan;
 use super::transform::{Column, Transform, Width, count_symbols};
 use super::{advice, estimate, threads};
-use crate::bwt::{self, Alphabet, TERMINATOR};
-use crate::csa::RowSamples;
 use crate::format::{Kind, Out, write_to_vec};
-use crate::tables::{Case, Catalog, LineStarts, metadata};
+use crate::sections::bwt::{self, Alphabet, TERMINATOR};
+use crate::sections::csa::RowSamples;
+use crate::sections::tables::{Case, Catalog, LineStarts, metadata};
 use crate::{Index, Profile, Progress, Result};
 
 /// `text` has a zero in place of each terminator.
@@ -61,7 +61,7 @@ fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result
     let lines = (options.line_numbers && sampling.rate > 0).then(|| LineStarts::write(&text));
     let stored = options.store_text.then(|| {
         report(Progress::start("storing the text"));
-        crate::text::encode(&text, &alphabet, options.text_layout)
+        crate::sections::text::encode(&text, &alphabet, options.text_layout)
     });
     let main = layout.main_symbols(&alphabet);
     let table_bits = match (layout.profile, main) {

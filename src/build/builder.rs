@@ -6,11 +6,11 @@ use std::mem;
 use std::path::Path;
 
 use super::options::{Levels, Options};
-use super::place::{Contents, Destination};
 use super::{assemble, estimate};
 use crate::format::{MAX_ROWS, Out, write_file};
-use crate::system::memory;
-use crate::tables::{Catalog, FieldValues, MAX_NAME_LEN, NamedValues};
+use crate::sections::tables::{Catalog, FieldValues, MAX_NAME_LEN, NamedValues};
+use crate::sys::memory;
+use crate::sys::replace::{Contents, Destination};
 use crate::{Error, Profile, Progress, Result};
 
 /// The bytes that are read between two looks at the memory.

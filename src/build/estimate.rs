@@ -9,12 +9,12 @@ use std::io::{self, Write};
 
 use super::options::{Options, Sampling};
 use super::{phi, sais, shortcuts, threads, transform};
-use crate::bits::EliasFanoEncoder;
-use crate::csa::levels_memory;
 use crate::format::{MAX_ROWS, WRITE_BUFFER};
-use crate::system::{map, memory};
-use crate::tables::{Catalog, FieldValues, NamedValues};
-use crate::{Error, Profile, Result, bwt, text};
+use crate::sections::bits::EliasFanoEncoder;
+use crate::sections::csa::levels_memory;
+use crate::sections::tables::{Catalog, FieldValues, NamedValues};
+use crate::sys::{map, memory};
+use crate::{Error, Profile, Result, sections::bwt, sections::text};
 
 /// What the memory depends on, for one document or for several.
 #[derive(Clone, Copy, Default)]
@@ -54,7 +54,7 @@ impl Tally {
         Self {
             rows: len.saturating_add(1),
             documents: 1,
-            name_bytes: crate::tables::MAX_NAME_LEN,
+            name_bytes: crate::sections::tables::MAX_NAME_LEN,
             line_feeds: len,
             case_changes: len.saturating_add(2),
             bytes: [u64::MAX; 4],

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use super::{heap, sais};
-use crate::bwt::Layout;
-use crate::csa::{MAX_LEVELS, MAX_SAMPLE_RATE};
-use crate::text::TextLayout;
+use super::sais;
+use crate::sections::bwt::Layout;
+use crate::sections::csa::{MAX_LEVELS, MAX_SAMPLE_RATE};
+use crate::sections::text::TextLayout;
+use crate::sys::heap;
 use crate::{Error, Profile, Progress, Result};
 
 /// How many Ψ/B_k levels to store. With K levels a lookup takes K steps, where plain sampling at

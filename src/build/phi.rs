@@ -9,9 +9,9 @@ use rayon::prelude::*;
 use super::sais::{Ends, Entry, Symbol};
 use crate::Result;
 use crate::format::Out;
-use crate::lcp::{Plcp, ShapeEncoder};
-use crate::prefetch::prefetch;
-use crate::system::map::buffer;
+use crate::sections::lcp::{Plcp, ShapeEncoder};
+use crate::sys::map::buffer;
+use crate::sys::prefetch::prefetch;
 
 /// How many items ahead of a random access its prefetch is issued.
 const AHEAD: usize = 64;

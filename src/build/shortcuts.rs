@@ -2,10 +2,10 @@
 
 use rayon::prelude::*;
 
+use crate::engine::View;
 use crate::error::Fallible;
 use crate::format::Out;
-use crate::tables::{Grams, Kmers};
-use crate::view::View;
+use crate::sections::tables::{Grams, Kmers};
 
 /// The lengths of the strings in the k-gram tables, and each one's share of the slots in eighths.
 const GRAMS: [(usize, u64); 3] = [(8, 5), (5, 2), (3, 1)];

@@ -3,7 +3,7 @@
 use std::io;
 
 use crate::Result;
-use crate::system::memory;
+use crate::sys::memory;
 
 /// The address space of a thread: its stack, and the arena that glibc reserves for it.
 const THREAD_SPACE: u64 = (2 + 64) << 20;

@@ -9,15 +9,15 @@ use super::options::Sampling;
 use super::phi::Permuted;
 use super::sais::{self, Ends, Entry, Symbol};
 use crate::Result;
-use crate::atomic::AtomicU64;
-use crate::bits::{BitBuffer, Hybrid, Multiples};
-use crate::bwt::{Alphabet, TERMINATOR};
-use crate::csa::{RowSamples, Samples, encode_levels};
 use crate::format::{Kind, Out};
-use crate::prefetch::prefetch;
 use crate::progress::{Progress, Report};
-use crate::system::map::buffer;
-use crate::tables::Catalog;
+use crate::sections::bits::{BitBuffer, Hybrid, Multiples};
+use crate::sections::bwt::{Alphabet, TERMINATOR};
+use crate::sections::csa::{RowSamples, Samples, encode_levels};
+use crate::sections::tables::Catalog;
+use crate::sys::atomic::AtomicU64;
+use crate::sys::map::buffer;
+use crate::sys::prefetch::prefetch;
 
 /// The rows or bytes in one parallel job; a multiple of 64.
 const CHUNK: usize = 1 << 18;
@@ -137,7 +137,8 @@ pub(super) struct SamplesMemory {
 }
 
 pub(super) fn samples_memory(rows: u64, rate: u64) -> SamplesMemory {
-    let packed = rows.checked_div(rate).unwrap_or(0) * u64::from(crate::bits::width(rows)) / 8;
+    let packed =
+        rows.checked_div(rate).unwrap_or(0) * u64::from(crate::sections::bits::width(rows)) / 8;
     let marks = if rate > 0 { rows / 7 } else { 0 };
     SamplesMemory { sections: marks + packed * 3 / 2, work: packed + rows / 2 }
 }

@@ -3,7 +3,7 @@
 
 use super::{LINE, Pages, Spare, spare};
 use crate::error::{Fallible, Fault};
-use crate::small_code::SMALL_CODE;
+use crate::sys::small_code::SMALL_CODE;
 
 pub(crate) trait Reader<'a>: Copy {
     /// Whether a read outside its array may give any bytes of the file, in place of an error. Only
@@ -99,7 +99,7 @@ impl<'a> Reader<'a> for Sound<'a> {
 
     #[inline(always)]
     fn prefetch(self, offset: u64) {
-        crate::prefetch::prefetch(self.bytes, offset as usize);
+        crate::sys::prefetch::prefetch(self.bytes, offset as usize);
     }
 
     #[inline(always)]

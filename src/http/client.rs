@@ -11,8 +11,8 @@ use super::connections::{Connections, Roots, Way};
 use super::exchange::{Answer, Wanted, exchange, interrupted};
 use super::proxy::Proxies;
 use super::{Traffic, retry, url};
-use crate::atomic::AtomicU64;
-use crate::process::PerProcess;
+use crate::sys::atomic::AtomicU64;
+use crate::sys::process::PerProcess;
 use crate::{Error, Result};
 
 const MAX_CONNECTIONS: usize = 1024;

@@ -11,8 +11,8 @@ use ureq::unversioned::transport::DefaultConnector;
 use ureq::{Agent, Proxy, ProxyProtocol};
 
 use super::resolver::{CachingResolver, LIFETIME};
-use crate::interrupt;
-use crate::lock::Lock;
+use crate::sys::interrupt;
+use crate::sys::lock::Lock;
 
 /// After an interim answer such as `103 Early Hints`, ureq holds all that is in its buffer against
 /// its limit for a header. So the two must be the same.

@@ -10,7 +10,7 @@ use ureq::http::{Response, StatusCode};
 use ureq::typestate::WithoutBody;
 
 use crate::format::manifest;
-use crate::interrupt;
+use crate::sys::interrupt;
 
 /// The body of a redirect or an error is read up to this size, so that its connection can be kept.
 const MOST_DRAINED: u64 = 64 << 10;

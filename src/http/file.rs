@@ -11,8 +11,8 @@ use super::client::{Client, Sequence, Target};
 use super::exchange::{Answer, Wanted, cut_off};
 use super::retry::{asks_to_wait, is_transient, refusal, with_retries};
 use crate::format::PAGE;
-use crate::lock::Lock;
-use crate::{Result, Source, jobs};
+use crate::sys::lock::Lock;
+use crate::{Result, Source, sys::jobs};
 
 /// What the first request asks for: the header, and mostly the start of the first few sections.
 const HEAD: u64 = 2 * PAGE;

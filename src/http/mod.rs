@@ -15,7 +15,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::format::manifest::{self, Entry};
-use crate::{Error, Index, Result, interrupt, jobs};
+use crate::{Error, Index, Result, sys::interrupt, sys::jobs};
 use client::{Client, Counters};
 use exchange::Wanted;
 use file::HttpFile;

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use ureq::http::StatusCode;
 
 use super::exchange::{Answer, interrupted};
-use crate::interrupt;
+use crate::sys::interrupt;
 
 const RETRIES: u32 = 4;
 /// The wait before the first retry, which each further one triples.

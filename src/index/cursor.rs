@@ -4,7 +4,7 @@ use core::{fmt, ops::Range};
 
 use super::{Hits, Index};
 use crate::Result;
-use crate::bwt::Rows;
+use crate::sections::bwt::Rows;
 
 /// The rows whose suffixes start with some string, which grows to the left. A cursor is `Copy`,
 /// so a search can branch.

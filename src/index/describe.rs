@@ -3,9 +3,9 @@
 use alloc::{collections::BTreeSet, vec::Vec};
 
 use super::{File, Index, Shard, Store, below};
-use crate::bwt::Profile;
+use crate::engine::View;
 use crate::error::Fallible;
-use crate::view::View;
+use crate::sections::bwt::Profile;
 use crate::{Result, Section};
 
 impl Index<'_> {

@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use super::pieces::{JOB_BYTES, Span, bytes_of};
 use super::{Index, Shard};
-use crate::small_code::{SMALL_CODE, sort_by_key};
+use crate::sys::small_code::{SMALL_CODE, sort_by_key};
 use crate::{Error, Result};
 
 /// More bytes than these are extracted on all threads.

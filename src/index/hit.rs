@@ -1,7 +1,7 @@
 //! A place in a document.
 
+use crate::engine::View;
 use crate::error::Fallible;
-use crate::view::View;
 
 /// A place where a pattern occurs. Hits order by document and then by offset.
 ///

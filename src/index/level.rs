@@ -4,7 +4,7 @@ use alloc::format;
 use core::fmt;
 
 use super::{Index, below};
-use crate::view::{LevelView, View};
+use crate::engine::{LevelView, View};
 use crate::{Error, Result};
 
 /// Level `k` of Grossi and Vitter's compressed suffix array, from [`Index::level`].

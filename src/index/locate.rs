@@ -7,8 +7,8 @@ use super::search::{GROUP, search_all, steps_of};
 use super::sort::Sorter;
 use super::{Hit, Index, Shard, append};
 use crate::Result;
-use crate::bwt::Rows;
 use crate::error::{Fallible, reserved};
+use crate::sections::bwt::Rows;
 
 /// The rows in the first batch of [`Hits`], which is small for callers who want only a few, and in
 /// the largest.

@@ -44,11 +44,11 @@ pub use sorted::SortedHits;
 pub use streams::Texts;
 pub use tree::{Children, Node};
 
-use crate::bits::Cpu;
+use crate::engine::{Sections, View};
 use crate::format::{Adviser, PageFlags, Pages, Table};
-use crate::jobs::ThreadBudget;
-use crate::memory::MemoryBudget;
-use crate::view::{Sections, View};
+use crate::sections::bits::Cpu;
+use crate::sys::budget::MemoryBudget;
+use crate::sys::jobs::ThreadBudget;
 use crate::{Error, Progress, Result};
 
 /// A full-text index, read in place from bytes that live for `'a`.

@@ -1,12 +1,16 @@
 //! Opening a path: a file, or a set of shards.
 
-use std::io::ErrorKind;
+use std::fs::File;
+use std::io::{ErrorKind, Read};
 use std::path::Path;
 
+use memmap2::MmapMut;
+
 use super::Index;
-use crate::Result;
 use crate::format::manifest::{self, Entry};
-use crate::system::map;
+use crate::format::{PAGE, Reads, Table};
+use crate::sys::map;
+use crate::{Error, Result};
 
 /// How often an open starts again because a writer has replaced the index meanwhile.
 const RETRIES: usize = 100;
@@ -128,21 +132,51 @@ fn open_file(
     set_bytes: u64,
 ) -> Result<Index<'static>> {
     let check = |bytes: &[u8]| entry.map_or(Ok(()), |entry| entry.check(bytes, bytes.len() as u64));
-    let index = match map::open(path)? {
+    let index = match open_with_len(path)? {
         (file, Some(len @ 1..)) if mode == Mode::Map => {
             let mapped = map::Mapped::new(&file)?;
             check(mapped.as_ref())?;
             let bytes = Box::new(mapped.clone());
             Index::new(
                 bytes,
-                Some(Box::new(move |reads| mapped.advise(reads, len.max(set_bytes)))),
+                Some(Box::new(move |reads| {
+                    mapped.advise(matches!(reads, Reads::InOrder), len.max(set_bytes))
+                })),
             )?
         }
         (file, len) => {
-            let bytes = map::read(file, len)?;
+            let bytes = read_file(file, len)?;
             check(&bytes)?;
             Index::from_bytes(bytes)?
         }
     };
     Ok(index.with_path(path.into()))
+}
+
+/// Opens a file, and gives its length unless it is a pipe or a device.
+fn open_with_len(path: &Path) -> Result<(File, Option<u64>)> {
+    let file = File::open(path)?;
+    let metadata = file.metadata()?;
+    if metadata.is_dir() {
+        return Err(Error::NotAnIndex { hint: "it is a directory" });
+    }
+    Ok((file, metadata.is_file().then_some(metadata.len())))
+}
+
+/// Reads a whole file into page-aligned memory.
+fn read_file(mut file: File, len: Option<u64>) -> Result<MmapMut> {
+    let Some(len) = len else {
+        let mut bytes = Vec::new();
+        // A pipe may never end, so its header has to show that it is an index, and how long.
+        file.by_ref().take(PAGE).read_to_end(&mut bytes)?;
+        let rest = Table::file_len(&bytes)?.saturating_sub(bytes.len() as u64);
+        // One byte more shows whether anything follows the index.
+        file.take(rest.saturating_add(1)).read_to_end(&mut bytes)?;
+        let mut map = map::buffer(bytes.len() as u64)?;
+        map.copy_from_slice(&bytes);
+        return Ok(map);
+    };
+    let mut map = map::buffer(len)?;
+    file.read_exact(&mut map)?;
+    Ok(map)
 }

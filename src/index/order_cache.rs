@@ -4,7 +4,7 @@
 use alloc::collections::BTreeMap;
 use core::cmp::Ordering;
 
-use crate::lock::Lock;
+use crate::sys::lock::Lock;
 
 const MOST: usize = 1 << 16;
 

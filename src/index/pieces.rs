@@ -6,8 +6,8 @@ use core::{fmt, iter::FusedIterator, ops::Range};
 
 use super::{Index, Shard};
 use crate::Result;
+use crate::engine::{Decoder, View};
 use crate::error::reserved;
-use crate::view::{Decoder, View};
 
 /// The bytes that a thread extracts at a time.
 pub(super) const JOB_BYTES: u64 = 1 << 20;

@@ -4,9 +4,9 @@ use alloc::{vec, vec::Vec};
 
 use super::{Index, Shard};
 use crate::Result;
-use crate::bwt::Rows;
+use crate::engine::View;
 use crate::error::{Fallible, reserved};
-use crate::view::View;
+use crate::sections::bwt::Rows;
 
 /// The patterns that are handed to the search at a time.
 pub(super) const GROUP: usize = 8192;

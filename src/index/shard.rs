@@ -6,8 +6,8 @@ use core::ops::Range;
 use super::hit::Hit;
 use super::set::Set;
 use super::{Index, Store, below};
+use crate::engine::View;
 use crate::error::Fallible;
-use crate::view::View;
 use crate::{Error, Result};
 
 /// One file of an index, for the length of a query.

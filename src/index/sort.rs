@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
-use crate::bits::width;
-use crate::small_code::{SMALL_CODE, sort_by_key};
+use crate::sections::bits::width;
+use crate::sys::small_code::{SMALL_CODE, sort_by_key};
 
 /// The lists that are sorted by their digits. A shorter one has too few values for a table of
 /// counts, and a longer one would take a large copy.

@@ -7,8 +7,8 @@ use super::locate::locate_all;
 use super::search::{GROUP, search_all, steps_of};
 use super::{Hit, Index, Shard};
 use crate::Result;
-use crate::bwt::Rows;
 use crate::error::{Fallible, reserved};
+use crate::sections::bwt::Rows;
 
 /// The most hits that are held as such. A pattern with more in a shard is sorted by itself.
 const BATCH: u64 = 1 << 15;

@@ -4,8 +4,8 @@ use alloc::{format, vec::Vec};
 use core::{fmt, iter::FusedIterator, ops::Range};
 
 use super::{Index, below};
-use crate::lcp::Bound;
-use crate::view::View;
+use crate::engine::View;
+use crate::sections::lcp::Bound;
 use crate::{Error, Result};
 
 impl Index<'_> {

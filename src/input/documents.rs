@@ -16,7 +16,7 @@ use super::records::{self, Sink, Take};
 use super::text::Text;
 use super::warning::{Gathered, LeftOut, Note, Warn, Warning};
 use super::{Format, Origin, Stream, archive, dataset, parquet};
-use crate::tables::NamedValues;
+use crate::sections::tables::NamedValues;
 
 /// The bad records that may come before the first good one without being named at once.
 const MOST_HELD: usize = 1000;

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::error::{Error, Result};
 use super::problem::Problem;
-use crate::build::place::{Destination, Stream};
 use crate::format::manifest::{self, is_index_file};
+use crate::sys::replace::{Destination, Stream};
 
 /// Where and how a [`Build`](super::Build) writes.
 ///

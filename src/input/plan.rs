@@ -12,7 +12,7 @@ use super::peek::Peek;
 use super::{Format, Origin, archive, parquet};
 use crate::ShardWriter;
 use crate::build::estimate::Tally;
-use crate::tables::NamedValues;
+use crate::sections::tables::NamedValues;
 
 /// The document that needs the most memory.
 #[derive(Default)]

@@ -11,7 +11,7 @@ use super::problem::Malformed;
 use super::sequences::Sequences;
 use super::text::{Text, is_utf8_text};
 use super::{Format, jsonl};
-use crate::tables::NamedValues;
+use crate::sections::tables::NamedValues;
 
 const BLOCK_BYTES: usize = 64 << 10;
 

@@ -6,9 +6,9 @@
 use alloc::vec::Vec;
 use core::ops::{ControlFlow, Range};
 
-use crate::bwt::{Alphabet, Rows, Scratch, Step, Walk};
+use crate::engine::View;
 use crate::error::Fallible;
-use crate::view::View;
+use crate::sections::bwt::{Alphabet, Rows, Scratch, Step, Walk};
 
 /// The nodes that wait for their visit. None is empty.
 struct Stacks<S> {

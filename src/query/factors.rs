@@ -4,9 +4,9 @@
 use alloc::vec::Vec;
 use core::{fmt, iter::FusedIterator};
 
+use crate::engine::{Stretches, View};
 use crate::error::{Fallible, reserved};
-use crate::prefetch::prefetch;
-use crate::view::{Stretches, View};
+use crate::sys::prefetch::prefetch;
 use crate::{Hit, Index, Result};
 
 /// A piece of a document: the longest copy of earlier text that fits there, or one new byte.
@@ -53,7 +53,7 @@ impl Index<'_> {
         view.require_samples()?;
         let highs = if rows >> 32 > 0 { rows } else { 0 };
         #[cfg(feature = "mmap")]
-        crate::system::memory::require(5 * rows + rows / 8 + highs)?;
+        crate::sys::memory::require(5 * rows + rows / 8 + highs)?;
         view.advise_reads(rows);
         Ok(Factors {
             view,

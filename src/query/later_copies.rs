@@ -7,9 +7,9 @@
 
 use alloc::vec::Vec;
 
-use crate::bwt::Rows;
+use crate::engine::{Stretches, View};
 use crate::error::{Fallible, reserved};
-use crate::view::{Stretches, View};
+use crate::sections::bwt::Rows;
 
 /// A bit for each row, and for the one after the last.
 struct RowSet(Vec<u64>);

@@ -15,6 +15,8 @@ mod order;
 mod overlap;
 mod regions;
 mod repeats;
+#[cfg(feature = "build")]
+mod restore;
 #[cfg(feature = "input")]
 mod select;
 

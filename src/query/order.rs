@@ -3,9 +3,9 @@
 use alloc::vec::Vec;
 use core::cmp::Ordering;
 
-use crate::bwt::{Rows, Scratch, Step};
+use crate::engine::View;
 use crate::error::Fallible;
-use crate::view::View;
+use crate::sections::bwt::{Rows, Scratch, Step};
 use crate::{Index, Result};
 
 /// The first bytes, whose rows a backward search finds faster than a binary one.

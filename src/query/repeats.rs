@@ -6,9 +6,9 @@ use core::ops::Range;
 use super::characters::{self, MOST_TAIL};
 use super::explore::merge;
 use super::later_copies::later_copies;
-use crate::bwt::Rows;
+use crate::engine::{Stretches, View};
 use crate::error::Fallible;
-use crate::view::{Stretches, View};
+use crate::sections::bwt::Rows;
 use crate::{Error, Hit, Index, Result};
 
 /// A string that occurs in two places, which may overlap.

@@ -7,10 +7,10 @@ use crate::build::options::{Options, Sampling};
 use crate::build::shortcuts::Plan;
 use crate::build::transform::{Transform, Width, count_symbols};
 use crate::build::{advice, estimate};
-use crate::bwt::{Alphabet, Run, TERMINATOR};
 use crate::format::{Out, write_to_vec};
-use crate::system::memory;
-use crate::tables::{Case, Catalog, FieldValues};
+use crate::sections::bwt::{Alphabet, Run, TERMINATOR};
+use crate::sections::tables::{Case, Catalog, FieldValues};
+use crate::sys::memory;
 use crate::{Error, Index, Progress, Result};
 
 /// The sections that a merge writes anew. A file with any other is left as it is.

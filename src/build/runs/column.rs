@@ -1,8 +1,8 @@
 //! A run-length BWT in memory, in the form that the reader steps through.
 
-use crate::bwt::{Alphabet, Bwt, Run, Runs, encode_runs};
 use crate::error::Fallible;
 use crate::format::{Fields, Out, PageFlags, Pages, Table, write_to_vec};
+use crate::sections::bwt::{Alphabet, Bwt, Run, Runs, encode_runs};
 
 pub(super) struct RunColumn {
     pub alphabet: Alphabet,

@@ -6,14 +6,14 @@
 use zerocopy::FromBytes;
 
 use super::column::RunColumn;
-use crate::atomic::{self, Slot};
-use crate::bits::Cpu;
-use crate::bwt::{Alphabet, Run, Scratch, Step, TERMINATOR, Walk};
 use crate::error::Fallible;
-use crate::jobs;
-use crate::prefetch::prefetch;
 use crate::progress::{Progress, Report};
-use crate::system::map::buffer;
+use crate::sections::bits::Cpu;
+use crate::sections::bwt::{Alphabet, Run, Scratch, Step, TERMINATOR, Walk};
+use crate::sys::atomic::{self, Slot};
+use crate::sys::jobs;
+use crate::sys::map::buffer;
+use crate::sys::prefetch::prefetch;
 
 /// The documents that one thread walks side by side.
 const LANES: u64 = 64;

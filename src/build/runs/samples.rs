@@ -3,15 +3,15 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::column::RunColumn;
-use crate::atomic::AtomicU64;
-use crate::bits::{Cpu, Multiples};
-use crate::bwt::{Scratch, TERMINATOR, Visit, Walk};
-use crate::csa::{Boundaries, MAX_ROW_RATE, RowSamples, Subsampled, stretches};
+use crate::engine::View;
 use crate::error::Fallible;
 use crate::format::{Kind, Out};
 use crate::progress::{Progress, Report};
-use crate::tables::{Catalog, LineTally};
-use crate::view::View;
+use crate::sections::bits::{Cpu, Multiples};
+use crate::sections::bwt::{Scratch, TERMINATOR, Visit, Walk};
+use crate::sections::csa::{Boundaries, MAX_ROW_RATE, RowSamples, Subsampled, stretches};
+use crate::sections::tables::{Catalog, LineTally};
+use crate::sys::atomic::AtomicU64;
 
 /// The positions between two rows that a sort keeps, so that a long document is many walks.
 pub(super) const SEED_RATE: u64 = 1 << 14;

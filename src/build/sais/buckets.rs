@@ -5,7 +5,7 @@
 
 use super::types::Types;
 use super::{AHEAD, Entry, Symbol};
-use crate::prefetch::prefetch;
+use crate::sys::prefetch::prefetch;
 
 /// A cursor for each bucket.
 pub trait Buckets<E: Entry> {

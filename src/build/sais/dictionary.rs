@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 
 use super::types::Types;
 use super::{Ends, Entry, Symbol, look_up};
-use crate::prefetch::prefetch;
+use crate::sys::prefetch::prefetch;
 
 /// Substrings up to this many bytes are their own key.
 const KEY_BYTES: usize = 12;

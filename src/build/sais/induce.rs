@@ -12,7 +12,7 @@
 use super::buckets::Buckets;
 use super::types::Types;
 use super::{AHEAD, Ends, Entry, Symbol};
-use crate::prefetch::prefetch;
+use crate::sys::prefetch::prefetch;
 
 const BLOCK: usize = 4096;
 /// How far ahead of its cursor a bucket is prefetched: the hardware follows too few streams.

@@ -22,7 +22,7 @@ mod oracles;
 mod tests;
 mod types;
 
-use crate::prefetch::prefetch;
+use crate::sys::prefetch::prefetch;
 use buckets::{Buckets, Embedded, Table};
 use induce::Goal;
 use types::Types;

@@ -2,7 +2,7 @@
 
 use super::types::Types;
 use super::{AHEAD, Ends, Entry, Symbol};
-use crate::prefetch::prefetch;
+use crate::sys::prefetch::prefetch;
 
 /// Turns the sorted LMS suffixes at the start of `sa` into the text of their names at its end.
 /// Returns the number of distinct names.

@@ -7,7 +7,7 @@ use crate::build::options::Options;
 use crate::build::runs::Collection;
 use crate::build::{assemble, estimate};
 use crate::format::Out;
-use crate::tables::Catalog;
+use crate::sections::tables::Catalog;
 use crate::{Index, Profile, Result};
 
 #[derive(Default)]

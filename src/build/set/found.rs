@@ -5,8 +5,8 @@ use std::io;
 use std::path::Path;
 
 use super::shards;
-use crate::build::place::{Access, atomic};
 use crate::format::manifest::{self, Entry, FILE_NAME};
+use crate::sys::replace::{Access, atomic};
 use crate::{Error, Result};
 
 #[derive(PartialEq)]

@@ -8,8 +8,8 @@ use std::time::Duration;
 
 use super::lock::Lock;
 use super::shards;
-use crate::build::place::{Scratch, atomic};
 use crate::format::manifest::{self, Entry, FILE_NAME, MAX_SHARDS};
+use crate::sys::replace::{Scratch, atomic};
 use crate::{Error, Index, Result};
 
 /// Makes `directory` a set of these index files, whose documents follow each other in this order.

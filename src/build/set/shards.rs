@@ -3,9 +3,9 @@
 use std::io;
 use std::path::Path;
 
-use crate::build::place::Access;
 use crate::format::manifest::{Entry, is_index_file};
 use crate::index::open_listed;
+use crate::sys::replace::Access;
 use crate::{Index, Result};
 
 /// The entry for the file at `path`, which has the name that bwix would give shard `number`.

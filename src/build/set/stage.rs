@@ -7,8 +7,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::{manifest, shards};
-use crate::build::place::{Access, Contents, Scratch, atomic};
 use crate::format::manifest::{Entry, FILE_NAME};
+use crate::sys::replace::{Access, Contents, Scratch, atomic};
 
 /// Dropping it removes whatever has not been put in place.
 pub(super) struct Stage {

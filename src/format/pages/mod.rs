@@ -15,7 +15,7 @@ use zerocopy::FromZeros;
 use super::remote::{Probe, Remote};
 use super::{LINE, PAGE, Table};
 use crate::error::{Error, Fallible, Fault, reserved};
-use crate::prefetch::prefetch;
+use crate::sys::prefetch::prefetch;
 
 pub(crate) type CacheLine = [u8; LINE as usize];
 

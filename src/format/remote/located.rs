@@ -3,8 +3,8 @@
 
 use alloc::{collections::VecDeque, vec::Vec};
 
-use crate::lock::Lock;
-use crate::small_code::sort_by_key;
+use crate::sys::lock::Lock;
+use crate::sys::small_code::sort_by_key;
 
 const MOST_BATCHES: usize = 16;
 

@@ -16,7 +16,7 @@ pub use source::Source;
 
 use super::{PAGE, Table};
 use crate::error::{Error, Fallible, Fault};
-use crate::lock::Lock;
+use crate::sys::lock::Lock;
 use cache::{Cache, Key};
 
 /// The least that a cache holds.

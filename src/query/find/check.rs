@@ -6,9 +6,9 @@ use core::ops::Range;
 use super::filter::Candidates;
 use super::strand::Strands;
 use super::{Match, align};
-use crate::bwt::Rows;
+use crate::engine::View;
 use crate::error::{Fallible, reserved};
-use crate::view::View;
+use crate::sections::bwt::Rows;
 
 /// About how much text is extracted at a time, and for how many places at most.
 const BATCH_BYTES: u64 = 1 << 18;

@@ -10,10 +10,10 @@ use super::pam;
 use super::plan::{Model, SEARCH_STEP};
 use super::search::{self, Attempt};
 use super::strand::Strands;
-use crate::bwt::{Rows, TERMINATOR};
+use crate::engine::View;
 use crate::error::Fallible;
 use crate::query::explore::{merge, total};
-use crate::view::View;
+use crate::sections::bwt::{Rows, TERMINATOR};
 
 /// Disjoint ranges of rows. For a query that is anchored at the start, they are ranks among the
 /// BWT's terminators instead.

@@ -4,10 +4,10 @@ use alloc::{vec, vec::Vec};
 use core::ops::ControlFlow;
 
 use super::strand::{Class, Strands};
-use crate::bwt::Rows;
+use crate::engine::View;
 use crate::error::Fallible;
 use crate::query::explore::explore;
-use crate::view::View;
+use crate::sections::bwt::Rows;
 
 /// A PAM that stands for more strings is not searched for first, but compared with the text.
 const MOST_STRINGS: f64 = 256.0;

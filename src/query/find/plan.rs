@@ -10,7 +10,7 @@
 
 use super::strand::Strands;
 use super::{MAX_ERRORS, pam};
-use crate::view::View;
+use crate::engine::View;
 
 const MOST_PIECES: usize = MAX_ERRORS as usize + 1;
 

@@ -10,10 +10,10 @@ use super::lanes::Lanes;
 use super::plan::{Pieces, Search};
 use super::strand::Strands;
 use super::{FEW_ERRORS, MAX_ERRORS, pam};
-use crate::bwt::Rows;
+use crate::engine::View;
 use crate::error::Fallible;
 use crate::query::explore::{Branches, explore};
-use crate::view::View;
+use crate::sections::bwt::Rows;
 
 /// The searches of one strand, and what they find.
 pub(super) struct Attempt {

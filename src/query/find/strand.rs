@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 
 use super::{PamSide, Query};
 use crate::Result;
-use crate::bwt::Alphabet;
 use crate::query::nucleotides::{CODES, codes};
+use crate::sections::bwt::Alphabet;
 
 /// What one byte of a pattern matches.
 #[derive(Clone, Copy, Default)]

@@ -8,10 +8,10 @@ use regex_automata::{Anchored, MatchKind, util::start};
 use regex_syntax::hir::Hir;
 
 use super::trie::factored;
-use crate::bwt::Rows;
+use crate::engine::View;
 use crate::error::Fallible;
 use crate::query::explore::{explore, merge};
-use crate::view::View;
+use crate::sections::bwt::Rows;
 
 /// A larger automaton is not tried.
 const MAX_COMPILED_BYTES: usize = 10 << 20;

@@ -1,7 +1,7 @@
 //! What the ways to find lines cost, in batched steps of the BWT.
 
 use super::scope::Scope;
-use crate::view::View;
+use crate::engine::View;
 
 /// The bytes that a step pays for: decoded from stored text, decoded by unpacked LF, and read by a
 /// DFA that has no literal to look for.

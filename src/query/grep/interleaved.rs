@@ -6,7 +6,7 @@ use regex_automata::hybrid::LazyStateID;
 use regex_automata::hybrid::dfa::{Cache, DFA};
 use regex_automata::util::start;
 
-use crate::work;
+use crate::sys::work;
 
 const RUNS: usize = 4;
 

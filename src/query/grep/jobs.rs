@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::costs::{LONG_PART, SHORT_PART};
 use super::regions::{Region, Regions};
+use crate::engine::View;
 use crate::error::Fallible;
 use crate::index::Cutter;
-use crate::view::View;
 
 /// The bytes of the first job, which is small so that lines come soon, and of the largest, whose
 /// text is still in the second-level cache when it is matched.

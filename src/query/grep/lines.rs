@@ -10,10 +10,10 @@ use super::line::{Line, Output};
 use super::matcher::Matcher;
 use super::regions::Regions;
 use super::scan::Scanner;
-use crate::atomic::AtomicU64;
+use crate::engine::Decoder;
 use crate::error::Fallible;
 use crate::index::Shard;
-use crate::view::Decoder;
+use crate::sys::atomic::AtomicU64;
 use crate::{Error, Result};
 
 /// The most jobs for each thread in a round: of the iterator, which has to hold their lines, and of

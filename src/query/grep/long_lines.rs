@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use crate::engine::View;
 use crate::error::Fallible;
-use crate::view::View;
 
 /// The positions at which the lines' lengths are sampled.
 const SAMPLES: u64 = 256;

@@ -16,7 +16,7 @@ use regex_syntax::hir::Hir;
 use super::pike::PikeVm;
 use super::syntax::Syntax;
 use super::trie::factored;
-use crate::{Error, Result, work};
+use crate::{Error, Result, sys::work};
 
 /// As in ripgrep.
 const MAX_COMPILED_BYTES: usize = 100 << 20;

@@ -8,7 +8,7 @@ use regex_automata::nfa::thompson::{NFA, State};
 use regex_automata::util::primitives::StateID;
 use regex_automata::{Input, Match};
 
-use crate::work;
+use crate::sys::work;
 
 #[derive(Clone, Copy)]
 struct Thread {

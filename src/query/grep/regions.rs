@@ -5,10 +5,10 @@ use std::ops::Range;
 use super::long_lines::LongLines;
 use super::plan::Way;
 use super::scope::Scope;
-use crate::bwt::Rows;
+use crate::engine::View;
 use crate::error::{Fallible, reserved};
 use crate::query::explore::total;
-use crate::view::View;
+use crate::sections::bwt::Rows;
 
 #[derive(Clone)]
 pub(super) struct Region {

@@ -12,8 +12,8 @@ use super::jobs::Part;
 use super::line::{BYTE_ORDER_MARK, Output};
 use super::matcher::Matcher;
 use super::multiline;
+use crate::engine::View;
 use crate::error::{Fallible, reserved};
-use crate::view::View;
 
 /// Keeps working memory from one job to the next.
 struct Pool<T>(Mutex<Vec<T>>);

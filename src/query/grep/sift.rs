@@ -9,10 +9,10 @@ use regex_automata::{Anchored, util::start};
 use regex_syntax::hir::Hir;
 
 use super::automaton::lazy_dfa;
-use crate::bwt::Rows;
+use crate::engine::View;
 use crate::error::Fallible;
 use crate::query::explore::{merge, total};
-use crate::view::View;
+use crate::sections::bwt::Rows;
 
 /// The bytes that are read after the literal. A row that has not failed by then is kept.
 const WINDOW: u64 = 64;

@@ -4,8 +4,8 @@
 use alloc::vec::Vec;
 
 use super::{Piece, by_text};
+use crate::engine::View;
 use crate::error::Fallible;
-use crate::view::View;
 
 /// The maximal pieces of `query`, the last first, and some empty ones.
 pub(super) fn pieces(view: View, query: &[u8]) -> Fallible<Vec<Piece>> {

@@ -2,9 +2,9 @@
 
 use alloc::vec::Vec;
 
-use crate::bwt::Rows;
+use crate::engine::View;
 use crate::error::Fallible;
-use crate::view::View;
+use crate::sections::bwt::Rows;
 
 /// The bytes that are compared at first. They double while all agree.
 const FIRST_READ: u64 = 256;

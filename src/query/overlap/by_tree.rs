@@ -7,10 +7,10 @@
 use alloc::{vec, vec::Vec};
 
 use super::{Piece, by_text};
-use crate::bwt::{Rows, Scratch, Step};
+use crate::engine::View;
 use crate::error::Fallible;
-use crate::lcp::Bound;
-use crate::view::View;
+use crate::sections::bwt::{Rows, Scratch, Step};
+use crate::sections::lcp::Bound;
 
 /// The queries in flight. With more, the lines of the tree would leave the caches before their use.
 const LANES: usize = 192;

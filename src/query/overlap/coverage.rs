@@ -11,10 +11,10 @@ use alloc::vec::Vec;
 use core::{cmp::Reverse, ops::Range};
 
 use super::MaximalMatch;
-use crate::bwt::Rows;
 use crate::error::Fallible;
 use crate::index::{Shard, locate_all, search_all};
 use crate::query::explore::{merge, total};
+use crate::sections::bwt::Rows;
 use crate::{Error, Hit, Index, Result};
 
 /// A longer window would cost more steps, and rule out little more.

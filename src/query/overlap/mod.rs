@@ -13,9 +13,9 @@ use alloc::vec::Vec;
 pub use coverage::Overlap;
 pub use options::MatchOptions;
 
-use crate::bwt::Rows;
+use crate::engine::View;
 use crate::error::{Fallible, reserved};
-use crate::view::View;
+use crate::sections::bwt::Rows;
 use crate::{Hit, Index, Match, Result};
 
 /// The queries that are worked on at a time.

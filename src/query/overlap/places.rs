@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 
 use super::shards::Held;
 use super::{MaximalMatch, Piece};
-use crate::bwt::Rows;
 use crate::index::{Shard, locate_all};
+use crate::sections::bwt::Rows;
 use crate::{Hit, Index, Match, Result};
 
 /// A match and its places.

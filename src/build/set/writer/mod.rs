@@ -14,13 +14,14 @@ use super::inherit::inherit;
 use super::lock::Lock;
 use super::shards;
 use super::stage::Stage;
+use crate::build::Builder;
 use crate::build::estimate::{self, Tally};
 use crate::build::options::Levels;
-use crate::build::place::{Destination, Stream, atomic};
-use crate::build::{Builder, heap};
 use crate::format::manifest::MAX_SHARDS;
 use crate::format::{MAX_ROWS, Out};
-use crate::tables::NamedValues;
+use crate::sections::tables::NamedValues;
+use crate::sys::heap;
+use crate::sys::replace::{Destination, Stream, atomic};
 use crate::{Error, Index, Profile, Result};
 
 /// The bytes that are read between two looks at the budget.

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use super::ShardWriter;
 use crate::Result;
-use crate::build::place::{Scratch, atomic};
 use crate::build::set::{found::Found, lock::Lock, shards, stage::Stage};
+use crate::sys::replace::{Scratch, atomic};
 
 /// Long enough for another writer to rename its files, as against building them.
 pub(super) const PATIENCE: Duration = Duration::from_secs(5);

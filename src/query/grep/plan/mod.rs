@@ -12,10 +12,10 @@ use super::long_lines::LongLines;
 use super::scope::Scope;
 use super::sift::sift;
 use super::{automaton, syntax};
-use crate::bwt::{Rows, TERMINATOR};
+use crate::engine::View;
 use crate::error::Fallible;
 use crate::query::explore::{merge, total};
-use crate::view::View;
+use crate::sections::bwt::{Rows, TERMINATOR};
 
 /// What the plans for all shards start from.
 pub(super) struct Pattern {

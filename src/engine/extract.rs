@@ -1,0 +1,264 @@
+//! Gives text back (spec: "Extraction"): from the stored text, or else out of the BWT. There a range
+//! is cut at the inverse's samples, and the stretches are walked side by side.
+
+use alloc::{vec, vec::Vec};
+use core::ops::Range;
+
+use super::View;
+use super::walker::Walker;
+use crate::error::{Fallible, reserved};
+use crate::sections::bwt::Walk;
+use crate::sections::text::StoredText;
+use crate::sys::small_code::sort_by_key;
+
+/// Room for a piece of one document.
+pub(crate) struct Target<'b> {
+    doc: u64,
+    /// The positions of its first byte and of the document's terminator.
+    start: u64,
+    document_end: u64,
+    bytes: &'b mut [u8],
+}
+
+impl Target<'_> {
+    /// The position after the target's last byte.
+    fn end(&self) -> u64 {
+        self.start + self.bytes.len() as u64
+    }
+}
+
+/// The end of target `number`, which lies `steps` before the position `anchor`, whose row is `row`.
+struct TargetEnd {
+    anchor: u64,
+    row: u64,
+    steps: u64,
+    number: usize,
+}
+
+/// Where a walk's bytes go: the last of its `len` steps fill `bytes` from the back.
+struct Stretch<'b> {
+    len: usize,
+    bytes: &'b mut [u8],
+}
+
+/// The most samples that one stretch passes. It is odd, as stretches a power of two apart would
+/// crowd into few sets of the cache.
+const MOST_SAMPLES: u64 = 15;
+
+/// With anchors this close together, sharing the walks from them would not repay sorting the targets.
+const NEAR_ANCHORS: u64 = 256;
+
+impl View<'_> {
+    /// The bytes of each range of offsets in a document.
+    pub fn extract_many(self, pieces: &[(u64, Range<u64>)]) -> Fallible<Vec<Vec<u8>>> {
+        if !pieces.is_empty() {
+            self.require_text()?;
+        }
+        let mut texts: Vec<Vec<u8>> = reserved(pieces.len() as u64)?;
+        let mut targets = Vec::new();
+        self.advise_extraction(pieces.iter().map(|(_, range)| range.end - range.start).sum());
+        for (_, range) in pieces {
+            let mut text = reserved(range.end - range.start)?;
+            text.resize((range.end - range.start) as usize, 0);
+            texts.push(text);
+        }
+        for ((doc, range), text) in pieces.iter().zip(&mut texts) {
+            targets.push(self.target(*doc, range.start, text)?);
+        }
+        self.fill(&mut targets)?;
+        Ok(texts)
+    }
+
+    /// Says that about so many bytes are going to be extracted.
+    pub fn advise_extraction(self, bytes: u64) {
+        self.advise_reads(if self.has_text() { bytes / 256 } else { bytes });
+    }
+
+    /// Room for a document's text from `offset` on.
+    #[inline]
+    pub fn target(self, doc: u64, offset: u64, bytes: &mut [u8]) -> Fallible<Target<'_>> {
+        let document = self.document_range(doc)?;
+        let start = document.start + offset;
+        if start + bytes.len() as u64 > document.end {
+            return Err(self.inconsistent("a piece of text leaves its document"));
+        }
+        Ok(Target { doc, start, document_end: document.end, bytes })
+    }
+
+    /// Fills the targets with the text as it was added, on this thread.
+    pub fn fill(self, targets: &mut [Target]) -> Fallible<()> {
+        match &self.sections.text {
+            Some(text) if self.gathers() => {
+                self.together(targets, |view, to| {
+                    let filled = text.fill(view.pages, to.start, to.bytes);
+                    view.pages.look_ahead(filled, || view.restore_case(to))
+                })?;
+            }
+            Some(text) => self.fill_from(text, targets)?,
+            None => self.fill_by_walking(targets)?,
+        }
+        if self.sections.case.is_none() {
+            return Ok(());
+        }
+        self.together(targets, |view, to| view.restore_case(to))
+    }
+
+    #[inline]
+    fn restore_case(self, to: &mut Target) -> Fallible<()> {
+        let Some(case) = self.sections.case else { return Ok(()) };
+        case.restore(self.cpu, self.pages, to.start, to.bytes)
+    }
+
+    fn fill_from(self, text: &StoredText, targets: &mut [Target]) -> Fallible<()> {
+        for i in 0..targets.len() {
+            targets.get(i + 4).inspect(|later| text.prefetch(self.pages, later.start));
+            if let Some(later) = targets.get(i + 2) {
+                text.prefetch_rest(self.pages, later.start)?;
+            }
+            text.fill(self.pages, targets[i].start, targets[i].bytes)?;
+        }
+        Ok(())
+    }
+
+    fn fill_by_walking(self, targets: &mut [Target]) -> Fallible<()> {
+        let lanes = Walker::lanes(self);
+        // With samples to spare, longer stretches have fewer to look up.
+        let total: u64 = targets.iter().map(|target| target.bytes.len() as u64).sum();
+        let passed = self.seek_distance().map_or(0, |distance| {
+            distance * ((total / distance / lanes as u64).min(MOST_SAMPLES) / 2 * 2)
+        });
+        if self.gathers() {
+            self.advise_steps(self.seek_distance().unwrap_or(0));
+            let places: Vec<_> =
+                targets.iter().map(|to| (to.start + 1, to.doc, to.document_end)).collect();
+            self.warm(&places, |view, (position, doc, end)| {
+                view.anchor(position, doc, end).map(drop)
+            })?;
+        }
+        let end_rows = self.rows_at_ends(targets)?;
+        let mut walker = Walker::default();
+        let mut stretches = Vec::new();
+        for (number, target) in targets.iter_mut().enumerate() {
+            let mut start = target.start;
+            let end = target.end();
+            let mut rest = &mut *target.bytes;
+            while !rest.is_empty() {
+                let least_end = start + (passed + 1).min(rest.len() as u64);
+                let (anchor, row) = self.anchor(least_end, target.doc, target.document_end)?;
+                let (anchor, row) = match end_rows.get(number) {
+                    Some(&Some(end_row)) if anchor > end => (end, end_row),
+                    _ => (anchor, row),
+                };
+                let len = (anchor - start) as usize;
+                let bytes;
+                (bytes, rest) = rest.split_at_mut(len.min(rest.len()));
+                walker.add(self, row, len as u64);
+                stretches.push(Stretch { len, bytes });
+                start = anchor;
+                if walker.len() == lanes {
+                    self.walk_into(&mut walker, &mut stretches)?;
+                }
+            }
+        }
+        self.walk_into(&mut walker, &mut stretches)
+    }
+
+    /// For each target that shares the anchor after its end with another target, the row at its end.
+    ///
+    /// An anchor can lie 65,536 positions away in the runs profile, and a whole document away
+    /// without samples. One walk from the anchor passes the ends of all its targets, where a walk
+    /// for each target would take time quadratic in the text. The list is empty if anchors are near.
+    fn rows_at_ends(self, targets: &[Target]) -> Fallible<Vec<Option<u64>>> {
+        if targets.len() < 2 || self.seek_distance().is_some_and(|gap| gap <= NEAR_ANCHORS) {
+            return Ok(Vec::new());
+        }
+        let mut ends = Vec::new();
+        for (number, target) in targets.iter().enumerate() {
+            let (anchor, row) = self.anchor(target.end(), target.doc, target.document_end)?;
+            if anchor > target.end() && !target.bytes.is_empty() {
+                ends.push(TargetEnd { anchor, row, steps: anchor - target.end(), number });
+            }
+        }
+        sort_by_key(&mut ends, |end| (end.anchor, end.steps));
+        let mut lanes: Vec<&[TargetEnd]> =
+            ends.chunk_by(|a, b| a.anchor == b.anchor).filter(|ends| ends.len() > 1).collect();
+        let mut rows = vec![None; targets.len()];
+        let mut walker = Walker::default();
+        for lanes in lanes.chunks_mut(Walker::lanes(self)) {
+            for ends in &*lanes {
+                walker.add(self, ends[0].row, ends[ends.len() - 1].steps);
+            }
+            walker.run(self, |steps, walk| {
+                let ends = &mut lanes[walk.lane as usize];
+                while let Some((end, later)) = ends.split_first().filter(|e| e.0.steps == steps) {
+                    rows[end.number] = Some(self.checked_row(walk.row)?);
+                    *ends = later;
+                }
+                Ok(())
+            })?;
+        }
+        Ok(rows)
+    }
+
+    #[inline(never)]
+    fn walk_into(self, walker: &mut Walker, stretches: &mut Vec<Stretch>) -> Fallible<()> {
+        if self.gathers() && self.lf_table.is_none() {
+            return self.walk_together(walker.take(), core::mem::take(stretches));
+        }
+        let bytes = self.alphabet().bytes();
+        let all = &mut stretches[..];
+        walker.run(
+            self,
+            #[inline(always)]
+            move |steps, walk| {
+                let byte = self.byte_of(bytes, walk)?;
+                let stretch = &mut all[walk.lane as usize];
+                if let Some(slot) = stretch.bytes.get_mut(stretch.len - steps as usize) {
+                    *slot = byte;
+                }
+                Ok(())
+            },
+        )?;
+        stretches.clear();
+        Ok(())
+    }
+
+    /// `walk_into` on a remote file. Each walk goes at its own pace, or every step would take the
+    /// round trips of the deepest symbol.
+    #[cold]
+    fn walk_together(self, walks: Vec<Walk>, stretches: Vec<Stretch>) -> Fallible<()> {
+        let mut lanes: Vec<(Walk, Stretch)> = walks.into_iter().zip(stretches).collect();
+        self.together(&mut lanes, |view, (walk, stretch)| {
+            while stretch.len > 0 {
+                view.move_lane(walk, View::lf_many)?;
+                let byte = view.byte_of(view.alphabet().bytes(), *walk)?;
+                stretch.len -= 1;
+                if let Some(slot) = stretch.bytes.get_mut(stretch.len) {
+                    *slot = byte;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// The one of the alphabet's `bytes` that a walk has passed.
+    #[inline(always)]
+    fn byte_of(self, bytes: &[u8], walk: Walk) -> Fallible<u8> {
+        match bytes.get(usize::from(walk.symbol).wrapping_sub(1)) {
+            Some(&byte) => Ok(byte),
+            None => Err(self.inconsistent("a document holds a symbol that is no byte")),
+        }
+    }
+
+    /// Appends the stored text at `positions`, as it is indexed, with any byte for a terminator.
+    #[inline]
+    pub fn read_text(self, positions: Range<u64>, out: &mut Vec<u8>) -> Fallible<()> {
+        let inside = positions.start <= positions.end && positions.end <= self.rows();
+        let Some(text) = self.sections.text.as_ref().filter(|_| inside) else {
+            return Err(self.inconsistent("a position lies outside the stored text"));
+        };
+        let before = out.len();
+        out.resize(before + (positions.end - positions.start) as usize, 0);
+        text.fill(self.pages, positions.start, &mut out[before..])
+    }
+}

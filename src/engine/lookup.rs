@@ -1,0 +1,176 @@
+//! LF, Ψ, the suffix array and its inverse (spec: "LF and Ψ", "Lookup").
+
+use alloc::vec::Vec;
+
+use super::View;
+use crate::error::Fallible;
+use crate::sections::bwt::{Bracket, Rows, Scratch, TERMINATOR, Walk};
+use crate::sections::csa::{Locator, lookup_by_levels};
+
+/// The rows that are located at a time. φ needs long chains, and many of them.
+const BATCH: u64 = 8192;
+const PHI_BATCH: u64 = 1 << 16;
+
+impl View<'_> {
+    /// Moves each walk by LF, from the start of a document to the end of the one before too.
+    #[inline]
+    pub fn lf_many(self, walks: &mut [Walk], scratch: &mut Scratch) -> Fallible<()> {
+        if self.gathers() {
+            return self.together(walks, |view, walk| view.move_lane(walk, View::lf_many));
+        }
+        self.sections.bwt.lf_many(self.cpu, self.pages, walks, scratch)?;
+        for walk in walks.iter_mut().filter(|walk| walk.symbol == TERMINATOR) {
+            walk.row = self.sections.documents.enders.get(self.pages, walk.row)?;
+        }
+        Ok(())
+    }
+
+    /// Gives each walk the symbol that the BWT has at its row, and for a byte moves it by LF.
+    pub fn read_symbols(self, walks: &mut [Walk], scratch: &mut Scratch) -> Fallible<()> {
+        if self.gathers() {
+            return self.together(walks, |view, walk| view.move_lane(walk, View::read_symbols));
+        }
+        self.sections.bwt.lf_many(self.cpu, self.pages, walks, scratch)
+    }
+
+    /// LF, `times` times over.
+    pub fn lf(self, row: u64, times: u64) -> Fallible<u64> {
+        let mut walk = [Walk::new(row, 0)];
+        let mut scratch = Scratch::default();
+        for _ in 0..times {
+            self.lf_many(&mut walk, &mut scratch)?;
+        }
+        self.checked_row(walk[0].row)
+    }
+
+    pub fn psi(self, row: u64) -> Fallible<u64> {
+        self.psi_after(row, None)
+    }
+
+    /// Ψ, perhaps given an earlier row that starts with the same byte, and its Ψ.
+    pub fn psi_after(self, mut row: u64, earlier: Option<(u64, u64)>) -> Fallible<u64> {
+        let symbol = self.sections.alphabet.first_symbol(row);
+        let [first, end] = self.sections.alphabet.rows_of(symbol);
+        let mut bracket = Bracket { rows: 0..self.rows(), targets: first..end };
+        if symbol == TERMINATOR {
+            row = self.sections.documents.ender_ranks.get(self.pages, row)?;
+        } else if let Some(samples) = self.sections.psi {
+            let number = row / samples.rate;
+            let rate = samples.rate;
+            let sample = |number| self.checked_row(samples.rows.get(self.pages, number)?);
+            if number * rate >= first {
+                bracket.rows.start = sample(number)?;
+                bracket.targets.start = number * rate;
+            }
+            if (number + 1) * rate < end {
+                bracket.rows.end = sample(number + 1)?;
+                bracket.targets.end = (number + 1) * rate;
+            }
+        }
+        if let Some((other, psi)) = earlier.filter(|_| symbol != TERMINATOR)
+            && (bracket.targets.start..row).contains(&other)
+            && bracket.rows.contains(&(psi + row - other))
+        {
+            // Where a text repeats itself, neighbours stay neighbours, and one LF shows it.
+            let guess = psi + row - other;
+            let mut walk = [Walk::new(guess, 0)];
+            self.lf_many(&mut walk, &mut Scratch::default())?;
+            if walk[0].row == row {
+                return Ok(guess);
+            }
+            bracket.rows.start = psi;
+            bracket.targets.start = other;
+        }
+        self.checked_row(self.sections.bwt.select(self.cpu, self.pages, symbol, row, bracket)?)
+    }
+
+    /// The nearest position from `position` on whose row is known, and that row. `end` is the
+    /// position of the terminator of document `doc`, which holds `position`.
+    #[inline]
+    pub(super) fn anchor(self, position: u64, doc: u64, end: u64) -> Fallible<(u64, u64)> {
+        if let Some(inverse) = self.sections.inverse {
+            let sample = position.div_ceil(inverse.rate);
+            if sample * inverse.rate < end {
+                return Ok((sample * inverse.rate, inverse.rows.get(self.pages, sample)?));
+            }
+        }
+        Ok((end, doc))
+    }
+
+    pub fn inverse_lookup(self, position: u64) -> Fallible<u64> {
+        self.inverse()?;
+        let doc = self.sections.documents.find(self.pages, position)?.0;
+        let end = self.sections.documents.range(self.pages, doc)?.end;
+        let (anchor, row) = self.anchor(position, doc, end)?;
+        self.lf(row, self.checked_row(anchor.wrapping_sub(position))?)
+    }
+
+    pub fn lookup(self, row: u64) -> Fallible<u64> {
+        let mut value = [row];
+        self.lookup_many(&mut value)?;
+        Ok(value[0])
+    }
+
+    /// Replaces each row with its position in the text.
+    pub fn lookup_many(self, values: &mut [u64]) -> Fallible<()> {
+        let locator = self.locator()?;
+        self.advise_reads(values.len() as u64 * locator.rate().min(8));
+        match locator {
+            _ if self.gathers() => self.lookup_together(locator, values),
+            Locator::Levels { levels, samples } => {
+                lookup_by_levels(self.cpu, self.pages, levels, *samples, values)
+            }
+            Locator::Marks { marks, samples } => self.locate_rows(*marks, *samples, values),
+            Locator::Phi(phi) => self.locate_by_phi(phi, values),
+        }
+    }
+
+    /// How many neighbouring rows are best located at once when `wanted` are, and more may follow.
+    /// φ gives them for little more than their toehold takes.
+    pub fn rows_worth_locating(self, wanted: u64) -> u64 {
+        match self.sections.locator {
+            Some(Locator::Phi(_)) => wanted.max(PHI_BATCH.min(16 * wanted)),
+            _ => wanted,
+        }
+    }
+
+    /// Gives `take` the positions of the rows of `ranges`, in the rows' order, some at a time.
+    pub fn locate_ranges(
+        self,
+        ranges: &[Rows],
+        mut take: impl FnMut(&[u64]) -> Fallible<()>,
+    ) -> Fallible<()> {
+        let locator = self.locator()?;
+        let most = if matches!(locator, Locator::Phi(_)) { PHI_BATCH } else { BATCH };
+        let mut positions = Vec::new();
+        let mut locate = |batch: &[Rows]| {
+            positions.clear();
+            positions.extend(batch.iter().flat_map(|&[start, end]| start..end));
+            match locator {
+                Locator::Marks { marks, samples } if positions.len() > 1 && !self.gathers() => {
+                    self.advise_reads(positions.len() as u64 * samples.rate.min(8));
+                    self.locate_runs(*marks, *samples, batch, &mut positions)?;
+                }
+                _ => self.lookup_many(&mut positions)?,
+            }
+            self.warm_hits(&positions)?;
+            take(&positions)
+        };
+        let mut batch = Vec::new();
+        let mut room = most;
+        for &[mut start, end] in ranges {
+            while start < end {
+                let len = room.min(end - start);
+                batch.push([start, start + len]);
+                start += len;
+                room -= len;
+                if room == 0 {
+                    locate(&batch)?;
+                    batch.clear();
+                    room = most;
+                }
+            }
+        }
+        locate(&batch)
+    }
+}

@@ -1,0 +1,49 @@
+//! Reads the BWT in the order of the rows.
+
+use alloc::vec;
+
+use super::View;
+use crate::error::Fallible;
+use crate::sections::bwt::Move;
+
+impl View<'_> {
+    /// Gives `visit` each row in order, with its symbol in the BWT and where LF leads from it. For
+    /// a terminator that is not a row, but its rank in the BWT.
+    pub fn scan_bwt(self, mut visit: impl FnMut(u64, Move) -> Fallible<()>) -> Fallible<()> {
+        const ROWS: u64 = 1 << 14;
+        self.advise_reads(self.rows());
+        let mut moves = vec![Move::default(); ROWS.min(self.rows()) as usize];
+        let mut spare = moves.clone();
+        for first in (0..self.rows()).step_by(ROWS as usize) {
+            let moves = &mut moves[..ROWS.min(self.rows() - first) as usize];
+            self.sections.bwt.read(self.cpu, self.pages, first, moves, &mut spare)?;
+            (first..).zip(&*moves).try_for_each(|(row, &found)| visit(row, found))?;
+        }
+        Ok(())
+    }
+
+    /// The runs of equal symbols in the BWT, where all terminators are equal.
+    pub fn count_runs(self) -> Fallible<u64> {
+        let mut count = 0;
+        let mut last = None;
+        let mut note = |symbol: u16| {
+            count += u64::from(last.replace(symbol) != Some(symbol));
+            Ok(())
+        };
+        match self.stored_runs() {
+            Some(_) => self.for_each_run(|_, symbol, _| note(symbol))?,
+            None => self.scan_bwt(|_, found| note(found.symbol()))?,
+        }
+        Ok(count)
+    }
+
+    /// The runs that a run-length index stores; `None` for any other.
+    pub fn stored_runs(self) -> Option<u64> {
+        Some(self.sections.bwt.as_runs()?.count())
+    }
+
+    /// Gives `visit` the number, the symbol and the length of each of those.
+    pub fn for_each_run(self, visit: impl FnMut(u64, u16, u64) -> Fallible<()>) -> Fallible<()> {
+        self.sections.bwt.as_runs().map_or(Ok(()), |runs| runs.for_each(self.pages, visit))
+    }
+}

@@ -1,0 +1,118 @@
+//! Walks stretches of the text by LF, side by side, each from its end to its start.
+
+use alloc::vec::Vec;
+use core::cmp::Reverse;
+
+use super::View;
+use super::lf_table::LfTable;
+use crate::error::Fallible;
+use crate::sections::bwt::{Bwt, Scratch, TERMINATOR, Walk};
+use crate::sys::prefetch::prefetch;
+use crate::sys::small_code::sort_by_key;
+use crate::sys::work;
+
+#[derive(Default)]
+pub(super) struct Walker {
+    /// A walk's lane is the number of stretches that were added before its own.
+    walks: Vec<Walk>,
+    /// By lane.
+    lens: Vec<u64>,
+    scratch: Scratch,
+}
+
+impl Walker {
+    /// How many stretches are best walked together. The table has no lower levels to keep busy, so
+    /// there they are few enough for the first-level cache. The small encoding reads several lines a
+    /// step, which more walks would push out of the cache before they are used.
+    pub fn lanes(view: View) -> usize {
+        match (view.lf_table, &view.sections.bwt) {
+            (Some(_), _) => 96,
+            (None, Bwt::Small(_) | Bwt::Runs(_)) => 128,
+            (None, _) => 512,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.walks.len()
+    }
+
+    /// Adds the `len` positions before that of `row`.
+    #[inline]
+    pub fn add(&mut self, view: View, row: u64, len: u64) {
+        match view.lf_table {
+            Some(table) => prefetch(&table.moves, row as usize),
+            None => view.sections.bwt.prefetch(view.pages, row),
+        }
+        self.walks.push(Walk::new(row, self.lens.len()));
+        self.lens.push(len);
+    }
+
+    /// Gives the walks away, in the order in which they were added.
+    pub fn take(&mut self) -> Vec<Walk> {
+        self.lens.clear();
+        core::mem::take(&mut self.walks)
+    }
+
+    /// Walks all stretches, and forgets them. After each step of a walk, `visit` gets the number of
+    /// its steps so far, and the walk with the row and the symbol of its new position.
+    #[inline]
+    pub fn run(
+        &mut self,
+        view: View,
+        mut visit: impl FnMut(u64, Walk) -> Fallible<()>,
+    ) -> Fallible<()> {
+        let len = |walk: &Walk| self.lens[walk.lane as usize];
+        // With the longest first, those that go on are always the first few.
+        sort_by_key(&mut self.walks, |walk| Reverse(len(walk)));
+        for steps in 1.. {
+            while self.walks.pop_if(|walk| len(walk) < steps).is_some() {}
+            if self.walks.is_empty() {
+                break;
+            }
+            if let Some(table) = view.lf_table {
+                step_by_table(view, table, &mut self.walks, |walk| visit(steps, walk))?;
+            } else {
+                view.lf_many(&mut self.walks, &mut self.scratch)?;
+                self.walks.iter().try_for_each(|&walk| visit(steps, walk))?;
+            }
+        }
+        self.lens.clear();
+        Ok(())
+    }
+}
+
+/// The visits are within the loop, so that the memory is never idle.
+#[inline(always)]
+fn step_by_table(
+    view: View,
+    table: &LfTable,
+    walks: &mut [Walk],
+    mut visit: impl FnMut(Walk) -> Fallible<()>,
+) -> Fallible<()> {
+    work::count(walks.len());
+    let moves: &[u32] = &table.moves;
+    let symbol_of = table.symbols.reader();
+    for walk in walks {
+        let Some(&row) = usize::try_from(walk.row).ok().and_then(|row| moves.get(row)) else {
+            return Err(view.inconsistent("a walk leaves the index"));
+        };
+        prefetch(moves, row as usize);
+        let (symbol, row) = match symbol_of(row) {
+            Some(symbol) => (symbol, row.into()),
+            None => arrive_slowly(&view, row.into())?,
+        };
+        walk.row = row;
+        visit(Walk { row, symbol, lane: walk.lane })?;
+    }
+    Ok(())
+}
+
+/// The symbol and the row for any entry of the table.
+#[cold]
+#[inline(never)]
+fn arrive_slowly(view: &View, entry: u64) -> Fallible<(u16, u64)> {
+    match view.alphabet().first_symbol(entry) {
+        TERMINATOR => Ok((TERMINATOR, view.sections.documents.enders.get(view.pages, entry)?)),
+        symbol => Ok((symbol, entry)),
+    }
+}

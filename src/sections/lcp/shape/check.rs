@@ -1,0 +1,45 @@
+//! Rules X2 to X5.
+
+use super::heights::Heights;
+use super::{GROUP, GROUPS, Navigator, ROWS, Shape, floor};
+use crate::error::{Fallible, reserved};
+use crate::format::{Pages, spare};
+use crate::sections::bits::Cpu;
+
+impl Shape {
+    /// Checks that every row has a key, whatever it is.
+    pub fn check(&self, pages: Pages, cpu: Cpu) -> Fallible<()> {
+        let mut navigator = Navigator::new(self, pages, cpu);
+        (0..=self.rows / ROWS)
+            .try_for_each(|line| navigator.group((line + 1) * GROUPS - 1).map(drop))
+    }
+
+    /// Holds the keys, the floors and the minima against the LCP value of each row.
+    pub fn check_keys(&self, pages: Pages, cpu: Cpu, lcp: impl Fn(u64) -> u64) -> Fallible<()> {
+        let mut navigator = Navigator::new(self, pages, cpu);
+        let mut heights = Heights::default();
+        let mut minima = reserved(self.rows / ROWS + 1)?;
+        for number in 0..=self.rows / ROWS {
+            let room = &mut spare();
+            let line = self.line(pages, number, room)?;
+            let at = self.offset(number);
+            pages.require(line.before() == heights.height, "X3", at, "a line's height is wrong")?;
+            let mut least = [u64::MAX; GROUPS as usize];
+            for (number, least) in (number * GROUPS..).zip(&mut least) {
+                let group = navigator.group(number)?;
+                for row in number * GROUP..(number + 1) * GROUP {
+                    let key = if row < self.rows { heights.push(lcp(row)) } else { 0 };
+                    let right = group.key(self, pages, row % GROUP)? == key;
+                    pages.require(right, "X3", at, "a row's key is wrong")?;
+                    *least = key.min(*least);
+                }
+                // `key` gives 0 for one that is negative.
+                pages.require(group.below(self, pages, 0)? == 0, "X3", at, "a key is negative")?;
+            }
+            let right = (0..).zip(least).all(|(i, key)| line.floor(i) == floor(key, line.before()));
+            pages.require(right, "X4", at + 58, "a floor is wrong")?;
+            minima.push(least.into_iter().fold(u64::MAX, u64::min));
+        }
+        self.minima.check(pages, minima)
+    }
+}

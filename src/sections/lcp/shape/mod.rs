@@ -1,0 +1,159 @@
+//! The shape of the LCP array, which answers range minima and next and previous smaller values
+//! without reading any value (spec: "TREE").
+//!
+//! A row is found without a select: its directory line follows from its number. Equal values
+//! share one height, so a node with millions of children costs no more than one with two.
+//!
+//! ```text
+//! directory line, for 384 rows
+//!   bytes  0..48   whether each row opens a new height     bytes 48..53   the height before it
+//!   bytes 53..58   where its closings start                bytes 58..64   a floor for each 64 rows
+//! keys       those of the wide lines, as plain numbers
+//! minima     the least key of each line, in tiers
+//! closings   for each row, in unary, the heights that end there
+//! ```
+
+mod check;
+#[cfg(feature = "build")]
+mod encode;
+mod group;
+mod heights;
+mod minima;
+mod navigate;
+
+#[cfg(feature = "build")]
+pub(crate) use encode::ShapeEncoder;
+pub(crate) use navigate::{Bound, Navigator};
+
+use crate::error::Fallible;
+use crate::format::{CacheLine, Fields, Pages, Spare, spare};
+use crate::sections::bits::word_at;
+use minima::Minima;
+
+/// The rows in a group, the groups in a directory line, and so the rows in a line.
+const GROUP: u64 = 64;
+const GROUPS: u64 = 6;
+const ROWS: u64 = GROUP * GROUPS;
+/// The most bytes in a line's string of closings.
+const LONGEST: u64 = 128;
+/// Added to `place` in a line whose keys are stored as they are.
+const WIDE: u64 = 1 << 39;
+
+#[derive(Debug)]
+pub(crate) struct Shape {
+    rows: u64,
+    /// The index of the directory among the file's lines.
+    directory: u64,
+    /// The wide lines, and the offset of their keys.
+    wide: u64,
+    keys: u64,
+    minima: Minima,
+    /// The offset of the closings, and their length in bytes.
+    closings: u64,
+    length: u64,
+}
+
+impl Shape {
+    pub(super) fn read(fields: &mut Fields, rows: u64) -> Fallible<Self> {
+        let lines = rows / ROWS + 1;
+        let size = fields.number(2..=8, "an entry's size is not 2, 4 or 8")?;
+        fields.require(size.is_power_of_two(), "an entry's size is not 2, 4 or 8")?;
+        let length = fields.number(0..=WIDE - 1, "the closings are too long")?;
+        let wide = fields.number(0..=lines, "there are more wide lines than lines")?;
+        Ok(Self {
+            rows,
+            directory: fields.lines(lines)?,
+            wide,
+            keys: fields.bytes(ROWS * wide * size)?,
+            minima: Minima::read(fields, lines, size)?,
+            closings: fields.bytes(length)?,
+            length,
+        })
+    }
+
+    fn offset(&self, line: u64) -> u64 {
+        64 * (self.directory + line)
+    }
+
+    #[inline(always)]
+    fn line<'a>(
+        &self,
+        pages: Pages<'a>,
+        number: u64,
+        spare: &'a mut Spare<64>,
+    ) -> Fallible<Directory<'a>> {
+        Ok(Directory(pages.line(self.directory + number, spare)?))
+    }
+
+    /// Asks for the directory line of a row.
+    #[inline(always)]
+    pub fn prefetch(&self, pages: Pages, row: u64) {
+        pages.prefetch(self.offset(row / ROWS));
+    }
+
+    /// Reads the directory line of a row, and asks for its closings.
+    #[inline(always)]
+    pub fn prefetch_closings(&self, pages: Pages, row: u64) -> Fallible<()> {
+        let start = self.closings + self.line(pages, row / ROWS, &mut spare())?.place();
+        for at in [start, start + row % ROWS / 4] {
+            pages.prefetch(at);
+        }
+        Ok(())
+    }
+}
+
+/// A directory line.
+#[derive(Clone, Copy)]
+struct Directory<'a>(&'a CacheLine);
+
+impl Directory<'_> {
+    #[inline(always)]
+    fn opens(self, group: u64) -> u64 {
+        word_at(self.0, 8 * (group as usize % 8))
+    }
+
+    #[inline(always)]
+    fn before(self) -> u64 {
+        word_at(self.0, 48) & ((1 << 40) - 1)
+    }
+
+    #[inline(always)]
+    fn place(self) -> u64 {
+        word_at(self.0, 53) & ((1 << 40) - 1)
+    }
+
+    #[inline(always)]
+    fn floor(self, group: u64) -> u8 {
+        self.0[(58 + group as usize) % 64]
+    }
+
+    /// No key in the group is below this. Unless its floor is 0 or 255, one is equal.
+    #[inline(always)]
+    fn least_possible(self, group: u64) -> u64 {
+        match self.floor(group) {
+            0 => 0,
+            floor => (2 * self.before() + u64::from(floor)).saturating_sub(128),
+        }
+    }
+}
+
+/// The floor of a group whose least key is `least`, in a line that starts from height `before`.
+fn floor(least: u64, before: u64) -> u8 {
+    (least + 128).saturating_sub(2 * before).min(255) as u8
+}
+
+/// Bit `i` is `flags[i]`, which is 0 or 1.
+#[inline(always)]
+fn mask_of(flags: &[u8]) -> u64 {
+    let eights = flags.as_chunks::<8>().0.iter().enumerate();
+    eights.fold(0, |mask, (i, eight)| {
+        mask | u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56 << (8 * i)
+    })
+}
+
+/// The first bit of `mask` that a search meets, from bit `from` on or down.
+#[inline(always)]
+fn nearest<const UP: bool>(mask: u64, from: u64) -> Option<u64> {
+    let mask = mask & if UP { !0 << from } else { !0 >> (63 - from) };
+    (mask != 0).then(|| if UP { mask.trailing_zeros() } else { mask.ilog2() }.into())
+}

@@ -1,0 +1,109 @@
+//! The rows of every string of `k` symbols out of four, which spare a DNA search its first `k`
+//! steps (spec: "KMER").
+//!
+//! ```text
+//! entry   the k-mer's first row, and in 4 low bits the rows between its last and the next's first
+//! ```
+
+use crate::error::Fallible;
+use crate::format::{Fields, Pages};
+use crate::sections::bits::{Packed, width};
+use crate::sections::bwt::{Alphabet, Rows};
+
+/// An entry's low bits count the rows between its k-mer's last and the next entry's first.
+const GAP_BITS: u32 = 4;
+/// Stands for this gap or any greater.
+const UNKNOWN: u64 = (1 << GAP_BITS) - 1;
+const NO_DIGIT: u8 = 4;
+
+/// The first and the last of the k-mers that a string is or starts.
+pub(crate) type KmerKeys = [u64; 2];
+
+#[derive(Debug)]
+pub(crate) struct Kmers {
+    pub k: usize,
+    pub symbols: [u16; 4],
+    /// The digit of each byte of a pattern.
+    digits: [u8; 256],
+    pub entries: Packed,
+}
+
+impl Kmers {
+    pub fn read(fields: &mut Fields, alphabet: &Alphabet) -> Fallible<Self> {
+        let most = u64::from(alphabet.rows().max(1).ilog(4));
+        let k = fields.number(1..=most, "k is 0, or there are more k-mers than rows")? as usize;
+        let mut symbols = [0; 4];
+        let mut least = 1;
+        for symbol in &mut symbols {
+            let range = least..=alphabet.len() as u64 - 1;
+            least = fields.number(range, "the table's symbols are unknown or out of order")? + 1;
+            *symbol = least as u16 - 1;
+        }
+        let digit =
+            |byte: usize| symbols.iter().position(|&s| Some(s) == alphabet.symbol(byte as u8));
+        let digits = core::array::from_fn(|byte| digit(byte).map_or(NO_DIGIT, |digit| digit as u8));
+        let entries = Packed::read(fields, (1 << (2 * k)) + 1, width(alphabet.rows()) + GAP_BITS)?;
+        Ok(Self { k, symbols, digits, entries })
+    }
+
+    /// The keys of the last `k` bytes of `pattern`, or of all of a shorter one.
+    #[inline]
+    pub fn keys(&self, pattern: &[u8]) -> Option<KmerKeys> {
+        let mut key = 0;
+        let mut seen = 0;
+        for &byte in &pattern[pattern.len().saturating_sub(self.k)..] {
+            let digit = self.digits[usize::from(byte)];
+            key = 4 * key + u64::from(digit);
+            seen |= digit;
+        }
+        let open = 2 * self.k.saturating_sub(pattern.len());
+        (seen & NO_DIGIT == 0).then(|| [key << open, ((key + 1) << open) - 1])
+    }
+
+    #[inline]
+    pub fn prefetch(&self, pages: Pages, [first, last]: KmerKeys) {
+        self.entries.prefetch(pages, first.saturating_sub(1));
+        self.entries.prefetch(pages, last + 3);
+    }
+
+    #[inline(always)]
+    pub fn get(&self, pages: Pages, [first, last]: KmerKeys) -> Fallible<Option<Rows>> {
+        let entry = self.entries.get(pages, first)?;
+        let next = self.entries.get(pages, last + 1)?;
+        let start = entry >> GAP_BITS;
+        let end = next >> GAP_BITS;
+        if first == last {
+            let gap = entry & UNKNOWN;
+            return Ok((gap != UNKNOWN).then_some([start, end.saturating_sub(gap)]));
+        }
+        // Rows in the gaps on either side may or may not start with the shorter string.
+        let tight = first > 0
+            && (self.entries.get(pages, first - 1)? | self.entries.get(pages, last)?) & UNKNOWN
+                == 0;
+        Ok(tight.then_some([start, end]))
+    }
+
+    /// The entries for the rows of every k-mer, out of `rows` in all.
+    pub fn entries(rows: u64, ranges: &[Rows]) -> impl Iterator<Item = u64> {
+        let nexts = ranges[1..].iter().map(|range| range[0]).chain([rows]);
+        let entry =
+            |(&[start, end], next): (&Rows, u64)| start << GAP_BITS | (next - end).min(UNKNOWN);
+        ranges.iter().zip(nexts).map(entry).chain([rows << GAP_BITS])
+    }
+
+    /// The greatest `k` whose table takes at most `bits`.
+    #[cfg(feature = "build")]
+    pub fn fitting(rows: u64, bits: u64) -> usize {
+        (bits / u64::from(width(rows) + GAP_BITS)).max(1).ilog(4) as usize
+    }
+
+    /// `ranges` has the rows of every k-mer.
+    #[cfg(feature = "build")]
+    pub fn write(rows: u64, symbols: [u16; 4], ranges: &[Rows]) -> crate::format::Out {
+        let mut out = crate::format::Out::new(crate::format::Kind::Kmers);
+        out.number(ranges.len().ilog(4).into());
+        out.words(&symbols.map(u64::from));
+        Packed::write(&mut out, Self::entries(rows, ranges), width(rows) + GAP_BITS);
+        out
+    }
+}

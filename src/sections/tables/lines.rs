@@ -1,0 +1,80 @@
+//! Where lines start (spec: "LINE").
+//!
+//! ```text
+//! starts   an Elias-Fano sequence, with a value for each line feed in the text
+//! ```
+
+use alloc::vec::Vec;
+
+use crate::error::Fallible;
+use crate::format::{Fields, Kind, Pages};
+use crate::sections::bits::{Cpu, EliasFano, dispatch};
+use crate::sections::bwt::Alphabet;
+
+/// The position after each line feed.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LineStarts {
+    starts: EliasFano,
+    rows: u64,
+}
+
+impl LineStarts {
+    pub fn read(fields: &mut Fields, alphabet: &Alphabet) -> Fallible<Self> {
+        let sampled = fields.pages.table().find(Kind::Inverse).is_some();
+        fields.require(sampled, "an index without samples has line starts")?;
+        let count = alphabet.count_of_byte(b'\n');
+        Ok(Self { starts: EliasFano::read(fields, count)?, rows: alphabet.rows() })
+    }
+
+    /// The position after the line feed that has `index` others before it.
+    #[cfg(feature = "regex")]
+    pub fn get(self, cpu: Cpu, pages: Pages, index: u64) -> Fallible<Option<u64>> {
+        if index >= self.starts.len {
+            return Ok(None);
+        }
+        dispatch!(cpu, |k| self.starts.get(k, pages, index)).map(Some)
+    }
+
+    /// Replaces `starts` with some of what `get` gives from `index` on, or none after the last.
+    pub fn read_from(self, pages: Pages, index: u64, starts: &mut Vec<u64>) -> Fallible<()> {
+        self.starts.read_from(pages, index, starts)
+    }
+
+    /// The line feeds before `position`.
+    pub fn rank(self, cpu: Cpu, pages: Pages, position: u64) -> Fallible<u64> {
+        dispatch!(cpu, |k| self.starts.rank(k, pages, position, self.rows))
+    }
+
+    pub fn check(self, pages: Pages) -> Fallible<()> {
+        self.starts.check_rising(pages, self.rows, "R2")
+    }
+
+    /// Checks the starts of consecutive lines, from the positions of the line feeds before them.
+    pub fn check_run(self, cpu: Cpu, pages: Pages, mut feeds: &[u64]) -> Fallible<()> {
+        let Some(&first) = feeds.first() else { return Ok(()) };
+        let mut index = self.rank(cpu, pages, first)?;
+        let mut starts = Vec::new();
+        while !feeds.is_empty() {
+            self.read_from(pages, index, &mut starts)?;
+            let own;
+            (own, feeds) = feeds.split_at(feeds.len().min(starts.len()));
+            let right =
+                !own.is_empty() && own.iter().zip(&starts).all(|(feed, &at)| feed + 1 == at);
+            pages.require(right, "R2", self.starts.offset(index), "a line's start is wrong")?;
+            index += own.len() as u64;
+        }
+        Ok(())
+    }
+
+    #[cfg(feature = "build")]
+    pub fn write(text: &[u8]) -> crate::format::Out {
+        let mut starts = crate::sections::bits::EliasFanoEncoder::new(0);
+        (1..)
+            .zip(text)
+            .filter(|(_, byte)| **byte == b'\n')
+            .for_each(|(start, _)| starts.push(start));
+        let mut out = crate::format::Out::new(Kind::Lines);
+        starts.write(&mut out);
+        out
+    }
+}

@@ -1,0 +1,89 @@
+//! A lock with or without the standard library. It is only ever held for a moment, and guards what
+//! can be done without: a forked process that finds it held goes on with a default value.
+
+#[cfg(feature = "std")]
+#[derive(Default)]
+pub(crate) struct Lock<T: Default>(crate::sys::process::PerProcess<std::sync::Mutex<T>>);
+
+#[cfg(feature = "std")]
+impl<T: Default> Lock<T> {
+    pub fn with<R>(&self, work: impl FnOnce(&mut T) -> R) -> R {
+        // If an inherited lock is held, its holder may be a thread that the fork has left behind.
+        let free = self.0.newest().try_lock().ok();
+        let wait = || self.0.own().lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        work(&mut free.unwrap_or_else(wait))
+    }
+
+    /// `with`, unless that would have to wait.
+    pub fn try_with<R>(&self, work: impl FnOnce(&mut T) -> R) -> Option<R> {
+        Some(work(&mut *self.0.newest().try_lock().ok()?))
+    }
+}
+
+#[cfg(not(feature = "std"))]
+pub(crate) use spinning::Lock;
+
+#[cfg(not(feature = "std"))]
+#[allow(unsafe_code)]
+mod spinning {
+    use core::cell::UnsafeCell;
+    use core::sync::atomic::{AtomicBool, Ordering};
+
+    #[derive(Default)]
+    pub struct Lock<T> {
+        is_held: AtomicBool,
+        value: UnsafeCell<T>,
+    }
+
+    // SAFETY: the flag lets one thread at a time at the value, which may move between threads.
+    unsafe impl<T: Send> Sync for Lock<T> {}
+
+    struct Release<'a>(&'a AtomicBool);
+
+    impl Drop for Release<'_> {
+        fn drop(&mut self) {
+            self.0.store(false, Ordering::Release);
+        }
+    }
+
+    impl<T> Lock<T> {
+        pub fn with<R>(&self, work: impl FnOnce(&mut T) -> R) -> R {
+            while self.is_held.swap(true, Ordering::Acquire) {
+                core::hint::spin_loop();
+            }
+            // SAFETY: this thread has just set the flag.
+            unsafe { self.while_held(work) }
+        }
+
+        /// `with`, unless that would have to wait.
+        pub fn try_with<R>(&self, work: impl FnOnce(&mut T) -> R) -> Option<R> {
+            // SAFETY: `work` runs only if this thread has just set the flag.
+            (!self.is_held.swap(true, Ordering::Acquire)).then(|| unsafe { self.while_held(work) })
+        }
+
+        /// # Safety
+        /// The caller must be the one who has set the flag. It is cleared here.
+        unsafe fn while_held<R>(&self, work: impl FnOnce(&mut T) -> R) -> R {
+            let _release = Release(&self.is_held);
+            // SAFETY: no other thread gets here until the flag is cleared.
+            work(unsafe { &mut *self.value.get() })
+        }
+    }
+}
+
+#[cfg(all(test, feature = "std"))]
+mod tests {
+    use super::Lock;
+
+    #[test]
+    fn a_forked_process_keeps_the_value_unless_the_lock_was_held() {
+        let mut lock = Lock::<Vec<u8>>::default();
+        lock.with(|bytes| bytes.push(1));
+        lock.0.pretend_fork();
+        assert_eq!(lock.with(|bytes| bytes.clone()), [1]);
+
+        std::mem::forget(lock.0.newest().lock());
+        lock.with(|bytes| bytes.push(2));
+        assert_eq!(lock.with(|bytes| bytes.clone()), [2]);
+    }
+}

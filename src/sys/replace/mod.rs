@@ -1,0 +1,14 @@
+//! Puts written files in their place, without harm to what was there.
+
+#[cfg_attr(not(unix), path = "no_access.rs")]
+mod access;
+pub(crate) mod atomic;
+mod destination;
+mod scratch;
+
+pub(crate) use access::Access;
+pub(crate) use destination::{Destination, Stream};
+pub(crate) use scratch::Scratch;
+
+/// Writes a file's bytes.
+pub(crate) type Contents<'a> = &'a dyn Fn(&mut dyn std::io::Write) -> std::io::Result<()>;
