@@ -18,14 +18,77 @@ pub struct Progress {
     pub done: u64,
     /// The units in this stage, or 0 if it cannot tell.
     pub total: u64,
+    pub(crate) kind: Stage,
 }
 
 /// Takes reports, from any thread.
 pub(crate) type Report<'a> = &'a (dyn Fn(Progress) + Sync);
 
-impl Progress {
-    /// The start of a stage that cannot measure itself.
-    pub(crate) fn start(stage: &'static str) -> Self {
-        Self { stage, done: 0, total: 0 }
+/// The stages of a build, in their order, and then those of `verify`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(not(feature = "input"), allow(dead_code))]
+pub(crate) enum Stage {
+    ListingFiles,
+    MeasuringInput,
+    Reading,
+    Indexing,
+    CountingSymbols,
+    StoringText,
+    SortingSuffixes,
+    FindingLcp,
+    BuildingLevels,
+    ReadingBwt,
+    Merging,
+    TakingSamples,
+    EncodingBwt,
+    FillingTables,
+    Writing,
+    CheckingPages,
+    CheckingStructures,
+    CheckingKmers,
+    CheckingGrams,
+    CheckingLcp,
+    CheckingPhi,
+    SortingLcp,
+    WalkingText,
+}
+
+impl Stage {
+    /// A report that `done` of this stage's `total` units are finished.
+    pub fn at(self, done: u64, total: u64) -> Progress {
+        Progress { stage: self.words(), done, total, kind: self }
+    }
+
+    /// A report of the start of a stage that cannot measure itself.
+    pub fn start(self) -> Progress {
+        self.at(0, 0)
+    }
+
+    fn words(self) -> &'static str {
+        match self {
+            Self::ListingFiles => "listing files",
+            Self::MeasuringInput => "measuring the input",
+            Self::Reading => "reading",
+            Self::Indexing => "indexing",
+            Self::CountingSymbols => "counting symbols",
+            Self::StoringText => "storing the text",
+            Self::SortingSuffixes => "sorting suffixes",
+            Self::FindingLcp => "finding common prefixes",
+            Self::BuildingLevels => "building levels",
+            Self::ReadingBwt => "reading the BWT off",
+            Self::Merging => "merging",
+            Self::TakingSamples => "taking samples",
+            Self::EncodingBwt => "encoding the BWT",
+            Self::FillingTables => "filling the k-gram table",
+            Self::Writing => "writing",
+            Self::CheckingPages => "checking pages",
+            Self::CheckingStructures => "checking structures",
+            Self::CheckingKmers => "checking the k-mer table",
+            Self::CheckingGrams => "checking a k-gram table",
+            Self::CheckingLcp => "checking the LCP array",
+            Self::CheckingPhi => "checking φ",
+            Self::SortingLcp => "sorting the LCP array",
+            Self::WalkingText => "walking the text",
+        }
     }
 }

@@ -6,10 +6,11 @@ use super::shortcuts::Plan;
 use super::transform::{Column, Transform, Width, count_symbols};
 use super::{advice, estimate, threads};
 use crate::format::{Kind, Out, write_to_vec};
+use crate::progress::Stage;
 use crate::sections::bwt::{self, Alphabet, TERMINATOR};
 use crate::sections::csa::RowSamples;
 use crate::sections::tables::{Case, Catalog, LineStarts, metadata};
-use crate::{Index, Profile, Progress, Result};
+use crate::{Index, Profile, Result};
 
 /// `text` has a zero in place of each terminator.
 pub(super) fn sections(options: &Options, mut text: Vec<u8>, catalog: Catalog) -> Result<Vec<Out>> {
@@ -53,14 +54,14 @@ fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result
     let report = &*options.progress;
     let layout = options.layout;
     let sampling = options.sampling(rows)?;
-    report(Progress::start("counting symbols"));
+    report(Stage::CountingSymbols.start());
     let case = options.fold_case.then(|| Case::fold(&mut text)).flatten();
     let alphabet = count_symbols(&text, catalog.count(), options.fold_case);
     estimate::check_memory(options, rows, catalog.count(), Width::of(&alphabet).bytes(), rows)?;
 
     let lines = (options.line_numbers && sampling.rate > 0).then(|| LineStarts::write(&text));
     let stored = options.store_text.then(|| {
-        report(Progress::start("storing the text"));
+        report(Stage::StoringText.start());
         crate::sections::text::encode(&text, &alphabet, options.text_layout)
     });
     let main = layout.main_symbols(&alphabet);
@@ -86,7 +87,7 @@ fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result
     let done = transform.run(text, options.has_wide_entries(rows))?;
     options.release_memory();
 
-    report(Progress::start("encoding the BWT"));
+    report(Stage::EncodingBwt.start());
     let encoded = bwt::encode(&|start, out| done.column.fill(start, out), &alphabet, layout);
     let psi = options.lcp.then(|| sample_psi(&done.column, &alphabet, &done.enders));
     let runs = done.column.count_runs() + catalog.count();
@@ -94,7 +95,7 @@ fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result
     options.release_memory();
     let mut sections = vec![alphabet.write(), catalog.write(&done.enders), encoded];
     if !plan.is_empty() {
-        report(Progress::start("filling the k-gram table"));
+        report(Stage::FillingTables.start());
         sections.extend(plan.fill(Index::from_bytes(write_to_vec(&sections))?.view()?)?);
     }
     sections.extend(done.sections);

@@ -8,6 +8,7 @@ use std::path::Path;
 use super::options::{Levels, Options};
 use super::{assemble, estimate};
 use crate::format::{MAX_ROWS, Out, write_file};
+use crate::progress::Stage;
 use crate::sections::tables::{Catalog, FieldValues, MAX_NAME_LEN, NamedValues};
 use crate::sys::memory;
 use crate::sys::replace::{Contents, Destination};
@@ -388,7 +389,7 @@ impl Builder {
         sections: &[Out],
         store: impl FnOnce(Contents) -> Result<T>,
     ) -> Result<T> {
-        (self.options.progress)(Progress::start("writing"));
+        (self.options.progress)(Stage::Writing.start());
         store(&|sink| write_file(sections, sink))
     }
 

@@ -10,7 +10,7 @@ use super::phi::Permuted;
 use super::sais::{self, Ends, Entry, Symbol};
 use crate::Result;
 use crate::format::{Kind, Out};
-use crate::progress::{Progress, Report};
+use crate::progress::{Report, Stage};
 use crate::sections::bits::{BitBuffer, Hybrid, Multiples};
 use crate::sections::bwt::{Alphabet, TERMINATOR};
 use crate::sections::csa::{RowSamples, Samples, encode_levels};
@@ -163,7 +163,7 @@ impl Transform<'_> {
         let text: &mut [S] = bytemuck::cast_slice_mut(&mut symbols);
         self.translate(bytes, text);
 
-        (self.report)(Progress::start("sorting suffixes"));
+        (self.report)(Stage::SortingSuffixes.start());
         let mut entries = buffer(rows as u64 * size_of::<E>() as u64)?;
         let sa: &mut [E] = bytemuck::cast_slice_mut(&mut entries);
         let (sorted, ends) = if width == Width::ShiftedByte {
@@ -177,7 +177,7 @@ impl Transform<'_> {
 
         let mut lcp = Vec::new();
         if self.lcp {
-            (self.report)(Progress::start("finding common prefixes"));
+            (self.report)(Stage::FindingLcp.start());
             let values = Permuted::new(sorted, ends, sa)?;
             let (plcp, shape) = rayon::join(|| values.encode::<E>(), || values.shape(sa));
             drop(values);
@@ -187,7 +187,7 @@ impl Transform<'_> {
         let rate = self.sampling.rate;
         let mut sections = Vec::new();
         if self.sampling.levels > 0 {
-            (self.report)(Progress::start("building levels"));
+            (self.report)(Stage::BuildingLevels.start());
             sections = encode_levels(sa, self.sampling.levels);
         }
         let count =
@@ -198,7 +198,7 @@ impl Transform<'_> {
         let gather = |(number, chunk)| {
             let gathered = self.gather(text, (number * CHUNK) as u64, chunk, &inverse);
             let done = finished.fetch_add(1, Relaxed) + 1;
-            (self.report)(Progress { stage: "reading the BWT off", done, total });
+            (self.report)(Stage::ReadingBwt.at(done, total));
             gathered
         };
         let chunks: Vec<Gathered<E>> = sa.par_chunks_mut(CHUNK).enumerate().map(gather).collect();

@@ -12,7 +12,8 @@ use super::files::Inputs;
 use super::meter::Meter;
 use super::warning::{Note, Warning};
 use super::{Options, Output};
-use crate::{Builder, Index, Progress, ShardWriter};
+use crate::progress::Stage;
+use crate::{Builder, Index, ShardWriter};
 
 /// Gives `take` the name and the text of each document of these files and directories, in order.
 /// `-` is standard input. A text is a stream, which `take` need not read to its end.
@@ -78,7 +79,7 @@ impl<'a> Build<'a> {
         warn: &'a (dyn Fn(Warning) + Sync),
     ) -> std::result::Result<Self, Error> {
         let report = builder.options.progress.clone();
-        report(Progress::start("listing files"));
+        report(Stage::ListingFiles.start());
         let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
         let mut inputs = Inputs::list(&paths, options, Some(output), warn)?;
         let chosen = builder.options.chosen;
@@ -93,7 +94,7 @@ impl<'a> Build<'a> {
         if !chosen.line_numbers && !output.append {
             builder = builder.line_numbers(!inputs.holds_sequences());
         }
-        report(Progress::start("measuring the input"));
+        report(Stage::MeasuringInput.start());
         let meter = Arc::new(Meter::new(report, inputs.total_bytes(), output.max_memory.is_some()));
         match output.max_memory {
             None => check_whole(&builder, &inputs)?,

@@ -6,20 +6,28 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::Progress;
+use crate::progress::{Progress, Stage};
 
-/// The hundredths of a shard's time that have usually passed when each stage starts.
-const SHARES: [(&str, u64); 8] = [
-    ("counting symbols", READING),
-    ("sorting suffixes", 10),
-    ("finding common prefixes", 60),
-    ("building levels", 68),
-    ("reading the BWT off", 75),
-    ("encoding the BWT", 87),
-    ("filling the k-gram table", 93),
-    ("writing", 97),
-];
+/// The percentage of a shard's time that reading its input usually takes.
 const READING: u64 = 5;
+
+/// The percentage of a shard's time that has usually passed when `stage` starts.
+fn share_before(stage: Stage) -> u64 {
+    match stage {
+        Stage::CountingSymbols => READING,
+        Stage::StoringText => 7,
+        Stage::SortingSuffixes => 10,
+        Stage::FindingLcp => 60,
+        Stage::BuildingLevels => 68,
+        Stage::ReadingBwt => 75,
+        Stage::Merging => 80,
+        Stage::TakingSamples => 84,
+        Stage::EncodingBwt => 87,
+        Stage::FillingTables => 93,
+        Stage::Writing => 97,
+        _ => 0,
+    }
+}
 
 pub(super) struct Meter {
     report: Arc<dyn Fn(Progress) + Send + Sync>,
@@ -60,8 +68,7 @@ impl Meter {
 
     /// Takes the reports of a shard's build.
     pub fn builds(&self, progress: Progress) {
-        let share =
-            SHARES.iter().find(|known| known.0 == progress.stage).map_or(0, |known| known.1);
+        let share = share_before(progress.kind);
         self.update(|state| state.share = state.share.max(share));
     }
 
@@ -69,10 +76,10 @@ impl Meter {
         let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
         change(&mut state);
         let State { read, built, share } = *state;
-        let (stage, done) = match self.is_in_shards {
-            true => ("indexing", built + (read - built) * share / 100),
-            false => ("reading", read),
-        };
-        (self.report)(Progress { stage, done, total: self.total });
+        (self.report)(if self.is_in_shards {
+            Stage::Indexing.at(built + (read - built) * share / 100, self.total)
+        } else {
+            Stage::Reading.at(read, self.total)
+        });
     }
 }

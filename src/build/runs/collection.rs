@@ -8,10 +8,11 @@ use crate::build::shortcuts::Plan;
 use crate::build::transform::{Transform, Width, count_symbols};
 use crate::build::{advice, estimate};
 use crate::format::{Out, write_to_vec};
+use crate::progress::Stage;
 use crate::sections::bwt::{Alphabet, Run, TERMINATOR};
 use crate::sections::tables::{Case, Catalog, FieldValues};
 use crate::sys::memory;
-use crate::{Error, Index, Progress, Result};
+use crate::{Error, Index, Result};
 
 /// The sections that a merge writes anew. A file with any other is left as it is.
 const REWRITTEN: [&[u8; 4]; 10] =
@@ -31,7 +32,7 @@ impl Collection {
     pub fn sort(options: &Options, mut text: Vec<u8>, catalog: Catalog, room: u64) -> Result<Self> {
         let rows = text.len() as u64;
         let report = &*options.progress;
-        report(Progress::start("counting symbols"));
+        report(Stage::CountingSymbols.start());
         let mut case = Vec::new();
         // By documents, so that no stretch depends on where the batch ends.
         for starts in catalog.starts.windows(2).filter(|_| options.fold_case) {

@@ -7,7 +7,7 @@ use zerocopy::FromBytes;
 
 use super::column::RunColumn;
 use crate::error::Fallible;
-use crate::progress::{Progress, Report};
+use crate::progress::{Report, Stage};
 use crate::sections::bits::Cpu;
 use crate::sections::bwt::{Alphabet, Run, Scratch, Step, TERMINATOR, Walk};
 use crate::sys::atomic::{self, Slot};
@@ -71,7 +71,7 @@ fn find_ranks(old: &RunColumn, new: &RunColumn, ranks: &[Slot], report: Report) 
         Ok(first)
     };
     jobs::in_order(threads, (0..documents).step_by(lanes as usize), walk_documents, |done| {
-        report(Progress { stage: "merging", done, total: documents });
+        report(Stage::Merging.at(done, documents));
         Ok(())
     })
 }

@@ -6,7 +6,7 @@ use super::column::RunColumn;
 use crate::engine::View;
 use crate::error::Fallible;
 use crate::format::{Kind, Out};
-use crate::progress::{Progress, Report};
+use crate::progress::{Report, Stage};
 use crate::sections::bits::{Cpu, Multiples};
 use crate::sections::bwt::{Scratch, TERMINATOR, Visit, Walk};
 use crate::sections::csa::{Boundaries, MAX_ROW_RATE, RowSamples, Subsampled, stretches};
@@ -78,7 +78,7 @@ impl Survey {
             stretches(doc, starts[0]..starts[1] - 1, cut_at, |seed| Ok(seeds[seed as usize]))
         };
         let all = (0..).zip(catalog.starts.windows(2)).flat_map(cut);
-        let mut progress = Progress { stage: "taking samples", done: 0, total: rows };
+        let mut progress = Stage::TakingSamples.at(0, rows);
         let take = |(), walked| {
             progress.done += walked;
             report(progress);

@@ -12,7 +12,7 @@ use zerocopy::FromZeros;
 
 use super::super::{Stretches, View};
 use crate::error::{Error, Fallible};
-use crate::progress::Report;
+use crate::progress::{Report, Stage};
 use crate::sections::bits::width;
 use crate::sections::bwt::{Scratch, TERMINATOR, Walk};
 use crate::sections::csa::RowSamples;
@@ -50,7 +50,7 @@ impl Values {
 impl View<'_> {
     pub(super) fn check_lcp(self, lcp: &Lcp, report: Report) -> Fallible<()> {
         let values = self.lcp_by_rows(lcp, report)?;
-        self.run_checks(2, "checking the LCP array", report, |job| match job {
+        self.run_checks(2, Stage::CheckingLcp, report, |job| match job {
             0 => self.check_equations(lcp, &values),
             _ => lcp.shape.check_keys(self.pages, self.cpu, |row| values.get(row)),
         })
@@ -65,7 +65,7 @@ impl View<'_> {
         })?;
         let values = Values::new(self.rows(), greatest)?;
         let groups = Stretches::new(self)?.groups();
-        self.run_checks(groups, "sorting the LCP array", report, |group| {
+        self.run_checks(groups, Stage::SortingLcp, report, |group| {
             let mut stretches = Stretches::new(self)?;
             let first = stretches.walk_group(group)?;
             let rows = &stretches.rows;

@@ -11,7 +11,7 @@ use alloc::{vec, vec::Vec};
 
 use super::{Decoder, View};
 use crate::error::Fallible;
-use crate::progress::{Progress, Report};
+use crate::progress::{Report, Stage};
 use crate::sections::csa::Locator;
 use crate::sections::tables::{Grams, Kmers, metadata};
 use crate::sys::jobs::{self, ThreadBudget};
@@ -19,7 +19,7 @@ use crate::sys::jobs::{self, ThreadBudget};
 impl View<'_> {
     pub fn verify_checksums(self, report: Report) -> Fallible<()> {
         let total = self.pages.table().body.end;
-        self.pages.check_all(&|done| report(Progress { stage: "checking pages", done, total }))
+        self.pages.check_all(&|done| report(Stage::CheckingPages.at(done, total)))
     }
 
     /// Checks the checksums, and each structure by itself.
@@ -28,7 +28,7 @@ impl View<'_> {
         let sections = self.sections;
         self.verify_checksums(report)?;
 
-        self.run_checks(10, "checking structures", report, |job| match job {
+        self.run_checks(10, Stage::CheckingStructures, report, |job| match job {
             0 => sections.documents.check(pages),
             1 => sections.bwt.check(pages, &sections.alphabet),
             2 => sections.locator.as_ref().map_or(Ok(()), |locator| locator.check(pages)),
@@ -50,7 +50,7 @@ impl View<'_> {
         sections.psi.map_or(Ok(()), |samples| self.check_psi(samples))?;
         sections.lcp.as_ref().map_or(Ok(()), |lcp| self.check_lcp(lcp, report))?;
         if let Some(kmers) = &sections.kmers {
-            report(Progress::start("checking the k-mer table"));
+            report(Stage::CheckingKmers.start());
             self.check_kmers(kmers)?;
         }
         sections.grams.iter().try_for_each(|&grams| self.check_grams(grams, report))
@@ -76,15 +76,15 @@ impl View<'_> {
     fn run_checks(
         self,
         total: u64,
-        stage: &'static str,
+        stage: Stage,
         report: Report,
         check: impl Fn(u64) -> Fallible<()> + Sync,
     ) -> Fallible<()> {
         let mut done = 0;
-        report(Progress { stage, done, total });
+        report(stage.at(done, total));
         jobs::in_order(self.check_threads(), 0..total, check, |()| {
             done += 1;
-            report(Progress { stage, done, total });
+            report(stage.at(done, total));
             Ok(())
         })
     }
@@ -105,7 +105,7 @@ impl View<'_> {
 
     fn check_grams(self, grams: Grams, report: Report) -> Fallible<()> {
         const SLOTS: u64 = 4096;
-        self.run_checks(grams.slots.div_ceil(SLOTS), "checking a k-gram table", report, |job| {
+        self.run_checks(grams.slots.div_ceil(SLOTS), Stage::CheckingGrams, report, |job| {
             let mut entries = Vec::new();
             for slot in job * SLOTS..grams.slots.min((job + 1) * SLOTS) {
                 let entry = grams.entry(self.pages, slot)?;

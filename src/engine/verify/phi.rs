@@ -2,7 +2,7 @@
 
 use super::View;
 use crate::error::Fallible;
-use crate::progress::{Progress, Report};
+use crate::progress::{Report, Stage};
 use crate::sections::bits::{Multiples, Portable};
 use crate::sections::bwt::Visit;
 use crate::sections::csa::{Boundaries, Locator, stretches};
@@ -40,7 +40,7 @@ impl View<'_> {
         };
 
         let mut met = 0;
-        let mut progress = Progress { stage: "checking φ", done: 0, total: self.rows() };
+        let mut progress = Stage::CheckingPhi.at(0, self.rows());
         let all = (0..self.document_count()).flat_map(cut);
         let take = |own, walked| {
             met += own;

@@ -9,7 +9,7 @@ use super::super::Stretches;
 use super::super::walker::Walker;
 use super::View;
 use crate::error::{Fallible, Fault, reserved};
-use crate::progress::Report;
+use crate::progress::{Report, Stage};
 use crate::sections::bits::{Hybrid, Kernel, dispatch};
 use crate::sections::bwt::{Scratch, Walk};
 use crate::sections::csa::{Locator, RowSamples, Samples, lookup_by_levels};
@@ -20,7 +20,6 @@ const JOB_GROUPS: u64 = 64;
 /// Without an inverse, stretches run between the terminators and the multiples of this row, or of
 /// a higher one if they would be more than the file has bytes.
 const LEAST_ROW_STEP: u64 = 256;
-const STAGE: &str = "walking the text";
 
 impl View<'_> {
     pub(super) fn check_walk(self, report: Report) -> Fallible<()> {
@@ -49,7 +48,7 @@ impl View<'_> {
         report: Report,
     ) -> Fallible<()> {
         let groups = Stretches::new(self)?.groups();
-        self.run_checks(groups.div_ceil(JOB_GROUPS), STAGE, report, |job| {
+        self.run_checks(groups.div_ceil(JOB_GROUPS), Stage::WalkingText, report, |job| {
             let mut stretches = Stretches::new(self)?;
             (job * JOB_GROUPS..groups.min((job + 1) * JOB_GROUPS))
                 .try_for_each(|group| self.check_group(inverse, text, &mut stretches, group))
@@ -208,7 +207,7 @@ impl View<'_> {
         // For each stop, the next one and the steps to it.
         let mut links: Vec<[AtomicUsize; 2]> = reserved(count)?;
         links.resize_with(count as usize, Default::default);
-        self.run_checks(count.div_ceil(STARTS), STAGE, report, |job| {
+        self.run_checks(count.div_ceil(STARTS), Stage::WalkingText, report, |job| {
             let first = job * STARTS;
             let mut starts = 0..STARTS.min(count - first);
             let mut walks = Vec::new();
