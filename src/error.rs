@@ -1,6 +1,6 @@
 //! The one error type, and its pointer-sized form for the query loops.
 
-use alloc::{boxed::Box, format, string::String, string::ToString};
+use alloc::{boxed::Box, format, string::String, string::ToString, vec::Vec};
 use core::fmt;
 use core::ops::Deref;
 use core::panic::AssertUnwindSafe;
@@ -268,41 +268,71 @@ impl From<std::io::Error> for Error {
     }
 }
 
-/// A boxed [`Error`], so that a `Fallible<u64>` travels in registers.
+/// Why a query stopped. It is boxed, so that a `Fallible<u64>` travels in registers.
 #[derive(Debug)]
-pub(crate) struct Fault(Box<Error>);
+pub(crate) struct Fault(Box<Stop>);
+
+#[derive(Debug)]
+enum Stop {
+    Error(Error),
+    /// A lane of `Pages::together` needs a page that has not been fetched yet. `together` fetches
+    /// the page and runs the lane again, so users never see this case.
+    MissingPage,
+}
 
 pub(crate) type Fallible<T> = Result<T, Fault>;
 
 impl Fault {
-    /// Whether the file's bytes are at fault, and not the reading of them.
-    pub fn is_of_the_bytes(&self) -> bool {
-        matches!(*self.0, Error::Checksum { .. } | Error::Invalid { .. })
+    #[cold]
+    pub fn missing_page() -> Self {
+        Self(Box::new(Stop::MissingPage))
+    }
+
+    pub fn is_missing_page(&self) -> bool {
+        matches!(*self.0, Stop::MissingPage)
+    }
+
+    /// Whether the file's bytes are wrong, as opposed to unreadable.
+    pub fn is_damage(&self) -> bool {
+        matches!(*self.0, Stop::Error(Error::Checksum { .. } | Error::Invalid { .. }))
     }
 }
 
 impl From<Error> for Fault {
     #[cold]
     fn from(error: Error) -> Self {
-        Self(Box::new(error))
+        Self(Box::new(Stop::Error(error)))
     }
 }
 
 impl From<Fault> for Error {
     #[cold]
     fn from(fault: Fault) -> Self {
-        *fault.0
+        match *fault.0 {
+            Stop::Error(error) => error,
+            Stop::MissingPage => Self::Source("a page was not fetched".into()),
+        }
     }
 }
 
 /// An empty vector with room for `len` items, or an error where that would abort the process.
-pub(crate) fn reserved<T>(len: u64) -> Fallible<alloc::vec::Vec<T>> {
-    let mut items = alloc::vec::Vec::new();
+pub(crate) fn reserved<T>(len: u64) -> Fallible<Vec<T>> {
+    let mut items = Vec::new();
     match usize::try_from(len).map(|len| items.try_reserve_exact(len)) {
         Ok(Ok(())) => Ok(items),
-        _ => {
-            let needed = len.saturating_mul(size_of::<T>() as u64);
-            Err(Error::OutOfMemory { needed, available: None }.into())
-        }
+        _ => Err(out_of_memory(len, size_of::<T>())),
     }
+}
+
+/// Makes room for `more` items, or gives an error where that would abort the process.
+pub(crate) fn grow<T>(items: &mut Vec<T>, more: u64) -> Fallible<()> {
+    match usize::try_from(more).map(|more| items.try_reserve(more)) {
+        Ok(Ok(())) => Ok(()),
+        _ => Err(out_of_memory(more.saturating_add(items.len() as u64), size_of::<T>())),
+    }
+}
+
+#[cold]
+fn out_of_memory(items: u64, size: usize) -> Fault {
+    Error::OutOfMemory { needed: items.saturating_mul(size as u64), available: None }.into()
 }

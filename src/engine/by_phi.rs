@@ -7,7 +7,7 @@ use core::ops::Range;
 use super::View;
 use crate::error::Fallible;
 use crate::format::{Reader, with_reader};
-use crate::sections::bits::{Kernel, dispatch};
+use crate::sections::bits::{Kernel, Portable, dispatch};
 use crate::sections::bwt::{Scratch, Walk};
 use crate::sections::csa::Phi;
 
@@ -72,9 +72,7 @@ impl View<'_> {
                 note(&mut chains, &mut positions, known, values, &mut waiting);
                 continue;
             }
-            if self.gathers() {
-                self.warm_phi(phi, &positions, &[])?;
-            }
+            self.warm_phi(phi, &positions, &[])?;
             let pages = self.pages;
             dispatch!(self.cpu, |k| with_reader!(
                 pages,
@@ -86,7 +84,20 @@ impl View<'_> {
         Ok(())
     }
 
-    /// Replaces each row with its position, by itself.
+    /// `warm` for a step of φ from each of `positions`, and for the mark after each of `walks`.
+    fn warm_phi(self, phi: &Phi, positions: &[u64], walks: &[Walk]) -> Fallible<()> {
+        let read = |view: View, lane: usize| {
+            let pages = view.pages;
+            let Some(&(mut walk)) = walks.get(lane) else {
+                return phi.step_many(Portable, pages, &mut [positions[lane - walks.len()]]);
+            };
+            let mark = phi.next_mark(Portable, pages, walk.row);
+            pages.look_ahead(mark, || view.move_lane(&mut walk, View::lf_many)).map(drop)
+        };
+        self.warm(walks.len() + positions.len(), &read).map(drop)
+    }
+
+    /// Replaces each row with its position, without help from its neighbours.
     ///
     /// Marks are thousands of LF steps apart. But φ leads from a marked row to those before it, so
     /// a walk has only to come near one, and takes about the square root of that.
@@ -99,9 +110,7 @@ impl View<'_> {
         };
         let mut scratch = Scratch::default();
         while !(lookups.walks.is_empty() && lookups.descents.is_empty()) {
-            if self.gathers() {
-                self.warm_phi(phi, &lookups.positions, &lookups.walks)?;
-            }
+            self.warm_phi(phi, &lookups.positions, &lookups.walks)?;
             let pages = self.pages;
             dispatch!(self.cpu, |k| with_reader!(
                 pages,

@@ -113,12 +113,8 @@ impl<'a> View<'a> {
 
     /// `document_at` for each of some positions that rise.
     #[inline]
-    pub fn documents_at(
-        self,
-        positions: impl Iterator<Item = u64>,
-        take: impl FnMut(u64, u64),
-    ) -> Fallible<()> {
-        self.sections.documents.find_rising(self.pages, positions, take)
+    pub fn documents_at(self, positions: &[u64], take: impl FnMut(u64, u64)) -> Fallible<()> {
+        self.sections.documents.find_rising(self.pages, positions.iter().copied(), take)
     }
 
     /// The document that follows the terminator with this rank in the BWT.

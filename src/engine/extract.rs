@@ -8,16 +8,15 @@ use super::View;
 use super::walker::Walker;
 use crate::error::{Fallible, reserved};
 use crate::sections::bwt::Walk;
-use crate::sections::text::StoredText;
-use crate::sys::small_code::sort_by_key;
+use crate::sys::sort::sort_by_key;
 
 /// Room for a piece of one document.
 pub(crate) struct Target<'b> {
     doc: u64,
     /// The positions of its first byte and of the document's terminator.
-    start: u64,
+    pub(super) start: u64,
     document_end: u64,
-    bytes: &'b mut [u8],
+    pub(super) bytes: &'b mut [u8],
 }
 
 impl Target<'_> {
@@ -36,9 +35,9 @@ struct TargetEnd {
 }
 
 /// Where a walk's bytes go: the last of its `len` steps fill `bytes` from the back.
-struct Stretch<'b> {
-    len: usize,
-    bytes: &'b mut [u8],
+pub(super) struct Segment<'b> {
+    pub len: usize,
+    pub bytes: &'b mut [u8],
 }
 
 /// The most samples that one stretch passes. It is odd, as stretches a power of two apart would
@@ -51,6 +50,19 @@ const NEAR_ANCHORS: u64 = 256;
 impl View<'_> {
     /// The bytes of each range of offsets in a document.
     pub fn extract_many(self, pieces: &[(u64, Range<u64>)]) -> Fallible<Vec<Vec<u8>>> {
+        self.extract_by(pieces, Self::fill)
+    }
+
+    /// `extract_many` for the text as it is indexed, which in a folded index is upper case.
+    pub(super) fn extract_folded(self, pieces: &[(u64, Range<u64>)]) -> Fallible<Vec<Vec<u8>>> {
+        self.extract_by(pieces, Self::fill_folded)
+    }
+
+    fn extract_by(
+        self,
+        pieces: &[(u64, Range<u64>)],
+        fill: fn(Self, &mut [Target]) -> Fallible<()>,
+    ) -> Fallible<Vec<Vec<u8>>> {
         if !pieces.is_empty() {
             self.require_text()?;
         }
@@ -65,7 +77,7 @@ impl View<'_> {
         for ((doc, range), text) in pieces.iter().zip(&mut texts) {
             targets.push(self.target(*doc, range.start, text)?);
         }
-        self.fill(&mut targets)?;
+        fill(self, &mut targets)?;
         Ok(texts)
     }
 
@@ -87,37 +99,24 @@ impl View<'_> {
 
     /// Fills the targets with the text as it was added, on this thread.
     pub fn fill(self, targets: &mut [Target]) -> Fallible<()> {
-        match &self.sections.text {
-            Some(text) if self.gathers() => {
-                self.together(targets, |view, to| {
-                    let filled = text.fill(view.pages, to.start, to.bytes);
-                    view.pages.look_ahead(filled, || view.restore_case(to))
-                })?;
-            }
-            Some(text) => self.fill_from(text, targets)?,
-            None => self.fill_by_walking(targets)?,
-        }
+        self.fill_folded(targets)?;
         if self.sections.case.is_none() {
             return Ok(());
         }
-        self.together(targets, |view, to| view.restore_case(to))
+        self.together(targets.len(), &mut |view, lane| view.restore_case(&mut targets[lane]))
+    }
+
+    fn fill_folded(self, targets: &mut [Target]) -> Fallible<()> {
+        match &self.sections.text {
+            Some(text) => self.access().fill_stored(self, text, targets),
+            None => self.fill_by_walking(targets),
+        }
     }
 
     #[inline]
-    fn restore_case(self, to: &mut Target) -> Fallible<()> {
+    pub(super) fn restore_case(self, to: &mut Target) -> Fallible<()> {
         let Some(case) = self.sections.case else { return Ok(()) };
         case.restore(self.cpu, self.pages, to.start, to.bytes)
-    }
-
-    fn fill_from(self, text: &StoredText, targets: &mut [Target]) -> Fallible<()> {
-        for i in 0..targets.len() {
-            targets.get(i + 4).inspect(|later| text.prefetch(self.pages, later.start));
-            if let Some(later) = targets.get(i + 2) {
-                text.prefetch_rest(self.pages, later.start)?;
-            }
-            text.fill(self.pages, targets[i].start, targets[i].bytes)?;
-        }
-        Ok(())
     }
 
     fn fill_by_walking(self, targets: &mut [Target]) -> Fallible<()> {
@@ -127,17 +126,14 @@ impl View<'_> {
         let passed = self.seek_distance().map_or(0, |distance| {
             distance * ((total / distance / lanes as u64).min(MOST_SAMPLES) / 2 * 2)
         });
-        if self.gathers() {
-            self.advise_steps(self.seek_distance().unwrap_or(0));
-            let places: Vec<_> =
-                targets.iter().map(|to| (to.start + 1, to.doc, to.document_end)).collect();
-            self.warm(&places, |view, (position, doc, end)| {
-                view.anchor(position, doc, end).map(drop)
-            })?;
-        }
+        self.advise_steps(self.seek_distance().unwrap_or(0));
+        self.warm(targets.len(), &|view, number| {
+            let Target { doc, start, document_end, .. } = targets[number];
+            view.anchor(start + 1, doc, document_end).map(drop)
+        })?;
         let end_rows = self.rows_at_ends(targets)?;
         let mut walker = Walker::default();
-        let mut stretches = Vec::new();
+        let mut segments = Vec::new();
         for (number, target) in targets.iter_mut().enumerate() {
             let mut start = target.start;
             let end = target.end();
@@ -153,14 +149,14 @@ impl View<'_> {
                 let bytes;
                 (bytes, rest) = rest.split_at_mut(len.min(rest.len()));
                 walker.add(self, row, len as u64);
-                stretches.push(Stretch { len, bytes });
+                segments.push(Segment { len, bytes });
                 start = anchor;
                 if walker.len() == lanes {
-                    self.walk_into(&mut walker, &mut stretches)?;
+                    self.access().fill_walked(self, &mut walker, &mut segments)?;
                 }
             }
         }
-        self.walk_into(&mut walker, &mut stretches)
+        self.access().fill_walked(self, &mut walker, &mut segments)
     }
 
     /// For each target that shares the anchor after its end with another target, the row at its end.
@@ -200,50 +196,9 @@ impl View<'_> {
         Ok(rows)
     }
 
-    #[inline(never)]
-    fn walk_into(self, walker: &mut Walker, stretches: &mut Vec<Stretch>) -> Fallible<()> {
-        if self.gathers() && self.lf_table.is_none() {
-            return self.walk_together(walker.take(), core::mem::take(stretches));
-        }
-        let bytes = self.alphabet().bytes();
-        let all = &mut stretches[..];
-        walker.run(
-            self,
-            #[inline(always)]
-            move |steps, walk| {
-                let byte = self.byte_of(bytes, walk)?;
-                let stretch = &mut all[walk.lane as usize];
-                if let Some(slot) = stretch.bytes.get_mut(stretch.len - steps as usize) {
-                    *slot = byte;
-                }
-                Ok(())
-            },
-        )?;
-        stretches.clear();
-        Ok(())
-    }
-
-    /// `walk_into` on a remote file. Each walk goes at its own pace, or every step would take the
-    /// round trips of the deepest symbol.
-    #[cold]
-    fn walk_together(self, walks: Vec<Walk>, stretches: Vec<Stretch>) -> Fallible<()> {
-        let mut lanes: Vec<(Walk, Stretch)> = walks.into_iter().zip(stretches).collect();
-        self.together(&mut lanes, |view, (walk, stretch)| {
-            while stretch.len > 0 {
-                view.move_lane(walk, View::lf_many)?;
-                let byte = view.byte_of(view.alphabet().bytes(), *walk)?;
-                stretch.len -= 1;
-                if let Some(slot) = stretch.bytes.get_mut(stretch.len) {
-                    *slot = byte;
-                }
-            }
-            Ok(())
-        })
-    }
-
-    /// The one of the alphabet's `bytes` that a walk has passed.
+    /// The byte that a walk has just passed. `bytes` are the alphabet's.
     #[inline(always)]
-    fn byte_of(self, bytes: &[u8], walk: Walk) -> Fallible<u8> {
+    pub(super) fn byte_of(self, bytes: &[u8], walk: Walk) -> Fallible<u8> {
         match bytes.get(usize::from(walk.symbol).wrapping_sub(1)) {
             Some(&byte) => Ok(byte),
             None => Err(self.inconsistent("a document holds a symbol that is no byte")),

@@ -81,7 +81,7 @@ impl View<'_> {
         };
         match self.threads.run(u64::MAX, moves.chunks_mut(JOB_ROWS).enumerate(), unpack, Ok) {
             Ok(()) => Ok(Some(LfTable { moves, symbols: FirstSymbols::new(self.alphabet()) })),
-            Err(fault) if fault.is_of_the_bytes() => Ok(None),
+            Err(fault) if fault.is_damage() => Ok(None),
             Err(fault) => Err(fault),
         }
     }

@@ -1,36 +1,19 @@
 //! LF, Ψ, the suffix array and its inverse (spec: "LF and Ψ", "Lookup").
 
-use alloc::vec::Vec;
-
 use super::View;
 use crate::error::Fallible;
-use crate::sections::bwt::{Bracket, Rows, Scratch, TERMINATOR, Walk};
-use crate::sections::csa::{Locator, lookup_by_levels};
-
-/// The rows that are located at a time. φ needs long chains, and many of them.
-const BATCH: u64 = 8192;
-const PHI_BATCH: u64 = 1 << 16;
+use crate::sections::bwt::{Bracket, Scratch, TERMINATOR, Walk};
 
 impl View<'_> {
     /// Moves each walk by LF, from the start of a document to the end of the one before too.
     #[inline]
     pub fn lf_many(self, walks: &mut [Walk], scratch: &mut Scratch) -> Fallible<()> {
-        if self.gathers() {
-            return self.together(walks, |view, walk| view.move_lane(walk, View::lf_many));
-        }
-        self.sections.bwt.lf_many(self.cpu, self.pages, walks, scratch)?;
-        for walk in walks.iter_mut().filter(|walk| walk.symbol == TERMINATOR) {
-            walk.row = self.sections.documents.enders.get(self.pages, walk.row)?;
-        }
-        Ok(())
+        self.access().lf_many(self, walks, scratch)
     }
 
     /// Gives each walk the symbol that the BWT has at its row, and for a byte moves it by LF.
     pub fn read_symbols(self, walks: &mut [Walk], scratch: &mut Scratch) -> Fallible<()> {
-        if self.gathers() {
-            return self.together(walks, |view, walk| view.move_lane(walk, View::read_symbols));
-        }
-        self.sections.bwt.lf_many(self.cpu, self.pages, walks, scratch)
+        self.access().read_symbols(self, walks, scratch)
     }
 
     /// LF, `times` times over.
@@ -115,62 +98,6 @@ impl View<'_> {
     pub fn lookup_many(self, values: &mut [u64]) -> Fallible<()> {
         let locator = self.locator()?;
         self.advise_reads(values.len() as u64 * locator.rate().min(8));
-        match locator {
-            _ if self.gathers() => self.lookup_together(locator, values),
-            Locator::Levels { levels, samples } => {
-                lookup_by_levels(self.cpu, self.pages, levels, *samples, values)
-            }
-            Locator::Marks { marks, samples } => self.locate_rows(*marks, *samples, values),
-            Locator::Phi(phi) => self.locate_by_phi(phi, values),
-        }
-    }
-
-    /// How many neighbouring rows are best located at once when `wanted` are, and more may follow.
-    /// φ gives them for little more than their toehold takes.
-    pub fn rows_worth_locating(self, wanted: u64) -> u64 {
-        match self.sections.locator {
-            Some(Locator::Phi(_)) => wanted.max(PHI_BATCH.min(16 * wanted)),
-            _ => wanted,
-        }
-    }
-
-    /// Gives `take` the positions of the rows of `ranges`, in the rows' order, some at a time.
-    pub fn locate_ranges(
-        self,
-        ranges: &[Rows],
-        mut take: impl FnMut(&[u64]) -> Fallible<()>,
-    ) -> Fallible<()> {
-        let locator = self.locator()?;
-        let most = if matches!(locator, Locator::Phi(_)) { PHI_BATCH } else { BATCH };
-        let mut positions = Vec::new();
-        let mut locate = |batch: &[Rows]| {
-            positions.clear();
-            positions.extend(batch.iter().flat_map(|&[start, end]| start..end));
-            match locator {
-                Locator::Marks { marks, samples } if positions.len() > 1 && !self.gathers() => {
-                    self.advise_reads(positions.len() as u64 * samples.rate.min(8));
-                    self.locate_runs(*marks, *samples, batch, &mut positions)?;
-                }
-                _ => self.lookup_many(&mut positions)?,
-            }
-            self.warm_hits(&positions)?;
-            take(&positions)
-        };
-        let mut batch = Vec::new();
-        let mut room = most;
-        for &[mut start, end] in ranges {
-            while start < end {
-                let len = room.min(end - start);
-                batch.push([start, start + len]);
-                start += len;
-                room -= len;
-                if room == 0 {
-                    locate(&batch)?;
-                    batch.clear();
-                    room = most;
-                }
-            }
-        }
-        locate(&batch)
+        self.access().lookup_many(self, locator, values)
     }
 }

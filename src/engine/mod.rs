@@ -1,118 +1,74 @@
-//! One file's primitives, which put its sections together. `View` is the only way down to those.
-//! Arguments are in range by the time that they get here: `Index` sees to that.
+//! One file's primitives, which put its sections together. `View` is the only way down to the
+//! sections. Arguments are in range by the time that they get here: `Index` sees to that.
+//!
+//! A file in memory and a remote file give the same answers by reading in different orders. That
+//! choice is made in one place, `View::access`.
 
 mod by_phi;
+mod compare;
 mod describe;
 mod extract;
-mod gather;
 mod levels;
 mod lf_table;
 mod lines;
+mod local;
+mod locate;
 mod lookup;
+mod open;
+mod radix;
+mod remote;
 mod scan;
 mod search;
 mod stretches;
-mod to_samples;
 mod tree;
 mod verify;
 mod walker;
+mod warm;
 
 use alloc::vec::Vec;
 
+pub(crate) use compare::{Comparison, Direction};
 pub(crate) use levels::LevelView;
 pub(crate) use lf_table::Decoder;
+pub(crate) use locate::{Order, Positions};
+pub(crate) use open::Sections;
+pub(crate) use radix::Sorter;
 pub(crate) use stretches::Stretches;
 
 use crate::error::{Error, Fallible, Fault};
-use crate::format::{Entry, Fields, Kind, Pages};
+use crate::format::Pages;
 use crate::sections::bits::Cpu;
-use crate::sections::bwt::{Alphabet, Bwt};
-use crate::sections::csa::{self, Locator, RowSamples};
-use crate::sections::lcp::Lcp;
-use crate::sections::tables::{Case, Documents, FieldTable, Grams, Kmers, LineSamples, LineStarts};
+use crate::sections::bwt::{Rows, Scratch, Step, Walk};
+use crate::sections::csa::{Locator, RowSamples};
 use crate::sections::text::StoredText;
 use crate::sys::budget::MemoryBudget;
 use crate::sys::jobs::ThreadBudget;
-use crate::sys::small_code::sort_by_key;
+use extract::{Segment, Target};
 use lf_table::LfTable;
+use walker::Walker;
 
-/// Where everything lies in a file, from the few fields at the start of each section.
-#[derive(Debug)]
-pub(crate) struct Sections {
-    alphabet: Alphabet,
-    documents: Documents,
-    bwt: Bwt,
-    locator: Option<Locator>,
-    inverse: Option<RowSamples>,
-    psi: Option<RowSamples>,
-    lcp: Option<Lcp>,
-    kmers: Option<Kmers>,
-    /// The longest strings first.
-    grams: Vec<Grams>,
-    case: Option<Case>,
-    lines: Option<LineStarts>,
-    line_samples: Option<LineSamples>,
-    text: Option<StoredText>,
-    fields: Option<FieldTable>,
+/// The operations whose best order of reads depends on where the file is: `local` overlaps cache
+/// misses, and `remote` shares round trips. Each is documented at `View`'s method of the same name.
+trait Access {
+    fn search(&self, view: View, pattern: &[u8]) -> Fallible<Rows>;
+    fn search_many(&self, view: View, patterns: &[&[u8]], found: &mut [Rows]) -> Fallible<()>;
+    fn extend(&self, view: View, rows: Rows, prefix: &[u8]) -> Fallible<Rows>;
+    fn step_many(&self, view: View, steps: &mut [Step], scratch: &mut Scratch) -> Fallible<()>;
+    fn lf_many(&self, view: View, walks: &mut [Walk], scratch: &mut Scratch) -> Fallible<()>;
+    fn read_symbols(&self, view: View, walks: &mut [Walk], scratch: &mut Scratch) -> Fallible<()>;
+    fn lookup_many(&self, view: View, locator: &Locator, values: &mut [u64]) -> Fallible<()>;
+    fn warm(&self, view: View, count: usize, read: ItemRead) -> Fallible<usize>;
+
+    /// Fills the targets from the stored text.
+    fn fill_stored(&self, view: View, text: &StoredText, targets: &mut [Target]) -> Fallible<()>;
+
+    /// Runs the walker's walks, each of which fills the segment with its lane's number. Leaves the
+    /// walker and the list empty.
+    fn fill_walked(&self, view: View, walker: &mut Walker, to: &mut Vec<Segment>) -> Fallible<()>;
 }
 
-impl Sections {
-    pub fn open(pages: Pages) -> Fallible<Self> {
-        let mut opened = [None];
-        pages.together(&mut opened, &|pages, opened| {
-            let read = |entry: &&Entry| entry.kind().is_some_and(|kind| kind != Kind::Metadata);
-            pages.table().entries.iter().filter(read).for_each(|entry| pages.want(entry.offset));
-            Self::read(pages).map(|sections| *opened = Some(sections))
-        })?;
-        let [opened] = opened;
-        Ok(opened.expect("the lane has ended"))
-    }
-
-    fn read(pages: Pages) -> Fallible<Self> {
-        let table = pages.table();
-        let incomplete =
-            || pages.broken("C14", 32, "there is not one each of ALPH, DOCS and a BWT");
-        let needed = |kind| table.find(kind).ok_or_else(incomplete);
-        let alphabet = Fields::read(pages, needed(Kind::Alphabet)?, "A1", Alphabet::read)?;
-        let rows = alphabet.rows();
-        let count = alphabet.documents();
-
-        let documents = needed(Kind::Documents)?;
-        let kmers = |entry| Fields::read(pages, entry, "K1", |f| Kmers::read(f, &alphabet));
-        let case =
-            |entry| Fields::read(pages, entry, "F1", |f| Case::read(f, rows, alphabet.folded));
-        let lines = |entry| Fields::read(pages, entry, "R1", |f| LineStarts::read(f, &alphabet));
-        let text = |entry| Fields::read(pages, entry, "Z1", |f| StoredText::read(f, rows));
-        let fields = |entry| Fields::read(pages, entry, "U1", |f| FieldTable::read(f, count));
-        let psi = |entry| Fields::read(pages, entry, "Y1", |f| RowSamples::read(f, rows));
-        let grams = table.all(Kind::Grams);
-        let grams = grams.map(|e| Fields::read(pages, e, "G1", |f| Grams::read(f, e.number, rows)));
-        let mut grams = grams.collect::<Fallible<Vec<_>>>()?;
-        sort_by_key(&mut grams, |grams| core::cmp::Reverse(grams.k));
-        let documents = Fields::read(pages, documents, "D1", |f| Documents::read(f, rows, count))?;
-        let bwt = Bwt::open(pages, &alphabet)?.ok_or_else(incomplete)?;
-        let locator = Locator::open(pages, rows)?;
-        let inverse = csa::open_inverse(pages, rows)?;
-        let line_samples =
-            |entry| Fields::read(pages, entry, "R3", |f| LineSamples::read(f, &alphabet, inverse));
-        Ok(Self {
-            documents,
-            bwt,
-            locator,
-            inverse,
-            line_samples: table.find(Kind::LineSamples).map(line_samples).transpose()?,
-            psi: table.find(Kind::Psi).map(psi).transpose()?,
-            lcp: Lcp::open(pages, rows)?,
-            kmers: table.find(Kind::Kmers).map(kmers).transpose()?,
-            grams,
-            case: table.find(Kind::Case).map(case).transpose()?,
-            lines: table.find(Kind::Lines).map(lines).transpose()?,
-            text: table.find(Kind::Text).map(text).transpose()?,
-            fields: table.find(Kind::Fields).map(fields).transpose()?,
-            alphabet,
-        })
-    }
-}
+/// Makes the reads for the item with a given number, and drops what it has read.
+type ItemRead<'a> = &'a dyn Fn(View, usize) -> Fallible<()>;
 
 /// An open file, for the length of a query.
 #[derive(Clone, Copy)]
@@ -138,6 +94,17 @@ impl<'a> View<'a> {
         Self { pages, sections, cpu, threads, memory, lf_table: None }
     }
 
+    /// A lane of a remote batch counts as local: it reads the cached pages, and stops at a missing one.
+    #[inline(always)]
+    fn access(self) -> &'static dyn Access {
+        if self.pages.fetches_singly() { &remote::Remote } else { &local::Local }
+    }
+
+    /// Whether reads wait for a `Source`. Callers may choose their threads and batches by that.
+    pub fn is_remote(self) -> bool {
+        !self.pages.is_in_memory()
+    }
+
     pub fn is_same_file(self, other: View) -> bool {
         core::ptr::eq(self.sections, other.sections)
     }
@@ -158,9 +125,10 @@ impl<'a> View<'a> {
     /// Passes a row or a position that was worked out from stored values, if the index has it.
     #[inline]
     pub fn checked_row(self, value: u64) -> Fallible<u64> {
-        match value < self.rows() {
-            true => Ok(value),
-            false => Err(self.inconsistent("a row or a position lies outside the index")),
+        if value < self.rows() {
+            Ok(value)
+        } else {
+            Err(self.inconsistent("a row or a position lies outside the index"))
         }
     }
 

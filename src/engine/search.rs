@@ -22,21 +22,21 @@ struct Searches<'p> {
 
 /// What a pattern's end is looked up by.
 #[derive(Clone, Copy)]
-struct Keys {
+pub(super) struct Keys {
     kmer: Option<KmerKeys>,
-    tail: u64,
+    pub tail: u64,
 }
 
 impl View<'_> {
     #[inline(always)]
-    fn keys(self, pattern: &[u8]) -> Keys {
+    pub(super) fn keys(self, pattern: &[u8]) -> Keys {
         let Sections { kmers, grams, alphabet, .. } = self.sections;
         let tail = if grams.is_empty() { 0 } else { Grams::tail(pattern, alphabet.folded) };
         Keys { kmer: kmers.as_ref().and_then(|kmers| kmers.keys(pattern)), tail }
     }
 
     #[inline(always)]
-    fn prefetch_entries(self, keys: Keys) {
+    pub(super) fn prefetch_entries(self, keys: Keys) {
         if let (Some(kmers), Some(key)) = (&self.sections.kmers, keys.kmer) {
             kmers.prefetch(self.pages, key);
         }
@@ -45,7 +45,7 @@ impl View<'_> {
 
     /// The rows of as long an end of `pattern` as a table has, and the bytes before that end.
     #[inline(always)]
-    fn start(self, pattern: &[u8], keys: Keys) -> Fallible<(Rows, &[u8])> {
+    pub(super) fn start(self, pattern: &[u8], keys: Keys) -> Fallible<(Rows, &[u8])> {
         if let (Some(kmers), Some(key)) = (&self.sections.kmers, keys.kmer)
             && let Some(rows) = kmers.get(self.pages, key)?
         {
@@ -69,12 +69,7 @@ impl View<'_> {
 
     /// The rows that start with `prefix` and go on as `rows` do.
     pub fn extend(self, rows: Rows, prefix: &[u8]) -> Fallible<Rows> {
-        if self.gathers() {
-            let mut search = [(rows, prefix)];
-            return self.extend_together(&mut search).map(|()| search[0].0);
-        }
-        let Sections { bwt, alphabet, .. } = self.sections;
-        self.checked_range(bwt.search(self.cpu, self.pages, alphabet, rows, prefix)?)
+        self.access().extend(self, rows, prefix)
     }
 
     /// How many steps are best taken together.
@@ -86,10 +81,7 @@ impl View<'_> {
     /// not checked: see `checked_range`.
     #[inline]
     pub fn step_many(self, steps: &mut [Step], scratch: &mut Scratch) -> Fallible<()> {
-        if self.gathers() {
-            return self.together(steps, |view, step| view.step_lane(step, &[]));
-        }
-        self.sections.bwt.step_many(self.cpu, self.pages, steps, scratch)
+        self.access().step_many(self, steps, scratch)
     }
 
     /// `extend` by one symbol, which may be the terminator.
@@ -100,44 +92,15 @@ impl View<'_> {
     }
 
     /// The rows that start with `pattern`.
+    #[inline]
     pub fn search(self, pattern: &[u8]) -> Fallible<Rows> {
-        if self.gathers() {
-            let mut found = [[0, 0]];
-            return self.search_together(&[pattern], &mut found).map(|()| found[0]);
-        }
-        let keys = self.keys(pattern);
-        self.prefetch_entries(keys);
-        let (rows, rest) = self.start(pattern, keys)?;
-        self.extend(self.checked_range(rows)?, rest)
+        self.access().search(self, pattern)
     }
 
     /// Puts the rows of each pattern in `found`.
     pub fn search_many(self, patterns: &[&[u8]], found: &mut [Rows]) -> Fallible<()> {
         self.pages.advise_reads(8 * patterns.len() as u64);
-        match self.gathers() {
-            true => self.search_together(patterns, found),
-            false => self.run_batch(patterns, found, true),
-        }
-    }
-
-    /// `search_many` on a remote file. All tables are asked at once, which saves a round trip
-    /// wherever the first lacks a pattern's end.
-    fn search_together(self, patterns: &[&[u8]], found: &mut [Rows]) -> Fallible<()> {
-        let mut searches: Vec<(Rows, &[u8])> = patterns.iter().map(|&all| ([0, 0], all)).collect();
-        self.together(&mut searches, |view, search| {
-            let keys = view.keys(search.1);
-            view.sections
-                .grams
-                .iter()
-                .filter(|grams| grams.k <= search.1.len())
-                .for_each(|grams| view.pages.want(grams.offset_of(keys.tail)));
-            let (rows, rest) = view.start(search.1, keys)?;
-            *search = (view.checked_range(rows)?, rest);
-            Ok(())
-        })?;
-        self.extend_together(&mut searches)?;
-        found.iter_mut().zip(searches).for_each(|(found, search)| *found = search.0);
-        Ok(())
+        self.access().search_many(self, patterns, found)
     }
 
     /// `search_many`, which can do without the tables so that they can be built and checked.

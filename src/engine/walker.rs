@@ -8,7 +8,7 @@ use super::lf_table::LfTable;
 use crate::error::Fallible;
 use crate::sections::bwt::{Bwt, Scratch, TERMINATOR, Walk};
 use crate::sys::prefetch::prefetch;
-use crate::sys::small_code::sort_by_key;
+use crate::sys::sort::sort_by_key;
 use crate::sys::work;
 
 #[derive(Default)]

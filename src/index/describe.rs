@@ -276,10 +276,11 @@ impl File<'_> {
 
 fn line_number(view: View, doc: u64, offset: u64) -> Fallible<u64> {
     let start = view.document_range(doc)?.start;
-    if view.gathers() && offset < view.document_len(doc)? {
+    let len = view.document_len(doc)?;
+    if offset < len {
         view.warm_line_numbers(start + offset)?;
     }
     let earlier = view.line_feeds_before_document(doc)?;
-    let offset = below(offset, view.document_len(doc)?, "offset")?;
+    let offset = below(offset, len, "offset")?;
     Ok(view.line_feeds_before(start + offset)?.saturating_sub(earlier) + 1)
 }

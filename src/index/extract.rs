@@ -5,7 +5,8 @@ use core::ops::Range;
 
 use super::pieces::{JOB_BYTES, Span, bytes_of};
 use super::{Index, Shard};
-use crate::sys::small_code::{SMALL_CODE, sort_by_key};
+use crate::engine::View;
+use crate::sys::small_code::SMALL_CODE;
 use crate::{Error, Result};
 
 /// More bytes than these are extracted on all threads.
@@ -53,23 +54,16 @@ impl Index<'_> {
         pieces.iter().try_for_each(|(doc, range)| self.check_range(*doc, range))?;
         // Jobs serve threads and unpacking, and stored text on one thread has no use for either.
         let is_plain = || self.has_stored_text() && self.threads.limit() == 1;
-        match SMALL_CODE || bytes_of(pieces) <= LONG || is_plain() {
-            true => self.extract_batch(pieces),
-            false => self.extract_long(pieces),
+        if SMALL_CODE || bytes_of(pieces) <= LONG || is_plain() {
+            self.extract_batch(pieces)
+        } else {
+            self.extract_long(pieces)
         }
-    }
-
-    /// An order of the pieces in which those of each shard lie together.
-    fn order_by_shard(&self, pieces: &[Span]) -> Vec<usize> {
-        let mut order: Vec<usize> = (0..pieces.len()).collect();
-        if self.set().is_some() {
-            sort_by_key(&mut order, |&i| (pieces[i].0, i));
-        }
-        order
     }
 
     fn extract_long(&self, pieces: &[Span]) -> Result<Vec<Vec<u8>>> {
-        let order = self.order_by_shard(pieces);
+        // With each shard's pieces together, a shard's LF is unpacked once at most.
+        let order = self.split_by_shard(pieces.len(), &|i| self.shard_number(pieces[i].0)).concat();
         let mut stream = self.extract_pieces(order.iter().map(|&i| pieces[i].clone()));
         let mut texts = alloc::vec![Vec::new(); pieces.len()];
         for &i in &order {
@@ -84,30 +78,28 @@ impl Index<'_> {
         if self.set().is_none() {
             return Ok(self.view()?.extract_many(pieces)?);
         }
-        let order = self.order_by_shard(pieces);
-        let extract = |shard: Shard| {
-            let from = |doc| order.partition_point(|&i| pieces[i].0 < doc);
-            let own = order[from(shard.first_doc)..from(shard.docs().end)]
-                .iter()
-                .map(|&i| pieces[i].clone());
-            let own: Vec<_> = own.map(|(doc, range)| (doc - shard.first_doc, range)).collect();
-            if own.is_empty() { Ok(Vec::new()) } else { shard.view.extract_many(&own) }
+        let extract = |shard: Shard, pieces: &[&Span]| {
+            let in_shard = |(doc, range): &&Span| (doc - shard.first_doc, range.clone());
+            shard.view.extract_many(&Vec::from_iter(pieces.iter().map(in_shard)))
         };
-        let steps = || bytes_of(pieces).saturating_add(32 * pieces.len() as u64);
-        let mut texts = alloc::vec![Vec::new(); pieces.len()];
-        order.iter().zip(self.gather(steps, extract)?).for_each(|(&i, text)| texts[i] = text);
-        Ok(texts)
+        let steps = bytes_of(pieces).saturating_add(32 * pieces.len() as u64);
+        self.map_by_shard(pieces, |piece| self.shard_number(piece.0), steps, extract)
     }
 
-    /// Has the lengths of the pieces' documents fetched together, if the index is remote.
+    /// Has the lengths of the pieces' documents fetched together, if the index is remote. The pieces
+    /// need not have been checked.
     pub(crate) fn warm_lens(&self, pieces: &[Span]) -> Result<()> {
         if !self.is_remote() {
             return Ok(());
         }
+        let numbers = self.split_by_shard(pieces.len(), &|i| self.shard_number(pieces[i].0));
         let warm = |shard: Shard| {
-            let own = pieces.iter().filter(|piece| shard.docs().contains(&piece.0));
-            let docs: Vec<u64> = own.map(|piece| piece.0 - shard.first_doc).collect();
-            shard.view.warm(&docs, |view, doc| view.document_len(doc).map(drop))
+            let numbers = &numbers[shard.number];
+            let read = |view: View, item: usize| {
+                let doc = pieces[numbers[item]].0 - shard.first_doc;
+                if doc < view.document_count() { view.document_len(doc).map(drop) } else { Ok(()) }
+            };
+            shard.view.warm(numbers.len(), &read).map(drop)
         };
         self.each_shard(|| 0, warm, drop)
     }

@@ -4,9 +4,9 @@ use alloc::{vec, vec::Vec};
 use core::{fmt, iter::FusedIterator, ops::Range};
 
 use super::search::{GROUP, search_all, steps_of};
-use super::sort::Sorter;
 use super::{Hit, Index, Shard, append};
 use crate::Result;
+use crate::engine::{Order, Sorter};
 use crate::error::{Fallible, reserved};
 use crate::sections::bwt::Rows;
 
@@ -47,14 +47,16 @@ impl Index<'_> {
     /// ```
     pub fn locate_some(&self, pattern: impl AsRef<[u8]>, limit: u64) -> Result<Vec<Hit>> {
         self.require_samples()?;
-        let mut found = self.search_shards(pattern.as_ref())?;
+        let mut ranges = Vec::new();
         let mut left = limit;
-        for [start, end] in &mut found {
-            *end = *start + left.min(*end - *start);
-            left -= *end - *start;
+        for (shard, [start, end]) in self.search_shards(pattern.as_ref())?.into_iter().enumerate() {
+            let len = left.min(end - start);
+            ranges.push((shard, [start, start + len]));
+            left -= len;
         }
-        let locate = |shard: Shard| Ok(locate_all(shard, &[found[shard.number]])?.remove(0));
-        self.gather(|| (limit - left).saturating_mul(16), locate)
+        let mut hits = Vec::new();
+        self.locate_ranges(&ranges)?.into_iter().for_each(|more| append(&mut hits, more));
+        Ok(hits)
     }
 
     fn search_shards(&self, pattern: &[u8]) -> Result<Vec<Rows>> {
@@ -90,31 +92,29 @@ impl Index<'_> {
         }
         Ok(hits)
     }
+
+    /// The hits of each range of rows, which comes with its shard's number, by document and offset.
+    pub(crate) fn locate_ranges(&self, ranges: &[(usize, Rows)]) -> Result<Vec<Vec<Hit>>> {
+        let rows: u64 = ranges.iter().map(|(_, [start, end])| end - start).sum();
+        let locate = |shard: Shard, ranges: &[&(usize, Rows)]| {
+            locate_all(shard, &Vec::from_iter(ranges.iter().map(|range| range.1)))
+        };
+        self.map_by_shard(ranges, |range| range.0, rows.saturating_mul(16), locate)
+    }
 }
 
-/// The hits of each range of rows, in order.
-pub(crate) fn locate_all(shard: Shard, found: &[Rows]) -> Fallible<Vec<Vec<Hit>>> {
-    let lists = found.iter().map(|[start, end]| reserved(end - start));
-    let mut hits: Vec<Vec<Hit>> = lists.collect::<Fallible<_>>()?;
-    let mut wanted = hits.iter_mut().zip(found).filter(|(_, [start, end])| start < end).peekable();
-    let mut positions = reserved(found.iter().map(|[start, end]| end - start).max().unwrap_or(0))?;
-    let mut sorter = Sorter::default();
-    shard.view.locate_ranges(found, |mut located| {
-        while let Some((hits, [start, end])) = wanted.peek_mut() {
-            let missing = (end - start) as usize - positions.len();
-            let own;
-            (own, located) = located.split_at(missing.min(located.len()));
-            positions.extend_from_slice(own);
-            if own.len() < missing {
-                break;
-            }
-            sorter.sort(&mut positions, shard.view.rows());
-            shard.hits(positions.drain(..), |hit| hits.push(hit))?;
-            wanted.next();
-        }
-        Ok(())
-    })?;
-    Ok(hits)
+/// The hits of each range of rows, by document and offset.
+pub(crate) fn locate_all(shard: Shard, ranges: &[Rows]) -> Fallible<Vec<Vec<Hit>>> {
+    // All room is made first, so that too many hits are refused before any is located.
+    let mut lists: Vec<Vec<Hit>> = reserved(ranges.len() as u64)?;
+    for [start, end] in ranges {
+        lists.push(reserved(end - start)?);
+    }
+    let mut positions = shard.view.locate(ranges, Order::EachRange)?;
+    for hits in &mut lists {
+        shard.hits(positions.next()?.unwrap_or_default(), |hit| hits.push(hit))?;
+    }
+    Ok(lists)
 }
 
 /// The hits of a pattern, from [`Index::locate`]. It ends after an error.
@@ -196,15 +196,13 @@ impl<'a> Hits<'a> {
             let mut positions = self.ahead[shard.number].clone();
             if (positions.len() as u64) < taken {
                 let last = end.min(start + shard.view.rows_worth_locating(taken));
-                shard.view.locate_ranges(&[[start + positions.len() as u64, last]], |located| {
-                    positions.extend_from_slice(located);
-                    Ok(())
-                })?;
+                let rows = [start + positions.len() as u64, last];
+                shard.view.locate(&[rows], Order::Rows)?.append_to(&mut positions)?;
             }
             let ahead = positions.split_off(taken as usize);
             Sorter::default().sort(&mut positions, shard.view.rows());
             let mut hits = reserved(taken)?;
-            shard.hits(positions.into_iter(), |hit| hits.push(hit))?;
+            shard.hits(&positions, |hit| hits.push(hit))?;
             Ok((hits, ahead))
         };
         let mut hits = Vec::new();

@@ -7,6 +7,7 @@ use core::{cmp::Ordering, ops::Range};
 use super::Index;
 use super::order_cache::{Pair, Parting};
 use crate::Result;
+use crate::engine::{Comparison, Direction};
 
 /// The bytes of a suffix that are read at once, and kept.
 const HEAD: u64 = 32;
@@ -111,15 +112,20 @@ impl Index<'_> {
             if let Some(known) = cache.and_then(|cache| cache.find(pair, start + shared)) {
                 break known;
             }
-            let left = self.read(a, shared..shared + step)?;
-            let right = self.read(b, shared..shared + step)?;
-            shared += left.iter().zip(&right).take_while(|(x, y)| x == y).count() as u64;
-            if left != right || (left.len() as u64) < step {
-                // Of two terminators, the earlier sorts first.
-                break Parting {
-                    end: start + shared,
-                    order: left.cmp(&right).then(Ordering::Less),
+            // `a` is the query, a piece at a time, so that the cache is asked between the pieces.
+            let piece = self.read(a, shared..shared + step)?;
+            let (shard, doc) = self.shard_of(b.doc)?;
+            let comparison = Comparison { doc, offset: b.bytes.start + shared, query: &piece };
+            let common =
+                shard.blame(shard.view.common_length(Direction::Right, comparison, step))?;
+            shared += common.len as u64;
+            if (common.len as u64) < step {
+                let order = match (piece.get(common.len), common.mismatch) {
+                    // Of two terminators, the earlier sorts first.
+                    (None, _) => Ordering::Less,
+                    (Some(&byte), other) => Some(byte).cmp(&other),
                 };
+                break Parting { end: start + shared, order };
             }
             step = (2 * step).min(1 << 18);
         };

@@ -17,7 +17,6 @@ mod set;
 mod shard;
 #[cfg(feature = "mmap")]
 mod shard_file;
-mod sort;
 mod sorted;
 mod source;
 mod streams;

@@ -8,6 +8,7 @@ use super::set::Set;
 use super::{Index, Store, below};
 use crate::engine::View;
 use crate::error::Fallible;
+use crate::sys::jobs;
 use crate::{Error, Result};
 
 /// One file of an index, for the length of a query.
@@ -38,6 +39,14 @@ impl Shard<'_> {
         self.first_doc..self.first_doc + self.view.document_count()
     }
 
+    /// Those of some sorted documents of the whole index that this shard holds, by their numbers here.
+    #[cfg(feature = "regex")]
+    pub fn docs_among(self, docs: &[u64]) -> Vec<u64> {
+        let from = |first| docs.partition_point(|&doc| doc < first);
+        let held = &docs[from(self.first_doc)..from(self.docs().end)];
+        held.iter().map(|doc| doc - self.first_doc).collect()
+    }
+
     /// A position of the shard as a place in the whole index.
     pub fn hit(self, position: u64) -> Fallible<Hit> {
         let Hit { doc, offset } = Hit::at(self.view, position)?;
@@ -46,11 +55,7 @@ impl Shard<'_> {
 
     /// The places in the whole index of some positions that rise.
     #[inline]
-    pub fn hits(
-        self,
-        positions: impl Iterator<Item = u64>,
-        mut take: impl FnMut(Hit),
-    ) -> Fallible<()> {
+    pub fn hits(self, positions: &[u64], mut take: impl FnMut(Hit)) -> Fallible<()> {
         self.view
             .documents_at(positions, |doc, offset| take(Hit { doc: self.first_doc + doc, offset }))
     }
@@ -106,16 +111,22 @@ impl<'a> Index<'a> {
 
     /// Whether its pages come from a source.
     pub(crate) fn is_remote(&self) -> bool {
-        self.all_shards().next().is_some_and(|shard| shard.view.gathers())
+        self.all_shards().next().is_some_and(|shard| shard.view.is_remote())
     }
 
     /// The shard that holds a document, and the document's number there.
     #[inline]
     pub(crate) fn shard_of(&self, doc: u64) -> Result<(Shard<'_>, u64)> {
         below(doc, self.document_count(), "document")?;
-        let after = |set: &Set| set.first_docs.partition_point(|&first| first <= doc);
-        let shard = self.shard(self.set().map_or(0, |set| after(set) - 1));
+        let shard = self.shard(self.shard_number(doc));
         Ok((shard, doc - shard.first_doc))
+    }
+
+    /// The number of the shard that holds a document; of the last shard if there is no such document.
+    #[inline]
+    pub(super) fn shard_number(&self, doc: u64) -> usize {
+        let firsts = self.set().map_or(&[0][..], |set| &set.first_docs[..set.shards.len()]);
+        firsts.partition_point(|&first| first <= doc) - 1
     }
 
     /// The only shard, for a question that cannot be put to several.
@@ -155,20 +166,69 @@ impl<'a> Index<'a> {
         work: impl Fn(Shard<'s>) -> Fallible<T> + Sync,
         mut take: impl FnMut(T) + Send,
     ) -> Result<()> {
-        let Some(set) = self.set() else {
+        if self.set().is_none() {
             take(work(self.shard(0))?);
             return Ok(());
+        }
+        self.each_shard_of_set(steps(), &work, &mut take)
+    }
+
+    fn each_shard_of_set<'s, T: Send>(
+        &'s self,
+        steps: u64,
+        work: &(dyn Fn(Shard<'s>) -> Fallible<T> + Sync),
+        take: &mut (dyn FnMut(T) + Send),
+    ) -> Result<()> {
+        let count = self.shards().len();
+        let acquired = self.threads.for_jobs(count, steps, self.is_remote());
+        let work = |number| {
+            let shard = self.shard(number);
+            shard.blame(work(shard))
         };
-        let shards = (0..set.shards.len()).map(|number| self.shard(number));
-        let work = |shard: Shard<'s>| shard.blame(work(shard));
-        let take = |result| {
+        jobs::in_order(acquired.count(), 0..count, work, |result| {
             take(result);
             Ok(())
+        })
+    }
+
+    /// Splits `items` by their shards' numbers. `work` gets the items of each shard that has any, and
+    /// gives a result for each item. The results come back in the order of `items`.
+    pub(crate) fn map_by_shard<'s, I: Sync, T: Default + Send>(
+        &'s self,
+        items: &[I],
+        shard_of: impl Fn(&I) -> usize,
+        steps: u64,
+        work: impl Fn(Shard<'s>, &[&I]) -> Fallible<Vec<T>> + Sync,
+    ) -> Result<Vec<T>> {
+        let numbers = self.split_by_shard(items.len(), &|item| shard_of(&items[item]));
+        let work = |shard: Shard<'s>| {
+            let chosen: Vec<&I> = numbers[shard.number].iter().map(|&item| &items[item]).collect();
+            if chosen.is_empty() { Ok(Vec::new()) } else { work(shard, &chosen) }
         };
-        match self.is_remote() {
-            true => self.threads.run_waiting(shards, work, take),
-            false => self.threads.run(steps(), shards, work, take),
-        }
+        let mut results = Vec::new();
+        results.resize_with(items.len(), T::default);
+        let mut lists = numbers.iter();
+        self.each_shard(
+            || steps,
+            work,
+            |found| {
+                for (&item, result) in lists.next().expect("one for each shard").iter().zip(found) {
+                    results[item] = result;
+                }
+            },
+        )?;
+        Ok(results)
+    }
+
+    /// For each shard, the numbers of those of `count` items that belong to it, in order.
+    pub(super) fn split_by_shard(
+        &self,
+        count: usize,
+        shard_of: &dyn Fn(usize) -> usize,
+    ) -> Vec<Vec<usize>> {
+        let mut numbers = alloc::vec![Vec::new(); self.shards().len()];
+        (0..count).for_each(|item| numbers[shard_of(item)].push(item));
+        numbers
     }
 
     /// `each_shard` for results that are lists to be joined.

@@ -3,17 +3,16 @@
 use alloc::{collections::VecDeque, vec, vec::Vec};
 use core::{fmt, iter::FusedIterator};
 
-use super::locate::locate_all;
 use super::search::{GROUP, search_all, steps_of};
 use super::{Hit, Index, Shard};
 use crate::Result;
-use crate::error::{Fallible, reserved};
+use crate::engine::{Order, Positions};
+use crate::error::Fallible;
 use crate::sections::bwt::Rows;
+use crate::sys::sort::sort_by_pair;
 
 /// The most hits that are held as such. A pattern with more in a shard is sorted by itself.
 const BATCH: u64 = 1 << 15;
-/// The rows that a thread locates at a time.
-const JOB: u64 = 8192;
 
 /// The rows of one pattern in one shard.
 struct Found {
@@ -54,7 +53,7 @@ impl Index<'_> {
             };
             found.extend(self.gather(|| steps_of(self, &group), search)?);
         }
-        found.sort_by_key(|found| found.pattern);
+        sort_by_pair(&mut found, |found| [found.pattern as u64, found.shard as u64]);
         let ready = Vec::new().into_iter();
         Ok(SortedHits { index: self, found: found.into(), frequent: None, ready })
     }
@@ -74,7 +73,7 @@ pub struct SortedHits<'a> {
     /// What is not yet located.
     found: VecDeque<Found>,
     /// A pattern with more than a batch of hits, and those of them that are not yet `ready`.
-    frequent: Option<(Found, Positions)>,
+    frequent: Option<(Found, Positions<'a>)>,
     ready: vec::IntoIter<(usize, Hit)>,
 }
 
@@ -94,7 +93,7 @@ impl SortedHits<'_> {
                 return self.locate_rare();
             };
             let shard = self.index.shard(found.shard);
-            let positions = shard.blame(Positions::of(shard, found.rows))?;
+            let positions = shard.blame(shard.view.locate(&[found.rows], Order::Text))?;
             self.frequent = Some((found, positions));
         }
     }
@@ -107,25 +106,19 @@ impl SortedHits<'_> {
             total += found.len();
             batch.push(found);
         }
-        batch.sort_by_key(|found| found.shard);
-        let locate = |shard: Shard| {
-            let from = |number| batch.partition_point(|found| found.shard < number);
-            let own = &batch[from(shard.number)..from(shard.number + 1)];
-            locate_all(shard, &own.iter().map(|found| found.rows).collect::<Vec<_>>())
-        };
-        let located = self.index.gather(|| 16 * total, locate)?;
-        let mut lists: Vec<_> = batch.iter().map(|found| found.pattern).zip(located).collect();
-        lists.sort_by_key(|&(pattern, _)| pattern);
-        let numbered =
-            |(pattern, hits): (usize, Vec<Hit>)| hits.into_iter().map(move |hit| (pattern, hit));
-        Ok(lists.into_iter().flat_map(numbered).collect())
+        let ranges = Vec::from_iter(batch.iter().map(|found| (found.shard, found.rows)));
+        let mut numbered = Vec::with_capacity(total as usize);
+        for (found, hits) in batch.iter().zip(self.index.locate_ranges(&ranges)?) {
+            numbered.extend(hits.into_iter().map(|hit| (found.pattern, hit)));
+        }
+        Ok(numbered)
     }
 }
 
-/// The next batch of a frequent pattern's hits.
+/// The next batch of a frequent pattern's hits. It is empty only at the end.
 fn resolve(shard: Shard, pattern: usize, positions: &mut Positions) -> Fallible<Vec<(usize, Hit)>> {
     let mut hits = Vec::new();
-    shard.hits(positions.take(JOB as usize), |hit| hits.push((pattern, hit)))?;
+    shard.hits(positions.next()?.unwrap_or_default(), |hit| hits.push((pattern, hit)))?;
     Ok(hits)
 }
 
@@ -153,64 +146,5 @@ impl FusedIterator for SortedHits<'_> {}
 impl fmt::Debug for SortedHits<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("SortedHits").finish_non_exhaustive()
-    }
-}
-
-/// Rising positions, held in whichever form is smaller.
-enum Positions {
-    List(vec::IntoIter<u64>),
-    /// A bit for each position of the text, and the first word that may have one set.
-    Bits(Vec<u64>, usize),
-}
-
-impl Positions {
-    fn of(Shard { view, .. }: Shard, [start, end]: Rows) -> Fallible<Self> {
-        let words = view.rows().div_ceil(64);
-        let is_list = end - start <= words;
-        let mut store = reserved(words.min(end - start))?;
-        store.resize(if is_list { 0 } else { words as usize }, 0);
-        let locate = |first: u64| {
-            let mut found = Vec::new();
-            view.locate_ranges(&[[first, end.min(first + JOB)]], |positions| {
-                found.extend_from_slice(positions);
-                Ok(())
-            })?;
-            Fallible::Ok(found)
-        };
-        let jobs = (start..end).step_by(JOB as usize);
-        view.threads.run(16 * (end - start), jobs, locate, |found| {
-            for position in found {
-                let position = view.checked_row(position)?;
-                match is_list {
-                    true => store.push(position),
-                    false => store[(position / 64) as usize] |= 1 << (position % 64),
-                }
-            }
-            Ok(())
-        })?;
-        if !is_list {
-            return Ok(Self::Bits(store, 0));
-        }
-        store.sort_unstable();
-        Ok(Self::List(store.into_iter()))
-    }
-}
-
-impl Iterator for Positions {
-    type Item = u64;
-
-    #[inline]
-    fn next(&mut self) -> Option<u64> {
-        match self {
-            Self::List(positions) => positions.next(),
-            Self::Bits(words, at) => {
-                while *words.get(*at)? == 0 {
-                    *at += 1;
-                }
-                let bit = words[*at].trailing_zeros();
-                words[*at] &= words[*at] - 1;
-                Some(64 * *at as u64 + u64::from(bit))
-            }
-        }
     }
 }

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::cmp::Ordering;
 
-use crate::engine::View;
+use crate::engine::{Comparison, Direction, View};
 use crate::error::Fallible;
 use crate::sections::bwt::{Rows, Scratch, Step};
 use crate::{Index, Result};
@@ -84,21 +84,13 @@ fn bisect(view: View, string: &[u8], [mut low, mut high]: Rows, known: u64) -> F
     Ok(low)
 }
 
-/// Whether the suffix of `row` sorts below `string`, and the bytes that they share: `shared` or more.
-fn compare(view: View, row: u64, string: &[u8], mut shared: u64) -> Fallible<(bool, u64)> {
-    let position = view.lookup(row)?;
-    let (doc, offset) = view.document_at(position)?;
-    let most = view.bytes_left(position)?.min(string.len() as u64);
-    let mut step = 64;
-    while shared < most {
-        let piece = (doc, offset + shared..offset + most.min(shared + step));
-        for byte in view.extract_many(&[piece])?.into_iter().flatten() {
-            match view.alphabet().fold(byte).cmp(&string[shared as usize]) {
-                Ordering::Equal => shared += 1,
-                order => return Ok((order.is_lt(), shared)),
-            }
-        }
-        step *= 2;
-    }
-    Ok((shared < string.len() as u64, shared))
+/// Whether the suffix of `row` sorts below `string`, and the bytes that they share: `known` or more.
+fn compare(view: View, row: u64, string: &[u8], known: u64) -> Fallible<(bool, u64)> {
+    let (doc, offset) = view.document_at(view.lookup(row)?)?;
+    let query = &string[known as usize..];
+    let comparison = Comparison { doc, offset: offset + known, query };
+    let common = view.common_length(Direction::Right, comparison, 64)?;
+    // A suffix that has ended goes on with a terminator, which sorts below every byte.
+    let is_below = query.get(common.len).is_some_and(|&byte| common.mismatch < Some(byte));
+    Ok((is_below, known + common.len as u64))
 }

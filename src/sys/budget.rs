@@ -85,7 +85,7 @@ impl core::ops::Deref for Words {
         match &self.store {
             Store::Heap(words) => words,
             #[cfg(feature = "mmap")]
-            Store::Mapped(map) => zerocopy::FromBytes::ref_from_bytes(map).expect("whole words"),
+            Store::Mapped(map) => bytemuck::cast_slice(map),
         }
     }
 }
@@ -95,7 +95,7 @@ impl core::ops::DerefMut for Words {
         match &mut self.store {
             Store::Heap(words) => words,
             #[cfg(feature = "mmap")]
-            Store::Mapped(map) => zerocopy::FromBytes::mut_from_bytes(map).expect("whole words"),
+            Store::Mapped(map) => bytemuck::cast_slice_mut(map),
         }
     }
 }

@@ -1,5 +1,5 @@
-//! The one executor: runs numbered jobs on scoped threads, and hands on their results in order.
-//! No thread outlives a call, so a process may fork between queries.
+//! The executor of queries and of `verify`: runs numbered jobs on scoped threads, and hands on their results in order.
+//! No thread outlives a call, so a process may fork between queries. The writer uses rayon instead.
 
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -34,15 +34,20 @@ pub fn in_order<J, T: Send, E: Send>(
     work: impl Fn(J) -> Result<T, E> + Sync,
     mut take: impl FnMut(T) -> Result<(), E> + Send,
 ) -> Result<(), E> {
-    let threads = match (jobs.size_hint().1.unwrap_or(usize::MAX), threads) {
-        (0 | 1, _) => 1,
-        (most, 0) => most.min(cores()),
-        (most, _) => most.min(threads),
-    };
+    let threads = threads_for(jobs.size_hint().1, threads);
     match threads {
         #[cfg(feature = "std")]
         2.. => threaded::in_order(threads, &mut jobs, &work, &mut take),
         _ => jobs.try_for_each(|job| take(work(job)?)),
+    }
+}
+
+/// The threads to start for at most `jobs` jobs, when the caller allows `threads`.
+fn threads_for(jobs: Option<usize>, threads: usize) -> usize {
+    match (jobs.unwrap_or(usize::MAX), threads) {
+        (0 | 1, _) => 1,
+        (most, 0) => most.min(cores()),
+        (most, _) => most.min(threads),
     }
 }
 
@@ -84,14 +89,23 @@ pub(crate) struct ThreadBudget {
 }
 
 /// Threads that count as busy until this is dropped.
-struct Acquired<'a> {
-    budget: &'a ThreadBudget,
+pub(crate) struct Acquired<'a> {
+    /// `None` if the threads do not count against a budget.
+    budget: Option<&'a ThreadBudget>,
     count: usize,
+}
+
+impl Acquired<'_> {
+    pub fn count(&self) -> usize {
+        self.count
+    }
 }
 
 impl Drop for Acquired<'_> {
     fn drop(&mut self) {
-        self.budget.busy.fetch_sub(self.count, Relaxed);
+        if let Some(budget) = self.budget {
+            budget.busy.fetch_sub(self.count, Relaxed);
+        }
     }
 }
 
@@ -104,7 +118,18 @@ impl ThreadBudget {
     fn acquire(&self, wanted: usize) -> Acquired<'_> {
         let granted = |busy: usize| wanted.min(self.limit().saturating_sub(busy)).max(1);
         let update = self.busy.fetch_update(Relaxed, Relaxed, |busy| Some(busy + granted(busy)));
-        Acquired { budget: self, count: granted(update.unwrap_or_else(|busy| busy)) }
+        Acquired { budget: Some(self), count: granted(update.unwrap_or_else(|busy| busy)) }
+    }
+
+    /// The threads for so many `jobs`, which take `steps` in the BWT in all. Jobs that mostly wait for
+    /// a network are each worth a thread, and unless a limit is set they may get more than the cores.
+    pub fn for_jobs(&self, jobs: usize, steps: u64, wait_for_network: bool) -> Acquired<'_> {
+        if wait_for_network && self.most == 0 {
+            return Acquired { budget: None, count: WAITING_THREADS };
+        }
+        let busy = usize::try_from(steps / STEPS_FOR_A_THREAD).unwrap_or(usize::MAX);
+        let wanted = if wait_for_network { jobs } else { jobs.min(busy) };
+        if wanted > 1 { self.acquire(wanted) } else { Acquired { budget: None, count: 1 } }
     }
 
     /// [`in_order`] on as many threads as are free, and as `steps` in the BWT keep busy.
@@ -115,58 +140,23 @@ impl ThreadBudget {
         work: impl Fn(J) -> Result<T, E> + Sync,
         take: impl FnMut(T) -> Result<(), E> + Send,
     ) -> Result<(), E> {
-        let wanted = usize::try_from(steps / STEPS_FOR_A_THREAD).unwrap_or(usize::MAX);
-        let wanted = wanted.min(jobs.size_hint().1.unwrap_or(usize::MAX));
-        let acquired = (wanted > 1).then(|| self.acquire(wanted));
-        in_order(acquired.as_ref().map_or(1, |acquired| acquired.count), jobs, work, take)
-    }
-
-    /// [`in_order`] for jobs that mostly wait for a network. Each is worth a thread, and unless a
-    /// limit is set there may be more threads than cores.
-    pub fn run_waiting<J, T: Send, E: Send>(
-        &self,
-        jobs: impl Iterator<Item = J> + Send,
-        work: impl Fn(J) -> Result<T, E> + Sync,
-        take: impl FnMut(T) -> Result<(), E> + Send,
-    ) -> Result<(), E> {
-        match self.most {
-            0 => in_order(WAITING_THREADS, jobs, work, take),
-            _ => self.run(u64::MAX, jobs, work, take),
-        }
+        let acquired = self.for_jobs(jobs.size_hint().1.unwrap_or(usize::MAX), steps, false);
+        in_order(acquired.count, jobs, work, take)
     }
 }
 
+/// The threads see only boxed closures, so that their code is compiled once for all callers.
 #[cfg(feature = "std")]
 mod threaded {
     use std::any::Any;
-    use std::collections::BTreeMap;
+    use std::collections::VecDeque;
     use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
     use std::sync::{Condvar, Mutex, PoisonError};
 
-    /// The results that wait for an earlier one, and where they go then.
-    struct Results<'a, T, E> {
-        waiting: BTreeMap<usize, Result<T, E>>,
-        next: usize,
-        take: &'a mut (dyn FnMut(T) -> Result<(), E> + Send),
-        error: Option<E>,
-        panic: Option<Box<dyn Any + Send>>,
-    }
-
-    impl<T, E> Results<'_, T, E> {
-        fn has_failed(&self) -> bool {
-            self.error.is_some() || self.panic.is_some()
-        }
-
-        fn add(&mut self, number: usize, result: Result<T, E>) {
-            self.waiting.insert(number, result);
-            while !self.has_failed()
-                && let Some(result) = self.waiting.remove(&self.next)
-            {
-                self.error = result.and_then(&mut self.take).err();
-                self.next += 1;
-            }
-        }
-    }
+    /// Does a job's work, on the thread that has fetched the job.
+    type Task<'a> = Box<dyn FnOnce() -> Delivery<'a> + 'a>;
+    /// Hands a job's result to the caller, and tells whether to go on.
+    type Delivery<'a> = Box<dyn FnOnce() -> bool + Send + 'a>;
 
     pub(super) fn in_order<J, T: Send, E: Send>(
         threads: usize,
@@ -176,40 +166,89 @@ mod threaded {
     ) -> Result<(), E> {
         // Results that take no memory need not hold a thread back.
         let ahead = if size_of::<T>() == 0 { usize::MAX } else { threads };
-        let jobs = Mutex::new(jobs.fuse().enumerate());
-        let waiting = BTreeMap::new();
-        let results = Mutex::new(Results { waiting, next: 0, take, error: None, panic: None });
-        let lock = || results.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut outcome = Ok(());
+        let receiver = Mutex::new((take, &mut outcome));
+        let deliver = &|result: Result<T, E>| {
+            let (take, outcome) = &mut *receiver.lock().unwrap_or_else(PoisonError::into_inner);
+            **outcome = result.and_then(take);
+            outcome.is_ok()
+        };
+        run(threads, ahead, &mut || {
+            let job = jobs.next()?;
+            Some(Box::new(move || {
+                let result = work(job);
+                Box::new(move || deliver(result))
+            }))
+        });
+        outcome
+    }
+
+    /// Results that wait for an earlier one.
+    #[derive(Default)]
+    struct Queue<'a> {
+        /// From job number `next` on; `None` for a job that is still running.
+        waiting: VecDeque<Option<Delivery<'a>>>,
+        next: usize,
+        has_failed: bool,
+        panic: Option<Box<dyn Any + Send>>,
+    }
+
+    impl<'a> Queue<'a> {
+        fn add(&mut self, number: usize, delivery: Delivery<'a>) {
+            let slot = number - self.next;
+            self.waiting.resize_with(self.waiting.len().max(slot + 1), || None);
+            self.waiting[slot] = Some(delivery);
+            while !self.has_failed
+                && let Some(Some(deliver)) = self.waiting.pop_front_if(|first| first.is_some())
+            {
+                self.next += 1;
+                // Set first, so that it stays set if the delivery panics.
+                self.has_failed = true;
+                self.has_failed = !deliver();
+            }
+        }
+    }
+
+    /// A thread waits while its last job is `ahead` or more past the next one to be delivered.
+    fn run<'a>(
+        threads: usize,
+        ahead: usize,
+        next_task: &mut (dyn FnMut() -> Option<Task<'a>> + Send),
+    ) {
+        let tasks = Mutex::new(std::iter::from_fn(next_task).fuse().enumerate());
+        let queue = Mutex::new(Queue::default());
+        let lock = || queue.lock().unwrap_or_else(PoisonError::into_inner);
         let advanced = Condvar::new();
 
-        let run_jobs = || loop {
-            let Some((number, job)) = jobs.lock().ok().and_then(|mut jobs| jobs.next()) else {
+        let run_tasks = || loop {
+            let Some((number, task)) = tasks.lock().ok().and_then(|mut tasks| tasks.next()) else {
                 return;
             };
-            let result = work(job);
-            let mut results = lock();
-            results.add(number, result);
+            let delivery = task();
+            let mut queue = lock();
+            queue.add(number, delivery);
             advanced.notify_all();
-            while !results.has_failed() && number >= results.next.saturating_add(ahead) {
-                results = crate::sys::interrupt::wait(&advanced, results);
+            while !queue.has_failed && number >= queue.next.saturating_add(ahead) {
+                queue = crate::sys::interrupt::wait(&advanced, queue);
             }
-            if results.has_failed() {
+            if queue.has_failed {
                 return;
             }
         };
         // A job that never delivered would leave the other threads waiting.
         let worker = || {
-            if let Err(panic) = catch_unwind(AssertUnwindSafe(run_jobs)) {
-                lock().panic = Some(panic);
+            if let Err(panic) = catch_unwind(AssertUnwindSafe(run_tasks)) {
+                let mut queue = lock();
+                queue.has_failed = true;
+                queue.panic = Some(panic);
                 advanced.notify_all();
             }
         };
         super::side_by_side(threads, &worker);
-        let mut results = lock();
-        if let Some(panic) = results.panic.take() {
+        let panic = lock().panic.take();
+        if let Some(panic) = panic {
             resume_unwind(panic);
         }
-        results.error.take().map_or(Ok(()), Err)
     }
 }
 

@@ -19,4 +19,5 @@ pub(crate) mod process;
 #[cfg(feature = "build")]
 pub(crate) mod replace;
 pub(crate) mod small_code;
+pub(crate) mod sort;
 pub(crate) mod work;

@@ -8,8 +8,6 @@
 use alloc::{boxed::Box, vec, vec::Vec};
 use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
-use zerocopy::FromZeros;
-
 use super::super::{Stretches, View};
 use crate::error::{Error, Fallible};
 use crate::progress::{Report, Stage};
@@ -29,7 +27,7 @@ impl Values {
     fn new(rows: u64, greatest: u64) -> Fallible<Self> {
         let size = width(greatest).div_ceil(8) as usize;
         let needed = rows * size as u64;
-        let bytes = usize::try_from(needed).map(<[AtomicU8]>::new_box_zeroed_with_elems);
+        let bytes = usize::try_from(needed).map(bytemuck::try_zeroed_slice_box);
         let Ok(Ok(bytes)) = bytes else {
             return Err(Error::OutOfMemory { needed, available: None }.into());
         };

@@ -26,7 +26,7 @@ impl View<'_> {
         let Some(inverse) = self.sections.inverse else { return self.check_cycle(report) };
         let text = self.sections.text.as_ref();
         let result = self.check_groups(inverse, text, report);
-        if result.as_ref().is_err_and(|fault| !fault.is_of_the_bytes()) {
+        if result.as_ref().is_err_and(|fault| !fault.is_damage()) {
             return result;
         }
         // The fault to name is the deepest, and not what follows from it: a BWT that is no text at

@@ -10,8 +10,6 @@ use core::mem::MaybeUninit;
 use core::ops::Range;
 use core::sync::atomic::{AtomicU8, AtomicUsize, Ordering::Relaxed};
 
-use zerocopy::FromZeros;
-
 use super::remote::{Probe, Remote};
 use super::{LINE, PAGE, Table};
 use crate::error::{Error, Fallible, Fault, reserved};
@@ -63,7 +61,7 @@ pub(crate) struct PageFlags {
 impl PageFlags {
     pub fn new(table: Table, adviser: Option<Adviser>) -> Fallible<Self> {
         // Zeroed memory comes from the system untouched, which keeps opening constant in time.
-        let flags = <[AtomicU8]>::new_box_zeroed_with_elems(table.pages() as usize)
+        let flags = bytemuck::try_zeroed_slice_box(table.pages() as usize)
             .map_err(|_| Error::OutOfMemory { needed: table.pages(), available: None })?;
         Ok(Self {
             table,

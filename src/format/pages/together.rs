@@ -1,22 +1,24 @@
 //! Batches on a remote file, whose lanes share their round trips.
 
-use alloc::{collections::BTreeSet, vec::Vec};
+use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::{PAGE, PageFlags, Pages, Probe};
-use crate::error::Fallible;
+use crate::error::{Fallible, Fault};
 use crate::format::remote::Located;
 
 impl<'a> Pages<'a> {
+    /// Whether the file's bytes can be read in place, and not only copied from a cache.
     #[inline(always)]
-    pub fn is_remote(self) -> bool {
-        self.state.remote.is_some()
+    pub fn is_in_memory(self) -> bool {
+        self.state.remote.is_none()
     }
 
-    /// Whether a missing page would be fetched by itself, as it is outside `together`.
+    /// Whether each missing page would cost a round trip: the file is remote, and the reader is not
+    /// a lane of `together`.
     #[inline(always)]
-    pub fn gathers(self) -> bool {
-        self.is_remote() && self.state.probe.is_none()
+    pub fn fetches_singly(self) -> bool {
+        !self.is_in_memory() && self.state.probe.is_none()
     }
 
     /// The lanes that `together` takes at a time.
@@ -28,7 +30,7 @@ impl<'a> Pages<'a> {
     /// not depend on each other share a round trip.
     pub fn want(self, offset: u64) {
         if let Some(probe) = self.state.probe.as_ref().filter(|_| offset < self.table().body.end) {
-            probe.want(offset / PAGE);
+            probe.want(offset / PAGE..offset / PAGE + 1);
         }
     }
 
@@ -41,11 +43,6 @@ impl<'a> Pages<'a> {
         }
     }
 
-    /// Whether the lane lacks a page. Its further reads then only note pages, and never fetch.
-    fn has_missed(self) -> bool {
-        self.state.probe.as_ref().is_some_and(Probe::has_missed)
-    }
-
     /// Passes `result` on. If that lacks a page, what `ahead` lacks or wants comes in the same round
     /// trip. Its errors mean nothing, so it may guess.
     pub fn look_ahead<T, U>(
@@ -53,7 +50,7 @@ impl<'a> Pages<'a> {
         result: Fallible<T>,
         ahead: impl FnOnce() -> Fallible<U>,
     ) -> Fallible<T> {
-        if result.is_err() && self.has_missed() {
+        if result.as_ref().is_err_and(Fault::is_missing_page) {
             drop(ahead());
         }
         result
@@ -76,37 +73,39 @@ impl<'a> Pages<'a> {
         Some(&self.state.remote.as_ref()?.located)
     }
 
-    /// Calls `advance` on each lane until it succeeds. On a remote file a missing page ends the
-    /// call instead, and what all lanes have missed is fetched at once before they go on.
-    pub fn together<L>(
+    /// Calls `advance` with each lane's number, below `count`, until it succeeds. On a remote file a
+    /// missing page ends the call, and the pages that all lanes have missed are fetched at once before
+    /// those lanes are called again.
+    pub fn together(
         self,
-        lanes: &mut [L],
-        advance: &dyn Fn(Pages, &mut L) -> Fallible<()>,
+        count: usize,
+        advance: &mut dyn FnMut(Pages, usize) -> Fallible<()>,
     ) -> Fallible<()> {
-        let Some(remote) = self.state.remote.as_ref().filter(|_| self.gathers()) else {
-            return lanes.iter_mut().try_for_each(|lane| advance(self, lane));
+        let Some(remote) = self.state.remote.as_ref().filter(|_| self.fetches_singly()) else {
+            return (0..count).try_for_each(|lane| advance(self, lane));
         };
         let state = PageFlags::sharing(remote.clone(), Some(Probe::default()));
         let probe = state.probe.as_ref().expect("it was just set");
-        for lanes in lanes.chunks_mut(remote.lanes()) {
-            let mut waiting: Vec<&mut L> = lanes.iter_mut().collect();
-            let mut earlier = BTreeSet::new();
+        for first in (0..count).step_by(remote.lanes()) {
+            let mut waiting: Vec<usize> = (first..count.min(first + remote.lanes())).collect();
+            let mut earlier = Vec::new();
             loop {
-                let mut missed = Vec::new();
-                for lane in waiting {
-                    match (advance(Pages::new(&[], &state), lane), probe.take_miss()) {
-                        (Err(_), true) => missed.push(lane),
-                        (result, _) => result?,
+                for lane in core::mem::take(&mut waiting) {
+                    match advance(Pages::new(&[], &state), lane) {
+                        Err(fault) if fault.is_missing_page() => waiting.push(lane),
+                        result => result?,
                     }
                 }
-                waiting = missed;
                 if waiting.is_empty() || !remote.fetch_missed(probe, &mut earlier)? {
                     break;
                 }
             }
-            // These need more than the cache holds, or a damaged page, and go one by one.
+            // The lanes that are left need more than the cache holds, or a damaged page. They go one
+            // by one.
             let state = PageFlags::sharing(remote.clone(), Some(Probe::blocking()));
-            waiting.into_iter().try_for_each(|lane| advance(Pages::new(&[], &state), lane))?;
+            for lane in waiting {
+                advance(Pages::new(&[], &state), lane)?;
+            }
         }
         Ok(())
     }

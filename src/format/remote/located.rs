@@ -4,7 +4,7 @@
 use alloc::{collections::VecDeque, vec::Vec};
 
 use crate::sys::lock::Lock;
-use crate::sys::small_code::sort_by_key;
+use crate::sys::sort::sort_words;
 
 const MOST_BATCHES: usize = 16;
 
@@ -18,7 +18,7 @@ impl Located {
             return;
         }
         let mut batch = positions.to_vec();
-        sort_by_key(&mut batch, |&position| position);
+        sort_words(&mut batch);
         self.0.with(|batches| {
             batches.truncate(MOST_BATCHES - 1);
             batches.push_front(batch);

@@ -6,7 +6,7 @@ mod source;
 #[cfg(test)]
 mod tests;
 
-use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::collections::BTreeMap;
 use alloc::{boxed::Box, sync::Arc, vec, vec::Vec};
 use core::ops::Range;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -15,8 +15,9 @@ pub(super) use located::Located;
 pub use source::Source;
 
 use super::{PAGE, Table};
-use crate::error::{Error, Fallible, Fault};
+use crate::error::{Fallible, Fault};
 use crate::sys::lock::Lock;
+use crate::sys::sort::sort_words;
 use cache::{Cache, Key};
 
 /// The least that a cache holds.
@@ -129,10 +130,12 @@ impl Remote {
                     continue;
                 }
                 if let Some(probe) = probe.filter(|probe| !probe.is_blocking) {
-                    return Err(probe.miss(page..pages.end));
+                    probe.want(page..pages.end);
+                    return Err(Fault::missing_page());
                 }
                 let rest = page + 1..self.read_ahead(page).max(pages.end.min(page + 16 * LONGEST));
-                let wanted: Vec<u64> = [page].into_iter().chain(self.missing(rest)).collect();
+                let mut wanted = self.missing(rest.collect());
+                wanted.insert(0, page);
                 fetched = self.fetch(&wanted)?;
             }
             let bytes = find(&fetched).ok().and_then(|at| fetched[at].1.as_ref());
@@ -194,26 +197,30 @@ impl Remote {
         self.reads_most.load(Relaxed) && self.can_hold_all()
     }
 
-    fn missing(&self, pages: impl Iterator<Item = u64>) -> Vec<u64> {
-        self.cache
-            .with(|cache| pages.filter(|&page| cache.get(Key::Page(page)).is_none()).collect())
+    /// Drops the pages that are cached.
+    fn missing(&self, mut pages: Vec<u64>) -> Vec<u64> {
+        self.cache.with(|cache| pages.retain(|&page| cache.get(Key::Page(page)).is_none()));
+        pages
     }
 
-    /// Fetches what a probe has missed, in one call of the source. Says whether that was worth it:
-    /// it is not if all of it was `earlier` too, and has been pushed out or is damaged.
-    pub(super) fn fetch_missed(
-        &self,
-        probe: &Probe,
-        earlier: &mut BTreeSet<u64>,
-    ) -> Fallible<bool> {
-        let wanted = probe.wanted.with(core::mem::take);
+    /// Fetches the pages that a probe has noted, in one call of the source, and adds them to the
+    /// sorted list `earlier`. Gives `false`, and fetches nothing, if all missing pages are in that list
+    /// already: they were pushed out of the cache or are damaged, and would be again.
+    pub(super) fn fetch_missed(&self, probe: &Probe, earlier: &mut Vec<u64>) -> Fallible<bool> {
         let len = if self.takes_all() { self.most_ahead() } else { 1 };
-        let mut parts: Vec<u64> = wanted.into_iter().map(|page| page / len).collect();
+        let mut parts = probe.wanted.with(core::mem::take);
+        parts.iter_mut().for_each(|page| *page /= len);
+        sort_words(&mut parts);
         parts.dedup();
-        let pages = |part: u64| part * len..self.table.pages().min((part + 1) * len);
-        let missing = self.missing(parts.into_iter().flat_map(pages));
+        let mut pages = Vec::new();
+        for part in parts {
+            pages.extend(part * len..self.table.pages().min((part + 1) * len));
+        }
+        let missing = self.missing(pages);
         let known = earlier.len();
         earlier.extend(&missing);
+        sort_words(earlier);
+        earlier.dedup();
         if earlier.len() == known && !missing.is_empty() {
             return Ok(false);
         }
@@ -307,9 +314,9 @@ fn ranges(numbers: &[u64], len: u64, region: Range<u64>) -> Vec<(u64, Vec<u8>)> 
 /// Collects the pages that the lanes of a batch need next.
 #[derive(Default)]
 pub(super) struct Probe {
-    wanted: Lock<BTreeSet<u64>>,
-    has_missed: AtomicBool,
-    /// Whether a read fetches its page after all.
+    /// Page numbers, in any order and with repeats.
+    wanted: Lock<Vec<u64>>,
+    /// Whether a read fetches its page at once, as it does outside a batch.
     is_blocking: bool,
 }
 
@@ -318,25 +325,10 @@ impl Probe {
         Self { is_blocking: true, ..Self::default() }
     }
 
-    pub fn want(&self, page: u64) {
+    /// Notes pages for the batch's next fetch.
+    pub fn want(&self, pages: Range<u64>) {
         if !self.is_blocking {
-            self.wanted.with(|wanted| wanted.insert(page));
+            self.wanted.with(|wanted| wanted.extend(pages));
         }
-    }
-
-    /// Notes pages that a lane cannot go on without, and gives the error that ends its turn.
-    fn miss(&self, pages: Range<u64>) -> Fault {
-        self.wanted.with(|wanted| wanted.extend(pages));
-        self.has_missed.store(true, Relaxed);
-        Error::Source("a page is not fetched yet".into()).into()
-    }
-
-    pub fn has_missed(&self) -> bool {
-        self.has_missed.load(Relaxed)
-    }
-
-    /// Whether there was a miss since the last call.
-    pub fn take_miss(&self) -> bool {
-        self.has_missed.swap(false, Relaxed)
     }
 }

@@ -73,7 +73,7 @@ fn a_file_that_will_be_read_comes_in_long_ranges_if_it_can_stay() {
         let found = calls(cache, |pages| {
             pages.advise_reads(PAGES);
             read_each(pages, [10]);
-            pages.together(&mut [600], &|pages, page| read(pages, *page)).unwrap();
+            pages.together(1, &mut |pages, _| read(pages, 600)).unwrap();
         });
         assert_eq!(page_counts(&found), [expected; 2]);
     }
@@ -82,10 +82,10 @@ fn a_file_that_will_be_read_comes_in_long_ranges_if_it_can_stay() {
 #[test]
 fn only_a_small_table_comes_along_with_a_missing_page() {
     for (len, expected) in [(4, vec![5, 100, 101, 102, 103]), (500, vec![5])] {
-        let advance = |pages: Pages, (): &mut ()| {
+        let advance = |pages: Pages, _| {
             read(pages, 5).inspect_err(|_| pages.want_table(100 * PAGE..(100 + len) * PAGE))
         };
-        let found = calls(LARGE_CACHE, |pages| pages.together(&mut [()], &advance).unwrap());
+        let found = calls(LARGE_CACHE, |pages| pages.together(1, &mut &advance).unwrap());
         assert_eq!(found, [(expected, SUMS)]);
     }
 }
@@ -93,11 +93,13 @@ fn only_a_small_table_comes_along_with_a_missing_page() {
 #[test]
 fn a_lane_looks_ahead_for_a_missing_page_and_not_for_another_error() {
     let found = calls(LARGE_CACHE, |pages| {
-        let advance = |pages: Pages, page: &mut u64| {
-            pages.look_ahead(read(pages, *page), || read(pages, *page % PAGES + 50))
+        let run_lane = |page: u64| {
+            pages.together(1, &mut |pages, _| {
+                pages.look_ahead(read(pages, page), || read(pages, page % PAGES + 50))
+            })
         };
-        pages.together(&mut [5], &advance).unwrap();
-        pages.together(&mut [2 * PAGES], &advance).unwrap_err();
+        run_lane(5).unwrap();
+        run_lane(2 * PAGES).unwrap_err();
     });
     assert_eq!(found, [(vec![5, 55], SUMS)]);
 }

@@ -6,7 +6,7 @@ use core::ops::Range;
 use super::filter::Candidates;
 use super::strand::Strands;
 use super::{Match, align};
-use crate::engine::View;
+use crate::engine::{Order, View};
 use crate::error::{Fallible, reserved};
 use crate::sections::bwt::Rows;
 
@@ -41,7 +41,7 @@ pub(super) fn matches(
     let rows: Vec<Rows> = ranges.clone().map(|(rows, ..)| rows).collect();
     let mut owners = ranges
         .flat_map(|([start, end], strand, errors)| (start..end).map(move |_| (strand, errors)));
-    locate(view, strands.options.at_start(), &rows, |positions| {
+    locate(view, strands.options.at_start(), &rows, &mut |positions| {
         for (&position, (strand, errors)) in positions.iter().zip(&mut owners) {
             match errors {
                 Some(errors) => {
@@ -84,10 +84,14 @@ fn locate(
     view: View,
     at_start: bool,
     ranges: &[Rows],
-    mut take: impl FnMut(&[u64]) -> Fallible<()>,
+    take: &mut dyn FnMut(&[u64]) -> Fallible<()>,
 ) -> Fallible<()> {
     if !at_start {
-        return view.locate_ranges(ranges, take);
+        let mut positions = view.locate(ranges, Order::Rows)?;
+        while let Some(part) = positions.next()? {
+            take(part)?;
+        }
+        return Ok(());
     }
     let mut ranks = ranges.iter().flat_map(|&[start, end]| start..end);
     ranks.try_for_each(|rank| take(&[view.document_range(view.document_after(rank)?)?.start]))

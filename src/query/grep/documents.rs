@@ -6,7 +6,8 @@ use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind};
 use super::costs::Costs;
 use super::matcher::Matcher;
 use super::scope::Scope;
-use super::{Grep, automaton, regions, syntax};
+use super::{Grep, automaton, syntax};
+use crate::engine::Order;
 use crate::error::Fallible;
 use crate::index::Shard;
 use crate::{Error, Index};
@@ -22,7 +23,10 @@ impl Index<'_> {
     /// builder.add("river", b"mississippi")?;
     /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
     /// let mut docs = Vec::new();
-    /// index.grep_documents(&bwix::Grep::new("ss|pp"), |doc| bwix::Result::Ok(docs.push(doc)))?;
+    /// index.grep_documents(&bwix::Grep::new("ss|pp"), |doc| {
+    ///     docs.push(doc);
+    ///     Ok::<(), bwix::Error>(())
+    /// })?;
     /// assert_eq!(docs, [1]);
     /// # Ok::<(), bwix::Error>(())
     /// ```
@@ -80,11 +84,14 @@ fn documents_in_shard(shard: Shard, grep: &Grep, matcher: &Matcher) -> Fallible<
         return Ok(None);
     };
     let mut docs = Vec::new();
-    shard.hits(regions::locate(view, &rows)?.into_iter(), |hit| {
-        if docs.last() != Some(&hit.doc) && scope.has(hit.doc - shard.first_doc) {
-            docs.push(hit.doc);
-        }
-    })?;
+    let mut positions = view.locate(&rows, Order::Text)?;
+    while let Some(part) = positions.next()? {
+        shard.hits(part, |hit| {
+            if docs.last() != Some(&hit.doc) && scope.has(hit.doc - shard.first_doc) {
+                docs.push(hit.doc);
+            }
+        })?;
+    }
     Ok(Some(docs))
 }
 

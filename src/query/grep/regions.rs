@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::long_lines::LongLines;
 use super::plan::Way;
 use super::scope::Scope;
-use crate::engine::View;
+use crate::engine::{Order, View};
 use crate::error::{Fallible, reserved};
 use crate::query::explore::total;
 use crate::sections::bwt::Rows;
@@ -154,7 +154,8 @@ fn warm(
     context: [u64; 2],
     with_text: bool,
 ) -> Fallible<usize> {
-    view.warm(positions, |view, position| {
+    view.warm(positions.len(), &|view, item| {
+        let position = positions[item];
         let read = |text: Range<u64>| match text.end.checked_sub(text.start) {
             Some(..=SHORT_TEXT) if with_text => view.read_text(text, &mut Vec::new()),
             _ => Ok(()),
@@ -172,21 +173,10 @@ fn warm(
     })
 }
 
-/// The positions of the rows of disjoint ranges, in order. They are located on all threads.
-pub(super) fn locate(view: View, ranges: &[Rows]) -> Fallible<Vec<u64>> {
-    let count = total(ranges);
-    let steps = count.saturating_mul(view.sample_rate().unwrap_or(0));
-    view.advise_reads(steps);
-    let share = count.div_ceil(view.threads.limit() as u64).clamp(1, 1 << 14);
-    let mut rows = ranges.iter().flat_map(|&[start, end]| start..end);
-    let jobs = (0..count.div_ceil(share)).map(|_| rows.by_ref().take(share as usize).collect());
-    let mut positions = reserved(count)?;
-    let locate = |mut values: Vec<u64>| view.lookup_many(&mut values).map(|()| values);
-    view.threads.run(steps, jobs, locate, |found| {
-        positions.extend(found);
-        Ok(())
-    })?;
-    positions.sort_unstable();
+/// The positions of the rows of disjoint ranges, in order.
+fn locate(view: View, ranges: &[Rows]) -> Fallible<Vec<u64>> {
+    let mut positions = reserved(total(ranges))?;
+    view.locate(ranges, Order::Text)?.append_to(&mut positions)?;
     Ok(positions)
 }
 

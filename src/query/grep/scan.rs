@@ -83,7 +83,7 @@ impl Scanner {
         }
         // Walks in the BWT have to go together. Stored text can wait until it is known to be wanted,
         // unless each part would then take round trips of its own.
-        let is_lazy = view.has_text() && !view.gathers() && self.output.max_count.is_some();
+        let is_lazy = view.has_text() && !view.is_remote() && self.output.max_count.is_some();
         if !is_lazy {
             decode(view, &job, &mut batch.text)?;
         }

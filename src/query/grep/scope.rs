@@ -24,9 +24,7 @@ impl Scope {
             let (count, bytes) = (view.document_count(), view.rows());
             return Ok(Self { chosen: None, count, bytes, is_multiline, has_lines });
         };
-        let from = |doc| all.partition_point(|&other| other < doc);
-        let own = &all[from(shard.first_doc)..from(shard.docs().end)];
-        let own: Vec<u64> = own.iter().map(|doc| doc - shard.first_doc).collect();
+        let own = shard.docs_among(all);
         let add = |sum: u64, &doc| Fallible::Ok(sum.saturating_add(view.document_len(doc)? + 1));
         let bytes = own.iter().try_fold(0, add)?;
         Ok(Self { count: own.len() as u64, chosen: Some(own), bytes, is_multiline, has_lines })

@@ -8,20 +8,21 @@
 //! it is, and is then compared leftwards with the text.
 
 use alloc::vec::Vec;
-use core::{cmp::Reverse, ops::Range};
+use core::cmp::Reverse;
 
 use super::MaximalMatch;
+use crate::engine::{Comparison, Direction};
 use crate::error::Fallible;
 use crate::index::{Shard, locate_all, search_all};
 use crate::query::explore::{merge, total};
 use crate::sections::bwt::Rows;
-use crate::{Error, Hit, Index, Result};
+use crate::sys::sort::sort_by_pair;
+use crate::{Error, Index, Result};
 
 /// A longer window would cost more steps, and rule out little more.
 const LONGEST_WINDOW: usize = 128;
-/// The windows, or the bytes of text, that are held at a time.
+/// The windows that are held at a time.
 const BATCH_WINDOWS: usize = 1 << 14;
-const BATCH_BYTES: u64 = 4 << 20;
 
 /// What the documents have of a query. [`Index::overlap`] has an example.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -92,8 +93,10 @@ impl Index<'_> {
             covered.iter().flat_map(|&[start, end]| start as usize..=end as usize - window);
         let mut ends = self.match_ends(query, &Vec::from_iter(windows), window)?;
         let is_partial = keep_rarest(&mut ends, max_hits);
-        let follow = |shard| follow_leftwards(shard, query, &ends, window);
-        let mut found = self.gather(|| 64 * ends.len() as u64, follow)?;
+        let follow =
+            |shard: Shard, ends: &[&MatchEnds]| follow_leftwards(shard, query, ends, window);
+        let steps = 64 * ends.len() as u64;
+        let mut found = self.map_by_shard(&ends, |ends| ends.shard, steps, follow)?.concat();
         found.retain(|(_, [start, end])| end - start >= min_len);
         let len = query.len() as u64;
         Ok(Overlap { len, covered: total(&covered), longest, documents: add_up(found), is_partial })
@@ -199,63 +202,42 @@ fn keep_rarest(ends: &mut [MatchEnds], most: u64) -> bool {
     widths.last().is_some_and(|&widest| widest > size)
 }
 
-/// A match with a document, as far as it has been followed.
-struct Growing {
-    /// Where it starts in the shard.
-    hit: Hit,
-    query: Range<usize>,
-}
-
-/// Each match that ends in this shard: its document, and its range in the query.
+/// For each of `ends`, which lie in `shard`, the matches that end there: each one's document, and its
+/// range in the query.
 fn follow_leftwards(
     shard: Shard,
     query: &[u8],
-    ends: &[MatchEnds],
+    ends: &[&MatchEnds],
     window: usize,
-) -> Fallible<Vec<(u64, Rows)>> {
-    let from = |number| ends.partition_point(|own| own.shard < number);
-    let ends = &ends[from(shard.number)..from(shard.number + 1)];
-    let hits = locate_all(shard, &Vec::from_iter(ends.iter().map(|own| own.rows)))?;
-    let mut open = Vec::new();
-    for (own, hits) in ends.iter().zip(hits) {
-        open.extend(hits.into_iter().map(|hit| Growing { hit, query: own.end - window..own.end }));
-    }
-    let folds = shard.view.alphabet().folded;
-    let is_same = |(a, b): &(&u8, &u8)| a == b || (folds && a.eq_ignore_ascii_case(b));
-    let mut found = Vec::new();
-    // Doubling keeps what is read in vain below what matches.
-    let mut reach = 32;
-    while !open.is_empty() {
-        let mut longer = Vec::new();
-        for batch in open.chunks(BATCH_BYTES.div_ceil(reach) as usize) {
-            let before = |Growing { hit, query }: &Growing| {
-                let len = reach.min(hit.offset).min(query.start as u64);
-                (hit.doc - shard.first_doc, hit.offset - len..hit.offset)
-            };
-            let texts = shard.view.extract_many(&Vec::from_iter(batch.iter().map(before)))?;
-            for (Growing { hit, query: own }, text) in batch.iter().zip(texts) {
-                let pairs = query[..own.start].iter().rev().zip(text.iter().rev());
-                let gained = pairs.take_while(is_same).count();
-                let query = own.start - gained..own.end;
-                match gained as u64 == reach {
-                    true => longer
-                        .push(Growing { hit: Hit { offset: hit.offset - reach, ..*hit }, query }),
-                    false => found.push((hit.doc, [query.start as u64, query.end as u64])),
-                }
-            }
+) -> Fallible<Vec<Vec<(u64, Rows)>>> {
+    let lists = locate_all(shard, &Vec::from_iter(ends.iter().map(|ends| ends.rows)))?;
+    let mut comparisons = Vec::new();
+    for (ends, hits) in ends.iter().zip(&lists) {
+        let query = &query[..ends.end - window];
+        for hit in hits {
+            comparisons.push(Comparison {
+                doc: hit.doc - shard.first_doc,
+                offset: hit.offset,
+                query,
+            });
         }
-        open = longer;
-        reach = BATCH_BYTES.min(2 * reach);
     }
-    Ok(found)
+    let mut agreements = shard.view.common_lengths(Direction::Left, &comparisons, 32)?.into_iter();
+    let mut matches = Vec::new();
+    for (&&MatchEnds { end, .. }, hits) in ends.iter().zip(&lists) {
+        let followed = hits.iter().zip(&mut agreements);
+        let range = |gained: usize| [(end - window - gained) as u64, end as u64];
+        matches.push(followed.map(|(hit, common)| (hit.doc, range(common.len))).collect());
+    }
+    Ok(matches)
 }
 
 /// The bytes that each document's matches cover.
 fn add_up(mut matches: Vec<(u64, Rows)>) -> Vec<(u64, u64)> {
-    matches.sort_unstable();
+    sort_by_pair(&mut matches, |&(doc, [start, _])| [doc, start]);
     let covered =
         |own: &[(u64, Rows)]| (own[0].0, total(&merge(own.iter().map(|one| one.1).collect())));
     let mut documents: Vec<_> = matches.chunk_by(|a, b| a.0 == b.0).map(covered).collect();
-    documents.sort_by_key(|&(_, bytes)| Reverse(bytes));
+    sort_by_pair(&mut documents, |&(doc, bytes)| [u64::MAX - bytes, doc]);
     documents
 }

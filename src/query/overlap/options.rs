@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use super::Piece;
 use super::shards::{Held, keep_maximal};
 use crate::query::{characters, nucleotides};
+use crate::sys::sort::sort_by_pair;
 use crate::{Index, Result};
 
 /// The options of [`Index::maximal_matches_with`].
@@ -97,7 +98,7 @@ impl MatchOptions {
                 }
             }
         }
-        kept.sort_by_key(|held| held.shard);
+        sort_by_pair(&mut kept, |held| [held.shard as u64, 0]);
         keep_maximal(&mut kept);
         kept.dedup_by_key(|held| (held.piece.start, held.shard));
         Ok(kept)

@@ -4,7 +4,6 @@ use alloc::vec::Vec;
 
 use super::shards::Held;
 use super::{MaximalMatch, Piece};
-use crate::index::{Shard, locate_all};
 use crate::sections::bwt::Rows;
 use crate::{Hit, Index, Match, Result};
 
@@ -52,7 +51,7 @@ impl Index<'_> {
             matches.push(own);
         }
         if !wanted.is_empty() {
-            self.add_places(&mut matches, wanted)?;
+            self.add_places(&mut matches, &wanted)?;
         }
         Ok(matches)
     }
@@ -67,14 +66,9 @@ impl Index<'_> {
         self.first_rows(&Vec::from_iter(same.iter().map(first)), end - start, need)
     }
 
-    fn add_places(&self, matches: &mut [Vec<Placed>], mut wanted: Vec<Wanted>) -> Result<()> {
-        wanted.sort_by_key(|wanted| wanted.shard);
-        let locate = |shard: Shard| {
-            let from = |number| wanted.partition_point(|wanted| wanted.shard < number);
-            let own = &wanted[from(shard.number)..from(shard.number + 1)];
-            locate_all(shard, &Vec::from_iter(own.iter().map(|wanted| wanted.rows)))
-        };
-        let hits = self.gather(|| 16 * wanted.len() as u64, locate)?;
+    fn add_places(&self, matches: &mut [Vec<Placed>], wanted: &[Wanted]) -> Result<()> {
+        let ranges = Vec::from_iter(wanted.iter().map(|wanted| (wanted.shard, wanted.rows)));
+        let hits = self.locate_ranges(&ranges)?;
         for (&Wanted { reverse, query, piece, .. }, hits) in wanted.iter().zip(hits) {
             let (found, places) = &mut matches[query][piece];
             let len = found.end - found.start;

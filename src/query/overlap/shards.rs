@@ -1,10 +1,10 @@
 //! Puts together the maximal pieces that each shard has found.
 
 use alloc::{vec, vec::Vec};
-use core::cmp::Reverse;
 
 use super::{Piece, pieces};
 use crate::index::{Shard, append, steps_of};
+use crate::sys::sort::sort_by_pair;
 use crate::{Index, Result};
 
 /// A piece, the number of the shard that has it, and whether it has it on the other strand.
@@ -18,7 +18,7 @@ pub(super) struct Held {
 /// Sorts the pieces of several shards or strands, and drops those that lie within a longer one. A
 /// piece that stays is maximal wherever it occurs, so all its rows are there.
 pub(super) fn keep_maximal(held: &mut Vec<Held>) {
-    held.sort_by_key(|held| (held.piece.start, Reverse(held.piece.end)));
+    sort_by_pair(held, |held| [held.piece.start, u64::MAX - held.piece.end]);
     let mut last = (0, 0);
     held.retain(|&Held { piece: Piece { start, end, .. }, .. }| {
         last = if end > last.1 { (start, end) } else { last };

@@ -38,12 +38,27 @@ impl Cpu {
     pub fn best() -> Self {
         Self::all().last().map_or(Self::Portable, |(_, cpu)| cpu)
     }
+
+    #[inline(always)]
+    pub fn without_avx512(self) -> Self {
+        match self {
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            Self::Avx512(kernel) => Self::Avx2(kernel.avx2()),
+            other => other,
+        }
+    }
 }
 
 /// Evaluates `$body` with `$k` bound to the kernel that `$cpu` names.
+///
+/// The body is compiled once for each kernel. AVX-512 adds only a faster count of the ones in a
+/// vector, so a body gets that kernel only where it asks: with `avx512 if` and a constant.
 macro_rules! dispatch {
     ($cpu:expr, |$k:ident| $body:expr) => {
-        match $cpu {
+        $crate::sections::bits::dispatch!($cpu, avx512 if false, |$k| $body)
+    };
+    ($cpu:expr, avx512 if $gains:expr, |$k:ident| $body:expr) => {
+        match if $gains { $cpu } else { $cpu.without_avx512() } {
             $crate::sections::bits::Cpu::Portable => $crate::sections::bits::Portable.enter(
                 #[inline(always)]
                 |$k| $body,
@@ -54,10 +69,16 @@ macro_rules! dispatch {
                 |$k| $body,
             ),
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-            $crate::sections::bits::Cpu::Avx512(kernel) => kernel.enter(
-                #[inline(always)]
-                |$k| $body,
-            ),
+            $crate::sections::bits::Cpu::Avx512(kernel) => {
+                if const { $gains } {
+                    kernel.enter(
+                        #[inline(always)]
+                        |$k| $body,
+                    )
+                } else {
+                    unreachable!("the AVX2 kernel stands in")
+                }
+            }
             #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
             $crate::sections::bits::Cpu::Neon(kernel) => kernel.enter(
                 #[inline(always)]

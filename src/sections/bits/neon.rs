@@ -3,7 +3,7 @@
 
 use core::arch::aarch64::*;
 
-use zerocopy::IntoBytes;
+use bytemuck::cast_slice;
 
 use super::kernel::{Kernel, LEN, LIST_PADDING, Listed, PLAIN, WIDE_FLIPS, prefix_mask};
 use crate::format::CacheLine;
@@ -51,7 +51,7 @@ fn matches(line: &CacheLine, digit: usize) -> Halves {
 /// The ones among the first `len` bits. They are below 256, so one byte holds their sum.
 #[inline(always)]
 fn count_prefix(bits: Halves, len: u32) -> u32 {
-    let mask = load(prefix_mask(len).as_bytes());
+    let mask = load(cast_slice(prefix_mask(len)));
     // SAFETY: the target has NEON.
     unsafe {
         let [low, high] = [0, 1].map(|i| vcntq_u8(vandq_u8(bits[i], mask[i])));

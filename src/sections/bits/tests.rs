@@ -91,7 +91,7 @@ fn hybrid_bit_vectors() {
                 }
                 for (_, cpu) in Cpu::all() {
                     let access = |at| {
-                        dispatch!(cpu, |k| {
+                        dispatch!(cpu, avx512 if true, |k| {
                             let chunk = hybrid.seek(k, pages, at).unwrap();
                             let found = chunk.access(k, pages).unwrap();
                             assert_eq!(chunk.access_sparse(k, pages).unwrap(), found);
@@ -120,9 +120,11 @@ fn quad_lines() {
             let sux = sux::prelude::Rank9::new(matches);
             for ((_, cpu), at) in Cpu::all().flat_map(|cpu| (0..224).map(move |at| (cpu, at))) {
                 let expected = [at, 223 - at].map(|at| sux.rank(at as usize) as u32);
-                assert_eq!(dispatch!(cpu, |k| k.count_digit(&line, digit, at)), expected[0]);
-                let both =
-                    dispatch!(cpu, |k| k.count_digit_twice([&line; 2], digit, [at, 223 - at]));
+                assert_eq!(
+                    dispatch!(cpu, avx512 if true, |k| k.count_digit(&line, digit, at)),
+                    expected[0]
+                );
+                let both = dispatch!(cpu, avx512 if true, |k| k.count_digit_twice([&line; 2], digit, [at, 223 - at]));
                 assert_eq!(both, expected);
             }
         }
@@ -165,7 +167,8 @@ fn elias_fano_sequences() {
                 }
                 for ((_, cpu), i) in Cpu::all().flat_map(|cpu| (0..len).map(move |i| (cpu, i))) {
                     assert_eq!(
-                        dispatch!(cpu, |k| sequence.get(k, pages, i as u64)).unwrap(),
+                        dispatch!(cpu, avx512 if true, |k| sequence.get(k, pages, i as u64))
+                            .unwrap(),
                         sux.get(i)
                     );
                 }
@@ -202,7 +205,7 @@ fn scattering_fills_the_places_of_a_mask_in_order() {
             core::array::from_fn(|i| if mask >> i & 1 == 1 { *next.next().unwrap() } else { 7 });
         for (_, cpu) in Cpu::all() {
             let mut out = [7; 64];
-            dispatch!(cpu, |k| k.scatter(mask, &values, &mut out));
+            dispatch!(cpu, avx512 if true, |k| k.scatter(mask, &values, &mut out));
             assert_eq!(out, expected);
         }
     }

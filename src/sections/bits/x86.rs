@@ -4,7 +4,7 @@
 
 use core::arch::x86_64::*;
 
-use zerocopy::IntoBytes;
+use bytemuck::cast_slice;
 
 use super::kernel::{Kernel, LEN, LIST_PADDING, Listed, PLAIN, WIDE_FLIPS, prefix_mask};
 use crate::format::CacheLine;
@@ -57,6 +57,12 @@ impl<const AVX512: bool> X86<AVX512> {
         (avx2 && (avx512 || !AVX512)).then_some(Self(()))
     }
 
+    /// Both kernels prove AVX2.
+    #[inline(always)]
+    pub(super) fn avx2(self) -> X86<false> {
+        X86(())
+    }
+
     /// Calls `run` from a function that is compiled with this kernel's instructions.
     #[inline(always)]
     pub fn enter<T>(self, run: impl FnOnce(Self) -> T) -> T {
@@ -96,7 +102,7 @@ impl<const AVX512: bool> X86<AVX512> {
         // SAFETY: `self` proves AVX2, and VPOPCNTDQ with VL where `AVX512` is set. `load` checks
         // its bounds.
         unsafe {
-            let bits = _mm256_and_si256(bits, self.load(prefix_mask(len).as_bytes()));
+            let bits = _mm256_and_si256(bits, self.load(cast_slice(prefix_mask(len))));
             if AVX512 {
                 return _mm256_popcnt_epi64(bits);
             }
@@ -226,13 +232,13 @@ impl<const AVX512: bool> Kernel for X86<AVX512> {
         for (i, out) in out.as_chunks_mut::<8>().0.iter_mut().enumerate() {
             let used = (mask & ((1 << (8 * i)) - 1)).count_ones() as usize;
             let sources = SOURCES[usize::from((mask >> (8 * i)) as u8)];
-            let values = self.load(values[used..].as_bytes());
+            let values = self.load(cast_slice(&values[used..]));
             // SAFETY: `self` proves AVX2, `load` checks its bounds, and the store writes the 32
             // bytes of `out`, unaligned.
             unsafe {
                 let sources = _mm256_cvtepi8_epi32(_mm_cvtsi64_si128(i64::from_le_bytes(sources)));
                 let spread = _mm256_permutevar8x32_epi32(values, sources);
-                let merged = _mm256_blendv_epi8(spread, self.load(out.as_bytes()), sources);
+                let merged = _mm256_blendv_epi8(spread, self.load(cast_slice(out)), sources);
                 _mm256_storeu_si256(out.as_mut_ptr().cast(), merged);
             }
         }

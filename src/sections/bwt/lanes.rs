@@ -26,7 +26,7 @@ pub(super) const STREAM: usize = 2048;
 /// Streams read in place, which a remote file does not allow.
 #[inline(always)]
 pub(super) fn is_streamed(pages: Pages, lanes: usize) -> bool {
-    !SMALL_CODE && lanes >= MANY && !pages.is_remote()
+    !SMALL_CODE && lanes >= MANY && pages.is_in_memory()
 }
 
 /// A backward search and the symbol that it takes next.

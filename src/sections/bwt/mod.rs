@@ -101,6 +101,19 @@ pub(crate) enum Bwt {
     Runs(Runs),
 }
 
+/// Evaluates `$body` with `$encoding` bound to the BWT's encoding, and `$k` to the CPU's kernel.
+macro_rules! with_kernel {
+    ($bwt:expr, $cpu:expr, |$encoding:ident, $k:ident| $body:expr) => {
+        match $bwt {
+            Bwt::Dna($encoding) => dispatch!($cpu, avx512 if true, |$k| $body),
+            Bwt::Fast($encoding) => dispatch!($cpu, avx512 if true, |$k| $body),
+            Bwt::Small($encoding) => dispatch!($cpu, avx512 if true, |$k| $body),
+            // Runs have no bit vectors to count in.
+            Bwt::Runs($encoding) => dispatch!($cpu, |$k| $body),
+        }
+    };
+}
+
 macro_rules! with_encoding {
     ($bwt:expr, |$encoding:ident| $body:expr) => {
         match $bwt {
@@ -155,7 +168,7 @@ impl Bwt {
         mut rows: Rows,
         pattern: &[u8],
     ) -> Fallible<Rows> {
-        with_encoding!(self, |bwt| dispatch!(cpu, |k| {
+        with_kernel!(self, cpu, |bwt, k| {
             let pages = pages.reborrow();
             for window in pattern.rchunks(WINDOW) {
                 work::count(window.len());
@@ -171,7 +184,7 @@ impl Bwt {
                 }
             }
             Ok(rows)
-        }))
+        })
     }
 
     /// How many searches are best moved together.
@@ -200,12 +213,7 @@ impl Bwt {
         scratch: &mut Scratch,
     ) -> Fallible<()> {
         work::count(steps.len());
-        with_encoding!(self, |bwt| dispatch!(cpu, |k| bwt.step_many(
-            k,
-            pages.reborrow(),
-            steps,
-            scratch
-        )))
+        with_kernel!(self, cpu, |bwt, k| bwt.step_many(k, pages.reborrow(), steps, scratch))
     }
 
     pub fn lf_many(
@@ -216,12 +224,7 @@ impl Bwt {
         scratch: &mut Scratch,
     ) -> Fallible<()> {
         work::count(walks.len());
-        with_encoding!(self, |bwt| dispatch!(cpu, |k| bwt.lf_many(
-            k,
-            pages.reborrow(),
-            walks,
-            scratch
-        )))
+        with_kernel!(self, cpu, |bwt, k| bwt.lf_many(k, pages.reborrow(), walks, scratch))
     }
 
     /// Fills `out` with what LF does at the rows from `first` on. `spare` is at least as long.

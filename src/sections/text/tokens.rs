@@ -159,7 +159,7 @@ impl Tokens {
             let tokens = tokens.as_chunks().0;
             let skip = (start - (block << self.shift)) as usize;
             let at = self.start_offset(start);
-            let long_read = if pages.is_remote() { LONG_REMOTE_READ } else { LONG_READ };
+            let long_read = if pages.is_in_memory() { LONG_READ } else { LONG_REMOTE_READ };
             match segment.whole(pages, own.len() >= long_read)? {
                 Some([entries, strings]) => {
                     let whole =
@@ -171,7 +171,7 @@ impl Tokens {
                 }
                 None => {
                     let paged = Paged { pages, segment: &segment, at };
-                    if pages.is_remote() {
+                    if !pages.is_in_memory() {
                         paged.want(tokens, skip..skip + own.len(), 1 << self.shift)?;
                     }
                     decode(paged, tokens, skip, own)?;

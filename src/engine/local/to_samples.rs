@@ -2,11 +2,11 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::View;
+use crate::engine::View;
 use crate::error::Fallible;
 use crate::format::Pages;
 use crate::sections::bits::{ChunkPos, Hybrid, Kernel, dispatch, last_at_most};
-use crate::sections::bwt::{Rows, Scratch, TERMINATOR, Walk};
+use crate::sections::bwt::{Scratch, TERMINATOR, Walk};
 use crate::sections::csa::Samples;
 
 /// The walks that start together. Their number falls evenly to none as they reach their samples.
@@ -30,6 +30,9 @@ struct Run {
 
 impl View<'_> {
     /// Replaces each row with its position.
+    ///
+    /// Where a text repeats itself, the hits of a pattern have the same bytes before them, and LF
+    /// keeps their rows side by side. Such a run moves for the price of two rows.
     pub(super) fn locate_rows(
         self,
         marks: Hybrid,
@@ -39,36 +42,20 @@ impl View<'_> {
         if let [value] = values {
             return self.walk_one(marks, samples, *value).map(|position| *value = position);
         }
-        let neighbours = values.chunk_by(|a, b| a + 1 == *b);
-        let ranges: Vec<Rows> =
-            neighbours.map(|rows| [rows[0], rows[0] + rows.len() as u64]).collect();
-        self.locate_runs(marks, samples, &ranges, values)
-    }
-
-    /// Replaces `values`, which are the rows of `ranges`, with their positions.
-    ///
-    /// Where a text repeats itself, the hits of a pattern have the same bytes before them, and LF
-    /// keeps their rows side by side. Such a run moves for the price of two rows.
-    pub(super) fn locate_runs(
-        self,
-        marks: Hybrid,
-        samples: Samples,
-        ranges: &[Rows],
-        values: &mut [u64],
-    ) -> Fallible<()> {
         let mut batch = Batch::new(values.len().min(LANES));
         let mut walk = |rows: &mut [u64]| {
             rows.chunks_mut(LANES)
                 .try_for_each(|rows| self.walk_batch(marks, samples, rows, &mut batch))
         };
-        if samples.rate < LEAST_RUN || ranges.iter().all(|[start, end]| end - start < LEAST_RUN) {
+        let neighbours = || values.chunk_by(|a, b| a + 1 == *b);
+        if samples.rate < LEAST_RUN || neighbours().all(|rows| (rows.len() as u64) < LEAST_RUN) {
             return walk(values);
         }
         let mut runs = Vec::new();
         let mut first = 0;
-        for &[row, end] in ranges {
-            runs.push(Run { row, len: end - row, first, steps: 0 });
-            first += (end - row) as usize;
+        for rows in neighbours() {
+            runs.push(Run { row: rows[0], len: rows.len() as u64, first, steps: 0 });
+            first += rows.len();
         }
         values.fill(PENDING);
         let mut places = Vec::new();

@@ -4,7 +4,8 @@ use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
 use crate::sections::bits::width;
-use crate::sys::small_code::{SMALL_CODE, sort_by_key};
+use crate::sys::small_code::SMALL_CODE;
+use crate::sys::sort::sort_words;
 
 /// The lists that are sorted by their digits. A shorter one has too few values for a table of
 /// counts, and a longer one would take a large copy.
@@ -13,7 +14,7 @@ const MOST_DIGIT_BITS: u32 = 14;
 
 /// Working memory.
 #[derive(Default)]
-pub(super) struct Sorter {
+pub(crate) struct Sorter {
     spare: Vec<u64>,
     places: Vec<u32>,
 }
@@ -22,7 +23,7 @@ impl Sorter {
     /// All `positions` are below `end`.
     pub fn sort(&mut self, positions: &mut Vec<u64>, end: u64) {
         if SMALL_CODE || !BY_DIGITS.contains(&positions.len()) {
-            return sort_by_key(positions, |&position| position);
+            return sort_words(positions);
         }
         let bits = width(positions.len() as u64).min(MOST_DIGIT_BITS).min(width(end));
         // Hits that are spread over the text are nearly in order by their first digit alone.

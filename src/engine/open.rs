@@ -1,0 +1,91 @@
+//! Opens a file's sections.
+
+use alloc::vec::Vec;
+
+use crate::error::Fallible;
+use crate::format::{Entry, Fields, Kind, Pages};
+use crate::sections::bwt::{Alphabet, Bwt};
+use crate::sections::csa::{self, Locator, RowSamples};
+use crate::sections::lcp::Lcp;
+use crate::sections::tables::{Case, Documents, FieldTable, Grams, Kmers, LineSamples, LineStarts};
+use crate::sections::text::StoredText;
+
+/// Where everything lies in a file, from the few fields at the start of each section.
+#[derive(Debug)]
+pub(crate) struct Sections {
+    pub(super) alphabet: Alphabet,
+    pub(super) documents: Documents,
+    pub(super) bwt: Bwt,
+    pub(super) locator: Option<Locator>,
+    pub(super) inverse: Option<RowSamples>,
+    pub(super) psi: Option<RowSamples>,
+    pub(super) lcp: Option<Lcp>,
+    pub(super) kmers: Option<Kmers>,
+    /// The longest strings first.
+    pub(super) grams: Vec<Grams>,
+    pub(super) case: Option<Case>,
+    pub(super) lines: Option<LineStarts>,
+    pub(super) line_samples: Option<LineSamples>,
+    pub(super) text: Option<StoredText>,
+    pub(super) fields: Option<FieldTable>,
+}
+
+impl Sections {
+    pub fn open(pages: Pages) -> Fallible<Self> {
+        let mut opened = None;
+        // As a lane, so that a remote file fetches the starts of all sections at once.
+        pages.together(1, &mut |pages, _| {
+            let read = |entry: &&Entry| entry.kind().is_some_and(|kind| kind != Kind::Metadata);
+            pages.table().entries.iter().filter(read).for_each(|entry| pages.want(entry.offset));
+            opened = Some(Self::read(pages)?);
+            Ok(())
+        })?;
+        Ok(opened.expect("the lane has ended"))
+    }
+
+    fn read(pages: Pages) -> Fallible<Self> {
+        let table = pages.table();
+        let incomplete =
+            || pages.broken("C14", 32, "there is not one each of ALPH, DOCS and a BWT");
+        let needed = |kind| table.find(kind).ok_or_else(incomplete);
+        let alphabet = Fields::read(pages, needed(Kind::Alphabet)?, "A1", Alphabet::read)?;
+        let rows = alphabet.rows();
+        let count = alphabet.documents();
+
+        let documents = needed(Kind::Documents)?;
+        let kmers = |entry| Fields::read(pages, entry, "K1", |f| Kmers::read(f, &alphabet));
+        let case =
+            |entry| Fields::read(pages, entry, "F1", |f| Case::read(f, rows, alphabet.folded));
+        let lines = |entry| Fields::read(pages, entry, "R1", |f| LineStarts::read(f, &alphabet));
+        let text = |entry| Fields::read(pages, entry, "Z1", |f| StoredText::read(f, rows));
+        let fields = |entry| Fields::read(pages, entry, "U1", |f| FieldTable::read(f, count));
+        let psi = |entry| Fields::read(pages, entry, "Y1", |f| RowSamples::read(f, rows));
+        let mut grams: Vec<Grams> = Vec::new();
+        for entry in table.all(Kind::Grams) {
+            let new = Fields::read(pages, entry, "G1", |f| Grams::read(f, entry.number, rows))?;
+            grams.insert(grams.partition_point(|other| other.k > new.k), new);
+        }
+        let documents = Fields::read(pages, documents, "D1", |f| Documents::read(f, rows, count))?;
+        let bwt = Bwt::open(pages, &alphabet)?.ok_or_else(incomplete)?;
+        let locator = Locator::open(pages, rows)?;
+        let inverse = csa::open_inverse(pages, rows)?;
+        let line_samples =
+            |entry| Fields::read(pages, entry, "R3", |f| LineSamples::read(f, &alphabet, inverse));
+        Ok(Self {
+            documents,
+            bwt,
+            locator,
+            inverse,
+            line_samples: table.find(Kind::LineSamples).map(line_samples).transpose()?,
+            psi: table.find(Kind::Psi).map(psi).transpose()?,
+            lcp: Lcp::open(pages, rows)?,
+            kmers: table.find(Kind::Kmers).map(kmers).transpose()?,
+            grams,
+            case: table.find(Kind::Case).map(case).transpose()?,
+            lines: table.find(Kind::Lines).map(lines).transpose()?,
+            text: table.find(Kind::Text).map(text).transpose()?,
+            fields: table.find(Kind::Fields).map(fields).transpose()?,
+            alphabet,
+        })
+    }
+}
