@@ -4,14 +4,16 @@ use super::options::{Advice, Options};
 use crate::Profile;
 use crate::format::{Kind, Out};
 
-/// How many times smaller it has to be, and the fewest bytes that are worth a word.
-const LEAST_GAIN: u64 = 3;
-const LEAST_BYTES: u64 = 1 << 20;
+/// Another profile is advised only if its file would be at least this many times smaller.
+const MIN_GAIN: u64 = 3;
+/// No advice is given for sections of fewer bytes than this.
+const MIN_BYTES: u64 = 1 << 20;
 
-/// Leaves any advice in `options`. `sections` are those whose size depends on the profile.
+/// Sets `options.advice` if another profile would give a much smaller file. `sections` are the
+/// sections whose size depends on the profile; the documents' section among them is ignored.
 pub(super) fn consider(options: &Options, rows: u64, runs: u64, sections: &[Out]) {
-    let own = sections.iter().filter(|section| section.kind() != Kind::Documents);
-    let bytes = own.map(|section| section.len() as u64).sum::<u64>();
+    let compared = sections.iter().filter(|section| section.kind() != Kind::Documents);
+    let bytes = compared.map(|section| section.len() as u64).sum::<u64>();
     let (profile, other_bytes) = match options.layout.profile {
         // The samples take 1.5 bits a row, and the BWT about 4 bits a run.
         Profile::Runs => (Profile::Small, rows * 3 / 16 + runs / 2),
@@ -19,7 +21,7 @@ pub(super) fn consider(options: &Options, rows: u64, runs: u64, sections: &[Out]
         _ => (Profile::Runs, 12 * runs),
     };
     let gain = bytes / other_bytes.max(4096);
-    if gain >= LEAST_GAIN && bytes >= LEAST_BYTES {
+    if gain >= MIN_GAIN && bytes >= MIN_BYTES {
         let rows_per_run = rows as f64 / runs as f64;
         options.advice.get_or_init(|| Advice { profile, gain, rows_per_run });
     }

@@ -1,9 +1,9 @@
 //! The stages of a build, from the collected text to the file's sections.
 
 use super::options::Options;
-use super::runs::Collection;
-use super::shortcuts::Plan;
-use super::transform::{Column, Transform, Width, count_symbols};
+use super::runs::RunCollection;
+use super::shortcuts::TablePlan;
+use super::transform::{BwtColumn, SymbolWidth, Transform, count_symbols};
 use super::{advice, estimate, threads};
 use crate::format::{Kind, Out, write_to_vec};
 use crate::progress::Stage;
@@ -12,17 +12,20 @@ use crate::sections::csa::RowSamples;
 use crate::sections::tables::{Case, Catalog, LineStarts, metadata};
 use crate::{Index, Profile, Result};
 
-/// `text` has a zero in place of each terminator.
+/// Builds all sections of an index file. `text` has a zero in place of each terminator.
 pub(super) fn sections(options: &Options, mut text: Vec<u8>, catalog: Catalog) -> Result<Vec<Out>> {
-    // What growth has reserved would count against a limit on the address space.
+    // The vector's spare capacity would count against a limit on the address space.
     text.shrink_to_fit();
     with_threads(options, text.len() as u64, catalog.count(), || match options.layout.profile {
-        Profile::Runs => sections_of(options, Collection::sort(options, text, catalog, u64::MAX)?),
-        _ => Ok(complete(options, run_stages(options, text, &catalog)?, &catalog)),
+        Profile::Runs => {
+            runs_sections(options, RunCollection::sort(options, text, catalog, u64::MAX)?)
+        }
+        _ => Ok(add_fields_and_metadata(options, run_stages(options, text, &catalog)?, &catalog)),
     })
 }
 
-/// Runs `work` on the threads for a text of this size.
+/// Runs `work` in a thread pool whose size suits the options and the memory that a text of this
+/// size needs.
 pub(super) fn with_threads<T: Send>(
     options: &Options,
     rows: u64,
@@ -31,19 +34,27 @@ pub(super) fn with_threads<T: Send>(
 ) -> Result<T> {
     let mut count = if options.threads == 0 { threads::default_count() } else { options.threads };
     if options.has_budget {
-        count = count.min(threads::most(rows) as usize);
+        count = count.min(threads::max_count(rows) as usize);
     }
-    threads::run(threads::fitting(count, estimate::usual(options, rows, documents, 2)), work)
+    threads::run(
+        threads::count_that_fits(count, estimate::usual(options, rows, documents, 2)),
+        work,
+    )
 }
 
-/// `sections` for the runs profile, from documents that are sorted.
-pub(super) fn sections_of(options: &Options, collection: Collection) -> Result<Vec<Out>> {
+/// Builds all sections of an index file in the runs profile, from documents whose BWT is already
+/// made.
+pub(super) fn runs_sections(options: &Options, collection: RunCollection) -> Result<Vec<Out>> {
     let (sections, catalog) = collection.finish(options)?;
-    Ok(complete(options, sections, &catalog))
+    Ok(add_fields_and_metadata(options, sections, &catalog))
 }
 
 /// Adds the sections that do not depend on the text.
-fn complete(options: &Options, mut sections: Vec<Out>, catalog: &Catalog) -> Vec<Out> {
+fn add_fields_and_metadata(
+    options: &Options,
+    mut sections: Vec<Out>,
+    catalog: &Catalog,
+) -> Vec<Out> {
     sections.extend(catalog.fields.write(catalog.count()));
     sections.extend((!options.metadata.is_empty()).then(|| metadata::write(&options.metadata)));
     sections
@@ -57,7 +68,13 @@ fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result
     report(Stage::CountingSymbols.start());
     let case = options.fold_case.then(|| Case::fold(&mut text)).flatten();
     let alphabet = count_symbols(&text, catalog.count(), options.fold_case);
-    estimate::check_memory(options, rows, catalog.count(), Width::of(&alphabet).bytes(), rows)?;
+    estimate::check_memory(
+        options,
+        rows,
+        catalog.count(),
+        SymbolWidth::of(&alphabet).bytes(),
+        rows,
+    )?;
 
     let lines = (options.line_numbers && sampling.rate > 0).then(|| LineStarts::write(&text));
     let stored = options.store_text.then(|| {
@@ -71,8 +88,9 @@ fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result
         (_, Some(_)) => rows / 8 * 5,
         (_, None) => rows / 8 * 3,
     };
-    let plan = Plan::new(&text, main, options.table_bits.unwrap_or(table_bits));
-    // A step costs DNA less than other text, so its stretches may be longer.
+    let plan = TablePlan::new(&text, main, options.table_bits.unwrap_or(table_bits));
+    // An LF step is cheaper in DNA than in other text, so the inverse suffix array may be sampled
+    // more sparsely.
     let inverse_rate =
         sampling.rate * if layout.profile == Profile::Small || main.is_some() { 4 } else { 2 };
     let transform = Transform {
@@ -107,14 +125,15 @@ fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result
     Ok(sections)
 }
 
-/// Ψ is the inverse of LF, which counts through each symbol's rows as the BWT is read.
-fn sample_psi(column: &Column, alphabet: &Alphabet, enders: &[u64]) -> Out {
+/// The section of Ψ samples. Ψ is the inverse of LF, and LF follows from counting each symbol's
+/// occurrences in one pass over the BWT.
+fn sample_psi(column: &BwtColumn, alphabet: &Alphabet, enders: &[u64]) -> Out {
     const RATE: u64 = 512;
     let rows = alphabet.rows();
     let mut next = alphabet.first_rows().to_vec();
     let mut samples = vec![0; rows.div_ceil(RATE) as usize];
     let mut row = 0;
-    column.for_each_part(|symbols| {
+    column.for_each_chunk(|symbols| {
         for &symbol in symbols {
             let count = next[usize::from(symbol)];
             next[usize::from(symbol)] += 1;

@@ -1,4 +1,4 @@
-//! The public face of the writer.
+//! [`Builder`], which collects documents and writes them as one index file.
 
 use std::fmt;
 use std::io::{Read, Write};
@@ -14,8 +14,8 @@ use crate::sys::memory;
 use crate::sys::replace::{Contents, Destination};
 use crate::{Error, Profile, Progress, Result};
 
-/// The bytes that are read between two looks at the memory.
-const STEP: u64 = 4 << 20;
+/// Bytes of input that are read between two checks of the available memory.
+const READ_STEP: u64 = 4 << 20;
 
 /// Collects documents and writes their index.
 ///
@@ -31,6 +31,7 @@ const STEP: u64 = 4 << 20;
 /// # let folder = tempfile::tempdir()?;
 /// # let path = folder.path().join("words.bwix");
 /// builder.write_to_path(&path)?;
+/// assert_eq!(bwix::Index::open(&path)?.count(b"ana")?, 2);
 /// # Ok::<(), bwix::Error>(())
 /// ```
 pub struct Builder {
@@ -38,8 +39,9 @@ pub struct Builder {
     /// The documents, each followed by a zero that stands for its terminator.
     text: Vec<u8>,
     catalog: Catalog,
-    /// The memory that the build may come to need before the system is asked again.
-    granted: u64,
+    /// The build's need for memory may grow to this many bytes before the system's limit is read
+    /// again.
+    checked_memory: u64,
 }
 
 impl Builder {
@@ -55,14 +57,16 @@ impl Builder {
             options: Options::default(),
             text: Vec::new(),
             catalog: Catalog::new(FieldValues::default()),
-            granted: memory::SMALL_JOB,
+            checked_memory: memory::SMALL_JOB,
         }
     }
 
     /// Chooses between speed and size.
     ///
     /// ```
-    /// let builder = bwix::Builder::new().profile(bwix::Profile::Small);
+    /// let bytes = bwix::Builder::new().profile(bwix::Profile::Small).write_to_vec()?;
+    /// assert_eq!(bwix::Index::from_bytes(bytes)?.profile(), bwix::Profile::Small);
+    /// # Ok::<(), bwix::Error>(())
     /// ```
     #[must_use]
     pub fn profile(mut self, profile: Profile) -> Self {
@@ -78,7 +82,12 @@ impl Builder {
     /// and the rate scales their distance. With 0 that profile only counts.
     ///
     /// ```
-    /// let only_counts = bwix::Builder::new().sample_rate(0);
+    /// let mut builder = bwix::Builder::new().sample_rate(0);
+    /// builder.add("fruit", b"banana")?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.count(b"ana")?, 2);
+    /// assert!(!index.can_locate());
+    /// # Ok::<(), bwix::Error>(())
     /// ```
     #[must_use]
     pub fn sample_rate(mut self, rate: u32) -> Self {
@@ -86,10 +95,15 @@ impl Builder {
         self
     }
 
-    /// Stores Ψ/B_k levels. K of them set the sample rate to 2^K; asking for another is an error.
+    /// Stores Ψ/B_k levels. K levels set the sample rate to 2^K; asking for a different rate as
+    /// well is an error.
     ///
     /// ```
-    /// let builder = bwix::Builder::new().levels(bwix::Levels::Count(5));
+    /// let mut builder = bwix::Builder::new().levels(bwix::Levels::Count(2));
+    /// builder.add("fruit", b"banana")?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!((index.level_count(), index.sample_rate()), (2, 4));
+    /// # Ok::<(), bwix::Error>(())
     /// ```
     #[must_use]
     pub fn levels(mut self, levels: Levels) -> Self {
@@ -116,12 +130,16 @@ impl Builder {
         self
     }
 
-    /// Stores where lines start, at about a byte a line, so that [`Index::grep`](crate::Index::grep)
-    /// decodes single lines instead of whole documents. An index without samples has no use for
-    /// them, and gets none.
+    /// Stores where lines start, at about a byte a line, so that
+    /// [`Index::grep`](crate::Index::grep) decodes single lines instead of whole documents. An
+    /// index without samples cannot use line starts, and stores none.
     ///
     /// ```
-    /// let builder = bwix::Builder::new().line_numbers(true);
+    /// let mut builder = bwix::Builder::new().line_numbers(true);
+    /// builder.add("list", "apple\nbanana\n")?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.line_number(0, 6)?, 2);
+    /// # Ok::<(), bwix::Error>(())
     /// ```
     #[must_use]
     pub fn line_numbers(mut self, store: bool) -> Self {
@@ -135,7 +153,11 @@ impl Builder {
     /// statistics. It needs samples.
     ///
     /// ```
-    /// let builder = bwix::Builder::new().lcp(true);
+    /// let mut builder = bwix::Builder::new().lcp(true);
+    /// builder.add("fruit", b"banana")?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.longest_repeat()?.unwrap().len, 3); // "ana"
+    /// # Ok::<(), bwix::Error>(())
     /// ```
     #[must_use]
     pub fn lcp(mut self, store: bool) -> Self {
@@ -149,7 +171,10 @@ impl Builder {
     /// times as fast as they would from the BWT. It needs samples.
     ///
     /// ```
-    /// let builder = bwix::Builder::new().store_text(true);
+    /// let mut builder = bwix::Builder::new().store_text(true);
+    /// builder.add("fruit", b"banana")?;
+    /// assert!(bwix::Index::from_bytes(builder.write_to_vec()?)?.has_stored_text());
+    /// # Ok::<(), bwix::Error>(())
     /// ```
     #[must_use]
     pub fn store_text(mut self, store: bool) -> Self {
@@ -158,11 +183,17 @@ impl Builder {
         self
     }
 
-    /// Sets the number of threads; 0, the default, means one for each core. The suffix sort uses
-    /// one in any case.
+    /// Sets the number of threads; 0, the default, means one for each core. The suffix sort always
+    /// runs on one thread.
     ///
     /// ```
-    /// let builder = bwix::Builder::new().threads(1);
+    /// let build = |threads| {
+    ///     let mut builder = bwix::Builder::new().threads(threads);
+    ///     builder.add("fruit", b"banana")?;
+    ///     builder.write_to_vec()
+    /// };
+    /// assert_eq!(build(1)?, build(2)?);
+    /// # Ok::<(), bwix::Error>(())
     /// ```
     #[must_use]
     pub fn threads(mut self, threads: usize) -> Self {
@@ -175,6 +206,9 @@ impl Builder {
     ///
     /// ```
     /// let builder = bwix::Builder::new().metadata("assembly", "GRCh38");
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.metadata()?, [("assembly", &b"GRCh38"[..])]);
+    /// # Ok::<(), bwix::Error>(())
     /// ```
     #[must_use]
     pub fn metadata(mut self, key: impl Into<String>, value: impl AsRef<[u8]>) -> Self {
@@ -185,7 +219,11 @@ impl Builder {
     /// Tells `report` how far the build has come, from any thread.
     ///
     /// ```
-    /// let builder = bwix::Builder::new().progress(|progress| eprintln!("{}", progress.stage));
+    /// let (sender, reports) = std::sync::mpsc::channel();
+    /// let builder = bwix::Builder::new().progress(move |progress| sender.send(progress).unwrap());
+    /// builder.write_to_vec()?;
+    /// assert_eq!(reports.try_iter().last().unwrap().stage, "writing");
+    /// # Ok::<(), bwix::Error>(())
     /// ```
     #[must_use]
     pub fn progress(mut self, report: impl Fn(Progress) + Send + Sync + 'static) -> Self {
@@ -193,8 +231,8 @@ impl Builder {
         self
     }
 
-    /// Adds a document, and returns its number. The text is any bytes. So is the name, up to
-    /// 65,535 of them; names may repeat.
+    /// Adds a document, and returns its number. The text and the name may be any bytes. A name has
+    /// at most 65,535 bytes, and names may repeat.
     ///
     /// ```
     /// let mut builder = bwix::Builder::new();
@@ -213,6 +251,8 @@ impl Builder {
     /// ```
     /// let mut builder = bwix::Builder::new();
     /// builder.add_reader("Cargo.toml", std::fs::File::open("Cargo.toml")?)?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.document_len(0)?, std::fs::metadata("Cargo.toml")?.len());
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn add_reader(&mut self, name: impl AsRef<[u8]>, text: impl Read) -> Result<u64> {
@@ -226,6 +266,8 @@ impl Builder {
     /// ```
     /// let mut builder = bwix::Builder::new();
     /// builder.add_with_fields("chrM", &b"GATCACAGGT"[..], &[("description", b"mitochondrion")])?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.document_field(0, "description")?, b"mitochondrion");
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn add_with_fields(
@@ -240,8 +282,9 @@ impl Builder {
             .inspect_err(|_| self.drop_open_document())
     }
 
-    /// Says whether the options are valid, and whether a build of `bytes` in `documents` in all
-    /// would fit in memory. Writing checks both too; this tells before the input is read.
+    /// Checks that the options are valid, and that a build of `documents` documents with `bytes`
+    /// bytes in all would fit in memory. Writing checks both too; call this to find out before the
+    /// input is read.
     ///
     /// ```
     /// let builder = bwix::Builder::new();
@@ -253,9 +296,10 @@ impl Builder {
         estimate::check_memory(&self.options, rows, documents.min(rows), 1, self.text.len() as u64)
     }
 
-    /// Builds the index and writes it to a file, atomically: whatever happens, `path` holds what
-    /// it held before or the whole new index, which the same people can read. A link is followed.
-    /// A pipe, a device or an open descriptor such as `/dev/stdout` is written to as a stream.
+    /// Builds the index and writes it to a file, atomically: whatever happens, `path` holds what it
+    /// held before or the whole new index. On Unix, the users who could read the old file can read
+    /// the new one. A symbolic link is followed. A pipe, a device or an open descriptor such as
+    /// `/dev/stdout` is written to as a stream.
     ///
     /// ```
     /// # let folder = tempfile::tempdir()?;
@@ -276,7 +320,9 @@ impl Builder {
     /// ```
     /// let mut builder = bwix::Builder::new();
     /// builder.add("fruit", b"banana")?;
-    /// builder.write_to(std::io::sink())?;
+    /// let mut bytes = Vec::new();
+    /// builder.write_to(&mut bytes)?;
+    /// assert_eq!(bwix::Index::from_bytes(bytes)?.count(b"ana")?, 2);
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn write_to(self, mut sink: impl Write) -> Result<()> {
@@ -296,24 +342,26 @@ impl Builder {
         Ok(bytes)
     }
 
-    /// Adds to the open document, and gives the bytes that were read.
+    /// Appends all of `part` to the open document, which is the text after the last terminator.
+    /// Returns the bytes that were read.
     pub(super) fn read_part(&mut self, mut part: impl Read) -> Result<&[u8]> {
         let start = self.text.len();
         loop {
-            let len = match part.by_ref().take(STEP).read_to_end(&mut self.text) {
+            let len = match part.by_ref().take(READ_STEP).read_to_end(&mut self.text) {
                 Err(error) if error.kind() == std::io::ErrorKind::OutOfMemory => {
                     return Err(self.out_of_memory(None));
                 }
                 len => len? as u64,
             };
             self.check_growth()?;
-            if len < STEP {
+            if len < READ_STEP {
                 return Ok(&self.text[start..]);
             }
         }
     }
 
-    /// Refuses what has been read once no build can hold it, so that endless input has an end.
+    /// Fails once the text so far exceeds the format's limit or the memory that the process could
+    /// get, so that an endless input ends in an error.
     fn check_growth(&mut self) -> Result<()> {
         if self.text.len() as u64 >= MAX_ROWS {
             return Err(Error::BadArgument(
@@ -321,12 +369,12 @@ impl Builder {
             ));
         }
         let needed = self.least_memory();
-        if needed > self.granted {
+        if needed > self.checked_memory {
             let ceiling = memory::ceiling().unwrap_or(u64::MAX);
             if needed > ceiling {
                 return Err(self.out_of_memory(Some(ceiling)));
             }
-            self.granted = ceiling.min(needed + needed / 8);
+            self.checked_memory = ceiling.min(needed + needed / 8);
         }
         Ok(())
     }
@@ -339,7 +387,8 @@ impl Builder {
         Error::OutOfMemory { needed: self.least_memory(), available }
     }
 
-    /// Refuses a name or fields that cannot be stored. Gives the fields that the index would have.
+    /// Refuses a name or fields that cannot be stored. Returns the number of fields that the index
+    /// would have with this document.
     pub(super) fn check_document(&self, name: &[u8], fields: NamedValues) -> Result<u64> {
         if name.len() as u64 > MAX_NAME_LEN {
             let message = format!("a name has {} bytes: the most is {MAX_NAME_LEN}", name.len());
@@ -373,7 +422,8 @@ impl Builder {
         self.catalog.count()
     }
 
-    /// Takes all documents but the open one.
+    /// Removes and returns the text and catalog of the closed documents. The open document stays in
+    /// the builder.
     pub(super) fn take_documents(&mut self) -> Result<(Vec<u8>, Catalog)> {
         let part = &self.text[self.closed_len()..];
         let mut open = crate::error::reserved(part.len() as u64)?;
@@ -383,7 +433,8 @@ impl Builder {
         Ok((mem::replace(&mut self.text, open), mem::replace(&mut self.catalog, next)))
     }
 
-    /// Hands `store` a function that writes `sections`.
+    /// Reports the writing stage, and calls `store` with a function that writes `sections` as an
+    /// index file.
     pub(super) fn write<T>(
         &self,
         sections: &[Out],

@@ -1,5 +1,6 @@
-//! The memory of a build, from what can be counted as its documents arrive. Each stage states its
-//! own need beside its allocations, and this adds up those that are held at the same time.
+//! Estimates the memory of a build from what can be counted as its documents arrive. Each stage
+//! states its need next to the code that allocates, and this module adds up the needs that overlap
+//! in time.
 //!
 //! `usual` is what ordinary text takes, and refuses a build that cannot fit. `worst` holds for any
 //! text with the same counts. It decides where shards are cut, so it depends on no machine and no
@@ -16,18 +17,20 @@ use crate::sections::tables::{Catalog, FieldValues, NamedValues};
 use crate::sys::{map, memory};
 use crate::{Error, Profile, Result, sections::bwt, sections::text};
 
-/// What the memory depends on, for one document or for several.
+/// The counts that a build's memory depends on, for one document or for several.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Tally {
     rows: u64,
     documents: u64,
     name_bytes: u64,
-    /// The fields that the index has, and the documents' values with their bytes.
+    /// Number of distinct field names in the index.
     fields: u64,
+    /// Number of field values in the documents.
     values: u64,
+    /// Total length of the field values.
     value_bytes: u64,
     line_feeds: u64,
-    /// At least the starts and ends of the lower-case stretches.
+    /// Upper bound on the number of starts and ends of lower-case stretches.
     case_changes: u64,
     /// Whether the last letter was in lower case.
     is_lower: bool,
@@ -36,19 +39,19 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    /// A document that is still empty.
+    /// The tally of a document that has a name and no text yet.
     pub fn of_document(name: &[u8]) -> Self {
         let name_bytes = name.len() as u64;
         Self { rows: 1, documents: 1, name_bytes, case_changes: 2, ..Self::default() }
     }
 
-    /// The same with these values, in an index of so many `fields`.
-    pub fn with_fields(self, own: NamedValues, fields: u64) -> Self {
-        let value_bytes = own.iter().map(|field| field.1.len() as u64).sum();
-        Self { fields, values: own.len() as u64, value_bytes, ..self }
+    /// This tally with the document's field `values`, in an index that has `fields` field names.
+    pub fn with_fields(self, values: NamedValues, fields: u64) -> Self {
+        let value_bytes = values.iter().map(|field| field.1.len() as u64).sum();
+        Self { fields, values: values.len() as u64, value_bytes, ..self }
     }
 
-    /// The costliest document of `len` bytes.
+    /// The tally of the document of `len` bytes that needs the most memory.
     #[cfg(feature = "input")]
     pub fn of_worst(len: u64) -> Self {
         Self {
@@ -62,7 +65,7 @@ impl Tally {
         }
     }
 
-    /// Adds the next part of a document.
+    /// Counts the next part of a document's text.
     pub fn count(&mut self, part: &[u8]) {
         let mut seen = [false; 256];
         let mut is_lower = self.is_lower;
@@ -109,8 +112,8 @@ impl Write for Tally {
     }
 }
 
-/// The most that ordinary text takes at once: while the finished suffix array is used. `symbol` is
-/// the bytes in which a symbol is held.
+/// Peak bytes of a build of ordinary text, which is reached while the finished suffix array is in
+/// use. `symbol` is the size of a symbol in bytes.
 pub(super) fn usual(options: &Options, rows: u64, documents: u64, symbol: u64) -> u64 {
     let Sampling { rate, levels } = options.implied_sampling(rows);
     let entry = options.entry_bytes(rows);
@@ -124,7 +127,7 @@ pub(super) fn usual(options: &Options, rows: u64, documents: u64, symbol: u64) -
     rows * (symbol + entry) + beside_array + catalog + stored + shortcuts::usual_bytes(rows)
 }
 
-/// The most that reading and building any documents with this tally takes.
+/// Upper bound on the bytes needed to read and build any documents with this tally.
 pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
     let &Tally { rows, documents, name_bytes, .. } = tally;
     if rows > MAX_ROWS {
@@ -142,7 +145,7 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
         + only(options.fold_case, positions(tally.case_changes))
         + stored.worst_section
         + options.metadata_bytes;
-    // The text gives its memory to the BWT.
+    // The BWT reuses the text's buffer, so `rows * symbol` bytes are held throughout.
     let held_throughout = rows * symbol
         + Catalog::bytes(documents, name_bytes)
         + FieldValues::bytes(tally.values, tally.value_bytes)
@@ -165,7 +168,8 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
     let is_runs = options.layout.profile == Profile::Runs;
     let stages = [
         stored.worst_work,
-        // A merge's word for each row, and the lower-case stretches as words.
+        // The runs profile's merge: a word for each row, and the bounds of the lower-case
+        // stretches.
         only(is_runs, 8 * rows + only(options.fold_case, 16 * tally.case_changes)),
         array + sais::scratch_bytes(rows, entry),
         only(options.lcp, array + lcp.worst_work),
@@ -182,16 +186,17 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
     let peak = held_throughout + stages.into_iter().max().unwrap_or(0);
     // The allocator adds headers and rounding.
     let peak = peak + peak / 128;
-    // A batch of the runs profile leaves as much again to the runs, but for the sorter's tables.
+    // The runs profile reserves as much again for the merged runs, less the sorter's fixed tables.
     peak + only(is_runs, peak.saturating_sub(sorter_tables())) + overhead(rows)
 }
 
-/// What the suffix sort takes however short the text is.
+/// Bytes that the suffix sort takes however short the text is.
 fn sorter_tables() -> u64 {
     sais::scratch_bytes(0, 4)
 }
 
-/// Refuses a build that would not fit, with `symbol` bytes a symbol and `held` bytes in hand.
+/// Refuses invalid options, and a build that would not fit in memory. `symbol` is the size of a
+/// symbol in bytes, and `held` is the part of the need that is already allocated.
 pub(super) fn check_memory(
     options: &Options,
     rows: u64,
@@ -205,30 +210,33 @@ pub(super) fn check_memory(
     if available.is_some_and(|bytes| bytes < needed) {
         return Err(Error::OutOfMemory { needed, available });
     }
-    // Memory that is not touched costs nothing, and shows any limit on the address space.
+    // A map that is never touched uses no memory, but fails if the address space is too limited.
     let probe = map::buffer(needed.saturating_sub(held));
     probe.map(drop).map_err(|_| Error::OutOfMemory { needed, available: None })
 }
 
-/// The least that a build of these documents takes, whatever is added to them.
+/// Lower estimate of the bytes that a build of these documents takes, whatever documents are added
+/// later.
 pub(super) fn least_memory(options: &Options, rows: u64, catalog: &Catalog) -> u64 {
     // The names and the fields are copied into their sections.
     let copied = catalog.names.len() as u64 + catalog.fields.value_bytes();
     usual(options, rows, catalog.count(), 1).max(2 * copied)
 }
 
-/// Half of what a run takes by the end of a build in the runs profile, when the batches' half of a
-/// budget is free; and more than it takes in a merge. The samples add more the denser they are.
+/// Bytes that each BWT run is charged against `room_for_runs`. This is more than a run takes in a
+/// merge, and half of what it takes at the end of the build, when the batches' half of the budget
+/// is free. Denser samples add to it.
 pub(super) fn run_bytes(options: &Options) -> u64 {
     44 + 160u64.checked_div(options.implied_sampling(0).rate).unwrap_or(0)
 }
 
-/// The half of a budget that `worst` leaves to the runs.
+/// Bytes of `budget` that the merged runs may take in the runs profile: the half that `worst`
+/// reserves for them.
 pub(super) fn room_for_runs(budget: u64) -> u64 {
     budget.saturating_sub(overhead(budget / 16) + sorter_tables()) / 2
 }
 
-/// The threads, and small things.
+/// Bytes for the threads, and 1 MiB for small allocations.
 fn overhead(rows: u64) -> u64 {
     threads::bytes(rows) + (1 << 20)
 }

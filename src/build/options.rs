@@ -1,4 +1,4 @@
-//! What a build is told, and what follows from it.
+//! The options of a build, their validation, and the sampling that they imply.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
@@ -11,7 +11,7 @@ use crate::sys::heap;
 use crate::{Error, Profile, Progress, Result};
 
 /// How many Ψ/B_k levels to store. With K levels a lookup takes K steps, where plain sampling at
-/// the same rate, 2^K, takes up to 2^K; they cost several bits a byte.
+/// the same rate, 2^K, takes up to 2^K. Levels cost several bits for each byte of text.
 ///
 /// ```
 /// let mut builder = bwix::Builder::new().levels(bwix::Levels::Auto);
@@ -23,7 +23,7 @@ use crate::{Error, Profile, Progress, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Levels {
-    /// This many, at most 16. The default is 0: plain sampling.
+    /// A fixed number of levels, at most 16. The default is 0: plain sampling.
     Count(u32),
     /// ⌈log log n⌉ for n rows, and at least one.
     Auto,
@@ -39,17 +39,20 @@ pub(crate) struct Options {
     pub store_text: bool,
     pub threads: usize,
     pub metadata: BTreeMap<String, Vec<u8>>,
-    /// What the metadata takes in memory, kept up so that no document has to add it up again.
+    /// Bytes that `metadata` takes in memory. A running total, since the memory is estimated for
+    /// every document.
     pub metadata_bytes: u64,
     pub progress: Arc<dyn Fn(Progress) + Send + Sync>,
-    /// What the build has to say about the profile.
+    /// Set by the build if another profile would give a much smaller file.
     pub advice: Arc<OnceLock<Advice>>,
-    pub chosen: Chosen,
-    /// Whether the build has to stay within what `estimate::worst` allows for.
+    pub chosen: ExplicitOptions,
+    /// Whether the build has a memory budget, and so has to stay within `estimate::worst`.
     pub has_budget: bool,
-    /// What is otherwise chosen by the text's size, so that tests can have it on small texts.
+    /// Forces 64-bit suffix array entries, so that tests can cover them on small texts.
     pub wide_entries: bool,
+    /// Overrides the size of the k-mer or k-gram tables, for tests.
     pub table_bits: Option<u64>,
+    /// Overrides the form of the stored text, for tests.
     pub text_layout: TextLayout,
 }
 
@@ -63,9 +66,10 @@ pub(crate) struct Advice {
     pub rows_per_run: f64,
 }
 
-/// Which options the caller has set. An append takes the others from the set.
+/// Which options the caller has set explicitly. An append takes the other options from the first
+/// shard of the existing index.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Chosen {
+pub(crate) struct ExplicitOptions {
     pub profile: bool,
     pub levels: bool,
     pub fold_case: bool,
@@ -89,7 +93,7 @@ impl Default for Options {
             metadata_bytes: 0,
             progress: Arc::new(|_| {}),
             advice: Arc::default(),
-            chosen: Chosen::default(),
+            chosen: ExplicitOptions::default(),
             has_budget: false,
             wide_entries: false,
             table_bits: None,
@@ -100,7 +104,7 @@ impl Default for Options {
 
 #[derive(Clone, Copy)]
 pub(super) struct Sampling {
-    /// 0 for no samples.
+    /// The sample rate, or 0 for no samples.
     pub rate: u64,
     pub levels: u32,
 }
@@ -114,7 +118,8 @@ impl Options {
         }
     }
 
-    /// What the options mean for a text of `rows`, whether or not they are valid.
+    /// The sample rate and level count that the options imply for a text of `rows`, without
+    /// checking that they are valid.
     pub(super) fn implied_sampling(&self, rows: u64) -> Sampling {
         let ceil_log = |value: u64| value.max(2).next_power_of_two().ilog2();
         let levels = match self.levels {
@@ -151,7 +156,8 @@ impl Options {
         Err(Error::BadArgument(message))
     }
 
-    /// What is asked for that would undo the saving of the runs profile.
+    /// The name of the first requested option that the runs profile cannot have, since its size
+    /// follows the length of the text.
     pub(super) fn conflict_with_runs(&self) -> Option<&'static str> {
         let asked = [
             (self.levels != Levels::Count(0), "levels"),
@@ -170,7 +176,8 @@ impl Options {
         if self.has_wide_entries(rows) { 8 } else { 4 }
     }
 
-    /// Under a budget, keeps what one stage has freed from counting towards the next.
+    /// Under a memory budget, returns freed heap to the system, so that it does not count towards
+    /// the next stage's peak.
     pub(super) fn release_memory(&self) {
         if self.has_budget {
             heap::trim();

@@ -1,7 +1,7 @@
 //! The LCP array in linear time, by the Φ method of Kärkkäinen, Manzini and Puglisi.
 //!
-//! Φ gives each suffix the one in the row before. In the order of the text, a suffix shares at
-//! most one symbol less with its Φ than the suffix before did, so comparisons resume there.
+//! Φ maps each suffix to the suffix in the previous row. In text order, a suffix's LCP value is at
+//! least the previous suffix's minus one, so each comparison resumes where the last one ended.
 
 use memmap2::MmapMut;
 use rayon::prelude::*;
@@ -16,20 +16,21 @@ use crate::sys::prefetch::prefetch;
 /// How many items ahead of a random access its prefetch is issued.
 const AHEAD: usize = 64;
 
-/// The bytes that the LCP stage takes beside the suffix array, and those that it leaves.
+/// Bytes that the LCP stage needs besides the suffix array: `work` while it runs and `sections`
+/// afterwards, for ordinary text (`usual`) and for any text (`worst`).
 #[derive(Default)]
-pub(super) struct Memory {
+pub(super) struct LcpMemory {
     pub usual_work: u64,
     pub usual_sections: u64,
     pub worst_work: u64,
     pub worst_sections: u64,
 }
 
-pub(super) fn memory(rows: u64, entry: u64) -> Memory {
+pub(super) fn memory(rows: u64, entry: u64) -> LcpMemory {
     let phi = rows * entry;
     // A quarter of a byte a row for the values, and less than half a byte for their shape.
     let usual_sections = rows / 4 * 3;
-    Memory {
+    LcpMemory {
         usual_work: phi,
         usual_sections,
         // Φ and the shape's keys, or the keys and two copies of their section.
@@ -43,7 +44,8 @@ pub(super) fn memory(rows: u64, entry: u64) -> Memory {
 pub(crate) struct Permuted(MmapMut);
 
 impl Permuted {
-    /// If the end of `text` is implied, `sa` may have an entry for it.
+    /// Computes the LCP values of `text` from its suffix array. With `Ends::Implied`, `sa` may have
+    /// an entry for the sentinel.
     pub fn new<S: Symbol, E: Entry>(text: &[S], ends: Ends, sa: &[E]) -> Result<Self> {
         let mut entries = buffer(size_of_val(sa) as u64)?;
         let phi: &mut [E] = bytemuck::cast_slice_mut(&mut entries);
@@ -54,19 +56,20 @@ impl Permuted {
             }
             phi[position.index()] = std::mem::replace(&mut before, position);
         }
-        // Few parts, since each starts its comparisons from nothing.
+        // Use few parts, since each part's first comparison cannot resume an earlier one.
         let part = phi.len().div_ceil(4 * rayon::current_num_threads()).max(1 << 12);
         let work = |(number, phi)| compare(text, ends, number * part, phi);
         phi.par_chunks_mut(part).enumerate().for_each(work);
         Ok(Self(entries))
     }
 
-    /// The section of the values.
+    /// Encodes the values as the `PLCP` section.
     pub fn encode<E: Entry + Into<u64>>(&self) -> Out {
         Plcp::write::<E>(bytemuck::cast_slice(&self.0))
     }
 
-    /// Gives `take` the values in the order of the rows, in lines of the shape. The last is short.
+    /// Calls `take` with the LCP values in row order, `ShapeEncoder::ROWS` at a time. The last call
+    /// has fewer values, and may have none.
     pub fn by_rows<E: Entry>(&self, sa: &[E], mut take: impl FnMut(&[u64])) {
         const LINE: usize = ShapeEncoder::ROWS;
         let (values, mut line): (&[E], _) = (bytemuck::cast_slice(&self.0), [0; LINE]);
@@ -83,7 +86,8 @@ impl Permuted {
         }
     }
 
-    /// The section of the shape, once `finish` is called: by then the values can be dropped.
+    /// Feeds the values to an encoder of the `TREE` section. The caller can drop the values before
+    /// it calls the encoder's `finish`.
     pub fn shape<E: Entry>(&self, sa: &[E]) -> ShapeEncoder {
         let mut encoder = ShapeEncoder::new(sa.len());
         self.by_rows(sa, |values| encoder.push(values));
@@ -93,9 +97,9 @@ impl Permuted {
 
 /// Replaces the entries of Φ, from position `first` on, with their LCP values.
 ///
-/// Where Φ goes up by one, the same two suffixes have moved on together, and what they share ends
-/// where it did before. So only the other positions are compared, and a list of them tells which
-/// text to prefetch.
+/// Where Φ goes up by one from a position to the next, both suffixes have lost their first symbol,
+/// and their common prefix ends where it did before. So only the other positions, the *jumps*, are
+/// compared, and listing them first tells which text to prefetch.
 fn compare<S: Symbol, E: Entry>(text: &[S], ends: Ends, first: usize, phi: &mut [E]) {
     const BLOCK: usize = 4096;
     // Where the shared prefix of the last position ends. It never moves back.
@@ -111,7 +115,7 @@ fn compare<S: Symbol, E: Entry>(text: &[S], ends: Ends, first: usize, phi: &mut 
         jumps[count] = phi.len() as u16;
         let fetch = |&i: &u16, reach: usize| {
             let start = phi[usize::from(i)].index() + reach.saturating_sub(first + usize::from(i));
-            // More is usually known to be shared by the time that it is compared.
+            // Prefetch past `start`: `reach` has usually grown by the time of this comparison.
             prefetch(text, start + 4);
             prefetch(text, start + 32);
         };
@@ -127,7 +131,8 @@ fn compare<S: Symbol, E: Entry>(text: &[S], ends: Ends, first: usize, phi: &mut 
                 i = reach + 1 - first;
             }
         }
-        // What is left in `reaches` from earlier blocks is too low to count.
+        // Stale entries of `reaches`, from earlier blocks, are too low to raise the running
+        // maximum.
         let mut latest = 0;
         for ((position, value), &reach) in (first..).zip(phi).zip(&reaches) {
             latest = reach.max(latest);
@@ -136,7 +141,8 @@ fn compare<S: Symbol, E: Entry>(text: &[S], ends: Ends, first: usize, phi: &mut 
     }
 }
 
-/// The symbols that two suffixes share, compared a word at a time.
+/// Length of the common prefix of the suffixes at `a` and `b`, compared a word at a time. A
+/// terminator matches nothing.
 #[inline(always)]
 fn common_prefix<S: Symbol>(text: &[S], ends: Ends, a: usize, b: usize) -> usize {
     let (bytes, bits): (&[u8], _) = (bytemuck::cast_slice(text), 8 * size_of::<S>());

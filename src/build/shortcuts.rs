@@ -12,24 +12,26 @@ const GRAMS: [(usize, u64); 3] = [(8, 5), (5, 2), (3, 1)];
 /// How many strings are drawn from the text for each slot.
 const DRAWS: u64 = 8;
 
-/// What the tables and their keys take in most builds.
+/// Bytes that the k-mer or k-gram tables and their keys take in most builds.
 pub(super) fn usual_bytes(rows: u64) -> u64 {
     rows / 16
 }
 
-/// The keys of `Plan::Grams`: half of tables of 3/8 bit a row.
+/// Bytes of the keys in `TablePlan::Grams`. The tables take at most 3/8 bit a row, and half of each
+/// slot is its key.
 pub(super) fn key_bytes(rows: u64) -> u64 {
     rows / 40
 }
 
-/// The tables are filled from a copy of the `core` sections. By then the BWT's symbols are freed,
-/// which more than pays for the tables.
+/// Peak bytes while the tables are filled by searching a copy of the alphabet, documents and BWT
+/// sections, which take `core` bytes. The unencoded BWT has been freed by then, which releases more
+/// than the tables take.
 pub(super) fn filling_bytes(core: u64, rows: u64, documents: u64) -> u64 {
     2 * core + 4 * documents - rows / 2
 }
 
-/// The tables that a text will get.
-pub(super) enum Plan {
+/// The k-mer table or the k-gram tables that an index will have, before their rows are known.
+pub(super) enum TablePlan {
     Kmers {
         symbols: [u16; 4],
         k: usize,
@@ -38,17 +40,21 @@ pub(super) enum Plan {
     Grams(Vec<(usize, Vec<u64>)>),
 }
 
-impl Plan {
-    /// Plans tables of at most `bits` in all. `main` has the symbols of a text like DNA.
+impl TablePlan {
+    /// Plans tables of at most `bits` in all. `main` has the four main symbols if the text is like
+    /// DNA.
     pub fn new(text: &[u8], main: Option<[u16; 4]>, bits: u64) -> Self {
         Self::kmers(text.len() as u64, main, bits).unwrap_or_else(|| {
             let slots = |share: u64| (bits / 128 * share / 8).min(u32::MAX.into());
             let tables = GRAMS.into_iter().filter(|&(k, share)| slots(share) > 0 && k < text.len());
-            Self::Grams(tables.map(|(k, share)| (k, frequent(text, k, slots(share)))).collect())
+            Self::Grams(
+                tables.map(|(k, share)| (k, frequent_keys(text, k, slots(share)))).collect(),
+            )
         })
     }
 
-    /// `new` for a text like DNA, which needs no look at it.
+    /// Plans a k-mer table of at most `bits`, without reading the text. Returns `None` unless
+    /// `main` has four symbols.
     pub fn kmers(rows: u64, main: Option<[u16; 4]>, bits: u64) -> Option<Self> {
         let symbols = main.filter(|symbols| !symbols.contains(&0))?;
         Some(Self::Kmers { symbols, k: Kmers::fitting(rows, bits).min(rows.ilog(4) as usize) })
@@ -58,7 +64,8 @@ impl Plan {
         matches!(self, Self::Kmers { k: ..2, .. }) || matches!(self, Self::Grams(t) if t.is_empty())
     }
 
-    /// Fills the tables by searching an index that has none.
+    /// Returns the tables' sections, filled by searching `view`, an index that has no such tables
+    /// yet.
     pub fn fill(&self, view: View) -> Fallible<Vec<Out>> {
         match self {
             Self::Kmers { symbols, k } => {
@@ -72,12 +79,12 @@ impl Plan {
 }
 
 /// For each slot, the key that came up most often among strings drawn from all over the text.
-fn frequent(text: &[u8], k: usize, slots: u64) -> Vec<u64> {
-    let places = (text.len() - k) as u64;
-    let draws = (DRAWS * slots).min(places);
+fn frequent_keys(text: &[u8], k: usize, slots: u64) -> Vec<u64> {
+    let starts = (text.len() - k) as u64;
+    let draws = (DRAWS * slots).min(starts);
     let draw = |number: u64| {
         // Evenly spaced draws could fall into step with a text of fixed-width records.
-        let step = places / draws;
+        let step = starts / draws;
         let start = (number * step + Grams::slot(number, step.min(u32::MAX.into()))) as usize;
         Grams::key(Grams::tail(&text[start..start + k], false), k)
     };

@@ -24,14 +24,17 @@ const CHUNK: usize = 1 << 18;
 
 /// How symbols are held in memory.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Width {
+pub(super) enum SymbolWidth {
+    /// One byte a symbol.
     Byte,
-    /// One document with all 256 bytes: each symbol less one, and the terminator implied.
+    /// For a single document that uses all 256 byte values: a byte holds the symbol minus one, and
+    /// the terminator is implied.
     ShiftedByte,
+    /// Two bytes a symbol.
     Word,
 }
 
-impl Width {
+impl SymbolWidth {
     pub fn of(alphabet: &Alphabet) -> Self {
         match (alphabet.len(), alphabet.documents()) {
             (..=256, _) => Self::Byte,
@@ -46,28 +49,29 @@ impl Width {
 }
 
 /// The BWT, one symbol for each row.
-pub(super) struct Column {
+pub(super) struct BwtColumn {
     symbols: MmapMut,
-    width: Width,
+    width: SymbolWidth,
     /// The first row that holds a terminator.
     terminator: u64,
 }
 
-impl Column {
+impl BwtColumn {
+    /// Copies the symbols of the rows from `start` on into `out`.
     pub fn fill(&self, start: u64, out: &mut [u16]) {
         let rows = start as usize..start as usize + out.len();
-        if self.width == Width::Word {
+        if self.width == SymbolWidth::Word {
             return out.copy_from_slice(&bytemuck::cast_slice(&self.symbols)[rows]);
         }
-        let shift = u16::from(self.width == Width::ShiftedByte);
+        let shift = u16::from(self.width == SymbolWidth::ShiftedByte);
         out.iter_mut().zip(&self.symbols[rows]).for_each(|(out, &s)| *out = u16::from(s) + shift);
         if let Some(symbol) = out.get_mut(self.terminator.wrapping_sub(start) as usize) {
             *symbol = TERMINATOR;
         }
     }
 
-    /// Gives `take` all symbols in order, some at a time.
-    pub fn for_each_part(&self, mut take: impl FnMut(&[u16])) {
+    /// Calls `take` with all symbols in row order, up to 4,096 at a time.
+    pub fn for_each_chunk(&self, mut take: impl FnMut(&[u16])) {
         let rows = self.symbols.len() / self.width.bytes() as usize;
         let mut symbols = [0; 4096];
         for first in (0..rows).step_by(symbols.len()) {
@@ -77,7 +81,8 @@ impl Column {
         }
     }
 
-    /// The runs of equal symbols, give or take the one terminator of `Width::ShiftedByte`.
+    /// Number of runs of equal symbols. With `SymbolWidth::ShiftedByte` the terminator is not told
+    /// apart from a byte, so the count may be slightly off.
     pub fn count_runs(&self) -> u64 {
         fn changes<S: Symbol>(symbols: &[S]) -> u64 {
             let count =
@@ -86,19 +91,20 @@ impl Column {
             symbols.par_chunks(CHUNK).zip(later.par_chunks(CHUNK)).map(count).map(u64::from).sum()
         }
         1 + match self.width {
-            Width::Word => changes::<u16>(bytemuck::cast_slice(&self.symbols)),
+            SymbolWidth::Word => changes::<u16>(bytemuck::cast_slice(&self.symbols)),
             _ => changes::<u8>(&self.symbols),
         }
     }
 }
 
 pub(super) struct Transformed {
-    pub column: Column,
-    /// The document that each terminator of the BWT ends.
+    pub column: BwtColumn,
+    /// For each terminator in the BWT, in row order, the document that it ends.
     pub enders: Vec<u64>,
     /// The sections of the suffix array and the LCP array.
     pub sections: Vec<Out>,
-    /// The samples of the inverse, if there is no sample rate and so no section for them.
+    /// The samples of the inverse suffix array if the sample rate is 0. Otherwise they are in
+    /// `sections`, and this is empty.
     pub inverse: Vec<u64>,
 }
 
@@ -106,33 +112,37 @@ pub(super) struct Transform<'a> {
     pub alphabet: &'a Alphabet,
     pub catalog: &'a Catalog,
     pub sampling: Sampling,
-    /// A multiple of the sample rate, if there is one; 0 for no inverse.
+    /// Distance between samples of the inverse suffix array, or 0 for none. It is a multiple of the
+    /// sample rate, unless that is 0.
     pub inverse_rate: u64,
     pub lcp: bool,
     pub report: Report<'a>,
 }
 
-/// What a chunk of rows gives besides its symbols.
-struct Gathered<E> {
+/// The marks, suffix array samples and terminators found in one chunk of rows.
+struct ChunkSamples<E> {
     marks: Vec<u64>,
     samples: Vec<E>,
-    /// The rows that hold terminators, and the documents that these end.
+    /// Each row that holds a terminator, with the document that the terminator ends.
     enders: Vec<(u64, u64)>,
 }
 
-/// What `Gathered::enders` takes for each document as it grows, and what `Transformed::enders` does.
+/// Bytes per document in `ChunkSamples::enders`, allowing for the vector's growth.
 pub(super) const TERMINATOR_BYTES: u64 = 32;
+/// Bytes per document in `Transformed::enders`.
 pub(super) const ENDER_BYTES: u64 = 8;
 
-/// The gathered marks and samples, and the inverse's words at half their rate.
+/// Bytes that `gather` allocates: the marks, the suffix array samples of `entry` bytes each, and a
+/// word of the inverse suffix array for every second sample.
 pub(super) fn gathered_bytes(rows: u64, rate: u64, entry: u64) -> u64 {
     rows / 8 + rows.checked_div(rate).unwrap_or(0) * (entry + 4)
 }
 
-/// The most bytes that the sections of the marks, the samples and the inverse take, and the copies
-/// that are made on the way there.
+/// Upper bounds on the memory for the marks and the samples of the suffix array and its inverse.
 pub(super) struct SamplesMemory {
+    /// Bytes of the finished sections.
     pub sections: u64,
+    /// Bytes of the temporary copies made while the sections are written.
     pub work: u64,
 }
 
@@ -145,7 +155,7 @@ pub(super) fn samples_memory(rows: u64, rate: u64) -> SamplesMemory {
 
 impl Transform<'_> {
     pub fn run(&self, text: Vec<u8>, wide_entries: bool) -> Result<Transformed> {
-        match (Width::of(self.alphabet) == Width::Word, wide_entries) {
+        match (SymbolWidth::of(self.alphabet) == SymbolWidth::Word, wide_entries) {
             (false, false) => self.run_as::<u8, u32>(text),
             (false, true) => self.run_as::<u8, u64>(text),
             (true, false) => self.run_as::<u16, u32>(text),
@@ -158,7 +168,7 @@ impl Transform<'_> {
         E: Entry + Default + Into<u64> + TryFrom<u64>,
     {
         let rows = bytes.len();
-        let width = Width::of(self.alphabet);
+        let width = SymbolWidth::of(self.alphabet);
         let mut symbols = buffer((rows * size_of::<S>()) as u64)?;
         let text: &mut [S] = bytemuck::cast_slice_mut(&mut symbols);
         self.translate(bytes, text);
@@ -166,7 +176,7 @@ impl Transform<'_> {
         (self.report)(Stage::SortingSuffixes.start());
         let mut entries = buffer(rows as u64 * size_of::<E>() as u64)?;
         let sa: &mut [E] = bytemuck::cast_slice_mut(&mut entries);
-        let (sorted, ends) = if width == Width::ShiftedByte {
+        let (sorted, ends) = if width == SymbolWidth::ShiftedByte {
             sa[0] = E::new(rows - 1);
             sais::sort(&text[..rows - 1], 256, Ends::Implied, &mut sa[1..]);
             (&text[..rows - 1], Ends::Implied)
@@ -201,8 +211,9 @@ impl Transform<'_> {
             (self.report)(Stage::ReadingBwt.at(done, total));
             gathered
         };
-        let chunks: Vec<Gathered<E>> = sa.par_chunks_mut(CHUNK).enumerate().map(gather).collect();
-        // The text has served, and its memory takes the BWT.
+        let chunks: Vec<ChunkSamples<E>> =
+            sa.par_chunks_mut(CHUNK).enumerate().map(gather).collect();
+        // The text is no longer needed, so the BWT is copied over it.
         text.par_chunks_mut(CHUNK).zip(sa.par_chunks(CHUNK)).for_each(|(text, sa)| {
             text.iter_mut().zip(sa).for_each(|(symbol, entry)| *symbol = S::new(entry.index()));
         });
@@ -225,11 +236,16 @@ impl Transform<'_> {
         let enders = || chunks.iter().flat_map(|chunk| &chunk.enders);
         let terminator = enders().next().map_or(u64::MAX, |ender| ender.0);
         let enders = enders().map(|ender| ender.1).collect();
-        Ok(Transformed { column: Column { symbols, width, terminator }, enders, sections, inverse })
+        Ok(Transformed {
+            column: BwtColumn { symbols, width, terminator },
+            enders,
+            sections,
+            inverse,
+        })
     }
 
     fn translate<S: Symbol>(&self, bytes: Vec<u8>, text: &mut [S]) {
-        let shift = u16::from(Width::of(self.alphabet) == Width::ShiftedByte);
+        let shift = u16::from(SymbolWidth::of(self.alphabet) == SymbolWidth::ShiftedByte);
         let symbol = |byte: usize| self.alphabet.symbol(byte as u8).map_or(0, |s| s - shift);
         let table: [S; 256] = std::array::from_fn(|byte| S::new(symbol(byte).into()));
         text.par_chunks_mut(CHUNK).zip(bytes.par_chunks(CHUNK)).for_each(|(text, bytes)| {
@@ -247,9 +263,9 @@ impl Transform<'_> {
         first: u64,
         sa: &mut [E],
         inverse: &[AtomicU64],
-    ) -> Gathered<E> {
+    ) -> ChunkSamples<E> {
         let rate = self.sampling.rate;
-        let shifted = Width::of(self.alphabet) == Width::ShiftedByte;
+        let shifted = SymbolWidth::of(self.alphabet) == SymbolWidth::ShiftedByte;
         let sampled = Multiples::of(if rate > 0 { rate } else { self.inverse_rate.max(1) });
         let mut marks = vec![0; sa.len().div_ceil(64)];
         let mut samples = vec![];
@@ -278,11 +294,12 @@ impl Transform<'_> {
             }
         }
         samples.shrink_to_fit();
-        Gathered { marks, samples, enders }
+        ChunkSamples { marks, samples, enders }
     }
 }
 
-/// `text` has a zero in place of each terminator.
+/// Counts the bytes of `text`, which has a zero in place of each terminator, and returns its
+/// alphabet.
 pub(super) fn count_symbols(text: &[u8], documents: u64, folded: bool) -> Alphabet {
     let count = |chunk: &[u8]| {
         // Four tables, so that a run of one byte does not make each addition wait for the last.

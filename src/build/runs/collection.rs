@@ -1,11 +1,12 @@
-//! The documents of a run-length index that is being built, once their text is gone.
+//! The documents of a run-length index under construction, held as a BWT and a catalog without
+//! their text.
 
 use super::column::RunColumn;
 use super::merge::merge;
-use super::samples::{SEED_RATE, Survey};
+use super::samples::{SEED_RATE, TextSamples};
 use crate::build::options::{Options, Sampling};
-use crate::build::shortcuts::Plan;
-use crate::build::transform::{Transform, Width, count_symbols};
+use crate::build::shortcuts::TablePlan;
+use crate::build::transform::{SymbolWidth, Transform, count_symbols};
 use crate::build::{advice, estimate};
 use crate::format::{Out, write_to_vec};
 use crate::progress::Stage;
@@ -14,33 +15,35 @@ use crate::sections::tables::{Case, Catalog, FieldValues};
 use crate::sys::memory;
 use crate::{Error, Index, Result};
 
-/// The sections that a merge writes anew. A file with any other is left as it is.
+/// The sections that a merge can rebuild. A file that has any other section is not merged into.
 const REWRITTEN: [&[u8; 4]; 10] =
     [b"ALPH", b"DOCS", b"BWTR", b"PHIS", b"INVS", b"LINS", b"KMER", b"CASE", b"FLDS", b"META"];
 
-pub(in crate::build) struct Collection {
+pub(in crate::build) struct RunCollection {
     column: RunColumn,
     catalog: Catalog,
     /// The start and the end of each stretch in lower case.
     case: Vec<u64>,
-    /// The rows of the multiples of `SEED_RATE`. A merge moves them, and so drops them.
+    /// The rows of the positions that are multiples of `SEED_RATE`. Empty after a merge, which
+    /// changes the rows.
     seeds: Vec<u64>,
 }
 
-impl Collection {
+impl RunCollection {
     /// Sorts a batch, whose runs may take `room` bytes. `text` has a zero for each terminator.
     pub fn sort(options: &Options, mut text: Vec<u8>, catalog: Catalog, room: u64) -> Result<Self> {
         let rows = text.len() as u64;
         let report = &*options.progress;
         report(Stage::CountingSymbols.start());
         let mut case = Vec::new();
-        // By documents, so that no stretch depends on where the batch ends.
+        // Fold each document separately, so that no lower-case stretch depends on where the batch
+        // ends.
         for starts in catalog.starts.windows(2).filter(|_| options.fold_case) {
-            let own = &mut text[starts[0] as usize..starts[1] as usize];
-            Case::fold_with(own, |bound| case.push(starts[0] + bound));
+            let document = &mut text[starts[0] as usize..starts[1] as usize];
+            Case::fold_with(document, |bound| case.push(starts[0] + bound));
         }
         let alphabet = count_symbols(&text, catalog.count(), options.fold_case);
-        let symbol_bytes = Width::of(&alphabet).bytes();
+        let symbol_bytes = SymbolWidth::of(&alphabet).bytes();
         estimate::check_memory(options, rows, catalog.count(), symbol_bytes, rows)?;
         let transform = Transform {
             alphabet: &alphabet,
@@ -67,7 +70,7 @@ impl Collection {
             return Err(Error::OutOfMemory { needed: 2 * needed, available: Some(available) });
         }
         let mut list = Vec::with_capacity(count as usize);
-        done.column.for_each_part(|symbols| {
+        done.column.for_each_chunk(|symbols| {
             for run in symbols.chunk_by(|a, b| a == b && *a != TERMINATOR) {
                 Run::append(&mut list, run[0], run.len() as u64);
             }
@@ -77,7 +80,9 @@ impl Collection {
         Ok(Self { column, catalog, case, seeds: done.inverse })
     }
 
-    /// What a file of this profile holds. `None` for any other, or if that takes more than `room`.
+    /// Reads back the documents of an index file in the runs profile. Returns `None` if the file
+    /// has another profile, holds something that a merge cannot rebuild, or needs more than `room`
+    /// bytes.
     pub fn of_index(options: &Options, index: &Index, room: u64) -> Result<Option<Self>> {
         let view = index.view()?;
         let names = index.field_names()?.into_iter().map(str::from_utf8);
@@ -87,7 +92,9 @@ impl Collection {
         };
         // Sections in memory take several times their bytes in the file.
         let needed = runs * estimate::run_bytes(options) + 2 * index.size();
-        if needed > room || index.sections().iter().any(|own| !REWRITTEN.contains(&&own.tag)) {
+        if needed > room
+            || index.sections().iter().any(|section| !REWRITTEN.contains(&&section.tag))
+        {
             return Ok(None);
         }
         view.verify_structures(&*options.progress)?;
@@ -107,29 +114,29 @@ impl Collection {
         Ok(Some(Self { column, catalog, case: view.case_bounds()?, seeds: Vec::new() }))
     }
 
-    /// The memory that it takes besides its runs, up to the end of the build.
+    /// Bytes that the collection needs besides its runs, up to the end of the build.
     fn other_bytes(&self) -> u64 {
         self.catalog.worst_bytes()
             + 24 * self.case.len() as u64
             + self.column.alphabet.rows() / 1024
     }
 
-    /// Adds the documents of `later`, or gives it back if the two together need more than `room`,
-    /// or are more than one file holds.
+    /// Merges in the documents of `later`. Returns `later` unmerged if the two together need more
+    /// than `room` bytes, or have more rows or fields than one file holds.
     pub fn absorb(&mut self, options: &Options, later: Self, room: u64) -> Result<Option<Self>> {
         if later.catalog.count() == 0 {
             return Ok(None);
         }
         let offset = self.column.alphabet.rows();
         let room = room.saturating_sub(self.other_bytes() + later.other_bytes());
-        let most = room / estimate::run_bytes(options);
+        let max_runs = room / estimate::run_bytes(options);
         if offset + later.column.alphabet.rows() > crate::format::MAX_ROWS
             || self.catalog.fields.count_with(&later.catalog.fields.of(0)).is_err()
         {
             return Ok(Some(later));
         }
         options.release_memory();
-        let merged = merge(&self.column, &later.column, most, &*options.progress)?;
+        let merged = merge(&self.column, &later.column, max_runs, &*options.progress)?;
         let Some((list, alphabet)) = merged else { return Ok(Some(later)) };
         let Self { column, catalog, case, .. } = later;
         drop(column);
@@ -142,31 +149,32 @@ impl Collection {
         Ok(None)
     }
 
-    /// The file's sections, but for those that every profile writes alike; and its documents.
+    /// Returns the file's sections, except for the fields and the metadata, and the catalog of its
+    /// documents.
     pub fn finish(self, options: &Options) -> Result<(Vec<Out>, Catalog)> {
         let Self { column, catalog, case, seeds } = self;
         let rows = column.alphabet.rows();
         let runs = column.runs.count();
         let wanted = (options.sampling(rows)?.rate, options.line_numbers);
         options.release_memory();
-        let survey = Survey::new(&column, &catalog, &seeds, wanted, &*options.progress)?;
+        let samples = TextSamples::new(&column, &catalog, &seeds, wanted, &*options.progress)?;
         let plan = kmer_plan(options, &column.alphabet, runs);
-        let mut sections = vec![column.alphabet.write(), catalog.write(&survey.enders)];
+        let mut sections = vec![column.alphabet.write(), catalog.write(&samples.enders)];
         sections.push({ column }.section);
         let core = Index::from_bytes(write_to_vec(&sections))?;
         if let Some(plan) = plan {
             sections.extend(plan.fill(core.view()?)?);
         }
-        sections.extend(survey.sections(core.view()?)?);
+        sections.extend(samples.sections(core.view()?)?);
         advice::consider(options, rows, runs, &sections);
         sections.extend(Case::write(&case));
         Ok((sections, catalog))
     }
 }
 
-/// A table of at most 4 bits a run, if the text is like DNA.
-fn kmer_plan(options: &Options, alphabet: &Alphabet, runs: u64) -> Option<Plan> {
+/// Plans a k-mer table of at most 4 bits a run, if the text is like DNA.
+fn kmer_plan(options: &Options, alphabet: &Alphabet, runs: u64) -> Option<TablePlan> {
     let bits = options.table_bits.unwrap_or(4 * runs);
-    Plan::kmers(alphabet.rows(), options.layout.main_symbols(alphabet), bits)
+    TablePlan::kmers(alphabet.rows(), options.layout.main_symbols(alphabet), bits)
         .filter(|plan| !plan.is_empty())
 }

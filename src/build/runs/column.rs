@@ -8,7 +8,7 @@ pub(super) struct RunColumn {
     pub alphabet: Alphabet,
     pub runs: Runs,
     pub section: Out,
-    /// A file of that section alone.
+    /// An index file that holds only `section`, from which `runs` reads.
     file: Vec<u8>,
     flags: PageFlags,
 }

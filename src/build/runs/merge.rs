@@ -18,25 +18,26 @@ use crate::sys::prefetch::prefetch;
 /// The documents that one thread walks side by side.
 const LANES: u64 = 64;
 
-/// The runs and the alphabet of both BWTs together, unless the runs are more than `most`.
+/// The runs and the alphabet of the merged BWT, or `None` if it has more than `max_runs` runs.
 pub(super) fn merge(
     old: &RunColumn,
     new: &RunColumn,
-    most: u64,
+    max_runs: u64,
     report: Report,
 ) -> Fallible<Option<(Vec<Run>, Alphabet)>> {
     let mut ranks = buffer(8 * new.alphabet.rows())?;
     let shared = <[Slot]>::mut_from_bytes(&mut ranks).expect("a map is aligned");
     find_ranks(old, new, shared, report)?;
     let alphabet = old.alphabet.and(&new.alphabet);
-    let merged = interleave([old, new], bytemuck::cast_slice(&ranks), &alphabet, most)?;
+    let merged = interleave([old, new], bytemuck::cast_slice(&ranks), &alphabet, max_runs)?;
     Ok(merged.map(|runs| (runs, alphabet)))
 }
 
-/// Gives each new row the number of old rows that sort before it.
+/// Sets `ranks[row]`, for each row of `new`, to the number of rows of `old` that sort before it.
 fn find_ranks(old: &RunColumn, new: &RunColumn, ranks: &[Slot], report: Report) -> Fallible<()> {
     let cpu = Cpu::best();
-    // For each new symbol, the old one; or else the place of every suffix that starts with it.
+    // For each symbol of `new`, the same byte's symbol in `old`. If `old` lacks the byte, `Err` has
+    // the number of old rows that sort before any suffix that starts with it.
     let as_old = |&byte: &u8| old.alphabet.symbol(byte).ok_or(old.alphabet.rows_below(byte));
     let in_old: Vec<Result<u16, u64>> = new.alphabet.bytes().iter().map(as_old).collect();
     let documents = new.alphabet.documents();
@@ -52,8 +53,8 @@ fn find_ranks(old: &RunColumn, new: &RunColumn, ranks: &[Slot], report: Report) 
         let mut steps = vec![start; walks.len()];
         while !walks.is_empty() {
             for (walk, step) in walks.iter().zip(&mut steps) {
-                if let Some(&Err(place)) = in_old.get(usize::from(walk.symbol).wrapping_sub(1)) {
-                    step.rows = [place; 2];
+                if let Some(&Err(rank)) = in_old.get(usize::from(walk.symbol).wrapping_sub(1)) {
+                    step.rows = [rank; 2];
                 }
                 atomic::fill(&ranks[walk.row as usize], step.rows[0]);
             }
@@ -80,10 +81,10 @@ fn interleave(
     [old, new]: [&RunColumn; 2],
     mut ranks: &[u64],
     alphabet: &Alphabet,
-    most: u64,
+    max_runs: u64,
 ) -> Fallible<Option<Vec<Run>>> {
-    let renamed = |own: &Alphabet, symbol| {
-        own.byte(symbol).and_then(|byte| alphabet.symbol(byte)).unwrap_or(TERMINATOR)
+    let renamed = |source: &Alphabet, symbol| {
+        source.byte(symbol).and_then(|byte| alphabet.symbol(byte)).unwrap_or(TERMINATOR)
     };
     let mut old_runs = Vec::with_capacity(old.runs.count() as usize);
     old.runs.for_each(old.pages(), |_, symbol, len| {
@@ -91,7 +92,8 @@ fn interleave(
         Ok(())
     })?;
     let mut old_runs = old_runs.into_iter();
-    // The old rows that are copied, and the symbol and the end of the run that the next lies in.
+    // Number of old rows copied so far, and the symbol and end row of the old run that is being
+    // copied.
     let mut copied = 0;
     let mut symbol = TERMINATOR;
     let mut end = 0;
@@ -110,10 +112,10 @@ fn interleave(
     let mut merged = Vec::new();
     new.runs.for_each(new.pages(), |_, symbol, len| {
         let symbol = renamed(&new.alphabet, symbol);
-        let own;
-        (own, ranks) = ranks.split_at(len as usize);
-        for neighbours in own.chunk_by(u64::eq) {
-            if merged.len() as u64 > most {
+        let run_ranks;
+        (run_ranks, ranks) = ranks.split_at(len as usize);
+        for neighbours in run_ranks.chunk_by(u64::eq) {
+            if merged.len() as u64 > max_runs {
                 break;
             }
             copy_old(&mut merged, neighbours[0]);
@@ -122,5 +124,5 @@ fn interleave(
         Ok(())
     })?;
     copy_old(&mut merged, old.alphabet.rows());
-    Ok((merged.len() as u64 <= most).then_some(merged))
+    Ok((merged.len() as u64 <= max_runs).then_some(merged))
 }

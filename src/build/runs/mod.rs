@@ -7,4 +7,4 @@ mod column;
 mod merge;
 mod samples;
 
-pub(super) use collection::Collection;
+pub(super) use collection::RunCollection;

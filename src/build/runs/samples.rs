@@ -13,21 +13,23 @@ use crate::sections::csa::{Boundaries, MAX_ROW_RATE, RowSamples, Subsampled, str
 use crate::sections::tables::{Catalog, LineTally};
 use crate::sys::atomic::AtomicU64;
 
-/// The positions between two rows that a sort keeps, so that a long document is many walks.
+/// A sort keeps the row of every position that is a multiple of this. Walks start from these
+/// *seeds*, so that a long document can be walked in parallel.
 pub(super) const SEED_RATE: u64 = 1 << 14;
-/// The samples of the inverse from one that is marked to the next.
-const MARKED: u64 = 4;
+/// One in this many samples of the inverse suffix array is also a marked row.
+const INVERSE_SAMPLES_PER_MARK: u64 = 4;
 
-/// The positions between two samples of the inverse. At the usual rate of 32 that is four times the
-/// length of a run, and so the samples take about 7 bits a run.
+/// Distance between two samples of the inverse suffix array. At the default sample rate of 32 it is
+/// four times the mean length of a run, so the samples take about 7 bits a run.
 fn inverse_rate(rows: u64, runs: u64, rate: u64) -> u64 {
-    let most = MAX_ROW_RATE / MARKED / rate;
+    let most = MAX_ROW_RATE / INVERSE_SAMPLES_PER_MARK / rate;
     rate * (rows / (8 * runs).max(1)).max(4).min(most)
 }
 
-/// What one walk through the text finds.
-pub(super) struct Survey {
-    /// The document that each terminator of the BWT ends.
+/// The terminators, run boundaries, inverse suffix array samples and line counts that one LF walk
+/// through the text collects.
+pub(super) struct TextSamples {
+    /// For each terminator in the BWT, in row order, the document that it ends.
     pub enders: Vec<u64>,
     boundaries: Boundaries,
     rate: u64,
@@ -36,8 +38,9 @@ pub(super) struct Survey {
     lines: Option<LineTally>,
 }
 
-impl Survey {
-    /// `seeds` are the rows of the multiples of `SEED_RATE`, if those are known.
+impl TextSamples {
+    /// Walks the whole text. `seeds` has the row of each multiple of `SEED_RATE`, or is empty, in
+    /// which case each document is one walk.
     pub fn new(
         column: &RunColumn,
         catalog: &Catalog,
@@ -57,7 +60,7 @@ impl Survey {
         let feed = column.alphabet.symbol(b'\n');
         let sampled = Multiples::of(inverse_rate);
         let visit = |_: &mut (), Visit { doc, position, row, symbol, target, .. }| {
-            // Only a file that is appended to can fail this.
+            // This can fail only if the BWT came from an existing file that is being appended to.
             if (symbol == TERMINATOR) != (position == catalog.starts[doc as usize]) {
                 return Err(column.pages().broken("W1", 0, "a document's walk misses its start"));
             }
@@ -96,7 +99,8 @@ impl Survey {
         })
     }
 
-    /// `view` has the BWT and the documents.
+    /// Encodes the sections of φ, the inverse suffix array and the line samples. `view` is an index
+    /// that has the BWT and the documents.
     pub fn sections(self, view: View) -> Fallible<Vec<Out>> {
         let Self { boundaries, rate, inverse_rate, inverse, lines, .. } = self;
         if rate == 0 {
@@ -104,27 +108,30 @@ impl Survey {
         }
         let rows = view.rows();
         let subsampled = Subsampled::new(&boundaries, rows, rate)?;
-        let mut approach = subsampled.approaches(&boundaries);
+        let mut walk_start = subsampled.walk_starts(&boundaries);
         let mut marks = Vec::new();
         let mut end = 0;
         view.for_each_run(|run, _, len| {
             end += len;
-            marks.extend(approach(run).map(|position| [end - 1, position]));
+            marks.extend(walk_start(run).map(|position| [end - 1, position]));
             Ok(())
         })?;
-        drop(approach);
+        drop(walk_start);
         drop(boundaries);
         marks.chunks_mut(1024).try_for_each(|marks| walk_to_multiples(view, marks, rate))?;
-        let regular = (0..).step_by(inverse_rate as usize).zip(&inverse).step_by(MARKED as usize);
+        let regular = (0..)
+            .step_by(inverse_rate as usize)
+            .zip(&inverse)
+            .step_by(INVERSE_SAMPLES_PER_MARK as usize);
         marks.extend(regular.map(|(position, &row)| [row, position]));
 
-        let phi = subsampled.write(MARKED * inverse_rate, marks);
+        let phi = subsampled.write(INVERSE_SAMPLES_PER_MARK * inverse_rate, marks);
         let inverse = RowSamples::write(Kind::Inverse, rows, inverse_rate, inverse.into_iter());
         Ok([phi, inverse].into_iter().chain(lines.map(|lines| lines.write())).collect())
     }
 }
 
-/// Moves each row, with its position, back to a multiple of `rate`.
+/// Moves each `[row, position]` back by LF steps until the position is a multiple of `rate`.
 fn walk_to_multiples(view: View, marks: &mut [[u64; 2]], rate: u64) -> Fallible<()> {
     let mut walks: Vec<Walk> =
         marks.iter().enumerate().map(|(i, mark)| Walk::new(mark[0], i)).collect();

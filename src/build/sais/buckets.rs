@@ -15,9 +15,9 @@ pub trait Buckets<E: Entry> {
     fn begin_l<S: Symbol>(&mut self, text: &[S], types: &Types, sa: &mut [E]);
     /// Prepares for one `next_back` per S suffix, whose slots hold anything.
     fn begin_s<S: Symbol>(&mut self, text: &[S], types: &Types, sa: &mut [E]);
-    /// Takes the first free slot, which the caller must fill.
+    /// Takes the first free slot of `symbol`'s bucket, which the caller must fill.
     fn next_front(&mut self, sa: &mut [E], symbol: usize) -> usize;
-    /// Takes the last free slot, which the caller must fill.
+    /// Takes the last free slot of `symbol`'s bucket, which the caller must fill.
     fn next_back(&mut self, sa: &mut [E], symbol: usize) -> usize;
     /// Moves the sorted LMS suffixes from the start of `sa` to S slots of their buckets, and
     /// zeroes the rest.
@@ -28,15 +28,15 @@ pub trait Buckets<E: Entry> {
     fn cursors<'a>(&'a self, sa: &'a [E]) -> &'a [E];
 }
 
-/// Cursors in a table of their own: the fast way, where there is room.
-pub struct Table<'a, E> {
+/// Cursors in a table outside the suffix array. This is faster than `Embedded`, but needs room.
+pub struct CursorTable<'a, E> {
     /// Where each bucket starts, and where the last one ends.
     bounds: &'a [E],
     cursors: &'a mut [E],
 }
 
-impl<'a, E: Entry> Table<'a, E> {
-    /// The entries that a table needs.
+impl<'a, E: Entry> CursorTable<'a, E> {
+    /// Number of entries that `new` needs in `room` for an alphabet of this size.
     pub fn room(alphabet: usize) -> usize {
         2 * alphabet + 1
     }
@@ -51,7 +51,7 @@ impl<'a, E: Entry> Table<'a, E> {
     }
 }
 
-impl<E: Entry> Buckets<E> for Table<'_, E> {
+impl<E: Entry> Buckets<E> for CursorTable<'_, E> {
     fn begin_lms<S: Symbol>(&mut self, text: &[S], types: &Types, sa: &mut [E]) {
         self.begin_s(text, types, sa);
     }
@@ -106,7 +106,8 @@ impl<E: Entry> Buckets<E> for Table<'_, E> {
 pub struct Embedded;
 
 impl Embedded {
-    /// Renames `text`, keeping the order and types of its suffixes. `scratch` has an entry per name.
+    /// Renames each symbol of `text` to the slot of its counter, keeping the order and types of the
+    /// suffixes. `scratch` has an entry per name.
     pub fn new<E: Entry>(text: &mut [E], types: &Types, scratch: &mut [E]) -> Self {
         count_symbols(text, scratch);
         counts_to_starts(scratch);
@@ -229,7 +230,7 @@ fn update_counters<S: Symbol, E: Entry>(
     }
 }
 
-/// Returns the new value.
+/// Adds one to `counter` and returns the new value.
 #[inline(always)]
 fn increment<E: Entry>(counter: &mut E) -> usize {
     let value = counter.index() + 1;
@@ -237,7 +238,7 @@ fn increment<E: Entry>(counter: &mut E) -> usize {
     value
 }
 
-/// Returns the new value.
+/// Subtracts one from `counter` and returns the new value.
 #[inline(always)]
 fn decrement<E: Entry>(counter: &mut E) -> usize {
     let value = counter.index() - 1;

@@ -10,7 +10,7 @@ use super::types::Types;
 use super::{Ends, Entry, Symbol, look_up};
 use crate::sys::prefetch::prefetch;
 
-/// Substrings up to this many bytes are their own key.
+/// A substring of up to this many bytes is stored in its key; a longer one is hashed.
 const KEY_BYTES: usize = 12;
 const KEY_BITS: usize = 8 * KEY_BYTES;
 const KEY_MASK: u128 = (1 << KEY_BITS) - 1;
@@ -20,8 +20,9 @@ const BATCH: usize = 128;
 /// A slot of the table, a substring's bounds or an item to sort: all are carved from one array.
 type Pair = [u64; 2];
 
-/// Writes the text of names at the end of `sa` and returns the number of distinct names, or gives
-/// up and leaves anything in `sa`.
+/// Writes the text of names at the end of `sa` and returns the number of distinct names. Returns
+/// `None`, with arbitrary contents in `sa`, if the symbols are too wide or the room or a budget
+/// runs out.
 pub fn name<S: Symbol, E: Entry>(
     text: &[S],
     ends: Ends,
@@ -69,14 +70,17 @@ pub fn name<S: Symbol, E: Entry>(
 /// The distinct substrings, numbered in order of appearance.
 struct Dictionary<'a, S> {
     text: &'a [S],
-    /// Open addressing. A slot holds a key and above it a number plus one, or else zero.
+    /// A hash table with open addressing. A slot holds a key and, in the bits above, the
+    /// substring's number plus one. An empty slot is zero.
     table: &'a mut [Pair],
     /// How much of the table is in use. It starts small, to stay in the cache.
     slots: usize,
-    /// Start and end by number. A terminator stands alone, and the implied sentinel is included.
+    /// The start and end of each substring, by number. A substring that starts with a terminator
+    /// has length 1, and the last substring includes the implied sentinel.
     bounds: &'a mut [Pair],
     len: usize,
-    /// How many more symbols may be added. Sorting and growing read each a logarithmic number of times.
+    /// How many more symbols may be added. Sorting and growing read each symbol a logarithmic
+    /// number of times.
     symbol_budget: usize,
     /// How much more work may be lost to collisions.
     collision_budget: usize,
@@ -122,7 +126,7 @@ impl<'a, S: Symbol> Dictionary<'a, S> {
                 let Some(key) = key else { continue };
                 let mut slot = self.home(key);
                 while self.table[slot] != [0; 2] {
-                    slot = self.step(slot, 1)?;
+                    slot = self.next_slot(slot, 1)?;
                 }
                 self.fill_slot(slot, key, number);
             }
@@ -134,9 +138,10 @@ impl<'a, S: Symbol> Dictionary<'a, S> {
         self.table[slot] = bytemuck::cast(key | (number as u128 + 1) << KEY_BITS);
     }
 
-    /// The slot to try after a collision that cost `lost`.
+    /// Charges `lost` to the collision budget and returns the next slot to probe, or `None` once
+    /// the budget is spent.
     #[inline(always)]
-    fn step(&mut self, slot: usize, lost: usize) -> Option<usize> {
+    fn next_slot(&mut self, slot: usize, lost: usize) -> Option<usize> {
         self.collision_budget = self.collision_budget.checked_sub(lost)?;
         Some(if slot + 1 < self.slots { slot + 1 } else { 0 })
     }
@@ -167,7 +172,7 @@ impl<'a, S: Symbol> Dictionary<'a, S> {
                 }
                 lost = end - start;
             }
-            slot = self.step(slot, lost)?;
+            slot = self.next_slot(slot, lost)?;
         }
     }
 
@@ -187,7 +192,8 @@ impl<'a, S: Symbol> Dictionary<'a, S> {
         self.bounds[number][1] as usize > self.text.len()
     }
 
-    /// The first symbols as an integer, which orders substrings as `compare` does, or ties.
+    /// A substring's first symbols as an integer. Two prefixes either tie or are ordered as
+    /// `compare` orders their substrings.
     fn prefix(&self, number: usize) -> u64 {
         let substring = self.substring(number);
         let ends_low = self.has_sentinel(number) || substring.len() == 1;
@@ -207,7 +213,7 @@ impl<'a, S: Symbol> Dictionary<'a, S> {
             .then_with(|| self.has_sentinel(b).cmp(&self.has_sentinel(a)))
             // Where the shorter ends in an S suffix, the longer goes on with an L suffix.
             .then(y.len().cmp(&x.len()))
-            // Only terminators are left.
+            // Only terminators can still be tied, and they sort in text order.
             .then(a.cmp(&b))
     }
 
@@ -229,8 +235,9 @@ impl<'a, S: Symbol> Dictionary<'a, S> {
     }
 }
 
-/// A short substring padded with ones, or two bytes of ones and then the hash of a long one.
-/// An LMS substring neither starts nor ends with the highest symbol, so a short one's key is unique.
+/// The hash table's key for `text[start..end]`: a short substring padded with one bits, or two
+/// bytes of ones and then the hash of a long substring. An LMS substring neither starts nor ends
+/// with the highest symbol, so a short substring's key is unique.
 #[inline(always)]
 fn key<S: Symbol>(text: &[S], start: usize, end: usize) -> u128 {
     /// By length, the bits of a key that are padding.

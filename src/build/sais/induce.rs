@@ -15,7 +15,8 @@ use super::{AHEAD, Ends, Entry, Symbol};
 use crate::sys::prefetch::prefetch;
 
 const BLOCK: usize = 4096;
-/// How far ahead of its cursor a bucket is prefetched: the hardware follows too few streams.
+/// How many slots ahead of its cursor a bucket is prefetched. The hardware prefetcher tracks too
+/// few streams to follow every bucket.
 const WRITE_AHEAD: usize = 32;
 
 /// What the scans are to leave in the array.
@@ -44,11 +45,12 @@ pub fn sort_substrings<S: Symbol, E: Entry, B: Buckets<E>, const MARKS: bool>(
         let slot = buckets.next_back(sa, text[position].index());
         sa[slot] = E::new(position);
     });
-    // Terminators went in backwards. That does no harm: substrings that differ only in which one
-    // they end with get one name, and the next name tells them apart.
+    // The terminators' bucket was filled in reverse order. That does no harm: substrings that
+    // differ only in which terminator they end with get one name, and the next name tells them
+    // apart.
     induce::<S, E, B, MARKS>(text, ends, types, buckets, sa, Goal::Substrings);
 
-    // The scans leave the first bucket empty if it is that of the terminators.
+    // The scans leave the terminators' bucket empty, so the LMS terminators are listed here.
     let mut count = 0;
     if ends == Ends::Zeros {
         for position in types.lms().filter(|&p| text[p].index() == 0) {
@@ -88,15 +90,16 @@ pub fn induce<S: Symbol, E: Entry, B: Buckets<E>, const MARKS: bool>(
 }
 
 /// The entries of a block that have work to do, in the order of the scan.
-struct Work<E> {
-    /// The offset in the block of each.
+struct WorkList<E> {
+    /// The offset in the block of each listed entry.
     offsets: [u16; BLOCK],
-    /// The suffix before each. Padded so that prefetching can run past the end.
+    /// For each listed entry, the suffix that starts one position earlier. Padded so that
+    /// prefetching can run past the end.
     suffixes: [E; BLOCK + AHEAD],
     len: usize,
 }
 
-impl<E: Entry> Work<E> {
+impl<E: Entry> WorkList<E> {
     fn new() -> Self {
         Self { offsets: [0; BLOCK], suffixes: [E::new(0); BLOCK + AHEAD], len: 0 }
     }
@@ -122,7 +125,7 @@ impl<E: Entry> Work<E> {
     fn look_ahead<S: Symbol, B: Buckets<E>>(&self, i: usize, text: &[S], buckets: &B, sa: &[E]) {
         let suffix = self.suffixes[i + AHEAD].index();
         prefetch(text, suffix);
-        // The symbol before it, which decides the mark, may be in another cache line.
+        // The symbol before the suffix, which decides the mark, may be in another cache line.
         prefetch(text, suffix.wrapping_sub(1));
         if size_of::<S>() > 1 && buckets.is_large() {
             let cursors = buckets.cursors(sa);
@@ -158,7 +161,7 @@ fn scan_up<S: Symbol, E: Entry, B: Buckets<E>, const MARKS: bool>(
     sa: &mut [E],
     goal: Goal,
 ) {
-    let mut work = Work::new();
+    let mut work = WorkList::new();
     let mut start = 0;
     let mut width = BLOCK;
     while start < sa.len() {
@@ -207,7 +210,7 @@ fn scan_down<S: Symbol, E: Entry, B: Buckets<E>, const MARKS: bool>(
     let lowest = usize::from(ends == Ends::Zeros);
     let base = if MARKS { E::MARK } else { 0 };
     let kept = if goal == Goal::Suffixes { !0 } else { 0 };
-    let mut work = Work::new();
+    let mut work = WorkList::new();
     let mut end = sa.len();
     let mut width = BLOCK;
     while end > 0 {

@@ -23,7 +23,7 @@ mod tests;
 mod types;
 
 use crate::sys::prefetch::prefetch;
-use buckets::{Buckets, Embedded, Table};
+use buckets::{Buckets, CursorTable, Embedded};
 use induce::Goal;
 use types::Types;
 
@@ -93,7 +93,7 @@ pub enum Ends {
 pub fn scratch_bytes(len: u64, entry_bytes: u64) -> u64 {
     // One bit per symbol, over levels that at least halve, each rounded up to a word.
     let types = len / 4 + 64 * 8;
-    let entries = Table::<u64>::room(1 << 16) as u64 + len / SYMBOLS_PER_SPARE as u64;
+    let entries = CursorTable::<u64>::room(1 << 16) as u64 + len / SYMBOLS_PER_SPARE as u64;
     types + entries * entry_bytes
 }
 
@@ -109,8 +109,8 @@ pub fn sort<S: Symbol, E: Entry>(text: &[S], alphabet: usize, ends: Ends, sa: &m
     let Some(last) = text.last() else { return };
     assert!(ends == Ends::Implied || last.index() == 0, "text lacks its last terminator");
     let types = Types::of(text, ends);
-    let mut room = vec![E::new(0); Table::<E>::room(alphabet)];
-    let table = Table::new(text, &mut room);
+    let mut room = vec![E::new(0); CursorTable::<E>::room(alphabet)];
+    let table = CursorTable::new(text, &mut room);
     let mut spare = vec![E::new(0); text.len() / SYMBOLS_PER_SPARE];
     if text.len() <= E::MARK {
         sort_level::<S, E, _, true>(text, ends, &types, table, sa, &mut spare);
@@ -159,8 +159,8 @@ fn sort_reduced<E: Entry>(text: &mut [E], names: usize, sa: &mut [E], spare: &mu
         return;
     }
     let types = Types::of(text, Ends::Implied);
-    if let Some((room, spare)) = spare.split_at_mut_checked(Table::<E>::room(names)) {
-        let table = Table::new(text, room);
+    if let Some((room, spare)) = spare.split_at_mut_checked(CursorTable::<E>::room(names)) {
+        let table = CursorTable::new(text, room);
         if size_of::<E>() > 2 && names <= 1 << 16 {
             sort_level::<u16, E, _, true>(narrow(text), Ends::Implied, &types, table, sa, spare);
         } else {

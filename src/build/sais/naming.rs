@@ -8,8 +8,9 @@ use crate::sys::prefetch::prefetch;
 /// Returns the number of distinct names.
 pub fn name<S: Symbol, E: Entry>(text: &[S], ends: Ends, types: &Types, sa: &mut [E]) -> usize {
     let count = types.lms_count();
-    // LMS suffixes are never neighbours, so half a position is a cell of its own. It holds the
-    // length of the substring, and then its name. Length 0 is for one that equals no other.
+    // LMS positions are never adjacent, so `position / 2` gives each a distinct cell. The cell
+    // holds the substring's length, and later its name. Length 0 marks a substring that equals no
+    // other.
     let (sorted, cells) = sa.split_at_mut(count);
     let mut positions = types.lms();
     let Some(mut start) = positions.next() else {
@@ -43,7 +44,7 @@ pub fn name<S: Symbol, E: Entry>(text: &[S], ends: Ends, types: &Types, sa: &mut
     names
 }
 
-/// Most substrings are too short to repay a call to `memcmp`.
+/// Whether two substrings are equal and not empty. Most are too short to repay a call to `memcmp`.
 #[inline(always)]
 fn same<S: Symbol>(a: &[S], b: &[S]) -> bool {
     !a.is_empty() && a.len() == b.len() && a.iter().zip(b).all(|(x, y)| x == y)

@@ -21,7 +21,8 @@ pub fn prefix_doubling(text: &[usize]) -> Vec<usize> {
     sa
 }
 
-/// Sorts two thirds of the suffixes by recursion and the rest by them.
+/// The DC3 algorithm: sorts two thirds of the suffixes by recursion, and all suffixes by the ranks
+/// of that sample.
 pub fn dc3(text: &[usize]) -> Vec<usize> {
     let len = text.len();
     if len < 4 {

@@ -2,7 +2,7 @@
 
 use super::{Ends, Symbol};
 
-/// One bit per suffix, set if it is S.
+/// One bit per suffix, set if the suffix is of type S.
 pub struct Types {
     words: Vec<u64>,
     lms_count: usize,
@@ -87,7 +87,8 @@ fn classify<S: Symbol>(window: &[S], last_is_s: bool) -> u64 {
     is_s
 }
 
-/// One bit per pair of neighbours. Going through bytes lets the comparisons be vectorized.
+/// Bit `i` is `test(window[i], window[i + 1])`. Collecting the results as bytes first lets the
+/// comparisons be vectorized.
 #[inline(always)]
 fn compare_neighbours<S: Symbol>(window: &[S], test: impl Fn(S, S) -> bool) -> u64 {
     const LOW_BITS_TO_TOP_BYTE: u64 = 0x0102_0408_1020_4080;

@@ -4,7 +4,7 @@
 use std::path::PathBuf;
 
 use crate::build::options::Options;
-use crate::build::runs::Collection;
+use crate::build::runs::RunCollection;
 use crate::build::{assemble, estimate};
 use crate::format::Out;
 use crate::sections::tables::Catalog;
@@ -12,19 +12,21 @@ use crate::{Index, Profile, Result};
 
 #[derive(Default)]
 pub(super) struct Batches {
-    /// The batches that are merged and not yet written.
-    merged: Option<Collection>,
-    /// The rows of the largest, which tell how many threads there is memory for.
-    rows: u64,
-    /// The file that is appended to, until the first batch has looked at it.
-    earlier: Option<PathBuf>,
-    /// Whether that file's documents are among the batches', so that it is no shard.
-    pub has_absorbed: bool,
+    /// In the runs profile, the batches that have been merged and not yet written.
+    merged: Option<RunCollection>,
+    /// Number of rows in the largest batch, which decides how many threads there is memory for.
+    max_rows: u64,
+    /// The index file that is being appended to. The first batch of the runs profile takes it and
+    /// tries to merge it.
+    existing_file: Option<PathBuf>,
+    /// Whether the existing file's documents were merged with the new ones, so that the file is not
+    /// kept as a shard.
+    pub has_merged_existing: bool,
 }
 
 impl Batches {
     pub fn appending_to(file: Option<PathBuf>) -> Self {
-        Self { earlier: file, ..Self::default() }
+        Self { existing_file: file, ..Self::default() }
     }
 
     /// Takes a batch, and gives the sections of a shard if one is complete.
@@ -38,39 +40,44 @@ impl Batches {
             return assemble::sections(options, text, catalog).map(Some);
         }
         let room = budget.map_or(u64::MAX, estimate::room_for_runs);
-        if let Some(path) = self.earlier.take() {
-            self.absorb_file(options, &Index::open(path)?, room)?;
+        if let Some(path) = self.existing_file.take() {
+            self.merge_existing(options, &Index::open(path)?, room)?;
         }
         text.shrink_to_fit();
-        self.rows = self.rows.max(text.len() as u64);
-        assemble::with_threads(options, self.rows, catalog.count(), || {
-            let mut batch = Collection::sort(options, text, catalog, room)?;
+        self.max_rows = self.max_rows.max(text.len() as u64);
+        assemble::with_threads(options, self.max_rows, catalog.count(), || {
+            let mut batch = RunCollection::sort(options, text, catalog, room)?;
             if let Some(merged) = &mut self.merged {
                 let Some(refused) = merged.absorb(options, batch, room)? else { return Ok(None) };
                 batch = refused;
             }
-            self.merged.replace(batch).map(|full| assemble::sections_of(options, full)).transpose()
+            self.merged
+                .replace(batch)
+                .map(|full| assemble::runs_sections(options, full))
+                .transpose()
         })
     }
 
-    fn absorb_file(&mut self, options: &mut Options, file: &Index, room: u64) -> Result<()> {
-        self.merged = Collection::of_index(options, file, room)?;
-        self.has_absorbed = self.merged.is_some();
-        for (key, value) in file.metadata()?.into_iter().filter(|_| self.has_absorbed) {
+    fn merge_existing(&mut self, options: &mut Options, file: &Index, room: u64) -> Result<()> {
+        self.merged = RunCollection::of_index(options, file, room)?;
+        self.has_merged_existing = self.merged.is_some();
+        for (key, value) in file.metadata()?.into_iter().filter(|_| self.has_merged_existing) {
             options.set_metadata(key.into(), value.into());
         }
         Ok(())
     }
 
-    /// Whether there are documents that no shard has yet.
-    pub fn is_waiting(&self) -> bool {
+    /// Whether some merged documents have not been written to a shard yet.
+    pub fn has_unwritten(&self) -> bool {
         self.merged.is_some()
     }
 
-    /// The sections of the last shard, unless `add` has given them.
+    /// The sections of the last shard, or `None` if `add` has already returned every shard.
     pub fn finish(&mut self, options: &Options) -> Result<Option<Vec<Out>>> {
         let finish = |merged| {
-            assemble::with_threads(options, self.rows, 0, || assemble::sections_of(options, merged))
+            assemble::with_threads(options, self.max_rows, 0, || {
+                assemble::runs_sections(options, merged)
+            })
         };
         self.merged.take().map(finish).transpose()
     }

@@ -5,35 +5,36 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::{fs, io};
 
 #[derive(Clone, Default)]
-pub(super) struct Cancellation(Arc<Mutex<State>>);
+pub(super) struct Cancellation(Arc<Mutex<CancelState>>);
 
 #[derive(Default)]
-pub(super) struct State {
+pub(super) struct CancelState {
     is_cancelled: bool,
-    /// The directory to remove.
-    pub stage: Option<PathBuf>,
+    /// The scratch directory of the staged shards, which a cancellation removes.
+    pub scratch: Option<PathBuf>,
 }
 
 impl Cancellation {
     pub fn cancel(&self) {
         let mut state = self.lock();
         state.is_cancelled = true;
-        if let Some(stage) = state.stage.take() {
-            // The writer may make one more file in it, and rename that, before it notices.
-            let _ = (0..3).find(|_| fs::remove_dir_all(&stage).is_ok());
+        if let Some(scratch) = state.scratch.take() {
+            // Try three times: the writer may create one more file in the directory, and rename
+            // that file, before it notices the cancellation.
+            let _ = (0..3).find(|_| fs::remove_dir_all(&scratch).is_ok());
         }
     }
 
-    /// Holds off a cancellation for as long as the guard lives, or fails if it has come.
-    pub fn defer(&self) -> io::Result<MutexGuard<'_, State>> {
+    /// Blocks `cancel` for as long as the guard lives. Fails if the build is already cancelled.
+    pub fn hold_off(&self) -> io::Result<MutexGuard<'_, CancelState>> {
         let state = self.lock();
-        match state.is_cancelled {
-            true => Err(io::Error::other("the build was cancelled")),
-            false => Ok(state),
+        if state.is_cancelled {
+            return Err(io::Error::other("the build was cancelled"));
         }
+        Ok(state)
     }
 
-    fn lock(&self) -> MutexGuard<'_, State> {
+    fn lock(&self) -> MutexGuard<'_, CancelState> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

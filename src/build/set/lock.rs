@@ -5,18 +5,19 @@ use std::io::{self, ErrorKind};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-/// A lock on the index's own file or directory, so that none is left behind by a crash.
-pub(super) enum Lock {
+/// A lock on the index file or the set's directory itself, so that a crash leaves no lock file
+/// behind.
+pub(super) enum WriterLock {
     Held(File),
     /// There was nothing at the path.
     Absent,
-    /// The system cannot lock what is there.
+    /// The system cannot lock what is at the path.
     Unavailable,
 }
 
-impl Lock {
-    /// Waits for another writer for as long as `patience` says.
-    pub fn take(path: &Path, patience: Duration) -> io::Result<Self> {
+impl WriterLock {
+    /// Locks `path`, waiting up to `timeout` for another writer to release it.
+    pub fn take(path: &Path, timeout: Duration) -> io::Result<Self> {
         // Windows cannot lock a directory, and its lock on a file would shut readers out.
         if !cfg!(unix) {
             return Ok(Self::Unavailable);
@@ -36,19 +37,21 @@ impl Lock {
                 },
             };
             match file.try_lock() {
-                Ok(()) if is_same(&file.metadata()?, &fs::metadata(path)?) => {
+                Ok(()) if is_same_file(&file.metadata()?, &fs::metadata(path)?) => {
                     return Ok(Self::Held(file));
                 }
-                // The writer before has replaced what was opened.
+                // The previous holder of the lock replaced the file after it was opened here, so
+                // try again.
                 Ok(()) => {}
-                Err(TryLockError::WouldBlock) if start.elapsed() < patience => {
+                Err(TryLockError::WouldBlock) if start.elapsed() < timeout => {
                     std::thread::sleep(Duration::from_millis(20));
                 }
                 Err(TryLockError::WouldBlock) => {
                     let message = "another writer is changing this index";
                     return Err(io::Error::new(ErrorKind::ResourceBusy, message));
                 }
-                // Some network file systems have no locks, or none on what is open for reading.
+                // Some network file systems have no locks, or cannot lock a file that is open
+                // read-only.
                 Err(TryLockError::Error(_)) => return Ok(Self::Unavailable),
             }
         }
@@ -59,9 +62,9 @@ impl Lock {
     }
 }
 
-impl Drop for Lock {
+impl Drop for WriterLock {
     fn drop(&mut self) {
-        // Closing would not do while a forked child has the file open too.
+        // Closing the file would not release the lock while a forked child has it open too.
         if let Self::Held(file) = self {
             let _ = file.unlock();
         }
@@ -69,13 +72,13 @@ impl Drop for Lock {
 }
 
 #[cfg(unix)]
-fn is_same(one: &Metadata, other: &Metadata) -> bool {
+fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
     use std::os::unix::fs::MetadataExt;
 
     (one.dev(), one.ino()) == (other.dev(), other.ino())
 }
 
 #[cfg(not(unix))]
-fn is_same(_: &Metadata, _: &Metadata) -> bool {
+fn is_same_file(_: &Metadata, _: &Metadata) -> bool {
     true
 }

@@ -6,7 +6,7 @@ use std::io;
 use std::path::Path;
 use std::time::Duration;
 
-use super::lock::Lock;
+use super::lock::WriterLock;
 use super::shards;
 use crate::format::manifest::{self, Entry, FILE_NAME, MAX_SHARDS};
 use crate::sys::replace::{Scratch, atomic};
@@ -39,7 +39,7 @@ pub fn write_manifest(directory: impl AsRef<Path>, shards: &[impl AsRef<Path>]) 
         let message = format!("a set has 1 to {MAX_SHARDS} shards, not {}", shards.len());
         return Err(Error::BadArgument(message));
     }
-    let _lock = Lock::take(&directory, Duration::ZERO)?;
+    let _lock = WriterLock::take(&directory, Duration::ZERO)?;
     let is_foreign = matches!(manifest::read(&directory), Err(Error::NotAnIndex { .. }));
     if is_foreign && directory.join(FILE_NAME).symlink_metadata().is_ok() {
         let message = "the directory has a MANIFEST that is not bwix's, which would be lost";
@@ -55,11 +55,12 @@ pub fn write_manifest(directory: impl AsRef<Path>, shards: &[impl AsRef<Path>]) 
         }
         let entry = shards::describe(&directory.join(name), 0);
         let entry = entry.map_err(|error| Error::from(error).in_shard(name))?;
-        // The survey would blame the manifest for a file that is too short to have a checksum.
+        // Open the shard here: for a file too short to have a checksum, `check_all` would report an
+        // error in the manifest instead.
         Index::open(directory.join(name)).map_err(|error| error.in_shard(name))?;
         entries.push(Entry { name: name.into(), ..entry });
     }
-    shards::survey(&directory, &entries)?;
+    shards::check_all(&directory, &entries)?;
     Scratch::sweep(&directory);
     Ok(store(&directory, &entries)?)
 }
@@ -78,7 +79,7 @@ fn name_in<'a>(directory: &Path, path: &'a Path) -> Result<&'a str> {
     })
 }
 
-/// Puts the manifest in place by a rename.
+/// Writes the manifest of `entries` into `directory`, replacing any earlier one atomically.
 pub(super) fn store(directory: &Path, entries: &[Entry]) -> io::Result<()> {
     let text = manifest::print(entries);
     atomic::replace(&directory.join(FILE_NAME), &|sink| sink.write_all(text.as_bytes()))

@@ -2,12 +2,12 @@
 
 mod batches;
 mod cancel;
-mod found;
+mod existing;
 mod inherit;
 mod lock;
 mod manifest;
 mod shards;
-mod stage;
+mod staging;
 mod writer;
 
 pub use manifest::write_manifest;

@@ -8,7 +8,7 @@ use crate::index::open_listed;
 use crate::sys::replace::Access;
 use crate::{Index, Result};
 
-/// The entry for the file at `path`, which has the name that bwix would give shard `number`.
+/// The manifest entry for the file at `path`, under the name that the writer gives shard `number`.
 pub(super) fn describe(path: &Path, number: usize) -> io::Result<Entry> {
     let entry = Entry::of_file(path)?;
     Ok(Entry { name: format!("{number:05}-{:08x}.bwix", entry.crc), ..entry })
@@ -23,9 +23,10 @@ pub(super) fn is_index(path: &Path) -> bool {
     is_index_file(path).unwrap_or(false)
 }
 
-/// Checks rules Q5 to Q7, with one shard open at a time besides the first. Gives that, and the
-/// number of documents in all.
-pub(super) fn survey(directory: &Path, entries: &[Entry]) -> Result<(Index<'static>, u64)> {
+/// Checks that the shards match their entries and agree on folding case (spec: rules Q5 to Q7),
+/// with one shard open at a time besides the first. Returns the first shard and the total number of
+/// documents.
+pub(super) fn check_all(directory: &Path, entries: &[Entry]) -> Result<(Index<'static>, u64)> {
     let first = open_listed(&directory.join(&entries[0].name), &entries[0])?;
     let mut documents = first.document_count();
     for entry in &entries[1..] {

@@ -1,4 +1,4 @@
-//! The public face of the writer of sets.
+//! [`ShardWriter`], which cuts documents into shards that each build within a memory budget.
 
 mod output;
 
@@ -9,11 +9,11 @@ use std::time::Duration;
 
 use super::batches::Batches;
 use super::cancel::Cancellation;
-use super::found::Found;
+use super::existing::Existing;
 use super::inherit::inherit;
-use super::lock::Lock;
+use super::lock::WriterLock;
 use super::shards;
-use super::stage::Stage;
+use super::staging::StagedShards;
 use crate::build::Builder;
 use crate::build::estimate::{self, Tally};
 use crate::build::options::Levels;
@@ -24,19 +24,20 @@ use crate::sys::heap;
 use crate::sys::replace::{Destination, Stream, atomic};
 use crate::{Error, Index, Profile, Result};
 
-/// The bytes that are read between two looks at the budget.
-const STEP: u64 = 64 << 10;
-/// How much further a refused text is read, in the hope of telling all that it needs.
+/// Bytes of input that are read between two checks of the memory budget.
+const READ_STEP: u64 = 64 << 10;
+/// How many more bytes of a document that exceeds the budget are read, so that the error can give
+/// the memory that the whole document needs.
 const LOOKAHEAD: u64 = 64 << 20;
 
 /// Writes an index of any size within a memory budget: one file if that fits, and otherwise a
 /// *set*, a directory of ordinary index files with a manifest.
 ///
 /// A shard is built whenever the next document would not fit. In the [runs](crate::Profile::Runs)
-/// profile those documents are merged into one file instead, for as long as its runs fit in half of
-/// the budget. The same documents, options and budget give the same files on any machine and with
-/// any number of threads. Nothing at the path changes before [`finish`](Self::finish): a writer that
-/// is dropped leaves nothing behind.
+/// profile the batches are merged into one file instead, for as long as its runs fit in half of the
+/// budget. The same documents, options and budget give the same files on any machine and with any
+/// number of threads. Nothing at the path changes before [`finish`](Self::finish): a writer that is
+/// dropped leaves nothing behind.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -50,25 +51,28 @@ const LOOKAHEAD: u64 = 64 << 20;
 /// # Ok::<(), bwix::Error>(())
 /// ```
 pub struct ShardWriter {
-    /// The documents of the batch that is being filled, and their tally if there is a budget.
+    /// The options, and the documents of the batch that is being filled.
     builder: Builder,
+    /// The counts of the documents in `builder`, kept only if there is a budget.
     tally: Tally,
     budget: Option<u64>,
     batches: Batches,
-    /// The documents before that batch.
-    earlier: u64,
+    /// Number of documents before the current batch, including those of an index that is appended
+    /// to.
+    earlier_documents: u64,
     path: PathBuf,
-    /// What was at the path at the start.
-    found: Found,
-    /// Takes the index instead of the path.
+    /// What was at `path` when the writer started.
+    existing: Existing,
+    /// The pipe, device or descriptor that receives the index, if `path` names one.
     stream: Option<Stream>,
-    stage: Option<Stage>,
-    /// The shards that are kept or built so far.
+    staged: Option<StagedShards>,
+    /// Number of shards so far, kept from the existing index or newly built.
     shards: usize,
     cancellation: Cancellation,
-    /// An append holds the lock throughout, since it has told the documents' numbers.
-    appending: Option<Lock>,
-    /// Whether a shard has failed, and taken its documents with it.
+    /// Set if the writer appends. It holds the lock throughout, since the document numbers that it
+    /// returns depend on the existing index.
+    append_lock: Option<WriterLock>,
+    /// Whether building or writing a shard has failed, which loses the shard's documents.
     has_failed: bool,
 }
 
@@ -76,13 +80,15 @@ impl ShardWriter {
     /// Starts an index that will replace the file or set at `path`, if there is one. `builder`
     /// has the options for every shard; any documents in it come first.
     ///
-    /// `max_memory` bounds the bytes that the writer uses, apart from the rest of the process. It
-    /// takes at least 4 MiB. With glibc, if the process has no other thread, a budget also has
-    /// `malloc` return large blocks to the system as soon as they are freed, from then on and in
-    /// the whole process. Otherwise `MALLOC_MMAP_THRESHOLD_=262144` in the environment does that.
+    /// `max_memory` bounds the bytes that the writer uses, apart from the rest of the process. The
+    /// writer needs at least 4 MiB. With glibc, if the process has no other thread, a budget also
+    /// makes `malloc` return large blocks to the system as soon as they are freed, from then on and
+    /// in the whole process. A process with several threads can set `MALLOC_MMAP_THRESHOLD_=262144`
+    /// in its environment for the same effect.
     ///
-    /// A directory that is not a set is refused. Foreign files in a set stay where they are, and
-    /// so it stays a directory even if one shard is enough.
+    /// A directory that is not a set is refused. Files in a set's directory that are not part of
+    /// the index stay where they are, and then the index stays a directory even if one shard is
+    /// enough.
     ///
     /// ```
     /// # let folder = tempfile::tempdir()?;
@@ -102,13 +108,13 @@ impl ShardWriter {
     ) -> Result<Self> {
         match Destination::of(path.as_ref())? {
             Destination::Path(path) => {
-                let lock = Lock::take(&path, output::PATIENCE)?;
-                let found = Found::at(&path)?;
+                let lock = WriterLock::take(&path, output::LOCK_TIMEOUT)?;
+                let existing = Existing::at(&path)?;
                 drop(lock);
-                Self::new(builder, path, found, max_memory).start()
+                Self::new(builder, path, existing, max_memory).start()
             }
             Destination::Stream(stream) => {
-                let writer = Self::new(builder, path.as_ref().into(), Found::Stream, max_memory);
+                let writer = Self::new(builder, path.as_ref().into(), Existing::Stream, max_memory);
                 Self { stream: Some(stream), ..writer }.start()
             }
         }
@@ -118,8 +124,9 @@ impl ShardWriter {
     /// A file of the [runs](crate::Profile::Runs) profile is merged with the new documents instead.
     ///
     /// Each option that was not set on `builder` is taken from the first shard: profile, sample
-    /// rate, levels, LCP, line numbers and case folding. Other folding than the set's is refused,
-    /// and so is other metadata. While this writer lives, another one for `path` is refused.
+    /// rate, levels, LCP, stored text, line numbers and case folding. Case folding or metadata that
+    /// differs from the set's is refused. While this writer lives, another writer for `path` is
+    /// refused.
     ///
     /// ```
     /// # let folder = tempfile::tempdir()?;
@@ -140,55 +147,59 @@ impl ShardWriter {
         max_memory: Option<u64>,
     ) -> Result<Self> {
         let absent = || io::Error::new(io::ErrorKind::NotFound, "there is no index to append to");
-        if matches!(Found::at(path.as_ref())?, Found::Nothing | Found::Stream) {
+        if matches!(Existing::at(path.as_ref())?, Existing::Nothing | Existing::Stream) {
             return Err(absent().into());
         }
         let Destination::Path(path) = Destination::of(path.as_ref())? else {
             return Err(absent().into());
         };
-        let lock = Lock::take(&path, Duration::ZERO)?;
-        let found = Found::at(&path)?;
-        let (first, earlier) = match &found {
-            Found::Set(entries) => shards::survey(&path, entries)?,
-            Found::File(_) => {
+        let lock = WriterLock::take(&path, Duration::ZERO)?;
+        let existing = Existing::at(&path)?;
+        let (first, earlier_documents) = match &existing {
+            Existing::Set(entries) => shards::check_all(&path, entries)?,
+            Existing::File(_) => {
                 let file = Index::open(&path)?;
                 let documents = file.document_count();
                 (file, documents)
             }
-            Found::Nothing | Found::Stream => return Err(absent().into()),
+            Existing::Nothing | Existing::Stream => return Err(absent().into()),
         };
         inherit(&mut builder.options, &first)?;
         drop(first);
-        let shards = if let Found::Set(entries) = &found { entries.len() } else { 1 };
+        let shards = if let Existing::Set(entries) = &existing { entries.len() } else { 1 };
         Self {
-            batches: Batches::appending_to(matches!(found, Found::File(_)).then(|| path.clone())),
-            earlier,
+            batches: Batches::appending_to(
+                matches!(existing, Existing::File(_)).then(|| path.clone()),
+            ),
+            earlier_documents,
             shards,
-            appending: Some(lock),
-            ..Self::new(builder, path, found, max_memory)
+            append_lock: Some(lock),
+            ..Self::new(builder, path, existing, max_memory)
         }
         .start()
     }
 
-    fn new(builder: Builder, path: PathBuf, found: Found, budget: Option<u64>) -> Self {
+    fn new(builder: Builder, path: PathBuf, existing: Existing, budget: Option<u64>) -> Self {
         Self {
             builder,
             tally: Tally::default(),
             budget,
             batches: Batches::default(),
-            earlier: 0,
+            earlier_documents: 0,
             path,
-            found,
+            existing,
             stream: None,
-            stage: None,
+            staged: None,
             shards: 0,
             cancellation: Cancellation::default(),
-            appending: None,
+            append_lock: None,
             has_failed: false,
         }
     }
 
-    /// Fails now, and not after the first sort, on bad options or a path that cannot be written.
+    /// Checks the options and that the path can be written, so that neither fails after the first
+    /// sort. Under a budget, it also adds the builder's documents again, to count them against the
+    /// budget.
     fn start(mut self) -> Result<Self> {
         let options = &mut self.builder.options;
         // Whether automatic levels suit a sample rate depends on the text.
@@ -201,8 +212,9 @@ impl ShardWriter {
         options.has_budget = self.budget.is_some();
         if self.stream.is_none() {
             self.sweep();
-            // Dropped again, so that a build that is killed while it sorts leaves nothing behind.
-            atomic::check_replaceable(&self.path, &self.new_stage()?.scratch)?;
+            // The scratch directory is dropped at once, so that a build that is killed while it
+            // sorts leaves nothing behind.
+            atomic::check_replaceable(&self.path, &self.start_staging()?.scratch)?;
         }
         if self.budget.is_some() {
             heap::return_large_blocks();
@@ -228,7 +240,8 @@ impl ShardWriter {
     /// # let path = folder.path().join("fruit.bwix");
     /// let mut writer = bwix::ShardWriter::create(bwix::Builder::new(), &path, Some(8 << 20))?;
     /// let refused = writer.add("large", vec![b'a'; 2 << 20]);
-    /// assert!(matches!(refused, Err(bwix::Error::OutOfMemory { needed, .. }) if needed > 8 << 20));
+    /// let Err(bwix::Error::OutOfMemory { needed, .. }) = refused else { panic!() };
+    /// assert!(needed > 8 << 20);
     /// assert_eq!(writer.add("small", b"banana")?, 0);
     /// # Ok::<(), bwix::Error>(())
     /// ```
@@ -236,16 +249,20 @@ impl ShardWriter {
         self.add_document(name.as_ref(), &mut text.as_ref(), &[], MAX_ROWS)
     }
 
-    /// [`add`](Self::add) for a text that is read to its end. One that is too large is read on
-    /// without being kept, to tell what it needs. As it may be endless, that stops after 64 MiB,
-    /// and the error then has the needs so far. With a budget of 0, which serves only to ask for
-    /// a text's needs, it does not stop.
+    /// [`add`](Self::add) for a text that is read to its end. A text that exceeds the budget is
+    /// read on without being kept, so that the error can give the memory it needs. Since the text
+    /// may be endless, this stops after 64 MiB, and the error then gives the need of the part that
+    /// was read. With a budget of 0, which serves only to ask what a text needs, the whole text is
+    /// read.
     ///
     /// ```
     /// # let folder = tempfile::tempdir()?;
     /// # let path = folder.path().join("files.bwix");
     /// let mut writer = bwix::ShardWriter::create(bwix::Builder::new(), &path, Some(1 << 30))?;
     /// writer.add_reader("Cargo.toml", std::fs::File::open("Cargo.toml")?)?;
+    /// writer.finish()?;
+    /// let index = bwix::Index::open(&path)?;
+    /// assert_eq!(index.document_len(0)?, std::fs::metadata("Cargo.toml")?.len());
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn add_reader(&mut self, name: impl AsRef<[u8]>, text: impl Read) -> Result<u64> {
@@ -259,6 +276,8 @@ impl ShardWriter {
     /// # let path = folder.path().join("pages.bwix");
     /// let mut writer = bwix::ShardWriter::create(bwix::Builder::new(), &path, None)?;
     /// writer.add_with_fields("1", &b"banana"[..], &[("language", b"en")])?;
+    /// writer.finish()?;
+    /// assert_eq!(bwix::Index::open(&path)?.document_field(0, "language")?, b"en");
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn add_with_fields(
@@ -278,9 +297,9 @@ impl ShardWriter {
         fields: NamedValues,
         lookahead: u64,
     ) -> Result<u64> {
-        self.check_health()?;
+        self.check_not_failed()?;
         let Some(budget) = self.budget else {
-            return Ok(self.earlier + self.builder.add_with_fields(name, text, fields)?);
+            return Ok(self.earlier_documents + self.builder.add_with_fields(name, text, fields)?);
         };
         let field_count = self.builder.check_document(name, fields)?;
         let tally = Tally::of_document(name).with_fields(fields, field_count);
@@ -288,11 +307,12 @@ impl ShardWriter {
         let closed = read.and_then(|tally| Ok((tally, self.builder.close_document(name, fields)?)));
         let (tally, number) = closed.inspect_err(|_| self.builder.drop_open_document())?;
         self.tally = self.tally.and(&tally);
-        Ok(self.earlier + number)
+        Ok(self.earlier_documents + number)
     }
 
-    /// Reads a document into the builder, and builds those before it once it leaves them no room.
-    /// The part that has been read by then takes less than it was charged for.
+    /// Reads a document into the builder and returns its tally. If it does not fit in `budget`
+    /// together with the earlier documents of the batch, they are built first. The part of the
+    /// document that is held during that build takes less memory than its tally allowed for.
     fn read_within(
         &mut self,
         budget: u64,
@@ -301,8 +321,8 @@ impl ShardWriter {
         lookahead: u64,
     ) -> Result<Tally> {
         loop {
-            let step = self.builder.read_part(text.take(STEP))?;
-            let has_ended = (step.len() as u64) < STEP;
+            let step = self.builder.read_part(text.take(READ_STEP))?;
+            let has_ended = (step.len() as u64) < READ_STEP;
             tally.count(step);
             if self.needs(&self.tally.and(&tally)) > budget {
                 if self.needs(&tally) > budget {
@@ -320,12 +340,13 @@ impl ShardWriter {
         }
     }
 
-    /// The budget that a shard with this tally takes.
+    /// The least memory budget in which a shard with this tally can be built.
     pub(crate) fn needs(&self, tally: &Tally) -> u64 {
         estimate::worst(&self.builder.options, tally)
     }
 
-    /// Leaves some of the budget to others, before documents are added.
+    /// Sets a lower budget, so that the caller can use the difference. Call it before adding
+    /// documents.
     #[cfg(feature = "input")]
     pub(crate) fn lower_budget(&mut self, budget: u64) {
         self.budget = Some(budget);
@@ -336,42 +357,45 @@ impl ShardWriter {
         &self.builder
     }
 
-    /// Whether the function from [`canceller`](Self::canceller) has been called.
+    /// Returns a function that fails once the function from [`canceller`](Self::canceller) has been
+    /// called.
     #[cfg(feature = "input")]
     pub(crate) fn cancellation_check(&self) -> impl Fn() -> io::Result<()> + use<> {
         let cancellation = self.cancellation.clone();
-        move || cancellation.defer().map(drop)
+        move || cancellation.hold_off().map(drop)
     }
 
     fn too_large(&self, tally: &Tally) -> Error {
         Error::OutOfMemory { needed: self.needs(tally), available: self.budget }
     }
 
-    /// Builds the documents so far, and with `is_last` all that waits for them.
+    /// Builds the current batch. With `is_last`, it also writes any merged batches of the runs
+    /// profile that are not in a shard yet.
     fn close_batch(&mut self, is_last: bool) -> Result<()> {
         self.has_failed = true;
-        drop(self.cancellation.defer()?);
+        drop(self.cancellation.hold_off()?);
         if self.builder.options.layout.profile != Profile::Runs {
             self.check_room(is_last)?;
         }
-        // Out of `self`, so that a failure removes the shards so far.
-        let mut stage = self.stage.take();
-        self.earlier += self.builder.document_count();
+        // Moved out of `self`, so that an error drops the staged shards and so removes them.
+        let mut staged = self.staged.take();
+        self.earlier_documents += self.builder.document_count();
         let batch = self.builder.take_documents()?;
         if let Some(sections) = self.batches.add(&mut self.builder.options, self.budget, batch)? {
-            stage = self.store(sections, stage, is_last && !self.batches.is_waiting())?;
+            staged = self.store(sections, staged, is_last && !self.batches.has_unwritten())?;
         }
         if is_last && let Some(sections) = self.batches.finish(&self.builder.options)? {
-            stage = self.store(sections, stage, true)?;
+            staged = self.store(sections, staged, true)?;
         }
-        self.stage = stage;
+        self.staged = staged;
         self.tally = Tally::default();
         self.has_failed = false;
         self.builder.options.release_memory();
         Ok(())
     }
 
-    /// Refuses a shard that the output has no place for.
+    /// Refuses another shard if the set is full, or if the output is a stream and more shards would
+    /// follow.
     fn check_room(&self, is_last: bool) -> Result<()> {
         if self.shards == MAX_SHARDS {
             return Err(io::Error::other(format!("a set has at most {MAX_SHARDS} shards")).into());
@@ -383,35 +407,36 @@ impl ShardWriter {
         Ok(())
     }
 
-    /// Writes a shard to the stream, or adds it to the stage.
+    /// Writes a shard to the stream, or adds it to the staged shards, which it returns.
     fn store(
         &mut self,
         sections: Vec<Out>,
-        stage: Option<Stage>,
+        staged: Option<StagedShards>,
         is_last: bool,
-    ) -> Result<Option<Stage>> {
+    ) -> Result<Option<StagedShards>> {
         self.check_room(is_last)?;
         self.shards += 1;
         self.builder.write(&sections, |contents| {
             if let Some(stream) = &self.stream {
                 return Ok(stream.write(contents).map(|()| None)?);
             }
-            let mut stage = stage.map_or_else(|| self.new_stage(), Ok)?;
-            stage.add(contents)?;
-            Ok(Some(stage))
+            let mut staged = staged.map_or_else(|| self.start_staging(), Ok)?;
+            staged.add(contents)?;
+            Ok(Some(staged))
         })
     }
 
-    fn check_health(&self) -> Result<()> {
-        match self.has_failed {
-            true => Err(Error::BadArgument("the writer cannot go on after a shard failed".into())),
-            false => Ok(()),
+    fn check_not_failed(&self) -> Result<()> {
+        if self.has_failed {
+            return Err(Error::BadArgument("the writer cannot go on after a shard failed".into()));
         }
+        Ok(())
     }
 
-    /// Gives a function for another thread, such as one that waits for a signal, to call before
-    /// the process ends. It removes the shards that are not in place yet, and the writer fails
-    /// from its next shard on. If the index is being put in place, it waits for that instead.
+    /// Returns a function for another thread, such as one that waits for a signal, to call before
+    /// the process ends. The function removes the shards that are not in place yet, and the writer
+    /// fails from its next shard on. If the index is being put in place, the function waits for
+    /// that to finish instead.
     ///
     /// ```
     /// # let folder = tempfile::tempdir()?;
@@ -427,9 +452,9 @@ impl ShardWriter {
         move || cancellation.cancel()
     }
 
-    /// Builds the last shard, and puts the index in place atomically: readers find the earlier
-    /// one or the whole new one. The earlier one's shards are removed afterwards. Appending no
-    /// documents changes nothing.
+    /// Builds the last shard, and puts the index in place atomically: readers find the old index or
+    /// the whole new one. The old index's shards are removed afterwards. Appending no documents
+    /// changes nothing.
     ///
     /// ```
     /// # let folder = tempfile::tempdir()?;
@@ -441,16 +466,16 @@ impl ShardWriter {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn finish(mut self) -> Result<()> {
-        self.check_health()?;
-        let is_first = self.stage.is_none() && self.appending.is_none();
+        self.check_not_failed()?;
+        let is_first = self.staged.is_none() && self.append_lock.is_none();
         if is_first && self.budget.is_some_and(|budget| self.needs(&self.tally) > budget) {
             return Err(self.too_large(&self.tally));
         }
-        if is_first || self.builder.document_count() > 0 || self.batches.is_waiting() {
+        if is_first || self.builder.document_count() > 0 || self.batches.has_unwritten() {
             self.close_batch(true)?;
         }
-        match self.stage.take() {
-            Some(stage) => self.put_in_place(stage),
+        match self.staged.take() {
+            Some(staged) => self.put_in_place(staged),
             None => Ok(()),
         }
     }
@@ -460,7 +485,7 @@ impl fmt::Debug for ShardWriter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut writer = f.debug_struct("ShardWriter");
         writer.field("path", &self.path).field("max_memory", &self.budget);
-        writer.field("documents", &(self.earlier + self.builder.document_count()));
+        writer.field("documents", &(self.earlier_documents + self.builder.document_count()));
         writer.finish_non_exhaustive()
     }
 }

@@ -1,7 +1,8 @@
-//! Chooses the pieces and the marks that a file keeps.
+//! Subsamples φ: chooses the pieces and the marked rows that a file keeps.
 //!
-//! One change to a document starts a row of short pieces, and φ sends them to short stretches that
-//! again lie side by side. A mark at each multiple of the rate there takes the place of them all.
+//! One edit in a document gives a series of short, adjacent pieces, and φ maps them to short ranges
+//! of positions that also lie close together. A mark at each multiple of the sample rate in those
+//! ranges replaces all of these pieces. They are stored as one piece with a jump of 0.
 
 use super::{Boundaries, Piece, sample_bits};
 use crate::error::Fallible;
@@ -12,27 +13,30 @@ pub(crate) struct Subsampled {
     rows: u64,
     rate: u64,
     pieces: Vec<Piece>,
-    /// The positions that the jumps of 0 need marked, divided by the rate, in order.
+    /// The positions that must be marked in place of the dropped pieces, divided by the rate, in
+    /// order.
     needed: Vec<u64>,
 }
 
 impl Subsampled {
     pub fn new(boundaries: &Boundaries, rows: u64, rate: u64) -> Fallible<Self> {
         let mut pieces = boundaries.pieces(rows)?;
-        // The multiples of the rate that a short piece's lookups arrive at.
+        // If piece `i` is short: the multiples of the rate, divided by it, at or before the first
+        // and the last position that φ maps the piece to.
         let arrivals = |pieces: &[Piece], i: usize| {
             let len = pieces.get(i + 1).map_or(rows, |next| next.start) - pieces[i].start;
             let first = (pieces[i].start + pieces[i].jump) % rows;
             (len <= rate && first + len <= rows).then(|| [first / rate, (first + len - 1) / rate])
         };
-        // A mark takes about as many bits as a piece, so it has to stand in for two.
+        // A mark takes about as many bits as a piece, so it pays only if it replaces at least two.
         let mut shared: Vec<u64> = Vec::with_capacity(pieces.len());
         shared.extend((0..pieces.len()).filter_map(|i| Some(arrivals(&pieces, i)?[0])));
         shared.sort_unstable();
         let shared: Vec<u64> =
             shared.chunk_by(|a, b| a == b).filter_map(|all| all.get(1)).copied().collect();
         let is_shared = |sample: &u64| shared.binary_search(sample).is_ok();
-        let is_covered = |i| arrivals(&pieces, i).is_some_and(|own| own.iter().all(is_shared));
+        let is_covered =
+            |i| arrivals(&pieces, i).is_some_and(|samples| samples.iter().all(is_shared));
         let covered: Vec<bool> = (0..pieces.len()).map(is_covered).collect();
         // A piece that has no neighbour to join would save nothing.
         let is_dropped = |i: usize| {
@@ -43,9 +47,12 @@ impl Subsampled {
 
         let mut is_needed = vec![false; shared.len()];
         for sample in dropped().filter_map(|i| arrivals(&pieces, i)).flatten() {
-            shared.binary_search(&sample).into_iter().for_each(|at| is_needed[at] = true);
+            if let Ok(at) = shared.binary_search(&sample) {
+                is_needed[at] = true;
+            }
         }
-        let needed = shared.iter().zip(is_needed).filter_map(|(&own, is)| is.then_some(own));
+        let needed =
+            shared.iter().zip(is_needed).filter_map(|(&sample, keep)| keep.then_some(sample));
         let mut needed: Vec<u64> = needed.collect();
         let saved = dropped().filter(|&i| i > 0 && covered[i - 1]).count();
         if saved > needed.len() {
@@ -58,9 +65,10 @@ impl Subsampled {
         Ok(Self { rows, rate, pieces, needed })
     }
 
-    /// A function of the runs that, for one run near each position that has to be marked, gives
-    /// the position in its last row. A walk from there reaches the mark in fewer than `rate` steps.
-    pub fn approaches<'a>(
+    /// Returns a function to call with each run's number. For one run near each position that must
+    /// be marked, it returns the position in the run's last row, and otherwise `None`. An LF walk
+    /// from that row reaches the position to mark in fewer than `rate` steps.
+    pub fn walk_starts<'a>(
         &'a self,
         boundaries: &'a Boundaries,
     ) -> impl FnMut(u64) -> Option<u64> + 'a {
@@ -73,7 +81,8 @@ impl Subsampled {
         }
     }
 
-    /// `marks` are rows with their positions, in any order and perhaps twice.
+    /// Encodes the section. `marks` has `[row, position]` pairs, in any order and possibly
+    /// repeated.
     pub fn write(&self, stride: u64, mut marks: Vec<[u64; 2]>) -> Out {
         let Self { rows, rate, ref pieces, .. } = *self;
         marks.sort_unstable();

@@ -10,17 +10,20 @@ use super::{manifest, shards};
 use crate::format::manifest::{Entry, FILE_NAME};
 use crate::sys::replace::{Access, Contents, Scratch, atomic};
 
-/// Dropping it removes whatever has not been put in place.
-pub(super) struct Stage {
+/// New shards that wait in a scratch directory. Dropping this removes every shard that has not been
+/// put in place.
+pub(super) struct StagedShards {
     pub scratch: Scratch,
-    /// Where the shards wait, within the scratch directory. It may become the set.
+    /// The directory, within `scratch`, that holds the new shards. It may be renamed to become the
+    /// set.
     directory: PathBuf,
-    /// The shards of the new index: those that are kept, and then those that wait here.
+    /// The shards of the new index: first the `kept` shards of the old index, and then the staged
+    /// shards.
     entries: Vec<Entry>,
     kept: usize,
 }
 
-impl Stage {
+impl StagedShards {
     pub fn new(folder: &Path, kept: Vec<Entry>) -> io::Result<Self> {
         let scratch = Scratch::new(folder)?;
         let directory = scratch.join("set");
@@ -42,14 +45,15 @@ impl Stage {
     }
 
     /// Gives `access`, if there is any to carry over, to the new shards.
-    fn share(&self, access: Option<&Access>) -> io::Result<()> {
+    fn give_access(&self, access: Option<&Access>) -> io::Result<()> {
         let Some(access) = access else { return Ok(()) };
         let new = &self.entries[self.kept..];
         new.iter().try_for_each(|entry| access.give_to(&self.path(&entry.name)))
     }
 
-    /// Takes a free path. If another writer has put an index there meanwhile, this fails, unless
-    /// both are files, and the stage can still replace that index.
+    /// Renames the new index to `target`, where nothing is expected. If another writer has put an
+    /// index there meanwhile, a file replaces a file. Any other case fails and leaves the shards
+    /// staged, so that the caller can still replace that index.
     pub fn take_free_path(&self, target: &Path) -> io::Result<()> {
         if self.entries.len() == 1 {
             fs::rename(self.path(&self.entries[0].name), target)?;
@@ -61,10 +65,11 @@ impl Stage {
         Ok(())
     }
 
-    /// Takes the place of a file. A file that is kept becomes the first shard.
+    /// Replaces the index file at `target`. If the old file is kept, it becomes the first shard of
+    /// a set.
     pub fn replace_file(self, target: &Path, access: Option<Access>) -> io::Result<()> {
         let first = self.path(&self.entries[0].name);
-        self.share(access.as_ref())?;
+        self.give_access(access.as_ref())?;
         if self.entries.len() == 1 {
             return self.take_free_path(target);
         }
@@ -79,37 +84,38 @@ impl Stage {
         let aside = self.scratch.join(Scratch::ASIDE);
         atomic::exchange(&self.directory, target, &aside)?;
         atomic::sync_folder_of(target);
-        // Not by dropping the stage, which would not stop at a directory.
+        // The old file is now at `self.directory`. Remove it as a file: dropping the scratch
+        // directory would also delete a directory that had taken the old file's place.
         fs::rename(&self.directory, &aside)?;
-        fs::remove_file(&aside).map_err(left_over(&aside))
+        fs::remove_file(&aside).map_err(removal_error(&aside))
     }
 
-    /// Takes the place of the set in `target`, whose manifest lists `old`, and which is open to
-    /// `access` as a whole.
+    /// Replaces the set at `target`. `old` has the entries of its manifest, and `access` says who
+    /// can read the whole set.
     pub fn replace_set(
         mut self,
         target: &Path,
         old: &[Entry],
         access: Option<Access>,
     ) -> io::Result<()> {
-        // A manifest may list any name, but only an index is ours to remove.
+        // A manifest may list any name, so remove only the files that are indexes.
         let retired = old[self.kept..].iter().map(|entry| entry.name.as_str());
         let mut retired: HashSet<&str> =
             retired.filter(|name| shards::is_index(&target.join(name))).collect();
 
         if self.entries.len() == 1
-            && self.holds_only(target, &retired)?
+            && self.has_only_listed_files(target, &retired)?
             && let Some(aside) = self.swap_for_file(target, access)?
         {
-            // The stage has moved with the directory that it was in.
-            let stage = aside.join(self.scratch.path().file_name().unwrap_or_default());
+            // The scratch directory was inside the set, and has moved aside with it.
+            let scratch = aside.join(self.scratch.path().file_name().unwrap_or_default());
             drop(self);
-            let _ = fs::remove_dir_all(stage);
+            let _ = fs::remove_dir_all(scratch);
             remove(&aside, retired.into_iter().chain([FILE_NAME]))?;
-            return fs::remove_dir(&aside).map_err(left_over(&aside));
+            return fs::remove_dir(&aside).map_err(removal_error(&aside));
         }
 
-        self.share(shards::access(target, old).as_ref())?;
+        self.give_access(shards::access(target, old).as_ref())?;
         let mut moved = Vec::new();
         let placed = self.move_into(target, &mut moved);
         if let Err(error) = placed.and_then(|()| manifest::store(target, &self.entries)) {
@@ -122,8 +128,9 @@ impl Stage {
         remove(target, retired)
     }
 
-    /// Whether a set's directory has no foreign files, which would need it to stay.
-    fn holds_only(&self, set: &Path, shards: &HashSet<&str>) -> io::Result<bool> {
+    /// Whether the directory `set` holds only its manifest, `shards` and this writer's scratch
+    /// directory. Any other file means that the directory has to stay.
+    fn has_only_listed_files(&self, set: &Path, shards: &HashSet<&str>) -> io::Result<bool> {
         for file in fs::read_dir(set)? {
             let name = file?.file_name();
             let is_listed = name.to_str().is_some_and(|n| n == FILE_NAME || shards.contains(n));
@@ -134,10 +141,11 @@ impl Stage {
         Ok(true)
     }
 
-    /// Puts the one shard where the directory `set` is, and tells where that has gone. `None` if
-    /// it cannot go: a mount point, say, or a directory in a folder that cannot be written.
+    /// Swaps the only shard with the directory `set`, and returns the directory's new path. Returns
+    /// `None` if the directory cannot move, as when it is a mount point or its parent cannot be
+    /// written.
     fn swap_for_file(&self, set: &Path, access: Option<Access>) -> io::Result<Option<PathBuf>> {
-        self.share(access.as_ref())?;
+        self.give_access(access.as_ref())?;
         let shard = self.path(&self.entries[0].name);
         let aside = Scratch::names().tempfile_in(atomic::folder(set));
         let Ok(aside) = aside.map(|file| file.into_temp_path()) else {
@@ -153,14 +161,16 @@ impl Stage {
         Ok(Some(aside.keep()?))
     }
 
-    /// Adds to `moved` the paths that were free before.
+    /// Moves the staged shards into the directory `set`, with a new name for any whose name is
+    /// taken. Adds to `moved` the paths that did not exist before.
     fn move_into(&mut self, set: &Path, moved: &mut Vec<PathBuf>) -> io::Result<()> {
         let (kept, new) = self.entries.split_at_mut(self.kept);
         let kept: HashSet<&str> = kept.iter().map(|entry| entry.name.as_str()).collect();
         for entry in new {
             let from = self.directory.join(&entry.name);
             let stem = entry.name.clone();
-            // An equal file, as the same input gives, may be replaced under a reader. No other may.
+            // Only a file of the same size and checksum, as the same input gives, may be replaced
+            // while readers use the set.
             let is_equal = |path: &Path| {
                 shards::describe(path, 0).is_ok_and(|e| (e.size, e.crc) == (entry.size, entry.crc))
             };
@@ -181,16 +191,16 @@ impl Stage {
     }
 }
 
-/// Removes all that it can, and reports the first that it cannot.
+/// Tries to remove each named file from `folder`, and returns the first error.
 fn remove<'a>(folder: &Path, names: impl IntoIterator<Item = &'a str>) -> io::Result<()> {
     let mut result = Ok(());
     for path in names.into_iter().map(|name| folder.join(name)) {
-        result = result.and(fs::remove_file(&path).map_err(left_over(&path)));
+        result = result.and(fs::remove_file(&path).map_err(removal_error(&path)));
     }
     result
 }
 
-fn left_over(path: &Path) -> impl Fn(io::Error) -> io::Error {
+fn removal_error(path: &Path) -> impl Fn(io::Error) -> io::Error {
     move |error| {
         let path = path.display();
         let message = format!("the new index is in place, but {path} cannot be removed: {error}");

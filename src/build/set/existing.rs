@@ -10,17 +10,20 @@ use crate::sys::replace::{Access, atomic};
 use crate::{Error, Result};
 
 #[derive(PartialEq)]
-pub(super) enum Found {
+pub(super) enum Existing {
     Nothing,
-    /// With the entry that it would have as a first shard, unless it cannot be read.
+    /// A regular file, with the manifest entry that it would have as a first shard, or `None` if
+    /// that cannot be read from it.
     File(Option<Entry>),
+    /// A set, with the entries of its manifest.
     Set(Vec<Entry>),
     /// A pipe or a device, which a rename would destroy.
     Stream,
 }
 
-impl Found {
-    /// Refuses a directory unless its manifest tells which files are the index's.
+impl Existing {
+    /// Finds out what is at `path`. A directory without a valid manifest is an error, since nothing
+    /// tells which of its files belong to an index.
     pub fn at(path: &Path) -> Result<Self> {
         match fs::metadata(path) {
             Ok(found) if found.is_file() => Ok(Self::File(shards::describe(path, 0).ok())),
@@ -39,15 +42,17 @@ impl Found {
         }
     }
 
-    /// Where new files can wait for a rename. A set may be a file system of its own.
-    pub fn workplace<'a>(&self, path: &'a Path) -> &'a Path {
+    /// The folder in which new files wait to be renamed into place. For a set this is the set's
+    /// directory, since that may be a mount point and a rename cannot cross file systems.
+    pub fn staging_folder<'a>(&self, path: &'a Path) -> &'a Path {
         match self {
             Self::Set(_) => path,
             _ => atomic::folder(path),
         }
     }
 
-    /// Who can read the index. For a set that takes its directory, its manifest and every shard.
+    /// Who can read the index. A reader of a set needs access to its directory, its manifest and
+    /// every shard.
     pub fn access(&self, path: &Path) -> Option<Access> {
         match self {
             Self::File(_) => Access::of(path),
