@@ -1,47 +1,51 @@
-//! Memory that makes a query faster, but that it can do without.
+//! A budget for optional memory, which makes a query faster but which the query can do without.
 
 use alloc::{sync::Arc, vec::Vec};
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::error::reserved;
 
-/// The limit where the caller has set none and the system does not tell what is free.
-const BLIND_LIMIT: u64 = 1 << 30;
+/// The limit in bytes if the caller has set none and the free memory is not known.
+const DEFAULT_LIMIT: u64 = 1 << 30;
 
-/// Limits what all queries on one index hold at a time.
+/// Limits the optional memory that all queries on one index hold at a time.
 #[derive(Default)]
 pub(crate) struct MemoryBudget {
+    /// The caller's limit in bytes, if any.
     pub most: Option<u64>,
-    /// Shared, and not borrowed, so that an iterator which holds words may outlast its index.
+    /// Bytes in use. Shared rather than borrowed, so that an iterator that holds `Words` may
+    /// outlive its index.
     held: Arc<AtomicUsize>,
 }
 
 /// Zeroed 32-bit words, which count against a budget until they are dropped.
 pub(crate) struct Words {
-    store: Store,
-    _share: Share,
+    storage: Storage,
+    _reservation: Reservation,
 }
 
-enum Store {
+enum Storage {
     Heap(Vec<u32>),
     /// In huge pages, since the words are read at random.
     #[cfg(feature = "mmap")]
     Mapped(memmap2::MmapMut),
 }
 
-struct Share {
+/// Bytes that count against a budget until this is dropped.
+struct Reservation {
     held: Arc<AtomicUsize>,
     bytes: usize,
 }
 
-impl Drop for Share {
+impl Drop for Reservation {
     fn drop(&mut self) {
         self.held.fetch_sub(self.bytes, Relaxed);
     }
 }
 
 impl MemoryBudget {
-    /// Half of what is free, and no more than the caller allows.
+    /// The most bytes that may be held: half of the free memory, and no more than the caller's
+    /// limit. The system is not asked if `wanted` is small.
     #[cfg_attr(not(feature = "mmap"), allow(unused_variables, reason = "there is no one to ask"))]
     fn limit(&self, wanted: u64) -> u64 {
         #[cfg(feature = "mmap")]
@@ -50,31 +54,31 @@ impl MemoryBudget {
         {
             return self.most.unwrap_or(u64::MAX).min(free / 2);
         }
-        self.most.unwrap_or(BLIND_LIMIT)
+        self.most.unwrap_or(DEFAULT_LIMIT)
     }
 
-    /// Whether `count` words could be had now.
+    /// Whether `count` more words would fit in the budget now.
     #[cfg(feature = "regex")]
     pub fn has_room(&self, count: u64) -> bool {
         let bytes = 4 * count + self.held.load(Relaxed) as u64;
         bytes <= self.limit(bytes)
     }
 
-    /// `count` words, unless the budget or the system has no room for them.
+    /// Allocates `count` zeroed words, unless the budget or the system has no room for them.
     pub fn words(&self, count: u64) -> Option<Words> {
         let bytes = usize::try_from(4 * count).ok()?;
         let limit = self.limit(4 * count + self.held.load(Relaxed) as u64);
         let add = |held: usize| held.checked_add(bytes).filter(|&sum| sum as u64 <= limit);
         self.held.fetch_update(Relaxed, Relaxed, add).ok()?;
-        let _share = Share { held: self.held.clone(), bytes };
+        let _reservation = Reservation { held: self.held.clone(), bytes };
         #[cfg(feature = "mmap")]
         if bytes >= 2 << 20 {
             let map = crate::sys::map::buffer(4 * count).ok()?;
-            return Some(Words { store: Store::Mapped(map), _share });
+            return Some(Words { storage: Storage::Mapped(map), _reservation });
         }
         let mut words = reserved(count).ok()?;
         words.resize(count as usize, 0);
-        Some(Words { store: Store::Heap(words), _share })
+        Some(Words { storage: Storage::Heap(words), _reservation })
     }
 }
 
@@ -82,20 +86,20 @@ impl core::ops::Deref for Words {
     type Target = [u32];
 
     fn deref(&self) -> &[u32] {
-        match &self.store {
-            Store::Heap(words) => words,
+        match &self.storage {
+            Storage::Heap(words) => words,
             #[cfg(feature = "mmap")]
-            Store::Mapped(map) => bytemuck::cast_slice(map),
+            Storage::Mapped(map) => bytemuck::cast_slice(map),
         }
     }
 }
 
 impl core::ops::DerefMut for Words {
     fn deref_mut(&mut self) -> &mut [u32] {
-        match &mut self.store {
-            Store::Heap(words) => words,
+        match &mut self.storage {
+            Storage::Heap(words) => words,
             #[cfg(feature = "mmap")]
-            Store::Mapped(map) => bytemuck::cast_slice_mut(map),
+            Storage::Mapped(map) => bytemuck::cast_slice_mut(map),
         }
     }
 }

@@ -1,9 +1,9 @@
 //! Lets the caller of a query give up on it while it waits for a server.
 //!
-//! The caller's thread asks a function of the caller's, several times a second, whenever it waits:
-//! for an answer, for a retry, or for the threads that help with the query. Only that thread asks,
-//! because Python handles signals on its main thread alone. The helpers learn the result from a
-//! flag that they inherit.
+//! The caller supplies a `should_stop` function. The caller's thread calls it several times a
+//! second whenever it waits: for an answer, for a retry, or for the threads that help with the
+//! query. Only that thread calls it, because Python handles signals on its main thread alone. The
+//! helper threads learn the result from a flag that they inherit.
 #![cfg_attr(not(feature = "http"), allow(dead_code))]
 
 use std::cell::{Cell, RefCell};
@@ -13,19 +13,20 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::sync::{Arc, Condvar, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-/// The time between two looks for an interruption.
+/// The time between two checks for an interruption.
 pub(crate) const INTERVAL: Duration = Duration::from_millis(50);
 
+/// The state of the interruptible query that a thread works on.
 struct Watch {
     is_interrupted: Arc<AtomicBool>,
-    /// `None` on a helper thread.
+    /// The caller's function, or `None` on a helper thread.
     should_stop: Option<Box<dyn Fn() -> bool>>,
     last_asked: Cell<Instant>,
 }
 
 thread_local!(static WATCH: RefCell<Option<Rc<Watch>>> = const { RefCell::new(None) });
 
-/// Puts the watch of an enclosing query back.
+/// When dropped, restores the `Watch` of the enclosing query.
 struct Restore(Option<Rc<Watch>>);
 
 impl Drop for Restore {
@@ -63,9 +64,10 @@ pub(crate) fn is_possible() -> bool {
     WATCH.with_borrow(Option::is_some)
 }
 
-/// Whether the current thread's query is interrupted. Asks the caller's function if that is due.
+/// Whether the current thread's query is interrupted. Calls `should_stop` if `INTERVAL` has passed
+/// since the last call.
 pub(crate) fn poll() -> bool {
-    // A clone, since the caller's function may run a query of its own.
+    // Clone the `Rc` to end the borrow, since `should_stop` may itself run a query.
     let Some(watch) = WATCH.with_borrow(Clone::clone) else { return false };
     if let Some(should_stop) = &watch.should_stop
         && !watch.is_interrupted.load(Relaxed)
@@ -77,8 +79,8 @@ pub(crate) fn poll() -> bool {
     watch.is_interrupted.load(Relaxed)
 }
 
-/// Waits until all senders of a channel are dropped, and says whether that came before an
-/// interruption.
+/// Waits until all senders of a channel are dropped. Returns false if the query is interrupted
+/// first.
 pub(crate) fn wait_for_end(finished: &Receiver<()>) -> bool {
     while finished.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
         if poll() {
@@ -88,7 +90,8 @@ pub(crate) fn wait_for_end(finished: &Receiver<()>) -> bool {
     true
 }
 
-/// `Condvar::wait`, which polls for an interruption. It may return early, as that may too.
+/// Like `Condvar::wait`, but polls for an interruption. It may return without a notification, as
+/// `Condvar::wait` may.
 pub(crate) fn wait<'a, T>(condition: &Condvar, guard: MutexGuard<'a, T>) -> MutexGuard<'a, T> {
     if !is_possible() {
         return condition.wait(guard).unwrap_or_else(PoisonError::into_inner);

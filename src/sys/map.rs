@@ -11,7 +11,8 @@ use memmap2::{Mmap, MmapMut};
 use super::memory;
 use crate::{Error, Result};
 
-/// A file mapped for a few queries, until `advise` says otherwise.
+/// A read-only map of a file. The kernel is told to expect a few random reads, until `advise` is
+/// called.
 #[derive(Clone)]
 pub(crate) struct Mapped(Arc<Mmap>);
 
@@ -22,14 +23,15 @@ impl Mapped {
         // trusted. It stays sound as long as no other process changes or cuts the file, which
         // `Index::open` asks of its caller; bwix itself replaces files only by renaming.
         let map = unsafe { Mmap::map(file) }?;
-        // Without this, each page that a query touches in a cold file drags megabytes along.
+        // Without this advice, each page fault in an uncached file reads megabytes ahead.
         #[cfg(unix)]
         let _ = map.advise(Advice::Random);
         Ok(Self(Arc::new(map)))
     }
 
-    /// Has faults read in large pieces, unless those would be thrown out before they are used.
-    /// `index_bytes` is the size of the whole index, since the shards of a set share the memory.
+    /// Tells the kernel to read ahead on page faults, unless the pages would be evicted before they
+    /// are used. `index_bytes` is the size of the whole index, since the shards of a set share the
+    /// memory.
     pub fn advise(&self, is_in_order: bool, index_bytes: u64) {
         let fits = memory::available().is_none_or(|bytes| index_bytes <= bytes);
         #[cfg(unix)]

@@ -3,8 +3,8 @@
 
 /// Asks for the cache line that holds `slice[index]`. Any index will do, in the slice or not.
 ///
-/// The line comes into the second-level cache only, which can have about twice as many in flight
-/// as the first.
+/// The line is loaded into the second-level cache only, which can have about twice as many loads in
+/// flight as the first-level cache.
 #[inline(always)]
 pub(crate) fn prefetch<T>(slice: &[T], index: usize) {
     let address = slice.as_ptr().wrapping_add(index);

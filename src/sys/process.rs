@@ -4,9 +4,9 @@
 use std::mem;
 use std::sync::OnceLock;
 
-/// A value of which each process can have its own. A forked child starts with its parent's value,
-/// and adds a default one when it calls [`own`](Self::own). No value moves or is dropped before the
-/// whole is.
+/// A separate value for each process. A forked child starts with its parent's value, and adds a
+/// default value for itself when it first calls [`own`](Self::own). No value moves or is dropped
+/// before the `PerProcess` is dropped.
 pub(crate) struct PerProcess<T: Default> {
     process: u32,
     value: T,

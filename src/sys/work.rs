@@ -3,7 +3,7 @@
 
 #[cfg(feature = "unstable")]
 std::thread_local! {
-    /// Steps in the BWT, and bytes that a matcher has read.
+    /// Number of BWT steps taken, plus bytes read by a matcher, on this thread.
     pub(crate) static DONE: core::cell::Cell<u64> = const { core::cell::Cell::new(0) };
 }
 

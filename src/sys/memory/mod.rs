@@ -3,33 +3,35 @@
 use std::fs::read_to_string;
 use std::path::{Path, PathBuf};
 
-/// Asking costs more than a job of this many bytes.
+/// For a job of up to this many bytes, reading the system's limits would cost more than the job.
 pub(crate) const SMALL_JOB: u64 = 1 << 24;
 
-/// The least of what the machine and the process's control groups have left, with their swap.
+/// Bytes of memory and swap that are left, under the limits of the machine and of the process's
+/// control groups.
 pub(crate) fn available() -> Option<u64> {
-    Kernel::running().available()
+    SystemFiles::running().available()
 }
 
-/// What could be used without swapping.
+/// Bytes that the process could still use without swapping.
 pub(crate) fn free() -> Option<u64> {
-    let kernel = Kernel::running();
-    let left = kernel.left()?;
-    Some(left.memory.min(left.both).min(kernel.address_space().unwrap_or(u64::MAX)))
+    let files = SystemFiles::running();
+    let left = files.left()?;
+    Some(left.memory.min(left.both).min(files.address_space().unwrap_or(u64::MAX)))
 }
 
 /// The address space that `ulimit -v` and `ulimit -d` leave, if either is set.
 pub(crate) fn address_space() -> Option<u64> {
-    Kernel::running().address_space()
+    SystemFiles::running().address_space()
 }
 
-/// The most that the process could hold, if it first freed all that it has.
+/// The most bytes that the process could hold, if it first freed all its memory.
 #[cfg(feature = "build")]
 pub(crate) fn ceiling() -> Option<u64> {
-    Kernel::running().ceiling()
+    SystemFiles::running().ceiling()
 }
 
-/// Refuses work that needs more than is left. Reserving it would succeed, and using it be fatal.
+/// Fails if `needed` bytes are more than is left. The allocation itself would succeed, but the
+/// process would be killed when it used the memory.
 pub(crate) fn require(needed: u64) -> crate::Result<()> {
     if needed <= SMALL_JOB {
         return Ok(());
@@ -42,21 +44,23 @@ pub(crate) fn require(needed: u64) -> crate::Result<()> {
     }
 }
 
-/// Each resource limit on memory, and the line of `/proc/self/status` that it is held against.
+/// Each memory limit in `/proc/self/limits`, and the line of `/proc/self/status` that has the usage
+/// it limits.
 const LIMITS: [(&str, &str); 2] = [("Max address space", "VmSize:"), ("Max data size", "VmData:")];
 
-/// The kernel's files below a root directory.
-struct Kernel<'a>(&'a Path);
+/// Reads `/proc` and the control groups' files below a root directory, which is `/` except in
+/// tests.
+struct SystemFiles<'a>(&'a Path);
 
 /// The bytes that are left under all the limits seen so far.
-struct Left {
+struct Headroom {
     memory: u64,
     swap: u64,
-    /// Version 1 of control groups limits the sum, and not swap alone.
+    /// Memory and swap together. Version 1 of control groups limits this sum, and not swap alone.
     both: u64,
 }
 
-impl Kernel<'_> {
+impl SystemFiles<'_> {
     fn running() -> Self {
         Self(Path::new("/"))
     }
@@ -65,9 +69,9 @@ impl Kernel<'_> {
         self.left().map(|left| left.both.min(left.memory + left.swap))
     }
 
-    fn left(&self) -> Option<Left> {
+    fn left(&self) -> Option<Headroom> {
         let info = read(self.0, "proc/meminfo");
-        let mut left = Left {
+        let mut left = Headroom {
             memory: 1024 * value(&info, "MemAvailable:")?,
             swap: 1024 * value(&info, "SwapFree:").unwrap_or(0),
             both: u64::MAX,
@@ -87,27 +91,31 @@ impl Kernel<'_> {
 
     fn address_space(&self) -> Option<u64> {
         let limits = read(self.0, "proc/self/limits");
-        let left = |(limit, used)| Some(value(&limits, limit)?.saturating_sub(self.own(used)));
+        let left =
+            |(limit, used)| Some(value(&limits, limit)?.saturating_sub(self.status_bytes(used)));
         LIMITS.into_iter().filter_map(left).min()
     }
 
     #[cfg(feature = "build")]
     fn ceiling(&self) -> Option<u64> {
         let limits = read(self.0, "proc/self/limits");
-        let memory = self.available().map(|left| left + self.own("RssAnon:") + self.own("VmSwap:"));
+        let memory = self
+            .available()
+            .map(|left| left + self.status_bytes("RssAnon:") + self.status_bytes("VmSwap:"));
         LIMITS.into_iter().filter_map(|(limit, _)| value(&limits, limit)).chain(memory).min()
     }
 
-    fn own(&self, key: &str) -> u64 {
+    /// The size under `key` in `/proc/self/status`, in bytes.
+    fn status_bytes(&self, key: &str) -> u64 {
         1024 * value(&read(self.0, "proc/self/status"), key).unwrap_or(0)
     }
 
-    /// The directories of the process's group and of those above it, as far as they are mounted:
-    /// for a controller of version 1, or else for version 2.
+    /// The directories of the process's control group and its ancestors, as far as they are
+    /// mounted. `controller` names a controller of version 1; `None` selects version 2.
     fn groups(&self, controller: Option<&str>) -> Vec<PathBuf> {
         let lists = |list: &str, name: &str| list.split(',').any(|item| item == name);
         let memberships = read(self.0, "proc/self/cgroup");
-        let own = memberships.lines().find_map(|line| {
+        let membership = memberships.lines().find_map(|line| {
             let (controllers, path) = line.split_once(':')?.1.split_once(':')?;
             lists(controllers, controller.unwrap_or("")).then_some(Path::new(path))
         });
@@ -115,7 +123,7 @@ impl Kernel<'_> {
             let (mount, file_system) = line.split_once(" - ")?;
             let mut fields = mount.split(' ').skip(3).map(unescape);
             // A container often mounts only its own part of the tree.
-            let below = own?.strip_prefix(fields.next()?).ok()?;
+            let below = membership?.strip_prefix(fields.next()?).ok()?;
             let top = self.0.join(fields.next()?.trim_start_matches('/'));
             let is_wanted = match (controller, file_system.split_once(' ')?) {
                 (None, (kind, _)) => kind == "cgroup2",
@@ -130,15 +138,15 @@ impl Kernel<'_> {
     }
 }
 
-// Cached files do not count as used, since they give way. Shared memory and tmpfs, which the
-// kernel lists among them, do not give way.
-impl Left {
+// The page cache does not count as used, since the kernel can reclaim it. Shared memory and tmpfs
+// count, although the kernel lists them as cache, since it cannot drop them.
+impl Headroom {
     fn limit_by_version_2(&mut self, group: &Path) {
         let held = ["anon", "shmem", "slab_unreclaimable", "pagetables", "kernel_stack", "sock"];
         let stat = read(group, "memory.stat");
         let used = held.iter().filter_map(|key| value(&stat, key)).sum();
         lower(&mut self.memory, number(group, "memory.max"), used);
-        // Above this a process is not killed, but slowed almost to a stop.
+        // Above `memory.high` a process is not killed, but slowed almost to a stop.
         lower(&mut self.memory, number(group, "memory.high"), used);
         let swapped = number(group, "memory.swap.current").unwrap_or(0);
         lower(&mut self.swap, number(group, "memory.swap.max"), swapped);
@@ -151,7 +159,7 @@ impl Left {
         let with_swap = used + value(&stat, "total_swap").unwrap_or(0);
         lower(&mut self.memory, number(group, "memory.limit_in_bytes"), used);
         lower(&mut self.both, number(group, "memory.memsw.limit_in_bytes"), with_swap);
-        // These cover the groups above the mount too.
+        // The hierarchical limits also cover ancestor groups that are outside the mount.
         lower(&mut self.memory, value(&stat, "hierarchical_memory_limit"), used);
         lower(&mut self.both, value(&stat, "hierarchical_memsw_limit"), with_swap);
     }
@@ -161,12 +169,13 @@ fn lower(left: &mut u64, limit: Option<u64>, used: u64) {
     *left = limit.map_or(*left, |limit| limit.saturating_sub(used).min(*left));
 }
 
-/// Nothing, if the file cannot be read. A mount's or a program's name need not be UTF-8.
+/// A file's text, or an empty string if it cannot be read. The conversion is lossy, since a mount's
+/// or a program's name need not be UTF-8.
 fn read(folder: &Path, name: &str) -> String {
     String::from_utf8_lossy(&std::fs::read(folder.join(name)).unwrap_or_default()).into_owned()
 }
 
-/// `None` for `max`, and for a file that is absent.
+/// The number that a file holds, or `None` if the file says `max` or is absent.
 fn number(folder: &Path, name: &str) -> Option<u64> {
     read_to_string(folder.join(name)).ok()?.trim().parse().ok()
 }
@@ -177,7 +186,7 @@ fn value(text: &str, key: &str) -> Option<u64> {
     rest.split_whitespace().next()?.parse().ok()
 }
 
-/// A path as `mountinfo` writes it.
+/// Decodes the octal escapes in a path from `mountinfo`.
 fn unescape(path: &str) -> String {
     path.replace(r"\040", " ").replace(r"\011", "\t").replace(r"\012", "\n").replace(r"\134", r"\")
 }

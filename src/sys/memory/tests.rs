@@ -1,4 +1,4 @@
-use super::Kernel;
+use super::SystemFiles;
 
 /// A machine with 1,024,000 bytes of memory and 102,400 of swap left.
 struct Machine(tempfile::TempDir);
@@ -12,12 +12,12 @@ impl Machine {
         machine
     }
 
-    /// What is available once this file is written.
+    /// Writes a file, and returns the bytes that are then available.
     fn with(&self, name: &str, text: &str) -> u64 {
         let path = self.0.path().join(name);
         std::fs::create_dir_all(path.parent().unwrap()).unwrap();
         std::fs::write(path, text).unwrap();
-        Kernel(self.0.path()).available().unwrap()
+        SystemFiles(self.0.path()).available().unwrap()
     }
 }
 
@@ -62,7 +62,7 @@ fn a_container_sees_only_its_own_part_of_the_tree() {
 #[test]
 fn resource_limits_bound_the_address_space() {
     let machine = Machine::new("", "");
-    let kernel = Kernel(machine.0.path());
+    let files = SystemFiles(machine.0.path());
     machine.with("proc/self/status", "VmSize:\t  20 kB\nVmData:\t  10 kB\nRssAnon:\t 2 kB\n");
     for (data, all, left, ceiling) in [
         ("unlimited", "unlimited", None, 1_126_400 + 2048),
@@ -72,6 +72,6 @@ fn resource_limits_bound_the_address_space() {
         let limits =
             format!("Max data size  {data}  99999  bytes\nMax address space  {all}  99999\n");
         machine.with("proc/self/limits", &limits);
-        assert_eq!((kernel.address_space(), kernel.ceiling()), (left, Some(ceiling)));
+        assert_eq!((files.address_space(), files.ceiling()), (left, Some(ceiling)));
     }
 }

@@ -7,7 +7,8 @@ use std::path::Path;
 use super::{Access, Contents, Destination, Scratch};
 
 impl Destination {
-    /// The same as `of`, but fails now, and not after the sort, if no file can be written there.
+    /// Like `of`, but also checks that a file can be written there, so that a build fails before
+    /// its suffix sort and not after it.
     pub fn for_file(path: &Path) -> io::Result<Self> {
         let destination = Self::of(path)?;
         if let Self::Path(path) = &destination {
@@ -27,7 +28,8 @@ impl Destination {
     }
 }
 
-/// Writes a file in the place of any at `path`, for the same people to read.
+/// Writes a file that atomically replaces any file at `path`, and gives it the old file's access
+/// rights.
 pub fn replace(path: &Path, contents: Contents) -> io::Result<()> {
     let scratch = Scratch::new(folder(path))?;
     let new = scratch.join("new");
@@ -40,14 +42,15 @@ pub fn replace(path: &Path, contents: Contents) -> io::Result<()> {
     Ok(())
 }
 
-/// Writes a file through to the disk.
+/// Creates a file, writes it and syncs it to the disk.
 pub fn create(path: &Path, contents: Contents) -> io::Result<()> {
     let mut file = File::create(path)?;
     contents(&mut file)?;
     file.sync_all()
 }
 
-/// Refuses a file that no rename can replace, where the system tells that ahead.
+/// Fails if a rename could not replace the file at `path`, as far as the system tells in advance.
+/// `beside` is a scratch directory in the same folder.
 #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
 pub fn check_replaceable(path: &Path, beside: &Scratch) -> io::Result<()> {
     #[cfg(target_os = "linux")]
@@ -59,8 +62,9 @@ pub fn check_replaceable(path: &Path, beside: &Scratch) -> io::Result<()> {
             let message = "it is a mount point, which cannot be replaced; mount its folder instead";
             return Err(io::Error::new(ErrorKind::ResourceBusy, message));
         }
-        // Nothing can be renamed onto a directory that holds a file. Linux first asks whether the
-        // name may go, as that of an immutable file, or of another's in a sticky folder, may not.
+        // A probe that always fails, since nothing can be renamed onto a directory that holds a
+        // file. Linux first checks whether the old name may be removed, and gives EPERM if it may
+        // not: for an immutable file, or another user's file in a sticky folder.
         if let Err(error) = fs::rename(path, beside.path())
             && error.raw_os_error() == Some(rustix::io::Errno::PERM.raw_os_error())
         {
@@ -74,7 +78,8 @@ pub fn folder(path: &Path) -> &Path {
     path.parent().unwrap_or(path)
 }
 
-/// Makes a rename to `path` last. Some file systems cannot sync a folder, and that is no failure.
+/// Makes a rename to `path` durable. Errors are ignored, since some file systems cannot sync a
+/// folder.
 pub fn sync_folder_of(path: &Path) {
     let _ = File::open(folder(path)).and_then(|folder| folder.sync_all());
 }
@@ -95,7 +100,7 @@ pub fn exchange(new: &Path, old: &Path, aside: &Path) -> io::Result<()> {
     exchange_in_steps(new, old, aside)
 }
 
-/// Leaves a moment in which `old` names nothing.
+/// Swaps `new` and `old` with three renames. This is not atomic: for a moment nothing is at `old`.
 fn exchange_in_steps(new: &Path, old: &Path, aside: &Path) -> io::Result<()> {
     fs::rename(old, aside)?;
     if let Err(error) = fs::rename(new, old) {
@@ -161,7 +166,7 @@ mod tests {
             (|| Ok(1), false),
             (|| Err(io::ErrorKind::Interrupted.into()), false),
         ];
-        // The body takes so many writes, and the page checksums one more.
+        // One write for each 100 bytes of the body, and one more for the page checksums.
         let writes = (new.len() as isize - 4 + 99) / 100 + 1;
         for (left, (fault, fatal)) in (0..=writes).flat_map(|n| faults.map(|fault| (n, fault))) {
             fs::write(&path, "old").unwrap();

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::Contents;
 
-/// More than any system follows.
+/// The most symbolic links that are followed in a row, which is more than any system follows.
 const MAX_LINKS: usize = 64;
 
 pub enum Destination {
@@ -15,9 +15,11 @@ pub enum Destination {
     Stream(Stream),
 }
 
-/// What a rename would destroy, or take from under its owner.
+/// An output that is written in place, since a rename would destroy it or detach it from the
+/// process that has it open.
 pub enum Stream {
-    /// A pipe or a device. It is opened late, since that waits for a pipe's reader.
+    /// A pipe or a device. It is opened only when written to, since opening a pipe blocks until
+    /// there is a reader.
     Named(PathBuf),
     #[cfg_attr(not(unix), allow(dead_code, reason = "only Unix has paths for descriptors"))]
     Open(File),
@@ -48,7 +50,7 @@ impl Destination {
             unix::check_writable(path)?;
             return Ok(Self::Stream(Stream::Named(std::path::absolute(path)?)));
         }
-        // A link among the folders may be changed while the build runs.
+        // Resolve the parent now, since a symbolic link in it may be changed while the build runs.
         match (end.parent(), end.file_name()) {
             (Some(folder), Some(name)) => Ok(Self::Path(fs::canonicalize(folder)?.join(name))),
             _ => Err(ErrorKind::NotFound.into()),

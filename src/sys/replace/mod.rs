@@ -1,4 +1,4 @@
-//! Puts written files in their place, without harm to what was there.
+//! Replaces files atomically, keeping their access rights.
 
 #[cfg_attr(not(unix), path = "no_access.rs")]
 mod access;
@@ -10,5 +10,5 @@ pub(crate) use access::Access;
 pub(crate) use destination::{Destination, Stream};
 pub(crate) use scratch::Scratch;
 
-/// Writes a file's bytes.
+/// A function that writes a file's contents to a sink.
 pub(crate) type Contents<'a> = &'a dyn Fn(&mut dyn std::io::Write) -> std::io::Result<()>;

@@ -1,6 +1,7 @@
 //! A hidden directory in which new files wait, and which only its owner can enter.
 //!
-//! Its writer holds a lock on a file in it, so a later one can tell that it has been abandoned.
+//! The writer holds a lock on a file in the directory, so a later writer can tell whether the
+//! directory has been abandoned.
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
@@ -8,12 +9,14 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-/// A build of the folder leaves out such names.
+/// The start of a scratch directory's name. Indexing a folder skips names with this prefix and
+/// `SUFFIX`.
 const PREFIX: &str = ".bwix-";
 const SUFFIX: &str = ".tmp";
 const LOCK: &str = "lock";
 
-/// Dropping it removes it with all that it holds.
+/// A scratch directory. Dropping it removes the directory and its contents, unless it holds
+/// `ASIDE`.
 pub struct Scratch {
     // Closed first, as some systems cannot remove a directory with an open file.
     _lock: File,
@@ -21,7 +24,8 @@ pub struct Scratch {
 }
 
 impl Scratch {
-    /// Holds an earlier index while that has no other name. Such a directory is never swept.
+    /// The name, within a scratch directory, of the old index while it is being swapped out. A
+    /// directory that has this entry may hold the only copy, and is never removed.
     pub const ASIDE: &str = "old";
 
     pub fn new(folder: &Path) -> io::Result<Self> {
@@ -33,7 +37,7 @@ impl Scratch {
         let mut lock = File::create(directory.path().join(LOCK))?;
         // An empty file marks a writer that has not taken the lock, or cannot.
         if lock.lock().is_ok() {
-            lock.write_all(machine().as_bytes())?;
+            lock.write_all(machine_identity().as_bytes())?;
         }
         Ok(Self { _lock: lock, directory })
     }
@@ -52,7 +56,7 @@ impl Scratch {
         self.path().join(name)
     }
 
-    /// Removes from `folder` those whose writers were killed. What cannot be removed stays.
+    /// Removes from `folder` the scratch directories whose writers were killed. Errors are ignored.
     pub fn sweep(folder: &Path) {
         for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
             let name = entry.file_name();
@@ -82,17 +86,20 @@ fn is_abandoned(directory: &Path) -> io::Result<bool> {
     let mut writer = String::new();
     (&lock).take(1024).read_to_string(&mut writer)?;
     // On some network file systems, a lock is seen only on the machine that took it.
-    let is_local = writer.lines().zip(machine().lines()).any(|(theirs, ours)| theirs == ours);
+    let is_local =
+        writer.lines().zip(machine_identity().lines()).any(|(theirs, ours)| theirs == ours);
     Ok(is_local && lock.try_lock().is_ok() && !directory.join(Scratch::ASIDE).exists())
 }
 
-/// Two lines, of which one outlasts a restart and the other is the same in every container.
-fn machine() -> String {
+/// Identifies this machine in two lines: the host name, which survives a restart, and the boot ID,
+/// which is the same in every container.
+fn machine_identity() -> String {
     let line = |name| fs::read_to_string(name).unwrap_or_else(|_| "unknown\n".into());
     line("/proc/sys/kernel/hostname") + &line("/proc/sys/kernel/random/boot_id")
 }
 
-/// The random name of a directory that could not be made would only confuse.
+/// Strips the path from an error of `tempfile`: the random name of a directory that was never made
+/// would only confuse.
 fn without_path(error: io::Error) -> io::Error {
     let message = error.to_string();
     io::Error::new(error.kind(), message.split(" at path ").next().unwrap_or(&message))
