@@ -1,8 +1,9 @@
 //! The levels of Grossi and Vitter's compressed suffix array (spec: "LEVL").
 //!
-//! SA_0 is the suffix array, and SA_(k+1) is the even entries of SA_k, halved. B_k marks those
-//! entries. For each odd one, L_k holds the index in SA_(k+1) of the entry that is one greater,
-//! which is rank_k of Ψ_k. Storing that and not Ψ_k spares a lookup one rank, and each value a bit.
+//! SA_0 is the suffix array, and SA_(k+1) is the even entries of SA_k, halved. B_k marks the even
+//! entries. For each odd entry, L_k holds the index in SA_(k+1) of the entry that is one greater,
+//! which is rank_k of Ψ_k. Storing that rank instead of Ψ_k saves one rank query in a lookup, and
+//! one bit in each value.
 //!
 //! ```text
 //! B_k   a plain bit vector, as long as SA_k
@@ -29,7 +30,7 @@ impl Level {
         Ok(Self { even: Plain::read(fields, len)?, lists: EliasFano::read(fields, len / 2)? })
     }
 
-    /// The length of the next level.
+    /// Number of even entries, which is the length of the next level.
     fn evens(self) -> u64 {
         self.even.len.div_ceil(2)
     }
@@ -60,11 +61,11 @@ impl Level {
     }
 }
 
-/// The lookups that go through the levels together.
+/// Number of lookups that go through the levels together.
 const LANES: usize = 256;
 
-/// Replaces each index into the first of `levels` with that level's suffix array there. With no
-/// levels left, that is the samples.
+/// Replaces each index in `values` with the entry at that index in the suffix array of `levels[0]`.
+/// If `levels` is empty, the entries come from `samples`.
 pub(crate) fn lookup_by_levels(
     cpu: Cpu,
     pages: Pages,
@@ -93,8 +94,8 @@ fn lookup_one<K: Kernel>(
 ) -> Fallible<u64> {
     let mut odd = 0;
     for (depth, level) in levels.iter().enumerate() {
-        // About half of the entries before this one are odd, which often is close enough to fetch
-        // its list's directory entry while B_k is still on its way.
+        // About half of the entries before `index` are odd. That guess is often close enough to
+        // prefetch L_k's directory entry while B_k is still being loaded.
         level.lists.prefetch_directory(pages, index / 2);
         let (even, rank) = level.even.access(pages, index)?;
         index = if even { rank } else { level.listed(k, pages, index.wrapping_sub(rank))? };
@@ -139,7 +140,8 @@ fn lookup_batch<K: Kernel>(
     Ok(())
 }
 
-/// Takes an entry of the last level back up; bit k of `odd` says that it was odd at level k.
+/// Turns `value`, an entry of the samples, into the entry of the first level that led to it. Bit k
+/// of `odd` is set if the entry at level k was odd.
 #[inline(always)]
 fn unwind(pages: Pages, levels: &[Level], mut value: u64, odd: u16) -> Fallible<u64> {
     for (depth, level) in levels.iter().enumerate().rev() {

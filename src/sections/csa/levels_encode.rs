@@ -14,9 +14,11 @@ const WINDOW: usize = 1 << 22;
 /// The bytes that the levels take beside the suffix array.
 #[derive(Default)]
 pub(crate) struct LevelsMemory {
+    /// For ordinary text.
     pub usual: u64,
-    /// While they are made, and afterwards.
+    /// Upper bound while the levels are being built.
     pub worst_work: u64,
+    /// Upper bound on the finished sections.
     pub worst_sections: u64,
 }
 
@@ -93,7 +95,8 @@ where
     E: Copy + Default + Send + Sync + Into<u64>,
 {
     let mut inverse = vec![E::default(); permutation.len()];
-    // Each thread reads everything and writes its own part.
+    // Each thread reads the whole permutation, and writes only the entries in its part of the
+    // inverse.
     let size = permutation.len().div_ceil(rayon::current_num_threads()).max(1);
     inverse.par_chunks_mut(size).enumerate().for_each(|(number, part)| {
         for (index, &value) in (0..).zip(permutation) {

@@ -45,7 +45,7 @@ pub(crate) fn open_inverse(pages: Pages, rows: u64) -> Fallible<Option<RowSample
 }
 
 impl Locator {
-    /// Gives `None` for an index that only counts.
+    /// Opens the suffix array's sections. Returns `None` for an index that only counts.
     pub fn open(pages: Pages, rows: u64) -> Fallible<Option<Self>> {
         let table = pages.table();
         let level_count = table.all(Kind::Level).count();
@@ -79,7 +79,8 @@ impl Locator {
             let entry = entry.ok_or_else(|| mismatch(pages))?;
             Fields::read(pages, entry, "L1", |fields| Level::read(fields, rows.div_ceil(1 << k)))
         };
-        // Each has a field in its middle, and a remote file's are fetched together.
+        // Each level has a field in the middle of its section. Trying every level after a miss lets
+        // a remote file fetch all those pages in one round trip.
         let levels = (0..level_count as u16).map(level);
         let try_all = || Ok(levels.clone().filter(Fallible::is_err).count());
         let levels = pages.look_ahead(levels.clone().collect::<Fallible<_>>(), try_all)?;

@@ -9,8 +9,10 @@ use crate::error::Fallible;
 use crate::format::{Fields, Pages};
 use crate::sections::bits::{Packed, width};
 
-/// The limits on the rates keep every walk short, also in a forged file.
+/// The highest sample rate of the suffix array. The limit keeps every walk short, even in a forged
+/// file.
 pub(crate) const MAX_SAMPLE_RATE: u32 = 1 << 16;
+/// The highest rate of `RowSamples`, which bounds the length of a walk.
 pub(crate) const MAX_ROW_RATE: u64 = 1 << 18;
 
 /// The positions that are multiples of `rate`, divided by it, in the order of their rows.
@@ -52,7 +54,7 @@ impl RowSamples {
         })
     }
 
-    /// Asks for the sample at or before `index`.
+    /// Prefetches the sample at or before `index`.
     #[inline]
     pub fn prefetch(self, pages: Pages, index: u64) {
         self.rows.prefetch(pages, index / self.rate);

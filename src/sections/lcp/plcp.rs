@@ -1,7 +1,10 @@
 //! The LCP values by position, in about two bits each (spec: "PLCP").
 //!
+//! The *reach* of a position is the position plus its LCP value. Reaches never fall as positions
+//! rise, so they can be stored in unary.
+//!
 //! ```text
-//! bases   for each block of 256 positions, the reach of its first: position + LCP value
+//! bases   for each block of 256 positions, the reach of its first position
 //! rooms   for each block, its reaches less the base: in unary, or packed if they span 4096 or more
 //! ```
 
@@ -13,21 +16,22 @@ use crate::sections::bits::{Kernel, Packed, width};
 
 /// The positions in a block.
 pub(crate) const BLOCK: u64 = 256;
-/// From this span on, a block holds plain numbers, so that no read has far to scan.
+/// A block whose reaches span at least this much holds packed numbers instead of unary codes, so
+/// that no read has far to scan.
 const WIDE: u64 = 4096;
-/// The bits that one load gives, wherever they start.
+/// Number of bits that one 8-byte load gives, at any bit offset.
 const WINDOW: u64 = 56;
 
-/// For each position, where the prefix ends that its suffix shares with that of the row before.
+/// The permuted LCP array: for each position, the LCP value of the suffix that starts there.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Plcp {
     rows: u64,
     bases: Packed,
-    /// The offset of the rooms' first byte.
+    /// The file offset of the rooms, which hold each block's encoded reaches.
     bits: u64,
 }
 
-struct Block {
+struct PlcpBlock {
     base: u64,
     span: u64,
     len: u64,
@@ -44,7 +48,7 @@ impl Plcp {
         self.rows.div_ceil(BLOCK)
     }
 
-    /// About where a position's value is stored.
+    /// The approximate file offset of a position's value.
     pub fn offset(self, position: u64) -> u64 {
         self.bits + position / 4
     }
@@ -52,21 +56,21 @@ impl Plcp {
     #[inline(always)]
     pub fn prefetch(self, pages: Pages, position: u64) {
         self.bases.prefetch(pages, position / BLOCK);
-        // Most values are small, which puts their bits here.
+        // Most LCP values are small, which puts their bits near `offset(position)`.
         for position in [position - position % BLOCK, position] {
             pages.prefetch(self.offset(position));
         }
     }
 
     #[inline(always)]
-    fn block(self, pages: Pages, number: u64) -> Fallible<Block> {
+    fn block(self, pages: Pages, number: u64) -> Fallible<PlcpBlock> {
         let base = self.bases.get(pages, number)?;
         let next = self.bases.get(pages, number + 1)?;
         let valid = base <= next && next <= self.rows;
         pages.require(valid, "V2", self.bases.offset(number), "the LCP array's bases fall")?;
         let len = BLOCK.min(self.rows - number * BLOCK);
         let start = number * BLOCK + base;
-        Ok(Block { base, span: next - base, len, room: start..start + len + next - base })
+        Ok(PlcpBlock { base, span: next - base, len, room: start..start + len + next - base })
     }
 
     /// The `len` bits from `bit` on; `len` is at most a window.
@@ -76,7 +80,7 @@ impl Plcp {
     }
 
     #[inline(always)]
-    fn wide_reach(self, pages: Pages, block: &Block, index: u64) -> Fallible<u64> {
+    fn wide_reach(self, pages: Pages, block: &PlcpBlock, index: u64) -> Fallible<u64> {
         let width = u64::from(width(block.span));
         Ok(block.base + self.window(pages, block.room.start + index * width, width)?)
     }
@@ -88,7 +92,7 @@ impl Plcp {
         Ok(reach - position)
     }
 
-    fn miscounted(self, pages: Pages, block: &Block) -> Fault {
+    fn miscounted(self, pages: Pages, block: &PlcpBlock) -> Fault {
         let at = self.bits + block.room.start / 8;
         pages.broken("V2", at, "a block of the LCP array has not one value for each position")
     }
@@ -113,7 +117,8 @@ impl Plcp {
         Err(self.miscounted(pages, &block))
     }
 
-    /// The reaches of a block's positions, unchecked, and how many they are.
+    /// Decodes the reaches of block `number` into `out`, without checking their range. Returns the
+    /// number of positions in the block.
     fn decode(self, pages: Pages, number: u64, out: &mut [u64; BLOCK as usize]) -> Fallible<u64> {
         let block = self.block(pages, number)?;
         if block.span >= WIDE {
@@ -153,7 +158,7 @@ impl Plcp {
         Ok(())
     }
 
-    /// Checks that every position has a value, whatever it is.
+    /// Checks that every position's value can be decoded, but not that it is right.
     pub fn check(self, pages: Pages) -> Fallible<()> {
         let last = self.bases.get(pages, self.blocks())?;
         pages.require(last <= self.rows, "V2", self.bases.start, "the bases end too high")?;
@@ -172,7 +177,8 @@ impl Plcp {
             let span = base(first + BLOCK) - base(first);
             let reaches = (first..).zip(block).map(|(at, &value)| (at, at + value.into()));
             if span < WIDE {
-                // Keeping the word in a register spares each bit a wait for the store before.
+                // Keep the word in a register, so that setting a bit does not wait for the previous
+                // store.
                 let mut index = start / 64;
                 let mut word = words[start as usize / 64];
                 for bit in reaches.map(|(at, reach)| at + reach) {

@@ -11,7 +11,7 @@ use crate::sections::bits::{Cpu, EliasFano, dispatch};
 #[cfg(feature = "build")]
 use crate::{format::Kind, format::Out, sections::bits::EliasFanoEncoder};
 
-/// The start and the end of each stretch, in one rising sequence.
+/// The start and the end of each lower-case stretch, in one rising sequence.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Case {
     bounds: EliasFano,
@@ -62,14 +62,15 @@ impl Case {
 
 #[cfg(feature = "build")]
 impl Case {
-    /// Turns `text`, which ends in no letter, to upper case. Gives the section, if it needs one.
+    /// Turns `text`, whose last byte is not a letter, to upper case. Returns the section, or `None`
+    /// if nothing was in lower case.
     pub fn fold(text: &mut [u8]) -> Option<Out> {
         Self::section(|push| Self::fold_with(text, push))
     }
 
-    /// `fold`, which gives `push` the start and the end of each stretch instead.
+    /// Like `fold`, but calls `push` with the start and then the end of each lower-case stretch.
     pub fn fold_with(text: &mut [u8], mut push: impl FnMut(u64)) {
-        // A stretch runs on over bytes that are not letters, which makes for fewer of them.
+        // A stretch continues over bytes that are not letters, so that there are fewer stretches.
         let mut at = 0;
         let last = text.len().saturating_sub(1);
         while let Some(skip) = text[at..].iter().position(u8::is_ascii_lowercase) {
@@ -81,7 +82,7 @@ impl Case {
         }
     }
 
-    /// The section for what `fold_with` gave, if it needs one.
+    /// The section for the bounds from `fold_with`, or `None` if there are none.
     pub fn write(bounds: &[u64]) -> Option<Out> {
         Self::section(|push| bounds.iter().copied().for_each(push))
     }

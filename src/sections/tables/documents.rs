@@ -4,7 +4,7 @@
 //! ```text
 //! starts        the first position of each document, and then the number of rows
 //! hints         the document at evenly spaced positions
-//! enders        for each terminator in the BWT, the document that it ends; then the inverse of that
+//! enders        for each terminator in the BWT, the document that it ends; then the inverse map
 //! name_starts   where each name starts in the names, which follow
 //! ```
 
@@ -33,7 +33,8 @@ pub(crate) struct Documents {
     names_len: u64,
 }
 
-/// Makes about as many hints as documents.
+/// The base-2 logarithm of the distance between hints, chosen to give about as many hints as
+/// documents.
 fn hint_shift(rows: u64, count: u64) -> u32 {
     width(rows) - width(count)
 }
@@ -77,9 +78,10 @@ impl Documents {
         }
         let hint = position >> self.hint_shift;
         let first = self.hints.get(pages, hint)?;
-        let last = match hint + 1 < self.hints.len {
-            true => self.hints.get(pages, hint + 1)?,
-            false => self.count.saturating_sub(1),
+        let last = if hint + 1 < self.hints.len {
+            self.hints.get(pages, hint + 1)?
+        } else {
+            self.count.saturating_sub(1)
         };
         let doc =
             first_above(first + 1..last + 1, position, |doc| self.starts.get(pages, doc))? - 1;
@@ -93,8 +95,9 @@ impl Documents {
         Err(pages.inconsistent(self.hints.offset(hint), "a position is in no document"))
     }
 
-    /// Gives `take` what `find` gives for each of some positions that rise. It is faster where most
-    /// lie in the document of the one before, or in the next.
+    /// Calls `take` with the document and offset of each of `positions`, which rise. This is faster
+    /// than `find` if most positions lie in the same document as the previous position, or in the
+    /// next document.
     #[inline]
     pub fn find_rising(
         &self,
@@ -102,24 +105,24 @@ impl Documents {
         mut positions: impl Iterator<Item = u64>,
         mut take: impl FnMut(u64, u64),
     ) -> Fallible<()> {
-        let mut lost = positions.next();
-        while let Some(position) = lost.take() {
+        let mut unresolved = positions.next();
+        while let Some(position) = unresolved.take() {
             let (mut doc, offset) = self.find(pages, position)?;
             take(doc, offset);
-            let mut own = 0..0;
+            let mut doc_range = 0..0;
             for position in positions.by_ref() {
-                if own.is_empty() {
-                    own = self.starts.get(pages, doc)?..self.starts.get(pages, doc + 1)?;
+                if doc_range.is_empty() {
+                    doc_range = self.starts.get(pages, doc)?..self.starts.get(pages, doc + 1)?;
                 }
-                if position >= own.end && doc + 1 < self.count {
+                if position >= doc_range.end && doc + 1 < self.count {
                     doc += 1;
-                    own = own.end..self.starts.get(pages, doc + 1)?;
+                    doc_range = doc_range.end..self.starts.get(pages, doc + 1)?;
                 }
-                if !own.contains(&position) {
-                    lost = Some(position);
+                if !doc_range.contains(&position) {
+                    unresolved = Some(position);
                     break;
                 }
-                take(doc, position - own.start);
+                take(doc, position - doc_range.start);
             }
         }
         Ok(())
@@ -170,7 +173,8 @@ impl Documents {
     }
 }
 
-/// The documents of a build. Both lists of starts have one entry more than there are documents.
+/// The starts, names and fields of the documents in a build. `starts` and `name_starts` each have
+/// one entry more than there are documents.
 #[cfg(feature = "build")]
 pub(crate) struct Catalog {
     pub starts: Vec<u64>,
@@ -185,12 +189,13 @@ impl Catalog {
         Self { starts: vec![0], name_starts: vec![0], names: Vec::new(), fields }
     }
 
-    /// The memory of a catalog.
+    /// Bytes of memory for a catalog, without its fields.
     pub fn bytes(documents: u64, name_bytes: u64) -> u64 {
         16 * documents + name_bytes
     }
 
-    /// A bound on its section: five arrays of numbers of at most `entry` bytes, and the names.
+    /// Upper bound on the bytes of the documents' section: five arrays of numbers of at most
+    /// `entry` bytes, and the names.
     pub fn section_bytes(documents: u64, name_bytes: u64, entry: u64) -> u64 {
         5 * entry * documents + name_bytes
     }
@@ -199,14 +204,15 @@ impl Catalog {
         self.starts.len() as u64 - 1
     }
 
-    /// The most that it takes as it grows, and as its sections are made and written.
+    /// Upper bound on the bytes that the catalog takes as it grows, and as its sections are made
+    /// and written.
     pub fn worst_bytes(&self) -> u64 {
         let names = self.names.len() as u64;
-        let own = Self::bytes(self.count(), names) + self.fields.worst_bytes(self.count());
-        2 * (own + Self::section_bytes(self.count(), names, 8))
+        let held = Self::bytes(self.count(), names) + self.fields.worst_bytes(self.count());
+        2 * (held + Self::section_bytes(self.count(), names, 8))
     }
 
-    /// Adds a document of `len` bytes. The fields have passed `count_with`.
+    /// Adds a document of `len` bytes. `FieldValues::count_with` must have accepted `fields`.
     pub fn push(&mut self, len: u64, name: &[u8], fields: super::NamedValues) {
         self.fields.push(self.count(), fields);
         self.starts.push(self.starts[self.starts.len() - 1] + len + 1);
@@ -214,7 +220,7 @@ impl Catalog {
         self.name_starts.push(self.names.len() as u64);
     }
 
-    /// A document's bytes, without its terminator.
+    /// A document's length, without its terminator.
     pub fn len(&self, doc: u64) -> u64 {
         self.starts[doc as usize + 1] - self.starts[doc as usize] - 1
     }

@@ -46,7 +46,7 @@ impl FieldTable {
         (0..self.count).map(|field| self.cell(pages, field)).collect()
     }
 
-    /// Empty if the file has no such field.
+    /// The value of the field `name` for a document. It is empty if the file has no such field.
     pub fn value<'a>(self, pages: Pages<'a>, doc: u64, name: &[u8]) -> Fallible<&'a [u8]> {
         for field in 0..self.count {
             if self.cell(pages, field)? == name {
@@ -85,28 +85,28 @@ mod collect {
     /// The fields of one document.
     pub type NamedValues<'a> = &'a [(&'a str, &'a [u8])];
 
-    /// The fields of a build. Only values that are not empty take memory, and so the table's
-    /// width need not be known before its last row.
+    /// The field values that a build has collected. Empty values take no memory, so the number of
+    /// fields need not be known before the last document.
     #[derive(Default)]
     pub struct FieldValues {
         names: Vec<String>,
-        /// For each value, `MAX_FIELDS * doc + field` and its end in `bytes`. Both rise.
+        /// For each value, its key `MAX_FIELDS * doc + field` and its end in `bytes`. Both rise.
         values: Vec<[u64; 2]>,
         bytes: Vec<u8>,
     }
 
     impl FieldValues {
-        /// The memory of so many values, with so many bytes.
+        /// Bytes of memory for `values` values whose lengths add up to `bytes`.
         pub fn bytes(values: u64, bytes: u64) -> u64 {
             16 * values + bytes
         }
 
-        /// A bound on the section, and on the work of making it.
+        /// Upper bound on the bytes of the section and of the temporary memory for writing it.
         pub fn section_bytes(fields: u64, documents: u64, bytes: u64) -> u64 {
             fields * (12 * (documents + 1) + MAX_FIELD_NAME_LEN as u64) + bytes
         }
 
-        /// Its memory and that of its section.
+        /// Upper bound on the bytes of the collected values and their section together.
         pub fn worst_bytes(&self, documents: u64) -> u64 {
             let section =
                 Self::section_bytes(self.names.len() as u64, documents, self.value_bytes());
@@ -117,12 +117,13 @@ mod collect {
             self.bytes.len() as u64
         }
 
-        /// The same fields, for the next shard.
+        /// A collection with the same field names and no values, for the next shard.
         pub fn without_values(&self) -> Self {
             Self { names: self.names.clone(), ..Self::default() }
         }
 
-        /// The number of fields that there would be with these too, unless they are refused.
+        /// Number of distinct fields if a document with `fields` were added. Fails if a name is
+        /// empty, too long or repeated, or if there would be too many fields.
         pub fn count_with(&self, fields: NamedValues) -> Result<u64> {
             let mut count = self.names.len() as u64;
             for (i, (name, _)) in fields.iter().enumerate() {
@@ -152,7 +153,7 @@ mod collect {
             self.bytes.try_reserve(fields.iter().map(|field| field.1.len()).sum())
         }
 
-        /// The fields have passed `count_with`.
+        /// Adds the values of document `doc`. `count_with` must have accepted `fields`.
         pub fn push(&mut self, doc: u64, fields: NamedValues) {
             if fields.is_empty() {
                 return;
@@ -163,7 +164,7 @@ mod collect {
                 }
             }
             for (field, name) in (0..).zip(&self.names) {
-                if let Some((_, value @ [_, ..])) = fields.iter().find(|own| own.0 == name) {
+                if let Some((_, value @ [_, ..])) = fields.iter().find(|given| given.0 == name) {
                     self.bytes.extend_from_slice(value);
                     self.values.push([MAX_FIELDS * doc + field, self.bytes.len() as u64]);
                 }
@@ -172,16 +173,16 @@ mod collect {
 
         /// A document's value for every field.
         pub fn of(&self, doc: u64) -> Vec<(&str, &[u8])> {
-            let value = |place: u64| {
-                let found = self.values.binary_search_by_key(&place, |value| value[0]).ok()?;
+            let value = |key: u64| {
+                let found = self.values.binary_search_by_key(&key, |value| value[0]).ok()?;
                 let start = found.checked_sub(1).map_or(0, |before| self.values[before][1]);
                 Some(&self.bytes[start as usize..self.values[found][1] as usize])
             };
-            let places = (MAX_FIELDS * doc..).zip(&self.names);
-            places.map(|(place, name)| (&**name, value(place).unwrap_or_default())).collect()
+            let keys = (MAX_FIELDS * doc..).zip(&self.names);
+            keys.map(|(key, name)| (&**name, value(key).unwrap_or_default())).collect()
         }
 
-        /// `None` if no document has had a field.
+        /// Encodes the section, or returns `None` if no document has had a field.
         pub fn write(&self, documents: u64) -> Option<Out> {
             let count = Some(self.names.len() as u64).filter(|&count| count > 0)?;
             let names = self.names.concat().into_bytes();
@@ -194,8 +195,8 @@ mod collect {
             let mut values = self.values.iter().peekable();
             let mut end = 0;
             let value_ends = (0..documents * count).map(|cell| {
-                let place = MAX_FIELDS * (cell / count) + cell % count;
-                end = values.next_if(|value| value[0] == place).map_or(end, |value| value[1]);
+                let key = MAX_FIELDS * (cell / count) + cell % count;
+                end = values.next_if(|value| value[0] == key).map_or(end, |value| value[1]);
                 first_value + end
             });
 

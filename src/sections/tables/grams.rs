@@ -1,8 +1,9 @@
-//! The rows of frequent strings of `k` bytes, in a hash table with one string a slot. They spare
-//! a search its first steps, which are the dearest (spec: "GRAM").
+//! The row ranges of frequent strings of `k` bytes, in a hash table with one string a slot (spec:
+//! "GRAM"). A search whose pattern ends in one of these strings skips its first `k` steps, which
+//! cost the most.
 //!
 //! ```text
-//! slot   one word with the string; one with its first row and, above that, its number of rows
+//! slot   a word with the string; a word with its first row (low bits) and its number of rows
 //! ```
 
 use crate::error::Fallible;
@@ -14,7 +15,7 @@ use crate::sections::bwt::Rows;
 pub(crate) struct Grams {
     pub k: usize,
     pub slots: u64,
-    /// The index of the first slot among the file's 16-byte items.
+    /// The file offset of the first slot, divided by the 16 bytes of a slot.
     first: u64,
     row_bits: u32,
 }

@@ -1,8 +1,8 @@
-//! The rows of every string of `k` symbols out of four, which spare a DNA search its first `k`
-//! steps (spec: "KMER").
+//! The row range of every string of `k` symbols over an alphabet of four, with which a DNA search
+//! skips its first `k` steps (spec: "KMER").
 //!
 //! ```text
-//! entry   the k-mer's first row, and in 4 low bits the rows between its last and the next's first
+//! entry   the k-mer's first row; in 4 low bits, the gap: the rows between it and the next k-mer
 //! ```
 
 use crate::error::Fallible;
@@ -10,20 +10,23 @@ use crate::format::{Fields, Pages};
 use crate::sections::bits::{Packed, width};
 use crate::sections::bwt::{Alphabet, Rows};
 
-/// An entry's low bits count the rows between its k-mer's last and the next entry's first.
+/// Number of low bits in an entry that hold its gap: the number of rows between the k-mer's last
+/// row and the next entry's first.
 const GAP_BITS: u32 = 4;
-/// Stands for this gap or any greater.
-const UNKNOWN: u64 = (1 << GAP_BITS) - 1;
+/// The largest gap that can be stored. It also stands for any greater gap, so the k-mer's last row
+/// is not known.
+const UNKNOWN_GAP: u64 = (1 << GAP_BITS) - 1;
 const NO_DIGIT: u8 = 4;
 
-/// The first and the last of the k-mers that a string is or starts.
+/// The table indexes of the first and the last k-mer that start with some string. They are equal
+/// for a string of `k` symbols.
 pub(crate) type KmerKeys = [u64; 2];
 
 #[derive(Debug)]
 pub(crate) struct Kmers {
     pub k: usize,
     pub symbols: [u16; 4],
-    /// The digit of each byte of a pattern.
+    /// For each byte, its base-4 digit, or `NO_DIGIT` if it is none of `symbols`.
     digits: [u8; 256],
     pub entries: Packed,
 }
@@ -46,7 +49,8 @@ impl Kmers {
         Ok(Self { k, symbols, digits, entries })
     }
 
-    /// The keys of the last `k` bytes of `pattern`, or of all of a shorter one.
+    /// The keys for the last `k` bytes of `pattern`, or for all of a shorter pattern. Returns
+    /// `None` if one of those bytes has no digit.
     #[inline]
     pub fn keys(&self, pattern: &[u8]) -> Option<KmerKeys> {
         let mut key = 0;
@@ -73,21 +77,22 @@ impl Kmers {
         let start = entry >> GAP_BITS;
         let end = next >> GAP_BITS;
         if first == last {
-            let gap = entry & UNKNOWN;
-            return Ok((gap != UNKNOWN).then_some([start, end.saturating_sub(gap)]));
+            let gap = entry & UNKNOWN_GAP;
+            return Ok((gap != UNKNOWN_GAP).then_some([start, end.saturating_sub(gap)]));
         }
         // Rows in the gaps on either side may or may not start with the shorter string.
         let tight = first > 0
-            && (self.entries.get(pages, first - 1)? | self.entries.get(pages, last)?) & UNKNOWN
+            && (self.entries.get(pages, first - 1)? | self.entries.get(pages, last)?) & UNKNOWN_GAP
                 == 0;
         Ok(tight.then_some([start, end]))
     }
 
-    /// The entries for the rows of every k-mer, out of `rows` in all.
+    /// The table's entries, given the row range of every k-mer and the number of `rows` in the
+    /// index.
     pub fn entries(rows: u64, ranges: &[Rows]) -> impl Iterator<Item = u64> {
         let nexts = ranges[1..].iter().map(|range| range[0]).chain([rows]);
         let entry =
-            |(&[start, end], next): (&Rows, u64)| start << GAP_BITS | (next - end).min(UNKNOWN);
+            |(&[start, end], next): (&Rows, u64)| start << GAP_BITS | (next - end).min(UNKNOWN_GAP);
         ranges.iter().zip(nexts).map(entry).chain([rows << GAP_BITS])
     }
 
@@ -97,7 +102,7 @@ impl Kmers {
         (bits / u64::from(width(rows) + GAP_BITS)).max(1).ilog(4) as usize
     }
 
-    /// `ranges` has the rows of every k-mer.
+    /// Encodes the section. `ranges` has the row range of every k-mer.
     #[cfg(feature = "build")]
     pub fn write(rows: u64, symbols: [u16; 4], ranges: &[Rows]) -> crate::format::Out {
         let mut out = crate::format::Out::new(crate::format::Kind::Kmers);

@@ -1,9 +1,9 @@
-//! The lines at the positions that the inverse samples (spec: "LINS").
+//! Line numbers at the positions where the inverse suffix array is sampled (spec: "LINS").
 //!
 //! ```text
-//! counts   the line feeds before each such position
-//! starts   the position after the last of them
-//! firsts   the line feeds before each document
+//! counts   for each sampled position, the number of line feeds before it
+//! starts   for each sampled position, the start of its line: just after the last of those feeds
+//! firsts   for each document, the number of line feeds before it
 //! ```
 
 #[cfg(feature = "regex")]
@@ -45,12 +45,13 @@ impl LineSamples {
         })
     }
 
-    /// The line feeds before a sample, or all of them after the last.
+    /// Number of line feeds before a sampled position, or in the whole text if `sample` is past the
+    /// last.
     pub fn before_sample(&self, pages: Pages, sample: u64) -> Fallible<u64> {
         if sample < self.counts.len { self.counts.get(pages, sample) } else { Ok(self.feeds) }
     }
 
-    /// The line feeds before a document, or all of them after the last.
+    /// Number of line feeds before a document, or in the whole text if `doc` is past the last.
     pub fn before_document(&self, pages: Pages, doc: u64) -> Fallible<u64> {
         if doc < self.firsts.len { self.firsts.get(pages, doc) } else { Ok(self.feeds) }
     }
@@ -60,15 +61,17 @@ impl LineSamples {
     pub fn sample_at(&self, pages: Pages, position: u64) -> Fallible<u64> {
         let later = position / self.rate + 1..self.starts.len;
         let start = |sample| self.starts.get(pages, sample);
-        // Only a long line has the next sample too.
+        // Only a long line also contains the next sampled position, so this test usually spares the
+        // search.
         if later.is_empty() || start(later.start)? > position {
             return Ok(later.start - 1);
         }
         Ok(first_above(later, position, start)? - 1)
     }
 
-    /// The lines from a sample's up to the next one's, with at least so many more on each side; and
-    /// the line feeds before them.
+    /// The positions from the start of the line at `sample` to the start of the line at the next
+    /// sample, widened by at least `before` and `after` lines where the text has them. Also returns
+    /// the number of line feeds before that range.
     #[cfg(feature = "regex")]
     pub fn lines(
         &self,
@@ -90,8 +93,8 @@ impl LineSamples {
         Ok((self.starts.get(pages, first)?..end, count(first)?))
     }
 
-    /// Holds the samples and the documents against `symbols`, which are the text's from a sampled
-    /// position on. `feed` is the symbol of a line feed.
+    /// Checks the stored counts and starts against `symbols`, the text from the sampled position
+    /// `first` on. `feed` is the symbol of a line feed.
     pub fn check_stretches(
         &self,
         pages: Pages,
@@ -129,12 +132,14 @@ impl LineSamples {
     }
 }
 
-/// Takes the line feeds of a text in any order.
+/// Builds the section from the line feeds of a text, which may be added in any order and from any
+/// thread.
 #[cfg(feature = "build")]
 pub(crate) struct LineTally {
     rows: u64,
     rate: u64,
-    /// For each stretch from a sample to the next, its line feeds and the position after the last.
+    /// For each stretch from a sample to the next, its number of line feeds and the position after
+    /// its last line feed.
     stretches: Vec<[crate::sys::atomic::AtomicU64; 2]>,
     documents: Vec<crate::sys::atomic::AtomicU64>,
 }
@@ -159,7 +164,7 @@ impl LineTally {
         use std::{mem::replace, sync::atomic::Ordering::Relaxed};
         let sum_before = |sum: &mut u64, count: u64| Some(replace(sum, *sum + count));
         let last_before = |last: &mut u64, start: u64| Some(replace(last, start.max(*last)));
-        let column = |i: usize| self.stretches.iter().map(move |own| own[i].load(Relaxed));
+        let column = |i: usize| self.stretches.iter().map(move |stretch| stretch[i].load(Relaxed));
         let documents = self.documents.iter().map(|count| count.load(Relaxed));
         let count_bits = width(column(0).sum());
 

@@ -26,7 +26,7 @@ impl LineStarts {
         Ok(Self { starts: EliasFano::read(fields, count)?, rows: alphabet.rows() })
     }
 
-    /// The position after the line feed that has `index` others before it.
+    /// The position after line feed number `index`, counted from 0, or `None` if there are too few.
     #[cfg(feature = "regex")]
     pub fn get(self, cpu: Cpu, pages: Pages, index: u64) -> Fallible<Option<u64>> {
         if index >= self.starts.len {
@@ -35,12 +35,13 @@ impl LineStarts {
         dispatch!(cpu, |k| self.starts.get(k, pages, index)).map(Some)
     }
 
-    /// Replaces `starts` with some of what `get` gives from `index` on, or none after the last.
+    /// Replaces the contents of `starts` with a batch of consecutive line starts, from number
+    /// `index` on. The batch is empty if `index` is past the last.
     pub fn read_from(self, pages: Pages, index: u64, starts: &mut Vec<u64>) -> Fallible<()> {
         self.starts.read_from(pages, index, starts)
     }
 
-    /// The line feeds before `position`.
+    /// Number of line feeds before `position`.
     pub fn rank(self, cpu: Cpu, pages: Pages, position: u64) -> Fallible<u64> {
         dispatch!(cpu, |k| self.starts.rank(k, pages, position, self.rows))
     }
@@ -56,12 +57,12 @@ impl LineStarts {
         let mut starts = Vec::new();
         while !feeds.is_empty() {
             self.read_from(pages, index, &mut starts)?;
-            let own;
-            (own, feeds) = feeds.split_at(feeds.len().min(starts.len()));
+            let batch;
+            (batch, feeds) = feeds.split_at(feeds.len().min(starts.len()));
             let right =
-                !own.is_empty() && own.iter().zip(&starts).all(|(feed, &at)| feed + 1 == at);
+                !batch.is_empty() && batch.iter().zip(&starts).all(|(feed, &at)| feed + 1 == at);
             pages.require(right, "R2", self.starts.offset(index), "a line's start is wrong")?;
-            index += own.len() as u64;
+            index += batch.len() as u64;
         }
         Ok(())
     }

@@ -1,4 +1,5 @@
-//! The user's own keys and values (spec: "META"). Opening an index does not read them.
+//! The keys and values that the user gave the builder (spec: "META"). Opening an index does not
+//! read them.
 //!
 //! ```text
 //! count   one word
@@ -11,12 +12,13 @@ use crate::error::Fallible;
 use crate::format::{Fields, Kind, Pages};
 use crate::sections::bits::MASK_48;
 
-/// The pairs, with keys that were copied before they were checked.
+/// Reads all keys and values. Each key is copied before it is checked for UTF-8.
 pub(crate) fn read(pages: Pages<'_>) -> Fallible<Vec<(String, &[u8])>> {
     read_with(pages, |key| String::from_utf8(key.to_vec()).ok())
 }
 
-/// The pairs, with each key as `decode` gives it, unless it is not UTF-8.
+/// Reads all keys and values. `decode` converts each key, and returns `None` if the key is not
+/// UTF-8.
 pub(crate) fn read_with<'a, K: Ord>(
     pages: Pages<'a>,
     decode: impl Fn(&'a [u8]) -> Option<K>,

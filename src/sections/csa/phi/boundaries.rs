@@ -13,11 +13,12 @@ use crate::sections::bits::{Cpu, dispatch};
 use crate::sections::bwt::{Runs, Stretch, Visit};
 use crate::sys::jobs;
 
-/// A position that one of the walk's threads sets. Not every target has atomics of 64 bits.
+/// A position that one of the walking threads sets. It is kept in two halves, since not every
+/// target has 64-bit atomics.
 #[derive(Default)]
-struct Slot([AtomicU32; 2]);
+struct SharedPosition([AtomicU32; 2]);
 
-impl Slot {
+impl SharedPosition {
     #[inline]
     fn set(&self, position: u64) {
         self.0[0].store(position as u32, Relaxed);
@@ -30,10 +31,11 @@ impl Slot {
 }
 
 /// For each run, the positions in its first and its last row.
-pub(crate) struct Boundaries(Vec<[Slot; 2]>);
+pub(crate) struct Boundaries(Vec<[SharedPosition; 2]>);
 
-/// Cuts a document, given with its terminator's position, at the multiples of `rate`, whose rows
-/// `row_of` gives by their number.
+/// Cuts document `doc` into stretches that end at multiples of `rate` or at its terminator. The
+/// range runs from its first position to its terminator's, and `row_of(i)` is the row of position
+/// `i * rate`.
 pub(crate) fn stretches(
     doc: u64,
     Range { mut start, end }: Range<u64>,
@@ -50,8 +52,9 @@ pub(crate) fn stretches(
 }
 
 impl Boundaries {
-    /// Walks `stretches`, which are all of the text, on `threads`. Each job notes what `visit` sees
-    /// in a value of its own, and `take` gets those, with the positions that the job has walked.
+    /// Finds the boundaries by walking `stretches`, which cover the whole text, on `threads`
+    /// threads. Each job passes its own `T` to `visit` at every position. `take` then receives each
+    /// job's `T`, in order, with the number of positions that the job walked.
     pub fn survey<T: Default + Send>(
         (runs, cpu, pages): (&Runs, Cpu, Pages),
         threads: usize,
@@ -59,7 +62,7 @@ impl Boundaries {
         visit: impl Fn(&mut T, Visit) -> Fallible<()> + Sync,
         mut take: impl FnMut(T, u64) + Send,
     ) -> Fallible<Self> {
-        let mut slots: Vec<[Slot; 2]> = reserved(runs.count())?;
+        let mut slots: Vec<[SharedPosition; 2]> = reserved(runs.count())?;
         slots.resize_with(runs.count() as usize, Default::default);
         let next_job = || {
             let job: Fallible<Vec<Stretch>> = stretches.by_ref().take(Runs::LANES).collect();
@@ -67,7 +70,8 @@ impl Boundaries {
         };
         let walk = |job: Fallible<Vec<Stretch>>| {
             let job = job?;
-            let walked: u64 = job.iter().map(|own| own.positions.end - own.positions.start).sum();
+            let walked: u64 =
+                job.iter().map(|stretch| stretch.positions.end - stretch.positions.start).sum();
             let mut notes = T::default();
             let reads = usize::try_from(walked).unwrap_or(usize::MAX).saturating_mul(4);
             dispatch!(cpu, |k| with_reader!(

@@ -1,12 +1,12 @@
-//! The suffix array of a run-length index: φ, which gives the position in the row before that of a
-//! position, and the marked rows that it starts from (spec: "PHIS"). After Gagie, Navarro and
-//! Prezza's r-index, and Cobas, Gagie and Navarro's subsampling of it.
+//! The suffix array of a run-length index (spec: "PHIS"). It stores the positions of some marked
+//! rows, and φ, which maps the position in a row to the position in the previous row. After Gagie,
+//! Navarro and Prezza's r-index, and Cobas, Gagie and Navarro's subsampling of it.
 //!
 //! ```text
 //! marks     the marked rows, in a bucketed list
 //! samples   their positions, divided by the rate
 //! starts    the first position of each piece of the text, in a bucketed list
-//! jumps     what φ adds to a position in each piece, or 0 if the file does not say
+//! jumps     what φ adds to a position in each piece, or 0 if that is not stored
 //! ```
 
 mod boundaries;
@@ -23,14 +23,16 @@ use crate::format::{Fields, Pages, Reader};
 use crate::sections::bits::{Bucket, Bucketed, Kernel, Packed, width};
 use crate::sys::work;
 
-/// The positions whose buckets are read, and whose pieces are asked for, before any of them moves.
+/// Number of positions that `step_many` handles together: it reads all their buckets and prefetches
+/// their jumps before it applies φ to any.
 const GROUP: usize = 32;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Phi {
     rows: u64,
     pub rate: u64,
-    /// Each of its multiples is marked, so a walk takes fewer steps.
+    /// Every position that is a multiple of this is marked, so an LF walk finds a mark in fewer
+    /// steps than this.
     pub stride: u64,
     marks: Bucketed,
     samples: Packed,
@@ -38,11 +40,12 @@ pub(crate) struct Phi {
     jumps: Packed,
 }
 
-/// The first marked row from some row on.
+/// A marked row, as `next_mark` finds it.
 #[derive(Clone, Copy)]
 pub(crate) struct Mark {
+    /// The index of the row among all marked rows.
     number: u64,
-    /// The rows up to it.
+    /// Number of rows from the start of the search to the marked row.
     pub distance: u64,
 }
 
@@ -51,7 +54,7 @@ fn sample_bits(rows: u64, rate: u64) -> u32 {
 }
 
 impl Phi {
-    /// In place of a position that a jump of 0 leaves open.
+    /// What `step_many` gives for a position whose jump is stored as 0, so that its φ is not known.
     pub const UNKNOWN: u64 = u64::MAX;
 
     pub(super) fn read(fields: &mut Fields, rows: u64) -> Fallible<Self> {
@@ -76,12 +79,12 @@ impl Phi {
         self.marks.len
     }
 
-    /// Where the marks lie in the file.
+    /// The file offset of the marks.
     pub fn offset(&self) -> u64 {
         self.marks.offset(0)
     }
 
-    /// `None` if no mark is near.
+    /// The first marked row at or after `row`, or `None` if no mark is near.
     #[inline(always)]
     pub fn next_mark<'a, K: Kernel>(
         &self,
@@ -98,7 +101,7 @@ impl Phi {
         self.marks.prefetch_bucket(pages, row);
     }
 
-    /// In a forged file it may lie outside the text.
+    /// The position in a marked row. In a forged file it may lie outside the text.
     #[inline(always)]
     pub fn position<'a>(&self, pages: impl Reader<'a>, mark: Mark) -> Fallible<u64> {
         Ok(self.samples.get(pages, mark.number)? * self.rate)
@@ -146,17 +149,18 @@ impl Phi {
         })
     }
 
-    /// Holds the jumps against those of `pieces`, which are the true ones, in order.
+    /// Checks the stored jumps against `pieces`, the true pieces of φ in order.
     pub fn check_jumps(&self, pages: Pages, pieces: &[Piece]) -> Fallible<()> {
         let mut rest = pieces;
-        // Passes the true pieces that start before `end`, and keeps the one that has `end`.
+        // Checks the stored piece before piece `next`, which ends at `end`. Drops from `rest` the
+        // true pieces that start before `end`, except one that also covers `end`.
         let mut end_before = |next: u64, end: u64| {
             let Some(piece) = next.checked_sub(1) else { return Ok(()) };
             let jump = self.jumps.get(pages, piece)?;
-            let own = rest.partition_point(|other| other.start < end);
-            let right = jump == 0 || rest[..own].iter().all(|other| other.jump == jump);
-            let is_shared = rest.get(own).is_none_or(|other| other.start > end);
-            rest = &rest[own.saturating_sub(is_shared.into())..];
+            let count = rest.partition_point(|other| other.start < end);
+            let right = jump == 0 || rest[..count].iter().all(|other| other.jump == jump);
+            let is_shared = rest.get(count).is_none_or(|other| other.start > end);
+            rest = &rest[count.saturating_sub(is_shared.into())..];
             pages.require(right, "O3", self.jumps.offset(piece), "a jump is wrong")
         };
         self.starts.for_each(pages, &mut end_before)?;
@@ -164,7 +168,8 @@ impl Phi {
     }
 }
 
-/// The positions from `start` to the next piece's, to which φ adds `jump`.
+/// A range of positions, from `start` to the next piece's start, in which φ adds `jump` modulo the
+/// number of rows.
 #[derive(Clone, Copy)]
 pub(crate) struct Piece {
     start: u64,

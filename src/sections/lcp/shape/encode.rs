@@ -2,7 +2,7 @@
 
 use super::heights::Heights;
 use super::minima::next_tier;
-use super::{GROUP, LONGEST, ROWS, WIDE, floor};
+use super::{GROUP, MAX_CLOSING_BYTES, ROWS, WIDE, floor};
 use crate::format::{Kind, Out};
 use crate::sections::bits::{Cpu, dispatch};
 
@@ -16,7 +16,7 @@ pub(crate) struct ShapeEncoder {
 }
 
 impl ShapeEncoder {
-    /// The values that `push` takes.
+    /// Number of LCP values that `push` takes at a time.
     pub const ROWS: usize = ROWS as usize;
 
     pub fn new(rows: usize) -> Self {
@@ -27,13 +27,13 @@ impl ShapeEncoder {
             directory: Vec::with_capacity(64 * lines),
             keys: Vec::new(),
             minima: Vec::with_capacity(lines),
-            closings: Vec::with_capacity(rows / 4 + lines + 2 * LONGEST as usize),
+            closings: Vec::with_capacity(rows / 4 + lines + 2 * MAX_CLOSING_BYTES as usize),
         }
     }
 
     /// Adds the values of one line. The last line has fewer, and may have none.
     pub fn push(&mut self, values: &[u64]) {
-        // For the instruction that counts bits.
+        // Dispatched so that the CPU's population count instruction is used.
         dispatch!(self.cpu, |_k| self.push_line(values));
     }
 
@@ -49,10 +49,12 @@ impl ShapeEncoder {
 
         let mut line = [0; 64];
         let mut least = u64::MAX;
-        let mut string = [0u64; LONGEST as usize / 8];
+        let mut string = [0u64; MAX_CLOSING_BYTES as usize / 8];
         let mut word = 0;
         let mut index = 0;
-        // A row's one follows those of the rows before, and all that has been opened and closed.
+        // In the string of closings, a row's 1 comes after a 1 for each earlier row and a 0 for
+        // each height closed so far. That is `passed`, the height before the line plus the earlier
+        // rows and the heights they opened, less `key / 2`.
         let mut passed = before;
         let mut bit = 0;
         for (number, group) in keys.chunks(GROUP as usize).enumerate() {
@@ -65,14 +67,14 @@ impl ShapeEncoder {
                 opens = opens >> 1 | key << 63;
                 passed += 1 + key % 2;
             }
-            let own = group.iter().fold(u64::MAX, |least, &key| least.min(key));
+            let group_least = group.iter().fold(u64::MAX, |least, &key| least.min(key));
             line[8 * number..][..8].copy_from_slice(&opens.to_le_bytes());
-            line[58 + number] = floor(own, before);
-            least = least.min(own);
+            line[58 + number] = floor(group_least, before);
+            least = least.min(group_least);
         }
 
         let mut place = self.closings.len() as u64;
-        if bit < 8 * LONGEST {
+        if bit < 8 * MAX_CLOSING_BYTES {
             let bytes = string.map(u64::to_le_bytes);
             self.closings.extend_from_slice(&bytes.as_flattened()[..=bit as usize / 8]);
         } else {

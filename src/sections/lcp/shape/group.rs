@@ -1,15 +1,16 @@
 //! The keys of 64 rows, worked out all at once and without a branch on any of them.
 
-use super::{Directory, GROUP, GROUPS, LONGEST, ROWS, Shape, WIDE, mask_of};
+use super::{DirectoryLine, GROUP, GROUPS, MAX_CLOSING_BYTES, ROWS, Shape, WIDE, mask_of};
 use crate::error::Fallible;
 use crate::format::{Pages, spare};
 use crate::sections::bits::Kernel;
 
-type Eight = [i16; 8];
+type PerBit = [i16; 8];
 
-/// For each byte of closings, twice the zeros before each of its ones. For each byte of `opens`,
-/// what it adds to the key of each of its rows.
-static TABLES: [[Eight; 256]; 2] = {
+/// Two tables indexed by a byte. `TABLES[0]`, for a byte of closings, has twice the number of zeros
+/// before each of its ones. `TABLES[1]`, for a byte of `opens`, has what the byte adds to the key
+/// of each of its eight rows.
+static TABLES: [[PerBit; 256]; 2] = {
     let mut tables = [[[0; 8]; 256]; 2];
     let mut byte = 0;
     while byte < 256 {
@@ -28,17 +29,17 @@ static TABLES: [[Eight; 256]; 2] = {
 };
 
 pub(super) struct Group {
-    /// The keys less `base`; unused in a wide line.
+    /// Each key minus `base`; unused in a wide line.
     differences: [i16; GROUP as usize],
     base: u64,
     /// In a wide line, the offset of the group's keys.
-    stored: Option<u64>,
+    wide_keys: Option<u64>,
 }
 
 impl Group {
-    pub const EMPTY: Self = Self { differences: [0; GROUP as usize], base: 0, stored: None };
+    pub const EMPTY: Self = Self { differences: [0; GROUP as usize], base: 0, wide_keys: None };
 
-    /// Becomes group `number` of the whole array.
+    /// Decodes group `number`, counted from the first row, into `self`.
     #[inline(always)]
     pub fn decode<K: Kernel>(
         &mut self,
@@ -53,7 +54,7 @@ impl Group {
         let at = shape.offset(number / GROUPS);
         if let Some(place) = line.place().checked_sub(WIDE) {
             pages.require(place < shape.wide, "X2", at, "a wide line's keys are missing")?;
-            self.stored = Some(shape.keys + (ROWS * place + GROUP * group) * shape.minima.size);
+            self.wide_keys = Some(shape.keys + (ROWS * place + GROUP * group) * shape.minima.size);
             return Ok(());
         }
         let mut closes = [0; 2 * GROUP as usize];
@@ -64,18 +65,18 @@ impl Group {
         let mut opened = 2 * (0..GROUPS - 1).map(earlier).sum::<u32>() as i16;
         let eights = self.differences.as_chunks_mut::<8>().0.iter_mut().zip(closes.as_chunks().0);
         for ((keys, closes), byte) in eights.zip(line.opens(group).to_le_bytes()) {
-            let (opens, closes): (Eight, &Eight) = (TABLES[1][usize::from(byte)], closes);
+            let (opens, closes): (PerBit, &PerBit) = (TABLES[1][usize::from(byte)], closes);
             *keys = core::array::from_fn(|i| opened + opens[i] - closes[i]);
             opened += 2 * byte.count_ones() as i16;
         }
-        self.base = 2 * line.before();
-        self.stored = None;
+        self.base = 2 * line.height_before();
+        self.wide_keys = None;
         Ok(())
     }
 
     #[inline(always)]
     pub fn key(&self, shape: &Shape, pages: Pages, index: u64) -> Fallible<u64> {
-        match self.stored {
+        match self.wide_keys {
             Some(start) => shape.minima.entry(pages, start, index),
             None => {
                 Ok(self.base.saturating_add_signed(self.differences[index as usize % 64].into()))
@@ -86,7 +87,7 @@ impl Group {
     /// A bit for each row whose key is below `bound`.
     #[inline(always)]
     pub fn below(&self, shape: &Shape, pages: Pages, bound: u64) -> Fallible<u64> {
-        if self.stored.is_some() {
+        if self.wide_keys.is_some() {
             let add = |mask, i| Ok(mask | u64::from(self.key(shape, pages, i)? < bound) << i);
             return (0..GROUP).try_fold(0, add);
         }
@@ -99,7 +100,7 @@ impl Group {
     /// The least key of the rows `first` to `last`.
     #[inline(always)]
     pub fn least(&self, shape: &Shape, pages: Pages, first: u64, last: u64) -> Fallible<u64> {
-        if self.stored.is_some() {
+        if self.wide_keys.is_some() {
             let lower = |least: u64, i| Ok(least.min(self.key(shape, pages, i)?));
             return (first..=last).try_fold(u64::MAX, lower);
         }
@@ -111,19 +112,19 @@ impl Group {
     }
 }
 
-/// Puts twice the closings in a line up to each row of a group at the start of `closes`. Tells
-/// whether the line's string has them.
+/// Fills the start of `closes` with, for each row of `group`, twice the number of heights closed in
+/// `line` up to that row. Returns false if the line's string of closings ends too early.
 #[inline(always)]
 fn read_closings<K: Kernel>(
     k: K,
     shape: &Shape,
     pages: Pages,
-    line: Directory,
+    line: DirectoryLine,
     group: u64,
     closes: &mut [i16; 2 * GROUP as usize],
 ) -> Fallible<bool> {
     let start = shape.closings + line.place();
-    let end = 8 * LONGEST.min(shape.length.saturating_sub(line.place()));
+    let end = 8 * MAX_CLOSING_BYTES.min(shape.length.saturating_sub(line.place()));
     let load = |bit: u64| Fallible::Ok(u64::from_le_bytes(pages.copy(start + bit / 8)?));
 
     let mut bit = 0;

@@ -1,4 +1,5 @@
-//! The least key of each directory line, under tiers that take one cache line a step.
+//! The least key of each directory line, and above them tiers of minima: each entry of a tier is
+//! the least of one cache line of the tier below. A search reads one cache line in each tier.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -10,9 +11,10 @@ use crate::sections::bits::MASK_48;
 
 #[derive(Debug)]
 pub(super) struct Minima {
-    /// The bytes of an entry.
+    /// The size of an entry in bytes: 2, 4 or 8.
     pub size: u64,
-    /// The index of each tier among the file's lines, and its number of entries.
+    /// For each tier, where it starts, counted in 64-byte lines of the file, and its number of
+    /// entries.
     tiers: Vec<(u64, u64)>,
 }
 
@@ -46,7 +48,7 @@ impl Minima {
         }
     }
 
-    /// The line of an entry, and its place there.
+    /// The cache line of a tier that holds entry `index`, and the entry's index within that line.
     #[inline(always)]
     fn split(&self, index: u64) -> (u64, u64) {
         (index * self.size / 64, index & (self.per_line() - 1))
@@ -57,13 +59,15 @@ impl Minima {
         64 >> self.size.trailing_zeros()
     }
 
-    /// Entry `index` of those from byte `start` on. No true key is as high as what it is cut to.
+    /// Entry `index` of the array at file offset `start`. The value is capped at `MASK_48`, which
+    /// is above any valid key.
     #[inline(always)]
     pub fn entry(&self, pages: Pages, start: u64, index: u64) -> Fallible<u64> {
         let word = u64::from_le_bytes(pages.copy(start + index * self.size)?);
         Ok((word & !0 >> (64 - 8 * self.size)).min(MASK_48))
     }
 
+    /// A bit for each entry of `line`, set if the entry is below `bound`.
     #[inline(always)]
     fn below(&self, line: &CacheLine, bound: u64) -> u64 {
         let Some(most) = bound.checked_sub(1) else { return 0 };
@@ -75,7 +79,8 @@ impl Minima {
         })
     }
 
-    /// The nearest directory line from `index` on, or down, that has a key below `bound`.
+    /// The nearest directory line that has a key below `bound`: at or after `index` if `UP`, and
+    /// otherwise at or before it.
     #[inline(always)]
     pub fn search<const UP: bool>(
         &self,
@@ -117,7 +122,7 @@ impl Minima {
         })
     }
 
-    /// The least key of some directory lines.
+    /// The least key in a range of directory lines.
     pub fn least(&self, pages: Pages, mut range: Range<u64>) -> Fallible<u64> {
         let mut least = u64::MAX;
         for &(start, _) in &self.tiers {

@@ -7,7 +7,8 @@ use crate::error::{Fallible, Fault};
 use crate::format::{Pages, spare};
 use crate::sections::bits::{Cpu, dispatch};
 
-/// A row with its key. A node is two of these: its first row, and the row after its last.
+/// A row with its key. A suffix tree node is a pair of bounds: its first row, and the row after its
+/// last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Bound {
     pub row: u64,
@@ -17,14 +18,15 @@ pub(crate) struct Bound {
 impl Bound {
     const FIRST: Self = Self { row: 0, key: 1 };
 
-    /// Twice the height. Later rows with a smaller value have keys below this.
+    /// Twice the row's height. The next row with a smaller LCP value has a key below this.
     fn level(self) -> u64 {
         self.key.next_multiple_of(2)
     }
 }
 
-/// A shape, and the group of it that was read last. Whatever is stored, every row that it gives
-/// lies on the side that was asked for, and from 0 to the number of rows.
+/// Searches a `Shape`, and caches the group that was decoded last. Even in a forged file, every row
+/// that a search returns lies in the direction that was asked for, and between 0 and the number of
+/// rows.
 pub(crate) struct Navigator<'a> {
     shape: &'a Shape,
     pages: Pages<'a>,
@@ -58,14 +60,15 @@ impl<'a> Navigator<'a> {
         self.pages.inconsistent(self.shape.offset(0), "the suffix tree's keys do not nest")
     }
 
-    /// Any row, or the one after the last.
+    /// The bound at `row`, which may be any row or the one after the last.
     pub fn bound(&mut self, row: u64) -> Fallible<Bound> {
         let shape = self.shape;
         let pages = self.pages;
         Ok(Bound { row, key: self.group(row / GROUP)?.key(shape, pages, row % GROUP)? })
     }
 
-    /// The nearest row from `row` on, or down, whose key is below `limit`, in the line of `row`.
+    /// The nearest row whose key is below `limit`, within the directory line of `row`: at or after
+    /// `row` if `UP`, and otherwise at or before it.
     fn search_line<const UP: bool>(&mut self, row: u64, limit: u64) -> Fallible<Option<Bound>> {
         let shape = self.shape;
         let pages = self.pages;
@@ -74,10 +77,10 @@ impl<'a> Navigator<'a> {
         let line = shape.line(pages, first / GROUPS, room)?;
         let possible = |mask, i| mask | u64::from(line.least_possible(i) < limit) << i;
         let mut groups = (0..GROUPS).fold(0, possible);
-        let own = row / GROUP - first;
-        while let Some(i) = nearest::<UP>(groups, own) {
+        let start_group = row / GROUP - first;
+        while let Some(i) = nearest::<UP>(groups, start_group) {
             let group = self.group(first + i)?;
-            let from = if i == own { row % GROUP } else { u64::from(!UP) * (GROUP - 1) };
+            let from = if i == start_group { row % GROUP } else { u64::from(!UP) * (GROUP - 1) };
             if let Some(at) = nearest::<UP>(group.below(shape, pages, limit)?, from) {
                 let key = group.key(shape, pages, at)?;
                 return Ok(Some(Bound { row: (first + i) * GROUP + at, key }));
@@ -87,7 +90,7 @@ impl<'a> Navigator<'a> {
         Ok(None)
     }
 
-    /// `search_line`, going on through the other lines.
+    /// Like `search_line`, but continues through the other directory lines.
     #[inline]
     fn search<const UP: bool>(&mut self, row: u64, limit: u64) -> Fallible<Option<Bound>> {
         const ROWS: u64 = GROUP * GROUPS;
@@ -171,7 +174,8 @@ impl<'a> Navigator<'a> {
 
     /// The parent of a node that is not the root, and a row whose LCP value is its depth.
     pub fn parent(&mut self, node: [Bound; 2]) -> Fallible<([Bound; 2], u64)> {
-        // The parent's depth is the greater of the values at the two ends, which moves outwards.
+        // The parent's depth is the greater of the LCP values at the node's two bounds. The bound
+        // with that value moves outwards, and both move if the values are equal.
         let [first, end] = node;
         let level = node[0].level();
         if end.key > level {
@@ -183,15 +187,17 @@ impl<'a> Navigator<'a> {
         if has_grown { Ok((parent, first.row)) } else { Err(self.misshapen()) }
     }
 
-    /// The child of a node of several rows that has `row`.
+    /// The child of `node` that contains `row`. The node must have more than one row.
     pub fn child(&mut self, node: [Bound; 2], row: u64) -> Fallible<[Bound; 2]> {
         let is_root = node[0].row == 0 && node[1].row == self.shape.rows;
         let level = if is_root { 2 } else { node[0].level() + 2 };
-        // Rows of the first child have had this height too, before the node's own value came.
+        // Rows within the first child can have this height too, since they come before the row that
+        // opens the node's LCP value. That row, `opener`, starts the second child.
         let opener = self.before(node[1].row, level)?;
-        let child = match row < opener.row {
-            true => [node[0], opener],
-            false => [self.before(row + 1, level + 1)?, self.after(row, level + 1)?],
+        let child = if row < opener.row {
+            [node[0], opener]
+        } else {
+            [self.before(row + 1, level + 1)?, self.after(row, level + 1)?]
         };
         let is_inside = node[0].row <= child[0].row && child[1].row <= node[1].row;
         let is_smaller = child[1].row - child[0].row < node[1].row - node[0].row;

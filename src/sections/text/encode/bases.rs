@@ -8,7 +8,8 @@ use crate::format::Out;
 use crate::sections::bwt::Alphabet;
 use crate::sections::text::bases::{BLOCK, Run};
 
-/// In place of a digit, for a byte that has none. Its low bits are a digit, which is as good as any.
+/// Marks a byte that is not one of the four commonest. Its low two bits are written as the byte's
+/// digit, which a reader overwrites from the runs.
 const NO_DIGIT: u8 = 4;
 
 pub(super) struct Encoder<'a> {
@@ -20,8 +21,9 @@ pub(super) struct Encoder<'a> {
 }
 
 impl<'a> Encoder<'a> {
-    /// Gives up once the bytes besides the commonest four make more than `most_runs`.
-    pub fn new(text: &'a [u8], alphabet: &Alphabet, most_runs: usize) -> Option<Self> {
+    /// Finds the runs of bytes other than the commonest four. Returns `None` if there are more than
+    /// `max_runs` of them.
+    pub fn new(text: &'a [u8], alphabet: &Alphabet, max_runs: usize) -> Option<Self> {
         let mut commonest = alphabet.bytes().to_vec();
         commonest.sort_by_key(|&byte| Reverse(alphabet.symbol(byte).map(|s| alphabet.count(s))));
         let mut letters = [0; 4];
@@ -30,7 +32,8 @@ impl<'a> Encoder<'a> {
             letters[digit] = byte;
             digits[usize::from(byte)] = digit as u8;
         }
-        // A zero is then a terminator, which may be stored as any byte.
+        // If no document has a zero byte, every zero is a terminator, which may be stored as any
+        // byte.
         if alphabet.symbol(0).is_none() {
             digits[0] = 0;
         }
@@ -46,7 +49,7 @@ impl<'a> Encoder<'a> {
                 end = start + block[start..].iter().take_while(|&&other| other == byte).count();
                 runs.push(Run { places: start as u64..end as u64, byte }.pack());
             }
-            if runs.len() > most_runs {
+            if runs.len() > max_runs {
                 return None;
             }
             firsts.push(runs.len() as u64);

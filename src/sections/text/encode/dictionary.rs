@@ -1,7 +1,7 @@
-//! Grows a dictionary from a text, and finds its longest string at a place.
+//! Trains a dictionary of strings on a text, and parses text into the longest matching strings.
 //!
-//! It starts with the 256 bytes. Pieces from all over the text are cut into the longest strings so
-//! far, and two that have met often enough are joined into a new one.
+//! The dictionary starts with the 256 single bytes. Pieces from all over the text are parsed with
+//! the strings so far, and two strings that are adjacent often enough are joined into a new string.
 
 use std::hint::select_unpredictable as select;
 
@@ -9,23 +9,26 @@ use crate::sections::bits::width;
 use crate::sections::text::tokens::{MAX_ENTRIES, MAX_LEN};
 use crate::sys::prefetch::prefetch;
 
-/// The bytes of a piece.
+/// The length in bytes of each piece of text that training parses.
 const PIECE: usize = 256;
-/// A new string takes about as many bytes as it saves in this many uses.
-const MEETINGS: u32 = 4;
+/// A pair of tokens is joined once it has occurred this many times. By then the new string saves
+/// about as many bytes as it takes.
+const JOIN_COUNT: u32 = 4;
 
-/// The most slots of a hash table, as a power of two, and how far a key may lie from its own.
+/// A hash table has at most `1 << MAX_SLOT_BITS` slots.
 const MAX_SLOT_BITS: u32 = 19;
+/// The most slots that are probed for a key, from its home slot on.
 const MAX_PROBES: usize = 16;
 const MIX: u64 = 0x9e37_79b9_7f4a_7c15;
-/// In a node's key: a string ends here.
-const ENDS: u32 = 1 << 31;
+/// Set in a node's key if a string of the dictionary ends at the node.
+const ENDS_STRING: u32 = 1 << 31;
 
-/// The most that a dictionary's entries and strings take in the file.
+/// The most bytes that a dictionary's entries and strings take in the file.
 pub(super) const MAX_STORED_BYTES: u64 = MAX_ENTRIES * (4 + MAX_LEN as u64);
 
-/// For a text of `len` bytes: the trie, the pairs, and the strings with their counts and orders.
-pub(super) fn most_work_bytes(len: u64) -> u64 {
+/// Upper bound on the working memory for a text of `len` bytes: the trie, the pair counts, and the
+/// strings with their counts and orders.
+pub(super) fn max_work_bytes(len: u64) -> u64 {
     (14 << slot_bits(len)) + 96 * MAX_ENTRIES.min(256 + len)
 }
 
@@ -33,7 +36,7 @@ fn slot_bits(len: u64) -> u32 {
     (width(len) + 1).clamp(10, MAX_SLOT_BITS)
 }
 
-/// Every byte, for the first strings to borrow.
+/// Every byte value, for the single-byte strings to borrow from.
 static BYTES: [u8; 256] = {
     let mut bytes = [0; 256];
     let mut byte = 0;
@@ -52,17 +55,17 @@ pub(super) struct Dictionary<'a> {
     keys: Vec<u32>,
     tokens: Vec<u16>,
     nodes: usize,
-    /// By token.
+    /// The string of each token.
     pub strings: Vec<&'a [u8]>,
 }
 
-/// A way down the trie.
-struct Path {
+/// The state of a descent through the trie: the hash of the string so far, and its node.
+struct TrieCursor {
     hash: u64,
     parent: u32,
 }
 
-impl Path {
+impl TrieCursor {
     const ROOT: Self = Self { hash: 0, parent: 1 };
 }
 
@@ -90,7 +93,7 @@ impl<'a> Dictionary<'a> {
             let mut joined_end = 0;
             for [(first, left), (second, right)] in tokens.array_windows() {
                 let fits = left.start >= joined_end && right.end - left.start <= MAX_LEN;
-                if fits && pairs.meet(*first, *second) {
+                if fits && pairs.count_pair(*first, *second) {
                     dictionary.add(&piece[left.start..right.end]);
                     joined_end = right.end;
                     if dictionary.is_full() {
@@ -106,15 +109,16 @@ impl<'a> Dictionary<'a> {
         self.strings.len() as u64 == MAX_ENTRIES || self.nodes > self.keys.len() / 4 * 3
     }
 
-    /// Follows `byte`. Gives the child's slot, or else its key and a free slot if one is near.
+    /// Moves `path` down by `byte`, and returns the child's slot. If there is no such child, the
+    /// error has a free slot and the key to store there, or `None` if no probed slot is free.
     #[inline(always)]
-    fn descend(&self, path: &mut Path, byte: u8) -> Result<usize, Option<(usize, u32)>> {
+    fn descend(&self, path: &mut TrieCursor, byte: u8) -> Result<usize, Option<(usize, u32)>> {
         path.hash = (path.hash.rotate_left(23) ^ (u64::from(byte) + 1)).wrapping_mul(MIX);
         let key = path.parent << 8 | u32::from(byte);
         let home = (path.hash >> (64 - self.bits)) as usize;
         for slot in (home..home + MAX_PROBES).map(|slot| slot & (self.keys.len() - 1)) {
             path.parent = slot as u32 + 2;
-            match self.keys[slot] & !ENDS {
+            match self.keys[slot] & !ENDS_STRING {
                 found if found == key => return Ok(slot),
                 0 => return Err(Some((slot, key))),
                 _ => {}
@@ -123,9 +127,9 @@ impl<'a> Dictionary<'a> {
         Err(None)
     }
 
-    /// Leaves out a string that finds no room.
+    /// Adds a string, unless it is present already or one of its nodes finds no free slot.
     fn add(&mut self, string: &'a [u8]) {
-        let mut path = Path::ROOT;
+        let mut path = TrieCursor::ROOT;
         let mut last = 0;
         for &byte in string {
             last = match self.descend(&mut path, byte) {
@@ -138,8 +142,8 @@ impl<'a> Dictionary<'a> {
                 Err(None) => return,
             };
         }
-        if self.keys[last] & ENDS == 0 {
-            self.keys[last] |= ENDS;
+        if self.keys[last] & ENDS_STRING == 0 {
+            self.keys[last] |= ENDS_STRING;
             self.tokens[last] = self.strings.len() as u16;
             self.strings.push(string);
         }
@@ -150,11 +154,11 @@ impl<'a> Dictionary<'a> {
     #[inline]
     pub fn parse(&self, mut text: &[u8], mut take: impl FnMut(u16, usize)) {
         while !text.is_empty() {
-            let mut path = Path::ROOT;
+            let mut path = TrieCursor::ROOT;
             let mut longest = (0, 0);
             for (len, &byte) in (1..).zip(text) {
                 let Ok(slot) = self.descend(&mut path, byte) else { break };
-                longest = select(self.keys[slot] & ENDS != 0, (slot, len), longest);
+                longest = select(self.keys[slot] & ENDS_STRING != 0, (slot, len), longest);
             }
             take(self.tokens[longest.0], longest.1);
             text = &text[longest.1..];
@@ -162,14 +166,16 @@ impl<'a> Dictionary<'a> {
     }
 }
 
-/// All pieces, in the order of their reversed numbers: however few are used, they are spread evenly.
+/// All pieces of `text`, in the order of their bit-reversed numbers, so that however few are used,
+/// they are spread evenly over the text.
 fn spread_pieces(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     let bits = width((text.len() / PIECE) as u64);
     let start = move |number: u64| (number.reverse_bits() >> (64 - bits)) as usize * PIECE;
     (0..1 << bits).filter_map(move |number| text.get(start(number)..)?.chunks(PIECE).next())
 }
 
-/// How often pairs of tokens have met. Pairs that share a slot wear each other's counts down.
+/// Approximate counts of adjacent pairs of tokens. A pair that finds another pair in its slot
+/// decrements that pair's count, and takes the slot when the count runs out.
 struct PairCounts {
     bits: u32,
     slots: Vec<(u32, u32)>,
@@ -188,15 +194,15 @@ impl PairCounts {
         prefetch(&self.slots, self.find(first, second).1);
     }
 
-    /// Counts a meeting, and says whether the pair has earned a string.
+    /// Counts an occurrence of a pair, and returns whether its count has reached `JOIN_COUNT`.
     #[inline]
-    fn meet(&mut self, first: u16, second: u16) -> bool {
+    fn count_pair(&mut self, first: u16, second: u16) -> bool {
         let (key, slot) = self.find(first, second);
         let (held, count) = self.slots[slot];
         let contested = select(count <= 1, (key, 1), (held, count.wrapping_sub(1)));
         let (held, count) = select(held == key, (key, count + 1), contested);
-        self.slots[slot] = (held, count % MEETINGS);
-        count == MEETINGS
+        self.slots[slot] = (held, count % JOIN_COUNT);
+        count == JOIN_COUNT
     }
 }
 
@@ -204,7 +210,7 @@ impl PairCounts {
 mod tests {
     use super::*;
 
-    /// `parse` relies on it.
+    /// `parse` relies on every single byte being in the dictionary.
     #[test]
     fn every_byte_finds_room_in_a_table_of_any_size() {
         let text = vec![0; 1 << MAX_SLOT_BITS];

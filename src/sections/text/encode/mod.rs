@@ -10,37 +10,38 @@ use crate::sections::bwt::Alphabet;
 /// How the text is stored. The defaults leave the choice to the writer.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct TextLayout {
-    /// Whether it takes two bits a position.
+    /// Whether the text is stored as bases, in two bits a position, rather than as tokens.
     pub bases: Option<bool>,
-    /// For tokens, the shift that gives the blocks' size, and the blocks in a segment.
+    /// For tokens, the base-2 logarithm of the block size, and the number of blocks in a segment.
     pub blocks: Option<(u32, usize)>,
 }
 
 /// The bytes that storing a text takes.
 #[derive(Default)]
-pub(crate) struct Memory {
+pub(crate) struct TextMemory {
     pub usual_section: u64,
     pub worst_section: u64,
-    /// Beside the section, while it is made.
+    /// Upper bound on the temporary bytes, besides the section, while the section is made.
     pub worst_work: u64,
 }
 
-/// Tokens take more than bases ever do.
-pub(crate) fn memory(rows: u64) -> Memory {
+/// Estimates the memory for storing a text of `rows`. The bounds are for tokens, which can take
+/// more than bases ever do.
+pub(crate) fn memory(rows: u64) -> TextMemory {
     let segments = rows.div_ceil(tokens::SEGMENT as u64);
     let dictionaries = (5 * rows).min(segments * dictionary::MAX_STORED_BYTES);
     let worst_section = 2 * rows + rows / 64 + dictionaries + 256;
-    let worst_work = worst_section + segments * dictionary::most_work_bytes(rows);
-    Memory { usual_section: rows / 3, worst_section, worst_work }
+    let worst_work = worst_section + segments * dictionary::max_work_bytes(rows);
+    TextMemory { usual_section: rows / 3, worst_section, worst_work }
 }
 
-/// `text` has a zero in place of each terminator.
+/// Encodes the section of the stored text. `text` has a zero in place of each terminator.
 pub(crate) fn encode(text: &[u8], alphabet: &Alphabet, layout: TextLayout) -> Out {
     let mut out = Out::new(Kind::Text);
     // With more runs than this, bases would take over 2.5 bits each.
-    let most_runs = if layout.bases == Some(true) { text.len() } else { text.len() / 64 };
+    let max_runs = if layout.bases == Some(true) { text.len() } else { text.len() / 64 };
     let bases =
-        (layout.bases != Some(false)).then(|| bases::Encoder::new(text, alphabet, most_runs));
+        (layout.bases != Some(false)).then(|| bases::Encoder::new(text, alphabet, max_runs));
     match bases.flatten() {
         Some(bases) => {
             out.number(1);

@@ -7,10 +7,12 @@ use rayon::prelude::*;
 use super::dictionary::Dictionary;
 use crate::format::Out;
 
-/// Blocks of 512 positions. Each costs about five bytes, and a read skips half of one on average.
-const SHIFT: u32 = 9;
-/// The most positions that share a dictionary. With fewer it fits its text better but takes a
-/// greater share of the space; the sum changes little from a third of this to twice as many.
+/// A block has `1 << BLOCK_SHIFT` positions. Each block costs about five bytes, and a read skips
+/// half a block on average.
+const BLOCK_SHIFT: u32 = 9;
+/// The most positions that share a dictionary. With fewer, a dictionary fits its text better but
+/// takes a greater share of the space. The total size changes little from a third of this value to
+/// twice this value.
 pub(super) const SEGMENT: usize = 48 << 20;
 /// The blocks that a thread parses at a time.
 const JOB_BLOCKS: usize = 2048;
@@ -47,7 +49,7 @@ impl Segment {
         Self { parts, entries, strings }
     }
 
-    /// Its tokens, entries and string bytes.
+    /// The segment's numbers of tokens, dictionary entries and string bytes.
     fn sizes(&self) -> [u64; 3] {
         let tokens: usize = self.parts.iter().map(|part| part.tokens.len()).sum();
         [tokens, self.entries.len(), self.strings.len()].map(|size| size as u64)
@@ -60,8 +62,8 @@ impl Segment {
     }
 }
 
-/// Gives the strings that are used, the commonest first, and numbers the tokens so. That keeps the
-/// part of the dictionary that most reads need in few cache lines and pages.
+/// Returns the strings that are used, the commonest first, and renumbers the tokens in `parts` to
+/// match. This keeps the part of the dictionary that most reads need in few cache lines and pages.
 fn renumber<'a>(parts: &mut [Parsed], strings: &[&'a [u8]]) -> Vec<&'a [u8]> {
     let number = |token: &[u8; 2]| usize::from(u16::from_le_bytes(*token));
     let mut uses = vec![0u32; strings.len()];
@@ -76,7 +78,8 @@ fn renumber<'a>(parts: &mut [Parsed], strings: &[&'a [u8]]) -> Vec<&'a [u8]> {
     order.into_iter().map(|old| strings[old]).collect()
 }
 
-/// The entries and their bytes. A string that starts a longer one takes no bytes of its own.
+/// Lays out the dictionary: an entry of offset and length for each string, and the bytes that the
+/// entries point into. A string that is a prefix of another shares that string's bytes.
 fn lay_out(strings: &[&[u8]]) -> (Vec<[u8; 4]>, Vec<u8>) {
     let mut hosts: Vec<usize> = (0..strings.len()).collect();
     let mut sorted = hosts.clone();
@@ -98,11 +101,11 @@ fn lay_out(strings: &[&[u8]]) -> (Vec<[u8; 4]>, Vec<u8>) {
     (strings.iter().zip(hosts).map(entry).collect(), bytes)
 }
 
-/// `blocks` overrides the shift and the blocks in a segment.
+/// Writes `text` as tokens. `blocks` overrides `BLOCK_SHIFT` and the number of blocks in a segment.
 pub(super) fn write(out: &mut Out, text: &[u8], blocks: Option<(u32, usize)>) {
     // Segments of equal size, since a short last one would pay much for its dictionary.
-    let even = text.len().div_ceil(1 << SHIFT).div_ceil(text.len().div_ceil(SEGMENT).max(1));
-    let (shift, segment_blocks) = blocks.unwrap_or((SHIFT, even.max(1)));
+    let even = text.len().div_ceil(1 << BLOCK_SHIFT).div_ceil(text.len().div_ceil(SEGMENT).max(1));
+    let (shift, segment_blocks) = blocks.unwrap_or((BLOCK_SHIFT, even.max(1)));
     let encode = |text| Segment::new(text, 1 << shift);
     let segments: Vec<Segment> = text.par_chunks(segment_blocks << shift).map(encode).collect();
 
