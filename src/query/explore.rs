@@ -1,7 +1,8 @@
 //! A backward search that branches, depth first and a batch of nodes at a time.
 //!
-//! A node of several rows takes a step for each symbol that it tries. A lone row has one symbol
-//! before it, so it moves by LF, which tells the symbol too.
+//! A *node* is the range of rows that start with some string. A *wide* node has several rows, and
+//! takes a search step for each symbol that it tries. A *lone* node has one row, and so only one
+//! symbol before it. It moves by LF, which gives that symbol too.
 
 use alloc::vec::Vec;
 use core::ops::{ControlFlow, Range};
@@ -10,64 +11,67 @@ use crate::engine::View;
 use crate::error::Fallible;
 use crate::sections::bwt::{Alphabet, Rows, Scratch, Step, Walk};
 
-/// The nodes that wait for their visit. None is empty.
+/// The nodes that wait to be visited, each with its state: nodes of one row, and nodes of several
+/// rows.
 struct Stacks<S> {
     lone: Vec<(Rows, S)>,
     wide: Vec<(Rows, S)>,
 }
 
-/// Steps to be taken together, and the states that they lead to. A step's lane is its node's
-/// number in the round.
-struct Wave<S> {
+/// Search steps to be taken as one batch, and the state that each step leads to. A step's lane is
+/// its node's number in the round.
+struct StepBatch<S> {
     steps: Vec<Step>,
     states: Vec<S>,
 }
 
-/// What the visits of a round ask for.
+/// The nodes that wait, and the search steps that the visits of the current round have asked for.
 struct Round<S> {
     stacks: Stacks<S>,
-    first: Wave<S>,
-    /// Steps by rare symbols, which are spared if the first wave accounts for all of a node's rows.
-    second: Wave<S>,
-    /// For each node, its rows that no step has accounted for.
-    widths: Vec<u64>,
+    first: StepBatch<S>,
+    /// Steps by rare symbols. A node's are skipped if the steps in `first` account for all of its
+    /// rows.
+    second: StepBatch<S>,
+    /// For each node of the round, the number of its rows that no step has accounted for yet.
+    rows_left: Vec<u64>,
 }
 
-/// Where a node may go on to.
+/// Passed to the visit of a node, to choose the symbols by which the search continues from it.
 pub(super) struct Branches<'a, S> {
     /// The symbols that may come before the node's rows. No other needs to be tried.
     pub symbols: Range<u16>,
     rows: Rows,
-    /// Where LF takes a lone row.
-    moved: Option<u64>,
+    /// For a node of one row, the row that LF maps it to.
+    lf_row: Option<u64>,
     alphabet: &'a Alphabet,
     /// A symbol that occurs less often than this is rare.
-    rare: u64,
+    rare_below: u64,
     round: &'a mut Round<S>,
 }
 
 impl<S: Copy> Branches<'_, S> {
-    /// Visits `symbol` followed by the node's string later, if that occurs. Calls with the same
-    /// symbol have to follow each other.
+    /// Schedules a visit, with `state`, of the node's string with `symbol` put before it, if that
+    /// string occurs. Calls with the same symbol must be consecutive.
     #[inline(always)]
     pub fn take(&mut self, symbol: u16, state: S) {
         if !self.symbols.contains(&symbol) {
             return;
         }
-        match self.moved {
+        match self.lf_row {
             Some(row) => self.round.stacks.lone.push(([row, row + 1], state)),
-            None => self.round.first.push(self.rows, symbol, self.round.widths.len(), state),
+            None => self.round.first.push(self.rows, symbol, self.round.rows_left.len(), state),
         }
     }
 
     /// Whether the node is one row, so that `symbols` has one at most.
     #[inline(always)]
     pub fn is_lone(&self) -> bool {
-        self.moved.is_some()
+        self.lf_row.is_some()
     }
 
-    /// `take` for every symbol, with the state that `after` gives for it. Rows that are few for the
-    /// alphabet are instead visited again one by one, with `state`. Returns the steps asked for.
+    /// Calls `take` for every symbol, with the state that `after` gives for it. If the node has at
+    /// most half as many rows as there are symbols, each row is instead visited again as a lone
+    /// node, with `state`. Returns the number of steps asked for.
     #[inline(always)]
     pub fn take_all(&mut self, state: S, after: impl Fn(u16) -> S) -> u64 {
         let [start, end] = self.rows;
@@ -83,15 +87,15 @@ impl<S: Copy> Branches<'_, S> {
             return 0;
         }
         for symbol in self.symbols.clone() {
-            let is_rare = self.alphabet.count(symbol) < self.rare;
-            let wave = if is_rare { &mut round.second } else { &mut round.first };
-            wave.push(self.rows, symbol, round.widths.len(), after(symbol));
+            let is_rare = self.alphabet.count(symbol) < self.rare_below;
+            let batch = if is_rare { &mut round.second } else { &mut round.first };
+            batch.push(self.rows, symbol, round.rows_left.len(), after(symbol));
         }
         self.symbols.len() as u64
     }
 }
 
-impl<S: Copy> Wave<S> {
+impl<S: Copy> StepBatch<S> {
     fn new() -> Self {
         Self { steps: Vec::new(), states: Vec::new() }
     }
@@ -106,13 +110,14 @@ impl<S: Copy> Wave<S> {
     fn run(
         &mut self,
         view: View,
-        widths: &mut [u64],
+        rows_left: &mut [u64],
         stacks: &mut Stacks<S>,
         scratch: &mut Scratch,
     ) -> Fallible<()> {
         let Some(&filler) = self.states.first() else { return Ok(()) };
         view.step_many(&mut self.steps, scratch)?;
-        // Widths cannot be predicted, so each node is written to both stacks and kept on one at most.
+        // A branch on the width would be mispredicted, so each node is written to both stacks and
+        // kept on at most one.
         let mut lone = stacks.lone.len();
         let mut wide = stacks.wide.len();
         stacks.lone.resize(lone + self.steps.len(), ([0, 0], filler));
@@ -124,11 +129,11 @@ impl<S: Copy> Wave<S> {
             if rows[1] > all_rows {
                 view.checked_range(rows)?;
             }
-            // The symbols before a node's rows share them out. A forged file that gave each symbol
-            // all of them could make the search grow without bound.
+            // The steps from one node partition its rows. Check that, since a forged file that gave
+            // every symbol all the rows could make the search grow without bound.
             let key = Some(u64::from(lane) << 16 | u64::from(symbol));
             if core::mem::replace(&mut previous, key) != key {
-                let left = &mut widths[lane as usize];
+                let left = &mut rows_left[lane as usize];
                 let grown = || view.inconsistent("a search finds more rows than it began with");
                 *left = left.checked_sub(width).ok_or_else(grown)?;
             }
@@ -146,28 +151,29 @@ impl<S: Copy> Wave<S> {
 }
 
 impl<S: Copy> Round<S> {
-    /// The steps that are waiting.
+    /// Number of waiting steps, counting one for each lone node.
     fn len(&self) -> usize {
         self.first.steps.len() + self.second.steps.len() + self.stacks.lone.len()
     }
 
     fn run(&mut self, view: View, scratch: &mut Scratch) -> Fallible<()> {
-        let Self { stacks, first, second, widths } = self;
-        first.run(view, widths, stacks, scratch)?;
+        let Self { stacks, first, second, rows_left } = self;
+        first.run(view, rows_left, stacks, scratch)?;
         for (step, &state) in second.steps.iter().zip(&second.states) {
-            if widths[step.lane as usize] > 0 {
+            if rows_left[step.lane as usize] > 0 {
                 first.push(step.rows, step.symbol, step.lane as usize, state);
             }
         }
         second.steps.clear();
         second.states.clear();
-        first.run(view, widths, stacks, scratch)?;
-        widths.clear();
+        first.run(view, rows_left, stacks, scratch)?;
+        rows_left.clear();
         Ok(())
     }
 }
 
-/// Visits `nodes`, the last first, and all that they branch to, unless a visit breaks off.
+/// Visits `nodes`, from last to first, and every node that they branch to, until a visit returns
+/// `Break`.
 pub(super) fn explore<S: Copy>(
     view: View,
     nodes: Vec<(Rows, S)>,
@@ -175,28 +181,35 @@ pub(super) fn explore<S: Copy>(
 ) -> Fallible<ControlFlow<()>> {
     let alphabet = view.alphabet();
     let all = 1..alphabet.len() as u16;
-    let rare = all.clone().map(|symbol| alphabet.count(symbol)).max().unwrap_or(0) / 4;
+    let rare_below = all.clone().map(|symbol| alphabet.count(symbol)).max().unwrap_or(0) / 4;
     let lanes = view.lanes();
     let occurring = nodes.into_iter().filter(|([start, end], _)| start < end);
     let (lone, wide) = occurring.partition(|([start, end], _)| end - start == 1);
     let stacks = Stacks { lone, wide };
-    let round = &mut Round { stacks, first: Wave::new(), second: Wave::new(), widths: Vec::new() };
+    let round = &mut Round {
+        stacks,
+        first: StepBatch::new(),
+        second: StepBatch::new(),
+        rows_left: Vec::new(),
+    };
     let mut walking = Vec::new();
     let mut walks = Vec::new();
     let mut scratch = Scratch::default();
     while !(round.stacks.lone.is_empty() && round.stacks.wide.is_empty()) {
-        // Lone rows wait until they fill a batch, and then hold the others up, which bounds them.
+        // Wide nodes are visited until the lone nodes fill a batch. Then the lone nodes go first,
+        // which bounds the size of their stack.
         if round.stacks.lone.len() < lanes && !round.stacks.wide.is_empty() {
             let full = round.len() + lanes;
             while round.len() < full
                 && let Some((rows, state)) = round.stacks.wide.pop()
             {
                 let symbols = all.clone();
-                let mut branches = Branches { symbols, rows, moved: None, alphabet, rare, round };
+                let mut branches =
+                    Branches { symbols, rows, lf_row: None, alphabet, rare_below, round };
                 if visit(rows, state, &mut branches).is_break() {
                     return Ok(ControlFlow::Break(()));
                 }
-                round.widths.push(rows[1] - rows[0]);
+                round.rows_left.push(rows[1] - rows[0]);
             }
             round.run(view, &mut scratch)?;
             continue;
@@ -209,8 +222,8 @@ pub(super) fn explore<S: Copy>(
         view.read_symbols(&mut walks, &mut scratch)?;
         for (&(rows, state), walk) in walking.iter().zip(&walks) {
             let symbols = walk.symbol.max(all.start)..all.end.min(walk.symbol.saturating_add(1));
-            let moved = Some(view.checked_row(walk.row)?);
-            let mut branches = Branches { symbols, rows, moved, alphabet, rare, round };
+            let lf_row = Some(view.checked_row(walk.row)?);
+            let mut branches = Branches { symbols, rows, lf_row, alphabet, rare_below, round };
             if visit(rows, state, &mut branches).is_break() {
                 return Ok(ControlFlow::Break(()));
             }
@@ -230,6 +243,7 @@ pub(super) fn merge(mut ranges: Vec<Rows>) -> Vec<Rows> {
     ranges
 }
 
+/// Number of rows in all the ranges.
 pub(super) fn total(ranges: &[Rows]) -> u64 {
     ranges.iter().map(|[start, end]| end - start).sum()
 }

@@ -1,5 +1,6 @@
-//! The Lempel-Ziv factors. Of all earlier suffixes, one of the two that sort next to a suffix
-//! shares the most with it; so the rows of earlier positions are kept in a set that finds those.
+//! The Lempel-Ziv factors. The earlier suffix that shares the longest prefix with a given suffix is
+//! its nearest neighbour above or below in sorted order. So the rows of earlier positions are kept
+//! in a set that answers predecessor and successor queries.
 
 use alloc::vec::Vec;
 use core::{fmt, iter::FusedIterator};
@@ -22,7 +23,7 @@ use crate::{Hit, Index, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Factor {
-    /// Where it starts.
+    /// Where the factor starts.
     pub start: Hit,
     /// Where the copy starts, which may run on into the factor itself; `None` for a new byte.
     pub source: Option<Hit>,
@@ -58,17 +59,18 @@ impl Index<'_> {
         Ok(Factors {
             view,
             text: reserved(rows)?,
-            earlier: Earlier::new(rows, highs)?,
-            // After those, so that it takes only memory that they leave.
+            earlier: EarlierRows::new(rows, highs)?,
+            // Allocated last, so that its optional memory comes from what `text` and `earlier`
+            // leave.
             stretches: Stretches::for_whole_walk(view)?,
-            window: 0,
-            noted: 0,
+            window_start: 0,
+            inserted: 0,
             next: 0,
         })
     }
 }
 
-/// The factors from [`Index::factors`]. It ends after an error.
+/// The iterator from [`Index::factors`]. It ends after an error.
 ///
 /// ```
 /// # let mut builder = bwix::Builder::new();
@@ -80,34 +82,37 @@ impl Index<'_> {
 pub struct Factors<'a> {
     view: View<'a>,
     stretches: Stretches<'a>,
-    /// As far as it has been walked.
+    /// The text that has been decoded so far.
     text: Vec<u8>,
-    earlier: Earlier,
-    /// The first position that `stretches` holds, the first that `earlier` lacks, and the first
-    /// that no factor has yet.
-    window: u64,
-    noted: u64,
+    earlier: EarlierRows,
+    /// The first position whose row is in `stretches`.
+    window_start: u64,
+    /// The first position that is not in `earlier` yet.
+    inserted: u64,
+    /// The position where the next factor starts.
     next: u64,
 }
 
 impl Factors<'_> {
-    /// Adds the positions up to `end`, which lies in the window, to the earlier ones.
-    fn note(&mut self, end: u64) {
-        for position in self.noted..end {
-            let rows = &self.stretches.rows[(position - self.window) as usize..];
+    /// Inserts the positions before `end` into `earlier`. The rows of the new positions must be in
+    /// `stretches`.
+    fn insert_up_to(&mut self, end: u64) {
+        for position in self.inserted..end {
+            let rows = &self.stretches.rows[(position - self.window_start) as usize..];
             rows.get(48).inspect(|&&later| self.earlier.prefetch(later));
             self.earlier.insert(rows[0], position);
         }
-        self.noted = end;
+        self.inserted = end;
     }
 
-    /// The byte at a position, before which no factor will start any more.
+    /// The byte at `position`, decoding more text if need be. That inserts all positions decoded
+    /// before into `earlier`, so no later factor may start before `position`.
     #[inline]
     fn byte(&mut self, position: u64) -> Fallible<u8> {
         while position >= self.text.len() as u64 {
-            self.note(self.text.len() as u64);
-            let group = self.noted / self.stretches.len / self.stretches.lanes;
-            self.window = self.stretches.walk_group(group)?;
+            self.insert_up_to(self.text.len() as u64);
+            let group = self.inserted / self.stretches.len / self.stretches.lanes;
+            self.window_start = self.stretches.walk_group(group)?;
             let byte = |&symbol| self.view.alphabet().byte(symbol).unwrap_or(0);
             self.text.extend(self.stretches.symbols.iter().map(byte));
         }
@@ -127,8 +132,9 @@ impl Factors<'_> {
         };
         let start = self.next;
         let byte = self.byte(self.next)?;
-        self.note(start);
-        let sources = self.earlier.neighbours(self.stretches.rows[(start - self.window) as usize]);
+        self.insert_up_to(start);
+        let sources =
+            self.earlier.neighbours(self.stretches.rows[(start - self.window_start) as usize]);
         sources.iter().flatten().for_each(|&source| prefetch(&self.text, source as usize));
         let mut best = (None, 0);
         for source in sources.into_iter().flatten() {
@@ -163,11 +169,13 @@ impl fmt::Debug for Factors<'_> {
 }
 
 /// A set of rows, each with its position.
-struct Earlier {
-    /// A bit for each row, and above that, tier by tier, one for each word that is not zero.
+struct EarlierRows {
+    /// The first tier has a bit for each row. Each further tier has a bit for each word of the tier
+    /// below, set if the word is not zero.
     tiers: Vec<Vec<u64>>,
-    /// The positions' low 32 bits, and the rest if any has more.
+    /// The low 32 bits of each row's position.
     lows: Vec<u32>,
+    /// The higher bits of each row's position; empty if all positions fit in 32 bits.
     highs: Vec<u8>,
 }
 
@@ -177,7 +185,7 @@ fn zeros<T: Clone + Default>(len: u64) -> Fallible<Vec<T>> {
     Ok(items)
 }
 
-impl Earlier {
+impl EarlierRows {
     fn new(rows: u64, highs: u64) -> Fallible<Self> {
         let words = |len: &u64| (*len > 1).then(|| len.div_ceil(64));
         let tiers = core::iter::successors(Some(rows.div_ceil(64)), words).map(zeros);

@@ -30,8 +30,8 @@ impl RowSet {
     }
 }
 
-/// Of `spans`, which hold all repeats of `len` bytes, the positions within one that starts earlier
-/// too.
+/// The ranges of positions covered by a string of `len` bytes that also occurs earlier. `spans`
+/// covers all repeats of at least `len` bytes.
 pub(super) fn later_copies(view: View, spans: &[Rows], len: u64) -> Fallible<Vec<Rows>> {
     let mut sharing = Vec::new();
     view.scan_plcp(|position, shared| {
@@ -65,7 +65,7 @@ fn extend(ranges: &mut Vec<Rows>, range: Rows) {
     }
 }
 
-/// Gives `visit` each position of ranges that rise, and its row.
+/// Calls `visit` with each position in `ranges`, which are in rising order, and the position's row.
 fn visit_rows(
     view: View,
     ranges: impl Iterator<Item = Rows> + Clone,
@@ -87,9 +87,9 @@ fn visit_rows(
         }
         stretches.walk(numbers.iter().copied())?;
         for (number, rows) in numbers.iter().zip(stretches.rows.chunks(len as usize)) {
-            let own = number * len..number * len + rows.len() as u64;
-            while let Some(position) = positions.next_if(|position| own.contains(position)) {
-                visit(position, rows[(position - own.start) as usize]);
+            let stretch = number * len..number * len + rows.len() as u64;
+            while let Some(position) = positions.next_if(|position| stretch.contains(position)) {
+                visit(position, rows[(position - stretch.start) as usize]);
             }
         }
     }

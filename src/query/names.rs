@@ -4,21 +4,23 @@ use alloc::{collections::BTreeMap, format, string::String, string::ToString, vec
 
 use crate::{Error, Index, Result};
 
-/// The numbers that a message lists.
-const SHOWN: usize = 10;
+/// The most document numbers that an error message lists.
+const MAX_LISTED: usize = 10;
 
-/// The documents that have each of some names.
+/// For each of a set of names, the documents that have that name.
 pub(crate) struct Named<'a> {
     index: &'a Index<'a>,
     docs: BTreeMap<&'a [u8], Vec<u64>>,
 }
 
 impl<'a> Named<'a> {
-    /// It reads all names of the index once.
+    /// Finds the documents that have each of `names`, in one pass over all names of the index.
     pub fn find(index: &'a Index, names: impl Iterator<Item = &'a [u8]>) -> Result<Self> {
         let mut docs: BTreeMap<_, _> = names.map(|name| (name, Vec::new())).collect();
         for doc in 0..index.document_count() {
-            docs.get_mut(index.document_name(doc)?).into_iter().for_each(|own| own.push(doc));
+            if let Some(numbers) = docs.get_mut(index.document_name(doc)?) {
+                numbers.push(doc);
+            }
         }
         Ok(Self { index, docs })
     }
@@ -31,7 +33,7 @@ impl<'a> Named<'a> {
         !self.all(name).is_empty()
     }
 
-    /// The one document of this name.
+    /// The only document of this name. Fails if there is none, or several.
     pub fn only(&self, name: &[u8]) -> Result<u64> {
         let message = match self.all(name) {
             [doc] => return Ok(*doc),
@@ -41,8 +43,8 @@ impl<'a> Named<'a> {
                 format!("no document is named `{}`{}", shown(name), hint.unwrap_or_default())
             }
             docs => {
-                let first: Vec<String> = docs.iter().take(SHOWN).map(u64::to_string).collect();
-                let more = if docs.len() > SHOWN { " and more" } else { "" };
+                let first: Vec<String> = docs.iter().take(MAX_LISTED).map(u64::to_string).collect();
+                let more = if docs.len() > MAX_LISTED { " and more" } else { "" };
                 let numbers = first.join(", ");
                 format!("{} documents are named `{}`: {numbers}{more}", docs.len(), shown(name))
             }
@@ -62,7 +64,8 @@ impl<'a> Named<'a> {
     }
 }
 
-/// Whether they differ only in case, in folders at the start, or in the `chr` of a chromosome.
+/// Whether two names differ only in case, in leading folders, or in the `chr` prefix of a
+/// chromosome.
 pub(crate) fn are_similar(one: &[u8], other: &[u8]) -> bool {
     let (short, long) = if one.len() <= other.len() { (one, other) } else { (other, one) };
     let (start, rest) = long.split_at(long.len() - short.len());
@@ -70,7 +73,7 @@ pub(crate) fn are_similar(one: &[u8], other: &[u8]) -> bool {
     is_prefix && !short.is_empty() && rest.eq_ignore_ascii_case(short)
 }
 
-/// A name for a message.
+/// A name as text for an error message, cut to 300 bytes.
 pub(crate) fn shown(name: &[u8]) -> String {
     String::from_utf8_lossy(&name[..name.len().min(300)]).into()
 }

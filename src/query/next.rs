@@ -1,4 +1,4 @@
-//! What follows a pattern, which is all that an n-gram model of any order needs.
+//! Counts what follows a pattern in the text, as an n-gram model of any order needs.
 
 use alloc::{vec, vec::Vec};
 use core::cmp::Reverse;
@@ -6,13 +6,14 @@ use core::cmp::Reverse;
 use super::characters::{cut_at_end, is_tail};
 use crate::{Index, Result};
 
-/// The most bytes of patterns that are made for one batch.
+/// The most bytes of extended patterns that are counted in one batch.
 const BATCH_BYTES: usize = 1 << 20;
 
 impl Index<'_> {
-    /// Each byte that follows `pattern`, with how often it does: the commonest first, and then in
-    /// their order. The end of a document is the empty string, so the counts add up to the
-    /// pattern's. With `whole_characters`, each is as many bytes as end a UTF-8 character.
+    /// Each byte that follows `pattern`, with how often it does: the commonest first, and ties in
+    /// byte order. The end of a document counts as the empty string, so the counts add up to the
+    /// pattern's count. With `whole_characters`, each result runs to the end of a UTF-8 character,
+    /// and may have several bytes.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();

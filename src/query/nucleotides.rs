@@ -8,7 +8,8 @@ use crate::{Error, Result};
 /// complement of a code has its bits in reverse.
 pub(super) const CODES: &[u8; 16] = b"-ACMGRSVTWYHKDBN";
 
-/// For each byte, the code that it is and that code's complement, in the byte's case; or zeros.
+/// For each byte, its IUPAC code (T for U) and the code's complement, both in the byte's case.
+/// Zeros for a byte that is not a code.
 static NUCLEOTIDES: [[u8; 2]; 256] = {
     let mut table = [[0; 2]; 256];
     let mut bases = 0;
@@ -25,7 +26,8 @@ static NUCLEOTIDES: [[u8; 2]; 256] = {
     table
 };
 
-/// The codes of `bytes`, with T for U, and their complements. `what` names them in the error.
+/// The code of each of `bytes`, with T for U, and its complement. Fails on a byte that is not a
+/// code; `what` names the input in that error.
 pub(super) fn codes<'a>(
     bytes: &'a [u8],
     what: &str,
@@ -40,7 +42,7 @@ pub(super) fn codes<'a>(
     }
 }
 
-/// The other strand, in the same case. A byte that is no code stays as it is.
+/// The reverse complement of `bytes`, keeping their case. A byte that is not a code stays as it is.
 pub(super) fn reverse_complement(mut bytes: Vec<u8>) -> Vec<u8> {
     bytes.reverse();
     for byte in &mut bytes {

@@ -1,4 +1,4 @@
-//! The text at places and around them: regions of a genome with their flanks, and snippets.
+//! Extracts ranges with their surroundings: regions of a genome with their flanks, and snippets.
 
 use alloc::{format, vec::Vec};
 use core::ops::Range;
@@ -37,9 +37,10 @@ impl From<Match> for Region {
 }
 
 impl Index<'_> {
-    /// Reads regions as samtools writes them: `chr1`, `chr1:100` to the end, or `chr1:100-200`.
-    /// Those count from 1 and include their end, which is cut to the document's. Numbers may have
-    /// commas. A document whose name is all of the text comes first; `{name}:1-5` says otherwise.
+    /// Parses regions as samtools writes them: `chr1`, `chr1:100` to the end, or `chr1:100-200`.
+    /// The numbers count from 1 and may have commas. The end is inclusive, and is clamped to the
+    /// document's end. If the whole text is a document's name, it means that document; write
+    /// `{name}:1-5` to set the name apart.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -77,8 +78,8 @@ impl Index<'_> {
         texts.map(parse).collect()
     }
 
-    /// Each region with `flank` more bytes on both sides, as far as its document goes, and the text
-    /// there. That of a reverse region is reversed and complemented, in the case that it has.
+    /// Each region with `flank` more bytes on both sides, as far as its document goes, and its
+    /// text. The text of a reverse region is reversed and complemented, and keeps its case.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -104,8 +105,9 @@ impl Index<'_> {
         Ok(all.map(|((region, (_, range)), text)| oriented(region, range, text)).collect())
     }
 
-    /// Each range of a document with up to `context` bytes on both sides. With `whole_characters`
-    /// a UTF-8 character that would be cut is left out, or if it is partly in the range, taken in.
+    /// Each range of a document with up to `context` bytes on both sides. With `whole_characters`,
+    /// no UTF-8 character is cut: a character at the edge is included if part of it is in the range
+    /// itself, and otherwise left out.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -126,11 +128,12 @@ impl Index<'_> {
         let widen = |(doc, range): &(u64, Range<u64>)| self.widen(*doc, range.clone(), margin);
         let wide = ranges.iter().map(widen).collect::<Result<Vec<_>>>()?;
         let texts = self.extract_many(&wide)?;
-        let snippet = |(doc, own): &(u64, Range<u64>), wide: u64, mut text: Vec<u8>| {
+        let snippet = |(doc, range): &(u64, Range<u64>), wide: u64, mut text: Vec<u8>| {
             let mut offset = wide;
             if whole_characters {
-                let own = (own.start - wide) as usize..(own.end - wide) as usize;
-                let kept = around(&text, own, context.try_into().unwrap_or(usize::MAX));
+                let range = (range.start - wide) as usize..(range.end - wide) as usize;
+                let kept =
+                    whole_character_context(&text, range, context.try_into().unwrap_or(usize::MAX));
                 offset += kept.start as u64;
                 text.truncate(kept.end);
                 text.drain(..kept.start);
@@ -149,19 +152,20 @@ impl Index<'_> {
     }
 }
 
-/// The whole characters within `context` bytes of `own`, and those that it has a part of.
-fn around(text: &[u8], own: Range<usize>, context: usize) -> Range<usize> {
-    let first = own.start.saturating_sub(context);
-    let last = own.end.saturating_add(context).min(text.len());
-    let is_inside = text.get(own.start).is_some_and(|&byte| is_tail(byte));
-    let least_start = own.start - if is_inside { cut_at_end(&text[..own.start]) } else { 0 };
-    let is_open = cut_at_end(&text[..own.end]) > 0;
-    let least_end = own.end + if is_open { cut_at_start(&text[own.end..]) } else { 0 };
+/// Widens `range` by the whole characters within `context` bytes of it, and by the rest of any
+/// character that it cuts.
+fn whole_character_context(text: &[u8], range: Range<usize>, context: usize) -> Range<usize> {
+    let first = range.start.saturating_sub(context);
+    let last = range.end.saturating_add(context).min(text.len());
+    let is_inside = text.get(range.start).is_some_and(|&byte| is_tail(byte));
+    let least_start = range.start - if is_inside { cut_at_end(&text[..range.start]) } else { 0 };
+    let is_open = cut_at_end(&text[..range.end]) > 0;
+    let least_end = range.end + if is_open { cut_at_start(&text[range.end..]) } else { 0 };
     let start = first + cut_at_start(&text[first..]);
     start.min(least_start)..(last - cut_at_end(&text[..last])).max(least_end)
 }
 
-/// The name, and what follows its colon.
+/// Splits a region into its name, without braces, and the text after the last colon, if any.
 fn split_region(text: &[u8]) -> (&[u8], Option<&[u8]>) {
     let colon = text.iter().rposition(|&byte| byte == b':').filter(|_| !text.ends_with(b"}"));
     let name = &text[..colon.unwrap_or(text.len())];

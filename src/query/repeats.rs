@@ -26,9 +26,9 @@ use crate::{Error, Hit, Index, Result};
 pub struct Repeat {
     /// Its length in bytes.
     pub len: u64,
-    /// The earlier of the places.
+    /// The earlier of the two occurrences.
     pub first: Hit,
-    /// The later one.
+    /// The later of the two occurrences.
     pub second: Hit,
 }
 
@@ -84,7 +84,7 @@ impl Index<'_> {
         Ok(all.checked_sub(repeated).ok_or_else(impossible)?)
     }
 
-    /// All that lies within a string of `min_len` bytes or more that occurs more than once, as
+    /// The text covered by strings of at least `min_len` bytes that occur more than once, as
     /// documents and ranges of offsets, in order. Ranges that overlap or touch are merged.
     ///
     /// ```
@@ -97,12 +97,13 @@ impl Index<'_> {
     /// ```
     pub fn repeats(&self, min_len: u64) -> Result<Vec<(u64, Range<u64>)>> {
         let view = self.view()?;
-        Ok(places(view, spans(view, min_len)?)?)
+        Ok(document_ranges(view, spans(view, min_len)?)?)
     }
 
-    /// [`repeats`](Self::repeats) without each first copy, so that these can be cut: all that lies
-    /// within a string of `min_len` bytes or more that also starts at an earlier place. Where a
-    /// string overlaps its own first copy, as in a run of one letter, that copy loses a part too.
+    /// Like [`repeats`](Self::repeats), but without each first copy, so that the ranges can be cut
+    /// out to remove duplicates. They cover every string of at least `min_len` bytes that also
+    /// starts at an earlier position. Where a string overlaps its first copy, as in a run of one
+    /// letter, the ranges cover part of the first copy too.
     ///
     /// ```
     /// let mut builder = bwix::Builder::new().lcp(true);
@@ -114,11 +115,11 @@ impl Index<'_> {
     /// ```
     pub fn later_repeats(&self, min_len: u64) -> Result<Vec<(u64, Range<u64>)>> {
         let view = self.view()?;
-        Ok(places(view, later_copies(view, &spans(view, min_len)?, min_len)?)?)
+        Ok(document_ranges(view, later_copies(view, &spans(view, min_len)?, min_len)?)?)
     }
 
     /// Shortens ranges of documents so that none starts or ends within a UTF-8 character, and drops
-    /// those of which nothing is left.
+    /// the ranges that become empty.
     ///
     /// ```
     /// let mut builder = bwix::Builder::new();
@@ -145,7 +146,7 @@ impl Index<'_> {
     }
 
     /// The number of runs of equal symbols in the BWT, where all terminators are equal. The more
-    /// the documents repeat, the fewer they are. It reads the whole BWT.
+    /// the documents repeat, the fewer runs there are. It reads the whole BWT.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -159,7 +160,7 @@ impl Index<'_> {
     }
 }
 
-/// The positions that lie within a repeat of `min_len` bytes.
+/// The ranges of positions covered by repeats of at least `min_len` bytes, sorted and merged.
 fn spans(view: View, min_len: u64) -> Fallible<Vec<Rows>> {
     if min_len == 0 {
         return Err(Error::BadArgument("a repeat has at least one byte".into()).into());
@@ -167,9 +168,11 @@ fn spans(view: View, min_len: u64) -> Fallible<Vec<Rows>> {
     view.require_lcp()?;
     let stretches = Stretches::new(view)?;
     let mut reach = 0;
-    let mut found = Spans { view, stretches, spans: Vec::new(), merged: 0, paired: 0, lanes: 0 };
+    let mut found =
+        RepeatedSpans { view, stretches, spans: Vec::new(), merged: 0, paired: 0, lanes: 0 };
     view.scan_plcp(|position, len| {
-        // One that reaches no further is the tail of the one before, and so is its other copy.
+        // A repeat that ends no later than the previous repeat is a suffix of it, and the same
+        // holds for their other copies.
         if len >= min_len && position + len > reach {
             reach = position + len;
             found.add([position, reach])?;
@@ -180,7 +183,7 @@ fn spans(view: View, min_len: u64) -> Fallible<Vec<Rows>> {
     Ok(merge(found.spans))
 }
 
-fn places(view: View, spans: Vec<Rows>) -> Fallible<Vec<(u64, Range<u64>)>> {
+fn document_ranges(view: View, spans: Vec<Rows>) -> Fallible<Vec<(u64, Range<u64>)>> {
     let place = |[start, end]: Rows| {
         let Hit { doc, offset } = Hit::at(view, start)?;
         Ok((doc, offset..offset + end - start))
@@ -188,20 +191,21 @@ fn places(view: View, spans: Vec<Rows>) -> Fallible<Vec<(u64, Range<u64>)>> {
     spans.into_iter().map(place).collect()
 }
 
-/// Ranges of positions that are repeated. An LCP value tells of one copy; the other is in the row
-/// before.
-struct Spans<'a> {
+/// Collects the ranges of positions that are repeated. An LCP value gives one copy of a repeat. The
+/// other copy starts at the suffix in the previous row, and is looked up in batches.
+struct RepeatedSpans<'a> {
     view: View<'a>,
     stretches: Stretches<'a>,
     spans: Vec<Rows>,
-    /// How many there were after the last merge, and how many have their other copy.
+    /// The length of `spans` after the last merge.
     merged: usize,
+    /// Number of leading `spans` whose other copy has been added.
     paired: usize,
-    /// The stretches that the rest start in.
+    /// Number of stretches that the spans after `paired` start in.
     lanes: u64,
 }
 
-impl Spans<'_> {
+impl RepeatedSpans<'_> {
     fn add(&mut self, span: Rows) -> Fallible<()> {
         let stretch = |span: &Rows| span[0] / self.stretches.len;
         if self.spans[self.paired..].last().map(stretch) != Some(stretch(&span)) {
@@ -217,20 +221,20 @@ impl Spans<'_> {
     fn add_other_copies(&mut self) -> Fallible<()> {
         let view = self.view;
         let len = self.stretches.len;
-        let own = self.paired..self.spans.len();
-        let groups = || self.spans[own.clone()].chunk_by(|a, b| a[0] / len == b[0] / len);
+        let unpaired = self.paired..self.spans.len();
+        let groups = || self.spans[unpaired.clone()].chunk_by(|a, b| a[0] / len == b[0] / len);
         self.stretches.walk(groups().map(|group| group[0][0] / len))?;
-        let mut others = Vec::with_capacity(own.len());
+        let mut others = Vec::with_capacity(unpaired.len());
         for (rows, group) in self.stretches.rows.chunks(len as usize).zip(groups()) {
             for span in group {
                 others.push(view.checked_row(rows[(span[0] % len) as usize].wrapping_sub(1))?);
             }
         }
         view.lookup_many(&mut others)?;
-        for (i, start) in own.zip(others) {
+        for (i, start) in unpaired.zip(others) {
             self.spans.push([start, start + self.spans[i][1] - self.spans[i][0]]);
         }
-        // Merging as it goes keeps the memory in proportion to the result.
+        // Merging from time to time keeps the memory in proportion to the result.
         if self.spans.len() > 2 * self.merged + (1 << 16) {
             self.spans = merge(core::mem::take(&mut self.spans));
             self.merged = self.spans.len();

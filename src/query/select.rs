@@ -10,13 +10,22 @@ use ignore::types::{Types, TypesBuilder};
 use super::names::{are_similar, shown};
 use crate::{Error, Index, Result};
 
-/// As long as a path can be. It bounds the nesting too, which the parser follows by recursion.
+/// The most bytes in a glob: as many as a path can have. This also bounds the nesting of braces,
+/// which the glob parser follows by recursion.
 pub(crate) const LONGEST_GLOB: usize = 4096;
 
 /// Which documents [`Index::select`] takes. Their names are read as paths with `/`.
 ///
 /// ```
+/// let mut builder = bwix::Builder::new();
+/// for name in ["src/lib.rs", "src/notes.md", "src/tests/all.rs", "build.rs"] {
+///     builder.add(name, "")?;
+/// }
+/// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
 /// let selection = bwix::Selection::new().path("src").file_type("rust").glob("!tests/");
+/// let chosen = index.select(&selection, |error| eprintln!("{error}"))?;
+/// assert_eq!((chosen.len(), &chosen[0].path[..]), (1, &b"src/lib.rs"[..]));
+/// # Ok::<(), bwix::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Selection {
@@ -25,7 +34,7 @@ pub struct Selection {
     /// The folder that relative names start in, if that is not `directory`.
     root: Option<PathBuf>,
     globs: Vec<String>,
-    /// Each name, and whether that type is taken.
+    /// The name of each file type, and whether it is selected (true) or excluded (false).
     types: Vec<(String, bool)>,
 }
 
@@ -35,40 +44,30 @@ pub struct Selection {
 pub struct Selected<'a> {
     /// The document's number.
     pub doc: u64,
-    /// Its name, starting with the selection's path as that was written.
+    /// The document's name, with the selection's path that led to it spelled as the caller wrote
+    /// it.
     pub path: Cow<'a, [u8]>,
-    /// Whether that path is the document's own, as against a folder's.
+    /// Whether the selection named this document itself, rather than a folder that contains it.
     pub is_named: bool,
 }
 
 impl Selection {
     /// Takes all documents.
-    ///
-    /// ```
-    /// let all = bwix::Selection::new();
-    /// ```
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Takes only the document of this name, or those in this folder, and those of other paths. A
-    /// leading `./` makes no difference. Globs and types do not leave out a document that is named.
-    ///
-    /// ```
-    /// let selection = bwix::Selection::new().path("src/").path("README.md");
-    /// ```
+    /// Takes only the document of this name, or the documents in this folder. Each further call
+    /// adds another path. A leading `./` makes no difference. Globs and types do not leave out a
+    /// document that is named.
     #[must_use]
     pub fn path(mut self, path: impl AsRef<[u8]>) -> Self {
         self.paths.push(path.as_ref().into());
         self
     }
 
-    /// The folder that relative paths and names start in, so that they can meet absolute ones.
-    ///
-    /// ```
-    /// let selection = bwix::Selection::new().directory(std::env::current_dir()?);
-    /// # Ok::<(), std::io::Error>(())
-    /// ```
+    /// Sets the folder that relative paths and names start in, so that a relative path can match an
+    /// absolute name, and an absolute path a relative name.
     #[must_use]
     pub fn directory(self, directory: impl Into<PathBuf>) -> Self {
         Self { directory: Some(directory.into()), ..self }
@@ -93,11 +92,21 @@ impl Selection {
         Self { root: Some(root.into()), ..self }
     }
 
-    /// Takes only what matches a glob in the syntax of `.gitignore`, or with `!` leaves it out. The
-    /// last that matches decides, and comes before any type.
+    /// Takes only the documents that match a glob in the syntax of `.gitignore`, or with a leading
+    /// `!` leaves them out. The last glob that matches decides, and takes precedence over file
+    /// types.
     ///
     /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # for name in ["main.c", "Makefile", "drivers/net.c"] {
+    /// #     builder.add(name, "")?;
+    /// # }
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// // The documents are main.c, Makefile and drivers/net.c.
     /// let selection = bwix::Selection::new().glob("*.{c,h}").glob("!drivers/");
+    /// let chosen = index.select(&selection, |error| eprintln!("{error}"))?;
+    /// assert_eq!((chosen.len(), &chosen[0].path[..]), (1, &b"main.c"[..]));
+    /// # Ok::<(), bwix::Error>(())
     /// ```
     #[must_use]
     pub fn glob(mut self, glob: impl Into<String>) -> Self {
@@ -105,11 +114,8 @@ impl Selection {
         self
     }
 
-    /// Takes only the files of this type, and of others that are given. The types are ripgrep's.
-    ///
-    /// ```
-    /// let selection = bwix::Selection::new().file_type("rust").file_type("toml");
-    /// ```
+    /// Takes only the files of this type, such as `rust`. Each further call adds another type. The
+    /// types are ripgrep's.
     #[must_use]
     pub fn file_type(mut self, name: impl Into<String>) -> Self {
         self.types.push((name.into(), true));
@@ -117,44 +123,46 @@ impl Selection {
     }
 
     /// Leaves out the files of this type.
-    ///
-    /// ```
-    /// let selection = bwix::Selection::new().without_type("json");
-    /// ```
     #[must_use]
     pub fn without_type(mut self, name: impl Into<String>) -> Self {
         self.types.push((name.into(), false));
         self
     }
 
-    /// The ways in which a path may stand at the start of a name.
+    /// The spellings of `path` to look for at the start of a document's name.
     fn spellings(&self, path: &[u8]) -> BTreeSet<Vec<u8>> {
         if self.root.is_some() {
             return [resolved(self.directory.as_deref().unwrap_or(Path::new(".")), path)].into();
         }
         let plain = without_dots(path);
-        let directory =
-            self.directory.as_ref().map(|own| without_dots(own.as_os_str().as_encoded_bytes()));
-        let other = directory.and_then(|directory| match plain.starts_with(b"/") {
-            true => Some(below(&plain, &directory)?.into()),
-            false => Some(without_dots(&[&directory[..], b"/", &plain].concat())),
+        let directory = self
+            .directory
+            .as_ref()
+            .map(|folder| without_dots(folder.as_os_str().as_encoded_bytes()));
+        let other = directory.and_then(|directory| {
+            if plain.starts_with(b"/") {
+                Some(below(&plain, &directory)?.into())
+            } else {
+                Some(without_dots(&[&directory[..], b"/", &plain].concat()))
+            }
         });
         let typed =
-            without_start(path.strip_suffix(b"/").filter(|_| path.len() > 1).unwrap_or(path));
+            without_dot_slash(path.strip_suffix(b"/").filter(|_| path.len() > 1).unwrap_or(path));
         [typed.into(), plain].into_iter().chain(other).collect()
     }
 }
 
 impl Index<'_> {
-    /// The documents that `selection` takes: those of each path in turn, in their order. It reads
-    /// all names once. `missing` gets an error for each path that leads to no document.
+    /// The documents that `selection` takes, path by path, and in document order within each path.
+    /// It reads all names once. `missing` gets an error for each path that leads to no document.
     ///
     /// ```
     /// let mut builder = bwix::Builder::new();
     /// builder.add("./src/main.rs", "fn main() {}")?;
     /// builder.add("./README.md", "The main thing")?;
     /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
-    /// let chosen = index.select(&bwix::Selection::new().path("src"), |error| eprintln!("{error}"))?;
+    /// let selection = bwix::Selection::new().path("src");
+    /// let chosen = index.select(&selection, |error| eprintln!("{error}"))?;
     /// let grep = bwix::Grep::new("main").documents(chosen.iter().map(|one| one.doc));
     /// assert_eq!((&chosen[0].path[..], index.grep(&grep)?.count()), (&b"src/main.rs"[..], 1));
     /// # Ok::<(), bwix::Error>(())
@@ -171,7 +179,7 @@ impl Index<'_> {
                 let name = self.document_name(doc)?;
                 let one = Selected { doc, path: name.into(), is_named: false };
                 selected.extend(
-                    filter.takes(name, name.len() - without_start(name).len()).then_some(one),
+                    filter.takes(name, name.len() - without_dot_slash(name).len()).then_some(one),
                 );
             }
             return Ok(selected);
@@ -196,15 +204,20 @@ impl Index<'_> {
         Ok(selected)
     }
 
-    /// For each of `paths` its documents, with the rest of their names.
-    fn below_paths(&self, selection: &Selection, paths: &[Vec<u8>]) -> Result<Vec<Vec<Below>>> {
+    /// For each of `paths`, the documents at or below it, each with the part of its name after the
+    /// path.
+    fn below_paths(
+        &self,
+        selection: &Selection,
+        paths: &[Vec<u8>],
+    ) -> Result<Vec<Vec<DocumentBelow>>> {
         let mut by_spelling: HashMap<Vec<u8>, Vec<usize>> = HashMap::new();
         for (number, path) in paths.iter().enumerate() {
             for spelling in selection.spellings(path) {
                 by_spelling.entry(spelling).or_default().push(number);
             }
         }
-        // Only these starts of a name need be looked up: a length, and the last byte.
+        // A prefix of a name is looked up only if its length and last byte match some spelling's.
         let ends: BTreeSet<_> =
             by_spelling.keys().map(|path| (path.len(), path.last().copied())).collect();
         let ends = Vec::from_iter(ends);
@@ -213,7 +226,7 @@ impl Index<'_> {
             let name = self.document_name(doc)?;
             let name: Cow<[u8]> = match &selection.root {
                 Some(root) => resolved(root, name).into(),
-                None => without_start(name).into(),
+                None => without_dot_slash(name).into(),
             };
             for &(len, last) in &ends {
                 if let Some(start) = name.get(..len).filter(|start| start.last() == last.as_ref())
@@ -225,7 +238,7 @@ impl Index<'_> {
                 }
             }
         }
-        found.iter_mut().for_each(|own| own.dedup_by_key(|one| one.0));
+        found.iter_mut().for_each(|docs| docs.dedup_by_key(|one| one.0));
         Ok(found)
     }
 
@@ -248,7 +261,7 @@ impl Index<'_> {
 }
 
 /// A document, and the part of its name after a path.
-type Below = (u64, Vec<u8>);
+type DocumentBelow = (u64, Vec<u8>);
 
 /// What follows `path` in a name that is that path, or lies within it. The empty path is the
 /// folder in which relative names start.
@@ -260,14 +273,15 @@ fn below<'a>(name: &'a [u8], path: &[u8]) -> Option<&'a [u8]> {
     }
 }
 
-fn without_start(mut name: &[u8]) -> &[u8] {
+fn without_dot_slash(mut name: &[u8]) -> &[u8] {
     while let Some(rest) = name.strip_prefix(b"./") {
         name = rest;
     }
     name
 }
 
-/// Without `.`, empty parts, and folders that `..` leaves again.
+/// Normalizes a path: drops `.` and empty components, and each folder that a later `..` leaves
+/// again.
 fn without_dots(path: &[u8]) -> Vec<u8> {
     let mut parts: Vec<&[u8]> = Vec::new();
     for part in path.split(|&byte| byte == b'/').filter(|part| !matches!(part, [] | [b'.'])) {
@@ -286,12 +300,13 @@ fn resolved(folder: &Path, path: &[u8]) -> Vec<u8> {
     without_dots(&joined)
 }
 
-/// The globs and the types.
+/// The compiled globs and file types of a selection.
 struct Filter {
     globs: Override,
     types: Types,
-    /// The last path's folder with its given bytes, and whether a glob leaves it out.
+    /// The folder of the last path passed to `takes`, and the `given` length passed with it.
     folder: (Vec<u8>, usize),
+    /// Whether a glob excludes `folder`, cached for the next path in the same folder.
     is_folder_out: bool,
 }
 
@@ -328,7 +343,8 @@ impl Filter {
         })
     }
 
-    /// The folders in the first `given` bytes of the path were asked for, and are not left out.
+    /// Whether the globs and types select `path`. Its first `given` bytes are a path that the
+    /// caller named, so globs do not exclude the folders in that part.
     fn takes(&mut self, path: &[u8], given: usize) -> bool {
         if !self.globs.is_empty() {
             let folder =

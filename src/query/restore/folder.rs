@@ -1,8 +1,10 @@
-//! Makes files and folders within a folder, never through a link and never over what is there.
+//! Makes files and folders within a folder, never through a symbolic link and never over an
+//! existing file.
 
 pub use system::{Folder, file_name};
 
-/// Each step starts from an open folder, so a link that appears meanwhile cannot redirect it.
+/// On Unix, each call is relative to an open folder, so a symbolic link that appears meanwhile
+/// cannot redirect it.
 #[cfg(unix)]
 mod system {
     use std::ffi::OsStr;
@@ -19,7 +21,7 @@ mod system {
 
     pub struct Folder(OwnedFd);
 
-    /// One part of a path, if the system can have it.
+    /// One component of a path as a file name, or `None` if the system does not allow it.
     pub fn file_name(part: &[u8]) -> Option<&OsStr> {
         (!part.contains(&0) && part.len() <= 255).then(|| OsStr::from_bytes(part))
     }
@@ -33,7 +35,7 @@ mod system {
             self.0.try_clone().map(Self)
         }
 
-        /// Makes the folder if it is missing.
+        /// Opens the subfolder `name`, and makes it first if it is missing.
         pub fn enter(&self, name: &OsStr) -> io::Result<Self> {
             match mkdirat(&self.0, name, Mode::from_raw_mode(0o777)) {
                 Ok(()) | Err(Errno::EXIST) => {}
@@ -53,7 +55,8 @@ mod system {
     }
 }
 
-/// By paths, so a link that another process makes between two steps is not noticed.
+/// Outside Unix, calls go by path, so a link that another process makes between two calls is not
+/// noticed.
 #[cfg(not(unix))]
 mod system {
     use std::ffi::OsStr;
@@ -63,7 +66,8 @@ mod system {
 
     pub struct Folder(PathBuf);
 
-    /// Windows reads drives, streams and devices into names, and drops their last dots and blanks.
+    /// One component of a path as a file name. Returns `None` for a name that Windows would take
+    /// for a drive, a stream or a device, or would change by dropping its trailing dots and spaces.
     pub fn file_name(part: &[u8]) -> Option<&OsStr> {
         let name = str::from_utf8(part).ok()?;
         let stem = name.split('.').next()?.trim_end().to_ascii_uppercase();

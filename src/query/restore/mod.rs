@@ -1,4 +1,4 @@
-//! Writes documents as files. Their names come from the index, and so from anyone.
+//! Writes documents as files. Their names come from the index, and so are untrusted.
 
 mod folder;
 
@@ -13,12 +13,13 @@ use folder::{Folder, file_name};
 
 impl Index<'_> {
     /// Writes each of `docs` to a new file of its name within `directory`, which is made if need
-    /// be. It never writes outside that, over a file, or through a symbolic link within it. So a
-    /// name loses a leading `/` and everything up to its last `..`; it returns how many did.
+    /// be. It never writes outside `directory`, over a file, or through a symbolic link within it.
+    /// So a name loses a leading `/` and everything up to its last `..`. Returns the number of
+    /// names that were shortened in this way.
     ///
-    /// If a name cannot be a file's, two documents need the same place, or a place is taken,
-    /// nothing is written. After a later error the whole files stay, and the unfinished one is
-    /// removed.
+    /// If a name is not a valid file name, two documents need the same path, or a path exists
+    /// already, nothing is written. After an error during writing, the finished files stay and the
+    /// unfinished file is removed.
     ///
     /// ```
     /// # let folder = tempfile::tempdir()?;
@@ -31,8 +32,9 @@ impl Index<'_> {
     /// ```
     pub fn extract_files(&self, docs: Range<u64>, directory: impl AsRef<Path>) -> Result<u64> {
         let root = directory.as_ref();
-        let shortened = check(self, docs.clone(), root)?;
-        let top = fs::create_dir_all(root).and_then(|()| Folder::open(root)).map_err(at(root))?;
+        let shortened = check_paths(self, docs.clone(), root)?;
+        let top =
+            fs::create_dir_all(root).and_then(|()| Folder::open(root)).map_err(with_path(root))?;
         let last = (top.try_clone()?, PathBuf::new());
         let mut tree = FileTree { index: self, root, last, top, unfinished: None };
         for piece in self.extract_pieces(docs.map(|doc| (doc, 0..u64::MAX))) {
@@ -42,14 +44,14 @@ impl Index<'_> {
     }
 }
 
-/// Takes the pieces of documents in order.
+/// Writes the pieces of documents, which arrive in order, to their files.
 struct FileTree<'a> {
     index: &'a Index<'a>,
     root: &'a Path,
     /// The folder of the last file, and its path below the root.
     last: (Folder, PathBuf),
     top: Folder,
-    /// A file in that folder that is not yet whole, and its path below the root.
+    /// The file in the folder `last` that is still being written, and its path below the root.
     unfinished: Option<(File, PathBuf)>,
 }
 
@@ -58,11 +60,11 @@ impl FileTree<'_> {
         let (mut file, path) = match self.unfinished.take() {
             Some(unfinished) => unfinished,
             None => {
-                let path = place(self.index, doc)?.0;
-                (self.create(&path).map_err(at(&self.root.join(&path)))?, path)
+                let path = document_path(self.index, doc)?.0;
+                (self.create(&path).map_err(with_path(&self.root.join(&path)))?, path)
             }
         };
-        let written = file.write_all(text).map_err(at(&self.root.join(&path)));
+        let written = file.write_all(text).map_err(with_path(&self.root.join(&path)));
         self.unfinished = Some((file, path));
         written?;
         if offset + text.len() as u64 == self.index.document_len(doc)? {
@@ -92,7 +94,7 @@ impl Drop for FileTree<'_> {
 }
 
 /// A document's path below the root, and whether a part of its name was dropped to keep it there.
-fn place(index: &Index, doc: u64) -> Result<(PathBuf, bool)> {
+fn document_path(index: &Index, doc: u64) -> Result<(PathBuf, bool)> {
     let name = index.document_name(doc)?;
     let refusal = || {
         let name = String::from_utf8_lossy(name);
@@ -101,7 +103,7 @@ fn place(index: &Index, doc: u64) -> Result<(PathBuf, bool)> {
     let is_separator = |byte: &u8| std::path::is_separator(char::from(*byte));
     let mut path = PathBuf::new();
     let mut is_shortened = name.first().is_some_and(is_separator);
-    // On Windows, `canonicalize` puts this before the drive.
+    // On Windows, `canonicalize` puts the prefix `//?/` before the drive.
     let plain = name.strip_prefix(b"//?/").filter(|_| cfg!(windows)).unwrap_or(name);
     for (at, part) in plain.split(is_separator).enumerate() {
         match part {
@@ -115,19 +117,21 @@ fn place(index: &Index, doc: u64) -> Result<(PathBuf, bool)> {
     Ok((path, is_shortened))
 }
 
-/// Gives the number of shortened names. This spares the user half a tree; safety is `Folder`'s job.
-fn check(index: &Index, docs: Range<u64>, root: &Path) -> Result<u64> {
-    let mut places = Vec::new();
+/// Checks before anything is written that each document has a valid, free and distinct path.
+/// Returns the number of shortened names. The check only spares the user a half-written tree:
+/// `Folder` is what makes writing safe.
+fn check_paths(index: &Index, docs: Range<u64>, root: &Path) -> Result<u64> {
+    let mut paths = Vec::new();
     let mut shortened = 0;
     for doc in docs {
-        let (path, is_shortened) = place(index, doc)?;
+        let (path, is_shortened) = document_path(index, doc)?;
         check_is_free(root, &path)?;
         shortened += u64::from(is_shortened);
-        places.push((path, doc));
+        paths.push((path, doc));
     }
-    // Paths sort by their parts, so what lies within one comes right after it.
-    places.sort_unstable();
-    for [(path, doc), (next, other)] in places.array_windows() {
+    // Paths sort by component, so a path inside another comes right after it.
+    paths.sort_unstable();
+    for [(path, doc), (next, other)] in paths.array_windows() {
         if next.starts_with(path) {
             let place = root.join(path);
             let place = place.display();
@@ -144,7 +148,7 @@ fn check_is_free(root: &Path, below: &Path) -> Result<()> {
         path.push(part);
         match fs::symlink_metadata(&path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => break,
-            Err(error) => return Err(at(&path)(error).into()),
+            Err(error) => return Err(with_path(&path)(error).into()),
             Ok(found) if found.is_symlink() => {
                 return Err(refuse(format!("{} is a symbolic link", path.display())));
             }
@@ -160,6 +164,6 @@ fn refuse(reason: String) -> Error {
 }
 
 /// Puts a path before the system's message.
-fn at(path: &Path) -> impl Fn(io::Error) -> io::Error {
+fn with_path(path: &Path) -> impl Fn(io::Error) -> io::Error {
     move |error| io::Error::new(error.kind(), format!("{}: {error}", path.display()))
 }
