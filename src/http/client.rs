@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use ureq::http::{HeaderName, HeaderValue, Uri};
 
-use super::connections::{Connections, Roots, Way};
-use super::exchange::{Answer, Wanted, exchange, interrupted};
+use super::connections::{Connections, Roots, Route};
+use super::exchange::{Response, Wanted, exchange, interrupted};
 use super::proxy::Proxies;
 use super::{Traffic, retry, url};
 use crate::sys::atomic::AtomicU64;
@@ -18,6 +18,7 @@ use crate::{Error, Result};
 const MAX_CONNECTIONS: usize = 1024;
 const MAX_REDIRECTS: usize = 10;
 
+/// The options of an `Http` that apply to requests.
 #[derive(Clone)]
 pub(super) struct Settings {
     pub headers: Vec<(String, String)>,
@@ -33,6 +34,7 @@ impl Default for Settings {
     }
 }
 
+/// The running totals behind [`Traffic`].
 #[derive(Default)]
 pub(super) struct Counters {
     requests: AtomicU64,
@@ -48,10 +50,12 @@ impl Counters {
     }
 }
 
+/// The HTTP client of one index. The shards of a set share it.
 pub(super) struct Client {
     pub settings: Settings,
-    /// The user's headers, and the one origin that gets them.
+    /// The user's headers, parsed.
     headers: Vec<(HeaderName, HeaderValue)>,
+    /// The only origin that is sent the user's headers, which may hold credentials.
     origin: url::Origin,
     counters: Arc<Counters>,
     proxies: Proxies,
@@ -73,8 +77,7 @@ impl From<&Uri> for Target {
 }
 
 impl Client {
-    /// `first` is the URL that the user gave.
-    pub fn new(settings: &Settings, first: &Uri, counters: Arc<Counters>) -> Result<Self> {
+    pub fn new(settings: &Settings, index_url: &Uri, counters: Arc<Counters>) -> Result<Self> {
         if !(1..=MAX_CONNECTIONS).contains(&settings.connections) {
             return Err(Error::BadArgument(format!(
                 "the connections must be from 1 to {MAX_CONNECTIONS}"
@@ -92,7 +95,7 @@ impl Client {
         Ok(Self {
             settings: settings.clone(),
             headers: settings.headers.iter().map(header).collect::<Result<_>>()?,
-            origin: url::origin(first),
+            origin: url::origin(index_url),
             counters,
             proxies: Proxies::from_environment(),
             roots: Roots::default(),
@@ -100,13 +103,14 @@ impl Client {
         })
     }
 
-    /// Starts a sequence of requests, which come after all round trips so far.
+    /// Starts a chain of requests, whose round trips count on from the client's total so far.
     pub fn sequence(&self) -> Sequence<'_> {
         Sequence { client: self, round_trips: self.counters.round_trips.load(Relaxed) }
     }
 }
 
-/// Requests of which each is sent after the answer to the one before.
+/// A chain of requests, each sent after the previous response. The longest chain gives
+/// [`Traffic::round_trips`].
 #[derive(Clone)]
 pub(super) struct Sequence<'a> {
     client: &'a Client,
@@ -114,20 +118,21 @@ pub(super) struct Sequence<'a> {
 }
 
 impl Sequence<'_> {
-    /// Follows redirects to an answer with the status 200, 206 or 416. Any other is an error.
-    pub fn get(&mut self, mut target: Target, wanted: Wanted) -> io::Result<(Target, Answer)> {
+    /// Follows redirects to a response with the status 200, 206 or 416. Any other status is an
+    /// error.
+    pub fn get(&mut self, mut target: Target, wanted: Wanted) -> io::Result<(Target, Response)> {
         while target.redirects <= MAX_REDIRECTS {
-            let answer = self.send(&target.url, wanted.clone())?;
-            match redirected(&target, &answer)? {
+            let response = self.send(&target.url, wanted.clone())?;
+            match redirected(&target, &response)? {
                 Some(next) => target = next,
-                None => return Ok((target, answer)),
+                None => return Ok((target, response)),
             }
         }
         Err(io::Error::other(format!("the server redirects more than {MAX_REDIRECTS} times")))
     }
 
-    /// Where at most `redirects` redirects lead from `url`, if no range is asked for. The last URL
-    /// is not requested, since it would send the whole file.
+    /// Follows at most `redirects` redirects from `url`, without a `Range` header. The URL that
+    /// they lead to is not requested, since it would send the whole file.
     pub fn resolve(&mut self, url: &Uri, redirects: usize) -> io::Result<Target> {
         let mut target = Target::from(url);
         while target.redirects < redirects
@@ -138,40 +143,40 @@ impl Sequence<'_> {
         Ok(target)
     }
 
-    fn send(&mut self, url: &Uri, wanted: Wanted) -> io::Result<Answer> {
+    fn send(&mut self, url: &Uri, wanted: Wanted) -> io::Result<Response> {
         let Client { settings, headers, origin, counters, proxies, roots, connections } =
             self.client;
         let connections = connections.own();
-        let way = Way { is_secure: url::is_secure(url), proxy: proxies.for_url(url)? };
-        let proxy = way.proxy.clone();
-        let agent = connections.agent(way, roots, settings.connections, settings.timeout)?;
+        let route = Route { is_secure: url::is_secure(url), proxy: proxies.for_url(url)? };
+        let proxy = route.proxy.clone();
+        let agent = connections.agent(route, roots, settings.connections, settings.timeout)?;
         let mut request = agent.get(url);
         for (name, value) in headers.iter().filter(|_| url::origin(url) == *origin) {
             request = request.header(name, value);
         }
-        let _slot = connections.slot(settings.connections).ok_or_else(interrupted)?;
+        let _permit = connections.permit(settings.connections).ok_or_else(interrupted)?;
         self.round_trips += 1;
         counters.requests.fetch_add(1, Relaxed);
-        let answer = exchange(request, wanted);
+        let response = exchange(request, wanted);
         counters.round_trips.fetch_max(self.round_trips, Relaxed);
-        let answer = answer.map_err(|error| {
+        let response = response.map_err(|error| {
             let Some(proxy) = proxy else { return error };
             let (host, port) = (proxy.host(), proxy.port());
             io::Error::new(error.kind(), format!("through the proxy {host}:{port}: {error}"))
         })?;
-        counters.bytes.fetch_add(answer.body().len() as u64, Relaxed);
-        Ok(answer)
+        counters.bytes.fetch_add(response.body().len() as u64, Relaxed);
+        Ok(response)
     }
 }
 
-/// Where an answer redirects to, or `None` if it is a final one that is of use.
-fn redirected(from: &Target, answer: &Answer) -> io::Result<Option<Target>> {
-    match (answer.status().as_u16(), answer.header("location")) {
+/// The target of a redirect, or `None` for status 200, 206 or 416. Any other status is an error.
+fn redirected(from: &Target, response: &Response) -> io::Result<Option<Target>> {
+    match (response.status().as_u16(), response.header("location")) {
         (200 | 206 | 416, _) => Ok(None),
         (301..=303 | 307 | 308, Some(location)) => {
             let url = url::resolve(&from.url, location)?;
             Ok(Some(Target { url, redirects: from.redirects + 1 }))
         }
-        _ => Err(retry::refusal(answer)),
+        _ => Err(retry::status_error(response)),
     }
 }

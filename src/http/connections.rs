@@ -1,4 +1,5 @@
-//! The connections that one process has for one index: their pools, their number and their TLS.
+//! The connections that one process has for one index: the pools, the limit on concurrent requests,
+//! and the trusted certificates.
 
 use std::collections::HashMap;
 use std::io;
@@ -14,74 +15,78 @@ use super::resolver::{CachingResolver, LIFETIME};
 use crate::sys::interrupt;
 use crate::sys::lock::Lock;
 
-/// After an interim answer such as `103 Early Hints`, ureq holds all that is in its buffer against
-/// its limit for a header. So the two must be the same.
+/// Both the size of ureq's input buffer and its limit on a response header. They must be equal:
+/// after an interim response such as `103 Early Hints`, ureq counts the whole buffer against that
+/// limit.
 const INPUT_BUFFER: usize = 72 << 10;
 
-/// How a server is reached.
+/// How a server is reached. Each route needs a ureq agent with its own configuration.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Way {
+pub(super) struct Route {
     pub is_secure: bool,
     pub proxy: Option<Proxy>,
 }
 
+/// The connection pools of one index, and its count of requests under route.
 #[derive(Default)]
 pub(super) struct Connections {
-    agents: Mutex<HashMap<Way, Agent>>,
-    /// The requests under way, from all threads and shards.
-    busy: Mutex<usize>,
+    agents: Mutex<HashMap<Route, Agent>>,
+    /// The number of requests under route, from all threads and shards.
+    active: Mutex<usize>,
+    /// Notified when a request ends.
     freed: Condvar,
 }
 
-/// A request that counts as under way until this is dropped.
-pub(super) struct Slot<'a>(&'a Connections);
+/// A permit for one request, which counts as under route until the permit is dropped.
+pub(super) struct Permit<'a>(&'a Connections);
 
-impl Drop for Slot<'_> {
+impl Drop for Permit<'_> {
     fn drop(&mut self) {
-        *self.0.busy.lock().unwrap_or_else(PoisonError::into_inner) -= 1;
+        *self.0.active.lock().unwrap_or_else(PoisonError::into_inner) -= 1;
         self.0.freed.notify_one();
     }
 }
 
 impl Connections {
-    /// Waits until fewer than `most` requests are under way. `None` after an interruption.
-    pub fn slot(&self, most: usize) -> Option<Slot<'_>> {
+    /// Waits until fewer than `limit` requests are under route. `None` after an interruption.
+    pub fn permit(&self, limit: usize) -> Option<Permit<'_>> {
         while !interrupt::poll() {
-            let mut busy = self.busy.lock().unwrap_or_else(PoisonError::into_inner);
-            if *busy < most {
-                *busy += 1;
-                return Some(Slot(self));
+            let mut active = self.active.lock().unwrap_or_else(PoisonError::into_inner);
+            if *active < limit {
+                *active += 1;
+                return Some(Permit(self));
             }
-            drop(self.freed.wait_timeout(busy, interrupt::INTERVAL));
+            drop(self.freed.wait_timeout(active, interrupt::INTERVAL));
         }
         None
     }
 
-    /// The agent that keeps up to `most` connections for each host that is reached in this way.
+    /// The agent for `route`, made on first use. It keeps up to `limit` idle connections to each
+    /// host.
     pub fn agent(
         &self,
-        way: Way,
+        route: Route,
         roots: &Roots,
-        most: usize,
+        limit: usize,
         timeout: Duration,
     ) -> io::Result<Agent> {
         let mut agents = self.agents.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(agent) = agents.get(&way) {
+        if let Some(agent) = agents.get(&route) {
             return Ok(agent.clone());
         }
-        #[allow(deprecated, reason = "it lacks post-quantum key exchange, but builds in seconds")]
+        #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but builds in seconds")]
         let ring = Arc::new(rustls::crypto::ring::default_provider());
         let mut tls = TlsConfig::builder().unversioned_rustls_crypto_provider(ring);
-        let protocol = way.proxy.as_ref().map(Proxy::protocol);
-        if way.is_secure || protocol == Some(ProxyProtocol::Https) {
+        let protocol = route.proxy.as_ref().map(Proxy::protocol);
+        if route.is_secure || protocol == Some(ProxyProtocol::Https) {
             tls = tls.root_certs(roots.get()?);
         }
         let config = Agent::config_builder()
-            .proxy(way.proxy.clone())
+            .proxy(route.proxy.clone())
             .http_status_as_error(false)
             .max_redirects(0)
-            .max_idle_connections(2 * most)
-            .max_idle_connections_per_host(most)
+            .max_idle_connections(2 * limit)
+            .max_idle_connections_per_host(limit)
             .input_buffer_size(INPUT_BUFFER)
             .max_response_header_size(INPUT_BUFFER)
             .output_buffer_size(32 << 10)
@@ -96,13 +101,13 @@ impl Connections {
             .tls_config(tls.build());
         let resolver = CachingResolver::new(DefaultResolver::default(), LIFETIME);
         let agent = Agent::with_parts(config.build(), DefaultConnector::default(), resolver);
-        agents.insert(way, agent.clone());
+        agents.insert(route, agent.clone());
         Ok(agent)
     }
 }
 
-/// The trusted certificates. They are read when TLS is first needed, and a forked child takes them
-/// over, since macOS does not let it ask the keychain.
+/// The trusted certificates. They are read when TLS is first needed, and a forked child inherits
+/// them, since macOS does not let a forked process ask the keychain.
 #[derive(Default)]
 pub(super) struct Roots(Lock<Option<RootCerts>>);
 

@@ -1,4 +1,4 @@
-//! One request and its answer, with no redirect or retry.
+//! One request and its response, with no redirect or retry.
 
 use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
@@ -6,29 +6,30 @@ use std::sync::mpsc;
 use std::thread;
 
 use ureq::RequestBuilder;
-use ureq::http::{Response, StatusCode};
+use ureq::http::{self, StatusCode};
 use ureq::typestate::WithoutBody;
 
 use crate::format::manifest;
 use crate::sys::interrupt;
 
 /// The body of a redirect or an error is read up to this size, so that its connection can be kept.
-const MOST_DRAINED: u64 = 64 << 10;
+const MAX_DRAINED_BYTES: u64 = 64 << 10;
 
-/// What a request is for. That bounds how much of the answer is read.
+/// The purpose of a request, which bounds how much of the response body is read.
 #[derive(Clone)]
 pub(super) enum Wanted {
     Range(Range<u64>),
-    /// A whole file of at most so many bytes.
+    /// A whole file of at limit this many bytes.
     SmallFile(u64),
     Manifest,
-    /// Only where a redirect leads.
+    /// Only the `Location` header of a redirect.
     Location,
 }
 
-pub(super) struct Answer(Response<Vec<u8>>);
+/// A response whose body has been read.
+pub(super) struct Response(http::Response<Vec<u8>>);
 
-impl Answer {
+impl Response {
     pub fn status(&self) -> StatusCode {
         self.0.status()
     }
@@ -37,7 +38,7 @@ impl Answer {
         self.0.headers().get(name)?.to_str().ok()
     }
 
-    /// The body. Of one that is longer than what was wanted, it has one byte more.
+    /// The body, cut to one byte more than was asked for, so that an overlong body can be noticed.
     pub fn body(&self) -> &[u8] {
         self.0.body()
     }
@@ -51,7 +52,7 @@ pub(super) fn cut_off() -> io::Error {
     io::Error::new(ErrorKind::UnexpectedEof, "the server's answer is cut off")
 }
 
-/// Not of the kind `Interrupted`, which readers take as a call to try again.
+/// The error of a cancelled query. Its kind is not `Interrupted`, after which readers try again.
 pub(super) fn interrupted() -> io::Error {
     io::Error::other("the query was interrupted")
 }
@@ -67,11 +68,15 @@ fn from_ureq(error: ureq::Error) -> io::Error {
     }
 }
 
-/// Sends a request and reads its answer. Nothing can wake a thread that is connecting, so a request
-/// that may be interrupted gets a thread of its own, which is then left to finish or time out.
-pub(super) fn exchange(request: RequestBuilder<WithoutBody>, wanted: Wanted) -> io::Result<Answer> {
+/// Sends a request and reads its response. Nothing can wake a thread that is connecting, so a
+/// request that may be interrupted gets a thread of its own, which is then left to finish or time
+/// out.
+pub(super) fn exchange(
+    request: RequestBuilder<WithoutBody>,
+    wanted: Wanted,
+) -> io::Result<Response> {
     if !interrupt::is_possible() {
-        return exchange_here(request, wanted);
+        return exchange_blocking(request, wanted);
     }
     if interrupt::poll() {
         return Err(interrupted());
@@ -79,7 +84,7 @@ pub(super) fn exchange(request: RequestBuilder<WithoutBody>, wanted: Wanted) -> 
     let (running, finished) = mpsc::channel::<()>();
     let thread = thread::Builder::new().spawn(move || {
         let _running = running;
-        exchange_here(request, wanted)
+        exchange_blocking(request, wanted)
     })?;
     if !interrupt::wait_for_end(&finished) {
         return Err(interrupted());
@@ -87,19 +92,22 @@ pub(super) fn exchange(request: RequestBuilder<WithoutBody>, wanted: Wanted) -> 
     thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
-fn exchange_here(mut request: RequestBuilder<WithoutBody>, wanted: Wanted) -> io::Result<Answer> {
+fn exchange_blocking(
+    mut request: RequestBuilder<WithoutBody>,
+    wanted: Wanted,
+) -> io::Result<Response> {
     if let Wanted::Range(range) = &wanted {
         request = request.header("Range", format!("bytes={}-{}", range.start, range.end - 1));
     }
     let (head, body) = request.call().map_err(from_ureq)?.into_parts();
-    let mut answer = Answer(Response::from_parts(head, Vec::new()));
+    let mut response = Response(http::Response::from_parts(head, Vec::new()));
     let reader = body.into_reader();
-    if !answer.status().is_success() {
+    if !response.status().is_success() {
         // The status says all that matters, even if the body fails.
-        _ = io::copy(&mut reader.take(MOST_DRAINED), &mut io::sink());
-        return Ok(answer);
+        _ = io::copy(&mut reader.take(MAX_DRAINED_BYTES), &mut io::sink());
+        return Ok(response);
     }
-    if let Some(coding) = answer.header("content-encoding")
+    if let Some(coding) = response.header("content-encoding")
         && !coding.eq_ignore_ascii_case("identity")
         && !matches!(wanted, Wanted::Location)
     {
@@ -110,17 +118,17 @@ fn exchange_here(mut request: RequestBuilder<WithoutBody>, wanted: Wanted) -> io
     }
     let body = match wanted {
         Wanted::Range(range) => read_at_most(reader, range.end - range.start + 1),
-        Wanted::SmallFile(most) => read_at_most(reader, most + 1),
+        Wanted::SmallFile(limit) => read_at_most(reader, limit + 1),
         Wanted::Manifest => manifest::read_bytes(reader),
         Wanted::Location => Ok(Vec::new()),
     };
-    *answer.0.body_mut() = body.map_err(|error| from_ureq(error.into()))?;
-    Ok(answer)
+    *response.0.body_mut() = body.map_err(|error| from_ureq(error.into()))?;
+    Ok(response)
 }
 
-fn read_at_most(reader: impl Read, most: u64) -> io::Result<Vec<u8>> {
+fn read_at_most(reader: impl Read, limit: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    bytes.try_reserve_exact(most as usize)?;
-    reader.take(most).read_to_end(&mut bytes)?;
+    bytes.try_reserve_exact(limit as usize)?;
+    reader.take(limit).read_to_end(&mut bytes)?;
     Ok(bytes)
 }

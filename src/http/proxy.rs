@@ -16,6 +16,7 @@ pub(super) struct Proxies {
     no_proxy: String,
 }
 
+/// An environment variable that is set and not blank.
 struct Variable {
     name: String,
     value: String,
@@ -40,8 +41,8 @@ impl Proxies {
         }
     }
 
-    /// `None` means a direct connection. A proxy that cannot be used is an error, since going
-    /// round it may be just what the user must not do.
+    /// The proxy for `url`, or `None` for a direct connection. An unusable proxy is an error, since
+    /// the user may be forbidden to connect directly.
     pub fn for_url(&self, url: &Uri) -> io::Result<Option<Proxy>> {
         let variable = if url::is_secure(url) { &self.https } else { &self.http };
         let Some(Variable { name, value }) = variable.as_ref().filter(|_| !self.exempts(url))
@@ -53,17 +54,16 @@ impl Proxies {
         Proxy::new(value).map(Some).map_err(unusable)
     }
 
-    /// Whether `no_proxy` lists the URL's host, a domain above it, or a network that has it.
+    /// Whether `no_proxy` lists the URL's host, a parent domain, or a network that contains it.
     fn exempts(&self, url: &Uri) -> bool {
-        let address = url.host().and_then(|host| host.trim_matches(['[', ']']).parse().ok());
-        // ureq matches names and wildcards, but only on behalf of a proxy. This one is never used.
+        let address: Option<IpAddr> =
+            url.host().and_then(|host| host.trim_matches(['[', ']']).parse().ok());
+        // ureq matches names and wildcards, but only as part of a proxy, so this builds a dummy.
         let mut names = Proxy::builder(ProxyProtocol::Http);
         for entry in self.no_proxy.split([',', ' ', '\t']).filter(|entry| !entry.is_empty()) {
             let network = entry.parse::<IpNet>().or(entry.parse::<IpAddr>().map(IpNet::from));
-            if network
-                .ok()
-                .zip(address)
-                .is_some_and(|(network, address): (_, IpAddr)| network.contains(&address))
+            if let (Ok(network), Some(address)) = (network, address)
+                && network.contains(&address)
             {
                 return true;
             }

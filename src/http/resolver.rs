@@ -1,4 +1,4 @@
-//! Remembers the addresses of hosts. ureq asks for them before every request, even on a kept
+//! A DNS cache. ureq resolves the host before every request, even on a kept-alive
 //! connection, and each lookup may be a round trip of its own.
 
 use std::collections::HashMap;
@@ -14,7 +14,8 @@ use ureq::unversioned::transport::{self, NextTimeout};
 
 use super::url::{self, Origin};
 
-/// The system does not tell how long an answer holds, and object stores change theirs often.
+/// How long addresses are cached. The system's resolver does not tell their TTL, and object stores
+/// change addresses often.
 pub(super) const LIFETIME: Duration = Duration::from_secs(30);
 
 type Addresses = Result<ResolvedSocketAddrs, ureq::Error>;
@@ -23,16 +24,16 @@ type Addresses = Result<ResolvedSocketAddrs, ureq::Error>;
 pub(super) struct CachingResolver<R> {
     inner: Arc<R>,
     lifetime: Duration,
-    known: Mutex<HashMap<Origin, (Instant, ResolvedSocketAddrs)>>,
+    cache: Mutex<HashMap<Origin, (Instant, ResolvedSocketAddrs)>>,
 }
 
 impl<R: Resolver> CachingResolver<R> {
     pub fn new(inner: R, lifetime: Duration) -> Self {
-        Self { inner: Arc::new(inner), lifetime, known: Mutex::default() }
+        Self { inner: Arc::new(inner), lifetime, cache: Mutex::default() }
     }
 
-    /// A lookup cannot be interrupted, so it gets a thread. ureq would detach that thread at once,
-    /// which can crash: see `jobs::side_by_side`.
+    /// Resolves on a new thread, since a lookup cannot be interrupted at its time-out. ureq's own
+    /// time-out would detach such a thread at once, and glibc can crash if a thread ends just then.
     fn look_up(&self, uri: &Uri, config: &Config, timeout: NextTimeout) -> Addresses {
         let inner = self.inner.clone();
         let uri = uri.clone();
@@ -53,16 +54,16 @@ impl<R: Resolver> CachingResolver<R> {
 impl<R: Resolver> Resolver for CachingResolver<R> {
     fn resolve(&self, uri: &Uri, config: &Config, timeout: NextTimeout) -> Addresses {
         let origin = url::origin(uri);
-        let known = || {
-            let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
-            known.retain(|_, (since, _)| since.elapsed() < self.lifetime);
-            known
+        let cache = || {
+            let mut cache = self.cache.lock().unwrap_or_else(PoisonError::into_inner);
+            cache.retain(|_, (since, _)| since.elapsed() < self.lifetime);
+            cache
         };
-        if let Some((_, addresses)) = known().get(&origin) {
+        if let Some((_, addresses)) = cache().get(&origin) {
             return Ok(addresses.clone());
         }
         let addresses = self.look_up(uri, config, timeout)?;
-        known().insert(origin, (Instant::now(), addresses.clone()));
+        cache().insert(origin, (Instant::now(), addresses.clone()));
         Ok(addresses)
     }
 }

@@ -5,17 +5,19 @@ use std::time::{Duration, Instant};
 
 use ureq::http::StatusCode;
 
-use super::exchange::{Answer, interrupted};
+use super::exchange::{Response, interrupted};
 use crate::sys::interrupt;
 
 const RETRIES: u32 = 4;
-/// The wait before the first retry, which each further one triples.
+/// The wait before the first retry. Each further retry waits three times as long.
 const FIRST_WAIT: Duration = Duration::from_millis(100);
+/// The cap on the wait that a `Retry-After` header asks for.
 const LONGEST_RETRY_AFTER: Duration = Duration::from_secs(30);
-/// Hugging Face counts requests in windows of five minutes.
+/// The cap on the wait that a `RateLimit` header asks for. Hugging Face counts requests in windows
+/// of five minutes.
 const LONGEST_RATE_LIMIT: Duration = Duration::from_secs(300);
 
-/// A status that is worth asking again for.
+/// The error for a status that is worth a retry: 408, 429 or 5xx.
 #[derive(Debug)]
 struct Busy {
     status: StatusCode,
@@ -31,11 +33,11 @@ impl std::fmt::Display for Busy {
 
 impl std::error::Error for Busy {}
 
-/// The error for an answer with a status that bwix has no use for.
-pub(super) fn refusal(answer: &Answer) -> io::Error {
-    let status = answer.status();
+/// The error for a response whose status is neither a success nor a usable redirect.
+pub(super) fn status_error(response: &Response) -> io::Error {
+    let status = response.status();
     let kind = match status.as_u16() {
-        408 | 429 | 500.. => return io::Error::other(Busy { status, wait: asked_wait(answer) }),
+        408 | 429 | 500.. => return io::Error::other(Busy { status, wait: asked_wait(response) }),
         404 | 410 => ErrorKind::NotFound,
         401 | 403 => ErrorKind::PermissionDenied,
         _ => ErrorKind::Other,
@@ -43,16 +45,18 @@ pub(super) fn refusal(answer: &Answer) -> io::Error {
     io::Error::new(kind, format!("the server answers {status}"))
 }
 
-fn asked_wait(answer: &Answer) -> Option<Duration> {
-    if let Some(seconds) = answer.header("retry-after").and_then(|text| text.parse().ok()) {
+/// The wait that a `Retry-After` or `RateLimit` header asks for, up to its cap.
+fn asked_wait(response: &Response) -> Option<Duration> {
+    if let Some(seconds) = response.header("retry-after").and_then(|text| text.parse().ok()) {
         return Some(Duration::from_secs(seconds).min(LONGEST_RETRY_AFTER));
     }
-    let limits = answer.header("ratelimit").filter(|_| answer.status() == 429)?;
+    let limits = response.header("ratelimit").filter(|_| response.status() == 429)?;
     Some(Duration::from_secs(seconds_to_reset(limits)?).min(LONGEST_RATE_LIMIT))
 }
 
 /// Reads a `RateLimit` header, such as `"resolvers";r=0;t=55`. It lists quotas, each with the
-/// requests that remain and the seconds until it is reset. The one with the fewest left decides.
+/// requests that remain and the seconds until it is reset. The quota with the fewest requests left
+/// decides.
 fn seconds_to_reset(limits: &str) -> Option<u64> {
     let quotas = limits.split(',').filter_map(|quota| {
         let parameter = |key: &str| {
@@ -77,7 +81,7 @@ pub(super) fn is_transient(error: &io::Error) -> bool {
         )
 }
 
-/// Whether the server wants to be left alone for a while.
+/// Whether the server has asked for a pause, by status 429 or by a header that names a wait.
 pub(super) fn asks_to_wait(error: &io::Error) -> bool {
     as_busy(error).is_some_and(|busy| busy.status == 429 || busy.wait.is_some())
 }
@@ -101,6 +105,7 @@ pub(super) fn with_retries<T>(mut attempt: impl FnMut() -> io::Result<T>) -> io:
     })
 }
 
+/// Sleeps in short steps, and fails if the query is cancelled meanwhile.
 fn sleep(time: Duration) -> io::Result<()> {
     let end = Instant::now() + time;
     while let Some(left) = end.checked_duration_since(Instant::now()) {

@@ -1,33 +1,30 @@
-//! The few things that are done with URLs.
+//! Parses URLs, resolves redirects, and makes the URLs of a set's files.
 
-use std::fmt::Write;
 use std::io;
 
+use percent_encoding::{AsciiSet, CONTROLS, NON_ALPHANUMERIC, utf8_percent_encode};
 use ureq::http::Uri;
 
 use crate::{Error, Result};
 
-/// Writes each byte that `keeps` refuses as `%XX`.
-fn escaped(text: &str, keeps: impl Fn(u8) -> bool) -> String {
-    let mut out = String::new();
-    for byte in text.bytes() {
-        if keeps(byte) { out.push(byte.into()) } else { _ = write!(out, "%{byte:02X}") }
-    }
-    out
-}
+/// The ASCII characters that are percent-encoded in a whole URL.
+const ESCAPED_IN_URL: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'`');
+/// The ASCII characters that are percent-encoded in a file name: all but RFC 3986's unreserved
+/// ones.
+const ESCAPED_IN_NAME: &AsciiSet =
+    &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
-/// Takes a URL as people paste it, perhaps with spaces, other scripts or a fragment.
+/// Parses a URL as people paste it, perhaps with spaces, non-ASCII characters or a fragment.
 pub(super) fn parse(text: &str) -> Result<Uri> {
     let whole = text.split('#').next().unwrap_or(text);
-    let uri =
-        escaped(whole, |byte| byte.is_ascii_graphic() && !b"\"<>`".contains(&byte)).parse::<Uri>();
+    let uri = utf8_percent_encode(whole, ESCAPED_IN_URL).to_string().parse::<Uri>();
     let uri = uri
         .ok()
         .filter(|uri| super::Http::is_url(text) && uri.host().is_some_and(|host| !host.is_empty()));
     uri.ok_or_else(|| Error::BadArgument("it is not a well-formed http:// or https:// URL".into()))
 }
 
-/// Whether it is `https`, the host and the port.
+/// A URL's origin: whether the scheme is `https`, the host in lower case, and the port.
 pub(super) type Origin = (bool, String, u16);
 
 pub(super) fn is_secure(url: &Uri) -> bool {
@@ -40,12 +37,13 @@ pub(super) fn origin(url: &Uri) -> Origin {
     (is_secure, url.host().unwrap_or_default().to_ascii_lowercase(), port)
 }
 
+/// The URL up to its path, such as `https://example.org:8443`.
 fn root(url: &Uri) -> String {
     let authority = url.authority().map_or("", |authority| authority.as_str());
     format!("{}://{authority}", url.scheme_str().unwrap_or_default())
 }
 
-/// Where a redirect from `base` leads.
+/// Resolves the `Location` header of a redirect from `base`. A move from https to http is refused.
 pub(super) fn resolve(base: &Uri, location: &str) -> io::Result<Uri> {
     let whole = match location.as_bytes() {
         _ if location.split(['/', '?']).next().is_some_and(|start| start.ends_with(':')) => {
@@ -77,22 +75,25 @@ pub(super) fn names_set(url: &Uri, manifest: &str) -> bool {
     url.path().rsplit('/').next().is_some_and(|name| name.is_empty() || name == manifest)
 }
 
-/// A set's directory. Its query, which may hold a token, goes with each of its files.
+/// The URL of a set's directory.
 pub(super) struct Folder {
-    start: String,
+    /// The URL without its query and without a final slash.
+    base: String,
+    /// The query with its `?`, or nothing. It may hold a token, so each file's URL repeats it.
     query: String,
 }
 
+/// The directory of the set at `url`, which names either that directory or its `manifest`.
 pub(super) fn folder(url: &Uri, manifest: &str) -> Folder {
     let path = url.path().strip_suffix(&format!("/{manifest}")).unwrap_or(url.path());
     let query = url.query().map_or(String::new(), |query| format!("?{query}"));
-    Folder { start: root(url) + path.trim_end_matches('/'), query }
+    Folder { base: root(url) + path.trim_end_matches('/'), query }
 }
 
 impl Folder {
     pub fn join(&self, name: &str) -> Result<Uri> {
-        let name = escaped(name, |byte| byte.is_ascii_alphanumeric() || b"-._~".contains(&byte));
-        parse(&format!("{}/{name}{}", self.start, self.query))
+        let name = utf8_percent_encode(name, ESCAPED_IN_NAME);
+        parse(&format!("{}/{name}{}", self.base, self.query))
     }
 }
 
