@@ -79,10 +79,12 @@ mod http;
 #[cfg(feature = "input")]
 pub mod input;
 
-/// The executor, for the `bwix` program alone. It may change in any release.
+#[doc(hidden)]
+pub mod internal;
+// Release 0.1.1 had the hook under this name.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use sys::jobs::in_order as run_in_order;
+pub use internal::run_in_order;
 
 #[cfg(feature = "unstable")]
 #[doc(hidden)]

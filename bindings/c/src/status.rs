@@ -66,8 +66,7 @@ impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         // C has no builder, so its users build with the program.
         let flag = |option: &str, value: Option<&str>| {
-            let name = option.replace("sample_rate", "sample").replace('_', "-");
-            format!("bwix build --{name} {}", value.unwrap_or_default()).trim_end().into()
+            format!("bwix build {}", bwix::internal::as_flag(option, value))
         };
         Self { status: status_of(&error), message: error.message(flag) }
     }

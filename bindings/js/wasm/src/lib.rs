@@ -62,7 +62,8 @@ extern "C" fn bwix_answer() -> *const u8 {
         let (class, rule) = classify(&error);
         reply = Reply::new(class);
         reply.bytes(rule.unwrap_or_default());
-        reply.bytes(error.message(as_in_the_program));
+        // The package has no builder, so its users build with the program.
+        reply.bytes(error.message(bwix::internal::as_flag));
     }
     *message = reply.finish();
     message.as_ptr()
@@ -111,14 +112,5 @@ fn classify(error: &Error) -> (&'static str, Option<&'static str>) {
         Error::BadArgument(_) => ("bad-argument", None),
         Error::OutOfMemory { .. } => ("out-of-memory", None),
         _ => ("io", None),
-    }
-}
-
-/// The package has no builder, so its users build with the program.
-fn as_in_the_program(option: &str, value: Option<&str>) -> String {
-    match option {
-        "sample_rate" => format!("--sample {}", value.unwrap_or_default()),
-        "line_numbers" => "without --no-line-numbers".into(),
-        _ => format!("--{option}"),
     }
 }

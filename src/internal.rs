@@ -1,0 +1,25 @@
+//! Hooks for the `bwix` program and the project's bindings. They may change in any release.
+
+use alloc::string::String;
+
+#[cfg(feature = "cli")]
+pub use crate::sys::{heap::tune_allocator, jobs::in_order as run_in_order};
+
+/// The [`Spelling`](crate::Spelling) of `bwix build`: an option of the library as the flag that
+/// sets it, such as `--sample 1 or more`.
+pub fn as_flag(option: &str, value: Option<&str>) -> String {
+    let name = match option {
+        "follow_links" => "follow",
+        "globs" => "glob",
+        "keep_fields" => "keep-field",
+        "line_numbers" => return "without --no-line-numbers".into(),
+        "sample_rate" => "sample",
+        same => same,
+    };
+    let mut flag = String::from("--");
+    flag.extend(name.chars().map(|letter| if letter == '_' { '-' } else { letter }));
+    if let Some(value) = value {
+        flag.extend([" ", value]);
+    }
+    flag
+}
