@@ -7,54 +7,54 @@ use std::time::Duration;
 
 use bwix::{Index, Profile};
 
-use super::matching::Matching;
-use super::output::note;
-use super::patterns::{Pattern, shortened};
+use crate::args::{MatchingArgs, Pattern};
+use crate::output::{note, shortened};
 
 const BASES: &[u8] = b"ACGTU";
 const AMBIGUITY_CODES: &[u8] = b"NRYSWKMBDHV";
+/// The gap symbol of an alignment.
+const GAP: u8 = b'-';
 
-fn has(codes: &[u8], byte: u8) -> bool {
+/// Whether `byte`, in either case, is one of the upper-case `codes`.
+fn is_one_of(codes: &[u8], byte: u8) -> bool {
     codes.contains(&byte.to_ascii_uppercase())
 }
 
+/// Whether `byte` is an IUPAC nucleotide code.
 fn is_code(byte: u8) -> bool {
-    has(BASES, byte) || has(AMBIGUITY_CODES, byte)
+    is_one_of(BASES, byte) || is_one_of(AMBIGUITY_CODES, byte)
 }
-
-/// The gap of an alignment.
-const GAP: u8 = b'-';
 
 /// Whether the index's letters are all nucleotide codes.
 fn is_nucleic(index: &Index) -> bool {
     let mut letters = index.alphabet().iter().filter(|byte| byte.is_ascii_alphabetic());
-    letters.clone().any(|&byte| has(BASES, byte)) && letters.all(|&byte| is_code(byte))
+    letters.clone().any(|&byte| is_one_of(BASES, byte)) && letters.all(|&byte| is_code(byte))
 }
 
 /// Whether the index could be built again with `--lcp` or `--store-text`, which the runs profile
 /// refuses.
-pub fn takes_extras(index: &Index) -> bool {
+pub fn allows_lcp_and_text(index: &Index) -> bool {
     index.shards().iter().any(|shard| shard.profile() != Profile::Runs)
 }
 
-/// Tells, once, why a pattern may not have found in DNA what it was meant to find.
+/// Prints at most one note on why a search in DNA may have missed what it was meant to find.
 pub struct DnaHints<'a> {
-    /// `None` unless the index is one of nucleotides.
+    /// The index, if it holds nucleotides. Any other index gets no hints.
     index: Option<&'a Index<'a>>,
-    told: Once,
+    printed: Once,
 }
 
 impl<'a> DnaHints<'a> {
     pub fn new(index: &'a Index) -> Self {
-        Self { index: is_nucleic(index).then_some(index), told: Once::new() }
+        Self { index: is_nucleic(index).then_some(index), printed: Once::new() }
     }
 
-    /// For a pattern of `count` or `locate`, with its number of hits.
+    /// Checks a pattern of `count` or `locate`, given its number of hits.
     #[inline]
-    pub fn check_hits(&self, pattern: &Pattern, matching: &Matching, hits: u64) {
-        // Where errors are allowed, a stray byte or a code uses one up in silence.
-        if hits == 0 || matching.allows_errors() {
-            self.tell(pattern, |index, bytes| {
+    pub fn check_hits(&self, pattern: &Pattern, matching: &MatchingArgs, hits: u64) {
+        // Where errors are allowed, a stray byte or an ambiguity code silently uses up one of them.
+        if hits == 0 || matching.max_errors().is_some() {
+            self.print_once(pattern, |index, bytes| {
                 let gap = hits == 0 && index.alphabet().contains(&GAP) && !bytes.contains(&GAP);
                 let hint = code_hint(index.alphabet(), matching, bytes).map(String::from);
                 hint.or_else(|| stray_byte_hint(index, bytes, matching.is_for_dna()))
@@ -63,26 +63,27 @@ impl<'a> DnaHints<'a> {
         }
     }
 
-    /// For a query of `match` or `overlap`, of which pieces of `min_length` bytes count.
+    /// Checks a query of `match` or `overlap`, whose matches count from `min_length` bytes.
     pub fn check_query(&self, query: &Pattern, min_length: u64, both_strands: bool) {
-        self.tell(query, |index, bytes| {
-            // Reads have a few N, which say nothing.
-            let least = min_length.max(20);
+        self.print_once(query, |index, bytes| {
+            // Ordinary reads have short runs of N, which are not worth a note.
+            let min_run = min_length.max(20);
             let has_run = || {
                 let mut runs = bytes.split(|byte| !byte.eq_ignore_ascii_case(&b'N'));
-                runs.any(|run| run.len() as u64 >= least)
+                runs.any(|run| run.len() as u64 >= min_run)
             };
-            let run = index.alphabet().iter().any(|&byte| has(b"N", byte)) && has_run();
+            let run = index.alphabet().iter().any(|&byte| is_one_of(b"N", byte)) && has_run();
             stray_byte_hint(index, bytes, both_strands).or(run.then(|| RUN_HINT.into()))
         });
     }
 
+    /// Prints the hint that `hint` gives for the pattern, unless one has been printed already.
     #[inline]
-    fn tell(&self, pattern: &Pattern, hint: impl FnOnce(&Index, &[u8]) -> Option<String>) {
-        if let Some(index) = self.index.filter(|_| !self.told.is_completed())
+    fn print_once(&self, pattern: &Pattern, hint: impl FnOnce(&Index, &[u8]) -> Option<String>) {
+        if let Some(index) = self.index.filter(|_| !self.printed.is_completed())
             && let Some(hint) = hint(index, pattern.as_ref())
         {
-            self.told.call_once(|| note(format_args!("`{}` {hint}", shortened(pattern.given))));
+            self.printed.call_once(|| note(format_args!("`{}` {hint}", shortened(pattern.label))));
         }
     }
 }
@@ -91,9 +92,9 @@ const GAP_HINT: &str = "has no hit, but the index has gaps (`-`), which no match
                         to search across them, index the sequences without their gaps";
 const RUN_HINT: &str = "has a run of N, which counts as a match with the index's own runs of N";
 
-/// About a byte that the index lacks, as when a cell holds blanks or a whole row was taken for the
-/// pattern. Nucleotide codes in upper case are ordinary in reads, and a search `for_dna` checks
-/// its patterns itself.
+/// A hint if the pattern has a byte that the index lacks, as when a table's cell holds blanks or a
+/// whole row was taken for the pattern. Upper-case nucleotide codes get no hint, being ordinary in
+/// reads. Nor does a search `for_dna`, which refuses such bytes itself.
 fn stray_byte_hint(index: &Index, pattern: &[u8], for_dna: bool) -> Option<String> {
     let alphabet = index.alphabet();
     let folds_case = index.folds_case();
@@ -103,15 +104,16 @@ fn stray_byte_hint(index: &Index, pattern: &[u8], for_dna: bool) -> Option<Strin
             return false;
         }
         let byte = if folds_case { byte.to_ascii_uppercase() } else { byte };
-        !(byte.is_ascii_uppercase() && is_code(byte)) && !alphabet.contains(&byte)
+        let is_ordinary = byte.is_ascii_uppercase() && is_code(byte);
+        !is_ordinary && !alphabet.contains(&byte)
     };
     let stray = pattern.iter().find(is_stray).filter(|_| !for_dna)?;
     Some(format!("has `{}`, which occurs nowhere in this index of DNA", stray.escape_ascii()))
 }
 
-/// About nucleotide codes that were taken as plain bytes.
-fn code_hint(alphabet: &[u8], matching: &Matching, pattern: &[u8]) -> Option<&'static str> {
-    let holds = |text: &[u8], codes: &[u8]| text.iter().any(|&byte| has(codes, byte));
+/// A hint if the pattern has nucleotide codes that the search took as plain bytes.
+fn code_hint(alphabet: &[u8], matching: &MatchingArgs, pattern: &[u8]) -> Option<&'static str> {
+    let holds = |text: &[u8], codes: &[u8]| text.iter().any(|&byte| is_one_of(codes, byte));
     let differs = |in_pattern: &[u8], in_index: &[u8]| {
         !matching.is_for_dna() && holds(alphabet, in_index) && holds(pattern, in_pattern)
     };
@@ -129,12 +131,12 @@ fn code_hint(alphabet: &[u8], matching: &Matching, pattern: &[u8]) -> Option<&'s
     pattern.iter().all(|&byte| is_code(byte)).then_some(hint)
 }
 
-/// Runs `work`, and calls `tell` meanwhile if that takes longer than `patience`.
-pub fn if_slow<T>(patience: Duration, tell: impl FnOnce() + Send, work: impl FnOnce() -> T) -> T {
+/// Runs `work`, and calls `notify` meanwhile if the work takes longer than `patience`.
+pub fn if_slow<T>(patience: Duration, notify: impl FnOnce() + Send, work: impl FnOnce() -> T) -> T {
     let (done, waiting) = mpsc::channel::<()>();
     let watch = move || {
         if waiting.recv_timeout(patience) == Err(RecvTimeoutError::Timeout) {
-            tell();
+            notify();
         }
     };
     thread::scope(|scope| {

@@ -1,39 +1,26 @@
-//! The `bwix` program: arguments in, library calls, lines out. Each command has a module.
+//! The `bwix` program: arguments in, library calls, lines out.
+//!
+//! | module | job |
+//! | --- | --- |
+//! | `commands` | one module for each subcommand |
+//! | `args` | groups of arguments that commands share |
+//! | `jobs` | answers patterns on several threads |
+//! | `hints` | notes on searches that are slow, or probably not what was meant |
+//! | `output` | records as TSV or JSON, messages, and the progress bar |
+//! | `process` | the allocator and signals |
 
-mod build;
-mod count;
-mod extract;
-mod grep;
-mod info;
-mod locate;
-mod lookup;
-mod manifest;
-mod manual;
-mod matches;
-mod overlap;
-mod repeats;
-mod stats;
-mod verify;
-
-mod bar;
-mod fields;
-mod flags;
+mod args;
+mod commands;
 mod hints;
-mod json;
-mod matching;
-#[cfg(unix)]
-mod memory;
-mod open;
+mod jobs;
 mod output;
-mod parallel;
-mod patterns;
-mod size;
-mod sources;
+#[cfg(unix)]
+mod process;
 
 use std::process::ExitCode;
 
 use clap::error::ErrorKind;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, Parser};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -50,28 +37,10 @@ The exit status is 0, 1 if locate or grep found nothing, and 2 after any error."
 #[command(name = "bwix", version, after_help = AFTER_HELP, max_term_width = 100)]
 struct Arguments {
     #[command(subcommand)]
-    command: Command,
+    command: commands::Command,
 }
 
-#[derive(Subcommand)]
-enum Command {
-    Build(build::Build),
-    Manifest(manifest::Manifest),
-    Count(count::Count),
-    Locate(locate::Locate),
-    Grep(grep::Grep),
-    Match(matches::Matches),
-    Overlap(overlap::Overlap),
-    Repeats(repeats::Repeats),
-    Stats(stats::Stats),
-    Extract(extract::Extract),
-    Lookup(lookup::Lookup),
-    Info(info::Info),
-    Verify(verify::Verify),
-    Completions(manual::Completions),
-    Man(manual::Man),
-}
-
+/// Parses the arguments, or exits with clap's message, after a hint if the command is misplaced.
 fn parse() -> Arguments {
     Arguments::try_parse().unwrap_or_else(|error| {
         let program = Arguments::command();
@@ -86,31 +55,7 @@ fn parse() -> Arguments {
 }
 
 fn main() -> ExitCode {
-    let succeed = |()| ExitCode::SUCCESS;
-    let report = |found: bool| ExitCode::from(u8::from(!found));
-    let command = parse().command;
-    #[cfg(unix)]
-    if !matches!(command, Command::Build(_)) {
-        memory::prepare_query();
-    }
-    let result = match command {
-        Command::Build(command) => command.run().map(succeed),
-        Command::Manifest(command) => command.run().map(succeed),
-        Command::Count(command) => command.run().map(succeed),
-        Command::Locate(command) => command.run().map(report),
-        Command::Grep(command) => command.run(),
-        Command::Match(command) => command.run().map(succeed),
-        Command::Overlap(command) => command.run().map(succeed),
-        Command::Repeats(command) => command.run().map(succeed),
-        Command::Stats(command) => command.run().map(succeed),
-        Command::Extract(command) => command.run().map(succeed),
-        Command::Lookup(command) => command.run().map(succeed),
-        Command::Info(command) => command.run().map(succeed),
-        Command::Verify(command) => command.run().map(succeed),
-        Command::Completions(command) => command.run(Arguments::command()).map(succeed),
-        Command::Man(command) => command.run(Arguments::command()).map(succeed),
-    };
-    result.unwrap_or_else(|error| {
+    parse().command.run(Arguments::command).unwrap_or_else(|error| {
         if error.is::<output::ClosedPipe>() {
             return ExitCode::SUCCESS;
         }

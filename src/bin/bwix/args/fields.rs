@@ -1,0 +1,46 @@
+//! `--field`, which prints what an index keeps about each document.
+
+use anyhow::{Result, bail, ensure};
+use bwix::Index;
+
+use crate::output::{Document, readable};
+
+#[derive(clap::Args)]
+pub struct FieldArgs {
+    /// Also print this field of each document, such as FASTA's `description`; may be repeated
+    #[arg(long = "field", value_name = "NAME")]
+    names: Vec<String>,
+}
+
+impl FieldArgs {
+    pub fn len(&self) -> usize {
+        self.names.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.names.is_empty()
+    }
+
+    /// Refuses a field that the index does not have, which would otherwise print as empty.
+    pub fn check(&self, index: &Index) -> Result<()> {
+        let known = if self.is_empty() { Vec::new() } else { index.field_names()? };
+        let Some(name) = self.names.iter().find(|name| !known.contains(&name.as_bytes())) else {
+            return Ok(());
+        };
+        let known = Vec::from_iter(known.into_iter().map(readable)).join("`, `");
+        ensure!(
+            !known.is_empty(),
+            "the index has no field `{name}`, nor any other; `build --keep-field` stores one"
+        );
+        bail!("the index has no field `{name}`, but it has `{known}`")
+    }
+
+    /// Reads the name and the chosen fields of a document.
+    #[inline]
+    pub fn document<'a>(&'a self, index: &'a Index, number: u64) -> bwix::Result<Document<'a>> {
+        let name = index.document_name(number)?;
+        let field = |name: &'a String| Ok((name.as_str(), index.document_field(number, name)?));
+        let fields = self.names.iter().map(field).collect::<bwix::Result<_>>()?;
+        Ok(Document { number, name, fields })
+    }
+}

@@ -1,0 +1,136 @@
+//! `bwix build`.
+
+mod inputs;
+
+use std::error::Error as _;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use anyhow::{Result, anyhow, bail, ensure};
+use bwix::input::{self, Output, Summary, Warning, WarningKind};
+use bwix::internal::as_flag;
+
+use inputs::InputArgs;
+
+use crate::args::{StorageArgs, ThreadArgs, parse_size};
+use crate::output::{Bar, counted, note};
+#[cfg(unix)]
+use crate::process::{allocator, signals::SignalGuard};
+
+const EXAMPLES: &str = "\
+Examples:
+  bwix build -o repo.bwix . --respect-ignore --glob '!*.png'
+  bwix build -o genome.bwix genome.fa.gz --meta assembly=GRCh38
+  bwix build -o books.bwix --profile small --sample 64 books/*.txt
+  bwix build -o strains.bwix --profile runs --max-memory 1G strains.fa.zst
+  bwix build -o corpus.bwix shard-*.jsonl.zst --name-field id
+  bwix build -o chats.bwix dataset/ --text-field 'messages[].content' --keep-field source
+  bwix build -o linux.bwix linux --max-memory 1G
+  bwix build -o corpus.bwix --append new.jsonl.zst --name-field id
+  samtools fastq reads.bam | bwix build -o reads.bwix --format fastq -";
+
+/// Build an index of files, directories or standard input
+///
+/// Each file becomes one document; in FASTA, FASTQ, JSON Lines and Parquet, each record does. Those
+/// formats may be compressed with gzip, zstd, xz or bzip2. A directory gives all its regular files,
+/// including hidden and ignored ones, except those in version-control folders. With a format of
+/// records it gives only the files of that format, and none under a name that starts with . or _
+///
+/// OUT is replaced only once the new index is complete. With --max-memory or --append it may become
+/// a set: a directory of index files, the shards, which is searched like one file.
+///
+/// With --append, these carry over from the index unless they are given: --profile, --sample,
+/// --levels, --lcp, --store-text, --fold-case, --no-line-numbers and --meta. Give --max-memory and
+/// the input options, such as --format, --name-field and --glob, again.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Build {
+    /// The index to write
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// Replace OUT even if it is not empty, not an index and not named *.bwix
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    input: InputArgs,
+    #[command(flatten)]
+    storage: StorageArgs,
+    #[command(flatten)]
+    threads: ThreadArgs,
+    /// Keep the whole process within this much memory, such as 512M or 1.5G, by building in shards
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_memory: Option<u64>,
+    /// Add the input to the index at OUT; input options do not carry over
+    #[arg(long)]
+    append: bool,
+    /// Store a value for `info` to show; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = parse_pair)]
+    meta: Vec<(String, String)>,
+}
+
+fn parse_pair(text: &str) -> Result<(String, String)> {
+    match text.split_once('=') {
+        Some((key, value)) if !key.is_empty() => Ok((key.into(), value.into())),
+        _ => bail!("expected a key, `=` and a value"),
+    }
+}
+
+impl Build {
+    pub fn run(self) -> Result<()> {
+        ensure!(self.output != Path::new("-"), "-o needs a path; for a pipe, use /dev/stdout");
+        #[cfg(unix)]
+        allocator::prepare_build(self.max_memory.is_some());
+        let left_out = OnceLock::new();
+        let summary = self.build(&left_out).map_err(|error| {
+            let cause = error.source().and_then(|source| source.downcast_ref());
+            let hint = match (cause, self.max_memory) {
+                (Some(bwix::Error::OutOfMemory { .. }), None) => "; --max-memory builds in shards",
+                (Some(bwix::Error::OutOfMemory { .. }), Some(_)) => "; lower --max-memory",
+                _ => "",
+            };
+            anyhow!("{}{hint}", error.message(as_flag))
+        })?;
+        self.print_summary(summary);
+        if let Some(warning) = left_out.get() {
+            note(warning);
+        }
+        Ok(())
+    }
+
+    /// Builds the index, and prints warnings as they come. The warning that counts skipped files
+    /// goes into `left_out` instead, to be printed after the summary.
+    fn build(&self, left_out: &OnceLock<String>) -> Result<Summary, input::Error> {
+        let bar = Bar::new();
+        let warn = |warning: Warning| match warning.kind() {
+            WarningKind::LeftOut => _ = left_out.set(warning.message(as_flag)),
+            _ => bar.note(warning.message(as_flag)),
+        };
+        let mut output = Output::new(&self.output);
+        output.append = self.append;
+        output.force = self.force;
+        output.max_memory = self.max_memory;
+        let mut builder =
+            self.storage.builder().threads(self.threads.count).progress(bar.reporter());
+        for (key, value) in &self.meta {
+            builder = builder.metadata(key, value);
+        }
+        let options = self.input.options();
+        let build = input::Build::prepare(&self.input.inputs, &options, builder, &output, &warn)?;
+        #[cfg(unix)]
+        let _guard = SignalGuard::start(build.canceller());
+        build.run()
+    }
+
+    fn print_summary(&self, summary: Summary) {
+        let documents = counted(summary.documents, "document");
+        let bytes = counted(summary.bytes, "byte");
+        let (verb, at, now) =
+            if self.append { ("added", "to", "now ") } else { ("indexed", "in", "") };
+        let written = match (summary.index_size, summary.shards) {
+            (None, _) => String::new(),
+            (Some(size), 0) => format!(" ({now}{size} bytes)"),
+            (Some(size), shards) => format!(" ({now}{}, {size} bytes)", counted(shards, "shard")),
+        };
+        note(format_args!("{verb} {documents} of {bytes} {at} {}{written}", self.output.display()));
+    }
+}
