@@ -108,6 +108,11 @@ fn stray_byte_hint(index: &Index, pattern: &[u8], for_dna: bool) -> Option<Strin
         !is_ordinary && !alphabet.contains(&byte)
     };
     let stray = pattern.iter().find(is_stray).filter(|_| !for_dna)?;
+    // A word such as "banana" is all nucleotide codes too, but has only one of the bases.
+    let is_present = |&&base: &&u8| alphabet.iter().any(|byte| byte.eq_ignore_ascii_case(&base));
+    if BASES.iter().filter(is_present).count() < 3 {
+        return None;
+    }
     Some(format!("has `{}`, which occurs nowhere in this index of DNA", stray.escape_ascii()))
 }
 
