@@ -151,7 +151,8 @@ fn a_note_names_the_columns_that_are_guessed() {
 
 #[test]
 fn commas_in_a_file_named_tsv_draw_a_note() {
-    let folder = genome();
+    // In an index of DNA, a row that is taken as one pattern would draw another note.
+    let folder = Folder::indexed(&[("a", b"the gene GATTACA")]);
     folder.write("p.tsv", "name,sequence\np,GATTACA\n");
     assert!(folder.run("count x.bwix -f p.tsv").stderr().contains("--file-format csv reads those"));
     assert_eq!(folder.run("count x.bwix -f p.tsv --file-format csv").text(), "1\tp\n");

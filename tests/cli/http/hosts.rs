@@ -123,9 +123,8 @@ fn a_small_file_opens_where_a_range_must_not_pass_the_end() {
 fn early_hints_before_large_answers_are_passed_over() {
     let folder = indexed();
     let server = serve(&folder, |_, reply| Reply { has_early_hints: true, ..reply });
-    assert!(
-        folder.run(&format!("verify --quick {}/x.bwix", server.url)).text().ends_with(": ok\n")
-    );
+    let run = folder.run(&format!("verify --quick {}/x.bwix", server.url));
+    assert!(run.text().ends_with(": checksums ok\n"));
 }
 
 #[test]
