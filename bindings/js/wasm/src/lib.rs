@@ -14,7 +14,7 @@ mod open;
 mod queries;
 mod values;
 
-use alloc::{format, string::String, vec, vec::Vec};
+use alloc::{vec, vec::Vec};
 use core::cell::RefCell;
 
 use bwix::{Error, Index, Result};
