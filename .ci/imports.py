@@ -1,4 +1,4 @@
-"""Fails if Rust modules of one folder import each other in a cycle.
+"""Fails if the library's layers import upwards, or if modules of one folder import in a cycle.
 
 A module may use what its parent defines. A name that the parent only re-exports counts as an import
 of the module that it comes from.
@@ -19,6 +19,28 @@ CRATES = [
     "bindings/js/wasm/src",
     "bindings/python/src",
 ]
+# The top-level modules of src/, from the bottom. Each may import those before it.
+LAYERS = [
+    "error",
+    "progress",
+    "sys",
+    "format",
+    "sections",
+    "engine",
+    "index",
+    "query",
+    "build",
+    "http",
+    "input",
+    "internal",
+    "unstable",
+]
+# Lower layers that a layer must do without, all the same.
+UNKNOWN_TO = {
+    "query": {"format"},
+    "http": {"sections", "engine", "query", "build"},
+    "input": {"sections", "engine", "query", "http"},
+}
 ROOT_FILES = ("lib", "main", "mod")
 
 Module = tuple[str, ...]
@@ -59,16 +81,16 @@ def imports(modules: dict[Module, str], module: Module) -> Iterator[Module]:
         yield base + rest
 
 
-def cycle(crate: Path) -> list[str] | None:
+def edges(crate: Path) -> set[tuple[Module, Module]]:
+    """The pairs of sibling modules of which the first, or a module in it, imports the second."""
     modules = read(crate)
-    exported = {
-        (*module, path[-1]): (*module, path[0])
-        for module, code in modules.items()
-        for tree in re.findall(r"\buse ([^;]*);", code)
-        for path in paths(tree)
-        if (*module, path[0]) in modules
-    }
-    graph: TopologicalSorter[Module] = TopologicalSorter()
+    exported = {}
+    for module, code in modules.items():
+        for path in (path for tree in re.findall(r"\buse ([^;]*);", code) for path in paths(tree)):
+            source = path[1] if path[0] == "crate" and not module else path[0]
+            if (*module, source) in modules:
+                exported[(*module, path[-1])] = (*module, source)
+    found = set()
     for module in modules:
         for path in imports(modules, module):
             depth = next(
@@ -77,14 +99,31 @@ def cycle(crate: Path) -> list[str] | None:
             if depth is not None:
                 target = exported.get(path[: depth + 1], path[: depth + 1])
                 if target in modules and target != module[: depth + 1]:
-                    graph.add(module[: depth + 1], target)
+                    found.add((module[: depth + 1], target))
+    return found
+
+
+def cycles(crate: Path) -> Iterator[str]:
+    graph: TopologicalSorter[Module] = TopologicalSorter()
+    for module, target in edges(crate):
+        graph.add(module, target)
     try:
         graph.prepare()
     except CycleError as error:
-        return ["::".join(module) for module in reversed(error.args[1])]
-    return None
+        yield f"{crate}: {' -> '.join('::'.join(module) for module in reversed(error.args[1]))}"
+
+
+def layer_faults(crate: Path) -> Iterator[str]:
+    for name in sorted({module[0] for module in read(crate) if module} - set(LAYERS)):
+        yield f"{crate}: {name} has no place in LAYERS"
+    for (layer, *inner), (target, *_) in sorted(edges(crate)):
+        if not inner and {layer, target} <= set(LAYERS):
+            is_above = LAYERS.index(target) > LAYERS.index(layer)
+            if is_above or target in UNKNOWN_TO.get(layer, ()):
+                yield f"{crate}: {layer} must not import {target}"
 
 
 if __name__ == "__main__":
-    cycles = [f"{crate}: {' -> '.join(found)}" for crate in CRATES if (found := cycle(Path(crate)))]
-    sys.exit("\n".join(cycles) or None)
+    faults = [*layer_faults(Path("src"))]
+    faults += (cycle for crate in CRATES for cycle in cycles(Path(crate)))
+    sys.exit("\n".join(faults) or None)

@@ -121,7 +121,64 @@ pub enum Error {
     Io(std::io::Error),
 }
 
+/// What went wrong, for a caller that acts on it. Unlike the cases of [`Error`], it is the same for a
+/// file and for a shard of a set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The bytes are no index.
+    NotAnIndex,
+    /// The index needs a later release.
+    Unsupported,
+    /// The file is cut short, fails a checksum or breaks a rule of the format.
+    Damaged,
+    /// The query needs a section that the index was built without.
+    MissingSection,
+    /// A regular expression is not well formed. The message has several lines, and marks the fault
+    /// below the pattern.
+    BadRegex,
+    /// Any other argument or option is refused.
+    BadArgument,
+    /// The work would not fit in memory.
+    OutOfMemory,
+    /// A file or a [`Source`](crate::Source) could not be read or written. Another try may succeed.
+    Io,
+}
+
+/// How `regex-syntax` starts its messages. Released programs match a bad pattern as
+/// `Error::BadArgument`, which holds nothing else that could tell it apart.
+const REGEX_ERROR: &str = "regex parse error";
+
 impl Error {
+    /// The kind of this error or, for a shard's error, of the error in that shard.
+    ///
+    /// ```
+    /// # let index = bwix::Index::from_bytes(bwix::Builder::new().write_to_vec()?)?;
+    /// let error = index.grep(&bwix::Grep::new("(")).unwrap_err();
+    /// assert_eq!(error.kind(), bwix::ErrorKind::BadRegex);
+    /// assert_eq!(index.extract(7, 0..1).unwrap_err().kind(), bwix::ErrorKind::BadArgument);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::NotAnIndex { .. } => ErrorKind::NotAnIndex,
+            Self::UnsupportedVersion { .. } | Self::UnsupportedSection { .. } => {
+                ErrorKind::Unsupported
+            }
+            Self::Truncated { .. } | Self::Checksum { .. } | Self::Invalid { .. } => {
+                ErrorKind::Damaged
+            }
+            Self::MissingSection { .. } => ErrorKind::MissingSection,
+            Self::Shard { error, .. } => error.kind(),
+            Self::BadArgument(message) if message.starts_with(REGEX_ERROR) => ErrorKind::BadRegex,
+            Self::BadArgument(_) => ErrorKind::BadArgument,
+            Self::OutOfMemory { .. } => ErrorKind::OutOfMemory,
+            Self::Source(_) => ErrorKind::Io,
+            #[cfg(feature = "std")]
+            Self::Io(_) => ErrorKind::Io,
+        }
+    }
+
     /// What `Display` gives, with options named as the caller's own users know them.
     ///
     /// ```
@@ -165,16 +222,6 @@ impl Error {
 
     pub(crate) fn in_shard(self, name: &str) -> Self {
         Self::Shard { name: name.into(), error: Box::new(self) }
-    }
-
-    /// Whether a source could not read.
-    pub(crate) fn is_failed_read(&self) -> bool {
-        match self {
-            Self::Shard { error, .. } => error.is_failed_read(),
-            #[cfg(feature = "std")]
-            Self::Io(_) => true,
-            error => matches!(error, Self::Source(_)),
-        }
     }
 }
 

@@ -5,6 +5,13 @@
 //! [`count`](Index::count), [`locate`](Index::locate) and [`extract`](Index::extract). The format
 //! is specified in `spec/format.md` and the pages that it lists.
 //!
+//! The default features build the whole `bwix` program. A library should turn them off, and name
+//! the [features](#features) that it needs:
+//!
+//! ```toml
+//! bwix = { path = "../bwix", default-features = false, features = ["mmap"] }  # or "build", to write too
+//! ```
+//!
 //! ```
 //! let mut builder = bwix::Builder::new();
 //! builder.add("fruit", b"banana")?;
@@ -23,12 +30,9 @@
 //! # Ok::<(), bwix::Error>(())
 //! ```
 //!
-//! # Model
-//!
-//! An index holds an ordered list of named *documents*, each any bytes at all. Each ends in a
-//! *terminator* that is no byte and sorts below every byte, an earlier one below a later one, so
-//! no match spans two documents. *Positions* count through the documents and their terminators,
-//! and *rows* count the suffixes in sorted order. Both start at 0, and ranges are half-open.
+//! [`Index`] has a map of all queries. `docs/vocabulary.md` defines the words that this reference
+//! uses, such as *document*, *position* and *row*. All numbers count from 0, and ranges exclude their
+//! ends.
 //!
 //! # Trust
 //!
@@ -48,10 +52,11 @@
 //! | `build` | [`Builder`], for sets of shards [`ShardWriter`] and [`write_manifest`], and [`Index::extract_files`] |
 //! | `input` | [`input`], which reads folders, archives, FASTA, FASTQ, JSON Lines, CSV and BED; [`Index::select`] |
 //! | `parquet` | Parquet in [`input`] |
-//! | `regex` | [`Index::grep`] |
+//! | `regex` | [`Index::grep`] and the module [`grep`] |
 //! | `http` | [`Http`], for indexes at URLs; its TLS needs a C compiler |
 //! | `cli` (default) | the `bwix` program |
 #![cfg_attr(not(feature = "std"), no_std)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 extern crate alloc;
 
@@ -90,24 +95,53 @@ pub use internal::run_in_order;
 #[doc(hidden)]
 pub mod unstable;
 
+/// Search with mismatches, edits, ambiguity codes, both strands of DNA, a PAM or anchors: see
+/// [`Index::find`].
+pub mod find {
+    pub use crate::query::{Alignment, Anchor, Difference, Estimate, Match, PamSide, Query};
+}
+
+/// Regular expressions, line by line: see [`Index::grep`].
+#[cfg(feature = "regex")]
+pub mod grep {
+    pub use crate::query::{Case, Grep, Line, Lines};
+}
+
+/// What a query shares with the documents: see [`Index::overlap_with`] and
+/// [`Index::maximal_matches`].
+pub mod overlap {
+    pub use crate::query::{MatchOptions, MaximalMatch, Overlap, OverlapOptions};
+}
+
+/// What the documents share with each other: see [`Index::repeats`] and [`Index::factors`].
+pub mod repeats {
+    pub use crate::query::{Factor, Factors, Repeat};
+}
+
+/// Parts for writing an algorithm: backward search by steps, the suffix tree, and the Ψ/B_k levels.
+/// See [`Index::cursor`], [`Index::root`] and [`Index::level`].
+pub mod raw {
+    pub use crate::index::{Children, Cursor, Level, Node};
+}
+
 #[cfg(feature = "build")]
 pub use build::{Builder, Levels, ShardWriter, write_manifest};
-pub use error::{Error, Result, SourceError, Spelling};
+pub use error::{Error, ErrorKind, Result, SourceError, Spelling};
 pub use format::{Section, Source, VERSION as FORMAT_VERSION};
 #[cfg(feature = "http")]
 pub use http::{Http, Traffic};
 #[cfg(feature = "mmap")]
 pub use index::ShardFile;
-pub use index::{
-    Children, Cursor, Hit, Hits, Index, Level, Node, Piece, Pieces, SortedHits, Texts,
-};
+pub use index::{Hit, Hits, Index, Piece, Pieces, SortedHits, Texts};
 pub use progress::Progress;
-pub use query::{
-    Alignment, Anchor, Difference, Estimate, Factor, Factors, Match, MatchOptions, MaximalMatch,
-    Overlap, PamSide, Query, Region, Repeat,
-};
-#[cfg(feature = "regex")]
-pub use query::{Case, Grep, Line, Lines};
+pub use query::Region;
 #[cfg(feature = "input")]
 pub use query::{Selected, Selection};
 pub use sections::bwt::Profile;
+
+// Each topic's types are here too, under the names that the first releases gave them.
+#[doc(no_inline)]
+pub use self::{find::*, overlap::*, raw::*, repeats::*};
+#[cfg(feature = "regex")]
+#[doc(no_inline)]
+pub use grep::*;

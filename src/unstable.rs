@@ -1,6 +1,6 @@
 //! Hooks for the project's own tests, fuzzers and benchmark. They may change in any release.
 
-use crate::build::{phi::Permuted, sais};
+use crate::build::{phi::PermutedLcp, sais};
 use crate::format::{manifest::Entry, write_file};
 use crate::sections::bits::Cpu;
 use crate::sections::bwt::{self, Alphabet};
@@ -41,12 +41,12 @@ pub fn suffix_sort(text: &[u8], sa: &mut [u32]) {
 }
 
 /// The LCP array's construction, stage by stage.
-pub struct LcpBuild(Permuted);
+pub struct LcpBuild(PermutedLcp);
 
 impl LcpBuild {
     /// Finds and encodes the values, on the current rayon pool, from what [`suffix_sort`] gives.
     pub fn new(text: &[u8], sa: &[u32]) -> Self {
-        let values = Permuted::new(text, sais::Ends::Implied, sa).expect("memory for Φ");
+        let values = PermutedLcp::new(text, sais::Ends::Implied, sa).expect("memory for Φ");
         std::hint::black_box(values.encode::<u32>());
         Self(values)
     }

@@ -41,9 +41,9 @@ pub(super) fn memory(rows: u64, entry: u64) -> LcpMemory {
 }
 
 /// The LCP values in the order of the text, as entries of the suffix array's type.
-pub(crate) struct Permuted(MmapMut);
+pub(crate) struct PermutedLcp(MmapMut);
 
-impl Permuted {
+impl PermutedLcp {
     /// Computes the LCP values of `text` from its suffix array. With `Ends::Implied`, `sa` may have
     /// an entry for the sentinel.
     pub fn new<S: Symbol, E: Entry>(text: &[S], ends: Ends, sa: &[E]) -> Result<Self> {

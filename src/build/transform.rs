@@ -6,7 +6,7 @@ use memmap2::MmapMut;
 use rayon::prelude::*;
 
 use super::options::Sampling;
-use super::phi::Permuted;
+use super::phi::PermutedLcp;
 use super::sais::{self, Ends, Entry, Symbol};
 use crate::Result;
 use crate::format::{Kind, Out};
@@ -188,7 +188,7 @@ impl Transform<'_> {
         let mut lcp = Vec::new();
         if self.lcp {
             (self.report)(Stage::FindingLcp.start());
-            let values = Permuted::new(sorted, ends, sa)?;
+            let values = PermutedLcp::new(sorted, ends, sa)?;
             let (plcp, shape) = rayon::join(|| values.encode::<E>(), || values.shape(sa));
             drop(values);
             lcp = vec![plcp, shape.finish()];
@@ -206,7 +206,7 @@ impl Transform<'_> {
         let finished = AtomicU64::new(0);
         let total = rows.div_ceil(CHUNK) as u64;
         let gather = |(number, chunk)| {
-            let gathered = self.gather(text, (number * CHUNK) as u64, chunk, &inverse);
+            let gathered = self.concat_shards(text, (number * CHUNK) as u64, chunk, &inverse);
             let done = finished.fetch_add(1, Relaxed) + 1;
             (self.report)(Stage::ReadingBwt.at(done, total));
             gathered
@@ -257,7 +257,7 @@ impl Transform<'_> {
     }
 
     /// Replaces each entry of `sa`, which starts at row `first`, with the symbol before its suffix.
-    fn gather<S: Symbol, E: Entry>(
+    fn concat_shards<S: Symbol, E: Entry>(
         &self,
         text: &[S],
         first: u64,

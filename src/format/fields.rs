@@ -1,4 +1,5 @@
-//! Walks the layout of one section: its numbers, and where its arrays lie.
+//! Walks the layout of one section: its numbers, and where its arrays lie. It runs once for each
+//! open file, so its code is kept small rather than fast.
 
 use core::ops::RangeInclusive;
 
@@ -23,12 +24,15 @@ impl<'a> Fields<'a> {
         rule: &'static str,
         read: impl FnOnce(&mut Self) -> Fallible<T>,
     ) -> Fallible<T> {
-        let start = entry.offset;
-        let end = entry.end();
-        let mut fields = Self { pages, at: start, start, end, rule };
+        let mut fields =
+            Self { pages, at: entry.offset, start: entry.offset, end: entry.end(), rule };
         let value = read(&mut fields)?;
-        fields.require(fields.at == end, "the section is longer than its fields say")?;
+        fields.require_end()?;
         Ok(value)
+    }
+
+    fn require_end(&self) -> Fallible<()> {
+        self.require(self.at == self.end, "the section is longer than its fields say")
     }
 
     /// Fails with the section's layout rule.
@@ -37,6 +41,7 @@ impl<'a> Fields<'a> {
     }
 
     /// The next word, which has to lie in `range`; `detail` is the message if it does not.
+    #[inline(never)]
     pub fn number(&mut self, range: RangeInclusive<u64>, detail: &'static str) -> Fallible<u64> {
         let at = self.bytes(8)?;
         let value = self.pages.word(at / 8)?;
@@ -45,6 +50,7 @@ impl<'a> Fields<'a> {
     }
 
     /// Passes over `len` bytes and their padding to a whole word. Returns their offset.
+    #[inline(never)]
     pub fn bytes(&mut self, len: u64) -> Fallible<u64> {
         let start = self.at;
         let words = len.div_ceil(8);

@@ -24,6 +24,7 @@ pub struct Cursor<'a> {
     rows: Rows,
 }
 
+/// # Searching step by step
 impl Index<'_> {
     /// A cursor for the empty string, which has every row. Rows belong to one shard, so in a
     /// set of several, extending or locating it is an error.

@@ -8,6 +8,7 @@ use crate::error::Fallible;
 use crate::sections::bwt::Profile;
 use crate::{Result, Section};
 
+/// # Documents, and what the index holds
 impl Index<'_> {
     /// The number of rows, and of positions: the bytes of all documents, and one more for each.
     ///
@@ -46,7 +47,7 @@ impl Index<'_> {
     /// ```
     pub fn document_len(&self, doc: u64) -> Result<u64> {
         let (shard, doc) = self.shard_of(doc)?;
-        shard.blame(shard.view.document_len(doc))
+        shard.name_in_error(shard.view.document_len(doc))
     }
 
     /// The name of a document. Names are any bytes, and may repeat.
@@ -60,7 +61,7 @@ impl Index<'_> {
     /// ```
     pub fn document_name(&self, doc: u64) -> Result<&[u8]> {
         let (shard, doc) = self.shard_of(doc)?;
-        shard.blame(shard.view.document_name(doc))
+        shard.name_in_error(shard.view.document_name(doc))
     }
 
     /// The names of the [fields](crate::Builder::add_with_fields) that the documents have.
@@ -76,7 +77,7 @@ impl Index<'_> {
         let mut names = Vec::new();
         let mut seen = BTreeSet::new();
         for shard in self.all_shards() {
-            let own = shard.blame(shard.view.field_names())?;
+            let own = shard.name_in_error(shard.view.field_names())?;
             names.extend(own.into_iter().filter(|&name| seen.insert(name)));
         }
         Ok(names)
@@ -94,7 +95,7 @@ impl Index<'_> {
     /// ```
     pub fn document_field(&self, doc: u64, name: impl AsRef<[u8]>) -> Result<&[u8]> {
         let (shard, doc) = self.shard_of(doc)?;
-        shard.blame(shard.view.document_field(doc, name.as_ref()))
+        shard.name_in_error(shard.view.document_field(doc, name.as_ref()))
     }
 
     /// The number, from 1, of the line of document `doc` that has the byte at `offset`. It needs
@@ -110,7 +111,7 @@ impl Index<'_> {
     /// ```
     pub fn line_number(&self, doc: u64, offset: u64) -> Result<u64> {
         let (shard, own) = self.shard_of(doc)?;
-        shard.blame(line_number(shard.view, own, offset))
+        shard.name_in_error(line_number(shard.view, own, offset))
     }
 
     /// The bytes that occur in the documents, in order; after folding, if the index folds case.
@@ -221,7 +222,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn metadata(&self) -> Result<Vec<(&str, &[u8])>> {
-        self.shard(0).blame(self.first_file().metadata(self.shard(0).view))
+        self.shard(0).name_in_error(self.first_file().metadata(self.shard(0).view))
     }
 
     /// The file's sections, in their order. A set has none: its [`shards`](Self::shards) do.

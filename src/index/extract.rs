@@ -12,6 +12,7 @@ use crate::{Error, Result};
 /// More bytes than these are extracted on all threads.
 const LONG: u64 = 2 * JOB_BYTES;
 
+/// # Getting text back
 impl Index<'_> {
     /// The bytes at a range of offsets in document `doc`.
     ///
@@ -36,7 +37,7 @@ impl Index<'_> {
             return Ok(self.extract_long(&[(doc, range)])?.pop().unwrap_or_default());
         }
         let (shard, doc) = self.shard_of(doc)?;
-        Ok(shard.blame(shard.view.extract_many(&[(doc, range)]))?.pop().unwrap_or_default())
+        Ok(shard.name_in_error(shard.view.extract_many(&[(doc, range)]))?.pop().unwrap_or_default())
     }
 
     /// [`extract`](Self::extract) for each document and range, batched: much faster than a loop

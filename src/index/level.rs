@@ -27,6 +27,7 @@ pub struct Level<'a> {
     k: u32,
 }
 
+/// # The Ψ/B_k levels
 impl Index<'_> {
     /// K, the number of stored Ψ/B_k levels; 0 for an index with plain sampling. Of a set it is
     /// that of the first shard.

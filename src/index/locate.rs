@@ -14,6 +14,7 @@ use crate::sections::bwt::Rows;
 /// the largest.
 const BATCHES: Range<u64> = 64..1 << 20;
 
+/// # Locating
 impl Index<'_> {
     /// The places where `pattern` occurs, not in the order of the text. They are worked out in
     /// batches as the iterator advances; each takes up to [`sample_rate`](Self::sample_rate) steps,

@@ -78,7 +78,8 @@ impl Index<'_> {
 
     fn suffix(&self, number: usize, row: u64, known: u64) -> Result<Suffix> {
         let shard = self.shard(number);
-        let hit = shard.blame(shard.view.lookup(row).and_then(|position| shard.hit(position)))?;
+        let hit =
+            shard.name_in_error(shard.view.lookup(row).and_then(|position| shard.hit(position)))?;
         let end = self.document_len(hit.doc)?;
         let bytes = end.min(hit.offset + known)..end;
         let mut suffix = Suffix { shard: number, doc: hit.doc, bytes, head: Vec::new() };
@@ -116,8 +117,11 @@ impl Index<'_> {
             let piece = self.read(a, shared..shared + step)?;
             let (shard, doc) = self.shard_of(b.doc)?;
             let comparison = Comparison { doc, offset: b.bytes.start + shared, query: &piece };
-            let common =
-                shard.blame(shard.view.common_length(Direction::Right, comparison, step))?;
+            let common = shard.name_in_error(shard.view.common_length(
+                Direction::Right,
+                comparison,
+                step,
+            ))?;
             shared += common.len as u64;
             if (common.len as u64) < step {
                 let order = match (piece.get(common.len), common.mismatch) {

@@ -63,16 +63,19 @@ use crate::{Error, Progress, Result};
 ///
 /// | to | call |
 /// | --- | --- |
-/// | open | [`open`](Self::open), [`load`](Self::load), [`from_bytes`](Self::from_bytes), [`from_source`](Self::from_source), [`from_sources`](Self::from_sources) |
+/// | open | [`open`](Self::open), [`load`](Self::load), [`from_bytes`](Self::from_bytes); through a [`Source`](crate::Source), [`from_source`](Self::from_source) and [`from_sources`](Self::from_sources) |
 /// | count | [`count`](Self::count), [`count_many`](Self::count_many), [`count_next`](Self::count_next) |
-/// | locate | [`locate`](Self::locate), [`locate_some`](Self::locate_some), [`locate_many`](Self::locate_many), [`locate_sorted`](Self::locate_sorted) |
-/// | search loosely | [`find`](Self::find), [`find_many`](Self::find_many), [`grep`](Self::grep), [`grep_documents`](Self::grep_documents), [`maximal_matches`](Self::maximal_matches), [`overlap`](Self::overlap) |
-/// | get text back | [`extract`](Self::extract), [`extract_many`](Self::extract_many), [`extract_pieces`](Self::extract_pieces), [`extract_regions`](Self::extract_regions), [`snippets`](Self::snippets) |
-/// | list documents | [`document_count`](Self::document_count), [`document_name`](Self::document_name), [`document_len`](Self::document_len), [`document_field`](Self::document_field), [`select`](Self::select) |
-/// | ask what it can do | [`can_locate`](Self::can_locate), [`has_line_numbers`](Self::has_line_numbers), [`has_lcp`](Self::has_lcp), [`has_stored_text`](Self::has_stored_text) |
-/// | find repeats | [`repeats`](Self::repeats), [`longest_repeat`](Self::longest_repeat), [`factors`](Self::factors) |
-/// | write an algorithm | [`cursor`](Self::cursor), [`lookup`](Self::lookup), [`lf`](Self::lf), [`psi`](Self::psi), [`lcp`](Self::lcp), [`root`](Self::root), [`level`](Self::level) |
+/// | locate | [`locate`](Self::locate), [`locate_some`](Self::locate_some), [`locate_many`](Self::locate_many), [`locate_sorted`](Self::locate_sorted); [`line_number`](Self::line_number) |
+/// | [search with errors](mod@crate::find) | [`find`](Self::find), [`find_many`](Self::find_many), [`count_matches`](Self::count_matches), [`count_by_document`](Self::count_by_document), [`estimate`](Self::estimate), [`align`](Self::align) |
+/// | [search by regular expression](mod@crate::grep) | [`grep`](Self::grep), [`grep_documents`](Self::grep_documents) |
+/// | [compare a query](mod@crate::overlap) | [`overlap_with`](Self::overlap_with), [`maximal_matches`](Self::maximal_matches), [`maximal_matches_with`](Self::maximal_matches_with), [`matching_statistics`](Self::matching_statistics) |
+/// | [find repeats](mod@crate::repeats) | [`repeats`](Self::repeats), [`later_repeats`](Self::later_repeats), [`longest_repeat`](Self::longest_repeat), [`distinct_substrings`](Self::distinct_substrings), [`factors`](Self::factors), [`bwt_runs`](Self::bwt_runs) |
+/// | get text back | [`extract`](Self::extract), [`extract_many`](Self::extract_many), [`extract_pieces`](Self::extract_pieces), [`extract_to`](Self::extract_to), [`extract_regions`](Self::extract_regions), [`extract_files`](Self::extract_files), [`snippets`](Self::snippets), [`invert`](Self::invert) |
+/// | list documents | [`document_count`](Self::document_count), [`document_name`](Self::document_name), [`document_len`](Self::document_len), [`document_field`](Self::document_field), [`document_numbers`](Self::document_numbers), [`select`](Self::select) |
+/// | ask what it holds | [`is_set`](Self::is_set), [`shards`](Self::shards), [`profile`](Self::profile), [`can_locate`](Self::can_locate), [`has_line_numbers`](Self::has_line_numbers), [`has_lcp`](Self::has_lcp), [`has_stored_text`](Self::has_stored_text), [`metadata`](Self::metadata), [`sections`](Self::sections) |
+/// | [write an algorithm](crate::raw) | [`cursor`](Self::cursor), [`lookup`](Self::lookup), [`inverse_lookup`](Self::inverse_lookup), [`lf`](Self::lf), [`psi`](Self::psi), [`lcp`](Self::lcp), [`common_extension`](Self::common_extension), [`lower_bound`](Self::lower_bound), [`root`](Self::root), [`level`](Self::level) |
 /// | check it | [`verify`](Self::verify), [`verify_within`](Self::verify_within), [`verify_checksums`](Self::verify_checksums) |
+/// | limit it | [`set_threads`](Self::set_threads), [`set_max_memory`](Self::set_max_memory) |
 ///
 /// ```
 /// let mut builder = bwix::Builder::new();
@@ -115,6 +118,7 @@ impl File<'_> {
     }
 }
 
+/// # Opening bytes, limits and checks
 impl<'a> Index<'a> {
     /// Opens an index in any bytes, without copying them: a slice, a `Vec<u8>`, the result of
     /// `include_bytes!`. Any alignment works; at a multiple of 64, queries on a large index touch
@@ -231,7 +235,7 @@ impl<'a> Index<'a> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn verify_with(&self, report: impl Fn(Progress) + Sync) -> Result<()> {
-        self.all_shards().try_for_each(|shard| shard.blame(shard.view.verify(&report)))
+        self.all_shards().try_for_each(|shard| shard.name_in_error(shard.view.verify(&report)))
     }
 
     /// About how many steps in the BWT [`verify`](Self::verify) takes: one or a few for each row,
@@ -280,7 +284,8 @@ impl<'a> Index<'a> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn verify_checksums(&self) -> Result<()> {
-        self.all_shards().try_for_each(|shard| shard.blame(shard.view.verify_checksums(&|_| {})))
+        self.all_shards()
+            .try_for_each(|shard| shard.name_in_error(shard.view.verify_checksums(&|_| {})))
     }
 }
 

@@ -15,6 +15,9 @@ use crate::{Error, Result};
 /// How often an open starts again because a writer has replaced the index meanwhile.
 const RETRIES: usize = 100;
 
+/// # Opening a path
+///
+/// With the feature `mmap`.
 impl Index<'static> {
     /// Maps an index file, or every shard of a set. A query then reads only the pages that it
     /// needs. A pipe, which cannot be mapped, is read into memory.

@@ -87,6 +87,7 @@ pub struct Piece {
     pub text: Vec<u8>,
 }
 
+/// # Streaming text
 impl Index<'_> {
     /// Streams any amount of text: each document's range in order, in one piece or several. It
     /// uses all [threads](Self::set_threads) and a few megabytes for each, and for much of a file
@@ -202,7 +203,7 @@ impl Pieces<'_> {
             false => 0,
         };
         let decoder = self.decoder.get_or_insert_with(|| (shard, Decoder::new(shard.view)));
-        shard.blame(decoder.1.expect_bytes(now, later))
+        shard.name_in_error(decoder.1.expect_bytes(now, later))
     }
 
     /// Extracts a few jobs for each thread.
@@ -221,7 +222,9 @@ impl Pieces<'_> {
             let texts = match &self.decoder {
                 Some((shard, decoder)) if job.iter().all(|span| shard.docs().contains(&span.0)) => {
                     let own = |(doc, range): &Span| (doc - shard.first_doc, range.clone());
-                    shard.blame(decoder.view().extract_many(&Vec::from_iter(job.iter().map(own))))
+                    shard.name_in_error(
+                        decoder.view().extract_many(&Vec::from_iter(job.iter().map(own))),
+                    )
                 }
                 _ => index.extract_batch(&job),
             };

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use super::{Hit, Index, below};
 use crate::Result;
 
+/// # Rows and positions
 impl Index<'_> {
     /// The suffix array at `row`: the position of the row's suffix. Positions count through all
     /// documents, each followed by its terminator.

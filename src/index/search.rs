@@ -11,6 +11,7 @@ use crate::sections::bwt::Rows;
 /// The patterns that are handed to the search at a time.
 pub(super) const GROUP: usize = 8192;
 
+/// # Counting
 impl Index<'_> {
     /// How often `pattern` occurs, in time linear in its length. Matches may overlap, and none
     /// spans two documents. The empty pattern matches at every offset from 0 to a document's

@@ -25,7 +25,7 @@ pub(crate) struct Shard<'a> {
 impl Shard<'_> {
     /// Names the shard in an error that its bytes have caused.
     #[inline]
-    pub fn blame<T>(self, result: Fallible<T>) -> Result<T> {
+    pub fn name_in_error<T>(self, result: Fallible<T>) -> Result<T> {
         result.map_err(|fault| match (self.name, Error::from(fault)) {
             (_, error @ (Error::BadArgument(_) | Error::OutOfMemory { .. })) | (None, error) => {
                 error
@@ -61,6 +61,7 @@ impl Shard<'_> {
     }
 }
 
+/// # Sets
 impl<'a> Index<'a> {
     /// The files of a set in order, each an index of its own with rows, positions and document
     /// numbers from 0. An index that is one file is its own only shard.
@@ -69,13 +70,29 @@ impl<'a> Index<'a> {
     /// # let mut builder = bwix::Builder::new();
     /// # builder.add("fruit", b"banana")?;
     /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
-    /// for shard in index.shards() {
-    ///     println!("{} runs", shard.bwt_runs()?);
-    /// }
+    /// assert_eq!(index.shards().len(), 1);
+    /// assert_eq!(index.shards()[0].count("ana")?, 2);
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn shards(&self) -> &[Self] {
         self.set().map_or(core::slice::from_ref(self), |set| &set.shards)
+    }
+
+    /// Whether the index is a set, even one of a single shard, and not a file.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("set.bwix");
+    /// let mut writer = bwix::ShardWriter::create(bwix::Builder::new(), &path, None)?;
+    /// writer.add("fruit", b"banana")?;
+    /// writer.finish()?;
+    /// let index = bwix::Index::open(&path)?;
+    /// assert_eq!(index.is_set(), path.is_dir());
+    /// assert!(!index.shards()[0].is_set());
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn is_set(&self) -> bool {
+        self.set().is_some()
     }
 
     #[inline]
@@ -140,7 +157,7 @@ impl<'a> Index<'a> {
 
     /// Refuses an index that cannot locate in every shard.
     pub(crate) fn require_samples(&self) -> Result<()> {
-        self.all_shards().try_for_each(|shard| shard.blame(shard.view.require_samples()))
+        self.all_shards().try_for_each(|shard| shard.name_in_error(shard.view.require_samples()))
     }
 
     /// Of `ranges`, which are shards with rows that all start with the same `known` bytes, takes
@@ -183,7 +200,7 @@ impl<'a> Index<'a> {
         let acquired = self.threads.for_jobs(count, steps, self.is_remote());
         let work = |number| {
             let shard = self.shard(number);
-            shard.blame(work(shard))
+            shard.name_in_error(work(shard))
         };
         jobs::in_order(acquired.count(), 0..count, work, |result| {
             take(result);
@@ -232,7 +249,7 @@ impl<'a> Index<'a> {
     }
 
     /// `each_shard` for results that are lists to be joined.
-    pub(crate) fn gather<'s, T: Send>(
+    pub(crate) fn concat_shards<'s, T: Send>(
         &'s self,
         steps: impl FnOnce() -> u64,
         work: impl Fn(Shard<'s>) -> Fallible<Vec<T>> + Sync,

@@ -27,6 +27,7 @@ impl Found {
     }
 }
 
+/// # Locating in bounded memory
 impl Index<'_> {
     /// The hits of each pattern, with its number, by pattern, document and offset. Unlike
     /// [`locate_many`](Self::locate_many) it holds at most a bit for each byte of a shard's text,
@@ -51,7 +52,7 @@ impl Index<'_> {
                 let all = all.map(|(pattern, rows)| Found { pattern, shard: shard.number, rows });
                 Ok(all.filter(|found| found.len() > 0).collect())
             };
-            found.extend(self.gather(|| steps_of(self, &group), search)?);
+            found.extend(self.concat_shards(|| steps_of(self, &group), search)?);
         }
         sort_by_pair(&mut found, |found| [found.pattern as u64, found.shard as u64]);
         let ready = Vec::new().into_iter();
@@ -83,7 +84,7 @@ impl SortedHits<'_> {
         loop {
             if let Some((found, positions)) = &mut self.frequent {
                 let shard = self.index.shard(found.shard);
-                let hits = shard.blame(resolve(shard, found.pattern, positions))?;
+                let hits = shard.name_in_error(resolve(shard, found.pattern, positions))?;
                 if !hits.is_empty() {
                     return Ok(hits);
                 }
@@ -93,7 +94,7 @@ impl SortedHits<'_> {
                 return self.locate_rare();
             };
             let shard = self.index.shard(found.shard);
-            let positions = shard.blame(shard.view.locate(&[found.rows], Order::Text))?;
+            let positions = shard.name_in_error(shard.view.locate(&[found.rows], Order::Text))?;
             self.frequent = Some((found, positions));
         }
     }

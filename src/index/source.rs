@@ -7,6 +7,7 @@ use crate::format::manifest::{self, Entry};
 use crate::format::{PageFlags, Remote};
 use crate::{Result, Source};
 
+/// # Opening through a source
 impl Index<'static> {
     /// Opens an index file that is read in ranges, as queries need them. Opening takes a few
     /// calls of the source. A query fetches pages of 4 KiB, and a batch what its lanes need next

@@ -6,6 +6,7 @@ use core::iter::FusedIterator;
 use super::{Index, Pieces};
 use crate::Result;
 
+/// # Writing text out
 impl Index<'_> {
     /// [`extract`](Self::extract) into a writer, in [pieces](Self::extract_pieces).
     ///

@@ -8,6 +8,7 @@ use crate::engine::View;
 use crate::sections::lcp::Bound;
 use crate::{Error, Result};
 
+/// # LCP values and the suffix tree
 impl Index<'_> {
     /// The LCP array at `row`: the number of bytes that its suffix shares with that of the row
     /// before, and 0 for row 0. A common prefix stops at a document's end.

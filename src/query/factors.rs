@@ -33,6 +33,7 @@ pub struct Factor {
     pub byte: u8,
 }
 
+/// # Lempel-Ziv factors
 impl Index<'_> {
     /// The Lempel-Ziv (LZ77) factors of all documents in order, with no limit on how far back a
     /// source lies. Neither a factor nor its source spans two documents.

@@ -24,7 +24,7 @@ pub use factors::{Factor, Factors};
 pub use find::{Alignment, Anchor, Difference, Estimate, Match, PamSide, Query};
 #[cfg(feature = "regex")]
 pub use grep::{Case, Grep, Line, Lines};
-pub use overlap::{MatchOptions, MaximalMatch, Overlap};
+pub use overlap::{MatchOptions, MaximalMatch, Overlap, OverlapOptions};
 pub use regions::Region;
 pub use repeats::Repeat;
 #[cfg(feature = "input")]

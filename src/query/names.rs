@@ -78,6 +78,7 @@ pub(crate) fn shown(name: &[u8]) -> String {
     String::from_utf8_lossy(&name[..name.len().min(300)]).into()
 }
 
+/// # Documents by name
 impl Index<'_> {
     /// The number of the document of each name. It reads all names of the index once, so ask for
     /// many together. A name that no document has, or several, is an [`Error::BadArgument`].

@@ -9,6 +9,7 @@ use crate::{Index, Result};
 /// The most bytes of extended patterns that are counted in one batch.
 const BATCH_BYTES: usize = 1 << 20;
 
+/// # What follows a pattern
 impl Index<'_> {
     /// Each byte that follows `pattern`, with how often it does: the commonest first, and ties in
     /// byte order. The end of a document counts as the empty string, so the counts add up to the

@@ -11,6 +11,7 @@ use crate::{Index, Result};
 /// The first bytes, whose rows a backward search finds faster than a binary one.
 const BUCKET: usize = 24;
 
+/// # The order of suffixes
 impl Index<'_> {
     /// The number of suffixes that sort below `string`, which need not occur. So the suffixes from
     /// `a` up to, and not including, `b` have the rows `lower_bound(a)..lower_bound(b)`.

@@ -36,6 +36,7 @@ impl From<Match> for Region {
     }
 }
 
+/// # Regions and snippets
 impl Index<'_> {
     /// Parses regions as samtools writes them: `chr1`, `chr1:100` to the end, or `chr1:100-200`.
     /// The numbers count from 1 and may have commas. The end is inclusive, and is clamped to the

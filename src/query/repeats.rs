@@ -32,6 +32,7 @@ pub struct Repeat {
     pub second: Hit,
 }
 
+/// # Repeats
 impl Index<'_> {
     /// A longest string that occurs more than once; `None` if no byte does. Like the other
     /// questions about repeats, it reads the whole [`lcp`](crate::Builder::lcp) array.

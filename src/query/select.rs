@@ -152,6 +152,9 @@ impl Selection {
     }
 }
 
+/// # Documents by path
+///
+/// With the feature `input`.
 impl Index<'_> {
     /// The documents that `selection` takes, path by path, and in document order within each path.
     /// It reads all names once. `missing` gets an error for each path that leads to no document.

@@ -54,24 +54,38 @@ fn threads_for(jobs: Option<usize>, threads: usize) -> usize {
 /// Runs `work` on `threads` threads, the caller's among them, or on as many as can be started.
 #[cfg(feature = "std")]
 pub(crate) fn side_by_side(threads: usize, work: &(dyn Fn() + Sync)) {
+    use std::sync::{Condvar, Mutex, PoisonError};
+
     use crate::sys::interrupt;
 
+    /// Counts a helper thread as ended when it is dropped, even by a panic.
+    struct Ended<'a>(&'a (Mutex<usize>, Condvar));
+
+    impl Drop for Ended<'_> {
+        fn drop(&mut self) {
+            *self.0.0.lock().unwrap_or_else(PoisonError::into_inner) += 1;
+            self.0.1.notify_all();
+        }
+    }
+
+    let ended = &(Mutex::new(0), Condvar::new());
     std::thread::scope(|scope| {
-        let (running, finished) = std::sync::mpsc::channel::<()>();
-        let spawn = |_| {
-            let running = running.clone();
+        let mut others = Vec::new();
+        for _ in 1..threads {
             let helper = interrupt::inherited(move || {
-                let _running = running;
+                let _ended = Ended(ended);
                 work();
             });
-            std::thread::Builder::new().spawn_scoped(scope, helper).ok()
-        };
-        let others: Vec<_> = (1..threads).map_while(spawn).collect();
-        drop(running);
-        work();
-        if interrupt::is_possible() {
-            interrupt::wait_for_end(&finished);
+            let Ok(thread) = std::thread::Builder::new().spawn_scoped(scope, helper) else { break };
+            others.push(thread);
         }
+        work();
+        // Unlike a join, this wait lets the caller be interrupted, which then stops the helpers.
+        let mut count = ended.0.lock().unwrap_or_else(PoisonError::into_inner);
+        while *count < others.len() {
+            count = interrupt::wait(&ended.1, count);
+        }
+        drop(count);
         // Leaving this to the scope would detach the threads, and glibc can crash if a thread ends
         // just as it is detached.
         for thread in others {

@@ -26,7 +26,8 @@ pub struct Hits(OwnedHits);
 
 impl Hits {
     pub fn new(index: Shared, pattern: &[u8], limit: u64) -> bwix::Result<Self> {
-        OwnedHits::try_new(index, |index| index.locate(pattern).map(|hits| hits.limit(limit))).map(Self)
+        OwnedHits::try_new(index, |index| index.locate(pattern).map(|hits| hits.limit(limit)))
+            .map(Self)
     }
 }
 

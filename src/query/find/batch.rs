@@ -7,7 +7,7 @@ use super::strand::Strands;
 use super::{Match, Query, check, estimate};
 use crate::error::Fallible;
 use crate::index::{Shard, append};
-use crate::{Index, Result};
+use crate::{ErrorKind, Index, Result};
 
 /// Enough to fill the lanes of every stage, and few enough to stay in a core's cache.
 const MOST_QUERIES: usize = 256;
@@ -122,7 +122,7 @@ impl Iterator for Batches<'_> {
                     self.ready = matches.into_iter();
                 }
                 // Smaller batches tell whose error it is. A failed read is no query's.
-                Err(error) if batch.len() > 1 && !error.is_failed_read() => self.size = 1,
+                Err(error) if batch.len() > 1 && error.kind() != ErrorKind::Io => self.size = 1,
                 Err(error) => {
                     self.queries = &self.queries[1..];
                     return Some(Err(error));

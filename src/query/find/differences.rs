@@ -30,6 +30,7 @@ pub struct Difference {
     pub found: Option<u8>,
 }
 
+/// # Alignments
 impl Index<'_> {
     /// The text of each of `query`'s `matches`, and where it differs. Where edits could be placed
     /// in several ways, as in a run of one letter, gaps come as early as they can.

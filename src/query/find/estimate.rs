@@ -48,6 +48,7 @@ impl fmt::Display for Estimate {
     }
 }
 
+/// # The cost of a search with errors
 impl Index<'_> {
     /// What [`find`](Self::find) is likely to take, worked out in microseconds without a search.
     ///

@@ -14,6 +14,7 @@ use crate::engine::View;
 use crate::error::Fallible;
 use crate::query::explore::{merge, total};
 use crate::sections::bwt::{Rows, TERMINATOR};
+use crate::sys::sort::sort_by_pair;
 
 /// Disjoint ranges of rows. For a query that is anchored at the start, they are ranks among the
 /// BWT's terminators instead.
@@ -41,7 +42,7 @@ impl Candidates {
         }
         let mut certain = attempt.certain;
         certain.retain(|([start, end], _)| start < end);
-        certain.sort_unstable();
+        sort_by_pair(&mut certain, |&(rows, _)| rows);
         // Neighbours are located together. Only a forged file gives ranges that overlap.
         certain.dedup_by(|(next, errors), (kept, kept_errors)| {
             let joined = next[0] < kept[1] || (next[0] == kept[1] && errors == kept_errors);

@@ -29,6 +29,7 @@ const MAX_ERRORS: u32 = 6;
 /// With no more errors than these, a search keeps its states in 32 bits, and is never refused.
 const FEW_ERRORS: u32 = 3;
 
+/// # Searching with errors
 impl Index<'_> {
     /// Every match of `query`, once, in order.
     ///
@@ -46,7 +47,7 @@ impl Index<'_> {
     /// ```
     pub fn find(&self, query: &Query) -> Result<Vec<Match>> {
         estimate::refuse_hopeless(self, query)?;
-        self.gather(|| query.steps(self), |shard| batch::find_one(shard, *query))
+        self.concat_shards(|| query.steps(self), |shard| batch::find_one(shard, *query))
     }
 
     /// What [`find`](Self::find) gives for each query, in their order; in one file, on this thread.

@@ -12,6 +12,9 @@ use crate::error::Fallible;
 use crate::index::Shard;
 use crate::{Error, Index};
 
+/// # Documents that match a regular expression
+///
+/// With the feature `regex`.
 impl Index<'_> {
     /// Gives `visit` the number of each document in which [`grep`](Self::grep) would find a line,
     /// in order, up to the first error. For a string, or another pattern with few ways to match,

@@ -119,7 +119,7 @@ impl<'a> Lines<'a> {
         let bytes = (*bytes_left).min(count as u64 * jobs.job_bytes());
         // Since it is a guess, it never runs out.
         *bytes_left = bytes.max(*bytes_left - bytes);
-        shard.blame(decoder.expect_bytes(bytes, *bytes_left))?;
+        shard.name_in_error(decoder.expect_bytes(bytes, *bytes_left))?;
         let view = decoder.view();
         view.advise_extraction(bytes + *bytes_left);
 
@@ -131,7 +131,7 @@ impl<'a> Lines<'a> {
         view.threads.run(
             steps,
             iter::from_fn(|| jobs.next(wanted.load(Relaxed))).take(count),
-            |job: Fallible<_>| Ok(shard.blame(job.and_then(|job| scanner.scan(view, job)))?),
+            |job: Fallible<_>| Ok(shard.name_in_error(job.and_then(|job| scanner.scan(view, job)))?),
             |batch| {
                 joiner.take(scanner, shard.first_doc, &batch, sink)?;
                 wanted.store(first_wanted(joiner), Relaxed);

@@ -37,6 +37,9 @@ use matcher::Matcher;
 use regions::Regions;
 use scope::Scope;
 
+/// # Regular expressions
+///
+/// With the feature `regex`.
 impl Index<'_> {
     /// The lines that match, in order, each once. A line ends at a line feed or at the end of its
     /// document.

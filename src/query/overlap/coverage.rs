@@ -57,12 +57,31 @@ impl Overlap {
     }
 }
 
+/// The options of [`Index::overlap_with`], which has an example.
+#[derive(Clone, Copy, Debug)]
+pub struct OverlapOptions {
+    min_len: u64,
+    max_hits: u64,
+}
+
+impl OverlapOptions {
+    /// Counts the matches that have at least `min_len` bytes.
+    pub fn new(min_len: u64) -> Self {
+        Self { min_len, max_hits: 100_000 }
+    }
+
+    /// A phrase can occur in millions of documents, so at most about so many matches are followed
+    /// into their documents, the rarest first. With 0 none is. The default is 100,000.
+    #[must_use]
+    pub fn max_hits(self, max_hits: u64) -> Self {
+        Self { max_hits, ..self }
+    }
+}
+
+/// # Overlaps
 impl Index<'_> {
-    /// How much of `query` lies in matches of at least `min_len` bytes, and in which documents.
-    /// It needs samples, and no LCP array.
-    ///
-    /// A phrase can occur in millions of documents, so at most about `max_hits` matches are
-    /// followed into theirs, the rarest first. With 0 none is.
+    /// [`overlap_with`](Self::overlap_with), with the values of [`OverlapOptions::new`] and
+    /// [`OverlapOptions::max_hits`] as arguments.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -73,11 +92,34 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn overlap(&self, query: impl AsRef<[u8]>, min_len: u64, max_hits: u64) -> Result<Overlap> {
+        self.overlap_with(query, &OverlapOptions::new(min_len).max_hits(max_hits))
+    }
+
+    /// How much of `query` lies in long matches, and in which documents. It needs samples, and no
+    /// LCP array.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let overlap = index.overlap_with("a bandana", &bwix::OverlapOptions::new(3))?;
+    /// assert_eq!((overlap.covered, &overlap.documents[..]), (6, &[(0, 6)][..]));
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn overlap_with(
+        &self,
+        query: impl AsRef<[u8]>,
+        options: &OverlapOptions,
+    ) -> Result<Overlap> {
+        self.find_overlap(query.as_ref(), *options)
+    }
+
+    fn find_overlap(&self, query: &[u8], options: OverlapOptions) -> Result<Overlap> {
+        let OverlapOptions { min_len, max_hits } = options;
         if min_len == 0 {
             return Err(Error::BadArgument("a match has at least one byte".into()));
         }
         self.require_samples()?;
-        let query = query.as_ref();
         let window = min_len.min(LONGEST_WINDOW as u64) as usize;
         let starts = self.occurring(query, 0..query.len(), window)?;
         let stretches = merge(starts.iter().map(|&at| [at as u64, (at + window) as u64]).collect());
@@ -171,7 +213,7 @@ impl Index<'_> {
             }
             Ok(found)
         };
-        self.gather(|| (starts.len() * window * self.shards().len()) as u64, search)
+        self.concat_shards(|| (starts.len() * window * self.shards().len()) as u64, search)
     }
 }
 

@@ -10,7 +10,7 @@ mod shards;
 
 use alloc::vec::Vec;
 
-pub use coverage::Overlap;
+pub use coverage::{Overlap, OverlapOptions};
 pub use options::MatchOptions;
 
 use crate::engine::View;
@@ -69,6 +69,7 @@ fn pieces(view: View, queries: &[&[u8]], min_len: u64) -> Fallible<Vec<Vec<Piece
     Ok(found)
 }
 
+/// # Maximal matches
 impl Index<'_> {
     /// For each offset of `query`, the length of the longest piece from there on that occurs.
     ///

@@ -91,7 +91,7 @@ impl MatchOptions {
                 // A shorter piece may occur in more places.
                 for shard in index.all_shards() {
                     let text = &query[whole.start as usize..whole.end as usize];
-                    let rows = shard.blame(shard.view.search(text))?;
+                    let rows = shard.name_in_error(shard.view.search(text))?;
                     let piece = Piece { start: whole.start, end: whole.end, rows };
                     let held = Held { shard: shard.number, reverse: false, piece };
                     kept.extend((rows[0] < rows[1]).then_some(held));

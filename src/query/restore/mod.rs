@@ -11,6 +11,9 @@ use std::path::{Path, PathBuf};
 use crate::{Error, Index, Piece, Result};
 use folder::{Folder, file_name};
 
+/// # Writing documents to files
+///
+/// With the feature `build`.
 impl Index<'_> {
     /// Writes each of `docs` to a new file of its name within `directory`, which is made if need
     /// be. It never writes outside `directory`, over a file, or through a symbolic link within it.

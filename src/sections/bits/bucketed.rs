@@ -162,7 +162,7 @@ impl Bucketed {
     pub fn for_each(
         &self,
         pages: Pages,
-        mut visit: impl FnMut(u64, u64) -> Fallible<()>,
+        visit: &mut dyn FnMut(u64, u64) -> Fallible<()>,
     ) -> Fallible<()> {
         let buckets = self.firsts.len - 1;
         let whole = [self.firsts.get(pages, 0)?, self.firsts.get(pages, buckets)?] == [0, self.len];

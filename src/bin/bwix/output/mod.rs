@@ -53,7 +53,8 @@ pub fn note_error(error: &Error) {
         let message =
             library_error.map_or_else(|| cause.to_string(), |error| error.message(as_flag));
         // A regex error keeps its line feeds, since it marks the fault on a line below the pattern.
-        let kept: &[char] = if message.starts_with("regex parse error") { &['\n'] } else { &[] };
+        let is_regex = library_error.is_some_and(|error| error.kind() == bwix::ErrorKind::BadRegex);
+        let kept: &[char] = if is_regex { &['\n'] } else { &[] };
         push_visible(&mut line, message.as_bytes(), kept);
         // The library's message includes its source.
         if library_error.is_some() {

@@ -38,7 +38,7 @@ impl Runs {
         alphabet: &Alphabet,
     ) -> Fallible<()> {
         // The starts come first, since all else is wrong if they are.
-        self.starts.for_each(pages, |_, _| Ok(()))?;
+        self.starts.for_each(pages, &mut |_, _| Ok(()))?;
         let check_bases = |block: u64, rows: &[u64]| {
             (0..).zip(rows).try_for_each(|(symbol, &row)| {
                 let right = self.base(pages, block, symbol)? == row;

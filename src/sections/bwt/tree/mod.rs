@@ -286,10 +286,11 @@ impl<D: Digits> Encoding for Tree<D> {
         geometry.digits.prefetch(pages, rows[1]);
         let block = geometry.block(rows[0]);
         if block != geometry.block(rows[1]) {
-            return Ok([
-                self.rank(k, pages, symbol, rows[0])?,
-                self.rank(k, pages, symbol, rows[1])?,
-            ]);
+            let mut moved = rows;
+            for row in &mut moved {
+                *row = self.rank(k, pages, symbol, *row)?;
+            }
+            return Ok(moved);
         }
         // The root's edges need not wait for the code that says which of them is wanted.
         pages.prefetch(8 * geometry.root(pages, block)?);

@@ -140,9 +140,9 @@ impl Phi {
 
     /// Checks what can be checked without walking the text.
     pub(super) fn check(&self, pages: Pages) -> Fallible<()> {
-        self.marks.for_each(pages, |_, _| Ok(()))?;
-        self.starts.for_each(pages, |_, _| Ok(()))?;
-        self.starts.for_each(pages, |piece, start| {
+        self.marks.for_each(pages, &mut |_, _| Ok(()))?;
+        self.starts.for_each(pages, &mut |_, _| Ok(()))?;
+        self.starts.for_each(pages, &mut |piece, start| {
             let valid = (piece > 0 || start == 0) && self.jumps.get(pages, piece)? < self.rows;
             let detail = "the first piece starts after position 0, or a jump is too long";
             pages.require(valid, "O3", self.jumps.offset(piece), detail)

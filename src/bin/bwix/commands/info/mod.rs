@@ -53,12 +53,10 @@ impl Info {
         }
         if self.index.url().is_some() {
             return self.index.with_index(|index| {
-                // A set has no sections of its own.
-                let sections = index.sections();
-                let layout = if sections.is_empty() {
+                let layout = if index.is_set() {
                     Layout::of_set(index)
                 } else {
-                    Layout { bytes: index.size(), sections, is_set: false }
+                    Layout { bytes: index.size(), sections: index.sections(), is_set: false }
                 };
                 Ok(self.describe(layout, Some(index))??)
             });
