@@ -11,6 +11,10 @@ use core::panic::AssertUnwindSafe;
 /// fn has_banana(index: &bwix::Index) -> bwix::Result<bool> {
 ///     Ok(index.count(b"banana")? > 0)
 /// }
+///
+/// let empty = bwix::Index::from_bytes(bwix::Builder::new().write_to_vec()?)?;
+/// assert!(!has_banana(&empty)?);
+/// # Ok::<(), bwix::Error>(())
 /// ```
 pub type Result<T, E = Error> = core::result::Result<T, E>;
 
@@ -19,10 +23,11 @@ pub type Result<T, E = Error> = core::result::Result<T, E>;
 ///
 /// ```
 /// let flag: bwix::Spelling = |option, _| format!("--{}", option.replace('_', "-"));
+/// assert_eq!(flag("line_numbers", None), "--line-numbers");
 /// ```
 pub type Spelling = fn(&str, Option<&str>) -> String;
 
-/// The spelling of `Display`.
+/// The `Spelling` that `Display` uses.
 pub(crate) fn as_in_rust(option: &str, value: Option<&str>) -> String {
     match value {
         Some(value) => format!("`{option}` set to {value}"),
@@ -42,7 +47,7 @@ pub enum Error {
     /// The bytes do not start with the format's signature.
     #[non_exhaustive]
     NotAnIndex {
-        /// What they seem to be instead.
+        /// What the bytes seem to be instead.
         hint: &'static str,
     },
     /// The file has a format version that this release does not read.
@@ -64,7 +69,7 @@ pub enum Error {
     Truncated {
         /// The least length that the file would need.
         expected: u64,
-        /// The length that it has.
+        /// The file's length.
         actual: u64,
     },
     /// Some bytes do not match their checksum: the file is damaged.
@@ -109,7 +114,7 @@ pub enum Error {
     /// The work would not fit in memory.
     #[non_exhaustive]
     OutOfMemory {
-        /// The bytes that it needs.
+        /// The bytes of memory that the work needs.
         needed: u64,
         /// The bytes that can be had, where the system tells.
         available: Option<u64>,
@@ -121,8 +126,8 @@ pub enum Error {
     Io(std::io::Error),
 }
 
-/// What went wrong, for a caller that acts on it. Unlike the cases of [`Error`], it is the same for a
-/// file and for a shard of a set.
+/// What went wrong, for a caller that acts on it. Unlike the cases of [`Error`], it is the same for
+/// a file and for a shard of a set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -296,7 +301,7 @@ impl fmt::Display for Error {
 }
 
 impl core::error::Error for Error {
-    /// The system's error, or that of a shard. This error's own message includes it.
+    /// The underlying I/O, source or shard error. This error's message already includes its text.
     fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
         match self {
             Self::Shard { error, .. } => Some(&**error),

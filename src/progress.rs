@@ -6,7 +6,7 @@
 /// # let mut builder = bwix::Builder::new();
 /// # builder.add("fruit", b"banana")?;
 /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
-/// index.verify_with(|progress| eprintln!("{}: {} of {}", progress.stage, progress.done, progress.total))?;
+/// index.verify_with(|progress| assert!(progress.total == 0 || progress.done <= progress.total))?;
 /// # Ok::<(), bwix::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,7 +59,7 @@ impl Stage {
         Progress { stage: self.words(), done, total, kind: self }
     }
 
-    /// A report of the start of a stage that cannot measure itself.
+    /// A report of the start of a stage whose total is not known.
     pub fn start(self) -> Progress {
         self.at(0, 0)
     }

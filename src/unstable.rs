@@ -1,7 +1,7 @@
 //! Hooks for the project's own tests, fuzzers and benchmark. They may change in any release.
 
 use crate::build::{phi::PermutedLcp, sais};
-use crate::format::{manifest::Entry, write_file};
+use crate::format::{manifest::ShardEntry, write_file};
 use crate::sections::bits::Cpu;
 use crate::sections::bwt::{self, Alphabet};
 use crate::sections::tables::Catalog;
@@ -23,12 +23,12 @@ pub fn set_kernel(index: &mut Index, name: &str) {
 
 /// A set of indexes that are already open.
 pub fn join(shards: Vec<Index<'static>>) -> crate::Result<Index<'static>> {
-    let entry = |number: usize| Entry { size: 0, crc: 0, name: number.to_string() };
-    let entries: Vec<Entry> = (0..shards.len()).map(entry).collect();
+    let entry = |number: usize| ShardEntry { size: 0, crc: 0, name: number.to_string() };
+    let entries: Vec<ShardEntry> = (0..shards.len()).map(entry).collect();
     Index::of_shards(shards, &entries)
 }
 
-/// The steps in the BWT, and the bytes read by matchers, that `query` takes on this thread.
+/// The number of steps in the BWT, plus bytes read by matchers, that `query` takes on this thread.
 pub fn work_of(query: impl FnOnce()) -> u64 {
     let before = crate::sys::work::DONE.get();
     query();
@@ -44,22 +44,23 @@ pub fn suffix_sort(text: &[u8], sa: &mut [u32]) {
 pub struct LcpBuild(PermutedLcp);
 
 impl LcpBuild {
-    /// Finds and encodes the values, on the current rayon pool, from what [`suffix_sort`] gives.
+    /// Computes and encodes the LCP values, on the current rayon pool, from what [`suffix_sort`]
+    /// gives.
     pub fn new(text: &[u8], sa: &[u32]) -> Self {
         let values = PermutedLcp::new(text, sais::Ends::Implied, sa).expect("memory for Φ");
         std::hint::black_box(values.encode::<u32>());
         Self(values)
     }
 
-    /// Puts the values in the order of the rows.
+    /// Writes the LCP values to `out` in the order of the rows.
     pub fn values(&self, sa: &[u32], mut out: &mut [u32]) {
         self.0.by_rows(sa, |values| {
-            let own = out.split_off_mut(..values.len()).expect("room for each row");
-            own.iter_mut().zip(values).for_each(|(out, &value)| *out = value as u32);
+            let part = out.split_off_mut(..values.len()).expect("room for each row");
+            part.iter_mut().zip(values).for_each(|(out, &value)| *out = value as u32);
         });
     }
 
-    /// Encodes their shape, as a build does instead.
+    /// Encodes the suffix tree's shape, which a build does instead of [`values`](Self::values).
     pub fn shape(&self, sa: &[u32]) {
         std::hint::black_box(self.0.shape(sa).finish());
     }
@@ -99,14 +100,14 @@ pub struct KnownBwt<'a> {
     pub counts: &'a [(u8, u64)],
     /// Fills a buffer with symbols from a row on: 0 for the terminator, and then 1 and up.
     pub symbols: &'a (dyn Fn(u64, &mut [u16]) + Sync),
-    /// The sample rate, for the inverse too.
+    /// The sample rate of both the suffix array and its inverse.
     pub rate: u64,
     /// The row of a position.
     pub row_of: &'a dyn Fn(u64) -> u64,
 }
 
 impl KnownBwt<'_> {
-    /// Writes its index.
+    /// Writes the index of this BWT to `sink`.
     pub fn write(
         &self,
         profile: Profile,

@@ -6,14 +6,14 @@ use core::ops::Range;
 use super::View;
 use crate::error::Fallible;
 
-/// The bytes of text that are held at a time.
+/// About the most bytes of text that are held at a time.
 const BATCH_BYTES: u64 = 4 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Direction {
-    /// The query's end against the text before the offset.
+    /// Compares backwards: the query's end with the text before the offset.
     Left,
-    /// The query's start against the text from the offset on.
+    /// Compares forwards: the query's start with the text from the offset on.
     Right,
 }
 
@@ -24,18 +24,19 @@ pub(crate) struct Comparison<'q> {
     pub query: &'q [u8],
 }
 
-/// What a query has in common with the text.
+/// The common prefix, or for `Direction::Left` the common suffix, of a query and the text.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Agreement {
     pub len: usize,
-    /// The text's first byte that differs, as it is indexed. `None` if the query or the document has
-    /// ended.
+    /// The text's first byte that differs, as it is indexed. `None` if the query or the document
+    /// has ended.
     pub mismatch: Option<u8>,
 }
 
 impl View<'_> {
-    /// The agreement for each comparison. The text is read in pieces, first of `first_read` bytes and
-    /// then twice as long each round, so that about as much at most is read in vain as agrees.
+    /// The agreement for each comparison. The text is read in pieces, first of `first_read` bytes,
+    /// which must not be 0, and then twice as long each round. So the bytes read in vain are at
+    /// most about as many as the bytes that agree.
     pub fn common_lengths(
         self,
         direction: Direction,
@@ -43,17 +44,19 @@ impl View<'_> {
         first_read: u64,
     ) -> Fallible<Vec<Agreement>> {
         let mut agreements = vec![Agreement::default(); comparisons.len()];
-        let mut open: Vec<usize> = (0..comparisons.len()).collect();
-        let mut reach = first_read;
-        while !open.is_empty() {
-            for batch in core::mem::take(&mut open).chunks(BATCH_BYTES.div_ceil(reach) as usize) {
+        let mut unfinished: Vec<usize> = (0..comparisons.len()).collect();
+        let mut piece_len = first_read;
+        while !unfinished.is_empty() {
+            for batch in
+                core::mem::take(&mut unfinished).chunks(BATCH_BYTES.div_ceil(piece_len) as usize)
+            {
                 let mut pieces = Vec::with_capacity(batch.len());
                 for &i in batch {
                     pieces.push(self.piece(
                         direction,
                         &comparisons[i],
                         agreements[i].len,
-                        reach,
+                        piece_len,
                     )?);
                 }
                 for (&i, text) in batch.iter().zip(&self.extract_folded(&pieces)?) {
@@ -75,12 +78,12 @@ impl View<'_> {
                     };
                     *len += agreed;
                     *mismatch = differing.copied();
-                    if agreed as u64 == reach && *len < query.len() {
-                        open.push(i);
+                    if agreed as u64 == piece_len && *len < query.len() {
+                        unfinished.push(i);
                     }
                 }
             }
-            reach = BATCH_BYTES.min(2 * reach);
+            piece_len = BATCH_BYTES.min(2 * piece_len);
         }
         Ok(agreements)
     }
@@ -95,16 +98,16 @@ impl View<'_> {
         Ok(self.common_lengths(direction, &[comparison], first_read)?[0])
     }
 
-    /// The next `reach` bytes to compare once `agreed` have agreed, or fewer where the query or the
-    /// document ends.
+    /// The document and range of the next `piece_len` bytes to compare once `agreed` bytes have
+    /// matched; shorter where the query or the document ends.
     fn piece(
         self,
         direction: Direction,
         &Comparison { doc, offset, query }: &Comparison,
         agreed: usize,
-        reach: u64,
+        piece_len: u64,
     ) -> Fallible<(u64, Range<u64>)> {
-        let len = reach.min((query.len() - agreed) as u64);
+        let len = piece_len.min((query.len() - agreed) as u64);
         Ok(match direction {
             Direction::Left => {
                 let end = offset - agreed as u64;

@@ -41,13 +41,13 @@ impl<'a> View<'a> {
         self.locator().map(drop)
     }
 
-    /// Refuses a run-length index without samples. Its size sets no bound on the walk from a
-    /// document's end.
+    /// Fails if the text cannot be extracted: in a run-length index without samples, whose size
+    /// sets no bound on the walk from a document's end.
     pub fn require_text(self) -> Fallible<()> {
-        match self.stored_runs().is_some() && self.sections.inverse.is_none() {
-            true => Err(Error::no_samples().into()),
-            false => Ok(()),
+        if self.stored_runs().is_some() && self.sections.inverse.is_none() {
+            return Err(Error::no_samples().into());
         }
+        Ok(())
     }
 
     /// The distance between the positions that an extraction can start from, besides the ends of
@@ -64,13 +64,13 @@ impl<'a> View<'a> {
         self.sections.text.is_some()
     }
 
-    /// The start and the end of each stretch in lower case.
+    /// The start and the end of each range of positions that was in lower case before folding.
     #[cfg(feature = "build")]
     pub fn case_bounds(self) -> Fallible<Vec<u64>> {
         self.sections.case.map_or(Ok(Vec::new()), |case| case.bounds(self.pages))
     }
 
-    /// The pairs, with each key as `decode` gives it.
+    /// The metadata's keys and values, with each key converted by `decode`.
     pub fn metadata<K: Ord>(
         self,
         decode: impl Fn(&'a [u8]) -> Option<K>,
@@ -111,7 +111,7 @@ impl<'a> View<'a> {
         self.sections.documents.find(self.pages, position)
     }
 
-    /// `document_at` for each of some positions that rise.
+    /// Calls `take` with the document and offset of each of `positions`, which are sorted.
     #[inline]
     pub fn documents_at(self, positions: &[u64], take: impl FnMut(u64, u64)) -> Fallible<()> {
         self.sections.documents.find_rising(self.pages, positions.iter().copied(), take)
@@ -123,7 +123,7 @@ impl<'a> View<'a> {
             % self.document_count())
     }
 
-    /// The bytes from a position to the end of its document.
+    /// The number of bytes from a position to the end of its document.
     pub fn bytes_left(self, position: u64) -> Fallible<u64> {
         let doc = self.document_at(position)?.0;
         self.checked_row(self.document_range(doc)?.end.wrapping_sub(position))

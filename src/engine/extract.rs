@@ -1,5 +1,6 @@
-//! Gives text back (spec: "Extraction"): from the stored text, or else out of the BWT. There a range
-//! is cut at the inverse's samples, and the stretches are walked side by side.
+//! Extracts text (spec: "Extraction"): from the stored text, or else by walking the BWT. A walk
+//! starts at an *anchor*, a position whose row is known: a sample of the inverse suffix array, or a
+//! document's terminator. A range is cut at the anchors, and its stretches are walked side by side.
 
 use alloc::{vec, vec::Vec};
 use core::ops::Range;
@@ -10,11 +11,12 @@ use crate::error::{Fallible, reserved};
 use crate::sections::bwt::Walk;
 use crate::sys::sort::sort_by_key;
 
-/// Room for a piece of one document.
+/// A buffer to be filled with a piece of one document.
 pub(crate) struct Target<'b> {
     doc: u64,
-    /// The positions of its first byte and of the document's terminator.
+    /// The position of the piece's first byte.
     pub(super) start: u64,
+    /// The position of the document's terminator.
     document_end: u64,
     pub(super) bytes: &'b mut [u8],
 }
@@ -40,11 +42,12 @@ pub(super) struct Segment<'b> {
     pub bytes: &'b mut [u8],
 }
 
-/// The most samples that one stretch passes. It is odd, as stretches a power of two apart would
-/// crowd into few sets of the cache.
-const MOST_SAMPLES: u64 = 15;
+/// The most samples that one walk passes. It is odd, as stretches a power of two apart would crowd
+/// into few sets of the cache.
+const MAX_SAMPLES: u64 = 15;
 
-/// With anchors this close together, sharing the walks from them would not repay sorting the targets.
+/// Anchors at most this far apart are so near that sharing walks would not repay sorting the
+/// targets.
 const NEAR_ANCHORS: u64 = 256;
 
 impl View<'_> {
@@ -81,12 +84,12 @@ impl View<'_> {
         Ok(texts)
     }
 
-    /// Says that about so many bytes are going to be extracted.
+    /// Announces that about `bytes` bytes are going to be extracted.
     pub fn advise_extraction(self, bytes: u64) {
         self.advise_reads(if self.has_text() { bytes / 256 } else { bytes });
     }
 
-    /// Room for a document's text from `offset` on.
+    /// A target that fills `bytes` with the text of `doc` from `offset` on.
     #[inline]
     pub fn target(self, doc: u64, offset: u64, bytes: &mut [u8]) -> Fallible<Target<'_>> {
         let document = self.document_range(doc)?;
@@ -97,7 +100,7 @@ impl View<'_> {
         Ok(Target { doc, start, document_end: document.end, bytes })
     }
 
-    /// Fills the targets with the text as it was added, on this thread.
+    /// Fills the targets with the text in its original case, on this thread.
     pub fn fill(self, targets: &mut [Target]) -> Fallible<()> {
         self.fill_folded(targets)?;
         if self.sections.case.is_none() {
@@ -121,10 +124,11 @@ impl View<'_> {
 
     fn fill_by_walking(self, targets: &mut [Target]) -> Fallible<()> {
         let lanes = Walker::lanes(self);
-        // With samples to spare, longer stretches have fewer to look up.
+        // If there is more than enough text for all lanes, each walk skips some samples, so that
+        // fewer samples are read.
         let total: u64 = targets.iter().map(|target| target.bytes.len() as u64).sum();
-        let passed = self.seek_distance().map_or(0, |distance| {
-            distance * ((total / distance / lanes as u64).min(MOST_SAMPLES) / 2 * 2)
+        let skipped = self.seek_distance().map_or(0, |distance| {
+            distance * ((total / distance / lanes as u64).min(MAX_SAMPLES) / 2 * 2)
         });
         self.advise_steps(self.seek_distance().unwrap_or(0));
         self.warm(targets.len(), &|view, number| {
@@ -139,7 +143,7 @@ impl View<'_> {
             let end = target.end();
             let mut rest = &mut *target.bytes;
             while !rest.is_empty() {
-                let least_end = start + (passed + 1).min(rest.len() as u64);
+                let least_end = start + (skipped + 1).min(rest.len() as u64);
                 let (anchor, row) = self.anchor(least_end, target.doc, target.document_end)?;
                 let (anchor, row) = match end_rows.get(number) {
                     Some(&Some(end_row)) if anchor > end => (end, end_row),
@@ -159,11 +163,13 @@ impl View<'_> {
         self.access().fill_walked(self, &mut walker, &mut segments)
     }
 
-    /// For each target that shares the anchor after its end with another target, the row at its end.
+    /// For each target that shares the anchor after its end with another target, the row at its
+    /// end.
     ///
     /// An anchor can lie 65,536 positions away in the runs profile, and a whole document away
     /// without samples. One walk from the anchor passes the ends of all its targets, where a walk
-    /// for each target would take time quadratic in the text. The list is empty if anchors are near.
+    /// for each target would take time quadratic in the text. The list is empty if anchors are
+    /// near.
     fn rows_at_ends(self, targets: &[Target]) -> Fallible<Vec<Option<u64>>> {
         if targets.len() < 2 || self.seek_distance().is_some_and(|gap| gap <= NEAR_ANCHORS) {
             return Ok(Vec::new());

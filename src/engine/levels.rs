@@ -38,7 +38,7 @@ impl<'a> View<'a> {
 }
 
 impl LevelView<'_> {
-    /// B_k at `row`, and its ones before that.
+    /// The bit of B_k at `row`, and the number of ones before `row`.
     pub fn even(self, row: u64) -> Fallible<(bool, u64)> {
         self.level.even.access(self.view.pages, row)
     }

@@ -9,8 +9,9 @@ use crate::sections::bits::width;
 use crate::sections::bwt::{Alphabet, TERMINATOR};
 use crate::sys::budget::Words;
 
-/// The rows that are unpacked at a time, which is a block of the fast trees, and in one job.
+/// The number of rows that are unpacked at a time: one block of the fast profile's trees.
 const ROWS: usize = 224 << 8;
+/// The number of rows that a thread unpacks in one job.
 const JOB_ROWS: usize = 16 * ROWS;
 
 const BUCKET_BITS: u32 = 13;
@@ -22,10 +23,10 @@ pub(super) struct LfTable {
     pub symbols: FirstSymbols,
 }
 
-/// The symbol that a row starts with, which is the one that LF passed on the way there.
+/// A table of the symbol that each row starts with, which is the symbol that LF passes to reach it.
 pub(super) struct FirstSymbols {
     shift: u32,
-    /// For each bucket of rows, their symbol, or `TERMINATOR` unless they share one.
+    /// For each bucket of `2^shift` rows, the symbol that all start with, or else `TERMINATOR`.
     buckets: Box<[u16; BUCKETS]>,
 }
 
@@ -41,8 +42,8 @@ impl FirstSymbols {
         Self { shift, buckets }
     }
 
-    /// A lookup that a loop can keep in registers. It gives `None` for a terminator, and near the
-    /// end of a symbol's rows.
+    /// A function from a row to its first symbol, which a loop can keep in registers. It gives
+    /// `None` for a terminator, and in a bucket that holds rows of several symbols.
     #[inline(always)]
     pub fn reader(&self) -> impl Fn(u32) -> Option<u16> {
         let buckets = &*self.buckets;
@@ -52,7 +53,7 @@ impl FirstSymbols {
 }
 
 impl View<'_> {
-    /// Whether LF is worth unpacking for so many steps, and fits in 32 bits.
+    /// Whether LF is worth unpacking for a walk of `steps` steps, and its values fit in 32 bits.
     fn is_worth_unpacking(self, steps: u64) -> bool {
         let rows = self.rows();
         // Without samples each document is one walk, which waits for memory either way.
@@ -67,8 +68,8 @@ impl View<'_> {
         self.is_worth_unpacking(self.rows()) && self.memory.has_room(self.rows())
     }
 
-    /// `None` if there is no room. So it is for a damaged file too: a walk in the BWT gives what
-    /// it can before it meets the damage.
+    /// Builds the LF table. Gives `None` if memory is short, or if the file is damaged: a walk in
+    /// the BWT then still gives the text up to the damage.
     fn unpack_lf(self) -> Fallible<Option<LfTable>> {
         let Some(mut moves) = self.memory.words(self.rows()) else { return Ok(None) };
         self.advise_reads(self.rows());
@@ -87,21 +88,21 @@ impl View<'_> {
     }
 }
 
-/// A file for the length of a long read, which unpacks LF once that pays.
+/// A `View` for a long extraction, which unpacks LF into a table once that pays.
 pub(crate) struct Decoder<'a> {
     view: View<'a>,
     table: Option<LfTable>,
-    has_tried: bool,
-    /// The steps that it has been told of.
+    has_tried_unpacking: bool,
+    /// The steps announced so far through `expect_steps`.
     steps: u64,
 }
 
 impl<'a> Decoder<'a> {
     pub fn new(view: View<'a>) -> Self {
-        Self { view, table: None, has_tried: false, steps: 0 }
+        Self { view, table: None, has_tried_unpacking: false, steps: 0 }
     }
 
-    /// For a walk through all of the text, whether or not that is stored.
+    /// A decoder for a walk by LF through all of the text, even if the file also stores the text.
     pub fn for_whole_walk(view: View<'a>) -> Fallible<Self> {
         let mut decoder = Self::new(view);
         decoder.expect_steps(view.rows(), 0)?;
@@ -117,11 +118,11 @@ impl<'a> Decoder<'a> {
         self.steps = self.steps.saturating_add(now);
         // The start of a large text does not wait for the table, as the caller may want no more.
         let is_under_way = self.steps >= self.view.rows() / 256;
-        if !self.has_tried
+        if !self.has_tried_unpacking
             && is_under_way
             && self.view.is_worth_unpacking(now.saturating_add(later))
         {
-            self.has_tried = true;
+            self.has_tried_unpacking = true;
             self.table = self.view.unpack_lf()?;
         }
         Ok(())

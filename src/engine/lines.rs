@@ -17,12 +17,12 @@ impl<'a> View<'a> {
         Ok(self.sections.lines.ok_or_else(Error::no_line_starts)?)
     }
 
-    /// `None` if the file has all line starts, or none.
+    /// The sampled line starts; `None` if the file has all line starts, or none.
     fn line_samples(self) -> Option<&'a LineSamples> {
         self.sections.line_samples.as_ref().filter(|_| self.sections.lines.is_none())
     }
 
-    /// The line feeds before a document, in all documents.
+    /// The number of line feeds in all documents before `doc`.
     pub fn line_feeds_before_document(self, doc: u64) -> Fallible<u64> {
         match self.line_samples() {
             Some(samples) => samples.before_document(self.pages, doc),
@@ -30,7 +30,7 @@ impl<'a> View<'a> {
         }
     }
 
-    /// The line feeds before a position, in all documents.
+    /// The number of line feeds in the whole text before `position`.
     pub fn line_feeds_before(self, position: u64) -> Fallible<u64> {
         let Some(samples) = self.line_samples() else {
             return self.line_starts()?.rank(self.cpu, self.pages, position);
@@ -38,9 +38,10 @@ impl<'a> View<'a> {
         let doc = self.document_at(position)?.0;
         let end = self.document_range(doc)?.end;
         let (anchor, row) = self.anchor(position, doc, end)?;
-        let mut feeds = match anchor == end {
-            true => samples.before_document(self.pages, doc + 1)?,
-            false => samples.before_sample(self.pages, anchor / samples.rate)?,
+        let mut feeds = if anchor == end {
+            samples.before_document(self.pages, doc + 1)?
+        } else {
+            samples.before_sample(self.pages, anchor / samples.rate)?
         };
         let feed = self.alphabet().symbol(b'\n');
         let mut walk = [Walk::new(row, 0)];
@@ -55,7 +56,7 @@ impl<'a> View<'a> {
 
 #[cfg(feature = "regex")]
 impl View<'_> {
-    /// The positions between two known line starts, if the file has only samples of them.
+    /// The sample rate of the line starts, in positions; `None` unless the file has only samples.
     pub fn line_spacing(self) -> Option<u64> {
         Some(self.line_samples()?.rate)
     }
@@ -69,8 +70,8 @@ impl View<'_> {
         }
     }
 
-    /// The positions of a passage and of at least so many lines before and after it, whatever their
-    /// documents; and the line feeds before those positions.
+    /// The positions of a passage with at least `context[0]` lines before it and `context[1]`
+    /// after, even across documents, and the number of line feeds before those positions.
     pub fn passage(self, number: u64, context: [u64; 2]) -> Fallible<(Range<u64>, u64)> {
         if let Some(samples) = self.line_samples() {
             return samples.lines(self.pages, number, context);
@@ -86,7 +87,8 @@ impl View<'_> {
         self.line_starts()?.get(self.cpu, self.pages, rank)
     }
 
-    /// Replaces `starts` with some of what `after_line_feed` gives from `rank` on, if there is any.
+    /// Replaces `starts` with the positions after some consecutive line feeds, from number `rank`
+    /// on. It is left empty only if there is no such line feed.
     pub fn after_line_feeds(self, rank: u64, starts: &mut Vec<u64>) -> Fallible<()> {
         self.line_starts()?.read_from(self.pages, rank, starts)
     }

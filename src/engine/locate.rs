@@ -1,5 +1,5 @@
-//! Turns ranges of rows into positions, in the order that the caller needs. Every query that locates
-//! whole ranges goes through `View::locate`.
+//! Turns ranges of rows into positions, in the order that the caller needs. Every query that
+//! locates whole ranges goes through `View::locate`.
 
 use alloc::{vec, vec::Vec};
 use core::ops::Range;
@@ -11,8 +11,9 @@ use crate::sections::bwt::Rows;
 use crate::sections::csa::Locator;
 use crate::sys::sort::sort_words;
 
-/// The rows that are located at a time. φ needs long chains, and many of them.
+/// The number of rows that are located at a time from marks or levels.
 const BATCH: u64 = 8192;
+/// The number of rows that φ locates at a time. It needs long chains, and many of them.
 const PHI_BATCH: u64 = 1 << 16;
 /// The most rows that a thread locates at a time.
 const JOB: u64 = 1 << 14;
@@ -20,19 +21,20 @@ const JOB: u64 = 1 << 14;
 /// The order of the positions, and the parts in which [`Positions::next`] gives them.
 #[derive(Clone, Copy)]
 pub(crate) enum Order {
-    /// As their rows are, a batch at a time.
+    /// In the order of the rows, a batch at a time.
     Rows,
-    /// One range at a time, even an empty one, and within each by position.
+    /// One part for each range, even an empty one, sorted by position.
     EachRange,
-    /// By position, a batch at a time. The ranges must not overlap. All rows are located at the start,
-    /// on all threads, and take at most a bit for each byte of the text.
+    /// By position, a batch at a time. The ranges must not overlap. All rows are located at the
+    /// start, on all threads, and take at most a bit for each byte of the text.
     Text,
 }
 
+/// The positions of some ranges of rows, which are handed out in parts.
 pub(crate) struct Positions<'a> {
     view: View<'a>,
     state: State,
-    /// The part that was given last.
+    /// The part that `next` returned last.
     part: Vec<u64>,
 }
 
@@ -41,7 +43,7 @@ enum State {
     EachRange(EachRange),
     /// Sorted positions, and how many of them have been given.
     List(Vec<u64>, usize),
-    /// A bit for each position of the text, and how many words of them have been given.
+    /// A bit for each position of the text, set for a hit, and how many words have been given.
     Bits(Vec<u64>, usize),
 }
 
@@ -51,6 +53,7 @@ struct RowQueue {
     later: vec::IntoIter<Rows>,
 }
 
+/// The state for `Order::EachRange`.
 struct EachRange {
     queue: RowQueue,
     /// The ranges whose positions have not been given.
@@ -84,8 +87,8 @@ impl<'a> View<'a> {
         Ok(Positions { view: self, state, part: Vec::new() })
     }
 
-    /// How many neighbouring rows are best located at once when `wanted` are, and more may follow.
-    /// φ gives further rows for little more than their toehold takes.
+    /// How many consecutive rows to locate at once when the caller needs `wanted` now and may need
+    /// more later. With φ, further rows cost little once the first has been found.
     pub fn rows_worth_locating(self, wanted: u64) -> u64 {
         match self.sections.locator {
             Some(Locator::Phi(_)) => wanted.max(PHI_BATCH.min(16 * wanted)),
@@ -104,7 +107,8 @@ impl<'a> View<'a> {
         self.warm_hits(batch)
     }
 
-    /// Holds the positions as a list or as bits, whichever is smaller.
+    /// Locates all rows of the queue, and stores the positions as a sorted list or as a bit vector,
+    /// whichever is smaller.
     fn locate_in_text_order(self, mut queue: RowQueue) -> Fallible<State> {
         let count: u64 = queue.later.as_slice().iter().map(|[start, end]| end - start).sum();
         let steps = count.saturating_mul(self.locator()?.rate());
@@ -114,10 +118,10 @@ impl<'a> View<'a> {
         let mut store = reserved(words.min(count))?;
         store.resize(if is_list { 0 } else { words as usize }, 0);
 
-        let share = count.div_ceil(self.threads.limit() as u64).clamp(1, JOB);
-        let jobs = (0..count.div_ceil(share)).map(|_| {
+        let job_rows = count.div_ceil(self.threads.limit() as u64).clamp(1, JOB);
+        let jobs = (0..count.div_ceil(job_rows)).map(|_| {
             let mut rows = Vec::new();
-            queue.take(share, &mut rows);
+            queue.take(job_rows, &mut rows);
             rows
         });
         let locate = |mut values: Vec<u64>| self.lookup_many(&mut values).map(|()| values);
@@ -141,7 +145,8 @@ impl<'a> View<'a> {
 }
 
 impl Positions<'_> {
-    /// The next part of the positions. In a remote file the pages of their documents are fetched too.
+    /// The next part of the positions. A remote file also fetches the names and bounds of their
+    /// documents.
     pub fn next(&mut self) -> Fallible<Option<&[u64]>> {
         let has_part = self.advance()?;
         if matches!(self.state, State::List(..) | State::Bits(..)) {
@@ -159,7 +164,7 @@ impl Positions<'_> {
         Ok(())
     }
 
-    /// Replaces `part` with the next one, and tells whether there is one.
+    /// Replaces `self.part` with the next part. Returns `false` at the end.
     fn advance(&mut self) -> Fallible<bool> {
         let Self { view, state, part } = self;
         part.clear();
@@ -188,15 +193,15 @@ impl Positions<'_> {
 }
 
 impl RowQueue {
-    /// Replaces `rows` with the next `most` rows, or all that are left.
-    fn take(&mut self, most: u64, rows: &mut Vec<u64>) {
+    /// Replaces `rows` with the next `count` rows, or all that are left.
+    fn take(&mut self, count: u64, rows: &mut Vec<u64>) {
         rows.clear();
-        while (rows.len() as u64) < most {
+        while (rows.len() as u64) < count {
             if self.current.is_empty() {
                 let Some([start, end]) = self.later.next() else { return };
                 self.current = start..end;
             }
-            let end = self.current.end.min(self.current.start + most - rows.len() as u64);
+            let end = self.current.end.min(self.current.start + count - rows.len() as u64);
             rows.extend(self.current.start..end);
             self.current.start = end;
         }

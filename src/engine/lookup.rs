@@ -5,18 +5,20 @@ use crate::error::Fallible;
 use crate::sections::bwt::{Bracket, Scratch, TERMINATOR, Walk};
 
 impl View<'_> {
-    /// Moves each walk by LF, from the start of a document to the end of the one before too.
+    /// Moves each walk by LF. From the start of a document it moves to the previous one's
+    /// terminator.
     #[inline]
     pub fn lf_many(self, walks: &mut [Walk], scratch: &mut Scratch) -> Fallible<()> {
         self.access().lf_many(self, walks, scratch)
     }
 
-    /// Gives each walk the symbol that the BWT has at its row, and for a byte moves it by LF.
+    /// Sets each walk's symbol to the BWT's at its row, and moves it by LF. At a terminator the
+    /// walk's row becomes that terminator's rank in the BWT instead.
     pub fn read_symbols(self, walks: &mut [Walk], scratch: &mut Scratch) -> Fallible<()> {
         self.access().read_symbols(self, walks, scratch)
     }
 
-    /// LF, `times` times over.
+    /// Applies LF `times` times.
     pub fn lf(self, row: u64, times: u64) -> Fallible<u64> {
         let mut walk = [Walk::new(row, 0)];
         let mut scratch = Scratch::default();
@@ -30,7 +32,8 @@ impl View<'_> {
         self.psi_after(row, None)
     }
 
-    /// Ψ, perhaps given an earlier row that starts with the same byte, and its Ψ.
+    /// Ψ of `row`. `earlier` may give an earlier row that starts with the same byte, and its Ψ,
+    /// which narrows the search.
     pub fn psi_after(self, mut row: u64, earlier: Option<(u64, u64)>) -> Fallible<u64> {
         let symbol = self.sections.alphabet.first_symbol(row);
         let [first, end] = self.sections.alphabet.rows_of(symbol);
@@ -54,7 +57,8 @@ impl View<'_> {
             && (bracket.targets.start..row).contains(&other)
             && bracket.rows.contains(&(psi + row - other))
         {
-            // Where a text repeats itself, neighbours stay neighbours, and one LF shows it.
+            // In repetitive text Ψ often keeps the distance between rows. One LF step tests that
+            // guess.
             let guess = psi + row - other;
             let mut walk = [Walk::new(guess, 0)];
             self.lf_many(&mut walk, &mut Scratch::default())?;

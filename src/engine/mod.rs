@@ -1,5 +1,5 @@
-//! One file's primitives, which put its sections together. `View` is the only way down to the
-//! sections. Arguments are in range by the time that they get here: `Index` sees to that.
+//! The primitive operations on one file, which combine its sections. Queries reach the sections
+//! only through `View`. Arguments are assumed to be in range: `Index` has checked them.
 //!
 //! A file in memory and a remote file give the same answers by reading in different orders. That
 //! choice is made in one place, `View::access`.
@@ -62,12 +62,12 @@ trait Access {
     /// Fills the targets from the stored text.
     fn fill_stored(&self, view: View, text: &StoredText, targets: &mut [Target]) -> Fallible<()>;
 
-    /// Runs the walker's walks, each of which fills the segment with its lane's number. Leaves the
-    /// walker and the list empty.
+    /// Runs the walker's walks; the walk in lane `i` fills the segment `to[i]`. Leaves `walker` and
+    /// `to` empty.
     fn fill_walked(&self, view: View, walker: &mut Walker, to: &mut Vec<Segment>) -> Fallible<()>;
 }
 
-/// Makes the reads for the item with a given number, and drops what it has read.
+/// Makes the reads that the item with a given number needs, only so that their pages are fetched.
 type ItemRead<'a> = &'a dyn Fn(View, usize) -> Fallible<()>;
 
 /// An open file, for the length of a query.
@@ -94,13 +94,14 @@ impl<'a> View<'a> {
         Self { pages, sections, cpu, threads, memory, lf_table: None }
     }
 
-    /// A lane of a remote batch counts as local: it reads the cached pages, and stops at a missing one.
+    /// Chooses the order of reads. Within a lane of a remote batch it is `Local`, which reads the
+    /// cached pages and stops at a missing one.
     #[inline(always)]
     fn access(self) -> &'static dyn Access {
         if self.pages.fetches_singly() { &remote::Remote } else { &local::Local }
     }
 
-    /// Whether reads wait for a `Source`. Callers may choose their threads and batches by that.
+    /// Whether the pages come from a `Source`. Callers may choose their threads and batches by it.
     pub fn is_remote(self) -> bool {
         !self.pages.is_in_memory()
     }
@@ -122,7 +123,8 @@ impl<'a> View<'a> {
         Ok(self.sections.inverse.ok_or_else(Error::no_samples)?)
     }
 
-    /// Passes a row or a position that was worked out from stored values, if the index has it.
+    /// Returns `value`, a row or position computed from stored data, or an error if it is out of
+    /// range.
     #[inline]
     pub fn checked_row(self, value: u64) -> Fallible<u64> {
         if value < self.rows() {
@@ -132,7 +134,7 @@ impl<'a> View<'a> {
         }
     }
 
-    /// The error for answers that no valid file gives together.
+    /// The error for stored values that contradict each other, which no valid file has.
     #[inline]
     pub fn inconsistent(self, detail: &'static str) -> Fault {
         self.pages.inconsistent(0, detail)

@@ -3,14 +3,14 @@
 use alloc::vec::Vec;
 
 use crate::error::Fallible;
-use crate::format::{Entry, Fields, Kind, Pages};
+use crate::format::{Fields, Kind, Pages, SectionEntry};
 use crate::sections::bwt::{Alphabet, Bwt};
 use crate::sections::csa::{self, Locator, RowSamples};
 use crate::sections::lcp::Lcp;
 use crate::sections::tables::{Case, Documents, FieldTable, Grams, Kmers, LineSamples, LineStarts};
 use crate::sections::text::StoredText;
 
-/// Where everything lies in a file, from the few fields at the start of each section.
+/// The parsed headers of a file's sections, which say where each array lies.
 #[derive(Debug)]
 pub(crate) struct Sections {
     pub(super) alphabet: Alphabet,
@@ -21,7 +21,7 @@ pub(crate) struct Sections {
     pub(super) psi: Option<RowSamples>,
     pub(super) lcp: Option<Lcp>,
     pub(super) kmers: Option<Kmers>,
-    /// The longest strings first.
+    /// The k-gram tables, by falling k.
     pub(super) grams: Vec<Grams>,
     pub(super) case: Option<Case>,
     pub(super) lines: Option<LineStarts>,
@@ -33,9 +33,11 @@ pub(crate) struct Sections {
 impl Sections {
     pub fn open(pages: Pages) -> Fallible<Self> {
         let mut opened = None;
-        // As a lane, so that a remote file fetches the starts of all sections at once.
+        // Run as a batch of one lane, so that a remote file fetches the starts of all sections at
+        // once.
         pages.together(1, &mut |pages, _| {
-            let read = |entry: &&Entry| entry.kind().is_some_and(|kind| kind != Kind::Metadata);
+            let read =
+                |entry: &&SectionEntry| entry.kind().is_some_and(|kind| kind != Kind::Metadata);
             pages.table().entries.iter().filter(read).for_each(|entry| pages.want(entry.offset));
             opened = Some(Self::read(pages)?);
             Ok(())

@@ -7,25 +7,25 @@ use crate::sections::bits::width;
 use crate::sys::small_code::SMALL_CODE;
 use crate::sys::sort::sort_words;
 
-/// The lists that are sorted by their digits. A shorter one has too few values for a table of
+/// The lengths of list that get a radix sort. A shorter list has too few values for a table of
 /// counts, and a longer one would take a large copy.
-const BY_DIGITS: RangeInclusive<usize> = 64..=1 << 20;
-const MOST_DIGIT_BITS: u32 = 14;
+const RADIX_SORT_LENS: RangeInclusive<usize> = 64..=1 << 20;
+const MAX_DIGIT_BITS: u32 = 14;
 
-/// Working memory.
+/// A radix sort for positions, which keeps its buffers from one call to the next.
 #[derive(Default)]
 pub(crate) struct Sorter {
     spare: Vec<u64>,
-    places: Vec<u32>,
+    bucket_starts: Vec<u32>,
 }
 
 impl Sorter {
-    /// All `positions` are below `end`.
+    /// Sorts `positions`, all of which are below `end`.
     pub fn sort(&mut self, positions: &mut Vec<u64>, end: u64) {
-        if SMALL_CODE || !BY_DIGITS.contains(&positions.len()) {
+        if SMALL_CODE || !RADIX_SORT_LENS.contains(&positions.len()) {
             return sort_words(positions);
         }
-        let bits = width(positions.len() as u64).min(MOST_DIGIT_BITS).min(width(end));
+        let bits = width(positions.len() as u64).min(MAX_DIGIT_BITS).min(width(end));
         // Hits that are spread over the text are nearly in order by their first digit alone.
         let top = width(end) - bits;
         if self.count(positions, top, bits) <= 8 * positions.len() as u64 {
@@ -40,28 +40,29 @@ impl Sorter {
         }
     }
 
-    /// Finds where each value of a digit starts. Gives the pairs of positions that share one.
+    /// Sets `bucket_starts` for the digit of `bits` bits at `shift`. Returns the number of pairs of
+    /// positions that have the same digit.
     fn count(&mut self, positions: &[u64], shift: u32, bits: u32) -> u64 {
-        self.places.clear();
-        self.places.resize(1 << bits, 0);
-        let last = self.places.len() - 1;
+        self.bucket_starts.clear();
+        self.bucket_starts.resize(1 << bits, 0);
+        let last = self.bucket_starts.len() - 1;
         let mut pairs = 0;
         for &position in positions {
-            let count = &mut self.places[(position >> shift) as usize & last];
+            let count = &mut self.bucket_starts[(position >> shift) as usize & last];
             pairs += u64::from(*count);
             *count += 1;
         }
-        self.places.iter_mut().fold(0, |sum, place| sum + core::mem::replace(place, sum));
+        self.bucket_starts.iter_mut().fold(0, |sum, start| sum + core::mem::replace(start, sum));
         pairs
     }
 
     fn distribute(&mut self, positions: &mut Vec<u64>, shift: u32) {
-        let last = self.places.len() - 1;
+        let last = self.bucket_starts.len() - 1;
         self.spare.resize(positions.len(), 0);
         for &position in &*positions {
-            let place = &mut self.places[(position >> shift) as usize & last];
-            self.spare[*place as usize] = position;
-            *place += 1;
+            let start = &mut self.bucket_starts[(position >> shift) as usize & last];
+            self.spare[*start as usize] = position;
+            *start += 1;
         }
         core::mem::swap(positions, &mut self.spare);
     }
@@ -69,7 +70,7 @@ impl Sorter {
 
 fn insertion_sort(positions: &mut [u64]) {
     for next in 1..positions.len() {
-        // Most are in place or one off, which is put right without a branch.
+        // Most values are in place or one slot off, which is put right without a branch.
         let (last, position) = (positions[next - 1], positions[next]);
         positions[next] = last.max(position);
         let position = last.min(position);

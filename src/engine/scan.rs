@@ -8,7 +8,7 @@ use crate::sections::bwt::Move;
 
 impl View<'_> {
     /// Gives `visit` each row in order, with its symbol in the BWT and where LF leads from it. For
-    /// a terminator that is not a row, but its rank in the BWT.
+    /// a terminator the `Move` has its rank in the BWT in place of a row.
     pub fn scan_bwt(self, mut visit: impl FnMut(u64, Move) -> Fallible<()>) -> Fallible<()> {
         const ROWS: u64 = 1 << 14;
         self.advise_reads(self.rows());
@@ -22,27 +22,28 @@ impl View<'_> {
         Ok(())
     }
 
-    /// The runs of equal symbols in the BWT, where all terminators are equal.
+    /// Counts the runs of equal symbols in the BWT, where all terminators are equal.
     pub fn count_runs(self) -> Fallible<u64> {
         let mut count = 0;
         let mut last = None;
-        let mut note = |symbol: u16| {
+        let mut count_symbol = |symbol: u16| {
             count += u64::from(last.replace(symbol) != Some(symbol));
             Ok(())
         };
         match self.stored_runs() {
-            Some(_) => self.for_each_run(|_, symbol, _| note(symbol))?,
-            None => self.scan_bwt(|_, found| note(found.symbol()))?,
+            Some(_) => self.for_each_run(|_, symbol, _| count_symbol(symbol))?,
+            None => self.scan_bwt(|_, found| count_symbol(found.symbol()))?,
         }
         Ok(count)
     }
 
-    /// The runs that a run-length index stores; `None` for any other.
+    /// The number of runs that a run-length index stores; `None` for any other index.
     pub fn stored_runs(self) -> Option<u64> {
         Some(self.sections.bwt.as_runs()?.count())
     }
 
-    /// Gives `visit` the number, the symbol and the length of each of those.
+    /// Gives `visit` the number, the symbol and the length of each run that a run-length index
+    /// stores.
     pub fn for_each_run(self, visit: impl FnMut(u64, u16, u64) -> Fallible<()>) -> Fallible<()> {
         self.sections.bwt.as_runs().map_or(Ok(()), |runs| runs.for_each(self.pages, visit))
     }

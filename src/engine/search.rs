@@ -9,18 +9,18 @@ use crate::sections::bwt::{Rows, Scratch, Step};
 use crate::sections::tables::{Grams, KmerKeys};
 use crate::sys::prefetch::prefetch;
 
-/// The new patterns whose bytes, and then whose tables' entries, are asked for together.
+/// The number of new patterns whose bytes, and then whose table entries, are prefetched together.
 const GROUP: usize = 64;
 
-/// The searches in flight. Each one's lane is its pattern's number.
+/// The searches in flight. A search's lane is its pattern's number.
 #[derive(Default)]
 struct Searches<'p> {
     steps: Vec<Step>,
-    /// The bytes that each has still to take.
+    /// For each search, the prefix of its pattern that is not matched yet.
     rests: Vec<&'p [u8]>,
 }
 
-/// What a pattern's end is looked up by.
+/// The keys under which the end of a pattern is looked up in the k-mer and k-gram tables.
 #[derive(Clone, Copy)]
 pub(super) struct Keys {
     kmer: Option<KmerKeys>,
@@ -43,7 +43,8 @@ impl View<'_> {
         self.sections.grams.iter().for_each(|grams| grams.prefetch(self.pages, keys.tail));
     }
 
-    /// The rows of as long an end of `pattern` as a table has, and the bytes before that end.
+    /// Starts a backward search: the rows of the longest suffix of `pattern` that a table has, or
+    /// else of its last byte, and the prefix that is left to match.
     #[inline(always)]
     pub(super) fn start(self, pattern: &[u8], keys: Keys) -> Fallible<(Rows, &[u8])> {
         if let (Some(kmers), Some(key)) = (&self.sections.kmers, keys.kmer)
@@ -67,12 +68,13 @@ impl View<'_> {
         if rows[0] < rows[1] { self.checked_row(rows[1] - 1).map(|_| rows) } else { Ok([0, 0]) }
     }
 
-    /// The rows that start with `prefix` and go on as `rows` do.
+    /// Continues a backward search: the rows that start with `prefix` followed by the string of
+    /// `rows`.
     pub fn extend(self, rows: Rows, prefix: &[u8]) -> Fallible<Rows> {
         self.access().extend(self, rows, prefix)
     }
 
-    /// How many steps are best taken together.
+    /// How many searches are best passed to `step_many` at a time.
     pub fn lanes(self) -> usize {
         self.sections.bwt.lanes()
     }
@@ -103,21 +105,27 @@ impl View<'_> {
         self.access().search_many(self, patterns, found)
     }
 
-    /// `search_many`, which can do without the tables so that they can be built and checked.
-    pub fn run_batch(self, patterns: &[&[u8]], found: &mut [Rows], tables: bool) -> Fallible<()> {
+    /// The loop of `search_many`. Without `use_tables` it ignores the k-mer and k-gram tables, so
+    /// that it can serve to build and check them.
+    pub fn run_batch(
+        self,
+        patterns: &[&[u8]],
+        found: &mut [Rows],
+        use_tables: bool,
+    ) -> Fallible<()> {
         // A lane's number has 32 bits.
-        const MOST: usize = 1 << 30;
+        const MAX_PATTERNS: usize = 1 << 30;
         let lanes = self.lanes();
         let mut searches = Searches::default();
         let mut scratch = Scratch::default();
-        for (patterns, found) in patterns.chunks(MOST).zip(found.chunks_mut(MOST)) {
+        for (patterns, found) in patterns.chunks(MAX_PATTERNS).zip(found.chunks_mut(MAX_PATTERNS)) {
             let mut next = 0;
             while next < patterns.len() || !searches.steps.is_empty() {
-                // New patterns come many at a time, so that their tables are read in a stream too.
+                // Patterns are admitted many at a time, so that their table lookups overlap too.
                 if searches.steps.len() <= lanes / 2 {
                     let new = next..patterns.len().min(next + lanes - searches.steps.len());
                     next = new.end;
-                    self.admit(&mut searches, patterns, new, found, tables)?;
+                    self.admit(&mut searches, patterns, new, found, use_tables)?;
                 }
                 self.take_symbols(&mut searches, found)?;
                 self.step_many(&mut searches.steps, &mut scratch)?;
@@ -133,7 +141,7 @@ impl View<'_> {
         patterns: &[&'p [u8]],
         numbers: Range<usize>,
         found: &mut [Rows],
-        tables: bool,
+        use_tables: bool,
     ) -> Fallible<()> {
         let mut keys = [Keys { kmer: None, tail: 0 }; GROUP];
         for (first, group) in numbers.clone().step_by(GROUP).zip(patterns[numbers].chunks(GROUP)) {
@@ -145,8 +153,11 @@ impl View<'_> {
                 prefetch(later, later.len().saturating_sub(64));
             }
             for (lane, (&pattern, &keys)) in (first as u32..).zip(group.iter().zip(&*keys)) {
-                let (rows, rest) =
-                    if tables { self.start(pattern, keys)? } else { ([0, self.rows()], pattern) };
+                let (rows, rest) = if use_tables {
+                    self.start(pattern, keys)?
+                } else {
+                    ([0, self.rows()], pattern)
+                };
                 let rows = self.checked_range(rows)?;
                 if rest.is_empty() {
                     found[lane as usize] = rows;

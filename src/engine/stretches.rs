@@ -10,12 +10,16 @@ use crate::error::{Fallible, reserved};
 
 pub(crate) struct Stretches<'a> {
     decoder: Decoder<'a>,
-    /// The positions in a stretch, the stretches in the text, and how many are best walked together.
+    /// The number of positions in a stretch; the last may have fewer.
     pub len: u64,
+    /// The number of stretches in the text.
     pub count: u64,
+    /// How many stretches are best walked together.
     pub lanes: u64,
-    /// For the stretches that were walked last, one after the other.
+    /// The row of each position of the stretches that were walked last, one stretch after the
+    /// other.
     pub rows: Vec<u64>,
+    /// The symbol at each position of the stretches that were walked last.
     pub symbols: Vec<u16>,
     walker: Walker,
 }
@@ -25,7 +29,7 @@ impl<'a> Stretches<'a> {
         Self::with_decoder(Decoder::new(view))
     }
 
-    /// For a caller that walks all of them, on one thread.
+    /// For a caller that walks all stretches on one thread. It unpacks LF if that pays.
     pub fn for_whole_walk(view: View<'a>) -> Fallible<Self> {
         Self::with_decoder(Decoder::for_whole_walk(view)?)
     }
@@ -35,7 +39,7 @@ impl<'a> Stretches<'a> {
         Ok(Self {
             len: inverse.rate,
             count: inverse.rows.len,
-            // Fewer where they are long, which bounds the memory.
+            // Fewer lanes for long stretches, which bounds the memory.
             lanes: ((1 << 20) / inverse.rate).clamp(16, Walker::lanes(decoder.view()) as u64),
             rows: Vec::new(),
             symbols: Vec::new(),
@@ -44,7 +48,7 @@ impl<'a> Stretches<'a> {
         })
     }
 
-    /// Walks the stretches with these numbers, which rise.
+    /// Walks the stretches with these increasing `numbers`, and fills `rows` and `symbols`.
     pub fn walk(&mut self, numbers: impl Iterator<Item = u64>) -> Fallible<()> {
         let view = self.decoder.view();
         let mut total = 0;
@@ -74,7 +78,7 @@ impl<'a> Stretches<'a> {
         )
     }
 
-    /// The lots of consecutive stretches.
+    /// The number of groups, each of up to `lanes` consecutive stretches.
     pub fn groups(&self) -> u64 {
         self.count.div_ceil(self.lanes)
     }
@@ -95,7 +99,8 @@ impl View<'_> {
     /// The row from which a stretch is walked, and its positions.
     pub(super) fn stretch(self, number: u64) -> Fallible<(u64, Range<u64>)> {
         let inverse = self.inverse()?;
-        // The last stretch comes from position 0, whose predecessor is the text's end.
+        // The last stretch is walked from the row of position 0, since LF wraps around to the
+        // text's end.
         let row = inverse.rows.get(self.pages, (number + 1) % inverse.rows.len)?;
         Ok((row, number * inverse.rate..self.rows().min((number + 1) * inverse.rate)))
     }

@@ -45,7 +45,7 @@ impl<'a> View<'a> {
         plcp.scan(self.pages, 0..plcp.blocks(), visit)
     }
 
-    /// Asks for what a move in the suffix tree from each of these rows reads.
+    /// Prefetches what a move in the suffix tree from each of `rows` reads.
     #[inline]
     pub fn prefetch_nodes(self, mut rows: impl Iterator<Item = u64> + Clone) -> Fallible<()> {
         let shape = &self.lcp()?.shape;
@@ -53,7 +53,7 @@ impl<'a> View<'a> {
         rows.try_for_each(|row| shape.prefetch_closings(self.pages, row))
     }
 
-    /// The bytes that the suffixes of the rows `first` to `last` all start with.
+    /// The length of the longest common prefix of the suffixes in rows `first..=last`.
     pub fn shared(self, first: u64, last: u64) -> Fallible<u64> {
         if first == last {
             return self.bytes_left(self.lookup(first)?);
@@ -63,20 +63,23 @@ impl<'a> View<'a> {
         Ok(value[0])
     }
 
-    /// The node whose string is that of the rows `first` to `last` without its first byte.
+    /// The suffix link of the node with rows `first..=last`: the node of its string less the first
+    /// byte.
     pub fn suffix_link(self, first: u64, last: u64) -> Fallible<[Bound; 2]> {
         let mut navigator = self.navigator()?;
         if first < self.sections.documents.count {
             return Ok(navigator.root());
         }
-        self.sections.psi.inspect(|samples| samples.prefetch(self.pages, last));
+        if let Some(samples) = self.sections.psi {
+            samples.prefetch(self.pages, last);
+        }
         let low = self.psi(first)?;
         self.lcp()?.shape.prefetch(self.pages, low);
         let high = if first == last { low } else { self.psi_after(last, Some((first, low)))? };
         navigator.enclosing(low.min(high), low.max(high))
     }
 
-    /// The child of a node of several rows whose string goes on with `symbol`.
+    /// The child of the internal node `node` whose edge starts with `symbol`.
     pub fn child(self, node: [Bound; 2], symbol: u16) -> Fallible<Option<[Bound; 2]>> {
         let mut navigator = self.navigator()?;
         let mut rows = node[0].row..node[1].row;
@@ -96,7 +99,7 @@ impl<'a> View<'a> {
         Ok(None)
     }
 
-    /// The symbol `depth` places into the suffix of `row`, which has that many bytes.
+    /// The symbol at offset `depth` in the suffix of `row`, which has at least `depth` bytes.
     fn symbol_at(self, mut row: u64, depth: u64) -> Fallible<u16> {
         // A step of Ψ costs about as much as three of LF.
         if 3 * depth <= self.locator()?.rate().min(256) {

@@ -13,17 +13,18 @@ use crate::sys::work;
 
 #[derive(Default)]
 pub(super) struct Walker {
-    /// A walk's lane is the number of stretches that were added before its own.
+    /// A walk's lane is the number of walks that were added before it.
     walks: Vec<Walk>,
-    /// By lane.
+    /// The length of each walk, indexed by its lane.
     lens: Vec<u64>,
     scratch: Scratch,
 }
 
 impl Walker {
-    /// How many stretches are best walked together. The table has no lower levels to keep busy, so
-    /// there they are few enough for the first-level cache. The small encoding reads several lines a
-    /// step, which more walks would push out of the cache before they are used.
+    /// How many stretches are best walked together. An LF table has no lower tree levels to keep
+    /// busy, so with one the walks are few enough for the first-level cache. The small encoding
+    /// reads several lines a step, which more walks would push out of the cache before they are
+    /// used.
     pub fn lanes(view: View) -> usize {
         match (view.lf_table, &view.sections.bwt) {
             (Some(_), _) => 96,
@@ -36,7 +37,7 @@ impl Walker {
         self.walks.len()
     }
 
-    /// Adds the `len` positions before that of `row`.
+    /// Adds a walk from `row` through the `len` positions before that row's position.
     #[inline]
     pub fn add(&mut self, view: View, row: u64, len: u64) {
         match view.lf_table {
@@ -47,7 +48,7 @@ impl Walker {
         self.lens.push(len);
     }
 
-    /// Gives the walks away, in the order in which they were added.
+    /// Removes the walks and returns them, in the order in which they were added.
     pub fn take(&mut self) -> Vec<Walk> {
         self.lens.clear();
         core::mem::take(&mut self.walks)
@@ -62,7 +63,7 @@ impl Walker {
         mut visit: impl FnMut(u64, Walk) -> Fallible<()>,
     ) -> Fallible<()> {
         let len = |walk: &Walk| self.lens[walk.lane as usize];
-        // With the longest first, those that go on are always the first few.
+        // With the longest first, the walks that end can be popped from the back.
         sort_by_key(&mut self.walks, |walk| Reverse(len(walk)));
         for steps in 1.. {
             while self.walks.pop_if(|walk| len(walk) < steps).is_some() {}
@@ -81,7 +82,8 @@ impl Walker {
     }
 }
 
-/// The visits are within the loop, so that the memory is never idle.
+/// Moves each walk by one step through the LF table. `visit` is called within the loop, so that its
+/// work overlaps the prefetches.
 #[inline(always)]
 fn step_by_table(
     view: View,
@@ -107,7 +109,8 @@ fn step_by_table(
     Ok(())
 }
 
-/// The symbol and the row for any entry of the table.
+/// The symbol passed and the row reached for an entry of the LF table, also where `FirstSymbols`
+/// cannot tell.
 #[cold]
 #[inline(never)]
 fn arrive_slowly(view: &View, entry: u64) -> Fallible<(u16, u64)> {

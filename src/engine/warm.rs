@@ -7,8 +7,8 @@ use super::{ItemRead, View};
 use crate::error::Fallible;
 
 impl View<'_> {
-    /// `Pages::together`, with a view for each lane. A call may be cut off at any read, and so has to
-    /// leave its lane as it was, or further on.
+    /// `Pages::together`, with a view for each lane. A call of `advance` may stop at any read and
+    /// be repeated, so it must leave its lane in a state from which it can resume.
     pub(super) fn together(
         self,
         count: usize,
@@ -17,20 +17,22 @@ impl View<'_> {
         self.pages.together(count, &mut |pages, lane| advance(View { pages, ..self }, lane))
     }
 
-    /// Fetches together the pages that `read` needs for the first of `count` items, for a caller that
-    /// goes on to take the items one by one, and meets any damage itself. Gives the number of items
-    /// that are left for another call, since the cache would not hold more.
+    /// Fetches together the pages that `read` needs for items `0..count`, for a caller that then
+    /// takes the items one by one. Damage is ignored here, since the caller will meet it. Returns
+    /// the number of items at the end that were skipped because the cache would not hold their
+    /// pages.
     #[inline]
     pub fn warm(self, count: usize, read: ItemRead) -> Fallible<usize> {
         self.access().warm(self, count, read)
     }
 
-    /// Within a lane, makes reads that do not depend on each other.
+    /// Within a lane, makes independent reads, so that their missing pages share a round trip.
     pub fn side_by_side(self, reads: &[&dyn Fn() -> Fallible<()>]) -> Fallible<()> {
         self.pages.side_by_side(reads)
     }
 
-    /// `warm` for the documents at some positions that were just located, and their names.
+    /// Has a remote file fetch the names and bounds of the documents at `positions`, which were
+    /// just located, and remembers the batch for `warm_line_numbers`.
     pub(super) fn warm_hits(self, positions: &[u64]) -> Fallible<()> {
         let Some(located) = self.pages.located() else { return Ok(()) };
         let left = self.warm(positions.len(), &|view, item| {
@@ -40,7 +42,8 @@ impl View<'_> {
         Ok(())
     }
 
-    /// `warm` for the number of the line at `position`, and at the positions located with it.
+    /// Has a remote file fetch the pages for the line number at `position`, and at the positions
+    /// that were located in the same batch.
     pub fn warm_line_numbers(self, position: u64) -> Fallible<()> {
         let Some(located) = self.pages.located().filter(|_| self.sections.lines.is_some()) else {
             return Ok(());
@@ -58,8 +61,9 @@ impl View<'_> {
         self.warm(batch.len(), &read).map(drop)
     }
 
-    /// Says that about so many steps are coming, one after the other. In the runs profile each takes
-    /// two round trips, and the file is so small that fetching all of it is mostly sooner done.
+    /// Announces about `steps` steps in the BWT, each of which depends on the last. In a remote
+    /// file of the runs profile a step takes two round trips, and fetching the whole file is often
+    /// faster.
     pub(super) fn advise_steps(self, steps: u64) {
         if self.stored_runs().is_some() {
             self.pages.advise_round_trips(steps.saturating_mul(2));

@@ -3,7 +3,7 @@
 
 use core::ops::RangeInclusive;
 
-use super::{Entry, LINE, Pages};
+use super::{LINE, Pages, SectionEntry};
 use crate::error::Fallible;
 
 pub(crate) struct Fields<'a> {
@@ -17,10 +17,10 @@ pub(crate) struct Fields<'a> {
 }
 
 impl<'a> Fields<'a> {
-    /// Runs `read` over a section, which it has to use up exactly.
+    /// Runs `read` over a section, and fails unless it consumes exactly the section's bytes.
     pub fn read<T>(
         pages: Pages<'a>,
-        entry: &Entry,
+        entry: &SectionEntry,
         rule: &'static str,
         read: impl FnOnce(&mut Self) -> Fallible<T>,
     ) -> Fallible<T> {
@@ -35,7 +35,7 @@ impl<'a> Fields<'a> {
         self.require(self.at == self.end, "the section is longer than its fields say")
     }
 
-    /// Fails with the section's layout rule.
+    /// Fails with the section's layout rule unless `holds`.
     pub fn require(&self, holds: bool, detail: &'static str) -> Fallible<()> {
         self.pages.require(holds, self.rule, self.start, detail)
     }

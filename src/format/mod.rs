@@ -15,11 +15,11 @@ pub(crate) use fields::Fields;
 #[cfg(feature = "mmap")]
 pub(crate) use pages::Reads;
 pub(crate) use pages::{Adviser, CacheLine, PageFlags, Pages, Spare, spare};
-pub(crate) use reader::{Reader, Sound, with_reader};
+pub(crate) use reader::{Reader, Verified, with_reader};
 pub(crate) use remote::Remote;
 pub use remote::Source;
 pub use table::Section;
-pub(crate) use table::{Entry, Kind, Table};
+pub(crate) use table::{Kind, SectionEntry, SectionTable};
 #[cfg(feature = "build")]
 pub(crate) use write::{Out, WRITE_BUFFER, write_file, write_to_vec};
 
@@ -30,7 +30,8 @@ const HEADER_LEN: usize = 32;
 const ENTRY_LEN: usize = 24;
 const MAX_SECTIONS: usize = 128;
 
-/// The bytes of a cache line. Sections start on one, and one of zeros follows the last section.
+/// The size of a cache line. Sections start at multiples of it, and a line of zeros follows the
+/// last.
 pub(crate) const LINE: u64 = 64;
 /// The bytes that one checksum covers.
 pub(crate) const PAGE: u64 = 4096;

@@ -6,8 +6,8 @@ use crate::error::{Fallible, Fault};
 use crate::sys::small_code::SMALL_CODE;
 
 pub(crate) trait Reader<'a>: Copy {
-    /// Whether a read outside its array may give any bytes of the file, in place of an error. Only
-    /// a forged file leads to one.
+    /// Whether a read outside its array may return arbitrary bytes of the file instead of an error.
+    /// Only a forged file leads to such a read.
     const IS_LENIENT: bool;
 
     /// The `N` bytes at any `offset`; `N` is at most a line.
@@ -24,7 +24,7 @@ pub(crate) trait Reader<'a>: Copy {
         self.array(offset, &mut spare()).copied()
     }
 
-    /// For slow paths.
+    /// The checked reader, for slow paths.
     fn pages(self) -> Pages<'a>;
 
     #[inline(always)]
@@ -64,28 +64,28 @@ impl<'a> Reader<'a> for Pages<'a> {
     }
 }
 
-/// A file of which every page has passed its checksum. A read has no branch.
+/// A reader for a file of which every page has passed its checksum. A read has no branch.
 #[derive(Clone, Copy)]
-pub(crate) struct Sound<'a> {
+pub(crate) struct Verified<'a> {
     pages: Pages<'a>,
     /// The header and the body, which are at least a line.
     bytes: &'a [u8],
 }
 
-impl<'a> Sound<'a> {
-    /// `None` until the file is known to be sound. `reads` are those that the caller is about to
-    /// make, which pay for finding out.
+impl<'a> Verified<'a> {
+    /// `None` until all pages are known to have passed. `reads` is the number of reads that the
+    /// caller is about to make: see `Pages::all_if_verified`.
     #[inline(always)]
     pub fn new(pages: Pages<'a>, reads: usize) -> Option<Self> {
         if SMALL_CODE {
             return None;
         }
-        let bytes = pages.all_if_sound(reads).filter(|bytes| bytes.len() >= LINE as usize)?;
+        let bytes = pages.all_if_verified(reads).filter(|bytes| bytes.len() >= LINE as usize)?;
         Some(Self { pages, bytes })
     }
 }
 
-impl<'a> Reader<'a> for Sound<'a> {
+impl<'a> Reader<'a> for Verified<'a> {
     const IS_LENIENT: bool = true;
 
     #[inline(always)]
@@ -108,11 +108,11 @@ impl<'a> Reader<'a> for Sound<'a> {
     }
 }
 
-/// Evaluates `$body` with `$pages` bound to the faster reader that the file allows, for about so
-/// many `$reads`.
+/// Evaluates `$body` with `$pages` bound to the fastest reader that the file allows. `$reads` is
+/// about the number of reads that the body makes.
 macro_rules! with_reader {
     ($pages:ident, $reads:expr, $body:expr) => {
-        match $crate::format::Sound::new($pages, $reads) {
+        match $crate::format::Verified::new($pages, $reads) {
             Some($pages) => $body,
             None => $body,
         }

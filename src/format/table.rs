@@ -76,7 +76,7 @@ impl Kind {
 
 /// One entry of the section table.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Entry {
+pub(crate) struct SectionEntry {
     tag: [u8; 4],
     flags: u16,
     pub number: u16,
@@ -84,7 +84,7 @@ pub(crate) struct Entry {
     pub len: u64,
 }
 
-impl Entry {
+impl SectionEntry {
     fn parse(bytes: &[u8]) -> Self {
         Self {
             tag: field(bytes, 0),
@@ -154,26 +154,26 @@ impl Section {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn list(bytes: &[u8]) -> crate::Result<Vec<Section>> {
-        Ok(Table::read_header(bytes)?.sections())
+        Ok(SectionTable::read_header(bytes)?.sections())
     }
 }
 
 /// What the header and the section table say.
 #[derive(Clone, Debug)]
-pub(crate) struct Table {
-    pub entries: Vec<Entry>,
+pub(crate) struct SectionTable {
+    pub entries: Vec<SectionEntry>,
     /// From the end of the section table's padding to the checksum table.
     pub body: Range<u64>,
     pub(super) salt: u32,
 }
 
-impl Table {
+impl SectionTable {
     /// Reads the table and checks that it describes `file`.
     pub fn read(file: &[u8]) -> Fallible<Self> {
         Self::read_start(file, file.len() as u64)
     }
 
-    /// `read` for a file of `len` bytes, from its first page.
+    /// Like `read`, for a file of `len` bytes of which `head` is the first page.
     pub fn read_start(head: &[u8], len: u64) -> Fallible<Self> {
         let table = Self::read_header(head)?;
         table.check_length(len)?;
@@ -215,7 +215,7 @@ impl Table {
         }
         let entries = head[HEADER_LEN..].chunks_exact(ENTRY_LEN).take(count);
         Ok(Self {
-            entries: entries.map(Entry::parse).collect(),
+            entries: entries.map(SectionEntry::parse).collect(),
             body: head.len() as u64..u64::from_le_bytes(field(header, 16)),
             salt: u32::from_le_bytes(field(header, 28)),
         })
@@ -245,7 +245,8 @@ impl Table {
                 return Err(broken("C8", at, "a section is misaligned, overlaps or lies outside"));
             }
             free = entry.end();
-            let same = |other: &Entry| (other.tag, other.number) == (entry.tag, entry.number);
+            let same =
+                |other: &SectionEntry| (other.tag, other.number) == (entry.tag, entry.number);
             if entry.flags > 1 || self.entries[..i].iter().any(same) {
                 return Err(broken("C9", at, "a section is repeated or has unknown flags"));
             }
@@ -264,21 +265,23 @@ impl Table {
         self.body.end.div_ceil(PAGE)
     }
 
-    /// The part of the body that a page holds.
+    /// The byte range of the body that lies in a page.
     pub(super) fn page(&self, page: u64) -> Range<u64> {
         (page * PAGE).max(self.body.start)..((page + 1) * PAGE).min(self.body.end)
     }
 
-    /// A page's checksum without the salt. `bytes` are the file's from a multiple of a page on.
+    /// A page's checksum without the salt. `bytes` start at the page's first byte.
     pub(super) fn sum_of(&self, page: u64, bytes: &[u8]) -> u32 {
-        let own = self.page(page);
-        crc32fast::hash(&bytes[(own.start % PAGE) as usize..][..(own.end - own.start) as usize])
+        let range = self.page(page);
+        crc32fast::hash(
+            &bytes[(range.start % PAGE) as usize..][..(range.end - range.start) as usize],
+        )
     }
 
     #[cold]
     pub(super) fn damaged(&self, page: u64) -> Fault {
-        let own = self.page(page);
-        Error::Checksum { offset: own.start, section: self.describe(own) }.into()
+        let range = self.page(page);
+        Error::Checksum { offset: range.start, section: self.describe(range) }.into()
     }
 
     #[cold]
@@ -298,16 +301,16 @@ impl Table {
         self.invalid(None, self.body.end, "a stored value points outside the file")
     }
 
-    pub fn all(&self, kind: Kind) -> impl Iterator<Item = &Entry> {
+    pub fn all(&self, kind: Kind) -> impl Iterator<Item = &SectionEntry> {
         self.entries.iter().filter(move |entry| entry.kind() == Some(kind))
     }
 
-    pub fn find(&self, kind: Kind) -> Option<&Entry> {
+    pub fn find(&self, kind: Kind) -> Option<&SectionEntry> {
         self.all(kind).next()
     }
 
     pub fn sections(&self) -> Vec<Section> {
-        let describe = |entry: &Entry| Section {
+        let describe = |entry: &SectionEntry| Section {
             tag: entry.tag,
             name: entry.name(),
             required: entry.flags & 1 == 1,
@@ -317,19 +320,22 @@ impl Table {
         self.entries.iter().map(describe).collect()
     }
 
-    /// Names what lies in `bytes` of the file, for messages.
+    /// The names of the sections that overlap the range `bytes` of the file, for messages.
     pub(super) fn describe(&self, bytes: Range<u64>) -> String {
-        let inside = |entry: &&Entry| entry.offset < bytes.end && bytes.start < entry.end();
-        let names: Vec<String> = self.entries.iter().filter(inside).map(Entry::name).collect();
-        match names.is_empty() {
-            true if bytes.start < self.body.start => "header".into(),
-            true => "no section".into(),
-            false => names.join(" or "),
+        let inside = |entry: &&SectionEntry| entry.offset < bytes.end && bytes.start < entry.end();
+        let names: Vec<String> =
+            self.entries.iter().filter(inside).map(SectionEntry::name).collect();
+        if !names.is_empty() {
+            names.join(" or ")
+        } else if bytes.start < self.body.start {
+            "header".into()
+        } else {
+            "no section".into()
         }
     }
 }
 
-/// Whether a file starts as an index does, as far as it goes.
+/// Whether `start` agrees with the signature for as many bytes as it has, and has any.
 pub(super) fn has_signature(start: &[u8]) -> bool {
     !start.is_empty() && start.iter().zip(SIGNATURE).all(|(&a, b)| a == b)
 }

@@ -1,16 +1,18 @@
 //! Lets unit tests read sections back from a real file.
 
-use super::{Fields, Kind, LINE, Out, PAGE, PageFlags, Pages, Table, body_start, write_file};
+use super::{
+    Fields, Kind, LINE, Out, PAGE, PageFlags, Pages, SectionTable, body_start, write_file,
+};
 use crate::error::Fallible;
 
 pub(crate) fn with_file(sections: &[Out], test: impl FnOnce(Pages)) {
     let mut file = Vec::new();
     write_file(sections, &mut file).unwrap();
-    let flags = PageFlags::new(Table::read(&file).unwrap(), None).unwrap();
+    let flags = PageFlags::new(SectionTable::read(&file).unwrap(), None).unwrap();
     test(Pages::new(&file, &flags));
 }
 
-/// A file with one section, whose body ends with so many whole pages.
+/// A file with one section, whose header and body fill exactly `pages` pages.
 pub(super) fn file_of_pages(pages: u64) -> Vec<u8> {
     let words = (pages * PAGE - LINE - body_start(1) as u64) / 8;
     let mut section = Out::new(Kind::Samples);

@@ -42,7 +42,8 @@ impl Out {
         self.pad(8);
     }
 
-    /// `bytes` for an array that is in parts. It takes no more memory than they need.
+    /// Writes `parts` as one array and pads it to a whole word, reserving no more memory than
+    /// needed.
     pub fn joined<'a>(&mut self, parts: impl Iterator<Item = &'a [u8]> + Clone) {
         self.bytes.reserve_exact(parts.clone().map(<[u8]>::len).sum::<usize>() + 8);
         parts.for_each(|part| self.bytes.extend_from_slice(part));

@@ -146,7 +146,7 @@ impl Sequence<'_> {
     fn send(&mut self, url: &Uri, wanted: Wanted) -> io::Result<Response> {
         let Client { settings, headers, origin, counters, proxies, roots, connections } =
             self.client;
-        let connections = connections.own();
+        let connections = connections.for_this_process();
         let route = Route { is_secure: url::is_secure(url), proxy: proxies.for_url(url)? };
         let proxy = route.proxy.clone();
         let agent = connections.agent(route, roots, settings.connections, settings.timeout)?;

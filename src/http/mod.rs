@@ -20,7 +20,7 @@ use std::time::Duration;
 
 use ureq::http::Uri;
 
-use crate::format::manifest::{self, Entry};
+use crate::format::manifest::{self, ShardEntry};
 use crate::{Error, Index, Result, sys::interrupt, sys::jobs};
 use client::{Client, Counters};
 use exchange::Wanted;
@@ -182,9 +182,9 @@ impl Http {
         &self,
         client: &Arc<Client>,
         folder: &url::Folder,
-        entries: Vec<Entry>,
+        entries: Vec<ShardEntry>,
     ) -> Result<Index<'static>> {
-        let open_shard = |entry: &Entry| {
+        let open_shard = |entry: &ShardEntry| {
             let uri = folder.join(&entry.name)?;
             let file = match HttpFile::open(client.clone(), uri.clone()) {
                 Err(Error::Io(error)) if error.kind() == io::ErrorKind::NotFound => None,
@@ -212,7 +212,7 @@ fn may_be_directory(error: &Error) -> bool {
     }
 }
 
-fn read_manifest(client: &Client, folder: &url::Folder) -> Result<Vec<Entry>> {
+fn read_manifest(client: &Client, folder: &url::Folder) -> Result<Vec<ShardEntry>> {
     let url = folder.join(manifest::FILE_NAME)?;
     let mut requests = client.sequence();
     let (_, response) = retry::with_retries(|| requests.get((&url).into(), Wanted::Manifest))?;

@@ -68,9 +68,10 @@ impl<'a> Cursor<'a> {
     /// ```
     pub fn extend_by(self, prefix: impl AsRef<[u8]>) -> Result<Self> {
         let view = self.index.view()?;
-        let rows = match self.rows == [0, view.rows()] {
-            true => view.search(prefix.as_ref())?,
-            false => view.extend(self.rows, prefix.as_ref())?,
+        let rows = if self.rows == [0, view.rows()] {
+            view.search(prefix.as_ref())?
+        } else {
+            view.extend(self.rows, prefix.as_ref())?
         };
         Ok(Self { rows, ..self })
     }

@@ -77,8 +77,8 @@ impl Index<'_> {
         let mut names = Vec::new();
         let mut seen = BTreeSet::new();
         for shard in self.all_shards() {
-            let own = shard.name_in_error(shard.view.field_names())?;
-            names.extend(own.into_iter().filter(|&name| seen.insert(name)));
+            let in_shard = shard.name_in_error(shard.view.field_names())?;
+            names.extend(in_shard.into_iter().filter(|&name| seen.insert(name)));
         }
         Ok(names)
     }
@@ -110,8 +110,8 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn line_number(&self, doc: u64, offset: u64) -> Result<u64> {
-        let (shard, own) = self.shard_of(doc)?;
-        shard.name_in_error(line_number(shard.view, own, offset))
+        let (shard, doc) = self.shard_of(doc)?;
+        shard.name_in_error(line_number(shard.view, doc, offset))
     }
 
     /// The bytes that occur in the documents, in order; after folding, if the index folds case.
@@ -232,14 +232,14 @@ impl Index<'_> {
     /// # builder.add("fruit", b"banana")?;
     /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
     /// let bwt = index.sections().into_iter().find(|section| section.name == "bwt").unwrap();
-    /// println!("{:.2} bits a row", 8.0 * bwt.len as f64 / index.rows() as f64);
+    /// assert!(bwt.required && bwt.offset + bwt.len < index.size());
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn sections(&self) -> Vec<Section> {
         if self.set().is_some() { Vec::new() } else { self.shard(0).view.section_list() }
     }
 
-    /// The bytes of the file; of a set, those of all its shards.
+    /// The size of the file in bytes; of a set, the sum over its shards.
     ///
     /// ```
     /// let bytes = bwix::Builder::new().write_to_vec()?;
@@ -268,7 +268,7 @@ impl File<'_> {
         Ok(keys.iter().map(|key| &**key).zip(values).collect())
     }
 
-    /// Nothing is mapped without that feature, so the keys can be lent.
+    /// Without the feature `mmap` no other process can change the bytes, so the keys are borrowed.
     #[cfg(not(feature = "mmap"))]
     fn metadata<'a>(&self, view: View<'a>) -> Fallible<Vec<(&'a str, &'a [u8])>> {
         view.metadata(|key| str::from_utf8(key).ok())

@@ -9,8 +9,8 @@ use crate::engine::View;
 use crate::sys::small_code::SMALL_CODE;
 use crate::{Error, Result};
 
-/// More bytes than these are extracted on all threads.
-const LONG: u64 = 2 * JOB_BYTES;
+/// An extraction of more bytes than this runs on all threads.
+const MAX_SERIAL_BYTES: u64 = 2 * JOB_BYTES;
 
 /// # Getting text back
 impl Index<'_> {
@@ -18,10 +18,10 @@ impl Index<'_> {
     ///
     /// Without [stored text](crate::Builder::store_text) it takes one step a byte, and up to four
     /// times the [`sample_rate`](Self::sample_rate) more. In the [runs](crate::Profile::Runs)
-    /// profile that is a few times the length of a run, and at most 65,536. An index without samples
-    /// has to walk from the document's end, one byte after the other, and in the runs profile
-    /// refuses. Megabytes are extracted as
-    /// [`extract_pieces`](Self::extract_pieces) does it, on all threads.
+    /// profile that is a few times the length of a run, and at most 65,536. An index without
+    /// samples has to walk from the document's end, one byte after the other, and in the runs
+    /// profile refuses. Megabytes are extracted as [`extract_pieces`](Self::extract_pieces) does
+    /// it, on all threads.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -33,7 +33,7 @@ impl Index<'_> {
     /// ```
     pub fn extract(&self, doc: u64, range: Range<u64>) -> Result<Vec<u8>> {
         self.check_range(doc, &range)?;
-        if !SMALL_CODE && range.end - range.start > LONG {
+        if !SMALL_CODE && range.end - range.start > MAX_SERIAL_BYTES {
             return Ok(self.extract_long(&[(doc, range)])?.pop().unwrap_or_default());
         }
         let (shard, doc) = self.shard_of(doc)?;
@@ -53,9 +53,10 @@ impl Index<'_> {
     pub fn extract_many(&self, pieces: &[(u64, Range<u64>)]) -> Result<Vec<Vec<u8>>> {
         self.warm_lens(pieces)?;
         pieces.iter().try_for_each(|(doc, range)| self.check_range(*doc, range))?;
-        // Jobs serve threads and unpacking, and stored text on one thread has no use for either.
-        let is_plain = || self.has_stored_text() && self.threads.limit() == 1;
-        if SMALL_CODE || bytes_of(pieces) <= LONG || is_plain() {
+        // Cutting into jobs serves threads and unpacking LF; stored text on one thread needs
+        // neither.
+        let needs_no_jobs = || self.has_stored_text() && self.threads.limit() == 1;
+        if SMALL_CODE || bytes_of(pieces) <= MAX_SERIAL_BYTES || needs_no_jobs() {
             self.extract_batch(pieces)
         } else {
             self.extract_long(pieces)
@@ -74,7 +75,7 @@ impl Index<'_> {
         Ok(texts)
     }
 
-    /// Extracts ranges that have been checked, each shard's on one thread.
+    /// Extracts ranges that have been checked, with one thread for each shard's ranges.
     pub(super) fn extract_batch(&self, pieces: &[Span]) -> Result<Vec<Vec<u8>>> {
         if self.set().is_none() {
             return Ok(self.view()?.extract_many(pieces)?);
@@ -87,8 +88,8 @@ impl Index<'_> {
         self.map_by_shard(pieces, |piece| self.shard_number(piece.0), steps, extract)
     }
 
-    /// Has the lengths of the pieces' documents fetched together, if the index is remote. The pieces
-    /// need not have been checked.
+    /// Has the lengths of the pieces' documents fetched together, if the index is remote. The
+    /// pieces need not have been checked.
     pub(crate) fn warm_lens(&self, pieces: &[Span]) -> Result<()> {
         if !self.is_remote() {
             return Ok(());

@@ -10,8 +10,8 @@ use crate::engine::{Order, Sorter};
 use crate::error::{Fallible, reserved};
 use crate::sections::bwt::Rows;
 
-/// The rows in the first batch of [`Hits`], which is small for callers who want only a few, and in
-/// the largest.
+/// The number of rows in the first batch of [`Hits`], and in the largest. The first is small for
+/// callers who want only a few hits.
 const BATCHES: Range<u64> = 64..1 << 20;
 
 /// # Locating
@@ -36,8 +36,9 @@ impl Index<'_> {
     }
 
     /// Any `limit` hits of `pattern`, or all if it has fewer, by document and offset. Unlike
-    /// [`locate`](Self::locate) it works out no hit beyond those, which matters where each costs
-    /// [requests](Self::from_source). Which they are depends on how the documents are split into shards.
+    /// [`locate`](Self::locate) it works out no further hit, which matters where each costs
+    /// [requests](Self::from_source). Which hits it gives depends on how the documents are split
+    /// into shards.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -85,16 +86,16 @@ impl Index<'_> {
         for (group, hits) in patterns.chunks(GROUP).zip(hits.chunks_mut(GROUP)) {
             let group: Vec<&[u8]> = group.iter().map(AsRef::as_ref).collect();
             let locate = |shard: Shard| locate_all(shard, &search_all(shard.view, &group)?);
-            // The hits are not known yet, and may be most of the work.
+            // The number of hits is not known yet, and locating them may be most of the work.
             let steps = || steps_of(self, &group).saturating_mul(16);
             self.each_shard(steps, locate, |found| {
-                hits.iter_mut().zip(found).for_each(|(all, own)| append(all, own));
+                hits.iter_mut().zip(found).for_each(|(all, more)| append(all, more));
             })?;
         }
         Ok(hits)
     }
 
-    /// The hits of each range of rows, which comes with its shard's number, by document and offset.
+    /// The hits of each `(shard number, rows)` pair, sorted by document and offset.
     pub(crate) fn locate_ranges(&self, ranges: &[(usize, Rows)]) -> Result<Vec<Vec<Hit>>> {
         let rows: u64 = ranges.iter().map(|(_, [start, end])| end - start).sum();
         let locate = |shard: Shard, ranges: &[&(usize, Rows)]| {
@@ -106,7 +107,7 @@ impl Index<'_> {
 
 /// The hits of each range of rows, by document and offset.
 pub(crate) fn locate_all(shard: Shard, ranges: &[Rows]) -> Fallible<Vec<Vec<Hit>>> {
-    // All room is made first, so that too many hits are refused before any is located.
+    // Allocate first, so that too many hits are refused before any is located.
     let mut lists: Vec<Vec<Hit>> = reserved(ranges.len() as u64)?;
     for [start, end] in ranges {
         lists.push(reserved(end - start)?);
@@ -131,10 +132,11 @@ pub(crate) fn locate_all(shard: Shard, ranges: &[Rows]) -> Fallible<Vec<Vec<Hit>
 /// ```
 pub struct Hits<'a> {
     index: &'a Index<'a>,
-    /// Each shard's rows that are not yet looked up, and the bytes that they all start with.
+    /// Each shard's number, and its rows that no batch has given yet.
     rows: Vec<(usize, Range<u64>)>,
-    known: u64,
-    /// For each shard, the positions of the first of those rows, where they came cheaply.
+    /// The length of the prefix that the suffixes of all these rows are known to share.
+    prefix_len: u64,
+    /// For each shard, the positions of its next few `rows`, if an earlier batch got them cheaply.
     ahead: Vec<Vec<u64>>,
     ready: vec::IntoIter<Hit>,
     batch: u64,
@@ -143,12 +145,20 @@ pub struct Hits<'a> {
 }
 
 impl<'a> Hits<'a> {
-    pub(super) fn new(index: &'a Index, found: Vec<Rows>, known: u64) -> Result<Self> {
+    pub(super) fn new(index: &'a Index, found: Vec<Rows>, prefix_len: u64) -> Result<Self> {
         index.require_samples()?;
         let ahead = vec![Vec::new(); found.len()];
         let rows = found.into_iter().map(|[start, end]| start..end).enumerate().collect();
         let ready = Vec::new().into_iter();
-        Ok(Self { index, rows, known, ahead, ready, batch: BATCHES.start, allowance: u64::MAX })
+        Ok(Self {
+            index,
+            rows,
+            prefix_len,
+            ahead,
+            ready,
+            batch: BATCHES.start,
+            allowance: u64::MAX,
+        })
     }
 
     /// Ends the iterator after `limit` more hits. On a local index those are the hits that `take`
@@ -186,11 +196,12 @@ impl<'a> Hits<'a> {
         self.unread().min(self.allowance)
     }
 
-    /// The batches depend only on the order of the suffixes, so a set has those of one file.
+    /// Locates the next batch. The batches depend only on the order of the suffixes, so a set gives
+    /// the same ones as a single file would.
     fn next_batch(&mut self) -> Result<Vec<Hit>> {
         let need = Some(self.unread()).filter(|&all| all <= 2 * self.batch).unwrap_or(self.batch);
         self.batch = BATCHES.end.min(4 * self.batch);
-        let taken = self.index.first_rows(&self.rows, self.known, need)?;
+        let taken = self.index.first_rows(&self.rows, self.prefix_len, need)?;
         let locate = |shard: Shard| {
             let Range { start, end } = self.rows[shard.number].1;
             let taken = taken[shard.number];
@@ -211,9 +222,9 @@ impl<'a> Hits<'a> {
         self.index.each_shard(
             || need * 16,
             locate,
-            |own| {
-                append(&mut hits, own.0);
-                ahead.push(own.1);
+            |(shard_hits, positions)| {
+                append(&mut hits, shard_hits);
+                ahead.push(positions);
             },
         )?;
         self.ahead = ahead;

@@ -5,19 +5,19 @@ use alloc::{vec, vec::Vec};
 use core::{cmp::Ordering, ops::Range};
 
 use super::Index;
-use super::order_cache::{Pair, Parting};
+use super::order_cache::{Alignment, Divergence};
 use crate::Result;
 use crate::engine::{Comparison, Direction};
 
-/// The bytes of a suffix that are read at once, and kept.
-const HEAD: u64 = 32;
-/// Suffixes that share this much are remembered.
-const LONG: u64 = 4096;
+/// The number of bytes at the start of a suffix that are read at once and kept.
+const HEAD_BYTES: u64 = 32;
+/// Common prefixes of at least this many bytes go into the `SuffixOrderCache`.
+const MIN_CACHED_LEN: u64 = 4096;
 
-/// What follows the bytes that all suffixes in question share.
+/// A suffix in a merge, without the prefix that all suffixes in the merge share.
 struct Suffix {
     shard: usize,
-    /// In the whole index.
+    /// The document's number in the whole index.
     doc: u64,
     bytes: Range<u64>,
     head: Vec<u8>,
@@ -28,7 +28,7 @@ impl Index<'_> {
     pub(super) fn merge_rows(
         &self,
         ranges: &[(usize, Range<u64>)],
-        known: u64,
+        prefix_len: u64,
         mut need: u64,
     ) -> Result<Vec<u64>> {
         let mut taken = vec![0; ranges.len()];
@@ -40,8 +40,9 @@ impl Index<'_> {
                 live.into_iter().for_each(|i| taken[i] += left(i, &taken).min(need));
                 break;
             }
-            // Look a stride into each range. No more than a stride of each sorts before the least
-            // of those suffixes, so its whole stride is needed. Each round halves the need.
+            // Look at the row a stride into each range. At most a stride of each range sorts before
+            // the least of those suffixes, so the whole stride that ends with it is needed. Each
+            // round halves `need`.
             let lanes = live.len() as u64;
             let stride = (need / (2 * lanes)).max(1);
             let mut queue = Vec::new();
@@ -50,7 +51,7 @@ impl Index<'_> {
                 for i in waiting.drain(..).filter(|&i| left(i, &taken) > 0) {
                     let (shard, rows) = &ranges[i];
                     let last = rows.start + taken[i] + left(i, &taken).min(stride) - 1;
-                    self.enqueue(&mut queue, (i, self.suffix(*shard, last, known)?))?;
+                    self.enqueue(&mut queue, (i, self.suffix(*shard, last, prefix_len)?))?;
                 }
                 let Some((i, _)) = queue.pop() else { break };
                 let more = left(i, &taken).min(stride);
@@ -62,7 +63,7 @@ impl Index<'_> {
         Ok(taken)
     }
 
-    /// Keeps the least suffix last.
+    /// Inserts `new` into `queue`, which is sorted with the least suffix last.
     fn enqueue(&self, queue: &mut Vec<(usize, Suffix)>, new: (usize, Suffix)) -> Result<()> {
         let mut places = 0..queue.len();
         while !places.is_empty() {
@@ -76,18 +77,19 @@ impl Index<'_> {
         Ok(())
     }
 
-    fn suffix(&self, number: usize, row: u64, known: u64) -> Result<Suffix> {
+    fn suffix(&self, number: usize, row: u64, prefix_len: u64) -> Result<Suffix> {
         let shard = self.shard(number);
         let hit =
             shard.name_in_error(shard.view.lookup(row).and_then(|position| shard.hit(position)))?;
         let end = self.document_len(hit.doc)?;
-        let bytes = end.min(hit.offset + known)..end;
+        let bytes = end.min(hit.offset + prefix_len)..end;
         let mut suffix = Suffix { shard: number, doc: hit.doc, bytes, head: Vec::new() };
-        suffix.head = self.read(&suffix, 0..HEAD)?;
+        suffix.head = self.read(&suffix, 0..HEAD_BYTES)?;
         Ok(suffix)
     }
 
-    /// A part of a suffix as it is sorted, as far as it has one.
+    /// The bytes at offsets `part` of a suffix, cut off at its end, and case-folded if the index
+    /// is.
     fn read(&self, suffix: &Suffix, part: Range<u64>) -> Result<Vec<u8>> {
         let offset = |at| suffix.bytes.end.min(suffix.bytes.start + at);
         let mut bytes = self.extract(suffix.doc, offset(part.start)..offset(part.end))?;
@@ -105,13 +107,14 @@ impl Index<'_> {
             return self.compare(b, a).map(Ordering::reverse);
         }
         let cache = self.set().map(|set| &set.order_cache);
-        let pair = Pair { docs: [a.doc, b.doc], shift: b.bytes.start.wrapping_sub(a.bytes.start) };
+        let alignment =
+            Alignment { docs: [a.doc, b.doc], shift: b.bytes.start.wrapping_sub(a.bytes.start) };
         let start = a.bytes.start;
         let mut shared = a.head.len() as u64;
-        let mut step = 4 * HEAD;
-        let parting = loop {
-            if let Some(known) = cache.and_then(|cache| cache.find(pair, start + shared)) {
-                break known;
+        let mut step = 4 * HEAD_BYTES;
+        let divergence = loop {
+            if let Some(cached) = cache.and_then(|cache| cache.find(alignment, start + shared)) {
+                break cached;
             }
             // `a` is the query, a piece at a time, so that the cache is asked between the pieces.
             let piece = self.read(a, shared..shared + step)?;
@@ -129,15 +132,15 @@ impl Index<'_> {
                     (None, _) => Ordering::Less,
                     (Some(&byte), other) => Some(byte).cmp(&other),
                 };
-                break Parting { end: start + shared, order };
+                break Divergence { end: start + shared, order };
             }
             step = (2 * step).min(1 << 18);
         };
         if let Some(cache) = cache
-            && shared >= LONG
+            && shared >= MIN_CACHED_LEN
         {
-            cache.add(pair, start, parting);
+            cache.add(alignment, start, divergence);
         }
-        Ok(parting.order)
+        Ok(divergence.order)
     }
 }

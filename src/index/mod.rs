@@ -44,7 +44,7 @@ pub use streams::Texts;
 pub use tree::{Children, Node};
 
 use crate::engine::{Sections, View};
-use crate::format::{Adviser, PageFlags, Pages, Table};
+use crate::format::{Adviser, PageFlags, Pages, SectionTable};
 use crate::sections::bits::Cpu;
 use crate::sys::budget::MemoryBudget;
 use crate::sys::jobs::ThreadBudget;
@@ -105,7 +105,8 @@ struct File<'a> {
     flags: PageFlags,
     sections: Sections,
     cpu: Cpu,
-    /// Copies, since another process could change a mapped `str` into bytes that are not UTF-8.
+    /// Copies of the keys, since another process could change a mapped `str` into bytes that are
+    /// not UTF-8.
     #[cfg(feature = "mmap")]
     metadata_keys: std::sync::OnceLock<alloc::vec::Vec<alloc::string::String>>,
 }
@@ -140,7 +141,7 @@ impl<'a> Index<'a> {
         bytes: Box<dyn AsRef<[u8]> + Send + Sync + 'a>,
         adviser: Option<Adviser>,
     ) -> Result<Self> {
-        let flags = PageFlags::new(Table::read((*bytes).as_ref())?, adviser)?;
+        let flags = PageFlags::new(SectionTable::read((*bytes).as_ref())?, adviser)?;
         Self::with_flags(bytes, flags)
     }
 
@@ -175,18 +176,21 @@ impl<'a> Index<'a> {
 
     /// Limits the threads that work on the index at one time, its callers included. The default, 0,
     /// is one for each core; with 1 no query starts a thread. They share out the shards of a set,
-    /// long extractions, `grep` and sorted hits, and none outlives its call. [`verify`](Self::verify) uses
-    /// all cores in any case.
+    /// long extractions, `grep` and sorted hits, and none outlives its call.
+    /// [`verify`](Self::verify) uses all cores in any case.
     ///
     /// ```
-    /// # let bytes = bwix::Builder::new().write_to_vec()?;
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let bytes = builder.write_to_vec()?;
     /// let mut index = bwix::Index::from_bytes(bytes)?;
     /// index.set_threads(1);
+    /// assert_eq!(index.count("ana")?, 2);
     /// # Ok::<(), bwix::Error>(())
     /// ```
     #[cfg(feature = "std")]
     pub fn set_threads(&mut self, threads: usize) {
-        self.threads.most = threads;
+        self.threads.max_threads = threads;
         if let Store::Set(set) = &mut self.store {
             set.shards.iter_mut().for_each(|shard| shard.set_threads(threads));
         }
@@ -198,13 +202,16 @@ impl<'a> Index<'a> {
     /// nothing is unpacked. The answers are the same either way.
     ///
     /// ```
-    /// # let bytes = bwix::Builder::new().write_to_vec()?;
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("fruit", b"banana")?;
+    /// # let bytes = builder.write_to_vec()?;
     /// let mut index = bwix::Index::from_bytes(bytes)?;
-    /// index.set_max_memory(256 << 20);
+    /// index.set_max_memory(0);
+    /// assert_eq!(index.extract(0, 0..6)?, b"banana");
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn set_max_memory(&mut self, bytes: u64) {
-        self.memory.most = Some(bytes);
+        self.memory.max_bytes = Some(bytes);
         if let Store::Set(set) = &mut self.store {
             set.shards.iter_mut().for_each(|shard| shard.set_max_memory(bytes));
         }
@@ -218,7 +225,7 @@ impl<'a> Index<'a> {
     /// # let mut builder = bwix::Builder::new();
     /// # builder.add("fruit", b"banana")?;
     /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
-    /// index.verify()?;
+    /// assert!(index.verify().is_ok());
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn verify(&self) -> Result<()> {
@@ -231,7 +238,9 @@ impl<'a> Index<'a> {
     /// # let mut builder = bwix::Builder::new();
     /// # builder.add("fruit", b"banana")?;
     /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
-    /// index.verify_with(|progress| eprintln!("{}", progress.stage))?;
+    /// let stages = std::sync::Mutex::new(Vec::new());
+    /// index.verify_with(|progress| stages.lock().unwrap().push(progress.stage))?;
+    /// assert!(!stages.into_inner().unwrap().is_empty());
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn verify_with(&self, report: impl Fn(Progress) + Sync) -> Result<()> {
@@ -280,7 +289,7 @@ impl<'a> Index<'a> {
     /// # let mut builder = bwix::Builder::new();
     /// # builder.add("fruit", b"banana")?;
     /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
-    /// index.verify_checksums()?;
+    /// assert!(index.verify_checksums().is_ok());
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn verify_checksums(&self) -> Result<()> {
@@ -298,7 +307,7 @@ impl fmt::Debug for Index<'_> {
     }
 }
 
-/// Passes `value` if it is below `end`; `what` names one such thing.
+/// Returns `value` if it is below `end`. `what` is the noun for it in the error, such as "row".
 fn below(value: u64, end: u64, what: &str) -> Result<u64> {
     if value < end {
         return Ok(value);

@@ -7,12 +7,12 @@ use std::path::Path;
 use memmap2::MmapMut;
 
 use super::Index;
-use crate::format::manifest::{self, Entry};
-use crate::format::{PAGE, Reads, Table};
+use crate::format::manifest::{self, ShardEntry};
+use crate::format::{PAGE, Reads, SectionTable};
 use crate::sys::map;
 use crate::{Error, Result};
 
-/// How often an open starts again because a writer has replaced the index meanwhile.
+/// The most times that opening starts again because a writer has replaced the index meanwhile.
 const RETRIES: usize = 100;
 
 /// # Opening a path
@@ -60,7 +60,7 @@ impl Index<'static> {
 }
 
 impl Index<'_> {
-    /// The path that it was opened from: a file, a set's directory, or a shard within that.
+    /// The path that the index was opened from: a file, a set's directory, or a shard within that.
     ///
     /// ```
     /// # let folder = tempfile::tempdir()?;
@@ -85,11 +85,10 @@ fn open_path(path: &Path, mode: Mode) -> Result<Index<'static>> {
     loop {
         let is_set = path.is_dir();
         let mut entries = None;
-        let opened = match is_set {
-            true => {
-                manifest::read(path).and_then(|read| open_set(path, entries.insert(read), mode))
-            }
-            false => open_file(path, mode, None, 0),
+        let opened = if is_set {
+            manifest::read(path).and_then(|read| open_set(path, entries.insert(read), mode))
+        } else {
+            open_file(path, mode, None, 0)
         };
         let has_changed = || path.is_dir() != is_set || manifest::read(path).ok() != entries;
         if opened.is_ok() || retries.next().is_none() || !has_changed() {
@@ -98,7 +97,7 @@ fn open_path(path: &Path, mode: Mode) -> Result<Index<'static>> {
     }
 }
 
-fn open_set(directory: &Path, entries: &[Entry], mode: Mode) -> Result<Index<'static>> {
+fn open_set(directory: &Path, entries: &[ShardEntry], mode: Mode) -> Result<Index<'static>> {
     let set_bytes = entries.iter().map(|entry| entry.size).fold(0, u64::saturating_add);
     let shards = entries
         .iter()
@@ -113,11 +112,16 @@ impl Index<'static> {
 }
 
 /// Maps one shard of a set, and checks rules Q5 and Q6.
-pub(crate) fn open_listed(path: &Path, entry: &Entry) -> Result<Index<'static>> {
+pub(crate) fn open_listed(path: &Path, entry: &ShardEntry) -> Result<Index<'static>> {
     open_entry(path, entry, Mode::Map, 0)
 }
 
-fn open_entry(path: &Path, entry: &Entry, mode: Mode, set_bytes: u64) -> Result<Index<'static>> {
+fn open_entry(
+    path: &Path,
+    entry: &ShardEntry,
+    mode: Mode,
+    set_bytes: u64,
+) -> Result<Index<'static>> {
     // Opening a pipe would wait for a writer.
     let opened = match path.metadata() {
         Ok(found) if found.is_file() => open_file(path, mode, Some(entry), set_bytes),
@@ -127,11 +131,12 @@ fn open_entry(path: &Path, entry: &Entry, mode: Mode, set_bytes: u64) -> Result<
     opened.map_err(|error| error.in_shard(&entry.name))
 }
 
-/// `set_bytes` is the size of the set that is opened with the file, or 0.
+/// Opens one file, and checks it against its manifest `entry` if it has one. `set_bytes` is the
+/// size of the set that is opened with the file, or 0.
 fn open_file(
     path: &Path,
     mode: Mode,
-    entry: Option<&Entry>,
+    entry: Option<&ShardEntry>,
     set_bytes: u64,
 ) -> Result<Index<'static>> {
     let check = |bytes: &[u8]| entry.map_or(Ok(()), |entry| entry.check(bytes, bytes.len() as u64));
@@ -172,7 +177,7 @@ fn read_file(mut file: File, len: Option<u64>) -> Result<MmapMut> {
         let mut bytes = Vec::new();
         // A pipe may never end, so its header has to show that it is an index, and how long.
         file.by_ref().take(PAGE).read_to_end(&mut bytes)?;
-        let rest = Table::file_len(&bytes)?.saturating_sub(bytes.len() as u64);
+        let rest = SectionTable::file_len(&bytes)?.saturating_sub(bytes.len() as u64);
         // One byte more shows whether anything follows the index.
         file.take(rest.saturating_add(1)).read_to_end(&mut bytes)?;
         let mut map = map::buffer(bytes.len() as u64)?;

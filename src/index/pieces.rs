@@ -1,5 +1,5 @@
-//! Cuts an extraction into jobs of about equal size: long ranges into pieces, and short ones
-//! gathered.
+//! Cuts an extraction into jobs of about equal size: long ranges are split into pieces, and short
+//! ones are grouped.
 
 use alloc::{boxed::Box, collections::VecDeque, vec::Vec};
 use core::{fmt, iter::FusedIterator, ops::Range};
@@ -11,7 +11,7 @@ use crate::error::reserved;
 
 /// The bytes that a thread extracts at a time.
 pub(super) const JOB_BYTES: u64 = 1 << 20;
-/// The ranges that are read ahead, to tell how much of a file is wanted.
+/// The number of ranges that are read ahead, to estimate how much of a file is wanted.
 const LOOK_AHEAD: usize = 1 << 15;
 
 /// A document and a range of offsets in it.
@@ -19,14 +19,15 @@ pub(crate) type Span = (u64, Range<u64>);
 
 /// Takes ranges in order, and gives them back as jobs.
 pub(crate) struct Cutter {
-    /// The longest piece.
+    /// The length of the longest piece.
     piece_bytes: u64,
     /// What is left of a range that was cut.
     rest: Option<Span>,
 }
 
 impl Cutter {
-    /// For ranges in these files, and pieces of `piece_bytes` if they allow it.
+    /// A cutter for ranges in the files `views`. Pieces have `piece_bytes`, or more if a file's
+    /// samples are too far apart for that.
     pub fn new<'a>(views: impl Iterator<Item = View<'a>>, piece_bytes: u64) -> Self {
         // A piece needs many stretches to walk side by side. Without samples, every piece would be
         // walked to from its document's end.
@@ -39,7 +40,7 @@ impl Cutter {
         self.rest = None;
     }
 
-    /// The bytes that are left of a range that was cut.
+    /// The number of bytes that are left of a range that was cut.
     fn rest(&self) -> u64 {
         self.rest.as_ref().map_or(0, |(_, range)| range.end - range.start)
     }
@@ -83,7 +84,7 @@ pub struct Piece {
     pub doc: u64,
     /// The offset of `text` in the document.
     pub offset: u64,
-    /// The bytes. They are none only for an empty range.
+    /// The bytes. They are empty only for an empty range.
     pub text: Vec<u8>,
 }
 
@@ -101,7 +102,8 @@ impl Index<'_> {
     /// # builder.add("fruit", b"banana")?;
     /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
     /// let mut text = Vec::new();
-    /// for piece in index.extract_pieces((0..index.document_count()).map(|doc| (doc, 0..u64::MAX))) {
+    /// let all = (0..index.document_count()).map(|doc| (doc, 0..u64::MAX));
+    /// for piece in index.extract_pieces(all) {
     ///     text.extend(piece?.text);
     /// }
     /// assert_eq!(text, b"banana");
@@ -134,12 +136,12 @@ pub struct Pieces<'a> {
     index: &'a Index<'a>,
     ranges: Ranges<'a>,
     cutter: Cutter,
-    /// For the shard that the last jobs started in.
+    /// The shard that the latest jobs started in, and its decoder.
     decoder: Option<(Shard<'a>, Decoder<'a>)>,
     ready: VecDeque<Result<Piece>>,
 }
 
-/// The caller's ranges, checked.
+/// The caller's ranges, each checked against its document's length.
 #[derive(Default)]
 struct Ranges<'a> {
     /// `None` after the end or an error.
@@ -169,15 +171,16 @@ impl Ranges<'_> {
         self.ahead.pop_front().transpose()
     }
 
-    /// A guess at the bytes that are wanted of `docs` before any of another document.
+    /// Estimates how many bytes the coming ranges want of `docs`, up to the first range in another
+    /// document.
     fn bytes_ahead(&mut self, index: &Index, docs: &Range<u64>) -> u64 {
         self.read_ahead(index, LOOK_AHEAD);
-        let own = || self.ahead.iter().flatten().take_while(|span| docs.contains(&span.0));
-        let bytes = bytes_of(own());
-        // The ranges that the source still promises are taken to be like these.
+        let in_docs = || self.ahead.iter().flatten().take_while(|span| docs.contains(&span.0));
+        let bytes = bytes_of(in_docs());
+        // Assume that the ranges not yet read are as long, on average, as those read ahead.
         let unread = self.source.as_ref().map_or(0, |source| source.size_hint().0);
-        let like = if own().count() == LOOK_AHEAD { unread / LOOK_AHEAD } else { 0 };
-        bytes.saturating_mul(1 + like as u64)
+        let more_windows = if in_docs().count() == LOOK_AHEAD { unread / LOOK_AHEAD } else { 0 };
+        bytes.saturating_mul(1 + more_windows as u64)
     }
 }
 
@@ -186,7 +189,8 @@ pub(super) fn bytes_of<'a>(spans: impl IntoIterator<Item = &'a Span>) -> u64 {
 }
 
 impl Pieces<'_> {
-    /// Tells the decoder of the shard where `jobs` start what is coming.
+    /// Tells the decoder of the shard where `jobs` start how many bytes are coming, so that it can
+    /// unpack LF.
     fn prepare(&mut self, jobs: &[Result<Vec<Span>>]) -> Result<()> {
         let spans = jobs.iter().flatten().flatten();
         let Some(&(doc, _)) = spans.clone().next() else { return Ok(()) };
@@ -198,9 +202,10 @@ impl Pieces<'_> {
         self.decoder.take_if(|(last, _)| last.number != shard.number);
         let docs = shard.docs();
         let now = bytes_of(spans.clone().filter(|span| docs.contains(&span.0)));
-        let later = match spans.last().is_some_and(|span| docs.contains(&span.0)) {
-            true => self.ranges.bytes_ahead(self.index, &docs).saturating_add(self.cutter.rest()),
-            false => 0,
+        let later = if spans.last().is_some_and(|span| docs.contains(&span.0)) {
+            self.ranges.bytes_ahead(self.index, &docs).saturating_add(self.cutter.rest())
+        } else {
+            0
         };
         let decoder = self.decoder.get_or_insert_with(|| (shard, Decoder::new(shard.view)));
         shard.name_in_error(decoder.1.expect_bytes(now, later))
@@ -221,9 +226,9 @@ impl Pieces<'_> {
             let job = job?;
             let texts = match &self.decoder {
                 Some((shard, decoder)) if job.iter().all(|span| shard.docs().contains(&span.0)) => {
-                    let own = |(doc, range): &Span| (doc - shard.first_doc, range.clone());
+                    let in_shard = |(doc, range): &Span| (doc - shard.first_doc, range.clone());
                     shard.name_in_error(
-                        decoder.view().extract_many(&Vec::from_iter(job.iter().map(own))),
+                        decoder.view().extract_many(&Vec::from_iter(job.iter().map(in_shard))),
                     )
                 }
                 _ => index.extract_batch(&job),

@@ -8,7 +8,7 @@ use crate::engine::View;
 use crate::error::{Fallible, reserved};
 use crate::sections::bwt::Rows;
 
-/// The patterns that are handed to the search at a time.
+/// The number of patterns that are searched for in one batch.
 pub(super) const GROUP: usize = 8192;
 
 /// # Counting
@@ -71,7 +71,7 @@ pub(crate) fn search_all(view: View, patterns: &[&[u8]]) -> Fallible<Vec<Rows>> 
     Ok(found)
 }
 
-/// The steps that it may take to search every shard for these patterns.
+/// An upper bound on the steps of searching every shard for `patterns`.
 pub(crate) fn steps_of(index: &Index, patterns: &[&[u8]]) -> u64 {
     let bytes: usize = patterns.iter().map(|pattern| pattern.len()).sum();
     (bytes as u64).saturating_mul(index.shards().len() as u64)

@@ -4,7 +4,7 @@ use alloc::{string::String, vec::Vec};
 
 use super::{Index, Store};
 use crate::Result;
-use crate::format::manifest::Entry;
+use crate::format::manifest::ShardEntry;
 
 pub(crate) struct Set<'a> {
     pub shards: Vec<Index<'a>>,
@@ -36,7 +36,7 @@ impl<'a> Set<'a> {
 
 impl Index<'static> {
     /// Joins the shards that `entries` list, and checks rule Q7.
-    pub(crate) fn of_shards(shards: Vec<Self>, entries: &[Entry]) -> Result<Self> {
+    pub(crate) fn of_shards(shards: Vec<Self>, entries: &[ShardEntry]) -> Result<Self> {
         if let Some(odd) = shards.iter().position(|one| one.folds_case() != shards[0].folds_case())
         {
             return Err(entries[odd].folds_differently().in_shard(&entries[odd].name));

@@ -16,14 +16,14 @@ use crate::{Error, Result};
 pub(crate) struct Shard<'a> {
     pub view: View<'a>,
     pub number: usize,
-    /// The number that its first document has in the whole index.
+    /// The number that the shard's first document has in the whole index.
     pub first_doc: u64,
-    /// `None` for an index that is one file.
+    /// The shard's file name; `None` for an index that is one file.
     name: Option<&'a str>,
 }
 
 impl Shard<'_> {
-    /// Names the shard in an error that its bytes have caused.
+    /// Adds the shard's name to an error, unless the cause is a bad argument or a lack of memory.
     #[inline]
     pub fn name_in_error<T>(self, result: Fallible<T>) -> Result<T> {
         result.map_err(|fault| match (self.name, Error::from(fault)) {
@@ -34,12 +34,13 @@ impl Shard<'_> {
         })
     }
 
-    /// The numbers that its documents have in the whole index.
+    /// The numbers that the shard's documents have in the whole index.
     pub fn docs(self) -> Range<u64> {
         self.first_doc..self.first_doc + self.view.document_count()
     }
 
-    /// Those of some sorted documents of the whole index that this shard holds, by their numbers here.
+    /// Selects this shard's documents from `docs`, a sorted list of numbers in the whole index, and
+    /// returns their numbers within the shard.
     #[cfg(feature = "regex")]
     pub fn docs_among(self, docs: &[u64]) -> Vec<u64> {
         let from = |first| docs.partition_point(|&doc| doc < first);
@@ -47,13 +48,13 @@ impl Shard<'_> {
         held.iter().map(|doc| doc - self.first_doc).collect()
     }
 
-    /// A position of the shard as a place in the whole index.
+    /// Converts a position in the shard to a document of the whole index and an offset.
     pub fn hit(self, position: u64) -> Fallible<Hit> {
         let Hit { doc, offset } = Hit::at(self.view, position)?;
         Ok(Hit { doc: self.first_doc + doc, offset })
     }
 
-    /// The places in the whole index of some positions that rise.
+    /// Calls `take` with the `hit` of each of `positions`, which are sorted.
     #[inline]
     pub fn hits(self, positions: &[u64], mut take: impl FnMut(Hit)) -> Fallible<()> {
         self.view
@@ -126,7 +127,7 @@ impl<'a> Index<'a> {
         (0..self.shards().len()).map(|number| self.shard(number))
     }
 
-    /// Whether its pages come from a source.
+    /// Whether the index's pages come from a `Source`.
     pub(crate) fn is_remote(&self) -> bool {
         self.all_shards().next().is_some_and(|shard| shard.view.is_remote())
     }
@@ -139,7 +140,8 @@ impl<'a> Index<'a> {
         Ok((shard, doc - shard.first_doc))
     }
 
-    /// The number of the shard that holds a document; of the last shard if there is no such document.
+    /// The number of the shard that holds a document; of the last shard if there is no such
+    /// document.
     #[inline]
     pub(super) fn shard_number(&self, doc: u64) -> usize {
         let firsts = self.set().map_or(&[0][..], |set| &set.first_docs[..set.shards.len()]);
@@ -160,22 +162,23 @@ impl<'a> Index<'a> {
         self.all_shards().try_for_each(|shard| shard.name_in_error(shard.view.require_samples()))
     }
 
-    /// Of `ranges`, which are shards with rows that all start with the same `known` bytes, takes
-    /// the `need` rows whose suffixes sort first, and tells how many each has given.
+    /// Selects the `need` rows whose suffixes sort first from `ranges`, which are pairs of a
+    /// shard's number and rows, and returns how many come from each range. All the suffixes start
+    /// with the same `prefix_len` bytes.
     pub(crate) fn first_rows(
         &self,
         ranges: &[(usize, Range<u64>)],
-        known: u64,
+        prefix_len: u64,
         need: u64,
     ) -> Result<Vec<u64>> {
         if ranges.len() > 1 {
-            return self.merge_rows(ranges, known, need);
+            return self.merge_rows(ranges, prefix_len, need);
         }
         Ok(alloc::vec![need])
     }
 
     /// Gives `take` the result of `work` for each shard in order, up to the first error. `steps`
-    /// is a guess at the steps of a search that all shards need together.
+    /// estimates the BWT steps of all shards together, which decides the number of threads.
     #[inline]
     pub(crate) fn each_shard<'s, T: Send>(
         &'s self,
@@ -208,8 +211,8 @@ impl<'a> Index<'a> {
         })
     }
 
-    /// Splits `items` by their shards' numbers. `work` gets the items of each shard that has any, and
-    /// gives a result for each item. The results come back in the order of `items`.
+    /// Splits `items` by their shards' numbers. `work` gets the items of each shard that has any,
+    /// and gives a result for each item. The results come back in the order of `items`.
     pub(crate) fn map_by_shard<'s, I: Sync, T: Default + Send>(
         &'s self,
         items: &[I],
@@ -237,7 +240,7 @@ impl<'a> Index<'a> {
         Ok(results)
     }
 
-    /// For each shard, the numbers of those of `count` items that belong to it, in order.
+    /// For each shard, the items among `0..count` that `shard_of` assigns to it, in order.
     pub(super) fn split_by_shard(
         &self,
         count: usize,
@@ -255,7 +258,7 @@ impl<'a> Index<'a> {
         work: impl Fn(Shard<'s>) -> Fallible<Vec<T>> + Sync,
     ) -> Result<Vec<T>> {
         let mut all = Vec::new();
-        self.each_shard(steps, work, |own| append(&mut all, own))?;
+        self.each_shard(steps, work, |part| append(&mut all, part))?;
         Ok(all)
     }
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::Index;
 use super::open::open_listed;
 use crate::Result;
-use crate::format::manifest::{self, Entry};
+use crate::format::manifest::{self, ShardEntry};
 
 /// One file of an index, as its manifest lists it. It serves where a set is too large to map at
 /// once, or where other processes search its shards: they can be sent these fields.
@@ -25,9 +25,9 @@ use crate::format::manifest::{self, Entry};
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ShardFile {
-    /// Where it is.
+    /// The file's path.
     pub path: PathBuf,
-    /// Its bytes.
+    /// The file's size in bytes.
     pub size: u64,
     /// The checksum in its header, which depends on every byte.
     pub checksum: u32,
@@ -37,11 +37,12 @@ impl ShardFile {
     /// The shards of a set in order, without opening any. An index file is its own only shard.
     pub fn list(index: impl AsRef<Path>) -> Result<Vec<Self>> {
         let path = index.as_ref();
-        let at = |path, entry: Entry| Self { path, size: entry.size, checksum: entry.crc };
+        let at = |path, entry: ShardEntry| Self { path, size: entry.size, checksum: entry.crc };
         if !path.is_dir() {
-            // So that another kind of file is called that, and not a swapped shard.
+            // Open it now, so that a file that is no index is reported as such, and not as a
+            // swapped shard.
             Index::open(path)?;
-            return Ok(vec![at(path.into(), Entry::of_file(path)?)]);
+            return Ok(vec![at(path.into(), ShardEntry::of_file(path)?)]);
         }
         let entries = manifest::read(path)?.into_iter();
         Ok(entries.map(|entry| at(path.join(&entry.name), entry)).collect())
@@ -50,6 +51,6 @@ impl ShardFile {
     /// Maps the file, if it still is the one that was listed.
     pub fn open(&self) -> Result<Index<'static>> {
         let name = self.path.file_name().unwrap_or_default().to_string_lossy().into();
-        open_listed(&self.path, &Entry { size: self.size, crc: self.checksum, name })
+        open_listed(&self.path, &ShardEntry { size: self.size, crc: self.checksum, name })
     }
 }

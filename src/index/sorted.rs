@@ -11,7 +11,8 @@ use crate::error::Fallible;
 use crate::sections::bwt::Rows;
 use crate::sys::sort::sort_by_pair;
 
-/// The most hits that are held as such. A pattern with more in a shard is sorted by itself.
+/// The most hits that are held as `Hit`s at a time. A pattern with more in one shard is sorted by
+/// itself, as positions.
 const BATCH: u64 = 1 << 15;
 
 /// The rows of one pattern in one shard.
@@ -71,15 +72,16 @@ impl Index<'_> {
 /// ```
 pub struct SortedHits<'a> {
     index: &'a Index<'a>,
-    /// What is not yet located.
+    /// The rows that are not located yet, by pattern and shard.
     found: VecDeque<Found>,
-    /// A pattern with more than a batch of hits, and those of them that are not yet `ready`.
+    /// The current pattern if it has more than `BATCH` hits, and its positions that are not yet in
+    /// `ready`.
     frequent: Option<(Found, Positions<'a>)>,
     ready: vec::IntoIter<(usize, Hit)>,
 }
 
 impl SortedHits<'_> {
-    /// Empty only at the end.
+    /// The next hits, each with its pattern's number. The list is empty only at the end.
     fn next_batch(&mut self) -> Result<Vec<(usize, Hit)>> {
         loop {
             if let Some((found, positions)) = &mut self.frequent {
@@ -99,7 +101,7 @@ impl SortedHits<'_> {
         }
     }
 
-    /// Locates the next few patterns together.
+    /// Locates the next patterns together, as many as have at most `BATCH` hits in all.
     fn locate_rare(&mut self) -> Result<Vec<(usize, Hit)>> {
         let mut batch = Vec::new();
         let mut total = 0;

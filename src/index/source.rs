@@ -3,7 +3,7 @@
 use alloc::{boxed::Box, string::String, vec::Vec};
 
 use super::Index;
-use crate::format::manifest::{self, Entry};
+use crate::format::manifest::{self, ShardEntry};
 use crate::format::{PageFlags, Remote};
 use crate::{Result, Source};
 
@@ -30,7 +30,9 @@ impl Index<'static> {
     /// # impl bwix::Source for InMemory {
     /// #     fn size(&self) -> u64 { self.0.len() as u64 }
     /// #     fn read(&self, ranges: &mut [(u64, &mut [u8])]) -> bwix::Result<()> {
-    /// #         for (at, out) in ranges { out.copy_from_slice(&self.0[*at as usize..][..out.len()]) }
+    /// #         for (at, out) in ranges {
+    /// #             out.copy_from_slice(&self.0[*at as usize..][..out.len()]);
+    /// #         }
     /// #         Ok(())
     /// #     }
     /// # }
@@ -69,7 +71,7 @@ impl Index<'static> {
     /// Opens one shard of a set, and checks rules Q5 and Q6.
     pub(crate) fn from_listed(
         source: Option<impl Source + 'static>,
-        entry: &Entry,
+        entry: &ShardEntry,
         cache_bytes: u64,
     ) -> Result<Self> {
         let source = Box::new(source.ok_or_else(|| entry.missing())?);

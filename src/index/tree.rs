@@ -122,7 +122,7 @@ pub struct Node<'a> {
 }
 
 impl<'a> Node<'a> {
-    /// Its rows.
+    /// The rows whose suffixes start with the node's string.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new().lcp(true);
@@ -188,7 +188,7 @@ impl<'a> Node<'a> {
         Ok(if self.is_root() { 0 } else { self.view.shared(start, end - 1)? })
     }
 
-    /// Its parent; `None` for the root.
+    /// The node's parent; `None` for the root.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new().lcp(true);
@@ -268,10 +268,10 @@ impl<'a> Node<'a> {
         if self.is_root() {
             return Ok(self);
         }
-        let own = self.rows();
+        let rows = self.rows();
         let other = other.rows();
-        let first = own.start.min(other.start);
-        let end = own.end.max(other.end);
+        let first = rows.start.min(other.start);
+        let end = rows.end.max(other.end);
         Ok(self.moved(self.view.navigator()?.enclosing(first, end - 1)?))
     }
 }

@@ -12,7 +12,7 @@ const DEFAULT_LIMIT: u64 = 1 << 30;
 #[derive(Default)]
 pub(crate) struct MemoryBudget {
     /// The caller's limit in bytes, if any.
-    pub most: Option<u64>,
+    pub max_bytes: Option<u64>,
     /// Bytes in use. Shared rather than borrowed, so that an iterator that holds `Words` may
     /// outlive its index.
     held: Arc<AtomicUsize>,
@@ -52,9 +52,9 @@ impl MemoryBudget {
         if wanted > crate::sys::memory::SMALL_JOB
             && let Some(free) = crate::sys::memory::free()
         {
-            return self.most.unwrap_or(u64::MAX).min(free / 2);
+            return self.max_bytes.unwrap_or(u64::MAX).min(free / 2);
         }
-        self.most.unwrap_or(DEFAULT_LIMIT)
+        self.max_bytes.unwrap_or(DEFAULT_LIMIT)
     }
 
     /// Whether `count` more words would fit in the budget now.
@@ -110,7 +110,7 @@ mod tests {
 
     #[test]
     fn queries_share_the_budget_and_give_it_back() {
-        let budget = MemoryBudget { most: Some(5 << 20), ..Default::default() };
+        let budget = MemoryBudget { max_bytes: Some(5 << 20), ..Default::default() };
         let first = budget.words(1 << 20).unwrap();
         assert!(first.len() == 1 << 20 && budget.words(1 << 20).is_none());
         assert_eq!(budget.words(1 << 18).unwrap().len(), 1 << 18);
@@ -121,7 +121,7 @@ mod tests {
     #[test]
     fn a_high_cap_does_not_lift_the_limit_of_what_is_free() {
         let Some(free) = crate::sys::memory::free() else { return };
-        let budget = MemoryBudget { most: Some(u64::MAX), ..Default::default() };
+        let budget = MemoryBudget { max_bytes: Some(u64::MAX), ..Default::default() };
         assert!(budget.words(free / 4).is_none());
     }
 }

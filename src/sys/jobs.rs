@@ -1,14 +1,16 @@
-//! The executor of queries and of `verify`: runs numbered jobs on scoped threads, and hands on their results in order.
-//! No thread outlives a call, so a process may fork between queries. The writer uses rayon instead.
+//! The executor of queries and of `verify`: runs numbered jobs on scoped threads, and delivers
+//! their results in order. No thread outlives a call, so a process may fork between queries. The
+//! writer uses rayon instead.
 
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// Starting a thread costs some hundreds of steps in the BWT, so each must get several times that.
+/// The fewest steps in the BWT that are worth a thread. Starting one costs some hundreds of steps.
 const STEPS_FOR_A_THREAD: u64 = 2000;
-/// As many as an index at a URL has connections by default.
+/// The number of threads for jobs that wait for a network: as many as an index at a URL has
+/// connections by default.
 const WAITING_THREADS: usize = 32;
 
-/// The cores that this process may use.
+/// The number of cores that this process may use.
 pub(crate) fn cores() -> usize {
     #[cfg(feature = "std")]
     {
@@ -25,9 +27,9 @@ pub(crate) fn cores() -> usize {
 
 /// Gives `take` the result of `work` for each job, in the jobs' order, up to the first error.
 ///
-/// Each thread fetches, works and hands on in turn, so `threads` is all there are; 0 means one for
-/// each core. The caller is one of them, and does a lone job without starting another. At most two
-/// results a thread are held at a time.
+/// The same threads fetch jobs, work and call `take`, so there are at most `threads`; 0 means one
+/// for each core. The caller is one of them, and does a lone job without starting another. At most
+/// two results a thread are held at a time.
 pub fn in_order<J, T: Send, E: Send>(
     threads: usize,
     mut jobs: impl Iterator<Item = J> + Send,
@@ -46,8 +48,8 @@ pub fn in_order<J, T: Send, E: Send>(
 fn threads_for(jobs: Option<usize>, threads: usize) -> usize {
     match (jobs.unwrap_or(usize::MAX), threads) {
         (0 | 1, _) => 1,
-        (most, 0) => most.min(cores()),
-        (most, _) => most.min(threads),
+        (jobs, 0) => jobs.min(cores()),
+        (jobs, _) => jobs.min(threads),
     }
 }
 
@@ -97,8 +99,8 @@ pub(crate) fn side_by_side(threads: usize, work: &(dyn Fn() + Sync)) {
 /// Limits the threads that work on one index at a time, those of its callers included.
 #[derive(Default)]
 pub(crate) struct ThreadBudget {
-    /// 0 for one on each core.
-    pub most: usize,
+    /// The caller's limit; 0 means one thread for each core.
+    pub max_threads: usize,
     busy: AtomicUsize,
 }
 
@@ -125,28 +127,30 @@ impl Drop for Acquired<'_> {
 
 impl ThreadBudget {
     pub fn limit(&self) -> usize {
-        if self.most == 0 { cores() } else { self.most }
+        if self.max_threads == 0 { cores() } else { self.max_threads }
     }
 
-    /// The caller's thread and, up to `wanted` in all, as many others as there is room for.
+    /// Reserves up to `wanted` threads, as far as the limit allows, and always the caller's own.
     fn acquire(&self, wanted: usize) -> Acquired<'_> {
         let granted = |busy: usize| wanted.min(self.limit().saturating_sub(busy)).max(1);
         let update = self.busy.fetch_update(Relaxed, Relaxed, |busy| Some(busy + granted(busy)));
         Acquired { budget: Some(self), count: granted(update.unwrap_or_else(|busy| busy)) }
     }
 
-    /// The threads for so many `jobs`, which take `steps` in the BWT in all. Jobs that mostly wait for
-    /// a network are each worth a thread, and unless a limit is set they may get more than the cores.
+    /// Reserves threads for `jobs` jobs, which take `steps` in the BWT in all. Jobs that mostly
+    /// wait for a network are each worth a thread, and unless a limit is set they may get more than
+    /// the cores.
     pub fn for_jobs(&self, jobs: usize, steps: u64, wait_for_network: bool) -> Acquired<'_> {
-        if wait_for_network && self.most == 0 {
+        if wait_for_network && self.max_threads == 0 {
             return Acquired { budget: None, count: WAITING_THREADS };
         }
-        let busy = usize::try_from(steps / STEPS_FOR_A_THREAD).unwrap_or(usize::MAX);
-        let wanted = if wait_for_network { jobs } else { jobs.min(busy) };
+        let worthwhile = usize::try_from(steps / STEPS_FOR_A_THREAD).unwrap_or(usize::MAX);
+        let wanted = if wait_for_network { jobs } else { jobs.min(worthwhile) };
         if wanted > 1 { self.acquire(wanted) } else { Acquired { budget: None, count: 1 } }
     }
 
-    /// [`in_order`] on as many threads as are free, and as `steps` in the BWT keep busy.
+    /// [`in_order`] on as many threads as are free and as `steps`, the jobs' total in the BWT, is
+    /// worth.
     pub fn run<J, T: Send, E: Send>(
         &self,
         steps: u64,
@@ -200,7 +204,7 @@ mod threaded {
     /// Results that wait for an earlier one.
     #[derive(Default)]
     struct Queue<'a> {
-        /// From job number `next` on; `None` for a job that is still running.
+        /// The deliveries from job number `next` on; `None` for a job that is still running.
         waiting: VecDeque<Option<Delivery<'a>>>,
         next: usize,
         has_failed: bool,
@@ -223,7 +227,8 @@ mod threaded {
         }
     }
 
-    /// A thread waits while its last job is `ahead` or more past the next one to be delivered.
+    /// Runs all tasks on `threads` threads, and their deliveries in order. A thread waits while its
+    /// last job is `ahead` or more past the next one to be delivered.
     fn run<'a>(
         threads: usize,
         ahead: usize,
@@ -249,7 +254,7 @@ mod threaded {
                 return;
             }
         };
-        // A job that never delivered would leave the other threads waiting.
+        // Catch panics, since a job that never delivered would leave the other threads waiting.
         let worker = || {
             if let Err(panic) = catch_unwind(AssertUnwindSafe(run_tasks)) {
                 let mut queue = lock();
@@ -275,8 +280,8 @@ mod tests {
 
     #[test]
     fn jobs_run_side_by_side_and_are_taken_in_order() {
-        let budget = ThreadBudget { most: 3, ..Default::default() };
-        // It would wait for ever on fewer threads.
+        let budget = ThreadBudget { max_threads: 3, ..Default::default() };
+        // With fewer than three threads this barrier would wait for ever.
         let barrier = Barrier::new(3);
         let work = |number: usize| {
             if number < 3 {
@@ -296,11 +301,11 @@ mod tests {
 
     #[test]
     fn small_work_and_a_spent_budget_stay_on_the_callers_thread() {
-        let budget = ThreadBudget { most: 2, ..Default::default() };
-        let own = thread::current().id();
+        let budget = ThreadBudget { max_threads: 2, ..Default::default() };
+        let caller = thread::current().id();
         let work = |_| {
             thread::sleep(std::time::Duration::from_millis(1));
-            if thread::current().id() == own { Ok(()) } else { Err(()) }
+            if thread::current().id() == caller { Ok(()) } else { Err(()) }
         };
         assert!(budget.run(100, 0..9, work, Ok).is_ok());
         let _other_caller = budget.acquire(1);

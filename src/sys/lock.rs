@@ -1,5 +1,5 @@
-//! A lock with or without the standard library. It is only ever held for a moment, and guards what
-//! can be done without: a forked process that finds it held goes on with a default value.
+//! A lock with or without the standard library. It is only ever held for a moment, and guards only
+//! data that can be lost: a forked process that finds it held goes on with a default value.
 
 #[cfg(feature = "std")]
 #[derive(Default)]
@@ -10,7 +10,8 @@ impl<T: Default> Lock<T> {
     pub fn with<R>(&self, work: impl FnOnce(&mut T) -> R) -> R {
         // If an inherited lock is held, its holder may be a thread that the fork has left behind.
         let free = self.0.newest().try_lock().ok();
-        let wait = || self.0.own().lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        let wait =
+            || self.0.for_this_process().lock().unwrap_or_else(std::sync::PoisonError::into_inner);
         work(&mut free.unwrap_or_else(wait))
     }
 

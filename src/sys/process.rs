@@ -5,8 +5,8 @@ use std::mem;
 use std::sync::OnceLock;
 
 /// A separate value for each process. A forked child starts with its parent's value, and adds a
-/// default value for itself when it first calls [`own`](Self::own). No value moves or is dropped
-/// before the `PerProcess` is dropped.
+/// default value for itself when it first calls [`Self::for_this_process`]. No value moves or
+/// is dropped before the `PerProcess` is dropped.
 pub(crate) struct PerProcess<T: Default> {
     process: u32,
     value: T,
@@ -29,13 +29,14 @@ impl<T: Default> PerProcess<T> {
         self.successor.get().map_or(self, |successor| successor.last())
     }
 
-    /// The newest value, which may be inherited. Unlike `own`, this makes no system call.
+    /// The newest value, which may be inherited.
+    /// Unlike `for_this_process`, this makes no system call.
     pub fn newest(&self) -> &T {
         &self.last().value
     }
 
     /// The value that was made in this process.
-    pub fn own(&self) -> &T {
+    pub fn for_this_process(&self) -> &T {
         let last = self.last();
         if last.process == process_id() {
             return &last.value;

@@ -1,5 +1,5 @@
-//! Sorts that cost little code. The standard ones are compiled anew for each caller's key, which takes
-//! 4 KB of WebAssembly, and a fifth of a second in a release build, each time.
+//! Sorts that cost little code. The standard ones are compiled anew for each caller's key, which
+//! takes 4 KB of WebAssembly, and a fifth of a second in a release build, each time.
 
 use super::small_code::SMALL_CODE;
 
@@ -20,7 +20,7 @@ pub(crate) fn sort_by_key<T, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K) {
 
 fn heap_sort<T, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K) {
     let len = items.len();
-    // The first rounds build the heap, and each of the others moves its top behind it.
+    // The first rounds build the heap; each later round swaps the maximum to the heap's end.
     for round in (0..len + len / 2).rev() {
         let end = round.min(len);
         let mut node = round - end;

@@ -1,7 +1,7 @@
 //! A run-length BWT in memory, in the form that the reader steps through.
 
 use crate::error::Fallible;
-use crate::format::{Fields, Out, PageFlags, Pages, Table, write_to_vec};
+use crate::format::{Fields, Out, PageFlags, Pages, SectionTable, write_to_vec};
 use crate::sections::bwt::{Alphabet, Bwt, Run, Runs, encode_runs};
 
 pub(super) struct RunColumn {
@@ -18,7 +18,7 @@ impl RunColumn {
         let section = encode_runs(&list, &alphabet, block_shift);
         drop(list);
         let file = write_to_vec(std::slice::from_ref(&section));
-        let flags = PageFlags::new(Table::read(&file)?, None)?;
+        let flags = PageFlags::new(SectionTable::read(&file)?, None)?;
         let pages = Pages::new(&file, &flags);
         let entry = &pages.table().entries[0];
         let runs = Fields::read(pages, entry, "J1", |fields| Runs::read(fields, &alphabet))?;

@@ -5,7 +5,7 @@ use std::io;
 use std::path::Path;
 
 use super::shards;
-use crate::format::manifest::{self, Entry, FILE_NAME};
+use crate::format::manifest::{self, FILE_NAME, ShardEntry};
 use crate::sys::replace::{Access, atomic};
 use crate::{Error, Result};
 
@@ -14,9 +14,9 @@ pub(super) enum Existing {
     Nothing,
     /// A regular file, with the manifest entry that it would have as a first shard, or `None` if
     /// that cannot be read from it.
-    File(Option<Entry>),
+    File(Option<ShardEntry>),
     /// A set, with the entries of its manifest.
-    Set(Vec<Entry>),
+    Set(Vec<ShardEntry>),
     /// A pipe or a device, which a rename would destroy.
     Stream,
 }

@@ -8,8 +8,8 @@ use std::time::Duration;
 
 use super::lock::WriterLock;
 use super::shards;
-use crate::format::manifest::{self, Entry, FILE_NAME, MAX_SHARDS};
-use crate::sys::replace::{Scratch, atomic};
+use crate::format::manifest::{self, FILE_NAME, MAX_SHARDS, ShardEntry};
+use crate::sys::replace::{ScratchDir, atomic};
 use crate::{Error, Index, Result};
 
 /// Makes `directory` a set of these index files, whose documents follow each other in this order.
@@ -58,10 +58,10 @@ pub fn write_manifest(directory: impl AsRef<Path>, shards: &[impl AsRef<Path>]) 
         // Open the shard here: for a file too short to have a checksum, `check_all` would report an
         // error in the manifest instead.
         Index::open(directory.join(name)).map_err(|error| error.in_shard(name))?;
-        entries.push(Entry { name: name.into(), ..entry });
+        entries.push(ShardEntry { name: name.into(), ..entry });
     }
     shards::check_all(&directory, &entries)?;
-    Scratch::sweep(&directory);
+    ScratchDir::sweep(&directory);
     Ok(store(&directory, &entries)?)
 }
 
@@ -80,7 +80,7 @@ fn name_in<'a>(directory: &Path, path: &'a Path) -> Result<&'a str> {
 }
 
 /// Writes the manifest of `entries` into `directory`, replacing any earlier one atomically.
-pub(super) fn store(directory: &Path, entries: &[Entry]) -> io::Result<()> {
+pub(super) fn store(directory: &Path, entries: &[ShardEntry]) -> io::Result<()> {
     let text = manifest::print(entries);
     atomic::replace(&directory.join(FILE_NAME), &|sink| sink.write_all(text.as_bytes()))
 }

@@ -7,25 +7,25 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::{manifest, shards};
-use crate::format::manifest::{Entry, FILE_NAME};
-use crate::sys::replace::{Access, Contents, Scratch, atomic};
+use crate::format::manifest::{FILE_NAME, ShardEntry};
+use crate::sys::replace::{Access, Contents, ScratchDir, atomic};
 
 /// New shards that wait in a scratch directory. Dropping this removes every shard that has not been
 /// put in place.
 pub(super) struct StagedShards {
-    pub scratch: Scratch,
+    pub scratch: ScratchDir,
     /// The directory, within `scratch`, that holds the new shards. It may be renamed to become the
     /// set.
     directory: PathBuf,
     /// The shards of the new index: first the `kept` shards of the old index, and then the staged
     /// shards.
-    entries: Vec<Entry>,
+    entries: Vec<ShardEntry>,
     kept: usize,
 }
 
 impl StagedShards {
-    pub fn new(folder: &Path, kept: Vec<Entry>) -> io::Result<Self> {
-        let scratch = Scratch::new(folder)?;
+    pub fn new(folder: &Path, kept: Vec<ShardEntry>) -> io::Result<Self> {
+        let scratch = ScratchDir::new(folder)?;
         let directory = scratch.join("set");
         fs::create_dir(&directory)?;
         Ok(Self { scratch, directory, kept: kept.len(), entries: kept })
@@ -81,7 +81,7 @@ impl StagedShards {
         manifest::store(&self.directory, &self.entries)?;
         give(&self.path(FILE_NAME))?;
         give(&self.directory)?;
-        let aside = self.scratch.join(Scratch::ASIDE);
+        let aside = self.scratch.join(ScratchDir::ASIDE);
         atomic::exchange(&self.directory, target, &aside)?;
         atomic::sync_folder_of(target);
         // The old file is now at `self.directory`. Remove it as a file: dropping the scratch
@@ -95,7 +95,7 @@ impl StagedShards {
     pub fn replace_set(
         mut self,
         target: &Path,
-        old: &[Entry],
+        old: &[ShardEntry],
         access: Option<Access>,
     ) -> io::Result<()> {
         // A manifest may list any name, so remove only the files that are indexes.
@@ -147,7 +147,7 @@ impl StagedShards {
     fn swap_for_file(&self, set: &Path, access: Option<Access>) -> io::Result<Option<PathBuf>> {
         self.give_access(access.as_ref())?;
         let shard = self.path(&self.entries[0].name);
-        let aside = Scratch::names().tempfile_in(atomic::folder(set));
+        let aside = ScratchDir::names().tempfile_in(atomic::folder(set));
         let Ok(aside) = aside.map(|file| file.into_temp_path()) else {
             return Ok(None);
         };

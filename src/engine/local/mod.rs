@@ -1,5 +1,5 @@
-//! Reads a file in memory, where the cost is cache misses. Batches take many lanes through each step
-//! together, and prefetch for the next.
+//! Reads a file in memory, where the cost is cache misses. Batches take many lanes through each
+//! step together, and prefetch for the next.
 
 mod to_samples;
 
@@ -58,7 +58,7 @@ impl Access for Local {
         }
     }
 
-    /// All pages are at hand already.
+    /// Does nothing, since all pages are in memory.
     fn warm(&self, _: View, _: usize, _: ItemRead) -> Fallible<usize> {
         Ok(0)
     }

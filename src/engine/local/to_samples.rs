@@ -9,21 +9,22 @@ use crate::sections::bits::{ChunkPos, Hybrid, Kernel, dispatch, last_at_most};
 use crate::sections::bwt::{Scratch, TERMINATOR, Walk};
 use crate::sections::csa::Samples;
 
-/// The walks that start together. Their number falls evenly to none as they reach their samples.
+/// The number of walks that start together. They reach their samples at an even rate.
 const LANES: usize = 2048;
-/// The walks whose marks are asked for together.
+/// The number of walks whose marks are prefetched together.
 const GROUP: usize = 16;
 
-/// The fewest neighbouring rows that are worth moving as one.
-const LEAST_RUN: u64 = 8;
-/// In place of a position that is not known yet.
+/// The fewest consecutive rows that are worth moving as one run.
+const MIN_RUN: u64 = 8;
+/// Stands for a position that is not known yet.
 const PENDING: u64 = u64::MAX;
 
-/// Neighbouring rows that have taken the same steps, and where their positions go.
+/// Consecutive rows that LF has kept together for `steps` steps.
 #[derive(Clone, Copy)]
-struct Run {
+struct RowRun {
     row: u64,
     len: u64,
+    /// The index of the first row's position in the caller's list.
     first: usize,
     steps: u64,
 }
@@ -48,13 +49,13 @@ impl View<'_> {
                 .try_for_each(|rows| self.walk_batch(marks, samples, rows, &mut batch))
         };
         let neighbours = || values.chunk_by(|a, b| a + 1 == *b);
-        if samples.rate < LEAST_RUN || neighbours().all(|rows| (rows.len() as u64) < LEAST_RUN) {
+        if samples.rate < MIN_RUN || neighbours().all(|rows| (rows.len() as u64) < MIN_RUN) {
             return walk(values);
         }
         let mut runs = Vec::new();
         let mut first = 0;
         for rows in neighbours() {
-            runs.push(Run { row: rows[0], len: rows.len() as u64, first, steps: 0 });
+            runs.push(RowRun { row: rows[0], len: rows.len() as u64, first, steps: 0 });
             first += rows.len();
         }
         values.fill(PENDING);
@@ -75,23 +76,24 @@ impl View<'_> {
         Ok(())
     }
 
-    /// Moves runs for as long as they hold together, halving those that do not, and notes the
-    /// positions of the rows that pass a sample. Returns the pieces that are left.
+    /// Moves runs by LF for as long as they hold together, halving those that do not, and stores
+    /// the positions of the rows that pass a sample. Returns the runs left for row-by-row walks.
     fn move_runs(
         self,
         marks: Hybrid,
         samples: Samples,
-        runs: Vec<Run>,
+        runs: Vec<RowRun>,
         positions: &mut [u64],
-    ) -> Fallible<Vec<Run>> {
-        let (mut runs, mut left): (Vec<Run>, Vec<Run>) =
-            runs.iter().partition(|run| run.len >= LEAST_RUN);
+    ) -> Fallible<Vec<RowRun>> {
+        let (mut runs, mut left): (Vec<RowRun>, Vec<RowRun>) =
+            runs.iter().partition(|run| run.len >= MIN_RUN);
         let mut moved = runs.clone();
         let mut ends = Vec::new();
         let mut scratch = Scratch::default();
         while !runs.is_empty() {
             moved.iter().for_each(|run| marks.prefetch(self.pages, run.row));
-            dispatch!(self.cpu, |k| self.note_samples(k, marks, samples, &moved, positions))?;
+            dispatch!(self.cpu, |k| self
+                .store_sampled_positions(k, marks, samples, &moved, positions))?;
             ends.clear();
             ends.extend(
                 runs.iter()
@@ -108,15 +110,15 @@ impl View<'_> {
                 if run.steps + 1 >= samples.rate.min(self.rows()) {
                     left.push(run);
                 } else if whole && low.symbol != TERMINATOR {
-                    moved.push(Run { row: low.row, steps: run.steps + 1, ..run });
-                } else if half < LEAST_RUN {
+                    moved.push(RowRun { row: low.row, steps: run.steps + 1, ..run });
+                } else if half < MIN_RUN {
                     left.push(run);
                 } else {
                     let row = run.row + half;
                     let first = run.first + half as usize;
                     halves.extend([
-                        Run { len: half, ..run },
-                        Run { row, len: run.len - half, first, ..run },
+                        RowRun { len: half, ..run },
+                        RowRun { row, len: run.len - half, first, ..run },
                     ]);
                 }
             }
@@ -127,12 +129,12 @@ impl View<'_> {
     }
 
     #[inline(always)]
-    fn note_samples<K: Kernel>(
+    fn store_sampled_positions<K: Kernel>(
         self,
         k: K,
         marks: Hybrid,
         samples: Samples,
-        runs: &[Run],
+        runs: &[RowRun],
         positions: &mut [u64],
     ) -> Fallible<()> {
         let pages = self.pages.reborrow();
@@ -155,8 +157,9 @@ impl View<'_> {
         Ok(())
     }
 
-    /// A lone walk has no other to wait with. So it takes each step before it knows whether it has
-    /// to, and reads a row's mark while the next row's line is on its way.
+    /// The position of one row. With no other walk to overlap its cache misses, it takes each LF
+    /// step before it knows whether it has to, and reads a row's mark while the next row's line is
+    /// loading.
     fn walk_one(self, marks: Hybrid, samples: Samples, mut row: u64) -> Fallible<u64> {
         let pages = self.pages;
         let mut walk = [Walk::new(row, 0)];
@@ -237,7 +240,8 @@ impl Batch {
         }
     }
 
-    /// Ends those of the first `live` walks that stand on a marked row. Returns how many go on.
+    /// Removes the walks that stand on a marked row from the first `live`, and records their
+    /// arrivals. Returns how many walks remain.
     #[inline(always)]
     fn drop_marked<K: Kernel>(
         &mut self,
@@ -248,7 +252,7 @@ impl Batch {
         steps: u32,
     ) -> Fallible<usize> {
         let walks = &mut self.walks[..live];
-        // A group's directory lines are asked for two groups before its turn, and its chunks one.
+        // A group's directory lines are prefetched two groups before its turn, and its chunks one.
         let group = |number: usize| live.min(number * GROUP)..live.min((number + 1) * GROUP);
         let mut chunks = [[ChunkPos::default(); GROUP]; 2];
         let mut kept = 0;
@@ -262,13 +266,13 @@ impl Batch {
             next.iter().for_each(|chunk| chunk.prefetch_sparse(pages));
 
             let Some(number) = number.checked_sub(1) else { continue };
-            let own = group(number);
+            let current = group(number);
             let chunks = &chunks[number % 2];
             let mut marked = 0u32;
             let mut lanes = [0; GROUP];
-            for (i, chunk) in chunks[..own.len()].iter().enumerate() {
+            for (i, chunk) in chunks[..current.len()].iter().enumerate() {
                 let is_marked = chunk.bit_sparse(k, pages)?;
-                let walk = walks[own.start + i];
+                let walk = walks[current.start + i];
                 marked |= u32::from(is_marked) << i;
                 lanes[i] = walk.lane;
                 walks[kept] = walk;

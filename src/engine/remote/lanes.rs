@@ -1,5 +1,6 @@
-//! What one lane of a remote batch does. A lane may be cut off at any read, so each function leaves
-//! its lane as it was, or further on. A lane that lacks a page also guesses which pages it needs next.
+//! What one lane of a remote batch does. A lane stops at any read of a missing page and is run
+//! again later, so each function leaves it in a state from which it can resume. A lane that lacks a
+//! page also guesses which pages it needs next.
 
 use crate::engine::View;
 use crate::engine::extract::Segment;
@@ -11,12 +12,12 @@ use crate::sections::csa::Samples;
 /// The most steps whose pages are guessed. Guesses past a pattern's last matching byte are wasted.
 const STEPS_AHEAD: usize = 32;
 
-/// A search's rows, and the bytes of its pattern that it has still to take.
+/// A search's rows, and the prefix of its pattern that is not matched yet.
 pub(super) type Search<'p> = (Rows, &'p [u8]);
 
 impl View<'_> {
-    /// Looks the end of a pattern up in the tables. All tables are asked at once, which saves a round
-    /// trip wherever the first lacks that end.
+    /// Looks the end of a pattern up in the tables. All tables' pages are requested at once, which
+    /// saves a round trip whenever the first table has no entry.
     pub(super) fn start_lane(self, search: &mut Search) -> Fallible<()> {
         let pattern = search.1;
         let keys = self.keys(pattern);
@@ -43,7 +44,7 @@ impl View<'_> {
         Ok(())
     }
 
-    /// One step of a lane, which has `rest` to take after it.
+    /// Takes one step of a search. `rest` is the prefix left to match after it, for guessing pages.
     pub(super) fn step_lane(self, step: &mut Step, rest: &[u8]) -> Fallible<()> {
         let mut moved = [*step];
         let result = self.step_many(&mut moved, &mut Scratch::default());
@@ -52,7 +53,7 @@ impl View<'_> {
         Ok(())
     }
 
-    /// Asks for the pages of a search, as far as its rows can be guessed.
+    /// Requests the pages that a search is going to read, as far as its rows can be guessed.
     fn want_path(self, Step { mut rows, symbol, .. }: Step, rest: &[u8]) -> Fallible<()> {
         let later = rest.iter().rev().map_while(|&byte| self.alphabet().symbol(byte));
         for symbol in [symbol].into_iter().chain(later).take(STEPS_AHEAD) {
@@ -64,7 +65,7 @@ impl View<'_> {
         Ok(())
     }
 
-    /// One move of a lane, by `lf_many` or `read_symbols`.
+    /// Moves one walk with `by`, which is `lf_many` or `read_symbols`.
     pub(in crate::engine) fn move_lane(
         self,
         walk: &mut Walk,
@@ -77,8 +78,9 @@ impl View<'_> {
         Ok(())
     }
 
-    /// Takes a row, with its steps so far, to its position. Most rows have no mark, so the walk does
-    /// not wait to hear that before it asks for its next pages.
+    /// Replaces the row in `value` with its position; `steps` counts the LF steps taken so far.
+    /// Most rows have no mark, so while the page of a mark is missing the next steps' pages are
+    /// requested too.
     pub(super) fn lookup_lane(
         self,
         marks: Hybrid,

@@ -1,6 +1,7 @@
-//! Reads a file whose pages come from a `Source`, where the cost is round trips. Each lane of a batch
-//! goes at its own pace, as far as the cached pages take it, and then the pages that all lanes lack are
-//! fetched at once. Lanes in lockstep would pay, at every step, the round trips of the slowest.
+//! Reads a file whose pages come from a `Source`, where the cost is round trips. Each lane of a
+//! batch goes at its own pace, as far as the cached pages take it, and then the pages that all
+//! lanes lack are fetched at once. Lanes in lockstep would pay, at every step, the round trips of
+//! the slowest.
 
 mod lanes;
 
@@ -77,7 +78,7 @@ impl Access for Remote {
                 Ok(())
             }),
             Locator::Phi(phi) => {
-                // A toehold takes about so many steps of LF, and four times as many of φ.
+                // A toehold takes about `steps` steps of LF, and four times as many of φ.
                 let steps = (view.rows() / phi.mark_count().max(1)).isqrt();
                 view.advise_steps(5 * steps + values.len() as u64);
                 view.locate_by_phi(phi, values)

@@ -1,9 +1,10 @@
-//! Holds the LCP array, its shape and the samples of Ψ against the BWT (spec: rules V3, X3 to X5
+//! Checks the LCP array, its shape and the samples of Ψ against the BWT (spec: rules V3, X3 to X5
 //! and Y2).
 //!
-//! No two suffixes are compared. Two rows that hold the same byte, with none between that does,
-//! move by LF to neighbours that share one byte more than they do. The first row of a byte and the
-//! rows of terminators share nothing with the row before. Only the true values fit these equations.
+//! No two suffixes are compared. Take two successive occurrences of a byte in the BWT: LF moves
+//! their rows to adjacent rows, whose common prefix is one byte longer than theirs. The first row
+//! of each byte and the rows of terminators have the value 0. Only the true values fit these
+//! equations.
 
 use alloc::{boxed::Box, vec, vec::Vec};
 use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
@@ -18,12 +19,12 @@ use crate::sections::lcp::{BLOCK, Lcp};
 use crate::sys::prefetch::prefetch;
 
 /// The LCP values in the order of the rows, in as few bytes as the greatest needs.
-struct Values {
+struct LcpValues {
     bytes: Box<[AtomicU8]>,
     size: usize,
 }
 
-impl Values {
+impl LcpValues {
     fn new(rows: u64, greatest: u64) -> Fallible<Self> {
         let size = width(greatest).div_ceil(8) as usize;
         let needed = rows * size as u64;
@@ -54,14 +55,14 @@ impl View<'_> {
         })
     }
 
-    fn lcp_by_rows(self, lcp: &Lcp, report: Report) -> Fallible<Values> {
+    fn lcp_by_rows(self, lcp: &Lcp, report: Report) -> Fallible<LcpValues> {
         let plcp = lcp.plcp;
         let mut greatest = 0;
         plcp.scan(self.pages, 0..plcp.blocks(), |_, value| {
             greatest = value.max(greatest);
             Ok(())
         })?;
-        let values = Values::new(self.rows(), greatest)?;
+        let values = LcpValues::new(self.rows(), greatest)?;
         let groups = Stretches::new(self)?.groups();
         self.run_checks(groups, Stage::SortingLcp, report, |group| {
             let mut stretches = Stretches::new(self)?;
@@ -73,7 +74,9 @@ impl View<'_> {
                 else {
                     return Ok(());
                 };
-                later.get(32).inspect(|&&row| prefetch(&values.bytes, row as usize * values.size));
+                if let Some(&row) = later.get(32) {
+                    prefetch(&values.bytes, row as usize * values.size);
+                }
                 let bytes = values.of(*row).iter().zip(value.to_le_bytes());
                 bytes.for_each(|(byte, value)| byte.store(value, Relaxed));
                 Ok(())
@@ -82,9 +85,9 @@ impl View<'_> {
         Ok(values)
     }
 
-    fn check_equations(self, lcp: &Lcp, values: &Values) -> Fallible<()> {
-        // For each symbol, the row after the one that held it last.
-        let mut since = vec![None; self.sections.alphabet.len()];
+    fn check_equations(self, lcp: &Lcp, values: &LcpValues) -> Fallible<()> {
+        // For each symbol, the row after its latest occurrence in the BWT.
+        let mut after_last = vec![None; self.sections.alphabet.len()];
         // The rows so far whose values are below all later ones, with those values.
         let mut minima: Vec<(u64, u64)> = Vec::new();
         self.scan_bwt(|row, found| {
@@ -93,7 +96,7 @@ impl View<'_> {
             minima.push((row, value));
             let least_from = |first| minima[minima.partition_point(|pair| pair.0 < first)];
 
-            let expected = match since[usize::from(found.symbol())] {
+            let expected = match after_last[usize::from(found.symbol())] {
                 _ if found.symbol() == TERMINATOR => 0,
                 None => 0,
                 Some(first) if first == row => value + 1,
@@ -104,13 +107,14 @@ impl View<'_> {
                 return Err(self.pages.broken("V3", at, "an LCP value is wrong"));
             }
             if minima.len() >= 4096 {
-                // No more than one for each symbol can still be asked for.
-                let mut needed: Vec<_> = since.iter().flatten().map(|&at| least_from(at)).collect();
+                // Later rows can ask for only one minimum for each symbol, so drop the others.
+                let mut needed: Vec<_> =
+                    after_last.iter().flatten().map(|&at| least_from(at)).collect();
                 needed.sort_unstable();
                 needed.dedup();
                 minima = needed;
             }
-            since[usize::from(found.symbol())] = Some(row + 1);
+            after_last[usize::from(found.symbol())] = Some(row + 1);
             Ok(())
         })
     }

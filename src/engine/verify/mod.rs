@@ -1,7 +1,7 @@
 //! Checks every rule that opening a file leaves unchecked (spec: "Rules").
 //!
 //! The order matters. Once the BWT and the documents have passed, LF is a permutation, so walks
-//! end; once the walk has passed, searches are right, and the tables can be held against them.
+//! end; once the walk has passed, searches are right, and the tables can be checked against them.
 
 mod lcp;
 mod phi;
@@ -47,8 +47,12 @@ impl View<'_> {
         self.verify_structures(report)?;
         let all_cores = ThreadBudget::default();
         Decoder::for_whole_walk(View { threads: &all_cores, ..self })?.view().check_walk(report)?;
-        sections.psi.map_or(Ok(()), |samples| self.check_psi(samples))?;
-        sections.lcp.as_ref().map_or(Ok(()), |lcp| self.check_lcp(lcp, report))?;
+        if let Some(samples) = sections.psi {
+            self.check_psi(samples)?;
+        }
+        if let Some(lcp) = &sections.lcp {
+            self.check_lcp(lcp, report)?;
+        }
         if let Some(kmers) = &sections.kmers {
             report(Stage::CheckingKmers.start());
             self.check_kmers(kmers)?;
@@ -56,7 +60,7 @@ impl View<'_> {
         sections.grams.iter().try_for_each(|&grams| self.check_grams(grams, report))
     }
 
-    /// About the steps in the BWT that `verify` takes.
+    /// About the number of steps in the BWT that `verify` takes.
     pub fn verify_steps(self) -> u64 {
         let locator = match &self.sections.locator {
             Some(Locator::Levels { levels, .. }) => levels.len() as u64,
@@ -66,7 +70,8 @@ impl View<'_> {
         self.rows() * (1 + locator + 2 * u64::from(self.has_lcp()))
     }
 
-    /// All cores, but a small index is checked faster than threads start.
+    /// The thread count for `jobs::in_order`: 0 for all cores, or 1 for an index so small that it
+    /// is checked faster than threads start.
     fn check_threads(self) -> usize {
         usize::from(self.rows() < 1 << 16)
     }

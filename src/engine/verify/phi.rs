@@ -1,4 +1,4 @@
-//! Holds the marks and φ against a walk through the text (spec: rules O2 and O3).
+//! Checks the marks and φ against a walk through the text (spec: rules O2 and O3).
 
 use super::View;
 use crate::error::Fallible;
@@ -8,7 +8,7 @@ use crate::sections::bwt::Visit;
 use crate::sections::csa::{Boundaries, Locator, stretches};
 
 impl View<'_> {
-    /// The inverse has passed its checks.
+    /// Checks the φ section, if there is one. The samples of the inverse must have been checked.
     pub(super) fn check_phi(self, report: Report) -> Fallible<()> {
         let (Some(runs), Locator::Phi(phi)) = (self.sections.bwt.as_runs(), self.locator()?) else {
             return Ok(());
@@ -21,17 +21,17 @@ impl View<'_> {
                 Ok(positions) => (Some(positions), None),
                 Err(error) => (None, Some(Err(error))),
             };
-            let own = move |positions| stretches(doc, positions, inverse.rate, row_of);
-            positions.into_iter().flat_map(own).chain(error)
+            let stretches_of = move |positions| stretches(doc, positions, inverse.rate, row_of);
+            positions.into_iter().flat_map(stretches_of).chain(error)
         };
         let sampled = Multiples::of(phi.rate);
-        let check_mark = |met: &mut u64, Visit { position, row, .. }| {
+        let check_mark = |marks_seen: &mut u64, Visit { position, row, .. }| {
             if !sampled.contains(position) {
                 return Ok(());
             }
             let right = match phi.next_mark(Portable, pages, row)? {
                 Some(mark) if mark.distance == 0 => {
-                    *met += 1;
+                    *marks_seen += 1;
                     phi.position(pages, mark)? == position
                 }
                 _ => position % phi.stride != 0,
@@ -39,11 +39,11 @@ impl View<'_> {
             pages.require(right, "O2", phi.offset(), "a mark is missing, or its sample is wrong")
         };
 
-        let mut met = 0;
+        let mut marks_seen = 0;
         let mut progress = Stage::CheckingPhi.at(0, self.rows());
         let all = (0..self.document_count()).flat_map(cut);
-        let take = |own, walked| {
-            met += own;
+        let take = |marks, walked| {
+            marks_seen += marks;
             progress.done += walked;
             report(progress);
         };
@@ -55,7 +55,7 @@ impl View<'_> {
             take,
         )?;
         let detail = "a marked row's position is no multiple of the rate";
-        pages.require(met == phi.mark_count(), "O2", phi.offset(), detail)?;
+        pages.require(marks_seen == phi.mark_count(), "O2", phi.offset(), detail)?;
         phi.check_jumps(pages, &found.pieces(self.rows())?)
     }
 }

@@ -1,4 +1,4 @@
-//! Walks the whole text by LF, in many stretches at once, and holds the documents, the samples,
+//! Walks the whole text by LF, in many stretches at once, and checks the documents, the samples,
 //! the inverse, the levels, the line starts and the stored text against it (spec: rules W1, I2, S2,
 //! S3, L3, R2, R4 and Z3).
 
@@ -17,9 +17,9 @@ use crate::sections::text::StoredText;
 
 /// The groups of stretches that a thread checks at a time.
 const JOB_GROUPS: u64 = 64;
-/// Without an inverse, stretches run between the terminators and the multiples of this row, or of
-/// a higher one if they would be more than the file has bytes.
-const LEAST_ROW_STEP: u64 = 256;
+/// The least spacing of the rows where `check_cycle` starts walks, besides the terminators' rows.
+/// It is raised if there would be more walks than the file has bytes.
+const MIN_ROW_STEP: u64 = 256;
 
 impl View<'_> {
     pub(super) fn check_walk(self, report: Report) -> Fallible<()> {
@@ -29,11 +29,13 @@ impl View<'_> {
         if result.as_ref().is_err_and(|fault| !fault.is_damage()) {
             return result;
         }
-        // The fault to name is the deepest, and not what follows from it: a BWT that is no text at
-        // all, then the samples, and the stored text last.
+        // Report the root cause and not its effects: first a BWT that is no text at all, then the
+        // samples, and the stored text last.
         if result.is_err() {
             self.check_cycle(report)?;
-            text.map_or(Ok(()), |_| self.check_groups(inverse, None, report))?;
+            if text.is_some() {
+                self.check_groups(inverse, None, report)?;
+            }
         }
         if result.is_ok() || text.is_some() {
             self.check_phi(report)?;
@@ -97,7 +99,8 @@ impl View<'_> {
         self.pages.broken("I2", inverse.rows.offset(sample), "a sample of the inverse is wrong")
     }
 
-    /// `rows` are those of the positions from `first` on, here and below.
+    /// Checks the samples of the inverse and the terminators against `rows`, the rows of the
+    /// positions from `first` on.
     fn check_inverse(self, inverse: RowSamples, first: u64, rows: &[u64]) -> Fallible<()> {
         let docs = self.document_count();
         let wrong = |position: u64| Err(self.wrong_inverse(inverse, position / inverse.rate));
@@ -117,7 +120,7 @@ impl View<'_> {
         }
     }
 
-    /// Checks that each row is looked up as its position.
+    /// Checks that looking up each of `rows` gives its position, counting from `first`.
     fn check_samples(self, first: u64, rows: &[u64]) -> Fallible<()> {
         let pages = self.pages;
         match self.locator()? {
@@ -138,7 +141,7 @@ impl View<'_> {
                     pages.require(found == position, "L3", levels[0].even.offset(row), detail)?;
                 }
             }
-            // It has a walk of its own, which knows the runs.
+            // `check_phi` checks these samples in a separate walk.
             Locator::Phi(_) => {}
         }
         Ok(())
@@ -178,7 +181,8 @@ impl View<'_> {
         let mut stored = Vec::new();
         self.read_text(first..first + symbols.len() as u64, &mut stored)?;
         let alphabet = self.alphabet();
-        let differs = |(&symbol, &byte)| alphabet.byte(symbol).is_some_and(|own| own != byte);
+        let differs =
+            |(&symbol, &byte)| alphabet.byte(symbol).is_some_and(|indexed| indexed != byte);
         match symbols.iter().zip(&stored).position(differs) {
             Some(at) => {
                 let offset = text.offset(first + at as u64);
@@ -196,15 +200,18 @@ impl View<'_> {
         if rows == 0 {
             return Ok(());
         }
-        let step = LEAST_ROW_STEP.max((rows / self.file_len()).next_power_of_two());
+        let step = MIN_ROW_STEP.max((rows / self.file_len()).next_power_of_two());
         let skipped = docs.div_ceil(step);
         let count = docs + rows.div_ceil(step) - skipped;
         let row_of = |stop| if stop < docs { stop } else { (stop - docs + skipped) * step };
-        let stop_at = |row: u64| match row < docs {
-            true => Some(row),
-            false => (row & (step - 1) == 0).then(|| docs + row / step - skipped),
+        let stop_at = |row: u64| {
+            if row < docs {
+                Some(row)
+            } else {
+                (row & (step - 1) == 0).then(|| docs + row / step - skipped)
+            }
         };
-        // For each stop, the next one and the steps to it.
+        // A stop is a row where a walk starts. For each, the next stop and the steps to it.
         let mut links: Vec<[AtomicUsize; 2]> = reserved(count)?;
         links.resize_with(count as usize, Default::default);
         self.run_checks(count.div_ceil(STARTS), Stage::WalkingText, report, |job| {

@@ -23,15 +23,16 @@ const MAX_NAME_LEN: usize = 255;
 
 /// One shard, as the manifest lists it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Entry {
+pub(crate) struct ShardEntry {
     pub size: u64,
     /// The CRC-32 in the shard's header, which through the salt covers every byte.
     pub crc: u32,
     pub name: String,
 }
 
-impl Entry {
-    /// Checks that the file that starts with `shard` and has `size` bytes is the one that is listed.
+impl ShardEntry {
+    /// Checks that the file that starts with `shard` and has `size` bytes is the one that is
+    /// listed.
     pub fn check(&self, shard: &[u8], size: u64) -> Result<()> {
         if size != self.size {
             return Err(self.broken("Q6", "a shard does not have the size that the manifest lists"));
@@ -82,7 +83,7 @@ pub(crate) fn is_valid_name(name: &str) -> bool {
 }
 
 /// Checks rules Q1 to Q4, in this order.
-pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<Entry>> {
+pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<ShardEntry>> {
     let Some(rest) = bytes.strip_prefix(START) else {
         return Err(Error::NotAnIndex { hint: "its MANIFEST does not start with `bwix set`" });
     };
@@ -94,7 +95,7 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<Entry>> {
     let mut names = BTreeSet::new();
     let mut at = START.len() + version.len() + 1;
     for line in body[at..].split_inclusive(|&byte| byte == b'\n') {
-        let Some(entry) = Entry::parse(&line[..line.len() - 1]) else {
+        let Some(entry) = ShardEntry::parse(&line[..line.len() - 1]) else {
             return Err(broken("Q4", at, "a shard's line is not a size, a checksum and a name"));
         };
         if entries.len() == MAX_SHARDS {
@@ -117,9 +118,10 @@ fn check_version(digits: &[u8]) -> Result<()> {
         return Ok(());
     }
     if !is_decimal(digits) {
-        let detail = match digits.ends_with(b"\r") {
-            true => "the manifest's line endings were converted; copy it again as binary",
-            false => "the manifest's version is not a number",
+        let detail = if digits.ends_with(b"\r") {
+            "the manifest's line endings were converted; copy it again as binary"
+        } else {
+            "the manifest's version is not a number"
         };
         return Err(broken("Q2", START.len(), detail));
     }
@@ -127,7 +129,7 @@ fn check_version(digits: &[u8]) -> Result<()> {
     Err(Error::UnsupportedVersion { version: digits.iter().fold(0, add) })
 }
 
-/// The lines before the last, if that one has their checksum.
+/// The lines before the last, or an error unless the last line holds their checksum.
 fn checked_body(bytes: &[u8]) -> Result<&[u8]> {
     let (body, last) = bytes.split_at(bytes.len().saturating_sub("end 01234567\n".len()));
     let stored = last.strip_prefix(b"end ").and_then(|rest| parse_crc(rest.strip_suffix(b"\n")?));
@@ -151,11 +153,11 @@ fn broken(rule: &'static str, offset: usize, detail: &'static str) -> Error {
     Error::Invalid { rule: Some(rule), section: FILE_NAME.into(), offset: offset as u64, detail }
 }
 
-/// The manifest of entries that keep rule Q4.
+/// The text of the manifest that lists `entries`, which must obey rule Q4.
 #[cfg(feature = "build")]
-pub(crate) fn print(entries: &[Entry]) -> String {
+pub(crate) fn print(entries: &[ShardEntry]) -> String {
     let mut text = String::from("bwix set 1\n");
-    for Entry { size, crc, name } in entries {
+    for ShardEntry { size, crc, name } in entries {
         text += &format!("{size} {crc:08x} {name}\n");
     }
     text += &format!("end {:08x}\n", crc32fast::hash(text.as_bytes()));
@@ -187,8 +189,8 @@ mod tests {
     #[test]
     fn a_known_manifest_is_parsed_and_printed() {
         let entries = [
-            Entry { size: 580, crc: 0xabcd, name: "a.bwix".into() },
-            Entry { size: 0, crc: u32::MAX, name: " é b ".into() },
+            ShardEntry { size: 580, crc: 0xabcd, name: "a.bwix".into() },
+            ShardEntry { size: 0, crc: u32::MAX, name: " é b ".into() },
         ];
         assert_eq!(parse(TWO.as_bytes()).unwrap(), entries);
         assert_eq!(print(&entries), TWO);
@@ -253,7 +255,7 @@ mod tests {
     #[test]
     fn a_shard_is_held_against_its_entry() {
         let shard = b"signaturever\x04\x03\x02\x01rest";
-        let entry = |size, crc| Entry { size, crc, name: "a".into() };
+        let entry = |size, crc| ShardEntry { size, crc, name: "a".into() };
         assert!(entry(20, 0x0102_0304).check(shard, 20).is_ok());
         assert_eq!(rule(entry(21, 0x0102_0304).check(shard, 20)), "Q6");
         assert_eq!(rule(entry(20, 0x0403_0201).check(shard, 20)), "Q6");

@@ -11,13 +11,13 @@ use core::ops::Range;
 use core::sync::atomic::{AtomicU8, AtomicUsize, Ordering::Relaxed};
 
 use super::remote::{Probe, Remote};
-use super::{LINE, PAGE, Table};
+use super::{LINE, PAGE, SectionTable};
 use crate::error::{Error, Fallible, Fault, reserved};
 use crate::sys::prefetch::prefetch;
 
 pub(crate) type CacheLine = [u8; LINE as usize];
 
-/// Room for a read whose bytes do not stay in place, since they come from a cache.
+/// A buffer for a read that cannot borrow from the file, such as one from a remote file's cache.
 pub(crate) type Spare<const N: usize> = MaybeUninit<[u8; N]>;
 
 #[inline(always)]
@@ -25,7 +25,7 @@ pub(crate) fn spare<const N: usize>() -> Spare<N> {
     MaybeUninit::uninit()
 }
 
-/// How a file is about to be read, for whoever can fetch its pages ahead.
+/// How a file is about to be read, as told to the `Adviser`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Reads {
     /// At so many random places that all pages are likely to follow.
@@ -34,32 +34,35 @@ pub(crate) enum Reads {
     InOrder,
 }
 
+/// Is told how a file is about to be read, so that it can have pages loaded ahead.
 pub(crate) type Adviser = Box<dyn Fn(Reads) + Send + Sync>;
 
-const SOUND: usize = usize::MAX;
-/// For a file that is damaged, or not in memory.
+/// In `PageFlags::flagged_reads`: every page has passed its checksum.
+const ALL_PASSED: usize = usize::MAX;
+/// In `PageFlags::flagged_reads`: the file is damaged or not in memory, so reads always need flags.
 const NEVER: usize = usize::MAX - 1;
-/// Checking a page, with its fault, takes about as long as so many looks at a flag.
+/// The number of flag tests that take about as long as checking one page, with its page fault.
 const READS_FOR_A_PAGE: usize = 2048;
 
 /// Which pages have passed their checksum. The bytes never change, so relaxed order is enough:
 /// at worst two threads check the same page.
 pub(crate) struct PageFlags {
-    table: Table,
+    table: SectionTable,
     flags: Box<[AtomicU8]>,
     checked: AtomicUsize,
-    /// The reads that could have done without flags, until they have paid for checking all pages;
-    /// then `SOUND` or `NEVER`.
-    credit: AtomicUsize,
+    /// The number of reads that have tested a flag and could have used a `Verified` reader. Once
+    /// they have cost as much as checking all pages, all are checked, and this becomes `ALL_PASSED`
+    /// or `NEVER`.
+    flagged_reads: AtomicUsize,
     adviser: Option<Adviser>,
     /// For a file that is not in memory. It has no flags, so every read takes the slow path.
     remote: Option<Arc<Remote>>,
-    /// Within `Pages::together`.
+    /// Set for the lanes of `Pages::together`, to collect the pages that they miss.
     probe: Option<Probe>,
 }
 
 impl PageFlags {
-    pub fn new(table: Table, adviser: Option<Adviser>) -> Fallible<Self> {
+    pub fn new(table: SectionTable, adviser: Option<Adviser>) -> Fallible<Self> {
         // Zeroed memory comes from the system untouched, which keeps opening constant in time.
         let flags = bytemuck::try_zeroed_slice_box(table.pages() as usize)
             .map_err(|_| Error::OutOfMemory { needed: table.pages(), available: None })?;
@@ -67,7 +70,7 @@ impl PageFlags {
             table,
             flags,
             checked: AtomicUsize::new(0),
-            credit: AtomicUsize::new(0),
+            flagged_reads: AtomicUsize::new(0),
             adviser,
             remote: None,
             probe: None,
@@ -83,7 +86,7 @@ impl PageFlags {
             table: remote.table().clone(),
             flags: Box::default(),
             checked: AtomicUsize::new(0),
-            credit: AtomicUsize::new(NEVER),
+            flagged_reads: AtomicUsize::new(NEVER),
             adviser: None,
             remote: Some(remote),
             probe,
@@ -91,7 +94,9 @@ impl PageFlags {
     }
 
     fn advise(&self, reads: Reads) {
-        self.adviser.iter().for_each(|adviser| adviser(reads));
+        if let Some(adviser) = &self.adviser {
+            adviser(reads);
+        }
     }
 
     #[inline]
@@ -100,8 +105,9 @@ impl PageFlags {
         self.flags.get(pages).is_some_and(|flags| all(flags) != 0)
     }
 
-    /// A random read from a disk costs about as much as 128 pages read in sequence.
-    fn busy_at(&self) -> usize {
+    /// The number of checked pages at which `Reads::Many` is announced. A random read from a disk
+    /// costs about as much as 128 pages read in sequence.
+    fn many_pages(&self) -> usize {
         self.flags.len() / 128 + 512
     }
 }
@@ -123,14 +129,14 @@ impl<'a> Pages<'a> {
         Self { file, flags: &state.flags[..whole], state }
     }
 
-    /// A copy that no other code has seen. A hot loop that starts from one can keep it in
+    /// A fresh copy whose address has not escaped. A hot loop that starts from one can keep it in
     /// registers, as long as it hands only further copies to its slow paths.
     #[inline(always)]
     pub fn reborrow(self) -> Self {
         Self::new(self.file, self.state)
     }
 
-    pub fn table(self) -> &'a Table {
+    pub fn table(self) -> &'a SectionTable {
         &self.state.table
     }
 
@@ -140,8 +146,10 @@ impl<'a> Pages<'a> {
         if let Some(remote) = &state.remote {
             return remote.advise_reads(reads);
         }
-        let busy_at = self.state.busy_at();
-        if reads > 4 * busy_at as u64 && state.checked.fetch_max(busy_at + 1, Relaxed) <= busy_at {
+        let many_pages = self.state.many_pages();
+        if reads > 4 * many_pages as u64
+            && state.checked.fetch_max(many_pages + 1, Relaxed) <= many_pages
+        {
             state.advise(Reads::Many);
         }
     }
@@ -160,8 +168,8 @@ impl<'a> Pages<'a> {
             && self.flags.get(page).is_some_and(|flag| flag.load(Relaxed) != 0)
     }
 
-    /// The `N` bytes at any `offset` of a file that is in memory. Its slow path returns nothing, which
-    /// spares the tightest loops some instructions.
+    /// The `N` bytes at any `offset` of a file that is in memory. Its slow path returns nothing,
+    /// which spares the tightest loops some instructions.
     #[inline(always)]
     #[allow(unsafe_code)]
     pub fn in_place<const N: usize>(self, offset: u64) -> Fallible<&'a [u8; N]> {
@@ -189,7 +197,8 @@ impl<'a> Pages<'a> {
             .then(|| unsafe { &*self.file.as_ptr().add(offset as usize).cast() })
     }
 
-    /// The `N` bytes at any `offset`, where they are or else in `spare`; `N` is at most a line.
+    /// The `N` bytes at any `offset`, borrowed from the file or else copied to `spare`; `N` is at
+    /// most a line.
     #[cfg_attr(not(small_code), inline(always))]
     pub fn array<'b, const N: usize>(
         self,
@@ -236,7 +245,7 @@ impl<'a> Pages<'a> {
         Ok(u64::from_le_bytes(self.item(index)?))
     }
 
-    /// Any run of bytes.
+    /// The bytes of `range`: borrowed from a file in memory, and copied from a remote one.
     #[inline]
     pub fn bytes(self, range: Range<u64>) -> Fallible<Cow<'a, [u8]>> {
         match self.remote_for(&range)? {
@@ -245,7 +254,8 @@ impl<'a> Pages<'a> {
         }
     }
 
-    /// `bytes` that stay for as long as the file is open. Of a remote file they are kept for good.
+    /// The bytes of `range`, borrowed for as long as the file is open. A remote file keeps a copy
+    /// until it is closed.
     #[inline]
     pub fn lend(self, range: Range<u64>) -> Fallible<&'a [u8]> {
         match self.remote_for(&range)? {
@@ -254,7 +264,8 @@ impl<'a> Pages<'a> {
         }
     }
 
-    /// Refuses a range that is not in the body.
+    /// The remote file to read `range` from, or `None` for one in memory. Fails if the range ends
+    /// past the body.
     #[inline]
     fn remote_for(self, range: &Range<u64>) -> Fallible<Option<&'a Remote>> {
         if range.start > range.end || range.end > self.table().body.end {
@@ -263,7 +274,7 @@ impl<'a> Pages<'a> {
         Ok(self.state.remote.as_deref())
     }
 
-    /// `bytes`, if that has no page to check.
+    /// The bytes of `range`, if they are in memory and all their pages have passed already.
     #[inline]
     pub fn bytes_if_checked(self, range: Range<u64>) -> Option<&'a [u8]> {
         let start = usize::try_from(range.start).ok()?;
@@ -272,16 +283,16 @@ impl<'a> Pages<'a> {
         self.file.get(start..end).filter(|_| self.state.have_passed(pages))
     }
 
-    /// The header and the body, if every page has passed. That is found out once the callers'
-    /// `reads` add up to what it costs.
+    /// The header and the body, if every page has passed its checksum. All pages are checked once
+    /// the callers' `reads` add up to the cost of doing so.
     #[inline(always)]
-    pub(super) fn all_if_sound(self, reads: usize) -> Option<&'a [u8]> {
-        let is_sound = match self.state.credit.load(Relaxed) {
-            SOUND => true,
+    pub(super) fn all_if_verified(self, reads: usize) -> Option<&'a [u8]> {
+        let all_passed = match self.state.flagged_reads.load(Relaxed) {
+            ALL_PASSED => true,
             NEVER => false,
-            _ => earn_credit(self.file, self.state, reads),
+            _ => count_flagged_reads(self.file, self.state, reads),
         };
-        self.file.get(..self.table().body.end as usize).filter(|_| is_sound)
+        self.file.get(..self.table().body.end as usize).filter(|_| all_passed)
     }
 
     /// Checks every page anew, calling `advance` with the bytes done. Then checks the salt and
@@ -306,7 +317,9 @@ impl<'a> Pages<'a> {
         for page in 0..self.state.flags.len() {
             take(page as u64, check_page(self.file, self.state, page, hasher.clone())?);
         }
-        self.state.remote.as_ref().map_or(Ok(()), |remote| remote.check_all(take))?;
+        if let Some(remote) = &self.state.remote {
+            remote.check_all(take)?;
+        }
         advance(table.body.end);
         self.require(crc32fast::hash(&sums) == table.salt, "C12", 28, "the salt is wrong")?;
         let ends = [table.body.start].into_iter().chain(table.entries.iter().map(|e| e.end()));
@@ -342,21 +355,23 @@ impl<'a> Pages<'a> {
     }
 }
 
-/// Whether the file has turned out to be sound. Threads may lose each other's credit.
+/// Adds `reads` to `flagged_reads`, and checks all pages if the sum has reached the cost of that.
+/// Returns whether all have passed. Concurrent additions may be lost.
 #[inline(never)]
-fn earn_credit(file: &[u8], state: &PageFlags, reads: usize) -> bool {
-    let credit = state.credit.load(Relaxed);
-    let mut sum = credit.saturating_add(reads).min(NEVER - 1);
-    if credit < NEVER && sum / READS_FOR_A_PAGE >= state.flags.len() {
-        let is_sound = (0..state.flags.len()).all(|page| touch(file, state, page).is_ok());
-        sum = if is_sound { SOUND } else { NEVER };
+fn count_flagged_reads(file: &[u8], state: &PageFlags, reads: usize) -> bool {
+    let flagged_reads = state.flagged_reads.load(Relaxed);
+    let mut sum = flagged_reads.saturating_add(reads).min(NEVER - 1);
+    if flagged_reads < NEVER && sum / READS_FOR_A_PAGE >= state.flags.len() {
+        let all_passed =
+            (0..state.flags.len()).all(|page| check_page_once(file, state, page).is_ok());
+        sum = if all_passed { ALL_PASSED } else { NEVER };
     }
-    credit < NEVER
-        && state.credit.compare_exchange(credit, sum, Relaxed, Relaxed).is_ok()
-        && sum == SOUND
+    flagged_reads < NEVER
+        && state.flagged_reads.compare_exchange(flagged_reads, sum, Relaxed, Relaxed).is_ok()
+        && sum == ALL_PASSED
 }
 
-/// It passes only bytes that lie within `file`.
+/// Succeeds only if the `len` bytes at `offset` lie within `file`, and their pages pass.
 #[cold]
 #[inline(never)]
 fn check_array(file: &[u8], state: &PageFlags, offset: u64, len: usize) -> Fallible<()> {
@@ -371,15 +386,17 @@ fn widened<const N: usize>(bytes: &[u8; N]) -> u64 {
     u64::from_le_bytes(word)
 }
 
-/// Apart from `array_slowly`, so that a copy's fast path needs no address in a register. It gives a
-/// word, since bytes would lie unaligned in the result, and slow the fast path too.
+/// The slow path of `Pages::copy`. It is separate from `array_slowly` so that the fast path needs
+/// no address in a register. It returns a word, since bytes would lie unaligned in the result, and
+/// slow the fast path too.
 #[cold]
 #[inline(never)]
 fn copy_slowly<const N: usize>(file: &[u8], state: &PageFlags, offset: u64) -> Fallible<u64> {
     array_slowly::<N>(file, state, offset, &mut spare()).map(widened)
 }
 
-/// For a read in a page that is new or the last, across two pages, or of a remote file.
+/// The slow path of `Pages::array`: for a read in an unchecked page or the last one, across two
+/// pages, or from a remote file.
 #[cold]
 #[inline(never)]
 fn array_slowly<'b, const N: usize>(
@@ -403,16 +420,16 @@ fn read<'a>(file: &'a [u8], state: &PageFlags, offset: u64, len: usize) -> Falli
         file.get(start..).and_then(|rest| rest.get(..len)).ok_or_else(|| state.table.outside())?;
     let mut pages = start / PAGE as usize..(start + len).div_ceil(PAGE as usize);
     if !state.have_passed(pages.clone()) {
-        pages.try_for_each(|page| touch(file, state, page))?;
+        pages.try_for_each(|page| check_page_once(file, state, page))?;
     }
     Ok(bytes)
 }
 
-fn touch(file: &[u8], state: &PageFlags, page: usize) -> Fallible<()> {
+fn check_page_once(file: &[u8], state: &PageFlags, page: usize) -> Fallible<()> {
     if state.flags.get(page).is_some_and(|flag| flag.load(Relaxed) != 0) {
         return Ok(());
     }
-    if state.checked.fetch_add(1, Relaxed) == state.busy_at() {
+    if state.checked.fetch_add(1, Relaxed) == state.many_pages() {
         state.advise(Reads::Many);
     }
     check_page(file, state, page, crc32fast::Hasher::new()).map(drop)
@@ -438,10 +455,8 @@ fn check_page(
     let good = sum ^ table.salt == u32::from_le_bytes(*stored);
     flag.store(u8::from(good), Relaxed);
     if !good {
-        state.credit.store(NEVER, Relaxed);
+        state.flagged_reads.store(NEVER, Relaxed);
+        return Err(table.damaged(page as u64));
     }
-    match good {
-        true => Ok(sum),
-        false => Err(table.damaged(page as u64)),
-    }
+    Ok(sum)
 }

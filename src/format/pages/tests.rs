@@ -1,4 +1,4 @@
-//! What queries rely on, and their answers do not show.
+//! Tests of page checks and read advice, whose effects the answers of queries do not show.
 
 use std::sync::Mutex;
 
@@ -6,7 +6,7 @@ use super::*;
 use crate::format::testing::file_of_pages;
 
 fn state_of(file: &[u8]) -> PageFlags {
-    PageFlags::new(Table::read(file).unwrap(), None).unwrap()
+    PageFlags::new(SectionTable::read(file).unwrap(), None).unwrap()
 }
 
 #[test]
@@ -17,8 +17,8 @@ fn a_read_across_two_pages_needs_both_to_pass() {
     let pages = Pages::new(&file, &state);
     for offset in 2 * PAGE - 9..=2 * PAGE {
         let right = (offset + 8 <= 2 * PAGE).then(|| &file[offset as usize..][..8]);
-        assert_eq!(pages.copy::<8>(offset).ok().as_ref().map(|own| &own[..]), right);
-        assert_eq!(pages.in_place::<8>(offset).ok().map(|own| &own[..]), right);
+        assert_eq!(pages.copy::<8>(offset).ok().as_ref().map(|bytes| &bytes[..]), right);
+        assert_eq!(pages.in_place::<8>(offset).ok().map(|bytes| &bytes[..]), right);
         assert_eq!(pages.bytes(offset..offset + 8).ok().as_deref(), right);
         assert_eq!(pages.bytes_if_checked(offset..offset + 8), right);
     }
@@ -31,7 +31,7 @@ fn only_a_sound_file_does_without_flags_once_its_reads_have_paid() {
         file[3 * PAGE as usize] ^= damage;
         let state = state_of(&file);
         let pages = Pages::new(&file, &state);
-        let found = [(); 6].map(|()| pages.all_if_sound(READS_FOR_A_PAGE).is_some());
+        let found = [(); 6].map(|()| pages.all_if_verified(READS_FOR_A_PAGE).is_some());
         assert_eq!(found, [1, 2, 3, 4, 5, 6].map(|paid| damage == 0 && paid >= 4));
     }
 }
@@ -43,7 +43,7 @@ fn many_reads_are_announced_once_whether_foreseen_or_counted() {
         let told = Arc::new(Mutex::new(Vec::new()));
         let tell = told.clone();
         let adviser: Adviser = Box::new(move |reads| tell.lock().unwrap().push(reads));
-        let state = PageFlags::new(Table::read(&file).unwrap(), Some(adviser)).unwrap();
+        let state = PageFlags::new(SectionTable::read(&file).unwrap(), Some(adviser)).unwrap();
         let pages = Pages::new(&file, &state);
         let read = |range: Range<u64>| range.for_each(|page| _ = pages.copy::<1>(page * PAGE));
         read(0..100);

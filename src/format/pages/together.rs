@@ -21,7 +21,7 @@ impl<'a> Pages<'a> {
         !self.is_in_memory() && self.state.probe.is_none()
     }
 
-    /// The lanes that `together` takes at a time.
+    /// The number of lanes that `together` runs at a time.
     pub fn lanes(self) -> usize {
         self.state.remote.as_ref().map_or(usize::MAX, |remote| remote.lanes())
     }
@@ -34,17 +34,22 @@ impl<'a> Pages<'a> {
         }
     }
 
-    /// `want` for all of a table that every step reads, if it is small.
+    /// Within `together`, requests all pages of a table that every step reads, if it is small.
     pub fn want_table(self, table: Range<u64>) {
         let pages = table.start / PAGE..table.end.div_ceil(PAGE);
-        if self.state.remote.as_ref().is_some_and(|own| pages.end - pages.start <= own.table_room())
+        if self
+            .state
+            .remote
+            .as_ref()
+            .is_some_and(|remote| pages.end - pages.start <= remote.max_table_pages())
         {
             pages.for_each(|page| self.want(page * PAGE));
         }
     }
 
-    /// Passes `result` on. If that lacks a page, what `ahead` lacks or wants comes in the same round
-    /// trip. Its errors mean nothing, so it may guess.
+    /// Returns `result`. If it failed for a missing page, first runs `ahead`, so that the pages
+    /// that `ahead` misses or wants come in the same round trip. The errors of `ahead` are ignored,
+    /// so it may guess.
     pub fn look_ahead<T, U>(
         self,
         result: Fallible<T>,
@@ -56,26 +61,28 @@ impl<'a> Pages<'a> {
         result
     }
 
-    /// Makes reads that do not depend on each other. One that lacks a page holds no other up.
+    /// Makes independent reads. If one misses a page the others still run, to share its round trip.
     pub fn side_by_side(self, reads: &[&dyn Fn() -> Fallible<()>]) -> Fallible<()> {
         let Some((first, rest)) = reads.split_first() else { return Ok(()) };
         self.look_ahead(first(), || self.side_by_side(rest))?;
         self.side_by_side(rest)
     }
 
-    /// Says that about so many round trips are coming, each of which waits for the one before.
+    /// Announces about `trips` round trips, each of which waits for the one before.
     pub fn advise_round_trips(self, trips: u64) {
-        self.state.remote.iter().for_each(|remote| remote.advise_round_trips(trips));
+        if let Some(remote) = &self.state.remote {
+            remote.advise_round_trips(trips);
+        }
     }
 
-    /// The positions that a remote file has located lately.
+    /// The batches of positions that were located lately; `None` for a file in memory.
     pub fn located(self) -> Option<&'a Located> {
         Some(&self.state.remote.as_ref()?.located)
     }
 
-    /// Calls `advance` with each lane's number, below `count`, until it succeeds. On a remote file a
-    /// missing page ends the call, and the pages that all lanes have missed are fetched at once before
-    /// those lanes are called again.
+    /// Calls `advance` with each lane's number, below `count`, until it succeeds. On a remote file
+    /// a missing page ends the call, and the pages that all lanes have missed are fetched at once
+    /// before those lanes are called again.
     pub fn together(
         self,
         count: usize,
@@ -100,8 +107,8 @@ impl<'a> Pages<'a> {
                     break;
                 }
             }
-            // The lanes that are left need more than the cache holds, or a damaged page. They go one
-            // by one.
+            // The lanes that are left need more than the cache holds, or a damaged page. They go
+            // one by one.
             let state = PageFlags::sharing(remote.clone(), Some(Probe::blocking()));
             for lane in waiting {
                 advance(Pages::new(&[], &state), lane)?;

@@ -1,10 +1,10 @@
-//! Keeps what was fetched, within a number of bytes. What has not been used since the clock's hand
-//! last passed it goes first.
+//! A cache of fetched pages and checksums, limited in bytes. It evicts by the clock algorithm: an
+//! entry goes if it has not been used since the hand last passed it.
 
 use alloc::collections::{BTreeMap, VecDeque};
 use alloc::sync::Arc;
 
-/// What an entry takes besides its bytes.
+/// The bytes that an entry is charged besides its contents.
 const OVERHEAD: u64 = 96;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,7 +17,7 @@ pub(super) enum Key {
 
 #[derive(Default)]
 pub(super) struct Cache {
-    /// With whether each was used lately.
+    /// Each entry's bytes, and whether it has been used since the hand last passed.
     entries: BTreeMap<Key, (Arc<[u8]>, bool)>,
     clock: VecDeque<Key>,
     bytes: u64,

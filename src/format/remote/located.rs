@@ -1,14 +1,14 @@
-//! Remembers which positions were located together. Their line numbers are asked for one at a time,
-//! if at all, and the first such question can then fetch for the others.
+//! Remembers which positions were located together. Callers ask for line numbers one hit at a time,
+//! if at all, and the first request can then fetch the pages for the rest of its batch.
 
 use alloc::{collections::VecDeque, vec::Vec};
 
 use crate::sys::lock::Lock;
 use crate::sys::sort::sort_words;
 
-const MOST_BATCHES: usize = 16;
+const MAX_BATCHES: usize = 16;
 
-/// The newest batch first, and each in order.
+/// The latest batches of positions, the newest first, and each sorted.
 #[derive(Default)]
 pub(crate) struct Located(Lock<VecDeque<Vec<u64>>>);
 
@@ -20,7 +20,7 @@ impl Located {
         let mut batch = positions.to_vec();
         sort_words(&mut batch);
         self.0.with(|batches| {
-            batches.truncate(MOST_BATCHES - 1);
+            batches.truncate(MAX_BATCHES - 1);
             batches.push_front(batch);
         });
     }
@@ -28,7 +28,7 @@ impl Located {
     /// Takes out the newest batch that has `position`.
     pub fn take(&self, position: u64) -> Option<Vec<u64>> {
         self.0.with(|batches| {
-            batches.remove(batches.iter().position(|own| own.binary_search(&position).is_ok())?)
+            batches.remove(batches.iter().position(|batch| batch.binary_search(&position).is_ok())?)
         })
     }
 }

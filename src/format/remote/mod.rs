@@ -1,4 +1,5 @@
-//! A file whose pages come from a `Source`. Each is checked as it arrives, and only then cached.
+//! A file whose pages come from a `Source`. Each page is checked as it arrives, and only then
+//! cached.
 
 mod cache;
 mod located;
@@ -14,23 +15,24 @@ use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 pub(super) use located::Located;
 pub use source::Source;
 
-use super::{PAGE, Table};
+use super::{PAGE, SectionTable};
 use crate::error::{Fallible, Fault};
 use crate::sys::lock::Lock;
 use crate::sys::sort::sort_words;
 use cache::{Cache, Key};
 
-/// The least that a cache holds.
-const LEAST_CACHE: u64 = 1 << 20;
-/// The bytes of checksums that are fetched at a time, and the pages that they are for.
-const SUMS: u64 = 1024;
-const PAGES_OF_SUMS: u64 = SUMS / 4;
-/// The most pages in one range.
-const LONGEST: u64 = 256;
-/// The pages that take as long as a round trip: 20 ms at 50 Mbit/s.
-const PAGES_OF_A_TRIP: u64 = 32;
+/// The least size of a cache, in bytes.
+const MIN_CACHE_BYTES: u64 = 1 << 20;
+/// The size in bytes of a piece of the checksum table, the unit in which it is fetched.
+const PIECE_BYTES: u64 = 1024;
+/// The number of pages whose checksums one piece of the checksum table holds.
+const PAGES_PER_PIECE: u64 = PIECE_BYTES / 4;
+/// The most pages in one range that is asked of the source.
+const MAX_RANGE_PAGES: u64 = 256;
+/// The number of pages whose transfer takes as long as a round trip: 20 ms at 50 Mbit/s.
+const PAGES_PER_ROUND_TRIP: u64 = 32;
 
-/// A page's bytes, or `None` if it has failed its checksum.
+/// A page's number and its bytes, or `None` if it has failed its checksum.
 type Fetched = (u64, Option<Arc<[u8]>>);
 
 /// Pieces of the table of checksums, by their numbers.
@@ -38,19 +40,22 @@ type Sums = BTreeMap<u64, Arc<[u8]>>;
 
 pub(crate) struct Remote {
     source: Box<dyn Source>,
-    table: Table,
+    table: SectionTable,
     limit: u64,
     cache: Lock<Cache>,
-    /// The ranges that have been lent for as long as the file is open, by start and end.
+    /// The bytes that `lend` has handed out, by start and end. They stay until the file is closed.
     lent: Lock<BTreeMap<[u64; 2], Vec<u8>>>,
-    /// For a few reads in order, the page that each would miss next, and the pages of its last fetch.
+    /// For the latest sequential reads, the page that each would miss next, and the number of pages
+    /// in its last fetch.
     streams: Lock<[[u64; 2]; 8]>,
+    /// Whether a query has announced that it will read most of the file.
     reads_most: AtomicBool,
     pub(super) located: Located,
 }
 
 impl Remote {
-    /// Reads the header, which `check` gets first, with the file's length.
+    /// Reads the header. `check` first gets the file's first page and its length, and may refuse
+    /// it.
     pub fn open(
         source: Box<dyn Source>,
         cache_bytes: u64,
@@ -63,9 +68,9 @@ impl Remote {
         }
         check(&head, size)?;
         Ok(Self {
-            table: Table::read_start(&head, size)?,
+            table: SectionTable::read_start(&head, size)?,
             source,
-            limit: cache_bytes.max(LEAST_CACHE),
+            limit: cache_bytes.max(MIN_CACHE_BYTES),
             cache: Lock::default(),
             lent: Lock::default(),
             streams: Lock::default(),
@@ -74,30 +79,31 @@ impl Remote {
         })
     }
 
-    pub fn table(&self) -> &Table {
+    pub fn table(&self) -> &SectionTable {
         &self.table
     }
 
-    /// The pages that the cache holds.
-    fn room(&self) -> u64 {
+    /// The number of pages that the cache can hold.
+    fn cache_pages(&self) -> u64 {
         self.limit / PAGE
     }
 
     /// How many lanes can wait for pages together, without pushing each other's out of the cache.
     pub(super) fn lanes(&self) -> usize {
-        (self.room() / 16).min(4096) as usize
+        (self.cache_pages() / 16).min(4096) as usize
     }
 
-    /// The most pages of a table that is fetched whole. It saves a round trip at every step, so it
-    /// may take as long as a few.
-    pub(super) fn table_room(&self) -> u64 {
-        (self.room() / 8).min(4 * PAGES_OF_A_TRIP)
+    /// The most pages that `Pages::want_table` fetches. Having a whole table saves a round trip at
+    /// every step, so fetching it may take as long as a few round trips.
+    pub(super) fn max_table_pages(&self) -> u64 {
+        (self.cache_pages() / 8).min(4 * PAGES_PER_ROUND_TRIP)
     }
 
-    /// Turns to reading the whole file, if that is sooner done than so many round trips.
+    /// Switches to fetching the whole file, if it fits in the cache and that is faster than `trips`
+    /// round trips.
     pub(super) fn advise_round_trips(&self, trips: u64) {
         if self.can_hold_all() {
-            self.advise_reads(trips.saturating_mul(PAGES_OF_A_TRIP));
+            self.advise_reads(trips.saturating_mul(PAGES_PER_ROUND_TRIP));
         }
     }
 
@@ -108,7 +114,8 @@ impl Remote {
         }
     }
 
-    /// Fills `out` from `offset` on. With a `probe`, a missing page is noted there and not fetched.
+    /// Fills `out` from `offset` on. With a non-blocking `probe`, a missing page is recorded there
+    /// and not fetched.
     pub(super) fn read(
         &self,
         offset: u64,
@@ -121,10 +128,10 @@ impl Remote {
         let mut fetched = Vec::new();
         for page in pages.clone() {
             let skip = offset.saturating_sub(page * PAGE) as usize;
-            let own;
-            (own, out) = out.split_at_mut(out.len().min(PAGE as usize - skip));
-            let mut copy = |bytes: &Arc<[u8]>| own.copy_from_slice(&bytes[skip..][..own.len()]);
-            let find = |fetched: &[Fetched]| fetched.binary_search_by_key(&page, |one| one.0);
+            let part;
+            (part, out) = out.split_at_mut(out.len().min(PAGE as usize - skip));
+            let mut copy = |bytes: &Arc<[u8]>| part.copy_from_slice(&bytes[skip..][..part.len()]);
+            let find = |fetched: &[Fetched]| fetched.binary_search_by_key(&page, |entry| entry.0);
             if find(&fetched).is_err() {
                 if self.cache.with(|cache| cache.get(Key::Page(page)).map(&mut copy)).is_some() {
                     continue;
@@ -133,7 +140,8 @@ impl Remote {
                     probe.want(page..pages.end);
                     return Err(Fault::missing_page());
                 }
-                let rest = page + 1..self.read_ahead(page).max(pages.end.min(page + 16 * LONGEST));
+                let rest =
+                    page + 1..self.read_ahead(page).max(pages.end.min(page + 16 * MAX_RANGE_PAGES));
                 let mut wanted = self.missing(rest.collect());
                 wanted.insert(0, page);
                 fetched = self.fetch(&wanted)?;
@@ -144,7 +152,7 @@ impl Remote {
         Ok(())
     }
 
-    /// Bytes that stay in place until the file is closed, beside the cache.
+    /// The bytes of `range`, in a copy outside the cache that lives until the file is closed.
     #[allow(unsafe_code)]
     pub(super) fn lend(&self, range: Range<u64>, probe: Option<&Probe>) -> Fallible<&[u8]> {
         let key = [range.start, range.end];
@@ -169,9 +177,10 @@ impl Remote {
         Ok(bytes)
     }
 
-    /// Where a fetch from `page` on is to end. It grows for as long as the reads go on in order.
+    /// The page at which a fetch from `page` on should end. Fetches double in length for as long as
+    /// the reads are sequential.
     fn read_ahead(&self, page: u64) -> u64 {
-        let most = self.most_ahead();
+        let most = self.max_read_ahead();
         let len = self.streams.with(|streams| {
             let known = streams.iter().position(|stream| stream[0] == page && stream[1] > 0);
             let len = known.map_or(1, |at| most.min(2 * streams[at][1]));
@@ -180,34 +189,34 @@ impl Remote {
             streams[0] = [page + len, len];
             len
         });
-        self.table.pages().min(page + if self.takes_all() { most } else { len })
+        self.table.pages().min(page + if self.fetches_whole_file() { most } else { len })
     }
 
-    /// The most pages that are fetched for the sake of one.
-    fn most_ahead(&self) -> u64 {
-        LONGEST.min(self.room() / 16)
+    /// The most pages that one missing page causes to be fetched.
+    fn max_read_ahead(&self) -> u64 {
+        MAX_RANGE_PAGES.min(self.cache_pages() / 16)
     }
 
     fn can_hold_all(&self) -> bool {
-        2 * self.table.pages() <= self.room()
+        2 * self.table.pages() <= self.cache_pages()
     }
 
-    /// Whether most of the file is about to be read, and can stay.
-    fn takes_all(&self) -> bool {
+    /// Whether most of the file is about to be read, and it fits in the cache.
+    fn fetches_whole_file(&self) -> bool {
         self.reads_most.load(Relaxed) && self.can_hold_all()
     }
 
-    /// Drops the pages that are cached.
+    /// Removes the cached pages from the list `pages`.
     fn missing(&self, mut pages: Vec<u64>) -> Vec<u64> {
         self.cache.with(|cache| pages.retain(|&page| cache.get(Key::Page(page)).is_none()));
         pages
     }
 
-    /// Fetches the pages that a probe has noted, in one call of the source, and adds them to the
-    /// sorted list `earlier`. Gives `false`, and fetches nothing, if all missing pages are in that list
-    /// already: they were pushed out of the cache or are damaged, and would be again.
+    /// Fetches the pages that `probe` has recorded, in one call of the source, and adds them to the
+    /// sorted list `earlier`. Gives `false`, and fetches nothing, if all missing pages are in that
+    /// list already: they were evicted or are damaged, and would be again.
     pub(super) fn fetch_missed(&self, probe: &Probe, earlier: &mut Vec<u64>) -> Fallible<bool> {
-        let len = if self.takes_all() { self.most_ahead() } else { 1 };
+        let len = if self.fetches_whole_file() { self.max_read_ahead() } else { 1 };
         let mut parts = probe.wanted.with(core::mem::take);
         parts.iter_mut().for_each(|page| *page /= len);
         sort_words(&mut parts);
@@ -227,31 +236,35 @@ impl Remote {
         self.fetch(&missing).map(|_| true)
     }
 
-    /// Fetches `pages`, which rise, with their checksums, and caches those that pass.
+    /// Fetches the sorted `pages` with their checksums, and caches the pages that pass.
     fn fetch(&self, pages: &[u64]) -> Fallible<Vec<Fetched>> {
         let mut sums = Sums::new();
         self.cache.with(|cache| {
-            for piece in pages.iter().map(|page| page / PAGES_OF_SUMS) {
-                cache.get(Key::Sums(piece)).map(|own| sums.insert(piece, own.clone()));
+            for piece in pages.iter().map(|page| page / PAGES_PER_PIECE) {
+                if let Some(cached) = cache.get(Key::Sums(piece)) {
+                    sums.insert(piece, cached.clone());
+                }
             }
         });
         let has_cached_sums = !sums.is_empty();
         let fetched = self.fetch_with(pages, sums)?;
-        // Nothing checks a checksum but its page, so a cached one may have been damaged on its way.
-        match has_cached_sums && fetched.iter().any(|one| one.1.is_none()) {
-            true => self.fetch_with(pages, Sums::new()),
-            false => Ok(fetched),
+        // A mismatch may be the fault of a cached checksum that was damaged in transit, so fetch
+        // both again.
+        if has_cached_sums && fetched.iter().any(|entry| entry.1.is_none()) {
+            return self.fetch_with(pages, Sums::new());
         }
+        Ok(fetched)
     }
 
-    /// `fetch`, with the checksums that need not be fetched.
+    /// One attempt of `fetch`. `sums` has the pieces of the checksum table that need not be
+    /// fetched.
     fn fetch_with(&self, pages: &[u64], mut sums: Sums) -> Fallible<Vec<Fetched>> {
-        let mut pieces: Vec<u64> = pages.iter().map(|page| page / PAGES_OF_SUMS).collect();
+        let mut pieces: Vec<u64> = pages.iter().map(|page| page / PAGES_PER_PIECE).collect();
         pieces.dedup();
         pieces.retain(|piece| !sums.contains_key(piece));
         let table = &self.table;
         let mut page_ranges = ranges(pages, PAGE, 0..table.body.end);
-        let mut sum_ranges = ranges(&pieces, SUMS, table.body.end..table.len());
+        let mut sum_ranges = ranges(&pieces, PIECE_BYTES, table.body.end..table.len());
         let all = page_ranges.iter_mut().chain(&mut sum_ranges);
         let mut all: Vec<(u64, &mut [u8])> =
             all.map(|(start, bytes)| (*start, &mut bytes[..])).collect();
@@ -259,10 +272,11 @@ impl Remote {
             self.source.read(&mut all)?;
         }
 
-        let new_sums = sum_ranges.iter().flat_map(|range| range.1.chunks(SUMS as usize));
+        let new_sums = sum_ranges.iter().flat_map(|range| range.1.chunks(PIECE_BYTES as usize));
         sums.extend(pieces.iter().copied().zip(new_sums.map(Arc::from)));
         let passes = |page: u64, bytes: &[u8]| {
-            let stored = &sums[&(page / PAGES_OF_SUMS)][4 * (page % PAGES_OF_SUMS) as usize..][..4];
+            let stored =
+                &sums[&(page / PAGES_PER_PIECE)][4 * (page % PAGES_PER_PIECE) as usize..][..4];
             (table.sum_of(page, bytes) ^ table.salt).to_le_bytes() == stored
         };
         let new_pages = page_ranges.iter().flat_map(|range| range.1.chunks(PAGE as usize));
@@ -274,8 +288,8 @@ impl Remote {
                 let Some(bytes) = bytes else { continue };
                 cache.insert(Key::Page(*page), bytes.clone(), self.limit);
             }
-            // The checksums may be what was damaged on the way, and then have to come again.
-            for piece in pieces.iter().filter(|_| fetched.iter().all(|one| one.1.is_some())) {
+            // If a page has failed, its checksum may be what was damaged, so cache no checksums.
+            for piece in pieces.iter().filter(|_| fetched.iter().all(|entry| entry.1.is_some())) {
                 cache.insert(Key::Sums(*piece), sums[piece].clone(), self.limit);
             }
         });
@@ -284,10 +298,10 @@ impl Remote {
 
     /// Fetches and checks every page anew, and gives `take` each one's checksum in order.
     pub(super) fn check_all(&self, mut take: impl FnMut(u64, u32)) -> Fallible<()> {
-        const AT_ONCE: u64 = 16 * LONGEST;
+        const AT_ONCE: u64 = 16 * MAX_RANGE_PAGES;
         self.advise_reads(u64::MAX);
         self.cache.with(core::mem::take);
-        let step = AT_ONCE.min(self.room());
+        let step = AT_ONCE.min(self.cache_pages());
         for first in (0..self.table.pages()).step_by(step as usize) {
             let pages: Vec<u64> = (first..self.table.pages().min(first + step)).collect();
             for (page, bytes) in self.fetch(&pages)? {
@@ -301,9 +315,11 @@ impl Remote {
     }
 }
 
-/// Room for the units of `len` bytes with these numbers in `region`, with neighbours joined.
+/// The offsets and zeroed buffers for reading the units with these `numbers`, where `region` is cut
+/// into units of `len` bytes. Consecutive units share a buffer.
 fn ranges(numbers: &[u64], len: u64, region: Range<u64>) -> Vec<(u64, Vec<u8>)> {
-    let joined = numbers.chunk_by(|a, b| a + 1 == *b).flat_map(|run| run.chunks(LONGEST as usize));
+    let joined =
+        numbers.chunk_by(|a, b| a + 1 == *b).flat_map(|run| run.chunks(MAX_RANGE_PAGES as usize));
     let room = |run: &[u64]| {
         let start = region.start + run[0] * len;
         (start, vec![0; (run.len() as u64 * len).min(region.end - start) as usize])
@@ -325,7 +341,7 @@ impl Probe {
         Self { is_blocking: true, ..Self::default() }
     }
 
-    /// Notes pages for the batch's next fetch.
+    /// Records pages for the batch's next fetch.
     pub fn want(&self, pages: Range<u64>) {
         if !self.is_blocking {
             self.wanted.with(|wanted| wanted.extend(pages));

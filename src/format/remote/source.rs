@@ -32,10 +32,12 @@ pub trait Source: Send + Sync {
     fn size(&self) -> u64;
 
     /// Fills each buffer with the bytes from its offset on. The ranges lie within the file, and no
-    /// buffer has more than 1 MiB. A query waits for all of them, so read them side by side if you can.
+    /// buffer has more than 1 MiB. A query waits for all of them, so read them side by side if you
+    /// can.
     ///
-    /// An error, such as [`Error::Io`](crate::Error::Io) or [`Error::Source`](crate::Error::Source),
-    /// ends the query. The index stays usable, and the query can be asked again.
+    /// An error, such as [`Error::Io`](crate::Error::Io) or
+    /// [`Error::Source`](crate::Error::Source), ends the query. The index stays usable, and the
+    /// query can be asked again.
     fn read(&self, ranges: &mut [(u64, &mut [u8])]) -> Result<()>;
 
     /// Says, once and ahead of the reads, that a query is likely to read most of the file.

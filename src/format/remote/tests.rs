@@ -9,7 +9,7 @@ use crate::format::{PageFlags, Pages};
 const PAGES: u64 = 1000;
 const LARGE_CACHE: u64 = 64 << 20;
 
-/// The pages of one call of the source, and its bytes of checksums.
+/// The pages that one call of the source has read, and how many bytes of checksums.
 type Call = (Vec<u64>, u64);
 
 struct Logged(Vec<u8>, Arc<Mutex<Vec<Call>>>);
@@ -23,9 +23,10 @@ impl Source for Logged {
         let mut call = Call::default();
         for (offset, buffer) in ranges {
             buffer.copy_from_slice(&self.0[*offset as usize..][..buffer.len()]);
-            match *offset < PAGES * PAGE {
-                true => call.0.extend(*offset / PAGE..(*offset + buffer.len() as u64) / PAGE),
-                false => call.1 += buffer.len() as u64,
+            if *offset < PAGES * PAGE {
+                call.0.extend(*offset / PAGE..(*offset + buffer.len() as u64) / PAGE)
+            } else {
+                call.1 += buffer.len() as u64
             }
         }
         self.1.lock().unwrap().push(call);
@@ -58,7 +59,10 @@ fn read_each(pages: Pages, all: impl IntoIterator<Item = u64>) {
 #[test]
 fn scattered_reads_fetch_each_page_alone_and_its_checksum_once() {
     let found = calls(LARGE_CACHE, |pages| read_each(pages, [300, 9, 400, 300, 20]));
-    assert_eq!(found, [(vec![300], SUMS), (vec![9], SUMS), (vec![400], 0), (vec![20], 0)]);
+    assert_eq!(
+        found,
+        [(vec![300], PIECE_BYTES), (vec![9], PIECE_BYTES), (vec![400], 0), (vec![20], 0)]
+    );
 }
 
 #[test]
@@ -69,7 +73,7 @@ fn reads_in_order_fetch_ever_more_ahead() {
 
 #[test]
 fn a_file_that_will_be_read_comes_in_long_ranges_if_it_can_stay() {
-    for (cache, expected) in [(LARGE_CACHE, LONGEST as usize), (PAGES * PAGE, 1)] {
+    for (cache, expected) in [(LARGE_CACHE, MAX_RANGE_PAGES as usize), (PAGES * PAGE, 1)] {
         let found = calls(cache, |pages| {
             pages.advise_reads(PAGES);
             read_each(pages, [10]);
@@ -86,7 +90,7 @@ fn only_a_small_table_comes_along_with_a_missing_page() {
             read(pages, 5).inspect_err(|_| pages.want_table(100 * PAGE..(100 + len) * PAGE))
         };
         let found = calls(LARGE_CACHE, |pages| pages.together(1, &mut &advance).unwrap());
-        assert_eq!(found, [(expected, SUMS)]);
+        assert_eq!(found, [(expected, PIECE_BYTES)]);
     }
 }
 
@@ -101,12 +105,12 @@ fn a_lane_looks_ahead_for_a_missing_page_and_not_for_another_error() {
         run_lane(5).unwrap();
         run_lane(2 * PAGES).unwrap_err();
     });
-    assert_eq!(found, [(vec![5, 55], SUMS)]);
+    assert_eq!(found, [(vec![5, 55], PIECE_BYTES)]);
 }
 
 #[test]
 fn checking_all_pages_fetches_as_many_at_once_as_the_cache_holds() {
-    for (cache, expected) in [(LARGE_CACHE, PAGES), (0, LEAST_CACHE / PAGE)] {
+    for (cache, expected) in [(LARGE_CACHE, PAGES), (0, MIN_CACHE_BYTES / PAGE)] {
         let found = calls(cache, |pages| pages.check_all(&drop).unwrap());
         assert_eq!(page_counts(&found)[0] as u64, expected);
     }

@@ -14,16 +14,16 @@ use crate::format::{Fields, Pages, Reader, spare};
 
 const LOW_BITS: u32 = 16;
 const MAX_BITS: u64 = 40;
-/// The lows that are compared at once.
+/// The number of lows that are compared at once.
 const WINDOW: u64 = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bucketed {
     pub len: u64,
-    /// All values are below it.
+    /// An exclusive bound on the values.
     end: u64,
     shift: u32,
-    /// The bits that are kept of each value.
+    /// How many low bits of each value are stored, in `lows` and `highs` together.
     bits: u32,
     firsts: Packed,
     /// The offset of the first low.
@@ -31,20 +31,21 @@ pub(crate) struct Bucketed {
     highs: Packed,
 }
 
-/// The numbers of a bucket's values.
+/// The range of indexes of one bucket's values.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Bucket {
     pub first: u64,
     end: u64,
 }
 
-/// Where a value lies in a list. In a forged file these may be any numbers.
+/// The neighbours of a searched value in the list. In a forged file the fields may be any numbers.
 #[derive(Clone, Copy)]
 pub(crate) struct Around {
-    /// How many of the list's values are at most it.
+    /// The number of the list's values that are at most the searched value.
     pub through: u64,
-    /// The bits that are kept of the last of those and of the next, if there are such.
+    /// The stored bits of the value at index `through - 1`, if there is one.
     pub before: u64,
+    /// The stored bits of the value at index `through`, if there is one.
     pub after: u64,
 }
 
@@ -76,15 +77,15 @@ impl Bucketed {
         (1 << self.bits) - 1
     }
 
-    /// From `from` up to `to`, of which only the kept bits have to be known.
+    /// `to - from`, modulo `2^bits`, so only the stored bits of each have to be known.
     #[inline(always)]
     pub fn distance(&self, from: u64, to: u64) -> u64 {
         to.wrapping_sub(from) & self.most_distance()
     }
 
-    /// The bits that are kept of value number `index`.
+    /// The stored bits of the value at `index`.
     #[inline(always)]
-    fn kept(&self, pages: Pages, index: u64) -> Fallible<u64> {
+    fn stored_bits(&self, pages: Pages, index: u64) -> Fallible<u64> {
         let low = u64::from(u16::from_le_bytes(pages.copy(self.offset(index))?));
         Ok(low | self.highs.get(pages, index)? << LOW_BITS)
     }
@@ -94,7 +95,7 @@ impl Bucketed {
         self.firsts.prefetch(pages, value >> self.shift);
     }
 
-    /// The bucket where `value` belongs. It asks for the bucket's lows.
+    /// The bucket where `value` belongs. Prefetches the bucket's lows.
     #[inline(always)]
     pub fn bucket<'a>(&self, pages: impl Reader<'a>, value: u64) -> Fallible<Bucket> {
         let [first, end] = self.firsts.get_pair(pages, value >> self.shift)?;
@@ -102,7 +103,7 @@ impl Bucketed {
         Ok(Bucket { first, end })
     }
 
-    /// Where `value`, which belongs in `bucket`, lies among the list's.
+    /// The neighbours of `value`, which belongs in `bucket`, in the list.
     #[cfg_attr(not(small_code), inline(always))]
     pub fn around<'a, K: Kernel>(
         &self,
@@ -137,12 +138,19 @@ impl Bucketed {
 
     #[inline(never)]
     fn around_by_halving(&self, pages: Pages, bucket: Bucket, value: u64) -> Fallible<Around> {
-        let kept = |index| if index < self.len { self.kept(pages, index) } else { Ok(0) };
-        let through = first_above(bucket.first..bucket.end, value & self.most_distance(), kept)?;
-        Ok(Around { through, before: kept(through.wrapping_sub(1))?, after: kept(through)? })
+        let stored_bits =
+            |index| if index < self.len { self.stored_bits(pages, index) } else { Ok(0) };
+        let through =
+            first_above(bucket.first..bucket.end, value & self.most_distance(), stored_bits)?;
+        Ok(Around {
+            through,
+            before: stored_bits(through.wrapping_sub(1))?,
+            after: stored_bits(through)?,
+        })
     }
 
-    /// The number of the first value from `value` on, and how far it lies, if it is in `bucket`.
+    /// The index of the first value that is at least `value`, and its distance from `value`, if it
+    /// is in `bucket`.
     #[inline(always)]
     pub fn next<'a, K: Kernel>(
         &self,
@@ -173,9 +181,10 @@ impl Bucketed {
             let rises = first <= end && end <= self.len;
             pages.require(rises, "B1", self.firsts.offset(number), "the buckets overlap")?;
             for index in first..end {
-                let kept = self.kept(pages, index)?;
-                let value = number << self.shift | kept & ((1 << self.shift) - 1);
-                let right = (least..self.end).contains(&value) && self.distance(kept, value) == 0;
+                let stored_bits = self.stored_bits(pages, index)?;
+                let value = number << self.shift | stored_bits & ((1 << self.shift) - 1);
+                let right =
+                    (least..self.end).contains(&value) && self.distance(stored_bits, value) == 0;
                 let detail = "a list's value is out of order, or not in its bucket";
                 pages.require(right, "B1", self.offset(index), detail)?;
                 visit(index, value)?;
@@ -193,7 +202,8 @@ impl Bucketed {
         [len, end]: [u64; 2],
         most_distance: u64,
     ) {
-        // Four to eight values a bucket leave few buckets fuller than a window, though values crowd.
+        // With four to eight values a bucket on average, few buckets exceed `WINDOW` even where
+        // values cluster.
         let shift = width(4 * end / len.max(1)).min(MAX_BITS as u32);
         let bits = shift.max(LOW_BITS).max(width(most_distance));
         out.number(shift.into());

@@ -24,7 +24,7 @@ impl BitBuffer {
         }
     }
 
-    /// Appends some bits of `bytes`, which are at least eight.
+    /// Appends the range `bits` of `bytes`, which must be at least eight bytes long.
     #[inline]
     pub fn push_bytes(&mut self, bytes: &[u8], bits: Range<usize>) {
         for at in bits.clone().step_by(56) {
@@ -35,7 +35,7 @@ impl BitBuffer {
         }
     }
 
-    /// What `operation` makes of the words of two strings of one length.
+    /// Applies `operation` word by word to two bit strings of the same length.
     #[inline]
     pub fn combine(&self, other: &Self, operation: impl Fn(u64, u64) -> u64) -> Self {
         let pairs = self.words.iter().zip(&other.words);

@@ -212,7 +212,7 @@ impl EliasFano {
 #[cfg(feature = "build")]
 pub(crate) struct EliasFanoEncoder {
     modulus: u64,
-    /// The values of the open block, with what has been added to them.
+    /// The values of the open block, each with the multiple of `modulus` that was added to it.
     block: Vec<u64>,
     added: u64,
     directory: Vec<u64>,
@@ -221,8 +221,8 @@ pub(crate) struct EliasFanoEncoder {
 
 #[cfg(feature = "build")]
 impl EliasFanoEncoder {
-    /// A bound on `count` values below `end`. Each takes at most 5 + log(end / count) bits, and this
-    /// is a tangent to that.
+    /// An upper bound on the bytes for `count` values below `end`. Each takes at most 5 + log(end /
+    /// count) bits, and the bound is a tangent to that curve.
     pub fn most_bytes(count: u64, end: u64) -> u64 {
         count + end / 88
     }

@@ -11,16 +11,16 @@ pub(super) static FLIPS: [[u64; 2]; 4] = [[!0, !0], [0, !0], [!0, 0], [0, 0]];
 pub(super) static WIDE_FLIPS: Aligned<[[[u8; 32]; 2]; 4]> =
     Aligned([[[!0; 32], [!0; 32]], [[0; 32], [!0; 32]], [[!0; 32], [0; 32]], [[0; 32], [0; 32]]]);
 
-/// The bits of a hybrid chunk's form that give its length, and the form of a plain chunk, which is
-/// one byte longer than they say.
+/// The bits of a hybrid chunk's form byte that give its length in bytes.
 pub(super) const LEN: u8 = 0x1f;
+/// The form byte of a plain hybrid chunk, which is one byte longer than its `LEN` bits say.
 pub(super) const PLAIN: u8 = 0xdf;
 
-/// What a sorted list of positions says about one position.
+/// The result of searching a sorted list of positions for one position.
 pub(crate) struct Listed {
-    /// The entries below the position.
+    /// The number of entries below the position.
     pub below: u32,
-    /// The entries up to and including it.
+    /// The number of entries up to and including the position.
     pub through: u32,
 }
 
@@ -46,8 +46,8 @@ pub(crate) trait Kernel: Copy {
         count_prefix([0, 8, 16, 24].map(|at| word_at(bits, at)), len)
     }
 
-    /// The ones and the bytes of the first `len` chunks in a directory line of a hybrid bit
-    /// vector, `len < 32`.
+    /// The number of ones and the number of payload bytes in the first `len` chunks of a hybrid bit
+    /// vector's directory line, `len < 32`.
     #[inline(always)]
     fn sum_chunks(self, line: &CacheLine, len: u32) -> [u32; 2] {
         const EVEN: u64 = 0x00ff_00ff_00ff_00ff;
@@ -100,11 +100,12 @@ pub(crate) trait Kernel: Copy {
     #[inline(always)]
     fn count_at_most(self, values: &[u8; 32], len: u32, value: u16) -> u32 {
         let values = (0..).zip(values.as_chunks().0);
-        let counts = |(i, &own)| u16::from((i < len as u16) & (u16::from_le_bytes(own) <= value));
+        let counts =
+            |(i, &stored)| u16::from((i < len as u16) & (u16::from_le_bytes(stored) <= value));
         values.map(counts).sum::<u16>().into()
     }
 
-    /// A bit for each of `bytes` that is `byte`.
+    /// A mask with bit `i` set where `bytes[i] == byte`.
     #[cfg_attr(not(small_code), inline(always))]
     fn match_bytes(self, bytes: &[u8; 32], byte: u8) -> u32 {
         const SEVENS: u64 = 0x7f7f_7f7f_7f7f_7f7f;
@@ -125,14 +126,14 @@ pub(crate) trait Kernel: Copy {
         word.trailing_zeros()
     }
 
-    /// Puts the first of `values` in order at those places of `out` where `mask` has ones.
+    /// Writes successive `values` to the slots of `out` whose bit in `mask` is set.
     #[inline(always)]
     fn scatter(self, mask: u64, values: &[u32; 64], out: &mut [u32; 64]) {
         scatter_bits(mask, values, out);
     }
 }
 
-/// `Kernel::scatter` for items of any type. `out` has every place that `mask` names.
+/// `Kernel::scatter` for items of any type. `out` must reach to the highest one of `mask`.
 #[inline(always)]
 pub(crate) fn scatter_bits<T: Copy>(mut mask: u64, values: &[T], out: &mut [T]) {
     for &value in &values[..mask.count_ones() as usize] {
@@ -182,7 +183,8 @@ pub(crate) struct Portable;
 impl Kernel for Portable {}
 
 impl Portable {
-    /// Kept out of line like the other kernels' entries, so that it does not burden their callers.
+    /// Calls `run`. It is kept out of line, like the other kernels' `enter`, so that the body is
+    /// not inlined into the caller.
     #[inline(never)]
     pub fn enter<T>(self, run: impl FnOnce(Self) -> T) -> T {
         run(self)

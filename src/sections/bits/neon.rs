@@ -48,7 +48,7 @@ fn matches(line: &CacheLine, digit: usize) -> Halves {
     [0, 1].map(|i| unsafe { vandq_u8(veorq_u8(low[i], low_flip), veorq_u8(high[i], high_flip)) })
 }
 
-/// The ones among the first `len` bits. They are below 256, so one byte holds their sum.
+/// The number of ones among the first `len` bits. It is below 256, so one byte holds the sum.
 #[inline(always)]
 fn count_prefix(bits: Halves, len: u32) -> u32 {
     let mask = load(cast_slice(prefix_mask(len)));
@@ -65,7 +65,7 @@ fn sum(bytes: Halves) -> u32 {
     unsafe { vaddvq_u16(vpadalq_u8(vpaddlq_u8(bytes[0]), bytes[1])).into() }
 }
 
-/// The bytes that a comparison has set to 255.
+/// The number of bytes that a comparison has set to 255.
 #[inline(always)]
 fn count_true(flags: Halves) -> u32 {
     // SAFETY: the target has NEON.
@@ -73,7 +73,8 @@ fn count_true(flags: Halves) -> u32 {
 }
 
 impl Neon {
-    /// Kept out of line like the other kernels' entries, so that it does not burden their callers.
+    /// Calls `run`. It is kept out of line, like the other kernels' `enter`, so that the body is
+    /// not inlined into the caller.
     #[inline(never)]
     pub fn enter<T>(self, run: impl FnOnce(Self) -> T) -> T {
         run(self)

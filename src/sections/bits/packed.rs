@@ -7,7 +7,7 @@
 use crate::error::Fallible;
 use crate::format::{Fields, Reader};
 
-/// The bits that `max` needs, and at least one.
+/// The number of bits that `max` needs, and at least one.
 pub(crate) fn width(max: u64) -> u32 {
     max.max(1).ilog2() + 1
 }

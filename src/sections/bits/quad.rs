@@ -22,7 +22,7 @@ pub(crate) fn split(position: u64) -> (u64, u32) {
     (position / DIGITS, (position % DIGITS) as u32)
 }
 
-/// The places in line `index` of those of `positions` that it holds.
+/// The part of `positions` that lies in line `index`, as places within that line.
 pub(crate) fn part_of(index: u64, positions: &Range<u64>) -> Range<usize> {
     let place = |position: u64| position.saturating_sub(index * DIGITS).min(DIGITS) as usize;
     place(positions.start)..place(positions.end)
@@ -41,7 +41,8 @@ pub(crate) fn counter(line: &CacheLine, digit: usize) -> u32 {
     u16::from_le_bytes(line[56..].as_chunks().0[digit & 3]).into()
 }
 
-/// Where the `digit` with this `rank` stands in a line, or else how often the line has it.
+/// The place of the `digit` with this `rank` in a line. If the line has too few, the error is how
+/// many it has.
 #[inline(always)]
 pub(crate) fn select<K: Kernel>(
     k: K,
@@ -113,7 +114,7 @@ impl QuadLines {
         (self.first + index) * 64
     }
 
-    /// For each digit, a bit for each of `positions` that says whether it stands there.
+    /// For each digit, a bit vector over `positions` with ones where that digit occurs.
     pub fn masks(self, pages: Pages, positions: Range<u64>) -> Fallible<[BitBuffer; 4]> {
         let mut planes = [BitBuffer::default(), BitBuffer::default()];
         for index in positions.start / DIGITS..positions.end.div_ceil(DIGITS) {
@@ -125,7 +126,7 @@ impl QuadLines {
         Ok(FLIPS.map(|[low, high]| planes[0].combine(&planes[1], |a, b| (a ^ low) & (b ^ high))))
     }
 
-    /// Asks for the line that holds digit `position`.
+    /// Prefetches the line that holds digit `position`.
     #[inline(always)]
     pub fn prefetch(self, pages: Pages, position: u64) {
         pages.prefetch(self.offset(position / DIGITS));

@@ -1,4 +1,4 @@
-//! Searches over stored sequences that should not decrease. They end whatever is stored.
+//! Searches over stored sequences that should not decrease. They terminate even if a sequence does.
 
 use core::ops::Range;
 
@@ -20,10 +20,10 @@ pub(crate) fn first_above(
     Ok(low)
 }
 
-/// Select by means of rank: the last of `positions` whose rank is at most `target`. `ranks` are
-/// the ranks at the two ends of `positions`, and hold `target`.
+/// Select by means of rank: the last of `positions` whose rank is at most `target`. `ranks` are the
+/// ranks at the two ends of `positions`, and `target` lies between them.
 ///
-/// It guesses by interpolation, and halves after a guess that gained little.
+/// It guesses by interpolation, and bisects after two guesses in a row that gained little.
 #[inline(always)]
 pub(crate) fn last_at_most(
     positions: Range<u64>,
@@ -56,14 +56,15 @@ pub(crate) fn last_at_most(
     Ok(low)
 }
 
-/// How far into `range` a value lies, from 0 to 1 if it does.
+/// How far into `range` a value lies, as a fraction: from 0 to 1 for a value within the range.
 #[inline(always)]
 pub(crate) fn share_of(value: u64, range: &Range<u64>) -> f32 {
     let distance = |to: u64| to.wrapping_sub(range.start) as i64 as f32;
     (distance(value) + 0.5) / distance(range.end)
 }
 
-/// The value that lies so far into `range`, which is not empty, and within it for any `share`.
+/// The value at the fraction `share` of `range`, which is not empty. Any `share` gives a value
+/// within the range.
 #[inline(always)]
 pub(crate) fn part_way(range: &Range<u64>, share: f32) -> u64 {
     let len = range.end.wrapping_sub(range.start);

@@ -14,7 +14,8 @@ use crate::format::CacheLine;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct X86<const AVX512: bool>(());
 
-/// For each mask of eight places, which value goes to each place, or -1 if none does.
+/// For `scatter`: for each 8-bit mask and each bit, the number of ones below that bit, or -1 if the
+/// bit is not set.
 static SOURCES: [[u8; 8]; 256] = {
     let mut sources = [[255; 8]; 256];
     let mut at = 0;
@@ -29,7 +30,8 @@ static SOURCES: [[u8; 8]; 256] = {
     sources
 };
 
-/// Without the standard library there is no detection, and the compiler's target decides.
+/// Whether the CPU has all these features. Without the standard library there is no detection, and
+/// the compiler's target decides.
 macro_rules! has {
     ($($feature:tt),*) => {{
         #[cfg(feature = "std")]
@@ -57,7 +59,7 @@ impl<const AVX512: bool> X86<AVX512> {
         (avx2 && (avx512 || !AVX512)).then_some(Self(()))
     }
 
-    /// Both kernels prove AVX2.
+    /// The AVX2 kernel, which any CPU that has either kernel can run.
     #[inline(always)]
     pub(super) fn avx2(self) -> X86<false> {
         X86(())
@@ -96,7 +98,8 @@ impl<const AVX512: bool> X86<AVX512> {
         }
     }
 
-    /// For each word, its ones that lie among the first `len` bits of the vector.
+    /// For each 64-bit word, the number of its ones that lie among the first `len` bits of the
+    /// vector.
     #[inline(always)]
     fn count_words(self, bits: __m256i, len: u32) -> __m256i {
         // SAFETY: `self` proves AVX2, and VPOPCNTDQ with VL where `AVX512` is set. `load` checks
@@ -126,7 +129,8 @@ impl<const AVX512: bool> X86<AVX512> {
         }
     }
 
-    /// The sums of two vectors of small words, for the price of one.
+    /// The sum of the words of each vector, in one horizontal addition. Each sum must fit in 32
+    /// bits.
     #[inline(always)]
     fn sum_both(self, first: __m256i, second: __m256i) -> [u32; 2] {
         // SAFETY: `self` proves AVX2, and nothing here touches memory.
@@ -182,7 +186,8 @@ impl<const AVX512: bool> Kernel for X86<AVX512> {
 
     #[inline(always)]
     fn is_listed(self, list: &[u8; 16], len: u32, position: u8) -> bool {
-        // SAFETY: `self` proves AVX2 and BMI2, and the load reads the 16 bytes of `list`, unaligned.
+        // SAFETY: `self` proves AVX2 and BMI2, and the load reads the 16 bytes of `list`,
+        // unaligned.
         unsafe {
             let list = _mm_loadu_si128(list.as_ptr().cast());
             let equal = _mm_movemask_epi8(_mm_cmpeq_epi8(list, _mm_set1_epi8(position as i8)));

@@ -18,7 +18,7 @@ pub(crate) const TERMINATOR: u16 = 0;
 pub(crate) struct Alphabet {
     /// Whether ASCII letters are indexed and searched in upper case.
     pub folded: bool,
-    /// The symbol that a byte of a pattern finds, or 0.
+    /// The symbol for each byte of a pattern, after case folding; 0 if the byte does not occur.
     symbols: [u16; 256],
     bytes: Vec<u8>,
     /// The first row of each symbol, and then the number of rows.
@@ -26,7 +26,7 @@ pub(crate) struct Alphabet {
 }
 
 impl Alphabet {
-    /// `bytes` are in order, and `c` has two entries more.
+    /// `bytes` are sorted, and the C array `c` has two entries more than `bytes`.
     pub fn new(bytes: Vec<u8>, c: Vec<u64>, folded: bool) -> Self {
         let mut symbols = [0; 256];
         for (symbol, &byte) in (1..).zip(&bytes) {
@@ -72,7 +72,8 @@ impl Alphabet {
         out
     }
 
-    /// For a text of so many documents, with so many of each byte.
+    /// The alphabet of a text with `documents` documents, in which byte `b` occurs `counts[b]`
+    /// times.
     #[cfg(feature = "build")]
     pub fn of_counts(counts: &[u64; 256], documents: u64, folded: bool) -> Self {
         let bytes: Vec<u8> = (0..=255).filter(|&byte| counts[usize::from(byte)] > 0).collect();
@@ -81,12 +82,15 @@ impl Alphabet {
         Self::new(bytes, c, folded)
     }
 
-    /// For both texts together.
+    /// The alphabet of this text and `other`'s together.
     #[cfg(feature = "build")]
     pub fn and(&self, other: &Self) -> Self {
         let mut counts = [0; 256];
-        for own in [self, other] {
-            own.bytes.iter().for_each(|&byte| counts[usize::from(byte)] += own.count_of_byte(byte));
+        for alphabet in [self, other] {
+            alphabet
+                .bytes
+                .iter()
+                .for_each(|&byte| counts[usize::from(byte)] += alphabet.count_of_byte(byte));
         }
         Self::of_counts(&counts, self.documents() + other.documents(), self.folded)
     }
@@ -147,7 +151,7 @@ impl Alphabet {
         end - start
     }
 
-    /// The rows that start with a terminator or a byte below `byte`.
+    /// The number of rows that start with a terminator or a byte below `byte`.
     pub fn rows_below(&self, byte: u8) -> u64 {
         self.end_rows()[self.bytes.partition_point(|&other| other < byte)]
     }

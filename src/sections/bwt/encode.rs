@@ -11,19 +11,21 @@ pub(crate) struct Layout {
     pub profile: Profile,
     /// Whether the fast profile uses the DNA encoding.
     pub dna: Option<bool>,
-    /// The blocks' size, as the format's shift.
+    /// The size of a block, as the shift that the format stores.
     pub block_shift: Option<u32>,
 }
 
 impl Layout {
-    /// The four main symbols, if they make up four fifths of the text.
+    /// The four most frequent symbols, if the text counts as DNA: by default, if they make up four
+    /// fifths of it.
     pub fn main_symbols(self, alphabet: &Alphabet) -> Option<[u16; 4]> {
         let (main, covered) = dna::main_symbols(alphabet);
         self.dna.unwrap_or(5 * covered >= 4 * alphabet.rows()).then_some(main)
     }
 }
 
-/// The blocks that `encode` makes, and their copies on the way into the section.
+/// The bytes of memory that `encode` takes: its blocks, and their copies on the way into the
+/// section.
 pub(crate) fn encoder_bytes(layout: Layout, rows: u64, byte_values: u32) -> u64 {
     let bits = u64::from(width(byte_values.min(255).into()));
     match layout.profile {
@@ -32,7 +34,8 @@ pub(crate) fn encoder_bytes(layout: Layout, rows: u64, byte_values: u32) -> u64 
     }
 }
 
-/// No encoding takes more: four digits of 8/7 quarter bytes for a symbol, and the tables.
+/// An upper bound on the section's size in any encoding: four digits for a symbol, each 8/7 of a
+/// quarter byte, and the tables.
 pub(crate) fn most_section_bytes(rows: u64) -> u64 {
     rows * 3 / 2
 }

@@ -1,20 +1,20 @@
-//! Reads consecutive rows of an encoding at once: the mirror of what its encoder takes.
+//! Decodes many consecutive rows of the BWT at once.
 //!
-//! The occurrences of a symbol lead to consecutive rows. So a leaf of a tree just counts up, and a
-//! node puts what its children give in the places of their digits.
+//! LF takes the occurrences of a symbol to consecutive rows. So a leaf of a tree just counts up,
+//! and a node interleaves its children's results according to its digits.
 
 use crate::sections::bits::{BitBuffer, Kernel, MASK_48, scatter_bits};
 
-/// What an encoder takes: it fills a buffer with the BWT's symbols from a row on.
+/// An encoder's input: a function that fills a buffer with the BWT's symbols from a row on.
 #[cfg(feature = "build")]
 pub(crate) type Symbols<'a> = &'a (dyn Fn(u64, &mut [u16]) + Sync);
 
-/// What is kept of a row: a `Move`, or as a `u32` only where LF leads.
+/// The result for one row: a `Move`, or a `u32` with only the row that LF leads to.
 pub(crate) trait Cell: Copy {
     /// Fills `out` with consecutive occurrences of `symbol`, the first of which leads to `row`.
     fn count_up(symbol: u16, row: u64, out: &mut [Self]);
 
-    /// Puts the first of `values` in order at those places of `out` where `mask` has ones.
+    /// Writes successive `values` to the slots of `out` whose bit in `mask` is set.
     #[inline(always)]
     fn scatter_word<K: Kernel>(_: K, mask: u64, values: &[Self], out: &mut [Self]) {
         scatter_bits(mask, values, out);
@@ -63,7 +63,7 @@ impl Cell for u32 {
     }
 }
 
-/// Puts the first of `values` in order at those places of `out` where `mask` has ones.
+/// Writes successive `values` to the slots of `out` whose bit in `mask` is set.
 #[inline(always)]
 pub(super) fn scatter<K: Kernel, C: Cell>(k: K, mask: &BitBuffer, mut values: &[C], out: &mut [C]) {
     for (&word, out) in mask.words.iter().zip(out.chunks_mut(64)).filter(|(word, _)| **word != 0) {

@@ -9,21 +9,25 @@ use crate::format::Pages;
 use crate::sections::bits::ChunkPos;
 use crate::sys::small_code::SMALL_CODE;
 
-/// A large batch prefetches in a tight loop of its own, where many page-table walks overlap. With
-/// fewer lanes than this, waiting is the greater cost, and each line is asked for once it is known.
+/// A large batch prefetches in a separate tight loop, where many page-table walks overlap. With
+/// fewer lanes than this, waiting is the greater cost, and each line is prefetched once it is
+/// known.
 pub(super) const FEW: usize = 32;
 
 /// With this many lanes a batch is streamed: it is worked on in groups, each after the prefetches
 /// for the lanes `AHEAD` of it, so that the memory and the core are both busy all the time.
 const MANY: usize = 96;
+/// How many lanes ahead of its work a stream prefetches.
 const AHEAD: usize = 32;
-/// A prefetch that misses the TLB holds up all that follows it, so several have to stand together.
-/// Many more would wait for the cache's miss buffers.
+/// The number of lanes that a stream prefetches together. A prefetch that misses the TLB holds up
+/// all that follows it, so several have to stand together. Many more would wait for the cache's
+/// miss buffers.
 const GROUP: usize = 16;
 /// The most lanes in a stream, whose state has to stay in the second-level cache.
 pub(super) const STREAM: usize = 2048;
 
-/// Streams read in place, which a remote file does not allow.
+/// Whether a batch of `lanes` is streamed. Streams read in place, which a remote file does not
+/// allow.
 #[inline(always)]
 pub(super) fn is_streamed(pages: Pages, lanes: usize) -> bool {
     !SMALL_CODE && lanes >= MANY && pages.is_in_memory()
@@ -34,7 +38,7 @@ pub(super) fn is_streamed(pages: Pages, lanes: usize) -> bool {
 pub(crate) struct Step {
     pub rows: Rows,
     pub symbol: u16,
-    /// Which of the caller's items it is. The BWT leaves this as it is.
+    /// The caller's number for this search. The BWT does not change it.
     pub lane: u32,
 }
 
@@ -43,7 +47,7 @@ pub(crate) struct Step {
 pub(crate) struct Walk {
     pub row: u64,
     pub symbol: u16,
-    /// Which of the caller's items it is. The BWT leaves this as it is.
+    /// The caller's number for this walk. The BWT does not change it.
     pub lane: u32,
 }
 
@@ -60,7 +64,7 @@ pub(super) struct Descent {
     pub positions: [u64; 2],
     /// The index of the node's first edge among the file's words.
     pub node: u64,
-    /// Its step or walk in the batch.
+    /// The index of its step or walk in the batch.
     pub owner: u32,
     /// The digits still to follow.
     pub code: u16,
@@ -71,15 +75,17 @@ pub(super) struct Descent {
 /// A streamed step or walk, at a line of a node.
 #[derive(Clone, Copy, Default)]
 pub(super) struct LineVisit {
-    /// The index of the line, and that of the node's first edge among the file's words.
+    /// The index of the line in the digit sequence.
     pub line: u64,
+    /// The index of the node's first edge among the file's words.
     pub node: u64,
-    /// Its step or walk in the batch.
+    /// The index of its step or walk in the batch.
     pub owner: u16,
     /// The digits still to follow.
     pub code: u16,
-    /// A place in the line and one no earlier, and which end of the step's rows each stands for.
+    /// Two places in the line, the second no earlier than the first.
     pub places: [u8; 2],
+    /// Which end of the step's rows each place stands for.
     pub ends: [u8; 2],
 }
 
@@ -113,14 +119,14 @@ impl Scratch {
     }
 }
 
-/// The lanes of a stream that need more work, noted without a branch.
+/// The lanes of a stream that need a second pass, collected without a branch.
 pub(super) struct LaneList<'a> {
     lanes: &'a mut [u16; STREAM],
     len: usize,
 }
 
 impl LaneList<'_> {
-    /// Each lane may be offered once.
+    /// Adds `lane` if `is_wanted`. Call it at most once for each lane.
     #[inline(always)]
     pub fn push_if(&mut self, lane: usize, is_wanted: bool) {
         self.lanes[self.len % STREAM] = lane as u16;
@@ -133,7 +139,8 @@ impl LaneList<'_> {
     }
 }
 
-/// The groups of a stream of `len` lanes, each with the lanes to prefetch for before it is taken.
+/// Cuts a stream of `len` lanes into groups. Each item is the lanes to prefetch for, and then the
+/// group to work on.
 #[inline(always)]
 pub(super) fn groups(len: usize) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
     let mut next = 0;

@@ -18,9 +18,9 @@ pub(crate) use encode::{Layout, encode, encoder_bytes, most_section_bytes};
 pub(crate) use in_order::{Cell, Move};
 pub(crate) use lanes::{Scratch, Step, Walk};
 pub use profile::Profile;
+pub(crate) use runs::{DocumentStretch, Runs, Visit};
 #[cfg(feature = "build")]
 pub(crate) use runs::{Run, encode_runs};
-pub(crate) use runs::{Runs, Stretch, Visit};
 
 use crate::error::Fallible;
 use crate::format::{Fields, Kind, Pages};
@@ -33,28 +33,32 @@ use tree::Tree;
 /// means nothing.
 pub(crate) type Rows = [u64; 2];
 
-/// Where a select looks: among `rows`, whose occurrences of the symbol move to `targets`.
+/// The bounds of a select: the answer is among `rows`, whose occurrences of the symbol LF moves to
+/// `targets`.
 #[derive(Clone)]
 pub(crate) struct Bracket {
     pub rows: Range<u64>,
     pub targets: Range<u64>,
 }
 
-/// The steps whose lines are prefetched at a time. Those after a pattern's last match are wasted.
+/// The number of steps whose lines a search prefetches at a time. Prefetches past the point where
+/// the pattern fails are wasted.
 const WINDOW: usize = 24;
 
-/// Rows that these methods return are below 2^49, but in a forged file they may lie outside the
-/// index: callers check them before they trust them.
+/// One encoding of the BWT. Rows that these methods return are below 2^49, but in a forged file
+/// they may lie outside the index: callers check them before they trust them.
 trait Encoding {
-    /// One step of backward search: the rows that start with `symbol` and go on as `rows` do.
+    /// One step of backward search: the rows that start with `symbol` followed by the string of
+    /// `rows`.
     fn step<K: Kernel>(&self, k: K, pages: Pages, symbol: u16, rows: Rows) -> Fallible<Rows>;
 
-    /// Asks for the lines that a search from `row` through `symbols` is likely to read, so that
+    /// Prefetches the lines that a search from `row` through `symbols` is likely to read, so that
     /// its cache misses need not wait for each other.
     #[inline(always)]
     fn prefetch_path(&self, _pages: Pages, _row: u64, _symbols: impl Iterator<Item = u16>) {}
 
-    /// `step` on each, prefetching for the next. Here even an empty range ends up where it belongs.
+    /// Takes one step of each search, with prefetching. Unlike in `step`, an empty range ends up at
+    /// the row where its string would sort.
     fn step_many<K: Kernel>(
         &self,
         k: K,
@@ -63,8 +67,8 @@ trait Encoding {
         scratch: &mut Scratch,
     ) -> Fallible<()>;
 
-    /// Gives each walk the BWT's symbol at its row, and moves it to `C[symbol] + rank(symbol, row)`,
-    /// prefetching for the next move.
+    /// Gives each walk the BWT's symbol at its row, and moves it to
+    /// `C[symbol] + rank(symbol, row)`, prefetching for the next move.
     fn lf_many<K: Kernel>(
         &self,
         k: K,
@@ -83,12 +87,12 @@ trait Encoding {
         bracket: Bracket,
     ) -> Fallible<u64>;
 
-    /// Asks for what a step or a move from `row` reads first.
+    /// Prefetches what a search step or LF from `row` reads first.
     fn prefetch(&self, pages: Pages, row: u64);
 
-    /// Tells a remote file what a step by `symbol`, or else a move, from `row` is likely to read, as
-    /// far as the cached pages show. Gives about where the step leads, if they show that too. It is
-    /// for `Pages::look_ahead`.
+    /// Requests the pages of a remote file that a step by `symbol` from `row`, or without a symbol
+    /// LF, is likely to read, as far as the cached pages show. Returns an estimate of the row that
+    /// the step leads to, if they show that too. It is for `Pages::look_ahead`.
     fn want(&self, pages: Pages, symbol: Option<u16>, row: u64) -> Fallible<Option<u64>>;
 }
 
@@ -126,7 +130,7 @@ macro_rules! with_encoding {
 }
 
 impl Bwt {
-    /// Opens the file's one BWT section, or gives `None` if it has not exactly one.
+    /// Opens the file's BWT section, or gives `None` unless there is exactly one.
     pub fn open(pages: Pages, alphabet: &Alphabet) -> Fallible<Option<Self>> {
         let rows = alphabet.rows();
         let find = |kind| pages.table().find(kind);
@@ -196,7 +200,7 @@ impl Bwt {
         }
     }
 
-    /// Unpacking LF pays for a walk through more than one in so many rows.
+    /// Unpacking LF pays for a walk of more steps than the number of rows divided by this.
     pub fn unpacking_share(&self) -> u64 {
         match self {
             Self::Dna(_) | Self::Runs(_) => 2,
@@ -227,7 +231,7 @@ impl Bwt {
         with_kernel!(self, cpu, |bwt, k| bwt.lf_many(k, pages.reborrow(), walks, scratch))
     }
 
-    /// Fills `out` with what LF does at the rows from `first` on. `spare` is at least as long.
+    /// Fills `out` with the symbol and LF of each row from `first` on. `spare` is at least as long.
     pub fn read<C: Cell>(
         &self,
         cpu: Cpu,

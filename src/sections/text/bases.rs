@@ -17,7 +17,7 @@ use crate::format::{Fields, Pages};
 /// The positions in a block.
 pub(super) const BLOCK: u64 = 4096;
 
-/// Equal bytes that have no digit, within one block.
+/// A run of one byte that is not among the four letters, within one block.
 pub(super) struct Run {
     pub places: Range<u64>,
     pub byte: u8,
@@ -40,11 +40,12 @@ impl Run {
 #[derive(Debug)]
 pub(crate) struct Bases {
     rows: u64,
-    /// The letters of each byte of digits.
+    /// For each byte of four digits, the four letters that it stands for.
     letters: Box<[[u8; 4]; 256]>,
     run_count: u64,
-    /// An index among the file's words, and two offsets.
+    /// Where the array `firsts` starts, as an index among the file's words.
     firsts: u64,
+    /// The byte offsets of the arrays `runs` and `digits`.
     runs: u64,
     digits: u64,
 }

@@ -30,7 +30,7 @@ impl StoredText {
         }
     }
 
-    /// Fills `out` with the text from position `start` on, which has that many positions.
+    /// Fills `out` with the text from position `start` on. The range must lie within the text.
     #[inline]
     pub fn fill(&self, pages: Pages, start: u64, out: &mut [u8]) -> Fallible<()> {
         match self {
@@ -39,7 +39,7 @@ impl StoredText {
         }
     }
 
-    /// Asks for what a read from `position` needs first.
+    /// Prefetches what a read from `position` needs first.
     #[inline]
     pub fn prefetch(&self, pages: Pages, position: u64) {
         match self {
@@ -48,7 +48,7 @@ impl StoredText {
         }
     }
 
-    /// Asks for the rest of what a short read needs, some time after `prefetch`.
+    /// Prefetches the rest of what a short read needs. Call it some time after `prefetch`.
     #[inline]
     pub fn prefetch_rest(&self, pages: Pages, position: u64) -> Fallible<()> {
         match self {
@@ -57,7 +57,7 @@ impl StoredText {
         }
     }
 
-    /// Checks that it decodes to one byte for each position.
+    /// Checks that the section decodes to one byte for each position.
     pub fn check(&self, pages: Pages) -> Fallible<()> {
         match self {
             Self::Tokens(tokens) => tokens.check(pages),
@@ -65,7 +65,7 @@ impl StoredText {
         }
     }
 
-    /// Where in the file the text at `position` is found from, for messages.
+    /// The file offset where a read of the text at `position` starts, for messages.
     pub fn offset(&self, position: u64) -> u64 {
         match self {
             Self::Tokens(tokens) => tokens.start_offset(position),

@@ -17,14 +17,17 @@ use crate::format::{Fields, Pages, Spare, spare};
 use crate::sections::bits::word_at;
 use crate::sys::prefetch::prefetch;
 
-/// The most bytes of a token, and the most entries and string bytes of a segment.
+/// The most bytes that a token stands for.
 pub(super) const MAX_LEN: usize = 32;
+/// The most entries in a segment's dictionary.
 pub(super) const MAX_ENTRIES: u64 = 1 << 16;
+/// The most bytes of strings in a segment's dictionary.
 const MAX_STRING_BYTES: u64 = 1 << 24;
 
-/// A read of this many bytes meets much of a dictionary, so it has all its pages checked at once.
+/// A read of this many bytes uses much of a dictionary, so all of the dictionary's pages are
+/// checked at once.
 const LONG_READ: usize = 2048;
-/// From a source, that also copies the dictionary.
+/// `LONG_READ` for a remote file, where using the whole dictionary also means copying it.
 const LONG_REMOTE_READ: usize = 16 << 10;
 
 #[derive(Debug)]
@@ -33,7 +36,7 @@ pub(crate) struct Tokens {
     shift: u32,
     blocks: u64,
     segment_blocks: u64,
-    /// The tokens, entries and string bytes of all segments.
+    /// The numbers of tokens, entries and string bytes in all segments.
     totals: [u64; 3],
     /// The offsets of the arrays.
     firsts: u64,
@@ -107,7 +110,8 @@ impl Tokens {
         })
     }
 
-    /// The offset of a block's first token; for the block after the segment, of its tokens' end.
+    /// The offset of a block's first token. For the block after the segment's last, it is the end
+    /// of the segment's tokens.
     #[inline]
     fn first_token(&self, pages: Pages, segment: &Segment, block: u64) -> Fallible<u64> {
         if block == segment.blocks.end {
@@ -152,29 +156,33 @@ impl Tokens {
             pages.want(self.start_offset(start));
             let segment = self.segment_of(pages, block)?;
             let len = ((segment.blocks.end << self.shift) - start).min(out.len() as u64);
-            let own;
-            (own, out) = out.split_at_mut(len as usize);
+            let part;
+            (part, out) = out.split_at_mut(len as usize);
             let blocks = block..((start + len - 1) >> self.shift) + 1;
             let tokens = self.tokens(pages, &segment, blocks)?;
             let tokens = tokens.as_chunks().0;
             let skip = (start - (block << self.shift)) as usize;
             let at = self.start_offset(start);
             let long_read = if pages.is_in_memory() { LONG_READ } else { LONG_REMOTE_READ };
-            match segment.whole(pages, own.len() >= long_read)? {
+            match segment.whole(pages, part.len() >= long_read)? {
                 Some([entries, strings]) => {
-                    let whole =
-                        Whole { entries: entries.as_chunks().0, strings: &strings, pages, at };
-                    if own.len() < LONG_READ {
+                    let whole = WholeDictionary {
+                        entries: entries.as_chunks().0,
+                        strings: &strings,
+                        pages,
+                        at,
+                    };
+                    if part.len() < LONG_READ {
                         whole.prefetch(tokens);
                     }
-                    decode(whole, tokens, skip, own)?;
+                    decode(whole, tokens, skip, part)?;
                 }
                 None => {
-                    let paged = Paged { pages, segment: &segment, at };
+                    let paged = PagedDictionary { pages, segment: &segment, at };
                     if !pages.is_in_memory() {
-                        paged.want(tokens, skip..skip + own.len(), 1 << self.shift)?;
+                        paged.want(tokens, skip..skip + part.len(), 1 << self.shift)?;
                     }
-                    decode(paged, tokens, skip, own)?;
+                    decode(paged, tokens, skip, part)?;
                 }
             }
             start += len;
@@ -210,7 +218,7 @@ impl Tokens {
             let tokens = self.tokens(pages, segment, block..block + 1)?;
             let positions = (self.rows - (block << self.shift)).min(1 << self.shift);
             if tokens.as_chunks().0.iter().map(len).sum::<Option<u64>>() != Some(positions) {
-                return Err(misfit(pages, self.starts + 4 * block));
+                return Err(bad_tokens(pages, self.starts + 4 * block));
             }
         }
         Ok(())
@@ -218,11 +226,12 @@ impl Tokens {
 }
 
 #[inline(always)]
-fn misfit(pages: Pages, at: u64) -> Fault {
+fn bad_tokens(pages: Pages, at: u64) -> Fault {
     pages.broken("Z2", at, "a block's tokens are unknown or do not add up to its length")
 }
 
-/// A segment's entries and strings. The bytes after a string come with it, and mean nothing.
+/// A segment's entries and strings. `string` always gives `MAX_LEN` bytes, of which those past the
+/// string's end mean nothing.
 trait Dictionary {
     fn entry(&self, token: u16) -> Fallible<u32>;
     fn string<'b>(
@@ -230,19 +239,20 @@ trait Dictionary {
         entry: u32,
         spare: &'b mut Spare<MAX_LEN>,
     ) -> Fallible<&'b [u8; MAX_LEN]>;
-    fn misfit(&self) -> Fault;
+    fn bad_tokens(&self) -> Fault;
 }
 
-/// Checks only the pages that it needs.
-struct Paged<'a> {
+/// A dictionary that checks only the pages that it reads.
+struct PagedDictionary<'a> {
     pages: Pages<'a>,
     segment: &'a Segment,
     at: u64,
 }
 
-impl Paged<'_> {
-    /// Asks for the entries of `tokens` up to the end of `bytes`, and once those are there for the
-    /// strings that hold them. The tokens fill blocks of `block` bytes.
+impl PagedDictionary<'_> {
+    /// In a remote file, requests the entries of `tokens` up to the end of the decoded range
+    /// `bytes`, and once the entries are cached, the strings for that range. The tokens fill blocks
+    /// of `block` bytes.
     #[cold]
     fn want(&self, tokens: &[[u8; 2]], bytes: Range<usize>, block: usize) -> Fallible<()> {
         let entry_at =
@@ -254,7 +264,8 @@ impl Paged<'_> {
                 break;
             }
             let entry = self.entry(u16::from_le_bytes(token)).inspect_err(|_| {
-                // Nearly every entry has a page of its own, so it guesses how many are needed.
+                // Nearly every entry lies in a different page, so request only as many as are
+                // likely to be needed.
                 let rest = &tokens[done..];
                 let left = bytes.end - end;
                 let likely = rest.len() as u64 * (left + block / 8) as u64 / (all - end) as u64;
@@ -270,13 +281,13 @@ impl Paged<'_> {
     }
 }
 
-impl Dictionary for Paged<'_> {
+impl Dictionary for PagedDictionary<'_> {
     #[inline(always)]
     fn entry(&self, token: u16) -> Fallible<u32> {
         let entries = &self.segment.entries;
         let index = entries.start / 4 + u64::from(token);
         if index >= entries.end / 4 {
-            return Err(self.misfit());
+            return Err(self.bad_tokens());
         }
         Ok(u32::from_le_bytes(self.pages.item(index)?))
     }
@@ -291,13 +302,13 @@ impl Dictionary for Paged<'_> {
     }
 
     #[inline(always)]
-    fn misfit(&self) -> Fault {
-        misfit(self.pages, self.at)
+    fn bad_tokens(&self) -> Fault {
+        bad_tokens(self.pages, self.at)
     }
 }
 
-/// Has had all its pages checked.
-struct Whole<'a> {
+/// A dictionary whose pages have all been checked, so that it is read from plain slices.
+struct WholeDictionary<'a> {
     entries: &'a [[u8; 4]],
     strings: &'a [u8],
     pages: Pages<'a>,
@@ -305,17 +316,20 @@ struct Whole<'a> {
 }
 
 impl Segment {
-    /// Its entries and strings; `None` if some pages are not checked yet, and that is not
-    /// `worth_checking`.
+    /// The segment's entries and strings. Unless `worth_checking`, it is `None` if some of their
+    /// pages have not been checked yet.
     #[inline]
     fn whole<'a>(
         &self,
         pages: Pages<'a>,
         worth_checking: bool,
     ) -> Fallible<Option<[Cow<'a, [u8]>; 2]>> {
-        let bytes = |range| match worth_checking {
-            true => pages.bytes(range).map(Some),
-            false => Ok(pages.bytes_if_checked(range).map(Cow::Borrowed)),
+        let bytes = |range| {
+            if worth_checking {
+                pages.bytes(range).map(Some)
+            } else {
+                Ok(pages.bytes_if_checked(range).map(Cow::Borrowed))
+            }
         };
         let Some(entries) = bytes(self.entries.clone())? else { return Ok(None) };
         // A line of zeros follows the last section, so the file has these bytes.
@@ -324,8 +338,9 @@ impl Segment {
     }
 }
 
-impl Whole<'_> {
-    /// After a jump in the text, most entries are not in the caches.
+impl WholeDictionary<'_> {
+    /// Prefetches the entries of the first `tokens`. After a jump in the text, most are not in the
+    /// CPU's caches.
     #[inline]
     fn prefetch(&self, tokens: &[[u8; 2]]) {
         for &token in tokens.iter().take(LONG_READ / 8) {
@@ -334,10 +349,10 @@ impl Whole<'_> {
     }
 }
 
-impl Dictionary for Whole<'_> {
+impl Dictionary for WholeDictionary<'_> {
     #[inline(always)]
     fn entry(&self, token: u16) -> Fallible<u32> {
-        let entry = self.entries.get(usize::from(token)).ok_or_else(|| self.misfit())?;
+        let entry = self.entries.get(usize::from(token)).ok_or_else(|| self.bad_tokens())?;
         Ok(u32::from_le_bytes(*entry))
     }
 
@@ -345,16 +360,16 @@ impl Dictionary for Whole<'_> {
     fn string<'b>(&'b self, entry: u32, _: &'b mut Spare<MAX_LEN>) -> Fallible<&'b [u8; MAX_LEN]> {
         let start = (entry >> 8) as usize;
         let bytes = self.strings.get(start..start + MAX_LEN).and_then(<[u8]>::first_chunk);
-        bytes.ok_or_else(|| self.misfit())
+        bytes.ok_or_else(|| self.bad_tokens())
     }
 
     #[inline(always)]
-    fn misfit(&self) -> Fault {
-        misfit(self.pages, self.at)
+    fn bad_tokens(&self) -> Fault {
+        bad_tokens(self.pages, self.at)
     }
 }
 
-/// From 1 to `MAX_LEN`, also for a forged entry.
+/// The length of an entry's string: from 1 to `MAX_LEN`, even for a forged entry.
 #[inline(always)]
 fn len_of(entry: u32) -> usize {
     entry.wrapping_sub(1) as usize % MAX_LEN + 1
@@ -371,7 +386,7 @@ fn decode(
     let mut tokens = tokens.iter();
     let mut next_entry = || match tokens.next() {
         Some(&token) => dictionary.entry(u16::from_le_bytes(token)),
-        None => Err(dictionary.misfit()),
+        None => Err(dictionary.bad_tokens()),
     };
     let mut entry = next_entry()?;
     while let Some(rest) = skip.checked_sub(len_of(entry)) {
@@ -405,7 +420,7 @@ mod tests {
     use super::*;
     use crate::format::{Kind, Out, testing::with_section};
 
-    /// The conformance suite has no file for this, as it would take 16 MiB.
+    /// The conformance suite has no file for this limit, as it would take 16 MiB.
     #[test]
     fn a_segment_has_at_most_2_24_string_bytes() {
         for bytes in [MAX_STRING_BYTES, MAX_STRING_BYTES + 1] {

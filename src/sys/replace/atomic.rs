@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
-use super::{Access, Contents, Destination, Scratch};
+use super::{Access, Contents, Destination, ScratchDir};
 
 impl Destination {
     /// Like `of`, but also checks that a file can be written there, so that a build fails before
@@ -15,7 +15,7 @@ impl Destination {
             if path.is_dir() {
                 return Err(ErrorKind::IsADirectory.into());
             }
-            check_replaceable(path, &Scratch::new(folder(path))?)?;
+            check_replaceable(path, &ScratchDir::new(folder(path))?)?;
         }
         Ok(destination)
     }
@@ -31,7 +31,7 @@ impl Destination {
 /// Writes a file that atomically replaces any file at `path`, and gives it the old file's access
 /// rights.
 pub fn replace(path: &Path, contents: Contents) -> io::Result<()> {
-    let scratch = Scratch::new(folder(path))?;
+    let scratch = ScratchDir::new(folder(path))?;
     let new = scratch.join("new");
     create(&new, contents)?;
     if let Some(access) = Access::of(path) {
@@ -52,7 +52,7 @@ pub fn create(path: &Path, contents: Contents) -> io::Result<()> {
 /// Fails if a rename could not replace the file at `path`, as far as the system tells in advance.
 /// `beside` is a scratch directory in the same folder.
 #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
-pub fn check_replaceable(path: &Path, beside: &Scratch) -> io::Result<()> {
+pub fn check_replaceable(path: &Path, beside: &ScratchDir) -> io::Result<()> {
     #[cfg(target_os = "linux")]
     if path.is_file() {
         use rustix::fs::{AtFlags, CWD, StatxAttributes, StatxFlags, statx};

@@ -8,7 +8,7 @@ mod scratch;
 
 pub(crate) use access::Access;
 pub(crate) use destination::{Destination, Stream};
-pub(crate) use scratch::Scratch;
+pub(crate) use scratch::ScratchDir;
 
 /// A function that writes a file's contents to a sink.
 pub(crate) type Contents<'a> = &'a dyn Fn(&mut dyn std::io::Write) -> std::io::Result<()>;

@@ -17,13 +17,13 @@ const LOCK: &str = "lock";
 
 /// A scratch directory. Dropping it removes the directory and its contents, unless it holds
 /// `ASIDE`.
-pub struct Scratch {
+pub struct ScratchDir {
     // Closed first, as some systems cannot remove a directory with an open file.
     _lock: File,
     directory: TempDir,
 }
 
-impl Scratch {
+impl ScratchDir {
     /// The name, within a scratch directory, of the old index while it is being swapped out. A
     /// directory that has this entry may hold the only copy, and is never removed.
     pub const ASIDE: &str = "old";
@@ -70,7 +70,7 @@ impl Scratch {
     }
 }
 
-impl Drop for Scratch {
+impl Drop for ScratchDir {
     fn drop(&mut self) {
         self.directory.disable_cleanup(self.join(Self::ASIDE).exists());
     }
@@ -88,7 +88,7 @@ fn is_abandoned(directory: &Path) -> io::Result<bool> {
     // On some network file systems, a lock is seen only on the machine that took it.
     let is_local =
         writer.lines().zip(machine_identity().lines()).any(|(theirs, ours)| theirs == ours);
-    Ok(is_local && lock.try_lock().is_ok() && !directory.join(Scratch::ASIDE).exists())
+    Ok(is_local && lock.try_lock().is_ok() && !directory.join(ScratchDir::ASIDE).exists())
 }
 
 /// Identifies this machine in two lines: the host name, which survives a restart, and the boot ID,

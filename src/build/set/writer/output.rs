@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::ShardWriter;
 use crate::Result;
 use crate::build::set::{existing::Existing, lock::WriterLock, shards, staging::StagedShards};
-use crate::sys::replace::{Scratch, atomic};
+use crate::sys::replace::{ScratchDir, atomic};
 
 /// How long to wait for the lock: enough for another writer to rename its files, but not to build
 /// them.
@@ -16,8 +16,8 @@ impl ShardWriter {
     /// Removes the scratch directories that killed writers have left beside the index and inside
     /// it.
     pub(super) fn sweep(&self) {
-        Scratch::sweep(atomic::folder(&self.path));
-        Scratch::sweep(&self.path);
+        ScratchDir::sweep(atomic::folder(&self.path));
+        ScratchDir::sweep(&self.path);
     }
 
     pub(super) fn start_staging(&self) -> Result<StagedShards> {
@@ -60,7 +60,7 @@ impl ShardWriter {
             let placed = match existing {
                 Existing::Set(old) => {
                     // A killed writer's scratch directory would keep the set from becoming a file.
-                    Scratch::sweep(&self.path);
+                    ScratchDir::sweep(&self.path);
                     staged.replace_set(&self.path, &old, access)
                 }
                 Existing::File(_) => staged.replace_file(&self.path, access),

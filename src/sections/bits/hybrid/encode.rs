@@ -27,7 +27,8 @@ impl Hybrid {
     }
 }
 
-/// A directory line without its two bases, and its chunks' bytes.
+/// Encodes the chunks from bit `start` on: their directory line, without the counts of ones and
+/// bytes before the line, and their payload.
 fn encode_line(bits: &BitBuffer, start: u64) -> (CacheLine, Vec<u8>) {
     let mut line = [0; 64];
     let mut payload = Vec::new();

@@ -26,12 +26,16 @@ const CHUNK: u64 = 255;
 const CHUNKS: u64 = 26;
 const LINE_BITS: u64 = CHUNK * CHUNKS;
 
-/// The flags in a chunk's form, which say what its bytes mean. A plain chunk has the last two.
+/// Flags in a chunk's form byte. `INVERTED`: the bytes describe the chunk's complement.
 const INVERTED: u8 = 0x20;
+/// A flag in a chunk's form byte: its bytes list where its runs start. A plain chunk has both this
+/// flag and `MASKED`.
 const RUNS: u8 = 0x40;
+/// A flag in a chunk's form byte: it stores a mask, and then only the bytes that the mask names.
 const MASKED: u8 = 0x80;
 
-/// At the default sample rate, hardly a chunk of marks has more.
+/// The longest list that `bit_sparse` searches by itself. At the default sample rate, hardly a
+/// chunk of marks has more ones.
 const SHORT_LIST: usize = 16;
 
 fn chunk_len(form: u8) -> u64 {
@@ -48,15 +52,15 @@ pub(crate) struct Hybrid {
     len: u64,
 }
 
-/// A position, as far as the directory resolves it.
+/// A position resolved through the directory: its chunk, and its place there.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct ChunkPos {
-    /// The ones before its chunk.
+    /// The number of ones before the chunk.
     before: u64,
     /// The offset of the chunk's bytes.
     offset: u64,
     form: u8,
-    /// Its place in the chunk.
+    /// The position's bit number within the chunk.
     at: u8,
 }
 
@@ -156,7 +160,7 @@ impl Hybrid {
     }
 }
 
-/// The ones and the payload bytes before a directory line.
+/// The number of ones and the number of payload bytes before a directory line.
 #[inline(always)]
 fn line_bases(line: &CacheLine) -> [u64; 2] {
     [word_at(line, 24) >> 16, word_at(line, 56) >> 16]
@@ -166,10 +170,10 @@ fn line_bases(line: &CacheLine) -> [u64; 2] {
 fn check_chunk(pages: Pages, offset: u64, form: u8) -> Fallible<u32> {
     let room = &mut spare();
     let bytes = pages.array::<32>(offset, room)?;
-    let own = &bytes[..chunk_len(form) as usize];
+    let stored = &bytes[..chunk_len(form) as usize];
     let well_formed = match form & (MASKED | RUNS) {
-        0 | RUNS => own.is_sorted_by(|a, b| a < b) && !own.contains(&255),
-        MASKED => own.len() == 4 + mask(bytes).count_ones() as usize,
+        0 | RUNS => stored.is_sorted_by(|a, b| a < b) && !stored.contains(&255),
+        MASKED => stored.len() == 4 + mask(bytes).count_ones() as usize,
         _ => form == PLAIN,
     };
     pages.require(well_formed, "H2", offset, "a chunk of a bit vector is malformed")?;
@@ -177,13 +181,13 @@ fn check_chunk(pages: Pages, offset: u64, form: u8) -> Fallible<u32> {
     Ok(ones + u32::from(last))
 }
 
-/// Which of its bytes a masked chunk has.
+/// The mask at the start of a masked chunk: a bit for each of its 32 bytes that is stored.
 #[inline(always)]
 fn mask(bytes: &[u8; 32]) -> u32 {
     word_at(bytes, 0) as u32
 }
 
-/// A chunk in the plain form.
+/// Converts a chunk of any form to plain bits.
 fn unpack(bytes: &[u8; 32], form: u8) -> [u8; 32] {
     let mut bits = [0; 32];
     if form & MASKED == 0 {
@@ -211,8 +215,8 @@ fn unpack(bytes: &[u8; 32], form: u8) -> [u8; 32] {
     bits
 }
 
-/// The bit at `at` of a chunk and the ones before it. It works out every form and then chooses,
-/// which costs less than the mispredicted branches would.
+/// The bit at `at` of a chunk and the number of ones before it. It decodes the bytes as every form
+/// and then selects one result, which costs less than the mispredicted branches would.
 #[cfg_attr(not(small_code), inline(always))]
 fn decode<K: Kernel>(k: K, bytes: &[u8; 32], form: u8, at: u8) -> (bool, u32) {
     let len = u32::from(form & LEN);
@@ -262,14 +266,15 @@ impl ChunkPos {
         Ok((listed.through != listed.below, self.before + u64::from(listed.below)))
     }
 
-    /// Asks for what `bit_sparse` mostly reads.
+    /// Prefetches the bytes that `bit_sparse` reads for a short list.
     #[inline(always)]
     pub fn prefetch_sparse(self, pages: Pages) {
         pages.prefetch(self.offset);
         pages.prefetch(self.offset + SHORT_LIST as u64 - 1);
     }
 
-    /// The bit alone of `access_sparse`, from half as many bytes.
+    /// The bit that `access_sparse` gives, without the rank. It reads half as many bytes of a short
+    /// list.
     #[inline(always)]
     pub fn bit_sparse<K: Kernel>(self, k: K, pages: Pages) -> Fallible<bool> {
         if usize::from(self.form) > SHORT_LIST {

@@ -4,14 +4,14 @@ use std::cmp::Reverse;
 
 use rayon::prelude::*;
 
-use super::{BLOCK, EXCEPTION, FLAGGED, Record, digit_table};
+use super::{BLOCK, EXCEPTION, ExceptionRecord, FLAGGED, digit_table};
 use crate::format::{CacheLine, Kind, Out};
 use crate::sections::bits::gather_bits;
 use crate::sections::bits::quad::{self, DIGITS, QuadLines};
 use crate::sections::bwt::{Alphabet, in_order::Symbols, tree};
 
-/// The four most frequent bytes' symbols in order, zeros for those that are lacking, and how many
-/// rows they fill.
+/// The symbols of the four most frequent bytes, sorted and padded with zeros if there are fewer,
+/// and how many rows they fill.
 pub(in crate::sections::bwt) fn main_symbols(alphabet: &Alphabet) -> ([u16; 4], u64) {
     let mut symbols: Vec<u16> = (1..alphabet.len() as u16).collect();
     symbols.sort_by_key(|&symbol| Reverse(alphabet.count(symbol)));
@@ -22,17 +22,18 @@ pub(in crate::sections::bwt) fn main_symbols(alphabet: &Alphabet) -> ([u16; 4], 
 }
 
 #[derive(Default)]
-struct Block {
+struct EncodedBlock {
     lines: Vec<CacheLine>,
-    records: Vec<Record>,
+    records: Vec<ExceptionRecord>,
     exceptions: Vec<u16>,
     counts: [u32; 4],
 }
 
-impl Block {
+impl EncodedBlock {
     fn push_line(&mut self, symbols: &[u16], digits: &[u8]) {
         let counter = self.counts[0];
-        // An exception's low two bits are digit 0, and its third bit is its mark.
+        // `EXCEPTION` has its low two bits clear, so it is stored as digit 0; its third bit goes
+        // into the record.
         let mut line = quad::encode(digits, &mut self.counts);
         if digits.contains(&EXCEPTION) {
             let mut record = [0; 32];
@@ -54,7 +55,7 @@ impl Block {
 
 pub(in crate::sections::bwt) struct Encoder {
     symbols: [u16; 4],
-    blocks: Vec<Block>,
+    blocks: Vec<EncodedBlock>,
 }
 
 impl Encoder {
@@ -65,7 +66,7 @@ impl Encoder {
             let mut symbols = vec![0; size.min(rows - number * size) as usize];
             source(number * size, &mut symbols);
             let digits: Vec<u8> = symbols.iter().map(|&s| digit_of[usize::from(s) % 512]).collect();
-            let mut block = Block::default();
+            let mut block = EncodedBlock::default();
             for start in (0..=symbols.len()).step_by(DIGITS as usize).take(BLOCK as usize) {
                 let end = symbols.len().min(start + DIGITS as usize);
                 block.push_line(&symbols[start..end], &digits[start..end]);
@@ -79,7 +80,8 @@ impl Encoder {
         self.blocks.iter().map(|block| block.records.len()).sum()
     }
 
-    /// Whether at most a quarter of the lines are flagged, apart from the one that any text has.
+    /// Whether at most a quarter of the lines are flagged, apart from one for the terminator that
+    /// any text has.
     pub fn is_mostly_plain(&self) -> bool {
         self.record_count() <= 1 + self.blocks.iter().map(|b| b.lines.len()).sum::<usize>() / 4
     }

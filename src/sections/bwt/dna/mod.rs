@@ -27,25 +27,27 @@ use crate::format::{Fields, Pages, Spare, spare};
 use crate::sections::bits::quad::{self, DIGITS, QuadLines};
 use crate::sections::bits::{Kernel, MASK_48, Portable, bit_at, last_at_most};
 
-/// The lines of a block, in which counters start from zero.
+/// The number of lines in a block. The counters start from zero in each block.
 const BLOCK: u64 = 256;
 const BLOCK_ROWS: u64 = BLOCK * DIGITS;
 /// More than any count in a block. Counter 0 of a flagged line is this plus its record's number.
 const FLAGGED: u32 = 0xe000;
-/// In place of a digit, for a symbol that has none.
+/// Stands in for the digit of a symbol that is not one of the main four.
 const EXCEPTION: u8 = 4;
 
-type Record = [u8; 32];
+/// For a flagged line: a bit for each of its digits that is an exception, and its true counter 0.
+type ExceptionRecord = [u8; 32];
 
 #[derive(Debug)]
 pub(crate) struct Dna {
-    main: Main,
+    main: MainDigits,
     rows: u64,
-    /// The symbol of each digit, or 0 for an unused digit; and the symbol's rows.
+    /// The symbol of each digit, or 0 for an unused digit.
     symbols: [u16; 4],
+    /// The rows that start with each digit's symbol.
     symbol_rows: [Rows; 4],
     digits: [u8; 512],
-    /// The index of the blocks' first records among the file's words.
+    /// Where the array of each block's first record number starts, among the file's words.
     first_records: u64,
     /// The index of the records among the file's 32-byte items.
     records: u64,
@@ -54,16 +56,17 @@ pub(crate) struct Dna {
     exception_count: u64,
 }
 
-/// What the fast path needs, small enough for a loop to keep its own copy.
+/// The part of a `Dna` that the fast path needs, small enough for a loop to keep a copy.
 #[derive(Clone, Copy, Debug)]
-struct Main {
+struct MainDigits {
     lines: QuadLines,
     /// The index of the blocks' bases among the file's words.
     bases: u64,
 }
 
-impl Main {
-    /// The row that the first `digit` from the start of this line's block leads to, plus `rank`.
+impl MainDigits {
+    /// The row that LF leads to from the occurrence of `digit` with this `rank` in the block of
+    /// `line`.
     #[inline(always)]
     fn row(self, pages: Pages, line: u64, digit: usize, rank: u32) -> Fallible<u64> {
         Ok(pages.word(self.base(line, digit))?.wrapping_add(rank.into()) & MASK_48)
@@ -82,7 +85,8 @@ impl Main {
     }
 }
 
-/// About where a digit leads from `row`, given its bases in the row's block and in the next.
+/// Estimates where a step by some digit leads from `row`, given the digit's bases in the row's
+/// block and in the next.
 #[inline(always)]
 fn guess_step(base: u64, next: u64, row: u64) -> u64 {
     base.wrapping_add(next.wrapping_sub(base) % (1 << 16) * (row % BLOCK_ROWS) / BLOCK_ROWS)
@@ -98,7 +102,7 @@ fn digit_table(symbols: [u16; 4]) -> [u8; 512] {
 }
 
 /// The true counter 0 of a flagged line.
-fn record_counter(record: &Record) -> u32 {
+fn record_counter(record: &ExceptionRecord) -> u32 {
     u16::from_le_bytes([record[28], record[29]]).into()
 }
 
@@ -122,7 +126,7 @@ impl Dna {
         let bases = fields.words(4 * line_count.div_ceil(BLOCK))?;
         let first_records = fields.words(line_count.div_ceil(BLOCK))?;
         Ok(Self {
-            main: Main { lines, bases },
+            main: MainDigits { lines, bases },
             rows,
             symbols,
             symbol_rows,
@@ -135,20 +139,20 @@ impl Dna {
         })
     }
 
-    /// `EXCEPTION` for a symbol that has none.
+    /// The digit of a symbol; `EXCEPTION` for a symbol that has none.
     #[inline(always)]
     fn digit(&self, symbol: u16) -> usize {
         self.digits[usize::from(symbol) % 512].into()
     }
 
-    /// The record of a line whose counter 0 is `counter`, if that flags it.
+    /// The record of `line`, whose counter 0 is `counter`; `None` if the line is not flagged.
     fn record<'a>(
         &self,
         pages: Pages<'a>,
         line: u64,
         counter: u32,
         spare: &'a mut Spare<32>,
-    ) -> Fallible<Option<&'a Record>> {
+    ) -> Fallible<Option<&'a ExceptionRecord>> {
         let Some(number) = counter.checked_sub(FLAGGED) else { return Ok(None) };
         let first = pages.word(self.first_records + line / BLOCK)? & MASK_48;
         Ok(Some(pages.array(self.record_offset(first + u64::from(number)), spare)?))
@@ -175,7 +179,7 @@ impl Dna {
         self.main.row(pages, index, digit, counter + count)
     }
 
-    /// The exceptions before `row`.
+    /// The number of exceptions before `row`.
     fn rank_exceptions(&self, pages: Pages, row: u64) -> Fallible<u64> {
         let mut rest = row;
         for (digit, [first, _]) in self.symbol_rows.into_iter().enumerate() {
@@ -213,28 +217,31 @@ impl Dna {
         Ok((self.symbols[0], self.rank_main(pages, 0, row)?))
     }
 
-    /// `IN_PLACE` is for a file that is in memory, and saves a stream a twentieth of its time.
+    /// Moves one walk by LF. `IN_PLACE` requires a file in memory, and saves a stream a twentieth
+    /// of its time.
     #[inline(always)]
     fn lf_in<K: Kernel, const IN_PLACE: bool>(
         &self,
-        main: Main,
+        main: MainDigits,
         k: K,
         pages: Pages,
         walk: &mut Walk,
     ) -> Fallible<()> {
         let (index, at) = quad::split(walk.row);
         let room = &mut spare();
-        let line = match IN_PLACE {
-            true => main.lines.in_place(pages, index)?,
-            false => main.lines.get(pages, index, room)?,
+        let line = if IN_PLACE {
+            main.lines.in_place(pages, index)?
+        } else {
+            main.lines.get(pages, index, room)?
         };
         let digit = quad::digit(line, at);
         let counter = quad::counter(line, digit);
         (walk.symbol, walk.row) = if counter < FLAGGED {
             let rank = counter + k.count_digit(line, digit, at);
-            let row = match IN_PLACE {
-                true => main.row_in_place(pages, index, digit, rank)?,
-                false => main.row(pages, index, digit, rank)?,
+            let row = if IN_PLACE {
+                main.row_in_place(pages, index, digit, rank)?
+            } else {
+                main.row(pages, index, digit, rank)?
             };
             (self.symbols[digit], row)
         } else {
@@ -246,7 +253,7 @@ impl Dna {
     #[inline(always)]
     fn step_in<K: Kernel>(
         &self,
-        main: Main,
+        main: MainDigits,
         k: K,
         pages: Pages,
         symbol: u16,
@@ -287,8 +294,8 @@ impl Encoding for Dna {
         self.step_in(self.main, k, pages, symbol, rows)
     }
 
-    /// Searches by the blocks' bases alone, taking each digit as evenly spread over its block. The
-    /// errors do not add up, since every step shrinks distances about fourfold.
+    /// Estimates the search's path from the blocks' bases alone, taking each digit as evenly spread
+    /// over its block. The errors do not add up, since every step shrinks distances about fourfold.
     #[inline(always)]
     fn prefetch_path(&self, pages: Pages, mut row: u64, symbols: impl Iterator<Item = u16>) {
         let main = self.main;
@@ -393,7 +400,7 @@ impl Encoding for Dna {
     }
 
     fn want(&self, pages: Pages, symbol: Option<u16>, row: u64) -> Fallible<Option<u64>> {
-        let Main { lines, bases } = self.main;
+        let MainDigits { lines, bases } = self.main;
         let block = row / BLOCK_ROWS;
         pages.want(lines.offset(row / DIGITS));
         // The blocks' first records follow their bases.

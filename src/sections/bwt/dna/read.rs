@@ -8,7 +8,7 @@ use crate::sections::bits::{BitBuffer, Cpu, dispatch};
 use crate::sections::bwt::in_order::{Cell, scatter};
 
 impl Dna {
-    /// Fills `out` with the rows from `first` on. `spare` is at least as long.
+    /// Fills `out` with the symbol and LF of each row from `first` on. `spare` is at least as long.
     pub(in crate::sections::bwt) fn read_rows<C: Cell>(
         &self,
         cpu: Cpu,

@@ -10,8 +10,8 @@ use crate::sections::bits::quad::{self, DIGITS};
 use crate::sections::bwt::lanes::{Scratch, Step, Walk, groups};
 
 impl Dna {
-    /// Most ranges lie within one line, so the first pass reads one for each step. The ends that
-    /// lie beyond theirs get a second pass.
+    /// Takes one step of each search. Most ranges lie within one line, so the first pass reads one
+    /// line for each step. Ranges that end in a later line get a second pass.
     #[inline(always)]
     pub(super) fn stream_steps<K: Kernel>(
         &self,

@@ -3,7 +3,7 @@
 
 use core::hint::select_unpredictable;
 
-use super::{Place, Runs};
+use super::{RunPlace, Runs};
 use crate::error::Fallible;
 use crate::format::Reader;
 use crate::sections::bits::{Bucket, Kernel};
@@ -13,14 +13,14 @@ use crate::sections::bwt::{Step, Walk};
 pub(super) const GROUP: usize = 32;
 
 impl Runs {
-    /// The places of up to a group of rows.
+    /// Finds the run of each of up to `GROUP` rows, and writes the results to `places`.
     #[inline(always)]
     pub(super) fn place_group<'a, K: Kernel>(
         &self,
         k: K,
         pages: impl Reader<'a>,
         rows: impl Iterator<Item = u64> + Clone,
-        (buckets, places): &mut ([Bucket; GROUP], [Place; GROUP]),
+        (buckets, places): &mut ([Bucket; GROUP], [RunPlace; GROUP]),
     ) -> Fallible<()> {
         for (row, bucket) in rows.clone().zip(&mut *buckets) {
             *bucket = self.bucket(pages, row)?;
@@ -64,7 +64,8 @@ impl Runs {
         Ok(())
     }
 
-    /// A step from the place of its first probe, and whether that has told the end too.
+    /// Where the start of a step's rows leads, given the `place` of its first probe. The flag tells
+    /// whether the range lies in one run, in which case the end is right too.
     #[inline(always)]
     pub(super) fn step_start<'a, K: Kernel>(
         &self,
@@ -72,18 +73,18 @@ impl Runs {
         pages: impl Reader<'a>,
         symbol: u16,
         [start, end]: [u64; 2],
-        mut place: Place,
+        mut place: RunPlace,
     ) -> Fallible<([u64; 2], bool)> {
         let is_past = start >= self.rows;
-        place.depth += u64::from(is_past);
-        let (first, has_symbol) = self.lead(k, pages, symbol, place)?;
+        place.rows_before += u64::from(is_past);
+        let (first, has_symbol) = self.rank(k, pages, symbol, place)?;
         // Rows that lie in one run stay together.
         let len = end.wrapping_sub(start);
-        let is_whole = (len <= place.rest + 1) & !is_past;
+        let is_whole = (len <= place.rows_after + 1) & !is_past;
         Ok(([first, first + select_unpredictable(has_symbol & is_whole, len, 0)], is_whole))
     }
 
-    /// Where the end of a step's rows leads, from the place of its second probe.
+    /// Where the end of a step's rows leads, given the `place` of its second probe.
     #[inline(always)]
     pub(super) fn step_end<'a, K: Kernel>(
         &self,
@@ -91,10 +92,10 @@ impl Runs {
         pages: impl Reader<'a>,
         symbol: u16,
         end: u64,
-        mut place: Place,
+        mut place: RunPlace,
     ) -> Fallible<u64> {
-        place.depth += u64::from(end > 0);
-        Ok(self.lead(k, pages, symbol, place)?.0)
+        place.rows_before += u64::from(end > 0);
+        Ok(self.rank(k, pages, symbol, place)?.0)
     }
 
     #[inline(always)]

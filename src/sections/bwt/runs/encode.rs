@@ -5,7 +5,7 @@ use crate::format::{Kind, Out};
 use crate::sections::bits::{Bucketed, Packed, width};
 use crate::sections::bwt::{Alphabet, TERMINATOR};
 
-/// A symbol and a length.
+/// A run of the BWT: its length, and its symbol in the low 16 bits.
 #[derive(Clone, Copy)]
 pub(crate) struct Run(u64);
 
@@ -28,15 +28,15 @@ impl Run {
     }
 }
 
-/// The most rows in a stored run. The longest run sets the bits of every other, so a few very long
-/// ones are cut, as long as that adds no more than one run in 16.
-fn longest(runs: &[Run]) -> u64 {
-    let added = |most: u64| runs.iter().map(|run| (run.len() - 1) / most).sum::<u64>();
-    let mut most = 1 << 16;
-    while added(most) > runs.len() as u64 / 16 {
-        most *= 2;
+/// The most rows in a stored run. The longest run decides how many bits every run takes, so a few
+/// very long ones are cut, as long as that adds no more than one run in 16.
+fn max_run_len(runs: &[Run]) -> u64 {
+    let added = |max_len: u64| runs.iter().map(|run| (run.len() - 1) / max_len).sum::<u64>();
+    let mut max_len = 1 << 16;
+    while added(max_len) > runs.len() as u64 / 16 {
+        max_len *= 2;
     }
-    most
+    max_len
 }
 
 pub(crate) fn encode_runs(runs: &[Run], alphabet: &Alphabet, block_shift: Option<u32>) -> Out {
@@ -44,10 +44,10 @@ pub(crate) fn encode_runs(runs: &[Run], alphabet: &Alphabet, block_shift: Option
     let symbols = alphabet.len();
     // With eight runs in a block for each symbol, the bases take a few bits a run.
     let block_shift = block_shift.unwrap_or(width(8 * symbols as u64 - 1).max(6));
-    let most = longest(runs);
+    let max_len = max_run_len(runs);
     let cut = |run: &Run| {
         let (symbol, len) = (usize::from(run.symbol()), run.len());
-        (0..len.div_ceil(most)).map(move |piece| (symbol, most.min(len - piece * most)))
+        (0..len.div_ceil(max_len)).map(move |piece| (symbol, max_len.min(len - piece * max_len)))
     };
     let stored = || runs.iter().flat_map(cut);
     let count = stored().count() as u64;
@@ -76,7 +76,7 @@ pub(crate) fn encode_runs(runs: &[Run], alphabet: &Alphabet, block_shift: Option
     out.number(count);
     out.number(block_shift.into());
     out.number(offset_bits.into());
-    Bucketed::write(&mut out, starts, [count, rows], most - 1);
+    Bucketed::write(&mut out, starts, [count, rows], max_len - 1);
     Packed::write(&mut out, stored().map(|(symbol, _)| symbol as u64), head_bits(symbols as u64));
     Packed::write(&mut out, offsets(), offset_bits);
     Packed::write(&mut out, bases.into_iter().chain(next), width(rows));

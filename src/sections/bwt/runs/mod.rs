@@ -19,7 +19,7 @@ use core::hint::select_unpredictable;
 
 #[cfg(feature = "build")]
 pub(crate) use encode::{Run, encode_runs};
-pub(crate) use walk::{Stretch, Visit};
+pub(crate) use walk::{DocumentStretch, Visit};
 
 use super::{Alphabet, Bracket, Cell, Encoding, Rows, Scratch, Step, Walk};
 use crate::error::Fallible;
@@ -28,15 +28,15 @@ use crate::sections::bits::{
     Around, Bucket, Bucketed, Cpu, Kernel, Packed, dispatch, last_at_most, width,
 };
 
-/// The reads that moving one row takes.
+/// The number of reads that moving one row by LF takes.
 const READS: usize = 5;
-/// It bounds the heads that one step scans.
+/// A block has at most 2^12 runs, which bounds the heads that one step scans.
 const MAX_BLOCK_SHIFT: u64 = 12;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Runs {
     rows: u64,
-    /// The alphabet's, the terminator included.
+    /// The number of symbols in the alphabet, the terminator included.
     symbols: u64,
     block_shift: u32,
     starts: Bucketed,
@@ -45,13 +45,14 @@ pub(crate) struct Runs {
     bases: Packed,
 }
 
-/// A row, by its run.
+/// A row, as its run and its place within that run.
 #[derive(Clone, Copy, Default)]
-struct Place {
+struct RunPlace {
     run: u64,
-    /// The rows of the run before it, and after it.
-    depth: u64,
-    rest: u64,
+    /// The number of the run's rows before this row.
+    rows_before: u64,
+    /// The number of the run's rows after this row.
+    rows_after: u64,
 }
 
 fn head_bits(symbols: u64) -> u32 {
@@ -77,12 +78,12 @@ impl Runs {
         })
     }
 
-    /// The runs as they are stored, of which neighbours may have the same symbol.
+    /// The number of stored runs. Neighbouring ones may have the same symbol.
     pub fn count(&self) -> u64 {
         self.starts.len
     }
 
-    /// The bucket of a row, whose runs are asked for.
+    /// The bucket of `starts` for a row. Prefetches the heads and offsets of the bucket's runs.
     #[inline(always)]
     fn bucket<'a>(&self, pages: impl Reader<'a>, row: u64) -> Fallible<Bucket> {
         let bucket = self.starts.bucket(pages, row)?;
@@ -98,15 +99,19 @@ impl Runs {
         pages: impl Reader<'a>,
         bucket: Bucket,
         row: u64,
-    ) -> Fallible<Place> {
+    ) -> Fallible<RunPlace> {
         let Around { through, before, after } = self.starts.around(k, pages, bucket, row)?;
         let run = through.wrapping_sub(1);
         if run >= self.count() {
             return Err(pages.inconsistent(self.heads.start, "a row lies in no run"));
         }
         let end = if through < self.count() { after } else { self.rows };
-        let depth = self.starts.distance(before, row);
-        Ok(Place { run, depth, rest: self.starts.distance(row.wrapping_add(1), end) })
+        let rows_before = self.starts.distance(before, row);
+        Ok(RunPlace {
+            run,
+            rows_before,
+            rows_after: self.starts.distance(row.wrapping_add(1), end),
+        })
     }
 
     #[inline(always)]
@@ -119,7 +124,7 @@ impl Runs {
     fn lf<'a>(
         &self,
         pages: impl Reader<'a>,
-        Place { run, depth, .. }: Place,
+        RunPlace { run, rows_before, .. }: RunPlace,
     ) -> Fallible<(u16, u64)> {
         let symbol = self.heads.get(pages, run)?;
         if symbol >= self.symbols {
@@ -130,7 +135,7 @@ impl Runs {
             ));
         }
         let base = self.base(pages, run >> self.block_shift, symbol as u16)?;
-        Ok((symbol as u16, base + self.offsets.get(pages, run)? + depth))
+        Ok((symbol as u16, base + self.offsets.get(pages, run)? + rows_before))
     }
 
     /// The first run from `run` on that has `symbol`; `end` or more if none before `end` does.
@@ -164,14 +169,14 @@ impl Runs {
         }
     }
 
-    /// Where the occurrences of `symbol` from `place` on lead, and whether its run has that symbol.
+    /// `C[symbol] + rank(symbol, row)` for the row at `place`, and whether its run has that symbol.
     #[cfg_attr(not(small_code), inline(always))]
-    fn lead<'a, K: Kernel>(
+    fn rank<'a, K: Kernel>(
         &self,
         k: K,
         pages: impl Reader<'a>,
         symbol: u16,
-        place: Place,
+        place: RunPlace,
     ) -> Fallible<(u64, bool)> {
         let block = place.run >> self.block_shift;
         let end = self.count().min((block + 1) << self.block_shift);
@@ -179,18 +184,24 @@ impl Runs {
         let is_found = run < end;
         let offset = self.offsets.get(pages, select_unpredictable(is_found, run, place.run))?;
         let base = self.base(pages, block + u64::from(!is_found), symbol)?;
-        let depth = select_unpredictable(run == place.run, place.depth, 0);
-        Ok((base + select_unpredictable(is_found, offset + depth, 0), run == place.run))
+        let rows_before = select_unpredictable(run == place.run, place.rows_before, 0);
+        Ok((base + select_unpredictable(is_found, offset + rows_before, 0), run == place.run))
     }
 
-    /// The rows that a step looks at: the range's first and last, which mostly have its symbol.
+    /// The *probes* of a step, the two rows whose runs it looks up: the range's first and last,
+    /// which mostly have the step's symbol.
     #[inline(always)]
     fn probes(&self, [start, end]: Rows) -> Rows {
         [start.min(self.rows - 1), end.min(self.rows).saturating_sub(1)]
     }
 
     #[inline(always)]
-    fn place_of<'a, K: Kernel>(&self, k: K, pages: impl Reader<'a>, row: u64) -> Fallible<Place> {
+    fn place_of<'a, K: Kernel>(
+        &self,
+        k: K,
+        pages: impl Reader<'a>,
+        row: u64,
+    ) -> Fallible<RunPlace> {
         self.place(k, pages, self.bucket(pages, row)?, row)
     }
 
@@ -213,7 +224,7 @@ impl Runs {
         }
     }
 
-    /// Fills `out` with what LF does at the rows from `first` on.
+    /// Fills `out` with the symbol and LF of each row from `row` on.
     pub(super) fn read_rows<C: Cell>(
         &self,
         cpu: Cpu,
@@ -224,11 +235,11 @@ impl Runs {
     ) -> Fallible<()> {
         while !out.is_empty() {
             let place = dispatch!(cpu, |k| self.place_of(k, pages, row))?;
-            let len = (place.rest + 1).min(out.len() as u64);
+            let len = (place.rows_after + 1).min(out.len() as u64);
             let (symbol, target) = self.lf(pages, place)?;
-            let own;
-            (own, out) = out.split_at_mut(len as usize);
-            C::count_up(symbol, target, own);
+            let part;
+            (part, out) = out.split_at_mut(len as usize);
+            C::count_up(symbol, target, part);
             row += len;
         }
         Ok(())
@@ -291,7 +302,7 @@ impl Encoding for Runs {
             #[inline(always)]
             |row| {
                 let place = self.place_of(k, pages, row)?;
-                Ok(self.lead(k, pages, symbol, place)?.0)
+                Ok(self.rank(k, pages, symbol, place)?.0)
             },
         )
     }

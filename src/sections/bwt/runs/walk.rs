@@ -10,9 +10,9 @@ use crate::format::Reader;
 use crate::sections::bits::Kernel;
 use crate::sys::work;
 
-/// Some positions of one document, not none, and the row of the last.
+/// A non-empty range of positions in one document, and the row of the last of them.
 #[derive(Clone)]
-pub(crate) struct Stretch {
+pub(crate) struct DocumentStretch {
     pub doc: u64,
     pub positions: Range<u64>,
     pub row: u64,
@@ -30,7 +30,7 @@ pub(crate) struct Visit {
     pub ends_run: bool,
     /// The symbol before the position.
     pub symbol: u16,
-    /// The row of that symbol's position or, for a terminator, its rank in the BWT.
+    /// The row that LF leads to or, if `symbol` is a terminator, its rank in the BWT.
     pub target: u64,
 }
 
@@ -44,16 +44,21 @@ impl Runs {
         &self,
         k: K,
         pages: impl Reader<'a>,
-        mut stretches: Vec<Stretch>,
+        mut stretches: Vec<DocumentStretch>,
         mut visit: impl FnMut(Visit) -> Fallible<()>,
     ) -> Fallible<()> {
         let mut found = Default::default();
         while let Some(rounds) =
-            stretches.iter().map(|own| own.positions.end - own.positions.start).min()
+            stretches.iter().map(|stretch| stretch.positions.end - stretch.positions.start).min()
         {
             for _ in 0..rounds {
                 work::count(stretches.len());
-                self.place_group(k, pages, stretches.iter().map(|own| own.row), &mut found)?;
+                self.place_group(
+                    k,
+                    pages,
+                    stretches.iter().map(|stretch| stretch.row),
+                    &mut found,
+                )?;
                 for (stretch, &place) in stretches.iter_mut().zip(&found.1) {
                     let row = stretch.row;
                     let (symbol, target) = self.lf(pages, place)?;
@@ -65,8 +70,8 @@ impl Runs {
                         position: stretch.positions.end,
                         row,
                         run: place.run,
-                        starts_run: place.depth == 0,
-                        ends_run: place.rest == 0,
+                        starts_run: place.rows_before == 0,
+                        ends_run: place.rows_after == 0,
                         symbol,
                         target,
                     })?;

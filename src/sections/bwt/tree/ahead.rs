@@ -1,8 +1,9 @@
 //! Names the pages that a step in a remote file is going to read, before it gets to them.
 //!
-//! With the table of roots at hand, a block's edges come with its root's line. Below the root the
-//! nodes are short, so a guess at a rank mostly finds the right page: for all further levels, and
-//! for the next step's root. A step then takes about one round trip, however deep its symbol lies.
+//! Once the table of roots is cached, a block's edges are fetched together with its root's line.
+//! Below the root the nodes are short, so a guess at a rank mostly finds the right page: for all
+//! further levels, and for the next step's root. A step then takes about one round trip, however
+//! deep its symbol lies.
 
 use super::{Digits, Edge, Tree, guess_rank};
 use crate::error::Fallible;
@@ -19,7 +20,9 @@ pub(super) fn want<D: Digits>(
     let geometry = tree.geometry;
     let block = geometry.block(row);
     pages.want(geometry.digits.offset_of(row));
-    symbol.into_iter().for_each(|symbol| pages.want(2 * geometry.code_index(symbol, block)));
+    if let Some(symbol) = symbol {
+        pages.want(2 * geometry.code_index(symbol, block));
+    }
     let roots = 8 * geometry.roots..8 * (geometry.roots + geometry.blocks);
     pages.want(8 * geometry.root(pages, block).inspect_err(|_| pages.want_table(roots))?);
 

@@ -1,5 +1,5 @@
-//! Takes a batch down the trees one level at a time. Each pass prefetches for the next, and drops
-//! what has reached a leaf without a branch, since depths cannot be predicted.
+//! Takes a batch down the trees one level at a time. Each pass prefetches for the next. Lanes that
+//! have reached a leaf are dropped without a branch, since depths cannot be predicted.
 //!
 //! It serves the small profile, and batches of quad lines that are too short to stream.
 
@@ -11,8 +11,8 @@ use crate::format::Pages;
 use crate::sections::bits::Kernel;
 use crate::sections::bwt::lanes::{Descent, FEW, Scratch, Step, Walk};
 
-/// The most lanes at a time: enough to keep the memory busy at the lower levels, which few reach,
-/// and few enough for the first-level cache.
+/// The most lanes at a time: enough to keep the memory busy at the lower levels, which few lanes
+/// reach, and few enough for the first-level cache.
 pub(super) const LANES: usize = 256;
 
 #[inline(always)]
@@ -20,7 +20,7 @@ fn prefetch_node(pages: Pages, node: u64) {
     pages.prefetch(8 * node);
 }
 
-/// The child's node, or the same one again at a leaf, which spares a useless prefetch.
+/// The node that `edge` leads to. For a leaf it is `node` again, which spares a useless prefetch.
 #[inline(always)]
 fn child<D: Digits>(node: u64, edge: Edge) -> u64 {
     select(edge.is_leaf(), node, node + D::ARITY * u64::from(edge.target()))
@@ -50,7 +50,7 @@ pub(super) fn step_many<D: Digits, K: Kernel>(
             live += 1;
             continue;
         }
-        // The two ends go down apart, each in the next tree that has the symbol.
+        // The range's two ends descend separately, each in the next block that has the symbol.
         for (end, row) in (0..).zip(&mut step.rows) {
             let Some((start, code)) = tree.find_code(pages, step.symbol, *row)? else {
                 *row = tree.ends[usize::from(step.symbol)];

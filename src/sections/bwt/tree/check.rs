@@ -17,7 +17,7 @@ struct Node {
     depth: u32,
 }
 
-/// Goes through the blocks in order, and knows what has to come next.
+/// Goes through the blocks in order, and tracks the node, position and rows that must come next.
 struct Checker<'a, D> {
     tree: &'a Tree<D>,
     pages: Pages<'a>,
@@ -25,12 +25,13 @@ struct Checker<'a, D> {
     position: u64,
     /// For each symbol, the row that its next occurrence leads to.
     rows: Vec<u64>,
-    /// For each symbol, the block after the last that had it.
+    /// For each symbol, the block after the last one in which it occurred.
     unseen_since: Vec<u64>,
 }
 
 impl<D: Digits> Tree<D> {
-    /// The symbols in `elsewhere` must not occur, and the others as often as C says.
+    /// Checks the trees. The symbols in `elsewhere` must not occur, and the others as often as the
+    /// C array says.
     pub(in crate::sections::bwt) fn check(
         &self,
         pages: Pages,

@@ -10,7 +10,8 @@ use crate::sections::bits::{
     BitBuffer, ChunkPos, Hybrid, Kernel, Portable, last_at_most, part_way, share_of,
 };
 
-/// How often each digit occurs before a node, as rank counts it, and in the node.
+/// How often each digit occurs before a node, as the sequence's rank counts it, and how often
+/// within the node.
 pub(crate) type NodeCounts = ([u64; 4], [u64; 4]);
 
 pub(crate) trait Digits: Copy {
@@ -27,10 +28,11 @@ pub(crate) trait Digits: Copy {
 
     fn read(fields: &mut Fields, len: u64) -> Fallible<Self>;
 
-    /// The positions that a node of `len` digits takes up.
+    /// The number of positions that a node of `len` digits takes up, with padding.
     fn span(len: u64) -> u64;
 
-    /// Itself, if it is quad lines, through which a batch can be streamed.
+    /// The sequence as quad lines, through which a batch can be streamed; `None` for any other
+    /// kind.
     #[inline(always)]
     fn quad_lines(self) -> Option<QuadLines> {
         None
@@ -74,7 +76,8 @@ pub(crate) trait Digits: Copy {
         chunks: [ChunkPos; 2],
     ) -> Fallible<[u64; 2]>;
 
-    /// Where in `positions` the `digit` with this `rank` stands. `ranks` are those at their ends.
+    /// The position within `positions` of the `digit` with this `rank`. `ranks` are the digit's
+    /// ranks at the two ends of `positions`.
     #[inline(always)]
     fn select<K: Kernel>(
         self,
@@ -96,10 +99,10 @@ pub(crate) trait Digits: Copy {
         )
     }
 
-    /// For each digit, a bit for each of `positions` that says whether it stands there.
+    /// For each digit, a bit vector over `positions` with ones where that digit occurs.
     fn masks(self, pages: Pages, positions: Range<u64>) -> Fallible<[BitBuffer; 4]>;
 
-    /// Checks what does not depend on where the nodes lie.
+    /// Checks the sequence by itself, without regard to where the nodes lie.
     fn check(self, pages: Pages) -> Fallible<()>;
 
     /// Checks the node that has `len` digits from `start` on and takes up `span` positions.
@@ -162,7 +165,7 @@ impl Digits for QuadLines {
         Ok([rank(0), rank(1)])
     }
 
-    /// A search among whole lines, by interpolation at first.
+    /// Searches for the right line by interpolation, and after three guesses by bisection.
     #[inline(always)]
     fn select<K: Kernel>(
         self,

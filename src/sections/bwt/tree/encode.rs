@@ -66,7 +66,7 @@ struct Node<D: Store> {
     /// For each digit, how often it occurs and the target of its edge.
     counts: [u64; 4],
     targets: [u16; 4],
-    /// The digits that lead here.
+    /// The digits on the path from the root to this node, the first in the lowest bits.
     code: u16,
     depth: u32,
 }
@@ -134,7 +134,8 @@ fn filter(symbols: &[u16], digits: &[u8], wanted: u8, len: usize) -> Vec<u16> {
     kept
 }
 
-/// Writes trees over the `rows` symbols of `source`, whose first occurrences lead to `first_rows`.
+/// Writes trees over the `rows` symbols of `source`. `first_rows` has, for each symbol, the row
+/// that LF leads to from its first occurrence.
 pub(in crate::sections::bwt) fn encode<D: Store>(
     out: &mut Out,
     source: Symbols,
@@ -153,9 +154,12 @@ pub(in crate::sections::bwt) fn encode<D: Store>(
     let roots = || blocks.iter().map(|nodes| &nodes[0]);
     let stored = || roots().chain(blocks.iter().flat_map(|nodes| &nodes[1..]));
 
-    let add = |sum: [u64; 4], node: &Node<D>| match D::RUNNING_RANKS {
-        true => core::array::from_fn(|digit| sum[digit] + node.counts[digit]),
-        false => sum,
+    let add = |sum: [u64; 4], node: &Node<D>| {
+        if D::RUNNING_RANKS {
+            core::array::from_fn(|digit| sum[digit] + node.counts[digit])
+        } else {
+            sum
+        }
     };
     // The ranks before the next root, and before the next node that is no root.
     let mut ranks = [[0; 4], roots().fold([0; 4], add)];

@@ -24,7 +24,8 @@ impl Subtree {
     }
 }
 
-/// The root's children, for the symbols whose count is not zero.
+/// Builds a Huffman tree of at most `max_depth` levels for the symbols whose count is not zero, and
+/// returns the root's children.
 pub(super) fn code(counts: &[u32], arity: usize, max_depth: u32) -> Vec<Subtree> {
     // Raising the rare symbols' weights flattens the tree, and costs little as they are rare.
     let mut floor = 1;

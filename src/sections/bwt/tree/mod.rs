@@ -37,7 +37,8 @@ use crate::sections::bits::{Kernel, MASK_48, first_above, share_of};
 use digits::Digits;
 use path::Path;
 
-/// In the code table: the block lacks the symbol, and the low bits say how far to skip.
+/// A flag in the code table: the block lacks the symbol, and the low bits say how many blocks to
+/// skip.
 const ABSENT: u16 = 0x8000;
 const MAX_SKIP: u16 = 0x7fff;
 
@@ -49,7 +50,8 @@ impl Edge {
     const UNUSED: Self = Self(0);
     const LEAF: u16 = 0x8000;
 
-    /// `start` is where the digit's first occurrence leads, and `rank` its rank there.
+    /// `start` is the position or row that the digit's first occurrence in the node leads to, and
+    /// `rank` is the rank of that occurrence.
     #[cfg(feature = "build")]
     fn new(target: u16, start: u64, rank: u64) -> Self {
         Self(u64::from(target) << 48 | start.wrapping_sub(rank) & MASK_48)
@@ -85,19 +87,20 @@ pub(crate) struct Tree<D> {
     rows: u64,
     node_count: u64,
     positions: u64,
-    /// The row after the last of each symbol.
+    /// For each symbol, the row after the last that starts with it.
     ends: Vec<u64>,
 }
 
-/// What every step needs, small enough for a loop to keep its own copy.
+/// The part of a `Tree` that every step needs, small enough for a loop to keep a copy.
 #[derive(Clone, Copy, Debug)]
 struct Geometry<D> {
     digits: D,
     shift: u32,
     blocks: u64,
-    /// The indexes of these arrays among the file's words, and of the codes among its 16-bit words.
+    /// Where the roots and the edges start, as indexes among the file's 64-bit words.
     roots: u64,
     edges: u64,
+    /// Where the codes start, as an index among the file's 16-bit words.
     codes: u64,
 }
 
@@ -122,7 +125,8 @@ impl<D: Digits> Geometry<D> {
         Ok(u16::from_le_bytes(pages.item(self.code_index(symbol, block))?))
     }
 
-    /// A node is known by the index of its first edge among the file's words.
+    /// The root node of a block. A node is identified by the index of its first edge among the
+    /// file's words.
     #[cfg_attr(not(small_code), inline(always))]
     fn root(self, pages: Pages, block: u64) -> Fallible<u64> {
         Ok(self.edges + D::ARITY * (pages.word(self.roots + block)? & MASK_48))

@@ -7,7 +7,7 @@ use crate::sections::bits::{Cpu, Portable, dispatch};
 use crate::sections::bwt::in_order::{Cell, scatter};
 
 impl<D: Digits> Tree<D> {
-    /// Fills `out` with the rows from `first` on. `spare` is at least as long.
+    /// Fills `out` with the symbol and LF of each row from `first` on. `spare` is at least as long.
     pub(in crate::sections::bwt) fn read_rows<C: Cell>(
         &self,
         cpu: Cpu,
@@ -17,26 +17,26 @@ impl<D: Digits> Tree<D> {
         spare: &mut [C],
     ) -> Fallible<()> {
         let geometry = self.geometry;
-        let reader = Reader { geometry, cpu, pages };
+        let decoder = RowDecoder { geometry, cpu, pages };
         while !out.is_empty() {
             let block = geometry.block(first);
             let len = (geometry.block_start(block + 1) - first).min(out.len() as u64) as usize;
-            let own;
-            (own, out) = out.split_at_mut(len);
-            reader.node(geometry.root(pages, block)?, 0, first, own, &mut spare[..len])?;
+            let part;
+            (part, out) = out.split_at_mut(len);
+            decoder.node(geometry.root(pages, block)?, 0, first, part, &mut spare[..len])?;
             first += len as u64;
         }
         Ok(())
     }
 }
 
-struct Reader<'a, D> {
+struct RowDecoder<'a, D> {
     geometry: Geometry<D>,
     cpu: Cpu,
     pages: Pages<'a>,
 }
 
-impl<D: Digits> Reader<'_, D> {
+impl<D: Digits> RowDecoder<'_, D> {
     /// Fills `out` for a node's positions from `start` on. Its children work in `spare`.
     fn node<C: Cell>(
         &self,

@@ -1,7 +1,8 @@
 //! Takes a large batch down trees of quad lines, one level at a time, with no branch that depends
 //! on a lane's depth.
 //!
-//! Each visit reads one line. Most ranges lie within one; the ends of the others go down apart.
+//! Each visit reads one line. Most ranges lie within one line; the two ends of a wider range
+//! descend separately.
 
 use core::hint::select_unpredictable as select;
 
@@ -18,13 +19,13 @@ fn prefetch(lines: QuadLines, pages: Pages, visit: &LineVisit) {
     pages.prefetch(8 * visit.node);
 }
 
-/// For a leaf the result means nothing, and is not used.
+/// The node that `edge` leads to. For a leaf the result means nothing, and is not used.
 #[inline(always)]
 fn child(node: u64, edge: Edge) -> u64 {
     node + QuadLines::ARITY * (edge.0 >> 48)
 }
 
-/// `lines` are the tree's digits.
+/// Takes one step of each search. `lines` are the tree's digits.
 #[inline(always)]
 pub(super) fn step_many<D: Digits, K: Kernel>(
     tree: &Tree<D>,
@@ -49,7 +50,7 @@ pub(super) fn step_many<D: Digits, K: Kernel>(
     Err(tree.geometry.too_deep(pages))
 }
 
-/// Fills `visits` with those of the roots, and gives their number.
+/// Fills `visits` with each step's visits to a root, and returns their number.
 #[inline(always)]
 fn enter_roots<D: Digits>(
     tree: &Tree<D>,
@@ -90,7 +91,8 @@ fn enter_roots<D: Digits>(
     Ok(live)
 }
 
-/// Starts one end of a step in the next tree that has the symbol. Gives 0 if none has, and else 1.
+/// Fills `visit` for one end of a step, at the root of the next block that has the symbol. Returns
+/// the number of visits made: 0 if no block has the symbol, and else 1.
 #[inline(always)]
 fn enter_alone<D: Digits>(
     tree: &Tree<D>,
@@ -111,7 +113,8 @@ fn enter_alone<D: Digits>(
     Ok(1)
 }
 
-/// Makes the visits of a level, fills `below` with those of the next, and gives their number.
+/// Processes the visits of one level, fills `below` with the next level's, and returns their
+/// number.
 #[inline(always)]
 fn descend<K: Kernel>(
     lines: QuadLines,
@@ -131,7 +134,7 @@ fn descend<K: Kernel>(
             let counts = k.count_digit_twice([line, line], digit, visit.places.map(u32::from));
             let first = edge.follow((quad::counter(line, digit) + counts[0]).into());
             let len = counts[1].wrapping_sub(counts[0]) as u8;
-            // These stand if the edge is a leaf, and are written over if not.
+            // These rows are final if the edge is a leaf, and are overwritten if not.
             let rows = &mut steps[usize::from(visit.owner)].rows;
             rows[usize::from(visit.ends[0] & 1)] = first;
             rows[usize::from(visit.ends[1] & 1)] = first + u64::from(len);
@@ -142,7 +145,7 @@ fn descend<K: Kernel>(
             let places = [at as u8, end as u8];
             let next = LineVisit { line, node, code: visit.code >> 2, places, ..*visit };
             if let Some(beyond) = end.checked_sub(DIGITS as u32) {
-                part(next, beyond as u8, &mut below[live..]);
+                split_visit(next, beyond as u8, &mut below[live..]);
                 live += 2;
             } else {
                 below[live] = next;
@@ -153,9 +156,9 @@ fn descend<K: Kernel>(
     Ok(live)
 }
 
-/// Makes two visits of one whose second end lies at `place` of the next line.
+/// Splits a visit whose second end lies at `place` of the next line into one visit for each end.
 #[inline(always)]
-fn part(visit: LineVisit, place: u8, parts: &mut [LineVisit]) {
+fn split_visit(visit: LineVisit, place: u8, parts: &mut [LineVisit]) {
     parts[0] = LineVisit { places: [visit.places[0]; 2], ends: [0; 2], ..visit };
     parts[1] = LineVisit { line: visit.line + 1, places: [place; 2], ends: [1; 2], ..visit };
 }

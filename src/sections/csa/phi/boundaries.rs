@@ -10,7 +10,7 @@ use super::Piece;
 use crate::error::{Fallible, reserved};
 use crate::format::{Pages, with_reader};
 use crate::sections::bits::{Cpu, dispatch};
-use crate::sections::bwt::{Runs, Stretch, Visit};
+use crate::sections::bwt::{DocumentStretch, Runs, Visit};
 use crate::sys::jobs;
 
 /// A position that one of the walking threads sets. It is kept in two halves, since not every
@@ -41,13 +41,13 @@ pub(crate) fn stretches(
     Range { mut start, end }: Range<u64>,
     rate: u64,
     row_of: impl Fn(u64) -> Fallible<u64>,
-) -> impl Iterator<Item = Fallible<Stretch>> {
+) -> impl Iterator<Item = Fallible<DocumentStretch>> {
     iter::from_fn(move || {
         let sample = Some(start.div_ceil(rate).max(1)).filter(|_| start <= end)?;
         let last = end.min(sample.saturating_mul(rate));
         let positions = core::mem::replace(&mut start, last + 1)..last + 1;
         let row = if last == end { Ok(doc) } else { row_of(sample) };
-        Some(row.map(|row| Stretch { doc, positions, row }))
+        Some(row.map(|row| DocumentStretch { doc, positions, row }))
     })
 }
 
@@ -58,17 +58,18 @@ impl Boundaries {
     pub fn survey<T: Default + Send>(
         (runs, cpu, pages): (&Runs, Cpu, Pages),
         threads: usize,
-        mut stretches: impl Iterator<Item = Fallible<Stretch>> + Send,
+        mut stretches: impl Iterator<Item = Fallible<DocumentStretch>> + Send,
         visit: impl Fn(&mut T, Visit) -> Fallible<()> + Sync,
         mut take: impl FnMut(T, u64) + Send,
     ) -> Fallible<Self> {
         let mut slots: Vec<[SharedPosition; 2]> = reserved(runs.count())?;
         slots.resize_with(runs.count() as usize, Default::default);
         let next_job = || {
-            let job: Fallible<Vec<Stretch>> = stretches.by_ref().take(Runs::LANES).collect();
+            let job: Fallible<Vec<DocumentStretch>> =
+                stretches.by_ref().take(Runs::LANES).collect();
             Some(job).filter(|job| !job.as_ref().is_ok_and(Vec::is_empty))
         };
-        let walk = |job: Fallible<Vec<Stretch>>| {
+        let walk = |job: Fallible<Vec<DocumentStretch>>| {
             let job = job?;
             let walked: u64 =
                 job.iter().map(|stretch| stretch.positions.end - stretch.positions.start).sum();
