@@ -27,7 +27,7 @@ pub(super) fn cut_at_end(text: &[u8]) -> usize {
 
 /// Shrinks `range` to whole characters. `head` and `tail` have at least its first and last
 /// `MOST_TAIL` bytes, or all of a shorter range.
-pub(super) fn whole(range: Range<u64>, head: &[u8], tail: &[u8]) -> Range<u64> {
+pub(super) fn trim_to_characters(range: Range<u64>, head: &[u8], tail: &[u8]) -> Range<u64> {
     let start = range.start + cut_at_start(head) as u64;
     start..(range.end - cut_at_end(tail) as u64).max(start)
 }

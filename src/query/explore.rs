@@ -232,8 +232,8 @@ pub(super) fn explore<S: Copy>(
     Ok(ControlFlow::Continue(()))
 }
 
-/// Sorts ranges, and joins those that overlap.
-pub(super) fn merge(mut ranges: Vec<Rows>) -> Vec<Rows> {
+/// Sorts half-open ranges, and joins ranges that overlap or touch.
+pub(super) fn merge_ranges(mut ranges: Vec<[u64; 2]>) -> Vec<[u64; 2]> {
     ranges.sort_unstable();
     ranges.dedup_by(|next, kept| {
         let joined = next[0] <= kept[1];
@@ -243,7 +243,7 @@ pub(super) fn merge(mut ranges: Vec<Rows>) -> Vec<Rows> {
     ranges
 }
 
-/// Number of rows in all the ranges.
-pub(super) fn total(ranges: &[Rows]) -> u64 {
+/// Sum of the lengths of half-open ranges.
+pub(super) fn total_len(ranges: &[[u64; 2]]) -> u64 {
     ranges.iter().map(|[start, end]| end - start).sum()
 }

@@ -9,7 +9,9 @@ use alloc::vec::Vec;
 
 use crate::engine::{Stretches, View};
 use crate::error::{Fallible, reserved};
-use crate::sections::bwt::Rows;
+
+/// A half-open range of positions in the text.
+pub(super) type PositionRange = [u64; 2];
 
 /// A bit for each row, and for the one after the last.
 struct RowSet(Vec<u64>);
@@ -32,7 +34,11 @@ impl RowSet {
 
 /// The ranges of positions covered by a string of `len` bytes that also occurs earlier. `spans`
 /// covers all repeats of at least `len` bytes.
-pub(super) fn later_copies(view: View, spans: &[Rows], len: u64) -> Fallible<Vec<Rows>> {
+pub(super) fn later_copies(
+    view: View,
+    spans: &[PositionRange],
+    len: u64,
+) -> Fallible<Vec<PositionRange>> {
     let mut sharing = Vec::new();
     view.scan_plcp(|position, shared| {
         if shared >= len {
@@ -58,7 +64,7 @@ pub(super) fn later_copies(view: View, spans: &[Rows], len: u64) -> Fallible<Vec
 }
 
 /// Adds a range that ends after all others, and joins it to the last if they touch.
-fn extend(ranges: &mut Vec<Rows>, range: Rows) {
+fn extend(ranges: &mut Vec<PositionRange>, range: PositionRange) {
     match ranges.last_mut() {
         Some(last) if last[1] >= range[0] => last[1] = range[1],
         _ => ranges.push(range),
@@ -68,7 +74,7 @@ fn extend(ranges: &mut Vec<Rows>, range: Rows) {
 /// Calls `visit` with each position in `ranges`, which are in rising order, and the position's row.
 fn visit_rows(
     view: View,
-    ranges: impl Iterator<Item = Rows> + Clone,
+    ranges: impl Iterator<Item = PositionRange> + Clone,
     mut visit: impl FnMut(u64, u64),
 ) -> Fallible<()> {
     let mut stretches = Stretches::new(view)?;

@@ -1,5 +1,5 @@
-//! What is built on the index's steps: approximate matches, regular expressions, overlaps, repeats,
-//! and the text around what they find.
+//! Queries that are built on the index's primitives: approximate matches, regular expressions,
+//! overlaps, repeats, and the text around a hit.
 
 mod characters;
 mod explore;

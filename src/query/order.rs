@@ -8,17 +8,18 @@ use crate::error::Fallible;
 use crate::sections::bwt::{Rows, Scratch, Step};
 use crate::{Index, Result};
 
-/// The first bytes, whose rows a backward search finds faster than a binary one.
-const BUCKET: usize = 24;
+/// Length of the prefix whose rows are found by backward search, which for so few bytes is faster
+/// than binary search.
+const BACKWARD_PREFIX_LEN: usize = 24;
 
 /// # The order of suffixes
 impl Index<'_> {
     /// The number of suffixes that sort below `string`, which need not occur. So the suffixes from
     /// `a` up to, and not including, `b` have the rows `lower_bound(a)..lower_bound(b)`.
     ///
-    /// A backward search finds the rows of the string's first bytes. A binary search among those
-    /// skips what both its ends share with the string or, with [`lcp`](crate::Builder::lcp), what
-    /// either does.
+    /// A backward search finds the rows of the string's first bytes, and a binary search continues
+    /// among those rows. Each comparison skips the bytes that the string shares with both ends of
+    /// the remaining range or, with [`lcp`](crate::Builder::lcp), with either end.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -32,16 +33,20 @@ impl Index<'_> {
         let view = self.view()?;
         let string: Vec<u8> =
             string.as_ref().iter().map(|&byte| view.alphabet().fold(byte)).collect();
-        // Without samples no suffix can be read.
-        let known =
-            if view.sample_rate().is_some() { string.len().min(BUCKET) } else { string.len() };
-        let rows = bucket(view, &string[..known])?;
+        // Without samples the binary search cannot read suffixes, so the backward search takes the
+        // whole string.
+        let known = if view.sample_rate().is_some() {
+            string.len().min(BACKWARD_PREFIX_LEN)
+        } else {
+            string.len()
+        };
+        let rows = backward_search(view, &string[..known])?;
         Ok(if known == string.len() { rows[0] } else { bisect(view, &string, rows, known as u64)? })
     }
 }
 
 /// The rows that start with `string`, or the empty range where they would be.
-fn bucket(view: View, string: &[u8]) -> Fallible<Rows> {
+fn backward_search(view: View, string: &[u8]) -> Fallible<Rows> {
     let alphabet = view.alphabet();
     let mut scratch = Scratch::default();
     let mut step = [Step { rows: [0, view.rows()], symbol: 0, lane: 0 }];
@@ -59,9 +64,11 @@ fn bucket(view: View, string: &[u8]) -> Fallible<Rows> {
     Ok(step[0].rows)
 }
 
-/// The first of `rows`, which share `known` bytes with `string`, that does not sort below it.
+/// The first of the rows `low..high` whose suffix does not sort below `string`, or `high` if all
+/// do. All of these suffixes start with the first `known` bytes of `string`.
 fn bisect(view: View, string: &[u8], [mut low, mut high]: Rows, known: u64) -> Fallible<u64> {
-    // What the string shares with the row before `low`, and with `high`, once these have moved.
+    // Lengths of the string's common prefixes with the suffixes of rows `low - 1` and `high`. Each
+    // is `known` until its bound has moved.
     let mut left = known;
     let mut right = known;
     while low < high {
@@ -70,8 +77,9 @@ fn bisect(view: View, string: &[u8], [mut low, mut high]: Rows, known: u64) -> F
         let (is_below, shared) = if left == right || !view.has_lcp() {
             compare(view, middle, string, left.min(right))?
         } else {
-            // The end that is closer to the string either parts from the middle where it parts from
-            // the string, or tells the answer.
+            // Take the end of the range that shares more bytes with the string. The text has to be
+            // compared only if that end shares just as many with the middle row. Otherwise the two
+            // lengths tell on which side of the string the middle row lies.
             let ends = if left > right { [low - 1, middle] } else { [middle, high] };
             let shared = view.shared(ends[0], ends[1])?;
             match shared.cmp(&most) {
@@ -85,7 +93,8 @@ fn bisect(view: View, string: &[u8], [mut low, mut high]: Rows, known: u64) -> F
     Ok(low)
 }
 
-/// Whether the suffix of `row` sorts below `string`, and the bytes that they share: `known` or more.
+/// Whether the suffix of `row` sorts below `string`, and the length of their common prefix. The
+/// first `known` bytes are taken to be equal.
 fn compare(view: View, row: u64, string: &[u8], known: u64) -> Fallible<(bool, u64)> {
     let (doc, offset) = view.document_at(view.lookup(row)?)?;
     let query = &string[known as usize..];

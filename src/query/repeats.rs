@@ -3,12 +3,11 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::characters::{self, MOST_TAIL};
-use super::explore::merge;
-use super::later_copies::later_copies;
+use super::characters::{MOST_TAIL, trim_to_characters};
+use super::explore::merge_ranges;
+use super::later_copies::{PositionRange, later_copies};
 use crate::engine::{Stretches, View};
 use crate::error::Fallible;
-use crate::sections::bwt::Rows;
 use crate::{Error, Hit, Index, Result};
 
 /// A string that occurs in two places, which may overlap.
@@ -139,7 +138,7 @@ impl Index<'_> {
             });
             let texts = self.extract_many(&Vec::from_iter(ends))?;
             for ((doc, range), [head, tail]) in ranges.iter().zip(texts.as_chunks().0) {
-                let whole = characters::whole(range.clone(), head, tail);
+                let whole = trim_to_characters(range.clone(), head, tail);
                 kept.extend((!whole.is_empty()).then_some((*doc, whole)));
             }
         }
@@ -162,7 +161,7 @@ impl Index<'_> {
 }
 
 /// The ranges of positions covered by repeats of at least `min_len` bytes, sorted and merged.
-fn spans(view: View, min_len: u64) -> Fallible<Vec<Rows>> {
+fn spans(view: View, min_len: u64) -> Fallible<Vec<PositionRange>> {
     if min_len == 0 {
         return Err(Error::BadArgument("a repeat has at least one byte".into()).into());
     }
@@ -181,11 +180,11 @@ fn spans(view: View, min_len: u64) -> Fallible<Vec<Rows>> {
         Ok(())
     })?;
     found.add_other_copies()?;
-    Ok(merge(found.spans))
+    Ok(merge_ranges(found.spans))
 }
 
-fn document_ranges(view: View, spans: Vec<Rows>) -> Fallible<Vec<(u64, Range<u64>)>> {
-    let place = |[start, end]: Rows| {
+fn document_ranges(view: View, spans: Vec<PositionRange>) -> Fallible<Vec<(u64, Range<u64>)>> {
+    let place = |[start, end]: PositionRange| {
         let Hit { doc, offset } = Hit::at(view, start)?;
         Ok((doc, offset..offset + end - start))
     };
@@ -197,7 +196,7 @@ fn document_ranges(view: View, spans: Vec<Rows>) -> Fallible<Vec<(u64, Range<u64
 struct RepeatedSpans<'a> {
     view: View<'a>,
     stretches: Stretches<'a>,
-    spans: Vec<Rows>,
+    spans: Vec<PositionRange>,
     /// The length of `spans` after the last merge.
     merged: usize,
     /// Number of leading `spans` whose other copy has been added.
@@ -207,8 +206,8 @@ struct RepeatedSpans<'a> {
 }
 
 impl RepeatedSpans<'_> {
-    fn add(&mut self, span: Rows) -> Fallible<()> {
-        let stretch = |span: &Rows| span[0] / self.stretches.len;
+    fn add(&mut self, span: PositionRange) -> Fallible<()> {
+        let stretch = |span: &PositionRange| span[0] / self.stretches.len;
         if self.spans[self.paired..].last().map(stretch) != Some(stretch(&span)) {
             if self.lanes == self.stretches.lanes {
                 self.add_other_copies()?;
@@ -237,7 +236,7 @@ impl RepeatedSpans<'_> {
         }
         // Merging from time to time keeps the memory in proportion to the result.
         if self.spans.len() > 2 * self.merged + (1 << 16) {
-            self.spans = merge(core::mem::take(&mut self.spans));
+            self.spans = merge_ranges(core::mem::take(&mut self.spans));
             self.merged = self.spans.len();
         }
         self.paired = self.spans.len();

@@ -12,7 +12,7 @@ use super::search::{self, Attempt};
 use super::strand::Strands;
 use crate::engine::View;
 use crate::error::Fallible;
-use crate::query::explore::{merge, total};
+use crate::query::explore::{merge_ranges, total_len};
 use crate::sections::bwt::{Rows, TERMINATOR};
 use crate::sys::sort::sort_by_pair;
 
@@ -30,7 +30,8 @@ impl Candidates {
     fn new(view: View, strands: &Strands, mut attempt: Attempt) -> Fallible<Self> {
         if let before @ [_, ..] = strands.pam(attempt.strand).before() {
             attempt.certain = pam::extend(view, before, attempt.certain)?;
-            let possible = merge(attempt.possible).into_iter().map(|rows| (rows, ())).collect();
+            let possible =
+                merge_ranges(attempt.possible).into_iter().map(|rows| (rows, ())).collect();
             let possible = pam::extend(view, before, possible)?;
             attempt.possible = possible.into_iter().map(|(rows, ())| rows).collect();
         }
@@ -51,7 +52,7 @@ impl Candidates {
         });
         let mut possible = Vec::new();
         let mut known = certain.iter().map(|(rows, _)| rows).peekable();
-        for [mut start, end] in merge(attempt.possible) {
+        for [mut start, end] in merge_ranges(attempt.possible) {
             while start < end {
                 while known.next_if(|rows| rows[1] <= start).is_some() {}
                 let [from, to] = known.peek().map_or([end; 2], |rows| **rows);
@@ -67,7 +68,7 @@ impl Candidates {
     }
 
     pub fn rows(&self) -> u64 {
-        self.certain_rows() + total(&self.possible)
+        self.certain_rows() + total_len(&self.possible)
     }
 }
 
@@ -89,9 +90,9 @@ pub(super) fn candidates(view: View, strands: &Strands, room: usize) -> Fallible
             let Attempt { strand, pieces, budget: left, .. } = attempt;
             let Some(best) = best.get_mut(strand).filter(|_| left > 0) else { continue };
             let found = Candidates::new(view, strands, attempt)?;
-            let rows = total(&found.possible);
-            let earlier = best.take().filter(|earlier| total(&earlier.possible) < rows);
-            let rows = total(&best.insert(earlier.unwrap_or(found)).possible);
+            let rows = total_len(&found.possible);
+            let earlier = best.take().filter(|earlier| total_len(&earlier.possible) < rows);
+            let rows = total_len(&best.insert(earlier.unwrap_or(found)).possible);
             let cost = rows.saturating_mul(model.check_cost(strands.full_len(strand)));
             // The next attempt takes at least the steps of this one.
             if cost / SEARCH_STEP > 2 * (budget - left)

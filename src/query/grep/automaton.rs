@@ -10,7 +10,7 @@ use regex_syntax::hir::Hir;
 use super::trie::factored;
 use crate::engine::View;
 use crate::error::Fallible;
-use crate::query::explore::{explore, merge};
+use crate::query::explore::{explore, merge_ranges};
 use crate::sections::bwt::Rows;
 
 /// A larger automaton is not tried.
@@ -70,5 +70,5 @@ pub(super) fn walk(
         };
         branch().map_or(ControlFlow::Break(()), ControlFlow::Continue)
     })?;
-    Ok(flow.is_continue().then(|| merge(found)))
+    Ok(flow.is_continue().then(|| merge_ranges(found)))
 }

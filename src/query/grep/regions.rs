@@ -7,7 +7,7 @@ use super::plan::Way;
 use super::scope::Scope;
 use crate::engine::{Order, View};
 use crate::error::{Fallible, reserved};
-use crate::query::explore::total;
+use crate::query::explore::total_len;
 use crate::sections::bwt::Rows;
 
 #[derive(Clone)]
@@ -175,7 +175,7 @@ fn warm(
 
 /// The positions of the rows of disjoint ranges, in order.
 fn locate(view: View, ranges: &[Rows]) -> Fallible<Vec<u64>> {
-    let mut positions = reserved(total(ranges))?;
+    let mut positions = reserved(total_len(ranges))?;
     view.locate(ranges, Order::Text)?.append_to(&mut positions)?;
     Ok(positions)
 }

@@ -11,7 +11,7 @@ use regex_syntax::hir::Hir;
 use super::automaton::lazy_dfa;
 use crate::engine::View;
 use crate::error::Fallible;
-use crate::query::explore::{merge, total};
+use crate::query::explore::{merge_ranges, total_len};
 use crate::sections::bwt::Rows;
 
 /// The bytes that are read after the literal. A row that has not failed by then is kept.
@@ -46,10 +46,10 @@ pub(super) fn sift(
     let all: Vec<Rows> = literals.iter().map(|literal| literal.0).collect();
     // The order of a folded index is not that of the bytes that are read.
     let Some(dfa) = lazy_dfa(rest, false).filter(|_| !view.alphabet().folded) else {
-        return Ok(merge(all));
+        return Ok(merge_ranges(all));
     };
     let mut sifter = Sifter { view, cache: dfa.create_cache(), dfa, probes: Vec::new() };
-    let step = (total(&all) / FIRST_PARTS).max(LEAST_PART);
+    let step = (total_len(&all) / FIRST_PARTS).max(LEAST_PART);
     let mut kept = Vec::new();
     // Pairs of neighbouring probes, with rows between them that are not decided.
     let mut open = Vec::new();
@@ -92,7 +92,7 @@ pub(super) fn sift(
     }
     let passed = sifter.probes.iter().filter(|probe| !probe.fails);
     kept.extend(passed.map(|probe| [probe.row, probe.row + 1]));
-    Ok(merge(kept))
+    Ok(merge_ranges(kept))
 }
 
 impl Sifter<'_> {

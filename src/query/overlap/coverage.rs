@@ -14,7 +14,7 @@ use super::MaximalMatch;
 use crate::engine::{Comparison, Direction};
 use crate::error::Fallible;
 use crate::index::{Shard, locate_all, search_all};
-use crate::query::explore::{merge, total};
+use crate::query::explore::{merge_ranges, total_len};
 use crate::sections::bwt::Rows;
 use crate::sys::sort::sort_by_pair;
 use crate::{Error, Index, Result};
@@ -122,14 +122,15 @@ impl Index<'_> {
         self.require_samples()?;
         let window = min_len.min(LONGEST_WINDOW as u64) as usize;
         let starts = self.occurring(query, 0..query.len(), window)?;
-        let stretches = merge(starts.iter().map(|&at| [at as u64, (at + window) as u64]).collect());
+        let stretches =
+            merge_ranges(starts.iter().map(|&at| [at as u64, (at + window) as u64]).collect());
         let mut matches = self.matches_within(query, &stretches, window as u64)?;
         let longest = match matches.iter().min_by_key(|found| Reverse(found.end - found.start)) {
             Some(longest) => Some(*longest),
             None => self.longest_below(query, window)?,
         };
         matches.retain(|found| found.end - found.start >= min_len);
-        let covered = merge(matches.iter().map(|found| [found.start, found.end]).collect());
+        let covered = merge_ranges(matches.iter().map(|found| [found.start, found.end]).collect());
 
         let windows =
             covered.iter().flat_map(|&[start, end]| start as usize..=end as usize - window);
@@ -141,7 +142,13 @@ impl Index<'_> {
         let mut found = self.map_by_shard(&ends, |ends| ends.shard, steps, follow)?.concat();
         found.retain(|(_, [start, end])| end - start >= min_len);
         let len = query.len() as u64;
-        Ok(Overlap { len, covered: total(&covered), longest, documents: add_up(found), is_partial })
+        Ok(Overlap {
+            len,
+            covered: total_len(&covered),
+            longest,
+            documents: add_up(found),
+            is_partial,
+        })
     }
 
     /// Those of `starts` from which `len` bytes of the query occur.
@@ -277,8 +284,9 @@ fn follow_leftwards(
 /// The bytes that each document's matches cover.
 fn add_up(mut matches: Vec<(u64, Rows)>) -> Vec<(u64, u64)> {
     sort_by_pair(&mut matches, |&(doc, [start, _])| [doc, start]);
-    let covered =
-        |own: &[(u64, Rows)]| (own[0].0, total(&merge(own.iter().map(|one| one.1).collect())));
+    let covered = |own: &[(u64, Rows)]| {
+        (own[0].0, total_len(&merge_ranges(own.iter().map(|one| one.1).collect())))
+    };
     let mut documents: Vec<_> = matches.chunk_by(|a, b| a.0 == b.0).map(covered).collect();
     sort_by_pair(&mut documents, |&(doc, bytes)| [u64::MAX - bytes, doc]);
     documents

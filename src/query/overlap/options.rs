@@ -84,7 +84,7 @@ impl MatchOptions {
         for same in held.chunk_by(|a, b| a.piece.start == b.piece.start) {
             let Piece { start, end, .. } = same[0].piece;
             let text = &query[start as usize..end as usize];
-            let whole = characters::whole(start..end, text, text);
+            let whole = characters::trim_to_characters(start..end, text, text);
             if whole == (start..end) {
                 kept.extend(same);
             } else if whole.end - whole.start >= self.min_len.max(1) {

@@ -14,7 +14,7 @@ use super::sift::sift;
 use super::{automaton, syntax};
 use crate::engine::View;
 use crate::error::Fallible;
-use crate::query::explore::{merge, total};
+use crate::query::explore::{merge_ranges, total_len};
 use crate::sections::bwt::{Rows, TERMINATOR};
 
 /// What the plans for all shards start from.
@@ -90,7 +90,7 @@ const FEW: u64 = 64;
 type Cover = Option<Vec<Rows>>;
 
 fn size(cover: &Cover) -> u64 {
-    cover.as_deref().map_or(u64::MAX, total)
+    cover.as_deref().map_or(u64::MAX, total_len)
 }
 
 impl Planner<'_> {
@@ -103,11 +103,11 @@ impl Planner<'_> {
             first = self.walk(hir, ends.map(|end| alphabet.rows_of(end)).collect(), first)?;
         }
         let Some(first) = first else { return Ok(None) };
-        let rows = total(&first);
+        let rows = total_len(&first);
         let second = self.second_cover(hir, rows)?;
         // Few lines have two things that are both rare.
         let kept = if second.is_some() { rows / 4 } else { rows };
-        let dropped = rows - kept + second.as_deref().map_or(0, total);
+        let dropped = rows - kept + second.as_deref().map_or(0, total_len);
         let cost = self.costs.candidates(kept).saturating_add(dropped * self.costs.locate);
         Ok(Some(Plan { way: Way::Covers(first, second), bytes: self.costs.bytes(kept), cost }))
     }
@@ -160,7 +160,7 @@ impl Planner<'_> {
                 return Ok(None);
             }
         }
-        Ok(Some(merge(ranges)))
+        Ok(Some(merge_ranges(ranges)))
     }
 
     /// A match has a match of every run of `items` in it, so the best run will do.
@@ -175,7 +175,7 @@ impl Planner<'_> {
             }
             self.fuel = self.fuel.saturating_sub(1);
             let literals = self.literals(&run(&items[end.saturating_sub(16)..end]))?;
-            let mut cover = literals.map(|all| merge(all.iter().map(|one| one.0).collect()));
+            let mut cover = literals.map(|all| merge_ranges(all.iter().map(|one| one.0).collect()));
             if items.len() > 1 && !items[end - 1].kind().subs().is_empty() {
                 let outer = self.bound;
                 self.bound = outer.min(size(&best)).min(size(&cover));
@@ -229,10 +229,10 @@ impl Planner<'_> {
         for part in items.split(|item| is_gap(item) && !item.properties().is_literal()).take(16) {
             covers.extend(self.cover_sequence(part)?);
         }
-        covers.sort_by_key(|cover| total(cover));
+        covers.sort_by_key(|cover| total_len(cover));
         // An automaton that has done better than any part alone has seen several.
-        let is_plain = covers.first().is_some_and(|cover| total(cover) <= rows);
-        Ok(covers.into_iter().nth(1).filter(|cover| is_plain && total(cover) <= most))
+        let is_plain = covers.first().is_some_and(|cover| total_len(cover) <= rows);
+        Ok(covers.into_iter().nth(1).filter(|cover| is_plain && total_len(cover) <= most))
     }
 
     /// The rows of the strings that matches of `hir` end in, if those can be listed, and their

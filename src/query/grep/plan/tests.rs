@@ -12,7 +12,7 @@ fn way(index: &Index, pattern: &str) -> Way {
 
 fn cover_sizes(index: &Index, pattern: &str) -> Vec<u64> {
     let Way::Covers(first, second) = way(index, pattern) else { return Vec::new() };
-    [first].iter().chain(&second).map(|cover| total(cover)).collect()
+    [first].iter().chain(&second).map(|cover| total_len(cover)).collect()
 }
 
 #[test]
