@@ -5,18 +5,18 @@ use core::ops::ControlFlow;
 use super::MAX_ERRORS;
 use super::strand::Strands;
 
-/// The errors and the length of a match.
+/// A match's number of errors, and its length in the text.
 pub(super) type Fit = (u32, usize);
 
-/// How many bytes match from the start of both.
+/// Number of leading bytes of `pattern` that match `text`.
 #[inline]
 fn common_len(strands: &Strands, pattern: &[u8], text: &[u8]) -> usize {
     let mut len = 0;
     loop {
-        while let (Some(own), Some(other)) =
+        while let (Some(pattern_word), Some(text_word)) =
             (pattern[len..].first_chunk(), text[len..].first_chunk())
         {
-            let difference = u64::from_le_bytes(*own) ^ u64::from_le_bytes(*other);
+            let difference = u64::from_le_bytes(*pattern_word) ^ u64::from_le_bytes(*text_word);
             if difference != 0 {
                 len += difference.trailing_zeros() as usize / 8;
                 break;
@@ -24,13 +24,13 @@ fn common_len(strands: &Strands, pattern: &[u8], text: &[u8]) -> usize {
             len += 8;
         }
         match (pattern.get(len), text.get(len)) {
-            (Some(&own), Some(&other)) if strands.matches(own, other) => len += 1,
+            (Some(&byte), Some(&text_byte)) if strands.matches(byte, text_byte) => len += 1,
             _ => return len,
         }
     }
 }
 
-/// Gives `take` the matches of a strand, with its PAM, that start at `start`.
+/// Calls `take` for each match of a strand, with its PAM, that starts at offset `start` of `text`.
 pub(super) fn matches_at(
     strands: &Strands,
     strand: usize,
@@ -54,13 +54,15 @@ pub(super) fn matches_at(
         (false, ..) => with_mismatches(strands, pattern, rest),
         (true, [], []) => with_edits(strands, pattern, text, start),
         (true, _, []) => best_prefix(strands, pattern, rest, options.errors),
-        // Each end may have a PAM of its own.
+        // A PAM follows the strand, and each end that it follows is a separate match.
         (true, ..) => each_prefix(strands, pattern, rest, options.errors, |fit| {
             take(fit);
             ControlFlow::Continue(())
         }),
     };
-    best.into_iter().for_each(take);
+    if let Some(fit) = best {
+        take(fit);
+    }
 }
 
 /// The match at the start of `text`, if it has few enough mismatches.
@@ -80,12 +82,13 @@ fn with_mismatches(strands: &Strands, pattern: &[u8], text: &[u8]) -> Option<Fit
 /// The match at `start`, if it has few enough edits and neither neighbouring start has fewer.
 fn with_edits(strands: &Strands, pattern: &[u8], text: &[u8], start: usize) -> Option<Fit> {
     let at = |start: usize, most| best_prefix(strands, pattern, text.get(start..)?, most);
-    let own = at(start, strands.options.errors)?;
+    let fit = at(start, strands.options.errors)?;
     let is_beaten = |fewer| at(start.wrapping_sub(1), fewer).or_else(|| at(start + 1, fewer));
-    own.0.checked_sub(1).and_then(is_beaten).is_none().then_some(own)
+    fit.0.checked_sub(1).and_then(is_beaten).is_none().then_some(fit)
 }
 
-/// The first that `each_prefix` gives.
+/// The prefix of `text` that is closest to the pattern, in the order of `each_prefix`, if any is
+/// within `most` edits.
 fn best_prefix(strands: &Strands, pattern: &[u8], text: &[u8], most: u32) -> Option<Fit> {
     each_prefix(strands, pattern, text, most, ControlFlow::Break)
 }

@@ -1,4 +1,5 @@
-//! Takes queries through the stages, as many at a time as their matches leave room for.
+//! Runs queries through the filter and the check in batches, whose size adapts so that their
+//! candidates fit in a bounded amount of memory.
 
 use alloc::{vec, vec::Vec};
 
@@ -9,42 +10,46 @@ use crate::error::Fallible;
 use crate::index::{Shard, append};
 use crate::{ErrorKind, Index, Result};
 
-/// Enough to fill the lanes of every stage, and few enough to stay in a core's cache.
+/// The most queries in a batch: enough to fill the lanes of every stage, and few enough to stay in
+/// a core's cache.
 const MOST_QUERIES: usize = 256;
+/// The most bytes of patterns in a batch of several queries.
 const MOST_BYTES: usize = 1 << 18;
-/// The candidates that a batch of several queries may have, in all shards together.
+/// The most candidate rows that a batch of several queries may have, in all shards together.
 const MOST_ROWS: usize = 1 << 19;
 
-/// What one shard gives for a batch.
+/// The result of a batch, in one shard or in all.
 struct Answers {
-    /// For the first queries: one at least.
+    /// The matches of each query that was answered: at least the first of the batch, and as many
+    /// more as there was room for.
     matches: Vec<Vec<Match>>,
     /// Whether a batch of twice the size would be likely to fit.
     has_room: bool,
 }
 
-/// Answers queries with the same options, as far as they have `room` candidates.
+/// Answers the leading `queries` whose candidates come to at most `room` rows, and always the
+/// first. All queries have the same options.
 fn answer(shard: Shard, queries: &[Query], room: usize) -> Fallible<Answers> {
     let strands = Strands::new(shard.view.alphabet(), queries)?;
     let strand_count = strands.options.strand_count();
     let candidates = filter::candidates(shard.view, &strands, room)?;
     let mut rows = 0;
-    let fitting = candidates.chunks(strand_count).take_while(|own| {
-        rows += own.iter().map(Candidates::rows).sum::<u64>();
+    let fitting = candidates.chunks(strand_count).take_while(|of_query| {
+        rows += of_query.iter().map(Candidates::rows).sum::<u64>();
         rows <= room as u64
     });
     let count = fitting.count().max(1);
     let found = check::matches(shard.view, &strands, &candidates[..count * strand_count])?;
 
     let mut matches = vec![Vec::new(); count];
-    for (strand, mut own) in found.into_iter().enumerate() {
-        for found in &mut own {
+    for (strand, mut strand_matches) in found.into_iter().enumerate() {
+        for found in &mut strand_matches {
             found.doc += shard.first_doc;
             found.reverse = strand % strand_count == 1;
         }
-        append(&mut matches[strand / strand_count], own);
+        append(&mut matches[strand / strand_count], strand_matches);
     }
-    matches.iter_mut().for_each(|own| own.sort_unstable());
+    matches.iter_mut().for_each(|list| list.sort_unstable());
     Ok(Answers { matches, has_room: count == queries.len() && rows <= room as u64 / 2 })
 }
 
@@ -52,25 +57,26 @@ pub(super) fn find_one(shard: Shard, query: Query) -> Fallible<Vec<Match>> {
     Ok(answer(shard, &[query], MOST_ROWS)?.matches.pop().unwrap_or_default())
 }
 
-/// What the search alone is certain of need not be located.
+/// Number of matches of `query` in a shard. Certain candidates are counted without being located.
 pub(super) fn count_one(shard: Shard, query: Query) -> Fallible<u64> {
     let strands = Strands::new(shard.view.alphabet(), &[query])?;
     let mut candidates = filter::candidates(shard.view, &strands, MOST_ROWS)?;
     let certain: u64 = candidates.iter().map(Candidates::certain_rows).sum();
     // With errors, an index without samples is refused whatever the search has found.
-    if query.errors == 0 && candidates.iter().all(|own| own.possible.is_empty()) {
+    if query.errors == 0 && candidates.iter().all(|strand| strand.possible.is_empty()) {
         return Ok(certain);
     }
-    candidates.iter_mut().for_each(|own| own.certain.clear());
+    candidates.iter_mut().for_each(|strand| strand.certain.clear());
     let others = check::matches(shard.view, &strands, &candidates)?;
-    Ok(certain + others.iter().map(|own| own.len() as u64).sum::<u64>())
+    Ok(certain + others.iter().map(|matches| matches.len() as u64).sum::<u64>())
 }
 
-/// The matches of each query.
+/// An iterator over the matches of each query, which searches a batch of queries at a time.
 pub(super) struct Batches<'a> {
     index: &'a Index<'a>,
-    /// Those that are not answered yet.
+    /// The queries that have not been searched yet.
     queries: &'a [Query<'a>],
+    /// The matches of the queries that have been searched, and not yet returned.
     ready: vec::IntoIter<Vec<Match>>,
     /// The most queries in the next batch.
     size: usize,
@@ -81,7 +87,8 @@ impl<'a> Batches<'a> {
         Self { index, queries, ready: Vec::new().into_iter(), size: MOST_QUERIES }
     }
 
-    /// There is a query left.
+    /// The leading queries that have the same options and fit in one batch. `self.queries` must not
+    /// be empty.
     fn next_batch(&self) -> &'a [Query<'a>] {
         let mut bytes = 0;
         let fitting = self.queries.iter().take(self.size).take_while(|query| {
@@ -91,17 +98,20 @@ impl<'a> Batches<'a> {
         &self.queries[..fitting.count().max(1)]
     }
 
-    /// The answers to the queries that every shard has had room for.
+    /// Searches all shards, and answers the leading queries of `batch` that every shard had room
+    /// for.
     fn answer(&self, batch: &[Query]) -> Result<Answers> {
         let index = self.index;
         batch.iter().try_for_each(|query| estimate::refuse_hopeless(index, query))?;
         let room = MOST_ROWS / index.shards().len().max(1);
         let steps = || batch.iter().fold(0, |sum, query| query.steps(index).saturating_add(sum));
         let mut all = Answers { matches: vec![Vec::new(); batch.len()], has_room: true };
-        let join = |own: Answers| {
-            all.has_room &= own.has_room;
-            all.matches.truncate(own.matches.len());
-            all.matches.iter_mut().zip(own.matches).for_each(|(all, own)| append(all, own));
+        let join = |in_shard: Answers| {
+            all.has_room &= in_shard.has_room;
+            all.matches.truncate(in_shard.matches.len());
+            for (matches, more) in all.matches.iter_mut().zip(in_shard.matches) {
+                append(matches, more);
+            }
         };
         index.each_shard(steps, |shard| answer(shard, batch, room), join)?;
         Ok(all)
@@ -121,7 +131,8 @@ impl Iterator for Batches<'_> {
                     self.queries = &self.queries[len..];
                     self.ready = matches.into_iter();
                 }
-                // Smaller batches tell whose error it is. A failed read is no query's.
+                // Retry from a batch of one, to find which query caused the error. An I/O error is
+                // not caused by a query.
                 Err(error) if batch.len() > 1 && error.kind() != ErrorKind::Io => self.size = 1,
                 Err(error) => {
                     self.queries = &self.queries[1..];

@@ -10,33 +10,37 @@ use crate::engine::{Order, View};
 use crate::error::{Fallible, reserved};
 use crate::sections::bwt::Rows;
 
-/// About how much text is extracted at a time, and for how many places at most.
+/// About how many bytes of text are extracted at a time.
 const BATCH_BYTES: u64 = 1 << 18;
-const BATCH_PLACES: usize = 4096;
-/// The candidates that wait to be compared. They may be far more than the matches, and in the runs
-/// profile than the file has bytes.
-const MOST_HELD: usize = 1 << 22;
+/// The most candidates in one batch of comparisons.
+const BATCH_CANDIDATES: usize = 4096;
+/// About the most located candidates that wait to be compared. Candidates may far outnumber the
+/// matches, and in the runs profile even the bytes of the file.
+const MOST_WAITING: usize = 1 << 22;
 
-/// The matches of each strand that has `candidates`, in no order, and all as if on the forward one.
+/// The matches of each strand that has an entry in `candidates`, unordered. `Match::reverse` is
+/// left false, and documents are numbered within the shard.
 pub(super) fn matches(
     view: View,
     strands: &Strands,
     candidates: &[Candidates],
 ) -> Fallible<Vec<Vec<Match>>> {
-    // Before room is made for as many as a tiny file may claim.
+    // Check for samples before reserving memory for the matches, of which a tiny file may claim
+    // very many.
     if !strands.options.at_start() {
         view.require_samples()?;
     }
-    let lists = candidates.iter().map(|own| reserved(own.certain_rows()));
+    let lists = candidates.iter().map(|of_strand| reserved(of_strand.certain_rows()));
     let mut matches: Vec<Vec<Match>> = lists.collect::<Fallible<_>>()?;
     let mut starts = vec![Vec::new(); candidates.len()];
-    let mut held = 0;
+    let mut waiting = 0;
     let mut batch =
-        Comparisons { view, strands, windows: Vec::new(), places: Vec::new(), bytes: 0 };
+        Comparisons { view, strands, windows: Vec::new(), pending: Vec::new(), bytes: 0 };
 
-    let ranges = candidates.iter().enumerate().flat_map(|(strand, own)| {
-        let certain = own.certain.iter().map(move |&(rows, errors)| (rows, strand, Some(errors)));
-        certain.chain(own.possible.iter().map(move |&rows| (rows, strand, None)))
+    let ranges = candidates.iter().enumerate().flat_map(|(strand, of_strand)| {
+        let certain =
+            of_strand.certain.iter().map(move |&(rows, errors)| (rows, strand, Some(errors)));
+        certain.chain(of_strand.possible.iter().map(move |&rows| (rows, strand, None)))
     });
     let rows: Vec<Rows> = ranges.clone().map(|(rows, ..)| rows).collect();
     let mut owners = ranges
@@ -46,40 +50,42 @@ pub(super) fn matches(
             match errors {
                 Some(errors) => {
                     let (doc, start) = view.document_at(position)?;
-                    matches[strand].push(found(doc, start, (errors, strands.full_len(strand))));
+                    matches[strand].push(new_match(doc, start, (errors, strands.full_len(strand))));
                 }
                 None => {
                     starts[strand].push(position);
-                    held += 1;
+                    waiting += 1;
                 }
             }
         }
-        if held >= MOST_HELD {
-            held = 0;
+        if waiting >= MOST_WAITING {
+            waiting = 0;
             batch.compare_all(&mut starts, &mut matches)?;
         }
         Ok(())
     })?;
     batch.compare_all(&mut starts, &mut matches)?;
 
-    // A PAM before the strand tells the matches apart, and each has had one start.
+    // With edits, several starts may lead to one end, and only the best is kept. But with a PAM
+    // before the strand, each start is a separate occurrence of the PAM, and all are kept.
     let may_repeat =
         |strand: usize| strands.options.edits && strands.pam(strand).before().is_empty();
-    for (strand, own) in matches.iter_mut().enumerate().filter(|(strand, _)| may_repeat(*strand)) {
+    for (strand, list) in matches.iter_mut().enumerate().filter(|(strand, _)| may_repeat(*strand)) {
         let len = strands.full_len(strand) as u64;
-        own.sort_unstable_by_key(|m| {
+        list.sort_unstable_by_key(|m| {
             (m.doc, m.end, m.errors, (m.end - m.start).abs_diff(len), m.end - m.start)
         });
-        own.dedup_by_key(|found| (found.doc, found.end));
+        list.dedup_by_key(|found| (found.doc, found.end));
     }
     Ok(matches)
 }
 
-fn found(doc: u64, start: u64, (errors, len): align::Fit) -> Match {
+fn new_match(doc: u64, start: u64, (errors, len): align::Fit) -> Match {
     Match { doc, start, end: start + len as u64, reverse: false, errors }
 }
 
-/// Gives `take` the positions of candidates, in their order, some at a time.
+/// Calls `take` with the positions of the candidates in `ranges`, in the order of the ranges, some
+/// at a time. With `at_start`, the ranges are ranks of terminators, and not rows.
 fn locate(
     view: View,
     at_start: bool,
@@ -97,31 +103,35 @@ fn locate(
     ranks.try_for_each(|rank| take(&[view.document_range(view.document_after(rank)?)?.start]))
 }
 
-/// Where a strand is to be compared.
-struct Place {
+/// A located candidate that has to be compared with the text.
+struct PendingStart {
     strand: usize,
+    /// The index in `Comparisons::windows` of the text around the candidate.
     window: usize,
-    /// An offset in the window's document.
+    /// The candidate's offset in its document.
     start: u64,
 }
 
-/// Places whose text is extracted together. Those that overlap share a window.
+/// A batch of candidates whose text is extracted together.
 struct Comparisons<'a> {
     view: View<'a>,
     strands: &'a Strands<'a>,
+    /// The documents and ranges to extract. Candidates whose text overlaps share a window.
     windows: Vec<(u64, Range<u64>)>,
-    places: Vec<Place>,
+    pending: Vec<PendingStart>,
+    /// Total length of the windows.
     bytes: u64,
 }
 
 impl Comparisons<'_> {
-    /// Takes each strand's `starts`, and adds what matches there to its list.
+    /// Compares each strand with the text at its `starts`, which are positions and are left empty.
+    /// Adds each match to the strand's list in `matches`.
     fn compare_all(&mut self, starts: &mut [Vec<u64>], matches: &mut [Vec<Match>]) -> Fallible<()> {
-        for (strand, own) in starts.iter_mut().enumerate() {
-            own.sort_unstable();
-            for position in core::mem::take(own) {
+        for (strand, positions) in starts.iter_mut().enumerate() {
+            positions.sort_unstable();
+            for position in core::mem::take(positions) {
                 self.add(strand, position)?;
-                if self.bytes >= BATCH_BYTES || self.places.len() >= BATCH_PLACES {
+                if self.bytes >= BATCH_BYTES || self.pending.len() >= BATCH_CANDIDATES {
                     self.compare(matches)?;
                 }
             }
@@ -129,6 +139,7 @@ impl Comparisons<'_> {
         self.compare(matches)
     }
 
+    /// Adds the candidate at `position` to the batch, unless an end anchor rules it out.
     fn add(&mut self, strand: usize, position: u64) -> Fallible<()> {
         let options = self.strands.options;
         let (doc, start) = self.view.document_at(position)?;
@@ -137,7 +148,8 @@ impl Comparisons<'_> {
         if options.at_end() && end != doc_len {
             return Ok(());
         }
-        // Edits need the bytes for the neighbouring starts too.
+        // With edits a match may be longer than the strand, and the neighbouring starts are
+        // compared too.
         let (before, after) = if options.edits { (1, u64::from(options.errors)) } else { (0, 0) };
         let range = start.saturating_sub(before)..doc_len.min(end + after);
         match self.windows.last_mut() {
@@ -150,13 +162,14 @@ impl Comparisons<'_> {
                 self.windows.push((doc, range));
             }
         }
-        self.places.push(Place { strand, window: self.windows.len() - 1, start });
+        self.pending.push(PendingStart { strand, window: self.windows.len() - 1, start });
         Ok(())
     }
 
-    /// Adds what matches to the lists of the strands, and empties the batch.
+    /// Compares the batch's candidates with the text, adds each match to its strand's list in
+    /// `matches`, and empties the batch.
     fn compare(&mut self, matches: &mut [Vec<Match>]) -> Fallible<()> {
-        if self.places.is_empty() {
+        if self.pending.is_empty() {
             return Ok(());
         }
         let strands = self.strands;
@@ -164,11 +177,11 @@ impl Comparisons<'_> {
         if self.view.alphabet().folded {
             texts.iter_mut().for_each(|text| text.make_ascii_uppercase());
         }
-        for Place { strand, window, start } in self.places.drain(..) {
+        for PendingStart { strand, window, start } in self.pending.drain(..) {
             let (doc, range) = &self.windows[window];
             let text = &texts[window];
             let at = (start - range.start) as usize;
-            let take = |fit| matches[strand].push(found(*doc, start, fit));
+            let take = |fit| matches[strand].push(new_match(*doc, start, fit));
             align::matches_at(strands, strand, text, at, take);
         }
         self.windows.clear();

@@ -1,4 +1,4 @@
-//! What stands at a match, and where it differs from the pattern.
+//! The text of a match, and where it differs from the pattern.
 
 use alloc::{vec, vec::Vec};
 
@@ -7,14 +7,14 @@ use super::{MAX_ERRORS, Match, Query};
 use crate::query::nucleotides::reverse_complement;
 use crate::{Error, Index, Result};
 
-/// The text of a [`Match`], held against its pattern. [`Index::align`] has an example.
+/// The text of a [`Match`], aligned with its pattern. [`Index::align`] has an example.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Alignment {
-    /// The match's bytes, with its PAM. They read as the pattern does: those of a reverse match
+    /// The match's bytes, with its PAM, in the pattern's direction: the bytes of a reverse match
     /// are reversed and complemented.
     pub text: Vec<u8>,
-    /// One for each of its errors, in order.
+    /// The match's errors, in order.
     pub differences: Vec<Difference>,
 }
 
@@ -22,11 +22,11 @@ pub struct Alignment {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Difference {
-    /// The pattern's bytes before it, not counting a PAM.
+    /// Number of the pattern's bytes before the error, not counting a PAM.
     pub offset: u64,
-    /// The pattern's byte there; `None` if the text has a byte more.
+    /// The pattern's byte at `offset`; `None` if the text has an extra byte.
     pub expected: Option<u8>,
-    /// The text's byte; `None` if it lacks the pattern's.
+    /// The text's byte; `None` if the pattern's byte is missing from the text.
     pub found: Option<u8>,
 }
 
@@ -45,96 +45,108 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn align(&self, query: &Query, matches: &[Match]) -> Result<Vec<Alignment>> {
-        let ranges: Vec<_> = matches.iter().map(|one| (one.doc, one.start..one.end)).collect();
+        let ranges: Vec<_> = matches.iter().map(|hit| (hit.doc, hit.start..hit.end)).collect();
         let texts = self.extract_many(&ranges)?;
         let mut alignments = Vec::with_capacity(matches.len());
         let mut found = matches.iter().zip(texts).peekable();
         while let Some((first, _)) = found.peek() {
-            // What a code matches is known only for the bytes of one shard.
+            // `Strands` depends on the alphabet, which each shard has for itself.
             let shard = self.shard_of(first.doc)?.0;
             let strands = Strands::new(shard.view.alphabet(), &[*query])?;
-            while let Some((one, text)) = found.next_if(|next| shard.docs().contains(&next.0.doc)) {
-                let other = || Error::BadArgument("a match is not one of this query's".into());
-                alignments.push(align(&strands, self.folds_case(), one, text).ok_or_else(other)?);
+            while let Some((hit, text)) = found.next_if(|next| shard.docs().contains(&next.0.doc)) {
+                let wrong_query =
+                    || Error::BadArgument("a match is not one of this query's".into());
+                alignments
+                    .push(align(&strands, self.folds_case(), hit, text).ok_or_else(wrong_query)?);
             }
         }
         Ok(alignments)
     }
 }
 
+/// Aligns a match, whose text is `stored`, with its pattern. `None` if its strand or its length is
+/// impossible for the query.
 fn align(strands: &Strands, folds: bool, found: &Match, stored: Vec<u8>) -> Option<Alignment> {
     let options = strands.options;
     let strand = Some(usize::from(found.reverse)).filter(|&strand| strand < strands.len())?;
     let codes = strands.get(strand);
     let body_len = stored.len().checked_sub(options.pam.len())?;
     let body = &stored[strands.pam(strand).before().len()..][..body_len];
-    // Places count as the pattern reads, and bytes are compared as they are stored.
-    let place = |at: usize, len: usize| if found.reverse { len - 1 - at } else { at };
-    let matches = |own: usize, other: usize| {
-        let byte = body[place(other, body_len)];
+    // Offsets run in the pattern's direction, but bytes are compared on the stored strand.
+    let stored_offset = |at: usize, len: usize| if found.reverse { len - 1 - at } else { at };
+    let matches = |pattern_at: usize, text_at: usize| {
+        let byte = body[stored_offset(text_at, body_len)];
         let byte = if folds { byte.to_ascii_uppercase() } else { byte };
-        strands.matches(codes[place(own, codes.len())], byte)
+        strands.matches(codes[stored_offset(pattern_at, codes.len())], byte)
     };
     let band = if options.edits { options.errors.min(MAX_ERRORS) as usize } else { 0 };
     let steps = cheapest_edits(codes.len(), body_len, band, matches)?;
 
     let text = if found.reverse { reverse_complement(stored) } else { stored };
     let skipped = strands.pam(0).before().len();
-    let difference = |Edit { own, other, takes }| Difference {
-        offset: own as u64,
-        expected: takes[0].then(|| options.pattern[own]),
-        found: takes[1].then(|| text[skipped + other]),
+    let difference = |Edit { pattern_at, text_at, takes }| Difference {
+        offset: pattern_at as u64,
+        expected: takes[0].then(|| options.pattern[pattern_at]),
+        found: takes[1].then(|| text[skipped + text_at]),
     };
     let differences = steps.into_iter().map(difference).collect();
     Some(Alignment { text, differences })
 }
 
-/// An error after so many bytes of the pattern and of the text, and which of the two it takes from.
+/// A move in the edit matrix, from the cell at `pattern_at` and `text_at`.
 struct Edit {
-    own: usize,
-    other: usize,
+    pattern_at: usize,
+    text_at: usize,
+    /// Whether the move consumes a byte of the pattern, and a byte of the text.
     takes: [bool; 2],
 }
 
-/// The fewest edits between two strings of these lengths that stay within `band` diagonals.
+/// The fewest edits that turn a pattern into a text within `band` diagonals of the main diagonal,
+/// given their lengths. `matches` compares a byte of each, by their offsets. `None` if the lengths
+/// differ by more than `band`.
 fn cheapest_edits(
-    own_len: usize,
-    other_len: usize,
+    pattern_len: usize,
+    text_len: usize,
     band: usize,
     matches: impl Fn(usize, usize) -> bool,
 ) -> Option<Vec<Edit>> {
     const MOVES: [[bool; 2]; 3] = [[true, true], [true, false], [false, true]];
-    let cell = |own: usize, other: usize| {
-        (own.abs_diff(other) <= band).then(|| own * (2 * band + 1) + band + other - own)
+    let cell = |pattern_at: usize, text_at: usize| {
+        (pattern_at.abs_diff(text_at) <= band)
+            .then(|| pattern_at * (2 * band + 1) + band + text_at - pattern_at)
     };
-    cell(own_len, other_len)?;
-    // Where a move to a cell comes from, and whether it is an error.
-    let back = |own: usize, other: usize, takes: [bool; 2]| {
-        let own = own.checked_sub(takes[0].into())?;
-        let other = other.checked_sub(takes[1].into())?;
-        Some((Edit { own, other, takes }, takes != [true; 2] || !matches(own, other)))
+    cell(pattern_len, text_len)?;
+    // The move that reaches a cell by consuming `takes`, and whether it is an error.
+    let back = |pattern_at: usize, text_at: usize, takes: [bool; 2]| {
+        let pattern_at = pattern_at.checked_sub(takes[0].into())?;
+        let text_at = text_at.checked_sub(takes[1].into())?;
+        Some((
+            Edit { pattern_at, text_at, takes },
+            takes != [true; 2] || !matches(pattern_at, text_at),
+        ))
     };
-    let mut costs = vec![0u8; (own_len + 1) * (2 * band + 1)];
-    let best = |costs: &[u8], own, other| {
+    let mut costs = vec![0u8; (pattern_len + 1) * (2 * band + 1)];
+    let best = |costs: &[u8], pattern_at, text_at| {
         let moves = MOVES.into_iter().filter_map(|takes| {
-            let (edit, is_error) = back(own, other, takes)?;
+            let (edit, is_error) = back(pattern_at, text_at, takes)?;
             Some((
-                costs[cell(edit.own, edit.other)?].saturating_add(is_error.into()),
+                costs[cell(edit.pattern_at, edit.text_at)?].saturating_add(is_error.into()),
                 edit,
                 is_error,
             ))
         });
         moves.min_by_key(|found| found.0)
     };
-    for own in 0..=own_len {
-        for other in own.saturating_sub(band)..=other_len.min(own + band) {
-            costs[cell(own, other)?] = best(&costs, own, other).map_or(0, |found| found.0);
+    for pattern_at in 0..=pattern_len {
+        for text_at in pattern_at.saturating_sub(band)..=text_len.min(pattern_at + band) {
+            costs[cell(pattern_at, text_at)?] =
+                best(&costs, pattern_at, text_at).map_or(0, |found| found.0);
         }
     }
     let mut edits = Vec::new();
-    let mut at = (own_len, other_len);
+    let mut at = (pattern_len, text_len);
     while let Some((_, edit, is_error)) = best(&costs, at.0, at.1) {
-        at = (edit.own, edit.other);
+        at = (edit.pattern_at, edit.text_at);
         edits.extend(is_error.then_some(edit));
     }
     edits.reverse();

@@ -1,21 +1,23 @@
-//! Tells before a search what it is likely to take, and refuses one that is hopeless.
+//! Estimates the time and the matches of a search beforehand, and refuses a search that is too
+//! costly.
 
 use alloc::{format, string::String};
 use core::fmt;
 
-use super::plan::Model;
+use super::plan::CostModel;
 use super::strand::Strands;
 use super::{FEW_ERRORS, Query};
 use crate::{Error, Index, Result};
 
-/// The model's unit, a batched step in an index that is larger than the caches.
+/// The time of the cost model's unit: a batched step in an index that is larger than the caches.
 const STEP_SECONDS: f64 = 10e-9;
 const HOPELESS_SECONDS: f64 = 600.0;
-/// They would take gigabytes.
+/// So many matches would take gigabytes of memory.
 const HOPELESS_MATCHES: f64 = 50e6;
 
-/// What a [`Query`] would take in a random text with the index's size and frequencies. A pattern
-/// from a repeat takes more. It prints as, say, `about 3 minutes and 2000000 matches`.
+/// The time and the matches that a [`Query`] would have in a random text with the index's size and
+/// byte frequencies. A pattern from a repeat takes more. It prints as, say, `about 3 minutes and
+/// 2000000 matches`.
 ///
 /// ```
 /// # let mut builder = bwix::Builder::new();
@@ -27,9 +29,9 @@ const HOPELESS_MATCHES: f64 = 50e6;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {
-    /// On one thread of a common server. It may be off by several times.
+    /// The time on one thread of a common server. It may be off by several times.
     pub seconds: f64,
-    /// The matches by chance.
+    /// The number of matches expected by chance.
     pub matches: f64,
 }
 
@@ -41,7 +43,7 @@ impl fmt::Display for Estimate {
             seconds @ 120..7200 => format!("{} minutes", seconds / 60),
             seconds => format!("{} hours", seconds / 3600),
         };
-        // Two digits are more than it knows.
+        // Round down to two significant digits, since the estimate is no more accurate.
         let matches = self.matches as u64;
         let unit = 10u64.pow(matches.max(10).ilog10() - 1);
         write!(f, "about {time} and {} matches", matches / unit * unit)
@@ -50,20 +52,22 @@ impl fmt::Display for Estimate {
 
 /// # The cost of a search with errors
 impl Index<'_> {
-    /// What [`find`](Self::find) is likely to take, worked out in microseconds without a search.
+    /// Estimates the time and the matches of [`find`](Self::find), in microseconds and without a
+    /// search.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
     /// # builder.add("fruit", b"banana")?;
     /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
-    /// println!("{}", index.estimate(&bwix::Query::new("bandana").mismatches(4))?);
+    /// let estimate = index.estimate(&bwix::Query::new("bandana").mismatches(4))?;
+    /// assert!(estimate.to_string().starts_with("about a second and "));
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn estimate(&self, query: &Query) -> Result<Estimate> {
         let mut all = Estimate { seconds: 0.0, matches: 0.0 };
         for shard in self.all_shards() {
             let strands = Strands::new(shard.view.alphabet(), &[*query])?;
-            let model = Model::new(shard.view, &strands);
+            let model = CostModel::new(shard.view, &strands);
             for (steps, matches) in (0..strands.len()).map(|strand| model.estimate(strand)) {
                 all.seconds += steps * STEP_SECONDS;
                 all.matches += matches;
@@ -73,6 +77,8 @@ impl Index<'_> {
     }
 }
 
+/// Fails if a query has more than `FEW_ERRORS` errors, is not forced, and has an estimate over
+/// `HOPELESS_SECONDS` or `HOPELESS_MATCHES`.
 pub(super) fn refuse_hopeless(index: &Index, query: &Query) -> Result<()> {
     if query.errors <= FEW_ERRORS || query.is_forced {
         return Ok(());

@@ -1,13 +1,13 @@
 //! Finds the rows where the matches of each strand may start.
 //!
-//! No model knows which patterns lie in repeats. But the rows that pass are counted before any is
-//! located, so a strand that lets too many through is searched again with more pieces joined. That
-//! search gives up once it has cost as much as checking them would.
+//! The cost model cannot tell which patterns lie in repeats. But candidates are counted before any
+//! is located, so a strand with too many is searched again with more of its pieces joined. The new
+//! search gives up once it has cost as much as checking the candidates would.
 
 use alloc::vec::Vec;
 
 use super::pam;
-use super::plan::{Model, SEARCH_STEP};
+use super::plan::{CostModel, SEARCH_STEP};
 use super::search::{self, Attempt};
 use super::strand::Strands;
 use crate::engine::View;
@@ -16,17 +16,20 @@ use crate::query::explore::{merge_ranges, total_len};
 use crate::sections::bwt::{Rows, TERMINATOR};
 use crate::sys::sort::sort_by_pair;
 
-/// Disjoint ranges of rows. For a query that is anchored at the start, they are ranks among the
-/// BWT's terminators instead.
+/// The rows where one strand may match, as disjoint ranges. For a query that is anchored at the
+/// start, they are ranks among the BWT's terminators instead.
 #[derive(Default)]
 pub(super) struct Candidates {
-    /// Where a match of the strand's full length starts, with its mismatches.
+    /// Rows where a match of the strand's full length is known to start, with its number of
+    /// mismatches.
     pub certain: Vec<(Rows, u32)>,
-    /// Where only the text can tell.
+    /// Rows that have to be compared with the text.
     pub possible: Vec<Rows>,
 }
 
 impl Candidates {
+    /// Extends an attempt's rows through a PAM or start anchor before the strand, and makes the
+    /// ranges disjoint. A row that is both certain and possible counts as certain.
     fn new(view: View, strands: &Strands, mut attempt: Attempt) -> Fallible<Self> {
         if let before @ [_, ..] = strands.pam(attempt.strand).before() {
             attempt.certain = pam::extend(view, before, attempt.certain)?;
@@ -44,7 +47,8 @@ impl Candidates {
         let mut certain = attempt.certain;
         certain.retain(|([start, end], _)| start < end);
         sort_by_pair(&mut certain, |&(rows, _)| rows);
-        // Neighbours are located together. Only a forged file gives ranges that overlap.
+        // Join adjacent ranges, so that they are located together. Only a forged file gives ranges
+        // that overlap.
         certain.dedup_by(|(next, errors), (kept, kept_errors)| {
             let joined = next[0] < kept[1] || (next[0] == kept[1] && errors == kept_errors);
             kept[1] = if joined { kept[1].max(next[1]) } else { kept[1] };
@@ -76,7 +80,7 @@ impl Candidates {
 /// are left out, but never the first.
 pub(super) fn candidates(view: View, strands: &Strands, room: usize) -> Fallible<Vec<Candidates>> {
     let options = strands.options;
-    let model = Model::new(view, strands);
+    let model = CostModel::new(view, strands);
     let first = |strand| Attempt::new(strand, model.pieces(strand), u64::MAX);
     let mut attempts: Vec<Attempt> = (0..strands.len()).map(first).collect();
     let mut best: Vec<Option<Candidates>> = attempts.iter().map(|_| None).collect();
@@ -94,7 +98,7 @@ pub(super) fn candidates(view: View, strands: &Strands, room: usize) -> Fallible
             let earlier = best.take().filter(|earlier| total_len(&earlier.possible) < rows);
             let rows = total_len(&best.insert(earlier.unwrap_or(found)).possible);
             let cost = rows.saturating_mul(model.check_cost(strands.full_len(strand)));
-            // The next attempt takes at least the steps of this one.
+            // A stricter attempt takes at least as many steps as this attempt took.
             if cost / SEARCH_STEP > 2 * (budget - left)
                 && let Some(pieces) = model.stricter(strand, pieces, cost)
             {

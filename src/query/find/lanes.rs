@@ -4,8 +4,9 @@ use core::ops::{BitAnd, BitOr, Not, Shl, Shr};
 
 use super::{FEW_ERRORS, MAX_ERRORS};
 
-/// A word with a lane of bits for each number of edits, and in it a bit for each diagonal.
-pub(super) trait Lanes:
+/// A word that has a *lane* of bits for each number of edits. A lane has a bit for each diagonal of
+/// the edit matrix.
+pub(super) trait EditBits:
     Copy
     + Eq
     + From<u32>
@@ -15,23 +16,26 @@ pub(super) trait Lanes:
     + Shl<usize, Output = Self>
     + Shr<usize, Output = Self>
 {
-    /// The most edits: the diagonals on either side of the main one, and so its bit in a lane.
+    /// The most edits that the word can track. It is also the number of diagonals on either side of
+    /// the main diagonal, and so the main diagonal's bit in a lane.
     const BAND: usize;
+    /// Number of bits in a lane.
     const LANE: usize;
 
     fn low_bits(self) -> u32;
 
-    /// These diagonals in every lane.
+    /// A word that has `diagonals` in every lane.
     fn in_each(diagonals: u32) -> Self;
 
-    /// The diagonals for each number of edits that allows another.
+    /// A word that has `diagonals(e)` in lane `e`, for each `e` below `BAND`. The last lane, which
+    /// allows no further edit, is empty.
     #[inline(always)]
     fn from_lanes(diagonals: impl Fn(usize) -> u32) -> Self {
         let lanes = (0..Self::BAND).map(|lane| Self::from(diagonals(lane)) << (Self::LANE * lane));
         lanes.fold(Self::from(0), BitOr::bitor)
     }
 
-    /// The diagonals that any lane has.
+    /// The union of the diagonals of all lanes.
     #[inline(always)]
     fn in_any(self) -> u32 {
         let lanes = (0..=Self::BAND).map(|lane| (self >> (Self::LANE * lane)).low_bits());
@@ -39,7 +43,7 @@ pub(super) trait Lanes:
     }
 }
 
-impl Lanes for u32 {
+impl EditBits for u32 {
     const BAND: usize = FEW_ERRORS as usize;
     const LANE: usize = 8;
 
@@ -54,7 +58,7 @@ impl Lanes for u32 {
     }
 }
 
-impl Lanes for u128 {
+impl EditBits for u128 {
     const BAND: usize = MAX_ERRORS as usize;
     const LANE: usize = 16;
 

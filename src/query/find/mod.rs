@@ -1,7 +1,9 @@
 //! Patterns with errors, ambiguity codes, two strands, a PAM or anchors.
 //!
-//! Queries with the same options go through each stage together: `strand` spells them out, `filter`
-//! finds the rows where they may start, and `check` locates those and compares them with the text.
+//! A *strand* is a pattern or its reverse complement. Queries with the same options go through each
+//! stage together: `strand` lists their strands, `filter` finds the *candidates*, which are the
+//! rows where a match may start, and `check` locates the candidates and compares them with the
+//! text.
 
 mod align;
 mod batch;
@@ -26,7 +28,8 @@ use crate::index::steps_of;
 use crate::{Index, Result};
 
 const MAX_ERRORS: u32 = 6;
-/// With no more errors than these, a search keeps its states in 32 bits, and is never refused.
+/// With at most this many errors, a search's automaton fits in 32 bits, and a query is never
+/// refused for its estimated cost.
 const FEW_ERRORS: u32 = 3;
 
 /// # Searching with errors
@@ -34,14 +37,16 @@ impl Index<'_> {
     /// Every match of `query`, once, in order.
     ///
     /// A pattern with K errors is cut into K + 1 pieces. Each is searched exactly and extended to
-    /// the left with a growing allowance, and what passes is compared with the text. Where too much
-    /// passes, as for short patterns and in repeats, pieces are joined and searched with errors.
+    /// the left, allowing more errors as it goes, and the resulting candidates are compared with
+    /// the text. Where candidates are too many, as for short patterns and in repeats, pieces are
+    /// joined and searched with errors.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
     /// # builder.add("fruit", b"banana")?;
     /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
-    /// let starts: Vec<u64> = index.find(&bwix::Query::new("ana"))?.iter().map(|m| m.start).collect();
+    /// let matches = index.find(&bwix::Query::new("ana"))?;
+    /// let starts: Vec<u64> = matches.iter().map(|m| m.start).collect();
     /// assert_eq!(starts, [1, 3]);
     /// # Ok::<(), bwix::Error>(())
     /// ```
@@ -50,9 +55,10 @@ impl Index<'_> {
         self.concat_shards(|| query.steps(self), |shard| batch::find_one(shard, *query))
     }
 
-    /// What [`find`](Self::find) gives for each query, in their order; in one file, on this thread.
-    /// Neighbouring queries with the same options are searched together, which is faster than a
-    /// loop. The iterator holds at most about half a million matches, or those of one query.
+    /// The result of [`find`](Self::find) for each query, in order. An index of one file is
+    /// searched on the calling thread. Neighbouring queries with the same options are searched
+    /// together, which is faster than a loop. The iterator holds at most about half a million
+    /// matches, or the matches of one query.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -86,9 +92,9 @@ impl Index<'_> {
             0 => steps_of(self, &[query.pattern]),
             _ => query.steps(self),
         };
-        let mut all = 0;
-        self.each_shard(steps, |shard| batch::count_one(shard, *query), |own| all += own)?;
-        Ok(all)
+        let mut total = 0;
+        self.each_shard(steps, |shard| batch::count_one(shard, *query), |count| total += count)?;
+        Ok(total)
     }
 
     /// The documents in which `query` matches, in order, each with its number of matches.

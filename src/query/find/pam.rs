@@ -1,4 +1,4 @@
-//! Takes the rows of a search through a PAM, whose bases match exactly.
+//! Extends a backward search through a PAM, whose bases have to match without an error.
 
 use alloc::{vec, vec::Vec};
 use core::ops::ControlFlow;
@@ -9,10 +9,12 @@ use crate::error::Fallible;
 use crate::query::explore::explore;
 use crate::sections::bwt::Rows;
 
-/// A PAM that stands for more strings is not searched for first, but compared with the text.
+/// The most strings that a PAM after a strand may stand for, if a search is to begin in it. A PAM
+/// with more is compared with the text instead.
 const MOST_STRINGS: f64 = 256.0;
 
-/// The rows that have one symbol of each class before those of a range, with that range's tag.
+/// Extends each range of rows to the left by every string that matches `classes`. Each resulting
+/// range keeps the tag of the range that it came from.
 pub(super) fn extend<T: Copy>(
     view: View,
     classes: &[Class],
@@ -33,12 +35,12 @@ pub(super) fn extend<T: Copy>(
     Ok(found)
 }
 
-/// The strings of bases that match these classes.
+/// Number of strings of bases that match `classes`.
 pub(super) fn strings(classes: &[Class]) -> f64 {
     classes.iter().map(|class| f64::from(class.bases)).product()
 }
 
-/// The share of all places in a random genome where they match.
+/// The fraction of the positions of a random genome at which `classes` match.
 pub(super) fn share(classes: &[Class]) -> f64 {
     classes.iter().map(|class| f64::from(class.bases) / 4.0).product()
 }
@@ -48,7 +50,8 @@ pub(super) fn is_searched(after: &[Class]) -> bool {
     !after.is_empty() && strings(after) <= MOST_STRINGS
 }
 
-/// The rows of the PAM that follows the strands of one direction, if that is searched for.
+/// The rows that start with the PAM, as spelled for the strands that it follows. Empty if it
+/// follows no strand, or if searches do not begin in it.
 pub(super) fn first_rows(view: View, strands: &Strands) -> Fallible<Vec<Rows>> {
     let mut afters = (0..strands.options.strand_count()).map(|strand| strands.pam(strand).after());
     let Some(after) = afters.find(|after| is_searched(after)) else { return Ok(Vec::new()) };

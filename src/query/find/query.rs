@@ -1,4 +1,4 @@
-//! What to look for, and a place where it is.
+//! A query's pattern and options, and its matches.
 
 use alloc::format;
 
@@ -33,13 +33,19 @@ pub enum Anchor {
 /// The end of a pattern at which its [PAM](Query::pam) lies.
 ///
 /// ```
-/// let cas12a = bwix::Query::new("GATTACAGATTACA").pam("TTTV", bwix::PamSide::FivePrime);
+/// let mut builder = bwix::Builder::new();
+/// builder.add("chr", b"CCTTTAGATTACA")?;
+/// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+/// let cas12a = bwix::Query::new("GATTACA").pam("TTTV", bwix::PamSide::FivePrime);
+/// let found = index.find(&cas12a)?[0];
+/// assert_eq!(found.start..found.end, 2..13);
+/// # Ok::<(), bwix::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PamSide {
     /// After the pattern, as for Cas9.
     ThreePrime,
-    /// Before it.
+    /// Before the pattern, as for Cas12a.
     FivePrime,
 }
 
@@ -85,18 +91,14 @@ pub struct Match {
     pub start: u64,
     /// The offset after the last byte.
     pub end: u64,
-    /// Whether it is the pattern's reverse complement that stands here.
+    /// Whether the text matches the pattern's reverse complement, and not the pattern itself.
     pub reverse: bool,
-    /// The mismatches or edits.
+    /// The number of mismatches or edits.
     pub errors: u32,
 }
 
 impl<'p> Query<'p> {
     /// A query for exactly these bytes.
-    ///
-    /// ```
-    /// let query = bwix::Query::new(b"ACGT");
-    /// ```
     pub fn new(pattern: &'p (impl AsRef<[u8]> + ?Sized)) -> Self {
         Self {
             pattern: pattern.as_ref(),
@@ -111,8 +113,8 @@ impl<'p> Query<'p> {
         }
     }
 
-    /// Lets up to `most` bytes differ, in place of any earlier allowance. `most` is at most 6, and
-    /// less than the pattern's length.
+    /// Allows up to `most` bytes to differ, which replaces any earlier limit on mismatches or
+    /// edits. `most` is at most 6, and less than the pattern's length.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -129,9 +131,9 @@ impl<'p> Query<'p> {
     /// Like [`mismatches`](Self::mismatches), but bytes may also be inserted or left out.
     ///
     /// An occurrence can then be aligned in many ways, and is reported once. A start counts only if
-    /// neither of its neighbours has fewer edits. It gets the end with the fewest edits, and of
-    /// the matches that share an end the one with the fewest stays. Ties go to the length nearest
-    /// the pattern's, and then to the shorter.
+    /// neither neighbouring start has fewer edits. Each start gets the end with the fewest edits,
+    /// and of the matches that share an end, only the match with the fewest edits is kept. Ties go
+    /// to the length nearest the pattern's, and then to the shorter.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -147,8 +149,8 @@ impl<'p> Query<'p> {
     }
 
     /// Also finds the pattern's reverse complement, with offsets on the stored strand. The pattern
-    /// has to consist of IUPAC nucleotide codes, and T and U match each other. One that is its own
-    /// reverse complement matches once on each strand.
+    /// has to consist of IUPAC nucleotide codes, and T and U match each other. A pattern that is
+    /// its own reverse complement matches once on each strand.
     ///
     /// ```
     /// let mut builder = bwix::Builder::new();
@@ -197,8 +199,8 @@ impl<'p> Query<'p> {
     /// the NGG after a guide. They are part of each match's range, and on the other strand they
     /// are reversed and complemented with the pattern. It cannot be combined with an anchor.
     ///
-    /// With [`edits`](Self::edits) there is one match for each place of the PAM: that with the
-    /// fewest edits, then the length nearest the pattern's, then the shorter.
+    /// With [`edits`](Self::edits) there is one match for each occurrence of the PAM: the match
+    /// with the fewest edits, then the length nearest the pattern's, then the shorter.
     ///
     /// ```
     /// let mut builder = bwix::Builder::new();
@@ -214,11 +216,8 @@ impl<'p> Query<'p> {
     }
 
     /// Runs a search with more than 3 errors even if its [estimate](Index::estimate) is over ten
-    /// minutes or 50 million matches. Otherwise that is an [`Error::BadArgument`].
-    ///
-    /// ```
-    /// let query = bwix::Query::new("GATTACAGATTACA").edits(6).force(true);
-    /// ```
+    /// minutes or 50 million matches. Unless it is forced, such a search fails with
+    /// [`Error::BadArgument`].
     #[must_use]
     pub fn force(self, is_forced: bool) -> Self {
         Self { is_forced, ..self }
@@ -236,6 +235,7 @@ impl<'p> Query<'p> {
         1 + usize::from(self.both_strands)
     }
 
+    /// Whether both queries match by the same rules, so that they can be searched in one batch.
     pub(super) fn has_options_of(self, other: Query) -> bool {
         let options = |q: Query| (q.errors, q.edits, q.both_strands, q.iupac, q.anchor, q.pam_side);
         options(self) == options(other) && self.pam == other.pam
@@ -259,7 +259,8 @@ impl<'p> Query<'p> {
         Err(Error::BadArgument(refusal))
     }
 
-    /// A guess at what the query takes in all shards, with its branches and its hits.
+    /// A rough estimate of the BWT steps that the query takes in all shards, including branching
+    /// and locating.
     pub(super) fn steps(self, index: &Index) -> u64 {
         steps_of(index, &[self.pattern]).saturating_mul(16 << (2 * self.errors.min(MAX_ERRORS)))
     }

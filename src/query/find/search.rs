@@ -6,7 +6,7 @@
 use alloc::{vec, vec::Vec};
 use core::ops::ControlFlow;
 
-use super::lanes::Lanes;
+use super::lanes::EditBits;
 use super::plan::{Pieces, Search};
 use super::strand::Strands;
 use super::{FEW_ERRORS, MAX_ERRORS, pam};
@@ -15,15 +15,15 @@ use crate::error::Fallible;
 use crate::query::explore::{Branches, explore};
 use crate::sections::bwt::Rows;
 
-/// The searches of one strand, and what they find.
+/// The searches for one strand with one way of cutting it into pieces, and the rows that they find.
 pub(super) struct Attempt {
     pub strand: usize,
     pub pieces: Pieces,
-    /// The steps that it may still take. With none left it has given up.
+    /// Number of steps that the attempt may still take. At 0 it has given up.
     pub budget: u64,
-    /// Rows where a match starts, with its mismatches.
+    /// Rows where a match is known to start, with its number of mismatches.
     pub certain: Vec<(Rows, u32)>,
-    /// Rows where one may start. They may overlap each other, and the certain ones.
+    /// Rows where a match may start. The ranges may overlap each other and `certain`.
     pub possible: Vec<Rows>,
 }
 
@@ -33,74 +33,86 @@ impl Attempt {
     }
 }
 
+/// The state of a search at one node of `explore`.
 #[derive(Clone, Copy)]
 struct State<L> {
-    /// The search's end, less the length of the node's string. Insertions can take it below 0.
+    /// Number of the strand's bytes left to match: `Search::end` less the length of the node's
+    /// string. Insertions can take it below 0.
     left: isize,
-    /// Its number in `Visitor::searches`.
+    /// The search's index in `Visitor::searches`.
     search: u32,
-    /// The mismatches. With edits, bit `d` of lane `e` says that the string aligns, with `e` edits,
-    /// to all but the first `left + d - BAND` bytes.
+    /// The number of mismatches. With edits it is an `EditBits` word, in which bit `d` of lane `e`
+    /// says that the node's string aligns, with `e` edits, to all but the first `left + d - BAND`
+    /// bytes of the searched part of the strand.
     errors: L,
 }
 
 /// For each symbol, a bit for each byte of a strand that matches it.
 #[derive(Clone, Copy, Default)]
 struct MatchBits {
-    /// The place of the bits in `Visitor::bits`, and the bytes that each symbol has there.
+    /// Offset of the first symbol's bits in `Visitor::bits`.
     start: usize,
+    /// Number of bytes of `Visitor::bits` for each symbol.
     stride: usize,
 }
 
 impl MatchBits {
-    /// The zeros before the first bit, for diagonals that have passed the strand's start.
+    /// Number of zero bits before the strand's first bit, for diagonals that have passed its start.
     const PADDING: usize = 2 * MAX_ERRORS as usize + 2;
 
     fn new(view: View, strands: &Strands, strand: &[u8], bits: &mut Vec<u8>) -> Self {
-        let own = Self { start: bits.len(), stride: (Self::PADDING + strand.len()) / 8 + 4 };
-        bits.resize(own.start + own.stride * view.alphabet().len(), 0);
+        let layout = Self { start: bits.len(), stride: (Self::PADDING + strand.len()) / 8 + 4 };
+        bits.resize(layout.start + layout.stride * view.alphabet().len(), 0);
         for (bit, &byte) in (Self::PADDING..).zip(strand) {
             for symbol in strands.class(byte).symbols() {
-                bits[own.start + usize::from(symbol) * own.stride + bit / 8] |= 1 << (bit % 8);
+                bits[layout.start + usize::from(symbol) * layout.stride + bit / 8] |=
+                    1 << (bit % 8);
             }
         }
-        own
+        layout
     }
 
-    /// The diagonals of a state whose next byte matches `symbol`.
+    /// A bit for each diagonal on which the strand's next byte matches `symbol`, in a state that
+    /// has `left` bytes left.
     #[inline(always)]
-    fn diagonals<L: Lanes>(self, bits: &[u8], symbol: u16, left: isize) -> u32 {
+    fn diagonals<L: EditBits>(self, bits: &[u8], symbol: u16, left: isize) -> u32 {
         let bit = (left + (Self::PADDING - L::BAND - 1) as isize) as usize;
         let four = &bits[self.start + usize::from(symbol) * self.stride + bit / 8..][..4];
         u32::from_le_bytes([four[0], four[1], four[2], four[3]]) >> (bit % 8) & ((1 << L::LANE) - 1)
     }
 }
 
-/// A search with what its nodes need.
-struct Running<'a> {
+/// A planned search, with the data that is needed to visit its nodes.
+struct ActiveSearch<'a> {
     plan: Search,
     strand: &'a [u8],
+    /// The index of the search's attempt in `Visitor::attempts`.
     attempt: usize,
     match_bits: MatchBits,
-    /// Whether a PAM comes before the strand, and whether the search begins in one that follows it.
+    /// Whether a PAM comes before the strand.
     ends_in_pam: bool,
+    /// Whether the backward search begins in a PAM that follows the strand.
     begins_in_pam: bool,
-    /// Whether it leaves nothing of the strand, or of a PAM that follows, to compare with the text.
+    /// Whether the search covers the whole strand and any PAM that follows it, so that none of
+    /// their bytes is left to compare with the text.
     is_whole: bool,
 }
 
+/// Visits the nodes of all searches, and adds the rows that pass to their attempts.
 struct Visitor<'a> {
     strands: &'a Strands<'a>,
-    searches: &'a [Running<'a>],
+    searches: &'a [ActiveSearch<'a>],
     bits: &'a [u8],
     attempts: &'a mut [Attempt],
-    /// How many of the attempts have not been dropped, and how many more ranges they may hold.
+    /// Number of leading attempts that have not been dropped for lack of room.
     kept: usize,
+    /// Number of further ranges that the attempts may hold.
     room: isize,
 }
 
 /// Runs the attempts, which are in the order of their strands. Rather than hold more than `room`
-/// ranges, it drops the last ones, but none of the first query. Returns how many are kept.
+/// ranges, it drops attempts from the end, but never an attempt of the first query. Returns the
+/// number of attempts kept.
 pub(super) fn run(
     view: View,
     strands: &Strands,
@@ -113,15 +125,16 @@ pub(super) fn run(
     for (attempt, Attempt { strand, pieces, .. }) in attempts.iter().enumerate() {
         let pam = strands.pam(*strand);
         let strand = strands.get(*strand);
-        let match_bits = match options.edits {
-            true => MatchBits::new(view, strands, strand, &mut bits),
-            false => MatchBits::default(),
+        let match_bits = if options.edits {
+            MatchBits::new(view, strands, strand, &mut bits)
+        } else {
+            MatchBits::default()
         };
         searches.extend(pieces.searches().map(|plan| {
             let ends_in_pam = !pam.before().is_empty();
             let begins_in_pam = plan.end == strand.len() && pam::is_searched(pam.after());
             let is_whole = begins_in_pam || (plan.end == strand.len() && pam.after().is_empty());
-            Running { plan, strand, attempt, match_bits, ends_in_pam, begins_in_pam, is_whole }
+            ActiveSearch { plan, strand, attempt, match_bits, ends_in_pam, begins_in_pam, is_whole }
         }));
     }
     let roots = roots(view, strands, &searches)?;
@@ -140,20 +153,26 @@ pub(super) fn run(
     Ok(visitor.kept)
 }
 
-/// The node of each search where it first branches, the last search first. A plain search, which
-/// has the tables, gets there.
-fn roots(view: View, strands: &Strands, searches: &[Running]) -> Fallible<Vec<(Rows, State<()>)>> {
+/// The nodes at which the searches start to branch, the last search first. A search's exact *seed*
+/// is found by a plain backward search, which can use the k-mer and k-gram tables.
+fn roots(
+    view: View,
+    strands: &Strands,
+    searches: &[ActiveSearch],
+) -> Fallible<Vec<(Rows, State<()>)>> {
     let options = strands.options;
-    let is_anchored = |search: &Running| options.at_end() && search.plan.end == search.strand.len();
-    let seed_len = |search: &Running| {
-        let exact = search.strand[search.plan.loose[0]..search.plan.end].iter().rev();
+    let is_anchored =
+        |search: &ActiveSearch| options.at_end() && search.plan.end == search.strand.len();
+    let seed_len = |search: &ActiveSearch| {
+        let exact = search.strand[search.plan.error_limits[0]..search.plan.end].iter().rev();
         let is_free = !is_anchored(search) && !search.begins_in_pam;
         exact.take_while(|&&byte| strands.class(byte).is_literal && is_free).count()
     };
     let seeds: Vec<&[u8]> =
         searches.iter().map(|s| &s.strand[s.plan.end - seed_len(s)..s.plan.end]).collect();
     let mut found = vec![[0, 0]; seeds.len()];
-    // So few lanes would hide less of the waiting than a single search does by running ahead.
+    // A batch of one or two would hide less memory latency than a single search does by prefetching
+    // ahead.
     if seeds.len() <= 2 {
         for (seed, rows) in seeds.iter().zip(&mut found) {
             *rows = view.search(seed)?;
@@ -165,10 +184,12 @@ fn roots(view: View, strands: &Strands, searches: &[Running]) -> Fallible<Vec<(R
     let documents = [[0, view.document_count()]];
     let mut roots = Vec::with_capacity(searches.len());
     for (number, search) in searches.iter().enumerate().rev() {
-        let ranges = match (is_anchored(search), search.begins_in_pam) {
-            (true, _) => &documents,
-            (_, true) => &pam_rows[..],
-            _ => &found[number..=number],
+        let ranges = if is_anchored(search) {
+            &documents[..]
+        } else if search.begins_in_pam {
+            &pam_rows[..]
+        } else {
+            &found[number..=number]
         };
         let left = (search.plan.end - seeds[number].len()) as isize;
         let state = State { left, search: number as u32, errors: () };
@@ -178,13 +199,13 @@ fn roots(view: View, strands: &Strands, searches: &[Running]) -> Fallible<Vec<(R
 }
 
 impl<'a> Visitor<'a> {
-    /// Runs the searches from their roots, which have these `errors`.
+    /// Runs the searches from their roots. `errors` is the initial value of `State::errors`.
     fn explore<L: Copy>(
         &mut self,
         view: View,
         roots: Vec<(Rows, State<()>)>,
         errors: L,
-        branch: impl Fn(&mut Self, &Running, Rows, State<L>, &mut Branches<State<L>>) -> u64,
+        branch: impl Fn(&mut Self, &ActiveSearch, Rows, State<L>, &mut Branches<State<L>>) -> u64,
     ) -> Fallible<()> {
         let node = |(rows, State { left, search, .. })| (rows, State { left, search, errors });
         let flow = explore(
@@ -192,7 +213,7 @@ impl<'a> Visitor<'a> {
             roots.into_iter().map(node).collect(),
             #[inline(always)]
             |rows, state, branches| {
-                let search: &'a Running = &self.searches[state.search as usize];
+                let search: &'a ActiveSearch = &self.searches[state.search as usize];
                 if self.attempts[search.attempt].budget > 0 {
                     let steps = branch(self, search, rows, state, branches);
                     let budget = &mut self.attempts[search.attempt].budget;
@@ -204,11 +225,12 @@ impl<'a> Visitor<'a> {
         flow.map(drop)
     }
 
-    /// Returns about how many steps it has asked for.
+    /// Visits a node of a search with mismatches: accepts its rows if the strand is used up, and
+    /// otherwise extends it by each allowed symbol. Returns about how many steps that takes.
     #[inline(always)]
     fn branch_by_mismatches(
         &mut self,
-        search: &Running,
+        search: &ActiveSearch,
         rows: Rows,
         state: State<u32>,
         branches: &mut Branches<State<u32>>,
@@ -219,7 +241,7 @@ impl<'a> Visitor<'a> {
         };
         let class = self.strands.class(search.strand[at]);
         let next = State { left: state.left - 1, ..state };
-        if at < search.plan.loose[state.errors as usize] {
+        if at < search.plan.error_limits[state.errors as usize] {
             let errors = |symbol| state.errors + u32::from(!class.contains(symbol));
             return branches.take_all(state, |symbol| State { errors: errors(symbol), ..next });
         }
@@ -229,11 +251,13 @@ impl<'a> Visitor<'a> {
         1
     }
 
-    /// Returns about how many steps it has asked for.
+    /// Visits a node of a search with edits: accepts its rows if an alignment has used up the
+    /// strand, and extends it by each symbol that keeps an alignment alive. Returns about how many
+    /// steps that takes.
     #[inline(always)]
-    fn branch_by_edits<L: Lanes>(
+    fn branch_by_edits<L: EditBits>(
         &mut self,
-        search: &Running,
+        search: &ActiveSearch,
         rows: Rows,
         state: State<L>,
         branches: &mut Branches<State<L>>,
@@ -244,13 +268,14 @@ impl<'a> Visitor<'a> {
         let within = |len: usize| {
             (1u32 << (len as isize - left + L::BAND as isize + 1).clamp(0, L::LANE as isize)) - 1
         };
-        let allowances = &search.plan.loose;
+        let allowances = &search.plan.error_limits;
         let finished = L::in_each(within(0));
         let loose = L::from_lanes(|e| within(allowances[e])) & !finished;
         // A deletion goes up one lane, and down one diagonal.
         let live =
             (0..L::BAND).fold(state.errors, |live, _| live | (live & loose) << (L::LANE - 1));
-        // An insertion before the strand gives another start, which only a PAM has a use for.
+        // An insertion before the strand's first byte gives another start, which matters only if a
+        // PAM has to precede it.
         let mut leading = none;
         if live & finished != none {
             self.accept(search.attempt, rows, None);
@@ -259,7 +284,8 @@ impl<'a> Visitor<'a> {
             }
         }
         let live = live & !finished;
-        // At the search's end a deletion finds the same starts as any other edit, and for less.
+        // At the first byte that a search takes, a deletion finds the same starts as a substitution
+        // or an insertion, in fewer steps.
         let is_open_end = left == search.plan.end as isize && !search.begins_in_pam;
         let replaced = if is_open_end { none } else { (live & loose) << L::LANE };
         let edited = replaced | (replaced | leading << L::LANE) << 1;
@@ -287,7 +313,8 @@ impl<'a> Visitor<'a> {
             untried &= untried - 1;
             let at = (left + diagonal as isize) as usize - L::BAND - 1;
             for symbol in self.strands.class(search.strand[at]).symbols() {
-                // Several diagonals may want the symbol, and the first takes it for all.
+                // Several diagonals may match the symbol. Only the lowest takes the step, with a
+                // state that covers them all.
                 if (matching(symbol) & diagonals).trailing_zeros() == diagonal {
                     branches.take(symbol, after(symbol));
                 }
@@ -296,7 +323,8 @@ impl<'a> Visitor<'a> {
         1
     }
 
-    /// Notes rows that have passed a search, with their mismatches if it took the whole strand.
+    /// Adds rows that have passed a search to an attempt: as certain if `errors` gives their
+    /// mismatches, and otherwise as possible. Drops the last attempts if room runs out.
     #[inline(never)]
     fn accept(&mut self, attempt: usize, rows: Rows, errors: Option<u32>) {
         let attempt = &mut self.attempts[attempt];

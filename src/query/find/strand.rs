@@ -7,23 +7,28 @@ use crate::Result;
 use crate::query::nucleotides::{CODES, codes};
 use crate::sections::bwt::Alphabet;
 
-/// What one byte of a pattern matches.
+/// The symbols of the text that one byte of a pattern matches.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Class {
-    /// Zeros follow the last. N has the most: A, C, G, T, U and itself.
+    /// The symbols, padded with zeros. N has the most: A, C, G, T, U and itself.
     symbols: [u16; 6],
-    /// How many of the four bases it stands for; 1 for any byte that is no ambiguity code.
+    /// How many of the four bases the byte stands for; 1 if it is not an ambiguity code.
     pub bases: u8,
-    /// Whether it matches no byte of the text but itself.
+    /// Whether the byte matches no byte of the text but itself.
     pub is_literal: bool,
 }
 
 impl Class {
-    /// The class of `own`, which is among `bytes`.
-    fn new(alphabet: &Alphabet, own: u8, bytes: impl Iterator<Item = u8>, bases: u8) -> Self {
+    /// The class of `pattern_byte`, which matches `bytes`. `bytes` includes `pattern_byte`.
+    fn new(
+        alphabet: &Alphabet,
+        pattern_byte: u8,
+        bytes: impl Iterator<Item = u8>,
+        bases: u8,
+    ) -> Self {
         let mut symbols = bytes.filter_map(|byte| alphabet.symbol(byte));
         let symbols: [u16; 6] = core::array::from_fn(|_| symbols.next().unwrap_or(0));
-        let is_literal = symbols[..2] == [alphabet.symbol(own).unwrap_or(0), 0];
+        let is_literal = symbols[..2] == [alphabet.symbol(pattern_byte).unwrap_or(0), 0];
         Self { symbols, bases, is_literal }
     }
 
@@ -32,13 +37,10 @@ impl Class {
         self.symbols.iter().copied().take_while(|&symbol| symbol != 0)
     }
 
-    /// `symbol` is not the terminator.
+    /// Whether the class has `symbol`, which must not be the terminator.
     #[inline(always)]
     pub fn contains(&self, symbol: u16) -> bool {
-        match self.is_literal {
-            true => self.symbols[0] == symbol,
-            false => self.symbols.contains(&symbol),
-        }
+        if self.is_literal { self.symbols[0] == symbol } else { self.symbols.contains(&symbol) }
     }
 }
 
@@ -46,7 +48,7 @@ impl Class {
 #[derive(Default)]
 pub(super) struct Pam {
     pub classes: Vec<Class>,
-    /// Whether they stand before the strand in the text, as against after it.
+    /// Whether the PAM comes before the strand in the text, and not after it.
     is_before: bool,
 }
 
@@ -63,21 +65,21 @@ impl Pam {
 /// The patterns of queries that have the same options, and their reverse complements if those are
 /// asked for.
 pub(super) struct Strands<'a> {
-    /// Any of the queries, for the options.
+    /// The first query, whose options all the queries share.
     pub options: Query<'a>,
     alphabet: &'a Alphabet,
-    /// All strands, folded as the text is.
+    /// The bytes of all strands, concatenated, in upper case if the index folds case.
     bytes: Vec<u8>,
-    /// Where each starts, and then their end.
+    /// The offset of each strand in `bytes`, and then the end of the last.
     starts: Vec<usize>,
-    /// Those of bytes that no strand has are left empty, with no bases.
+    /// The class of each byte value. A byte that is in no strand has an empty class, with no bases.
     classes: [Class; 256],
-    /// For the patterns, and for their reverse complements.
+    /// The PAM of the patterns, and the PAM of their reverse complements.
     pams: [Pam; 2],
 }
 
 impl<'a> Strands<'a> {
-    /// There is at least one query.
+    /// Validates `queries`, which must not be empty, and lists their strands.
     pub fn new(alphabet: &'a Alphabet, queries: &[Query<'a>]) -> Result<Self> {
         let options = queries[0];
         let is_dna = options.iupac || options.both_strands || !options.pam.is_empty();
@@ -107,9 +109,10 @@ impl<'a> Strands<'a> {
         for &byte in &bytes {
             let class = &mut classes[usize::from(byte)];
             if class.bases == 0 {
-                *class = match is_dna {
-                    true => nucleotide_class(alphabet, byte, options.iupac),
-                    false => Class::new(alphabet, byte, [byte].into_iter(), 1),
+                *class = if is_dna {
+                    nucleotide_class(alphabet, byte, options.iupac)
+                } else {
+                    Class::new(alphabet, byte, [byte].into_iter(), 1)
                 };
             }
         }
@@ -133,7 +136,8 @@ impl<'a> Strands<'a> {
         self.starts.len() - 1
     }
 
-    /// A query's reverse complement follows its pattern.
+    /// The bytes of a strand. Strands are numbered by query, each pattern before its reverse
+    /// complement.
     pub fn get(&self, strand: usize) -> &[u8] {
         &self.bytes[self.starts[strand]..self.starts[strand + 1]]
     }
@@ -155,23 +159,25 @@ impl<'a> Strands<'a> {
         text.len() >= classes.len() && classes.iter().zip(text).all(matches)
     }
 
-    /// `byte` is one of a strand.
+    /// The class of `byte`, which must occur in a strand.
     #[inline(always)]
     pub fn class(&self, byte: u8) -> &Class {
         &self.classes[usize::from(byte)]
     }
 
-    /// Whether `byte` of a strand matches `other` of the text, which is folded too.
+    /// Whether `byte` of a strand matches `text_byte`, which is in upper case if the index folds
+    /// case.
     #[inline(always)]
-    pub fn matches(&self, byte: u8, other: u8) -> bool {
+    pub fn matches(&self, byte: u8, text_byte: u8) -> bool {
         let class = self.class(byte);
-        let in_class = || self.alphabet.symbol(other).is_some_and(|symbol| class.contains(symbol));
-        byte == other || (!class.is_literal && in_class())
+        let in_class =
+            || self.alphabet.symbol(text_byte).is_some_and(|symbol| class.contains(symbol));
+        byte == text_byte || (!class.is_literal && in_class())
     }
 }
 
-/// The letters take the case of `code`. T and U always match each other, since what else a text
-/// holds must not change an answer.
+/// The class of a nucleotide code, whose letters have the same case as `code`. T and U always match
+/// each other, so that an answer does not depend on which of them occurs elsewhere in the text.
 fn nucleotide_class(alphabet: &Alphabet, code: u8, iupac: bool) -> Class {
     let bases = CODES.iter().position(|known| known.eq_ignore_ascii_case(&code)).unwrap_or(0);
     let singles =
