@@ -1,24 +1,24 @@
-//! Maximal matches without the suffix tree: where a match cannot grow to the left, a binary search
-//! finds how much of it can.
+//! Maximal matches without the suffix tree. Where a match cannot be extended to the left, a binary
+//! search finds its longest prefix that can.
 
 use alloc::vec::Vec;
 
-use super::{Piece, by_text};
+use super::{Substring, by_text};
 use crate::engine::View;
 use crate::error::Fallible;
 
-/// The maximal pieces of `query`, the last first, and some empty ones.
-pub(super) fn pieces(view: View, query: &[u8]) -> Fallible<Vec<Piece>> {
-    let mut pieces = Vec::new();
+/// The maximal substrings of `query`, from last to first. The list may also have empty substrings.
+pub(super) fn substrings(view: View, query: &[u8]) -> Fallible<Vec<Substring>> {
+    let mut substrings = Vec::new();
     let all = [0, view.rows()];
     let mut rows = all;
     let mut end = query.len();
-    let price = by_text::price(view).map_or(usize::MAX, |steps| steps as usize);
+    let shortcut_cost = by_text::shortcut_cost(view).map_or(usize::MAX, |steps| steps as usize);
     let mut at = query.len();
-    // The steps in a row that have found one place.
+    // Number of consecutive steps after which the match had exactly one row.
     let mut lone_steps = 0;
     while at > 0 {
-        if lone_steps == price && at > price {
+        if lone_steps == shortcut_cost && at > shortcut_cost {
             let (gained, row) = by_text::grow_left(view, rows[0], &query[..at])?;
             at -= gained;
             rows = [row, row + 1];
@@ -32,9 +32,10 @@ pub(super) fn pieces(view: View, query: &[u8]) -> Fallible<Vec<Piece>> {
             rows = longer;
             continue;
         }
-        pieces.push(Piece { start: at as u64 + 1, end: end as u64, rows });
-        // So many bytes from `at` on occur, and so many do not. In unrelated text a match is
-        // about as long as the last; after an error in a long match it is short.
+        substrings.push(Substring { start: at as u64 + 1, end: end as u64, rows });
+        // The `good` bytes from `at` on occur, and the `bad` bytes from `at` on do not. In
+        // unrelated text a match is about as long as the previous match; after an error in a long
+        // match it is short.
         let mut good = 0;
         let mut bad = end - at;
         let mut step = 1;
@@ -45,7 +46,7 @@ pub(super) fn pieces(view: View, query: &[u8]) -> Fallible<Vec<Piece>> {
             if found[0] < found[1] {
                 good = guess;
                 rows = found;
-                if good >= price / 4
+                if good >= shortcut_cost / 4
                     && let Some(grown) = by_text::grow_right(view, rows, good, &query[at..end])?
                 {
                     (good, rows) = grown;
@@ -60,6 +61,6 @@ pub(super) fn pieces(view: View, query: &[u8]) -> Fallible<Vec<Piece>> {
         }
         end = at + good;
     }
-    pieces.push(Piece { start: 0, end: end as u64, rows });
-    Ok(pieces)
+    substrings.push(Substring { start: 0, end: end as u64, rows });
+    Ok(substrings)
 }

@@ -1,4 +1,5 @@
-//! Short cuts through the stored text, where a match is long and has few places.
+//! Shortcuts that extend a long match with few occurrences by comparing it with the stored text,
+//! instead of by one search step a byte.
 
 use alloc::vec::Vec;
 
@@ -6,14 +7,15 @@ use crate::engine::{Comparison, Direction, View};
 use crate::error::Fallible;
 use crate::sections::bwt::Rows;
 
-/// The bytes that are compared at first. They double while all agree.
+/// Number of bytes that are compared at first. The number doubles while all bytes agree.
 const FIRST_READ: u64 = 256;
-/// The most places at which a match is compared.
-const PLACES: u64 = 4;
+/// The most occurrences at which a match is compared with the text.
+const MOST_OCCURRENCES: u64 = 4;
 
-/// The steps that a short cut costs at most, if the file has the text. A search takes one only after
-/// about as many plain steps, so one that gains nothing does not make it much slower.
-pub(super) fn price(view: View) -> Option<u64> {
+/// The most steps that a shortcut costs; `None` without stored text or samples. A search takes a
+/// shortcut only after about as many plain steps, so a shortcut that gains nothing does not make it
+/// much slower.
+pub(super) fn shortcut_cost(view: View) -> Option<u64> {
     Some(view.sample_rate()? + view.seek_distance()?).filter(|_| view.has_text())
 }
 
@@ -27,15 +29,15 @@ pub(super) fn grow_left(view: View, row: u64, before: &[u8]) -> Fallible<(usize,
     Ok((gained, if gained == 0 { row } else { view.inverse_lookup(end - gained as u64)? }))
 }
 
-/// The longest start of `query` that occurs, and its rows, given the `rows` of its first `known`
-/// bytes; or `None` if those are too many.
+/// The length and the rows of the longest prefix of `query` that occurs, given the `rows` of its
+/// first `known` bytes. `None` if there are more than `MOST_OCCURRENCES` such rows.
 pub(super) fn grow_right(
     view: View,
     rows: Rows,
     known: usize,
     query: &[u8],
 ) -> Fallible<Option<(usize, Rows)>> {
-    if rows[1] - rows[0] > PLACES {
+    if rows[1] - rows[0] > MOST_OCCURRENCES {
         return Ok(None);
     }
     let mut positions: Vec<u64> = (rows[0]..rows[1]).collect();

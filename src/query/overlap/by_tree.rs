@@ -6,59 +6,66 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::{Piece, by_text};
+use super::{Substring, by_text};
 use crate::engine::View;
 use crate::error::Fallible;
 use crate::sections::bwt::{Rows, Scratch, Step};
 use crate::sections::lcp::Bound;
 
-/// The queries in flight. With more, the lines of the tree would leave the caches before their use.
+/// The most queries that are searched at once. With more, the tree's cache lines would be evicted
+/// before they are used.
 const LANES: usize = 192;
 
-/// A query, of which the bytes from `at` on have been matched.
+/// The search of one query, whose bytes from `at` on have been processed.
 struct Lane {
+    /// The query's index in `Search::queries`.
     number: usize,
     at: usize,
     rows: Rows,
-    /// Where the match ended when it was last cut; a `depth_row` adds its LCP value to that.
+    /// The offset in the query at which the current match ends, less the LCP value of `depth_row`
+    /// if there is one.
     end: usize,
+    /// After a move up the suffix tree, a row whose LCP value is the depth of the node reached.
     depth_row: Option<u64>,
-    /// The node that it has reached, while it moves up.
+    /// The suffix tree node that the lane has reached, while it is moving up.
     node: Option<[Bound; 2]>,
-    /// The match is no longer than this, which bounds the moves in a forged tree.
+    /// An upper bound of the match's length, which limits the moves up a forged tree.
     longest: usize,
-    /// The steps in a row that have found one place.
+    /// Number of consecutive steps after which the match had exactly one row.
     lone_steps: u64,
 }
 
 struct Search<'a> {
     view: View<'a>,
     queries: &'a [&'a [u8]],
-    pieces: Vec<Vec<Piece>>,
-    /// The pieces whose ends lack a depth, by query and place, and the rows that have those.
+    substrings: Vec<Vec<Substring>>,
+    /// The substrings to whose `end` a depth has yet to be added, each as its query's number and
+    /// its index in that query's list.
     waiting: Vec<(usize, usize)>,
+    /// For each entry of `waiting`, the row whose LCP value is the missing depth.
     depth_rows: Vec<u64>,
 }
 
-/// The maximal pieces of each query, the last first, and some empty ones.
-pub(super) fn pieces(view: View, queries: &[&[u8]]) -> Fallible<Vec<Vec<Piece>>> {
-    let pieces = vec![Vec::new(); queries.len()];
+/// The maximal substrings of each query, from last to first. The lists may also have empty
+/// substrings.
+pub(super) fn substrings(view: View, queries: &[&[u8]]) -> Fallible<Vec<Vec<Substring>>> {
+    let substrings = vec![Vec::new(); queries.len()];
     let waiting = Vec::new();
     let depth_rows = Vec::new();
-    let mut search = Search { view, queries, pieces, waiting, depth_rows };
+    let mut search = Search { view, queries, substrings, waiting, depth_rows };
     view.advise_reads(queries.iter().map(|query| query.len() as u64).sum());
     search.run()?;
     for rows in search.depth_rows.chunks_mut(8192) {
         view.lcp_many(rows)?;
     }
-    for ((number, place), depth) in search.waiting.into_iter().zip(search.depth_rows) {
-        let piece = &mut search.pieces[number][place];
-        piece.end += depth;
-        if piece.end > queries[number].len() as u64 {
+    for ((number, index), depth) in search.waiting.into_iter().zip(search.depth_rows) {
+        let substring = &mut search.substrings[number][index];
+        substring.end += depth;
+        if substring.end > queries[number].len() as u64 {
             return Err(view.inconsistent("a match is longer than its query"));
         }
     }
-    Ok(search.pieces)
+    Ok(search.substrings)
 }
 
 impl Search<'_> {
@@ -70,8 +77,8 @@ impl Search<'_> {
         let mut steps = Vec::new();
         let mut stuck = Vec::new();
         let mut scratch = Scratch::default();
-        // A short cut is not batched, and its steps cost several of these.
-        let price = by_text::price(view).map_or(u64::MAX, |steps| 2 * steps);
+        // A shortcut is not batched, so its steps cost more than the batched steps here.
+        let shortcut_cost = by_text::shortcut_cost(view).map_or(u64::MAX, |steps| 2 * steps);
         loop {
             for number in numbers.by_ref().take(LANES - lanes.len()) {
                 lanes.push(self.empty_lane(number, self.queries[number].len()));
@@ -80,7 +87,8 @@ impl Search<'_> {
             lanes.retain_mut(|lane| self.next_step(lane).map(|step| steps.push(step)).is_some());
             match &mut steps[..] {
                 [] if numbers.is_empty() => return Ok(()),
-                // A lone search has nothing to wait with, and the plain step looks further ahead.
+                // A single search has no others to overlap its cache misses with, and the unbatched
+                // step prefetches further ahead.
                 [step] => {
                     let number = lanes[0].number;
                     let at = lanes[0].at;
@@ -97,7 +105,7 @@ impl Search<'_> {
                     lane.node = None;
                     lane.at -= 1;
                     lane.longest += 1;
-                    if lane.lone_steps == price && lane.at as u64 > price {
+                    if lane.lone_steps == shortcut_cost && lane.at as u64 > shortcut_cost {
                         let before = &self.queries[lane.number][..lane.at];
                         let (gained, row) = by_text::grow_left(view, lane.rows[0], before)?;
                         lane.rows = [row, row + 1];
@@ -114,7 +122,7 @@ impl Search<'_> {
                 let node = match lane.node {
                     Some(node) => node,
                     None => {
-                        self.note(lane);
+                        self.record_match(lane);
                         [navigator.bound(lane.rows[0])?, navigator.bound(lane.rows[1])?]
                     }
                 };
@@ -128,13 +136,14 @@ impl Search<'_> {
         }
     }
 
-    /// A lane whose match is the empty one at `at`.
+    /// A lane for query `number` whose match is the empty string at offset `at`.
     fn empty_lane(&self, number: usize, at: usize) -> Lane {
         let rows = [0, self.view.rows()];
         Lane { number, at, rows, end: at, depth_row: None, node: None, longest: 0, lone_steps: 0 }
     }
 
-    /// The step that a lane takes next, past any bytes that the index lacks.
+    /// The next search step of a lane; `None` at the start of its query. A byte that the index
+    /// lacks ends the current match, and is skipped.
     #[inline]
     fn next_step(&mut self, lane: &mut Lane) -> Option<Step> {
         loop {
@@ -142,18 +151,18 @@ impl Search<'_> {
             if let Some(symbol) = before.and_then(|&byte| self.view.alphabet().symbol(byte)) {
                 return Some(Step { rows: lane.rows, symbol, lane: 0 });
             }
-            self.note(lane);
+            self.record_match(lane);
             *lane = self.empty_lane(lane.number, lane.at.checked_sub(1)?);
         }
     }
 
-    /// Notes a lane's match, which cannot grow to the left.
-    fn note(&mut self, lane: &Lane) {
-        let pieces = &mut self.pieces[lane.number];
+    /// Records a lane's match, which cannot be extended to the left.
+    fn record_match(&mut self, lane: &Lane) {
+        let substrings = &mut self.substrings[lane.number];
         if let Some(row) = lane.depth_row {
-            self.waiting.push((lane.number, pieces.len()));
+            self.waiting.push((lane.number, substrings.len()));
             self.depth_rows.push(row);
         }
-        pieces.push(Piece { start: lane.at as u64, end: lane.end as u64, rows: lane.rows });
+        substrings.push(Substring { start: lane.at as u64, end: lane.end as u64, rows: lane.rows });
     }
 }

@@ -1,11 +1,12 @@
 //! How much of a query the documents have, and which of them have it.
 //!
-//! Most of a query is not in the index, and a batch of its *windows*, its pieces of one length,
-//! tells that faster than matching statistics do. Those are taken only where windows occur.
+//! Most of a query is usually not in the index. A batch of counts of its *windows*, its substrings
+//! of one length, shows that faster than matching statistics do. So matching statistics are
+//! computed only where windows occur.
 //!
-//! The rows of a window and the byte after it lie within the window's own rows. The others are the
-//! places where a match with some document ends. So each such match is located once, however long
-//! it is, and is then compared leftwards with the text.
+//! The rows of a window extended by the query's next byte lie within the window's rows. The
+//! window's other rows are the occurrences at which a match with some document ends. So each such
+//! match is located once, however long it is, and is then compared leftwards with the text.
 
 use alloc::vec::Vec;
 use core::cmp::Reverse;
@@ -19,31 +20,35 @@ use crate::sections::bwt::Rows;
 use crate::sys::sort::sort_by_pair;
 use crate::{Error, Index, Result};
 
-/// A longer window would cost more steps, and rule out little more.
+/// The most bytes in a window. A longer window would cost more steps, and rule out little more.
 const LONGEST_WINDOW: usize = 128;
-/// The windows that are held at a time.
+/// Number of windows that are searched in one batch.
 const BATCH_WINDOWS: usize = 1 << 14;
 
-/// What the documents have of a query. [`Index::overlap`] has an example.
+/// A half-open range of offsets in the query.
+type QueryRange = [u64; 2];
+
+/// How much of a query occurs in the documents. [`Index::overlap`] has an example.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Overlap {
-    /// The query's bytes.
+    /// The query's length in bytes.
     pub len: u64,
-    /// Those that lie in a match of the least length or more.
+    /// Number of the query's bytes that lie in a match of at least `min_len` bytes.
     pub covered: u64,
-    /// The first of its longest matches, even if that is too short to count.
+    /// The query's longest match, even if it is shorter than `min_len`. Of several, the first.
     pub longest: Option<MaximalMatch>,
-    /// Each document that has such matches, and the query's bytes that lie in them. Those with the
-    /// most come first, and then the earlier.
+    /// Each document that has a match of at least `min_len` bytes, with the number of the query's
+    /// bytes that its matches cover. Documents that cover more come first, and ties go to the
+    /// earlier document.
     pub documents: Vec<(u64, u64)>,
-    /// Whether matches were too many to follow, so that `documents` may lack some documents or
-    /// bytes. All else is exact in any case.
+    /// Whether there were too many occurrences to locate them all, so that `documents` may lack
+    /// some documents or bytes. The other fields are always exact.
     pub is_partial: bool,
 }
 
 impl Overlap {
-    /// The share of the query that is covered, from 0 to 1; 0 for an empty one.
+    /// The fraction of the query that is covered, from 0 to 1; 0 for an empty query.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -70,8 +75,8 @@ impl OverlapOptions {
         Self { min_len, max_hits: 100_000 }
     }
 
-    /// A phrase can occur in millions of documents, so at most about so many matches are followed
-    /// into their documents, the rarest first. With 0 none is. The default is 100,000.
+    /// Locates at most about `max_hits` occurrences of matches, the rarest first, since a phrase
+    /// can occur in millions of documents. With 0 none is located. The default is 100,000.
     #[must_use]
     pub fn max_hits(self, max_hits: u64) -> Self {
         Self { max_hits, ..self }
@@ -121,10 +126,10 @@ impl Index<'_> {
         }
         self.require_samples()?;
         let window = min_len.min(LONGEST_WINDOW as u64) as usize;
-        let starts = self.occurring(query, 0..query.len(), window)?;
-        let stretches =
+        let starts = self.occurring_starts(query, 0..query.len(), window)?;
+        let window_runs =
             merge_ranges(starts.iter().map(|&at| [at as u64, (at + window) as u64]).collect());
-        let mut matches = self.matches_within(query, &stretches, window as u64)?;
+        let mut matches = self.matches_within(query, &window_runs, window as u64)?;
         let longest = match matches.iter().min_by_key(|found| Reverse(found.end - found.start)) {
             Some(longest) => Some(*longest),
             None => self.longest_below(query, window)?,
@@ -146,13 +151,14 @@ impl Index<'_> {
             len,
             covered: total_len(&covered),
             longest,
-            documents: add_up(found),
+            documents: coverage_by_document(found),
             is_partial,
         })
     }
 
-    /// Those of `starts` from which `len` bytes of the query occur.
-    fn occurring(
+    /// The offsets among `starts`, which rise, at which the next `len` bytes of the query occur in
+    /// the index.
+    fn occurring_starts(
         &self,
         query: &[u8],
         starts: impl Iterator<Item = usize>,
@@ -163,36 +169,41 @@ impl Index<'_> {
         while let batch @ [_, ..] = &Vec::from_iter(starts.by_ref().take(BATCH_WINDOWS))[..] {
             let windows: Vec<_> = batch.iter().map(|&start| &query[start..start + len]).collect();
             let counts = self.count_many(&windows)?;
-            kept.extend(batch.iter().zip(counts).filter(|one| one.1 > 0).map(|one| *one.0));
+            kept.extend(
+                batch.iter().zip(counts).filter(|&(_, count)| count > 0).map(|(&at, _)| at),
+            );
         }
         Ok(kept)
     }
 
+    /// The maximal matches of at least `min_len` bytes within each of `parts`, with offsets in the
+    /// whole query.
     fn matches_within(
         &self,
         query: &[u8],
-        parts: &[Rows],
+        parts: &[QueryRange],
         min_len: u64,
     ) -> Result<Vec<MaximalMatch>> {
-        let text = |&[start, end]: &Rows| &query[start as usize..end as usize];
+        let text = |&[start, end]: &QueryRange| &query[start as usize..end as usize];
         let found = self.maximal_matches_many(&Vec::from_iter(parts.iter().map(text)), min_len)?;
-        let moved = parts.iter().zip(found).flat_map(|(&[first, _], own)| {
-            own.into_iter().map(move |one| MaximalMatch {
-                start: first + one.start,
-                end: first + one.end,
-                ..one
+        let moved = parts.iter().zip(found).flat_map(|(&[first, _], in_part)| {
+            in_part.into_iter().map(move |found| MaximalMatch {
+                start: first + found.start,
+                end: first + found.end,
+                ..found
             })
         });
         Ok(moved.collect())
     }
 
-    /// The longest match, if none has `too_long` bytes: by bisection, among ever fewer starts.
+    /// The query's longest match, given that no match has `too_long` bytes. It bisects the length,
+    /// and keeps only the starts that are still possible.
     fn longest_below(&self, query: &[u8], mut too_long: usize) -> Result<Option<MaximalMatch>> {
         let mut starts = Vec::from_iter(0..query.len());
         let mut len = 0;
         while len + 1 < too_long {
             let middle = len.midpoint(too_long);
-            match self.occurring(query, starts.iter().copied(), middle)? {
+            match self.occurring_starts(query, starts.iter().copied(), middle)? {
                 none if none.is_empty() => too_long = middle,
                 fewer => (starts, len) = (fewer, middle),
             }
@@ -201,7 +212,7 @@ impl Index<'_> {
         Ok(self.matches_within(query, first.as_slice(), 1)?.pop())
     }
 
-    /// The places where a match ends with one of the windows at `starts`.
+    /// The rows at which a match ends with one of the windows at `starts`.
     fn match_ends(&self, query: &[u8], starts: &[usize], window: usize) -> Result<Vec<MatchEnds>> {
         let search = |shard: Shard| {
             let mut found = Vec::new();
@@ -224,16 +235,19 @@ impl Index<'_> {
     }
 }
 
-/// The rows of a window that ends at `end` in the query, where the text goes on otherwise.
+/// Rows of a window at which a match ends, because the query ends or the text continues with
+/// another byte.
 struct MatchEnds {
     shard: usize,
     rows: Rows,
+    /// The offset in the query at which the window ends.
     end: usize,
 }
 
-/// Cuts the largest ranges to one size, so that all have about `most` rows. Tells if it has.
+/// Truncates the largest ranges to one size, so that all ranges together have about `most` rows.
+/// Returns whether any range was truncated.
 fn keep_rarest(ends: &mut [MatchEnds], most: u64) -> bool {
-    let mut widths: Vec<u64> = ends.iter().map(|own| own.rows[1] - own.rows[0]).collect();
+    let mut widths: Vec<u64> = ends.iter().map(|ends| ends.rows[1] - ends.rows[0]).collect();
     widths.sort_unstable();
     let mut left = most;
     let mut size = 0;
@@ -247,18 +261,18 @@ fn keep_rarest(ends: &mut [MatchEnds], most: u64) -> bool {
         left -= width;
         size = width;
     }
-    ends.iter_mut().for_each(|own| own.rows[1] = own.rows[1].min(own.rows[0] + size));
+    ends.iter_mut().for_each(|ends| ends.rows[1] = ends.rows[1].min(ends.rows[0] + size));
     widths.last().is_some_and(|&widest| widest > size)
 }
 
-/// For each of `ends`, which lie in `shard`, the matches that end there: each one's document, and its
-/// range in the query.
+/// For each of `ends`, which lie in `shard`, the matches that end there, each as its document and
+/// its range in the query.
 fn follow_leftwards(
     shard: Shard,
     query: &[u8],
     ends: &[&MatchEnds],
     window: usize,
-) -> Fallible<Vec<Vec<(u64, Rows)>>> {
+) -> Fallible<Vec<Vec<(u64, QueryRange)>>> {
     let lists = locate_all(shard, &Vec::from_iter(ends.iter().map(|ends| ends.rows)))?;
     let mut comparisons = Vec::new();
     for (ends, hits) in ends.iter().zip(&lists) {
@@ -281,11 +295,12 @@ fn follow_leftwards(
     Ok(matches)
 }
 
-/// The bytes that each document's matches cover.
-fn add_up(mut matches: Vec<(u64, Rows)>) -> Vec<(u64, u64)> {
+/// Each document in `matches` with the number of the query's bytes that its matches cover, in the
+/// order of `Overlap::documents`.
+fn coverage_by_document(mut matches: Vec<(u64, QueryRange)>) -> Vec<(u64, u64)> {
     sort_by_pair(&mut matches, |&(doc, [start, _])| [doc, start]);
-    let covered = |own: &[(u64, Rows)]| {
-        (own[0].0, total_len(&merge_ranges(own.iter().map(|one| one.1).collect())))
+    let covered = |in_doc: &[(u64, QueryRange)]| {
+        (in_doc[0].0, total_len(&merge_ranges(in_doc.iter().map(|found| found.1).collect())))
     };
     let mut documents: Vec<_> = matches.chunk_by(|a, b| a.0 == b.0).map(covered).collect();
     sort_by_pair(&mut documents, |&(doc, bytes)| [u64::MAX - bytes, doc]);

@@ -18,19 +18,21 @@ use crate::error::{Fallible, reserved};
 use crate::sections::bwt::Rows;
 use crate::{Hit, Index, Match, Result};
 
-/// The queries that are worked on at a time.
-const GROUP: usize = 1024;
+/// Number of queries that are processed together.
+const GROUP_QUERIES: usize = 1024;
 
-/// A piece of a query that occurs, and would not with a byte more on either side.
+/// A substring of a query that occurs in a shard, and would not with a byte more on either side.
 #[derive(Clone, Copy)]
-struct Piece {
+struct Substring {
+    /// Offsets in the query.
     start: u64,
     end: u64,
+    /// The shard's rows that start with the substring.
     rows: Rows,
 }
 
-/// A super-maximal exact match: a piece of a query that occurs in the index, and lies within no
-/// longer one that does.
+/// A super-maximal exact match: a substring of a query that occurs in the index, and lies within no
+/// longer substring that does.
 ///
 /// ```
 /// # let mut builder = bwix::Builder::new();
@@ -43,38 +45,39 @@ struct Piece {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct MaximalMatch {
-    /// Where it starts in the query.
+    /// The offset in the query at which the match starts.
     pub start: u64,
-    /// Where it ends in the query.
+    /// The offset in the query at which the match ends.
     pub end: u64,
-    /// How often it occurs in the index.
+    /// The number of the match's occurrences in the index.
     pub count: u64,
-    /// The one of those places whose suffix sorts first. An index without samples gives none.
-    /// With [more options](Index::maximal_matches_with) it is the first of the places given.
+    /// The occurrence whose suffix sorts first; `None` in an index without samples. With [more
+    /// options](Index::maximal_matches_with) it is the first of the occurrences returned.
     pub hit: Option<Hit>,
 }
 
-/// The pieces of each query that have at least `min_len` bytes, in order.
-fn pieces(view: View, queries: &[&[u8]], min_len: u64) -> Fallible<Vec<Vec<Piece>>> {
-    let mut found = match view.has_lcp() {
-        true => by_tree::pieces(view, queries)?,
-        false => {
-            queries.iter().map(|query| by_search::pieces(view, query)).collect::<Fallible<_>>()?
-        }
+/// The maximal substrings of each query in one shard that have at least `min_len` bytes, in order.
+fn substrings(view: View, queries: &[&[u8]], min_len: u64) -> Fallible<Vec<Vec<Substring>>> {
+    let mut found = if view.has_lcp() {
+        by_tree::substrings(view, queries)?
+    } else {
+        queries.iter().map(|query| by_search::substrings(view, query)).collect::<Fallible<_>>()?
     };
-    for pieces in &mut found {
-        pieces.retain(|piece| piece.end - piece.start >= min_len.max(1));
-        pieces.reverse();
+    for substrings in &mut found {
+        substrings.retain(|substring| substring.end - substring.start >= min_len.max(1));
+        substrings.reverse();
     }
     Ok(found)
 }
 
 /// # Maximal matches
 impl Index<'_> {
-    /// For each offset of `query`, the length of the longest piece from there on that occurs.
+    /// For each offset of `query`, the length of the longest substring that starts there and occurs
+    /// in the index.
     ///
     /// With [`lcp`](crate::Builder::lcp) the number of steps is linear in the query's length.
-    /// Without, each match that ends is searched for again, several times.
+    /// Without it, wherever a match cannot be extended, parts of the match are searched for again,
+    /// several times.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -88,9 +91,12 @@ impl Index<'_> {
         let mut lengths = reserved(query.len() as u64)?;
         lengths.resize(query.len(), 0);
         let mut next = query.len() as u64;
-        for shards::Held { piece, .. } in self.pieces(&[query], 1)?.iter().flatten().rev() {
-            (piece.start..piece.end.min(next)).for_each(|at| lengths[at as usize] = piece.end - at);
-            next = piece.start;
+        for shards::ShardMatch { substring, .. } in
+            self.substrings(&[query], 1)?.iter().flatten().rev()
+        {
+            (substring.start..substring.end.min(next))
+                .for_each(|at| lengths[at as usize] = substring.end - at);
+            next = substring.start;
         }
         Ok(lengths)
     }
@@ -131,13 +137,14 @@ impl Index<'_> {
         min_len: u64,
     ) -> Result<Vec<Vec<MaximalMatch>>> {
         let found = self.maximal_matches_with(queries, &MatchOptions::new(min_len))?;
-        let without_places =
-            |own: Vec<(MaximalMatch, _)>| own.into_iter().map(|one| one.0).collect();
-        Ok(found.into_iter().map(without_places).collect())
+        let without_occurrences = |matches: Vec<(MaximalMatch, _)>| {
+            matches.into_iter().map(|located| located.0).collect()
+        };
+        Ok(found.into_iter().map(without_occurrences).collect())
     }
 
     /// [`maximal_matches_many`](Self::maximal_matches_many) with more options. Each match comes
-    /// with up to [`max_hits`](MatchOptions::max_hits) of its places, in order.
+    /// with up to [`max_hits`](MatchOptions::max_hits) of its occurrences, in order.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -155,9 +162,10 @@ impl Index<'_> {
         options: &MatchOptions,
     ) -> Result<Vec<Vec<(MaximalMatch, Vec<Match>)>>> {
         let mut matches = reserved(queries.len() as u64)?;
-        for group in queries.chunks(GROUP) {
+        for group in queries.chunks(GROUP_QUERIES) {
             let group = group.iter().map(AsRef::as_ref).collect::<Vec<_>>();
-            matches.extend(self.place(&options.pieces(self, &group)?, options.max_hits)?);
+            matches
+                .extend(self.locate_matches(&options.substrings(self, &group)?, options.max_hits)?);
         }
         Ok(matches)
     }

@@ -2,16 +2,24 @@
 
 use alloc::vec::Vec;
 
-use super::Piece;
-use super::shards::{Held, keep_maximal};
-use crate::query::{characters, nucleotides};
+use super::Substring;
+use super::shards::{ShardMatch, keep_maximal};
+use crate::query::characters::trim_to_characters;
+use crate::query::nucleotides;
 use crate::sys::sort::sort_by_pair;
 use crate::{Index, Result};
 
 /// The options of [`Index::maximal_matches_with`].
 ///
 /// ```
-/// let options = bwix::MatchOptions::new(19).both_strands(true).max_hits(10);
+/// let mut builder = bwix::Builder::new();
+/// builder.add("chr", b"TTGGCAAAAA")?;
+/// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+/// let options = bwix::MatchOptions::new(4).both_strands(true).max_hits(10);
+/// let (found, hits) = &index.maximal_matches_with(&["TGCC"], &options)?[0][0];
+/// assert_eq!((found.start, found.end, found.count), (0, 4, 1));
+/// assert_eq!((hits[0].start, hits[0].reverse), (2, true)); // GGCA
+/// # Ok::<(), bwix::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct MatchOptions {
@@ -22,93 +30,90 @@ pub struct MatchOptions {
 }
 
 impl MatchOptions {
-    /// For the matches that have at least `min_len` bytes, with one place each.
-    ///
-    /// ```
-    /// let options = bwix::MatchOptions::new(50);
-    /// ```
+    /// Asks for the matches that have at least `min_len` bytes, with one occurrence each.
     pub fn new(min_len: u64) -> Self {
         Self { min_len, both_strands: false, whole_characters: false, max_hits: 1 }
     }
 
-    /// Lets a piece of DNA occur as its reverse complement too. A match then lies within no longer
-    /// one on either strand, and its count is that of both. Queries have to consist of IUPAC
-    /// nucleotide codes. T is read as U in an index that has only U, and U as T in any other.
-    ///
-    /// ```
-    /// let options = bwix::MatchOptions::new(19).both_strands(true);
-    /// ```
+    /// Lets a substring of a DNA query occur as its reverse complement too. A match then lies
+    /// within no longer match on either strand, and its count covers both strands. Queries have to
+    /// consist of IUPAC nucleotide codes. T is read as U in an index that has only U, and U as T in
+    /// any other.
     #[must_use]
     pub fn both_strands(self, both_strands: bool) -> Self {
         Self { both_strands, ..self }
     }
 
-    /// Lets a match neither start nor end within a UTF-8 character.
-    ///
-    /// ```
-    /// let options = bwix::MatchOptions::new(50).whole_characters(true);
-    /// ```
+    /// Shortens matches so that none starts or ends within a UTF-8 character.
     #[must_use]
     pub fn whole_characters(self, whole_characters: bool) -> Self {
         Self { whole_characters, ..self }
     }
 
-    /// Gives up to so many places of each match. They are not the first in the text, but are the
-    /// same for a set as for one file.
-    ///
-    /// ```
-    /// let options = bwix::MatchOptions::new(19).max_hits(u64::MAX);
-    /// ```
+    /// Returns up to `max_hits` occurrences of each match. They need not be the first in the text,
+    /// but are the same for a set as for one file.
     #[must_use]
     pub fn max_hits(self, max_hits: u64) -> Self {
         Self { max_hits, ..self }
     }
 
-    /// The pieces of each query, in order.
-    pub(super) fn pieces(self, index: &Index, queries: &[&[u8]]) -> Result<Vec<Vec<Held>>> {
+    /// The maximal substrings of each query under these options, in order.
+    pub(super) fn substrings(
+        self,
+        index: &Index,
+        queries: &[&[u8]],
+    ) -> Result<Vec<Vec<ShardMatch>>> {
         if self.both_strands {
             // Nucleotide codes are whole characters.
             return on_both_strands(index, queries, self.min_len);
         }
-        let mut found = index.pieces(queries, self.min_len)?;
+        let mut found = index.substrings(queries, self.min_len)?;
         if self.whole_characters {
-            for (query, held) in queries.iter().zip(&mut found) {
-                *held = self.of_whole_characters(index, query, held)?;
+            for (query, matches) in queries.iter().zip(&mut found) {
+                *matches = self.trim_matches(index, query, matches)?;
             }
         }
         Ok(found)
     }
 
-    fn of_whole_characters(self, index: &Index, query: &[u8], held: &[Held]) -> Result<Vec<Held>> {
-        let mut kept = Vec::with_capacity(held.len());
-        for same in held.chunk_by(|a, b| a.piece.start == b.piece.start) {
-            let Piece { start, end, .. } = same[0].piece;
+    /// Trims the `matches` of `query` to whole UTF-8 characters, and keeps those that are still
+    /// maximal and long enough.
+    fn trim_matches(
+        self,
+        index: &Index,
+        query: &[u8],
+        matches: &[ShardMatch],
+    ) -> Result<Vec<ShardMatch>> {
+        let mut kept = Vec::with_capacity(matches.len());
+        for same in matches.chunk_by(|a, b| a.substring.start == b.substring.start) {
+            let Substring { start, end, .. } = same[0].substring;
             let text = &query[start as usize..end as usize];
-            let whole = characters::trim_to_characters(start..end, text, text);
+            let whole = trim_to_characters(start..end, text, text);
             if whole == (start..end) {
                 kept.extend(same);
             } else if whole.end - whole.start >= self.min_len.max(1) {
-                // A shorter piece may occur in more places.
+                // The trimmed substring may have more occurrences, so search for it again.
                 for shard in index.all_shards() {
                     let text = &query[whole.start as usize..whole.end as usize];
                     let rows = shard.name_in_error(shard.view.search(text))?;
-                    let piece = Piece { start: whole.start, end: whole.end, rows };
-                    let held = Held { shard: shard.number, reverse: false, piece };
-                    kept.extend((rows[0] < rows[1]).then_some(held));
+                    let substring = Substring { start: whole.start, end: whole.end, rows };
+                    let found = ShardMatch { shard: shard.number, reverse: false, substring };
+                    kept.extend((rows[0] < rows[1]).then_some(found));
                 }
             }
         }
-        sort_by_pair(&mut kept, |held| [held.shard as u64, 0]);
+        sort_by_pair(&mut kept, |found| [found.shard as u64, 0]);
         keep_maximal(&mut kept);
-        kept.dedup_by_key(|held| (held.piece.start, held.shard));
+        kept.dedup_by_key(|found| (found.substring.start, found.shard));
         Ok(kept)
     }
 }
 
-fn on_both_strands(index: &Index, queries: &[&[u8]], min_len: u64) -> Result<Vec<Vec<Held>>> {
+/// The maximal substrings of each query that occur on either strand, in order.
+fn on_both_strands(index: &Index, queries: &[&[u8]], min_len: u64) -> Result<Vec<Vec<ShardMatch>>> {
     let has = |letter: u8| index.alphabet().iter().any(|byte| byte.eq_ignore_ascii_case(&letter));
     let is_rna = has(b'U') && !has(b'T');
-    // U follows T, in either case.
+    // U is the byte after T, in upper and in lower case.
     let spelled = |code: u8| code + u8::from(is_rna && code.eq_ignore_ascii_case(&b'T'));
     let mut strands: Vec<Vec<u8>> = Vec::new();
     for query in queries {
@@ -117,18 +122,19 @@ fn on_both_strands(index: &Index, queries: &[&[u8]], min_len: u64) -> Result<Vec
         strands.push(codes.rev().map(|[_, complement]| spelled(complement)).collect());
     }
     let strands: Vec<&[u8]> = strands.iter().map(AsRef::as_ref).collect();
-    let mut found = index.pieces(&strands, min_len)?.into_iter();
+    let mut found = index.substrings(&strands, min_len)?.into_iter();
     let joined = |query: &&[u8]| {
         let len = query.len() as u64;
-        let turned = |Held { shard, piece: Piece { start, end, rows }, .. }| Held {
-            shard,
-            reverse: true,
-            piece: Piece { start: len - end, end: len - start, rows },
-        };
-        let mut held = found.next().unwrap_or_default();
-        held.extend(found.next().into_iter().flatten().map(turned));
-        keep_maximal(&mut held);
-        held
+        let mirrored =
+            |ShardMatch { shard, substring: Substring { start, end, rows }, .. }| ShardMatch {
+                shard,
+                reverse: true,
+                substring: Substring { start: len - end, end: len - start, rows },
+            };
+        let mut matches = found.next().unwrap_or_default();
+        matches.extend(found.next().unwrap_or_default().into_iter().map(mirrored));
+        keep_maximal(&mut matches);
+        matches
     };
     Ok(queries.iter().map(joined).collect())
 }
