@@ -13,23 +13,25 @@ use crate::error::Fallible;
 use crate::query::explore::{explore, merge_ranges};
 use crate::sections::bwt::Rows;
 
-/// A larger automaton is not tried.
+/// The size limit of an NFA, and of a lazy DFA's cache.
 const MAX_COMPILED_BYTES: usize = 10 << 20;
 
-/// A DFA whose states stay valid.
+/// A lazy DFA for `hir` whose state IDs stay valid, because its cache is never cleared. `None` if
+/// it is too large.
 pub(super) fn lazy_dfa(hir: &Hir, reverse: bool) -> Option<DFA> {
     let config = thompson::Config::new().reverse(reverse).utf8(false);
     let config =
         config.which_captures(WhichCaptures::None).nfa_size_limit(Some(MAX_COMPILED_BYTES));
     let nfa = thompson::Compiler::new().configure(config).build_from_hir(&factored(hir)).ok()?;
-    // Clearing the cache would void the states that the walk holds, so a full one is an error.
+    // Clearing the cache would invalidate the states that a walk holds, so a full cache is an
+    // error.
     let config = DFA::config().match_kind(MatchKind::All).minimum_cache_clear_count(Some(0));
     DFA::builder().configure(config.cache_capacity(MAX_COMPILED_BYTES)).build_from_nfa(nfa).ok()
 }
 
-/// For every match of `hir` that ends where one of the rows of `starts` begins, the row where the
-/// shortest such match starts; or `None` if finding them takes more than `steps`, or they are more
-/// than `room`. `hir` has no assertions.
+/// For every match of `hir` that ends where the suffix of a row in `starts` begins, the row where
+/// the shortest such match starts. `None` if the walk takes more than `steps` steps, or finds more
+/// than `room` rows. `hir` has no assertions.
 pub(super) fn walk(
     view: View,
     hir: &Hir,

@@ -1,36 +1,46 @@
-//! What a thread hands on of a job.
+//! The result of scanning a job, which a thread passes on to `join`.
 
 use std::ops::Range;
 
 use super::jobs::Part;
 
-/// A job's text and what was found in it. Ranges are of `text`, unless they name another list.
+/// A job's decoded text and the matches in it.
 #[derive(Default)]
 pub(super) struct Batch {
     pub text: Vec<u8>,
-    pub parts: Vec<Scanned>,
+    pub parts: Vec<ScannedPart>,
+    /// The matching lines of all parts, in order.
     pub hits: Vec<MatchingLine>,
+    /// The matches of all `hits`, as offsets from the start of their line.
     pub matches: Vec<Range<usize>>,
 }
 
-pub(super) struct Scanned {
+/// One part of a job, after it has been searched.
+pub(super) struct ScannedPart {
     pub part: Part,
+    /// The part's range in `Batch::text`.
     pub bytes: Range<usize>,
-    /// The lines that were searched, their number, and those of `hits` that are among them.
+    /// The range in `Batch::text` of the whole lines that were searched.
     pub body: Range<usize>,
+    /// Number of lines in `body`. Lines after the last match are counted only if their number is
+    /// needed.
     pub line_count: u64,
+    /// The range in `Batch::hits` of the matching lines in `body`.
     pub hits: Range<usize>,
 }
 
 pub(super) struct MatchingLine {
-    /// With its line feed. In a multiline search it may be several lines.
+    /// The line's range in `Batch::text`, with its line feed. In a multiline search it may be
+    /// several lines.
     pub bytes: Range<usize>,
-    /// The lines before it in the body.
+    /// Number of lines before this line in its part's `body`.
     pub index: u64,
-    /// Its own lines, and how much it counts towards the most that are wanted.
+    /// Number of lines in `bytes`.
     pub lines: u64,
+    /// How much the line counts towards `max_count`: 1, or in a multiline search its number of
+    /// wanted matches.
     pub weight: u64,
-    /// Its entries in `matches`.
+    /// The range of the line's matches in `Batch::matches`.
     pub matches: Range<usize>,
 }
 

@@ -1,41 +1,47 @@
-//! What the ways to find lines cost, in batched steps of the BWT.
+//! The costs of the strategies for finding lines, measured in batched steps of the BWT.
 
 use super::scope::Scope;
 use crate::engine::View;
 
-/// The bytes that a step pays for: decoded from stored text, decoded by unpacked LF, and read by a
-/// DFA that has no literal to look for.
+/// Bytes of stored text that are decoded for the cost of one step.
 const STORED_BYTES: u64 = 40;
+/// Bytes that are decoded by an unpacked LF table for the cost of one step.
 const UNPACKED_BYTES: u64 = 3;
+/// Bytes that a DFA with no literal to look for reads for the cost of one step.
 const DFA_BYTES: u64 = 24;
-/// Finding the line at a position; and a jump in stored text, which misses the caches.
-const LINE: u64 = 16;
-const JUMP: u64 = 32;
+/// Cost of finding the line at a position.
+const LINE_COST: u64 = 16;
+/// Cost of a jump in stored text, which misses the caches.
+const JUMP_COST: u64 = 32;
 
-/// The most bytes of a document that are decoded at a time: of stored text in a search that may
-/// leave a document early, and otherwise.
+/// The most bytes of a document that are decoded at a time, if the text is stored and the search
+/// may leave a document early.
 pub(super) const SHORT_PART: u64 = 8 << 10;
+/// The most bytes of a document that are decoded at a time, where `SHORT_PART` does not apply.
 pub(super) const LONG_PART: u64 = 256 << 10;
 
 #[derive(Clone, Copy)]
 pub(super) struct Costs {
-    /// Those of the documents that are searched.
+    /// Number of bytes in the search's scope.
     bytes: u64,
-    /// The bytes that are decoded around a position: its lines, or without line starts its document.
+    /// Estimated number of bytes that are decoded for one candidate position: its line and context,
+    /// or without line starts its document.
     bytes_around: u64,
     is_stored: bool,
-    /// For one row.
+    /// Cost of locating one row.
     pub locate: u64,
-    /// For all of those documents.
+    /// Cost of decoding and matching every document in the search's scope.
     pub scan: u64,
-    /// Locating one of many adjacent rows, of which the runs profile gets each from the last by φ.
+    /// Cost of locating one of many adjacent rows. The runs profile gets each position from its
+    /// neighbour's by φ.
     pub locate_neighbours: u64,
-    /// Scanning each document only up to its first match, if matches are frequent.
+    /// Cost of scanning each document only up to its first match, if matches are frequent.
     pub first_lines: u64,
 }
 
 impl Costs {
-    /// `None` if the file cannot locate.
+    /// The costs of a search with `before` and `after` lines of context; `None` if the file cannot
+    /// locate.
     pub fn new(
         view: View,
         scope: &Scope,
@@ -46,28 +52,34 @@ impl Costs {
         let alphabet = view.alphabet();
         let feed = alphabet.symbol(b'\n').filter(|_| scope.has_lines);
         let lines = feed.map_or(0, |symbol| alphabet.count(symbol)) + alphabet.documents();
-        let wanted = feed.map_or(0, |_| before.saturating_add(after)).saturating_add(1);
+        let lines_per_candidate =
+            feed.map_or(0, |_| before.saturating_add(after)).saturating_add(1);
         let is_stored = view.has_text();
-        let approach = match view.line_spacing().filter(|_| scope.has_lines) {
-            // A passage starts and ends near samples. Context takes in the one on either side.
+        let extra_bytes = match view.line_spacing().filter(|_| scope.has_lines) {
+            // With sampled line starts, decoding runs from one sample to the next. Context adds one
+            // more such passage on its side.
             Some(spacing) => spacing * (1 + u64::from(before > 0) + u64::from(after > 0)),
             None if is_stored => 0,
             None => view.seek_distance()? / 2,
         };
         let bytes = scope.bytes;
-        let scan = match is_stored {
-            true => bytes / STORED_BYTES,
-            false if view.would_unpack() => bytes.min(rows / UNPACKED_BYTES),
-            false => bytes,
+        let scan = if is_stored {
+            bytes / STORED_BYTES
+        } else if view.would_unpack() {
+            bytes.min(rows / UNPACKED_BYTES)
+        } else {
+            bytes
         };
         let scan = scan + if is_matched_fast { 0 } else { bytes / DFA_BYTES };
-        // Half as many steps, each with a look at the marks, and then a sort.
+        // On average half the sample rate in steps, each of which also reads a mark, and then a
+        // sort.
         let locate = view.sample_rate()? + 8;
         let first_bytes =
             scope.count.saturating_mul(if is_stored { SHORT_PART } else { LONG_PART });
         Some(Self {
             bytes,
-            bytes_around: (rows / lines.max(1)).saturating_mul(wanted).min(rows) + approach,
+            bytes_around: (rows / lines.max(1)).saturating_mul(lines_per_candidate).min(rows)
+                + extra_bytes,
             is_stored,
             locate,
             scan,
@@ -76,23 +88,24 @@ impl Costs {
         })
     }
 
-    /// The bytes that are decoded around so many positions.
+    /// Estimated number of bytes that are decoded for `positions` candidate positions.
     pub fn bytes(self, positions: u64) -> u64 {
         positions.saturating_mul(self.bytes_around).min(self.bytes)
     }
 
-    /// Decoding and matching those.
+    /// Cost of decoding and matching the text around `positions` candidate positions.
     pub fn read(self, positions: u64) -> u64 {
         let bytes = self.bytes(positions);
-        match self.is_stored {
-            true => positions.saturating_mul(JUMP).saturating_add(bytes / STORED_BYTES),
-            false => bytes,
-        }
-        .min(self.scan)
+        let cost = if self.is_stored {
+            positions.saturating_mul(JUMP_COST).saturating_add(bytes / STORED_BYTES)
+        } else {
+            bytes
+        };
+        cost.min(self.scan)
     }
 
-    /// Locating so many rows, and reading around each.
+    /// Cost of locating `rows` candidate rows, and of decoding and matching the text around each.
     pub fn candidates(self, rows: u64) -> u64 {
-        rows.saturating_mul(self.locate + LINE).saturating_add(self.read(rows))
+        rows.saturating_mul(self.locate + LINE_COST).saturating_add(self.read(rows))
     }
 }

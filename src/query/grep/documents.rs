@@ -1,5 +1,5 @@
-//! The documents that have a match. Where the index alone tells the rows at which matches start,
-//! those are located, and no text is read.
+//! Lists the documents that have a match. Where the index alone gives the rows at which matches
+//! start, the rows are located, and no text is read.
 
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind};
 
@@ -51,7 +51,8 @@ impl Index<'_> {
         })
     }
 
-    /// `None` if the text has to be read, or if reading it is likely to be faster.
+    /// The documents that match, found without reading any text. `None` if the text has to be read,
+    /// or if reading it is likely to be faster.
     fn documents_by_locating(
         &self,
         grep: &Grep,
@@ -76,6 +77,8 @@ impl Index<'_> {
     }
 }
 
+/// The documents of one shard that match, found by an automaton's walk over the BWT. `None` if the
+/// file cannot locate, or the walk is too costly.
 fn documents_in_shard(shard: Shard, grep: &Grep, matcher: &Matcher) -> Fallible<Option<Vec<u64>>> {
     let view = shard.view;
     let scope = Scope::new(shard, grep.documents.as_deref(), matcher.is_multiline)?;
@@ -99,8 +102,8 @@ fn documents_in_shard(shard: Shard, grep: &Grep, matcher: &Matcher) -> Fallible<
 }
 
 /// Whether every occurrence of the pattern among the index's suffixes is a match in a line. That
-/// fails for an assertion, for a pattern that could match within a byte order mark, which is no part
-/// of a line, and in a `folded` index for a pattern that tells the cases of a letter apart.
+/// fails for an assertion, for a pattern that could match within a byte order mark, which is not
+/// part of a line, and in a `folded` index for a pattern that tells the cases of a letter apart.
 fn is_decided_by_rows(hir: &Hir, folded: bool) -> bool {
     let is_safe = |class: &ClassUnicode| {
         let has = |c: char| class.iter().any(|range| (range.start()..=range.end()).contains(&c));

@@ -1,5 +1,5 @@
-//! Picks the lines that may match out of many. Each ends in a line feed, which no match holds, so
-//! they are searched as one text.
+//! Picks the lines that may match out of many. Each line ends in a line feed, which no match
+//! contains, so the lines are searched as one text.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -12,49 +12,51 @@ use super::automaton::lazy_dfa;
 use super::matcher::{self, Matcher};
 use super::{interleaved, syntax};
 
-/// For fewer bytes than these, no further engine is compiled.
+/// For a text shorter than this, no further engine is compiled.
 const FEW_BYTES: usize = 512;
-/// Where a match has this many bytes, most lines are passed faster by their length than by a DFA.
+/// If every match has at least this many bytes, most lines are ruled out faster by their length
+/// than by a DFA.
 const LONG_MATCH: usize = 100;
 
 pub(super) struct Finder {
     pub matcher: Matcher,
-    /// Both are for the pattern without its Unicode word boundaries, at which a DFA would give up.
-    loose: OnceLock<Option<meta::Regex>>,
+    /// A regex for the pattern without its Unicode word boundaries, at which a DFA would give up.
+    relaxed: OnceLock<Option<meta::Regex>>,
+    /// A lazy DFA for the pattern without its Unicode word boundaries, which `interleaved` runs.
     dfa: OnceLock<Option<DFA>>,
 }
 
 /// A finder's working memory, for one thread.
 pub(super) struct Caches {
     pub matcher: matcher::Caches,
-    loose: Option<meta::Cache>,
+    relaxed: Option<meta::Cache>,
     dfa: Option<dfa::Cache>,
     has_dfa_failed: bool,
 }
 
-/// A search through some lines.
+/// The progress of a search for candidate lines in a text.
 pub(super) struct Candidates<'a> {
     lines: &'a [u8],
-    /// The start of the first line that has not been passed.
+    /// The start of the first line that has not been searched yet.
     next: usize,
-    /// A place in each candidate, if they were all found at once.
+    /// An offset in each candidate line, if the interleaved DFA found them all at once.
     listed: Option<std::vec::IntoIter<usize>>,
 }
 
 impl Finder {
     pub fn new(matcher: Matcher) -> Self {
-        Self { matcher, loose: OnceLock::new(), dfa: OnceLock::new() }
+        Self { matcher, relaxed: OnceLock::new(), dfa: OnceLock::new() }
     }
 
     pub fn caches(&self) -> Caches {
-        Caches { matcher: self.matcher.caches(), loose: None, dfa: None, has_dfa_failed: false }
+        Caches { matcher: self.matcher.caches(), relaxed: None, dfa: None, has_dfa_failed: false }
     }
 
-    fn has_words(&self) -> bool {
+    fn has_word_boundaries(&self) -> bool {
         self.matcher.hir().properties().look_set().contains_word_unicode()
     }
 
-    /// The least bytes of a match, if lines are best picked by that.
+    /// The minimum length of a match, if candidate lines are best picked by their length.
     fn long_match(&self) -> Option<usize> {
         let least = self.matcher.hir().properties().minimum_len();
         least.filter(|&least| least >= LONG_MATCH && !self.matcher.is_fast())
@@ -65,11 +67,12 @@ impl Finder {
         let mut listed = None;
         if lines.len() >= FEW_BYTES
             && !(self.matcher.is_fast() || self.long_match().is_some() || caches.has_dfa_failed)
-            && let Some(dfa) =
-                self.dfa.get_or_init(|| lazy_dfa(&syntax::without_words(self.matcher.hir()), false))
+            && let Some(dfa) = self.dfa.get_or_init(|| {
+                lazy_dfa(&syntax::without_word_boundaries(self.matcher.hir()), false)
+            })
         {
             let cache = caches.dfa.get_or_insert_with(|| dfa.create_cache());
-            let most = usize::try_from(most).ok().filter(|_| !self.has_words());
+            let most = usize::try_from(most).ok().filter(|_| !self.has_word_boundaries());
             listed = interleaved::matching_lines(dfa, cache, lines, most.unwrap_or(usize::MAX));
             caches.has_dfa_failed = listed.is_none();
         }
@@ -86,18 +89,18 @@ impl Finder {
         let Candidates { lines, next: from, .. } = *search;
         let rest = from..lines.len().checked_sub(1).filter(|&last| from <= last)?;
         let (inside, is_sure) = if let Some(listed) = &mut search.listed {
-            (listed.next()?, !self.has_words())
+            (listed.next()?, !self.has_word_boundaries())
         } else if let Some(least) = self.long_match() {
             (long_line(lines, from, least)?, false)
-        } else if !self.has_words() {
+        } else if !self.has_word_boundaries() {
             (self.matcher.any_match(&mut caches.matcher, lines, rest)?, true)
         } else if lines.len() >= FEW_BYTES
-            && let Some(loose) = self
-                .loose
-                .get_or_init(|| matcher::compile(&syntax::without_words(self.matcher.hir())).ok())
+            && let Some(relaxed) = self.relaxed.get_or_init(|| {
+                matcher::compile(&syntax::without_word_boundaries(self.matcher.hir())).ok()
+            })
         {
-            let cache = caches.loose.get_or_insert_with(|| loose.create_cache());
-            (matcher::any_match(loose, cache, lines, rest)?, false)
+            let cache = caches.relaxed.get_or_insert_with(|| relaxed.create_cache());
+            (matcher::any_match(relaxed, cache, lines, rest)?, false)
         } else {
             (from, false)
         };
@@ -107,7 +110,7 @@ impl Finder {
     }
 }
 
-/// The start of the first line from `from` on that has `least` bytes before its line feed.
+/// The start of the first line from `from` on that has at least `least` bytes before its line feed.
 fn long_line(lines: &[u8], mut from: usize, least: usize) -> Option<usize> {
     while let Some(feed) = memrchr(b'\n', lines[from..].get(..least)?) {
         from += feed + 1;

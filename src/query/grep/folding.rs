@@ -5,11 +5,11 @@ use regex_syntax::ast::{self, Ast, ClassSetItem, Flag};
 use regex_syntax::hir::translate::Translator;
 use regex_syntax::hir::{Class, HirKind};
 
-/// As many as 120 classes of all characters have.
+/// The most characters that may be case-folded for all patterns: about 120 times all of Unicode.
 const MAX_CHARACTERS: u64 = 1 << 27;
 const ALL_CHARACTERS: u64 = char::MAX as u64;
 
-/// The characters that may still be folded.
+/// Number of characters that may still be case-folded.
 pub(super) struct Budget(u64);
 
 impl Budget {
@@ -17,16 +17,19 @@ impl Budget {
         Self(MAX_CHARACTERS)
     }
 
+    /// Subtracts the characters that translating `ast` would fold, and fails if too few are left.
     pub fn spend(&mut self, ast: &Ast, ignore_case: bool) -> Result<(), String> {
         ast::visit(ast, Counter { budget: self, ignore_case, depth: 0 })
     }
 }
 
+/// Visits a pattern's syntax tree, and charges each class to the budget.
 struct Counter<'a> {
     budget: &'a mut Budget,
-    /// Stays set once a flag has set it, which can only overstate the cost.
+    /// Whether case is ignored. It stays set once a flag has set it, which can only overstate the
+    /// cost.
     ignore_case: bool,
-    /// The brackets and set operations around an item, each of which folds it again.
+    /// Number of brackets and set operations around the current item, each of which folds it again.
     depth: u64,
 }
 
@@ -42,7 +45,8 @@ impl Counter<'_> {
     }
 }
 
-/// The characters in a named class. A faulty name is reported when the whole is translated.
+/// Number of characters in a named class; 0 for an unknown name, which is reported when the whole
+/// pattern is translated.
 fn size(class: &Ast) -> u64 {
     match Translator::new().translate("", class).map(|hir| hir.into_kind()) {
         Ok(HirKind::Class(Class::Unicode(class))) => {
@@ -52,7 +56,8 @@ fn size(class: &Ast) -> u64 {
     }
 }
 
-/// `\P{..}` is folded before it is negated.
+/// Number of characters in a Unicode class without its negation, since `\P{..}` is folded before it
+/// is negated.
 fn size_before_negation(class: &ast::ClassUnicode) -> u64 {
     let size = size(&Ast::class_unicode(class.clone()));
     if class.is_negated() { ALL_CHARACTERS.saturating_sub(size) } else { size }
@@ -88,7 +93,7 @@ impl ast::Visitor for Counter<'_> {
             }
             ClassSetItem::Perl(class) => self.charge(|| size(&Ast::class_perl(class.clone()))),
             ClassSetItem::Unicode(class) if !class.is_negated() => {
-                // Once by itself, and again with what stands beside it.
+                // The class is folded once by itself, and again with the rest of its brackets.
                 self.charge(|| 2 * size_before_negation(class))
             }
             ClassSetItem::Unicode(_) => self.charge(|| ALL_CHARACTERS),

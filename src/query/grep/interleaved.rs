@@ -1,5 +1,5 @@
-//! Runs a DFA over four parts of a text at once. Each byte's state waits for the last, so one run
-//! leaves most of a core idle.
+//! Runs a DFA over four parts of a text at once. Each transition depends on the previous one, so a
+//! single run leaves most of a core idle.
 
 use memchr::memchr;
 use regex_automata::hybrid::LazyStateID;
@@ -10,16 +10,17 @@ use crate::sys::work;
 
 const RUNS: usize = 4;
 
-/// A run through some whole lines.
+/// The DFA's progress through one part of the text, which consists of whole lines.
 struct Run {
     at: usize,
     end: usize,
     state: LazyStateID,
+    /// An offset in each matching line so far.
     found: Vec<usize>,
 }
 
-/// A place in each of `lines` that `dfa` matches, in order; after `most` of them it may stop.
-/// Each line ends in a line feed. Gives `None` if the DFA has outgrown its cache.
+/// An offset in each of `lines` that `dfa` matches, in order. It may stop after `most` matching
+/// lines. Each line ends in a line feed. Returns `None` if the DFA has outgrown its cache.
 pub(super) fn matching_lines(
     dfa: &DFA,
     cache: &mut Cache,
@@ -60,7 +61,8 @@ fn next_line(lines: &[u8], at: usize) -> usize {
     memchr(b'\n', &lines[at..]).map_or(lines.len(), |feed| at + feed + 1)
 }
 
-/// Moves all runs on, until one ends or would reach a state that needs attention.
+/// Advances all runs, until one ends or would reach a tagged state, such as a match or a state that
+/// is not computed yet.
 #[inline(always)]
 fn advance_together<const N: usize>(dfa: &DFA, cache: &Cache, lines: &[u8], runs: &mut [Run; N]) {
     let len = runs.iter().map(|run| run.end - run.at).min().unwrap_or(0);
@@ -93,7 +95,7 @@ impl Run {
         start: LazyStateID,
     ) -> Option<()> {
         self.state = dfa.next_state(cache, self.state, lines[self.at]).ok()?;
-        // A DFA tells of a match one byte late, which is at the latest at the line feed.
+        // A DFA reports a match one byte late, so at the line feed at the latest.
         if self.state.is_match() {
             self.found.push(self.at);
             self.at = next_line(lines, self.at);

@@ -1,53 +1,56 @@
-//! Cuts the regions of a shard into jobs.
+//! Cuts the regions of a shard into jobs. A *job* is a list of parts that one thread decodes and
+//! matches.
 
 use std::ops::Range;
 
 use super::costs::{LONG_PART, SHORT_PART};
-use super::regions::{Region, Regions};
+use super::regions::{LineRange, LineRanges};
 use crate::engine::View;
 use crate::error::Fallible;
 use crate::index::Cutter;
 
-/// The bytes of the first job, which is small so that lines come soon, and of the largest, whose
-/// text is still in the second-level cache when it is matched.
+/// The sizes in bytes of the first job and of the largest. The first is small so that lines come
+/// soon, and the text of the largest is still in the second-level cache when it is matched.
 const JOB_BYTES: Range<u64> = 16 << 10..LONG_PART;
 
-/// A region, or some of one.
+/// A region of lines, or a slice of a long region. A slice may start or end within a line.
 pub(super) struct Part {
     pub doc: u64,
     /// Offsets in the document.
     pub bytes: Range<u64>,
-    /// The number of its first line, if it starts its region.
+    /// The number of the part's first line, if the part starts its region.
     pub line: Option<u64>,
     pub ends_region: bool,
 }
 
 pub(super) struct Jobs<'a> {
-    regions: Regions<'a>,
+    regions: LineRanges<'a>,
     cutter: Cutter,
-    /// The region that was cut last.
-    open: Option<Region>,
+    /// The region that the most recent part was cut from.
+    open: Option<LineRange>,
     job_bytes: u64,
     pub have_ended: bool,
 }
 
 impl<'a> Jobs<'a> {
-    pub fn new(view: View, regions: Regions<'a>, leaves_early: bool) -> Self {
-        let part_bytes = match leaves_early && view.has_text() {
-            _ if regions.scope.is_multiline => u64::MAX,
-            true => SHORT_PART,
-            false => LONG_PART,
+    pub fn new(view: View, regions: LineRanges<'a>, leaves_early: bool) -> Self {
+        let part_bytes = if regions.scope.is_multiline {
+            u64::MAX
+        } else if leaves_early && view.has_text() {
+            SHORT_PART
+        } else {
+            LONG_PART
         };
         let cutter = Cutter::new([view].into_iter(), part_bytes);
         Self { regions, cutter, open: None, job_bytes: JOB_BYTES.start, have_ended: false }
     }
 
-    /// About the bytes of the next job.
+    /// The approximate size of the next job, in bytes.
     pub fn job_bytes(&self) -> u64 {
         self.job_bytes
     }
 
-    /// The next job, without any more of the documents below `first_wanted`.
+    /// The next job. It skips what is left of the documents numbered below `first_wanted`.
     pub fn next(&mut self, first_wanted: u64) -> Option<Fallible<Vec<Part>>> {
         let job = self.cut(first_wanted);
         self.have_ended = job.as_ref().is_ok_and(Vec::is_empty);

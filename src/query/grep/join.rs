@@ -1,41 +1,44 @@
-//! Takes the scanned jobs in order and makes lines of them: joins those that were cut, numbers
-//! them, adds the context, and stops at a document's last wanted match.
+//! Turns scanned jobs into lines, in order: rejoins lines that were cut between parts, numbers the
+//! lines, adds context, and stops at a document's last wanted match.
 
 use std::collections::VecDeque;
 use std::ops::Range;
 
 use memchr::{memchr, memrchr_iter};
 
-use super::batch::{Batch, Scanned};
+use super::batch::{Batch, ScannedPart};
 use super::line::{BYTE_ORDER_MARK, Line, Output};
 use super::scan::Scanner;
 use crate::Error;
 
-/// Where the lines go.
+/// The callback that receives each reported line.
 pub(super) type Sink<'a, E> = &'a mut (dyn FnMut(&Line) -> Result<(), E> + Send);
 
-/// What the pattern has in a line, or in several.
+/// The pattern's matches in one line, or in a group of lines of a multiline search.
 #[derive(Clone, Copy)]
-struct Found<'a> {
+struct LineMatches<'a> {
     is_hit: bool,
     matches: &'a [Range<usize>],
-    /// As in `MatchingLine`.
+    /// Number of lines in the group.
     lines: u64,
+    /// How much the group counts towards `max_count`.
     weight: u64,
 }
 
-const NOTHING: Found = Found { is_hit: false, matches: &[], lines: 1, weight: 1 };
+/// The result for a single line without a match.
+const NO_MATCH: LineMatches = LineMatches { is_hit: false, matches: &[], lines: 1, weight: 1 };
 
 pub(super) struct Joiner {
     output: Output,
-    /// The document, number and offset of the next line. Its buffers serve for every line.
+    /// The document, number and offset of the next line. Its buffers are reused for every line.
     line: Line,
-    /// The bytes so far of a line that was cut.
+    /// The bytes so far of a line that continues in the next part.
     partial: Vec<u8>,
-    /// Lines that will be context if a match comes soon, and how many are owed to the last match.
-    held: VecDeque<Line>,
-    owed: u64,
-    /// How many more matching lines of this document are wanted.
+    /// The most recent unreported lines, which become context if a match follows soon.
+    context_before: VecDeque<Line>,
+    /// Number of context lines still to report after the last match.
+    context_after: u64,
+    /// Number of further matching lines that are wanted from the current document.
     wanted: u64,
 }
 
@@ -49,16 +52,24 @@ impl Joiner {
             matches: Vec::new(),
             is_context: false,
         };
-        Self { output, line, partial: Vec::new(), held: VecDeque::new(), owed: 0, wanted: 1 }
+        Self {
+            output,
+            line,
+            partial: Vec::new(),
+            context_before: VecDeque::new(),
+            context_after: 0,
+            wanted: 1,
+        }
     }
 
-    /// The last document that was seen, if no more of it is wanted.
+    /// The current document, if no more of its lines are wanted.
     pub fn finished_doc(&self) -> Option<u64> {
-        (self.wanted == 0 && self.owed == 0).then_some(self.line.doc)
+        (self.wanted == 0 && self.context_after == 0).then_some(self.line.doc)
     }
 
-    /// Adds to the line that was cut, which in the runs profile may be far longer than the file.
-    fn hold(&mut self, bytes: &[u8]) -> Result<(), Error> {
+    /// Appends to `partial`. That can run out of memory, since in the runs profile a line may be
+    /// far longer than the file.
+    fn extend_partial(&mut self, bytes: &[u8]) -> Result<(), Error> {
         let needed = (self.partial.len() + bytes.len()) as u64;
         let room = self.partial.try_reserve(bytes.len());
         room.map_err(|_| Error::OutOfMemory { needed, available: None })?;
@@ -66,7 +77,8 @@ impl Joiner {
         Ok(())
     }
 
-    /// `first_doc` is that of the batch's shard.
+    /// Sends the lines to report from a scanned job to `sink`. `first_doc` is the number of the
+    /// first document of the job's shard.
     pub fn take<E: From<Error>>(
         &mut self,
         scanner: &Scanner,
@@ -75,7 +87,7 @@ impl Joiner {
         sink: Sink<E>,
     ) -> Result<(), E> {
         for scanned in &batch.parts {
-            let Scanned { part, bytes, body, .. } = scanned;
+            let ScannedPart { part, bytes, body, .. } = scanned;
             if let Some(number) = part.line {
                 self.start_region(first_doc + part.doc, number, part.bytes.start);
             }
@@ -83,17 +95,17 @@ impl Joiner {
                 continue;
             }
             if scanner.is_multiline() {
-                // The body is all of a document but a byte order mark.
+                // The body is the whole document, apart from any byte order mark.
                 self.line.offset = (body.start - bytes.start) as u64;
                 self.take_body(batch, scanned, sink)?;
                 continue;
             }
-            self.hold(&batch.text[bytes.start..body.start])?;
+            self.extend_partial(&batch.text[bytes.start..body.start])?;
             if self.partial.ends_with(b"\n") {
                 self.take_partial(scanner, sink)?;
             }
             self.take_body(batch, scanned, sink)?;
-            self.hold(&batch.text[body.end..bytes.end])?;
+            self.extend_partial(&batch.text[body.end..bytes.end])?;
             if part.ends_region && !self.partial.is_empty() {
                 self.take_partial(scanner, sink)?;
             }
@@ -109,45 +121,56 @@ impl Joiner {
         self.line.number = number;
         self.line.offset = offset;
         self.partial.clear();
-        self.held.clear();
-        self.owed = 0;
+        self.context_before.clear();
+        self.context_after = 0;
     }
 
+    /// Matches and processes the line in `partial`, which is now complete.
     fn take_partial<E>(&mut self, scanner: &Scanner, sink: Sink<E>) -> Result<(), E> {
         let mut whole = std::mem::take(&mut self.partial);
         let has_mark = self.line.offset == 0 && whole.starts_with(BYTE_ORDER_MARK);
         let line = &whole[if has_mark { BYTE_ORDER_MARK.len() } else { 0 }..];
         self.line.offset += (whole.len() - line.len()) as u64;
         let matches = &scanner.matches(line);
-        self.take_line(line, Found { is_hit: !matches.is_empty(), matches, ..NOTHING }, sink)?;
+        self.take_line(
+            line,
+            LineMatches { is_hit: !matches.is_empty(), matches, ..NO_MATCH },
+            sink,
+        )?;
         whole.clear();
         self.partial = whole;
         Ok(())
     }
 
-    fn take_body<E>(&mut self, batch: &Batch, scanned: &Scanned, sink: Sink<E>) -> Result<(), E> {
+    /// Processes the lines of a part that the scanner has already searched.
+    fn take_body<E>(
+        &mut self,
+        batch: &Batch,
+        scanned: &ScannedPart,
+        sink: Sink<E>,
+    ) -> Result<(), E> {
         let mut done = scanned.body.start;
         let mut lines = 0;
         for hit in &batch.hits[scanned.hits.clone()] {
-            self.pass(&batch.text[done..hit.bytes.start], hit.index - lines, sink)?;
+            self.take_unmatched(&batch.text[done..hit.bytes.start], hit.index - lines, sink)?;
             let matches = &batch.matches[hit.matches.clone()];
-            let found = Found { is_hit: true, matches, lines: hit.lines, weight: hit.weight };
+            let found = LineMatches { is_hit: true, matches, lines: hit.lines, weight: hit.weight };
             self.take_line(&batch.text[hit.bytes.clone()], found, sink)?;
             done = hit.bytes.end;
             lines = hit.index + hit.lines;
         }
-        self.pass(&batch.text[done..scanned.body.end], scanned.line_count - lines, sink)
+        self.take_unmatched(&batch.text[done..scanned.body.end], scanned.line_count - lines, sink)
     }
 
-    /// Passes `count` lines that do not match. Only those at the ends can be context, and the others
-    /// are looked at only in an inverted search.
+    /// Processes `count` lines that do not match. Only the first and last few can be context, and
+    /// the lines between are looked at only in an inverted search.
     #[inline]
-    fn pass<E>(&mut self, mut lines: &[u8], count: u64, sink: Sink<E>) -> Result<(), E> {
+    fn take_unmatched<E>(&mut self, mut lines: &[u8], count: u64, sink: Sink<E>) -> Result<(), E> {
         let next_number = self.line.number + count;
-        while (self.owed > 0 || (self.output.inverts && self.wanted > 0))
+        while (self.context_after > 0 || (self.output.inverts && self.wanted > 0))
             && let Some(line) = split_off_line(&mut lines)
         {
-            self.take_line(line, NOTHING, sink)?;
+            self.take_line(line, NO_MATCH, sink)?;
         }
         if self.output.inverts {
             return Ok(());
@@ -164,13 +187,14 @@ impl Joiner {
         self.line.offset += skipped as u64;
         lines = &lines[skipped..];
         while let Some(line) = split_off_line(&mut lines) {
-            self.take_line(line, NOTHING, sink)?;
+            self.take_line(line, NO_MATCH, sink)?;
         }
         Ok(())
     }
 
-    /// Takes a line, with its line feed if it has one.
-    fn take_line<E>(&mut self, whole: &[u8], found: Found, sink: Sink<E>) -> Result<(), E> {
+    /// Reports a line, keeps it as possible context, or drops it. `whole` includes the line feed,
+    /// if there is one.
+    fn take_line<E>(&mut self, whole: &[u8], found: LineMatches, sink: Sink<E>) -> Result<(), E> {
         let [before, after] = self.output.context;
         let line = &mut self.line;
         line.text.clear();
@@ -180,19 +204,19 @@ impl Joiner {
         line.is_context = found.is_hit == self.output.inverts;
         if !line.is_context && self.wanted > 0 {
             self.wanted = self.wanted.saturating_sub(found.weight);
-            self.owed = after;
-            while let Some(held) = self.held.pop_front() {
-                sink(&held)?;
+            self.context_after = after;
+            while let Some(context_line) = self.context_before.pop_front() {
+                sink(&context_line)?;
             }
             sink(line)?;
-        } else if self.owed > 0 {
-            self.owed -= 1;
+        } else if self.context_after > 0 {
+            self.context_after -= 1;
             sink(line)?;
         } else if before > 0 && self.wanted > 0 {
-            if self.held.len() as u64 == before {
-                self.held.pop_front();
+            if self.context_before.len() as u64 == before {
+                self.context_before.pop_front();
             }
-            self.held.push_back(line.clone());
+            self.context_before.push_back(line.clone());
         }
         line.number += found.lines;
         line.offset += whole.len() as u64;

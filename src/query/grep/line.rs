@@ -1,4 +1,4 @@
-//! A line that was found, and which of them a search gives.
+//! A line in the results of a search, and the options that decide which lines are reported.
 
 use std::ops::Range;
 
@@ -29,14 +29,14 @@ pub struct Line {
     /// Where in `text` the matches lie, leftmost first and not overlapping. Context has none,
     /// except in an [inverted](crate::Grep::invert) search, where only context has any.
     pub matches: Vec<Range<usize>>,
-    /// Whether it is given only for standing near a line that was looked for.
+    /// Whether the line is reported only as context for a nearby line.
     pub is_context: bool,
 }
 
-/// The options of a search that do not bear on what matches.
+/// The options of a search that decide what is reported, and not what the pattern matches.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Output {
-    /// The lines before and after.
+    /// Numbers of context lines before and after each reported line.
     pub context: [u64; 2],
     pub max_count: Option<u64>,
     pub spans: bool,
@@ -44,7 +44,8 @@ pub(super) struct Output {
 }
 
 impl Output {
-    /// No matching line of a document after so many is given, even as context.
+    /// The most matching lines of one document that can be reported, counting those that appear as
+    /// context.
     pub fn most_hits(self) -> u64 {
         let most = self.max_count.filter(|_| !self.inverts);
         most.map_or(u64::MAX, |most| most.saturating_add(self.context[1]))

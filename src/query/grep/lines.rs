@@ -1,4 +1,4 @@
-//! Runs a search's jobs on all threads, some at a time, and hands on its lines in order.
+//! Runs a search's jobs on all threads, a round at a time, and returns its lines in order.
 
 use std::collections::VecDeque;
 use std::sync::atomic::Ordering::Relaxed;
@@ -8,7 +8,7 @@ use super::jobs::Jobs;
 use super::join::{Joiner, Sink};
 use super::line::{Line, Output};
 use super::matcher::Matcher;
-use super::regions::Regions;
+use super::regions::LineRanges;
 use super::scan::Scanner;
 use crate::engine::Decoder;
 use crate::error::Fallible;
@@ -16,23 +16,24 @@ use crate::index::Shard;
 use crate::sys::atomic::AtomicU64;
 use crate::{Error, Result};
 
-/// The most jobs for each thread in a round: of the iterator, which has to hold their lines, and of
-/// `visit`.
-const HELD_JOBS: usize = 4;
-const VISITED_JOBS: usize = 1024;
+/// Jobs for each thread in a round of the iterator, which has to hold all the round's lines in
+/// memory. `visit` starts with as many.
+const ITERATOR_JOBS: usize = 4;
+/// The most jobs for each thread in a round of `Lines::visit`.
+const VISITOR_JOBS: usize = 1024;
 
-/// What is left to read of a shard.
+/// The unfinished search of one shard.
 pub(super) struct ShardSearch<'a> {
     shard: Shard<'a>,
     decoder: Decoder<'a>,
     jobs: Jobs<'a>,
-    /// A guess at the bytes that are left to decode.
+    /// Estimated number of bytes that are left to decode.
     bytes_left: u64,
 }
 
 impl<'a> ShardSearch<'a> {
-    /// `bytes` is a guess at what decoding the regions comes to.
-    pub fn new(shard: Shard<'a>, regions: Regions<'a>, bytes: u64, output: Output) -> Self {
+    /// `bytes` is the estimated number of bytes to decode for all of `regions`.
+    pub fn new(shard: Shard<'a>, regions: LineRanges<'a>, bytes: u64, output: Output) -> Self {
         let jobs = Jobs::new(shard.view, regions, output.max_count.is_some());
         Self { shard, decoder: Decoder::new(shard.view), jobs, bytes_left: bytes }
     }
@@ -52,8 +53,9 @@ pub struct Lines<'a> {
     searches: VecDeque<ShardSearch<'a>>,
     scanner: Scanner,
     joiner: Joiner,
-    /// The jobs for each thread in the next round. They start few, as the caller may want few lines.
-    round: usize,
+    /// Jobs for each thread in the next round. The number starts small, as the caller may want only
+    /// a few lines.
+    jobs_per_thread: usize,
     ready: VecDeque<Result<Line>>,
 }
 
@@ -63,14 +65,14 @@ impl<'a> Lines<'a> {
             searches: searches.into(),
             scanner: Scanner::new(matcher, output),
             joiner: Joiner::new(output),
-            round: HELD_JOBS,
+            jobs_per_thread: ITERATOR_JOBS,
             ready: VecDeque::new(),
         }
     }
 
-    /// Gives `visit` each line that is left, in order, up to the first error. Where lines are many
-    /// this is much faster than the iterator: it allocates for none, and other threads search on
-    /// while one visits.
+    /// Calls `visit` for each remaining line, in order, up to the first error. Where lines are many
+    /// this is much faster than the iterator: it does not allocate for each line, and other threads
+    /// continue to search while one thread runs `visit`.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -91,13 +93,14 @@ impl<'a> Lines<'a> {
         self.ready.drain(..).try_for_each(|line| visit(&line?))?;
         while !self.searches.is_empty() {
             self.advance(&mut visit)?;
-            self.round = VISITED_JOBS.min(2 * self.round);
+            self.jobs_per_thread = VISITOR_JOBS.min(2 * self.jobs_per_thread);
         }
         Ok(())
     }
 
-    /// Whether documents are searched whole, so that a [`Line`] may be several. It takes
-    /// [`multiline`](crate::Grep::multiline), and a pattern that has a use for it.
+    /// Whether documents are searched whole, so that a [`Line`] may be several lines. That needs
+    /// [`multiline`](crate::Grep::multiline), and a pattern that can match a line feed or has an
+    /// anchor.
     ///
     /// ```
     /// # let index = bwix::Index::from_bytes(bwix::Builder::new().write_to_vec()?)?;
@@ -111,13 +114,13 @@ impl<'a> Lines<'a> {
 
     /// Runs a round of the first shard's jobs.
     fn advance<E: From<Error> + Send>(&mut self, sink: Sink<E>) -> Result<(), E> {
-        let Self { searches, scanner, joiner, round, .. } = self;
+        let Self { searches, scanner, joiner, jobs_per_thread, .. } = self;
         let Some(ShardSearch { shard, decoder, jobs, bytes_left }) = searches.front_mut() else {
             return Ok(());
         };
-        let count = *round * shard.view.threads.limit();
+        let count = *jobs_per_thread * shard.view.threads.limit();
         let bytes = (*bytes_left).min(count as u64 * jobs.job_bytes());
-        // Since it is a guess, it never runs out.
+        // The estimate may be too low, so it never falls below this round's bytes.
         *bytes_left = bytes.max(*bytes_left - bytes);
         shard.name_in_error(decoder.expect_bytes(bytes, *bytes_left))?;
         let view = decoder.view();
@@ -131,7 +134,10 @@ impl<'a> Lines<'a> {
         view.threads.run(
             steps,
             iter::from_fn(|| jobs.next(wanted.load(Relaxed))).take(count),
-            |job: Fallible<_>| Ok(shard.name_in_error(job.and_then(|job| scanner.scan(view, job)))?),
+            |job: Fallible<_>| {
+                let batch = job.and_then(|job| scanner.scan(view, job));
+                Ok(shard.name_in_error(batch)?)
+            },
             |batch| {
                 joiner.take(scanner, shard.first_doc, &batch, sink)?;
                 wanted.store(first_wanted(joiner), Relaxed);

@@ -5,17 +5,19 @@ use std::ops::Range;
 use crate::engine::View;
 use crate::error::Fallible;
 
-/// The positions at which the lines' lengths are sampled.
+/// Number of positions at which `estimate_bytes` samples the length of a line.
 const SAMPLES: u64 = 256;
 
-/// A line here runs from one line feed to the next, and so may hold the ends of several documents.
+/// Yields the lines that have at least `least` bytes. A line here runs from one line feed to the
+/// next, and so may span several documents.
 pub(super) struct LongLines<'a> {
     view: View<'a>,
     least: u64,
-    /// The next line: the line feeds before it, and its start.
+    /// Number of line feeds before the next line.
     number: u64,
+    /// The position at which the next line starts.
     start: u64,
-    /// The ends of that line and of some that follow, the last first.
+    /// The end positions of the next line and of some lines after it, in reverse order.
     ends: Vec<u64>,
 }
 
@@ -24,7 +26,7 @@ impl<'a> LongLines<'a> {
         Self { view, least, number: 0, start: 0, ends: Vec::new() }
     }
 
-    /// About how many bytes lie in lines of at least `least`.
+    /// Estimated number of bytes that lie in lines of at least `least` bytes.
     pub fn estimate_bytes(view: View, least: u64) -> Fallible<u64> {
         let mut long = 0;
         for sample in 0..SAMPLES {
@@ -36,7 +38,7 @@ impl<'a> LongLines<'a> {
         Ok(view.rows() * long / SAMPLES)
     }
 
-    /// The line feeds before the next such line, and its positions.
+    /// The next line that is long enough: the number of line feeds before it, and its positions.
     pub fn next(&mut self) -> Fallible<Option<(u64, Range<u64>)>> {
         let rows = self.view.rows();
         while self.start < rows {
@@ -47,7 +49,7 @@ impl<'a> LongLines<'a> {
             let line = self.start..self.ends.pop().unwrap_or(rows).clamp(self.start, rows);
             self.start = line.end;
             self.number += 1;
-            // Its last position is a line feed or a terminator.
+            // The line's last position is a line feed or a terminator, which does not count.
             if line.end - line.start > self.least {
                 return Ok(Some((self.number - 1, line)));
             }

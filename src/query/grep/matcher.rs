@@ -1,8 +1,9 @@
 //! Finds all matches in a line, in time linear in the line.
 //!
-//! One search is linear, but may read far past its match to rule out a preferred one: `a*b|a` reads
-//! a line of `a` to its end for every `a`. So a line with many matches goes to an engine whose
-//! reading can be measured, and if that reads too much, to one that never reads in vain twice.
+//! One search is linear, but may read far past its match to rule out a preferred match: `a*b|a`
+//! reads a line of `a` to its end for every `a`. So a line with many matches goes to a lazy DFA,
+//! which counts the bytes that it reads. If that reads too many, the line goes on to a Pike VM that
+//! remembers where it has failed (`pike`).
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -18,11 +19,13 @@ use super::syntax::Syntax;
 use super::trie::factored;
 use crate::{Error, Result, sys::work};
 
-/// As in ripgrep.
+/// The size limit of a compiled pattern, as in ripgrep.
 const MAX_COMPILED_BYTES: usize = 100 << 20;
-/// The most that a lazy DFA grows to on one thread. One that has to start over is very slow.
+/// The size limit of a lazy DFA's cache on one thread. A DFA that has to clear its cache is very
+/// slow.
 const MAX_CACHE_BYTES: usize = 64 << 20;
-/// How often each of the first two engines may read a line.
+/// How many times the main regex, and then the lazy DFA, may read a line before the next engine
+/// takes over.
 const PASSES: usize = 32;
 
 pub(super) struct Matcher {
@@ -30,13 +33,13 @@ pub(super) struct Matcher {
     pub is_multiline: bool,
     crlf: bool,
     regex: meta::Regex,
-    /// Built for the first line that needs them.
-    others: OnceLock<Option<OtherEngines>>,
+    /// The engines for lines with many matches, built for the first line that needs them.
+    fallbacks: OnceLock<Option<FallbackEngines>>,
 }
 
-struct OtherEngines {
+struct FallbackEngines {
     nfa: NFA,
-    /// `None` if the pattern is too large for a lazy DFA.
+    /// A lazy DFA that counts the bytes it reads; `None` if the pattern is too large for one.
     measured: Option<hybrid::regex::Regex>,
 }
 
@@ -58,7 +61,7 @@ pub(super) fn compile(hir: &Hir) -> Result<meta::Regex> {
     })
 }
 
-/// Where a match within `range` ends, by the least work that shows one.
+/// The end of some match within `range`. The search stops as soon as it has found one.
 #[inline]
 pub(super) fn any_match(
     regex: &meta::Regex,
@@ -74,10 +77,10 @@ pub(super) fn any_match(
 
 impl Matcher {
     pub fn new(Syntax { hir, is_multiline, crlf }: Syntax) -> Result<Self> {
-        Ok(Self { regex: compile(&hir)?, hir, is_multiline, crlf, others: OnceLock::new() })
+        Ok(Self { regex: compile(&hir)?, hir, is_multiline, crlf, fallbacks: OnceLock::new() })
     }
 
-    /// Whether it has a literal to look for, and so reads a text much faster than a DFA.
+    /// Whether the regex has a literal to look for, and so reads a text much faster than a DFA.
     pub fn is_fast(&self) -> bool {
         self.regex.is_accelerated()
     }
@@ -90,7 +93,7 @@ impl Matcher {
         Caches { regex: self.regex.create_cache(), measured: None }
     }
 
-    /// Where a match within `range` ends.
+    /// The end of some match within `range`.
     #[inline]
     pub fn any_match(
         &self,
@@ -101,8 +104,9 @@ impl Matcher {
         any_match(&self.regex, &mut caches.regex, text, range)
     }
 
-    /// Appends the matches in `line`, or without `spans` the whole of it if there is any. It has
-    /// its line feed if the text does, since `(?R)$` has to see that.
+    /// Appends the matches in `line`; or without `spans`, the whole line if it has a match. `line`
+    /// includes its line feed if the text has one, since `(?R)$` has to see it. `is_sure` says that
+    /// a match has already been found in the line.
     #[inline]
     pub fn push_matches(
         &self,
@@ -113,7 +117,7 @@ impl Matcher {
         matches: &mut Vec<Range<usize>>,
     ) {
         let bare = line.strip_suffix(b"\r\n").filter(|_| self.crlf);
-        // What was found may be empty, and lie between the CR and the LF.
+        // The match that was already found may be empty, and lie between the CR and the LF.
         let is_sure = is_sure && bare.is_none();
         let len = bare.or(line.strip_suffix(b"\n")).unwrap_or(line).len();
         if spans {
@@ -123,8 +127,8 @@ impl Matcher {
         }
     }
 
-    /// Appends the matches in the first `len` bytes of `line`. After one for which `resume` gives a
-    /// later offset, it goes on from there.
+    /// Appends the matches in the first `len` bytes of `line`. If `resume` gives a later offset for
+    /// a match, the search continues from that offset.
     pub fn find_all(
         &self,
         caches: &mut Caches,
@@ -133,7 +137,7 @@ impl Matcher {
         resume: impl Fn(Range<usize>) -> Option<usize>,
         matches: &mut Vec<Range<usize>>,
     ) {
-        let note = |searcher: &mut _, matches: &mut Vec<_>, found: Match| {
+        let record = |searcher: &mut _, matches: &mut Vec<_>, found: Match| {
             matches.push(found.range());
             if let Some(start) = resume(found.range()) {
                 // A range that starts just past its end has no match.
@@ -145,12 +149,13 @@ impl Matcher {
         let earlier = matches.len();
         // A search for a short pattern cannot read far past its match.
         let is_short = self.hir.properties().maximum_len().is_some_and(|most| most <= 256);
-        let others = loop {
+        let fallbacks = loop {
             if !is_short
                 && matches.len() == earlier + PASSES
-                && let Some(others) = self.others.get_or_init(|| OtherEngines::new(&self.hir))
+                && let Some(fallbacks) =
+                    self.fallbacks.get_or_init(|| FallbackEngines::new(&self.hir))
             {
-                break others;
+                break fallbacks;
             }
             let input = searcher.input();
             let unread = input.end().saturating_sub(input.start());
@@ -158,24 +163,24 @@ impl Matcher {
                 searcher.advance(|input| Ok(self.regex.search_with(&mut caches.regex, input)));
             work::count(found.filter(|_| is_short).map_or(unread, |found| found.len()));
             let Some(found) = found else { return };
-            note(&mut searcher, matches, found);
+            record(&mut searcher, matches, found);
         };
 
         let mut allowance = PASSES * len;
         let mut pike = None;
         let mut find = |input: &Input| {
-            let measured = others.find_measured(&mut caches.measured, input, &mut allowance);
+            let measured = fallbacks.find_measured(&mut caches.measured, input, &mut allowance);
             Ok(measured.unwrap_or_else(|| {
-                pike.get_or_insert_with(|| PikeVm::new(&others.nfa, input.start())).find(input)
+                pike.get_or_insert_with(|| PikeVm::new(&fallbacks.nfa, input.start())).find(input)
             }))
         };
         while let Some(found) = searcher.advance(&mut find) {
-            note(&mut searcher, matches, found);
+            record(&mut searcher, matches, found);
         }
     }
 }
 
-impl OtherEngines {
+impl FallbackEngines {
     fn new(hir: &Hir) -> Option<Self> {
         let hir = &*factored(hir);
         let compile = |reverse| {
@@ -195,8 +200,9 @@ impl OtherEngines {
         Some(Self { nfa, measured })
     }
 
-    /// A search that takes the bytes which it reads off `allowance`. It gives `None` once that is
-    /// used up, or the lazy DFA has failed, as it does at a word boundary beyond ASCII.
+    /// Searches with the lazy DFA, and subtracts the bytes that it reads from `allowance`. Returns
+    /// `None` once the allowance is used up or the DFA has failed, as it does at a word boundary
+    /// beyond ASCII.
     fn find_measured(
         &self,
         cache: &mut Option<hybrid::regex::Cache>,
@@ -209,9 +215,10 @@ impl OtherEngines {
         let before = cache.forward().search_total_len();
         let found = regex.try_search(cache, input).ok();
         // Clearing the cache restarts its count.
-        let read = match cache.forward().clear_count() == clears {
-            true => cache.forward().search_total_len().saturating_sub(before),
-            false => input.end(),
+        let read = if cache.forward().clear_count() == clears {
+            cache.forward().search_total_len().saturating_sub(before)
+        } else {
+            input.end()
         };
         work::count(read);
         *allowance = if found.is_some() { allowance.saturating_sub(read) } else { 0 };

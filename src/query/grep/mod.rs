@@ -34,7 +34,7 @@ use crate::index::Shard;
 use crate::{Index, Result};
 use lines::ShardSearch;
 use matcher::Matcher;
-use regions::Regions;
+use regions::LineRanges;
 use scope::Scope;
 
 /// # Regular expressions
@@ -44,10 +44,10 @@ impl Index<'_> {
     /// The lines that match, in order, each once. A line ends at a line feed or at the end of its
     /// document.
     ///
-    /// The answer is always complete. It is fast if every match has some string that is rare in
-    /// the text; otherwise the whole text is decoded, which is fast only if it is
+    /// The answer is always complete. It is fast if every match has some string that is rare in the
+    /// text; otherwise the whole text is decoded, which is fast only if it is
     /// [stored](crate::Builder::store_text). Without
-    /// [`line_numbers`](crate::Builder::line_numbers), each document that has such a string is
+    /// [`line_numbers`](crate::Builder::line_numbers), each document that has the rare string is
     /// decoded. It uses all [threads](Self::set_threads).
     ///
     /// ```
@@ -62,10 +62,13 @@ impl Index<'_> {
         self.lines_matching(grep, Matcher::new(syntax::parse(grep, self.folds_case())?)?)
     }
 
-    /// Refuses a search that names a document which the index lacks.
+    /// Fails if `grep` names a document that is not in the index.
     fn check_documents(&self, grep: &Grep) -> Result<()> {
         let last = grep.documents.as_ref().and_then(|docs| docs.last());
-        last.map_or(Ok(()), |&last| self.shard_of(last).map(drop))
+        if let Some(&last) = last {
+            self.shard_of(last)?;
+        }
+        Ok(())
     }
 
     fn lines_matching(&self, grep: &Grep, matcher: Matcher) -> Result<Lines<'_>> {
@@ -75,7 +78,7 @@ impl Index<'_> {
         let search = |shard @ Shard { view, .. }| {
             let scope = Scope::new(shard, grep.documents.as_deref(), matcher.is_multiline)?;
             let plan = plan::choose(view, &pattern, &scope, output)?;
-            let regions = Regions::new(view, plan.way, scope, output.context)?;
+            let regions = LineRanges::new(view, plan.strategy, scope, output.context)?;
             Ok(ShardSearch::new(shard, regions, plan.bytes, output))
         };
         let mut searches = Vec::new();

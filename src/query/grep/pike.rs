@@ -13,7 +13,7 @@ use crate::sys::work;
 #[derive(Clone, Copy)]
 struct Thread {
     state: StateID,
-    /// Where its match would start; `None` if it is known to fail.
+    /// The offset at which the thread's match would start; `None` if the thread is known to fail.
     start: Option<usize>,
 }
 
@@ -74,7 +74,8 @@ impl<'a> PikeVm<'a> {
         best
     }
 
-    /// Adds the threads that `thread` becomes without reading a byte, until one of them matches.
+    /// Adds the threads that `thread` reaches without reading a byte, in order of preference. Stops
+    /// and returns true at a match state.
     fn follow(&mut self, thread: Thread, line: &[u8], at: usize) -> bool {
         self.stack.clear();
         self.stack.push(thread.state);

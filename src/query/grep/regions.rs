@@ -1,86 +1,101 @@
-//! The stretches of whole lines that a search has to read, in order.
+//! Lists the *regions* that a search has to read, in order. A region is a range of whole lines in
+//! one document.
 
 use std::ops::Range;
 
 use super::long_lines::LongLines;
-use super::plan::Way;
+use super::plan::Strategy;
 use super::scope::Scope;
 use crate::engine::{Order, View};
 use crate::error::{Fallible, reserved};
 use crate::query::explore::total_len;
 use crate::sections::bwt::Rows;
 
+/// Consecutive whole lines of one document that a search has to read, also called a *region*.
 #[derive(Clone)]
-pub(super) struct Region {
+pub(super) struct LineRange {
     pub doc: u64,
     /// Offsets in the document.
     pub bytes: Range<u64>,
-    /// The number of its first line, from 1.
+    /// The number of the region's first line in the document, from 1.
     pub line: u64,
 }
 
-type Positions = std::vec::IntoIter<u64>;
+/// The positions of a cover that have not been passed yet, in rising order.
+type CoverPositions = std::vec::IntoIter<u64>;
 
-/// The most positions, and the most bytes around one, for which a remote file's stored text is
-/// fetched with their lines. For more it waits until the caller shows that it wants them.
+/// The most candidate positions for which a remote file's stored text is fetched together with
+/// their line starts. With more, text is fetched only once the caller asks for its lines.
 const FEW_POSITIONS: usize = 64;
+/// The most bytes around one position that are fetched ahead from a remote file.
 const SHORT_TEXT: u64 = 4096;
 
-enum Extent<'a> {
-    /// Their numbers in the scope.
+/// Where the candidate lines come from.
+enum CandidateSource<'a> {
+    /// Whole documents, by their indexes in the scope.
     Documents(Range<u64>),
-    /// The lines that have one of the first positions, and one of the second if there are those.
-    Positions(Positions, Option<Positions>),
-    /// With the one that is being read: the line feeds before it, and its positions that are left.
+    /// The lines that contain a position of the first cover, and also of the second if there is
+    /// one.
+    Covers(CoverPositions, Option<CoverPositions>),
+    /// The lines that are long enough. The pair describes the current line: the number of line
+    /// feeds before it, and its positions that have not been read.
     LongLines(LongLines<'a>, (u64, Range<u64>)),
 }
 
-/// Lines are counted through all documents here, by the line feeds before them.
+/// A document's range of positions, and where its lines start.
 #[derive(Clone)]
-struct Document {
+struct DocumentSpan {
     number: u64,
     positions: Range<u64>,
-    /// `None` if it is read whole.
+    /// Number of line feeds in all earlier documents; `None` if the document is read whole.
     first_line: Option<u64>,
 }
 
-pub(super) struct Regions<'a> {
+/// Yields the regions to read, joining candidate lines that overlap or touch.
+pub(super) struct LineRanges<'a> {
     view: View<'a>,
     pub scope: Scope,
-    extent: Extent<'a>,
+    source: CandidateSource<'a>,
     context: [u64; 2],
-    /// The document of the last position.
-    document: Option<Document>,
+    /// The document of the most recent candidate position.
+    document: Option<DocumentSpan>,
     /// The region that later positions may still extend.
-    open: Option<Region>,
-    /// How many of the last positions have not had their pages fetched, in a remote file.
-    cold: usize,
+    open: Option<LineRange>,
+    /// Number of trailing candidate positions whose pages have not been fetched from a remote file.
+    unfetched: usize,
 }
 
-impl<'a> Regions<'a> {
-    pub fn new(view: View<'a>, way: Way, scope: Scope, context: [u64; 2]) -> Fallible<Self> {
-        let mut cold = 0;
-        let extent = match way {
-            Way::Scan => Extent::Documents(0..scope.count),
-            Way::LongLines(least) => Extent::LongLines(LongLines::new(view, least), (0, 0..0)),
-            Way::Covers(first, second) => {
+impl<'a> LineRanges<'a> {
+    pub fn new(
+        view: View<'a>,
+        strategy: Strategy,
+        scope: Scope,
+        context: [u64; 2],
+    ) -> Fallible<Self> {
+        let mut unfetched = 0;
+        let source = match strategy {
+            Strategy::Scan => CandidateSource::Documents(0..scope.count),
+            Strategy::LongLines(least) => {
+                CandidateSource::LongLines(LongLines::new(view, least), (0, 0..0))
+            }
+            Strategy::Covers(first, second) => {
                 let second = second.map(|cover| locate(view, &cover)).transpose()?;
                 let first = locate(view, &first)?;
                 let are_all_read = second.is_none() && !scope.is_narrowed();
                 let with_text = view.has_text() && are_all_read && first.len() <= FEW_POSITIONS;
-                cold = warm(view, &scope, &first, context, with_text)?;
-                Extent::Positions(first.into_iter(), second.map(Vec::into_iter))
+                unfetched = warm(view, &scope, &first, context, with_text)?;
+                CandidateSource::Covers(first.into_iter(), second.map(Vec::into_iter))
             }
         };
-        Ok(Self { view, scope, extent, context, document: None, open: None, cold })
+        Ok(Self { view, scope, source, context, document: None, open: None, unfetched })
     }
 
-    pub fn next(&mut self) -> Fallible<Option<Region>> {
-        if let Extent::Documents(docs) = &mut self.extent {
+    pub fn next(&mut self) -> Fallible<Option<LineRange>> {
+        if let CandidateSource::Documents(docs) = &mut self.source {
             let Some(doc) = docs.next().map(|number| self.scope.document(number)) else {
                 return Ok(None);
             };
-            return Ok(Some(Region { doc, bytes: 0..self.view.document_len(doc)?, line: 1 }));
+            return Ok(Some(LineRange { doc, bytes: 0..self.view.document_len(doc)?, line: 1 }));
         }
         while let Some(next) = self.next_line()? {
             match &mut self.open {
@@ -96,40 +111,40 @@ impl<'a> Regions<'a> {
     }
 
     /// The next line that may match, with its context.
-    fn next_line(&mut self) -> Fallible<Option<Region>> {
-        let Self { view, scope, extent, context, document: last, cold, .. } = self;
-        match extent {
-            Extent::Documents(_) => Ok(None),
-            Extent::LongLines(lines, open) => {
-                if open.1.is_empty() {
+    fn next_line(&mut self) -> Fallible<Option<LineRange>> {
+        let Self { view, scope, source, context, document: last, unfetched, .. } = self;
+        match source {
+            CandidateSource::Documents(_) => Ok(None),
+            CandidateSource::LongLines(lines, current) => {
+                if current.1.is_empty() {
                     let Some(next) = lines.next()? else { return Ok(None) };
-                    *open = next;
+                    *current = next;
                 }
-                let document = Document::at(*view, scope, open.1.start, last)?;
-                open.1.start = document.positions.end + 1;
-                document.around(*view, open.0, *context).map(Some)
+                let document = DocumentSpan::at(*view, scope, current.1.start, last)?;
+                current.1.start = document.positions.end + 1;
+                document.around(*view, current.0, *context).map(Some)
             }
-            Extent::Positions(positions, second) => loop {
-                if positions.len() <= *cold {
-                    *cold = warm(*view, scope, positions.as_slice(), *context, false)?;
+            CandidateSource::Covers(positions, second) => loop {
+                if positions.len() <= *unfetched {
+                    *unfetched = warm(*view, scope, positions.as_slice(), *context, false)?;
                 }
                 let Some(position) = positions.next() else { return Ok(None) };
-                let document = Document::at(*view, scope, position, last)?;
+                let document = DocumentSpan::at(*view, scope, position, last)?;
                 if !scope.has(document.number) {
                     skip_to(positions, document.positions.end);
                     continue;
                 }
                 let passage = if scope.has_lines { view.passage_at(position)? } else { 0 };
-                let own = document.around(*view, passage, [0, 0])?;
-                let [start, end] =
-                    [own.bytes.start, own.bytes.end].map(|at| document.positions.start + at);
+                let without_context = document.around(*view, passage, [0, 0])?;
+                let [start, end] = [without_context.bytes.start, without_context.bytes.end]
+                    .map(|at| document.positions.start + at);
                 skip_to(positions, end);
                 if second
                     .as_mut()
                     .is_none_or(|list| skip_to(list, start).is_some_and(|at| at < end))
                 {
                     return match *context {
-                        [0, 0] => Ok(Some(own)),
+                        [0, 0] => Ok(Some(without_context)),
                         context => document.around(*view, passage, context).map(Some),
                     };
                 }
@@ -138,15 +153,17 @@ impl<'a> Regions<'a> {
     }
 }
 
-/// Drops the positions before `start`, and gives the next.
-fn skip_to(positions: &mut Positions, start: u64) -> Option<u64> {
+/// Drops the positions before `start`, and returns the next without consuming it.
+fn skip_to(positions: &mut CoverPositions, start: u64) -> Option<u64> {
     while *positions.as_slice().first()? < start {
         positions.next();
     }
     positions.as_slice().first().copied()
 }
 
-/// `View::warm` for the regions at some positions and their documents' names, and perhaps their text.
+/// Fetches the pages of a remote file that hold the line starts and the document names at
+/// `positions`, and with `with_text` their short lines too. Returns the number of positions that
+/// are left for another call, as `View::warm` does.
 fn warm(
     view: View,
     scope: &Scope,
@@ -160,13 +177,16 @@ fn warm(
             Some(..=SHORT_TEXT) if with_text => view.read_text(text, &mut Vec::new()),
             _ => Ok(()),
         };
-        let passage = || match scope.has_lines {
-            true => read(view.passage(view.passage_at(position)?, context)?.0),
-            false => Ok(()),
+        let passage = || {
+            if scope.has_lines {
+                read(view.passage(view.passage_at(position)?, context)?.0)
+            } else {
+                Ok(())
+            }
         };
         view.side_by_side(&[
             &|| view.document_name(view.document_at(position)?.0).map(drop),
-            &|| Document::at(view, scope, position, &mut None).map(drop),
+            &|| DocumentSpan::at(view, scope, position, &mut None).map(drop),
             &passage,
             &|| read(position..position + 1),
         ])
@@ -180,8 +200,8 @@ fn locate(view: View, ranges: &[Rows]) -> Fallible<Vec<u64>> {
     Ok(positions)
 }
 
-impl Document {
-    /// The document at a position, which is kept in `last` for the next.
+impl DocumentSpan {
+    /// The document at `position`. `last` caches it for the next call.
     fn at<'d>(
         view: View,
         scope: &Scope,
@@ -198,15 +218,16 @@ impl Document {
         Ok(last.insert(Self { number, positions, first_line }))
     }
 
-    /// A passage with its context, or without line starts the whole document.
-    fn around(&self, view: View, passage: u64, context: [u64; 2]) -> Fallible<Region> {
+    /// The region of this document that holds a passage (see `View::passage_at`) and its context;
+    /// or the whole document if single lines cannot be read.
+    fn around(&self, view: View, passage: u64, context: [u64; 2]) -> Fallible<LineRange> {
         let Range { start, end } = self.positions;
         let Some(first_line) = self.first_line else {
-            return Ok(Region { doc: self.number, bytes: 0..end - start, line: 1 });
+            return Ok(LineRange { doc: self.number, bytes: 0..end - start, line: 1 });
         };
         let (positions, line) = view.passage(passage, context)?;
         let from = positions.start.clamp(start, end);
         let bytes = from - start..positions.end.clamp(from, end) - start;
-        Ok(Region { doc: self.number, bytes, line: line.saturating_sub(first_line) + 1 })
+        Ok(LineRange { doc: self.number, bytes, line: line.saturating_sub(first_line) + 1 })
     }
 }

@@ -1,12 +1,12 @@
-//! What a thread does with a job: decodes its parts, and finds the whole lines in them that match.
-//! A line that is cut, or lacks its line feed, is left for `join`.
+//! Scans a job on one thread: decodes its parts, and finds the whole lines in them that match. A
+//! line that is cut, or lacks its line feed, is left for `join`.
 
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use memchr::{memchr, memrchr};
 
-use super::batch::{Batch, MatchingLine, Scanned, count_feeds};
+use super::batch::{Batch, MatchingLine, ScannedPart, count_feeds};
 use super::finder::{Caches, Finder};
 use super::jobs::Part;
 use super::line::{BYTE_ORDER_MARK, Output};
@@ -57,7 +57,7 @@ impl Scanner {
         result
     }
 
-    /// The matches in one line, with its line feed if it has one.
+    /// The matches in `line`, which includes its line feed if it has one.
     pub fn matches(&self, line: &[u8]) -> Vec<Range<usize>> {
         let mut matches = Vec::new();
         let matcher = &self.finder.matcher;
@@ -67,6 +67,7 @@ impl Scanner {
         matches
     }
 
+    /// Keeps a finished batch's buffers for a later job.
     pub fn recycle(&self, mut batch: Batch) {
         batch.parts.clear();
         batch.hits.clear();
@@ -81,8 +82,9 @@ impl Scanner {
             batch.text = reserved(len + len / 4)?;
             batch.text.resize((len + len / 4) as usize, 0);
         }
-        // Walks in the BWT have to go together. Stored text can wait until it is known to be wanted,
-        // unless each part would then take round trips of its own.
+        // Decoding from the BWT has to be batched over all parts. Stored text can be decoded part
+        // by part, once the part is known to be wanted, except in a remote file, where each part
+        // would take separate round trips.
         let is_lazy = view.has_text() && !view.is_remote() && self.output.max_count.is_some();
         if !is_lazy {
             decode(view, &job, &mut batch.text)?;
@@ -107,7 +109,9 @@ impl Scanner {
         })
     }
 
-    /// Notes at most `most` lines of a part, whose text is at `bytes`. Gives their number.
+    /// Adds a part, whose text is at `bytes` in the batch, and at most `most` of its matching lines
+    /// to the batch. Returns the number of lines added, or 0 in a multiline search, which does not
+    /// use `most`.
     fn scan_part(
         &self,
         caches: &mut Caches,
@@ -122,13 +126,13 @@ impl Scanner {
             return 0;
         }
         let Batch { text, parts, hits, matches } = batch;
-        let own = whole_lines(&part, &text[bytes.clone()]);
-        let body = bytes.start + own.start..bytes.start + own.end;
+        let in_part = whole_lines(&part, &text[bytes.clone()]);
+        let body = bytes.start + in_part.start..bytes.start + in_part.end;
         let lines = &text[body.clone()];
         let first_hit = hits.len();
         let matcher = &self.finder.matcher;
         let mut candidates = self.finder.start(caches, lines, most);
-        // The lines before `counted`.
+        // `line_count` is the number of lines before offset `counted`.
         let mut counted = 0;
         let mut line_count = 0;
         while ((hits.len() - first_hit) as u64) < most
@@ -152,7 +156,7 @@ impl Scanner {
         // Most documents have no match, and nothing needs the number of their lines.
         let is_needed = !part.ends_region || body.end < bytes.end || self.output.context != [0, 0];
         line_count += if is_needed { count_feeds(&lines[counted..]) } else { 0 };
-        parts.push(Scanned { part, bytes, body, line_count, hits: first_hit..hits.len() });
+        parts.push(ScannedPart { part, bytes, body, line_count, hits: first_hit..hits.len() });
         (hits.len() - first_hit) as u64
     }
 }
@@ -161,19 +165,21 @@ impl Scanner {
 fn decode(view: View, parts: &[Part], mut text: &mut [u8]) -> Fallible<()> {
     let mut targets = Vec::with_capacity(parts.len());
     for Part { doc, bytes, .. } in parts {
-        let own;
-        (own, text) = text.split_at_mut((bytes.end - bytes.start) as usize);
-        targets.push(view.target(*doc, bytes.start, own)?);
+        let target_text;
+        (target_text, text) = text.split_at_mut((bytes.end - bytes.start) as usize);
+        targets.push(view.target(*doc, bytes.start, target_text)?);
     }
     view.fill(&mut targets)
 }
 
-/// The lines that lie wholly in a part's text, but for one that starts with a byte order mark.
+/// The range of the lines that lie wholly in a part's text. It leaves out a first line that starts
+/// with a byte order mark.
 fn whole_lines(part: &Part, text: &[u8]) -> Range<usize> {
     let has_mark = part.bytes.start == 0 && text.starts_with(BYTE_ORDER_MARK);
-    let start = match part.line.is_none() || has_mark {
-        true => memchr(b'\n', text).map_or(text.len(), |feed| feed + 1),
-        false => 0,
+    let start = if part.line.is_none() || has_mark {
+        memchr(b'\n', text).map_or(text.len(), |feed| feed + 1)
+    } else {
+        0
     };
     start..memrchr(b'\n', &text[start..]).map_or(start, |feed| start + feed + 1)
 }

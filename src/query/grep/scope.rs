@@ -1,13 +1,15 @@
-//! The documents of a shard that a search reads, and in which pieces.
+//! A search's *scope*: the documents of a shard that it reads, and whether it can read single
+//! lines.
 
 use crate::error::Fallible;
 use crate::index::Shard;
 
 pub(super) struct Scope {
-    /// Their numbers in the shard, in order; `None` for all.
+    /// The documents' numbers in the shard, in order; `None` for all documents.
     chosen: Option<Vec<u64>>,
-    /// Their number, and their bytes with one more for each.
+    /// Number of documents in the scope.
     pub count: u64,
+    /// Total length of the documents in the scope, counting a terminator for each.
     pub bytes: u64,
     pub is_multiline: bool,
     /// Whether a line can be read without the rest of its document.
@@ -15,7 +17,8 @@ pub(super) struct Scope {
 }
 
 impl Scope {
-    /// `chosen` are documents of the whole index, in order.
+    /// `chosen` has the documents to search, by their numbers in the whole index and in order;
+    /// `None` means all.
     pub fn new(shard: Shard, chosen: Option<&[u64]>, is_multiline: bool) -> Fallible<Self> {
         let view = shard.view;
         view.require_text()?;
@@ -24,17 +27,24 @@ impl Scope {
             let (count, bytes) = (view.document_count(), view.rows());
             return Ok(Self { chosen: None, count, bytes, is_multiline, has_lines });
         };
-        let own = shard.docs_among(all);
+        let in_shard = shard.docs_among(all);
         let add = |sum: u64, &doc| Fallible::Ok(sum.saturating_add(view.document_len(doc)? + 1));
-        let bytes = own.iter().try_fold(0, add)?;
-        Ok(Self { count: own.len() as u64, chosen: Some(own), bytes, is_multiline, has_lines })
+        let bytes = in_shard.iter().try_fold(0, add)?;
+        Ok(Self {
+            count: in_shard.len() as u64,
+            chosen: Some(in_shard),
+            bytes,
+            is_multiline,
+            has_lines,
+        })
     }
 
+    /// Whether the search was given a list of documents.
     pub fn is_narrowed(&self) -> bool {
         self.chosen.is_some()
     }
 
-    /// The document that has `number` others of the scope before it.
+    /// The shard's number for the scope's document at index `number`.
     pub fn document(&self, number: u64) -> u64 {
         self.chosen.as_ref().map_or(number, |docs| docs[number as usize])
     }

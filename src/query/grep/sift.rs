@@ -1,8 +1,9 @@
 //! Drops rows of a literal by what follows it, without looking at most of them.
 //!
-//! Rows are sorted by the text that follows. So if the rest of the pattern fails at two rows on the
-//! same bytes, it fails at all between. A few rows are located and read, and where two differ, one
-//! between them is.
+//! A literal's rows are sorted by the text that follows it. So if the rest of the pattern fails at
+//! two rows on the same bytes, it fails at all rows between them. A few rows, the *probes*, are
+//! located and read. Where two neighbouring probes differ, the row halfway between them is probed
+//! next.
 
 use regex_automata::hybrid::dfa::{Cache, DFA};
 use regex_automata::{Anchored, util::start};
@@ -14,17 +15,20 @@ use crate::error::Fallible;
 use crate::query::explore::{merge_ranges, total_len};
 use crate::sections::bwt::Rows;
 
-/// The bytes that are read after the literal. A row that has not failed by then is kept.
+/// Number of bytes that are read after the literal. A row that has not failed by then is kept.
 const WINDOW: u64 = 64;
-/// The parts that all rows are cut into at first, and the fewest rows that are cut again.
+/// Number of intervals that the first probes cut all rows into.
 const FIRST_PARTS: u64 = 32;
+/// The fewest rows in an interval that is halved again.
 const LEAST_PART: u64 = 8;
 
-/// A row, and the bytes after its literal that decide it.
+/// A row whose text is read.
 struct Probe {
     row: u64,
     literal_len: u64,
+    /// The bytes after the literal that decide whether the rest of the pattern matches.
     bytes: Vec<u8>,
+    /// Whether the rest of the pattern cannot match after the literal.
     fails: bool,
 }
 
@@ -35,8 +39,9 @@ struct Sifter<'a> {
     probes: Vec<Probe>,
 }
 
-/// Of the rows of some literals, each with its length, keeps those where `rest` may follow. It has
-/// no assertions. It stops once it has looked at `most` rows.
+/// Given the rows and the length of each of some literals, keeps the rows where a match of `rest`
+/// may follow the literal. `rest` has no assertions. Sifting stops after about `most` probes, and
+/// keeps all undecided rows.
 pub(super) fn sift(
     view: View,
     literals: &[(Rows, u64)],
@@ -44,7 +49,7 @@ pub(super) fn sift(
     most: u64,
 ) -> Fallible<Vec<Rows>> {
     let all: Vec<Rows> = literals.iter().map(|literal| literal.0).collect();
-    // The order of a folded index is not that of the bytes that are read.
+    // A folded index sorts its rows by the folded text, and not by the bytes that are read.
     let Some(dfa) = lazy_dfa(rest, false).filter(|_| !view.alphabet().folded) else {
         return Ok(merge_ranges(all));
     };
@@ -52,7 +57,7 @@ pub(super) fn sift(
     let step = (total_len(&all) / FIRST_PARTS).max(LEAST_PART);
     let mut kept = Vec::new();
     // Pairs of neighbouring probes, with rows between them that are not decided.
-    let mut open = Vec::new();
+    let mut undecided = Vec::new();
     for &([start, end], len) in literals {
         if end - start < 2 * step {
             kept.push([start, end]);
@@ -62,8 +67,8 @@ pub(super) fn sift(
         (start..end - 1)
             .step_by(step.try_into().unwrap_or(usize::MAX))
             .chain([end - 1])
-            .for_each(|row| sifter.ask(row, len));
-        open.extend((first + 1..sifter.probes.len()).map(|next| [next - 1, next]));
+            .for_each(|row| sifter.add_probe(row, len));
+        undecided.extend((first + 1..sifter.probes.len()).map(|next| [next - 1, next]));
     }
 
     let mut read = 0;
@@ -74,7 +79,7 @@ pub(super) fn sift(
         let between =
             |[low, high]: [usize; 2]| [sifter.probes[low].row + 1, sifter.probes[high].row];
         let mut dropped = 0;
-        open.retain(|&pair| {
+        undecided.retain(|&pair| {
             let [low, high] = pair.map(|probe| &sifter.probes[probe]);
             let is_decided = (low.fails, &low.bytes) == (high.fails, &high.bytes);
             if is_decided && low.fails {
@@ -84,11 +89,11 @@ pub(super) fn sift(
             }
             !is_decided && high.row - low.row >= LEAST_PART
         });
-        if dropped < cost as u64 || (read + open.len()) as u64 > most {
-            kept.extend(open.into_iter().map(between));
+        if dropped < cost as u64 || (read + undecided.len()) as u64 > most {
+            kept.extend(undecided.into_iter().map(between));
             break;
         }
-        open = open.into_iter().flat_map(|pair| sifter.halve(pair)).collect();
+        undecided = undecided.into_iter().flat_map(|pair| sifter.halve(pair)).collect();
     }
     let passed = sifter.probes.iter().filter(|probe| !probe.fails);
     kept.extend(passed.map(|probe| [probe.row, probe.row + 1]));
@@ -96,13 +101,15 @@ pub(super) fn sift(
 }
 
 impl Sifter<'_> {
-    fn ask(&mut self, row: u64, literal_len: u64) {
+    /// Adds a probe that has yet to be read.
+    fn add_probe(&mut self, row: u64, literal_len: u64) {
         self.probes.push(Probe { row, literal_len, bytes: Vec::new(), fails: false });
     }
 
+    /// Adds a probe halfway between two probes, and returns the two new pairs of neighbours.
     fn halve(&mut self, [low, high]: [usize; 2]) -> [[usize; 2]; 2] {
         let middle = self.probes.len();
-        self.ask(
+        self.add_probe(
             self.probes[low].row.midpoint(self.probes[high].row),
             self.probes[low].literal_len,
         );
@@ -126,7 +133,7 @@ impl Sifter<'_> {
             },
         )?;
         for (i, mut bytes) in (first..).zip(windows) {
-            // The end of the document fails a match that is still open.
+            // A match that is still undecided at the end of the document fails.
             let is_cut = (bytes.len() as u64) < WINDOW;
             let (len, fails) = self.judge(&bytes).unwrap_or((bytes.len(), false));
             let fails = fails || (is_cut && len > bytes.len());
@@ -137,7 +144,8 @@ impl Sifter<'_> {
         Ok(())
     }
 
-    /// How many of `bytes` decide a match, or one more than all if they do not; and whether it fails.
+    /// Runs the DFA on `bytes`. Returns the number of bytes that decide the match, or `bytes.len()
+    /// + 1` if it stays undecided, and whether the match fails. `None` if the DFA gives up.
     fn judge(&mut self, bytes: &[u8]) -> Option<(usize, bool)> {
         let anchored = start::Config::new().anchored(Anchored::Yes);
         let mut state = self.dfa.start_state(&mut self.cache, &anchored).ok()?;

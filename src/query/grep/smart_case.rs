@@ -1,10 +1,11 @@
-//! Tells from the characters that patterns spell out whether their case is meant.
+//! Smart case: decides from the patterns' literal characters whether to ignore case.
 
 use std::convert::Infallible;
 
 use regex_syntax::ast::{self, Ast, ClassSetItem, Literal};
 
-/// Whether they have a literal character, and none in upper case. The `W` of `\W` is none.
+/// Whether the patterns have a literal character, and none in upper case. The `W` of `\W` is not a
+/// literal.
 pub(super) fn ignores_case<'a>(patterns: impl Iterator<Item = &'a Ast>) -> bool {
     let mut seen = Literals::default();
     for pattern in patterns {
@@ -21,7 +22,7 @@ struct Literals {
 }
 
 impl Literals {
-    fn note(&mut self, literal: &Literal) {
+    fn record(&mut self, literal: &Literal) {
         self.any = true;
         self.any_upper |= literal.c.is_uppercase();
     }
@@ -37,16 +38,17 @@ impl ast::Visitor for Literals {
 
     fn visit_pre(&mut self, ast: &Ast) -> Result<(), Infallible> {
         if let Ast::Literal(literal) = ast {
-            self.note(literal);
+            self.record(literal);
         }
         Ok(())
     }
 
     fn visit_class_set_item_pre(&mut self, item: &ClassSetItem) -> Result<(), Infallible> {
         match item {
-            ClassSetItem::Literal(literal) => self.note(literal),
+            ClassSetItem::Literal(literal) => self.record(literal),
             ClassSetItem::Range(range) => {
-                [&range.start, &range.end].into_iter().for_each(|end| self.note(end))
+                self.record(&range.start);
+                self.record(&range.end);
             }
             _ => {}
         }

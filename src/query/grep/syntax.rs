@@ -14,31 +14,29 @@ use crate::{Error, Result};
 const MAX_PATTERN_BYTES: usize = 16 << 10;
 const MAX_TOTAL_BYTES: usize = 1 << 20;
 
-/// What to match, and in which pieces of the text.
+/// The patterns of a search as one syntax tree, and how to apply it to the text.
 pub(super) struct Syntax {
     pub hir: Hir,
-    /// Whether it has to see whole documents, as against each line alone.
+    /// Whether the pattern is matched against whole documents, and not against each line alone.
     pub is_multiline: bool,
     pub crlf: bool,
 }
 
 pub(super) fn parse(grep: &Grep, folded: bool) -> Result<Syntax> {
     let hir = Hir::alternation(translate(grep, folded).map_err(Error::BadArgument)?);
-    let line_ends = match grep.crlf {
-        true => [Look::StartCRLF, Look::EndCRLF],
-        false => [Look::StartLF, Look::EndLF],
-    };
+    let line_ends =
+        if grep.crlf { [Look::StartCRLF, Look::EndCRLF] } else { [Look::StartLF, Look::EndLF] };
     let words = [Look::WordStartHalfUnicode, Look::WordEndHalfUnicode];
     let hir = match grep.whole_lines.then_some(line_ends).or(grep.whole_words.then_some(words)) {
         Some([start, end]) => Hir::concat(vec![Hir::look(start), hir, Hir::look(end)]),
         None => hir,
     };
-    if grep.multiline && sees_line_feeds(&hir) {
+    if grep.multiline && needs_multiline(&hir) {
         return Ok(Syntax { hir: map_leaves(&hir, &Hir::clone), is_multiline: true, crlf: false });
     }
     let ends: &[u8] = if grep.crlf && !grep.multiline { b"\r\n" } else { b"\n" };
-    if has_any(&hir, ends) {
-        let end = if has_any(&hir, b"\n") { "line feed" } else { "carriage return" };
+    if has_literal_byte(&hir, ends) {
+        let end = if has_literal_byte(&hir, b"\n") { "line feed" } else { "carriage return" };
         let message = format!("the pattern has a {end}, which only a multiline search can match");
         return Err(Error::BadArgument(message));
     }
@@ -88,17 +86,17 @@ fn escape(bytes: &[u8]) -> String {
     pattern
 }
 
-/// Whether a literal has one of these bytes.
-fn has_any(hir: &Hir, bytes: &[u8]) -> bool {
+/// Whether any literal in `hir` contains one of `bytes`.
+fn has_literal_byte(hir: &Hir, bytes: &[u8]) -> bool {
     match hir.kind() {
         HirKind::Literal(literal) => literal.0.iter().any(|byte| bytes.contains(byte)),
-        kind => kind.subs().iter().any(|sub| has_any(sub, bytes)),
+        kind => kind.subs().iter().any(|sub| has_literal_byte(sub, bytes)),
     }
 }
 
-/// Whether it can match a line feed, or has an anchor. ripgrep draws the line here too, and it
-/// shows in what is counted.
-fn sees_line_feeds(hir: &Hir) -> bool {
+/// Whether `hir` can match a line feed, or has an anchor. ripgrep uses the same rule to choose a
+/// multiline search, and the choice changes what is counted.
+fn needs_multiline(hir: &Hir) -> bool {
     match hir.kind() {
         HirKind::Literal(literal) => literal.0.contains(&b'\n'),
         HirKind::Look(_) => hir.properties().look_set().contains_anchor(),
@@ -108,12 +106,12 @@ fn sees_line_feeds(hir: &Hir) -> bool {
         HirKind::Class(Class::Bytes(class)) => {
             class.iter().any(|range| (range.start()..=range.end()).contains(&b'\n'))
         }
-        kind => kind.subs().iter().any(sees_line_feeds),
+        kind => kind.subs().iter().any(needs_multiline),
     }
 }
 
-/// The same for a text of many lines: no class has one of `ends`, and the ends of the text are
-/// those of each line.
+/// Rewrites `hir` to match within single lines of a text of many: no class contains a byte of
+/// `ends`, and the anchors for the text's start and end match at each line's.
 fn within_lines(hir: &Hir, ends: &[u8], line_end: Look) -> Hir {
     map_leaves(hir, &|leaf| match leaf.kind() {
         HirKind::Look(Look::Start) => Hir::look(Look::StartLF),
@@ -135,8 +133,9 @@ fn within_lines(hir: &Hir, ends: &[u8], line_end: Look) -> Hir {
     })
 }
 
-/// A pattern that matches at least as much, for plans. It has no assertions, and a class that has
-/// much of Unicode has all of it, which takes a few states where `\w` takes thousands.
+/// A pattern for planning that matches at least what `hir` does. It has no assertions. A class with
+/// much of Unicode gets all non-ASCII characters, which takes a few states where `\w` takes
+/// thousands.
 pub(super) fn relax(hir: &Hir) -> Hir {
     map_leaves(hir, &|leaf| match leaf.kind() {
         HirKind::Look(_) => Hir::empty(),
@@ -151,11 +150,14 @@ pub(super) fn relax(hir: &Hir) -> Hir {
     })
 }
 
-/// The same without Unicode word boundaries.
-pub(super) fn without_words(hir: &Hir) -> Hir {
-    map_leaves(hir, &|leaf| match leaf.properties().look_set().contains_word_unicode() {
-        true => Hir::empty(),
-        false => leaf.clone(),
+/// `hir` without its Unicode word boundaries.
+pub(super) fn without_word_boundaries(hir: &Hir) -> Hir {
+    map_leaves(hir, &|leaf| {
+        if leaf.properties().look_set().contains_word_unicode() {
+            Hir::empty()
+        } else {
+            leaf.clone()
+        }
     })
 }
 

@@ -1,7 +1,7 @@
 //! Joins the common prefixes of a long alternation, such as a list of words, into a trie.
 //!
-//! A state of a DFA is a set of NFA states. In a flat list of n words every such set holds the first
-//! letters of all n, and there are about as many sets as letters, so building them takes time
+//! A state of a DFA is a set of NFA states. In a flat list of n words every such set holds the
+//! first letters of all n, and there are about as many sets as letters, so building them takes time
 //! quadratic in the list. The regex engine avoids that only for plain literals, and a word that
 //! ignores case is a sequence of classes.
 
@@ -10,16 +10,18 @@ use std::collections::HashMap;
 
 use regex_syntax::hir::{Class, Hir, HirKind, Repetition};
 
-/// Shorter alternations are left to the engine, whose search for literals does best on a flat list.
+/// An alternation of at most this many branches is left to the regex engine, whose search for
+/// literals does best on a flat list.
 const FEW_BRANCHES: usize = 64;
 
 /// The most characters that fold to one letter, as for θ, Θ, ϑ and ϴ.
 const MOST_CASES: usize = 4;
 
-/// The most alternations within each other. The engine compiles them by recursion.
+/// The deepest nesting of alternations in a trie. The regex engine compiles them by recursion.
 const MOST_DEPTH: usize = 32;
 
-/// A pattern that has the same matches as `hir`, and prefers the same ones. `hir` has no groups.
+/// A pattern with the same matches and preferences as `hir`, in which long alternations are tries.
+/// `hir` has no groups.
 pub(super) fn factored(hir: &Hir) -> Cow<'_, Hir> {
     if !has_long_alternation(hir) {
         return Cow::Borrowed(hir);
@@ -52,8 +54,9 @@ struct Branch {
     tail: Hir,
 }
 
-/// The *letters* seen so far: single characters and small classes, no two of which share a character.
-/// Branches that go on with different letters therefore never both match, and may be reordered.
+/// The *letters* seen so far: single characters and small classes, no two of which share a
+/// character. Branches that continue with different letters therefore never both match, and may be
+/// reordered.
 #[derive(Default)]
 struct Letters {
     patterns: Vec<Hir>,
@@ -62,7 +65,8 @@ struct Letters {
 }
 
 impl Letters {
-    /// The number of the letter that has just these characters; `None` if they overlap another.
+    /// The number of the letter that has exactly these characters, which is added if it is new;
+    /// `None` if they overlap a different letter.
     fn number(&mut self, characters: &[char], pattern: impl FnOnce() -> Hir) -> Option<usize> {
         if let Some(&known) = characters.iter().find_map(|character| self.numbers.get(character)) {
             return (self.characters[known] == characters).then_some(known);
@@ -74,6 +78,7 @@ impl Letters {
         Some(number)
     }
 
+    /// Splits a branch into its leading letters and the rest.
     fn split(&mut self, branch: &Hir) -> Branch {
         let mut items = match branch.kind() {
             HirKind::Concat(items) => items,
@@ -104,14 +109,16 @@ impl Letters {
         }
     }
 
-    /// The alternation of `branches` without their first `shared` letters, which are the same in all.
+    /// A trie for the alternation of `branches` without their first `shared` letters, which are the
+    /// same in all.
     fn trie(&self, mut branches: Vec<&Branch>, shared: usize, depth: usize) -> Hir {
         let spelled = |letters: &[usize], tail: Hir| {
             let letters = letters.iter().map(|&letter| self.patterns[letter].clone());
             Hir::concat(letters.chain([tail]).collect())
         };
         let mut alternatives = Vec::new();
-        // A branch that has no further letter may match where any other does, so nothing moves past it.
+        // A branch with no further letter may match where any other does, so no branch is reordered
+        // across it.
         let goes_on = |branch: &Branch| branch.letters.len() > shared && depth < MOST_DEPTH;
         for run in branches.chunk_by_mut(|a, b| goes_on(a) && goes_on(b)) {
             run.sort_by_key(|branch| branch.letters.get(shared));

@@ -3,15 +3,15 @@
 use super::*;
 use crate::{Builder, Grep, Index};
 
-fn way(index: &Index, pattern: &str) -> Way {
+fn strategy(index: &Index, pattern: &str) -> Strategy {
     let grep = Grep::new(pattern);
     let hir = syntax::parse(&grep, false).unwrap().hir;
     let scope = Scope::new(index.shard(0), None, false).unwrap();
-    choose(index.shard(0).view, &Pattern::new(&hir, true), &scope, grep.output).unwrap().way
+    choose(index.shard(0).view, &Pattern::new(&hir, true), &scope, grep.output).unwrap().strategy
 }
 
 fn cover_sizes(index: &Index, pattern: &str) -> Vec<u64> {
-    let Way::Covers(first, second) = way(index, pattern) else { return Vec::new() };
+    let Strategy::Covers(first, second) = strategy(index, pattern) else { return Vec::new() };
     [first].iter().chain(&second).map(|cover| total_len(cover)).collect()
 }
 
@@ -23,7 +23,7 @@ fn long_lines_are_found_by_their_starts_also_across_documents() {
     let mut builder = Builder::new().line_numbers(true).sample_rate(4096);
     docs.iter().for_each(|text| _ = builder.add("", text).unwrap());
     let index = Index::from_bytes(builder.write_to_vec().unwrap()).unwrap();
-    assert!(matches!(way(&index, r"\w{60}"), Way::LongLines(60)));
+    assert!(matches!(strategy(&index, r"\w{60}"), Strategy::LongLines(60)));
     let lines = index.grep(&Grep::new(r"\w{60}")).unwrap().map(Result::unwrap);
     let found: Vec<_> = lines.map(|line| (line.doc, line.number)).collect();
     assert_eq!(found, [(0, 6001), (2, 1), (3, 1), (3, 6002)]);
@@ -83,7 +83,7 @@ fn plans_are_as_narrow_as_the_pattern_allows() {
     assert_eq!(rows(r"^\w*needle\b.*"), Some(1));
     assert_eq!(rows("(?i)needle|#[0-9]"), Some(3));
     assert_eq!(rows("e.*(Needle|345)+.*e"), Some(2));
-    // No literal here, so this is the automaton's work.
+    // This pattern has no literal, so its cover comes from the automaton.
     assert_eq!(rows(r"\d{2}\W\d{3,}"), Some(1));
     assert_eq!(rows("e$"), Some(index.count("e\n").unwrap()));
     assert_eq!(rows("needle|e"), None);
