@@ -1,36 +1,40 @@
 //! Finds the rows where the matches of each strand may start.
 //!
-//! No model knows which patterns lie in repeats. But the rows that pass are counted before any is
-//! located, so a strand that lets too many through is searched again with more pieces joined. That
-//! search gives up once it has cost as much as checking them would.
+//! The cost model cannot tell which patterns lie in repeats. But candidates are counted before any
+//! is located, so a strand with too many is searched again with more of its pieces joined. The new
+//! search gives up once it has cost as much as checking the candidates would.
 
 use alloc::vec::Vec;
 
 use super::pam;
-use super::plan::{Model, SEARCH_STEP};
+use super::plan::{CostModel, SEARCH_STEP};
 use super::search::{self, Attempt};
 use super::strand::Strands;
 use crate::engine::View;
 use crate::error::Fallible;
-use crate::query::explore::{merge, total};
+use crate::query::explore::{merge_ranges, total_len};
 use crate::sections::bwt::{Rows, TERMINATOR};
 use crate::sys::sort::sort_by_pair;
 
-/// Disjoint ranges of rows. For a query that is anchored at the start, they are ranks among the
-/// BWT's terminators instead.
+/// The rows where one strand may match, as disjoint ranges. For a query that is anchored at the
+/// start, they are ranks among the BWT's terminators instead.
 #[derive(Default)]
 pub(super) struct Candidates {
-    /// Where a match of the strand's full length starts, with its mismatches.
+    /// Rows where a match of the strand's full length is known to start, with its number of
+    /// mismatches.
     pub certain: Vec<(Rows, u32)>,
-    /// Where only the text can tell.
+    /// Rows that have to be compared with the text.
     pub possible: Vec<Rows>,
 }
 
 impl Candidates {
+    /// Extends an attempt's rows through a PAM or start anchor before the strand, and makes the
+    /// ranges disjoint. A row that is both certain and possible counts as certain.
     fn new(view: View, strands: &Strands, mut attempt: Attempt) -> Fallible<Self> {
         if let before @ [_, ..] = strands.pam(attempt.strand).before() {
             attempt.certain = pam::extend(view, before, attempt.certain)?;
-            let possible = merge(attempt.possible).into_iter().map(|rows| (rows, ())).collect();
+            let possible =
+                merge_ranges(attempt.possible).into_iter().map(|rows| (rows, ())).collect();
             let possible = pam::extend(view, before, possible)?;
             attempt.possible = possible.into_iter().map(|(rows, ())| rows).collect();
         }
@@ -43,7 +47,8 @@ impl Candidates {
         let mut certain = attempt.certain;
         certain.retain(|([start, end], _)| start < end);
         sort_by_pair(&mut certain, |&(rows, _)| rows);
-        // Neighbours are located together. Only a forged file gives ranges that overlap.
+        // Join adjacent ranges, so that they are located together. Only a forged file gives ranges
+        // that overlap.
         certain.dedup_by(|(next, errors), (kept, kept_errors)| {
             let joined = next[0] < kept[1] || (next[0] == kept[1] && errors == kept_errors);
             kept[1] = if joined { kept[1].max(next[1]) } else { kept[1] };
@@ -51,7 +56,7 @@ impl Candidates {
         });
         let mut possible = Vec::new();
         let mut known = certain.iter().map(|(rows, _)| rows).peekable();
-        for [mut start, end] in merge(attempt.possible) {
+        for [mut start, end] in merge_ranges(attempt.possible) {
             while start < end {
                 while known.next_if(|rows| rows[1] <= start).is_some() {}
                 let [from, to] = known.peek().map_or([end; 2], |rows| **rows);
@@ -67,7 +72,7 @@ impl Candidates {
     }
 
     pub fn rows(&self) -> u64 {
-        self.certain_rows() + total(&self.possible)
+        self.certain_rows() + total_len(&self.possible)
     }
 }
 
@@ -75,7 +80,7 @@ impl Candidates {
 /// are left out, but never the first.
 pub(super) fn candidates(view: View, strands: &Strands, room: usize) -> Fallible<Vec<Candidates>> {
     let options = strands.options;
-    let model = Model::new(view, strands);
+    let model = CostModel::new(view, strands);
     let first = |strand| Attempt::new(strand, model.pieces(strand), u64::MAX);
     let mut attempts: Vec<Attempt> = (0..strands.len()).map(first).collect();
     let mut best: Vec<Option<Candidates>> = attempts.iter().map(|_| None).collect();
@@ -89,11 +94,11 @@ pub(super) fn candidates(view: View, strands: &Strands, room: usize) -> Fallible
             let Attempt { strand, pieces, budget: left, .. } = attempt;
             let Some(best) = best.get_mut(strand).filter(|_| left > 0) else { continue };
             let found = Candidates::new(view, strands, attempt)?;
-            let rows = total(&found.possible);
-            let earlier = best.take().filter(|earlier| total(&earlier.possible) < rows);
-            let rows = total(&best.insert(earlier.unwrap_or(found)).possible);
+            let rows = total_len(&found.possible);
+            let earlier = best.take().filter(|earlier| total_len(&earlier.possible) < rows);
+            let rows = total_len(&best.insert(earlier.unwrap_or(found)).possible);
             let cost = rows.saturating_mul(model.check_cost(strands.full_len(strand)));
-            // The next attempt takes at least the steps of this one.
+            // A stricter attempt takes at least as many steps as this attempt took.
             if cost / SEARCH_STEP > 2 * (budget - left)
                 && let Some(pieces) = model.stricter(strand, pieces, cost)
             {
