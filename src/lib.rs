@@ -99,12 +99,12 @@ pub use http::{Http, Traffic};
 #[cfg(feature = "mmap")]
 pub use index::ShardFile;
 pub use index::{
-    Children, Cursor, Hit, Hits, Index, Level, Node, Piece, Pieces, SortedHits, Texts,
+    Children, Cursor, Hit, Hits, Index, Level, Node, Piece, Pieces, Region, SortedHits, Texts,
 };
 pub use progress::Progress;
 pub use query::{
     Alignment, Anchor, Difference, Estimate, Factor, Factors, Match, MatchOptions, MaximalMatch,
-    Overlap, PamSide, Query, Region, Repeat,
+    Overlap, PamSide, Query, Repeat,
 };
 #[cfg(feature = "regex")]
 pub use query::{Case, Grep, Line, Lines};

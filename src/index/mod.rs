@@ -7,10 +7,12 @@ mod hit;
 mod level;
 mod locate;
 mod merge;
+pub(crate) mod names;
 #[cfg(feature = "mmap")]
 mod open;
 mod order_cache;
 mod pieces;
+mod region;
 mod rows;
 mod search;
 mod set;
@@ -35,6 +37,7 @@ pub(crate) use open::open_listed;
 #[cfg(feature = "regex")]
 pub(crate) use pieces::Cutter;
 pub use pieces::{Piece, Pieces};
+pub use region::Region;
 pub(crate) use search::{search_all, steps_of};
 pub(crate) use shard::{Shard, append};
 #[cfg(feature = "mmap")]

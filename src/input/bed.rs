@@ -8,7 +8,7 @@ use super::lines::Blocks;
 use super::problem::Problem;
 use super::text::{Text, trim};
 use super::{Origin, archive};
-use crate::query::names::{Named, shown};
+use crate::index::names::{Named, shown};
 use crate::{Index, Region};
 
 /// Other spellings of the reverse strand, which must not be read as the forward one.

@@ -9,7 +9,7 @@ use std::path::Path;
 use ignore::overrides::{Override, OverrideBuilder};
 
 use super::problem::Problem;
-use crate::query::LONGEST_GLOB;
+use crate::index::names::LONGEST_GLOB;
 
 struct Glob {
     text: String,

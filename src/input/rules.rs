@@ -17,7 +17,7 @@ use super::memory::{no_memory_for, spare};
 use super::problem::Problem;
 use super::text::is_utf8_text;
 use super::warning::{Note, RuleProblem};
-use crate::query::LONGEST_GLOB;
+use crate::index::names::LONGEST_GLOB;
 
 const LARGEST_FILE: u64 = 4 << 20;
 /// What a byte of rules takes once they are compiled, generously.

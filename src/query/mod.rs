@@ -8,7 +8,6 @@ mod find;
 #[cfg(feature = "regex")]
 mod grep;
 mod later_copies;
-pub(crate) mod names;
 mod next;
 mod nucleotides;
 mod order;
@@ -25,9 +24,6 @@ pub use find::{Alignment, Anchor, Difference, Estimate, Match, PamSide, Query};
 #[cfg(feature = "regex")]
 pub use grep::{Case, Grep, Line, Lines};
 pub use overlap::{MatchOptions, MaximalMatch, Overlap};
-pub use regions::Region;
 pub use repeats::Repeat;
-#[cfg(feature = "input")]
-pub(crate) use select::LONGEST_GLOB;
 #[cfg(feature = "input")]
 pub use select::{Selected, Selection};

@@ -7,12 +7,8 @@ use std::path::{Path, PathBuf, is_separator};
 use ignore::overrides::{Override, OverrideBuilder};
 use ignore::types::{Types, TypesBuilder};
 
-use super::names::{are_similar, shown};
+use crate::index::names::{LONGEST_GLOB, are_similar, shown};
 use crate::{Error, Index, Result};
-
-/// The most bytes in a glob: as many as a path can have. This also bounds the nesting of braces,
-/// which the glob parser follows by recursion.
-pub(crate) const LONGEST_GLOB: usize = 4096;
 
 /// Which documents [`Index::select`] takes. Their names are read as paths with `/`.
 ///

@@ -7,6 +7,11 @@ use crate::{Error, Index, Result};
 /// The most document numbers that an error message lists.
 const MAX_LISTED: usize = 10;
 
+/// The most bytes in a glob that chooses documents or files: as many as a path can have. This also
+/// bounds the nesting of braces, which the glob parser follows by recursion.
+#[cfg(feature = "input")]
+pub(crate) const LONGEST_GLOB: usize = 4096;
+
 /// For each of a set of names, the documents that have that name.
 pub(crate) struct Named<'a> {
     index: &'a Index<'a>,
