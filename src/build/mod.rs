@@ -4,6 +4,8 @@ mod advice;
 mod assemble;
 mod builder;
 pub(crate) mod estimate;
+#[cfg(feature = "input")]
+mod for_input;
 mod options;
 pub(crate) mod phi;
 mod runs;
@@ -14,7 +16,5 @@ mod threads;
 mod transform;
 
 pub use builder::Builder;
-#[cfg(feature = "input")]
-pub(crate) use options::Advice;
 pub use options::Levels;
 pub use set::{ShardWriter, write_manifest};

@@ -1,13 +1,15 @@
 //! The public error of the readers.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use std::sync::Arc;
 use std::{fmt, io};
 
-use super::problem::{Malformed, Problem};
+use super::diagnostic::{Diagnostic, Message};
+use super::memory::Need;
 use crate::Spelling;
 use crate::error::as_in_rust;
 
-pub(super) type Result<T> = std::result::Result<T, Error>;
+pub(super) type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why input could not be read or indexed.
 ///
@@ -18,16 +20,15 @@ pub(super) type Result<T> = std::result::Result<T, Error>;
 /// assert_eq!((error.kind(), error.path()), (ErrorKind::Io, Some("absent.fa".as_ref())));
 /// ```
 #[derive(Debug)]
-pub struct Error {
-    path: Option<PathBuf>,
-    cause: Box<Cause>,
-}
+pub struct Error(Box<Details>);
 
 #[derive(Debug)]
-enum Cause {
-    /// The system's error, or a `Malformed` that a reader has passed up as one.
-    Io(io::Error),
-    Index(crate::Error),
+struct Details {
+    diagnostic: Diagnostic<ErrorKind>,
+    /// The system's error or the writer's, if one of them is the cause.
+    source: Option<Arc<dyn std::error::Error + Send + Sync>>,
+    /// The memory that would have been enough, if a reader has gone over its share of a budget.
+    need: Option<Need>,
 }
 
 /// What kind of [`Error`] it is.
@@ -51,58 +52,85 @@ pub enum ErrorKind {
 impl Error {
     /// What kind of error it is.
     pub fn kind(&self) -> ErrorKind {
-        let error = match &*self.cause {
-            Cause::Index(crate::Error::OutOfMemory { .. }) => return ErrorKind::OutOfMemory,
-            Cause::Index(_) => return ErrorKind::Index,
-            Cause::Io(error) => error,
-        };
-        match self.malformed().map(|malformed| &malformed.problem) {
-            _ if error.kind() == io::ErrorKind::OutOfMemory => ErrorKind::OutOfMemory,
-            None | Some(Problem::Unreadable(_)) => ErrorKind::Io,
-            Some(_) if error.kind() == io::ErrorKind::InvalidInput => ErrorKind::BadArgument,
-            Some(_) if error.kind() == io::ErrorKind::FileTooLarge => ErrorKind::TooLarge,
-            Some(_) => ErrorKind::Malformed,
-        }
+        self.0.diagnostic.kind
     }
 
     /// The file at fault, which is `<stdin>` for standard input.
     pub fn path(&self) -> Option<&Path> {
-        self.path.as_deref()
+        self.0.diagnostic.path.as_deref()
     }
 
     /// The line at fault, from 1.
     pub fn line(&self) -> Option<u64> {
-        self.malformed()?.line
+        self.0.diagnostic.line
     }
 
-    /// What `Display` gives, with options named as the caller's own users know them.
+    /// The text that `Display` gives, with options spelled as the caller's users know them.
     pub fn message(&self, spell: Spelling) -> String {
-        let cause = match (&*self.cause, self.malformed()) {
-            (_, Some(malformed)) => malformed.message(spell),
-            (Cause::Io(error), None) => error.to_string(),
-            (Cause::Index(error), None) => error.message(spell),
+        self.0.diagnostic.message.render(spell).into()
+    }
+
+    pub(super) fn new(kind: ErrorKind, message: impl Into<Message>) -> Self {
+        let diagnostic = Diagnostic::new(kind, message);
+        Self(Box::new(Details { diagnostic, source: None, need: None }))
+    }
+
+    pub(super) fn malformed(message: impl Into<Message>) -> Self {
+        Self::new(ErrorKind::Malformed, message)
+    }
+
+    pub(super) fn too_large(message: impl Into<Message>) -> Self {
+        Self::new(ErrorKind::TooLarge, message)
+    }
+
+    pub(super) fn out_of_memory(message: impl Into<Message>) -> Self {
+        Self::new(ErrorKind::OutOfMemory, message)
+    }
+
+    pub(super) fn bad_argument(message: impl Into<Message>) -> Self {
+        Self::new(ErrorKind::BadArgument, message)
+    }
+
+    /// The error for a line or a text for which the system refuses memory.
+    pub(super) fn no_memory_for_text() -> Self {
+        Self::out_of_memory("not enough memory for so long a text")
+    }
+
+    /// Converts `cause`, and names the file in it unless it names a file already.
+    pub(super) fn in_file(cause: impl Into<Self>, path: &Path) -> Self {
+        let mut error = cause.into();
+        error.0.diagnostic = error.0.diagnostic.in_file(path);
+        error
+    }
+
+    pub(super) fn at_line(mut self, line: u64) -> Self {
+        self.0.diagnostic = self.0.diagnostic.at_line(line);
+        self
+    }
+
+    pub(super) fn with_source(mut self, source: Arc<dyn std::error::Error + Send + Sync>) -> Self {
+        self.0.source = Some(source);
+        self
+    }
+
+    /// The memory that would have been enough, if a reader has gone over its share of a budget.
+    pub(super) fn need(&self) -> Option<&Need> {
+        self.0.need.as_ref()
+    }
+
+    pub(super) fn into_diagnostic(self) -> Diagnostic<ErrorKind> {
+        self.0.diagnostic
+    }
+
+    /// Wraps the error for an implementation of `Read`, which can return nothing but an
+    /// `io::Error`. `Error::from` unwraps it again.
+    pub(super) fn into_io(self) -> io::Error {
+        let kind = match self.kind() {
+            ErrorKind::OutOfMemory => io::ErrorKind::OutOfMemory,
+            ErrorKind::TooLarge => io::ErrorKind::FileTooLarge,
+            _ => io::ErrorKind::InvalidData,
         };
-        match &self.path {
-            Some(path) => format!("{}: {cause}", path.display()),
-            None => cause,
-        }
-    }
-
-    pub(super) fn io(&self) -> Option<&io::Error> {
-        match &*self.cause {
-            Cause::Io(error) => Some(error),
-            Cause::Index(_) => None,
-        }
-    }
-
-    fn malformed(&self) -> Option<&Malformed> {
-        self.io()?.get_ref()?.downcast_ref()
-    }
-
-    /// Names the file, unless one is named already.
-    pub(super) fn at(cause: impl Into<Self>, path: impl Into<PathBuf>) -> Self {
-        let error = cause.into();
-        Self { path: error.path.or_else(|| Some(path.into())), ..error }
+        io::Error::new(kind, self)
     }
 }
 
@@ -113,30 +141,38 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {
-    /// The system's error, or the writer's. This error's own message includes it.
+    /// The system's error, or the writer's. This error's message includes the message of its
+    /// source.
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        match (&*self.cause, self.malformed().map(|malformed| &malformed.problem)) {
-            (_, Some(Problem::Unreadable(error))) | (Cause::Io(error), None) => Some(error),
-            (Cause::Index(error), _) => Some(error),
-            (Cause::Io(_), Some(_)) => None,
-        }
+        Some(self.0.source.as_deref()?)
     }
 }
 
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
-        Self { path: None, cause: Box::new(Cause::Io(error)) }
+        error.downcast().unwrap_or_else(|error| {
+            let is_memory = error.kind() == io::ErrorKind::OutOfMemory;
+            let kind = if is_memory { ErrorKind::OutOfMemory } else { ErrorKind::Io };
+            Self::new(kind, error.to_string()).with_source(Arc::new(error))
+        })
     }
 }
 
 impl From<crate::Error> for Error {
     fn from(error: crate::Error) -> Self {
-        Self { path: None, cause: Box::new(Cause::Index(error)) }
+        let is_memory = matches!(error, crate::Error::OutOfMemory { .. });
+        let kind = if is_memory { ErrorKind::OutOfMemory } else { ErrorKind::Index };
+        let error = Arc::new(error);
+        let source = error.clone();
+        Self::new(kind, Message::with_options(move |spell| error.message(spell)))
+            .with_source(source)
     }
 }
 
-impl From<Problem> for Error {
-    fn from(problem: Problem) -> Self {
-        io::Error::from(problem).into()
+impl From<Need> for Error {
+    fn from(need: Need) -> Self {
+        let mut error = Self::out_of_memory(need.description.clone());
+        error.0.need = Some(need);
+        error
     }
 }

@@ -1,4 +1,4 @@
-//! The input formats, and how names point to them.
+//! The input formats, and the file extensions that imply them.
 
 use std::fmt;
 
@@ -14,7 +14,7 @@ pub enum Format {
     Raw,
     /// A record's sequence, named by the first word of its header.
     Fasta,
-    /// A read's sequence, named likewise. The qualities are not kept.
+    /// A read's sequence, named by the first word of its header. The qualities are not kept.
     Fastq,
     /// A line that is not empty, named by its number.
     Lines,
@@ -22,9 +22,10 @@ pub enum Format {
     Jsonl,
     /// Columns of each row. It needs the feature `parquet`.
     Parquet,
-    /// For patterns only: a cell of each row, between commas or semicolons, named by another.
+    /// For patterns only: a cell of each row, named by another cell. Commas or semicolons separate
+    /// the cells.
     Csv,
-    /// The same between tabs.
+    /// For patterns only: a cell of each row, named by another cell. Tabs separate the cells.
     Tsv,
 }
 
@@ -39,7 +40,7 @@ impl Format {
         }
     }
 
-    /// How the user names it.
+    /// The value of the option `format` that chooses this format.
     pub(super) fn keyword(self) -> &'static str {
         match self {
             Self::Raw => "raw",
@@ -53,7 +54,7 @@ impl Format {
         }
     }
 
-    /// Whether its records have fields to choose from.
+    /// Whether the format's records have fields to choose from.
     pub(super) fn has_fields(self) -> bool {
         matches!(self, Self::Jsonl | Self::Parquet | Self::Csv | Self::Tsv)
     }

@@ -2,28 +2,34 @@
 
 use std::io::{self, Read, Write};
 
-use flate2::{Compression, write::GzEncoder};
+use flate2::write::GzEncoder;
 use serde_json::Value;
 
-use super::archive::{self, Archive};
-use super::encoding::BYTE_ORDER_MARK;
-use super::list::{List, Part};
-use super::options::Reading;
-use super::records::Sink;
-use super::table::Table;
-use super::text::Text;
-use super::{Encoding, Format, Origin, look, records};
+use super::Format;
+use super::decode::compression::{self, Compression};
+use super::decode::encoding::BYTE_ORDER_MARK;
+use super::decode::labels::Encoding;
+use super::decode::text::Text;
+use super::error::Error;
+use super::formats::guess;
+use super::formats::records::Records;
+use super::formats::settings::Settings;
+use super::lists::batches::{Batch, Batches};
+use super::lists::mistakes;
+use super::origin::Origin;
 
-type Record = (Vec<u8>, Vec<u8>);
+/// A record's name and text.
+type NamedText = (Vec<u8>, Vec<u8>);
 
+/// A size of reads that never cuts the data short.
 const WHOLE: usize = usize::MAX;
 const BYTES: Option<Encoding> = Some(Encoding::Bytes);
 
 /// Panics if a reader does, or if it breaks a rule.
 pub fn check_readers(data: &[u8]) {
     let step = 1 + data.len() % 7;
-    look::at_raw(data, &Origin::Stdin, &Reading::default());
-    look::at_list(data, &Origin::Stdin);
+    guess::raw_file_warning(data, &Origin::Stdin, &Settings::default());
+    mistakes::other_format(data, &Origin::Stdin);
     for format in [Format::Fasta, Format::Fastq, Format::Lines, Format::Jsonl] {
         for encoding in [None, BYTES, Some(Encoding::Named(encoding_rs::SHIFT_JIS))] {
             let whole = read(data, WHOLE, format, encoding);
@@ -35,16 +41,13 @@ pub fn check_readers(data: &[u8]) {
         survives_saving(data, step, format);
     }
     for format in [Format::Csv, Format::Tsv] {
-        assert_eq!(
-            table(data, WHOLE, format),
-            table(data, step, format),
-            "{format} in short reads"
-        );
+        let whole = read(data, WHOLE, format, BYTES);
+        assert_eq!(whole, read(data, step, format, BYTES), "{format} in short reads");
     }
     survives_compression(data, step);
 }
 
-/// Gives at most so many bytes a read.
+/// A reader of a slice that gives at most this many bytes in each read.
 struct Trickle<'a>(&'a [u8], usize);
 
 impl Read for Trickle<'_> {
@@ -59,36 +62,18 @@ fn read(
     step: usize,
     format: Format,
     encoding: Option<Encoding>,
-) -> Result<Vec<Record>, String> {
-    let text = Text::new(Trickle(data, step), encoding).map_err(|error| error.to_string())?;
-    let mut found = Vec::new();
-    let read = records::read(
-        text,
-        format,
-        &Reading::default(),
-        Sink {
-            skip: None,
-            prefix: b"",
-            take: &mut |name, text, _| {
-                let mut bytes = Vec::new();
-                text.read_to_end(&mut bytes)?;
-                found.push((name.to_vec(), bytes));
-                Ok(())
-            },
-        },
-    );
-    read.map(|_| found).map_err(|error| error.to_string())
-}
-
-fn table(data: &[u8], step: usize, format: Format) -> Result<Vec<Record>, String> {
-    let read = || {
-        let mut table =
-            Table::new(Text::new(Trickle(data, step), BYTES)?, format, &Reading::default())?;
+) -> Result<Vec<NamedText>, String> {
+    let read = || -> Result<_, Error> {
+        let text = Text::new(Trickle(data, step), encoding)?;
+        let records = Records::of_text(text, format, &Settings::default(), 64 << 10)?;
+        let mut records = records.storing_headers();
         let mut found = Vec::new();
-        while let Some((_, record)) = table.next()? {
-            found.push((record.name.unwrap_or_default().into(), record.text.into()));
+        while let Some(mut record) = records.next()?.transpose()? {
+            let mut text = Vec::new();
+            record.text.read_to_end(&mut text)?;
+            found.push((record.take_name(b"").into(), text));
         }
-        io::Result::Ok(found)
+        Ok(found)
     };
     read().map_err(|error| error.to_string())
 }
@@ -105,14 +90,14 @@ fn with_line_ends(data: &[u8], end: &[u8]) -> Vec<u8> {
     out
 }
 
-fn agrees_with_naive(data: &[u8], format: Format, found: &Result<Vec<Record>, String>) {
+fn agrees_with_naive(data: &[u8], format: Format, found: &Result<Vec<NamedText>, String>) {
     let text = with_line_ends(data, b"\n");
     let lines: Vec<&[u8]> = text.split(|&byte| byte == b'\n').collect();
     if let Err(message) = found {
         let line = message.strip_prefix("line ").and_then(|rest| rest.split(':').next());
         let line: usize = line.expect(message).parse().expect(message);
         assert!((1..=lines.len() + 1).contains(&line), "{message}");
-        // A map cannot see that a key is repeated.
+        // The naive reader uses a map, which cannot see that a key is repeated.
         if message.ends_with("twice") {
             return;
         }
@@ -143,7 +128,7 @@ fn without_filler(mut line: &[u8]) -> &[u8] {
     line
 }
 
-/// What lies between blanks. In a header, a code page's no-break space after ASCII is one too.
+/// The words of a line. In a header, a code page's no-break space after ASCII separates words too.
 fn words(line: &[u8], is_header: bool) -> Vec<Vec<u8>> {
     let mut words = vec![Vec::new()];
     let mut at = 0;
@@ -177,8 +162,8 @@ fn residues(line: &[u8], has_positions: bool) -> Option<Vec<u8>> {
     Some(words.concat()).filter(|letters| letters.iter().all(is_residue))
 }
 
-fn naive_fasta(lines: &[&[u8]]) -> Option<Vec<Record>> {
-    let mut records: Vec<Record> = Vec::new();
+fn naive_fasta(lines: &[&[u8]]) -> Option<Vec<NamedText>> {
+    let mut records: Vec<NamedText> = Vec::new();
     for (number, line) in (1..).zip(lines) {
         match without_filler(line) {
             [] | [b';', ..] => {}
@@ -191,7 +176,7 @@ fn naive_fasta(lines: &[&[u8]]) -> Option<Vec<Record>> {
     Some(records)
 }
 
-fn naive_fastq(lines: &[&[u8]]) -> Option<Vec<Record>> {
+fn naive_fastq(lines: &[&[u8]]) -> Option<Vec<NamedText>> {
     let mut records = Vec::new();
     let mut lines = (1..).zip(lines);
     while let Some((number, header)) = lines.find(|(_, line)| !without_filler(line).is_empty()) {
@@ -212,18 +197,19 @@ fn naive_fastq(lines: &[&[u8]]) -> Option<Vec<Record>> {
     Some(records)
 }
 
-/// `Value` is stricter, since it decodes every field, so only what it accepts is compared.
+/// Compares the records with those from `serde_json::Value`. That is stricter, since it decodes
+/// every field, so only lines that it accepts are compared.
 fn agrees_with_json_values<'a>(
     lines: impl Iterator<Item = (String, &'a [u8])>,
-    found: &Result<Vec<Record>, String>,
+    found: &Result<Vec<NamedText>, String>,
 ) {
-    let mut expected: Vec<Record> = Vec::new();
+    let mut expected: Vec<NamedText> = Vec::new();
     for (name, line) in lines.filter(|(_, line)| !line.trim_ascii().is_empty()) {
         let Ok(value) = serde_json::from_slice::<Value>(line) else { return };
         match value.get("text") {
             Some(Value::String(text)) => expected.push((name.into(), text.clone().into())),
             Some(Value::Null) => expected.push((name.into(), Vec::new())),
-            // It does not keep a number's spelling.
+            // `Value` does not keep a number's spelling.
             Some(Value::Number(_)) => return,
             _ => return assert!(found.is_err(), "line {name} has no text"),
         }
@@ -231,31 +217,42 @@ fn agrees_with_json_values<'a>(
     assert_eq!(found, &Ok(expected));
 }
 
-fn gives_the_same_patterns(data: &[u8], step: usize, format: Format, found: Option<&Vec<Record>>) {
+fn gives_the_same_patterns(
+    data: &[u8],
+    step: usize,
+    format: Format,
+    found: Option<&Vec<NamedText>>,
+) {
     let text = Text::new(Trickle(data, step), BYTES).unwrap();
-    let parts = List::new(text, format, &Reading::default(), 3 * step)
-        .unwrap()
-        .collect::<io::Result<Vec<_>>>()
-        .ok();
-    let in_part = |part: &Part| -> Vec<Record> {
-        match part {
-            Part::Records(all) => {
+    let (origin, settings) = (Origin::Stdin, Settings::default());
+    let batches = if format == Format::Lines {
+        Batches::of_lines(text, &origin, &settings, 3 * step)
+    } else {
+        let records = Records::of_text(text, format, &settings, 3 * step);
+        records.map(|records| Batches::of_records(records, &origin, 3 * step))
+    };
+    let batches = batches.unwrap().collect::<Result<Vec<_>, _>>().ok();
+    let in_batch = |batch: &Batch| -> Vec<NamedText> {
+        match batch {
+            Batch::Named(all) => {
                 all.iter().map(|(name, text)| (name.into(), text.into())).collect()
             }
-            Part::Lines(block) => {
+            Batch::Lines(block) => {
                 let filled = block.lines().filter(|(_, line)| !line.is_empty());
                 filled.map(|(number, line)| (number.to_string().into(), line.into())).collect()
             }
         }
     };
-    let patterns = parts.map(|parts| parts.iter().flat_map(in_part).collect::<Vec<_>>());
-    let filled = |all: &Vec<Record>| all.iter().filter(|one| !one.1.is_empty()).cloned().collect();
+    let patterns = batches.map(|batches| batches.iter().flat_map(in_batch).collect::<Vec<_>>());
+    let filled =
+        |all: &Vec<NamedText>| all.iter().filter(|(_, text)| !text.is_empty()).cloned().collect();
     assert_eq!(patterns, found.map(filled), "{format} as a list");
 }
 
-/// Messages and their line numbers must stay the same too.
+/// The records must not depend on line ends, a byte order mark or UTF-16, and neither must the
+/// errors and their line numbers.
 fn survives_saving(data: &[u8], step: usize, format: Format) {
-    // A mark and a NUL are how UTF-32 starts.
+    // A UTF-16 byte order mark followed by NUL would look like UTF-32.
     let text = String::from_utf8_lossy(data).trim_start_matches('\0').to_owned();
     let plain = read(text.as_bytes(), WHOLE, format, BYTES);
     let end: &[u8] = [&b"\n"[..], b"\r\n", b"\r"][data.len() % 3];
@@ -270,20 +267,21 @@ fn survives_saving(data: &[u8], step: usize, format: Format) {
 
 /// Two gzip members or zstd frames give all of `data`, and a cut within either is an error.
 fn survives_compression(data: &[u8], step: usize) {
-    let archive = if data.len().is_multiple_of(2) { Archive::Gzip } else { Archive::Zstd };
+    let compression =
+        if data.len().is_multiple_of(2) { Compression::Gzip } else { Compression::Zstd };
     let pack = |part: &[u8]| {
-        if archive == Archive::Zstd {
+        if compression == Compression::Zstd {
             let level = ruzstd::encoding::CompressionLevel::Uncompressed;
             return ruzstd::encoding::compress_to_vec(part, level);
         }
-        let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+        let mut encoder = GzEncoder::new(Vec::new(), flate2::Compression::fast());
         encoder.write_all(part).unwrap();
         encoder.finish().unwrap()
     };
     let unpack = |packed| {
         let mut out = Vec::new();
-        let stream = archive::open(Trickle(packed, step), Some(archive), u64::MAX);
-        stream.and_then(|mut stream| stream.read_to_end(&mut out)).ok().map(|_| out)
+        let stream = compression::open(Trickle(packed, step), Some(compression), u64::MAX);
+        stream.and_then(|mut stream| Ok(stream.read_to_end(&mut out)?)).ok().map(|_| out)
     };
     let (first, second) = data.split_at(data.len() / step);
     let members = [pack(first), pack(second)];

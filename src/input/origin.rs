@@ -1,4 +1,4 @@
-//! A file, or standard input.
+//! Where input comes from, and what a file's name says about its content.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -7,7 +7,10 @@ use std::io::{self, Read};
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 use super::Format;
-use super::archive::Archive;
+use super::decode::compression::{self, Compression};
+use super::decode::labels::Encoding;
+use super::decode::text::Text;
+use super::error::Result;
 
 #[derive(Clone, PartialEq)]
 pub enum Origin {
@@ -21,7 +24,7 @@ impl Origin {
         if argument.as_os_str() == "-" { Self::Stdin } else { Self::File(argument.into()) }
     }
 
-    /// What it is called in errors and warnings.
+    /// The path that errors and warnings show.
     pub fn path(&self) -> &Path {
         match self {
             Self::Stdin => Path::new("<stdin>"),
@@ -36,34 +39,45 @@ impl Origin {
         })
     }
 
+    /// Decompresses and decodes `file`, which is this origin's open stream. The decompressor may
+    /// take `decoder_limit` bytes of memory.
+    pub fn decode<'a>(
+        &self,
+        file: impl Read + Send + 'a,
+        encoding: Option<Encoding>,
+        decoder_limit: u64,
+    ) -> Result<Text<'a>> {
+        Text::new(compression::open(file, self.compression(), decoder_limit)?, encoding)
+    }
+
     /// The compression that the extension promises.
-    pub(super) fn archive(&self) -> Option<Archive> {
+    pub fn compression(&self) -> Option<Compression> {
         match self {
             Self::Stdin => None,
-            Self::File(path) => Archive::by_extension(path),
+            Self::File(path) => Compression::by_extension(path),
         }
     }
 
-    /// In lower case, and looking past an archive's.
-    pub(super) fn extension(&self) -> String {
+    /// The extension in lower case, not counting that of a compression: `fa` for `a.FA.gz`.
+    pub fn extension(&self) -> String {
         let Self::File(path) = self else { return String::new() };
-        let stem = self.archive().and(path.file_stem());
+        let stem = self.compression().and(path.file_stem());
         let extension = stem.map_or(&**path, Path::new).extension().unwrap_or_default();
         extension.to_string_lossy().to_ascii_lowercase()
     }
 
     /// The format that the extension promises.
-    pub(super) fn format(&self) -> Format {
+    pub fn format(&self) -> Format {
         Format::by_extension(&self.extension())
     }
 
-    /// Whether it is named like `a.json.gz`, as corpora of JSON Lines often are.
-    pub(super) fn is_packed_json(&self) -> bool {
-        self.archive().is_some() && self.extension() == "json"
+    /// Whether the file is named like `a.json.gz`, as corpora of JSON Lines often are.
+    pub fn is_compressed_json(&self) -> bool {
+        self.compression().is_some() && self.extension() == "json"
     }
 
-    /// Whether it can be read twice.
-    pub(super) fn is_regular(&self) -> bool {
+    /// Whether the origin is a regular file, which can be read twice.
+    pub fn is_regular(&self) -> bool {
         matches!(self, Self::File(path) if path.is_file())
     }
 
@@ -77,13 +91,10 @@ impl Origin {
 }
 
 fn with_slashes(path: &[u8], separator: char) -> Cow<'_, [u8]> {
-    match separator {
-        '/' => path.into(),
-        _ => path
-            .iter()
-            .map(|&byte| if char::from(byte) == separator { b'/' } else { byte })
-            .collect(),
+    if separator == '/' {
+        return path.into();
     }
+    path.iter().map(|&byte| if char::from(byte) == separator { b'/' } else { byte }).collect()
 }
 
 impl fmt::Display for Origin {

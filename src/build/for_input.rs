@@ -1,0 +1,62 @@
+//! All that a build from files asks of the writer beyond its public methods.
+
+use std::io::{self, Read};
+use std::sync::Arc;
+
+use super::estimate::Tally;
+use super::options::Advice;
+use super::{Builder, ShardWriter};
+use crate::Progress;
+use crate::sections::tables::NamedValues;
+
+impl Builder {
+    pub(crate) fn progress_callback(&self) -> Arc<dyn Fn(Progress) + Send + Sync> {
+        self.options.progress.clone()
+    }
+
+    /// The value that the caller has given to `fold_case`, if any.
+    pub(crate) fn chosen_fold_case(&self) -> Option<bool> {
+        self.options.chosen.fold_case.then_some(self.options.fold_case)
+    }
+
+    pub(crate) fn has_chosen_line_numbers(&self) -> bool {
+        self.options.chosen.line_numbers
+    }
+}
+
+impl ShardWriter {
+    /// Whether case is folded only because the index that is appended to folds it.
+    pub(crate) fn inherits_case_folding(&self) -> bool {
+        let options = &self.builder().options;
+        options.fold_case && !options.chosen.fold_case
+    }
+
+    /// A function that tells, once the writer has finished, whether another profile would have
+    /// given a much smaller index.
+    pub(crate) fn profile_advice(&self) -> impl Fn() -> Option<Advice> + use<> {
+        let advice = self.builder().options.advice.clone();
+        move || advice.get().copied()
+    }
+
+    /// The budget for a shard of one empty document.
+    pub(crate) fn least_budget(&self) -> u64 {
+        self.needs(&Tally::of_document(b""))
+    }
+
+    /// The budget that is enough for a document of `len` bytes, whatever they are.
+    pub(crate) fn budget_for_any_document(&self, len: u64) -> u64 {
+        self.needs(&Tally::of_worst(len))
+    }
+
+    /// The budget for a shard of just this document, whose text is read to its end.
+    pub(crate) fn budget_for_document(
+        &self,
+        name: &[u8],
+        text: &mut dyn Read,
+        fields: NamedValues,
+    ) -> io::Result<u64> {
+        let mut tally = Tally::of_document(name).with_fields(fields, fields.len() as u64);
+        io::copy(text, &mut tally)?;
+        Ok(self.needs(&tally))
+    }
+}

@@ -1,0 +1,197 @@
+//! The public ways from files to documents: into an index, or to the caller.
+
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+use std::{fmt, fs};
+
+use super::append_check::Sampling;
+use super::inputs::Inputs;
+use super::meter::Meter;
+use super::names::unread_names;
+use super::output::Output;
+use super::stream::Size;
+use crate::input::Options;
+use crate::input::diagnostic::message;
+use crate::input::error::{Error, Result};
+use crate::input::warning::{Warning, WarningKind};
+use crate::progress::Stage;
+use crate::{Builder, Index, Profile, ShardWriter};
+
+/// Gives `take` the name and the text of each document of these files and directories, in order.
+/// `-` is standard input. A text is a stream, which `take` need not read to its end.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("notes.jsonl");
+/// std::fs::write(&path, r#"{"text": "caf\u00e9"}"#)?;
+/// let mut builder = bwix::Builder::new();
+/// let warn = |warning| eprintln!("{warning}");
+/// bwix::input::read(&[path], &Default::default(), &warn, |name, text| {
+///     builder.add_reader(name, text).map(drop)
+/// })?;
+/// assert_eq!(bwix::Index::from_bytes(builder.write_to_vec()?)?.count("café")?, 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn read(
+    paths: &[impl AsRef<Path>],
+    options: &Options,
+    warn: &dyn Fn(Warning),
+    mut take: impl FnMut(&[u8], &mut dyn Read) -> crate::Result<()>,
+) -> Result<(), Error> {
+    let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
+    let mut inputs = Inputs::list(&paths, options, None, warn)?;
+    inputs.read_all(&|_| {}, warn, &mut |name, text, _| take(name, text))?;
+    inputs.left_out.report(warn);
+    Ok(())
+}
+
+/// A build from files that is ready to run. [The module](crate::input) has an example.
+pub struct Build<'a> {
+    inputs: Inputs,
+    writer: ShardWriter,
+    output: Output,
+    warn: &'a (dyn Fn(Warning) + Sync),
+    meter: Arc<Meter>,
+}
+
+/// What a [`Build`] has done.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The number of documents that the build read.
+    pub documents: u64,
+    /// The number of bytes of those documents.
+    pub bytes: u64,
+    /// The number of shards that the index has now; 0 if it is one file, or went to a stream.
+    pub shards: u64,
+    /// The bytes of the index's files; `None` if it went to a stream.
+    pub index_size: Option<u64>,
+}
+
+impl<'a> Build<'a> {
+    /// Lists the files of `paths`, and refuses what is known to fail. `-` is standard input.
+    ///
+    /// `builder` has the index's options, and gets reports of the reading too. Unless it says
+    /// otherwise, FASTA and FASTQ are searched without regard to case, and all other formats get
+    /// line numbers.
+    pub fn prepare(
+        paths: &[impl AsRef<Path>],
+        options: &Options,
+        mut builder: Builder,
+        output: &Output,
+        warn: &'a (dyn Fn(Warning) + Sync),
+    ) -> Result<Self, Error> {
+        let report = builder.progress_callback();
+        report(Stage::ListingFiles.start());
+        let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
+        let mut inputs = Inputs::list(&paths, options, Some(output), warn)?;
+        if builder.chosen_fold_case() != Some(true) {
+            inputs.refuse_mixture()?;
+        }
+        output.check()?;
+
+        if inputs.holds_sequences() && builder.chosen_fold_case().is_none() {
+            builder = builder.fold_case(true);
+        }
+        if !builder.has_chosen_line_numbers() && !output.append {
+            builder = builder.line_numbers(!inputs.holds_sequences());
+        }
+        report(Stage::MeasuringInput.start());
+        let meter = Arc::new(Meter::new(report, inputs.total_bytes(), output.max_memory.is_some()));
+        if output.max_memory.is_some() {
+            let meter = meter.clone();
+            builder = builder.progress(move |progress| meter.count_shard_progress(progress));
+        } else {
+            check_fits_in_memory(&builder, &inputs)?;
+        }
+        let start = if output.append { ShardWriter::append } else { ShardWriter::create };
+        let writer = start(builder, &output.path, output.max_memory);
+        let mut writer = writer.map_err(|error| Error::in_file(error, &output.path))?;
+        inputs.plan(&mut writer)?;
+        Ok(Self { inputs, writer, output: output.clone(), warn, meter })
+    }
+
+    /// Gives a function that stops the build from another thread, as
+    /// [`ShardWriter::canceller`] does. The build then fails at its next document.
+    pub fn canceller(&self) -> impl Fn() + Send + Sync + use<> {
+        self.writer.canceller()
+    }
+
+    /// Reads the files, and puts the index in place. After an error the output is as it was.
+    pub fn run(self) -> Result<Summary, Error> {
+        let Self { mut inputs, mut writer, output, warn, meter } = self;
+        let mut earlier_sampling = None;
+        if output.append {
+            // The writer has checked the shards one by one. Opening all at once may still fail, if
+            // they are too many to map.
+            match Index::open(&output.path) {
+                Ok(earlier) => {
+                    inputs.appending_to(&earlier);
+                    earlier_sampling = Some(Sampling::of(&earlier));
+                }
+                Err(error) => warn(unread_names(&error)),
+            }
+        }
+        let check_cancelled = writer.cancellation_check();
+        let size =
+            inputs.read_all(&|bytes| meter.count_read(bytes), warn, &mut |name, text, fields| {
+                check_cancelled()?;
+                writer.add_with_fields(name, text, fields).map(drop)
+            });
+        let size = size.map_err(|error| Error::in_file(error, &output.path))?;
+        let inherits_folding = writer.inherits_case_folding();
+        let advice = writer.profile_advice();
+        writer.finish().map_err(|error| Error::in_file(error, &output.path))?;
+
+        if let Some(advice) = advice().filter(|_| !output.append) {
+            warn(profile_warning(advice.profile, advice.gain, advice.rows_per_run));
+        }
+        if output.append && inherits_folding && !inputs.holds_sequences() {
+            let message =
+                "the index is searched without regard to case, and so are the new documents";
+            warn(Warning::new(WarningKind::Inherited, message));
+        }
+        if let Some(warning) = earlier_sampling.and_then(|old| old.warning_of_change(&output.path))
+        {
+            warn(warning);
+        }
+        inputs.left_out.report(warn);
+        // The file behind a descriptor may hold more than the index.
+        let files = if output.is_descriptor() { Vec::new() } else { output.files() };
+        let sizes = files.iter().flat_map(fs::metadata).map(|metadata| metadata.len());
+        Ok(Summary {
+            documents: size.documents,
+            bytes: size.bytes,
+            shards: files.len().saturating_sub(1) as u64,
+            index_size: (!files.is_empty()).then(|| sizes.sum()),
+        })
+    }
+}
+
+/// The warning that `profile` would make the index about `gain` times smaller.
+fn profile_warning(profile: Profile, gain: u64, rows_per_run: f64) -> Warning {
+    let (how, name) = if profile == Profile::Runs { ("much", "runs") } else { ("little", "small") };
+    let message = message!(
+        "the documents repeat themselves {how}, with {rows_per_run:.1} bytes to a run in the BWT: \
+         {} would make the index about {gain} times smaller",
+        "profile" = name
+    );
+    Warning::new(WarningKind::Profile, message)
+}
+
+/// Refuses an input that is too large for one index, before it is read.
+fn check_fits_in_memory(builder: &Builder, inputs: &Inputs) -> Result<()> {
+    let fits = |size: Size| builder.check(size.bytes, size.documents);
+    match fits(inputs.stored_size()) {
+        // Headers and line breaks take no memory, so a closer look may find that it fits.
+        Err(crate::Error::OutOfMemory { .. }) => Ok(fits(inputs.text_size()?)?),
+        checked => Ok(checked?),
+    }
+}
+
+impl fmt::Debug for Build<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Build").field("output", &self.output).finish_non_exhaustive()
+    }
+}

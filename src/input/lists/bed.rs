@@ -1,0 +1,175 @@
+//! Reads the regions of a BED file.
+
+use std::io;
+use std::path::Path;
+
+use crate::index::names::{Named, shown};
+use crate::input::Format;
+use crate::input::decode::lines::LineBlocks;
+use crate::input::decode::text::trim;
+use crate::input::error::Error;
+use crate::input::origin::Origin;
+use crate::{Index, Region};
+
+/// Other spellings of the reverse strand, which must not be read as the forward one.
+const REVERSE_WORDS: [&str; 5] = ["-1", "minus", "reverse", "\u{2212}", "\u{2013}"];
+
+/// A line of a BED file. [`read_bed`] has an example.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Interval {
+    /// The first three columns. The region is on the reverse strand if the sixth column is `-`.
+    pub region: Region,
+    /// The fourth column, which is empty if the line has none.
+    pub label: Vec<u8>,
+    /// The sixth column, if it is `+`, `-` or `.`.
+    pub strand: Option<char>,
+}
+
+/// Reads a BED file, or `-` for standard input, and looks its names up in `index`. It may be
+/// compressed. Comments and the lines of a genome browser are passed over. A name that the index
+/// lacks, and a range that leaves its document, are errors.
+///
+/// ```
+/// # let mut builder = bwix::Builder::new();
+/// # builder.add("chr1", b"GATTACA")?;
+/// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("hits.bed");
+/// std::fs::write(&path, "chr1\t1\t4\tguide\t0\t-\n")?;
+/// let intervals = bwix::input::read_bed(&path, &index)?;
+/// assert_eq!(index.extract_regions(&[intervals[0].region], 1)?[0].1, b"TAATC");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn read_bed(path: impl AsRef<Path>, index: &Index) -> Result<Vec<Interval>, Error> {
+    let origin = Origin::new(path.as_ref());
+    let in_file = |error: Error| Error::in_file(error, origin.path());
+    let lines = read_lines(&origin).map_err(in_file)?;
+    let unescaped: Vec<_> = lines.iter().map(|line| unescape(&line.name)).collect();
+    let names = lines.iter().map(|line| &line.name).chain(unescaped.iter().flatten());
+    let named = Named::find(index, names.flat_map(|name| [name, trim(name)]))?;
+
+    let mut intervals = Vec::with_capacity(lines.len());
+    for (BedLine { number, name, interval }, unescaped) in lines.iter().zip(&unescaped) {
+        let bad = |cause: String| in_file(Error::malformed(cause).at_line(*number));
+        let name: &[u8] = unescaped.as_ref().filter(|other| named.has(other)).unwrap_or(name);
+        // Columns may be lined up with blanks before their tabs.
+        let name = if named.has(name) { name } else { trim(name) };
+        let doc = named.only(name).map_err(|error| match error {
+            crate::Error::BadArgument(cause) => bad(cause),
+            other => other.into(),
+        })?;
+        let len = index.document_len(doc)?;
+        if interval.region.end > len {
+            return Err(bad(format!("it goes past the end of `{}`, at {len}", shown(name))));
+        }
+        intervals.push(Interval { region: Region { doc, ..interval.region }, ..interval.clone() });
+    }
+    Ok(intervals)
+}
+
+/// A parsed line, whose name has not been looked up in the index yet.
+struct BedLine {
+    number: u64,
+    name: Vec<u8>,
+    interval: Interval,
+}
+
+fn read_lines(origin: &Origin) -> Result<Vec<BedLine>, Error> {
+    let text = origin.decode(origin.open()?, None, u64::MAX)?;
+    text.check_container(Format::Lines, false)?;
+    let mut lines = Vec::new();
+    for block in LineBlocks::new(text, 64 << 10, u64::MAX) {
+        for (number, line) in block?.lines() {
+            let is_header =
+                [&b"#"[..], b"track", b"browser"].iter().any(|start| line.starts_with(start));
+            match parse_line(line) {
+                // A name may start with `track`, but a line with `#` has been commented out.
+                Ok((name, interval)) if !line.starts_with(b"#") => {
+                    lines.try_reserve(1).map_err(io::Error::from)?;
+                    lines.push(BedLine { number, name: name.into(), interval });
+                }
+                Err(cause) if !is_header && !trim(line).is_empty() => {
+                    return Err(Error::malformed(cause).at_line(number));
+                }
+                _ => {}
+            }
+        }
+    }
+    Ok(lines)
+}
+
+/// Tabs separate the columns, so that a name may have blanks. Where that gives no interval, or
+/// doubled tabs have pushed the strand out of its column, any run of blanks and tabs does.
+fn parse_line(line: &[u8]) -> Result<(&[u8], Interval), String> {
+    let cells = Vec::from_iter(line.split(|&byte| byte == b'\t'));
+    let by_runs = || {
+        parse_cells(&Vec::from_iter(
+            line.split(|byte| b" \t".contains(byte)).filter(|cell| !cell.is_empty()),
+        ))
+    };
+    match parse_cells(&cells) {
+        Err(_) if cells.len() < 3 => by_runs(),
+        Err(cause) => by_runs().or(Err(cause)),
+        Ok(by_tabs)
+            if by_tabs.1.strand.is_none() && cells.len() > 6 && cells[..6].contains(&&[][..]) =>
+        {
+            Ok(by_runs()
+                .ok()
+                .filter(|(name, interval)| *name == by_tabs.0 && interval.strand.is_some())
+                .unwrap_or(by_tabs))
+        }
+        by_tabs => by_tabs,
+    }
+}
+
+fn parse_cells<'a>(cells: &[&'a [u8]]) -> Result<(&'a [u8], Interval), String> {
+    let [name, start, end, rest @ ..] = cells else {
+        return Err("BED has a name, a start and an end, with tabs between".into());
+    };
+    let offset = |cell: &[u8]| {
+        let number = str::from_utf8(trim(cell)).ok().and_then(|text| text.parse().ok());
+        number.ok_or_else(|| format!("`{}` is no offset; a header starts with `#`", shown(cell)))
+    };
+    let strand = match rest.get(2).map(|cell| trim(cell)) {
+        Some(&[strand @ (b'+' | b'-' | b'.')]) => Some(char::from(strand)),
+        Some(other)
+            if REVERSE_WORDS.iter().any(|word| other.eq_ignore_ascii_case(word.as_bytes())) =>
+        {
+            return Err(format!(
+                "the sixth column is the strand, not `{}`; `cut -f 1-5` drops it",
+                shown(other)
+            ));
+        }
+        // As in bedtools, anything else is no strand. `locate` may print the matched text there.
+        _ => None,
+    };
+    let region =
+        Region { doc: 0, start: offset(start)?, end: offset(end)?, reverse: strand == Some('-') };
+    if region.end < region.start {
+        return Err("it ends before it starts".into());
+    }
+    Ok((name, Interval { region, label: rest.first().copied().unwrap_or_default().into(), strand }))
+}
+
+/// The name that `bwix locate` would print as `printed`, if `printed` has escapes.
+fn unescape(printed: &[u8]) -> Option<Vec<u8>> {
+    printed.contains(&b'\\').then_some(())?;
+    let mut name = Vec::new();
+    let mut rest = printed;
+    while !rest.is_empty() {
+        let (byte, len) = match rest {
+            [b'\\', b'\\', ..] => (b'\\', 2),
+            [b'\\', b't', ..] => (b'\t', 2),
+            [b'\\', b'n', ..] => (b'\n', 2),
+            [b'\\', b'r', ..] => (b'\r', 2),
+            [b'\\', b'x', _, _, ..] => {
+                (u8::from_str_radix(str::from_utf8(&rest[2..4]).ok()?, 16).ok()?, 4)
+            }
+            _ => (rest[0], 1),
+        };
+        name.push(byte);
+        rest = &rest[len..];
+    }
+    Some(name)
+}
