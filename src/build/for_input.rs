@@ -6,8 +6,15 @@ use std::sync::Arc;
 use super::estimate::Tally;
 use super::options::Advice;
 use super::{Builder, ShardWriter};
-use crate::Progress;
 use crate::sections::tables::NamedValues;
+use crate::{Profile, Progress};
+
+impl Advice {
+    /// Whether the advice is the runs profile. If not, it is the small profile.
+    pub(crate) fn is_for_runs(self) -> bool {
+        self.profile == Profile::Runs
+    }
+}
 
 impl Builder {
     pub(crate) fn progress_callback(&self) -> Arc<dyn Fn(Progress) + Send + Sync> {

@@ -16,7 +16,7 @@ use crate::input::diagnostic::message;
 use crate::input::error::{Error, Result};
 use crate::input::warning::{Warning, WarningKind};
 use crate::progress::Stage;
-use crate::{Builder, Index, Profile, ShardWriter};
+use crate::{Builder, Index, ShardWriter};
 
 /// Gives `take` the name and the text of each document of these files and directories, in order.
 /// `-` is standard input. A text is a stream, which `take` need not read to its end.
@@ -145,7 +145,7 @@ impl<'a> Build<'a> {
         writer.finish().map_err(|error| Error::in_file(error, &output.path))?;
 
         if let Some(advice) = advice().filter(|_| !output.append) {
-            warn(profile_warning(advice.profile, advice.gain, advice.rows_per_run));
+            warn(profile_warning(advice.is_for_runs(), advice.gain, advice.rows_per_run));
         }
         if output.append && inherits_folding && !inputs.holds_sequences() {
             let message =
@@ -169,9 +169,10 @@ impl<'a> Build<'a> {
     }
 }
 
-/// The warning that `profile` would make the index about `gain` times smaller.
-fn profile_warning(profile: Profile, gain: u64, rows_per_run: f64) -> Warning {
-    let (how, name) = if profile == Profile::Runs { ("much", "runs") } else { ("little", "small") };
+/// The warning that the runs profile, or else the small profile, would make the index about `gain`
+/// times smaller.
+fn profile_warning(is_for_runs: bool, gain: u64, rows_per_run: f64) -> Warning {
+    let (how, name) = if is_for_runs { ("much", "runs") } else { ("little", "small") };
     let message = message!(
         "the documents repeat themselves {how}, with {rows_per_run:.1} bytes to a run in the BWT: \
          {} would make the index about {gain} times smaller",

@@ -15,7 +15,6 @@ use crate::input::origin::Origin;
 use crate::input::walk::InputFile;
 use crate::input::walk::dataset::{self, Partition};
 use crate::input::warning::{Warn, Warning, WarningKind, Warnings};
-use crate::sections::tables::NamedValues;
 
 /// Lines and JSON Lines are read this many bytes at a time.
 const BLOCK_BYTES: usize = 64 << 10;
@@ -24,6 +23,9 @@ const MOST_HELD: usize = 1000;
 
 /// Is told the number of bytes of each read from the files.
 type Advance<'a> = &'a (dyn Fn(u64) + Sync);
+
+/// The name and the value of each of a document's fields.
+type NamedValues<'a> = &'a [(&'a str, &'a [u8])];
 
 /// Receives a document's name, text and fields.
 type TakeDocument<'a, E> = &'a mut dyn FnMut(&[u8], &mut dyn Read, NamedValues) -> Result<(), E>;
