@@ -27,9 +27,9 @@ pub struct Options {
     /// Converts the input to UTF-8 from this encoding, such as `utf-16le` or `windows-1252`. With
     /// `none` the bytes are taken as they are, even after a byte order mark.
     pub encoding: Option<String>,
-    /// The field of JSON Lines or Parquet that holds the text, by default `text`. `a.b` looks within
-    /// an object, and `a[]` takes each item of an array. In CSV and TSV it is a column's name, or
-    /// its number from 1.
+    /// The field of JSON Lines or Parquet that holds the text, by default `text`. `a.b` looks
+    /// within an object, and `a[]` takes each item of an array. In CSV and TSV it is a column's
+    /// name, or its number from 1.
     pub text_field: Option<String>,
     /// Text fields besides `text_field`. A record's text is the values of all text fields, joined
     /// by line feeds. A record needs only one of its text fields.
@@ -40,7 +40,8 @@ pub struct Options {
     /// Fields to store for [`Index::document_field`](crate::Index::document_field). FASTA and FASTQ
     /// have `description`, the rest of a header, which is always stored for FASTA.
     pub keep_fields: Vec<String>,
-    /// Leaves out the records of JSON Lines or Parquet that cannot be read, with a warning for each.
+    /// Leaves out the records of JSON Lines or Parquet that cannot be read, with a warning for
+    /// each.
     pub skip_bad_records: bool,
     /// Whether the first row of CSV or TSV names the columns. By default that is guessed from the
     /// cells.

@@ -11,8 +11,8 @@ use crate::input::warning::{Warning, WarningKind};
 const BUDGET_DIVISOR: u64 = 64;
 
 /// Gives the warnings of an append to those who use a [`ShardWriter`](crate::ShardWriter): names
-/// that repeat, and options that have changed the earlier documents too. [`Build`](crate::input::Build)
-/// does this itself.
+/// that repeat, and options that have changed the earlier documents too.
+/// [`Build`](crate::input::Build) does this itself.
 ///
 /// ```
 /// use bwix::input::{AppendCheck, Output};

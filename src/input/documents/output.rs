@@ -8,7 +8,8 @@ use crate::input::diagnostic::message;
 use crate::input::error::{Error, Result};
 use crate::sys::replace::{Destination, Stream};
 
-/// Where and how a [`Build`](crate::input::Build) writes. [The module](crate::input) has an example.
+/// Where and how a [`Build`](crate::input::Build) writes. [The module](crate::input) has an
+/// example.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Output {

@@ -59,7 +59,8 @@ impl Inputs {
         Ok(())
     }
 
-    /// Whether a file could hold a document that is too large, and can be read twice at little cost.
+    /// Whether a file could hold a document that is too large, and can be read twice at little
+    /// cost.
     fn is_worth_measuring(&self, file: &InputFile, budget: Budget, writer: &ShardWriter) -> bool {
         let is_compressed = || {
             let stream = file.origin.open();
@@ -104,8 +105,8 @@ impl Inputs {
         file.format != Format::Raw || self.settings.decompress
     }
 
-    /// The memory for decompressing a file, as far as its start tells, or for reading Parquet. It is
-    /// 0 bytes if it cannot be known beforehand, and `None` if it is known to be negligible.
+    /// The memory for decompressing a file, as far as its start tells, or for reading Parquet. It
+    /// is 0 bytes if it cannot be known beforehand, and `None` if it is known to be negligible.
     fn decoder_need(&self, file: &InputFile, budget: Budget) -> Option<Need> {
         let unknown = || Some(Need::of_decompressor(0));
         if !self.decompresses(file) {

@@ -82,8 +82,8 @@ impl Fields {
         self.texts().any(|text| text.strip_prefix(field).is_some_and(|rest| rest.starts_with(step)))
     }
 
-    /// The paths that lead to `field`, such as `a` and `a[]` to `a[].b`, unless they are text fields
-    /// too. If a record has a string there, leaving `field` out would lose text.
+    /// The paths that lead to `field`, such as `a` and `a[]` to `a[].b`, unless they are text
+    /// fields too. If a record has a string there, leaving `field` out would lose text.
     pub fn unchosen_parents<'a>(&'a self, field: &'a str) -> impl Iterator<Item = &'a str> {
         let parents = field.match_indices(['.', '[']).map(|(at, _)| &field[..at]);
         parents.filter(|parent| self.texts().all(|text| text != *parent))

@@ -106,7 +106,8 @@ struct Object<'a> {
 }
 
 impl<'a> Object<'a> {
-    /// Parses a whole line. Only `fields` can be looked up in the result. Only `fields` can be asked for.
+    /// Parses a whole line. Only `fields` can be looked up in the result. Only `fields` can be
+    /// asked for.
     fn parse(line: &'a [u8], fields: &'a Fields) -> Result<Self> {
         let Some(line) = str::from_utf8(line).ok().filter(|line| !line.contains('\0')) else {
             return Err(Error::malformed(message!(

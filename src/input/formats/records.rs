@@ -39,7 +39,8 @@ enum Reader<'a> {
 }
 
 impl<'a> Records<'a> {
-    /// `file` is the open stream of `origin`. Lines and JSON Lines are read `block_bytes` at a time.
+    /// `file` is the open stream of `origin`. Lines and JSON Lines are read `block_bytes` at a
+    /// time.
     pub fn open(
         origin: &Origin,
         mut file: impl Read + Send + 'a,

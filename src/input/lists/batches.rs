@@ -215,7 +215,8 @@ impl<'a> Batches<'a> {
                 }
                 text => patterns.push(&name, text, line, self.keeps_empty)?,
             }
-            // A batch of JSON Lines ends with its block, so that a pipe's lines are answered at once.
+            // A batch of JSON Lines ends with its block, so that a pipe's lines are answered at
+            // once.
             if records.is_block_finished().unwrap_or(patterns.bytes.len() >= self.batch_bytes) {
                 break;
             }

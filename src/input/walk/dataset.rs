@@ -26,9 +26,9 @@ pub struct Dataset<'a> {
 }
 
 impl Dataset<'_> {
-    /// Sets the format of the folder's files, which are `files[first..]`, and removes those that are
-    /// hidden or hold no records. If only hidden files hold records, those stay. If no file holds
-    /// records, all stay, so that reading them tells what is wrong.
+    /// Sets the format of the folder's files, which are `files[first..]`, and removes those that
+    /// are hidden or hold no records. If only hidden files hold records, those stay. If no file
+    /// holds records, all stay, so that reading them tells what is wrong.
     pub fn keep_records(&self, files: &mut Vec<InputFile>, first: usize, warn: Warn) {
         let choose = |skips_hidden: bool| {
             let format = |InputFile { origin, .. }: &InputFile| {
@@ -112,7 +112,8 @@ impl RemovedFiles {
     }
 }
 
-/// The kept fields that a file's path gives to all its records, as `lang=en/` does in Hive's layout.
+/// The kept fields that a file's path gives to all its records, as `lang=en/` does in Hive's
+/// layout.
 pub struct Partition<'a>(Vec<(&'a str, Vec<u8>)>);
 
 impl<'a> Partition<'a> {

@@ -9,7 +9,8 @@ use super::pages::Pages;
 use super::{damaged, values};
 
 pub(super) trait Column: Send {
-    /// Replaces `texts` with the next row's values that are not null. Tells whether there was a row.
+    /// Replaces `texts` with the next row's values that are not null. Tells whether there was a
+    /// row.
     fn next_row(&mut self, texts: &mut Vec<ByteArray>) -> Result<bool>;
 }
 

@@ -60,7 +60,8 @@ pub(super) fn of_footer(file: &File, limit: u64) -> Result<u64> {
     let groups = names.max_by_key(|name| name.len()).map_or(1, |name| {
         memmem::find_iter(&footer, &[&[name.len() as u8], name.as_bytes()].concat()).count()
     });
-    // Nested columns share names such as `element`, and no column chunk is described in fewer bytes.
+    // Nested columns share names such as `element`, and no column chunk is described in fewer
+    // bytes.
     const SHORTEST_CHUNK: usize = 20;
     let chunks = groups.saturating_mul(schema.num_columns()).min(len / SHORTEST_CHUNK);
     check(copies + chunks as u64 * size_of::<ColumnChunkMetaData>() as u64, FOOTER, limit)

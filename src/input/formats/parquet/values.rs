@@ -1,4 +1,5 @@
-//! The text of a value: a string's bytes, a number's digits, and dates and times as ISO 8601 has them.
+//! The text of a value: a string's bytes, a number's digits, and dates and times as ISO 8601 has
+//! them.
 
 use std::fmt::Debug;
 
