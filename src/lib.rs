@@ -132,9 +132,8 @@ pub use format::{Section, Source, VERSION as FORMAT_VERSION};
 pub use http::{Http, Traffic};
 #[cfg(feature = "mmap")]
 pub use index::ShardFile;
-pub use index::{Hit, Hits, Index, Piece, Pieces, SortedHits, Texts};
+pub use index::{Hit, Hits, Index, Piece, Pieces, Region, SortedHits, Texts};
 pub use progress::Progress;
-pub use query::Region;
 #[cfg(feature = "input")]
 pub use query::{Selected, Selection};
 pub use sections::bwt::Profile;
