@@ -46,7 +46,8 @@ def test_commands(page, tmp_path):
 
 
 def test_the_guides_and_the_readme_are_among_those_run():
-    assert {"README", "genome", "corpus", "editor"} <= {p.stem for p in PAGES if steps_of(p)}
+    guides = {"crispr-off-targets", "benchmark-leaks", "editor-search"}
+    assert {"README", *guides} <= {page.stem for page in PAGES if steps_of(page)}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)

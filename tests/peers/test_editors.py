@@ -47,7 +47,7 @@ def test_relative_paths_are_ripgreps_in_a_subfolder(project, line):
 @pytest.mark.parametrize(("folder", "start"), [(".", "src/"), ("src", "")])
 def test_vim_jumps_to_each_match(project, folder, start):
     output("bwix", "build", "-o", ".code.bwix", ".", cwd=project)
-    guide = (Path(__file__).parents[2] / "docs/guides/editor.md").read_text()
+    guide = (Path(__file__).parents[2] / "docs/guides/editor-search.md").read_text()
     (project / "../vimrc").write_text(re.search(r"```vim\n(.*?)```", guide, re.DOTALL)[1])
     script = [
         f"source {project.parent}/vimrc",
