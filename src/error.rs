@@ -116,7 +116,7 @@ pub enum Error {
     OutOfMemory {
         /// The bytes of memory that the work needs.
         needed: u64,
-        /// The bytes that can be had, where the system tells.
+        /// The bytes of memory that are available, if the system reports them.
         available: Option<u64>,
     },
     /// A [`Source`](crate::Source) could not read, for a cause that is no `std::io::Error`.

@@ -16,7 +16,7 @@ pub struct Progress {
     pub stage: &'static str,
     /// The units of this stage that are finished.
     pub done: u64,
-    /// The units in this stage, or 0 if it cannot tell.
+    /// The units in this stage, or 0 if their number is not known.
     pub total: u64,
     pub(crate) kind: Stage,
 }

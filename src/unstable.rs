@@ -44,8 +44,8 @@ pub fn suffix_sort(text: &[u8], sa: &mut [u32]) {
 pub struct LcpBuild(PermutedLcp);
 
 impl LcpBuild {
-    /// Computes and encodes the LCP values, on the current rayon pool, from what [`suffix_sort`]
-    /// gives.
+    /// The encoded LCP values of `text`, computed on the current rayon pool from what
+    /// [`suffix_sort`] gives.
     pub fn new(text: &[u8], sa: &[u32]) -> Self {
         let values = PermutedLcp::new(text, sais::Ends::Implied, sa).expect("memory for Φ");
         std::hint::black_box(values.encode::<u32>());

@@ -216,7 +216,7 @@ impl Builder {
         self
     }
 
-    /// Tells `report` how far the build has come, from any thread.
+    /// Calls `report` with the build's progress, from any thread.
     ///
     /// ```
     /// let (sender, reports) = std::sync::mpsc::channel();

@@ -38,7 +38,7 @@ impl ShardWriter {
         options.fold_case && !options.chosen.fold_case
     }
 
-    /// A function that tells, once the writer has finished, whether another profile would have
+    /// A function that, once the writer has finished, returns advice if another profile would have
     /// given a much smaller index.
     pub(crate) fn profile_advice(&self) -> impl Fn() -> Option<Advice> + use<> {
         let advice = self.builder().options.advice.clone();

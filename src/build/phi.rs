@@ -33,9 +33,11 @@ pub(super) fn memory(rows: u64, entry: u64) -> LcpMemory {
     LcpMemory {
         usual_work: phi,
         usual_sections,
-        // Φ and the shape's keys, or the keys and two copies of their section.
+        // Φ and each row's key (which the suffix tree's shape has in place of its LCP value), or
+        // the keys and two copies of the shape's section.
         worst_work: phi * 5 / 4 + rows * 13 / 2,
-        // Tandem repeats can make three fifths of the shape's lines store their keys.
+        // Tandem repeats can make three fifths of the shape's lines store a plain number for each
+        // row.
         worst_sections: phi * 3 / 5 + rows * 3 / 4,
     }
 }
@@ -99,7 +101,7 @@ impl PermutedLcp {
 ///
 /// Where Φ goes up by one from a position to the next, both suffixes have lost their first symbol,
 /// and their common prefix ends where it did before. So only the other positions, the *jumps*, are
-/// compared, and listing them first tells which text to prefetch.
+/// compared, and listing them first allows their text to be prefetched.
 fn compare<S: Symbol, E: Entry>(text: &[S], ends: Ends, first: usize, phi: &mut [E]) {
     const BLOCK: usize = 4096;
     // Where the shared prefix of the last position ends. It never moves back.

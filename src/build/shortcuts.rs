@@ -12,13 +12,14 @@ const GRAMS: [(usize, u64); 3] = [(8, 5), (5, 2), (3, 1)];
 /// How many strings are drawn from the text for each slot.
 const DRAWS: u64 = 8;
 
-/// Bytes that the k-mer or k-gram tables and their keys take in most builds.
+/// Bytes that the k-mer or k-gram tables and the strings chosen for their slots take in most
+/// builds.
 pub(super) fn usual_bytes(rows: u64) -> u64 {
     rows / 16
 }
 
-/// Bytes of the keys in `TablePlan::Grams`. The tables take at most 3/8 bit a row, and half of each
-/// slot is its key.
+/// Bytes of the keys in `TablePlan::Grams`: each slot's string, packed into a word. The tables take
+/// at most 3/8 bit a row, and half of each slot is its key.
 pub(super) fn key_bytes(rows: u64) -> u64 {
     rows / 40
 }

@@ -18,7 +18,8 @@ const LOOKUPS: usize = 256;
 /// The fewest rows in each chain that a long range is cut into, since a toehold takes some hundred
 /// steps. Chains may be as short as an eighth of this if there would be fewer than `FEW_CHAINS`.
 const MIN_CHAIN_LEN: usize = 1024;
-/// With fewer chains than this, each step of φ would wait for the one before.
+/// With fewer chains than this, too few steps of φ are independent for their cache misses to
+/// overlap.
 const FEW_CHAINS: usize = 4;
 /// The steps of φ that the search for a toehold may spend for each step of LF that it has taken.
 /// One step of LF costs about as much as this many of φ.

@@ -109,14 +109,16 @@ impl<'a> Decoder<'a> {
         Ok(decoder)
     }
 
-    /// Says that `now` bytes are about to be extracted, and that about `later` may follow.
+    /// Prepares for extracting `now` bytes, which about `later` more may follow, by unpacking the
+    /// LF table if that pays.
     pub fn expect_bytes(&mut self, now: u64, later: u64) -> Fallible<()> {
         if self.view.has_text() { Ok(()) } else { self.expect_steps(now, later) }
     }
 
     fn expect_steps(&mut self, now: u64, later: u64) -> Fallible<()> {
         self.steps = self.steps.saturating_add(now);
-        // The start of a large text does not wait for the table, as the caller may want no more.
+        // Unpack only once the steps reach a 256th of the rows, as the caller may stop after the
+        // start of a large text.
         let is_under_way = self.steps >= self.view.rows() / 256;
         if !self.has_tried_unpacking
             && is_under_way

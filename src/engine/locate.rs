@@ -209,7 +209,7 @@ impl RowQueue {
 }
 
 impl EachRange {
-    /// Fills the empty list `positions` for the next range, and tells whether there is one.
+    /// Fills the empty list `positions` for the next range. Returns false if no range is left.
     fn next(&mut self, view: View, positions: &mut Vec<u64>) -> Fallible<bool> {
         let Some([start, end]) = self.ranges.next() else { return Ok(false) };
         grow(positions, end - start)?;

@@ -12,7 +12,7 @@ pub(crate) struct Fields<'a> {
     pub at: u64,
     start: u64,
     end: u64,
-    /// The rule that says how this section is laid out.
+    /// The spec's rule for this section's layout.
     rule: &'static str,
 }
 
@@ -60,13 +60,13 @@ impl<'a> Fields<'a> {
         Ok(start)
     }
 
-    /// Passes over `count` words. Returns the index of the first among the file's words.
+    /// Passes over `count` words. Returns the file offset of the first, in 64-bit words.
     pub fn words(&mut self, count: u64) -> Fallible<u64> {
         Ok(self.bytes(count.saturating_mul(8))? / 8)
     }
 
-    /// Passes over the padding to a line, and then `count` lines. Returns the index of the first
-    /// among the file's lines.
+    /// Passes over the padding to a line, and then `count` lines. Returns the file offset of the
+    /// first, in 64-byte lines.
     pub fn lines(&mut self, count: u64) -> Fallible<u64> {
         self.bytes(self.at.next_multiple_of(LINE) - self.at)?;
         Ok(self.bytes(count.saturating_mul(LINE))? / LINE)

@@ -103,7 +103,7 @@ fn exchange_blocking(
     let mut response = Response(http::Response::from_parts(head, Vec::new()));
     let reader = body.into_reader();
     if !response.status().is_success() {
-        // The status says all that matters, even if the body fails.
+        // Only the status of a failed request is used, so an error in reading its body is ignored.
         _ = io::copy(&mut reader.take(MAX_DRAINED_BYTES), &mut io::sink());
         return Ok(response);
     }

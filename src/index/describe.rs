@@ -268,7 +268,8 @@ impl File<'_> {
         Ok(keys.iter().map(|key| &**key).zip(values).collect())
     }
 
-    /// Without the feature `mmap` no other process can change the bytes, so the keys are borrowed.
+    /// Without the feature `mmap` no other process can change the bytes, so the metadata's keys are
+    /// borrowed.
     #[cfg(not(feature = "mmap"))]
     fn metadata<'a>(&self, view: View<'a>) -> Fallible<Vec<(&'a str, &'a [u8])>> {
         view.metadata(|key| str::from_utf8(key).ok())

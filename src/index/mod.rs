@@ -108,8 +108,8 @@ struct File<'a> {
     flags: PageFlags,
     sections: Sections,
     cpu: Cpu,
-    /// Copies of the keys, since another process could change a mapped `str` into bytes that are
-    /// not UTF-8.
+    /// Copies of the metadata's keys, since another process could change a mapped `str` into bytes
+    /// that are not UTF-8.
     #[cfg(feature = "mmap")]
     metadata_keys: std::sync::OnceLock<alloc::vec::Vec<alloc::string::String>>,
 }
@@ -235,7 +235,7 @@ impl<'a> Index<'a> {
         self.verify_with(|_| {})
     }
 
-    /// [`verify`](Self::verify), which tells `report` how far it has come, from any thread.
+    /// [`verify`](Self::verify), which calls `report` with its progress, from any thread.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();

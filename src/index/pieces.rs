@@ -11,7 +11,7 @@ use crate::error::reserved;
 
 /// The bytes that a thread extracts at a time.
 pub(super) const JOB_BYTES: u64 = 1 << 20;
-/// The number of ranges that are read ahead, to estimate how much of a file is wanted.
+/// The number of ranges that are read ahead, to estimate how much of a file will be extracted.
 const LOOK_AHEAD: usize = 1 << 15;
 
 /// A document and a range of offsets in it.
@@ -189,8 +189,8 @@ pub(super) fn bytes_of<'a>(spans: impl IntoIterator<Item = &'a Span>) -> u64 {
 }
 
 impl Pieces<'_> {
-    /// Tells the decoder of the shard where `jobs` start how many bytes are coming, so that it can
-    /// unpack LF.
+    /// Passes the decoder of the shard where `jobs` start the number of bytes that are about to be
+    /// extracted from it, so that it can unpack LF.
     fn prepare(&mut self, jobs: &[Result<Vec<Span>>]) -> Result<()> {
         let spans = jobs.iter().flatten().flatten();
         let Some(&(doc, _)) = spans.clone().next() else { return Ok(()) };

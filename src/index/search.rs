@@ -34,7 +34,7 @@ impl Index<'_> {
     }
 
     /// [`count`](Self::count) for each pattern; in one file, on this thread. On a large index it is
-    /// several times as fast as a loop, because the searches wait for memory together.
+    /// several times as fast as a loop, because the searches' cache misses overlap.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();

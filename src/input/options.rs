@@ -1,4 +1,4 @@
-//! What the user says about the input.
+//! The user's options for reading the input.
 
 use super::Format;
 

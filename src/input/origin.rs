@@ -19,7 +19,7 @@ pub enum Origin {
 }
 
 impl Origin {
-    /// Takes `-` for standard input.
+    /// The origin that `argument` names: standard input for `-`, and otherwise a file.
     pub fn new(argument: &Path) -> Self {
         if argument.as_os_str() == "-" { Self::Stdin } else { Self::File(argument.into()) }
     }

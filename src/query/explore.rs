@@ -25,7 +25,8 @@ struct StepBatch<S> {
     states: Vec<S>,
 }
 
-/// The nodes that wait, and the search steps that the visits of the current round have asked for.
+/// The nodes that are still to be visited, and the search steps that `Branches::take` has scheduled
+/// in the current round.
 struct Round<S> {
     stacks: Stacks<S>,
     first: StepBatch<S>,
@@ -36,7 +37,8 @@ struct Round<S> {
     rows_left: Vec<u64>,
 }
 
-/// Passed to the visit of a node, to choose the symbols by which the search continues from it.
+/// Passed to the callback of `explore` with each node, to choose the symbols by which the search
+/// continues from that node.
 pub(super) struct Branches<'a, S> {
     /// The symbols that may come before the node's rows. No other needs to be tried.
     pub symbols: Range<u16>,
@@ -172,8 +174,8 @@ impl<S: Copy> Round<S> {
     }
 }
 
-/// Visits `nodes`, from last to first, and every node that they branch to, until a visit returns
-/// `Break`.
+/// Calls `visit` for `nodes`, from last to first, and for every node that they branch to, until it
+/// returns `Break`.
 pub(super) fn explore<S: Copy>(
     view: View,
     nodes: Vec<(Rows, S)>,

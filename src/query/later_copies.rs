@@ -1,4 +1,4 @@
-//! Tells the later copies of a repeat from its first.
+//! Distinguishes the later copies of a repeat from its first.
 //!
 //! The rows that start with the same `len` bytes are neighbours, *linked* by LCP values of at least
 //! `len`. Going through the text in order, the first position that meets such a group marks all of

@@ -48,7 +48,7 @@ pub struct Selected<'a> {
 }
 
 impl Selection {
-    /// Takes all documents.
+    /// A selection of all documents.
     pub fn new() -> Self {
         Self::default()
     }

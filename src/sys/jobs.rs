@@ -173,7 +173,7 @@ mod threaded {
 
     /// Does a job's work, on the thread that has fetched the job.
     type Task<'a> = Box<dyn FnOnce() -> Delivery<'a> + 'a>;
-    /// Hands a job's result to the caller, and tells whether to go on.
+    /// Hands a job's result to the caller, and returns whether to go on.
     type Delivery<'a> = Box<dyn FnOnce() -> bool + Send + 'a>;
 
     pub(super) fn in_order<J, T: Send, E: Send>(

@@ -29,9 +29,9 @@ impl Mapped {
         Ok(Self(Arc::new(map)))
     }
 
-    /// Tells the kernel to read ahead on page faults, unless the pages would be evicted before they
-    /// are used. `index_bytes` is the size of the whole index, since the shards of a set share the
-    /// memory.
+    /// Advises the kernel to read ahead on page faults, unless the pages would be evicted before
+    /// they are used. `index_bytes` is the size of the whole index, since the shards of a set share
+    /// the memory.
     pub fn advise(&self, is_in_order: bool, index_bytes: u64) {
         let fits = memory::available().is_none_or(|bytes| index_bytes <= bytes);
         #[cfg(unix)]

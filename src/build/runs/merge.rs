@@ -1,7 +1,7 @@
 //! Merges the BWT of later documents into that of earlier ones.
 //!
-//! Each new document is walked from its end by LF, which tells its bytes, while a backward search
-//! for those bytes in the old BWT tells how many old suffixes sort before each new one.
+//! Each new document is walked from its end by LF, which yields its bytes, while a backward search
+//! for those bytes in the old BWT counts how many old suffixes sort before each new one.
 
 use zerocopy::FromBytes;
 

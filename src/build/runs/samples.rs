@@ -39,8 +39,8 @@ pub(super) struct TextSamples {
 }
 
 impl TextSamples {
-    /// Walks the whole text. `seeds` has the row of each multiple of `SEED_RATE`, or is empty, in
-    /// which case each document is one walk.
+    /// The samples that a walk through the whole text collects. `seeds` has the row of each
+    /// multiple of `SEED_RATE`, or is empty, in which case each document is one walk.
     pub fn new(
         column: &RunColumn,
         catalog: &Catalog,

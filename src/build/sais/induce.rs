@@ -4,10 +4,10 @@
 //! is L; going down, if it is S. With `MARKS`, an entry's top bit says that the suffix before it
 //! is S, so only one of the scans has to read the text for it. Without, both do.
 //!
-//! A scan works in blocks. It first lists the entries that have work to do, without branching,
-//! and then works through the list, which tells exactly what to prefetch. A write into the block
-//! makes the rest of the list stale, so it ends the block there. The next block is at most twice
-//! as wide as the part that was done, which keeps the wasted listing linear.
+//! A scan works in blocks. It first lists the entries that have work to do, without branching, and
+//! then works through the list, which has exactly the places to prefetch. A write into the block
+//! makes the rest of the list stale, so it ends the block there. The next block is at most twice as
+//! wide as the part that was done, which keeps the wasted listing linear.
 
 use super::buckets::Buckets;
 use super::types::Types;

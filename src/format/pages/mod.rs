@@ -34,7 +34,8 @@ pub(crate) enum Reads {
     InOrder,
 }
 
-/// Is told how a file is about to be read, so that it can have pages loaded ahead.
+/// A callback that receives the pattern of the coming reads of a file, so that it can have pages
+/// loaded ahead.
 pub(crate) type Adviser = Box<dyn Fn(Reads) + Send + Sync>;
 
 /// In `PageFlags::flagged_reads`: every page has passed its checksum.
@@ -50,9 +51,9 @@ pub(crate) struct PageFlags {
     table: SectionTable,
     flags: Box<[AtomicU8]>,
     checked: AtomicUsize,
-    /// The number of reads that have tested a flag and could have used a `Verified` reader. Once
-    /// they have cost as much as checking all pages, all are checked, and this becomes `ALL_PASSED`
-    /// or `NEVER`.
+    /// The number of reads that have tested a page's flag because `all_if_verified` returned
+    /// `None`. Once they have cost as much as checking all pages, all are checked, and this becomes
+    /// `ALL_PASSED` or `NEVER`.
     flagged_reads: AtomicUsize,
     adviser: Option<Adviser>,
     /// For a file that is not in memory. It has no flags, so every read takes the slow path.

@@ -26,8 +26,8 @@ impl<'a> Pages<'a> {
         self.state.remote.as_ref().map_or(usize::MAX, |remote| remote.lanes())
     }
 
-    /// Within `together`, says that the byte at `offset` is about to be read. It lets reads that do
-    /// not depend on each other share a round trip.
+    /// Within `together`, requests the page of the byte at `offset` before it is read. It lets
+    /// reads that do not depend on each other share a round trip.
     pub fn want(self, offset: u64) {
         if let Some(probe) = self.state.probe.as_ref().filter(|_| offset < self.table().body.end) {
             probe.want(offset / PAGE..offset / PAGE + 1);

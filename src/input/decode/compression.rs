@@ -186,7 +186,7 @@ impl Decompressor<'_> {
     fn explain(&self, error: io::Error) -> io::Error {
         let name = self.compression.name();
         let is_memory = error.kind() == io::ErrorKind::OutOfMemory;
-        // `Zstd` words the errors about its window itself.
+        // `Zstd` has its own messages for a frame whose window of recent output is too large.
         let is_about_zstd_window = self.compression == Compression::Zstd
             && (is_memory || error.kind() == io::ErrorKind::FileTooLarge);
         if error.raw_os_error().is_some() || is_about_zstd_window {

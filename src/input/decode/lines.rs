@@ -83,8 +83,8 @@ pub struct LineBlocks<'a> {
 }
 
 impl<'a> LineBlocks<'a> {
-    /// Reads `size` bytes at a time. A line that is longer than both `size` and `longest` is an
-    /// error.
+    /// A reader of `text` that reads `size` bytes at a time. A line that is longer than both `size`
+    /// and `longest` is an error.
     pub fn new(text: Text<'a>, size: usize, longest: u64) -> Self {
         let longest = longest.max(size as u64);
         Self {

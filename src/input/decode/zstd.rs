@@ -36,7 +36,8 @@ struct Frame {
     /// The decompressed length that the frame's header states.
     declared_len: Option<u64>,
     window: u64,
-    /// The number of bytes of the window that are known to fit in memory.
+    /// The number of bytes of the window (the decoder's buffer of recent output) that are known to
+    /// fit in memory.
     checked_bytes: u64,
     /// The number of bytes that have been decompressed.
     len: u64,

@@ -38,8 +38,8 @@ pub struct AppendCheck {
 }
 
 impl AppendCheck {
-    /// Reads the names of the index at `output.path`. It holds at most a 64th of
-    /// `output.max_memory`, and may then miss repeats.
+    /// A check against the index at `output.path`, whose names it reads now. It holds at most a
+    /// 64th of `output.max_memory`, and may then miss repeats.
     pub fn new(output: &Output) -> Self {
         let most_bytes = output.max_memory.map_or(u64::MAX, |bytes| bytes / BUDGET_DIVISOR);
         let index = Index::open(&output.path);

@@ -70,11 +70,13 @@ pub struct Summary {
 }
 
 impl<'a> Build<'a> {
-    /// Lists the files of `paths`, and refuses what is known to fail. `-` is standard input.
+    /// Lists the files of `paths`, and makes the checks that can precede the build. It fails, for
+    /// example, if an option does not apply to the files, if the output would replace a file that
+    /// is no index, or if the input is too large for the memory. `-` is standard input.
     ///
-    /// `builder` has the index's options, and gets reports of the reading too. Unless it says
-    /// otherwise, FASTA and FASTQ are searched without regard to case, and all other formats get
-    /// line numbers.
+    /// `builder` has the index's options. Its [`progress`](Builder::progress) callback is also
+    /// called while the files are listed and read. Unless `builder` sets these options, FASTA and
+    /// FASTQ are searched without regard to case, and all other formats get line numbers.
     pub fn prepare(
         paths: &[impl AsRef<Path>],
         options: &Options,

@@ -37,7 +37,8 @@ pub struct Inputs {
 }
 
 impl Inputs {
-    /// Lists the files that `arguments` name or contain, and tells `warn` of those it passes over.
+    /// Lists the files that `arguments` name or contain, and calls `warn` about those that it
+    /// skips.
     pub fn list(
         arguments: &[&Path],
         options: &Options,

@@ -1,4 +1,4 @@
-//! Tells how far a build from files has come.
+//! Reports the progress of a build from files.
 //!
 //! A build in shards goes through its stages again for each shard, so it is reported as one stage
 //! that counts the input's bytes. Reading is the least of the work, so bytes count in full only

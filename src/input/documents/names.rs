@@ -59,8 +59,8 @@ impl NameTracker {
         }
     }
 
-    /// Tells whether the name was known already. If memory is short the name is not remembered,
-    /// since a warning is not worth failing a build.
+    /// Adds the name's hash to the set, and returns whether it was there already. If memory is
+    /// short the name is not remembered, since a warning is not worth failing a build.
     fn remember(&mut self, name: &[u8], most_bytes: u64) -> bool {
         let hash = self.hashes.hasher().hash_one(name);
         self.is_partial = self.is_partial
@@ -69,7 +69,9 @@ impl NameTracker {
         if self.is_partial { self.hashes.contains(&hash) } else { !self.hashes.insert(hash) }
     }
 
-    /// `are_numbered` is whether new records that could have had names were named by number.
+    /// The warnings about repeated names, and about new documents that are named by number in an
+    /// index that has other names. `are_numbered` is true if the input has JSON Lines or Parquet
+    /// and no `name_field` was given, so that its records were named by their line or row numbers.
     pub fn warnings(self, are_numbered: bool) -> Vec<Warning> {
         let shown = |name: &[u8]| String::from_utf8_lossy(name).escape_debug().to_string();
         let mut warnings = Vec::new();

@@ -1,4 +1,5 @@
-//! Settles the memory budget before a build starts, and refuses what is known not to fit.
+//! Settles the memory budget before a build starts, and fails if the build's overhead, or a
+//! document that can be measured beforehand, exceeds it.
 
 use std::io::Read;
 
@@ -105,8 +106,8 @@ impl Inputs {
         file.format != Format::Raw || self.settings.decompress
     }
 
-    /// The memory for decompressing a file, as far as its start tells, or for reading Parquet. It
-    /// is 0 bytes if it cannot be known beforehand, and `None` if it is known to be negligible.
+    /// The memory for decompressing a file, estimated from its first bytes, or for reading Parquet.
+    /// It is 0 bytes if it cannot be known beforehand, and `None` if it is known to be negligible.
     fn decoder_need(&self, file: &InputFile, budget: Budget) -> Option<Need> {
         let unknown = || Some(Need::of_decompressor(0));
         if !self.decompresses(file) {

@@ -299,7 +299,8 @@ pub fn describe_document(origin: &Origin, name: &[u8], len: u64) -> String {
 struct MeteredFile<'a> {
     inner: Stream<'static>,
     advance: Advance<'a>,
-    /// The system's error of the last read, which tells an unreadable file from a malformed one.
+    /// The system's error of the last read, which distinguishes an unreadable file from a malformed
+    /// one.
     failure: Option<io::Error>,
 }
 
@@ -317,7 +318,8 @@ struct CountedText<'a> {
     inner: &'a mut dyn Read,
     /// The number of bytes that have been read.
     len: u64,
-    /// Whether the last read failed, which tells an error of the input from one of the writer.
+    /// Whether the last read failed, which distinguishes an error of the input from one of the
+    /// writer.
     has_failed: bool,
     has_ended: bool,
 }

@@ -80,7 +80,8 @@ pub fn raw_file_warning(
 
 fn looks_like_utf16(start: &[u8]) -> bool {
     let is_marked = start.starts_with(b"\xff\xfe") || start.starts_with(b"\xfe\xff");
-    // A warning can do without the line end that a conversion would wait for.
+    // `unmarked_utf16` requires a line end, which `start` may lack. This guess only leads to a
+    // warning, so append one.
     let line_end: &[u8] = if start.starts_with(b"\0") { b"\0\n" } else { b"\n\0" };
     let is_unmarked = start.len() >= 4
         && matches!(unmarked_utf16(&mut Peek::new(start.chain(line_end))), Ok(Some(_)));

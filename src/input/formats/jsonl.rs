@@ -106,8 +106,7 @@ struct Object<'a> {
 }
 
 impl<'a> Object<'a> {
-    /// Parses a whole line. Only `fields` can be looked up in the result. Only `fields` can be
-    /// asked for.
+    /// Parses a whole line. Only `fields` can be looked up in the result.
     fn parse(line: &'a [u8], fields: &'a Fields) -> Result<Self> {
         let Some(line) = str::from_utf8(line).ok().filter(|line| !line.contains('\0')) else {
             return Err(Error::malformed(message!(
@@ -157,7 +156,7 @@ impl<'a> Object<'a> {
         }
     }
 
-    /// Adds a string's text or a number's digits for each value of `field`, and tells whether the
+    /// Adds a string's text or a number's digits for each value of `field`, and returns whether the
     /// field exists. A field that is only kept may be any JSON.
     fn add_values(
         &self,
@@ -190,8 +189,9 @@ impl<'a> Object<'a> {
         })
     }
 
-    /// Visits the values at `path` that are not null, and tells whether the path exists. A key that
-    /// is spelled like the whole path, such as `a.b`, comes before `b` within `a`.
+    /// Calls `visit` with each value at `path` that is not null, and returns whether the path
+    /// exists. A key that is spelled like the whole path, such as `a.b`, comes before `b` within
+    /// `a`.
     fn find(&self, path: &str, visit: Visit<'_, 'a>) -> Result<bool> {
         let (value, rest) = match self.member(path)? {
             Some(value) => (Some(value), ""),

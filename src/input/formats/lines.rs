@@ -15,12 +15,12 @@ pub struct Lines<'a> {
     /// The number and the place of the next line in `block` that holds a record.
     upcoming: Option<(u64, Range<usize>)>,
     is_record: fn(&[u8]) -> bool,
-    /// Receives the warning about the first line that is not UTF-8, if that warning is wanted.
+    /// Receives the warning about the first line that is not UTF-8; `None` turns that warning off.
     encoding_warnings: Option<Warnings>,
 }
 
 impl<'a> Lines<'a> {
-    /// Lines that fail `is_record` are passed over.
+    /// A reader of the lines in `blocks` that pass `is_record`.
     pub fn new(
         blocks: LineBlocks<'a>,
         is_record: fn(&[u8]) -> bool,

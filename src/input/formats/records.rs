@@ -153,8 +153,9 @@ impl<'a> Records<'a> {
         }
     }
 
-    /// Tells `advance` of the file's bytes that have been covered without passing through the
-    /// stream that `open` was given. Only Parquet is read in that way.
+    /// Calls `advance` with the number of the file's bytes that have been covered since the last
+    /// report without passing through the stream that `open` was given. Only Parquet is read in
+    /// that way.
     pub fn report_progress(&mut self, advance: &dyn Fn(u64)) {
         if let Reader::Parquet(rows) = &mut self.reader {
             rows.report_progress(advance);

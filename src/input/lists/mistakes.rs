@@ -8,7 +8,8 @@ use crate::input::formats::guess::{first_lines, has_columns, record_format, star
 use crate::input::origin::Origin;
 use crate::input::warning::{WarningKind, Warnings};
 
-/// Warns of the first mistake in a block of the list from `origin`, and tells whether it found one.
+/// Warns of the first mistake in a block of the list from `origin`, and returns whether there is
+/// one.
 pub fn warn_of_first(block: &LineBlock, origin: &Origin, warnings: &Warnings) -> bool {
     if block.first_line() == 1
         && let Some(message) = other_format(block.bytes(), origin)

@@ -37,7 +37,7 @@ pub struct Patterns {
 
 enum Reader {
     List(Box<Batches<'static>>),
-    /// The whole file is one pattern. The flag is whether that pattern is still to be read.
+    /// The whole file is one pattern. The flag is true while that pattern is still to be read.
     Whole(bool),
 }
 

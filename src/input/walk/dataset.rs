@@ -28,7 +28,7 @@ pub struct Dataset<'a> {
 impl Dataset<'_> {
     /// Sets the format of the folder's files, which are `files[first..]`, and removes those that
     /// are hidden or hold no records. If only hidden files hold records, those stay. If no file
-    /// holds records, all stay, so that reading them tells what is wrong.
+    /// holds records, all stay, so that reading them gives an error that explains what is wrong.
     pub fn keep_records(&self, files: &mut Vec<InputFile>, first: usize, warn: Warn) {
         let choose = |skips_hidden: bool| {
             let format = |InputFile { origin, .. }: &InputFile| {

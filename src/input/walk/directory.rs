@@ -181,7 +181,7 @@ impl<'a> DirectoryWalk<'a> {
 }
 
 impl Tree<'_> {
-    /// Records that `link` is followed, and tells whether this is the first time.
+    /// Records that `link` is followed, and returns whether this is the first time.
     fn is_new_link(&mut self, link: &Path) -> bool {
         let identity =
             fs::symlink_metadata(link).ok().and_then(|metadata| Identity::of(link, &metadata));

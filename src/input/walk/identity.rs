@@ -1,4 +1,4 @@
-//! Tells whether two names lead to the same file.
+//! Checks whether two names lead to the same file.
 
 use std::fs::Metadata;
 use std::path::Path;

@@ -116,10 +116,10 @@ struct PendingStart {
 struct Comparisons<'a> {
     view: View<'a>,
     strands: &'a Strands<'a>,
-    /// The documents and ranges to extract. Candidates whose text overlaps share a window.
+    /// The documents and ranges to extract. Candidates whose text overlaps share one range.
     windows: Vec<(u64, Range<u64>)>,
     pending: Vec<PendingStart>,
-    /// Total length of the windows.
+    /// Total length of the ranges in `windows`.
     bytes: u64,
 }
 

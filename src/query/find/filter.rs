@@ -28,8 +28,8 @@ pub(super) struct Candidates {
 }
 
 impl Candidates {
-    /// Extends an attempt's rows through a PAM or start anchor before the strand, and makes the
-    /// ranges disjoint. A row that is both certain and possible counts as certain.
+    /// The candidates of `attempt`: its rows, extended through a PAM or start anchor before the
+    /// strand, as disjoint ranges. A row that is both certain and possible counts as certain.
     fn new(view: View, strands: &Strands, mut attempt: Attempt) -> Fallible<Self> {
         if let before @ [_, ..] = strands.pam(attempt.strand).before() {
             attempt.certain = pam::extend(view, before, attempt.certain)?;

@@ -79,7 +79,7 @@ pub(super) struct Strands<'a> {
 }
 
 impl<'a> Strands<'a> {
-    /// Validates `queries`, which must not be empty, and lists their strands.
+    /// The strands of `queries`, which must not be empty. Fails if a query is invalid.
     pub fn new(alphabet: &'a Alphabet, queries: &[Query<'a>]) -> Result<Self> {
         let options = queries[0];
         let is_dna = options.iupac || options.both_strands || !options.pam.is_empty();

@@ -1,10 +1,11 @@
-//! The result of scanning a job, which a thread passes on to `join`.
+//! The result of scanning a job (the ranges of text that one thread decodes and searches together),
+//! which the thread passes on to `join`.
 
 use std::ops::Range;
 
 use super::jobs::Part;
 
-/// A job's decoded text and the matches in it.
+/// The decoded text of one job, a thread's unit of work, and the matches in that text.
 #[derive(Default)]
 pub(super) struct Batch {
     pub text: Vec<u8>,
@@ -15,7 +16,7 @@ pub(super) struct Batch {
     pub matches: Vec<Range<usize>>,
 }
 
-/// One part of a job, after it has been searched.
+/// The result of searching one `Part`: a range of one document's text.
 pub(super) struct ScannedPart {
     pub part: Part,
     /// The part's range in `Batch::text`.
@@ -37,8 +38,8 @@ pub(super) struct MatchingLine {
     pub index: u64,
     /// Number of lines in `bytes`.
     pub lines: u64,
-    /// How much the line counts towards `max_count`: 1, or in a multiline search its number of
-    /// wanted matches.
+    /// How much the line counts towards `max_count`: 1, or in a multiline search the number of its
+    /// matches that are within that limit.
     pub weight: u64,
     /// The range of the line's matches in `Batch::matches`.
     pub matches: Range<usize>,

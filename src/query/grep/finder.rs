@@ -62,7 +62,7 @@ impl Finder {
         least.filter(|&least| least >= LONG_MATCH && !self.matcher.is_fast())
     }
 
-    /// Starts a search, of which at most `most` matching lines are wanted.
+    /// Starts a search of `lines`. The caller will take at most `most` matching lines.
     pub fn start<'a>(&self, caches: &mut Caches, lines: &'a [u8], most: u64) -> Candidates<'a> {
         let mut listed = None;
         if lines.len() >= FEW_BYTES

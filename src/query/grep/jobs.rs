@@ -1,5 +1,5 @@
-//! Cuts the regions of a shard into jobs. A *job* is a list of parts that one thread decodes and
-//! matches.
+//! Cuts the regions of a shard into jobs. A *job* is a list of *parts*, ranges of the documents'
+//! text, that one thread decodes and matches.
 
 use std::ops::Range;
 

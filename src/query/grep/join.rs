@@ -1,5 +1,5 @@
 //! Turns scanned jobs into lines, in order: rejoins lines that were cut between parts, numbers the
-//! lines, adds context, and stops at a document's last wanted match.
+//! lines, adds context, and stops at `max_count` matches in each document.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -38,7 +38,7 @@ pub(super) struct Joiner {
     context_before: VecDeque<Line>,
     /// Number of context lines still to report after the last match.
     context_after: u64,
-    /// Number of further matching lines that are wanted from the current document.
+    /// Number of further matching lines that the current document may report under `max_count`.
     wanted: u64,
 }
 
@@ -62,7 +62,7 @@ impl Joiner {
         }
     }
 
-    /// The current document, if no more of its lines are wanted.
+    /// The current document, if it has reached `max_count` and has no context left to report.
     pub fn finished_doc(&self) -> Option<u64> {
         (self.wanted == 0 && self.context_after == 0).then_some(self.line.doc)
     }

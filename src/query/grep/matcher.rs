@@ -105,8 +105,8 @@ impl Matcher {
     }
 
     /// Appends the matches in `line`; or without `spans`, the whole line if it has a match. `line`
-    /// includes its line feed if the text has one, since `(?R)$` has to see it. `is_sure` says that
-    /// a match has already been found in the line.
+    /// includes its line feed if the text has one, since `(?R)$` has to see it. `is_sure` is true
+    /// if a match has already been found in the line.
     #[inline]
     pub fn push_matches(
         &self,

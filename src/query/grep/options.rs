@@ -60,12 +60,12 @@ pub struct Grep {
 }
 
 impl Grep {
-    /// Looks for one pattern. Unless it is [`literal`](Self::literal), it has to be UTF-8.
+    /// A search for one pattern. Unless it is [`literal`](Self::literal), it has to be UTF-8.
     pub fn new(pattern: impl AsRef<[u8]>) -> Self {
         Self::any([pattern])
     }
 
-    /// Looks for any of these patterns. With none, no line matches.
+    /// A search for any of these patterns. With none, no line matches.
     pub fn any(patterns: impl IntoIterator<Item: AsRef<[u8]>>) -> Self {
         Self {
             patterns: patterns.into_iter().map(|pattern| pattern.as_ref().to_vec()).collect(),

@@ -83,8 +83,8 @@ impl Scanner {
             batch.text.resize((len + len / 4) as usize, 0);
         }
         // Decoding from the BWT has to be batched over all parts. Stored text can be decoded part
-        // by part, once the part is known to be wanted, except in a remote file, where each part
-        // would take separate round trips.
+        // by part, which skips the parts after a document has reached `max_count`. In a remote
+        // file, though, each part would take separate round trips.
         let is_lazy = view.has_text() && !view.is_remote() && self.output.max_count.is_some();
         if !is_lazy {
             decode(view, &job, &mut batch.text)?;

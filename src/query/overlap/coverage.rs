@@ -20,7 +20,8 @@ use crate::sections::bwt::Rows;
 use crate::sys::sort::sort_by_pair;
 use crate::{Error, Index, Result};
 
-/// The most bytes in a window. A longer window would cost more steps, and rule out little more.
+/// The most bytes in a window, one of the query's equally long substrings that are counted first. A
+/// longer window would cost more steps, and rule out little more.
 const LONGEST_WINDOW: usize = 128;
 /// Number of windows that are searched in one batch.
 const BATCH_WINDOWS: usize = 1 << 14;
@@ -70,7 +71,7 @@ pub struct OverlapOptions {
 }
 
 impl OverlapOptions {
-    /// Counts the matches that have at least `min_len` bytes.
+    /// Options under which a match needs at least `min_len` bytes to count as overlap.
     pub fn new(min_len: u64) -> Self {
         Self { min_len, max_hits: 100_000 }
     }
@@ -212,7 +213,8 @@ impl Index<'_> {
         Ok(self.matches_within(query, first.as_slice(), 1)?.pop())
     }
 
-    /// The rows at which a match ends with one of the windows at `starts`.
+    /// The rows at which a match ends with one of the query's substrings of `window` bytes that
+    /// begin at `starts`.
     fn match_ends(&self, query: &[u8], starts: &[usize], window: usize) -> Result<Vec<MatchEnds>> {
         let search = |shard: Shard| {
             let mut found = Vec::new();
@@ -235,12 +237,12 @@ impl Index<'_> {
     }
 }
 
-/// Rows of a window at which a match ends, because the query ends or the text continues with
-/// another byte.
+/// The occurrences of a window (a fixed-length substring of the query) at which a match ends,
+/// because the query ends there or the text continues with another byte.
 struct MatchEnds {
     shard: usize,
     rows: Rows,
-    /// The offset in the query at which the window ends.
+    /// The offset in the query at which these matches end.
     end: usize,
 }
 

@@ -30,7 +30,8 @@ pub struct MatchOptions {
 }
 
 impl MatchOptions {
-    /// Asks for the matches that have at least `min_len` bytes, with one occurrence each.
+    /// Options for finding the matches that have at least `min_len` bytes, with one occurrence
+    /// each.
     pub fn new(min_len: u64) -> Self {
         Self { min_len, both_strands: false, whole_characters: false, max_hits: 1 }
     }

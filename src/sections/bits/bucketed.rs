@@ -71,7 +71,7 @@ impl Bucketed {
         self.lows.wrapping_add(index.wrapping_mul(2))
     }
 
-    /// The greatest distance that `distance` can tell.
+    /// The greatest distance that `distance` can return.
     #[inline(always)]
     pub fn most_distance(&self) -> u64 {
         (1 << self.bits) - 1
@@ -123,7 +123,7 @@ impl Bucketed {
             first = first.wrapping_add(select_unpredictable(low <= value as u16, half, 0));
             len -= half;
         }
-        // The window, and one low on either side of it.
+        // Read the low bits of `WINDOW` values from `first` on, and of one value on either side.
         let room = &mut spare();
         let lows: &[u8; 36] = pages.array(self.offset(first).wrapping_sub(2), room)?;
         let window = lows[2..].first_chunk().expect("the window lies within");
@@ -194,7 +194,7 @@ impl Bucketed {
         Ok(())
     }
 
-    /// Writes `len` values below `end`, so that `distance` can tell at least `most_distance`.
+    /// Writes `len` values below `end`, so that `distance` is exact at least up to `most_distance`.
     #[cfg(feature = "build")]
     pub fn write(
         out: &mut crate::format::Out,

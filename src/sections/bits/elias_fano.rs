@@ -27,7 +27,7 @@ pub(crate) struct EliasFano {
     pub len: u64,
 }
 
-/// What the directory says of a block.
+/// A block's parameters, as read from the directory.
 struct Block {
     base: u64,
     low_bits: u64,

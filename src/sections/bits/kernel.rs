@@ -168,7 +168,8 @@ fn count_prefix(words: [u64; 4], len: u32) -> u32 {
     (0..4).map(|i| (words[i] & mask[i]).count_ones()).sum()
 }
 
-/// 32 zeros and 32 bytes of 255: the window at `32 - len` hides all but `len` entries of a list.
+/// 32 zeros and 32 bytes of 255. ORing a list with the 32 bytes from `32 - len` on sets all but its
+/// first `len` entries to 255.
 pub(super) static LIST_PADDING: [[u8; 32]; 2] = [[0; 32], [255; 32]];
 
 #[inline(always)]

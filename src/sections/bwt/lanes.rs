@@ -62,7 +62,7 @@ impl Walk {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Descent {
     pub positions: [u64; 2],
-    /// The index of the node's first edge among the file's words.
+    /// The node, as the file offset of its first edge, in 64-bit words.
     pub node: u64,
     /// The index of its step or walk in the batch.
     pub owner: u32,
@@ -72,12 +72,13 @@ pub(super) struct Descent {
     pub ends: [u8; 2],
 }
 
-/// A streamed step or walk, at a line of a node.
+/// One line of a tree node's digits that a streamed step or walk has to read, and where in that
+/// line it takes a rank.
 #[derive(Clone, Copy, Default)]
 pub(super) struct LineVisit {
     /// The index of the line in the digit sequence.
     pub line: u64,
-    /// The index of the node's first edge among the file's words.
+    /// The node, as the file offset of its first edge, in 64-bit words.
     pub node: u64,
     /// The index of its step or walk in the batch.
     pub owner: u16,
@@ -108,7 +109,7 @@ impl Scratch {
         (&mut self.descents[..len], &mut self.chunks[..len])
     }
 
-    /// Room for `len` visits, and for a list of lanes.
+    /// Room for a list of `len` lines to read, and for a list of lanes.
     #[inline]
     pub(super) fn stream(&mut self, len: usize) -> (&mut [LineVisit], LaneList<'_>) {
         if self.visits.len() < len {

@@ -53,7 +53,7 @@ trait Encoding {
     fn step<K: Kernel>(&self, k: K, pages: Pages, symbol: u16, rows: Rows) -> Fallible<Rows>;
 
     /// Prefetches the lines that a search from `row` through `symbols` is likely to read, so that
-    /// its cache misses need not wait for each other.
+    /// its cache misses overlap.
     #[inline(always)]
     fn prefetch_path(&self, _pages: Pages, _row: u64, _symbols: impl Iterator<Item = u16>) {}
 

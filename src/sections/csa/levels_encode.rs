@@ -25,7 +25,8 @@ pub(crate) struct LevelsMemory {
 pub(crate) fn levels_memory(rows: u64, documents: u64, entry: u64) -> LevelsMemory {
     // `next` and `index_of`, each half of the suffix array.
     let halves = rows * entry;
-    // A window's successors, as they are gathered and collected, and their values.
+    // For one chunk of `WINDOW` entries: `successors` in `encode_levels`, as they are gathered and
+    // collected, and their `values`.
     let window = 20 * (rows / 2).min(WINDOW as u64);
     // A level is held twice while it is written. Each document may start a list of its own.
     let worst_sections = rows * (entry + 6) / 4 + documents * entry;

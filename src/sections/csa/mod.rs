@@ -26,7 +26,7 @@ use crate::sections::bits::Hybrid;
 /// How a row finds its position.
 #[derive(Debug)]
 pub(crate) enum Locator {
-    /// By LF steps, until `marks` says that the row is sampled.
+    /// By LF steps, until the row's bit in `marks` is set, which means that it is sampled.
     Marks { marks: Hybrid, samples: Samples },
     /// Through the Ψ/B_k levels.
     Levels { levels: Vec<Level>, samples: Samples },

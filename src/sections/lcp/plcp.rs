@@ -73,7 +73,7 @@ impl Plcp {
         Ok(PlcpBlock { base, span: next - base, len, room: start..start + len + next - base })
     }
 
-    /// The `len` bits from `bit` on; `len` is at most a window.
+    /// The `len` bits from `bit` on; `len` is at most `WINDOW`.
     #[inline(always)]
     fn window(self, pages: Pages, bit: u64, len: u64) -> Fallible<u64> {
         Ok(u64::from_le_bytes(pages.copy(self.bits + bit / 8)?) >> (bit % 8) & ((1 << len) - 1))

@@ -85,7 +85,8 @@ impl Grams {
         Ok(entry.filter(|entry| entry.0 == key).map(|entry| entry.1))
     }
 
-    /// `keys` and `ranges` have an entry for each slot.
+    /// Encodes a table. For each slot, `keys` has its string of `k` bytes, packed into a word, and
+    /// `ranges` has that string's rows.
     #[cfg(feature = "build")]
     pub fn write(k: usize, rows: u64, keys: &[u64], ranges: &[Rows]) -> crate::format::Out {
         let mut out = crate::format::Out::numbered(crate::format::Kind::Grams, k as u16);

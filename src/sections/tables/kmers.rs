@@ -49,8 +49,9 @@ impl Kmers {
         Ok(Self { k, symbols, digits, entries })
     }
 
-    /// The keys for the last `k` bytes of `pattern`, or for all of a shorter pattern. Returns
-    /// `None` if one of those bytes has no digit.
+    /// The table indexes of the first and the last k-mer that start with the last `k` bytes of
+    /// `pattern`, or with all of a shorter pattern. Returns `None` if one of those bytes has no
+    /// digit.
     #[inline]
     pub fn keys(&self, pattern: &[u8]) -> Option<KmerKeys> {
         let mut key = 0;

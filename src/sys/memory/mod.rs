@@ -1,9 +1,11 @@
-//! How much more memory this process can use. Only Linux tells; elsewhere the answer is `None`.
+//! How much more memory this process can use. It is known only on Linux; elsewhere the answer is
+//! `None`.
 
 use std::fs::read_to_string;
 use std::path::{Path, PathBuf};
 
-/// For a job of up to this many bytes, reading the system's limits would cost more than the job.
+/// For work that needs up to this many bytes, reading the system's limits would cost more than the
+/// work itself.
 pub(crate) const SMALL_JOB: u64 = 1 << 24;
 
 /// Bytes of memory and swap that are left, under the limits of the machine and of the process's

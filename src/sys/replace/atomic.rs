@@ -49,8 +49,8 @@ pub fn create(path: &Path, contents: Contents) -> io::Result<()> {
     file.sync_all()
 }
 
-/// Fails if a rename could not replace the file at `path`, as far as the system tells in advance.
-/// `beside` is a scratch directory in the same folder.
+/// Fails if a rename could not replace the file at `path`, as far as that can be checked in
+/// advance. `beside` is a scratch directory in the same folder.
 #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
 pub fn check_replaceable(path: &Path, beside: &ScratchDir) -> io::Result<()> {
     #[cfg(target_os = "linux")]

@@ -120,7 +120,7 @@ impl IndexArgs {
         http
     }
 
-    /// If INDEX is no index but another argument is one, says that the index comes first.
+    /// If INDEX is no index but another argument is one, prints a note that the index comes first.
     fn hint_at_argument_order(&self, error: &bwix::Error) {
         let mut words = std::env::args_os().skip(2).map(PathBuf::from);
         // Only files and directories are tried, since opening a pipe would consume it.

@@ -37,7 +37,7 @@ impl Format {
 }
 
 /// A line of output that is being written. TSV has the values in the order of the calls, and
-/// ignores the keys.
+/// ignores their keys, which only JSON prints.
 pub struct Record<'a> {
     out: &'a mut Vec<u8>,
     format: Format,

@@ -9,8 +9,8 @@ use super::pages::Pages;
 use super::{damaged, values};
 
 pub(super) trait Column: Send {
-    /// Replaces `texts` with the next row's values that are not null. Tells whether there was a
-    /// row.
+    /// Replaces `texts` with the next row's values that are not null. Returns false if no row is
+    /// left.
     fn next_row(&mut self, texts: &mut Vec<ByteArray>) -> Result<bool>;
 }
 

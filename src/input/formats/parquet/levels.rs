@@ -18,9 +18,9 @@ pub(super) struct LevelRun<'a> {
 }
 
 impl LevelRun<'_> {
-    /// Splits a run of repetition levels into stretches. Each is whether it starts a row, and the
-    /// number of values that it adds to that row. A repeated 0 means many rows of one value each,
-    /// of which only one is given.
+    /// Splits a run of repetition levels into stretches. Each is a pair: a flag that is true if the
+    /// stretch starts a row, and the number of values that it adds to that row. A repeated 0 means
+    /// many rows of one value each, of which only one is given.
     pub fn stretches(&self) -> impl Iterator<Item = (bool, u64)> {
         let is_clear = |bit: u64| self.bytes[(bit / 8) as usize] >> (bit % 8) & 1 == 0;
         (0..if self.is_packed { self.count } else { self.count.min(1) }).map(move |at| {

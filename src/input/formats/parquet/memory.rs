@@ -1,5 +1,5 @@
-//! Tells what reading a Parquet file will hold, before the `parquet` crate allocates it. The crate
-//! has no limit of its own, and decodes a footer, a page or a row only as a whole.
+//! Estimates the memory that reading a Parquet file will take, before the `parquet` crate allocates
+//! it. The crate has no limit of its own, and decodes a footer, a page or a row only as a whole.
 
 use std::fs::File;
 

@@ -181,7 +181,9 @@ impl ParquetRows {
         }
     }
 
-    /// Tells `advance` of the file's bytes, in proportion to the rows that have been read.
+    /// Calls `advance` with the number of the file's bytes covered since the last report, estimated
+    /// from the share of rows read. Before the end, an increment below `PROGRESS_STEP` is held
+    /// back.
     pub fn report_progress(&mut self, advance: &dyn Fn(u64)) {
         let total = self.progress_total;
         let share = u128::from(total) * u128::from(self.number) / self.row_count.max(1);

@@ -129,7 +129,8 @@ impl Columns {
             None => has_title,
         });
         let is_long = |column| body.iter().filter_map(|row| row.get(column)).any(has_many_bases);
-        // Words such as `cat` and `data` pass for bases, and a word above them for their title.
+        // Words such as `cat` and `data` pass for nucleotide sequences, and a word above them for
+        // their title.
         let is_plain_header = bases.is_some_and(is_long) || (has_title && count > 1);
         let doubts_header = has_header && stated_header.is_none() && !is_plain_header;
         let titled = |word| titled(word).filter(|_| has_header);

@@ -44,7 +44,7 @@ fn chunk_len(form: u8) -> u64 {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Hybrid {
-    /// The index of the first directory line.
+    /// Where the directory starts, counted in 64-byte lines of the file.
     directory: u64,
     /// The offset and the length of the chunks' bytes.
     payload: u64,

@@ -1,4 +1,5 @@
-//! Checks the DNA encoding's counters, bases and records against its digits (spec: rules N2 to N5).
+//! Checks the DNA encoding's counters, base rows and exception records against its digits (spec:
+//! rules N2 to N5).
 
 use alloc::vec::Vec;
 

@@ -33,7 +33,7 @@ impl EncodedBlock {
     fn push_line(&mut self, symbols: &[u16], digits: &[u8]) {
         let counter = self.counts[0];
         // `EXCEPTION` has its low two bits clear, so it is stored as digit 0; its third bit goes
-        // into the record.
+        // into the line's `ExceptionRecord`.
         let mut line = quad::encode(digits, &mut self.counts);
         if digits.contains(&EXCEPTION) {
             let mut record = [0; 32];

@@ -30,7 +30,8 @@ use crate::sections::bits::{Kernel, MASK_48, Portable, bit_at, last_at_most};
 /// The number of lines in a block. The counters start from zero in each block.
 const BLOCK: u64 = 256;
 const BLOCK_ROWS: u64 = BLOCK * DIGITS;
-/// More than any count in a block. Counter 0 of a flagged line is this plus its record's number.
+/// More than any count in a block. Counter 0 of a flagged line is this plus the number of its
+/// `ExceptionRecord` within the block.
 const FLAGGED: u32 = 0xe000;
 /// Stands in for the digit of a symbol that is not one of the main four.
 const EXCEPTION: u8 = 4;
@@ -47,9 +48,11 @@ pub(crate) struct Dna {
     /// The rows that start with each digit's symbol.
     symbol_rows: [Rows; 4],
     digits: [u8; 512],
-    /// Where the array of each block's first record number starts, among the file's words.
+    /// The file offset, in 64-bit words, of the array that has the number of each block's first
+    /// `ExceptionRecord`.
     first_records: u64,
-    /// The index of the records among the file's 32-byte items.
+    /// The file offset, in units of 32 bytes, of the array of `ExceptionRecord`s: one for each line
+    /// that has a symbol other than the main four.
     records: u64,
     record_count: u64,
     exceptions: Tree<QuadLines>,
@@ -60,7 +63,8 @@ pub(crate) struct Dna {
 #[derive(Clone, Copy, Debug)]
 struct MainDigits {
     lines: QuadLines,
-    /// The index of the blocks' bases among the file's words.
+    /// The file offset, in 64-bit words, of the table of base rows: for each block and digit, the
+    /// row that LF leads to from the digit's first occurrence in the block.
     bases: u64,
 }
 
@@ -78,15 +82,17 @@ impl MainDigits {
         Ok(pages.word_in_place(self.base(line, digit))?.wrapping_add(rank.into()) & MASK_48)
     }
 
-    /// The index of a line's base for `digit` among the file's words.
+    /// The file offset, in 64-bit words, of the row that LF leads to from the first `digit` in the
+    /// block of `line`.
     #[inline(always)]
     fn base(self, line: u64, digit: usize) -> u64 {
         self.bases + line / BLOCK * 4 + digit as u64
     }
 }
 
-/// Estimates where a step by some digit leads from `row`, given the digit's bases in the row's
-/// block and in the next.
+/// Estimates where a step by some digit leads from `row`, by interpolating between `base` and
+/// `next`: the rows that such a step leads to from the start of the row's block and of the next
+/// block.
 #[inline(always)]
 fn guess_step(base: u64, next: u64, row: u64) -> u64 {
     base.wrapping_add(next.wrapping_sub(base) % (1 << 16) * (row % BLOCK_ROWS) / BLOCK_ROWS)
@@ -145,7 +151,8 @@ impl Dna {
         self.digits[usize::from(symbol) % 512].into()
     }
 
-    /// The record of `line`, whose counter 0 is `counter`; `None` if the line is not flagged.
+    /// The `ExceptionRecord` of `line`, whose counter 0 is `counter`; `None` if the line is not
+    /// flagged.
     fn record<'a>(
         &self,
         pages: Pages<'a>,
@@ -294,8 +301,9 @@ impl Encoding for Dna {
         self.step_in(self.main, k, pages, symbol, rows)
     }
 
-    /// Estimates the search's path from the blocks' bases alone, taking each digit as evenly spread
-    /// over its block. The errors do not add up, since every step shrinks distances about fourfold.
+    /// Estimates the search's path without reading a line, from the rows that steps lead to from
+    /// the blocks' starts, taking each digit as evenly spread over its block. The errors do not add
+    /// up, since every step shrinks distances about fourfold.
     #[inline(always)]
     fn prefetch_path(&self, pages: Pages, mut row: u64, symbols: impl Iterator<Item = u16>) {
         let main = self.main;
@@ -403,7 +411,8 @@ impl Encoding for Dna {
         let MainDigits { lines, bases } = self.main;
         let block = row / BLOCK_ROWS;
         pages.want(lines.offset(row / DIGITS));
-        // The blocks' first records follow their bases.
+        // Two tables with entries for each block are adjacent in the file, so one range covers
+        // both: `bases`, the rows that ranks are added to, and `first_records`.
         let tables = 8 * bases..8 * (self.first_records + self.rows / BLOCK_ROWS + 1);
         pages.word(bases + 4 * block).inspect_err(|_| pages.want_table(tables))?;
         let Some(symbol) = symbol else { return Ok(None) };

@@ -64,8 +64,8 @@ impl Runs {
         Ok(())
     }
 
-    /// Where the start of a step's rows leads, given the `place` of its first probe. The flag tells
-    /// whether the range lies in one run, in which case the end is right too.
+    /// Where the start of a step's rows leads, given the `place` of its first probe. The flag is
+    /// true if the range lies in one run, in which case the end is right too.
     #[inline(always)]
     pub(super) fn step_start<'a, K: Kernel>(
         &self,

@@ -42,7 +42,8 @@ fn max_run_len(runs: &[Run]) -> u64 {
 pub(crate) fn encode_runs(runs: &[Run], alphabet: &Alphabet, block_shift: Option<u32>) -> Out {
     let rows = alphabet.rows();
     let symbols = alphabet.len();
-    // With eight runs in a block for each symbol, the bases take a few bits a run.
+    // Each block stores one row for each symbol, as the base of its runs' offsets. With eight runs
+    // in a block for each symbol, those rows take a few bits a run.
     let block_shift = block_shift.unwrap_or(width(8 * symbols as u64 - 1).max(6));
     let max_len = max_run_len(runs);
     let cut = |run: &Run| {

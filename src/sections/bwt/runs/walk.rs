@@ -1,4 +1,4 @@
-//! Walks stretches of documents side by side, and tells where each row lies in its run.
+//! Walks stretches of documents side by side, and reports where each row lies in its run.
 
 use alloc::vec::Vec;
 use core::ops::Range;

@@ -125,8 +125,8 @@ impl<D: Digits> Geometry<D> {
         Ok(u16::from_le_bytes(pages.item(self.code_index(symbol, block))?))
     }
 
-    /// The root node of a block. A node is identified by the index of its first edge among the
-    /// file's words.
+    /// The root node of a block. A node is identified by the file offset of its first edge, in
+    /// 64-bit words.
     #[cfg_attr(not(small_code), inline(always))]
     fn root(self, pages: Pages, block: u64) -> Fallible<u64> {
         Ok(self.edges + D::ARITY * (pages.word(self.roots + block)? & MASK_48))
@@ -296,7 +296,8 @@ impl<D: Digits> Encoding for Tree<D> {
             }
             return Ok(moved);
         }
-        // The root's edges need not wait for the code that says which of them is wanted.
+        // Prefetch the root's edges before reading the symbol's code, which selects one of them, so
+        // that the two cache misses overlap.
         pages.prefetch(8 * geometry.root(pages, block)?);
         let code = geometry.code(pages, symbol, block)?;
         if code & ABSENT == 0 { geometry.descend(k, pages, block, code, rows) } else { Ok([0, 0]) }

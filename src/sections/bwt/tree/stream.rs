@@ -1,8 +1,8 @@
 //! Takes a large batch down trees of quad lines, one level at a time, with no branch that depends
 //! on a lane's depth.
 //!
-//! Each visit reads one line. Most ranges lie within one line; the two ends of a wider range
-//! descend separately.
+//! A *visit* is the read of one line of a node's digits, for one lane. Most ranges lie within one
+//! line; the two ends of a wider range descend separately.
 
 use core::hint::select_unpredictable as select;
 
@@ -35,7 +35,8 @@ pub(super) fn step_many<D: Digits, K: Kernel>(
     steps: &mut [Step],
     scratch: &mut Scratch,
 ) -> Fallible<()> {
-    // A step has two visits at most, and one is written before it is known to be needed.
+    // A step reads at most two lines a level, one for each end of its rows. The extra entry is for
+    // `descend`, which writes an entry even at a leaf, to avoid a branch.
     let room = 2 * steps.len() + 1;
     let (visits, wide) = scratch.stream(2 * room);
     let (mut level, mut below) = visits.split_at_mut(room);
@@ -50,7 +51,8 @@ pub(super) fn step_many<D: Digits, K: Kernel>(
     Err(tree.geometry.too_deep(pages))
 }
 
-/// Fills `visits` with each step's visits to a root, and returns their number.
+/// Fills `visits` with the lines of the roots that the steps have to read, at most two for each
+/// step, and returns their number.
 #[inline(always)]
 fn enter_roots<D: Digits>(
     tree: &Tree<D>,
@@ -91,8 +93,9 @@ fn enter_roots<D: Digits>(
     Ok(live)
 }
 
-/// Fills `visit` for one end of a step, at the root of the next block that has the symbol. Returns
-/// the number of visits made: 0 if no block has the symbol, and else 1.
+/// Starts the descent for `step.rows[end]`, one end of a search's range of rows. Sets `visit` to
+/// the line to read first, in the root of the first block from that row on that has the step's
+/// symbol, and returns 1. If there is no such block, stores the final row in `step` and returns 0.
 #[inline(always)]
 fn enter_alone<D: Digits>(
     tree: &Tree<D>,
@@ -113,8 +116,8 @@ fn enter_alone<D: Digits>(
     Ok(1)
 }
 
-/// Processes the visits of one level, fills `below` with the next level's, and returns their
-/// number.
+/// Takes the ranks in the lines that `level` lists, fills `below` with the lines to read one level
+/// further down the trees, and returns their number.
 #[inline(always)]
 fn descend<K: Kernel>(
     lines: QuadLines,
@@ -156,7 +159,8 @@ fn descend<K: Kernel>(
     Ok(live)
 }
 
-/// Splits a visit whose second end lies at `place` of the next line into one visit for each end.
+/// Splits the read of a range that ends at `place` of the next line into two reads in `parts`, one
+/// for each end of the range.
 #[inline(always)]
 fn split_visit(visit: LineVisit, place: u8, parts: &mut [LineVisit]) {
     parts[0] = LineVisit { places: [visit.places[0]; 2], ends: [0; 2], ..visit };

@@ -53,8 +53,9 @@ pub(crate) fn stretches(
 
 impl Boundaries {
     /// Finds the boundaries by walking `stretches`, which cover the whole text, on `threads`
-    /// threads. Each job passes its own `T` to `visit` at every position. `take` then receives each
-    /// job's `T`, in order, with the number of positions that the job walked.
+    /// threads. Each job, a group of stretches that one thread walks, passes its own `T` to `visit`
+    /// at every position. `take` then receives each job's `T`, in order, with the number of
+    /// positions that the job walked.
     pub fn survey<T: Default + Send>(
         (runs, cpu, pages): (&Runs, Cpu, Pages),
         threads: usize,

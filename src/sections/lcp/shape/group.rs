@@ -1,4 +1,5 @@
-//! The keys of 64 rows, worked out all at once and without a branch on any of them.
+//! The keys of 64 rows (the numbers that searches compare in place of LCP values), worked out all
+//! at once and without a branch on any of them.
 
 use super::{DirectoryLine, GROUP, GROUPS, MAX_CLOSING_BYTES, ROWS, Shape, WIDE, mask_of};
 use crate::error::Fallible;
@@ -29,10 +30,13 @@ static TABLES: [[PerBit; 256]; 2] = {
 };
 
 pub(super) struct Group {
-    /// Each key minus `base`; unused in a wide line.
+    /// For each row, its key (which searches compare in place of its LCP value) minus `base`.
+    /// Unused if `wide_keys` is set.
     differences: [i16; GROUP as usize],
     base: u64,
-    /// In a wide line, the offset of the group's keys.
+    /// The file offset of the rows' keys (which searches compare in place of LCP values), if the
+    /// group's directory line is *wide*: its keys are stored as plain numbers, and need no
+    /// decoding.
     wide_keys: Option<u64>,
 }
 

@@ -1,4 +1,4 @@
-//! The set of LCP values that are still open, from which the keys follow.
+//! The set of LCP values that no smaller value has followed yet, from which each row's key follows.
 
 use alloc::vec::Vec;
 

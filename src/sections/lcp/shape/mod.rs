@@ -118,7 +118,8 @@ impl Shape {
 struct DirectoryLine<'a>(&'a CacheLine);
 
 impl DirectoryLine<'_> {
-    /// A bit for each row of a group, set if the row opens a new height.
+    /// A bit for each row of a group, set if the row's LCP value is new: no earlier row has it, or
+    /// a smaller value has come between.
     #[inline(always)]
     fn opens(self, group: u64) -> u64 {
         word_at(self.0, 8 * (group as usize % 8))

@@ -1,5 +1,5 @@
-//! Searches over the keys, and the steps in the suffix tree that they give
-//! (spec: "The suffix tree").
+//! Searches over the rows' keys, which stand in for their LCP values (the parent module defines
+//! them), and the steps in the suffix tree that they give (spec: "The suffix tree").
 
 use super::group::Group;
 use super::{GROUP, GROUPS, Shape, nearest};
@@ -18,7 +18,8 @@ pub(crate) struct Bound {
 impl Bound {
     const FIRST: Self = Self { row: 0, key: 1 };
 
-    /// Twice the row's height. The next row with a smaller LCP value has a key below this.
+    /// Twice the row's height: the number of distinct LCP values up to this row that no smaller
+    /// value has followed yet. The next row with a smaller LCP value has a key below this.
     fn level(self) -> u64 {
         self.key.next_multiple_of(2)
     }
@@ -138,7 +139,8 @@ impl<'a> Navigator<'a> {
         Ok(least)
     }
 
-    /// Twice the least height in the rows `first` to `last`.
+    /// The least key of the rows `first` to `last`, rounded up to an even number as in
+    /// `Bound::level`.
     fn least_level(&mut self, first: u64, last: u64) -> Fallible<u64> {
         const ROWS: u64 = GROUP * GROUPS;
         let low = first / ROWS;
@@ -191,8 +193,10 @@ impl<'a> Navigator<'a> {
     pub fn child(&mut self, node: [Bound; 2], row: u64) -> Fallible<[Bound; 2]> {
         let is_root = node[0].row == 0 && node[1].row == self.shape.rows;
         let level = if is_root { 2 } else { node[0].level() + 2 };
-        // Rows within the first child can have this height too, since they come before the row that
-        // opens the node's LCP value. That row, `opener`, starts the second child.
+        // The rows that start the third and later children have the key `level`, but so can rows
+        // within the first child. So first find `opener`, the node's last row with a smaller key.
+        // Except in the root, it starts the second child: it is the first row within the node whose
+        // LCP value is the node's depth.
         let opener = self.before(node[1].row, level)?;
         let child = if row < opener.row {
             [node[0], opener]

@@ -21,8 +21,8 @@ pub(super) struct Encoder<'a> {
 }
 
 impl<'a> Encoder<'a> {
-    /// Finds the runs of bytes other than the commonest four. Returns `None` if there are more than
-    /// `max_runs` of them.
+    /// An encoder for `text`, or `None` if the text has more than `max_runs` runs of bytes other
+    /// than the commonest four.
     pub fn new(text: &'a [u8], alphabet: &Alphabet, max_runs: usize) -> Option<Self> {
         let mut commonest = alphabet.bytes().to_vec();
         commonest.sort_by_key(|&byte| Reverse(alphabet.symbol(byte).map(|s| alphabet.count(s))));

@@ -48,7 +48,7 @@ static BYTES: [u8; 256] = {
 };
 
 /// A trie in a hash table. A node's slot comes from a hash of its whole string, and not from its
-/// parent's slot, so the cache misses along a path need not wait for each other.
+/// parent's slot, so the cache misses along a path can overlap.
 pub(super) struct Dictionary<'a> {
     bits: u32,
     /// For each slot, 0 or a node: its parent's slot plus 2, or 1 for the root, and its last byte.

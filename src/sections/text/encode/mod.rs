@@ -10,7 +10,7 @@ use crate::sections::bwt::Alphabet;
 /// How the text is stored. The defaults leave the choice to the writer.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct TextLayout {
-    /// Whether the text is stored as bases, in two bits a position, rather than as tokens.
+    /// Whether the text is stored as nucleotides, in two bits a position, rather than as tokens.
     pub bases: Option<bool>,
     /// For tokens, the base-2 logarithm of the block size, and the number of blocks in a segment.
     pub blocks: Option<(u32, usize)>,
@@ -26,7 +26,7 @@ pub(crate) struct TextMemory {
 }
 
 /// Estimates the memory for storing a text of `rows`. The bounds are for tokens, which can take
-/// more than bases ever do.
+/// more than the two-bit encoding of nucleotides ever does.
 pub(crate) fn memory(rows: u64) -> TextMemory {
     let segments = rows.div_ceil(tokens::SEGMENT as u64);
     let dictionaries = (5 * rows).min(segments * dictionary::MAX_STORED_BYTES);
@@ -38,7 +38,8 @@ pub(crate) fn memory(rows: u64) -> TextMemory {
 /// Encodes the section of the stored text. `text` has a zero in place of each terminator.
 pub(crate) fn encode(text: &[u8], alphabet: &Alphabet, layout: TextLayout) -> Out {
     let mut out = Out::new(Kind::Text);
-    // With more runs than this, bases would take over 2.5 bits each.
+    // With more runs of bytes other than the commonest four, the two-bit encoding would take over
+    // 2.5 bits a position.
     let max_runs = if layout.bases == Some(true) { text.len() } else { text.len() / 64 };
     let bases =
         (layout.bases != Some(false)).then(|| bases::Encoder::new(text, alphabet, max_runs));

@@ -288,8 +288,8 @@ impl Grep {
         self.heading && !self.vimgrep
     }
 
-    /// Whether lines and counts get the document's name. `is_one_file` says that the only PATH is a
-    /// file.
+    /// Whether lines and counts get the document's name. `is_one_file` is true if the only PATH is
+    /// a file.
     pub(super) fn shows_names(&self, is_one_file: bool) -> bool {
         self.with_filename || (!self.no_filename && (self.vimgrep || !is_one_file))
     }

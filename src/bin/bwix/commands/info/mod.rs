@@ -70,7 +70,7 @@ impl Info {
     }
 
     /// Prints what can be read of the index. The outer error is a failure to print, and the inner
-    /// one tells of a part that could not be read.
+    /// one is a failure to read a part of the index.
     fn describe(&self, layout: Layout, index: Option<&Index>) -> Result<bwix::Result<()>> {
         let metadata = index.map(Index::metadata).transpose();
         let fields = index.and_then(|index| index.field_names().ok()).unwrap_or_default();
