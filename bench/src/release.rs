@@ -7,7 +7,7 @@ use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-pub const COMMIT: &str = "dc0f328";
+pub const COMMIT: &str = "4531402";
 
 pub struct Release {
     dir: PathBuf,

@@ -4,7 +4,7 @@
 #![cfg(feature = "cli")]
 
 /// These have only to compile. `client/check` compiles them with each feature alone.
-#[allow(dead_code, deprecated, clippy::extra_unused_lifetimes)]
+#[allow(dead_code, deprecated, clippy::extra_unused_lifetimes, clippy::type_complexity)]
 mod client {
     #[macro_use]
     mod macros;

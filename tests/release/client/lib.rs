@@ -1,6 +1,7 @@
 //! Every released item of bwix, under the features that gave it.
 #![no_std]
-#![allow(dead_code, deprecated)]
+#![allow(dead_code, deprecated, clippy::empty_loop, clippy::extra_unused_lifetimes)]
+#![allow(clippy::type_complexity)]
 
 extern crate alloc;
 
