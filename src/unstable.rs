@@ -10,6 +10,8 @@ use crate::{Builder, Index, Profile};
 
 #[cfg(feature = "input")]
 pub use crate::input::harness::check_readers;
+#[cfg(feature = "regex")]
+pub use crate::query::grep::explain::{GrepPlan, grep_plan};
 
 /// The names of the kernels that this CPU can run, the best last.
 pub fn kernels() -> Vec<&'static str> {

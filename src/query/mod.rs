@@ -6,7 +6,7 @@ mod explore;
 mod factors;
 mod find;
 #[cfg(feature = "regex")]
-mod grep;
+pub(crate) mod grep;
 mod later_copies;
 mod next;
 mod nucleotides;

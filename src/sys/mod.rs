@@ -17,6 +17,8 @@ pub(crate) mod prefetch;
 #[cfg(feature = "std")]
 pub(crate) mod process;
 #[cfg(feature = "build")]
+pub(crate) mod read;
+#[cfg(feature = "build")]
 pub(crate) mod replace;
 pub(crate) mod small_code;
 pub(crate) mod sort;

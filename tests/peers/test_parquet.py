@@ -243,6 +243,10 @@ def test_damage_is_an_error_or_goes_unseen_by_pyarrow_too(tmp_path, compression,
             and (text := output("bwix", "extract", "x.bwix", cwd=tmp_path)) != right
         ):
             theirs = pq.read_table(path, page_checksum_verification=True)
+            if theirs.column_names != table.column_names:
+                # The damage has renamed a column, and a record needs only one of its text fields.
+                assert b"no record has the field" in done.stderr
+                continue
             binary = pa.schema(
                 [
                     ("text", pa.binary()),

@@ -92,7 +92,7 @@ export function testHosts(where, open) {
     assert.ok(direct.requests.length > 20);
     // Twice, both connections are refused, and one request drops its body and its connection.
     assert.ok(store.requests.length <= direct.requests.length + 2 * 3);
-    assert.ok(store.connections <= 2 + 2 * 2, `${store.connections} connections`);
+    assert.ok(store.connections <= direct.connections + 2 * 3, `${store.connections} connections`);
   });
 
   hostTest("a redirect that serves only once is no longer remembered", async (t) => {

@@ -93,7 +93,7 @@ def test_fields_snippets_and_repeats(tmp_path):
     assert index.repeats(5) == [(0, 3, 14, False), (1, 0, 11, False)]
     assert index.repeats(5, keep_first=True, utf8=True) == [(1, 0, 10, False)]
     with pytest.raises(TypeError, match="a field's value"):
-        built(tmp_path, [("a", "text", {"size": 3})])
+        built(tmp_path, [("a", "text", {"size": 3.5})])
 
 
 def test_grep_takes_ripgreps_options(tmp_path):

@@ -7,6 +7,7 @@ import random
 import signal
 import tempfile
 import threading
+from pathlib import Path
 
 import fsspec
 import pytest
@@ -16,7 +17,7 @@ import bwix
 
 RNG = random.Random(2)
 TEXT = bytes(RNG.choices(b"abcdefgh", k=1_500_000))
-# Their first byte comes nowhere else in them, so no two occurrences overlap, as `bytes.count` needs.
+# A pattern's first byte comes only once, so its occurrences do not overlap, as `bytes.count` needs.
 PATTERNS = [b"a" + bytes(RNG.choices(b"bcdefgh", k=6)) for _ in range(40)]
 COUNTS = [TEXT.count(pattern) for pattern in PATTERNS]
 PATIENCE = 60
@@ -165,11 +166,11 @@ class Bucket(fsspec.AbstractFileSystem):
         self.async_impl, self.sent, self.process = async_impl, [], os.getpid()
 
     def info(self, path, **_):
-        return {"name": path, "size": os.path.getsize(path), "type": "file"}
+        return {"name": path, "size": Path(path).stat().st_size, "type": "file"}
 
     def cat_file(self, path, start=None, end=None, **_):
         assert os.getpid() == self.process, "its connections are not safe after a fork"
-        with open(path, "rb") as file:
+        with Path(path).open("rb") as file:
             self.sent.append(len(part := os.pread(file.fileno(), end - start, start)))
         return part
 

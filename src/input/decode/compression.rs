@@ -17,6 +17,7 @@ use super::zstd::Zstd;
 use crate::input::diagnostic::message;
 use crate::input::error::{Error, Result};
 use crate::input::memory::{DECODER_TABLES, Need, check_available, no_memory_for};
+use crate::sys::read::read_up_to;
 
 /// The memory of the bzip2 decoder: four bytes for each of the 900,000 in a block, and its tables.
 const BZIP2_BYTES: u64 = 4 << 20;
@@ -211,14 +212,7 @@ struct FullReads<R>(R);
 
 impl<R: Read> Read for FullReads<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let mut filled = 0;
-        while filled < buffer.len() {
-            match self.0.read(&mut buffer[filled..])? {
-                0 => break,
-                len => filled += len,
-            }
-        }
-        Ok(filled)
+        read_up_to(&mut self.0, buffer)
     }
 }
 

@@ -5,6 +5,8 @@ mod automaton;
 mod batch;
 mod costs;
 mod documents;
+#[cfg(feature = "unstable")]
+pub(crate) mod explain;
 mod finder;
 mod folding;
 mod interleaved;

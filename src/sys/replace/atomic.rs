@@ -114,6 +114,7 @@ mod tests {
     use std::io::Write;
 
     use super::*;
+    use crate::format::{Kind, Out, write_file, write_to_vec};
 
     /// Takes 100 bytes at a time, until write number `left` ends as `fault` says.
     struct Faulty<'a> {
@@ -134,10 +135,10 @@ mod tests {
         }
     }
 
-    fn builder() -> crate::Builder {
-        let mut builder = crate::Builder::new();
-        builder.add("fruit", "banana").unwrap();
-        builder
+    fn sections() -> [Out; 1] {
+        let mut section = Out::new(Kind::Samples);
+        section.words(&[7; 100]);
+        [section]
     }
 
     #[test]
@@ -159,7 +160,7 @@ mod tests {
     fn a_fault_in_any_write_leaves_the_old_file_or_the_whole_new_one() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("a.bwix");
-        let new = builder().write_to_vec().unwrap();
+        let new = write_to_vec(&sections());
         let faults: [(fn() -> _, bool); 4] = [
             (|| Err(io::ErrorKind::StorageFull.into()), true),
             (|| Ok(0), true),
@@ -170,9 +171,9 @@ mod tests {
         let writes = (new.len() as isize - 4 + 99) / 100 + 1;
         for (left, (fault, fatal)) in (0..=writes).flat_map(|n| faults.map(|fault| (n, fault))) {
             fs::write(&path, "old").unwrap();
-            let result = Destination::for_file(&path).unwrap().write(&|sink| {
-                builder().write_to(Faulty { sink, left, fault }).map_err(io::Error::other)
-            });
+            let result = Destination::for_file(&path)
+                .unwrap()
+                .write(&|sink| write_file(&sections(), &mut Faulty { sink, left, fault }));
             assert_eq!(result.is_err(), fatal && left < writes);
             assert_eq!(fs::read(&path).unwrap(), if result.is_ok() { &new[..] } else { b"old" });
             assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);

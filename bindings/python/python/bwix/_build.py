@@ -38,9 +38,9 @@ def build(
     path: StrPath,
     documents: Iterable[
         Text
-        | None
         | tuple[_Label, Text | None]
         | tuple[_Label, Text | None, Mapping[str, _Label] | Mapping[int, _Label]]
+        | None
     ]
     | Mapping[Any, Text | None],
     *,

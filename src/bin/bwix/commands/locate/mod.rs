@@ -7,7 +7,7 @@ mod records;
 
 use std::iter;
 use std::process::ExitCode;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use anyhow::Result;
 use bwix::{Hit, Index};
@@ -131,7 +131,7 @@ impl Locate {
     /// Prints the matches of patterns that need a `Query`, for their options or for `--show-match`.
     fn print_matches(&self, index: &Index, hints: &DnaHints) -> Result<Outcome> {
         let has_hits = AtomicBool::new(false);
-        let cut_patterns = AtomicU64::new(0);
+        let cut_patterns = AtomicUsize::new(0);
         let jobs = QueryJobs { index, search: &self.search, matching: &self.matching };
         jobs.print_matches(|out, pattern, mut matches| {
             hints.check_hits(pattern, &self.matching, matches.len() as u64);
@@ -146,7 +146,10 @@ impl Locate {
             has_hits.fetch_or(!matches.is_empty(), Relaxed);
             self.writer(index).push_matches(out, pattern, &matches)
         })?;
-        Ok(Outcome { has_hits: has_hits.into_inner(), cut_patterns: cut_patterns.into_inner() })
+        Ok(Outcome {
+            has_hits: has_hits.into_inner(),
+            cut_patterns: cut_patterns.into_inner() as u64,
+        })
     }
 
     /// Counts the patterns, and returns those that have hits.

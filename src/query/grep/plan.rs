@@ -314,6 +314,3 @@ fn concat_minimal(items: &[Hir]) -> Hir {
     }
     Hir::concat(items)
 }
-
-#[cfg(test)]
-mod tests;

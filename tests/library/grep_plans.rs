@@ -1,18 +1,11 @@
-//! Which plans are chosen, and that they miss no line.
+//! Which plans `grep` chooses, and that they miss no line.
 
-use super::*;
-use crate::{Builder, Grep, Index};
-
-fn strategy(index: &Index, pattern: &str) -> Strategy {
-    let grep = Grep::new(pattern);
-    let hir = syntax::parse(&grep, false).unwrap().hir;
-    let scope = Scope::new(index.shard(0), None, false).unwrap();
-    choose(index.shard(0).view, &Pattern::new(&hir, true), &scope, grep.output).unwrap().strategy
-}
+use bwix::unstable::{GrepPlan, grep_plan};
+use bwix::{Builder, Grep, Index};
 
 fn cover_sizes(index: &Index, pattern: &str) -> Vec<u64> {
-    let Strategy::Covers(first, second) = strategy(index, pattern) else { return Vec::new() };
-    [first].iter().chain(&second).map(|cover| total_len(cover)).collect()
+    let GrepPlan::Covers(sizes) = grep_plan(index, pattern).unwrap() else { return Vec::new() };
+    sizes
 }
 
 #[test]
@@ -23,7 +16,7 @@ fn long_lines_are_found_by_their_starts_also_across_documents() {
     let mut builder = Builder::new().line_numbers(true).sample_rate(4096);
     docs.iter().for_each(|text| _ = builder.add("", text).unwrap());
     let index = Index::from_bytes(builder.write_to_vec().unwrap()).unwrap();
-    assert!(matches!(strategy(&index, r"\w{60}"), Strategy::LongLines(60)));
+    assert_eq!(grep_plan(&index, r"\w{60}").unwrap(), GrepPlan::LongLines(60));
     let lines = index.grep(&Grep::new(r"\w{60}")).unwrap().map(Result::unwrap);
     let found: Vec<_> = lines.map(|line| (line.doc, line.number)).collect();
     assert_eq!(found, [(0, 6001), (2, 1), (3, 1), (3, 6002)]);
