@@ -11,7 +11,7 @@ use crate::format::{MAX_ROWS, Out, write_file};
 use crate::progress::Stage;
 use crate::sections::tables::{Catalog, FieldValues, MAX_NAME_LEN, NamedValues};
 use crate::sys::memory;
-use crate::sys::read::read_up_to;
+use crate::sys::read::{SHORT_INPUT, read_up_to};
 use crate::sys::replace::{Contents, Destination};
 use crate::{Error, Profile, Progress, Result};
 
@@ -347,8 +347,7 @@ impl Builder {
     /// Returns the bytes that were read.
     pub(super) fn read_part(&mut self, mut part: impl Read) -> Result<&[u8]> {
         let start = self.text.len();
-        // `read_to_end` zeroes kilobytes ahead of the reader, which a short document should not pay for.
-        let mut head = [0; 512];
+        let mut head = [0; SHORT_INPUT];
         let len = read_up_to(&mut part, &mut head)?;
         self.text.try_reserve(len).map_err(|_| self.out_of_memory(None))?;
         self.text.extend_from_slice(&head[..len]);

@@ -63,7 +63,7 @@ impl ShardWriter {
         fields: NamedValues,
     ) -> io::Result<u64> {
         let mut tally = Tally::of_document(name).with_fields(fields, fields.len() as u64);
-        io::copy(text, &mut tally)?;
+        crate::sys::read::copy(text, &mut tally)?;
         Ok(self.needs(&tally))
     }
 }

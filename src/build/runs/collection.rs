@@ -62,8 +62,9 @@ impl RunCollection {
             return Err(Error::BadArgument(format!(
                 "the documents repeat themselves too little for the runs profile in this memory: \
                  {rows} bytes have {count} runs. Use the small profile, or allow {} bytes of \
-                 memory for each run",
-                2 * estimate::run_bytes(options)
+                 memory for each run: at least {} MiB more",
+                2 * estimate::run_bytes(options),
+                (2 * (needed - room)).div_ceil(1 << 20)
             )));
         }
         if let Some(available) = memory::available().filter(|&bytes| bytes < 2 * needed) {

@@ -72,7 +72,7 @@ impl Inputs {
                 size.add_document(file.len.unwrap_or(0));
             } else if file.can_be_read_twice() {
                 self.inspect_file(file, &mut |_, text, _| {
-                    size.add_document(io::copy(text, &mut io::sink())?);
+                    size.add_document(crate::sys::read::copy(text, io::sink())?);
                     Ok(())
                 })?;
             }
