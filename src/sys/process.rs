@@ -13,7 +13,8 @@ pub(crate) struct PerProcess<T: Default> {
     successor: OnceLock<Box<Self>>,
 }
 
-/// Only Unix forks, and WebAssembly has no process IDs to ask for.
+/// The ID of this process on Unix, and 0 elsewhere. The ID serves to detect a fork, which happens
+/// only on Unix, and asking for a process ID would panic on WebAssembly.
 fn process_id() -> u32 {
     if cfg!(unix) { std::process::id() } else { 0 }
 }

@@ -98,8 +98,8 @@ impl<'a> Batches<'a> {
         &self.queries[..fitting.count().max(1)]
     }
 
-    /// Searches all shards, and answers the leading queries of `batch` that every shard had room
-    /// for.
+    /// Searches all shards, and answers the leading queries of `batch` whose candidate rows fit, in
+    /// every shard, within that shard's share of `MOST_ROWS`. The first query is always answered.
     fn answer(&self, batch: &[Query]) -> Result<Answers> {
         let index = self.index;
         batch.iter().try_for_each(|query| estimate::refuse_hopeless(index, query))?;

@@ -271,7 +271,8 @@ impl<'a> Visitor<'a> {
         let allowances = &search.plan.error_limits;
         let finished = L::in_each(within(0));
         let loose = L::from_lanes(|e| within(allowances[e])) & !finished;
-        // A deletion goes up one lane, and down one diagonal.
+        // Add the alignments that deletions reach. A deletion skips a byte of the strand and costs
+        // one edit, so the shift moves a bit to the next higher edit count and next lower diagonal.
         let live =
             (0..L::BAND).fold(state.errors, |live, _| live | (live & loose) << (L::LANE - 1));
         // An insertion before the strand's first byte gives another start, which matters only if a

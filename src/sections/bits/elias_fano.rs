@@ -20,7 +20,8 @@ const MAX_LOW_BITS: u64 = 48;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct EliasFano {
-    /// Word indexes of the directory and of the blocks.
+    /// The file offset, in 64-bit words, of the directory, which has an entry for each block of
+    /// values. `payload` is the file offset of the blocks themselves, in the same unit.
     directory: u64,
     payload: u64,
     payload_words: u64,

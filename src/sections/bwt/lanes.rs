@@ -86,7 +86,8 @@ pub(super) struct LineVisit {
     pub code: u16,
     /// Two places in the line, the second no earlier than the first.
     pub places: [u8; 2],
-    /// Which end of the step's rows each place stands for.
+    /// For each entry of `places`, the bound of the step's range of rows that its rank updates:
+    /// 0 for the start of the range, 1 for the end.
     pub ends: [u8; 2],
 }
 

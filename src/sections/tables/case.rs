@@ -11,7 +11,8 @@ use crate::sections::bits::{Cpu, EliasFano, dispatch};
 #[cfg(feature = "build")]
 use crate::{format::Kind, format::Out, sections::bits::EliasFanoEncoder};
 
-/// The start and the end of each lower-case stretch, in one rising sequence.
+/// The ranges of positions whose letters were in lower case before the text was case-folded. The
+/// start and the end of each range are stored in one rising sequence.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Case {
     bounds: EliasFano,
