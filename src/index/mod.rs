@@ -1,28 +1,35 @@
 //! The public face of the reader: `Index`, and what its queries return.
 
-mod cursor;
-mod describe;
-mod extract;
-mod hit;
-mod level;
-mod locate;
-mod merge;
-pub(crate) mod names;
+// The reference shows `Index`'s methods in the order of these modules: opening and counting first,
+// and the low level last.
 #[cfg(feature = "mmap")]
 mod open;
-mod order_cache;
-mod pieces;
-mod region;
-mod rows;
 mod search;
-mod set;
+
+mod locate;
+mod sorted;
+
+mod extract;
+mod pieces;
+mod streams;
+
+mod describe;
+pub(crate) mod names;
 mod shard;
+mod source;
+
+mod cursor;
+mod level;
+mod rows;
+mod tree;
+
+mod hit;
+mod merge;
+mod order_cache;
+mod region;
+mod set;
 #[cfg(feature = "mmap")]
 mod shard_file;
-mod sorted;
-mod source;
-mod streams;
-mod tree;
 
 use alloc::boxed::Box;
 use core::fmt;

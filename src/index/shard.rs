@@ -82,14 +82,8 @@ impl<'a> Index<'a> {
     /// Whether the index is a set, even one of a single shard, and not a file.
     ///
     /// ```
-    /// # let folder = tempfile::tempdir()?;
-    /// # let path = folder.path().join("set.bwix");
-    /// let mut writer = bwix::ShardWriter::create(bwix::Builder::new(), &path, None)?;
-    /// writer.add("fruit", b"banana")?;
-    /// writer.finish()?;
-    /// let index = bwix::Index::open(&path)?;
-    /// assert_eq!(index.is_set(), path.is_dir());
-    /// assert!(!index.shards()[0].is_set());
+    /// let file = bwix::Index::from_bytes(bwix::Builder::new().write_to_vec()?)?;
+    /// assert!(!file.is_set());
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn is_set(&self) -> bool {

@@ -207,14 +207,19 @@ fn rows_and_repeats_belong_to_one_shard() {
         );
     }
     assert_eq!(set.shards()[1].path(), Some(&*two.path().join("1.bwix")));
+    assert!(set.is_set() && Index::open(one.path()).unwrap().is_set() && !set.shards()[1].is_set());
     assert!(questions(&set.shards()[1]).iter().all(Result::is_ok));
     assert!(questions(&Index::open(one.path()).unwrap()).iter().all(Result::is_ok));
 }
 
 #[track_caller]
 fn fault_of_second<T: Debug>(result: Result<T>) -> Error {
+    let kind = result.as_ref().err().map(Error::kind);
     match result {
-        Err(Error::Shard { name, error, .. }) if name == "1.bwix" => *error,
+        Err(Error::Shard { name, error, .. }) if name == "1.bwix" => {
+            assert_eq!(kind, Some(error.kind()));
+            *error
+        }
         other => panic!("{other:?}"),
     }
 }
