@@ -14,6 +14,7 @@ use crate::input::error::{Error, Result};
 use crate::input::formats::parquet;
 use crate::input::memory::Need;
 use crate::input::walk::InputFile;
+use crate::sys::read::{SHORT_INPUT, read_up_to};
 
 /// The document that needs the most memory.
 #[derive(Default)]
@@ -86,8 +87,15 @@ impl Inputs {
         let most = budget.total().max(1 << 30);
         let hopeless_len = file.len.filter(|&len| len > most && self.is_verbatim(file));
         let limit = if hopeless_len.is_some() { most } else { u64::MAX };
-        self.inspect_file(file, &mut |name, text, fields| {
-            let mut text = text.take(limit);
+        let short_texts_fit = writer.budget_for_any_document(SHORT_INPUT as u64) <= budget.writer();
+        self.inspect_file(file, &mut |name, mut text, fields| {
+            // A file may hold millions of short lines, and an estimate costs more than reading one.
+            let mut head = [0; SHORT_INPUT];
+            let head_len = read_up_to(&mut text, &mut head)?;
+            if short_texts_fit && head_len < SHORT_INPUT && fields.is_empty() {
+                return Ok(());
+            }
+            let mut text = head[..head_len].chain(text).take(limit);
             let needs = writer.budget_for_document(name, &mut text, fields)?;
             let (needs, len) = match hopeless_len {
                 Some(len) => (extrapolate(needs, most, len), len),
