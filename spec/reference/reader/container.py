@@ -16,7 +16,7 @@ ENCODINGS = ("BWTD", "BWTF", "BWTS", "BWTR")
 NUMBERED_TAGS = ("LEVL", "GRAM")
 SINGLE_TAGS = (
     *("ALPH", "DOCS", *ENCODINGS, "SAMP", "MARK", "PHIS", "INVS", "KMER"),
-    *("CASE", "LINE", "LINS", "PLCP", "TREE", "PSIS", "TEXT", "FLDS", "META"),
+    *("CASE", "LINE", "LINS", "PLCP", "TREE", "PSIS", "TEXT", "FLDS", "META", "DOCA"),
 )
 
 

@@ -1,10 +1,13 @@
 """An open index, and its queries."""
 
 from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterable
 
 from .alphabet import Alphabet
 from .container import ENCODINGS, Container, round_up
 from .dna import Dna
+from .documentarray import DocumentArray
 from .documents import Documents
 from .errors import ReadError, astray
 from .extras import Case, LineSamples, LineStarts, Metadata
@@ -26,6 +29,11 @@ def check_argument(name: str, value: int, end: int) -> None:
         raise ReadError("bad-argument", f"{name} {value} is not in 0..{end}")
 
 
+def by_value(values: Iterable[bytes], counts: Counter[bytes]) -> list[tuple[bytes, int]]:
+    """The counts other than 0, in the order in which the values first come."""
+    return [(value, counts[value]) for value in dict.fromkeys(values) if counts[value]]
+
+
 class Index:
     """Opening checks C1 to C10, C14, ALPH and every layout rule. `verify` checks the rest."""
 
@@ -43,7 +51,7 @@ class Index:
         self.kmers = self.case = self.line_starts = self.line_samples = self.table = self.meta = (
             None
         )
-        self.reaches = self.tree = self.psi_samples = self.stored_text = None
+        self.reaches = self.tree = self.psi_samples = self.stored_text = self.array = None
         levels = self._layouts("LEVL", "L1")
         for layout in self._layouts("SAMP", "S1"):
             self.samples = Samples(layout, n)
@@ -79,6 +87,8 @@ class Index:
             self.table = FieldTable(layout, alphabet.documents)
         for layout in self._layouts("META", "M1"):
             self.meta = Metadata(layout)
+        for layout in self._layouts("DOCA", "DA1"):
+            self.array = DocumentArray(layout, self.documents, self.inverse_samples is not None)
 
     def _layouts(self, tag: str, rule: str) -> list[Layout]:
         return [Layout(self.file, entry, rule) for entry in self.file.find(tag)]
@@ -142,6 +152,10 @@ class Index:
         check_argument("document", d, self.documents.count)
         return self.table.value(d, name) if self.table else b""
 
+    def values(self, name: bytes) -> list[bytes]:
+        """That of each document."""
+        return [self.field(d, name) for d in range(self.documents.count)]
+
     def metadata(self) -> list[tuple[bytes, bytes]]:
         return self.meta.pairs() if self.meta else []
 
@@ -201,6 +215,24 @@ class Index:
             position = self.phi.step(positions[-1]) if self.phi and positions else None
             positions.append(self.lookup(i) if position is None else position)
         return sorted(map(self.documents.place, positions))
+
+    def by_document(self, pattern: bytes) -> list[tuple[int, int]]:
+        """Each document that has a match, in order, and its number of matches."""
+        if self.array and not self.array.has_groups:
+            return sorted(self.array.tally(self.search(pattern)).items())
+        return sorted(Counter(d for d, _ in self.locate(pattern)).items())
+
+    def by_field(self, name: bytes, pattern: bytes) -> list[tuple[bytes, int]]:
+        """Each value whose documents have a match, by first document, and its number of matches."""
+        if self.array and self.array.has_groups and self.array.name() == name:
+            found = list(self.array.tally(self.search(pattern)).items())
+        else:
+            found = self.by_document(pattern)
+        values = self.values(name)
+        counts: Counter[bytes] = Counter()
+        for d, count in found:
+            counts[values[d]] += count
+        return by_value(values, counts)
 
     def lookup(self, i: int) -> int:
         """`SA[i]`."""

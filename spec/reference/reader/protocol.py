@@ -82,6 +82,11 @@ class Session:
                 return [self.opened.count(from_hex(pattern))]
             case ["locate", pattern]:
                 return [f"{d}:{offset}" for d, offset in self.opened.locate(from_hex(pattern))]
+            case ["by-document", pattern]:
+                return [f"{d}:{count}" for d, count in self.opened.by_document(from_hex(pattern))]
+            case ["by-field", name, pattern]:
+                groups = self.opened.by_field(from_hex(name), from_hex(pattern))
+                return [f"{to_hex(value)}:{count}" for value, count in groups]
             case ["extract", d, start, end]:
                 return [to_hex(self.opened.extract(number(d), number(start), number(end)))]
             case ["lookup", row]:

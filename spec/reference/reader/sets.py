@@ -4,13 +4,14 @@ import os
 import re
 import zlib
 from bisect import bisect_right
+from collections import Counter
 from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
 
 from .errors import ReadError, require
 from .fields import little
-from .index import Index, check_argument
+from .index import Index, by_value, check_argument
 
 MANIFEST = "MANIFEST"
 START = b"bwix set "
@@ -138,6 +139,20 @@ class ShardSet:
             for first, shard in zip(self.firsts, self.shards, strict=True)
             for d, offset in shard.locate(pattern)
         ]
+
+    def by_document(self, pattern: bytes) -> list[tuple[int, int]]:
+        return [
+            (self.firsts[k] + d, count)
+            for k, shard in enumerate(self.shards)
+            for d, count in shard.by_document(pattern)
+        ]
+
+    def by_field(self, name: bytes, pattern: bytes) -> list[tuple[bytes, int]]:
+        counts: Counter[bytes] = Counter()
+        for shard in self.shards:
+            counts.update(dict(shard.by_field(name, pattern)))
+        # A value's first document may lie in a shard where the value has no match.
+        return by_value((value for shard in self.shards for value in shard.values(name)), counts)
 
     def fields(self) -> list[bytes]:
         return list(dict.fromkeys(name for shard in self.shards for name in shard.fields()))

@@ -96,5 +96,7 @@ def verify(index: Index) -> None:
         index.stored_text.check(walk.text)
     if index.table:
         index.table.check()
+    if index.array:
+        index.array.check(walk.sa, index.field)
     if index.meta:
         index.meta.check()
