@@ -9,6 +9,7 @@ from typing import Any
 
 import expected
 from suffixes import compare_suffixes, without_lcp
+from tallies import Tallies
 
 Entry = dict[str, Any]  # of the manifest
 ANY_ERROR = "any"  # the class for a file that was damaged at random
@@ -24,10 +25,12 @@ class Case:
     rules: tuple[str, ...] = ()  # the file's own rule, and then the other acceptable ones
     stored: bool = False  # whether an invalid file has TEXT, and so gets every `extract`
     verify: bool = True  # false for a valid file with too many rows for that
+    tallies: Tallies | None = None  # None if it gets neither `by-document` nor `by-field`
 
     def answers(self) -> dict[str, str]:
-        """The suffixes are sorted only for the files that are tested."""
-        return self.known if self.lcp is None else self.known | compare_suffixes(self.lcp)
+        """The suffixes are sorted, and the matches tallied, only for the files that are tested."""
+        answers = self.known if self.lcp is None else self.known | compare_suffixes(self.lcp)
+        return answers | self.tallies.answers() if self.tallies else answers
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,10 @@ def valid_case(entry: Entry, path: Path, source: Source) -> Case:
         answers = expected.without_rows(answers)
     if "fields" not in own:
         answers |= expected.without_fields(len(bodies))
-    return Case(entry["file"], path, answers | own, lcp)
+    answers |= own
+    doca = tuple(entry.get("doca", ()))
+    tallies = Tallies(source.indexed(), source.folded, answers, doca, entry["samples"])
+    return Case(entry["file"], path, answers, lcp, tallies=tallies)
 
 
 def invalid_case(entry: Entry, path: Path, source: Source) -> Case:
@@ -88,7 +94,9 @@ def invalid_case(entry: Entry, path: Path, source: Source) -> Case:
         answers |= expected.cut_pieces(source.bodies)
     lcp = source.indexed() if entry.get("lcp") else None
     rules = (entry["rule"], *entry["also"])
-    return Case(entry["file"], path, answers, lcp, entry["class"], rules, stored)
+    doca = tuple(entry.get("doca", ()))
+    tallies = Tallies(source.indexed(), source.folded, answers, doca) if doca else None
+    return Case(entry["file"], path, answers, lcp, entry["class"], rules, stored, tallies=tallies)
 
 
 class Suite:

@@ -10,7 +10,8 @@ from .levels import Level
 from .process import Failure, Reader, shorten
 
 QUERIES_OF_EACH_KIND = 6  # sent to an invalid file
-ALWAYS_SENT = ("line", "lcp", "ancestor", "field")  # but all of these, if it has their sections
+# But all of these, if it has their sections.
+ALWAYS_SENT = ("line", "lcp", "ancestor", "field", "by-document", "by-field")
 # Without the rules of a set, a count could come out too low.
 ON_OPENING = {f"C{number}" for number in range(1, 11)} | {f"Q{number}" for number in range(1, 8)}
 

@@ -7,13 +7,13 @@ from pathlib import Path
 from expected import ON_ROWS
 
 CORE = ("open", "documents", "name", "length", "count", "locate", "extract")
-EXTRAS = ("line", "fields", "field", "metadata", *ON_ROWS)
+EXTRAS = ("line", "fields", "field", "metadata", "by-document", "by-field", *ON_ROWS)
 LEVELS = {"core": CORE, "full": (*CORE, *EXTRAS), "verifier": (*CORE, "verify")}
 CLAIMS = ("runs", "sets", *EXTRAS, "verify")
 
 # The sections that came after the first release. `core` never asks a reader to know one.
 RUNS = {b"BWTR", b"PHIS"}
-LATER = RUNS | {b"TEXT", b"FLDS", b"LINS"}
+LATER = RUNS | {b"TEXT", b"FLDS", b"LINS", b"DOCA"}
 
 
 @dataclass(frozen=True)
