@@ -21,12 +21,14 @@ from generator import (
     invalid_runs,
     invalid_sections,
     invalid_stored,
+    invalid_units,
     sets,
     valid_cases,
     valid_fields,
     valid_lcp,
     valid_runs,
     valid_stored,
+    valid_units,
 )
 from generator.answers import answers, field_answers, to_hex
 from generator.cases import Invalid, Valid
@@ -104,7 +106,7 @@ class Suite:
         }
         # The table of a file that breaks U1 may not fit its documents.
         if case.fields and case.rule != "U1":
-            entry["answers"] = field_answers((case.text, case.fields))
+            entry["answers"] = field_answers((case.text, case.fields), doca=entries.doca_of(case))
         name = f"invalid/{case.rule}-{case.name}.bwix"
         self.manifest["invalid"].append(self.freeze(name, case.make) | entry)
 
@@ -120,6 +122,7 @@ class Suite:
             "class": self.classes.get(key, self.classes["all others"]),
             "rule": case.rule,
             "also": [],
+            **entries.doca_key(case.doca),
         }
         name = f"invalid-sets/{case.rule}-{case.name}"
         self.manifest["invalid-sets"].append(self.freeze(name, lambda: case.files) | entry)
@@ -145,6 +148,7 @@ def main() -> None:
         *valid_stored.cases(),
         *valid_fields.cases(),
         *valid_runs.cases(),
+        *valid_units.cases(),
     )
     for valid in (*written, *built_cases.cases(arguments.bwix)):
         suite.add_valid(valid)
@@ -157,6 +161,7 @@ def main() -> None:
         invalid_fields,
         invalid_stored,
         invalid_runs,
+        invalid_units,
     ):
         for invalid in module.cases():
             suite.add_invalid(invalid)

@@ -1,10 +1,11 @@
 """The requests for a text, and their answers from a scan of it and from its sorted suffixes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 from .dice import Dice
 from .model import Table, Text
+from .style import Units
 
 BAD = "error bad-argument"
 BOUNDARIES = (128, 224, 255, 256, 448, 512, 6630, 57344, 65536)
@@ -89,7 +90,7 @@ def refused_extracts(text: Text, refused: list[bool]) -> dict[str, str]:
     }
 
 
-def field_answers(*shards: tuple[Text, Table | None]) -> dict[str, str]:
+def field_answers(*shards: tuple[Text, Table | None], doca: Sequence[Units] = ()) -> dict[str, str]:
     """The requests on fields, for one file or for the shards of a set."""
     names: list[bytes] = []
     rows: list[dict[bytes, bytes]] = []
@@ -106,6 +107,10 @@ def field_answers(*shards: tuple[Text, Table | None]) -> dict[str, str]:
     for d in some(len(rows), Dice("fields")):
         for name in names + (near_misses if d == 0 else []):
             result[f"field {d} {to_hex(name)}"] = ok(to_hex(rows[d].get(name, b"")))
+    # The runner needs every document's value to work out the answers to `by-field`.
+    for name in (units.name or first for units in doca):
+        for d, values in enumerate(rows):
+            result[f"field {d} {to_hex(name)}"] = ok(to_hex(values.get(name, b"")))
     for name in (first, b"absent"):
         result[f"field {len(rows)} {to_hex(name)}"] = BAD
     return result

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from .layout import Draft
 from .model import Arrays, Table, Text
-from .style import Style
+from .style import Style, Units
 from .writer import write
 
 ENCODINGS = ("BWTD", "BWTF", "BWTS")
@@ -25,6 +25,7 @@ class Valid:
     stored: bool = False
     fields: Table | None = None
     only_counts: bool = False  # BWTR without INVS
+    units: Units | None = None
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Invalid:
     lcp: bool = False
     stored: bool = False
     fields: Table | None = None
+    units: Units | None = None
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,7 @@ def valid(
         stored,
         style.fields,
         style.only_counts,
+        style.units,
     )
 
 
@@ -109,4 +112,5 @@ def invalid(
         style.lcp,
         bool(style.stored),
         style.fields,
+        style.units,
     )

@@ -6,7 +6,7 @@ from .blocks import CHUNK_FORMS, SPLITS
 from .dice import Dice
 from .model import Table
 from .plans import Container, Damage, Documents, Plan, Shard
-from .style import Bases, Buckets, Phi, Runs, Style, Tokens
+from .style import Bases, Buckets, Phi, Runs, Style, Tokens, Units
 
 ALPHABETS = (b"a", b"ab", b"ACGT", b"ACGTacgtN", b"aaaaaaaaab\n", b"the Rows,\n", bytes(range(256)))
 # The structures change at these numbers of rows, so most texts end near a multiple of one.
@@ -149,6 +149,15 @@ def draw_shard(dice: Dice, with_runs: bool, is_damaged: bool) -> Shard:
     return Shard(documents, style, container)
 
 
+def with_units(dice: Dice, shard: Shard) -> Shard:
+    """Perhaps adds DOCA: with groups mostly where there are fields."""
+    table = shard.style.fields
+    passages = Units(dice.pick((0, 1, 2, 3, 6, 9, dice.below(41), 40)))
+    groups = Units(name=dice.pick(table.names) if table else b"f1")
+    choices = (groups, groups, passages, None) if table else (groups, *[passages] * 3, *[None] * 8)
+    return replace(shard, style=replace(shard.style, units=dice.pick(choices)))
+
+
 def draw_plan(seed: str, with_runs: bool, with_sets: bool) -> Plan:
     dice = Dice(seed)
     is_set = one_in(dice, 6) and with_sets
@@ -157,4 +166,6 @@ def draw_plan(seed: str, with_runs: bool, with_sets: bool) -> Plan:
     shards = tuple(draw_shard(dice, with_runs, is_damaged) for _ in range(count))
     kind = dice.pick(("flip", "flip", "flip", "overwrite", "overwrite", "cut", "append"))
     damage = Damage(kind, dice.below(10**6) / 10**6, 1 + dice.below(dice.pick((8, 5000))))
-    return Plan(shards, is_set, one_in(dice, 4), damage if is_damaged else None)
+    folded = one_in(dice, 4)
+    shards = tuple(with_units(dice, shard) for shard in shards)
+    return Plan(shards, is_set, folded, damage if is_damaged else None)

@@ -1,10 +1,13 @@
 """What the manifest says of a valid file or set, apart from its name and its text."""
 
+from collections.abc import Sequence
+
 from expected import scan_lines
 
 from .answers import field_answers, ok, refused_extracts, to_hex
 from .cases import Invalid, Valid
 from .sets import ValidSet
+from .style import Units
 
 
 def metadata_answer(pairs: tuple[tuple[bytes, bytes], ...]) -> dict[str, str]:
@@ -22,15 +25,23 @@ def lines_by_shard(case: ValidSet) -> dict[str, str]:
     }
 
 
-def section_flags(case: Valid | Invalid) -> dict[str, bool]:
+def doca_key(doca: Sequence[Units]) -> dict[str, object]:
+    return {"doca": [to_hex(units.name) for units in doca]} if doca else {}
+
+
+def doca_of(case: Valid | Invalid) -> list[Units]:
+    return [case.units] if case.units else []
+
+
+def section_flags(case: Valid | Invalid) -> dict[str, object]:
     flags = {"lines": case.lines, "lcp": case.lcp, "stored": case.stored}
-    return {key: True for key, has in flags.items() if has}
+    return {**{key: True for key, has in flags.items() if has}, **doca_key(doca_of(case))}
 
 
 def file_entry(case: Valid) -> dict[str, object]:
     own = metadata_answer(case.metadata)
     if case.fields:
-        own |= field_answers((case.text, case.fields))
+        own |= field_answers((case.text, case.fields), doca=doca_of(case))
     if case.only_counts:
         own |= refused_extracts(case.text, [True] * len(case.text.documents))
     return {"samples": case.samples, "answers": own, **section_flags(case)}
@@ -52,8 +63,11 @@ def set_entry(case: ValidSet) -> dict[str, object]:
         entry["lcp"] = True
     if any(style.stored for style in styles):
         entry["stored"] = True
+    doca = [style.units for style in styles if style.units]
+    entry |= doca_key(doca)
     if any(style.fields for style in styles):
-        own |= field_answers(*((shard.text, shard.style.fields) for shard in case.shards))
+        tables = ((shard.text, shard.style.fields) for shard in case.shards)
+        own |= field_answers(*tables, doca=doca)
     if any(style.only_counts for style in styles):
         refused = [s.style.only_counts for s in case.shards for _ in s.text.documents]
         own |= refused_extracts(case.text, refused)

@@ -63,6 +63,10 @@ class Table:
     names: tuple[bytes, ...]
     rows: tuple[tuple[bytes, ...], ...]  # for each document, a value for each name
 
+    def column(self, name: bytes) -> list[bytes]:
+        """Each document's value, which is empty for a name that is not listed."""
+        return [row[self.names.index(name)] if name in self.names else b"" for row in self.rows]
+
 
 @dataclass
 class Arrays:

@@ -115,7 +115,7 @@ def fitted(style: Style, text: Text) -> Style:
         phi = replace(style.phi, stride=style.phi.stride // rate * rate)
         style = replace(style, levels=0, lcp=False, phi=phi)
     if not (style.rate or style.levels):
-        style = replace(style, lines=False, line_samples=False, lcp=False, stored=None)
+        style = replace(style, lines=False, line_samples=False, lcp=False, stored=None, units=None)
     if style.main:
         style = replace(style, main=tuple(s if s <= sigma else 0 for s in style.main))
     if style.kmer_symbols[-1] > sigma or 4**style.kmer > text.n:

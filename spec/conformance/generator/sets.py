@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 from . import texts
 from .cases import Recipe
-from .edits import add, insert
+from .edits import add, flip, insert
 from .invalid_container import damage, overwrite
 from .model import Table, Text
-from .style import Bases, Phi, Style, Tokens
+from .style import Bases, Phi, Style, Tokens, Units
 from .valid_fields import numbered_names
+from .valid_units import KIND, column
 
 Files = dict[str, bytes]
 
@@ -34,6 +35,7 @@ class InvalidSet:
     text: Text
     files: Files
     clause: str = ""  # what the table of errors has after the rule, if its class depends on that
+    doca: tuple[Units, ...] = ()
 
 
 def split(text: Text, *parts: tuple[int, Style]) -> list[Recipe]:
@@ -133,6 +135,27 @@ def valid_sets() -> Iterator[ValidSet]:
     yield case("fields-only-in-empty-shard", TEXT, (2, SMALL), with_fields([b"url"]), (3, SMALL))
     most = with_fields(numbered_names(64))
     yield case("fields-65-names", texts.BANANA, most, with_fields([b"last"], [b"value"]))
+
+    def with_units(units: Units | None, *values: bytes) -> tuple[int, Style]:
+        return len(values), replace(SMALL, units=units, fields=column(*values))
+
+    passages, groups = with_units(Units(2), b"z", b"a"), with_units(KIND, b"m", b"z")
+    yield case("doca-differs", TEXT, passages, groups, with_units(None, b"a"))
+    # The value of the empty document keeps its place, though its matches lie in the last shard.
+    ordered = with_units(KIND, b"z", b"a"), with_units(KIND, b"m"), with_units(KIND, b"m", b"a")
+    yield case("doca-groups-in-each-shard", TEXT, *ordered)
+    unlisted = replace(SMALL, units=KIND)
+    yield case(
+        "doca-name-in-one-shard",
+        TEXT,
+        (2, unlisted),
+        (0, unlisted),
+        with_units(KIND, b"a", b"", b"a"),
+    )
+    shelves = 2, replace(late[1], units=Units(name=b"note"))
+    yield case("doca-names-differ", TEXT, with_units(KIND, b"z", b"a", b"z"), shelves)
+    yield case("doca-last-shard-no-samples", TEXT, passages, groups, (1, bare))
+    yield case("doca-empty-shard-no-samples", TEXT, (5, replace(SMALL, units=Units())), (0, bare))
 
     shards = split(TEXT, *[(1, SMALL)] * 5)
     names = ("z", " two  spaces.bwix", "end 00000000", ".hidden..bwix", "Ψ and σ.bwix")
@@ -282,6 +305,8 @@ def shards() -> Iterator[InvalidSet]:
     yield case("U3", "last-shard", numbered(first, twice()))
     wrong = replace(recipes[1], edits=(add("INVS.rows", 1),))
     yield case("I2", "last-shard", numbered(first, wrong()))
+    misplaced = Recipe(recipes[1].text, replace(SMALL, units=Units()), (flip("DOCA.units", 3),))
+    yield InvalidSet("DA3", "last-shard", TEXT, numbered(first, misplaced()), doca=(Units(),))
 
 
 def invalid_sets() -> Iterator[InvalidSet]:

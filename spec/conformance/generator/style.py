@@ -59,6 +59,14 @@ class Phi:
 
 
 @dataclass(frozen=True)
+class Units:
+    """DOCA."""
+
+    shift: int = 40
+    name: bytes = b""  # of the field whose groups are the units; empty for passages
+
+
+@dataclass(frozen=True)
 class Style:
     encoding: str = "BWTF"
     shift: int = 0
@@ -87,6 +95,7 @@ class Style:
     stored: Tokens | Bases | None = None  # TEXT
     fields: Table | None = None  # FLDS
     long_value: bool = False  # in a random file's FLDS, so that later cells start past 2^16
+    units: Units | None = None  # DOCA
     metadata: tuple[tuple[bytes, bytes], ...] | None = None
     noise: bool = False  # fill all that a reader must ignore
     tree_fault: str = ""  # makes the file invalid; see bwt.py

@@ -93,6 +93,9 @@ def versions() -> Text:
 
 
 BANANA = Text("banana", ((b"fruit", b"banana"),))
+BANANA_AN = numbered("banana-an", [b"banana", b"an"])
+# Each document starts at a multiple of 8.
+EIGHTS = numbered("eights", [b"bandana", b"a banana cabana", b"nan ban", b"and"])
 TWO_LETTERS = numbered("two-letters", [b"aa"])
 SIX_ROWS = numbered("six-rows", [b"level"])
 NOTHING = Text("no-documents", ())

@@ -12,7 +12,7 @@ from .lcp import plcp, tree, tree_keys
 from .model import Arrays, Table, Text
 from .runs import cut_runs, marked_rows, phi_samples, pieces, run_lengths
 from .stored import joined, stored_text
-from .style import Style
+from .style import Style, Units
 
 
 def alphabet(text: Text, arrays: Arrays) -> Fields:
@@ -162,6 +162,30 @@ def field_table(table: Table) -> Fields:
     }
 
 
+def document_array(text: Text, units: Units, table: Table | None) -> Fields:
+    count = len(text.documents)
+    if units.name:
+        values = table.column(units.name) if table else [b""] * count
+        distinct = list(dict.fromkeys(values))
+        owners = [values.index(value) for value in distinct]
+        unit_at = [distinct.index(values[d]) for _, d in text.suffixes]
+    else:
+        unit_at = [(p >> units.shift) + d for p, (_, d) in enumerate(text.suffixes)]
+        owner_of = {u: d for u, (_, d) in zip(unit_at, text.suffixes, strict=True)}
+        # A unit of no position has the owner of the unit before.
+        owners = [
+            owner_of.get(u, owner_of.get(u - 1, 0)) for u in range(max(unit_at, default=-1) + 1)
+        ]
+    return {
+        "name_len": words(len(units.name)),
+        "shift": words(units.shift),
+        "count": words(len(owners)),
+        "name": octets(units.name),
+        "owners": Field(owners, width(count)),
+        "units": Field([unit_at[p] for p in text.sa], width(max(len(owners), 1) - 1)),
+    }
+
+
 def metadata(pairs: tuple[tuple[bytes, bytes], ...]) -> Fields:
     fields = {"pairs": words(len(pairs))}
     for i, pair in enumerate(pairs):
@@ -205,6 +229,8 @@ def write(text: Text, style: Style, arrays: Arrays | None = None) -> Draft:
         sections.append(Section(b"TEXT", stored_text(data, style.stored, style.noise)))
     if style.fields:
         sections.append(Section(b"FLDS", field_table(style.fields)))
+    if style.units:
+        sections.append(Section(b"DOCA", document_array(text, style.units, style.fields)))
     if style.metadata is not None:
         sections.append(Section(b"META", metadata(style.metadata)))
     return Draft(sections, style.noise)
