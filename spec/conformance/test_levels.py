@@ -36,6 +36,11 @@ class Levels(PlantedFaults):
         self.assertEqual(self.failing_levels(BANANA), ["full"])
         self.run_suite(BANANA, "--level", "core", "--claim", "psi", fails=True)
 
+    def test_wrong_tallies_fail_only_where_they_are_asked_for(self):
+        self.plant_in_request("by-field", "return []")
+        self.assertEqual(self.failing_levels(BANANA), ["full"])
+        self.run_suite(BANANA, "--level", "core", "--claim", "by-field", fails=True)
+
     def test_a_skipped_check_fails_only_a_verifier(self):
         self.plant("documents.py", "require(hint == d,", "require(True,")
         self.assertEqual(self.failing_levels("invalid/D3-hint-too-high.bwix"), ["verifier"])

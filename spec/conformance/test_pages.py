@@ -14,6 +14,7 @@ from test_planting import HERE, REFERENCE
 sys.path.insert(0, str(REFERENCE))
 
 from figures import whole_file
+from figures.common import spaced, suffix_array
 from figures.examples import FIGURES, figures_of
 from reader.index import Index
 
@@ -62,6 +63,27 @@ class Examples(unittest.TestCase):
         notes = " ".join(line[32:] for line in BLOCK.search(text)[2].splitlines())
         self.assertEqual(notes.split(), whole_file.notes(Index(data)).split())
         self.assertEqual(re.findall(r"\d+", prose(text)), [str(len(data))])
+
+    def test_the_example_of_the_document_array_is_that_of_a_frozen_file(self):
+        index = Index((HERE / "valid/doca-passages-example.bwix").read_bytes())
+        array, sa, rows = index.array, suffix_array(index), index.search(b"an")
+        first, second = (index.extract(d, 0, index.length(d)).decode() for d in (0, 1))
+        border, positions = index.documents.starts[1], range(index.n)
+        units = list(array.units)
+        page = " ".join(read(SPEC / "sections/document-array.md").split())
+        for figure in (
+            f"`{first}` and `{second}`, with `shift` {array.shift}.",
+            f"the positions `0..{border}` and `{border}..{index.n}`.",
+            f"| position | {' | '.join(map(str, positions))} |",
+            f"| `T` | {' | '.join(f'{first}${second}$')} |",
+            f"| unit | {' | '.join(str(units[sa.index(p)]) for p in positions)} |",
+            f"`SA` is {spaced(sa)}, so `units` is {spaced(units)},",
+            f"and `owners` is {spaced(array.owners)}.",
+            f"`an` has the rows `{rows.start}..{rows.stop}`,",
+            f"with the units {spaced(units[row] for row in rows)}:",
+        ):
+            self.assertIn(figure, page)
+        self.assertEqual(index.by_document(b"an"), [(0, 2), (1, 1)])
 
 
 class Pages(unittest.TestCase):

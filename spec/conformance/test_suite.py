@@ -14,7 +14,7 @@ from test_planting import HERE, REFERENCE, PlantedFaults
 
 MANIFEST = json.loads((HERE / "manifest.json").read_bytes())
 LAYOUT_RULES = ("A1", "D1", "T1", "N1", "S1", "L1", "I1", "K1", "G1", "F1", "R1", "M1")
-LAYOUT_RULES += ("V1", "X1", "Y1", "Z1", "U1", "J1", "O1", "R3")
+LAYOUT_RULES += ("V1", "X1", "Y1", "Z1", "U1", "J1", "O1", "R3", "DA1")
 NAMED_BEFORE_Z3 = ("W1", "S2", "S3", "L3", "O2", "I2", "R2")
 sys.path.insert(0, str(REFERENCE))
 
@@ -120,6 +120,49 @@ class Runner(PlantedFaults):
         self.plant("sets.py", "in self.shards for name", "in self.shards[:1] for name")
         output = self.run_suite("valid-sets/fields-differ", fails=True)
         self.assertIn("fields: expected `ok", output)
+
+    def test_a_reader_that_does_not_know_doca_passes_its_valid_files(self):
+        self.plant("container.py", ', "DOCA"', "")
+        self.run_suite("valid*/doca-*-[dn][io]*", "--strict", fails=False)
+        output = self.run_suite("invalid/DA3-bwtr.bwix", fails=True)
+        self.assertIn("verify: expected `error invalid DA3`, got `ok`", output)
+
+    def test_a_passage_taken_for_a_document_fails(self):
+        self.plant("documentarray.py", "counts[d] += 1", "counts[min(u, 4)] += 1")
+        output = self.run_suite("valid/doca-passages-shift-[24]*", fails=True)
+        self.assertRegex(output, r"shift-2.bwix: by-document \S+: expected `ok")
+        self.assertIn("1 passed, 1 failed", output)
+
+    def test_groups_taken_for_documents_fail(self):
+        self.plant("index.py", " and not self.array.has_groups", "")
+        output = self.run_suite("valid/doca-groups-interleaved.bwix", fails=True)
+        self.assertRegex(output, r"by-document \S+: expected `ok")
+
+    def test_groups_used_for_another_field_fail(self):
+        self.plant("index.py", " and self.array.name() == name", "")
+        output = self.run_suite("valid/doca-groups-interleaved.bwix", fails=True)
+        self.assertRegex(output, r"by-field \S+ \S+: expected `ok")
+
+    def test_values_in_the_order_of_their_first_matches_fail(self):
+        self.plant("index.py", "in dict.fromkeys(values) if", "in counts if")
+        for only in ("valid/doca-passages-with-fields.bwix", "valid-sets/doca-groups-in-*"):
+            self.assertRegex(self.run_suite(only, fails=True), r"by-field \S+ \S+: expected `ok")
+
+    def test_a_tally_without_samples_fails(self):
+        self.plant_in_request("by-document", "return []")
+        output = self.run_suite("valid-sets/doca-empty-shard-no-samples", fails=True)
+        self.assertRegex(output, r"by-document \S+: expected `error missing-section`")
+
+    def test_an_owner_that_is_trusted_fails(self):
+        self.plant("documentarray.py", "require(d < self.documents.count,", "require(True,")
+        output = self.run_suite("invalid/DA2-*-of-no-document.bwix", fails=True)
+        self.assertIn("0 passed, 2 failed", output)
+
+    def test_a_damaged_page_of_doca_that_is_trusted_fails(self):
+        self.plant("container.py", "if page not in self._good_pages:", "if False:")
+        output = self.run_suite("invalid/C11-doca-*", fails=True)
+        for name in ("passages-owners", "passages-units", "groups-units"):
+            self.assertRegex(output, rf"{name}.bwix: by-.*: expected .*, got `ok")
 
     def test_a_place_in_a_run_that_does_not_wrap_fails(self):
         place = "i - self.starts.kept(k)"
@@ -240,7 +283,7 @@ class Runner(PlantedFaults):
     def test_a_rule_without_a_file_fails(self):
         others = shutil.ignore_patterns("conformance", "reference")
         spec = shutil.copytree(HERE.parent, self.folder / "spec", ignore=others)
-        pages = {"Z7": "format.md", "Z8": "sets.md", "Z9": "sections/new.md"}
+        pages = {"Z7": "format.md", "Z8": "sets.md", "ZZ9": "sections/new.md"}
         for rule, page in pages.items():
             with (spec / page).open("a", encoding="utf-8") as file:
                 file.write(f"\n- **{rule}** A new rule.\n")
