@@ -7,7 +7,7 @@
 
 use std::io::{self, BufRead, Write};
 
-use bwix::{Error, Index, Result};
+use bwix::{Error, Index, Query, Result};
 
 fn main() -> io::Result<()> {
     let mut index = None;
@@ -40,6 +40,11 @@ fn answer(open: &mut Option<Index<'static>>, request: &[&str]) -> Result<Option<
             hits.sort();
             hits.iter().map(|hit| format!("{}:{}", hit.doc, hit.offset)).collect()
         }
+        ["by-document", pattern] => {
+            let counts = index.count_by_document(&Query::new(&bytes(pattern)?))?;
+            counts.iter().map(|(doc, count)| format!("{doc}:{count}")).collect()
+        }
+        ["by-field", name, pattern] => by_field(index, &bytes(name)?, &bytes(pattern)?)?,
         ["extract", doc, start, end] => {
             vec![hex(&index.extract(number(doc)?, number(start)?..number(end)?)?)]
         }
@@ -67,6 +72,20 @@ fn answer(open: &mut Option<Index<'static>>, request: &[&str]) -> Result<Option<
             .collect(),
         _ => return Ok(None),
     }))
+}
+
+fn by_field(index: &Index, name: &[u8], pattern: &[u8]) -> Result<Vec<String>> {
+    let query = [Query::new(pattern)];
+    // The library refuses a field that the index lacks, where the protocol has one empty value.
+    if !index.field_names()?.contains(&name) {
+        let count: u64 = index.count_by_document(&query[0])?.iter().map(|pair| pair.1).sum();
+        return Ok(Vec::from_iter((count > 0).then(|| format!("-:{count}"))));
+    }
+    let groups = index.groups(name)?;
+    let counts = groups.count_many(&query).collect::<Result<Vec<_>>>()?.concat();
+    let word =
+        |&(group, count): &(u64, u64)| format!("{}:{count}", hex(groups.values()[group as usize]));
+    Ok(counts.iter().map(word).collect())
 }
 
 fn class(error: &Error) -> String {

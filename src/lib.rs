@@ -52,7 +52,7 @@
 //! | `build` | [`Builder`], for sets of shards [`ShardWriter`] and [`write_manifest`], and [`Index::extract_files`] |
 //! | `input` | [`input`], which reads folders, archives, FASTA, FASTQ, JSON Lines, CSV and BED; [`Index::select`] |
 //! | `parquet` | Parquet in [`input`] |
-//! | `regex` | [`Index::grep`] and the module [`grep`] |
+//! | `regex` | [`Index::grep`] and the module [`grep`]; [`Index::filter`] |
 //! | `http` | [`Http`], for indexes at URLs; its TLS needs a C compiler |
 //! | `cli` (default) | the `bwix` program |
 #![cfg_attr(not(feature = "std"), no_std)]
@@ -94,6 +94,14 @@ pub use internal::run_in_order;
 #[cfg(feature = "unstable")]
 #[doc(hidden)]
 pub mod unstable;
+
+/// Which documents, or which groups of them, have something: see [`Index::search`],
+/// [`Index::groups`] and [`Index::filter`].
+pub mod documents {
+    #[cfg(feature = "regex")]
+    pub use crate::query::Filter;
+    pub use crate::query::{Found, Groups, Results, Search, Snippet};
+}
 
 /// Search with mismatches, edits, ambiguity codes, both strands of DNA, a PAM or anchors: see
 /// [`Index::find`].
@@ -138,7 +146,7 @@ pub use progress::Progress;
 pub use query::{Selected, Selection};
 pub use sections::bwt::Profile;
 
-// Each topic's types are here too, under the names that the first releases gave them.
+// The older topics' types are here too, under the names that the first releases gave them.
 #[doc(no_inline)]
 pub use self::{find::*, overlap::*, raw::*, repeats::*};
 #[cfg(feature = "regex")]

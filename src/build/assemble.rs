@@ -65,6 +65,7 @@ fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result
     let report = &*options.progress;
     let layout = options.layout;
     let sampling = options.sampling(rows)?;
+    options.check_group_field(catalog)?;
     report(Stage::CountingSymbols.start());
     let case = options.fold_case.then(|| Case::fold(&mut text)).flatten();
     let alphabet = count_symbols(&text, catalog.count(), options.fold_case);
@@ -99,6 +100,7 @@ fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result
         sampling,
         inverse_rate,
         lcp: options.lcp,
+        document_array: options.document_array.as_ref(),
         report,
     };
     options.release_memory();

@@ -9,7 +9,7 @@ use super::options::{Levels, Options};
 use super::{assemble, estimate};
 use crate::format::{MAX_ROWS, Out, write_file};
 use crate::progress::Stage;
-use crate::sections::tables::{Catalog, FieldValues, MAX_NAME_LEN, NamedValues};
+use crate::sections::tables::{Catalog, FieldValues, MAX_NAME_LEN, NamedValues, Units};
 use crate::sys::memory;
 use crate::sys::read::{SHORT_INPUT, read_up_to};
 use crate::sys::replace::{Contents, Destination};
@@ -181,6 +181,41 @@ impl Builder {
     pub fn store_text(mut self, store: bool) -> Self {
         self.options.store_text = store;
         self.options.chosen.store_text = true;
+        self
+    }
+
+    /// Stores each row's document, so that [`Index::search`](crate::Index::search) and other
+    /// questions about documents take a nanosecond or two a hit, where locating takes hundreds.
+    /// For `n` documents it takes log2(`n`) bits a byte of text, or one more. It needs samples.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new().document_array(true);
+    /// builder.add("fruit", b"banana")?;
+    /// assert!(bwix::Index::from_bytes(builder.write_to_vec()?)?.has_document_array());
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    #[must_use]
+    pub fn document_array(mut self, store: bool) -> Self {
+        self.options.document_array = store.then_some(Units::Passages);
+        self.options.chosen.document_array = true;
+        self
+    }
+
+    /// A [`document_array`](Self::document_array) of the [groups](crate::Index::groups) of a field,
+    /// in place of one of documents. It serves only questions about those groups, and for `n`
+    /// groups takes log2(`n`) bits a byte of text.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new().document_array_by("sample");
+    /// builder.add_with_fields("contig_1", &b"GATTACA"[..], &[("sample", b"K-12")])?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.document_array_field()?, Some(&b"sample"[..]));
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    #[must_use]
+    pub fn document_array_by(mut self, field: impl Into<String>) -> Self {
+        self.options.document_array = Some(Units::Groups(field.into()));
+        self.options.chosen.document_array = true;
         self
     }
 

@@ -13,7 +13,7 @@ use super::{phi, sais, shortcuts, threads, transform};
 use crate::format::{MAX_ROWS, WRITE_BUFFER};
 use crate::sections::bits::EliasFanoEncoder;
 use crate::sections::csa::levels_memory;
-use crate::sections::tables::{Catalog, FieldValues, NamedValues};
+use crate::sections::tables::{ArrayMemory, Catalog, FieldValues, NamedValues};
 use crate::sys::{map, memory};
 use crate::{Error, Profile, Result, sections::bwt, sections::text};
 
@@ -120,7 +120,8 @@ pub(super) fn usual(options: &Options, rows: u64, documents: u64, symbol: u64) -
     let lcp = if options.lcp { phi::memory(rows, entry) } else { Default::default() };
     let levels = if levels > 0 { levels_memory(rows, documents, entry).usual } else { 0 };
     let gathered = transform::gathered_bytes(rows, rate, entry);
-    let after_sort = lcp.usual_sections + lcp.usual_work.max(gathered + levels);
+    let by_row = array_memory(options, rows, documents).usual;
+    let after_sort = lcp.usual_sections + lcp.usual_work.max(gathered + levels + by_row);
     let beside_array = sais::scratch_bytes(rows, entry).max(after_sort);
     let catalog = Catalog::bytes(documents, 0) + transform::TERMINATOR_BYTES * documents;
     let stored = if options.store_text { text::memory(rows).usual_section } else { 0 };
@@ -160,7 +161,9 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
     let gathered =
         transform::gathered_bytes(rows, rate, entry) + transform::TERMINATOR_BYTES * documents;
     let enders = transform::ENDER_BYTES * documents;
-    let sections = lcp.worst_sections + levels.worst_sections + samples.sections;
+    let by_row = array_memory(options, rows, documents);
+    let from_array = lcp.worst_sections + levels.worst_sections + by_row.worst_section;
+    let sections = from_array + samples.sections;
     let core = bwt::most_section_bytes(rows) + Catalog::section_bytes(documents, name_bytes, entry);
 
     let fields = FieldValues::section_bytes(tally.fields, documents, tally.value_bytes);
@@ -174,7 +177,7 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
         array + sais::scratch_bytes(rows, entry),
         only(options.lcp, array + lcp.worst_work),
         only(levels.worst_work > 0, array + lcp.worst_sections + levels.worst_work),
-        array + lcp.worst_sections + levels.worst_sections + gathered,
+        array + from_array + gathered.max(by_row.worst_work),
         gathered + enders + sections + samples.work,
         sections + enders + bwt::encoder_bytes(options.layout, rows, byte_values),
         sections
@@ -188,6 +191,10 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
     let peak = peak + peak / 128;
     // The runs profile reserves as much again for the merged runs, less the sorter's fixed tables.
     peak + only(is_runs, peak.saturating_sub(sorter_tables())) + overhead(rows)
+}
+
+fn array_memory(options: &Options, rows: u64, documents: u64) -> ArrayMemory {
+    options.document_array.as_ref().map(|units| units.memory(rows, documents)).unwrap_or_default()
 }
 
 /// Bytes that the suffix sort takes however short the text is.

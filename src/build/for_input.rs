@@ -38,6 +38,11 @@ impl ShardWriter {
         options.fold_case && !options.chosen.fold_case
     }
 
+    /// The field whose groups the document array will have, whether chosen or inherited.
+    pub(crate) fn group_field(&self) -> Option<&str> {
+        self.builder().options.group_field()
+    }
+
     /// A function that, once the writer has finished, returns advice if another profile would have
     /// given a much smaller index.
     pub(crate) fn profile_advice(&self) -> impl Fn() -> Option<Advice> + use<> {

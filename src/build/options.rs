@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::sais;
 use crate::sections::bwt::Layout;
 use crate::sections::csa::{MAX_LEVELS, MAX_SAMPLE_RATE};
+use crate::sections::tables::{Catalog, MAX_FIELD_NAME_LEN, Units};
 use crate::sections::text::TextLayout;
 use crate::sys::heap;
 use crate::{Error, Profile, Progress, Result};
@@ -37,6 +38,7 @@ pub(crate) struct Options {
     pub line_numbers: bool,
     pub lcp: bool,
     pub store_text: bool,
+    pub document_array: Option<Units>,
     pub threads: usize,
     pub metadata: BTreeMap<String, Vec<u8>>,
     /// Bytes that `metadata` takes in memory. A running total, since the memory is estimated for
@@ -76,6 +78,7 @@ pub(crate) struct ExplicitOptions {
     pub line_numbers: bool,
     pub lcp: bool,
     pub store_text: bool,
+    pub document_array: bool,
 }
 
 impl Default for Options {
@@ -88,6 +91,7 @@ impl Default for Options {
             line_numbers: false,
             lcp: false,
             store_text: false,
+            document_array: None,
             threads: 0,
             metadata: BTreeMap::new(),
             metadata_bytes: 0,
@@ -150,10 +154,37 @@ impl Options {
             "the LCP array needs samples: the sample rate cannot be 0".into()
         } else if rate == 0 && self.store_text {
             "stored text needs samples: the sample rate cannot be 0".into()
+        } else if rate == 0 && self.document_array.is_some() {
+            "the document array needs samples: the sample rate cannot be 0".into()
+        } else if self.group_field().is_some_and(|it| !(1..=MAX_FIELD_NAME_LEN).contains(&it.len()))
+        {
+            format!(
+                "the field for the document array needs a name of 1 to {MAX_FIELD_NAME_LEN} bytes"
+            )
         } else {
             return Ok(sampling);
         };
         Err(Error::BadArgument(message))
+    }
+
+    /// The field whose groups the document array is to have.
+    pub(super) fn group_field(&self) -> Option<&str> {
+        match &self.document_array {
+            Some(Units::Groups(field)) => Some(field),
+            _ => None,
+        }
+    }
+
+    /// Refuses to group documents by a field that none of them has, which is likely misspelled.
+    pub(super) fn check_group_field(&self, catalog: &Catalog) -> Result<()> {
+        match self.group_field().filter(|_| self.chosen.document_array) {
+            Some(field) if catalog.count() > 0 && !catalog.fields.has(field) => {
+                Err(Error::BadArgument(format!(
+                    "the document array is for the field `{field}`, which no document has"
+                )))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// The name of the first requested option that the runs profile cannot have, since its size
@@ -163,6 +194,7 @@ impl Options {
             (self.levels != Levels::Count(0), "levels"),
             (self.lcp, "the LCP array"),
             (self.store_text, "stored text"),
+            (self.document_array.is_some(), "the document array"),
         ];
         asked.into_iter().find_map(|(is_asked, what)| is_asked.then_some(what))
     }

@@ -14,7 +14,7 @@ use crate::progress::{Report, Stage};
 use crate::sections::bits::{BitBuffer, Hybrid, Multiples};
 use crate::sections::bwt::{Alphabet, TERMINATOR};
 use crate::sections::csa::{RowSamples, Samples, encode_levels};
-use crate::sections::tables::Catalog;
+use crate::sections::tables::{Catalog, Units};
 use crate::sys::atomic::AtomicU64;
 use crate::sys::map::buffer;
 use crate::sys::prefetch::prefetch;
@@ -101,7 +101,7 @@ pub(super) struct Transformed {
     pub column: BwtColumn,
     /// For each terminator in the BWT, in row order, the document that it ends.
     pub enders: Vec<u64>,
-    /// The sections of the suffix array and the LCP array.
+    /// The sections of the suffix array, the LCP array and the document array.
     pub sections: Vec<Out>,
     /// The samples of the inverse suffix array if the sample rate is 0. Otherwise they are in
     /// `sections`, and this is empty.
@@ -116,6 +116,7 @@ pub(super) struct Transform<'a> {
     /// sample rate, unless that is 0.
     pub inverse_rate: u64,
     pub lcp: bool,
+    pub document_array: Option<&'a Units>,
     pub report: Report<'a>,
 }
 
@@ -200,13 +201,17 @@ impl Transform<'_> {
             (self.report)(Stage::BuildingLevels.start());
             sections = encode_levels(sa, self.sampling.levels);
         }
+        let document_array = self.document_array.map(|units| {
+            (self.report)(Stage::ListingDocuments.start());
+            units.encode(sa, self.catalog)
+        });
         let count =
             if self.inverse_rate == 0 { 0 } else { (rows as u64).div_ceil(self.inverse_rate) };
         let inverse: Vec<AtomicU64> = (0..count).map(|_| AtomicU64::new(0)).collect();
         let finished = AtomicU64::new(0);
         let total = rows.div_ceil(CHUNK) as u64;
         let gather = |(number, chunk)| {
-            let gathered = self.concat_shards(text, (number * CHUNK) as u64, chunk, &inverse);
+            let gathered = self.gather(text, (number * CHUNK) as u64, chunk, &inverse);
             let done = finished.fetch_add(1, Relaxed) + 1;
             (self.report)(Stage::ReadingBwt.at(done, total));
             gathered
@@ -233,6 +238,7 @@ impl Transform<'_> {
             sections.push(RowSamples::write(Kind::Inverse, rows, self.inverse_rate, inverse));
         }
         sections.extend(lcp);
+        sections.extend(document_array);
         let enders = || chunks.iter().flat_map(|chunk| &chunk.enders);
         let terminator = enders().next().map_or(u64::MAX, |ender| ender.0);
         let enders = enders().map(|ender| ender.1).collect();
@@ -257,7 +263,7 @@ impl Transform<'_> {
     }
 
     /// Replaces each entry of `sa`, which starts at row `first`, with the symbol before its suffix.
-    fn concat_shards<S: Symbol, E: Entry>(
+    fn gather<S: Symbol, E: Entry>(
         &self,
         text: &[S],
         first: u64,

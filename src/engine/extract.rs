@@ -46,6 +46,10 @@ pub(super) struct Segment<'b> {
 /// into few sets of the cache.
 const MAX_SAMPLES: u64 = 15;
 
+/// Pieces of stored text that are at most this far apart are decoded as one. A read starts at a
+/// block of 512 bytes, so on average it decodes this much in vain anyway.
+const NEAR_PIECES: u64 = 256;
+
 /// Anchors at most this far apart are so near that sharing walks would not repay sorting the
 /// targets.
 const NEAR_ANCHORS: u64 = 256;
@@ -57,7 +61,7 @@ impl View<'_> {
     }
 
     /// `extract_many` for the text as it is indexed, which in a folded index is upper case.
-    pub(super) fn extract_folded(self, pieces: &[(u64, Range<u64>)]) -> Fallible<Vec<Vec<u8>>> {
+    pub fn extract_folded(self, pieces: &[(u64, Range<u64>)]) -> Fallible<Vec<Vec<u8>>> {
         self.extract_by(pieces, Self::fill_folded)
     }
 
@@ -82,6 +86,40 @@ impl View<'_> {
         }
         fill(self, &mut targets)?;
         Ok(texts)
+    }
+
+    /// Reads many pieces into one buffer, where `extract_many` would allocate for each. A piece is
+    /// a document and *positions* in it, and the pieces' starts rise. Returns the buffer, and the
+    /// offset of each piece in it.
+    pub fn read_pieces(
+        self,
+        pieces: &[(u64, Range<u64>)],
+        restores_case: bool,
+    ) -> Fallible<(Vec<u8>, Vec<usize>)> {
+        self.require_text()?;
+        let joins = self.has_text();
+        let runs = pieces.chunk_by(|(_, a), (_, b)| {
+            joins && b.start.checked_sub(a.end).is_some_and(|gap| gap <= NEAR_PIECES)
+        });
+        let len_of = |run: &[(u64, Range<u64>)]| run[run.len() - 1].1.end - run[0].1.start;
+        let len = runs.clone().map(len_of).sum();
+        let mut text = reserved(len)?;
+        text.resize(len as usize, 0);
+        let mut offsets = Vec::with_capacity(pieces.len());
+        let mut targets = Vec::new();
+        let mut rest = &mut text[..];
+        for run in runs {
+            let (doc, Range { start, .. }) = run[0];
+            let offset = len as usize - rest.len();
+            offsets.extend(run.iter().map(|(_, piece)| offset + (piece.start - start) as usize));
+            let bytes;
+            (bytes, rest) = rest.split_at_mut(len_of(run) as usize);
+            // Only a walk needs the document, and without stored text a run is one piece.
+            let document_end = if joins { self.rows() } else { self.document_range(doc)?.end };
+            targets.push(Target { doc, start, document_end, bytes });
+        }
+        if restores_case { self.fill(&mut targets) } else { self.fill_folded(&mut targets) }?;
+        Ok((text, offsets))
     }
 
     /// Announces that about `bytes` bytes are going to be extracted.

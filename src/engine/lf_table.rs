@@ -8,6 +8,7 @@ use crate::error::Fallible;
 use crate::sections::bits::width;
 use crate::sections::bwt::{Alphabet, TERMINATOR};
 use crate::sys::budget::Words;
+use crate::sys::small_code::SMALL_CODE;
 
 /// The number of rows that are unpacked at a time: one block of the fast profile's trees.
 const ROWS: usize = 224 << 8;
@@ -62,10 +63,16 @@ impl View<'_> {
             && steps >= rows / self.sections.bwt.unpacking_share()
     }
 
+    /// `would_unpack` without asking the system for its free memory, which takes longer than a
+    /// small query.
+    pub(super) fn may_unpack(self) -> bool {
+        !SMALL_CODE && self.is_worth_unpacking(self.rows())
+    }
+
     /// Whether a walk through all of the text would have LF unpacked.
     #[cfg(feature = "regex")]
     pub fn would_unpack(self) -> bool {
-        self.is_worth_unpacking(self.rows()) && self.memory.has_room(self.rows())
+        self.may_unpack() && self.memory.has_room(self.rows())
     }
 
     /// Builds the LF table. Gives `None` if memory is short, or if the file is damaged: a walk in

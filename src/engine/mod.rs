@@ -6,7 +6,9 @@
 
 mod by_phi;
 mod compare;
+pub(crate) mod costs;
 mod describe;
+mod document_array;
 mod extract;
 mod levels;
 mod lf_table;
@@ -28,6 +30,7 @@ mod warm;
 use alloc::vec::Vec;
 
 pub(crate) use compare::{Comparison, Direction};
+pub(crate) use document_array::ArrayView;
 pub(crate) use levels::LevelView;
 pub(crate) use lf_table::Decoder;
 pub(crate) use locate::{Order, Positions};

@@ -7,7 +7,9 @@ use crate::format::{Fields, Kind, Pages, SectionEntry};
 use crate::sections::bwt::{Alphabet, Bwt};
 use crate::sections::csa::{self, Locator, RowSamples};
 use crate::sections::lcp::Lcp;
-use crate::sections::tables::{Case, Documents, FieldTable, Grams, Kmers, LineSamples, LineStarts};
+use crate::sections::tables::{
+    Case, DocumentArray, Documents, FieldTable, Grams, Kmers, LineSamples, LineStarts,
+};
 use crate::sections::text::StoredText;
 
 /// The parsed headers of a file's sections, which say where each array lies.
@@ -28,6 +30,7 @@ pub(crate) struct Sections {
     pub(super) line_samples: Option<LineSamples>,
     pub(super) text: Option<StoredText>,
     pub(super) fields: Option<FieldTable>,
+    pub(super) document_array: Option<DocumentArray>,
 }
 
 impl Sections {
@@ -61,6 +64,8 @@ impl Sections {
         let lines = |entry| Fields::read(pages, entry, "R1", |f| LineStarts::read(f, &alphabet));
         let text = |entry| Fields::read(pages, entry, "Z1", |f| StoredText::read(f, rows));
         let fields = |entry| Fields::read(pages, entry, "U1", |f| FieldTable::read(f, count));
+        let array =
+            |entry| Fields::read(pages, entry, "DA1", |f| DocumentArray::read(f, rows, count));
         let psi = |entry| Fields::read(pages, entry, "Y1", |f| RowSamples::read(f, rows));
         let mut grams: Vec<Grams> = Vec::new();
         for entry in table.all(Kind::Grams) {
@@ -87,6 +92,7 @@ impl Sections {
             lines: table.find(Kind::Lines).map(lines).transpose()?,
             text: table.find(Kind::Text).map(text).transpose()?,
             fields: table.find(Kind::Fields).map(fields).transpose()?,
+            document_array: table.find(Kind::DocumentArray).map(array).transpose()?,
             alphabet,
         })
     }

@@ -26,6 +26,25 @@ impl View<'_> {
         self.access().warm(self, count, read)
     }
 
+    /// Calls `take` with each of the items `0..count` in order, and has the pages that `read` needs
+    /// for them fetched together, for as many items at a time as the cache holds.
+    #[inline]
+    pub fn for_each_warmed(
+        self,
+        count: usize,
+        read: ItemRead,
+        mut take: impl FnMut(usize) -> Fallible<()>,
+    ) -> Fallible<()> {
+        let mut first = 0;
+        while first < count {
+            let skipped = self.warm(count - first, &|view, item| read(view, first + item))?;
+            let end = (count - skipped).max(first + 1);
+            (first..end).try_for_each(&mut take)?;
+            first = end;
+        }
+        Ok(())
+    }
+
     /// Within a lane, makes independent reads, so that their missing pages share a round trip.
     pub fn side_by_side(self, reads: &[&dyn Fn() -> Fallible<()>]) -> Fallible<()> {
         self.pages.side_by_side(reads)

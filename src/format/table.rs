@@ -35,10 +35,11 @@ pub(crate) enum Kind {
     RunsBwt,
     Phi,
     LineSamples,
+    DocumentArray,
 }
 
 /// Kind, tag, name, and whether a reader has to know it; in the order of `Kind`.
-const KINDS: [(Kind, [u8; 4], &str, bool); 22] = [
+const KINDS: [(Kind, [u8; 4], &str, bool); 23] = [
     (Kind::Alphabet, *b"ALPH", "alphabet", true),
     (Kind::Documents, *b"DOCS", "documents", true),
     (Kind::DnaBwt, *b"BWTD", "bwt", true),
@@ -61,6 +62,7 @@ const KINDS: [(Kind, [u8; 4], &str, bool); 22] = [
     (Kind::RunsBwt, *b"BWTR", "bwt", true),
     (Kind::Phi, *b"PHIS", "phi samples", false),
     (Kind::LineSamples, *b"LINS", "line samples", false),
+    (Kind::DocumentArray, *b"DOCA", "document array", false),
 ];
 
 #[cfg(feature = "build")]

@@ -50,6 +50,14 @@ impl Out {
         self.pad(8);
     }
 
+    /// Appends `count` words of zeros, for the caller to fill in place.
+    pub fn zeroed_words(&mut self, count: usize) -> &mut [u8] {
+        let start = self.bytes.len();
+        self.bytes.reserve_exact(8 * count);
+        self.bytes.resize(start + 8 * count, 0);
+        &mut self.bytes[start..]
+    }
+
     /// Pads to the start of a line.
     pub fn align(&mut self) {
         self.pad(LINE as usize);

@@ -212,6 +212,30 @@ impl Index<'_> {
         self.all_shards().all(|shard| shard.view.has_text())
     }
 
+    /// Whether every shard has a [document array](crate::Builder::document_array) of documents.
+    ///
+    /// ```
+    /// let bytes = bwix::Builder::new().document_array(true).write_to_vec()?;
+    /// assert!(bwix::Index::from_bytes(bytes)?.has_document_array());
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn has_document_array(&self) -> bool {
+        self.all_shards().all(|shard| shard.view.passages().is_some())
+    }
+
+    /// The field whose groups the [document array](crate::Builder::document_array_by) has, if it
+    /// has groups; of a set, that of the first shard.
+    ///
+    /// ```
+    /// let bytes = bwix::Builder::new().document_array_by("sample").write_to_vec()?;
+    /// assert_eq!(bwix::Index::from_bytes(bytes)?.document_array_field()?, Some(&b"sample"[..]));
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn document_array_field(&self) -> Result<Option<&[u8]>> {
+        let shard = self.shard(0);
+        shard.name_in_error(shard.view.document_array().map_or(Ok(None), |array| array.field()))
+    }
+
     /// The keys and values that were given to the builder, in the order of the keys; of a set,
     /// those of the first shard.
     ///

@@ -91,19 +91,8 @@ impl Index<'_> {
     /// Has the lengths of the pieces' documents fetched together, if the index is remote. The
     /// pieces need not have been checked.
     pub(crate) fn warm_lens(&self, pieces: &[Span]) -> Result<()> {
-        if !self.is_remote() {
-            return Ok(());
-        }
-        let numbers = self.split_by_shard(pieces.len(), &|i| self.shard_number(pieces[i].0));
-        let warm = |shard: Shard| {
-            let numbers = &numbers[shard.number];
-            let read = |view: View, item: usize| {
-                let doc = pieces[numbers[item]].0 - shard.first_doc;
-                if doc < view.document_count() { view.document_len(doc).map(drop) } else { Ok(()) }
-            };
-            shard.view.warm(numbers.len(), &read).map(drop)
-        };
-        self.each_shard(|| 0, warm, drop)
+        let read = |view: View, doc| view.document_len(doc).map(drop);
+        self.warm_documents(pieces.len(), &|item| pieces[item].0, &read)
     }
 
     pub(crate) fn check_range(&self, doc: u64, range: &Range<u64>) -> Result<()> {

@@ -37,8 +37,9 @@ impl Index<'_> {
 
     /// Any `limit` hits of `pattern`, or all if it has fewer, by document and offset. Unlike
     /// [`locate`](Self::locate) it works out no further hit, which matters where each costs
-    /// [requests](Self::from_source). Which hits it gives depends on how the documents are split
-    /// into shards.
+    /// [requests](Self::from_source). They are no fair sample, as most go on with the same bytes:
+    /// [`locate_random`](Self::locate_random) gives one. Which hits it gives depends on how the
+    /// documents are split into shards.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -61,7 +62,8 @@ impl Index<'_> {
         Ok(hits)
     }
 
-    fn search_shards(&self, pattern: &[u8]) -> Result<Vec<Rows>> {
+    /// The rows of `pattern` in each shard.
+    pub(crate) fn search_shards(&self, pattern: &[u8]) -> Result<Vec<Rows>> {
         let mut found = Vec::new();
         let search = |shard: Shard| shard.view.search(pattern);
         self.each_shard(|| steps_of(self, &[pattern]), search, |rows| found.push(rows))?;
@@ -164,6 +166,7 @@ impl<'a> Hits<'a> {
     /// Ends the iterator after `limit` more hits. On a local index those are the hits that `take`
     /// would give. An index that is read through a [`Source`](crate::Source) pays requests for each
     /// hit of a batch, so there only `limit` rows are located, and the hits may be other ones.
+    /// Either way they are no fair sample: see [`Index::locate_random`].
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();

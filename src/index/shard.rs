@@ -245,6 +245,38 @@ impl<'a> Index<'a> {
         numbers
     }
 
+    /// If the index is remote, fetches together what `read` needs of the documents
+    /// `doc_of(0..count)`, which need not exist. `read` gets a document's number in its shard.
+    pub(crate) fn warm_documents(
+        &self,
+        count: usize,
+        doc_of: &(dyn Fn(usize) -> u64 + Sync),
+        read: &(dyn Fn(View, u64) -> Fallible<()> + Sync),
+    ) -> Result<()> {
+        if !self.is_remote() {
+            return Ok(());
+        }
+        let items = self.split_by_shard(count, &|item| self.shard_number(doc_of(item)));
+        let warm = |shard: Shard| {
+            let items = &items[shard.number];
+            let read = |view: View, number: usize| {
+                let doc = doc_of(items[number]) - shard.first_doc;
+                if doc < view.document_count() { read(view, doc) } else { Ok(()) }
+            };
+            shard.view.warm(items.len(), &read).map(drop)
+        };
+        self.each_shard(|| 0, warm, drop)
+    }
+
+    /// `warm_documents` for the names of documents that are about to be shown.
+    pub(crate) fn warm_names(
+        &self,
+        count: usize,
+        doc_of: &(dyn Fn(usize) -> u64 + Sync),
+    ) -> Result<()> {
+        self.warm_documents(count, doc_of, &|view, doc| view.document_name(doc).map(drop))
+    }
+
     /// `each_shard` for results that are lists to be joined.
     pub(crate) fn concat_shards<'s, T: Send>(
         &'s self,

@@ -38,7 +38,8 @@ pub struct Options {
     /// name.
     pub name_field: Option<String>,
     /// Fields to store for [`Index::document_field`](crate::Index::document_field). FASTA and FASTQ
-    /// have `description`, the rest of a header, which is always stored for FASTA.
+    /// have `description`, the rest of a header, which is always stored for FASTA. `@file` is the
+    /// path of the file that a document came from, unless a record has a value of that name itself.
     pub keep_fields: Vec<String>,
     /// Leaves out the records of JSON Lines or Parquet that cannot be read, with a warning for
     /// each.

@@ -1,7 +1,8 @@
-//! Queries that are built on the index's primitives: approximate matches, regular expressions,
-//! overlaps, repeats, and the text around a hit.
+//! Queries that are built on the index's primitives: approximate matches, documents, regular
+//! expressions, overlaps, repeats, and the text around a hit.
 
 mod characters;
+mod documents;
 mod explore;
 mod factors;
 mod find;
@@ -12,6 +13,7 @@ mod next;
 mod nucleotides;
 mod order;
 mod overlap;
+mod random;
 mod regions;
 mod repeats;
 #[cfg(feature = "build")]
@@ -19,10 +21,11 @@ mod restore;
 #[cfg(feature = "input")]
 mod select;
 
+pub use documents::{Found, Groups, Results, Search, Snippet};
 pub use factors::{Factor, Factors};
 pub use find::{Alignment, Anchor, Difference, Estimate, Match, PamSide, Query};
 #[cfg(feature = "regex")]
-pub use grep::{Case, Grep, Line, Lines};
+pub use grep::{Case, Filter, Grep, Line, Lines};
 pub use overlap::{MatchOptions, MaximalMatch, Overlap, OverlapOptions};
 pub use repeats::Repeat;
 #[cfg(feature = "input")]

@@ -42,6 +42,37 @@ pub(super) fn codes<'a>(
     }
 }
 
+/// Whether `code` stands for one base, and is no ambiguity code.
+pub(super) fn is_base(code: &u8) -> bool {
+    matches!(code.to_ascii_uppercase(), b'A' | b'C' | b'G' | b'T' | b'U')
+}
+
+/// Spells DNA as an index does: with U for T if the index has only U.
+#[derive(Clone, Copy)]
+pub(super) struct Spelling {
+    is_rna: bool,
+    /// Whether the index has both, so that no one spelling finds all matches.
+    pub has_t_and_u: bool,
+}
+
+impl Spelling {
+    pub fn of(alphabet: &[u8]) -> Self {
+        let has = |letter: u8| alphabet.iter().any(|byte| byte.eq_ignore_ascii_case(&letter));
+        Self { is_rna: has(b'U') && !has(b'T'), has_t_and_u: has(b'U') && has(b'T') }
+    }
+
+    /// `bytes`, and their reverse complement. It fails as `codes` does.
+    pub fn strands(self, bytes: &[u8], what: &str) -> Result<[Vec<u8>; 2]> {
+        // U is the byte after T, in upper and in lower case.
+        let spelled = |code: u8| code + u8::from(self.is_rna && code.eq_ignore_ascii_case(&b'T'));
+        let codes = codes(bytes, what)?;
+        Ok([
+            codes.clone().map(|[code, _]| spelled(code)).collect(),
+            codes.rev().map(|[_, complement]| spelled(complement)).collect(),
+        ])
+    }
+}
+
 /// The reverse complement of `bytes`, keeping their case. A byte that is not a code stays as it is.
 pub(super) fn reverse_complement(mut bytes: Vec<u8>) -> Vec<u8> {
     bytes.reverse();

@@ -4,9 +4,10 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
 
-use bwix::{Builder, Index, MatchOptions};
+use bwix::{Builder, Index, MatchOptions, OverlapOptions};
 use fastrand::Rng;
 
+use crate::collections::Collection;
 use crate::model::index;
 use crate::scans::other_strand;
 use crate::sets::write_set;
@@ -109,6 +110,78 @@ fn overlap_equals_brute_force() {
                 assert_eq!((few.covered, few.longest), (found.covered, found.longest));
                 assert!(few.is_partial || few.documents == documents);
             });
+        }
+    }
+}
+
+#[test]
+fn overlaps_and_matches_by_group_and_on_both_strands_equal_brute_force() {
+    for seed in 0..12 {
+        let mut rng = Rng::with_seed(seed);
+        let collection = Collection::random(&mut rng, &["A", "C", "G", "T", "GATTACA"], 1500);
+        let indexes = collection.indexes(&mut rng);
+        for _ in 0..4 {
+            let part = |rng: &mut Rng| {
+                let piece = collection.piece(rng);
+                if rng.bool() { other_strand(&piece) } else { piece }
+            };
+            let query: Vec<u8> = (0..12).flat_map(|_| part(&mut rng)).collect();
+            let (least, both_strands) = ([2, 6, 12][rng.usize(..3)], rng.u8(..3) > 0);
+            // The separator is no base, so no match spans two strands or documents.
+            let text_of = |docs: &Vec<usize>| {
+                let forward = docs.iter().map(|&doc| collection.texts[doc].clone());
+                let reverse = forward.clone().filter(|_| both_strands).map(|it| other_strand(&it));
+                Vec::from_iter(forward.chain(reverse)).join(&b'|')
+            };
+            let expected = |by_sample| {
+                let texts = Vec::from_iter(collection.keys(by_sample).iter().map(text_of));
+                let bytes = texts.iter().map(|text| covered(&reaches(&query, text), least));
+                let mut keys = Vec::from_iter((0u64..).zip(bytes).filter(|it| it.1 > 0));
+                keys.sort_by_key(|&(key, bytes)| (Reverse(bytes), key));
+                (keys, texts)
+            };
+            let ((by_document, texts), (by_sample, samples)) = (expected(false), expected(true));
+            let anywhere = reaches(&query, &texts.join(&b'|'));
+            let options = OverlapOptions::new(least as u64).both_strands(both_strands);
+            for index in &indexes {
+                let found = index.overlap_with(&query, &options).unwrap();
+                assert_eq!(
+                    (found.covered, &found.documents),
+                    (covered(&anywhere, least), &by_document)
+                );
+                if let Some(longest) = found.longest {
+                    let piece = query[longest.start as usize..longest.end as usize].to_vec();
+                    assert_eq!(Some(&piece.len()), anywhere.iter().max());
+                    assert_eq!(longest.count as usize, occurrences(&texts, &piece, false).len());
+                    let stored =
+                        if found.is_longest_reverse { other_strand(&piece) } else { piece };
+                    let hit = longest.hit.unwrap();
+                    assert!(
+                        collection.texts[hit.doc as usize][hit.offset as usize..]
+                            .starts_with(&stored)
+                    );
+                }
+                let groups = index.groups("sample").unwrap();
+                assert_eq!(groups.overlap_with(&query, &options).unwrap().documents, by_sample);
+
+                let options = MatchOptions::new(least as u64).both_strands(both_strands);
+                let matches = groups.maximal_matches_with(&[&query], &options).unwrap().remove(0);
+                for (found, tally) in &matches {
+                    let places = occurrences(
+                        &samples,
+                        &query[found.start as usize..found.end as usize],
+                        false,
+                    );
+                    let runs = places.chunk_by(|a, b| a.0 == b.0);
+                    assert_eq!(
+                        *tally,
+                        Vec::from_iter(runs.map(|run| (run[0].0, run.len() as u64)))
+                    );
+                }
+                let longest = matches.iter().min_by_key(|it| Reverse(it.0.end - it.0.start));
+                let only = groups.maximal_matches_with(&[&query], &options.longest_only(true));
+                assert_eq!(only.unwrap()[0], Vec::from_iter(longest.cloned()));
+            }
         }
     }
 }

@@ -109,7 +109,16 @@ pub fn sample_files(len: usize) -> Vec<Vec<u8>> {
         let overrides = Overrides { text_blocks: Some((5, len / 100 + 1)), ..Overrides::default() };
         let builder = encoding.builder(overrides).threads(1).store_text(true).fold_case(true);
         let bases = genome(&mut rng, len);
-        files.push(crate::model::build(builder, &cut(&mut rng, &bases, 3)));
+        let mut builder = if encoding == Encoding::Dna {
+            builder.document_array_by("sample")
+        } else {
+            builder.document_array(true)
+        };
+        for (number, doc) in cut(&mut rng, &bases, 3).iter().enumerate() {
+            let fields = [("sample", &b"ab"[number % 2..])];
+            builder.add_with_fields(format!("doc{number}"), &doc[..], &fields).unwrap();
+        }
+        files.push(builder.write_to_vec().unwrap());
     }
     for (rate, fold) in [(4, true), (3, false), (0, false)] {
         let overrides = Overrides { block_shift: Some(3), ..Overrides::default() };

@@ -51,6 +51,7 @@ impl RunCollection {
             sampling: Sampling { rate: 0, levels: 0 },
             inverse_rate: SEED_RATE,
             lcp: false,
+            document_array: None,
             report,
         };
         options.release_memory();

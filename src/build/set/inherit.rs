@@ -1,6 +1,7 @@
 //! Gives appended shards the options of the set that they join.
 
 use crate::build::options::{Levels, Options};
+use crate::sections::tables::Units;
 use crate::{Error, Index, Profile, Result};
 
 /// Takes from `first`, the set's first shard, each option that the caller has not chosen.
@@ -42,6 +43,11 @@ pub(super) fn inherit(options: &mut Options, first: &Index) -> Result<()> {
     if !chosen.store_text {
         options.store_text =
             takes_extras && first.has_stored_text() && options.sample_rate != Some(0);
+    }
+    if !chosen.document_array && takes_extras && options.sample_rate != Some(0) {
+        let field = first.document_array_field()?.and_then(|name| str::from_utf8(name).ok());
+        let groups = field.map(|name| Units::Groups(name.into()));
+        options.document_array = groups.or(first.has_document_array().then_some(Units::Passages));
     }
     if !chosen.line_numbers {
         options.line_numbers = first.has_line_numbers();

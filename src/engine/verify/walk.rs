@@ -1,18 +1,19 @@
 //! Walks the whole text by LF, in many stretches at once, and checks the documents, the samples,
-//! the inverse, the levels, the line starts and the stored text against it (spec: rules W1, I2, S2,
-//! S3, L3, R2, R4 and Z3).
+//! the inverse, the levels, the line starts, the stored text and the document array against it
+//! (spec: rules W1, I2, S2, S3, L3, R2, R4, Z3 and DA3).
 
 use alloc::{vec, vec::Vec};
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::super::Stretches;
 use super::super::walker::Walker;
+use super::super::{Sections, Stretches};
 use super::View;
 use crate::error::{Fallible, Fault, reserved};
 use crate::progress::{Report, Stage};
 use crate::sections::bits::{Hybrid, Kernel, dispatch};
 use crate::sections::bwt::{Scratch, Walk};
 use crate::sections::csa::{Locator, RowSamples, Samples, lookup_by_levels};
+use crate::sections::tables::DocumentArray;
 use crate::sections::text::StoredText;
 
 /// The groups of stretches that a thread checks at a time.
@@ -21,39 +22,47 @@ const JOB_GROUPS: u64 = 64;
 /// It is raised if there would be more walks than the file has bytes.
 const MIN_ROW_STEP: u64 = 256;
 
+/// The sections that only repeat, for speed, what the BWT and the samples say.
+#[derive(Default)]
+struct Copies<'a> {
+    text: Option<&'a StoredText>,
+    /// The document array, and what its `check_owners` has returned.
+    array: Option<(DocumentArray, Vec<u64>)>,
+}
+
 impl View<'_> {
     pub(super) fn check_walk(self, report: Report) -> Fallible<()> {
         let Some(inverse) = self.sections.inverse else { return self.check_cycle(report) };
-        let text = self.sections.text.as_ref();
-        let result = self.check_groups(inverse, text, report);
+        let array = self.sections.document_array.map(|array| {
+            let Sections { documents, fields, .. } = self.sections;
+            Fallible::Ok((array, array.check_owners(self.pages, documents, *fields)?))
+        });
+        let copies = Copies { text: self.sections.text.as_ref(), array: array.transpose()? };
+        let has_copies = copies.text.is_some() || copies.array.is_some();
+        let result = self.check_groups(inverse, &copies, report);
         if result.as_ref().is_err_and(|fault| !fault.is_damage()) {
             return result;
         }
         // Report the root cause and not its effects: first a BWT that is no text at all, then the
-        // samples, and the stored text last.
+        // samples, and the copies last.
         if result.is_err() {
             self.check_cycle(report)?;
-            if text.is_some() {
-                self.check_groups(inverse, None, report)?;
+            if has_copies {
+                self.check_groups(inverse, &Copies::default(), report)?;
             }
         }
-        if result.is_ok() || text.is_some() {
+        if result.is_ok() || has_copies {
             self.check_phi(report)?;
         }
         result
     }
 
-    fn check_groups(
-        self,
-        inverse: RowSamples,
-        text: Option<&StoredText>,
-        report: Report,
-    ) -> Fallible<()> {
+    fn check_groups(self, inverse: RowSamples, copies: &Copies, report: Report) -> Fallible<()> {
         let groups = Stretches::new(self)?.groups();
         self.run_checks(groups.div_ceil(JOB_GROUPS), Stage::WalkingText, report, |job| {
             let mut stretches = Stretches::new(self)?;
             (job * JOB_GROUPS..groups.min((job + 1) * JOB_GROUPS))
-                .try_for_each(|group| self.check_group(inverse, text, &mut stretches, group))
+                .try_for_each(|group| self.check_group(inverse, copies, &mut stretches, group))
         })
     }
 
@@ -70,7 +79,7 @@ impl View<'_> {
     fn check_group(
         self,
         inverse: RowSamples,
-        text: Option<&StoredText>,
+        copies: &Copies,
         stretches: &mut Stretches,
         group: u64,
     ) -> Fallible<()> {
@@ -92,7 +101,11 @@ impl View<'_> {
             let document_at = |position| Ok(self.document_at(position)?.0);
             samples.check_stretches(self.pages, first, &stretches.symbols, feed, document_at)?;
         }
-        text.map_or(Ok(()), |text| self.check_text(text, first, &stretches.symbols))
+        if let Some((array, addends)) = &copies.array {
+            let documents = &self.sections.documents;
+            array.check_rows(self.pages, documents, addends, first, &stretches.rows)?;
+        }
+        copies.text.map_or(Ok(()), |text| self.check_text(text, first, &stretches.symbols))
     }
 
     fn wrong_inverse(self, inverse: RowSamples, sample: u64) -> Fault {

@@ -52,7 +52,7 @@ impl AppendCheck {
     /// Notes the name of a new document. The empty name stands for none, and may repeat.
     pub fn add(&mut self, name: &[u8]) {
         if !name.is_empty() {
-            self.names.add(name, self.most_bytes);
+            self.names.add(name, b"", self.most_bytes);
         }
     }
 

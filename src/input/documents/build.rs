@@ -76,7 +76,8 @@ impl<'a> Build<'a> {
     ///
     /// `builder` has the index's options. Its [`progress`](Builder::progress) callback is also
     /// called while the files are listed and read. Unless `builder` sets these options, FASTA and
-    /// FASTQ are searched without regard to case, and all other formats get line numbers.
+    /// FASTQ are searched without regard to case, and all other formats get line numbers. The
+    /// field of a [`document_array_by`](Builder::document_array_by) is kept.
     pub fn prepare(
         paths: &[impl AsRef<Path>],
         options: &Options,
@@ -110,6 +111,9 @@ impl<'a> Build<'a> {
         let start = if output.append { ShardWriter::append } else { ShardWriter::create };
         let writer = start(builder, &output.path, output.max_memory);
         let mut writer = writer.map_err(|error| Error::in_file(error, &output.path))?;
+        if let Some(field) = writer.group_field() {
+            inputs.settings.fields.keep(field);
+        }
         inputs.plan(&mut writer)?;
         Ok(Self { inputs, writer, output: output.clone(), warn, meter })
     }

@@ -170,8 +170,7 @@ impl Inputs {
         if self.has_records_with_fields() {
             return Ok(());
         }
-        let fields = &self.settings.fields;
-        if fields.are_chosen() || (!fields.kept.is_empty() && !self.holds_sequences()) {
+        if self.settings.fields.need_records(self.holds_sequences()) {
             return Err(unused_fields());
         }
         if self.settings.skip_bad_records {

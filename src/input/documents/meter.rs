@@ -19,6 +19,7 @@ fn percent_before(stage: Stage) -> u64 {
         Stage::SortingSuffixes => 10,
         Stage::FindingLcp => 60,
         Stage::BuildingLevels => 68,
+        Stage::ListingDocuments => 72,
         Stage::ReadingBwt => 75,
         Stage::Merging => 80,
         Stage::TakingSamples => 84,

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::hash::BuildHasher;
 
 use crate::input::diagnostic::message;
+use crate::input::formats::fields::FILE;
 use crate::input::warning::{Warning, WarningKind, and_more};
 
 #[derive(Default)]
@@ -38,7 +39,7 @@ impl NameTracker {
             if !is_numbered && names.unnumbered_name.is_none() {
                 names.unnumbered_name = Some(name.to_vec());
             }
-            names.remember(name, most_bytes);
+            names.remember(name, index.document_field(doc, FILE).unwrap_or_default(), most_bytes);
             bytes_to_read = bytes_to_read.saturating_sub(name.len() as u64);
             names.is_partial |= bytes_to_read == 0;
             if names.is_partial {
@@ -48,10 +49,10 @@ impl NameTracker {
         names
     }
 
-    /// Records a new document's name. The set stays within `most_bytes`, even while its table
-    /// grows.
-    pub fn add(&mut self, name: &[u8], most_bytes: u64) {
-        if self.remember(name, most_bytes) {
+    /// Records a new document's name. `file` is its value for `@file`, which tells equal names
+    /// apart. The set stays within `most_bytes`, even while its table grows.
+    pub fn add(&mut self, name: &[u8], file: &[u8], most_bytes: u64) {
+        if self.remember(name, file, most_bytes) {
             if self.repeats == 0 {
                 self.first_repeat = name.to_vec();
             }
@@ -61,8 +62,8 @@ impl NameTracker {
 
     /// Adds the name's hash to the set, and returns whether it was there already. If memory is
     /// short the name is not remembered, since a warning is not worth failing a build.
-    fn remember(&mut self, name: &[u8], most_bytes: u64) -> bool {
-        let hash = self.hashes.hasher().hash_one(name);
+    fn remember(&mut self, name: &[u8], file: &[u8], most_bytes: u64) -> bool {
+        let hash = self.hashes.hasher().hash_one((name, file));
         self.is_partial = self.is_partial
             || self.hashes.len() as u64 >= most_bytes / 32
             || self.hashes.try_reserve(1).is_err();

@@ -9,6 +9,7 @@ use crate::input::decode::container::Container;
 use crate::input::decode::encoding::decode;
 use crate::input::decode::{Stream, compression};
 use crate::input::error::{Error, ErrorKind, Result};
+use crate::input::formats::fields::FILE;
 use crate::input::formats::guess::{self, START_BYTES};
 use crate::input::formats::records::Records;
 use crate::input::origin::Origin;
@@ -128,7 +129,8 @@ impl Inputs {
                     io::copy(&mut text, &mut io::sink())?;
                 }
                 size.add_document(text.len);
-                names.add(name, self.settings.limits.names);
+                let file = fields.iter().find(|field| field.0 == FILE).map_or(&[][..], |it| it.1);
+                names.add(name, file, self.settings.limits.names);
                 Ok(())
             });
             match outcome {
@@ -233,7 +235,8 @@ impl Inputs {
             inner = decode(inner, settings.encoding, &of_encoding)?;
         }
         let mut text = StartRecorder { inner, start: Vec::new() };
-        take(&origin.name(), &mut text, &[])?;
+        let partition = Partition::of(origin, Format::Raw, &settings.fields);
+        take(&origin.name(), &mut text, &partition.fill(&[]))?;
 
         let warnings = Warnings::default();
         if let Some((kind, message)) = guess::raw_file_warning(&text.start, origin, settings) {

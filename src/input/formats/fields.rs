@@ -13,6 +13,9 @@ use crate::input::warning::{Warning, WarningKind};
 /// The field that holds the rest of a FASTA or FASTQ header, after the name.
 pub const DESCRIPTION: &str = "description";
 
+/// The field that holds the path of the file that a record came from.
+pub const FILE: &str = "@file";
+
 /// What a field is chosen for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
@@ -49,6 +52,24 @@ impl Fields {
         !self.texts.is_empty()
             || self.name.is_some()
             || self.kept.iter().any(|field| field != DESCRIPTION)
+    }
+
+    /// Whether the user has chosen a field that only JSON Lines and Parquet can have. FASTA and
+    /// FASTQ have a description, and every input has a file.
+    pub fn need_records(&self, has_sequences: bool) -> bool {
+        let is_implied = |field: &String| field == FILE || (has_sequences && field == DESCRIPTION);
+        !self.texts.is_empty() || self.name.is_some() || !self.kept.iter().all(is_implied)
+    }
+
+    /// Adds `field` to the kept fields, unless it is one of them.
+    pub fn keep(&mut self, field: &str) {
+        if !self.keeps(field) {
+            self.kept.push(field.into());
+        }
+    }
+
+    pub fn keeps(&self, field: &str) -> bool {
+        self.kept.iter().any(|kept| kept == field)
     }
 
     /// The text fields, which are just `text` unless the user has chosen some.

@@ -130,7 +130,7 @@ impl<'a> Records<'a> {
                         warn_of_invalid_utf8(warnings, number);
                     }
                     // In FASTQ the descriptions are many, and can outweigh the bases.
-                    let is_asked_for = fields.kept.iter().any(|field| field == DESCRIPTION);
+                    let is_asked_for = fields.keeps(DESCRIPTION);
                     if is_asked_for || !sequences.is_fastq() {
                         sequences.description().clone_into(scratch);
                     }

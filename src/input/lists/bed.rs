@@ -20,6 +20,9 @@ const REVERSE_WORDS: [&str; 5] = ["-1", "minus", "reverse", "\u{2212}", "\u{2013
 pub struct Interval {
     /// The first three columns. The region is on the reverse strand if the sixth column is `-`.
     pub region: Region,
+    /// The name by which the first column has found the document. It may be a
+    /// [qualified](Index::qualified_name) one.
+    pub name: Vec<u8>,
     /// The fourth column, which is empty if the line has none.
     pub label: Vec<u8>,
     /// The sixth column, if it is `+`, `-` or `.`.
@@ -63,7 +66,8 @@ pub fn read_bed(path: impl AsRef<Path>, index: &Index) -> Result<Vec<Interval>, 
         if interval.region.end > len {
             return Err(bad(format!("it goes past the end of `{}`, at {len}", shown(name))));
         }
-        intervals.push(Interval { region: Region { doc, ..interval.region }, ..interval.clone() });
+        let region = Region { doc, ..interval.region };
+        intervals.push(Interval { region, name: name.into(), ..interval.clone() });
     }
     Ok(intervals)
 }
@@ -149,7 +153,8 @@ fn parse_cells<'a>(cells: &[&'a [u8]]) -> Result<(&'a [u8], Interval), String> {
     if region.end < region.start {
         return Err("it ends before it starts".into());
     }
-    Ok((name, Interval { region, label: rest.first().copied().unwrap_or_default().into(), strand }))
+    let label = rest.first().copied().unwrap_or_default().into();
+    Ok((name, Interval { region, name: Vec::new(), label, strand }))
 }
 
 /// The name that `bwix locate` would print as `printed`, if `printed` has escapes.

@@ -8,7 +8,7 @@ use percent_encoding::percent_decode;
 
 use super::InputFile;
 use crate::input::Format;
-use crate::input::formats::fields::Fields;
+use crate::input::formats::fields::{FILE, Fields};
 use crate::input::formats::guess;
 use crate::input::formats::settings::Settings;
 use crate::input::origin::Origin;
@@ -112,13 +112,16 @@ impl RemovedFiles {
     }
 }
 
-/// The kept fields that a file's path gives to all its records, as `lang=en/` does in Hive's
-/// layout.
+/// The kept fields that a file's path gives to all its records: `@file`, and those of folders such
+/// as `lang=en/` in Hive's layout.
 pub struct Partition<'a>(Vec<(&'a str, Vec<u8>)>);
 
 impl<'a> Partition<'a> {
     pub fn of(origin: &Origin, format: Format, fields: &'a Fields) -> Self {
         let value = |field: &'a String| {
+            if field == FILE {
+                return Some((FILE, origin.name().into_owned()));
+            }
             let mut folders =
                 origin.path().parent()?.iter().rev().map(|name| name.as_encoded_bytes());
             let value =
@@ -129,13 +132,14 @@ impl<'a> Partition<'a> {
         Self(fields.kept.iter().filter_map(value).collect())
     }
 
-    /// A record's kept fields, with the partition's value for each that is empty.
+    /// A record's kept fields, with the partition's value for each that is empty or missing.
     pub fn fill<'b>(&'b self, kept: &'b [(&str, Cow<[u8]>)]) -> Vec<(&'b str, &'b [u8])> {
         let filled = kept.iter().map(|(field, value)| {
             let of_path = self.0.iter().find(|(name, _)| name == field && value.is_empty());
             (*field, of_path.map_or(&**value, |(_, value)| value))
         });
-        filled.collect()
+        let missing = self.0.iter().filter(|(name, _)| kept.iter().all(|field| field.0 != *name));
+        filled.chain(missing.map(|(name, value)| (*name, &value[..]))).collect()
     }
 }
 

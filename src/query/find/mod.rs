@@ -96,18 +96,4 @@ impl Index<'_> {
         self.each_shard(steps, |shard| batch::count_one(shard, *query), |count| total += count)?;
         Ok(total)
     }
-
-    /// The documents in which `query` matches, in order, each with its number of matches.
-    ///
-    /// ```
-    /// # let mut builder = bwix::Builder::new();
-    /// # builder.add("fruit", b"banana")?;
-    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
-    /// assert_eq!(index.count_by_document(&bwix::Query::new("an"))?, [(0, 2)]);
-    /// # Ok::<(), bwix::Error>(())
-    /// ```
-    pub fn count_by_document(&self, query: &Query) -> Result<Vec<(u64, u64)>> {
-        let count = |matches: &[Match]| (matches[0].doc, matches.len() as u64);
-        Ok(self.find(query)?.chunk_by(|a, b| a.doc == b.doc).map(count).collect())
-    }
 }

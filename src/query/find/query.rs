@@ -1,9 +1,10 @@
 //! A query's pattern and options, and its matches.
 
-use alloc::format;
+use alloc::{borrow::Cow, format, vec::Vec};
 
 use super::MAX_ERRORS;
 use crate::index::steps_of;
+use crate::query::nucleotides::{Spelling, is_base};
 use crate::{Error, Index, Result};
 
 /// Where in its document a match has to lie.
@@ -223,6 +224,33 @@ impl<'p> Query<'p> {
         Self { is_forced, ..self }
     }
 
+    pub(in crate::query) fn pattern(self) -> &'p [u8] {
+        self.pattern
+    }
+
+    /// If the query's matches are just the hits of one string on each strand, appends those
+    /// strings and returns true.
+    #[inline]
+    pub(in crate::query) fn push_strings(
+        self,
+        spelling: Spelling,
+        strings: &mut Vec<Cow<'p, [u8]>>,
+    ) -> bool {
+        if self.errors > 0 || !self.pam.is_empty() || self.anchor != Anchor::Anywhere {
+            return false;
+        }
+        if !self.both_strands && !self.iupac {
+            strings.push(self.pattern.into());
+            return true;
+        }
+        let branches = spelling.has_t_and_u || (self.iupac && !self.pattern.iter().all(is_base));
+        let strands = spelling.strands(self.pattern, "a pattern").ok().filter(|_| !branches);
+        let push = |both: [Vec<u8>; 2]| {
+            strings.extend(both.into_iter().take(self.strand_count()).map(Cow::Owned))
+        };
+        strands.map(push).is_some()
+    }
+
     pub(super) fn at_start(self) -> bool {
         matches!(self.anchor, Anchor::Start | Anchor::Whole)
     }
@@ -231,12 +259,12 @@ impl<'p> Query<'p> {
         matches!(self.anchor, Anchor::End | Anchor::Whole)
     }
 
-    pub(super) fn strand_count(self) -> usize {
+    pub(in crate::query) fn strand_count(self) -> usize {
         1 + usize::from(self.both_strands)
     }
 
     /// Whether both queries match by the same rules, so that they can be searched in one batch.
-    pub(super) fn has_options_of(self, other: Query) -> bool {
+    pub(in crate::query) fn has_options_of(self, other: Query) -> bool {
         let options = |q: Query| (q.errors, q.edits, q.both_strands, q.iupac, q.anchor, q.pam_side);
         options(self) == options(other) && self.pam == other.pam
     }

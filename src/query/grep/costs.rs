@@ -2,17 +2,12 @@
 
 use super::scope::Scope;
 use crate::engine::View;
+use crate::engine::costs::{JUMP_COST, STORED_BYTES, UNPACKED_BYTES};
 
-/// Bytes of stored text that are decoded for the cost of one step.
-const STORED_BYTES: u64 = 40;
-/// Bytes that are decoded by an unpacked LF table for the cost of one step.
-const UNPACKED_BYTES: u64 = 3;
 /// Bytes that a DFA with no literal to look for reads for the cost of one step.
 const DFA_BYTES: u64 = 24;
 /// Cost of finding the line at a position.
 const LINE_COST: u64 = 16;
-/// Cost of a jump in stored text, which misses the caches.
-const JUMP_COST: u64 = 32;
 
 /// The most bytes of a document that are decoded at a time, if the text is stored and the search
 /// may leave a document early.
@@ -32,9 +27,6 @@ pub(super) struct Costs {
     pub locate: u64,
     /// Cost of decoding and matching every document in the search's scope.
     pub scan: u64,
-    /// Cost of locating one of many adjacent rows. The runs profile gets each position from its
-    /// neighbour's by φ.
-    pub locate_neighbours: u64,
     /// Cost of scanning each document only up to its first match, if matches are frequent.
     pub first_lines: u64,
 }
@@ -71,9 +63,7 @@ impl Costs {
             bytes
         };
         let scan = scan + if is_matched_fast { 0 } else { bytes / DFA_BYTES };
-        // On average half the sample rate in steps, each of which also reads a mark, and then a
-        // sort.
-        let locate = view.sample_rate()? + 8;
+        let locate = view.lookup_cost()?;
         let first_bytes =
             scope.count.saturating_mul(if is_stored { SHORT_PART } else { LONG_PART });
         Some(Self {
@@ -83,7 +73,6 @@ impl Costs {
             is_stored,
             locate,
             scan,
-            locate_neighbours: if view.stored_runs().is_some() { 8 } else { locate },
             first_lines: scan / (bytes / first_bytes.max(1)).max(1),
         })
     }

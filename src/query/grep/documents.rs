@@ -1,5 +1,5 @@
 //! Lists the documents that have a match. Where the index alone gives the rows at which matches
-//! start, the rows are located, and no text is read.
+//! start, their documents come from the document array or by locating, and no text is read.
 
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind};
 
@@ -7,10 +7,13 @@ use super::costs::Costs;
 use super::matcher::Matcher;
 use super::scope::Scope;
 use super::{Grep, automaton, syntax};
-use crate::engine::Order;
 use crate::error::Fallible;
 use crate::index::Shard;
+use crate::query::documents::documents_of;
 use crate::{Error, Index};
+
+/// It is not part of the first line, so a match within it is none.
+const BYTE_ORDER_MARK: char = '\u{feff}';
 
 /// # Documents that match a regular expression
 ///
@@ -65,7 +68,7 @@ impl Index<'_> {
             || grep.output.inverts
             || grep.output.max_count == Some(0)
             || !matches!(lengths, (Some(1..), Some(_)))
-            || !is_decided_by_rows(hir, self.folds_case())
+            || !is_decided_by_rows(hir, self.folds_case(), &[BYTE_ORDER_MARK])
         {
             return Ok(None);
         }
@@ -84,31 +87,23 @@ fn documents_in_shard(shard: Shard, grep: &Grep, matcher: &Matcher) -> Fallible<
     let scope = Scope::new(shard, grep.documents.as_deref(), matcher.is_multiline)?;
     let Some(costs) = Costs::new(view, &scope, [0, 0], matcher.is_fast()) else { return Ok(None) };
     let steps = costs.first_lines / 256 + 2048;
-    let most_rows = costs.first_lines / costs.locate_neighbours + 64;
+    let most_rows = costs.first_lines.saturating_mul(1024) / view.listing_cost(1024).max(1) + 64;
     let all_rows = vec![[0, view.rows()]];
     let Some(rows) = automaton::walk(view, matcher.hir(), all_rows, steps, most_rows)? else {
         return Ok(None);
     };
-    let mut docs = Vec::new();
-    let mut positions = view.locate(&rows, Order::Text)?;
-    while let Some(part) = positions.next()? {
-        shard.hits(part, |hit| {
-            if docs.last() != Some(&hit.doc) && scope.has(hit.doc - shard.first_doc) {
-                docs.push(hit.doc);
-            }
-        })?;
-    }
-    Ok(Some(docs))
+    let in_scope = documents_of(view, &rows)?.into_iter().filter(|&doc| scope.has(doc));
+    Ok(Some(in_scope.map(|doc| shard.first_doc + doc).collect()))
 }
 
-/// Whether every occurrence of the pattern among the index's suffixes is a match in a line. That
-/// fails for an assertion, for a pattern that could match within a byte order mark, which is not
-/// part of a line, and in a `folded` index for a pattern that tells the cases of a letter apart.
-fn is_decided_by_rows(hir: &Hir, folded: bool) -> bool {
+/// Whether every occurrence of the pattern among the index's suffixes is a match. That fails for an
+/// assertion, for a pattern that could match within one of the `unmatched` characters, and in a
+/// `folded` index for a pattern that tells the cases of a letter apart.
+pub(super) fn is_decided_by_rows(hir: &Hir, folded: bool, unmatched: &[char]) -> bool {
     let is_safe = |class: &ClassUnicode| {
         let has = |c: char| class.iter().any(|range| (range.start()..=range.end()).contains(&c));
         let ignores_case = || ('a'..='z').all(|c| has(c) == has(c.to_ascii_uppercase()));
-        !has('\u{feff}') && (!folded || ignores_case())
+        !unmatched.iter().any(|&c| has(c)) && (!folded || ignores_case())
     };
     let is_safe_character = |c| is_safe(&ClassUnicode::new([ClassUnicodeRange::new(c, c)]));
     match hir.kind() {
@@ -120,6 +115,6 @@ fn is_decided_by_rows(hir: &Hir, folded: bool) -> bool {
         HirKind::Class(Class::Bytes(class)) => {
             class.to_unicode_class().is_some_and(|c| is_safe(&c))
         }
-        kind => kind.subs().iter().all(|sub| is_decided_by_rows(sub, folded)),
+        kind => kind.subs().iter().all(|sub| is_decided_by_rows(sub, folded, unmatched)),
     }
 }

@@ -3,10 +3,12 @@
 
 mod automaton;
 mod batch;
+mod conditions;
 mod costs;
 mod documents;
 #[cfg(feature = "unstable")]
 pub(crate) mod explain;
+mod filter;
 mod finder;
 mod folding;
 mod interleaved;
@@ -28,6 +30,7 @@ mod smart_case;
 mod syntax;
 mod trie;
 
+pub use conditions::Filter;
 pub use line::Line;
 pub use lines::Lines;
 pub use options::{Case, Grep};

@@ -11,7 +11,7 @@ use super::options::{Case, Grep};
 use super::{folding, smart_case};
 use crate::{Error, Result};
 
-const MAX_PATTERN_BYTES: usize = 16 << 10;
+pub(super) const MAX_PATTERN_BYTES: usize = 16 << 10;
 const MAX_TOTAL_BYTES: usize = 1 << 20;
 
 /// The patterns of a search as one syntax tree, and how to apply it to the text.
@@ -23,7 +23,7 @@ pub(super) struct Syntax {
 }
 
 pub(super) fn parse(grep: &Grep, folded: bool) -> Result<Syntax> {
-    let hir = Hir::alternation(translate(grep, folded).map_err(Error::BadArgument)?);
+    let hir = Hir::alternation(translate(grep, folded, true).map_err(Error::BadArgument)?);
     let line_ends =
         if grep.crlf { [Look::StartCRLF, Look::EndCRLF] } else { [Look::StartLF, Look::EndLF] };
     let words = [Look::WordStartHalfUnicode, Look::WordEndHalfUnicode];
@@ -43,10 +43,21 @@ pub(super) fn parse(grep: &Grep, folded: bool) -> Result<Syntax> {
     Ok(Syntax { hir: within_lines(&hir, ends, line_ends[1]), is_multiline: false, crlf: grep.crlf })
 }
 
-fn translate(grep: &Grep, folded: bool) -> Result<Vec<Hir>, String> {
+/// A pattern for whole values, in which `^` and `$` match only at the ends of the text.
+pub(super) fn parse_for_values(pattern: &str) -> Result<Hir> {
+    let parsed = translate(&Grep::new(pattern), false, false).map_err(Error::BadArgument)?;
+    Ok(map_leaves(&Hir::alternation(parsed), &Hir::clone))
+}
+
+pub(super) fn too_long(len: usize) -> String {
+    format!("a pattern has {len} bytes: the most is {MAX_PATTERN_BYTES}")
+}
+
+/// With `anchors_lines`, `^` and `$` match at the ends of each line.
+fn translate(grep: &Grep, folded: bool, anchors_lines: bool) -> Result<Vec<Hir>, String> {
     let lens = grep.patterns.iter().map(|pattern| pattern.len().max(1));
     if let Some(len) = lens.clone().find(|&len| len > MAX_PATTERN_BYTES) {
-        return Err(format!("a pattern has {len} bytes: the most is {MAX_PATTERN_BYTES}"));
+        return Err(too_long(len));
     }
     let len: usize = lens.sum();
     if len > MAX_TOTAL_BYTES {
@@ -68,7 +79,7 @@ fn translate(grep: &Grep, folded: bool) -> Result<Vec<Hir>, String> {
         Some(case) => case == Case::Insensitive,
     };
     let mut translator = TranslatorBuilder::new();
-    translator.utf8(false).multi_line(true).crlf(grep.crlf).case_insensitive(ignore_case);
+    translator.utf8(false).multi_line(anchors_lines).crlf(grep.crlf).case_insensitive(ignore_case);
     let mut folding = folding::Budget::new();
     let translate_one = |(pattern, ast): &(String, ast::Ast)| {
         folding.spend(ast, ignore_case)?;

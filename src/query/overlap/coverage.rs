@@ -3,31 +3,23 @@
 //! Most of a query is usually not in the index. A batch of counts of its *windows*, its substrings
 //! of one length, shows that faster than matching statistics do. So matching statistics are
 //! computed only where windows occur.
-//!
-//! The rows of a window extended by the query's next byte lie within the window's rows. The
-//! window's other rows are the occurrences at which a match with some document ends. So each such
-//! match is located once, however long it is, and is then compared leftwards with the text.
 
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
-use super::MaximalMatch;
-use crate::engine::{Comparison, Direction};
-use crate::error::Fallible;
-use crate::index::{Shard, locate_all, search_all};
+use super::holders::{BATCH_WINDOWS, QueryRange, documents_by_match_ends, keys_by_windows};
+use super::{MatchOptions, MaximalMatch};
+use crate::query::documents::Groups;
 use crate::query::explore::{merge_ranges, total_len};
-use crate::sections::bwt::Rows;
+use crate::query::nucleotides::Spelling;
 use crate::sys::sort::sort_by_pair;
 use crate::{Error, Index, Result};
 
 /// The most bytes in a window, one of the query's equally long substrings that are counted first. A
 /// longer window would cost more steps, and rule out little more.
 const LONGEST_WINDOW: usize = 128;
-/// Number of windows that are searched in one batch.
-const BATCH_WINDOWS: usize = 1 << 14;
-
-/// A half-open range of offsets in the query.
-type QueryRange = [u64; 2];
+/// The rows of the document array that are read in the time of locating and following one hit.
+const ARRAY_HITS: u64 = 64;
 
 /// How much of a query occurs in the documents. [`Index::overlap`] has an example.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,8 +29,11 @@ pub struct Overlap {
     pub len: u64,
     /// Number of the query's bytes that lie in a match of at least `min_len` bytes.
     pub covered: u64,
-    /// The query's longest match, even if it is shorter than `min_len`. Of several, the first.
+    /// The query's longest match, even if it is shorter than `min_len`. Of several, the first on
+    /// the stored strand, if that has one.
     pub longest: Option<MaximalMatch>,
+    /// Whether the [`hit`](MaximalMatch::hit) of `longest` is of its reverse complement.
+    pub is_longest_reverse: bool,
     /// Each document that has a match of at least `min_len` bytes, with the number of the query's
     /// bytes that its matches cover. Documents that cover more come first, and ties go to the
     /// earlier document.
@@ -68,19 +63,30 @@ impl Overlap {
 pub struct OverlapOptions {
     min_len: u64,
     max_hits: u64,
+    both_strands: bool,
 }
 
 impl OverlapOptions {
     /// Options under which a match needs at least `min_len` bytes to count as overlap.
     pub fn new(min_len: u64) -> Self {
-        Self { min_len, max_hits: 100_000 }
+        Self { min_len, max_hits: 100_000, both_strands: false }
     }
 
     /// Locates at most about `max_hits` occurrences of matches, the rarest first, since a phrase
     /// can occur in millions of documents. With 0 none is located. The default is 100,000.
+    ///
+    /// The [document array](crate::Builder::document_array) tells the documents of 64 times as many
+    /// occurrences, if `min_len` is at most 128.
     #[must_use]
     pub fn max_hits(self, max_hits: u64) -> Self {
         Self { max_hits, ..self }
+    }
+
+    /// Lets the parts of a DNA query occur as their reverse complements too, as
+    /// [`MatchOptions::both_strands`] does. `max_hits` then holds for each strand.
+    #[must_use]
+    pub fn both_strands(self, both_strands: bool) -> Self {
+        Self { both_strands, ..self }
     }
 }
 
@@ -117,17 +123,58 @@ impl Index<'_> {
         query: impl AsRef<[u8]>,
         options: &OverlapOptions,
     ) -> Result<Overlap> {
-        self.find_overlap(query.as_ref(), *options)
+        self.find_overlap(query.as_ref(), *options, None)
     }
 
-    fn find_overlap(&self, query: &[u8], options: OverlapOptions) -> Result<Overlap> {
-        let OverlapOptions { min_len, max_hits } = options;
-        if min_len == 0 {
+    /// The overlap by document, or by the given `groups`.
+    pub(super) fn find_overlap(
+        &self,
+        query: &[u8],
+        options: OverlapOptions,
+        groups: Option<&Groups>,
+    ) -> Result<Overlap> {
+        if options.min_len == 0 {
             return Err(Error::BadArgument("a match has at least one byte".into()));
         }
         self.require_samples()?;
+        let mut is_longest_reverse = false;
+        let found = if options.both_strands {
+            let [forward, reverse] = Spelling::of(self.alphabet()).strands(query, "a query")?;
+            let mut found = self.strand_overlap(&forward, options, groups)?;
+            found.add_mirrored(self.strand_overlap(&reverse, options, groups)?, query.len() as u64);
+            if let Some(longest) = &mut found.longest {
+                // Search for it once more, for its count on both strands.
+                let text = &query[longest.start as usize..longest.end as usize];
+                let options = MatchOptions::new(1).both_strands(true);
+                if let Some((both, hits)) = self.maximal_matches_with(&[text], &options)?[0].first()
+                {
+                    *longest = MaximalMatch { count: both.count, hit: both.hit, ..*longest };
+                    is_longest_reverse = hits.first().is_some_and(|hit| hit.reverse);
+                }
+            }
+            found
+        } else {
+            self.strand_overlap(query, options, groups)?
+        };
+        Ok(Overlap {
+            len: query.len() as u64,
+            covered: total_len(&merge_ranges(found.covered)),
+            longest: found.longest,
+            is_longest_reverse,
+            documents: coverage_by_document(found.by_key),
+            is_partial: found.is_partial,
+        })
+    }
+
+    /// What the index has of `query` as it is spelled.
+    fn strand_overlap(
+        &self,
+        query: &[u8],
+        OverlapOptions { min_len, max_hits, .. }: OverlapOptions,
+        groups: Option<&Groups>,
+    ) -> Result<StrandOverlap> {
         let window = min_len.min(LONGEST_WINDOW as u64) as usize;
-        let starts = self.occurring_starts(query, 0..query.len(), window)?;
+        let (starts, window_hits) = self.occurring_starts(query, 0..query.len(), window)?;
         let window_runs =
             merge_ranges(starts.iter().map(|&at| [at as u64, (at + window) as u64]).collect());
         let mut matches = self.matches_within(query, &window_runs, window as u64)?;
@@ -138,43 +185,45 @@ impl Index<'_> {
         matches.retain(|found| found.end - found.start >= min_len);
         let covered = merge_ranges(matches.iter().map(|found| [found.start, found.end]).collect());
 
+        let has_array = groups.map_or_else(|| self.has_document_array(), Groups::have_arrays);
+        let allowed_hits = max_hits.saturating_add(starts.len() as u64).saturating_mul(ARRAY_HITS);
+        if has_array && window as u64 == min_len && max_hits > 0 && window_hits <= allowed_hits {
+            let by_key = keys_by_windows(self, groups, query, &starts, window)?;
+            return Ok(StrandOverlap { covered, longest, by_key, is_partial: false });
+        }
         let windows =
             covered.iter().flat_map(|&[start, end]| start as usize..=end as usize - window);
-        let mut ends = self.match_ends(query, &Vec::from_iter(windows), window)?;
-        let is_partial = keep_rarest(&mut ends, max_hits);
-        let follow =
-            |shard: Shard, ends: &[&MatchEnds]| follow_leftwards(shard, query, ends, window);
-        let steps = 64 * ends.len() as u64;
-        let mut found = self.map_by_shard(&ends, |ends| ends.shard, steps, follow)?.concat();
-        found.retain(|(_, [start, end])| end - start >= min_len);
-        let len = query.len() as u64;
-        Ok(Overlap {
-            len,
-            covered: total_len(&covered),
-            longest,
-            documents: coverage_by_document(found),
-            is_partial,
-        })
+        let (mut by_key, is_partial) =
+            documents_by_match_ends(self, query, &Vec::from_iter(windows), window, max_hits)?;
+        by_key.retain(|(_, [start, end])| end - start >= min_len);
+        if let Some(groups) = groups {
+            for (doc, _) in &mut by_key {
+                *doc = groups.of_document(*doc)?;
+            }
+        }
+        Ok(StrandOverlap { covered, longest, by_key, is_partial })
     }
 
     /// The offsets among `starts`, which rise, at which the next `len` bytes of the query occur in
-    /// the index.
+    /// the index, and the sum of their counts.
     fn occurring_starts(
         &self,
         query: &[u8],
         starts: impl Iterator<Item = usize>,
         len: usize,
-    ) -> Result<Vec<usize>> {
+    ) -> Result<(Vec<usize>, u64)> {
+        let mut hits = 0u64;
         let mut starts = starts.take_while(|start| start + len <= query.len());
         let mut kept = Vec::new();
         while let batch @ [_, ..] = &Vec::from_iter(starts.by_ref().take(BATCH_WINDOWS))[..] {
             let windows: Vec<_> = batch.iter().map(|&start| &query[start..start + len]).collect();
             let counts = self.count_many(&windows)?;
+            hits = counts.iter().fold(hits, |sum, &count| sum.saturating_add(count));
             kept.extend(
                 batch.iter().zip(counts).filter(|&(_, count)| count > 0).map(|(&at, _)| at),
             );
         }
-        Ok(kept)
+        Ok((kept, hits))
     }
 
     /// The maximal matches of at least `min_len` bytes within each of `parts`, with offsets in the
@@ -204,7 +253,7 @@ impl Index<'_> {
         let mut len = 0;
         while len + 1 < too_long {
             let middle = len.midpoint(too_long);
-            match self.occurring_starts(query, starts.iter().copied(), middle)? {
+            match self.occurring_starts(query, starts.iter().copied(), middle)?.0 {
                 none if none.is_empty() => too_long = middle,
                 fewer => (starts, len) = (fewer, middle),
             }
@@ -212,89 +261,33 @@ impl Index<'_> {
         let first = starts.first().map(|&start| [start as u64, (start + len) as u64]);
         Ok(self.matches_within(query, first.as_slice(), 1)?.pop())
     }
-
-    /// The rows at which a match ends with one of the query's substrings of `window` bytes that
-    /// begin at `starts`.
-    fn match_ends(&self, query: &[u8], starts: &[usize], window: usize) -> Result<Vec<MatchEnds>> {
-        let search = |shard: Shard| {
-            let mut found = Vec::new();
-            for starts in starts.chunks(BATCH_WINDOWS) {
-                let text = |start: usize, len| &query[start..query.len().min(start + len)];
-                let pairs = starts.iter().flat_map(|&at| [text(at, window), text(at, window + 1)]);
-                let rows = search_all(shard.view, &Vec::from_iter(pairs))?;
-                for (&start, &[[first, last], longer]) in starts.iter().zip(rows.as_chunks().0) {
-                    let end = start + window;
-                    let goes_on = end < query.len() && longer[0] < longer[1];
-                    let [from, to] = if goes_on { longer } else { [last; 2] };
-                    let sides =
-                        [[first, from], [to, last]].into_iter().filter(|rows| rows[0] < rows[1]);
-                    found.extend(sides.map(|rows| MatchEnds { shard: shard.number, rows, end }));
-                }
-            }
-            Ok(found)
-        };
-        self.concat_shards(|| (starts.len() * window * self.shards().len()) as u64, search)
-    }
 }
 
-/// The occurrences of a window (a fixed-length substring of the query) at which a match ends,
-/// because the query ends there or the text continues with another byte.
-struct MatchEnds {
-    shard: usize,
-    rows: Rows,
-    /// The offset in the query at which these matches end.
-    end: usize,
+/// What the index has of one strand of a query.
+struct StrandOverlap {
+    /// The ranges that long matches cover.
+    covered: Vec<QueryRange>,
+    longest: Option<MaximalMatch>,
+    /// Documents or groups, each with a range that it covers. Either may repeat.
+    by_key: Vec<(u64, QueryRange)>,
+    is_partial: bool,
 }
 
-/// Truncates the largest ranges to one size, so that all ranges together have about `most` rows.
-/// Returns whether any range was truncated.
-fn keep_rarest(ends: &mut [MatchEnds], most: u64) -> bool {
-    let mut widths: Vec<u64> = ends.iter().map(|ends| ends.rows[1] - ends.rows[0]).collect();
-    widths.sort_unstable();
-    let mut left = most;
-    let mut size = 0;
-    for (others, &width) in (1..=widths.len() as u64).rev().zip(&widths) {
-        let share = left.div_ceil(others);
-        if width > share {
-            // Rounding up may have left no share, but the ranges that fitted stay whole.
-            size = size.max(share);
-            break;
-        }
-        left -= width;
-        size = width;
-    }
-    ends.iter_mut().for_each(|ends| ends.rows[1] = ends.rows[1].min(ends.rows[0] + size));
-    widths.last().is_some_and(|&widest| widest > size)
-}
-
-/// For each of `ends`, which lie in `shard`, the matches that end there, each as its document and
-/// its range in the query.
-fn follow_leftwards(
-    shard: Shard,
-    query: &[u8],
-    ends: &[&MatchEnds],
-    window: usize,
-) -> Fallible<Vec<Vec<(u64, QueryRange)>>> {
-    let lists = locate_all(shard, &Vec::from_iter(ends.iter().map(|ends| ends.rows)))?;
-    let mut comparisons = Vec::new();
-    for (ends, hits) in ends.iter().zip(&lists) {
-        let query = &query[..ends.end - window];
-        for hit in hits {
-            comparisons.push(Comparison {
-                doc: hit.doc - shard.first_doc,
-                offset: hit.offset,
-                query,
-            });
+impl StrandOverlap {
+    /// Adds what was found for the reverse complement of the query, which has `len` bytes.
+    fn add_mirrored(&mut self, reverse: Self, len: u64) {
+        let mirrored = |[start, end]: QueryRange| [len - end, len - start];
+        self.covered.extend(reverse.covered.into_iter().map(mirrored));
+        self.by_key.extend(reverse.by_key.into_iter().map(|(key, range)| (key, mirrored(range))));
+        self.is_partial |= reverse.is_partial;
+        let len_of = |found: Option<MaximalMatch>| found.map(|found| found.end - found.start);
+        if let Some(found) =
+            reverse.longest.filter(|_| len_of(reverse.longest) > len_of(self.longest))
+        {
+            let [start, end] = mirrored([found.start, found.end]);
+            self.longest = Some(MaximalMatch { start, end, ..found });
         }
     }
-    let mut agreements = shard.view.common_lengths(Direction::Left, &comparisons, 32)?.into_iter();
-    let mut matches = Vec::new();
-    for (&&MatchEnds { end, .. }, hits) in ends.iter().zip(&lists) {
-        let followed = hits.iter().zip(&mut agreements);
-        let range = |gained: usize| [(end - window - gained) as u64, end as u64];
-        matches.push(followed.map(|(hit, common)| (hit.doc, range(common.len))).collect());
-    }
-    Ok(matches)
 }
 
 /// Each document in `matches` with the number of the query's bytes that its matches cover, in the

@@ -4,6 +4,8 @@ mod by_search;
 mod by_text;
 mod by_tree;
 mod coverage;
+mod groups;
+mod holders;
 mod options;
 mod places;
 mod shards;

@@ -1,11 +1,12 @@
 //! Maximal matches on both strands, and of whole characters.
 
 use alloc::vec::Vec;
+use core::cmp::Reverse;
 
 use super::Substring;
 use super::shards::{ShardMatch, keep_maximal};
 use crate::query::characters::trim_to_characters;
-use crate::query::nucleotides;
+use crate::query::nucleotides::Spelling;
 use crate::sys::sort::sort_by_pair;
 use crate::{Index, Result};
 
@@ -24,8 +25,9 @@ use crate::{Index, Result};
 #[derive(Clone, Copy, Debug)]
 pub struct MatchOptions {
     min_len: u64,
-    both_strands: bool,
+    pub(super) both_strands: bool,
     whole_characters: bool,
+    longest_only: bool,
     pub(super) max_hits: u64,
 }
 
@@ -33,7 +35,13 @@ impl MatchOptions {
     /// Options for finding the matches that have at least `min_len` bytes, with one occurrence
     /// each.
     pub fn new(min_len: u64) -> Self {
-        Self { min_len, both_strands: false, whole_characters: false, max_hits: 1 }
+        Self {
+            min_len,
+            both_strands: false,
+            whole_characters: false,
+            longest_only: false,
+            max_hits: 1,
+        }
     }
 
     /// Lets a substring of a DNA query occur as its reverse complement too. A match then lies
@@ -51,8 +59,14 @@ impl MatchOptions {
         Self { whole_characters, ..self }
     }
 
-    /// Returns up to `max_hits` occurrences of each match. They need not be the first in the text,
-    /// but are the same for a set as for one file.
+    /// Keeps only the longest match of each query; of several, the first.
+    #[must_use]
+    pub fn longest_only(self, longest_only: bool) -> Self {
+        Self { longest_only, ..self }
+    }
+
+    /// Returns up to `max_hits` occurrences of each match. They are neither the first in the text nor
+    /// a fair sample, but are the same for a set as for one file.
     #[must_use]
     pub fn max_hits(self, max_hits: u64) -> Self {
         Self { max_hits, ..self }
@@ -64,14 +78,20 @@ impl MatchOptions {
         index: &Index,
         queries: &[&[u8]],
     ) -> Result<Vec<Vec<ShardMatch>>> {
-        if self.both_strands {
+        let mut found = if self.both_strands {
+            on_both_strands(index, queries, self.min_len)?
+        } else {
+            index.substrings(queries, self.min_len)?
+        };
+        for (query, matches) in queries.iter().zip(&mut found) {
             // Nucleotide codes are whole characters.
-            return on_both_strands(index, queries, self.min_len);
-        }
-        let mut found = index.substrings(queries, self.min_len)?;
-        if self.whole_characters {
-            for (query, matches) in queries.iter().zip(&mut found) {
+            if self.whole_characters && !self.both_strands {
                 *matches = self.trim_matches(index, query, matches)?;
+            }
+            if self.longest_only {
+                let substrings = matches.iter().map(|found| found.substring);
+                let longest = substrings.min_by_key(|it| Reverse(it.end - it.start));
+                matches.retain(|found| longest.is_some_and(|it| it.start == found.substring.start));
             }
         }
         Ok(found)
@@ -112,15 +132,10 @@ impl MatchOptions {
 
 /// The maximal substrings of each query that occur on either strand, in order.
 fn on_both_strands(index: &Index, queries: &[&[u8]], min_len: u64) -> Result<Vec<Vec<ShardMatch>>> {
-    let has = |letter: u8| index.alphabet().iter().any(|byte| byte.eq_ignore_ascii_case(&letter));
-    let is_rna = has(b'U') && !has(b'T');
-    // U is the byte after T, in upper and in lower case.
-    let spelled = |code: u8| code + u8::from(is_rna && code.eq_ignore_ascii_case(&b'T'));
+    let spelling = Spelling::of(index.alphabet());
     let mut strands: Vec<Vec<u8>> = Vec::new();
     for query in queries {
-        let codes = nucleotides::codes(query, "a pattern")?;
-        strands.push(codes.clone().map(|[code, _]| spelled(code)).collect());
-        strands.push(codes.rev().map(|[_, complement]| spelled(complement)).collect());
+        strands.extend(spelling.strands(query, "a pattern")?);
     }
     let strands: Vec<&[u8]> = strands.iter().map(AsRef::as_ref).collect();
     let mut found = index.substrings(&strands, min_len)?.into_iter();

@@ -4,8 +4,11 @@
 //! value i   bits i * width .. (i + 1) * width, the lowest first
 //! ```
 
+use alloc::vec::Vec;
+use core::ops::Range;
+
 use crate::error::Fallible;
-use crate::format::{Fields, Reader};
+use crate::format::{Fields, Pages, Reader};
 
 /// The number of bits that `max` needs, and at least one.
 pub(crate) fn width(max: u64) -> u32 {
@@ -46,6 +49,38 @@ impl Packed {
         let bit = index.wrapping_mul(self.width.into());
         let word = u64::from_le_bytes(pages.copy(self.start + bit / 8)?) >> (bit % 8);
         Ok([word, word >> self.width].map(|value| value & ((1 << self.width) - 1)))
+    }
+
+    /// Replaces `values` with those at `indices`. Their pages are checked once, and not for each.
+    #[inline]
+    pub fn read_range(
+        self,
+        pages: Pages,
+        indices: Range<u64>,
+        values: &mut Vec<u64>,
+    ) -> Fallible<()> {
+        if indices.end > self.len {
+            return Err(pages.inconsistent(self.start, "a stored value points outside an array"));
+        }
+        let bytes = pages.bytes(self.bytes_of(indices.clone()))?;
+        let bytes = &*bytes;
+        let width = self.width as usize;
+        let first_bit = (indices.start * u64::from(self.width) % 8) as usize;
+        let mask = (1 << width) - 1;
+        values.clear();
+        values.extend((0..(indices.end - indices.start) as usize).map(|index| {
+            let bit = first_bit + index * width;
+            let word = bytes[bit / 8..bit / 8 + 8].try_into().expect("8 bytes are a word");
+            u64::from_le_bytes(word) >> (bit % 8) & mask
+        }));
+        Ok(())
+    }
+
+    /// The offsets of the bytes that `read_range` reads. It loads a whole word for each value, and
+    /// the line of zeros after the last section allows that.
+    pub fn bytes_of(self, indices: Range<u64>) -> Range<u64> {
+        let start = self.offset(indices.start);
+        start..if indices.is_empty() { start } else { self.offset(indices.end - 1) + 8 }
     }
 
     /// The offset of the byte where a value starts.

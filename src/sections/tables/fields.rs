@@ -171,15 +171,24 @@ mod collect {
             }
         }
 
-        /// A document's value for every field.
-        pub fn of(&self, doc: u64) -> Vec<(&str, &[u8])> {
-            let value = |key: u64| {
+        pub fn has(&self, name: &str) -> bool {
+            self.number(name).is_some()
+        }
+
+        /// A document's value for a field. It is empty if no document has the field.
+        pub fn value(&self, doc: u64, name: &str) -> &[u8] {
+            let value = |field: usize| {
+                let key = MAX_FIELDS * doc + field as u64;
                 let found = self.values.binary_search_by_key(&key, |value| value[0]).ok()?;
                 let start = found.checked_sub(1).map_or(0, |before| self.values[before][1]);
                 Some(&self.bytes[start as usize..self.values[found][1] as usize])
             };
-            let keys = (MAX_FIELDS * doc..).zip(&self.names);
-            keys.map(|(key, name)| (&**name, value(key).unwrap_or_default())).collect()
+            self.number(name).and_then(value).unwrap_or_default()
+        }
+
+        /// A document's value for every field.
+        pub fn of(&self, doc: u64) -> Vec<(&str, &[u8])> {
+            self.names.iter().map(|name| (&**name, self.value(doc, name))).collect()
         }
 
         /// Encodes the section, or returns `None` if no document has had a field.

@@ -1,6 +1,9 @@
 //! The sections beside the BWT and the suffix array.
 
 mod case;
+mod document_array;
+#[cfg(feature = "build")]
+mod document_array_encode;
 mod documents;
 mod fields;
 mod grams;
@@ -10,12 +13,15 @@ mod lines;
 pub(crate) mod metadata;
 
 pub(crate) use case::Case;
+pub(crate) use document_array::DocumentArray;
+#[cfg(feature = "build")]
+pub(crate) use document_array_encode::{ArrayMemory, Units};
 pub(crate) use documents::Documents;
 #[cfg(feature = "build")]
 pub(crate) use documents::{Catalog, MAX_NAME_LEN};
 pub(crate) use fields::FieldTable;
 #[cfg(feature = "build")]
-pub(crate) use fields::{FieldValues, NamedValues};
+pub(crate) use fields::{FieldValues, MAX_FIELD_NAME_LEN, NamedValues};
 pub(crate) use grams::Grams;
 pub(crate) use kmers::{KmerKeys, Kmers};
 pub(crate) use line_samples::LineSamples;

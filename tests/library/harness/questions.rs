@@ -6,8 +6,10 @@
 use std::fmt::Debug;
 use std::ops::Range;
 
+use bwix::documents::{Filter, Search};
 use bwix::{
-    Anchor, Case, Grep, Index, MatchOptions, Node, PamSide, Query, Region, Result, Selection,
+    Anchor, Case, Grep, Index, MatchOptions, Node, OverlapOptions, PamSide, Query, Region, Result,
+    Selection,
 };
 use fastrand::Rng;
 
@@ -36,6 +38,7 @@ const LOCAL: &[Question] = questions! { |index, draw|
     first(3, index.cursor().extend_by(draw.pattern()?)?.locate()?),
     first(draw.up_to(80), index.locate(draw.pattern()?)?),
     index.locate_some(draw.pattern()?, draw.up_to(80)),
+    index.locate_random(draw.pattern()?, draw.up_to(40), draw.rng.u64(..)),
     index.locate_many(&draw.rare_patterns()?),
     first(200, index.locate_sorted(&draw.rare_patterns()?)?),
     index.count_matches(&Query::new(&draw.pattern()?).anchor(Anchor::End)),
@@ -82,6 +85,9 @@ const WHOLE: &[Question] = questions! { |index, draw|
     draw.find_many(),
     draw.find_guide(),
     draw.grep(),
+    index.search(&draw.search()?),
+    draw.by_group(),
+    index.filter(&draw.filter()?),
     index.overlap(draw.query()?, 1 + draw.up_to(6), draw.up_to(50)),
     index.maximal_matches_with(&[draw.query()?], &draw.match_options()),
     index.whole_characters(&draw.pieces()?),
@@ -238,7 +244,12 @@ impl<'a> Draw<'a> {
 
     fn description(&mut self) -> Result<impl Debug + use<>> {
         let index = self.index;
-        let has = [index.has_lcp(), index.has_line_numbers(), index.has_stored_text()];
+        let has = [
+            index.has_lcp(),
+            index.has_line_numbers(),
+            index.has_stored_text(),
+            index.has_document_array(),
+        ];
         let sizes = [index.size(), index.verify_steps(), index.document_len(self.doc())?];
         Ok((index.sections(), index.profile(), index.sample_rate(), has, sizes))
     }
@@ -281,6 +292,36 @@ impl<'a> Draw<'a> {
     fn match_options(&mut self) -> MatchOptions {
         let options = MatchOptions::new(1 + self.up_to(6)).max_hits(self.up_to(9));
         options.both_strands(self.rng.u8(..4) == 0).whole_characters(self.rng.bool())
+    }
+
+    fn search(&mut self) -> Result<Search> {
+        let mut terms = self.patterns(4)?;
+        terms.iter_mut().for_each(|term| term.truncate(1 + self.up_to(5) as usize));
+        let excluded = terms.pop_if(|_| self.rng.u8(..4) == 0);
+        let search = excluded.into_iter().fold(Search::new(terms), Search::without);
+        let search = search.any(self.rng.bool()).ranked(self.rng.bool());
+        Ok(search.page(self.up_to(2)..self.up_to(40)).context(self.up_to(20)))
+    }
+
+    fn by_group(&mut self) -> Result<String> {
+        let drawn = self.rng.choice(self.index.field_names()?).unwrap_or_default();
+        let groups = self.index.groups(self.index.document_array_field()?.unwrap_or(drawn))?;
+        let query = self.query()?;
+        Ok(match self.rng.u8(..4) {
+            0 => format!("{:?}", groups.search(&self.search()?)?),
+            1 => format!("{:?}", first(1, groups.count_many(&[self.loose(&query)]))?),
+            2 => format!("{:?}", groups.overlap_with(query, &OverlapOptions::new(3))?),
+            _ => format!("{:?}", groups.maximal_matches_with(&[query], &self.match_options())?),
+        })
+    }
+
+    fn filter(&mut self) -> Result<Filter> {
+        let text =
+            |part: &Vec<u8>| String::from_utf8_lossy(&part[..part.len().min(4)]).into_owned();
+        let parts = Vec::from_iter(self.patterns(3)?.iter().map(text));
+        let [start, joint, end] = [(); 3].map(|()| self.rng.choice(["%", "%", "_", ""]).unwrap());
+        let pattern = [start, &parts.join(joint), end].concat();
+        Ok(if self.rng.bool() { Filter::new().like(pattern) } else { Filter::new().ilike(pattern) })
     }
 
     fn grep(&mut self) -> Result<impl Debug + use<>> {

@@ -1,7 +1,7 @@
 //! Indexes that have to be right, against a scan of their text.
 
 use bwix::unstable::Overrides;
-use bwix::{Builder, Index, Levels, Profile};
+use bwix::{Builder, Index, Levels, Profile, Query};
 use fastrand::Rng;
 
 use super::questions::{MOST_ROWS, MOST_STEPS, ask};
@@ -57,6 +57,10 @@ pub(super) fn check_pattern(index: &Index, docs: &[Vec<u8>], rng: &mut Rng) {
         hits.extend(starts.map(|at| (number, at as u64)));
     }
     assert_eq!(index.count(pattern).unwrap(), hits.len() as u64);
+    if index.can_locate() {
+        let counts = hits.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.len() as u64));
+        assert_eq!(index.count_by_document(&Query::new(pattern)).unwrap(), Vec::from_iter(counts));
+    }
     if index.can_locate() && hits.len() < 50 {
         assert_eq!(model::sorted_hits(index, pattern).unwrap(), hits);
     }
@@ -118,9 +122,11 @@ pub fn built(data: &[u8]) {
     };
     let builder = builder.lcp(copies < 128 && sampling % 18 > 0);
     let builder = builder.store_text(copies % 2 == 1 && sampling % 18 > 0);
+    let builder = builder.document_array(copies % 4 >= 2 && sampling % 18 > 0);
     let builder = match tables >= 192 {
         true => {
-            let plain = builder.levels(Levels::Count(0)).lcp(false).store_text(false);
+            let plain =
+                builder.levels(Levels::Count(0)).lcp(false).store_text(false).document_array(false);
             plain.profile(Profile::Runs).sample_rate(u32::from(sampling % 18))
         }
         false => builder,
@@ -135,6 +141,7 @@ pub fn built(data: &[u8]) {
     let index = configured(Index::from_bytes(&file).unwrap(), rng.u8(..));
     index.verify().unwrap();
     model.check(&index, &mut rng, 8);
+    check_pattern(&index, &model.docs, &mut rng);
     // These scans are slow, and would leave the fuzzer few runs if each had them.
     if rng.usize(..5 + text.len() / 100) < 4 {
         check_scan(&index, &model, &mut rng);

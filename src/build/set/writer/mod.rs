@@ -124,9 +124,9 @@ impl ShardWriter {
     /// A file of the [runs](crate::Profile::Runs) profile is merged with the new documents instead.
     ///
     /// Each option that was not set on `builder` is taken from the first shard: profile, sample
-    /// rate, levels, LCP, stored text, line numbers and case folding. Case folding or metadata that
-    /// differs from the set's is refused. While this writer lives, another writer for `path` is
-    /// refused.
+    /// rate, levels, LCP, stored text, the document array, line numbers and case folding. Case
+    /// folding or metadata that differs from the set's is refused. While this writer lives, another
+    /// writer for `path` is refused.
     ///
     /// ```
     /// # let folder = tempfile::tempdir()?;
