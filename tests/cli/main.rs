@@ -1,6 +1,7 @@
 //! Tests that run the `bwix` program, and hold its output against naive scans and known values.
 
 mod damage;
+mod documents;
 mod extract;
 mod fields;
 mod grep;

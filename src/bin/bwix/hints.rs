@@ -31,6 +31,13 @@ fn is_nucleic(index: &Index) -> bool {
     letters.clone().any(|&byte| is_one_of(BASES, byte)) && letters.all(|&byte| is_code(byte))
 }
 
+/// Whether the alphabet has most of the bases. A word such as "banana" is all nucleotide codes too,
+/// but has only one of them.
+fn has_bases(alphabet: &[u8]) -> bool {
+    let is_present = |&&base: &&u8| alphabet.iter().any(|byte| byte.eq_ignore_ascii_case(&base));
+    BASES.iter().filter(is_present).count() >= 3
+}
+
 /// Whether the index could be built again with `--lcp` or `--store-text`, which the runs profile
 /// refuses.
 pub fn allows_lcp_and_text(index: &Index) -> bool {
@@ -77,6 +84,14 @@ impl<'a> DnaHints<'a> {
         });
     }
 
+    /// Notes that half of what a DNA index has goes unseen without `both_strands`. An assembly's
+    /// contigs lie on either strand.
+    pub fn check_strands(&self, both_strands: bool) {
+        if !both_strands && self.index.is_some_and(|index| has_bases(index.alphabet())) {
+            note(ONE_STRAND);
+        }
+    }
+
     /// Prints the hint that `hint` gives for the pattern, unless one has been printed already.
     #[inline]
     fn print_once(&self, pattern: &Pattern, hint: impl FnOnce(&Index, &[u8]) -> Option<String>) {
@@ -88,6 +103,7 @@ impl<'a> DnaHints<'a> {
     }
 }
 
+pub const ONE_STRAND: &str = "only the stored strand is searched; --both-strands adds the other";
 const GAP_HINT: &str = "has no hit, but the index has gaps (`-`), which no match skips; \
                         to search across them, index the sequences without their gaps";
 const RUN_HINT: &str = "has a run of N, which counts as a match with the index's own runs of N";
@@ -108,9 +124,7 @@ fn stray_byte_hint(index: &Index, pattern: &[u8], for_dna: bool) -> Option<Strin
         !is_ordinary && !alphabet.contains(&byte)
     };
     let stray = pattern.iter().find(is_stray).filter(|_| !for_dna)?;
-    // A word such as "banana" is all nucleotide codes too, but has only one of the bases.
-    let is_present = |&&base: &&u8| alphabet.iter().any(|byte| byte.eq_ignore_ascii_case(&base));
-    if BASES.iter().filter(is_present).count() < 3 {
+    if !has_bases(alphabet) {
         return None;
     }
     Some(format!("has `{}`, which occurs nowhere in this index of DNA", stray.escape_ascii()))

@@ -5,9 +5,11 @@ use std::time::{Duration, Instant};
 use std::{iter, thread};
 
 use anyhow::{Context, Result};
+use bwix::documents::Groups;
 use bwix::{Index, Match, Query};
 
 use crate::args::{MatchingArgs, Pattern, SearchArgs};
+use crate::hints::ONE_STRAND;
 use crate::output::{Bar, UNKNOWN_TOTAL, note, shortened};
 
 /// The bytes of a pattern file that are read at a time.
@@ -16,7 +18,7 @@ const BATCH_BYTES: usize = 256 << 10;
 const MIN_JOB_PATTERNS: usize = 8;
 /// The number of patterns that jobs grow to while they print little, since a joint search is
 /// faster.
-const MAX_JOB_PATTERNS: usize = 256;
+const MAX_JOB_PATTERNS: usize = 2048;
 /// The output that a job aims at. A job that has printed eight times as much stops early.
 const JOB_BYTES: usize = 512 << 10;
 /// The duration that a job aims at, so that the progress bar keeps moving.
@@ -55,11 +57,38 @@ impl QueryJobs<'_> {
         &self,
         push: impl Fn(&mut Vec<u8>, &Pattern, Vec<Match>) -> bwix::Result<()> + Sync,
     ) -> Result<()> {
+        self.print(|job| collect_output(job, self.index.find_many(&self.queries(job)), &push))
+    }
+
+    /// Like `print_matches`, for a uniform sample of `count` of each pattern's matches.
+    pub fn print_samples(
+        &self,
+        count: u64,
+        seed: u64,
+        push: impl Fn(&mut Vec<u8>, &Pattern, Vec<Match>) -> bwix::Result<()> + Sync,
+    ) -> Result<()> {
+        let draw = |query: &Query| self.index.find_random(query, count, seed);
+        self.print(|job| collect_output(job, self.queries(job).iter().map(draw), &push))
+    }
+
+    /// Prints the lines that `push` appends for each pattern and its number of matches in each of
+    /// the `groups`, or else in each document.
+    pub fn print_tallies(
+        &self,
+        groups: Option<&Groups>,
+        push: impl Fn(&mut Vec<u8>, &Pattern, Vec<(u64, u64)>) -> bwix::Result<()> + Sync,
+    ) -> Result<()> {
         self.print(|job| {
-            let queries: Vec<Query> =
-                job.iter().map(|pattern| self.matching.query(pattern)).collect();
-            collect_output(job, self.index.find_many(&queries), &push)
+            let queries = self.queries(job);
+            match groups {
+                Some(groups) => collect_output(job, groups.count_many(&queries), &push),
+                None => collect_output(job, self.index.count_by_document_many(&queries), &push),
+            }
         })
+    }
+
+    fn queries<'p>(&'p self, job: &'p [Pattern]) -> Vec<Query<'p>> {
+        job.iter().map(|pattern| self.matching.query(pattern)).collect()
     }
 
     /// Prints the line that `push` appends for each pattern and its number of matches.
@@ -82,7 +111,7 @@ impl QueryJobs<'_> {
         let Self { search, matching, .. } = self;
         let threads = search.threads.count;
         if matching.pam.is_some() && !matching.both_strands {
-            note("only the stored strand is searched; --both-strands adds the other");
+            note(ONE_STRAND);
         }
         let batches = search.batches(BATCH_BYTES, matching.is_for_dna())?;
         let bar = Bar::after(Duration::from_secs(1));

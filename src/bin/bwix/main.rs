@@ -27,10 +27,11 @@ Examples:
   bwix build -o repo.bwix .
   bwix count repo.bwix TODO FIXME
   bwix locate repo.bwix 'fn main'
+  bwix search repo.bwix --top 10 mutex deadlock
   bwix grep repo.bwix -i 'todo|fixme'
   bwix extract repo.bwix --doc ./README.md
 
-The exit status is 0, 1 if locate or grep found nothing, and 2 after any error.";
+The exit status is 0, 1 if locate, search or grep found nothing, and 2 after any error.";
 
 /// Builds and searches compressed full-text index files
 #[derive(Parser)]

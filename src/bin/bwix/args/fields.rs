@@ -21,18 +21,8 @@ impl FieldArgs {
         self.names.is_empty()
     }
 
-    /// Refuses a field that the index does not have, which would otherwise print as empty.
     pub fn check(&self, index: &Index) -> Result<()> {
-        let known = if self.is_empty() { Vec::new() } else { index.field_names()? };
-        let Some(name) = self.names.iter().find(|name| !known.contains(&name.as_bytes())) else {
-            return Ok(());
-        };
-        let known = Vec::from_iter(known.into_iter().map(readable)).join("`, `");
-        ensure!(
-            !known.is_empty(),
-            "the index has no field `{name}`, nor any other; `build --keep-field` stores one"
-        );
-        bail!("the index has no field `{name}`, but it has `{known}`")
+        self.names.iter().try_for_each(|name| require_field(index, name))
     }
 
     /// Reads the name and the chosen fields of a document.
@@ -43,4 +33,18 @@ impl FieldArgs {
         let fields = self.names.iter().map(field).collect::<bwix::Result<_>>()?;
         Ok(Document { number, name, fields })
     }
+}
+
+/// Refuses a field that the index does not have, which would otherwise print as empty.
+pub fn require_field(index: &Index, name: &str) -> Result<()> {
+    let known = index.field_names()?;
+    if known.contains(&name.as_bytes()) {
+        return Ok(());
+    }
+    let known = Vec::from_iter(known.into_iter().map(readable)).join("`, `");
+    ensure!(
+        !known.is_empty(),
+        "the index has no field `{name}`, nor any other; `build --keep-field` stores one"
+    );
+    bail!("the index has no field `{name}`, but it has `{known}`")
 }

@@ -3,13 +3,15 @@
 //! The comment on a field is its `--help` text, and the order of the fields is the order there.
 
 mod fields;
+mod groups;
 mod index;
 mod matching;
 mod numbers;
 mod search;
 mod storage;
 
-pub use fields::FieldArgs;
+pub use fields::{FieldArgs, require_field};
+pub use groups::{GroupArgs, Grouping};
 pub use index::{IndexArgs, MemoryArgs, require_samples};
 pub use matching::MatchingArgs;
 pub use numbers::{ThreadArgs, parse_positive, parse_size, thread_count};

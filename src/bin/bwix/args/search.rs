@@ -111,8 +111,9 @@ impl SearchArgs {
 
     /// Like `batches`, but records whose text is empty are kept, so that each gets a line of
     /// output.
-    pub fn batches_with_empty(&self, size: usize) -> Result<Batches> {
-        self.read(size, Patterns::keep_empty)
+    pub fn batches_with_empty(&self, size: usize, is_dna: bool) -> Result<Batches> {
+        let of_dna = |list: Patterns| list.keep_empty().trim_blanks();
+        self.read(size, if is_dna { of_dna } else { Patterns::keep_empty })
     }
 
     fn read(&self, size: usize, adjust: fn(Patterns) -> Patterns) -> Result<Batches> {

@@ -24,6 +24,14 @@ pub struct StorageArgs {
     /// grep and --edits
     #[arg(long)]
     store_text: bool,
+    /// Store each byte's document, at log2(documents) + 1 bits a byte, so that search, --by and
+    /// other questions about documents locate nothing
+    #[arg(long)]
+    document_array: bool,
+    /// Make --document-array for the values of this field, at log2(values) bits a byte; it then
+    /// serves only questions --by that field, which it keeps
+    #[arg(long, value_name = "FIELD", requires = "document_array")]
+    by: Option<String>,
     /// Make every search ignore the case of ASCII letters; FASTA and FASTQ imply it
     #[arg(long)]
     fold_case: bool,
@@ -66,6 +74,11 @@ impl StorageArgs {
         }
         if self.store_text {
             builder = builder.store_text(true);
+        }
+        if let Some(field) = &self.by {
+            builder = builder.document_array_by(field);
+        } else if self.document_array {
+            builder = builder.document_array(true);
         }
         builder = match self.profile {
             Some(ProfileChoice::Fast) => builder.profile(bwix::Profile::Fast),

@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 use bwix::Index;
 
-use crate::args::{Batch, FieldArgs, MatchingArgs, Pattern, SearchArgs};
+use crate::args::{Batch, FieldArgs, GroupArgs, Grouping, MatchingArgs, Pattern, SearchArgs};
 use crate::hints::DnaHints;
 use crate::jobs::{QueryJobs, in_order};
 use crate::output::{Record, print, push_escape};
@@ -18,12 +18,14 @@ Examples:
   bwix count genome.bwix -f kmers.txt
   bwix count genome.bwix --both-strands --mismatches 1 ACGTTGCAAGGCTTAACCGT
   bwix count repo.bwix --by-document unsafe
+  bwix count genomes.bwix -f kmers.txt --both-strands --by @file --matrix
   bwix count books.bwix --next 'white wh'
   bwix count firmware.bwix --hex 7f454c46";
 
 /// Count each pattern's occurrences
 ///
-/// Prints COUNT<TAB>PATTERN for each pattern, in the order given. Occurrences may overlap.
+/// Prints COUNT<TAB>PATTERN for each pattern, in the order given. Occurrences may overlap. With
+/// --by it prints COUNT<TAB>PATTERN<TAB>VALUE for each value whose documents have the pattern.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Count {
@@ -32,13 +34,15 @@ pub struct Count {
     #[command(flatten)]
     matching: MatchingArgs,
     /// Print COUNT<TAB>PATTERN<TAB>NAME for each document that has the pattern
-    #[arg(long)]
+    #[arg(long, conflicts_with = "by")]
     by_document: bool,
+    #[command(flatten)]
+    groups: GroupArgs,
     #[command(flatten)]
     fields: FieldArgs,
     /// Print COUNT<TAB>PATTERN<TAB>NEXT for each byte that follows the pattern, commonest first;
     /// NEXT is empty at a document's end, and upper case if the index folds case
-    #[arg(long, conflicts_with_all = ["by_document", "MatchingArgs"])]
+    #[arg(long, conflicts_with_all = ["by_document", "by", "MatchingArgs"])]
     next: bool,
     /// With --next, count whole UTF-8 characters instead of bytes
     #[arg(long, requires = "next")]
@@ -54,6 +58,9 @@ impl Count {
             let jobs = QueryJobs { index, search: &self.search, matching: &self.matching };
             if self.by_document {
                 return self.print_by_document(&jobs, &hints);
+            }
+            if let Some(grouping) = self.groups.start(index)? {
+                return self.print_by_group(&jobs, &hints, &grouping);
             }
             if !self.matching.is_plain() {
                 return jobs.print_counts(|out, pattern, count| {
@@ -73,13 +80,30 @@ impl Count {
     }
 
     fn print_by_document(&self, jobs: &QueryJobs, hints: &DnaHints) -> Result<()> {
-        jobs.print_matches(|out, pattern, matches| {
-            hints.check_hits(pattern, &self.matching, matches.len() as u64);
-            for in_document in matches.chunk_by(|a, b| a.doc == b.doc) {
-                let document = self.fields.document(jobs.index, in_document[0].doc)?;
+        jobs.print_tallies(None, |out, pattern, tally| {
+            hints.check_hits(pattern, &self.matching, tally.len() as u64);
+            for (doc, count) in tally {
+                let document = self.fields.document(jobs.index, doc)?;
                 self.search.output.format().push_record(out, |record| {
-                    describe_count(record, pattern, in_document.len() as u64);
+                    describe_count(record, pattern, count);
                     record.document(document.number, document.name).fields(&document);
+                });
+            }
+            Ok(())
+        })
+    }
+
+    fn print_by_group(&self, jobs: &QueryJobs, hints: &DnaHints, by: &Grouping) -> Result<()> {
+        jobs.print_tallies(Some(&by.groups), |out, pattern, tally| {
+            hints.check_hits(pattern, &self.matching, tally.len() as u64);
+            if by.is_matrix {
+                by.push_row(out, pattern.label, &tally, |row, count| _ = row.number("", count));
+                return Ok(());
+            }
+            for (group, count) in tally {
+                self.search.output.format().push_record(out, |record| {
+                    describe_count(record, pattern, count);
+                    record.text("value", by.value(group));
                 });
             }
             Ok(())

@@ -14,6 +14,7 @@ mod manual;
 mod matches;
 mod overlap;
 mod repeats;
+mod search;
 mod stats;
 mod verify;
 
@@ -27,6 +28,7 @@ pub enum Command {
     Manifest(manifest::Manifest),
     Count(count::Count),
     Locate(locate::Locate),
+    Search(search::Search),
     Grep(grep::Grep),
     Match(matches::Matches),
     Overlap(overlap::Overlap),
@@ -53,6 +55,7 @@ impl Command {
             Self::Manifest(command) => command.run()?,
             Self::Count(command) => command.run()?,
             Self::Locate(command) => return command.run(),
+            Self::Search(command) => return command.run(),
             Self::Grep(command) => return command.run(),
             Self::Match(command) => command.run()?,
             Self::Overlap(command) => command.run()?,

@@ -27,7 +27,8 @@ pub struct InputArgs {
     /// The field that names each document [default: the line or row number]
     #[arg(long, value_name = "FIELD")]
     name_field: Option<String>,
-    /// Store this field, without indexing it, for a query's --field to print; may be repeated
+    /// Store this field, without indexing it, for a query's --field and --by; `@file` is the file
+    /// that a record came from; may be repeated
     #[arg(long, value_name = "FIELD")]
     keep_field: Vec<String>,
     /// Skip and report malformed records of JSON Lines or Parquet, instead of failing

@@ -21,6 +21,7 @@ const EXAMPLES: &str = "\
 Examples:
   bwix build -o repo.bwix . --respect-ignore --glob '!*.png'
   bwix build -o genome.bwix genome.fa.gz --meta assembly=GRCh38
+  bwix build -o genomes.bwix --format fasta genomes/ --document-array --by @file
   bwix build -o books.bwix --profile small --sample 64 books/*.txt
   bwix build -o strains.bwix --profile runs --max-memory 1G strains.fa.zst
   bwix build -o corpus.bwix shard-*.jsonl.zst --name-field id
@@ -40,8 +41,8 @@ Examples:
 /// a set: a directory of index files, the shards, which is searched like one file.
 ///
 /// With --append, these carry over from the index unless they are given: --profile, --sample,
-/// --levels, --lcp, --store-text, --fold-case, --no-line-numbers and --meta. Give --max-memory and
-/// the input options, such as --format, --name-field and --glob, again.
+/// --levels, --lcp, --store-text, --document-array, --fold-case, --no-line-numbers and --meta. Give
+/// --max-memory and the input options, such as --format, --name-field and --glob, again.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Build {

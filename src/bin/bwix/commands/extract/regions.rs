@@ -131,10 +131,10 @@ impl RegionArgs {
         match request {
             Request::Argument(text) if self.flank == 0 => text.to_vec(),
             Request::Argument(_) => [name, format!(":{}-{end}", start + 1).as_bytes()].concat(),
-            Request::Bed(Interval { label, strand, .. }) => {
+            Request::Bed(Interval { name, label, strand, .. }) => {
                 let label: &[&[u8]] = if self.bed_names { &[label, b"::"] } else { &[] };
                 let range = format!(":{start}-{end}({})", String::from_iter(strand));
-                [&label.concat(), name, range.as_bytes()].concat()
+                [&label.concat(), &name[..], range.as_bytes()].concat()
             }
         }
     }

@@ -35,6 +35,8 @@ pub struct Description<'a> {
     pub index: Option<&'a Index<'a>>,
     pub metadata: Option<Vec<(&'a str, &'a [u8])>>,
     pub fields: Vec<&'a [u8]>,
+    /// The field whose groups the document array has.
+    pub group_field: Option<&'a [u8]>,
     /// The number of runs in the BWT.
     pub runs: Option<u64>,
 }
@@ -79,6 +81,7 @@ impl Description<'_> {
             field("folds case", &if index.folds_case() { "yes" } else { "no" });
         }
         self.fields.iter().for_each(|name| field("field", &readable(name)));
+        self.group_field.iter().for_each(|name| field("array by", &readable(name)));
         for (key, value) in self.metadata.iter().flatten() {
             field("metadata", &format_args!("{}={}", readable(key.as_bytes()), readable(value)));
         }
@@ -138,6 +141,9 @@ impl Description<'_> {
             }
             if !self.fields.is_empty() {
                 record.list("fields", &self.fields, |field, name| _ = field.text("name", name));
+            }
+            if let Some(name) = self.group_field {
+                record.text("document_array_by", name);
             }
             record.list("sections", &self.layout.sections, |record, section| {
                 record.text("tag", section.tag).text("name", &section.name);

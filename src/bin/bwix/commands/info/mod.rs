@@ -87,6 +87,7 @@ impl Info {
             index,
             metadata: metadata.as_ref().ok().cloned().flatten(),
             fields,
+            group_field: index.and_then(|index| index.document_array_field().ok()?),
             runs: runs.as_ref().ok().copied().flatten(),
         };
         print(match self.output.format() {

@@ -5,12 +5,13 @@
 
 mod records;
 
+use std::hash::{BuildHasher, RandomState};
 use std::iter;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use anyhow::Result;
-use bwix::{Hit, Index};
+use bwix::{Hit, Index, Match};
 
 use records::{ColumnArgs, HitWriter};
 
@@ -35,7 +36,9 @@ Examples:
   bwix locate genome.bwix -f primers.txt > primers.bed
   bwix locate genome.bwix -f guides.tsv --both-strands --pam NGG --mismatches 4 --show-match
   bwix locate corpus.bwix 'white whale' --context 40 --utf8 --field url
-  bwix locate books.bwix the --max-hits 10 --json";
+  bwix locate books.bwix the --max-hits 10 --json
+  bwix locate corpus.bwix however --random 100 --seed 1 --context 40
+  bwix locate genomes.bwix -f primers.fa --both-strands --by @file > primers.bed";
 
 /// Print where each pattern occurs
 ///
@@ -53,10 +56,16 @@ pub struct Locate {
     search: SearchArgs,
     #[command(flatten)]
     matching: MatchingArgs,
-    /// Print any N hits of each pattern, not necessarily the first in the text; if errors are
-    /// allowed, those with the fewest
+    /// Print any N hits of each pattern, neither the first in the text nor a fair sample; if errors
+    /// are allowed, those with the fewest
     #[arg(long, value_name = "N", value_parser = parse_positive)]
     max_hits: Option<u64>,
+    /// Print a uniform sample of N hits of each pattern
+    #[arg(long, value_name = "N", value_parser = parse_positive, conflicts_with = "max_hits")]
+    random: Option<u64>,
+    /// With --random, draw the same sample each time [default: a new one]
+    #[arg(long, value_name = "NUMBER", requires = "random")]
+    seed: Option<u64>,
     #[command(flatten)]
     columns: ColumnArgs,
 }
@@ -94,8 +103,9 @@ impl Locate {
     pub fn run(self) -> Result<ExitCode> {
         self.search.with_index(|index| {
             let hints = DnaHints::new(index);
-            self.columns.fields.check(index)?;
-            let outcome = if self.matching.is_plain() && !self.columns.show_match {
+            self.columns.check(index)?;
+            let is_plain = self.matching.is_plain() && self.random.is_none();
+            let outcome = if is_plain && !self.columns.show_match {
                 self.print_plain(index, &hints)?
             } else {
                 self.print_matches(index, &hints)?
@@ -128,12 +138,13 @@ impl Locate {
         Ok(outcome)
     }
 
-    /// Prints the matches of patterns that need a `Query`, for their options or for `--show-match`.
+    /// Prints the matches of patterns that need a `Query`: for their options, `--random` or
+    /// `--show-match`.
     fn print_matches(&self, index: &Index, hints: &DnaHints) -> Result<Outcome> {
         let has_hits = AtomicBool::new(false);
         let cut_patterns = AtomicUsize::new(0);
         let jobs = QueryJobs { index, search: &self.search, matching: &self.matching };
-        jobs.print_matches(|out, pattern, mut matches| {
+        let push = |out: &mut Vec<u8>, pattern: &Pattern, mut matches: Vec<Match>| {
             hints.check_hits(pattern, &self.matching, matches.len() as u64);
             if let Some(max_hits) =
                 self.max_hits.filter(|&max_hits| max_hits < matches.len() as u64)
@@ -145,7 +156,13 @@ impl Locate {
             }
             has_hits.fetch_or(!matches.is_empty(), Relaxed);
             self.writer(index).push_matches(out, pattern, &matches)
-        })?;
+        };
+        if let Some(count) = self.random {
+            let seed = self.seed.unwrap_or_else(|| RandomState::new().hash_one(()));
+            jobs.print_samples(count, seed, push)?;
+        } else {
+            jobs.print_matches(push)?;
+        }
         Ok(Outcome {
             has_hits: has_hits.into_inner(),
             cut_patterns: cut_patterns.into_inner() as u64,

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bwix::{Difference, Hit, Index, Match};
 
-use crate::args::{FieldArgs, MatchingArgs, Pattern};
+use crate::args::{FieldArgs, MatchingArgs, Pattern, require_field};
 use crate::output::{Document, Format, Record, push_number};
 
 /// The number of hits whose snippets or alignments are computed together.
@@ -23,11 +23,20 @@ pub struct ColumnArgs {
     /// With --context, do not cut UTF-8 characters
     #[arg(long, requires = "context")]
     utf8: bool,
+    /// Name each document VALUE#NAME, by its value for this field, to tell apart samples whose
+    /// contigs have the same names; `extract` takes such names
+    #[arg(long, value_name = "FIELD")]
+    by: Option<String>,
     #[command(flatten)]
-    pub fields: FieldArgs,
+    fields: FieldArgs,
 }
 
 impl ColumnArgs {
+    pub fn check(&self, index: &Index) -> anyhow::Result<()> {
+        self.by.iter().try_for_each(|field| require_field(index, field))?;
+        self.fields.check(index)
+    }
+
     /// About how many bytes `--context` adds to a hit's line.
     pub fn context_bytes(&self, pattern: &Pattern) -> u64 {
         let snippet =
@@ -101,6 +110,7 @@ impl HitWriter<'_> {
         let mut snippets = Vec::new().into_iter();
         let mut alignments = Vec::new().into_iter();
         let mut last_document: Option<Document> = None;
+        let mut qualified_name = None;
         for Occurrence { doc, range, errors, reverse } in occurrences {
             if let Some(context) = columns.context
                 && snippets.len() == 0
@@ -115,11 +125,15 @@ impl HitWriter<'_> {
             }
             let document = match &last_document {
                 Some(document) if document.number == doc => document,
-                _ => last_document.insert(columns.fields.document(index, doc)?),
+                _ => {
+                    let qualify = |field| index.qualified_name(doc, field);
+                    qualified_name = columns.by.as_ref().map(qualify).transpose()?;
+                    last_document.insert(columns.fields.document(index, doc)?)
+                }
             };
             format.push_record(out, |record| {
                 record
-                    .document(doc, document.name)
+                    .document(doc, qualified_name.as_deref().unwrap_or(document.name))
                     .number("start", range.start)
                     .number("end", range.end);
                 record.text("pattern", pattern.label);
