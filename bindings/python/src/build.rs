@@ -28,6 +28,8 @@ pub struct Options<'py> {
     line_numbers: Option<bool>,
     lcp: Option<bool>,
     store_text: Option<bool>,
+    document_array: Option<bool>,
+    document_array_by: Option<String>,
     threads: usize,
     metadata: BTreeMap<String, Bound<'py, PyAny>>,
 }
@@ -52,6 +54,8 @@ impl Options<'_> {
         builder = set(builder, Builder::line_numbers, self.line_numbers);
         builder = set(builder, Builder::lcp, self.lcp);
         builder = set(builder, Builder::store_text, self.store_text);
+        builder = set(builder, Builder::document_array, self.document_array);
+        builder = set(builder, Builder::document_array_by, self.document_array_by.as_deref());
         for (key, value) in &self.metadata {
             builder = builder.metadata(key, Frozen::text(value, "a metadata value")?);
         }

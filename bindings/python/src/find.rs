@@ -25,7 +25,7 @@ pub struct FindOptions {
 }
 
 impl FindOptions {
-    fn query<'a>(&'a self, pattern: &'a Frozen) -> Query<'a> {
+    pub fn query<'a>(&'a self, pattern: &'a impl AsRef<[u8]>) -> Query<'a> {
         let anchor = match (self.at_start, self.at_end) {
             (true, true) => Anchor::Whole,
             (true, false) => Anchor::Start,

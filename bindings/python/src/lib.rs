@@ -2,6 +2,7 @@
 
 mod arrays;
 mod build;
+mod documents;
 mod errors;
 mod files;
 mod find;
@@ -19,11 +20,12 @@ mod _native {
     #[pymodule_export]
     use crate::{
         build::{build, write_manifest},
+        documents::{Groups, count_by_document, filter, locate_random, search},
         files::{build_from_files, read_patterns},
         find::{estimate, extract_regions, find, parse_regions, read_bed, snippets},
         grep::{grep, select},
         index::{Index, list_shards},
-        sharing::{count_next, maximal_matches, overlap, repeats},
+        sharing::{count_next, matches_by_group, maximal_matches, overlap, repeats},
         streams::{Hits, Lines, SortedHits},
     };
 

@@ -1,8 +1,9 @@
 //! What a query shares with the documents, and what those share with each other.
 
-use bwix::MatchOptions;
+use bwix::{MatchOptions, OverlapOptions};
 use pyo3::prelude::*;
 
+use crate::documents::Groups;
 use crate::errors::exception;
 use crate::find::{Place, place};
 use crate::frozen::Frozen;
@@ -11,7 +12,9 @@ use crate::waiting::detach;
 
 /// The fields of `bwix.MaximalMatch`.
 type Maximal = (u64, u64, u64, Vec<Place>);
-/// Those of `bwix.Overlap`.
+/// The fields of `bwix.GroupMatch`.
+type GroupMatch = (u64, u64, u64, Vec<(u64, u64)>);
+/// The fields of `bwix.Overlap`.
 type Overlap = (f64, u64, u64, Option<Maximal>, Vec<(u64, u64)>, bool);
 
 #[pyfunction]
@@ -36,18 +39,41 @@ pub fn maximal_matches(
 }
 
 #[pyfunction]
+pub fn matches_by_group(
+    groups: &Groups,
+    query: &Bound<PyAny>,
+    min_length: u64,
+    both_strands: bool,
+    utf8: bool,
+) -> PyResult<Vec<GroupMatch>> {
+    let py = query.py();
+    let query = Frozen::text(query, "a query")?;
+    let options = MatchOptions::new(min_length).both_strands(both_strands).whole_characters(utf8);
+    let found = detach(py, || groups.get().maximal_matches_with(&[query], &options))?;
+    let matches = found.map_err(exception)?.into_iter().flatten();
+    Ok(matches.map(|(one, tally)| (one.start, one.end, one.count, tally)).collect())
+}
+
+#[pyfunction]
 pub fn overlap(
     index: &Index,
+    groups: Option<&Groups>,
     query: &Bound<PyAny>,
     min_length: u64,
     max_hits: u64,
+    both_strands: bool,
 ) -> PyResult<Overlap> {
     let py = query.py();
     let query = Frozen::text(query, "a query")?;
-    let found = detach(py, || index.0.overlap(query, min_length, max_hits))?.map_err(exception)?;
+    let options = OverlapOptions::new(min_length).max_hits(max_hits).both_strands(both_strands);
+    let found = detach(py, || match groups {
+        Some(groups) => groups.get().overlap_with(query, &options),
+        None => index.0.overlap_with(query, &options),
+    })?;
+    let found = found.map_err(exception)?;
     let longest = found.longest.map(|one| {
-        let places =
-            one.hit.map(|hit| (hit.doc, hit.offset, hit.offset + one.end - one.start, false));
+        let (len, reverse) = (one.end - one.start, found.is_longest_reverse);
+        let places = one.hit.map(|hit| (hit.doc, hit.offset, hit.offset + len, reverse));
         (one.start, one.end, one.count, Vec::from_iter(places))
     });
     Ok((found.fraction(), found.covered, found.len, longest, found.documents, found.is_partial))

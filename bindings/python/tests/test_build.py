@@ -187,7 +187,7 @@ def test_nulls_are_empty_and_integers_are_their_digits(path):
     bwix.build(path, nulls + rows)
     index = bwix.open(path)
     assert contents(index) == [("", b"")] * 4 + [("7", b"a"), ("65", b"b"), ("", b"c")]
-    assert index.fields(4) == {"year": b"-1999", "3": b""}
+    assert index.fields(4) == {"@null": b"", "year": b"-1999", "3": b""}
 
 
 def test_appending_a_name_that_is_there_warns_as_the_program_does(path):

@@ -39,7 +39,7 @@ class InProcess:
 
 
 def open_as_spark(path):
-    groups = _search._groups(InProcess(), path, locating=False)
+    groups = _search.shard_groups(InProcess(), path, locating=False)
     return [shard.open() for group in groups for shard in group.shards]
 
 

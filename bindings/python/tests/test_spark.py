@@ -133,6 +133,19 @@ def test_locate(spark, built, single):
     ]
 
 
+def test_search(spark, built):
+    found = bwix.spark.search(spark, built, ["ana", "int"], without="ßeStraßeStraße")
+    assert found.columns == ["doc", "name", "hits"]
+    counts = [[len(scan([one], term)) for term in (b"ana", b"int")] for one in DOCUMENTS]
+    expected = [
+        (doc, name, sum(counts[doc]))
+        for doc, (name, text) in enumerate(DOCUMENTS)
+        if all(counts[doc]) and "ßeStraßeStraße".encode() not in text
+    ]
+    assert sorted(map(tuple, found.collect())) == expected
+    assert 0 < len(expected) < sum(map(all, counts))
+
+
 def test_strings_in_any_column_against_one_file(spark, single):
     words = pattern_frame(spark, ["Straße", "STRAßE", "日本"], "`a.b` string collate utf8_lcase")
     counts = bwix.spark.count(words, single.path, column="a.b")

@@ -14,13 +14,16 @@ from ._errors import (
     NotAnIndexError,
     UnsupportedError,
 )
+from ._groups import Groups
 from ._index import Index, open
 from ._patterns import read_patterns
 from ._types import (
+    Counts,
     Difference,
     Document,
     Estimate,
     Excerpt,
+    GroupMatch,
     Hit,
     Hits,
     Line,
@@ -29,18 +32,23 @@ from ._types import (
     Overlap,
     Pattern,
     Region,
+    Results,
+    Snippet,
     Traffic,
 )
 
 __version__: str = _native.VERSION
 
 __all__ = [
+    "Counts",
     "DamagedError",
     "Difference",
     "Document",
     "Error",
     "Estimate",
     "Excerpt",
+    "GroupMatch",
+    "Groups",
     "Hit",
     "Hits",
     "Index",
@@ -54,6 +62,8 @@ __all__ = [
     "Overlap",
     "Pattern",
     "Region",
+    "Results",
+    "Snippet",
     "Traffic",
     "UnsupportedError",
     "build",

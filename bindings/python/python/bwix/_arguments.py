@@ -25,10 +25,10 @@ def natural(name: str, value: int, most: int = sys.maxsize) -> int:
 def require_many(name: str, value: object) -> None:
     """Refuses what is iterable, but would yield something other than the texts that it holds."""
     kind = type(value).__name__
-    if _is_one_text(value):
+    if is_one_text(value):
         raise TypeError(f"{name} must be an iterable of texts, not one {kind}: put it in a list")
-    # A table of pandas yields the names of its columns.
-    if hasattr(type(value), "columns") and getattr(value, "ndim", None) == 2:
+    # A table of pandas yields the names of its columns, and one of Polars or Arrow the columns.
+    if hasattr(type(value), "columns") and len(getattr(value, "shape", ())) == 2:
         raise TypeError(f"{name} must be an iterable of texts, not a {kind}: pass one column")
 
 
@@ -52,7 +52,7 @@ def decoded(name: bytes) -> str:
     return name.decode(errors="surrogateescape")
 
 
-def _is_one_text(value: Any) -> bool:
+def is_one_text(value: Any) -> bool:
     if isinstance(value, str | memoryview):
         return True
     try:

@@ -30,6 +30,7 @@ class IndexOptions(TypedDict, total=False):
     line_numbers: bool | None
     lcp: bool | None
     store_text: bool | None
+    document_array: bool | str | None
     threads: int
     metadata: Mapping[str, Text] | None
 
@@ -53,6 +54,7 @@ def build(
     line_numbers: bool | None = None,
     lcp: bool | None = None,
     store_text: bool | None = None,
+    document_array: bool | str | None = None,
     threads: int = 0,
     metadata: Mapping[str, Text] | None = None,
 ) -> None:
@@ -63,8 +65,9 @@ def build(
     Args:
         documents: Texts, `(name, text)` pairs, or a mapping from names to texts. They are read
             once, in order. A text alone gets the empty name. `(name, text, fields)` also stores
-            a mapping for `Index.fields`. A null is empty, and an integer name or field is its
-            digits.
+            a mapping for `Index.fields`. A column of Arrow, Polars or pandas will do, and its row
+            numbers become the documents' numbers. A null is empty, and a null text also gets the
+            field "@null", for `Index.filter`. An integer name or field is its digits.
         max_memory: The bytes that the build may use. If one index would need more, `path`
             becomes a directory of shards.
         append: Add the documents to the index at `path`, as new shards. Names that then repeat draw
@@ -77,6 +80,8 @@ def build(
         line_numbers: Store where lines start, which makes `grep` fast. On by default.
         lcp: Store the LCP array, which makes `matching_statistics` fast.
         store_text: Store the text itself too, which makes `extract` and `grep` much faster.
+        document_array: Store each byte's document, which makes `search` and `filter` much faster.
+            A field's name stores the byte's group by that field instead, in fewer bits.
         threads: The most threads to use; 0 for one on each core.
         metadata: Values to store for `Index.metadata`.
     """
@@ -91,6 +96,7 @@ def build(
         line_numbers=line_numbers,
         lcp=lcp,
         store_text=store_text,
+        document_array=document_array,
         threads=threads,
         metadata=metadata,
     )
@@ -132,7 +138,8 @@ def build_from_files(
         text_field: The field of JSON Lines or Parquet that holds the text, or several to be joined
             by line feeds; "text" by default. "a.b" looks within an object, and "a[]" into an array.
         name_field: The one that holds the name; by default the record's number is the name.
-        keep_fields: Those to store for `Index.fields`.
+        keep_fields: Those to store for `Index.fields` and `Index.groups`. "@file" is the file that
+            a record came from.
         skip_bad_records: Leave out the records that cannot be read, with a warning for each.
         globs: In directories, take only the files that match, or with "!" leave them out.
         respect_ignore: In directories, leave out what .gitignore and .ignore files name.
@@ -177,6 +184,7 @@ def _options(
     line_numbers: bool | None = None,
     lcp: bool | None = None,
     store_text: bool | None = None,
+    document_array: bool | str | None = None,
     threads: int = 0,
     metadata: Mapping[str, Text] | None = None,
 ) -> dict[str, object]:
@@ -199,6 +207,8 @@ def _options(
         "line_numbers": None if line_numbers is None else bool(line_numbers),
         "lcp": None if lcp is None else bool(lcp),
         "store_text": None if store_text is None else bool(store_text),
+        "document_array": None if document_array is None else bool(document_array),
+        "document_array_by": document_array if isinstance(document_array, str) else None,
         "threads": natural("threads", threads),
         "metadata": dict(metadata or {}),
     }

@@ -18,17 +18,24 @@ def parts(document: object) -> tuple[object, object, object]:
             kinds = "a text, (name, text) or (name, text, a mapping of fields)"
             raise TypeError(f"a document must be {kinds}, not {len(other)} items")
     name = name if isinstance(name, str | bytes) else _digits(_cell(name))
-    return encoded(name) if isinstance(name, str) else name, _cell(text), fields
+    if (text := _value(text)) is None:
+        text, fields = b"", [*fields, ("@null", b"1")]
+    return encoded(name) if isinstance(name, str) else name, text, fields
 
 
 def _cell(value: object) -> object:
-    """A null becomes empty. pandas writes one as NaN or `NA`, and Arrow wraps every value."""
+    """A cell's value, where a null is empty."""
+    return b"" if (value := _value(value)) is None else value
+
+
+def _value(value: object) -> object:
+    """None for a null. pandas writes one as NaN or `NA`, and Arrow wraps every value."""
     if isinstance(value, str | bytes):
         return value
     if as_py := getattr(value, "as_py", None):
         value = as_py()
     is_nan = isinstance(value, float) and math.isnan(value)
-    return b"" if value is None or is_nan or type(value).__name__ == "NAType" else value
+    return None if is_nan or type(value).__name__ == "NAType" else value
 
 
 def _digits(value: object) -> object:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import operator
 import os
+import secrets
 import sys
 import zipfile
 from array import array
@@ -13,7 +14,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Self, Unpack, cast, final
 
-from . import _find, _native
+from . import _find, _native, _search, _sharing
 from ._arguments import (
     decoded,
     encoded,
@@ -25,8 +26,11 @@ from ._arguments import (
 from ._documents import Documents
 from ._files import Ranges, SeekableFile
 from ._find import FindOptions
+from ._groups import Groups
+from ._search import SearchOptions
 from ._types import (
     Buffer,
+    Counts,
     Document,
     Estimate,
     Excerpt,
@@ -37,6 +41,7 @@ from ._types import (
     MaximalMatch,
     Overlap,
     Region,
+    Results,
     StrPath,
     Text,
     Traffic,
@@ -201,11 +206,27 @@ class Index:
         require_many("patterns", patterns)
         return self._opened().count_many(patterns)
 
-    def locate(self, pattern: Text, *, limit: int | None = None) -> list[Hit]:
+    def locate(
+        self,
+        pattern: Text,
+        *,
+        limit: int | None = None,
+        random: int | None = None,
+        seed: int | None = None,
+    ) -> list[Hit]:
         """Where `pattern` occurs, by document and offset.
 
-        With `limit`, only so many hits are worked out. They need not be the first in the text.
+        With `limit`, only so many hits are worked out. They are neither the first in the text nor a
+        fair sample. `random` gives a uniform sample of so many, the same one for the same `seed`.
         """
+        if random is not None:
+            if limit is not None:
+                raise ValueError("give limit or random, not both")
+            seed = secrets.randbits(64) if seed is None else natural("seed", seed, 2**64 - 1)
+            drawn = _native.locate_random(self._opened(), pattern, natural("random", random), seed)
+            return list(map(Hit._make, drawn))
+        if seed is not None:
+            raise ValueError("seed needs random")
         most = sys.maxsize if limit is None else natural("limit", limit)
         return list(map(Hit, *self._opened().locate(pattern, most).take(most)))
 
@@ -213,6 +234,53 @@ class Index:
         """Where each pattern occurs, by pattern, document and offset."""
         require_many("patterns", patterns)
         return Hits(*self._opened().locate_many(patterns))
+
+    def search(self, terms: Text | Iterable[Text], **options: Unpack[SearchOptions]) -> Results:
+        """The documents that have all of `terms`, which are literal strings, in their order.
+
+        Args:
+            any: One of the terms is enough.
+            without: Terms that a document must not have.
+            both_strands: A term of DNA may occur as its reverse complement too.
+            top: Give only so many, the best by BM25 first.
+            limit: Give only so many, in their order; with 0, only the `total`.
+            offset: Pass over so many first, for a later page.
+            title_field: For `top`, a term counts more if this field has it; "title" by default.
+            context: Add a snippet for each, with up to so many bytes on both sides of a hit.
+        """
+        return _search.search(self._opened(), None, terms, options)
+
+    def count_by_document(self, patterns: Iterable[Text], **options: Unpack[FindOptions]) -> Counts:
+        """How often each pattern occurs in each document that has it, with `find`'s options."""
+        require_many("patterns", patterns)
+        native = _find.native_options(options)
+        return Counts(*_native.count_by_document(self._opened(), None, patterns, native))
+
+    def groups(self, field: str) -> Groups:
+        """The documents grouped by their value for a field, to ask which samples have something."""
+        return Groups(self._opened, field)
+
+    def filter(
+        self,
+        *,
+        like: str | Iterable[str] | None = None,
+        ilike: str | Iterable[str] | None = None,
+        regex: str | Iterable[str] | None = None,
+        escape: str | None = None,
+    ) -> array[int]:
+        """The numbers of the documents whose whole text meets all conditions, as in SQL's WHERE.
+
+        `numpy.asarray` views the result without a copy. A null meets no condition.
+
+        Args:
+            like: A pattern for all of the text, where % is any text and _ any one character.
+            ilike: The same, ignoring case.
+            regex: An expression as for `grep`, found anywhere; ^ and $ are the ends of the text.
+            escape: A character that takes the special meaning from the next in `like` and `ilike`.
+        """
+        if escape is not None and len(escape) != 1:
+            raise ValueError(f"escape must be one character, not {escape!r}")
+        return _native.filter(self._opened(), strings(like), strings(ilike), strings(regex), escape)
 
     def extract(self, doc: int, start: int = 0, stop: int | None = None) -> bytes:
         """The bytes of document `doc` from `start` to before `stop`, by default its end.
@@ -364,25 +432,22 @@ class Index:
         found = _native.maximal_matches(
             self._opened(), query, least, bool(both_strands), most, bool(utf8)
         )
-        return [_maximal(*one) for one in found]
+        return [_sharing.maximal(*one) for one in found]
 
-    def overlap(self, query: Text, min_length: int = 50, *, max_hits: int = 100_000) -> Overlap:
+    def overlap(
+        self,
+        query: Text,
+        min_length: int = 50,
+        *,
+        max_hits: int = 100_000,
+        both_strands: bool = False,
+    ) -> Overlap:
         """How much of `query` lies in matches of `min_length` bytes or more, and where.
 
-        At most about `max_hits` matches are followed into their documents, the rarest first.
+        At most about `max_hits` matches are followed into their documents, the rarest first. With
+        `both_strands`, parts of a DNA query may occur as their reverse complements.
         """
-        least, most = natural("min_length", min_length), natural("max_hits", max_hits)
-        fraction, covered, length, longest, documents, partial = _native.overlap(
-            self._opened(), query, least, most
-        )
-        return Overlap(
-            fraction,
-            covered,
-            length,
-            None if longest is None else _maximal(*longest),
-            documents,
-            partial,
-        )
+        return _sharing.overlap(self._opened(), None, query, min_length, max_hits, both_strands)
 
     def repeats(
         self, min_length: int = 100, *, keep_first: bool = False, utf8: bool = False
@@ -446,9 +511,3 @@ class Index:
         index = self._index
         state = "closed" if index is None else f"{index.document_count()} documents"
         return f"<bwix.Index of {source}, {state}>"
-
-
-def _maximal(
-    start: int, stop: int, count: int, places: list[tuple[int, int, int, bool]]
-) -> MaximalMatch:
-    return MaximalMatch(start, stop, count, list(map(Region._make, places)))

@@ -7,24 +7,30 @@ from ._types import StrPath, Text
 
 __all__ = [
     "VERSION",
+    "Groups",
     "Hits",
     "Index",
     "Lines",
     "SortedHits",
     "build",
     "build_from_files",
+    "count_by_document",
     "count_next",
     "estimate",
     "extract_regions",
+    "filter",
     "find",
     "grep",
     "list_shards",
+    "locate_random",
+    "matches_by_group",
     "maximal_matches",
     "overlap",
     "parse_regions",
     "read_bed",
     "read_patterns",
     "repeats",
+    "search",
     "select",
     "snippets",
     "write_manifest",
@@ -34,6 +40,7 @@ VERSION: str
 
 _Place: TypeAlias = tuple[int, int, int, bool]
 _Aligned: TypeAlias = tuple[bytes, list[tuple[int, bytes, bytes]]]
+_Snippet: TypeAlias = tuple[int, int, bytes, tuple[int, int]]
 _Maximal: TypeAlias = tuple[int, int, int, list[_Place]]
 
 def build(
@@ -80,8 +87,30 @@ def select(
 def maximal_matches(
     index: Index, query: Text, min_length: int, both_strands: bool, max_hits: int, utf8: bool
 ) -> list[_Maximal]: ...
+def matches_by_group(
+    groups: Groups, query: Text, min_length: int, both_strands: bool, utf8: bool
+) -> list[tuple[int, int, int, list[tuple[int, int]]]]: ...
+def search(
+    index: Index, groups: Groups | None, options: Mapping[str, object]
+) -> tuple[int, array[int], array[int], list[float], list[_Snippet]]: ...
+def count_by_document(
+    index: Index, groups: Groups | None, patterns: Iterable[Text], options: Mapping[str, object]
+) -> tuple[array[int], array[int], array[int]]: ...
+def filter(
+    index: Index,
+    like: Sequence[str],
+    ilike: Sequence[str],
+    regex: Sequence[str],
+    escape: str | None,
+) -> array[int]: ...
+def locate_random(index: Index, pattern: Text, count: int, seed: int) -> list[tuple[int, int]]: ...
 def overlap(
-    index: Index, query: Text, min_length: int, max_hits: int
+    index: Index,
+    groups: Groups | None,
+    query: Text,
+    min_length: int,
+    max_hits: int,
+    both_strands: bool,
 ) -> tuple[float, int, int, _Maximal | None, list[tuple[int, int]], bool]: ...
 def count_next(index: Index, pattern: Text, utf8: bool) -> list[tuple[bytes, int]]: ...
 def repeats(index: Index, min_length: int, keep_first: bool, utf8: bool) -> list[_Place]: ...
@@ -128,6 +157,13 @@ class Index:
     def metadata(self) -> list[tuple[str, bytes]]: ...
     def can_locate(self) -> bool: ...
     def folds_case(self) -> bool: ...
+
+@final
+class Groups:
+    @staticmethod
+    def read(index: Index, field: bytes) -> Groups: ...
+    def values(self) -> list[bytes]: ...
+    def of_document(self, doc: int) -> int: ...
 
 @final
 class Hits:

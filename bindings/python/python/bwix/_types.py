@@ -43,6 +43,40 @@ class Hits(NamedTuple):
     offset: array[int]
 
 
+class Counts(NamedTuple):
+    """How often many patterns occur in each document, as three columns with no item for a 0.
+
+    `pattern` is the pattern's number in the batch. From `Groups`, `doc` is a group's number.
+    """
+
+    pattern: array[int]
+    doc: array[int]
+    hits: array[int]
+
+
+class Snippet(NamedTuple):
+    """The text around a hit. `text` starts at `offset` in `doc`, and `hit` is a range in `text`."""
+
+    doc: int
+    offset: int
+    text: bytes
+    hit: tuple[int, int]
+
+
+class Results(NamedTuple):
+    """A page of the `total` documents that a search has found, as columns with an item for each.
+
+    `hits` counts all terms together. `score` is empty without `top`, and `snippets` without
+    `context`. From `Groups`, `doc` has groups' numbers.
+    """
+
+    total: int
+    doc: array[int]
+    hits: array[int]
+    score: array[float]
+    snippets: list[Snippet]
+
+
 class Line(NamedTuple):
     """A line that matches.
 
@@ -127,6 +161,15 @@ class MaximalMatch(NamedTuple):
     stop: int
     occurrences: int
     places: list[Region]
+
+
+class GroupMatch(NamedTuple):
+    """A `MaximalMatch` by group: `groups` has each group's number and its occurrences."""
+
+    start: int
+    stop: int
+    occurrences: int
+    groups: list[tuple[int, int]]
 
 
 class Overlap(NamedTuple):

@@ -9,6 +9,7 @@ if find_spec("pyspark") is None:
     raise ModuleNotFoundError("bwix.spark needs pyspark: install bwix[spark]", name="pyspark")
 
 from ._build import build
+from ._documents import search
 from ._search import count, locate
 
-__all__ = ["build", "count", "locate"]
+__all__ = ["build", "count", "locate", "search"]

@@ -75,7 +75,8 @@ class _Plan(NamedTuple):
 def _plan(frame: DataFrame, column: str, directory: StrPath, locating: bool) -> _Plan:
     cells, kind = text_column(frame, column)
     patterns, context = frame.select(cells.alias("pattern")), frame.sparkSession.sparkContext
-    groups, cores = _groups(context, shared_path(directory), locating), context.defaultParallelism
+    groups = shard_groups(context, shared_path(directory), locating)
+    cores = context.defaultParallelism
 
     totals = patterns.agg(sql.count("*"), sql.count("pattern"), sql.sum(sql.length("pattern")))
     rows, present, size = totals.collect()[0]
@@ -101,7 +102,7 @@ def _batch(pair: tuple[bytes, bytes]) -> _tasks.Batch:
     return int(number), packed.decode()
 
 
-def _groups(context: SparkContext, path: Path, locating: bool) -> list[_tasks.Group]:
+def shard_groups(context: SparkContext, path: Path, locating: bool) -> list[_tasks.Group]:
     """Has the executors open every shard once, to number the documents and to fail early."""
     runs = _runs(list_shards(path), context.defaultParallelism)
     surveys = context.parallelize(runs, len(runs)).map(partial(_tasks.survey, locating)).collect()

@@ -91,6 +91,17 @@ def hits(work: Work) -> Iterator[tuple[bytes, int, str, int]]:
                 first_doc += index.document_count()
 
 
+def documents(search: dict[str, object], group: Group) -> Iterator[tuple[int, str, int]]:
+    first_doc = group.first_doc
+    with _naming(group):
+        for index in map(Shard.open, group.shards):
+            _, docs, counts, _, _ = _native.search(index, None, search)
+            for doc, count in zip(docs, counts, strict=True):
+                name = index.document_name(doc).decode(errors="backslashreplace")
+                yield first_doc + doc, name, count
+            first_doc += index.document_count()
+
+
 def _mapped(work: Work) -> Iterator[tuple[Group, list[_native.Index], Batch]]:
     for group, pairs in itertools.groupby(work, operator.itemgetter(0)):
         indexes = [shard.open() for shard in group.shards]
