@@ -73,6 +73,15 @@
 // --crlf: let `$` match before a CRLF.
 #define BWIX_GREP_CRLF 65536
 
+// One of the terms is enough.
+#define BWIX_SEARCH_ANY 131072
+
+// Order the results by their BM25 scores, the highest first, and not by their numbers.
+#define BWIX_SEARCH_RANKED 262144
+
+// Give a snippet with each result.
+#define BWIX_SEARCH_SNIPPETS 524288
+
 // The outcome of a call. Later releases may add codes: take any but BWIX_OK as a failure.
 enum bwix_status
 #ifdef __cplusplus
@@ -179,6 +188,55 @@ typedef struct {
   const bwix_span *matches;
   size_t match_count;
 } bwix_line;
+
+// What bwix_search() looks for. Start from zeros, and set what is needed.
+typedef struct {
+  // Literal strings, all of which a document must have. With none, every document is a result.
+  const bwix_bytes *terms;
+  size_t term_count;
+  // Strings that a document must not have.
+  const bwix_bytes *excluded;
+  size_t excluded_count;
+  // Any BWIX_SEARCH flags and BWIX_BOTH_STRANDS, joined by `|`.
+  uint32_t flags;
+  // Empty, or a field's name: all documents with one value for it are then one result, a group.
+  bwix_bytes by;
+  // The field in which a term counts more for the score; empty for "title", if there is one.
+  bwix_bytes title_field;
+  // The most bytes on each side of a snippet's hit.
+  uint64_t context;
+} bwix_query;
+
+// A result of bwix_search().
+typedef struct {
+  // The document's number, or the group's. Groups count from 0, by their first documents.
+  uint64_t doc;
+  // A group's value for the field; empty for a document.
+  bwix_bytes value;
+  // How often the terms occur, all together.
+  uint64_t hits;
+  // 0 without BWIX_SEARCH_RANKED.
+  double score;
+  // With BWIX_SEARCH_SNIPPETS, the text around the first hit of the rarest term. No UTF-8
+  // character is cut.
+  bwix_bytes snippet;
+  // The document that `snippet` is from, and its offset there.
+  uint64_t snippet_doc;
+  uint64_t snippet_offset;
+  // Where the hit lies in `snippet`.
+  bwix_span hit;
+} bwix_found;
+
+// How often a pattern occurs in one document or group.
+typedef struct {
+  // The pattern's number in the list.
+  size_t pattern;
+  // The document's number, or the group's.
+  uint64_t doc;
+  // A group's value for the field; empty for a document.
+  bwix_bytes value;
+  uint64_t count;
+} bwix_count_in_document;
 
 // One of the BWIX_TABLE_ constants.
 typedef uint32_t bwix_table;
@@ -316,14 +374,24 @@ bwix_status bwix_count_many(const bwix_index *index,
                             uint64_t *counts);
 
 // Writes up to `capacity` hits of a pattern, sorted by document and offset, and their number to
-// `*written`. If the pattern has more, these are any of them, and the rest cost no time.
-// bwix_count() gives the capacity for all.
+// `*written`. If the pattern has more, these are any of them, and no fair sample; the rest cost no
+// time. bwix_count() gives the capacity for all.
 bwix_status bwix_locate(const bwix_index *index,
                         const void *pattern,
                         size_t len,
                         bwix_hit *hits,
                         size_t capacity,
                         size_t *written);
+
+// bwix_locate() for a uniform sample of up to `capacity` hits. It takes one lookup for each. The
+// same `seed` gives the same sample.
+bwix_status bwix_locate_random(const bwix_index *index,
+                               const void *pattern,
+                               size_t len,
+                               uint64_t seed,
+                               bwix_hit *hits,
+                               size_t capacity,
+                               size_t *written);
 
 // Visits each match of a pattern with up to `errors` errors, at most 6, in order. `flags` is 0, or
 // any of BWIX_EDITS to BWIX_FORCE joined by `|`. `pam` is NULL, or a string of IUPAC codes such as
@@ -359,6 +427,28 @@ bwix_status bwix_grep(const bwix_index *index,
                       size_t doc_count,
                       int (*visit)(void *context, const bwix_line *line),
                       void *context);
+
+// Visits a page of the documents that a query finds: up to `limit`, after the first `skip`. The
+// number of results on all pages goes to `*total`. With a `limit` of 0, `visit` may be NULL.
+bwix_status bwix_search(const bwix_index *index,
+                        const bwix_query *query,
+                        uint64_t skip,
+                        uint64_t limit,
+                        uint64_t *total,
+                        int (*visit)(void *context, const bwix_found *found),
+                        void *context);
+
+// For each of `n` patterns in turn, visits the documents that have it, in order. Unless `by_len`
+// is 0, `by` names a field, and the groups of documents with one value for that field are
+// visited instead. `flags` is 0, or BWIX_BOTH_STRANDS and BWIX_IUPAC joined by `|`.
+bwix_status bwix_count_by_document(const bwix_index *index,
+                                   const bwix_bytes *patterns,
+                                   size_t n,
+                                   uint32_t flags,
+                                   const void *by,
+                                   size_t by_len,
+                                   int (*visit)(void *context, const bwix_count_in_document *count),
+                                   void *context);
 
 // The number of rows, and of positions. Positions count through all documents, with one more
 // for the end of each; rows count their suffixes in sorted order.

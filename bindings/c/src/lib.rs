@@ -20,6 +20,8 @@ mod matches;
 
 mod grep;
 
+mod documents;
+
 mod rows;
 
 mod pointers;

@@ -59,6 +59,19 @@ pub(crate) unsafe fn input<'a, T>(start: *const T, len: usize, name: &str) -> Re
     Ok(unsafe { slice::from_raw_parts(start, len) })
 }
 
+/// The bytes of each of `items`. An error names the item by `noun` and its number.
+///
+/// # Safety
+/// Unless it is NULL, each item's `data` points to `len` bytes that nothing changes for `'a`.
+pub(crate) unsafe fn byte_strings<'a>(items: &[Bytes], noun: &str) -> Result<Vec<&'a [u8]>> {
+    let bytes = |(number, item): (usize, &Bytes)| {
+        // SAFETY: the caller promises it.
+        unsafe { input(item.data.cast::<u8>(), item.len, "data") }
+            .map_err(|failure| failure.about(format_args!("{noun} {number}")))
+    };
+    items.iter().enumerate().map(bytes).collect()
+}
+
 /// # Safety
 /// Unless it is NULL, `start` points to room for `len` items that nothing else uses for `'a`.
 pub(crate) unsafe fn outputs<'a, T>(

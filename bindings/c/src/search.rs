@@ -65,8 +65,8 @@ pub unsafe extern "C" fn bwix_count_many(
 }
 
 /// Writes up to `capacity` hits of a pattern, sorted by document and offset, and their number to
-/// `*written`. If the pattern has more, these are any of them, and the rest cost no time.
-/// bwix_count() gives the capacity for all.
+/// `*written`. If the pattern has more, these are any of them, and no fair sample; the rest cost no
+/// time. bwix_count() gives the capacity for all.
 #[no_mangle]
 pub unsafe extern "C" fn bwix_locate(
     index: *const Handle,
@@ -94,6 +94,38 @@ pub unsafe extern "C" fn bwix_locate(
         }
         // SAFETY: the loop has just written so many.
         unsafe { room[..*written].assume_init_mut() }.sort_unstable();
+        Ok(())
+    })
+}
+
+/// bwix_locate() for a uniform sample of up to `capacity` hits. It takes one lookup for each. The
+/// same `seed` gives the same sample.
+#[no_mangle]
+pub unsafe extern "C" fn bwix_locate_random(
+    index: *const Handle,
+    pattern: *const c_void,
+    len: usize,
+    seed: u64,
+    hits: *mut Hit,
+    capacity: usize,
+    written: *mut usize,
+) -> Status {
+    guard(|| {
+        // SAFETY: by the contract, each pointer is NULL or valid, and the outputs stand apart.
+        let (index, pattern, room, written) = unsafe {
+            (
+                opened(index)?,
+                input(pattern.cast::<u8>(), len, "pattern")?,
+                outputs(hits, capacity, "hits")?,
+                output(written, "written")?,
+            )
+        };
+        let written = written.write(0);
+        let drawn = index.locate_random(pattern, capacity as u64, seed)?;
+        for (place, bwix::Hit { doc, offset, .. }) in room.iter_mut().zip(drawn) {
+            place.write(Hit { doc, offset });
+            *written += 1;
+        }
         Ok(())
     })
 }

@@ -143,6 +143,47 @@ static void metadata(void) {
     }
 }
 
+// The words of an answer, which cannot be printed before the call's status is known.
+typedef struct {
+    FILE *words;
+    enum { BY_DOCUMENT, BY_VALUE, IN_ALL } form;
+    uint64_t total;
+} counts;
+
+static int note_count(void *context, const bwix_count_in_document *count) {
+    counts *seen = context;
+    seen->total += count->count;
+    if (seen->form == IN_ALL) return 0;
+    fputs(seen->form == BY_VALUE && count->value.len == 0 ? " -" : " ", seen->words);
+    if (seen->form == BY_DOCUMENT) fprintf(seen->words, "%" PRIu64, count->doc);
+    for (size_t i = 0; i < count->value.len; i++)
+        fprintf(seen->words, "%02x", (unsigned char)count->value.data[i]);
+    fprintf(seen->words, ":%" PRIu64, count->count);
+    return 0;
+}
+
+// `field` is NULL to count by document.
+static void count_by(const bwix_bytes *field, bwix_bytes pattern) {
+    char *words;
+    size_t len;
+    counts seen = {open_memstream(&words, &len), BY_DOCUMENT, 0};
+    bwix_status status = BWIX_ERROR_BAD_ARGUMENT;
+    if (field && field->len > 0) {
+        seen.form = BY_VALUE;
+        status = bwix_count_by_document(open_index, &pattern, 1, 0, field->data, field->len,
+                                        note_count, &seen);
+    }
+    // The interface refuses a field that the index lacks, where the protocol has one empty value.
+    if (status == BWIX_ERROR_BAD_ARGUMENT) {
+        if (field) seen.form = IN_ALL;
+        status = bwix_count_by_document(open_index, &pattern, 1, 0, NULL, 0, note_count, &seen);
+    }
+    if (seen.form == IN_ALL && seen.total > 0) fprintf(seen.words, " -:%" PRIu64, seen.total);
+    fclose(seen.words);
+    if (ok(status)) fputs(words, stdout);
+    free(words);
+}
+
 static void lookup(bwix_table table, const char *key) {
     uint64_t value;
     answer_number(bwix_lookup(open_index, table, number(key), &value), &value);
@@ -168,6 +209,11 @@ static void answer(char **word, int words) {
         answer_number(bwix_count(open_index, pattern.data, pattern.len, &value), &value);
     } else if (IS("locate", 1)) {
         locate(from_hex(word[1]));
+    } else if (IS("by-document", 1)) {
+        count_by(NULL, from_hex(word[1]));
+    } else if (IS("by-field", 2)) {
+        bwix_bytes name = from_hex(word[1]);
+        count_by(&name, from_hex(word[2]));
     } else if (IS("extract", 3)) {
         extract(number(word[1]), number(word[2]), number(word[3]));
     } else if (IS("lookup", 1)) {

@@ -414,6 +414,63 @@ static void grep_visits_lines(void) {
         "`flags`");
 }
 
+static int note_found(void *context, const bwix_found *found) {
+    notes *seen = context;
+    NOTE(seen, "%d%.*s*%d", (int)found->doc, (int)found->value.len, found->value.data,
+         (int)found->hits);
+    if (found->score > 0) NOTE(seen, "!");
+    if (found->snippet.len > 0)
+        NOTE(seen, ",%d+%d:%.*s", (int)found->snippet_offset, (int)found->hit.start,
+             (int)found->snippet.len, found->snippet.data);
+    NOTE(seen, " ");
+    return --seen->left == 0;
+}
+
+static void search_visits_a_page_of_documents(void) {
+    const bwix_bytes terms[] = {{"an", 2}, {"nan", 3}, {NULL, 1}};
+    bwix_query query;
+    memset(&query, 0, sizeof query);
+    uint64_t total;
+    query.terms = terms;
+    query.term_count = 1;
+    SEES(bwix_search(words, &query, 0, UINT64_MAX, &total, note_found, &seen), -1, "0*2 1*2 ");
+    SEES(bwix_search(words, &query, 1, UINT64_MAX, &total, note_found, &seen), -1, "1*2 ");
+    SEES(bwix_search(words, &query, 0, 9, &total, note_found, &seen), 1, "0*2 ");
+    OK(bwix_search(words, &query, 0, 0, &total, NULL, NULL));
+    CHECK(total == 2);
+    BAD(bwix_search(words, &query, 0, 1, &total, NULL, NULL), "`visit` is NULL");
+    BAD(bwix_search(words, NULL, 0, 0, &total, NULL, NULL), "`query` is NULL");
+
+    query.term_count = 2;
+    query.flags = BWIX_SEARCH_ANY | BWIX_SEARCH_RANKED | BWIX_SEARCH_SNIPPETS;
+    query.context = 1;
+    SEES(bwix_search(words, &query, 0, 1, &total, note_found, &seen), -1, "0*3!,1+1:anana ");
+    query.flags = BWIX_SEARCH_ANY;
+    query.excluded = &terms[1];
+    query.excluded_count = 1;
+    SEES(bwix_search(words, &query, 0, 9, &total, note_found, &seen), -1, "1*2 ");
+    query.term_count = 3;
+    BAD(bwix_search(words, &query, 0, 0, &total, NULL, NULL), "term 2");
+
+    bwix_index *genome;
+    OK(bwix_open("genome.bwix", &genome));
+    const bwix_bytes reverse = {"TGTAATC", 7};
+    const bwix_query by = {&reverse, 1, NULL, 0, BWIX_BOTH_STRANDS, {"description", 11}, {0, 0}, 0};
+    SEES(bwix_search(genome, &by, 0, 9, &total, note_found, &seen), -1, "0two sites*1 ");
+    BAD(bwix_search(words, &by, 0, 0, &total, NULL, NULL), "no field `description`");
+    bwix_close(genome);
+}
+
+static void a_random_sample_repeats_with_its_seed(void) {
+    bwix_hit hits[9], again[2];
+    size_t written;
+    OK(bwix_locate_random(words, "an", 2, 5, hits, 2, &written));
+    OK(bwix_locate_random(words, "an", 2, 5, again, 2, &written));
+    CHECK(written == 2 && memcmp(hits, again, sizeof again) == 0);
+    OK(bwix_locate_random(words, "an", 2, 5, hits, 9, &written));
+    CHECK(written == 4 && hits[3].doc == 1 && hits[3].offset == 5);
+}
+
 int main(int argc, char **argv) {
     CHECK(argc == 2 && strcmp(bwix_version(), argv[1]) == 0);
     OK(bwix_open("words.bwix", &words));
@@ -435,6 +492,8 @@ int main(int argc, char **argv) {
     find_visits_matches_with_errors();
     maximal_matches_have_their_places();
     grep_visits_lines();
+    search_visits_a_page_of_documents();
+    a_random_sample_repeats_with_its_seed();
     threads_share_an_index_but_not_their_messages();
     return 0;
 }

@@ -1,0 +1,200 @@
+//! Which documents have something, and which groups of them.
+
+use std::ffi::{c_int, c_void};
+
+use bwix::documents::{Groups, Search};
+use bwix::{Index, Query};
+
+use crate::grep::Span;
+use crate::handle::{opened, Handle};
+use crate::matches::{BWIX_BOTH_STRANDS, BWIX_IUPAC};
+use crate::pointers::{byte_strings, check_flags, input, null, output, Bytes};
+use crate::status::{guard, Result, Status};
+
+/// One of the terms is enough.
+pub const BWIX_SEARCH_ANY: u32 = 131072;
+/// Order the results by their BM25 scores, the highest first, and not by their numbers.
+pub const BWIX_SEARCH_RANKED: u32 = 262144;
+/// Give a snippet with each result.
+pub const BWIX_SEARCH_SNIPPETS: u32 = 524288;
+
+/// What bwix_search() looks for. Start from zeros, and set what is needed.
+#[repr(C)]
+pub struct SearchQuery {
+    /// Literal strings, all of which a document must have. With none, every document is a result.
+    pub terms: *const Bytes,
+    pub term_count: usize,
+    /// Strings that a document must not have.
+    pub excluded: *const Bytes,
+    pub excluded_count: usize,
+    /// Any BWIX_SEARCH flags and BWIX_BOTH_STRANDS, joined by `|`.
+    pub flags: u32,
+    /// Empty, or a field's name: all documents with one value for it are then one result, a group.
+    pub by: Bytes,
+    /// The field in which a term counts more for the score; empty for "title", if there is one.
+    pub title_field: Bytes,
+    /// The most bytes on each side of a snippet's hit.
+    pub context: u64,
+}
+
+/// A result of bwix_search().
+#[repr(C)]
+pub struct Found {
+    /// The document's number, or the group's. Groups count from 0, by their first documents.
+    pub doc: u64,
+    /// A group's value for the field; empty for a document.
+    pub value: Bytes,
+    /// How often the terms occur, all together.
+    pub hits: u64,
+    /// 0 without BWIX_SEARCH_RANKED.
+    pub score: f64,
+    /// With BWIX_SEARCH_SNIPPETS, the text around the first hit of the rarest term. No UTF-8
+    /// character is cut.
+    pub snippet: Bytes,
+    /// The document that `snippet` is from, and its offset there.
+    pub snippet_doc: u64,
+    pub snippet_offset: u64,
+    /// Where the hit lies in `snippet`.
+    pub hit: Span,
+}
+
+/// How often a pattern occurs in one document or group.
+#[repr(C)]
+pub struct DocumentCount {
+    /// The pattern's number in the list.
+    pub pattern: usize,
+    /// The document's number, or the group's.
+    pub doc: u64,
+    /// A group's value for the field; empty for a document.
+    pub value: Bytes,
+    pub count: u64,
+}
+
+/// The groups of `field`, unless its name is empty.
+fn groups_of<'a>(index: &'a Index, field: &[u8]) -> Result<Option<Groups<'a>>> {
+    Ok((!field.is_empty()).then(|| index.groups(field)).transpose()?)
+}
+
+fn value_of(groups: Option<&Groups>, group: u64) -> Bytes {
+    groups.map_or(&[][..], |groups| groups.values()[group as usize]).into()
+}
+
+/// Visits a page of the documents that a query finds: up to `limit`, after the first `skip`. The
+/// number of results on all pages goes to `*total`. With a `limit` of 0, `visit` may be NULL.
+#[no_mangle]
+pub unsafe extern "C" fn bwix_search(
+    index: *const Handle,
+    query: *const SearchQuery,
+    skip: u64,
+    limit: u64,
+    total: *mut u64,
+    visit: Option<unsafe extern "C" fn(context: *mut c_void, found: *const Found) -> c_int>,
+    context: *mut c_void,
+) -> Status {
+    guard(|| {
+        // SAFETY: by the contract, each pointer is NULL or valid, and the output stands apart.
+        let (index, query, total) = unsafe {
+            (opened(index)?, query.as_ref().ok_or_else(|| null("query"))?, output(total, "total")?)
+        };
+        // SAFETY: the contract covers the pointers in the query too.
+        let (terms, excluded, by, title_field) = unsafe {
+            (
+                byte_strings(input(query.terms, query.term_count, "terms")?, "term")?,
+                byte_strings(
+                    input(query.excluded, query.excluded_count, "excluded")?,
+                    "exclusion",
+                )?,
+                input(query.by.data.cast::<u8>(), query.by.len, "by")?,
+                input(query.title_field.data.cast::<u8>(), query.title_field.len, "title_field")?,
+            )
+        };
+        if limit > 0 && visit.is_none() {
+            return Err(null("visit"));
+        }
+        let known = BWIX_SEARCH_ANY | BWIX_SEARCH_RANKED | BWIX_SEARCH_SNIPPETS | BWIX_BOTH_STRANDS;
+        check_flags(query.flags, known)?;
+        let has = |flag| query.flags & flag != 0;
+        let mut search = excluded.into_iter().fold(Search::new(terms), Search::without);
+        search = search.any(has(BWIX_SEARCH_ANY)).both_strands(has(BWIX_BOTH_STRANDS));
+        search = search.ranked(has(BWIX_SEARCH_RANKED)).page(skip..skip.saturating_add(limit));
+        if !title_field.is_empty() {
+            search = search.title_field(title_field);
+        }
+        if has(BWIX_SEARCH_SNIPPETS) {
+            search = search.context(query.context);
+        }
+
+        let groups = groups_of(index, by)?;
+        let results =
+            groups.as_ref().map_or_else(|| index.search(&search), |it| it.search(&search))?;
+        total.write(results.total);
+        let Some(visit) = visit else { return Ok(()) };
+        for (number, result) in results.found.iter().enumerate() {
+            let snippet = results.snippets.get(number);
+            let hit = snippet.map_or(0..0, |it| it.hit.clone());
+            let found = Found {
+                doc: result.doc,
+                value: value_of(groups.as_ref(), result.doc),
+                hits: result.hits,
+                score: result.score,
+                snippet: snippet.map_or(&[][..], |it| &it.text).into(),
+                snippet_doc: snippet.map_or(0, |it| it.doc),
+                snippet_offset: snippet.map_or(0, |it| it.offset),
+                hit: Span { start: hit.start, end: hit.end },
+            };
+            // SAFETY: by the contract, `visit` takes the context, and a result for the call.
+            if unsafe { visit(context, &found) } != 0 {
+                break;
+            }
+        }
+        Ok(())
+    })
+}
+
+/// For each of `n` patterns in turn, visits the documents that have it, in order. Unless `by_len`
+/// is 0, `by` names a field, and the groups of documents with one value for that field are
+/// visited instead. `flags` is 0, or BWIX_BOTH_STRANDS and BWIX_IUPAC joined by `|`.
+#[no_mangle]
+pub unsafe extern "C" fn bwix_count_by_document(
+    index: *const Handle,
+    patterns: *const Bytes,
+    n: usize,
+    flags: u32,
+    by: *const c_void,
+    by_len: usize,
+    visit: Option<unsafe extern "C" fn(context: *mut c_void, count: *const DocumentCount) -> c_int>,
+    context: *mut c_void,
+) -> Status {
+    guard(|| {
+        // SAFETY: by the contract, each pointer is NULL or valid, also those in the array.
+        let (index, patterns, by) = unsafe {
+            (
+                opened(index)?,
+                byte_strings(input(patterns, n, "patterns")?, "pattern")?,
+                input(by.cast::<u8>(), by_len, "by")?,
+            )
+        };
+        let visit = visit.ok_or_else(|| null("visit"))?;
+        check_flags(flags, BWIX_BOTH_STRANDS | BWIX_IUPAC)?;
+        let query = |pattern| {
+            let query = Query::new(pattern).both_strands(flags & BWIX_BOTH_STRANDS != 0);
+            query.iupac(flags & BWIX_IUPAC != 0)
+        };
+        let queries: Vec<Query> = patterns.into_iter().map(query).collect();
+        let groups = groups_of(index, by)?;
+        let tallies: Box<dyn Iterator<Item = _>> = match &groups {
+            Some(groups) => Box::new(groups.count_many(&queries)),
+            None => Box::new(index.count_by_document_many(&queries)),
+        };
+        for (pattern, tally) in tallies.enumerate() {
+            for (doc, count) in tally? {
+                let value = value_of(groups.as_ref(), doc);
+                // SAFETY: by the contract, `visit` takes the context, and a count for the call.
+                if unsafe { visit(context, &DocumentCount { pattern, doc, value, count }) } != 0 {
+                    return Ok(());
+                }
+            }
+        }
+        Ok(())
+    })
+}
