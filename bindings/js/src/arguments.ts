@@ -1,7 +1,7 @@
 // Checks what callers pass, since JavaScript would turn most mistakes into some number or string.
 
 import type { Place, Settings } from "./messages.js";
-import type { OpenOptions, Pattern, Source } from "./types.js";
+import type { LocateOptions, OpenOptions, Pattern, Source } from "./types.js";
 
 export function whole(value: unknown, name: string, least = 0, most = Infinity): number {
   if (typeof value !== "number") throw new TypeError(`${name} must be a number`);
@@ -20,6 +20,18 @@ export function checkedPattern(pattern: unknown): Pattern {
 export function listOf<T>(items: Iterable<T>, name: string): T[] {
   if (typeof items === "object" && Symbol.iterator in items) return [...items];
   throw new TypeError(`${name} must be a list`);
+}
+
+/** The most hits, whether they are to be random, and if so the seed. */
+export function chosenHits({ limit, random, seed }: LocateOptions): number[] {
+  if (random === undefined) {
+    if (seed !== undefined) throw new TypeError("seed needs random");
+    return [whole(limit ?? Infinity, "limit"), 0];
+  }
+  if (limit !== undefined) throw new TypeError("give limit or random, not both");
+  const most = Number.MAX_SAFE_INTEGER;
+  seed ??= Math.floor(Math.random() * most);
+  return [whole(random, "random"), 1, whole(seed, "seed", 0, most)];
 }
 
 export function settingsOf(options: OpenOptions): Settings {

@@ -1,8 +1,9 @@
 // The open index that callers hold. Its methods put requests to the worker, and read the replies.
 
-import { checkedPattern, listOf, settingsOf, whole } from "./arguments.js";
+import { checkedPattern, chosenHits, listOf, settingsOf, whole } from "./arguments.js";
 import { Channel, type Thread } from "./channel.js";
 import type { Place } from "./messages.js";
+import { searchRequest, searchResults } from "./search.js";
 import { joined } from "./text.js";
 import type {
   Abortable,
@@ -11,6 +12,8 @@ import type {
   LocateOptions,
   OpenOptions,
   Pattern,
+  Results,
+  SearchOptions,
   Snippet,
   SnippetOptions,
   Traffic,
@@ -80,7 +83,7 @@ export class Index {
     pattern: Pattern,
     options: LocateOptions & { context?: number } = {},
   ): Promise<Hit[]> {
-    const search = [checkedPattern(pattern), whole(options.limit ?? Infinity, "limit")];
+    const search = [checkedPattern(pattern), ...chosenHits(options)];
     const hit = (reply: Reply): Hit => ({ doc: reply.number(), offset: reply.number() });
     if (options.context === undefined) {
       return (await this.#ask(["locate", ...search], options)).rest(hit);
@@ -95,6 +98,11 @@ export class Index {
     });
     const context = whole(options.context, "context");
     return (await this.#ask(["snippets", ...search, context], options)).rest(snippet);
+  }
+
+  /** The documents that have all of the terms, which are literal strings: which, or the best. */
+  async search(terms: Pattern | Iterable<Pattern>, options: SearchOptions = {}): Promise<Results> {
+    return searchResults(await this.#ask(searchRequest(terms, options), options), options);
   }
 
   /** A document's bytes, or a range that lies within them. `toText` makes a string of them. */

@@ -24,8 +24,33 @@ export interface OpenOptions extends Abortable {
 }
 
 export interface LocateOptions extends Abortable {
-  /** The most hits. They need not be the first in the text. */
+  /** The most hits. They are neither the first in the text nor a fair sample. */
   limit?: number | undefined;
+  /** The size of a uniform sample of the hits, in place of `limit`. */
+  random?: number | undefined;
+  /** With `random`, the same seed gives the same sample. */
+  seed?: number | undefined;
+}
+
+export interface SearchOptions extends Abortable {
+  /** One of the terms is enough. */
+  any?: boolean | undefined;
+  /** Terms that a document must not have. */
+  without?: Pattern | Iterable<Pattern> | undefined;
+  /** A term of DNA may occur as its reverse complement too. */
+  bothStrands?: boolean | undefined;
+  /** The most results, the best by BM25 first. */
+  top?: number | undefined;
+  /** The most results, in the order of the documents; with 0, only the total. */
+  limit?: number | undefined;
+  /** The results to pass over first, for a later page. */
+  offset?: number | undefined;
+  /** For `top`, a term counts more if this field has it too; `title` by default. */
+  titleField?: string | undefined;
+  /** Adds a snippet to each result, with up to so many bytes on each side of a hit. */
+  context?: number | undefined;
+  /** A field. All documents with one value for it are then one result, a group. */
+  by?: string | undefined;
 }
 
 export interface SnippetOptions extends LocateOptions {
@@ -55,6 +80,25 @@ export interface Snippet extends Hit {
   /** As the document has it, which can differ from the pattern if the index folds case. */
   match: string;
   after: string;
+}
+
+export interface Results {
+  /** The number of results on all pages. */
+  total: number;
+  found: Found[];
+}
+
+export interface Found {
+  /** The document's number, or the group's. */
+  doc: number;
+  /** The document's name, or the group's value. */
+  name: string;
+  /** How often the terms occur, all together. */
+  hits: number;
+  /** 0 without `top`. */
+  score: number;
+  /** With `context`: the first hit of the rarest term. */
+  snippet?: Omit<Snippet, "name" | "line">;
 }
 
 export interface Document {

@@ -13,7 +13,7 @@ import { startHost } from "./server.js";
 
 const plain = build("plain.bwix");
 const set = buildSet("my set");
-build("stored.bwix", "--store-text", "--sample", "8");
+build("stored.bwix", "--store-text", "--sample", "8", "--document-array");
 const host = await startHost({ "/": folder });
 after(host.stop);
 
@@ -44,6 +44,17 @@ for (const [kind, source] of Object.entries(sources)) {
     assert.equal(await index.count("needle"), 4);
     const rare = patterns.filter((_, i) => counts[i] < 300);
     assert.deepEqual(await Promise.all(rare.map((one) => index.locate(one))), rare.map(scan));
+
+    for (const terms of [["needle"], ["e", "second"], pieces(4, 2, 4)]) {
+      const hitsIn = (doc) => terms.map((term) => scan(term).filter((h) => h.doc === doc).length);
+      const found = documents
+        .map(({ name }, doc) => ({ doc, name, hits: hitsIn(doc).reduce((a, b) => a + b), score: 0 }))
+        .filter(({ doc }) => !hitsIn(doc).includes(0));
+      assert.deepEqual(await index.search(terms), { total: found.length, found });
+    }
+    const drawn = await index.locate("e", { random: 5, seed: 1 });
+    const isDrawn = (hit) => drawn.some((own) => own.doc === hit.doc && own.offset === hit.offset);
+    assert.deepEqual([drawn.length, drawn], [5, scan("e").filter(isDrawn)]);
 
     for (const limit of [0, 1, 3, 4, 5]) {
       const hits = await index.locate("needle", { limit });
@@ -209,4 +220,26 @@ test("a Blob of a file on disk opens: whole, as a slice, and in a set", async (t
   t.after(() => index.close());
   truncateSync(path, 100);
   await assert.rejects(index.locate("needle"), { code: "io" });
+});
+
+test("a search ranks, pages, excludes and groups", async (t) => {
+  const index = await open(build("files.bwix", "--keep-field", "@file"));
+  t.after(() => index.close());
+  const names = async (terms, options) =>
+    (await index.search(terms, options)).found.map((one) => one.name);
+  assert.deepEqual(await names("needle", { top: 2 }), ["d.bin", "c <i>.html"]);
+  assert.deepEqual(await names("needle", { top: 2, offset: 2 }), ["b.txt", "a.txt"]);
+  assert.deepEqual(await names(["<b>", "second"], { any: true, limit: 1 }), ["b.txt"]);
+  assert.deepEqual(await names([], { without: "needle", by: "@file" }), ["empty"]);
+  assert.deepEqual(await index.search("needle", { limit: 0 }), { total: 4, found: [] });
+
+  const [best] = (await index.search(["needle", "bold"], { top: 1, context: 3 })).found;
+  assert.ok(best.score > 0);
+  assert.deepEqual(best.snippet, { doc: 2, offset: 49, before: "<b>", match: "bold", after: "</b" });
+  assert.deepEqual(await index.locate("needle", { random: 9 }), scan("needle"));
+
+  await assert.rejects(index.search("a", { by: "author" }), { code: "bad-argument" });
+  await assert.rejects(index.search("a", { top: 1, limit: 1 }), TypeError);
+  await assert.rejects(index.search(7), TypeError);
+  await assert.rejects(index.locate("a", { seed: 1 }), TypeError);
 });

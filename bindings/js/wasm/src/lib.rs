@@ -6,6 +6,8 @@
 
 extern crate alloc;
 
+#[cfg(not(feature = "verify"))]
+mod documents;
 mod host;
 mod memory;
 #[cfg(not(feature = "verify"))]

@@ -16,11 +16,12 @@ pub fn answer(index: &Index, verb: &[u8], mut request: Request, reply: &mut Repl
             counts.into_iter().for_each(|count| reply.number(count));
         }
         b"locate" => {
-            for Hit { doc, offset, .. } in locate(index, request.bytes(), request.number())? {
+            for Hit { doc, offset, .. } in locate(index, request.bytes(), &mut request)? {
                 reply.number(doc);
                 reply.number(offset);
             }
         }
+        b"search" => crate::documents::search(index, request, reply)?,
         b"snippets" => snippets(index, request, reply)?,
         b"extract" => {
             reply.bytes(index.extract(request.number(), request.number()..request.number())?)
@@ -55,7 +56,12 @@ fn count(index: &Index, patterns: &[&[u8]]) -> Result<Vec<u64>> {
     index.count_many(patterns).inspect_err(try_each)
 }
 
-fn locate(index: &Index, pattern: &[u8], limit: u64) -> Result<Vec<Hit>> {
+/// `request` goes on with the most hits, whether they are to be random, and if so the seed.
+fn locate(index: &Index, pattern: &[u8], request: &mut Request) -> Result<Vec<Hit>> {
+    let limit = request.number();
+    if request.flag() {
+        return index.locate_random(pattern, limit, request.number());
+    }
     index.locate_some(pattern, limit).inspect_err(|_| {
         let counts = all(shards(index).iter().map(|shard| shard.count_many(&[pattern])));
         let mut left = limit;
@@ -69,7 +75,7 @@ fn locate(index: &Index, pattern: &[u8], limit: u64) -> Result<Vec<Hit>> {
 /// For each hit: its document and offset, the name, the line or 0, and the text before, in and after it.
 fn snippets(index: &Index, mut request: Request, reply: &mut Reply) -> Result<()> {
     let pattern = request.bytes();
-    let hits = locate(index, pattern, request.number())?;
+    let hits = locate(index, pattern, &mut request)?;
     let context = request.number();
     let range = |hit: &Hit| (hit.doc, hit.offset..hit.offset + pattern.len() as u64);
     let ranges: Vec<_> = hits.iter().map(range).collect();

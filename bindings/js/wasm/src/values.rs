@@ -25,6 +25,10 @@ impl<'a> Request<'a> {
         self.float() as u64
     }
 
+    pub fn flag(&mut self) -> bool {
+        self.number() > 0
+    }
+
     pub fn bytes(&mut self) -> &'a [u8] {
         let len = (-1.0 - self.float()) as usize;
         self.0.split_off(..len).expect("a string")
@@ -46,7 +50,12 @@ impl Reply {
     }
 
     pub fn number(&mut self, number: impl Into<u64>) {
-        self.0.extend((number.into() as f64).to_le_bytes());
+        self.float(number.into() as f64);
+    }
+
+    /// `number` must not be negative.
+    pub fn float(&mut self, number: f64) {
+        self.0.extend(number.to_le_bytes());
     }
 
     pub fn bytes(&mut self, bytes: impl AsRef<[u8]>) {
