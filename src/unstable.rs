@@ -37,6 +37,12 @@ pub fn work_of(query: impl FnOnce()) -> u64 {
     crate::sys::work::DONE.get() - before
 }
 
+/// The hits of `string` by document in the first shard, from the stored text's tokens, which a
+/// planner would choose only for a large text. A document may be listed several times in a row.
+pub fn count_in_tokens(index: &Index, string: &[u8]) -> crate::Result<Vec<(u64, u64)>> {
+    Ok(index.shard(0).view.count_in_tokens(string)?)
+}
+
 /// The suffix array of `text`, without an entry for the empty suffix.
 pub fn suffix_sort(text: &[u8], sa: &mut [u32]) {
     sais::sort(text, 256, sais::Ends::Implied, sa);

@@ -15,6 +15,11 @@ impl<'a> View<'a> {
         &self.sections.alphabet
     }
 
+    /// `string` as the text is indexed: in upper case, if the index folds case.
+    pub fn folded(self, string: &[u8]) -> Vec<u8> {
+        string.iter().map(|&byte| self.alphabet().fold(byte)).collect()
+    }
+
     #[inline]
     pub fn rows(self) -> u64 {
         self.alphabet().rows()
@@ -87,6 +92,12 @@ impl<'a> View<'a> {
     #[inline]
     pub fn document_range(self, doc: u64) -> Fallible<Range<u64>> {
         self.sections.documents.range(self.pages, doc)
+    }
+
+    /// Replaces `starts` with the first positions of `docs`, and of the document after them. It is
+    /// several times as fast as `document_range` for each.
+    pub fn document_starts(self, docs: Range<u64>, starts: &mut Vec<u64>) -> Fallible<()> {
+        self.sections.documents.read_starts(self.pages, docs, starts)
     }
 
     pub fn document_len(self, doc: u64) -> Fallible<u64> {

@@ -22,6 +22,7 @@ mod remote;
 mod scan;
 mod search;
 mod stretches;
+mod token_search;
 mod tree;
 mod verify;
 mod walker;

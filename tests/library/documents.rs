@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use bwix::documents::{Results, Search};
-use bwix::unstable::work_of;
+use bwix::unstable::{Overrides, count_in_tokens, work_of};
 use bwix::{Builder, ErrorKind, Index, Profile, Query, ShardWriter};
 use fastrand::Rng;
 
@@ -218,6 +218,32 @@ fn a_scan_counts_hits_across_the_cuts_in_a_long_document() {
         let index = model::index(builder, &[vec![b'a'; len], b"baab".into()]);
         let found = index.search(&Search::new(["aa"])).unwrap().found;
         assert_eq!(Vec::from_iter(found.iter().map(|it| it.hits)), [len as u64 - 1, 1]);
+    }
+}
+
+#[test]
+fn a_search_of_the_stored_tokens_equals_a_scan() {
+    for seed in 0..24 {
+        let mut rng = Rng::with_seed(seed);
+        // The writer stores a NUL for each terminator, which must not be taken for one in the text.
+        let words = [&WORDS[..], &["\0", "a long phrase that comes again and again, "]].concat();
+        let len = [300, 30_000, 1_500_000][seed as usize % 2 + usize::from(seed == 1)];
+        let collection = Collection::random(&mut rng, &words, len);
+        let text_blocks = (len < 100_000).then(|| (rng.u32(4..9), rng.usize(20..200)));
+        let builder = Overrides { text_blocks, ..Overrides::default() }.apply(Builder::new());
+        let file = collection.build(builder.store_text(true), 0..collection.texts.len());
+        let index = Index::from_bytes(file).unwrap();
+        let joined = [collection.texts.join(&0), b"no such text anywhere here!".into()].concat();
+        for _ in 0..20 {
+            let start = rng.usize(..=joined.len() - 27);
+            let string = &joined[start..start + rng.usize(1..=27)];
+            let mut counts = vec![0; collection.texts.len()];
+            for (doc, hits) in count_in_tokens(&index, string).unwrap() {
+                counts[doc as usize] += hits as usize;
+            }
+            let expected = (0..counts.len()).map(|doc| collection.scan(doc, string).len());
+            assert_eq!(counts, Vec::from_iter(expected), "{seed}: {}", string.escape_ascii());
+        }
     }
 }
 

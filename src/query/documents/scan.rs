@@ -3,6 +3,8 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use memchr::memmem::Finder;
+
 use super::Tally;
 use super::counter::combine;
 use crate::engine::{Decoder, View};
@@ -13,6 +15,9 @@ use crate::sys::small_code::SMALL_CODE;
 const JOB_BYTES: u64 = 96 << 10;
 /// `JOB_BYTES` without stored text, where a job needs many stretches to walk side by side.
 const WALKED_JOB_BYTES: u64 = 1 << 20;
+
+/// The documents whose starts are read together.
+const STARTS: u64 = 1024;
 
 /// The documents of one file that a scan reads.
 pub(in crate::query) struct Scope<'a> {
@@ -52,8 +57,15 @@ impl<'a> Scope<'a> {
         self.view.reading_cost(self.count, self.bytes)
     }
 
-    /// For each document, the sum of `measure` over its parts, unless that is 0.
-    pub fn scan(&self, parts: Parts, measure: &(dyn Fn(&[u8]) -> u64 + Sync)) -> Fallible<Tally> {
+    /// For each document, the sum of `measure` over its parts, unless that is 0. With a `needed`
+    /// string, `measure` gets only the parts that have the string, and the offset of its first hit.
+    /// Without one, the offset is 0.
+    pub fn scan(
+        &self,
+        parts: Parts,
+        needed: Option<&Finder>,
+        measure: &(dyn Fn(&[u8], usize) -> u64 + Sync),
+    ) -> Fallible<Tally> {
         self.view.advise_extraction(self.bytes);
         let mut decoder = Decoder::new(self.view);
         if !SMALL_CODE {
@@ -64,12 +76,28 @@ impl<'a> Scope<'a> {
         let work = |job: Fallible<Job>| {
             let pieces = job?;
             let (text, offsets) = view.read_pieces(&pieces, restores_case)?;
-            let measured = pieces.iter().zip(offsets).map(|((doc, positions), offset)| {
-                (*doc, measure(&text[offset..][..(positions.end - positions.start) as usize]))
-            });
-            Fallible::Ok(Tally::from_iter(measured.filter(|&(_, value)| value > 0)))
+            let mut tally = Tally::new();
+            // One search goes through many short parts, and so starts up only once for each hit.
+            let find = |from: usize| needed.map_or(Some(0), |it| it.find(&text[from..]));
+            let needed_len = needed.map_or(0, |finder| finder.needle().len());
+            let mut next_hit = None;
+            for ((doc, positions), start) in pieces.iter().zip(offsets) {
+                let end = start + (positions.end - positions.start) as usize;
+                if end - start < needed_len {
+                    continue;
+                }
+                if next_hit.is_none_or(|hit| hit < start) {
+                    let Some(at) = find(start) else { break };
+                    next_hit = Some(start + at);
+                }
+                if let Some(hit) = next_hit.filter(|hit| hit + needed_len <= end) {
+                    let value = measure(&text[start..end], hit - start);
+                    tally.extend((value > 0).then_some((*doc, value)));
+                }
+            }
+            Fallible::Ok(tally)
         };
-        let mut jobs = Jobs { scope: self, parts, next: 0, rest: None };
+        let mut jobs = Jobs { scope: self, parts, next: 0, rest: None, starts: Vec::new() };
         let jobs = core::iter::from_fn(|| jobs.next_job().transpose());
         let mut tally = Tally::new();
         view.threads.run(self.cost(), jobs, work, |part| {
@@ -92,23 +120,37 @@ struct Jobs<'a> {
     next: u64,
     /// What is left of a document that was cut.
     rest: Option<(u64, Range<u64>)>,
+    /// In a scope of all documents, the starts of the group that holds the last document.
+    starts: Vec<u64>,
 }
 
 impl Jobs<'_> {
-    fn next_job(&mut self) -> Fallible<Option<Job>> {
+    /// The scope's next document, and its positions.
+    #[inline]
+    fn next_document(&mut self) -> Fallible<(u64, Range<u64>)> {
         let Scope { view, chosen, count, .. } = *self.scope;
+        let number = self.next;
+        self.next += 1;
+        if let Some(docs) = chosen {
+            return Ok((docs[number as usize], view.document_range(docs[number as usize])?));
+        }
+        let in_group = (number % STARTS) as usize;
+        if in_group == 0 {
+            view.document_starts(number..count.min(number + STARTS), &mut self.starts)?;
+        }
+        Ok((number, self.starts[in_group]..self.starts[in_group + 1] - 1))
+    }
+
+    fn next_job(&mut self) -> Fallible<Option<Job>> {
+        let Scope { view, count, .. } = *self.scope;
         let job_bytes = if view.has_text() { JOB_BYTES } else { WALKED_JOB_BYTES };
-        let mut job = Vec::new();
+        let mut job = Vec::with_capacity(count.min(STARTS) as usize);
         let mut bytes = 0;
         while bytes < job_bytes {
             let (doc, mut positions) = match self.rest.take() {
                 Some(rest) => rest,
                 None if self.next == count => break,
-                None => {
-                    let doc = chosen.map_or(self.next, |docs| docs[self.next as usize]);
-                    self.next += 1;
-                    (doc, view.document_range(doc)?)
-                }
+                None => self.next_document()?,
             };
             let len = positions.end - positions.start;
             match self.parts {

@@ -3,7 +3,7 @@
 use alloc::{borrow::Cow, vec::Vec};
 
 use super::counter::combine;
-use super::tally::{Terms, folded};
+use super::tally::Terms;
 use super::{Groups, Search, Snippet, Tally, rank, snippets};
 use crate::error::reserved;
 use crate::query::nucleotides::Spelling;
@@ -127,7 +127,7 @@ fn search_terms<'a>(index: &'a Index, search: &Search) -> Result<(Terms<'a>, usi
     let strands = if search.both_strands { 2 } else { 1 };
     let mut strings = Vec::new();
     let mut add = |terms: &[Vec<u8>]| {
-        let mut terms = Vec::from_iter(terms.iter().map(|term| folded(index.shard(0).view, term)));
+        let mut terms = Vec::from_iter(terms.iter().map(|term| index.shard(0).view.folded(term)));
         sort_by_key(&mut terms, Vec::clone);
         terms.dedup();
         for term in terms {

@@ -6,7 +6,7 @@ use core::ops::Range;
 use memchr::memmem::Finder;
 
 use super::counter::hits_of;
-use super::tally::{Terms, folded};
+use super::tally::Terms;
 use super::{Groups, Tally};
 use crate::engine::{Order, View};
 use crate::error::Fallible;
@@ -171,7 +171,7 @@ fn read_to_first_hits(
     mut places: Vec<(usize, Range<u64>)>,
     take: &mut dyn FnMut(usize, u64),
 ) -> Fallible<()> {
-    let string = folded(view, string);
+    let string = view.folded(string);
     let finder = Finder::new(&string);
     let overlap = string.len() as u64 - 1;
     // Each round costs a remote file a round trip, so there the first read takes a whole passage.

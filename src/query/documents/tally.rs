@@ -5,7 +5,8 @@
 //! | --- | --- |
 //! | read the document array | a nanosecond or two a hit |
 //! | locate the rows | hundreds of nanoseconds a hit |
-//! | scan the text | by the bytes of the documents that are still in question |
+//! | search the stored text's tokens | under a nanosecond a byte of the whole shard |
+//! | decode and scan the text | by the bytes of the documents that are still in question |
 
 use alloc::{borrow::Cow, vec, vec::Vec};
 use core::ops::Range;
@@ -167,9 +168,15 @@ impl<'a> ShardKeys<'a> {
             // A scan starts anew after each hit, and compares the whole string again.
             let restarts = (rows[1] - rows[0]).saturating_mul(1 + string.len() as u64 / 64);
             let restarts = if chosen.is_some() { restarts.min(scan_cost) } else { restarts };
-            if listing_cost(*rows) > CHEAP.max(scan_cost.saturating_add(restarts)) {
+            let decoding = scan_cost.saturating_add(restarts);
+            let in_tokens = view.token_search_cost(string, rows[1] - rows[0]);
+            if listing_cost(*rows) > CHEAP.max(decoding.min(in_tokens)) {
                 *rows = [0, 0];
-                let mut tally = scan_for(view, &scope, string)?;
+                let mut tally = if in_tokens < decoding {
+                    view.count_in_tokens(string)?
+                } else {
+                    scan_for(view, &scope, string)?
+                };
                 for (doc, _) in &mut tally {
                     *doc = self.key_of(*doc)?;
                 }
@@ -253,25 +260,20 @@ impl<'a> ShardKeys<'a> {
     }
 }
 
-/// `string` as the text is indexed: in upper case, if the index folds case.
-pub(super) fn folded(view: View, string: &[u8]) -> Vec<u8> {
-    string.iter().map(|&byte| view.alphabet().fold(byte)).collect()
-}
-
 /// The hits of `string` in each document of `scope`, found in the text.
 fn scan_for(view: View, scope: &Scope, string: &[u8]) -> Fallible<Tally> {
-    let string = folded(view, string);
+    let string = view.folded(string);
     let finder = Finder::new(&string);
-    let count = |mut text: &[u8]| {
-        let mut hits = 0;
+    let count = |text: &[u8], mut hit: usize| {
+        let mut hits = 1;
         // Hits may overlap, so the search goes on from the byte after a hit's start.
-        while let Some(at) = finder.find(text) {
+        while let Some(further) = finder.find(&text[hit + 1..]) {
             hits += 1;
-            text = &text[at + 1..];
+            hit += 1 + further;
         }
         hits
     };
-    scope.scan(Parts::Overlapping(string.len() as u64 - 1), &count)
+    scope.scan(Parts::Overlapping(string.len() as u64 - 1), Some(&finder), &count)
 }
 
 /// The documents in which some row of `ranges` starts, in order. The ranges must not overlap. It

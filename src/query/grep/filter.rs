@@ -4,25 +4,22 @@
 //! *pieces* of it, and the documents that have all pieces are read and matched. If one piece is the
 //! whole expression, no text is read.
 
-use regex_automata::{Input, meta};
-use regex_syntax::hir::{Class, Hir, HirKind, Look};
+use regex_syntax::hir::{Hir, HirKind};
 
 use super::conditions::{Filter, NULL_FIELD};
-use super::documents::is_decided_by_rows;
-use super::{automaton, matcher, syntax};
+use super::pieces::{pieces, whole_piece, without_anchors};
+use super::values::ValueMatcher;
 use crate::engine::View;
 use crate::error::Fallible;
 use crate::index::Shard;
-use crate::query::documents::scan::{Parts, Scope};
-use crate::query::documents::{DocumentSet, documents_of};
-use crate::query::explore::total_len;
-use crate::sections::bwt::{Rows, TERMINATOR};
+use crate::query::documents::DocumentSet;
+use crate::query::documents::scan::Scope;
 use crate::{Index, Result};
 
 /// The most pieces of one condition that are searched for.
 const MOST_PIECES: usize = 16;
-/// A class of more characters than this ends a piece, since the search would branch too often.
-const MOST_MEMBERS: usize = 16;
+/// Half of the hits up to which a piece is always worth listing, even among few long documents.
+const FEW_HITS: u64 = 1 << 14;
 
 /// # Filtering a table
 ///
@@ -53,28 +50,12 @@ impl Index<'_> {
 
 struct Condition {
     hir: Hir,
-    regex: meta::Regex,
-}
-
-/// A part of an expression that has no assertions and a bounded length.
-struct Piece {
-    hir: Hir,
-    /// Whether the piece has to lie at the start of its document.
-    at_start: bool,
-    /// Whether the piece has to lie at the end of its document.
-    at_end: bool,
-}
-
-/// Where a piece occurs: its rows or, for a piece at the start, the ranks among the BWT's
-/// terminators of those that precede it.
-struct Occurrences {
-    ranges: Vec<Rows>,
-    are_ranks: bool,
+    matcher: ValueMatcher,
 }
 
 impl Condition {
     fn new(hir: Hir) -> Result<Self> {
-        Ok(Self { regex: matcher::compile(&hir)?, hir })
+        Ok(Self { matcher: ValueMatcher::new(&hir, without_anchors(&hir).1 == [true; 2])?, hir })
     }
 
     /// The documents that match, of those in `among`, which by default are all.
@@ -90,97 +71,13 @@ impl Condition {
             intersection(among, found.documents(view)?)
         } else {
             let candidates = candidates(view, &self.hir, among, scan_cost)?;
-            self.read_and_match(view, candidates.as_deref(), anchors == [true; 2])?
+            self.matcher.documents(&Scope::new(view, candidates.as_deref())?)?
         };
-        if self.regex.is_match("") && view.field_names()?.contains(&NULL_FIELD.as_bytes()) {
+        if self.matcher.matches_empty_text() && view.field_names()?.contains(&NULL_FIELD.as_bytes())
+        {
             docs = without_nulls(view, &docs)?;
         }
         Ok(docs)
-    }
-
-    fn read_and_match(
-        &self,
-        view: View,
-        docs: Option<&[u64]>,
-        spans_whole_text: bool,
-    ) -> Fallible<Vec<u64>> {
-        let properties = self.hir.properties();
-        let least = properties.minimum_len().unwrap_or(0) as u64;
-        let most = properties.maximum_len().filter(|_| spans_whole_text);
-        let lens = [least, most.map_or(u64::MAX, |most| most as u64)];
-        let matches = |text: &[u8]| u64::from(self.regex.is_match(Input::new(text)));
-        let tally = Scope::new(view, docs)?.scan(Parts::Whole(lens), &matches)?;
-        Ok(tally.into_iter().map(|(doc, _)| doc).collect())
-    }
-}
-
-/// The items of an expression, less the anchors at its ends, and whether it has each of those.
-fn without_anchors(hir: &Hir) -> (&[Hir], [bool; 2]) {
-    let mut items = match hir.kind() {
-        HirKind::Concat(items) => &items[..],
-        HirKind::Empty => &[],
-        _ => std::slice::from_ref(hir),
-    };
-    let is = |item: Option<&Hir>, look| item.is_some_and(|it| *it.kind() == HirKind::Look(look));
-    let at_start = is(items.first(), Look::Start);
-    items = &items[usize::from(at_start)..];
-    let at_end = is(items.last(), Look::End);
-    (&items[..items.len() - usize::from(at_end)], [at_start, at_end])
-}
-
-/// All `items` as one piece, if the piece's occurrences in the index are exactly the matches.
-fn whole_piece(view: View, items: &[Hir], [at_start, at_end]: [bool; 2]) -> Option<Piece> {
-    let hir = Hir::concat(items.to_vec());
-    let lengths = (hir.properties().minimum_len(), hir.properties().maximum_len());
-    let is_exact = matches!(lengths, (Some(1..), Some(_)))
-        && is_decided_by_rows(&hir, view.alphabet().folded, &[])
-        && (!at_start || is_fixed(&hir));
-    is_exact.then_some(Piece { hir, at_start, at_end })
-}
-
-/// Whether no match of `hir` ends with a shorter match. A walk of the automaton finds only the
-/// shortest match that ends at each place, so only then does it find all that start a document.
-fn is_fixed(hir: &Hir) -> bool {
-    let properties = hir.properties();
-    match hir.kind() {
-        HirKind::Look(_) => false,
-        HirKind::Class(_) => true,
-        HirKind::Concat(items) => items.iter().all(is_fixed),
-        HirKind::Repetition(it) => it.max == Some(it.min) && is_fixed(&it.sub),
-        _ => {
-            properties.look_set().is_empty() && properties.maximum_len() == properties.minimum_len()
-        }
-    }
-}
-
-/// Pieces that every match of `hir` has: its start and its end if they are anchored, and each run
-/// of items that branch little.
-fn pieces(hir: &Hir) -> Vec<Piece> {
-    let (items, [at_start, at_end]) = without_anchors(hir);
-    let piece = |items: &[Hir], at_start, at_end| {
-        let hir = Hir::concat(items.to_vec());
-        (hir.properties().minimum_len() > Some(0)).then_some(Piece { hir, at_start, at_end })
-    };
-    let head = items.iter().take_while(|item| at_start && is_fixed(item)).count();
-    let tail = items.iter().rev().take_while(|item| at_end && is_fixed(item)).count();
-    let ends =
-        [piece(&items[..head], true, false), piece(&items[items.len() - tail..], false, true)];
-    let runs = items.split(|item| !is_narrow(item)).map(|run| piece(run, false, false));
-    ends.into_iter().chain(runs).flatten().take(MOST_PIECES).collect()
-}
-
-/// Whether `hir` has no assertions, and few ways to match.
-fn is_narrow(hir: &Hir) -> bool {
-    match hir.kind() {
-        HirKind::Look(_) => false,
-        HirKind::Class(Class::Unicode(class)) => {
-            class.iter().map(|range| range.len()).sum::<usize>() <= MOST_MEMBERS
-        }
-        HirKind::Class(Class::Bytes(class)) => {
-            class.iter().map(|range| range.len()).sum::<usize>() <= MOST_MEMBERS
-        }
-        HirKind::Repetition(it) if it.max.is_none() => false,
-        kind => kind.subs().iter().all(is_narrow),
     }
 }
 
@@ -206,11 +103,12 @@ fn candidates(
         return Ok(Some(intersection(among, any.into_sorted())));
     }
     let mut found = Vec::new();
-    for piece in pieces(hir) {
-        let relaxed = Piece { hir: syntax::relax(&piece.hir), ..piece };
-        found.extend(relaxed.search(view, scan_cost / 256)?);
+    for piece in pieces(hir).into_iter().take(MOST_PIECES) {
+        found.extend(piece.search(view, scan_cost / 256)?);
     }
     found.sort_by_cached_key(|occurrences| occurrences.cost(view));
+    // A piece that occurs several times for each document is in most of them.
+    found.retain(|occurrences| occurrences.count() / 2 < view.document_count().max(FEW_HITS));
     for occurrences in found {
         if occurrences.cost(view) > scan_cost / 2 {
             break;
@@ -219,41 +117,6 @@ fn candidates(
         scan_cost = Scope::new(view, among.as_deref())?.cost();
     }
     Ok(among)
-}
-
-impl Piece {
-    /// `None` if the search would take over `steps` steps, besides one for each byte.
-    fn search(&self, view: View, steps: u64) -> Fallible<Option<Occurrences>> {
-        let ends = if self.at_end { view.alphabet().rows_of(TERMINATOR) } else { [0, view.rows()] };
-        let ranges = match self.hir.kind() {
-            HirKind::Literal(literal) if self.at_end => Some(vec![view.extend(ends, &literal.0)?]),
-            HirKind::Literal(literal) => Some(vec![view.search(&literal.0)?]),
-            _ => automaton::walk(view, &self.hir, vec![ends], steps + 2048, u64::MAX)?,
-        };
-        let Some(mut ranges) = ranges else { return Ok(None) };
-        for rows in ranges.iter_mut().filter(|_| self.at_start) {
-            *rows = view.step(*rows, TERMINATOR)?;
-        }
-        Ok(Some(Occurrences { ranges, are_ranks: self.at_start }))
-    }
-}
-
-impl Occurrences {
-    fn cost(&self, view: View) -> u64 {
-        let count = total_len(&self.ranges);
-        if self.are_ranks { view.array_cost(4 * count) } else { view.listing_cost(count) }
-    }
-
-    fn documents(&self, view: View) -> Fallible<Vec<u64>> {
-        if !self.are_ranks {
-            return documents_of(view, &self.ranges);
-        }
-        let mut docs = DocumentSet::new(view.document_count())?;
-        for rank in self.ranges.iter().flat_map(|&[start, end]| start..end) {
-            docs.insert(view.document_after(rank)?);
-        }
-        Ok(docs.into_sorted())
-    }
 }
 
 /// The numbers that are in both sorted lists, where `None` has all numbers.

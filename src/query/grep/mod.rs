@@ -20,6 +20,7 @@ mod long_lines;
 mod matcher;
 mod multiline;
 mod options;
+mod pieces;
 mod pike;
 mod plan;
 mod regions;
@@ -29,6 +30,7 @@ mod sift;
 mod smart_case;
 mod syntax;
 mod trie;
+mod values;
 
 pub use conditions::Filter;
 pub use line::Line;

@@ -75,7 +75,6 @@ impl FromIterator<bool> for BitBuffer {
 }
 
 /// Bit `plane` of each of up to eight bytes, as one byte.
-#[cfg(feature = "build")]
 #[inline]
 pub(crate) fn gather_bits(bytes: &[u8], plane: u32) -> u8 {
     let word = match bytes.first_chunk() {

@@ -20,17 +20,17 @@ mod tests;
 mod x86;
 
 pub(crate) use bucketed::{Around, Bucket, Bucketed};
-pub(crate) use buffer::BitBuffer;
+pub(crate) use buffer::{BitBuffer, gather_bits};
 pub(crate) use cpu::{Cpu, dispatch};
 pub(crate) use elias_fano::EliasFano;
+#[cfg(feature = "build")]
+pub(crate) use elias_fano::EliasFanoEncoder;
 pub(crate) use hybrid::{ChunkPos, Hybrid};
 pub(crate) use kernel::{Kernel, Portable, scatter_bits};
 pub(crate) use multiples::Multiples;
 pub(crate) use packed::{Packed, width};
 pub(crate) use plain::Plain;
 pub(crate) use search::{first_above, last_at_most, part_way, share_of};
-#[cfg(feature = "build")]
-pub(crate) use {buffer::gather_bits, elias_fano::EliasFanoEncoder};
 
 /// Stored counts and positions have at most 48 bits, so sums of a few cannot overflow.
 pub(crate) const MASK_48: u64 = (1 << 48) - 1;

@@ -8,6 +8,7 @@
 //! name_starts   where each name starts in the names, which follow
 //! ```
 
+use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::error::Fallible;
@@ -68,6 +69,19 @@ impl Documents {
         let whole = self.count > 1 || next - start == self.rows;
         pages.require(whole, "D2", self.starts.start, "the documents do not fill the text")?;
         Ok(start..next - 1)
+    }
+
+    /// Replaces `starts` with the first positions of `docs`, and of the document after them.
+    pub fn read_starts(
+        &self,
+        pages: Pages,
+        docs: Range<u64>,
+        starts: &mut Vec<u64>,
+    ) -> Fallible<()> {
+        self.starts.read_range(pages, docs.start..docs.end + 1, starts)?;
+        let valid = starts.is_sorted_by(|a, b| a < b) && starts.last() <= Some(&self.rows);
+        let at = self.starts.offset(docs.start);
+        pages.require(valid, "D2", at, "the documents' starts do not rise")
     }
 
     /// The document at a position, and the offset in it, which is at most its length.

@@ -12,7 +12,7 @@ pub(crate) use encode::{TextLayout, encode, memory};
 use crate::error::Fallible;
 use crate::format::{Fields, Kind, Pages};
 use bases::Bases;
-use tokens::Tokens;
+pub(crate) use tokens::{MAX_STRING_LEN, Tokens};
 
 #[derive(Debug)]
 pub(crate) enum StoredText {

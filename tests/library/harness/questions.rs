@@ -87,6 +87,8 @@ const WHOLE: &[Question] = questions! { |index, draw|
     draw.grep(),
     index.search(&draw.search()?),
     draw.by_group(),
+    // No planner would choose this way for so small a text.
+    bwix::unstable::count_in_tokens(index, &draw.pattern()?),
     index.filter(&draw.filter()?),
     index.overlap(draw.query()?, 1 + draw.up_to(6), draw.up_to(50)),
     index.maximal_matches_with(&[draw.query()?], &draw.match_options()),

@@ -9,13 +9,18 @@
 //! tokens    the numbers of entries; none spans two blocks
 //! ```
 
+mod search;
+
 use alloc::borrow::Cow;
 use core::ops::Range;
+
+pub(crate) use search::MAX_STRING_LEN;
 
 use crate::error::{Fallible, Fault};
 use crate::format::{Fields, Pages, Spare, spare};
 use crate::sections::bits::word_at;
 use crate::sys::prefetch::prefetch;
+use crate::sys::small_code::SMALL_CODE;
 
 /// The most bytes that a token stands for.
 pub(super) const MAX_LEN: usize = 32;
@@ -23,6 +28,9 @@ pub(super) const MAX_LEN: usize = 32;
 pub(super) const MAX_ENTRIES: u64 = 1 << 16;
 /// The most bytes of strings in a segment's dictionary.
 const MAX_STRING_BYTES: u64 = 1 << 24;
+
+/// The tokens that a long read decodes together.
+const GROUP: usize = 32;
 
 /// A read of this many bytes uses much of a dictionary, so all of the dictionary's pages are
 /// checked at once.
@@ -78,6 +86,10 @@ impl Tokens {
             strings: fields.bytes(totals[2])?,
             tokens: fields.bytes(2 * totals[0])?,
         })
+    }
+
+    pub fn segment_count(&self) -> u64 {
+        self.blocks.div_ceil(self.segment_blocks)
     }
 
     pub(super) fn start_offset(&self, position: u64) -> u64 {
@@ -191,7 +203,7 @@ impl Tokens {
     }
 
     pub(super) fn check(&self, pages: Pages) -> Fallible<()> {
-        let segments = self.blocks.div_ceil(self.segment_blocks);
+        let segments = self.segment_count();
         let whole =
             [self.firsts(pages, 0)?, self.firsts(pages, segments)?] == [[0; 3], self.totals];
         pages.require(whole, "Z2", self.firsts, "the segments do not fill the arrays")?;
@@ -384,20 +396,40 @@ fn decode(
     out: &mut [u8],
 ) -> Fallible<()> {
     let mut tokens = tokens.iter();
-    let mut next_entry = || match tokens.next() {
+    let next_entry = |tokens: &mut core::slice::Iter<[u8; 2]>| match tokens.next() {
         Some(&token) => dictionary.entry(u16::from_le_bytes(token)),
         None => Err(dictionary.bad_tokens()),
     };
-    let mut entry = next_entry()?;
+    let mut entry = next_entry(&mut tokens)?;
     while let Some(rest) = skip.checked_sub(len_of(entry)) {
         skip = rest;
-        entry = next_entry()?;
+        entry = next_entry(&mut tokens)?;
     }
     let mut done = out.len().min(len_of(entry) - skip);
     out[..done].copy_from_slice(&dictionary.string(entry, &mut spare())?[skip..][..done]);
 
+    // A copy's address depends on the entries before it, and later loads may have to wait for that
+    // address. Loading a group's entries before any copy lets their cache misses overlap.
+    while !SMALL_CODE
+        && let Some(room) = out[done..].first_chunk_mut::<{ (GROUP + 1) * MAX_LEN }>()
+        && let Some((group, later)) = tokens.as_slice().split_first_chunk::<GROUP>()
+    {
+        tokens = later.iter();
+        let mut entries = [0; GROUP];
+        for (entry, &token) in entries.iter_mut().zip(group) {
+            *entry = dictionary.entry(u16::from_le_bytes(token))?;
+        }
+        let mut at = 0;
+        for entry in entries {
+            // The remainder changes nothing, and spares a bounds check.
+            let room = &mut room[at % (GROUP * MAX_LEN)..][..MAX_LEN];
+            room.copy_from_slice(dictionary.string(entry, &mut spare())?);
+            at += len_of(entry);
+        }
+        done += at;
+    }
     while let Some(room) = out.get_mut(done..done + MAX_LEN) {
-        let entry = next_entry()?;
+        let entry = next_entry(&mut tokens)?;
         room.copy_from_slice(dictionary.string(entry, &mut spare())?);
         done += len_of(entry);
     }
@@ -407,7 +439,7 @@ fn decode(
     let mut buffer = [0; 2 * MAX_LEN];
     let mut done = 0;
     while done < rest.len() {
-        let entry = next_entry()?;
+        let entry = next_entry(&mut tokens)?;
         buffer[done..done + MAX_LEN].copy_from_slice(dictionary.string(entry, &mut spare())?);
         done += len_of(entry);
     }
