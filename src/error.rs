@@ -357,12 +357,25 @@ impl From<Error> for Fault {
     }
 }
 
+/// The cause of a read that has to be tried again once its bytes have been fetched. A string as
+/// the cause would add Unicode's tables, for its `Debug`, to the WebAssembly reader.
+#[derive(Debug)]
+pub struct NotFetched;
+
+impl fmt::Display for NotFetched {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a page was not fetched")
+    }
+}
+
+impl core::error::Error for NotFetched {}
+
 impl From<Fault> for Error {
     #[cold]
     fn from(fault: Fault) -> Self {
         match *fault.0 {
             Stop::Error(error) => error,
-            Stop::MissingPage => Self::Source("a page was not fetched".into()),
+            Stop::MissingPage => Self::Source(NotFetched.into()),
         }
     }
 }

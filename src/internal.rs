@@ -2,6 +2,7 @@
 
 use alloc::string::String;
 
+pub use crate::error::NotFetched;
 #[cfg(feature = "cli")]
 pub use crate::sys::{heap::tune_allocator, jobs::in_order as run_in_order};
 

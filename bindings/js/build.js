@@ -31,7 +31,7 @@ function buildModule(profile, features, flags) {
 }
 
 /**
- * Takes 3% off the module's gzip with Binaryen, whose inlining would only add to it. That takes
+ * Takes 4% off the module's gzip with Binaryen, whose inlining would only add to it. That takes
  * seconds, so the result is kept under the hash of what went in.
  *
  * @param {string} path
@@ -39,7 +39,9 @@ function buildModule(profile, features, flags) {
 function shrink(path) {
   const tool = "node_modules/binaryen/bin/wasm-opt";
   const features = ["bulk-memory", "sign-ext", "nontrapping-float-to-int", "mutable-globals"];
-  const flags = ["--one-caller-inline-max-function-size=0", "-Oz"];
+  // The lowest kilobyte of memory is the far end of a stack of 1 MiB, which no query reaches.
+  const flags = ["--one-caller-inline-max-function-size=0", "--low-memory-unused"];
+  flags.push("-Oz", "--flatten", "--rereloop", "-Oz", "-Oz");
   flags.push(...features.map((feature) => `--enable-${feature}`));
   const hash = createHash("sha256").update(readFileSync(path)).update(flags.join());
   const shrunk = `${path}.${hash.digest("hex").slice(0, 16)}`;

@@ -1,11 +1,12 @@
 //! What an index holds, and how it was built.
 
-use alloc::{collections::BTreeSet, vec::Vec};
+use alloc::vec::Vec;
 
 use super::{File, Index, Shard, Store, below};
 use crate::engine::View;
 use crate::error::Fallible;
 use crate::sections::bwt::Profile;
+use crate::sys::sorted_map::SortedMap;
 use crate::{Result, Section};
 
 /// # Documents, and what the index holds
@@ -75,10 +76,11 @@ impl Index<'_> {
     /// ```
     pub fn field_names(&self) -> Result<Vec<&[u8]>> {
         let mut names = Vec::new();
-        let mut seen = BTreeSet::new();
+        let mut last_shards = SortedMap::default();
         for shard in self.all_shards() {
             let in_shard = shard.name_in_error(shard.view.field_names())?;
-            names.extend(in_shard.into_iter().filter(|&name| seen.insert(name)));
+            let is_new = |&name: &_| last_shards.insert(name, shard.number as u64).is_none();
+            names.extend(in_shard.into_iter().filter(is_new));
         }
         Ok(names)
     }

@@ -22,4 +22,5 @@ pub(crate) mod read;
 pub(crate) mod replace;
 pub(crate) mod small_code;
 pub(crate) mod sort;
+pub(crate) mod sorted_map;
 pub(crate) mod work;

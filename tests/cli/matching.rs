@@ -84,7 +84,10 @@ fn a_note_names_the_option_that_would_have_found_a_pattern() {
     ] {
         let notes = folder.run(arguments).stderr();
         assert!(notes.contains(hint), "{arguments}: {notes}");
-        assert_eq!(notes.lines().count(), usize::from(!hint.is_empty()), "{arguments}: {notes}");
+        // `overlap` also says that it searches one strand.
+        let expected =
+            usize::from(!hint.is_empty()) + usize::from(arguments.starts_with("overlap"));
+        assert_eq!(notes.lines().count(), expected, "{arguments}: {notes}");
     }
     assert_eq!(dna.run("count x.bwix ACANGG").text(), "0\tACANGG\n");
 }

@@ -230,7 +230,8 @@ fn a_search_of_the_stored_tokens_equals_a_scan() {
         let len = [300, 30_000, 1_500_000][seed as usize % 2 + usize::from(seed == 1)];
         let collection = Collection::random(&mut rng, &words, len);
         let text_blocks = (len < 100_000).then(|| (rng.u32(4..9), rng.usize(20..200)));
-        let builder = Overrides { text_blocks, ..Overrides::default() }.apply(Builder::new());
+        let overrides = Overrides { text_blocks, dna: Some(false), ..Overrides::default() };
+        let builder = overrides.apply(Builder::new());
         let file = collection.build(builder.store_text(true), 0..collection.texts.len());
         let index = Index::from_bytes(file).unwrap();
         let joined = [collection.texts.join(&0), b"no such text anywhere here!".into()].concat();

@@ -21,7 +21,8 @@ export function searchRequest(terms: Pattern | Iterable<Pattern>, options: Searc
   if (top !== undefined && limit !== undefined) throw new TypeError("give top or limit, not both");
   const start = whole(options.offset ?? 0, "offset");
   const size = top === undefined ? whole(limit ?? Infinity, "limit") : whole(top, "top");
-  const field = (name: string | undefined) => optional(name === undefined ? name : checkedPattern(name));
+  const field = (name: string | undefined) =>
+    optional(name === undefined ? name : checkedPattern(name));
   return [
     "search",
     ...counted(terms, "terms"),

@@ -48,7 +48,12 @@ for (const [kind, source] of Object.entries(sources)) {
     for (const terms of [["needle"], ["e", "second"], pieces(4, 2, 4)]) {
       const hitsIn = (doc) => terms.map((term) => scan(term).filter((h) => h.doc === doc).length);
       const found = documents
-        .map(({ name }, doc) => ({ doc, name, hits: hitsIn(doc).reduce((a, b) => a + b), score: 0 }))
+        .map(({ name }, doc) => ({
+          doc,
+          name,
+          hits: hitsIn(doc).reduce((a, b) => a + b),
+          score: 0,
+        }))
         .filter(({ doc }) => !hitsIn(doc).includes(0));
       assert.deepEqual(await index.search(terms), { total: found.length, found });
     }
@@ -235,7 +240,13 @@ test("a search ranks, pages, excludes and groups", async (t) => {
 
   const [best] = (await index.search(["needle", "bold"], { top: 1, context: 3 })).found;
   assert.ok(best.score > 0);
-  assert.deepEqual(best.snippet, { doc: 2, offset: 49, before: "<b>", match: "bold", after: "</b" });
+  assert.deepEqual(best.snippet, {
+    doc: 2,
+    offset: 49,
+    before: "<b>",
+    match: "bold",
+    after: "</b",
+  });
   assert.deepEqual(await index.locate("needle", { random: 9 }), scan("needle"));
 
   await assert.rejects(index.search("a", { by: "author" }), { code: "bad-argument" });

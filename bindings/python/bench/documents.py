@@ -186,9 +186,7 @@ def samples(corpora: Path, work: Path, passes: int, program: str) -> None:
         require(list(map(int, line.split("\t")[1:])) == row, f"row {number} of the matrix")
 
     bases, size = sum(map(len, contigs)) / 1e6, path.stat().st_size / 1e6
-    print(
-        f"A million {K}-mers in {len(groups)} genomes of {bases:.0f} Mbp, in {size:.0f} MB:\n"
-    )
+    print(f"A million {K}-mers in {len(groups)} genomes of {bases:.0f} Mbp, in {size:.0f} MB:\n")
     in_python: dict[str, Callable[[], object]] = {
         "`count_many`": partial(index.count_many, patterns),
         "`Groups.count_many`": partial(groups.count_many, patterns),

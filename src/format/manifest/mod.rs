@@ -3,7 +3,7 @@
 #[cfg(feature = "mmap")]
 mod files;
 
-use alloc::{collections::BTreeSet, string::String, vec::Vec};
+use alloc::{string::String, vec::Vec};
 
 #[cfg(feature = "build")]
 pub(crate) use files::is_index_file;
@@ -12,6 +12,7 @@ pub(crate) use files::read;
 #[cfg(feature = "http")]
 pub(crate) use files::read_bytes;
 
+use crate::sys::sorted_map::SortedMap;
 use crate::{Error, Result};
 
 /// The manifest's name in the set's directory.
@@ -92,7 +93,7 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<ShardEntry>> {
     let body = checked_body(bytes)?;
 
     let mut entries = Vec::new();
-    let mut names = BTreeSet::new();
+    let mut names = SortedMap::default();
     let mut at = START.len() + version.len() + 1;
     for line in body[at..].split_inclusive(|&byte| byte == b'\n') {
         let Some(entry) = ShardEntry::parse(&line[..line.len() - 1]) else {
@@ -101,7 +102,7 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<ShardEntry>> {
         if entries.len() == MAX_SHARDS {
             return Err(broken("Q4", at, "more than 2^20 shards are listed"));
         }
-        if !names.insert(&line[line.len() - 1 - entry.name.len()..]) {
+        if names.insert(&line[line.len() - 1 - entry.name.len()..], at as u64).is_some() {
             return Err(broken("Q4", at, "a shard is listed twice"));
         }
         entries.push(entry);

@@ -1,8 +1,9 @@
 //! A cache of fetched pages and checksums, limited in bytes. It evicts by the clock algorithm: an
 //! entry goes if it has not been used since the hand last passed it.
 
-use alloc::collections::{BTreeMap, VecDeque};
-use alloc::sync::Arc;
+use alloc::{collections::VecDeque, sync::Arc};
+
+use crate::sys::sorted_map::SortedMap;
 
 /// The bytes that an entry is charged besides its contents.
 const OVERHEAD: u64 = 96;
@@ -18,7 +19,7 @@ pub(super) enum Key {
 #[derive(Default)]
 pub(super) struct Cache {
     /// Each entry's bytes, and whether it has been used since the hand last passed.
-    entries: BTreeMap<Key, (Arc<[u8]>, bool)>,
+    entries: SortedMap<Key, (Arc<[u8]>, bool)>,
     clock: VecDeque<Key>,
     bytes: u64,
 }

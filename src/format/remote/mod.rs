@@ -7,7 +7,6 @@ mod source;
 #[cfg(test)]
 mod tests;
 
-use alloc::collections::BTreeMap;
 use alloc::{boxed::Box, sync::Arc, vec, vec::Vec};
 use core::ops::Range;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -19,6 +18,7 @@ use super::{PAGE, SectionTable};
 use crate::error::{Fallible, Fault};
 use crate::sys::lock::Lock;
 use crate::sys::sort::sort_words;
+use crate::sys::sorted_map::SortedMap;
 use cache::{Cache, Key};
 
 /// The least size of a cache, in bytes.
@@ -35,8 +35,8 @@ const PAGES_PER_ROUND_TRIP: u64 = 32;
 /// A page's number and its bytes, or `None` if it has failed its checksum.
 type Fetched = (u64, Option<Arc<[u8]>>);
 
-/// Pieces of the table of checksums, by their numbers.
-type Sums = BTreeMap<u64, Arc<[u8]>>;
+/// The number of a piece of the checksum table and its bytes, or `None` if it has to be fetched.
+type Sums = (u64, Option<Arc<[u8]>>);
 
 pub(crate) struct Remote {
     source: Box<dyn Source>,
@@ -44,7 +44,7 @@ pub(crate) struct Remote {
     limit: u64,
     cache: Lock<Cache>,
     /// The bytes that `lend` has handed out, by start and end. They stay until the file is closed.
-    lent: Lock<BTreeMap<[u64; 2], Vec<u8>>>,
+    lent: Lock<SortedMap<[u64; 2], Vec<u8>>>,
     /// For the latest sequential reads, the page that each would miss next, and the number of pages
     /// in its last fetch.
     streams: Lock<[[u64; 2]; 8]>,
@@ -161,7 +161,13 @@ impl Remote {
             Some(place) => place,
             None => {
                 let bytes = self.copy(range, probe)?;
-                self.lent.with(|lent| place(lent.entry(key).or_insert(bytes)))
+                self.lent.with(|lent| {
+                    // Another thread may have lent the same range meanwhile, and its copy must stay.
+                    if lent.get(&key).is_none() {
+                        lent.insert(key, bytes);
+                    }
+                    place(lent.get(&key).expect("the range is in the map"))
+                })
             }
         };
         // SAFETY: the bytes belong to a vector in `self.lent`, which is never changed, replaced or
@@ -238,30 +244,25 @@ impl Remote {
 
     /// Fetches the sorted `pages` with their checksums, and caches the pages that pass.
     fn fetch(&self, pages: &[u64]) -> Fallible<Vec<Fetched>> {
-        let mut sums = Sums::new();
-        self.cache.with(|cache| {
-            for piece in pages.iter().map(|page| page / PAGES_PER_PIECE) {
-                if let Some(cached) = cache.get(Key::Sums(piece)) {
-                    sums.insert(piece, cached.clone());
-                }
-            }
+        let mut pieces = Vec::from_iter(pages.iter().map(|page| page / PAGES_PER_PIECE));
+        pieces.dedup();
+        let cached: Vec<Sums> = self.cache.with(|cache| {
+            pieces.iter().map(|&piece| (piece, cache.get(Key::Sums(piece)).cloned())).collect()
         });
-        let has_cached_sums = !sums.is_empty();
-        let fetched = self.fetch_with(pages, sums)?;
+        let has_cached_sums = cached.iter().any(|sums| sums.1.is_some());
+        let fetched = self.fetch_with(pages, cached)?;
         // A mismatch may be the fault of a cached checksum that was damaged in transit, so fetch
         // both again.
         if has_cached_sums && fetched.iter().any(|entry| entry.1.is_none()) {
-            return self.fetch_with(pages, Sums::new());
+            return self.fetch_with(pages, pieces.iter().map(|&piece| (piece, None)).collect());
         }
         Ok(fetched)
     }
 
-    /// One attempt of `fetch`. `sums` has the pieces of the checksum table that need not be
-    /// fetched.
-    fn fetch_with(&self, pages: &[u64], mut sums: Sums) -> Fallible<Vec<Fetched>> {
-        let mut pieces: Vec<u64> = pages.iter().map(|page| page / PAGES_PER_PIECE).collect();
-        pieces.dedup();
-        pieces.retain(|piece| !sums.contains_key(piece));
+    /// One attempt of `fetch`. `sums` lists, in order, the pieces of the checksum table that
+    /// `pages` need.
+    fn fetch_with(&self, pages: &[u64], mut sums: Vec<Sums>) -> Fallible<Vec<Fetched>> {
+        let pieces = Vec::from_iter(sums.iter().filter(|sums| sums.1.is_none()).map(|sums| sums.0));
         let table = &self.table;
         let mut page_ranges = ranges(pages, PAGE, 0..table.body.end);
         let mut sum_ranges = ranges(&pieces, PIECE_BYTES, table.body.end..table.len());
@@ -273,10 +274,16 @@ impl Remote {
         }
 
         let new_sums = sum_ranges.iter().flat_map(|range| range.1.chunks(PIECE_BYTES as usize));
-        sums.extend(pieces.iter().copied().zip(new_sums.map(Arc::from)));
+        for (sums, bytes) in sums.iter_mut().filter(|sums| sums.1.is_none()).zip(new_sums) {
+            sums.1 = Some(bytes.into());
+        }
+        let sums_of = |piece: u64| {
+            let sums = &sums[sums.partition_point(|sums| sums.0 < piece)];
+            sums.1.as_ref().expect("the piece was cached, or has been fetched")
+        };
         let passes = |page: u64, bytes: &[u8]| {
             let stored =
-                &sums[&(page / PAGES_PER_PIECE)][4 * (page % PAGES_PER_PIECE) as usize..][..4];
+                &sums_of(page / PAGES_PER_PIECE)[4 * (page % PAGES_PER_PIECE) as usize..][..4];
             (table.sum_of(page, bytes) ^ table.salt).to_le_bytes() == stored
         };
         let new_pages = page_ranges.iter().flat_map(|range| range.1.chunks(PAGE as usize));
@@ -290,7 +297,7 @@ impl Remote {
             }
             // If a page has failed, its checksum may be what was damaged, so cache no checksums.
             for piece in pieces.iter().filter(|_| fetched.iter().all(|entry| entry.1.is_some())) {
-                cache.insert(Key::Sums(*piece), sums[piece].clone(), self.limit);
+                cache.insert(Key::Sums(*piece), sums_of(*piece).clone(), self.limit);
             }
         });
         Ok(fetched)

@@ -1,12 +1,13 @@
 //! The groups of a field, and which of them each document is in.
 
-use alloc::{collections::BTreeMap, format, vec::Vec};
+use alloc::{format, vec::Vec};
 use core::fmt;
 
 use crate::engine::{ArrayView, View};
 use crate::error::{Fallible, reserved};
 use crate::index::Shard;
 use crate::index::names::shown;
+use crate::sys::sorted_map::SortedMap;
 use crate::{Error, Index, Result};
 
 /// The documents of an index, grouped by their value for a field, to ask which *samples*, authors
@@ -31,7 +32,7 @@ pub struct Groups<'a> {
     pub(in crate::query) index: &'a Index<'a>,
     field: Vec<u8>,
     values: Vec<&'a [u8]>,
-    numbers: BTreeMap<&'a [u8], u64>,
+    numbers: SortedMap<&'a [u8], u64>,
     shards: Vec<ShardGroups>,
 }
 
@@ -58,7 +59,7 @@ impl Index<'_> {
             index: self,
             field: field.into(),
             values: Vec::new(),
-            numbers: BTreeMap::new(),
+            numbers: SortedMap::default(),
             shards: Vec::new(),
         };
         for shard in self.all_shards() {
@@ -104,7 +105,7 @@ impl<'a> Groups<'a> {
         if let Some(&group) = self.shards[shard.number].of_documents.get(doc as usize) {
             return Ok(group);
         }
-        let group = self.numbers.get(shard.view.document_field(doc, &self.field)?).copied();
+        let group = self.numbers.get(&shard.view.document_field(doc, &self.field)?).copied();
         group.ok_or_else(|| shard.view.inconsistent("a document is in no group"))
     }
 
@@ -167,11 +168,10 @@ impl<'a> Groups<'a> {
             let value = view.document_field(doc_of(item), field)?;
             // A group's documents mostly follow each other.
             let same = groups.last().copied().filter(|&last| values[last as usize] == value);
-            groups.push(same.unwrap_or_else(|| {
-                *numbers.entry(value).or_insert_with(|| {
-                    values.push(value);
-                    values.len() as u64 - 1
-                })
+            groups.push(same.or_else(|| numbers.get(&value).copied()).unwrap_or_else(|| {
+                numbers.insert(value, values.len() as u64);
+                values.push(value);
+                values.len() as u64 - 1
             }));
             Ok(())
         })?;

@@ -32,7 +32,7 @@ impl Source for File {
             // call back into the module.
             has_all &= unsafe { host_read(self.number, *offset as f64, start, len) } != 0;
         }
-        if has_all { Ok(()) } else { Err(Error::Source("the bytes have not come yet".into())) }
+        if has_all { Ok(()) } else { Err(Error::Source(bwix::internal::NotFetched.into())) }
     }
 }
 
