@@ -1,7 +1,15 @@
+import signal
+
 import pytest
 from scans import sample_documents
 
 import bwix
+
+
+@pytest.fixture(scope="session", autouse=True)
+def interruptible():
+    """A job in the background inherits an ignored SIGINT, and Python then sets no handler."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

@@ -59,15 +59,6 @@ def test_errors_and_warnings_name_keyword_arguments(tmp_path):
         bwix.open(out).locate("a")
 
 
-@pytest.fixture
-def interruptible():
-    """A job in the background inherits an ignored SIGINT, and Python then sets no handler."""
-    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, inherited)
-
-
-@pytest.mark.usefixtures("interruptible")
 def test_an_interrupt_stops_it(tmp_path):
     pipe = tmp_path / "pipe"
     os.mkfifo(pipe)

@@ -100,6 +100,11 @@ fn tiny_documents_and_long_names_stay_within_it() {
     let folder = Folder::new();
     folder.write("stdin", "a\n".repeat(1_500_000));
     build_set(&folder, "- --format lines", 1_500_000, 1_500_000);
+    // Short documents give the document array its most bits a row.
+    folder.write("stdin", "a short line\n".repeat(400_000));
+    for array in ["--document-array", "--document-array --by @file"] {
+        build_set(&folder, &format!("- --format lines {array}"), 400_000, 400_000 * 12);
+    }
     let record = |number| format!(">{number:060000}\naC\n");
     folder.write("stdin", (0..900).map(record).collect::<String>());
     build_set(&folder, "- --format fasta", 900, 1800);

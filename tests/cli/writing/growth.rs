@@ -31,7 +31,7 @@ fn ten_times_the_worst_input_takes_about_ten_times_the_work() {
         ("Fibonacci word", fibonacci, TREE),
         ("two copies", |len| random_text(1, len / 2, b"ACGT").repeat(2), "--lcp --profile small"),
         ("all bytes", |len| random_text(2, len, &Vec::from_iter(0..=255)), TREE),
-        ("equal lines", |len| b"a\n".repeat(len / 2), "--format lines --lcp"),
+        ("equal lines", |len| b"a\n".repeat(len / 2), "--format lines --lcp --document-array"),
         ("many shards", |len| b"a\n".repeat(len / 2), "--format lines --max-memory 21M"),
     ];
     for (name, text, options) in cases {

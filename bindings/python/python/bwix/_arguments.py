@@ -28,7 +28,9 @@ def require_many(name: str, value: object) -> None:
     if is_one_text(value):
         raise TypeError(f"{name} must be an iterable of texts, not one {kind}: put it in a list")
     # A table of pandas yields the names of its columns, and one of Polars or Arrow the columns.
-    if hasattr(type(value), "columns") and len(getattr(value, "shape", ())) == 2:
+    # Only pandas has `ndim`.
+    dimensions = getattr(value, "ndim", None) or len(getattr(value, "shape", ()))
+    if hasattr(type(value), "columns") and dimensions == 2:
         raise TypeError(f"{name} must be an iterable of texts, not a {kind}: pass one column")
 
 
