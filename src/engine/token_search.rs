@@ -59,17 +59,19 @@ impl<'a> View<'a> {
     /// Counts by document the hits of `len` bytes that end at `ends`, which rise, unless they span
     /// a terminator.
     fn count_hits(self, ends: &[u64], len: u64) -> Fallible<Vec<(u64, u64)>> {
+        let (Some(first), Some(last)) = (ends.first(), ends.last()) else { return Ok(Vec::new()) };
+        let first = self.document_at(first - 1)?.0;
+        // A search of the tokens is for frequent strings, so most of these documents have a hit.
+        let mut starts = Vec::new();
+        self.document_starts(first..self.document_at(last - 1)?.0.max(first) + 1, &mut starts)?;
         let mut counts = Vec::new();
-        let mut rest = ends;
-        while let Some(&end) = rest.first() {
-            let doc = self.document_at(end - 1)?.0;
-            let positions = self.document_range(doc)?;
-            let held = 1 + rest[1..].iter().take_while(|&&end| end <= positions.end).count();
-            let inside = rest[..held]
-                .iter()
-                .filter(|end| (positions.start + len..=positions.end).contains(end));
-            counts.extend(Some((doc, inside.count() as u64)).filter(|&(_, hits)| hits > 0));
-            rest = &rest[held..];
+        let mut ends = ends.iter().peekable();
+        for (doc, &[start, next_start]) in (first..).zip(starts.array_windows()) {
+            let mut hits = 0;
+            while let Some(&end) = ends.next_if(|&&end| end < next_start) {
+                hits += u64::from(end >= start + len);
+            }
+            counts.extend((hits > 0).then_some((doc, hits)));
         }
         Ok(counts)
     }
