@@ -5,8 +5,8 @@ import { createHash } from "node:crypto";
 import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { gzipSync } from "node:zlib";
 
+import { gzipAsync } from "@gfx/zopfli";
 import { build } from "esbuild";
 
 const TARGET = "wasm32-unknown-unknown";
@@ -31,7 +31,7 @@ function buildModule(profile, features, flags) {
 }
 
 /**
- * Takes 4% off the module's gzip with Binaryen, whose inlining would only add to it. That takes
+ * Makes the module's gzip smaller with Binaryen, whose inlining would only add to it. That takes
  * seconds, so the result is kept under the hash of what went in.
  *
  * @param {string} path
@@ -42,6 +42,8 @@ function shrink(path) {
   // The lowest kilobyte of memory is the far end of a stack of 1 MiB, which no query reaches.
   const flags = ["--one-caller-inline-max-function-size=0", "--low-memory-unused"];
   flags.push("-Oz", "--flatten", "--rereloop", "-Oz", "-Oz");
+  // Instances of one generic function then lie side by side, within gzip's window.
+  flags.push("--reorder-functions-by-name", "--strip-producers", "--strip-target-features");
   flags.push(...features.map((feature) => `--enable-${feature}`));
   const hash = createHash("sha256").update(readFileSync(path)).update(flags.join());
   const shrunk = `${path}.${hash.digest("hex").slice(0, 16)}`;
@@ -51,7 +53,9 @@ function shrink(path) {
 
 rmSync("dist", { recursive: true, force: true });
 mkdirSync("dist");
-copyFileSync(shrink(buildModule("small", [], ["--cfg=small_code"])), "dist/search.wasm");
+// Loop strength reduction adds induction variables, which take more code than they save.
+const small = ["--cfg=small_code", "-Csymbol-mangling-version=v0", "-Cllvm-args=--disable-lsr"];
+copyFileSync(shrink(buildModule("small", [], small)), "dist/search.wasm");
 copyFileSync(buildModule("release", ["verify"], []), "dist/verify.wasm");
 
 for (const platform of /** @type {const} */ (["browser", "node"])) {
@@ -69,9 +73,10 @@ for (const platform of /** @type {const} */ (["browser", "node"])) {
 }
 
 // The copies that `src/browser-thread.ts` falls back on. A server's gzip undoes the cost of base64
-// only if the bytes are compressed already.
+// only if the bytes are compressed already, and Zopfli's gzip is 5% smaller than zlib's.
 for (const name of ["search", "verify"]) {
-  const module = gzipSync(readFileSync(`dist/${name}.wasm`), { level: 9 }).toString("base64");
+  const gzip = await gzipAsync(readFileSync(`dist/${name}.wasm`), { numiterations: 5 });
+  const module = Buffer.from(gzip).toString("base64");
   const worker = JSON.stringify(readFileSync("dist/browser-worker.js", "utf8"));
   const exports = name === "search" ? `worker=${worker},` : "";
   writeFileSync(`dist/embedded-${name}.js`, `export const ${exports}embedded="${module}";\n`);

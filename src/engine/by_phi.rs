@@ -142,7 +142,7 @@ impl View<'_> {
 
 /// Stores `positions[i]` for the last row of `chains[i]`, for each `i` from `first` on. Removes the
 /// chains that are complete, and moves to `waiting` those whose position is `Phi::UNKNOWN`.
-#[inline(always)]
+#[cfg_attr(not(small_code), inline(always))]
 fn store_positions(
     chains: &mut Vec<Chain>,
     positions: &mut Vec<u64>,

@@ -28,7 +28,7 @@ pub(super) struct Keys {
 }
 
 impl View<'_> {
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub(super) fn keys(self, pattern: &[u8]) -> Keys {
         let Sections { kmers, grams, alphabet, .. } = self.sections;
         let tail = if grams.is_empty() { 0 } else { Grams::tail(pattern, alphabet.folded) };
@@ -45,7 +45,7 @@ impl View<'_> {
 
     /// Starts a backward search: the rows of the longest suffix of `pattern` that a table has, or
     /// else of its last byte, and the prefix that is left to match.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub(super) fn start(self, pattern: &[u8], keys: Keys) -> Fallible<(Rows, &[u8])> {
         if let (Some(kmers), Some(key)) = (&self.sections.kmers, keys.kmer)
             && let Some(rows) = kmers.get(self.pages, key)?
@@ -63,7 +63,7 @@ impl View<'_> {
     }
 
     /// Gives every empty range as `[0, 0]`, and refuses one that lies outside the index.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn checked_range(self, rows: Rows) -> Fallible<Rows> {
         if rows[0] < rows[1] { self.checked_row(rows[1] - 1).map(|_| rows) } else { Ok([0, 0]) }
     }

@@ -100,6 +100,8 @@ impl Index<'_> {
         if range.start <= range.end && range.end <= len {
             return Ok(());
         }
-        Err(Error::BadArgument(format!("{range:?} is no range in document {doc}, of {len} bytes")))
+        let (start, end) = (range.start, range.end);
+        let message = format!("{start}..{end} is no range in document {doc}, of {len} bytes");
+        Err(Error::BadArgument(message))
     }
 }

@@ -7,7 +7,7 @@ use super::hit::Hit;
 use super::set::Set;
 use super::{Index, Store, below};
 use crate::engine::View;
-use crate::error::Fallible;
+use crate::error::{Fallible, Fault};
 use crate::sys::jobs;
 use crate::{Error, Result};
 
@@ -26,12 +26,7 @@ impl Shard<'_> {
     /// Adds the shard's name to an error, unless the cause is a bad argument or a lack of memory.
     #[inline]
     pub fn name_in_error<T>(self, result: Fallible<T>) -> Result<T> {
-        result.map_err(|fault| match (self.name, Error::from(fault)) {
-            (_, error @ (Error::BadArgument(_) | Error::OutOfMemory { .. })) | (None, error) => {
-                error
-            }
-            (Some(name), error) => error.in_shard(name),
-        })
+        result.map_err(|fault| error_in(self.name, fault))
     }
 
     /// The numbers that the shard's documents have in the whole index.
@@ -59,6 +54,14 @@ impl Shard<'_> {
     pub fn hits(self, positions: &[u64], mut take: impl FnMut(Hit)) -> Fallible<()> {
         self.view
             .documents_at(positions, |doc, offset| take(Hit { doc: self.first_doc + doc, offset }))
+    }
+}
+
+#[cold]
+fn error_in(shard_name: Option<&str>, fault: Fault) -> Error {
+    match (shard_name, Error::from(fault)) {
+        (_, error @ (Error::BadArgument(_) | Error::OutOfMemory { .. })) | (None, error) => error,
+        (Some(name), error) => error.in_shard(name),
     }
 }
 

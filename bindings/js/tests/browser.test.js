@@ -70,14 +70,14 @@ test("the page searches as one types, and shows text as text", async (t) => {
   assert.match(await page.locator("#traffic").textContent(), traffic);
 });
 
-test("a page that searches loads at most 130 KB of the package, gzipped", async (t) => {
+test("a page that searches loads at most 120 KB of the package, gzipped", async (t) => {
   const host = await newHost(t);
   let loaded = 0;
   host.meddle = ({ body }, { url }) =>
     url.startsWith("/dist/") && (loaded += gzipSync(body).length);
   await type(await newPage(t, host, "?index=/set/"), "needle", /^4 hits$/);
   t.diagnostic(`${loaded} bytes`);
-  assert.ok(loaded > 0 && loaded <= 130_000);
+  assert.ok(loaded > 0 && loaded <= 120_000);
 });
 
 test("the page says why an index does not open", async (t) => {

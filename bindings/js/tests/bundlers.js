@@ -73,7 +73,7 @@ async function assertWorks(t, pageUrl, files, { isSmall = true } = {}) {
   assert.deepEqual(await page.evaluate(search, `${files.url}/data/tiny.bwix`), HITS);
   if (isSmall) {
     t.diagnostic(`${files.loaded} bytes`);
-    assert.ok(files.loaded > 100_000 && files.loaded <= 130_000, `${files.loaded} bytes`);
+    assert.ok(files.loaded > 100_000 && files.loaded <= 120_000, `${files.loaded} bytes`);
   }
   assert.deepEqual(await page.evaluate(search, `${files.url}/data/tiny.bwix`), HITS);
   await page.evaluate(() => globalThis.index.verify({ quick: true }));

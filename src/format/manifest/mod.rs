@@ -59,13 +59,12 @@ impl ShardEntry {
     }
 
     fn parse(line: &[u8]) -> Option<Self> {
-        let mut fields = str::from_utf8(line).ok()?.splitn(3, ' ');
+        let mut fields = line.splitn(3, |&byte| byte == b' ');
         let size = fields.next()?;
-        let crc = fields.next()?;
-        let name = fields.next()?;
-        let is_plain = is_decimal(size.as_bytes()) && (size == "0" || !size.starts_with('0'));
-        let size = size.parse().ok()?;
-        let crc = parse_crc(crc.as_bytes())?;
+        let crc = parse_crc(fields.next()?)?;
+        let name = str::from_utf8(fields.next()?).ok()?;
+        let is_plain = is_decimal(size) && !matches!(size, [b'0', _, ..]);
+        let size = str::from_utf8(size).ok()?.parse().ok()?;
         (is_plain && is_valid_name(name)).then(|| Self { size, crc, name: name.into() })
     }
 }
@@ -77,9 +76,9 @@ pub(crate) fn header_crc(shard: &[u8]) -> Option<u32> {
 
 /// Whether `name` is a file in the directory itself on every system.
 pub(crate) fn is_valid_name(name: &str) -> bool {
-    let is_refused = |c: char| matches!(c, '/' | '\\' | ':') || c.is_ascii_control();
+    let is_refused = |byte: u8| matches!(byte, b'/' | b'\\' | b':') || byte.is_ascii_control();
     (1..=MAX_NAME_LEN).contains(&name.len())
-        && !name.contains(is_refused)
+        && !name.bytes().any(is_refused)
         && !matches!(name, "." | "..")
 }
 

@@ -162,7 +162,7 @@ impl<'a> Pages<'a> {
     }
 
     /// Whether `len` bytes at `offset` lie in one page that has passed.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn is_checked(self, offset: u64, len: usize) -> bool {
         let page = usize::try_from(offset / PAGE).unwrap_or(usize::MAX);
         offset % PAGE + len as u64 <= PAGE

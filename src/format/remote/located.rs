@@ -1,7 +1,7 @@
 //! Remembers which positions were located together. Callers ask for line numbers one hit at a time,
 //! if at all, and the first request can then fetch the pages for the rest of its batch.
 
-use alloc::{collections::VecDeque, vec::Vec};
+use alloc::vec::Vec;
 
 use crate::sys::lock::Lock;
 use crate::sys::sort::sort_words;
@@ -10,7 +10,7 @@ const MAX_BATCHES: usize = 16;
 
 /// The latest batches of positions, the newest first, and each sorted.
 #[derive(Default)]
-pub(crate) struct Located(Lock<VecDeque<Vec<u64>>>);
+pub(crate) struct Located(Lock<Vec<Vec<u64>>>);
 
 impl Located {
     pub fn add(&self, positions: &[u64]) {
@@ -21,14 +21,15 @@ impl Located {
         sort_words(&mut batch);
         self.0.with(|batches| {
             batches.truncate(MAX_BATCHES - 1);
-            batches.push_front(batch);
+            batches.insert(0, batch);
         });
     }
 
     /// Takes out the newest batch that has `position`.
     pub fn take(&self, position: u64) -> Option<Vec<u64>> {
         self.0.with(|batches| {
-            batches.remove(batches.iter().position(|batch| batch.binary_search(&position).is_ok())?)
+            let newest = batches.iter().position(|batch| batch.binary_search(&position).is_ok())?;
+            Some(batches.remove(newest))
         })
     }
 }

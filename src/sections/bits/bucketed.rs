@@ -96,7 +96,7 @@ impl Bucketed {
     }
 
     /// The bucket where `value` belongs. Prefetches the bucket's lows.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn bucket<'a>(&self, pages: impl Reader<'a>, value: u64) -> Fallible<Bucket> {
         let [first, end] = self.firsts.get_pair(pages, value >> self.shift)?;
         pages.prefetch(self.offset(first));

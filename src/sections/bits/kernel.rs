@@ -172,7 +172,7 @@ fn count_prefix(words: [u64; 4], len: u32) -> u32 {
 /// first `len` entries to 255.
 pub(super) static LIST_PADDING: [[u8; 32]; 2] = [[0; 32], [255; 32]];
 
-#[inline(always)]
+#[cfg_attr(not(small_code), inline(always))]
 fn pad_list(list: &[u8; 32], len: u32) -> [u8; 32] {
     let padding = &LIST_PADDING.as_flattened()[32 - len.min(32) as usize..][..32];
     core::array::from_fn(|i| list[i] | padding[i])

@@ -34,7 +34,7 @@ impl Plain {
     }
 
     /// The bit at `position`, and the ones before it.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn access(self, pages: Pages, position: u64) -> Fallible<(bool, u64)> {
         let room = &mut spare();
         let line = pages.line(self.first + position / BITS, room)?;

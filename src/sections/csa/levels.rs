@@ -36,7 +36,7 @@ impl Level {
     }
 
     /// L_k at `index`.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn listed<K: Kernel>(self, k: K, pages: Pages, index: u64) -> Fallible<u64> {
         // A level with lists has an even entry, so this does not divide by zero.
         let value = self.lists.get(k, pages, index)?;
@@ -142,7 +142,7 @@ fn lookup_batch<K: Kernel>(
 
 /// Turns `value`, an entry of the samples, into the entry of the first level that led to it. Bit k
 /// of `odd` is set if the entry at level k was odd.
-#[inline(always)]
+#[cfg_attr(not(small_code), inline(always))]
 fn unwind(pages: Pages, levels: &[Level], mut value: u64, odd: u16) -> Fallible<u64> {
     for (depth, level) in levels.iter().enumerate().rev() {
         value = (2 * value).wrapping_sub(u64::from(odd >> depth & 1));

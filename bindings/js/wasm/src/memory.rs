@@ -5,7 +5,7 @@ use alloc::{format, vec::Vec};
 use bwix::{Error, Result};
 
 #[global_allocator]
-static HEAP: dlmalloc::GlobalDlmalloc = dlmalloc::GlobalDlmalloc;
+static HEAP: talc::wasm::WasmDynamicTalc = talc::wasm::new_wasm_dynamic_allocator();
 
 const CACHE_LINE: usize = 64;
 

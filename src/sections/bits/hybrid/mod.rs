@@ -104,7 +104,7 @@ impl Hybrid {
     }
 
     /// The ones before `position`, in a vector whose chunks are mostly lists of ones.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn rank_sparse<K: Kernel>(self, k: K, pages: Pages, position: u64) -> Fallible<u64> {
         Ok(self.seek(k, pages, position)?.access_sparse(k, pages)?.1)
     }
@@ -249,14 +249,14 @@ impl ChunkPos {
     }
 
     /// The second half of a query: the bit here, and the ones before it.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn access<K: Kernel>(self, k: K, pages: Pages) -> Fallible<(bool, u64)> {
         let (bit, ones) = decode(k, pages.array(self.offset, &mut spare())?, self.form, self.at);
         Ok((bit, self.before + u64::from(ones)))
     }
 
     /// `access` for a vector whose chunks are mostly lists of ones.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn access_sparse<K: Kernel>(self, k: K, pages: Pages) -> Fallible<(bool, u64)> {
         if self.form > LEN {
             return self.access(k, pages);

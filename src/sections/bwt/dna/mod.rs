@@ -71,7 +71,7 @@ struct MainDigits {
 impl MainDigits {
     /// The row that LF leads to from the occurrence of `digit` with this `rank` in the block of
     /// `line`.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn row(self, pages: Pages, line: u64, digit: usize, rank: u32) -> Fallible<u64> {
         Ok(pages.word(self.base(line, digit))?.wrapping_add(rank.into()) & MASK_48)
     }
@@ -257,7 +257,7 @@ impl Dna {
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn step_in<K: Kernel>(
         &self,
         main: MainDigits,

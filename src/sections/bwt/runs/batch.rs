@@ -66,7 +66,7 @@ impl Runs {
 
     /// Where the start of a step's rows leads, given the `place` of its first probe. The flag is
     /// true if the range lies in one run, in which case the end is right too.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub(super) fn step_start<'a, K: Kernel>(
         &self,
         k: K,

@@ -84,7 +84,7 @@ impl Runs {
     }
 
     /// The bucket of `starts` for a row. Prefetches the heads and offsets of the bucket's runs.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn bucket<'a>(&self, pages: impl Reader<'a>, row: u64) -> Fallible<Bucket> {
         let bucket = self.starts.bucket(pages, row)?;
         self.heads.prefetch(pages, bucket.first);

@@ -48,7 +48,7 @@ pub(crate) trait Digits: Copy {
 
     fn seek<K: Kernel>(self, k: K, pages: Pages, position: u64) -> Fallible<ChunkPos>;
 
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn seek_both<K: Kernel>(self, k: K, pages: Pages, at: [u64; 2]) -> Fallible<[ChunkPos; 2]> {
         let first = self.seek(k, pages, at[0])?;
         match first.advance(at[1].wrapping_sub(at[0])) {
@@ -138,7 +138,7 @@ impl Digits for QuadLines {
         Ok(ChunkPos::default())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn access<K: Kernel>(self, k: K, pages: Pages, at: u64, _: ChunkPos) -> Fallible<(usize, u64)> {
         let (index, at) = quad::split(at);
         let room = &mut spare();
@@ -147,7 +147,7 @@ impl Digits for QuadLines {
         Ok((digit, (quad::counter(line, digit) + k.count_digit(line, digit, at)).into()))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn rank_both<K: Kernel>(
         self,
         k: K,
@@ -262,7 +262,7 @@ impl Digits for Hybrid {
         Ok((bit.into(), rank_of(bit, at, ones)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn rank_both<K: Kernel>(
         self,
         k: K,

@@ -120,7 +120,7 @@ impl<D: Digits> Geometry<D> {
         self.codes + u64::from(symbol) * self.blocks + block
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn code(self, pages: Pages, symbol: u16, block: u64) -> Fallible<u16> {
         Ok(u16::from_le_bytes(pages.item(self.code_index(symbol, block))?))
     }
@@ -150,7 +150,7 @@ impl<D: Digits> Geometry<D> {
     }
 
     /// Takes two rows of one block down to the leaf of `code`.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     fn descend<K: Kernel>(
         self,
         k: K,
@@ -244,7 +244,7 @@ impl<D: Digits> Tree<D> {
     }
 
     /// `C[symbol] + rank(symbol, row)`.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub(super) fn rank<K: Kernel>(
         &self,
         k: K,
@@ -262,7 +262,7 @@ impl<D: Digits> Tree<D> {
     }
 
     /// The symbol at `row`, and `C[symbol] + rank(symbol, row)`.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub(super) fn lf<K: Kernel>(&self, k: K, pages: Pages, row: u64) -> Fallible<(u16, u64)> {
         let geometry = self.geometry;
         let mut node = geometry.root(pages, geometry.block(row))?;

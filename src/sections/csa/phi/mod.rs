@@ -85,7 +85,7 @@ impl Phi {
     }
 
     /// The first marked row at or after `row`, or `None` if no mark is near.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn next_mark<'a, K: Kernel>(
         &self,
         k: K,
@@ -108,7 +108,7 @@ impl Phi {
     }
 
     /// Replaces each position with its φ, which lies in the text, or with `UNKNOWN`.
-    #[inline(always)]
+    #[cfg_attr(not(small_code), inline(always))]
     pub fn step_many<'a, K: Kernel>(
         &self,
         k: K,
