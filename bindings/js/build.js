@@ -42,8 +42,9 @@ function shrink(path) {
   // The lowest kilobyte of memory is the far end of a stack of 1 MiB, which no query reaches.
   const flags = ["--one-caller-inline-max-function-size=0", "--low-memory-unused"];
   flags.push("-Oz", "--flatten", "--rereloop", "-Oz", "-Oz");
-  // Instances of one generic function then lie side by side, within gzip's window.
-  flags.push("--reorder-functions-by-name", "--strip-producers", "--strip-target-features");
+  // Sorted by name, the instances of a generic function lie side by side, within gzip's window.
+  flags.push("--reorder-functions-by-name");
+  flags.push("--strip-producers", "--strip-target-features");
   flags.push(...features.map((feature) => `--enable-${feature}`));
   const hash = createHash("sha256").update(readFileSync(path)).update(flags.join());
   const shrunk = `${path}.${hash.digest("hex").slice(0, 16)}`;
@@ -53,7 +54,8 @@ function shrink(path) {
 
 rmSync("dist", { recursive: true, force: true });
 mkdirSync("dist");
-// Loop strength reduction adds induction variables, which take more code than they save.
+// Names mangled as v0 include the type arguments, which `shrink` sorts by. LLVM's loop strength
+// reduction (LSR) adds induction variables, which take more code than they save.
 const small = ["--cfg=small_code", "-Csymbol-mangling-version=v0", "-Cllvm-args=--disable-lsr"];
 copyFileSync(shrink(buildModule("small", [], small)), "dist/search.wasm");
 copyFileSync(buildModule("release", ["verify"], []), "dist/verify.wasm");

@@ -100,6 +100,7 @@ impl Index<'_> {
         if range.start <= range.end && range.end <= len {
             return Ok(());
         }
+        // The range's `Debug` would add hexadecimal formatting to the WebAssembly reader.
         let (start, end) = (range.start, range.end);
         let message = format!("{start}..{end} is no range in document {doc}, of {len} bytes");
         Err(Error::BadArgument(message))

@@ -57,6 +57,8 @@ impl Shard<'_> {
     }
 }
 
+/// The error path of `Shard::name_in_error`, kept apart so that it is compiled once and not for
+/// each type of result.
 #[cold]
 fn error_in(shard_name: Option<&str>, fault: Fault) -> Error {
     match (shard_name, Error::from(fault)) {
