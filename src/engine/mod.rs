@@ -7,6 +7,7 @@
 mod by_phi;
 mod compare;
 pub(crate) mod costs;
+mod cycle;
 mod describe;
 mod document_array;
 mod extract;
@@ -22,6 +23,7 @@ mod remote;
 mod scan;
 mod search;
 mod stretches;
+mod text_walk;
 mod token_search;
 mod tree;
 mod verify;
@@ -38,6 +40,7 @@ pub(crate) use locate::{Order, Positions};
 pub(crate) use open::Sections;
 pub(crate) use radix::Sorter;
 pub(crate) use stretches::Stretches;
+pub(crate) use text_walk::TextWalk;
 
 use crate::error::{Error, Fallible, Fault};
 use crate::format::Pages;

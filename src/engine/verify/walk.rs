@@ -2,25 +2,19 @@
 //! the inverse, the levels, the line starts, the stored text and the document array against it
 //! (spec: rules W1, I2, S2, S3, L3, R2, R4, Z3 and DA3).
 
-use alloc::{vec, vec::Vec};
-use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use alloc::vec::Vec;
 
-use super::super::walker::Walker;
 use super::super::{Sections, Stretches};
 use super::View;
-use crate::error::{Fallible, Fault, reserved};
+use crate::error::{Fallible, Fault};
 use crate::progress::{Report, Stage};
 use crate::sections::bits::{Hybrid, Kernel, dispatch};
-use crate::sections::bwt::{Scratch, Walk};
 use crate::sections::csa::{Locator, RowSamples, Samples, lookup_by_levels};
 use crate::sections::tables::DocumentArray;
 use crate::sections::text::StoredText;
 
 /// The groups of stretches that a thread checks at a time.
 const JOB_GROUPS: u64 = 64;
-/// The least spacing of the rows where `check_cycle` starts walks, besides the terminators' rows.
-/// It is raised if there would be more walks than the file has bytes.
-const MIN_ROW_STEP: u64 = 256;
 
 /// The sections that only repeat, for speed, what the BWT and the samples say.
 #[derive(Default)]
@@ -64,15 +58,6 @@ impl View<'_> {
             (job * JOB_GROUPS..groups.min((job + 1) * JOB_GROUPS))
                 .try_for_each(|group| self.check_group(inverse, copies, &mut stretches, group))
         })
-    }
-
-    fn not_a_text(self) -> Fault {
-        let at = self.sections.documents.enders.start;
-        self.pages.broken("W1", at, "the LF walk does not pass each row and document in its place")
-    }
-
-    fn is_terminator_at(self, row: u64, position: u64) -> Fallible<bool> {
-        Ok(self.sections.documents.range(self.pages, row)?.end == position)
     }
 
     /// Walks a group of stretches, each from one sample of the inverse down to the one before.
@@ -207,62 +192,6 @@ impl View<'_> {
 
     /// Checks that LF is one cycle with the terminators in their places, using no samples.
     fn check_cycle(self, report: Report) -> Fallible<()> {
-        const STARTS: u64 = 4096;
-        let rows = self.rows();
-        let docs = self.sections.documents.count;
-        if rows == 0 {
-            return Ok(());
-        }
-        let step = MIN_ROW_STEP.max((rows / self.file_len()).next_power_of_two());
-        let skipped = docs.div_ceil(step);
-        let count = docs + rows.div_ceil(step) - skipped;
-        let row_of = |stop| if stop < docs { stop } else { (stop - docs + skipped) * step };
-        let stop_at = |row: u64| {
-            if row < docs {
-                Some(row)
-            } else {
-                (row & (step - 1) == 0).then(|| docs + row / step - skipped)
-            }
-        };
-        // A stop is a row where a walk starts. For each, the next stop and the steps to it.
-        let mut links: Vec<[AtomicUsize; 2]> = reserved(count)?;
-        links.resize_with(count as usize, Default::default);
-        self.run_checks(count.div_ceil(STARTS), Stage::WalkingText, report, |job| {
-            let first = job * STARTS;
-            let mut starts = 0..STARTS.min(count - first);
-            let mut walks = Vec::new();
-            let mut scratch = Scratch::default();
-            let mut steps = vec![0; starts.end as usize];
-            loop {
-                let more = starts.by_ref().take(Walker::lanes(self) - walks.len());
-                walks.extend(more.map(|lane| Walk::new(row_of(first + lane), lane as usize)));
-                if walks.is_empty() {
-                    return Ok(());
-                }
-                self.lf_many(&mut walks, &mut scratch)?;
-                walks.retain(|walk| {
-                    let lane = walk.lane as usize;
-                    steps[lane] += 1;
-                    let Some(stop) = stop_at(walk.row) else { return true };
-                    links[first as usize + lane][0].store(stop as usize, Relaxed);
-                    links[first as usize + lane][1].store(steps[lane], Relaxed);
-                    false
-                });
-            }
-        })?;
-
-        let mut stop = docs - 1;
-        let mut position = rows - 1;
-        loop {
-            let [next, steps] = links[stop as usize].each_ref().map(|v| v.load(Relaxed) as u64);
-            if next == docs - 1 && steps == position + 1 {
-                return Ok(());
-            }
-            (stop, position) =
-                (next, position.checked_sub(steps).ok_or_else(|| self.not_a_text())?);
-            if stop < docs && !self.is_terminator_at(stop, position)? {
-                return Err(self.not_a_text());
-            }
-        }
+        self.follow_cycle(self.check_threads(), 1 << 63, report, &mut |_, _| {})
     }
 }
