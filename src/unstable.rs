@@ -87,6 +87,8 @@ pub struct Overrides {
     pub wide_entries: bool,
     /// For stored text that is not DNA, the shift of its blocks and the blocks in a segment.
     pub text_blocks: Option<(u32, usize)>,
+    /// Builds by merging batches of this length, wherever a merge can build what is asked for.
+    pub batch_rows: Option<u64>,
 }
 
 impl Overrides {
@@ -96,6 +98,7 @@ impl Overrides {
         options.layout.dna = self.dna;
         options.layout.block_shift = self.block_shift;
         options.table_bits = self.table_bits;
+        options.batch_rows = self.batch_rows;
         options.wide_entries = self.wide_entries;
         options.text_layout = TextLayout { bases: self.dna, blocks: self.text_blocks };
         builder
@@ -145,13 +148,14 @@ impl KnownBwt<'_> {
         inverse().for_each(|row| bits.words[row as usize / 64] |= 1 << (row % 64));
         let mut marks = Out::new(Kind::Marks);
         Hybrid::write(&mut marks, &bits);
+        let home = crate::sys::spool::Spool::default();
         let sections = [
             alphabet.write(),
             catalog.write(&[0]),
-            bwt::encode(self.symbols, &alphabet, layout),
+            bwt::encode(self.symbols, &alphabet, layout, &home),
             marks,
-            Samples::write(rows, rate, sampled.iter().map(|pair| pair.1)),
-            RowSamples::write(Kind::Inverse, rows, rate, inverse()),
+            Samples::write(&home, rows, rate, sampled.iter().map(|pair| pair.1)),
+            RowSamples::write(&home, Kind::Inverse, rows, rate, inverse()),
         ];
         write_file(&sections, sink)
     }

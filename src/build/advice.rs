@@ -13,7 +13,7 @@ const MIN_BYTES: u64 = 1 << 20;
 /// sections whose size depends on the profile; the documents' section among them is ignored.
 pub(super) fn consider(options: &Options, rows: u64, runs: u64, sections: &[Out]) {
     let compared = sections.iter().filter(|section| section.kind() != Kind::Documents);
-    let bytes = compared.map(|section| section.len() as u64).sum::<u64>();
+    let bytes = compared.map(|section| section.len()).sum::<u64>();
     let (profile, other_bytes) = match options.layout.profile {
         // The samples take 1.5 bits a row, and the BWT about 4 bits a run.
         Profile::Runs => (Profile::Small, rows * 3 / 16 + runs / 2),

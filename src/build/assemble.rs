@@ -1,27 +1,62 @@
 //! The stages of a build, from the collected text to the file's sections.
 
-use super::options::Options;
+use super::merge_plan::MergePlan;
+use super::merged::{Merged, Merging};
+use super::options::{Options, Sampling};
 use super::runs::RunCollection;
-use super::shortcuts::TablePlan;
+use super::shortcuts::{TablePlan, table_bits};
 use super::transform::{BwtColumn, SymbolWidth, Transform, count_symbols};
-use super::{advice, estimate, threads};
-use crate::format::{Kind, Out, write_to_vec};
+use super::{advice, array_walk, estimate, threads};
+use crate::format::{Kind, Out, write_to_buffer};
 use crate::progress::Stage;
 use crate::sections::bwt::{self, Alphabet, TERMINATOR};
 use crate::sections::csa::RowSamples;
-use crate::sections::tables::{Case, Catalog, LineStarts, metadata};
+use crate::sections::tables::{CaseEncoder, CaseFolder, Catalog, LineStarts, metadata};
+use crate::sys::spool::Spool;
 use crate::{Index, Profile, Result};
+
+/// Documents whose letters are folded, if the options ask for that, and whose bytes are counted.
+pub(super) struct Collected {
+    /// It has a zero in place of each terminator. The large sections are kept where it is.
+    pub text: Spool,
+    pub catalog: Catalog,
+    pub alphabet: Alphabet,
+    /// The section of lower-case stretches.
+    pub case: Option<Out>,
+}
 
 /// Builds all sections of an index file. `text` has a zero in place of each terminator.
 pub(super) fn sections(options: &Options, mut text: Vec<u8>, catalog: Catalog) -> Result<Vec<Out>> {
     // The vector's spare capacity would count against a limit on the address space.
     text.shrink_to_fit();
-    with_threads(options, text.len() as u64, catalog.count(), || match options.layout.profile {
-        Profile::Runs => {
-            runs_sections(options, RunCollection::sort(options, text, catalog, u64::MAX)?)
+    let rows = text.len() as u64;
+    with_threads(options, rows, catalog.count(), || {
+        if options.layout.profile == Profile::Runs {
+            return runs_sections(options, RunCollection::sort(options, text, catalog, u64::MAX)?);
         }
-        _ => Ok(add_fields_and_metadata(options, run_stages(options, text, &catalog)?, &catalog)),
+        (options.progress)(Stage::CountingSymbols.start());
+        let case = options.fold_case.then(|| fold_case(&mut text)).flatten();
+        let alphabet = count_symbols(&text, catalog.count(), options.fold_case);
+        let symbol_bytes = SymbolWidth::of(&alphabet).bytes();
+        estimate::check_memory(options, rows, catalog.count(), symbol_bytes, rows)?;
+        let threads = rayon::current_num_threads();
+        let merging = MergePlan::is_faster(options, rows, threads)
+            .then(|| Merging { plan: MergePlan::in_memory(options, rows, threads), base: None });
+        collected_sections(
+            options,
+            Collected { text: text.into(), catalog, alphabet, case },
+            merging,
+        )
     })
+}
+
+fn fold_case(text: &mut [u8]) -> Option<Out> {
+    let (mut folder, mut bounds) = (CaseFolder::default(), CaseEncoder::new());
+    folder.fold(0, text, |bound| bounds.push(bound));
+    if folder.end_stretch() {
+        bounds.push(text.len() as u64 - 1);
+    }
+    bounds.finish()
 }
 
 /// Runs `work` in a thread pool whose size suits the options and the memory that a text of this
@@ -32,7 +67,7 @@ pub(super) fn with_threads<T: Send>(
     documents: u64,
     work: impl FnOnce() -> Result<T> + Send,
 ) -> Result<T> {
-    let mut count = if options.threads == 0 { threads::default_count() } else { options.threads };
+    let mut count = threads::wanted(options.threads);
     if options.has_budget {
         count = count.min(threads::max_count(rows) as usize);
     }
@@ -60,71 +95,120 @@ fn add_fields_and_metadata(
     sections
 }
 
-fn run_stages(options: &Options, mut text: Vec<u8>, catalog: &Catalog) -> Result<Vec<Out>> {
-    let rows = text.len() as u64;
-    let report = &*options.progress;
-    let layout = options.layout;
-    let sampling = options.sampling(rows)?;
-    options.check_group_field(catalog)?;
-    report(Stage::CountingSymbols.start());
-    let case = options.fold_case.then(|| Case::fold(&mut text)).flatten();
-    let alphabet = count_symbols(&text, catalog.count(), options.fold_case);
-    estimate::check_memory(
-        options,
-        rows,
-        catalog.count(),
-        SymbolWidth::of(&alphabet).bytes(),
-        rows,
-    )?;
+/// What the order of the suffixes gives.
+struct Sorted {
+    bwt: Out,
+    /// About the number of runs in the BWT.
+    runs: u64,
+    /// For each terminator in the BWT, in row order, the document that it ends.
+    enders: Vec<u64>,
+    sections: Vec<Out>,
+    psi: Option<Out>,
+}
 
+/// Builds all sections of an index file in the fast or the small profile: by merging, or without
+/// `merging` by one sort.
+pub(super) fn collected_sections(
+    options: &Options,
+    Collected { text, catalog, alphabet, case }: Collected,
+    merging: Option<Merging>,
+) -> Result<Vec<Out>> {
+    let rows = text.len();
+    let report = &*options.progress;
+    let home = text.sibling();
+    let plan = merging.as_ref().map(|merging| merging.plan);
+    let sampling = options.sampling(rows)?;
+    options.check_group_field(&catalog)?;
+
+    let main = options.layout.main_symbols(&alphabet);
     let lines = (options.line_numbers && sampling.rate > 0).then(|| LineStarts::write(&text));
+    let lines = lines.transpose()?;
+    let tables = TablePlan::new(&text, main, table_bits(options, rows, main))?;
+    options.release_memory();
     let stored = options.store_text.then(|| {
         report(Stage::StoringText.start());
-        crate::sections::text::encode(&text, &alphabet, options.text_layout)
+        let at_once = plan.map_or(usize::MAX, |plan| plan.text_segments);
+        crate::sections::text::encode(&text, &alphabet, options.text_layout, at_once)
     });
-    let main = layout.main_symbols(&alphabet);
-    let table_bits = match (layout.profile, main) {
-        (Profile::Small, Some(_)) => rows / 6,
-        (Profile::Small, None) => rows / 32,
-        (_, Some(_)) => rows / 8 * 5,
-        (_, None) => rows / 8 * 3,
-    };
-    let plan = TablePlan::new(&text, main, options.table_bits.unwrap_or(table_bits));
+    let stored = stored.transpose()?;
+    lines.iter().chain(&stored).try_for_each(Out::check)?;
+    options.release_memory();
+
     // An LF step is cheaper in DNA than in other text, so the inverse suffix array may be sampled
     // more sparsely.
-    let inverse_rate =
-        sampling.rate * if layout.profile == Profile::Small || main.is_some() { 4 } else { 2 };
+    let is_sparse = options.layout.profile == Profile::Small || main.is_some();
+    let inverse_rate = sampling.rate * if is_sparse { 4 } else { 2 };
+    let source = (text, &catalog, &alphabet);
+    let mut sorted = match merging {
+        Some(merging) => by_merging(options, merging, source, [sampling.rate, inverse_rate])?,
+        None => by_one_sort(options, source, sampling, inverse_rate)?,
+    };
+    options.release_memory();
+
+    let mut sections = vec![alphabet.write(), catalog.write(&sorted.enders), sorted.bwt];
+    // One sort has made the document array from its suffix array.
+    let walk = plan.zip(options.document_array.as_ref());
+    if !tables.is_empty() || walk.is_some() {
+        let samples = sorted.sections.iter().filter(|_| walk.is_some());
+        let core = Index::from_bytes(write_to_buffer(sections.iter().chain(samples))?)?;
+        let view = core.view()?;
+        if !tables.is_empty() {
+            report(Stage::FillingTables.start());
+            sections.extend(tables.fill(view)?);
+        }
+        if let Some((plan, units)) = walk {
+            options.release_memory();
+            let array = array_walk::encode(options, &plan, (view, &catalog), units, &home)?;
+            sorted.sections.push(array);
+        }
+    }
+    sections.extend(sorted.sections);
+    advice::consider(options, rows, sorted.runs + catalog.count(), &sections);
+    sections.extend([sorted.psi, case, lines, stored].into_iter().flatten());
+    Ok(add_fields_and_metadata(options, sections, &catalog))
+}
+
+fn by_merging(
+    options: &Options,
+    merging: Merging,
+    (text, catalog, alphabet): (Spool, &Catalog, &Alphabet),
+    rates: [u64; 2],
+) -> Result<Sorted> {
+    let home = text.sibling();
+    let merged = Merged::new(options, merging, (&text, catalog, alphabet), rates)?;
+    drop(text);
+    options.release_memory();
+    (options.progress)(Stage::EncodingBwt.start());
+    let (bwt, runs) = merged.encode(options, alphabet, &home);
+    Ok(Sorted { bwt, runs, enders: merged.enders, sections: merged.sections, psi: None })
+}
+
+fn by_one_sort(
+    options: &Options,
+    (text, catalog, alphabet): (Spool, &Catalog, &Alphabet),
+    sampling: Sampling,
+    inverse_rate: u64,
+) -> Result<Sorted> {
     let transform = Transform {
-        alphabet: &alphabet,
+        alphabet,
         catalog,
         sampling,
         inverse_rate,
         lcp: options.lcp,
         document_array: options.document_array.as_ref(),
-        report,
+        report: &*options.progress,
     };
+    let done = transform.run(text.into_vec()?, options.has_wide_entries(alphabet.rows()))?;
     options.release_memory();
-    let done = transform.run(text, options.has_wide_entries(rows))?;
-    options.release_memory();
-
-    report(Stage::EncodingBwt.start());
-    let encoded = bwt::encode(&|start, out| done.column.fill(start, out), &alphabet, layout);
-    let psi = options.lcp.then(|| sample_psi(&done.column, &alphabet, &done.enders));
-    let runs = done.column.count_runs() + catalog.count();
-    drop(done.column);
-    options.release_memory();
-    let mut sections = vec![alphabet.write(), catalog.write(&done.enders), encoded];
-    if !plan.is_empty() {
-        report(Stage::FillingTables.start());
-        sections.extend(plan.fill(Index::from_bytes(write_to_vec(&sections))?.view()?)?);
-    }
-    sections.extend(done.sections);
-    advice::consider(options, rows, runs, &sections);
-    sections.extend(psi);
-    sections.extend(case);
-    sections.extend(lines);
-    sections.extend(stored);
-    Ok(sections)
+    (options.progress)(Stage::EncodingBwt.start());
+    let source = |start, out: &mut [u16]| done.column.fill(start, out);
+    Ok(Sorted {
+        bwt: bwt::encode(&source, alphabet, options.layout, &Spool::default()),
+        runs: done.column.count_runs(),
+        psi: options.lcp.then(|| sample_psi(&done.column, alphabet, &done.enders)),
+        enders: done.enders,
+        sections: done.sections,
+    })
 }
 
 /// The section of Ψ samples. Ψ is the inverse of LF, and LF follows from counting each symbol's
@@ -146,5 +230,5 @@ fn sample_psi(column: &BwtColumn, alphabet: &Alphabet, enders: &[u64]) -> Out {
             row += 1;
         }
     });
-    RowSamples::write(Kind::Psi, rows, RATE, samples.into_iter())
+    RowSamples::write(&Spool::default(), Kind::Psi, rows, RATE, samples.into_iter())
 }

@@ -9,7 +9,7 @@ use super::options::{Levels, Options};
 use super::{assemble, estimate};
 use crate::format::{MAX_ROWS, Out, write_file};
 use crate::progress::Stage;
-use crate::sections::tables::{Catalog, FieldValues, MAX_NAME_LEN, NamedValues, Units};
+use crate::sections::tables::{Catalog, FieldValues, NamedValues, Units};
 use crate::sys::memory;
 use crate::sys::read::{SHORT_INPUT, read_up_to};
 use crate::sys::replace::{Contents, Destination};
@@ -219,8 +219,8 @@ impl Builder {
         self
     }
 
-    /// Sets the number of threads; 0, the default, means one for each core. The suffix sort always
-    /// runs on one thread.
+    /// Sets the number of threads; 0, the default, means one for each core. A large text is
+    /// sorted in batches side by side, wherever that is faster than one sort on one thread.
     ///
     /// ```
     /// let build = |threads| {
@@ -312,7 +312,7 @@ impl Builder {
         text: impl Read,
         fields: &[(&str, &[u8])],
     ) -> Result<u64> {
-        self.check_document(name.as_ref(), fields)?;
+        self.catalog.check(name.as_ref(), fields)?;
         let read = self.read_part(text).map(drop);
         read.and_then(|()| self.close_document(name.as_ref(), fields))
             .inspect_err(|_| self.drop_open_document())
@@ -431,14 +431,8 @@ impl Builder {
         Error::OutOfMemory { needed: self.least_memory(), available }
     }
 
-    /// Refuses a name or fields that cannot be stored. Returns the number of fields that the index
-    /// would have with this document.
-    pub(super) fn check_document(&self, name: &[u8], fields: NamedValues) -> Result<u64> {
-        if name.len() as u64 > MAX_NAME_LEN {
-            let message = format!("a name has {} bytes: the most is {MAX_NAME_LEN}", name.len());
-            return Err(Error::BadArgument(message));
-        }
-        self.catalog.fields.count_with(fields)
+    pub(super) fn catalog(&self) -> &Catalog {
+        &self.catalog
     }
 
     /// Ends the open document, and gives its number.
@@ -459,7 +453,7 @@ impl Builder {
     }
 
     fn closed_len(&self) -> usize {
-        self.catalog.starts[self.catalog.starts.len() - 1] as usize
+        self.catalog.rows() as usize
     }
 
     pub(super) fn document_count(&self) -> u64 {

@@ -17,21 +17,27 @@ use crate::sections::tables::{ArrayMemory, Catalog, FieldValues, NamedValues};
 use crate::sys::{map, memory};
 use crate::{Error, Profile, Result, sections::bwt, sections::text};
 
+/// In the runs profile, a sort or a merge keeps the row of every position that is a multiple of
+/// this. Walks start from these *seeds*, so that a long document can be walked in parallel.
+pub(super) const SEED_RATE: u64 = 1 << 14;
+/// Bytes for each row of a shard's worth of text that is merged into runs.
+pub(super) const RUNS_MERGE_BYTES: u64 = 8;
+
 /// The counts that a build's memory depends on, for one document or for several.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Tally {
-    rows: u64,
-    documents: u64,
-    name_bytes: u64,
+    pub(super) rows: u64,
+    pub(super) documents: u64,
+    pub(super) name_bytes: u64,
     /// Number of distinct field names in the index.
-    fields: u64,
+    pub(super) fields: u64,
     /// Number of field values in the documents.
-    values: u64,
+    pub(super) values: u64,
     /// Total length of the field values.
-    value_bytes: u64,
-    line_feeds: u64,
+    pub(super) value_bytes: u64,
+    pub(super) line_feeds: u64,
     /// Upper bound on the number of starts and ends of lower-case stretches.
-    case_changes: u64,
+    pub(super) case_changes: u64,
     /// Whether the last letter was in lower case.
     is_lower: bool,
     /// A bit for each byte value that occurs.
@@ -63,6 +69,26 @@ impl Tally {
             bytes: [u64::MAX; 4],
             ..Self::default()
         }
+    }
+
+    /// This tally for `documents` documents whose bytes have these `counts`.
+    pub fn with_text(self, counts: &[u64; 256], documents: u64, case_changes: u64) -> Self {
+        let has =
+            |word: &[u64]| word.iter().rfold(0, |bits, &count| bits << 1 | u64::from(count > 0));
+        Self {
+            rows: counts.iter().sum::<u64>() + documents,
+            documents,
+            line_feeds: counts[usize::from(b'\n')],
+            case_changes,
+            bytes: std::array::from_fn(|word| has(&counts[64 * word..][..64])),
+            ..self
+        }
+    }
+
+    /// Bytes of memory for the documents' names and fields.
+    pub fn catalog_bytes(&self) -> u64 {
+        Catalog::bytes(self.documents, self.name_bytes)
+            + FieldValues::bytes(self.values, self.value_bytes)
     }
 
     /// Counts the next part of a document's text.
@@ -147,11 +173,8 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
         + stored.worst_section
         + options.metadata_bytes;
     // The BWT reuses the text's buffer, so `rows * symbol` bytes are held throughout.
-    let held_throughout = rows * symbol
-        + Catalog::bytes(documents, name_bytes)
-        + FieldValues::bytes(tally.values, tally.value_bytes)
-        + from_text
-        + shortcuts::key_bytes(rows);
+    let held_throughout =
+        rows * symbol + tally.catalog_bytes() + from_text + shortcuts::key_bytes(rows);
 
     let array = rows * entry;
     let lcp = if options.lcp { phi::memory(rows, entry) } else { Default::default() };
@@ -171,9 +194,8 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
     let is_runs = options.layout.profile == Profile::Runs;
     let stages = [
         stored.worst_work,
-        // The runs profile's merge: a word for each row, and the bounds of the lower-case
-        // stretches.
-        only(is_runs, 8 * rows + only(options.fold_case, 16 * tally.case_changes)),
+        // The runs profile's merge, and the bounds of the lower-case stretches.
+        only(is_runs, RUNS_MERGE_BYTES * rows + only(options.fold_case, 16 * tally.case_changes)),
         array + sais::scratch_bytes(rows, entry),
         only(options.lcp, array + lcp.worst_work),
         only(levels.worst_work > 0, array + lcp.worst_sections + levels.worst_work),
@@ -193,7 +215,7 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
     peak + only(is_runs, peak.saturating_sub(sorter_tables())) + overhead(rows)
 }
 
-fn array_memory(options: &Options, rows: u64, documents: u64) -> ArrayMemory {
+pub(super) fn array_memory(options: &Options, rows: u64, documents: u64) -> ArrayMemory {
     options.document_array.as_ref().map(|units| units.memory(rows, documents)).unwrap_or_default()
 }
 

@@ -26,6 +26,10 @@ impl Builder {
         self.options.chosen.fold_case.then_some(self.options.fold_case)
     }
 
+    pub(crate) fn metadata_keys(&self) -> Vec<String> {
+        self.options.metadata.keys().cloned().collect()
+    }
+
     pub(crate) fn has_chosen_line_numbers(&self) -> bool {
         self.options.chosen.line_numbers
     }

@@ -1,11 +1,17 @@
 //! The writer.
 
 mod advice;
+mod array_walk;
 mod assemble;
+mod base;
 mod builder;
 pub(crate) mod estimate;
 #[cfg(feature = "input")]
 mod for_input;
+mod merge;
+mod merge_plan;
+mod merged;
+mod one_file;
 mod options;
 pub(crate) mod phi;
 mod runs;
@@ -18,3 +24,5 @@ mod transform;
 pub use builder::Builder;
 pub use options::Levels;
 pub use set::{ShardWriter, write_manifest};
+#[cfg(feature = "input")]
+pub(crate) use {one_file::Import, options::Advice};

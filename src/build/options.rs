@@ -45,6 +45,8 @@ pub(crate) struct Options {
     /// every document.
     pub metadata_bytes: u64,
     pub progress: Arc<dyn Fn(Progress) + Send + Sync>,
+    /// Fails once the build has been cancelled.
+    pub check_cancelled: Arc<dyn Fn() -> std::io::Result<()> + Send + Sync>,
     /// Set by the build if another profile would give a much smaller file.
     pub advice: Arc<OnceLock<Advice>>,
     pub chosen: ExplicitOptions,
@@ -56,6 +58,8 @@ pub(crate) struct Options {
     pub table_bits: Option<u64>,
     /// Overrides the form of the stored text, for tests.
     pub text_layout: TextLayout,
+    /// Forces a build by merging, in batches of this length, for tests.
+    pub batch_rows: Option<u64>,
 }
 
 /// Another profile, which would give a much smaller file.
@@ -96,12 +100,14 @@ impl Default for Options {
             metadata: BTreeMap::new(),
             metadata_bytes: 0,
             progress: Arc::new(|_| {}),
+            check_cancelled: Arc::new(|| Ok(())),
             advice: Arc::default(),
             chosen: ExplicitOptions::default(),
             has_budget: false,
             wide_entries: false,
             table_bits: None,
             text_layout: TextLayout::default(),
+            batch_rows: None,
         }
     }
 }

@@ -28,9 +28,12 @@ pub(super) fn count_that_fits(wanted: usize, needed: u64) -> usize {
     room.min(wanted as u64).max(1) as usize
 }
 
-/// The thread count when the option is 0: `RAYON_NUM_THREADS` if it is set, as in any program that
-/// uses Rayon, or else one for each core.
-pub(super) fn default_count() -> usize {
+/// The thread count that the option asks for. With 0 it is `RAYON_NUM_THREADS` if that is set, as
+/// in any program that uses Rayon, or else one for each core.
+pub(super) fn wanted(option: usize) -> usize {
+    if option > 0 {
+        return option;
+    }
     let chosen = std::env::var("RAYON_NUM_THREADS").ok().and_then(|text| text.parse().ok());
     chosen.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from)
 }

@@ -18,6 +18,7 @@ use crate::sections::tables::{Catalog, Units};
 use crate::sys::atomic::AtomicU64;
 use crate::sys::map::buffer;
 use crate::sys::prefetch::prefetch;
+use crate::sys::spool::Spool;
 
 /// The rows or bytes in one parallel job; a multiple of 64.
 const CHUNK: usize = 1 << 18;
@@ -225,17 +226,24 @@ impl Transform<'_> {
         drop(entries);
 
         let rows = rows as u64;
+        let home = Spool::default();
         if rate > 0 && self.sampling.levels == 0 {
             let words = chunks.iter().flat_map(|chunk| &chunk.marks).copied().collect();
             let mut marks = Out::new(Kind::Marks);
             Hybrid::write(&mut marks, &BitBuffer { words, len: rows });
             let samples = chunks.iter().flat_map(|chunk| &chunk.samples).map(|&e| e.into());
-            sections = vec![marks, Samples::write(rows, rate, samples)];
+            sections = vec![marks, Samples::write(&home, rows, rate, samples)];
         }
         let mut inverse: Vec<u64> = inverse.into_iter().map(AtomicU64::into_inner).collect();
         if rate > 0 {
             let inverse = std::mem::take(&mut inverse).into_iter();
-            sections.push(RowSamples::write(Kind::Inverse, rows, self.inverse_rate, inverse));
+            sections.push(RowSamples::write(
+                &home,
+                Kind::Inverse,
+                rows,
+                self.inverse_rate,
+                inverse,
+            ));
         }
         sections.extend(lcp);
         sections.extend(document_array);
@@ -304,19 +312,44 @@ impl Transform<'_> {
     }
 }
 
+/// How often each byte occurs. It has four tables, so that a run of one byte does not make each
+/// addition wait for the last.
+pub(super) struct ByteCounts([[u64; 256]; 4]);
+
+impl Default for ByteCounts {
+    fn default() -> Self {
+        Self([[0; 256]; 4])
+    }
+}
+
+impl ByteCounts {
+    pub fn add(&mut self, bytes: &[u8]) {
+        let (fours, rest) = bytes.as_chunks::<4>();
+        for four in fours {
+            self.0.iter_mut().zip(four).for_each(|(table, &byte)| table[usize::from(byte)] += 1);
+        }
+        rest.iter().for_each(|&byte| self.add_many(byte, 1));
+    }
+
+    pub fn add_many(&mut self, byte: u8, count: u64) {
+        self.0[0][usize::from(byte)] += count;
+    }
+
+    pub fn totals(&self) -> [u64; 256] {
+        std::array::from_fn(|byte| self.0.iter().map(|table| table[byte]).sum())
+    }
+}
+
 /// Counts the bytes of `text`, which has a zero in place of each terminator, and returns its
 /// alphabet.
 pub(super) fn count_symbols(text: &[u8], documents: u64, folded: bool) -> Alphabet {
     let count = |chunk: &[u8]| {
-        // Four tables, so that a run of one byte does not make each addition wait for the last.
-        let mut tables = [[0u64; 256]; 4];
-        for four in chunk.chunks(4) {
-            tables.iter_mut().zip(four).for_each(|(table, &byte)| table[usize::from(byte)] += 1);
-        }
-        tables
+        let mut counts = ByteCounts::default();
+        counts.add(chunk);
+        counts.totals()
     };
     let add = |a: [u64; 256], b: [u64; 256]| std::array::from_fn(|byte| a[byte] + b[byte]);
-    let mut counts = text.par_chunks(1 << 20).flat_map_iter(count).reduce(|| [0; 256], add);
+    let mut counts = text.par_chunks(1 << 20).map(count).reduce(|| [0; 256], add);
     counts[0] -= documents;
     Alphabet::of_counts(&counts, documents, folded)
 }

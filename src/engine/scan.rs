@@ -22,6 +22,12 @@ impl View<'_> {
         Ok(())
     }
 
+    /// Fills `moves` with the symbol and LF of each row from `first` on. `spare` is at least as long.
+    #[cfg(feature = "build")]
+    pub fn read_bwt(self, first: u64, moves: &mut [Move], spare: &mut [Move]) -> Fallible<()> {
+        self.sections.bwt.read(self.cpu, self.pages, first, moves, spare)
+    }
+
     /// Counts the runs of equal symbols in the BWT, where all terminators are equal.
     pub fn count_runs(self) -> Fallible<u64> {
         let mut count = 0;

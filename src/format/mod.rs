@@ -2,6 +2,8 @@
 
 mod fields;
 pub(crate) mod manifest;
+#[cfg(feature = "build")]
+mod out;
 mod pages;
 mod reader;
 mod remote;
@@ -21,7 +23,10 @@ pub use remote::Source;
 pub use table::Section;
 pub(crate) use table::{Kind, SectionEntry, SectionTable};
 #[cfg(feature = "build")]
-pub(crate) use write::{Out, WRITE_BUFFER, write_file, write_to_vec};
+pub(crate) use {
+    out::Out,
+    write::{WRITE_BUFFER, write_file, write_to_buffer},
+};
 
 const SIGNATURE: [u8; 8] = *b"\x89BWX\r\n\x1a\n";
 /// The version of the file format that this release reads and writes.

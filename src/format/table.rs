@@ -71,6 +71,11 @@ impl Kind {
         KINDS[self as usize].1
     }
 
+    #[cfg(feature = "input")]
+    pub fn of_tag(tag: [u8; 4]) -> Option<Self> {
+        KINDS.iter().find(|known| known.1 == tag).map(|known| known.0)
+    }
+
     pub(super) fn required(self) -> bool {
         KINDS[self as usize].3
     }

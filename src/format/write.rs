@@ -2,151 +2,121 @@
 
 use std::io::{self, Write};
 
-use super::{Kind, LINE, PAGE, SIGNATURE, VERSION, body_start};
+use memmap2::MmapMut;
 
-/// A section being written: the counterpart of `Fields`.
-pub(crate) struct Out {
-    kind: Kind,
-    number: u16,
-    bytes: Vec<u8>,
-}
-
-impl Out {
-    pub fn new(kind: Kind) -> Self {
-        Self::numbered(kind, 0)
-    }
-
-    pub fn numbered(kind: Kind, number: u16) -> Self {
-        Self { kind, number, bytes: Vec::new() }
-    }
-
-    pub fn kind(&self) -> Kind {
-        self.kind
-    }
-
-    pub fn len(&self) -> usize {
-        self.bytes.len()
-    }
-
-    pub fn number(&mut self, value: u64) {
-        self.bytes.extend(value.to_le_bytes());
-    }
-
-    pub fn words(&mut self, words: &[u64]) {
-        self.bytes.extend(words.iter().flat_map(|word| word.to_le_bytes()));
-    }
-
-    /// Writes `bytes` and pads them to a whole word.
-    pub fn bytes(&mut self, bytes: &[u8]) {
-        self.bytes.extend_from_slice(bytes);
-        self.pad(8);
-    }
-
-    /// Writes `parts` as one array and pads it to a whole word, reserving no more memory than
-    /// needed.
-    pub fn joined<'a>(&mut self, parts: impl Iterator<Item = &'a [u8]> + Clone) {
-        self.bytes.reserve_exact(parts.clone().map(<[u8]>::len).sum::<usize>() + 8);
-        parts.for_each(|part| self.bytes.extend_from_slice(part));
-        self.pad(8);
-    }
-
-    /// Appends `count` words of zeros, for the caller to fill in place.
-    pub fn zeroed_words(&mut self, count: usize) -> &mut [u8] {
-        let start = self.bytes.len();
-        self.bytes.reserve_exact(8 * count);
-        self.bytes.resize(start + 8 * count, 0);
-        &mut self.bytes[start..]
-    }
-
-    /// Pads to the start of a line.
-    pub fn align(&mut self) {
-        self.pad(LINE as usize);
-    }
-
-    fn pad(&mut self, unit: usize) {
-        self.bytes.resize(self.bytes.len().next_multiple_of(unit), 0);
-    }
-}
+use super::{LINE, Out, PAGE, SIGNATURE, VERSION, body_start};
+use crate::Result;
+use crate::sys::map::buffer;
 
 /// Writes of this size, at multiples of it, let the page cache hold the file in huge pages.
 pub(crate) const WRITE_BUFFER: u64 = 8 << 20;
 
 /// The sections at their offsets.
-struct Body<'a>(Vec<(u64, &'a Out)>);
+struct Body<'a> {
+    sections: Vec<(u64, &'a Out)>,
+    start: u64,
+    end: u64,
+}
 
-impl Body<'_> {
+impl<'a> Body<'a> {
+    fn new(all: impl IntoIterator<Item = &'a Out>) -> Self {
+        let mut sections: Vec<(u64, &Out)> = all.into_iter().map(|section| (0, section)).collect();
+        let start = body_start(sections.len()) as u64;
+        let mut end = start;
+        for (offset, section) in &mut sections {
+            *offset = end;
+            end += section.len().next_multiple_of(LINE);
+        }
+        Self { sections, start, end: end + LINE }
+    }
+
     /// Fills `buffer` with the file's bytes from `start` on, zeros where no section lies.
-    fn copy(&self, start: u64, buffer: &mut [u8]) {
-        buffer.fill(0);
+    fn copy(&self, start: u64, buffer: &mut [u8]) -> io::Result<()> {
         let end = start + buffer.len() as u64;
-        for &(offset, section) in &self.0 {
-            let from = start.max(offset);
-            let to = end.min(offset + section.bytes.len() as u64);
-            if from < to {
-                let bytes = &section.bytes[(from - offset) as usize..(to - offset) as usize];
-                buffer[(from - start) as usize..][..bytes.len()].copy_from_slice(bytes);
+        let mut filled = 0;
+        for &(mut offset, section) in &self.sections {
+            for part in section.parts() {
+                let [from, to] = [start.max(offset), end.min(offset + part.len())];
+                if from < to {
+                    let place = (from - start) as usize..(to - start) as usize;
+                    buffer[filled..place.start].fill(0);
+                    filled = place.end;
+                    part.read_into(from - offset, &mut buffer[place])?;
+                }
+                offset += part.len();
             }
         }
+        buffer[filled..].fill(0);
+        Ok(())
+    }
+
+    /// The checksums of `bytes`, which are the file's from the page at `start` on.
+    fn checksums(&self, start: u64, bytes: &[u8]) -> impl Iterator<Item = u32> {
+        let pages = (start..).step_by(PAGE as usize).zip(bytes.chunks(PAGE as usize));
+        pages.map(|(at, page)| crc32fast::hash(&page[self.start.saturating_sub(at) as usize..]))
+    }
+
+    /// The header and the table of checksums, given the checksum of each page.
+    fn frame(&self, sums: &[u32]) -> [Vec<u8>; 2] {
+        let salted = |salt: u32| -> Vec<u8> {
+            sums.iter().flat_map(|sum| (sum ^ salt).to_le_bytes()).collect()
+        };
+        let salt = crc32fast::hash(&salted(0));
+        [header(self, salt), salted(salt)]
     }
 }
 
 pub(crate) fn write_file(sections: &[Out], sink: &mut dyn Write) -> io::Result<()> {
-    let start = body_start(sections.len()) as u64;
-    let mut body = Body(Vec::new());
-    let mut end = start;
-    for section in sections {
-        body.0.push((end, section));
-        end += (section.bytes.len() as u64).next_multiple_of(LINE);
+    // The checksums are taken from pieces that stay in the cache.
+    const PIECE: u64 = 64 * PAGE;
+    let body = Body::new(sections);
+    let mut buffer = vec![0; WRITE_BUFFER.min(body.end) as usize];
+    let mut sums = Vec::with_capacity(body.end.div_ceil(PAGE) as usize);
+    for at in (0..body.end).step_by(PIECE as usize) {
+        let piece = &mut buffer[..PIECE.min(body.end - at) as usize];
+        body.copy(at, piece)?;
+        sums.extend(body.checksums(at, piece));
     }
-    end += LINE;
-
-    let mut buffer = [0; PAGE as usize];
-    let checksum = |page: u64| {
-        let from = (page * PAGE).max(start);
-        let bytes = &mut buffer[..(((page + 1) * PAGE).min(end) - from) as usize];
-        body.copy(from, bytes);
-        crc32fast::hash(bytes)
-    };
-    let sums: Vec<u32> = (0..end.div_ceil(PAGE)).map(checksum).collect();
-    let salted =
-        |salt: u32| -> Vec<u8> { sums.iter().flat_map(|sum| (sum ^ salt).to_le_bytes()).collect() };
-    let salt = crc32fast::hash(&salted(0));
-
-    let mut buffer = vec![0; WRITE_BUFFER.min(end) as usize];
-    for at in (0..end).step_by(WRITE_BUFFER as usize) {
-        let piece = &mut buffer[..WRITE_BUFFER.min(end - at) as usize];
-        body.copy(at, piece);
+    let [header, table] = body.frame(&sums);
+    for at in (0..body.end).step_by(WRITE_BUFFER as usize) {
+        let piece = &mut buffer[..WRITE_BUFFER.min(body.end - at) as usize];
+        body.copy(at, piece)?;
         if at == 0 {
-            piece[..start as usize].copy_from_slice(&header(&body, end, salt));
+            piece[..header.len()].copy_from_slice(&header);
         }
         sink.write_all(piece)?;
     }
-    sink.write_all(&salted(salt))?;
+    sink.write_all(&table)?;
     sink.flush()
 }
 
-pub(crate) fn write_to_vec(sections: &[Out]) -> Vec<u8> {
-    let len = sections.iter().map(Out::len).sum::<usize>();
-    let mut bytes = Vec::with_capacity(len + len / 512 + 1024);
-    write_file(sections, &mut bytes).expect("a vector takes any bytes");
-    bytes
+/// The file of these sections in memory, for a build that has to query them.
+pub(crate) fn write_to_buffer<'a>(sections: impl IntoIterator<Item = &'a Out>) -> Result<MmapMut> {
+    let body = Body::new(sections);
+    let mut file = buffer(body.end + 4 * body.end.div_ceil(PAGE))?;
+    let (bytes, rest) = file.split_at_mut(body.end as usize);
+    body.copy(0, bytes)?;
+    let [header, table] = body.frame(&Vec::from_iter(body.checksums(0, bytes)));
+    bytes[..header.len()].copy_from_slice(&header);
+    rest.copy_from_slice(&table);
+    Ok(file)
 }
 
-fn header(body: &Body, end: u64, salt: u32) -> Vec<u8> {
+fn header(body: &Body, salt: u32) -> Vec<u8> {
     let mut head = SIGNATURE.to_vec();
     head.extend(VERSION.to_le_bytes());
     head.extend([0; 4]);
-    head.extend(end.to_le_bytes());
-    head.extend((body.0.len() as u32).to_le_bytes());
+    head.extend(body.end.to_le_bytes());
+    head.extend((body.sections.len() as u32).to_le_bytes());
     head.extend(salt.to_le_bytes());
-    for (offset, section) in &body.0 {
-        head.extend(section.kind.tag());
+    for (offset, section) in &body.sections {
+        head.extend(section.kind().tag());
         head.extend(section.number.to_le_bytes());
-        head.extend(u16::from(section.kind.required()).to_le_bytes());
+        head.extend(u16::from(section.kind().required()).to_le_bytes());
         head.extend(offset.to_le_bytes());
-        head.extend((section.bytes.len() as u64).to_le_bytes());
+        head.extend(section.len().to_le_bytes());
     }
-    head.resize(body_start(body.0.len()), 0);
+    head.resize(body_start(body.sections.len()), 0);
     let sum = crc32fast::hash(&head[16..]);
     head[12..16].copy_from_slice(&sum.to_le_bytes());
     head

@@ -67,7 +67,7 @@ impl<'a> Named<'a> {
         Ok(None)
     }
 
-    fn all(&self, name: &[u8]) -> &[u64] {
+    pub fn all(&self, name: &[u8]) -> &[u64] {
         self.docs.get(name).map_or(&[], Vec::as_slice)
     }
 

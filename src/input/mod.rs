@@ -5,6 +5,7 @@
 //! | to | use |
 //! | --- | --- |
 //! | index files | [`Build`] |
+//! | join indexes, remove their documents, or change what they store | [`Merge`] |
 //! | get their documents | [`read`] |
 //! | get a list of patterns | [`Patterns`] |
 //! | get the regions of a BED file | [`read_bed`] |
@@ -42,15 +43,18 @@ mod formats;
 
 mod walk;
 
-mod documents;
 mod lists;
+
+mod documents;
 
 #[cfg(feature = "unstable")]
 pub(crate) mod harness;
 
 pub use documents::append_check::AppendCheck;
-pub use documents::build::{Build, Summary, read};
+pub use documents::build::{Build, read};
+pub use documents::merge::Merge;
 pub use documents::output::Output;
+pub use documents::summary::Summary;
 pub use error::{Error, ErrorKind};
 pub use format::Format;
 pub use lists::bed::{Interval, read_bed};

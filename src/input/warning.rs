@@ -47,7 +47,7 @@ pub enum WarningKind {
     /// last.
     LeftOut,
     /// The index that is appended to has a setting that new documents of this kind would not get,
-    /// or has taken a setting from the new documents.
+    /// or has taken a setting from the new documents; or a merge drops something of a later index.
     Inherited,
     /// Another profile would give a much smaller index.
     Profile,
@@ -76,6 +76,10 @@ impl Warning {
 
     pub(super) fn new(kind: WarningKind, message: impl Into<Message>) -> Self {
         Self(Diagnostic::new(kind, message))
+    }
+
+    pub(super) fn in_file(self, path: &Path) -> Self {
+        Self(self.0.in_file(path))
     }
 
     /// The warning that `error` was passed over. `lead` starts the message, and says what was lost.

@@ -23,4 +23,8 @@ pub(crate) mod replace;
 pub(crate) mod small_code;
 pub(crate) mod sort;
 pub(crate) mod sorted_map;
+#[cfg(feature = "build")]
+pub(crate) mod spool;
+#[cfg(feature = "build")]
+pub(crate) mod waves;
 pub(crate) mod work;

@@ -1,7 +1,9 @@
 //! A run-length BWT in memory, in the form that the reader steps through.
 
-use crate::error::Fallible;
-use crate::format::{Fields, Out, PageFlags, Pages, SectionTable, write_to_vec};
+use memmap2::MmapMut;
+
+use crate::Result;
+use crate::format::{Fields, Out, PageFlags, Pages, SectionTable, write_to_buffer};
 use crate::sections::bwt::{Alphabet, Bwt, Run, Runs, encode_runs};
 
 pub(super) struct RunColumn {
@@ -9,15 +11,15 @@ pub(super) struct RunColumn {
     pub runs: Runs,
     pub section: Out,
     /// An index file that holds only `section`, from which `runs` reads.
-    file: Vec<u8>,
+    file: MmapMut,
     flags: PageFlags,
 }
 
 impl RunColumn {
-    pub fn new(list: Vec<Run>, alphabet: Alphabet, block_shift: Option<u32>) -> Fallible<Self> {
+    pub fn new(list: Vec<Run>, alphabet: Alphabet, block_shift: Option<u32>) -> Result<Self> {
         let section = encode_runs(&list, &alphabet, block_shift);
         drop(list);
-        let file = write_to_vec(std::slice::from_ref(&section));
+        let file = write_to_buffer([&section])?;
         let flags = PageFlags::new(SectionTable::read(&file)?, None)?;
         let pages = Pages::new(&file, &flags);
         let entry = &pages.table().entries[0];

@@ -4,7 +4,7 @@
 
 mod collection;
 mod column;
-mod merge;
+mod growing;
 mod samples;
 
-pub(super) use collection::RunCollection;
+pub(super) use collection::{Overflow, RunCollection};

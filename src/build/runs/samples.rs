@@ -3,6 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::column::RunColumn;
+use crate::build::estimate::SEED_RATE;
 use crate::engine::View;
 use crate::error::Fallible;
 use crate::format::{Kind, Out};
@@ -13,9 +14,6 @@ use crate::sections::csa::{Boundaries, MAX_ROW_RATE, RowSamples, Subsampled, str
 use crate::sections::tables::{Catalog, LineTally};
 use crate::sys::atomic::AtomicU64;
 
-/// A sort keeps the row of every position that is a multiple of this. Walks start from these
-/// *seeds*, so that a long document can be walked in parallel.
-pub(super) const SEED_RATE: u64 = 1 << 14;
 /// One in this many samples of the inverse suffix array is also a marked row.
 const INVERSE_SAMPLES_PER_MARK: u64 = 4;
 
@@ -126,7 +124,13 @@ impl TextSamples {
         marks.extend(regular.map(|(position, &row)| [row, position]));
 
         let phi = subsampled.write(INVERSE_SAMPLES_PER_MARK * inverse_rate, marks);
-        let inverse = RowSamples::write(Kind::Inverse, rows, inverse_rate, inverse.into_iter());
+        let inverse = RowSamples::write(
+            &Default::default(),
+            Kind::Inverse,
+            rows,
+            inverse_rate,
+            inverse.into_iter(),
+        );
         Ok([phi, inverse].into_iter().chain(lines.map(|lines| lines.write())).collect())
     }
 }

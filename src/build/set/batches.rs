@@ -19,8 +19,8 @@ pub(super) struct Batches {
     /// The index file that is being appended to. The first batch of the runs profile takes it and
     /// tries to merge it.
     existing_file: Option<PathBuf>,
-    /// Whether the existing file's documents were merged with the new ones, so that the file is not
-    /// kept as a shard.
+    /// Whether the existing index's documents are merged with the new ones, so that none of its
+    /// files is kept as a shard.
     pub has_merged_existing: bool,
 }
 
@@ -46,11 +46,11 @@ impl Batches {
         text.shrink_to_fit();
         self.max_rows = self.max_rows.max(text.len() as u64);
         assemble::with_threads(options, self.max_rows, catalog.count(), || {
-            let mut batch = RunCollection::sort(options, text, catalog, room)?;
-            if let Some(merged) = &mut self.merged {
-                let Some(refused) = merged.absorb(options, batch, room)? else { return Ok(None) };
-                batch = refused;
-            }
+            let unmerged = match &mut self.merged {
+                Some(merged) => merged.absorb(options, text, catalog, room)?,
+                None => Some(RunCollection::sort(options, text, catalog, room)?),
+            };
+            let Some(batch) = unmerged else { return Ok(None) };
             self.merged
                 .replace(batch)
                 .map(|full| assemble::runs_sections(options, full))

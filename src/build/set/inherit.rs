@@ -1,4 +1,4 @@
-//! Gives appended shards the options of the set that they join.
+//! Gives appended shards the options of the set that they join, and a merge those of its first input.
 
 use crate::build::options::{Levels, Options};
 use crate::sections::tables::Units;
@@ -24,6 +24,12 @@ pub(super) fn inherit(options: &mut Options, first: &Index) -> Result<()> {
         )));
     }
 
+    inherit_sections(options, first)
+}
+
+/// Takes from `first` each option for the file's sections that the caller has not chosen.
+pub(super) fn inherit_sections(options: &mut Options, first: &Index) -> Result<()> {
+    let chosen = options.chosen;
     if !chosen.profile {
         options.layout.profile = first.profile();
     }

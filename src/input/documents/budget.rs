@@ -3,6 +3,8 @@
 //! The shares follow from the input alone, and not from what the process is seen to use, so that
 //! shards are cut at the same places on every machine.
 
+use std::path::Path;
+
 use crate::input::diagnostic::message;
 use crate::input::error::Error;
 use crate::input::memory::{Limits, Need};
@@ -73,9 +75,10 @@ impl Budget {
         let enough = self.least_total(|budget| budget.writer() >= needed);
         Error::out_of_memory(message!(
             "not enough memory: {description}, which needs {} or more, since a document is sorted \
-             whole, at about 6 bytes for each of its own; or cut it into smaller documents, as \
-             `split` or {} does",
+             whole, at about 6 bytes for each of its own; or add {}, which sorts it in parts; or \
+             cut it into smaller documents, as `split` or {} does",
             "max_memory" = &*enough,
+            "one_file",
             "format" = "lines"
         ))
     }
@@ -83,6 +86,23 @@ impl Budget {
     /// The error for a build whose writer is left with less than the `needed` bytes.
     pub fn refuse(self, description: String, needed: u64) -> Error {
         over_budget(description, self.least_total(|budget| budget.writer() >= needed))
+    }
+
+    pub fn refuse_one_file(self, needed: u64) -> Error {
+        self.refuse("these documents are to be merged into one file".into(), needed)
+    }
+
+    /// The error of a writer of one file: with the budget that would do, if `budget` is too small,
+    /// and otherwise with `path`.
+    pub fn explain_one_file(budget: Option<Self>, error: crate::Error, path: &Path) -> Error {
+        match (error, budget) {
+            (crate::Error::OutOfMemory { needed, available }, Some(budget))
+                if available == Some(budget.writer()) =>
+            {
+                budget.refuse_one_file(needed)
+            }
+            (error, _) => Error::in_file(error, path),
+        }
     }
 
     /// The error for a reader that needs more than its share.

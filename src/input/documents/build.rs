@@ -1,18 +1,21 @@
 //! The public ways from files to documents: into an index, or to the caller.
 
+use std::fmt;
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
-use std::{fmt, fs};
 
 use super::append_check::Sampling;
+use super::budget::Budget;
 use super::inputs::Inputs;
+use super::merge::{add_files, open_files};
 use super::meter::Meter;
 use super::names::unread_names;
 use super::output::Output;
 use super::stream::Size;
+use super::summary::{Summary, profile_warning};
+use crate::build::Import;
 use crate::input::Options;
-use crate::input::diagnostic::message;
 use crate::input::error::{Error, Result};
 use crate::input::warning::{Warning, WarningKind};
 use crate::progress::Stage;
@@ -55,20 +58,6 @@ pub struct Build<'a> {
     meter: Arc<Meter>,
 }
 
-/// What a [`Build`] has done.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Summary {
-    /// The number of documents that the build read.
-    pub documents: u64,
-    /// The number of bytes of those documents.
-    pub bytes: u64,
-    /// The number of shards that the index has now; 0 if it is one file, or went to a stream.
-    pub shards: u64,
-    /// The bytes of the index's files; `None` if it went to a stream.
-    pub index_size: Option<u64>,
-}
-
 impl<'a> Build<'a> {
     /// Lists the files of `paths`, and makes the checks that can precede the build. It fails, for
     /// example, if an option does not apply to the files, if the output would replace a file that
@@ -101,15 +90,21 @@ impl<'a> Build<'a> {
             builder = builder.line_numbers(!inputs.holds_sequences());
         }
         report(Stage::MeasuringInput.start());
-        let meter = Arc::new(Meter::new(report, inputs.total_bytes(), output.max_memory.is_some()));
-        if output.max_memory.is_some() {
+        let is_in_shards = output.max_memory.is_some() && !output.one_file;
+        let meter = Arc::new(Meter::new(report, inputs.total_bytes(), is_in_shards));
+        if is_in_shards {
             let meter = meter.clone();
             builder = builder.progress(move |progress| meter.count_shard_progress(progress));
-        } else {
+        } else if !output.one_file {
             check_fits_in_memory(&builder, &inputs)?;
         }
-        let start = if output.append { ShardWriter::append } else { ShardWriter::create };
-        let writer = start(builder, &output.path, output.max_memory);
+        let Output { path, max_memory, .. } = output;
+        let writer = match (output.append, output.one_file) {
+            (false, false) => ShardWriter::create(builder, path, *max_memory),
+            (false, true) => ShardWriter::create_one_file(builder, path, *max_memory),
+            (true, false) => ShardWriter::append(builder, path, *max_memory),
+            (true, true) => ShardWriter::append_one_file(builder, path, *max_memory),
+        };
         let mut writer = writer.map_err(|error| Error::in_file(error, &output.path))?;
         if let Some(field) = writer.group_field() {
             inputs.settings.fields.keep(field);
@@ -139,19 +134,33 @@ impl<'a> Build<'a> {
                 Err(error) => warn(unread_names(&error)),
             }
         }
+        let budget = inputs.budget.filter(|_| output.one_file);
+        if output.append && output.one_file {
+            let (files, paths): (Vec<_>, _) = open_files(&output.path)?.into_iter().unzip();
+            add_files(&mut writer, files.into_iter().map(Import::new).collect(), paths, budget)?;
+        }
         let check_cancelled = writer.cancellation_check();
+        // What a writer of one file needed when it gave up counting a long input.
+        let mut needed_so_far = None;
         let size =
             inputs.read_all(&|bytes| meter.count_read(bytes), warn, &mut |name, text, fields| {
                 check_cancelled()?;
-                writer.add_with_fields(name, text, fields).map(drop)
+                writer.add_with_fields(name, text, fields).map(drop).inspect_err(|error| {
+                    if let crate::Error::OutOfMemory { needed, .. } = error {
+                        needed_so_far = Some(*needed);
+                    }
+                })
             });
+        if let Some((needed, budget)) = needed_so_far.zip(budget) {
+            return Err(budget.refuse_one_file(meter.extrapolate(needed)));
+        }
         let size = size.map_err(|error| Error::in_file(error, &output.path))?;
         let inherits_folding = writer.inherits_case_folding();
         let advice = writer.profile_advice();
-        writer.finish().map_err(|error| Error::in_file(error, &output.path))?;
+        writer.finish().map_err(|error| Budget::explain_one_file(budget, error, &output.path))?;
 
         if let Some(advice) = advice().filter(|_| !output.append) {
-            warn(profile_warning(advice.is_for_runs(), advice.gain, advice.rows_per_run));
+            warn(profile_warning(advice));
         }
         if output.append && inherits_folding && !inputs.holds_sequences() {
             let message =
@@ -163,28 +172,8 @@ impl<'a> Build<'a> {
             warn(warning);
         }
         inputs.left_out.report(warn);
-        // The file behind a descriptor may hold more than the index.
-        let files = if output.is_descriptor() { Vec::new() } else { output.files() };
-        let sizes = files.iter().flat_map(fs::metadata).map(|metadata| metadata.len());
-        Ok(Summary {
-            documents: size.documents,
-            bytes: size.bytes,
-            shards: files.len().saturating_sub(1) as u64,
-            index_size: (!files.is_empty()).then(|| sizes.sum()),
-        })
+        Ok(Summary::of(size.documents, size.bytes, &output))
     }
-}
-
-/// The warning that the runs profile, or else the small profile, would make the index about `gain`
-/// times smaller.
-fn profile_warning(is_for_runs: bool, gain: u64, rows_per_run: f64) -> Warning {
-    let (how, name) = if is_for_runs { ("much", "runs") } else { ("little", "small") };
-    let message = message!(
-        "the documents repeat themselves {how}, with {rows_per_run:.1} bytes to a run in the BWT: \
-         {} would make the index about {gain} times smaller",
-        "profile" = name
-    );
-    Warning::new(WarningKind::Profile, message)
 }
 
 /// Refuses an input that is too large for one index, before it is read.

@@ -68,6 +68,12 @@ impl Meter {
         });
     }
 
+    /// `amount`, which is for the input read so far, scaled to the whole input if its size is known.
+    pub fn extrapolate(&self, amount: u64) -> u64 {
+        let read = self.state.lock().unwrap_or_else(PoisonError::into_inner).read.max(1);
+        (amount as f64 * self.total.max(read) as f64 / read as f64) as u64
+    }
+
     /// Takes a report from the build of the current shard.
     pub fn count_shard_progress(&self, progress: Progress) {
         let percent = percent_before(progress.kind);

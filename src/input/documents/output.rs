@@ -20,14 +20,18 @@ pub struct Output {
     /// Replaces a file even if it is not empty, not an index and not named `*.bwix`.
     pub force: bool,
     /// The bytes that the readers and the writer may use, with 16 MiB for the program around them.
-    /// If one file would need more, the index is a set of shards.
+    /// If one sort would need more, the index is a set of shards.
     pub max_memory: Option<u64>,
+    /// Writes one file whatever the budget, as
+    /// [`ShardWriter::create_one_file`](crate::ShardWriter::create_one_file) does. With `append`,
+    /// the index there is merged into that file.
+    pub one_file: bool,
 }
 
 impl Output {
     /// A new index at `path`, with no budget.
     pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), append: false, force: false, max_memory: None }
+        Self { path: path.into(), append: false, force: false, max_memory: None, one_file: false }
     }
 
     /// Refuses to replace a file that is no index, so that a slip such as `bwix build -o *.fa`

@@ -38,8 +38,9 @@ impl Inputs {
         self.budget = Some(budget);
         self.settings.limits = budget.limits();
 
+        // In one file, a document may have any size.
         let mut largest = LargestDocument::default();
-        for file in &self.files {
+        for file in self.files.iter().filter(|_| !writer.writes_one_file()) {
             if self.is_worth_measuring(file, budget, writer) {
                 self.measure(file, budget, writer, &mut largest)?;
             }
@@ -48,7 +49,8 @@ impl Inputs {
             let error = budget.refuse_document(largest.description, largest.needs);
             return Err(Error::in_file(error, &largest.file));
         }
-        let least = writer.least_budget();
+        // A writer of one file finds out what the whole input needs, and says that instead.
+        let least = if writer.writes_one_file() { 1 } else { writer.least_budget() };
         if least > budget.writer() {
             return Err(match largest_decoder {
                 Some((need, file)) if file.format == Format::Parquet && need.bytes > 0 => {

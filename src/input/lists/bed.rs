@@ -158,7 +158,7 @@ fn parse_cells<'a>(cells: &[&'a [u8]]) -> Result<(&'a [u8], Interval), String> {
 }
 
 /// The name that `bwix locate` would print as `printed`, if `printed` has escapes.
-fn unescape(printed: &[u8]) -> Option<Vec<u8>> {
+pub(in crate::input) fn unescape(printed: &[u8]) -> Option<Vec<u8>> {
     printed.contains(&b'\\').then_some(())?;
     let mut name = Vec::new();
     let mut rest = printed;

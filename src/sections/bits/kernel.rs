@@ -126,6 +126,18 @@ pub(crate) trait Kernel: Copy {
         word.trailing_zeros()
     }
 
+    /// Moves `bits` apart, so that the result has a zero at each one of `holes`.
+    #[cfg(feature = "build")]
+    #[inline(always)]
+    fn spread(self, mut bits: u64, mut holes: u64) -> u64 {
+        while holes != 0 {
+            // Adding the bits from the lowest hole on to themselves shifts them up by one.
+            bits = bits.wrapping_add(bits & (holes | holes.wrapping_neg()));
+            holes &= holes - 1;
+        }
+        bits
+    }
+
     /// Writes successive `values` to the slots of `out` whose bit in `mask` is set.
     #[inline(always)]
     fn scatter(self, mask: u64, values: &[u32; 64], out: &mut [u32; 64]) {

@@ -97,7 +97,15 @@ impl Packed {
     #[cfg(feature = "build")]
     pub fn write(out: &mut crate::format::Out, values: impl IntoIterator<Item = u64>, width: u32) {
         let mut bits = super::BitBuffer::default();
-        values.into_iter().for_each(|value| bits.push(value, width));
+        values.into_iter().for_each(|value| {
+            bits.push(value, width);
+            // A multiple of 64 values fills whole words.
+            if bits.len == 4096 * u64::from(width) {
+                out.words(&bits.words);
+                bits.words.clear();
+                bits.len = 0;
+            }
+        });
         out.words(&bits.words);
     }
 }

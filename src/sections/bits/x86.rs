@@ -232,6 +232,13 @@ impl<const AVX512: bool> Kernel for X86<AVX512> {
         unsafe { _pdep_u64(1u64.unbounded_shl(rank), word) }.trailing_zeros()
     }
 
+    #[cfg(feature = "build")]
+    #[inline(always)]
+    fn spread(self, bits: u64, holes: u64) -> u64 {
+        // SAFETY: `self` proves BMI2.
+        unsafe { _pdep_u64(bits, !holes) }
+    }
+
     #[inline(always)]
     fn scatter(self, mask: u64, values: &[u32; 64], out: &mut [u32; 64]) {
         for (i, out) in out.as_chunks_mut::<8>().0.iter_mut().enumerate() {

@@ -82,19 +82,6 @@ impl Alphabet {
         Self::new(bytes, c, folded)
     }
 
-    /// The alphabet of this text and `other`'s together.
-    #[cfg(feature = "build")]
-    pub fn and(&self, other: &Self) -> Self {
-        let mut counts = [0; 256];
-        for alphabet in [self, other] {
-            alphabet
-                .bytes
-                .iter()
-                .for_each(|&byte| counts[usize::from(byte)] += alphabet.count_of_byte(byte));
-        }
-        Self::of_counts(&counts, self.documents() + other.documents(), self.folded)
-    }
-
     /// The number of symbols, the terminator included.
     pub fn len(&self) -> usize {
         self.bytes.len() + 1

@@ -4,6 +4,7 @@ use super::in_order::Symbols;
 use super::{Alphabet, Profile, dna, tree};
 use crate::format::{Kind, Out};
 use crate::sections::bits::{Hybrid, quad::QuadLines, width};
+use crate::sys::spool::Spool;
 
 /// How the BWT is stored. The defaults leave the choice to the writer.
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,10 +23,14 @@ impl Layout {
         let (main, covered) = dna::main_symbols(alphabet);
         self.dna.unwrap_or(5 * covered >= 4 * alphabet.rows()).then_some(main)
     }
+
+    fn shift(self) -> u32 {
+        self.block_shift.unwrap_or(8)
+    }
 }
 
-/// The bytes of memory that `encode` takes: its blocks, and their copies on the way into the
-/// section.
+/// Upper bound on the bytes that `encode` takes for a section in memory, for any text with this
+/// many byte values.
 pub(crate) fn encoder_bytes(layout: Layout, rows: u64, byte_values: u32) -> u64 {
     let bits = u64::from(width(byte_values.min(255).into()));
     match layout.profile {
@@ -40,22 +45,52 @@ pub(crate) fn most_section_bytes(rows: u64) -> u64 {
     rows * 3 / 2
 }
 
-pub(crate) fn encode(source: Symbols, alphabet: &Alphabet, layout: Layout) -> Out {
+/// Upper bounds on the bytes for a section that goes to a temporary file.
+pub(crate) struct StreamingMemory {
+    /// What `encode` takes, besides the blocks in its threads.
+    pub work: u64,
+    pub section: u64,
+}
+
+impl StreamingMemory {
+    /// `digit_bytes` is the size of one 4-ary Huffman-shaped tree over the whole BWT, in quad
+    /// lines. The blocks' trees, each shaped for its own block, have no more digits than that tree.
+    pub fn new(layout: Layout, alphabet: &Alphabet, digit_bytes: u64) -> Self {
+        let [rows, symbols] = [alphabet.rows(), alphabet.len() as u64];
+        // Limiting the depth of a block's tree costs a little.
+        let digits = digit_bytes + digit_bytes / 64;
+        if layout.profile == Profile::Small {
+            let tables = tree::table_bytes::<Hybrid>(rows, symbols, layout.shift());
+            // The bits take 7/8 of `digits`, and those below the roots are held twice at the end.
+            return Self { work: tables + digits / 4 * 7 - rows / 8, section: tables + digits };
+        }
+        let tables = tree::table_bytes::<QuadLines>(rows, symbols, layout.shift());
+        let main = layout.main_symbols(alphabet);
+        let exceptions = main.map_or(0, |_| rows - dna::main_symbols(alphabet).1);
+        // In the DNA encoding an exception has a digit in a line too, and a quarter of the lines
+        // may have a record.
+        let lines = main.map_or(0, |_| exceptions / 3 + rows / 24);
+        Self { work: tables + 2 * exceptions, section: tables + digits + lines }
+    }
+}
+
+/// Encodes the section, and keeps it where `home` keeps its bytes.
+pub(crate) fn encode(source: Symbols, alphabet: &Alphabet, layout: Layout, home: &Spool) -> Out {
     let rows = alphabet.rows();
-    let shift = layout.block_shift.unwrap_or(8);
+    let shift = layout.shift();
     if layout.profile == Profile::Small {
-        let mut out = Out::new(Kind::SmallBwt);
+        let mut out = Out::beside(home, Kind::SmallBwt);
         tree::encode::<Hybrid>(&mut out, source, rows, alphabet.first_rows(), shift);
         return out;
     }
     if let Some(main) = layout.main_symbols(alphabet) {
-        let lines = dna::Encoder::new(source, rows, main);
+        let lines = dna::Encoder::new(source, rows, main, home);
         // Scattered exceptions, such as the ends of many short reads, would slow too many steps.
         if layout.dna.unwrap_or_else(|| lines.is_mostly_plain()) {
             return lines.write(alphabet, shift);
         }
     }
-    let mut out = Out::new(Kind::FastBwt);
+    let mut out = Out::beside(home, Kind::FastBwt);
     tree::encode::<QuadLines>(&mut out, source, rows, alphabet.first_rows(), shift);
     out
 }

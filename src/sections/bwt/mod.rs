@@ -14,13 +14,16 @@ use core::ops::Range;
 
 pub(crate) use alphabet::{Alphabet, TERMINATOR};
 #[cfg(feature = "build")]
-pub(crate) use encode::{Layout, encode, encoder_bytes, most_section_bytes};
+pub(crate) use encode::{Layout, StreamingMemory, encode, encoder_bytes, most_section_bytes};
 pub(crate) use in_order::{Cell, Move};
 pub(crate) use lanes::{Scratch, Step, Walk};
 pub use profile::Profile;
 pub(crate) use runs::{DocumentStretch, Runs, Visit};
 #[cfg(feature = "build")]
-pub(crate) use runs::{Run, encode_runs};
+pub(crate) use {
+    runs::{Run, encode_runs},
+    tree::huffman,
+};
 
 use crate::error::Fallible;
 use crate::format::{Fields, Kind, Pages};

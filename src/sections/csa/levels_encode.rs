@@ -71,7 +71,12 @@ where
         sections.push(out);
         current = Cow::Owned(next);
     }
-    sections.push(Samples::write(sa.len() as u64, 1 << count, current.iter().map(|&e| e.into())));
+    sections.push(Samples::write(
+        &Default::default(),
+        sa.len() as u64,
+        1 << count,
+        current.iter().map(|&e| e.into()),
+    ));
     sections
 }
 

@@ -8,6 +8,8 @@
 use crate::error::Fallible;
 use crate::format::{Fields, Pages};
 use crate::sections::bits::{Packed, width};
+#[cfg(feature = "build")]
+use crate::{format::Kind, format::Out, sys::spool::Spool};
 
 /// The highest sample rate of the suffix array. The limit keeps every walk short, even in a forged
 /// file.
@@ -29,9 +31,10 @@ impl Samples {
         Ok(Self { rate, values: Packed::read(fields, len, width(len.saturating_sub(1)))? })
     }
 
+    /// Encodes the section, and keeps it where `home` keeps its bytes.
     #[cfg(feature = "build")]
-    pub fn write(rows: u64, rate: u64, values: impl Iterator<Item = u64>) -> crate::format::Out {
-        let mut out = crate::format::Out::new(crate::format::Kind::Samples);
+    pub fn write(home: &Spool, rows: u64, rate: u64, values: impl Iterator<Item = u64>) -> Out {
+        let mut out = Out::beside(home, Kind::Samples);
         out.number(rate);
         Packed::write(&mut out, values, width(rows.div_ceil(rate).saturating_sub(1)));
         out
@@ -60,14 +63,16 @@ impl RowSamples {
         self.rows.prefetch(pages, index / self.rate);
     }
 
+    /// Encodes the section, and keeps it where `home` keeps its bytes.
     #[cfg(feature = "build")]
     pub fn write(
-        kind: crate::format::Kind,
+        home: &Spool,
+        kind: Kind,
         rows: u64,
         rate: u64,
         values: impl Iterator<Item = u64>,
-    ) -> crate::format::Out {
-        let mut out = crate::format::Out::new(kind);
+    ) -> Out {
+        let mut out = Out::beside(home, kind);
         out.number(rate);
         Packed::write(&mut out, values, width(rows.saturating_sub(1)));
         out

@@ -48,6 +48,11 @@ impl Case {
         self.bounds.check_rising(pages, self.rows, "F2")
     }
 
+    #[cfg(feature = "build")]
+    pub fn bound_count(self) -> u64 {
+        self.bounds.len
+    }
+
     /// The start and the end of each stretch.
     #[cfg(feature = "build")]
     pub fn bounds(self, pages: Pages) -> Fallible<Vec<u64>> {
@@ -61,43 +66,66 @@ impl Case {
     }
 }
 
+/// Turns a text to upper case, a part at a time, and tells where its lower-case stretches start and
+/// end. A stretch continues over bytes that are not letters, so that there are fewer stretches.
 #[cfg(feature = "build")]
-impl Case {
-    /// Turns `text`, whose last byte is not a letter, to upper case. Returns the section, or `None`
-    /// if nothing was in lower case.
-    pub fn fold(text: &mut [u8]) -> Option<Out> {
-        Self::section(|push| Self::fold_with(text, push))
-    }
+#[derive(Default)]
+pub(crate) struct CaseFolder {
+    is_in_stretch: bool,
+}
 
-    /// Like `fold`, but calls `push` with the start and then the end of each lower-case stretch.
-    pub fn fold_with(text: &mut [u8], mut push: impl FnMut(u64)) {
-        // A stretch continues over bytes that are not letters, so that there are fewer stretches.
-        let mut at = 0;
-        let last = text.len().saturating_sub(1);
-        while let Some(skip) = text[at..].iter().position(u8::is_ascii_lowercase) {
-            let start = at + skip;
-            at = text[start..].iter().position(u8::is_ascii_uppercase).map_or(last, |n| start + n);
-            text[start..at].make_ascii_uppercase();
-            push(start as u64);
-            push(at as u64);
+#[cfg(feature = "build")]
+impl CaseFolder {
+    /// Folds `part`, the text from position `start` on, and calls `push` with each bound in it.
+    pub fn fold(&mut self, start: u64, part: &mut [u8], mut push: impl FnMut(u64)) {
+        const CHUNK: usize = 64;
+        for (start, chunk) in (start..).step_by(CHUNK).zip(part.chunks_mut(CHUNK)) {
+            let is_bound = |byte: u8, is_in_stretch: bool| {
+                byte.wrapping_sub(if is_in_stretch { b'A' } else { b'a' }) < 26
+            };
+            // Without an early exit this test is vectorized.
+            if chunk.iter().fold(false, |any, &byte| any | is_bound(byte, self.is_in_stretch)) {
+                for (position, &byte) in (start..).zip(&*chunk) {
+                    if is_bound(byte, self.is_in_stretch) {
+                        self.is_in_stretch = !self.is_in_stretch;
+                        push(position);
+                    }
+                }
+            }
+            chunk.make_ascii_uppercase();
         }
     }
 
-    /// The section for the bounds from `fold_with`, or `None` if there are none.
-    pub fn write(bounds: &[u64]) -> Option<Out> {
-        Self::section(|push| bounds.iter().copied().for_each(push))
+    /// Ends the open stretch, and tells whether there was one. If so, the position of the
+    /// terminator that has been reached is a bound.
+    pub fn end_stretch(&mut self) -> bool {
+        core::mem::take(&mut self.is_in_stretch)
+    }
+}
+
+/// Encodes the bounds that a `CaseFolder` gives.
+#[cfg(feature = "build")]
+pub(crate) struct CaseEncoder {
+    bounds: EliasFanoEncoder,
+    count: u64,
+}
+
+#[cfg(feature = "build")]
+impl CaseEncoder {
+    pub fn new() -> Self {
+        Self { bounds: EliasFanoEncoder::new(0), count: 0 }
     }
 
-    fn section(fill: impl FnOnce(&mut dyn FnMut(u64))) -> Option<Out> {
-        let mut bounds = EliasFanoEncoder::new(0);
-        let mut count = 0;
-        fill(&mut |bound| {
-            bounds.push(bound);
-            count += 1;
-        });
+    pub fn push(&mut self, bound: u64) {
+        self.bounds.push(bound);
+        self.count += 1;
+    }
+
+    /// The section, or `None` if nothing was in lower case.
+    pub fn finish(self) -> Option<Out> {
         let mut out = Out::new(Kind::Case);
-        out.number(count / 2);
-        bounds.write(&mut out);
-        (count > 0).then_some(out)
+        out.number(self.count / 2);
+        self.bounds.write(&mut out);
+        (self.count > 0).then_some(out)
     }
 }

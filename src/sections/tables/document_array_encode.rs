@@ -1,4 +1,4 @@
-//! Builds the document array from a suffix array.
+//! Builds the document array.
 
 use std::collections::HashMap;
 
@@ -51,32 +51,49 @@ impl Units {
 
     /// Encodes the section for the suffix array `sa`.
     pub fn encode<E: Copy + Into<u64> + Sync>(&self, sa: &[E], catalog: &Catalog) -> Out {
-        let rows = sa.len() as u64;
-        let (name, numbering) = match self {
-            Self::Passages => ("", Numbering::of_passages(catalog, rows)),
-            Self::Groups(field) => (&**field, Numbering::of_groups(catalog, field)),
-        };
-        let count = numbering.owners.len() as u64;
         let mut out = Out::new(Kind::DocumentArray);
-        out.words(&[name.len() as u64, numbering.shift.into(), count]);
-        out.bytes(name.as_bytes());
-        Packed::write(&mut out, numbering.owners.iter().copied(), width(catalog.count()));
-
-        let bits = unit_width(count);
-        let finder = DocumentFinder::new(catalog, rows);
-        let packed = out.zeroed_words((rows * u64::from(bits)).div_ceil(64) as usize);
+        let encoder = ArrayEncoder::start(self, catalog, &mut out);
+        let bits = encoder.bits;
+        let mut packed = vec![0; 8 * (sa.len() as u64 * u64::from(bits)).div_ceil(64) as usize];
         let jobs = packed.par_chunks_mut(CHUNK / 8 * bits as usize).zip(sa.par_chunks(CHUNK));
         jobs.for_each(|(bytes, entries)| {
             let mut units = BitBuffer::default();
-            for position in entries.iter().map(|&entry| entry.into()) {
-                let addend = numbering.addends[finder.find(position)];
-                units.push((position >> numbering.shift) + addend, bits);
-            }
+            entries.iter().for_each(|&entry| units.push(encoder.unit_at(entry.into()), bits));
             for (bytes, word) in bytes.as_chunks_mut().0.iter_mut().zip(units.words) {
                 *bytes = word.to_le_bytes();
             }
         });
+        out.append(packed.into());
         out
+    }
+}
+
+/// Tells the unit of each position, for the packed array that ends the section.
+pub(crate) struct ArrayEncoder<'a> {
+    numbering: Numbering,
+    finder: DocumentFinder<'a>,
+    /// The width of a unit in the array.
+    pub bits: u32,
+}
+
+impl<'a> ArrayEncoder<'a> {
+    /// Writes all of the section that precedes the packed array.
+    pub fn start(units: &Units, catalog: &'a Catalog, out: &mut Out) -> Self {
+        let rows = catalog.rows();
+        let (name, numbering) = match units {
+            Units::Passages => ("", Numbering::of_passages(catalog, rows)),
+            Units::Groups(field) => (&**field, Numbering::of_groups(catalog, field)),
+        };
+        let count = numbering.owners.len() as u64;
+        out.words(&[name.len() as u64, numbering.shift.into(), count]);
+        out.bytes(name.as_bytes());
+        Packed::write(out, numbering.owners.iter().copied(), width(catalog.count()));
+        Self { numbering, finder: DocumentFinder::new(catalog, rows), bits: unit_width(count) }
+    }
+
+    #[inline]
+    pub fn unit_at(&self, position: u64) -> u64 {
+        (position >> self.numbering.shift) + self.numbering.addends[self.finder.find(position)]
     }
 }
 

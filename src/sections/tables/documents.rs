@@ -218,6 +218,11 @@ impl Catalog {
         self.starts.len() as u64 - 1
     }
 
+    /// The length of the text, with a terminator for each document.
+    pub fn rows(&self) -> u64 {
+        self.starts[self.starts.len() - 1]
+    }
+
     /// Upper bound on the bytes that the catalog takes as it grows, and as its sections are made
     /// and written.
     pub fn worst_bytes(&self) -> u64 {
@@ -226,10 +231,20 @@ impl Catalog {
         2 * (held + Self::section_bytes(self.count(), names, 8))
     }
 
-    /// Adds a document of `len` bytes. `FieldValues::count_with` must have accepted `fields`.
+    /// Refuses a name or fields that cannot be stored. Returns the number of fields that the index
+    /// would have with this document.
+    pub fn check(&self, name: &[u8], fields: super::NamedValues) -> crate::Result<u64> {
+        if name.len() as u64 > MAX_NAME_LEN {
+            let message = format!("a name has {} bytes: the most is {MAX_NAME_LEN}", name.len());
+            return Err(crate::Error::BadArgument(message));
+        }
+        self.fields.count_with(fields)
+    }
+
+    /// Adds a document of `len` bytes, which `check` has accepted.
     pub fn push(&mut self, len: u64, name: &[u8], fields: super::NamedValues) {
         self.fields.push(self.count(), fields);
-        self.starts.push(self.starts[self.starts.len() - 1] + len + 1);
+        self.starts.push(self.rows() + len + 1);
         self.names.extend_from_slice(name);
         self.name_starts.push(self.names.len() as u64);
     }
@@ -251,7 +266,7 @@ impl Catalog {
 
     pub fn write(&self, enders: &[u64]) -> crate::format::Out {
         let count = self.count();
-        let rows = self.starts[self.starts.len() - 1];
+        let rows = self.rows();
         let mut ranks = vec![0; enders.len()];
         (0..).zip(enders).for_each(|(rank, &doc)| ranks[doc as usize] = rank);
         let hinted = (0..rows).step_by(1 << hint_shift(rows, count));

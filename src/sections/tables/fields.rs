@@ -217,7 +217,7 @@ mod collect {
                 [0].into_iter().chain(name_ends).chain(value_ends),
                 width(size),
             );
-            out.joined([&names[..], &self.bytes].into_iter());
+            out.append([&names[..], &self.bytes].concat().into());
             Some(out)
         }
     }

@@ -68,14 +68,16 @@ impl LineStarts {
     }
 
     #[cfg(feature = "build")]
-    pub fn write(text: &[u8]) -> crate::format::Out {
+    pub fn write(text: &crate::sys::spool::Spool) -> std::io::Result<crate::format::Out> {
+        use crate::sys::spool::TAIL;
+
         let mut starts = crate::sections::bits::EliasFanoEncoder::new(0);
-        (1..)
-            .zip(text)
-            .filter(|(_, byte)| **byte == b'\n')
-            .for_each(|(start, _)| starts.push(start));
-        let mut out = crate::format::Out::new(Kind::Lines);
+        for first in (0..text.len()).step_by(TAIL) {
+            let piece = text.read(first..first + TAIL as u64)?;
+            memchr::memchr_iter(b'\n', &piece).for_each(|at| starts.push(first + at as u64 + 1));
+        }
+        let mut out = crate::format::Out::beside(text, Kind::Lines);
         starts.write(&mut out);
-        out
+        Ok(out)
     }
 }

@@ -13,9 +13,11 @@ mod lines;
 pub(crate) mod metadata;
 
 pub(crate) use case::Case;
+#[cfg(feature = "build")]
+pub(crate) use case::{CaseEncoder, CaseFolder};
 pub(crate) use document_array::DocumentArray;
 #[cfg(feature = "build")]
-pub(crate) use document_array_encode::{ArrayMemory, Units};
+pub(crate) use document_array_encode::{ArrayEncoder, ArrayMemory, Units};
 pub(crate) use documents::Documents;
 #[cfg(feature = "build")]
 pub(crate) use documents::{Catalog, MAX_NAME_LEN};

@@ -114,7 +114,7 @@ mod tests {
     use std::io::Write;
 
     use super::*;
-    use crate::format::{Kind, Out, write_file, write_to_vec};
+    use crate::format::{Kind, Out, write_file, write_to_buffer};
 
     /// Takes 100 bytes at a time, until write number `left` ends as `fault` says.
     struct Faulty<'a> {
@@ -160,7 +160,7 @@ mod tests {
     fn a_fault_in_any_write_leaves_the_old_file_or_the_whole_new_one() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("a.bwix");
-        let new = write_to_vec(&sections());
+        let new = write_to_buffer(&sections()).unwrap().to_vec();
         let faults: [(fn() -> _, bool); 4] = [
             (|| Err(io::ErrorKind::StorageFull.into()), true),
             (|| Ok(0), true),

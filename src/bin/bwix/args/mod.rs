@@ -7,6 +7,7 @@ mod groups;
 mod index;
 mod matching;
 mod numbers;
+mod output;
 mod search;
 mod storage;
 
@@ -15,6 +16,7 @@ pub use groups::{GroupArgs, Grouping};
 pub use index::{IndexArgs, MemoryArgs, require_samples};
 pub use matching::MatchingArgs;
 pub use numbers::{ThreadArgs, parse_positive, parse_size, thread_count};
+pub use output::OutputArgs;
 pub use search::{Batch, Pattern, SearchArgs, as_list_flag};
 pub use storage::StorageArgs;
 

@@ -12,6 +12,7 @@ mod lookup;
 mod manifest;
 mod manual;
 mod matches;
+mod merge;
 mod overlap;
 mod repeats;
 mod search;
@@ -25,6 +26,7 @@ use anyhow::Result;
 #[derive(clap::Subcommand)]
 pub enum Command {
     Build(build::Build),
+    Merge(merge::Merge),
     Manifest(manifest::Manifest),
     Count(count::Count),
     Locate(locate::Locate),
@@ -45,13 +47,14 @@ pub enum Command {
 impl Command {
     /// Runs the command. `program` describes all arguments, for the completions and the manual.
     pub fn run(self, program: fn() -> clap::Command) -> Result<ExitCode> {
-        // A build sets the allocator up itself, according to its memory budget.
+        // A build or a merge sets the allocator up itself, according to its memory budget.
         #[cfg(unix)]
-        if !matches!(self, Self::Build(_)) {
+        if !matches!(self, Self::Build(_) | Self::Merge(_)) {
             crate::process::allocator::prepare_query();
         }
         match self {
             Self::Build(command) => command.run()?,
+            Self::Merge(command) => command.run()?,
             Self::Manifest(command) => command.run()?,
             Self::Count(command) => command.run()?,
             Self::Locate(command) => return command.run(),

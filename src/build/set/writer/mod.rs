@@ -1,10 +1,12 @@
 //! [`ShardWriter`], which cuts documents into shards that each build within a memory budget.
 
+mod one_file;
 mod output;
 
 use std::fmt;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::batches::Batches;
@@ -16,6 +18,7 @@ use super::shards;
 use super::staging::StagedShards;
 use crate::build::Builder;
 use crate::build::estimate::{self, Tally};
+use crate::build::one_file::Collector;
 use crate::build::options::Levels;
 use crate::format::manifest::MAX_SHARDS;
 use crate::format::{MAX_ROWS, Out};
@@ -57,6 +60,8 @@ pub struct ShardWriter {
     tally: Tally,
     budget: Option<u64>,
     batches: Batches,
+    /// Set if the index is to be one file. It takes the documents, in place of `builder`.
+    collector: Option<Collector>,
     /// Number of documents before the current batch, including those of an index that is appended
     /// to.
     earlier_documents: u64,
@@ -69,8 +74,8 @@ pub struct ShardWriter {
     /// Number of shards so far, kept from the existing index or newly built.
     shards: usize,
     cancellation: Cancellation,
-    /// Set if the writer appends. It holds the lock throughout, since the document numbers that it
-    /// returns depend on the existing index.
+    /// Set if the writer appends or merges. It holds the lock throughout, since what it writes
+    /// depends on the existing index.
     append_lock: Option<WriterLock>,
     /// Whether building or writing a shard has failed, which loses the shard's documents.
     has_failed: bool,
@@ -106,16 +111,26 @@ impl ShardWriter {
         path: impl AsRef<Path>,
         max_memory: Option<u64>,
     ) -> Result<Self> {
-        match Destination::of(path.as_ref())? {
+        Self::replacing(builder, path.as_ref(), max_memory, false)?.start()
+    }
+
+    /// A writer that has not started. With `holds_lock`, other writers for `path` are refused.
+    fn replacing(
+        builder: Builder,
+        path: &Path,
+        budget: Option<u64>,
+        holds_lock: bool,
+    ) -> Result<Self> {
+        match Destination::of(path)? {
             Destination::Path(path) => {
                 let lock = WriterLock::take(&path, output::LOCK_TIMEOUT)?;
                 let existing = Existing::at(&path)?;
-                drop(lock);
-                Self::new(builder, path, existing, max_memory).start()
+                let append_lock = holds_lock.then_some(lock);
+                Ok(Self { append_lock, ..Self::new(builder, path, existing, budget) })
             }
             Destination::Stream(stream) => {
-                let writer = Self::new(builder, path.as_ref().into(), Existing::Stream, max_memory);
-                Self { stream: Some(stream), ..writer }.start()
+                let writer = Self::new(builder, path.into(), Existing::Stream, budget);
+                Ok(Self { stream: Some(stream), ..writer })
             }
         }
     }
@@ -185,6 +200,7 @@ impl ShardWriter {
             tally: Tally::default(),
             budget,
             batches: Batches::default(),
+            collector: None,
             earlier_documents: 0,
             path,
             existing,
@@ -205,11 +221,14 @@ impl ShardWriter {
         // Whether automatic levels suit a sample rate depends on the text.
         if options.levels != Levels::Auto {
             options.sampling(0)?;
-        } else if options.sample_rate.is_some() && self.budget.is_some() {
+        } else if options.sample_rate.is_some() && self.budget.is_some() && self.collector.is_none()
+        {
             let message = "automatic levels set each shard's sample rate: choose one or the other";
             return Err(Error::BadArgument(message.into()));
         }
         options.has_budget = self.budget.is_some();
+        let cancellation = self.cancellation.clone();
+        options.check_cancelled = Arc::new(move || cancellation.hold_off().map(drop));
         if self.stream.is_none() {
             self.sweep();
             // The scratch directory is dropped at once, so that a build that is killed while it
@@ -218,6 +237,8 @@ impl ShardWriter {
         }
         if self.budget.is_some() {
             heap::return_large_blocks();
+        }
+        if self.budget.is_some() || self.collector.is_some() {
             let (text, catalog) = self.builder.take_documents()?;
             for doc in 0..catalog.count() {
                 let mut text =
@@ -298,10 +319,16 @@ impl ShardWriter {
         lookahead: u64,
     ) -> Result<u64> {
         self.check_not_failed()?;
+        if let Some(collector) = &mut self.collector {
+            collector.catalog().check(name, fields)?;
+            // A part of the text may be in the temporary file, so no error is recovered from.
+            let added = collector.add(&self.builder.options, name, text, fields);
+            return added.inspect_err(|_| self.has_failed = true);
+        }
         let Some(budget) = self.budget else {
             return Ok(self.earlier_documents + self.builder.add_with_fields(name, text, fields)?);
         };
-        let field_count = self.builder.check_document(name, fields)?;
+        let field_count = self.builder.catalog().check(name, fields)?;
         let tally = Tally::of_document(name).with_fields(fields, field_count);
         let read = self.read_within(budget, tally, text, lookahead);
         let closed = read.and_then(|tally| Ok((tally, self.builder.close_document(name, fields)?)));
@@ -350,6 +377,9 @@ impl ShardWriter {
     #[cfg(feature = "input")]
     pub(crate) fn lower_budget(&mut self, budget: u64) {
         self.budget = Some(budget);
+        if let Some(collector) = &mut self.collector {
+            collector.budget = Some(budget);
+        }
     }
 
     #[cfg(feature = "input")]
@@ -361,8 +391,8 @@ impl ShardWriter {
     /// called.
     #[cfg(feature = "input")]
     pub(crate) fn cancellation_check(&self) -> impl Fn() -> io::Result<()> + use<> {
-        let cancellation = self.cancellation.clone();
-        move || cancellation.hold_off().map(drop)
+        let check = self.builder.options.check_cancelled.clone();
+        move || check()
     }
 
     fn too_large(&self, tally: &Tally) -> Error {
@@ -467,6 +497,9 @@ impl ShardWriter {
     /// ```
     pub fn finish(mut self) -> Result<()> {
         self.check_not_failed()?;
+        if let Some(collector) = self.collector.take() {
+            return self.finish_one_file(collector);
+        }
         let is_first = self.staged.is_none() && self.append_lock.is_none();
         if is_first && self.budget.is_some_and(|budget| self.needs(&self.tally) > budget) {
             return Err(self.too_large(&self.tally));

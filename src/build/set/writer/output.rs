@@ -22,10 +22,9 @@ impl ShardWriter {
 
     pub(super) fn start_staging(&self) -> Result<StagedShards> {
         let kept = match (&self.append_lock, &self.existing) {
+            _ if self.batches.has_merged_existing => Vec::new(),
             (Some(_), Existing::Set(entries)) => entries.clone(),
-            (Some(_), Existing::File(_)) if !self.batches.has_merged_existing => {
-                vec![shards::describe(&self.path, 0)?]
-            }
+            (Some(_), Existing::File(_)) => vec![shards::describe(&self.path, 0)?],
             _ => Vec::new(),
         };
         // The lock keeps a set from being replaced by a file before the scratch directory is made

@@ -1,29 +1,36 @@
 //! Writes a hybrid bit vector.
 
-use rayon::prelude::*;
-
 use super::{CHUNK, CHUNKS, Hybrid, INVERTED, LEN, LINE_BITS, MASKED, PLAIN, RUNS};
 use crate::format::{CacheLine, Out};
 use crate::sections::bits::BitBuffer;
+use crate::sys::waves::in_waves;
+
+/// The directory lines in one parallel job.
+const JOB_LINES: u64 = 64;
 
 impl Hybrid {
     pub fn write(out: &mut Out, bits: &BitBuffer) {
-        let lines = (0..bits.len / LINE_BITS + 1).into_par_iter();
-        let lines: Vec<_> = lines.map(|line| encode_line(bits, line * LINE_BITS)).collect();
-        let payload: Vec<&[u8]> = lines.iter().map(|(_, bytes)| &bytes[..]).collect();
-        let payload = payload.concat();
-        out.number(payload.len() as u64);
-        out.align();
+        let count = bits.len / LINE_BITS + 1;
+        let encode = |job: u64| {
+            let lines = job * JOB_LINES..count.min((job + 1) * JOB_LINES);
+            Vec::from_iter(lines.map(|line| encode_line(bits, line * LINE_BITS)))
+        };
+        let mut directory = out.array();
+        let mut payload = out.array();
         let mut ones = 0u64;
-        let mut bytes = 0u64;
-        for (mut line, payload) in lines {
-            line[26..32].copy_from_slice(&ones.to_le_bytes()[..6]);
-            line[58..].copy_from_slice(&bytes.to_le_bytes()[..6]);
-            out.bytes(&line);
-            ones += line[..26].iter().map(|&count| u64::from(count)).sum::<u64>();
-            bytes += payload.len() as u64;
-        }
-        out.bytes(&payload);
+        in_waves(count.div_ceil(JOB_LINES), 4, encode, |lines| {
+            for (mut line, bytes) in lines {
+                line[26..32].copy_from_slice(&ones.to_le_bytes()[..6]);
+                line[58..].copy_from_slice(&payload.len().to_le_bytes()[..6]);
+                directory.push(&line);
+                payload.push(&bytes);
+                ones += line[..26].iter().map(|&count| u64::from(count)).sum::<u64>();
+            }
+        });
+        out.number(payload.len());
+        out.align();
+        out.append(directory);
+        out.append(payload);
     }
 }
 

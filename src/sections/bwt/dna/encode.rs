@@ -2,13 +2,13 @@
 
 use std::cmp::Reverse;
 
-use rayon::prelude::*;
-
 use super::{BLOCK, EXCEPTION, ExceptionRecord, FLAGGED, digit_table};
 use crate::format::{CacheLine, Kind, Out};
 use crate::sections::bits::gather_bits;
 use crate::sections::bits::quad::{self, DIGITS, QuadLines};
 use crate::sections::bwt::{Alphabet, in_order::Symbols, tree};
+use crate::sys::spool::Spool;
+use crate::sys::waves::in_waves;
 
 /// The symbols of the four most frequent bytes, sorted and padded with zeros if there are fewer,
 /// and how many rows they fill.
@@ -55,11 +55,16 @@ impl EncodedBlock {
 
 pub(in crate::sections::bwt) struct Encoder {
     symbols: [u16; 4],
-    blocks: Vec<EncodedBlock>,
+    lines: Spool,
+    records: Spool,
+    exceptions: Vec<u16>,
+    /// For each block, the count of each digit and the number of its records.
+    blocks: Vec<([u32; 4], u64)>,
 }
 
 impl Encoder {
-    pub fn new(source: Symbols, rows: u64, symbols: [u16; 4]) -> Self {
+    /// Encodes the lines, and keeps them where `home` keeps its bytes.
+    pub fn new(source: Symbols, rows: u64, symbols: [u16; 4], home: &Spool) -> Self {
         let digit_of = digit_table(symbols);
         let size = BLOCK * DIGITS;
         let build = |number: u64| {
@@ -73,39 +78,47 @@ impl Encoder {
             }
             block
         };
-        Self { symbols, blocks: (0..rows / size + 1).into_par_iter().map(build).collect() }
+        let [lines, records] = [home.sibling(), home.sibling()];
+        let mut all = Self { symbols, lines, records, exceptions: Vec::new(), blocks: Vec::new() };
+        in_waves(rows / size + 1, 2 * tree::WAVE_BLOCKS, build, |block| {
+            all.lines.push(block.lines.as_flattened());
+            all.records.push(block.records.as_flattened());
+            all.exceptions.extend(block.exceptions);
+            all.blocks.push((block.counts, block.records.len() as u64));
+        });
+        all
     }
 
-    fn record_count(&self) -> usize {
-        self.blocks.iter().map(|block| block.records.len()).sum()
+    fn record_count(&self) -> u64 {
+        self.records.len() / size_of::<ExceptionRecord>() as u64
     }
 
     /// Whether at most a quarter of the lines are flagged, apart from one for the terminator that
     /// any text has.
     pub fn is_mostly_plain(&self) -> bool {
-        self.record_count() <= 1 + self.blocks.iter().map(|b| b.lines.len()).sum::<usize>() / 4
+        self.record_count() <= 1 + self.lines.len() / size_of::<CacheLine>() as u64 / 4
     }
 
     pub fn write(self, alphabet: &Alphabet, shift: u32) -> Out {
-        let mut out = Out::new(Kind::DnaBwt);
+        let mut out = Out::beside(&self.lines, Kind::DnaBwt);
         out.words(&self.symbols.map(u64::from));
-        out.number(self.record_count() as u64);
+        out.number(self.record_count());
         out.align();
-        self.blocks.iter().for_each(|block| out.bytes(block.lines.as_flattened()));
-        self.blocks.iter().for_each(|block| out.bytes(block.records.as_flattened()));
+        out.append(self.lines);
+        out.append(self.records);
         out.align();
         let mut bases = self.symbols.map(|s| if s == 0 { 0 } else { alphabet.rows_of(s)[0] });
-        for block in &self.blocks {
+        for (counts, _) in &self.blocks {
             out.words(&bases);
-            bases = core::array::from_fn(|digit| bases[digit] + u64::from(block.counts[digit]));
+            bases = core::array::from_fn(|digit| bases[digit] + u64::from(counts[digit]));
         }
         let mut records = 0;
-        for block in &self.blocks {
+        for (_, count) in &self.blocks {
             out.number(records);
-            records += block.records.len() as u64;
+            records += count;
         }
 
-        let exceptions: Vec<u16> = self.blocks.into_iter().flat_map(|b| b.exceptions).collect();
+        let exceptions = self.exceptions;
         let source = |start: u64, symbols: &mut [u16]| {
             symbols.copy_from_slice(&exceptions[start as usize..][..symbols.len()]);
         };

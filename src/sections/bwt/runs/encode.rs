@@ -23,6 +23,10 @@ impl Run {
         self.0 as u16
     }
 
+    pub fn rename(&mut self, symbol: u16) {
+        self.0 = self.len() << 16 | u64::from(symbol);
+    }
+
     pub fn len(self) -> u64 {
         self.0 >> 16
     }

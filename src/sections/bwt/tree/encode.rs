@@ -2,31 +2,49 @@
 
 use std::collections::VecDeque;
 
-use rayon::prelude::*;
-
 use super::huffman::{self, Subtree};
 use super::{ABSENT, Digits, Edge, MAX_SKIP};
 use crate::format::{CacheLine, Out};
 use crate::sections::bits::quad::{self, QuadLines};
 use crate::sections::bits::{BitBuffer, Hybrid, gather_bits};
 use crate::sections::bwt::in_order::Symbols;
+use crate::sys::spool::Spool;
+use crate::sys::waves::in_waves;
+
+/// The blocks that each thread encodes in one wave.
+pub(in crate::sections::bwt) const WAVE_BLOCKS: usize = 4;
+
+/// Upper bound on the bytes that `encode` takes for the nodes and tables of trees over `rows`
+/// symbols of `alphabet` kinds. The section has no more bytes than this besides its digits.
+pub(in crate::sections::bwt) fn table_bytes<D: Store>(rows: u64, alphabet: u64, shift: u32) -> u64 {
+    let nodes = alphabet.div_ceil(D::ARITY - 1);
+    // A node has its edges, and may pad its digits by a line.
+    let node_bytes = size_of::<Node>() as u64 + 8 * D::ARITY + 64;
+    (rows / (D::UNIT << shift) + 1) * (nodes * node_bytes + 4 * alphabet + 64)
+}
 
 /// The writing side of `Digits`.
 pub(crate) trait Store: Digits {
-    type Packed: Send + Sync;
+    type Packed: Send;
+    /// The digits of many nodes, one after the other.
+    type Sequence: Send;
     /// Whether rank counts from the start of the sequence, rather than of the node.
     const RUNNING_RANKS: bool;
 
     /// Packs a node's digits, one a byte, into `span` positions.
     fn pack(digits: &[u8], span: u64) -> Self::Packed;
 
-    fn write<'a>(out: &mut Out, nodes: impl Iterator<Item = &'a Self::Packed>)
-    where
-        Self::Packed: 'a;
+    /// An empty sequence that is to be written to `out`.
+    fn sequence(out: &Out) -> Self::Sequence;
+
+    fn push(sequence: &mut Self::Sequence, node: &Self::Packed);
+
+    fn write(out: &mut Out, roots: Self::Sequence, others: Self::Sequence);
 }
 
 impl Store for QuadLines {
     type Packed = Vec<CacheLine>;
+    type Sequence = Spool;
     const RUNNING_RANKS: bool = false;
 
     fn pack(digits: &[u8], span: u64) -> Vec<CacheLine> {
@@ -36,14 +54,24 @@ impl Store for QuadLines {
         (0..span / quad::DIGITS).map(next).collect()
     }
 
-    fn write<'a>(out: &mut Out, nodes: impl Iterator<Item = &'a Vec<CacheLine>>) {
+    fn sequence(out: &Out) -> Spool {
+        out.array()
+    }
+
+    fn push(sequence: &mut Spool, node: &Vec<CacheLine>) {
+        sequence.push(node.as_flattened());
+    }
+
+    fn write(out: &mut Out, roots: Spool, others: Spool) {
         out.align();
-        nodes.for_each(|lines| out.bytes(lines.as_flattened()));
+        out.append(roots);
+        out.append(others);
     }
 }
 
 impl Store for Hybrid {
     type Packed = BitBuffer;
+    type Sequence = BitBuffer;
     const RUNNING_RANKS: bool = true;
 
     fn pack(digits: &[u8], span: u64) -> BitBuffer {
@@ -53,26 +81,34 @@ impl Store for Hybrid {
         BitBuffer { words: digits.chunks(64).map(word).collect(), len: span }
     }
 
-    fn write<'a>(out: &mut Out, nodes: impl Iterator<Item = &'a BitBuffer>) {
-        let mut bits = BitBuffer::default();
-        nodes.for_each(|node| bits.append(node));
-        Hybrid::write(out, &bits);
+    fn sequence(_: &Out) -> BitBuffer {
+        BitBuffer::default()
+    }
+
+    fn push(sequence: &mut BitBuffer, node: &BitBuffer) {
+        sequence.append(node);
+    }
+
+    fn write(out: &mut Out, mut roots: BitBuffer, others: BitBuffer) {
+        roots.append(&others);
+        drop(others);
+        Hybrid::write(out, &roots);
     }
 }
 
-struct Node<D: Store> {
-    digits: D::Packed,
-    span: u64,
+#[derive(Clone, Copy)]
+struct Node {
+    span: u32,
     /// For each digit, how often it occurs and the target of its edge.
-    counts: [u64; 4],
+    counts: [u32; 4],
     targets: [u16; 4],
     /// The digits on the path from the root to this node, the first in the lowest bits.
     code: u16,
     depth: u32,
 }
 
-/// A block's nodes in breadth-first order.
-fn build_block<D: Store>(symbols: Vec<u16>, root_span: u64) -> Vec<Node<D>> {
+/// A block's nodes in breadth-first order, each with its digits.
+fn build_block<D: Store>(symbols: Vec<u16>, root_span: u64) -> Vec<(Node, D::Packed)> {
     let counts = histogram(&symbols);
     let root = huffman::code(&counts, D::ARITY as usize, D::MAX_DEPTH);
     let mut queue = VecDeque::from([(root, symbols, root_span, 0, 0)]);
@@ -84,7 +120,7 @@ fn build_block<D: Store>(symbols: Vec<u16>, root_span: u64) -> Vec<Node<D>> {
         for (digit, child) in children.iter().enumerate() {
             child.for_each_symbol(&mut |symbol| {
                 digit_of[usize::from(symbol)] = digit as u8;
-                totals[digit] += u64::from(counts[usize::from(symbol)]);
+                totals[digit] += counts[usize::from(symbol)];
             });
         }
         let digits: Vec<u8> = symbols.iter().map(|&s| digit_of[usize::from(s) % 512]).collect();
@@ -94,19 +130,14 @@ fn build_block<D: Store>(symbols: Vec<u16>, root_span: u64) -> Vec<Node<D>> {
                 Subtree::Node(children) => {
                     let below = filter(&symbols, &digits, digit as u8, totals[digit] as usize);
                     let code = code | (digit as u16) << (D::BITS * depth);
-                    queue.push_back((children, below, D::span(totals[digit]), code, depth + 1));
+                    let span = D::span(totals[digit].into());
+                    queue.push_back((children, below, span, code, depth + 1));
                     queue.len() as u16
                 }
             };
         }
-        nodes.push(Node {
-            digits: D::pack(&digits, span),
-            span,
-            counts: totals,
-            targets,
-            code,
-            depth,
-        });
+        let node = Node { span: span as u32, counts: totals, targets, code, depth };
+        nodes.push((node, D::pack(&digits, span)));
     }
     nodes
 }
@@ -150,19 +181,25 @@ pub(in crate::sections::bwt) fn encode<D: Store>(
         source(start, &mut symbols);
         build_block::<D>(symbols, size.min(D::span(rows) - start))
     };
-    let blocks: Vec<_> = (0..rows / size + 1).into_par_iter().map(build).collect();
-    let roots = || blocks.iter().map(|nodes| &nodes[0]);
-    let stored = || roots().chain(blocks.iter().flat_map(|nodes| &nodes[1..]));
+    let mut blocks: Vec<Box<[Node]>> = Vec::new();
+    // The digits of the roots, and those of the other nodes.
+    let mut digits = [D::sequence(out), D::sequence(out)];
+    in_waves(rows / size + 1, WAVE_BLOCKS, build, |block| {
+        for (node, packed) in &block {
+            D::push(&mut digits[usize::from(node.depth > 0)], packed);
+        }
+        blocks.push(block.iter().map(|(node, _)| *node).collect());
+    });
 
-    let add = |sum: [u64; 4], node: &Node<D>| {
+    let add = |sum: [u64; 4], node: &Node| {
         if D::RUNNING_RANKS {
-            core::array::from_fn(|digit| sum[digit] + node.counts[digit])
+            core::array::from_fn(|digit| sum[digit] + u64::from(node.counts[digit]))
         } else {
             sum
         }
     };
     // The ranks before the next root, and before the next node that is no root.
-    let mut ranks = [[0; 4], roots().fold([0; 4], add)];
+    let mut ranks = [[0; 4], blocks.iter().map(|nodes| &nodes[0]).fold([0; 4], add)];
     let mut position = D::span(rows);
     let mut next_rows = first_rows.to_vec();
     let mut firsts = Vec::new();
@@ -174,7 +211,7 @@ pub(in crate::sections::bwt) fn encode<D: Store>(
             let before = &mut ranks[usize::from(node.depth > 0)];
             for (digit, &rank) in before[..D::ARITY as usize].iter().enumerate() {
                 let target = node.targets[digit];
-                let count = node.counts[digit];
+                let count = u64::from(node.counts[digit]);
                 let (next, len) = if target & Edge::LEAF != 0 {
                     let symbol = usize::from(target & !Edge::LEAF);
                     let code = node.code | (digit as u16) << (D::BITS * node.depth);
@@ -196,12 +233,13 @@ pub(in crate::sections::bwt) fn encode<D: Store>(
 
     out.number(shift.into());
     out.number(edges.len() as u64 / D::ARITY);
-    out.number(stored().map(|node| node.span).sum());
+    out.number(blocks.iter().flatten().map(|node| u64::from(node.span)).sum());
     out.words(&firsts);
     out.bytes(&codes.iter().flat_map(|code| code.to_le_bytes()).collect::<Vec<u8>>());
     out.align();
     out.words(&edges);
-    D::write(out, stored().map(|node| &node.digits));
+    let [roots, others] = digits;
+    D::write(out, roots, others);
 }
 
 fn fill_skips(codes: &mut [u16]) {

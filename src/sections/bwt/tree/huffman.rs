@@ -3,7 +3,7 @@
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 #[derive(Clone, Debug)]
-pub(super) enum Subtree {
+pub(crate) enum Subtree {
     Leaf(u16),
     Node(Vec<Subtree>),
 }
@@ -26,7 +26,7 @@ impl Subtree {
 
 /// Builds a Huffman tree of at most `max_depth` levels for the symbols whose count is not zero, and
 /// returns the root's children.
-pub(super) fn code(counts: &[u32], arity: usize, max_depth: u32) -> Vec<Subtree> {
+pub(crate) fn code(counts: &[u32], arity: usize, max_depth: u32) -> Vec<Subtree> {
     // Raising the rare symbols' weights flattens the tree, and costs little as they are rare.
     let mut floor = 1;
     loop {

@@ -19,7 +19,7 @@ mod digits;
 #[cfg(feature = "build")]
 mod encode;
 #[cfg(feature = "build")]
-mod huffman;
+pub(crate) mod huffman;
 mod path;
 mod read;
 mod stream;
@@ -27,7 +27,7 @@ mod stream;
 use alloc::vec::Vec;
 
 #[cfg(feature = "build")]
-pub(super) use encode::encode;
+pub(super) use encode::{WAVE_BLOCKS, encode, table_bytes};
 
 use super::lanes::{STREAM, is_streamed};
 use super::{Alphabet, Bracket, Encoding, Rows, Scratch, Step, Walk};

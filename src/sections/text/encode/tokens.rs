@@ -1,11 +1,13 @@
 //! Writes the text as tokens: each segment by itself, in parallel.
 
 use std::cmp::Reverse;
+use std::io;
 
 use rayon::prelude::*;
 
 use super::dictionary::Dictionary;
 use crate::format::Out;
+use crate::sys::spool::Spool;
 
 /// A block has `1 << BLOCK_SHIFT` positions. Each block costs about five bytes, and a read skips
 /// half a block on average.
@@ -101,28 +103,48 @@ fn lay_out(strings: &[&[u8]]) -> (Vec<[u8; 4]>, Vec<u8>) {
     (strings.iter().zip(hosts).map(entry).collect(), bytes)
 }
 
-/// Writes `text` as tokens. `blocks` overrides `BLOCK_SHIFT` and the number of blocks in a segment.
-pub(super) fn write(out: &mut Out, text: &[u8], blocks: Option<(u32, usize)>) {
-    // Segments of equal size, since a short last one would pay much for its dictionary.
-    let even = text.len().div_ceil(1 << BLOCK_SHIFT).div_ceil(text.len().div_ceil(SEGMENT).max(1));
-    let (shift, segment_blocks) = blocks.unwrap_or((BLOCK_SHIFT, even.max(1)));
-    let encode = |text| Segment::new(text, 1 << shift);
-    let segments: Vec<Segment> = text.par_chunks(segment_blocks << shift).map(encode).collect();
+/// The blocks in each segment of a text of `rows`. The segments are of equal size, since a short
+/// last one would pay much for its dictionary.
+fn even_blocks(rows: u64) -> u64 {
+    rows.div_ceil(1 << BLOCK_SHIFT).div_ceil(rows.div_ceil(SEGMENT as u64).max(1)).max(1)
+}
+
+/// The positions in each segment of a text of `rows`.
+pub(super) fn segment_len(rows: u64) -> u64 {
+    even_blocks(rows) << BLOCK_SHIFT
+}
+
+/// Writes `text` as tokens, `at_once` segments at a time. `blocks` overrides `BLOCK_SHIFT` and the
+/// number of blocks in a segment.
+pub(super) fn write(
+    out: &mut Out,
+    text: &Spool,
+    blocks: Option<(u32, usize)>,
+    at_once: usize,
+) -> io::Result<()> {
+    let (shift, segment_blocks) = blocks.unwrap_or((BLOCK_SHIFT, even_blocks(text.len()) as usize));
+    let len = segment_blocks << shift;
+    let encode =
+        |&start: &u64| Ok(Segment::new(&text.read(start..start + len as u64)?, 1 << shift));
 
     let mut totals = [0; 3];
     let mut firsts = vec![totals];
-    for sizes in segments.iter().map(Segment::sizes) {
-        totals = std::array::from_fn(|i| totals[i] + sizes[i]);
-        firsts.push(totals);
+    let [mut starts, mut entries, mut strings, mut tokens] = std::array::from_fn(|_| out.array());
+    for group in Vec::from_iter((0..text.len()).step_by(len)).chunks(at_once) {
+        for segment in group.par_iter().map(encode).collect::<io::Result<Vec<Segment>>>()? {
+            let sizes = segment.sizes();
+            totals = std::array::from_fn(|i| totals[i] + sizes[i]);
+            firsts.push(totals);
+            starts.push(segment.starts().as_flattened());
+            entries.push(segment.entries.as_flattened());
+            strings.push(&segment.strings);
+            segment.parts.into_iter().for_each(|part| tokens.push(part.tokens.as_flattened()));
+        }
     }
-    let starts: Vec<[u8; 4]> = segments.iter().flat_map(Segment::starts).collect();
     out.number(shift.into());
     out.number(segment_blocks as u64);
     out.words(&totals);
     out.words(firsts.as_flattened());
-    out.bytes(starts.as_flattened());
-    out.joined(segments.iter().map(|segment| segment.entries.as_flattened()));
-    out.joined(segments.iter().map(|segment| &segment.strings[..]));
-    let parts = segments.iter().flat_map(|segment| &segment.parts);
-    out.joined(parts.map(|part| part.tokens.as_flattened()));
+    [starts, entries, strings, tokens].into_iter().for_each(|array| out.append(array));
+    Ok(())
 }

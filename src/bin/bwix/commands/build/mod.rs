@@ -3,19 +3,18 @@
 mod inputs;
 
 use std::error::Error as _;
-use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use anyhow::{Result, anyhow, bail, ensure};
-use bwix::input::{self, Output, Summary, Warning, WarningKind};
+use anyhow::{Result, anyhow};
+use bwix::input::{self, Summary, Warning, WarningKind};
 use bwix::internal::as_flag;
 
 use inputs::InputArgs;
 
-use crate::args::{StorageArgs, ThreadArgs, parse_size};
+use crate::args::{OutputArgs, StorageArgs};
 use crate::output::{Bar, counted, note};
 #[cfg(unix)]
-use crate::process::{allocator, signals::SignalGuard};
+use crate::process::signals::SignalGuard;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -27,6 +26,7 @@ Examples:
   bwix build -o corpus.bwix shard-*.jsonl.zst --name-field id
   bwix build -o chats.bwix dataset/ --text-field 'messages[].content' --keep-field source
   bwix build -o linux.bwix linux --max-memory 1G
+  bwix build -o human.bwix GRCh38.fa.gz --max-memory 4G --one-file
   bwix build -o corpus.bwix --append new.jsonl.zst --name-field id
   samtools fastq reads.bam | bwix build -o reads.bwix --format fastq -";
 
@@ -38,7 +38,9 @@ Examples:
 /// records it gives only the files of that format, and none under a name that starts with . or _
 ///
 /// OUT is replaced only once the new index is complete. With --max-memory or --append it may become
-/// a set: a directory of index files, the shards, which is searched like one file.
+/// a set: a directory of index files, the shards, which is searched like one file, but more slowly.
+/// --one-file merges instead, in about 1.2 bytes of memory a byte of text, or 0.8 a base. Temporary
+/// files beside OUT then take up to the size of the text and of the index.
 ///
 /// With --append, these carry over from the index unless they are given: --profile, --sample,
 /// --levels, --lcp, --store-text, --document-array, --fold-case, --no-line-numbers and --meta. Give
@@ -46,46 +48,30 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Build {
-    /// The index to write
-    #[arg(short, long, value_name = "OUT")]
-    output: PathBuf,
-    /// Replace OUT even if it is not empty, not an index and not named *.bwix
+    #[command(flatten)]
+    output: OutputArgs,
+    /// Write one file whatever --max-memory is, by merging; a document may then have any size
     #[arg(long)]
-    force: bool,
+    one_file: bool,
+    /// Add the input to the index at OUT; input options do not carry over
+    #[arg(long)]
+    append: bool,
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
     storage: StorageArgs,
-    #[command(flatten)]
-    threads: ThreadArgs,
-    /// Keep the whole process within this much memory, such as 512M or 1.5G, by building in shards
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
-    max_memory: Option<u64>,
-    /// Add the input to the index at OUT; input options do not carry over
-    #[arg(long)]
-    append: bool,
-    /// Store a value for `info` to show; may be repeated
-    #[arg(long, value_name = "KEY=VALUE", value_parser = parse_pair)]
-    meta: Vec<(String, String)>,
-}
-
-fn parse_pair(text: &str) -> Result<(String, String)> {
-    match text.split_once('=') {
-        Some((key, value)) if !key.is_empty() => Ok((key.into(), value.into())),
-        _ => bail!("expected a key, `=` and a value"),
-    }
 }
 
 impl Build {
     pub fn run(self) -> Result<()> {
-        ensure!(self.output != Path::new("-"), "-o needs a path; for a pipe, use /dev/stdout");
-        #[cfg(unix)]
-        allocator::prepare_build(self.max_memory.is_some());
+        self.output.prepare()?;
         let left_out = OnceLock::new();
         let summary = self.build(&left_out).map_err(|error| {
             let cause = error.source().and_then(|source| source.downcast_ref());
-            let hint = match (cause, self.max_memory) {
-                (Some(bwix::Error::OutOfMemory { .. }), None) => "; --max-memory builds in shards",
+            let hint = match (cause, self.output.max_memory) {
+                (Some(bwix::Error::OutOfMemory { .. }), None) if !self.one_file => {
+                    "; --max-memory builds in shards, or with --one-file by merging"
+                }
                 (Some(bwix::Error::OutOfMemory { .. }), Some(_)) => "; lower --max-memory",
                 _ => "",
             };
@@ -106,15 +92,10 @@ impl Build {
             WarningKind::LeftOut => _ = left_out.set(warning.message(as_flag)),
             _ => bar.note(warning.message(as_flag)),
         };
-        let mut output = Output::new(&self.output);
+        let mut output = self.output.output();
         output.append = self.append;
-        output.force = self.force;
-        output.max_memory = self.max_memory;
-        let mut builder =
-            self.storage.builder().threads(self.threads.count).progress(bar.reporter());
-        for (key, value) in &self.meta {
-            builder = builder.metadata(key, value);
-        }
+        output.one_file = self.one_file;
+        let builder = self.output.apply(self.storage.builder()).progress(bar.reporter());
         let options = self.input.options();
         let build = input::Build::prepare(&self.input.inputs, &options, builder, &output, &warn)?;
         #[cfg(unix)]
@@ -132,6 +113,12 @@ impl Build {
             (Some(size), 0) => format!(" ({now}{size} bytes)"),
             (Some(size), shards) => format!(" ({now}{}, {size} bytes)", counted(shards, "shard")),
         };
-        note(format_args!("{verb} {documents} of {bytes} {at} {}{written}", self.output.display()));
+        note(format_args!(
+            "{verb} {documents} of {bytes} {at} {}{written}",
+            self.output.path.display()
+        ));
+        if summary.shards > 1 && !self.append {
+            note("--one-file would make one file in the same memory, which is searched faster");
+        }
     }
 }

@@ -1,0 +1,238 @@
+//! Reads the documents of an index file back, for a merge.
+//!
+//! One walk through the file's BWT gives the text, and proves that the BWT is that text's. Every
+//! section is then built anew, so nothing else in the file has to be trusted.
+
+use std::ops::Range;
+
+use super::collector::Collector;
+use crate::build::base::{Base, RemovedRows};
+use crate::build::estimate::Tally;
+use crate::build::merge::Tracked;
+use crate::build::merge_plan::{MergeMemory, MergePlan, tracked_rate};
+use crate::build::options::Options;
+use crate::build::threads;
+use crate::engine::{TextWalk, View};
+use crate::progress::Stage;
+use crate::{Error, Index, Result};
+
+/// One index file, and which of its documents are left out.
+pub(crate) struct Import {
+    pub index: Index<'static>,
+    /// A flag for each document, or none if all are kept.
+    removed: Vec<bool>,
+}
+
+impl Import {
+    pub fn new(index: Index<'static>) -> Self {
+        Self { index, removed: Vec::new() }
+    }
+
+    pub fn remove(&mut self, doc: u64) {
+        self.removed.resize(self.index.document_count() as usize, false);
+        self.removed[doc as usize] = true;
+    }
+
+    pub fn keeps(&self, doc: u64) -> bool {
+        self.removed.get(doc as usize) != Some(&true)
+    }
+
+    pub fn kept(&self) -> impl Iterator<Item = u64> {
+        (0..self.index.document_count()).filter(|&doc| self.keeps(doc))
+    }
+
+    /// The bytes of the documents that are kept.
+    pub fn kept_bytes(&self) -> Result<u64> {
+        self.kept().try_fold(0u64, |sum, doc| Ok(sum.saturating_add(self.index.document_len(doc)?)))
+    }
+
+    /// The names of the fields, except those that have values only in removed documents.
+    fn field_names(&self) -> Result<Vec<&str>> {
+        let mut names = Vec::new();
+        for name in self.index.field_names()? {
+            let Ok(name) = str::from_utf8(name) else {
+                return Err(Error::BadArgument("the name of a field is not UTF-8".into()));
+            };
+            let mut has_values = [false; 2];
+            for doc in 0..self.removed.len() as u64 {
+                has_values[usize::from(self.keeps(doc))] |=
+                    !self.index.document_field(doc, name)?.is_empty();
+            }
+            names.extend((has_values != [true, false]).then_some(name));
+        }
+        Ok(names)
+    }
+
+    fn fields<'a>(&'a self, doc: u64, names: &[&'a str]) -> Result<Vec<(&'a str, &'a [u8])>> {
+        names.iter().map(|&name| Ok((name, self.index.document_field(doc, name)?))).collect()
+    }
+
+    fn catalog_bytes(&self) -> u64 {
+        let sections = self.index.sections().into_iter();
+        sections.filter(|it| [b"DOCS", b"FLDS"].contains(&&it.tag)).map(|it| it.len).sum()
+    }
+
+    /// Bytes for reading the file on `threads` threads: its pages, two positions for each document,
+    /// and the walk.
+    fn reading_bytes(&self, threads: usize) -> u64 {
+        let view = self.index.shard(0).view;
+        let rows = view.rows();
+        self.index.size()
+            + 17 * view.document_count()
+            + if view.seek_distance().is_some_and(|gap| gap <= 1 << 14) { 0 } else { rows / 6 }
+            + threads as u64 * MergeMemory::per_walker(rows)
+    }
+}
+
+/// Where a file's documents lie, in its own text and in the new one.
+struct Placement {
+    /// The first position of each document in the file, and then the number of rows.
+    starts: Vec<u64>,
+    /// The first position of each document in the new text, and then the end of the last. A removed
+    /// document takes no room there.
+    new_starts: Vec<u64>,
+}
+
+impl Placement {
+    fn new(import: &Import, view: View, first: u64) -> Result<Self> {
+        let mut starts = Vec::new();
+        view.document_starts(0..view.document_count(), &mut starts)?;
+        let mut new_starts = Vec::with_capacity(starts.len());
+        new_starts.push(first);
+        for (doc, &[start, next]) in starts.array_windows().enumerate() {
+            new_starts
+                .push(new_starts[doc] + if import.keeps(doc as u64) { next - start } else { 0 });
+        }
+        Ok(Self { starts, new_starts })
+    }
+
+    /// The documents that `len` positions from `first` on touch, each with its part of them.
+    fn parts(&self, first: u64, len: usize) -> impl Iterator<Item = (usize, Range<usize>)> {
+        let offset = move |position: u64| position.saturating_sub(first).min(len as u64) as usize;
+        let docs = self.starts.partition_point(|&start| start <= first) - 1..self.starts.len() - 1;
+        docs.map(move |doc| (doc, offset(self.starts[doc])..offset(self.starts[doc + 1])))
+            .take_while(|(_, part)| !part.is_empty())
+    }
+}
+
+/// Tells whether a budget can hold some files' documents, without reading their text.
+pub(crate) struct ImportEstimate<'a> {
+    pub(in crate::build) options: &'a Options,
+    /// It only counts.
+    pub(in crate::build) collector: Collector,
+}
+
+impl ImportEstimate<'_> {
+    pub fn add(&mut self, import: &Import) -> Result<()> {
+        let Collector { tally, counts, case_bounds, reading, .. } = &mut self.collector;
+        let view = import.index.view()?;
+        let names = import.field_names()?;
+        for doc in import.kept() {
+            let document = Tally::of_document(import.index.document_name(doc)?);
+            *tally =
+                tally.and(&document.with_fields(&import.fields(doc, &names)?, names.len() as u64));
+        }
+        // The documents that are kept are taken to have the same mix of bytes as the others.
+        let alphabet = view.alphabet();
+        let all = u128::from(view.rows() - view.document_count()).max(1);
+        let kept = u128::from(import.kept_bytes()?).min(all);
+        for &byte in alphabet.bytes() {
+            let count = (u128::from(alphabet.count_of_byte(byte)) * kept).div_ceil(all) as u64;
+            counts.add_many(
+                if self.options.fold_case { byte.to_ascii_uppercase() } else { byte },
+                count,
+            );
+        }
+        *case_bounds += view.case_bound_count();
+        *reading = import.reading_bytes(1).max(*reading);
+        Ok(())
+    }
+
+    pub fn check(self) -> Result<()> {
+        let Self { options, collector } = self;
+        match collector.budget {
+            Some(budget) if collector.needs(options) > budget => Err(collector.too_large(options)),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Collector {
+    /// Adds the documents that `import` keeps. With `as_base`, their rows are later copied from the
+    /// file, if the options and the budget allow.
+    pub fn add_index(&mut self, options: &Options, import: Import, as_base: bool) -> Result<()> {
+        let view = import.index.view()?;
+        let rows = view.rows();
+        let rate = tracked_rate(options, rows);
+        let has_removals = !import.removed.is_empty();
+        let as_base = as_base
+            && rows > 0
+            && MergePlan::is_possible(options, rows)
+            && view.alphabet().folded == options.fold_case;
+        let for_base = Tracked::bytes(rows, view.document_count(), rate)
+            + if has_removals { rows / 8 } else { 0 };
+
+        self.reading = import.reading_bytes(1);
+        self.check(options)?;
+        // The file's names and fields, which take about twice their sections, will be held too.
+        let held = self.held_bytes(options) + 2 * import.catalog_bytes();
+        let fits = |bytes: u64| self.budget.is_none_or(|budget| held + bytes <= budget);
+        let as_base = as_base && fits(import.reading_bytes(1) + for_base);
+        let extra = if as_base { for_base } else { 0 };
+        let threads = (1..=threads::wanted(options.threads)).rev();
+        let threads =
+            { threads }.find(|&count| fits(import.reading_bytes(count) + extra)).unwrap_or(1);
+
+        view.verify_structures(&*options.progress)?;
+        let placement = Placement::new(&import, view, self.rows)?;
+        let names = import.field_names()?;
+        let removed =
+            if as_base && has_removals { RemovedRows::new(rows)? } else { RemovedRows::default() };
+        let mut bytes_of = [0; 512];
+        bytes_of[1..view.alphabet().len()].copy_from_slice(view.alphabet().bytes());
+        let decode = |first: u64, rows: &[u64], symbols: &[u16]| {
+            let mut bytes =
+                Vec::from_iter(symbols.iter().map(|&it| bytes_of[usize::from(it) % 512]));
+            view.restore_case_at(first, &mut bytes)?;
+            let mut tracked = Tracked::new(rate);
+            for (doc, part) in placement.parts(first, rows.len()).filter(|_| as_base) {
+                let offset = first + part.start as u64 - placement.starts[doc];
+                if import.keeps(doc as u64) {
+                    tracked.note_run(placement.new_starts[doc] + offset, &rows[part], offset == 0);
+                } else {
+                    rows[part].iter().for_each(|&row| removed.add(row));
+                }
+            }
+            Ok((first, bytes, tracked))
+        };
+
+        let (first_position, first_document) = (self.rows, self.tally.documents);
+        let mut tracked = Tracked::new(rate);
+        TextWalk::new(view, threads)?.run(threads, decode, |(first, mut bytes, more)| {
+            tracked.extend(more);
+            for (doc, part) in placement.parts(first, bytes.len()) {
+                if !import.keeps(doc as u64) {
+                    continue;
+                }
+                let is_end = first + part.end as u64 == placement.starts[doc + 1];
+                self.push_text(options, &mut bytes[part.start..part.end - usize::from(is_end)])?;
+                if is_end {
+                    let name = import.index.document_name(doc as u64)?;
+                    self.close_document(options, name, &import.fields(doc as u64, &names)?)?;
+                }
+            }
+            (options.progress)(Stage::ReadingIndex.at(first + bytes.len() as u64, rows));
+            Ok(())
+        })?;
+
+        if as_base {
+            let positions = first_position..self.rows;
+            let documents = self.tally.documents - first_document;
+            self.base = Some(Base { index: import.index, removed, positions, documents, tracked });
+        }
+        // What this file took is free again.
+        self.reading = 0;
+        options.release_memory();
+        self.check(options)
+    }
+}

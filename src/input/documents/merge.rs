@@ -1,0 +1,287 @@
+//! The public way from indexes to one index file.
+
+use std::collections::{BTreeMap, HashSet};
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use super::budget::Budget;
+use super::output::Output;
+use super::summary::{Summary, profile_warning};
+use crate::build::Import;
+use crate::index::names::{Named, shown};
+use crate::input::diagnostic::message;
+use crate::input::error::{Error, Result};
+use crate::input::lists::bed::unescape;
+use crate::input::lists::patterns::Patterns;
+use crate::input::warning::{Warning, WarningKind, and_more};
+use crate::input::{Format, Options};
+use crate::{Builder, Index, ShardFile, ShardWriter};
+
+/// Writes the documents of index files and sets as one file, without their sources. That joins
+/// indexes, compacts a set, removes documents, or changes what an index stores. The file is byte for
+/// byte what a [`Builder`] with the same documents and options writes.
+///
+/// The largest file's documents are not sorted again. Memory and temporary files are those of
+/// [`ShardWriter::create_one_file`], besides one input file at a time.
+///
+/// ```
+/// use bwix::input::{Merge, Output};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let [old, new] = ["old.bwix", "new.bwix"].map(|name| folder.path().join(name));
+/// for (path, fruits) in [(&old, ["banana", "mango"]), (&new, ["papaya", "guava"])] {
+///     let mut builder = bwix::Builder::new();
+///     fruits.iter().try_for_each(|fruit| builder.add(fruit, fruit).map(drop))?;
+///     builder.write_to_path(path)?;
+/// }
+/// let builder = bwix::Builder::new().profile(bwix::Profile::Small);
+/// let warn = |warning| eprintln!("{warning}");
+/// let mut merge = Merge::prepare(&[&old, &new], builder, &Output::new(&old), &warn)?;
+/// merge.remove(&["mango"])?;
+/// assert_eq!(merge.run()?.documents, 3);
+/// assert_eq!(bwix::Index::open(&old)?.document_name(1)?, b"papaya");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Merge<'a> {
+    /// The files of all inputs, in order.
+    files: Vec<Import>,
+    /// For each of `files`, the number of its input and its own path.
+    origins: Vec<(usize, PathBuf)>,
+    writer: ShardWriter,
+    output: Output,
+    budget: Option<Budget>,
+    warn: &'a (dyn Fn(Warning) + Sync),
+}
+
+impl<'a> Merge<'a> {
+    /// Opens the indexes at `paths`, of which the output may be one. While the merge lives, another
+    /// writer for the output is refused.
+    ///
+    /// Each option that is not set on `builder` is taken from the first index. The indexes must
+    /// agree on [folding case](Builder::fold_case), unless `builder` sets that. A key of the
+    /// metadata has the builder's value, or else that of the first index that has the key.
+    pub fn prepare(
+        paths: &[impl AsRef<Path>],
+        builder: Builder,
+        output: &Output,
+        warn: &'a (dyn Fn(Warning) + Sync),
+    ) -> Result<Self, Error> {
+        if paths.is_empty() || output.append {
+            return Err(Error::bad_argument(
+                "a merge takes one or more indexes, and does not append",
+            ));
+        }
+        output.check()?;
+        let in_output = |error| Error::in_file(error, &output.path);
+        let may_mix_folding = builder.chosen_fold_case().is_some();
+        let chosen_keys = builder.metadata_keys();
+        let budget = output.max_memory.map(Budget::new);
+        let writer = ShardWriter::for_merge(builder, &output.path, budget.map(Budget::writer));
+        let writer = writer.map_err(in_output)?;
+
+        let (mut files, mut origins) = (Vec::<Import>::new(), Vec::new());
+        for (input, path) in paths.iter().map(AsRef::as_ref).enumerate() {
+            for (index, path) in open_files(path)? {
+                if !may_mix_folding
+                    && files
+                        .first()
+                        .is_some_and(|first| first.index.folds_case() != index.folds_case())
+                {
+                    return Err(Error::in_file(folds_differently(index.folds_case()), &path));
+                }
+                files.push(Import::new(index));
+                origins.push((input, path));
+            }
+        }
+        let metadata = join_metadata(&files, &origins, &chosen_keys, warn)?;
+        let writer = writer.start_merge(&files[0].index, metadata).map_err(in_output)?;
+        for (file, (_, path)) in files.iter().zip(&origins) {
+            let lost = writer.lost_sections(&file.index).join(", ");
+            if !lost.is_empty() {
+                let message = format!("the merged file will lack these of its sections: {lost}");
+                warn(Warning::new(WarningKind::Inherited, message).in_file(path));
+                break;
+            }
+        }
+        Ok(Self { files, origins, writer, output: output.clone(), budget, warn })
+    }
+
+    /// Leaves out every document that has one of `names`, in all inputs. A name may be
+    /// [qualified](Index::qualified_name). It is an error if no document has one of the names.
+    pub fn remove(&mut self, names: &[impl AsRef<[u8]>]) -> Result<(), Error> {
+        let names = Vec::from_iter(names.iter().map(AsRef::as_ref));
+        self.remove_found(&names, |_| None)
+    }
+
+    /// [`remove`](Self::remove) for a file with a name on each line, or `-` for standard input. A
+    /// name may have the escapes with which the program prints it.
+    pub fn remove_listed(&mut self, list: impl AsRef<Path>) -> Result<(), Error> {
+        let list = list.as_ref();
+        let options = Options { format: Some(Format::Lines), ..Options::default() };
+        let mut lines = Patterns::open(list, &options, 1 << 20)?;
+        let batches = lines.by_ref().collect::<Result<Vec<_>>>()?;
+        lines.take_warnings().into_iter().for_each(self.warn);
+        let lines = Vec::from_iter(batches.iter().flat_map(|batch| batch.patterns()));
+        let names = Vec::from_iter(lines.iter().map(|line| line.text));
+        self.remove_found(&names, |number| Some((list, lines[number].line?)))
+    }
+
+    /// `line_of` tells where the name with a given number was listed.
+    fn remove_found<'p>(
+        &mut self,
+        names: &[&[u8]],
+        line_of: impl Fn(usize) -> Option<(&'p Path, u64)>,
+    ) -> Result<()> {
+        let unescaped =
+            names.iter().enumerate().map(|(i, name)| line_of(i).and_then(|_| unescape(name)));
+        let unescaped = Vec::from_iter(unescaped);
+        // For each name, the numbers of the files and of their documents that have it.
+        let mut found = vec![Vec::new(); names.len()];
+        for (number, file) in self.files.iter().enumerate() {
+            let spellings = names.iter().copied().chain(unescaped.iter().flatten().map(|it| &**it));
+            let named = Named::find(&file.index, spellings);
+            let named = named.map_err(|error| Error::in_file(error, &self.origins[number].1))?;
+            for ((name, unescaped), found) in names.iter().zip(&unescaped).zip(&mut found) {
+                let name = unescaped.as_deref().filter(|other| named.has(other)).unwrap_or(name);
+                found.extend(named.all(name).iter().map(|&doc| (number, doc)));
+            }
+        }
+
+        let mut absent = (0..names.len()).filter(|&i| found[i].is_empty());
+        if let Some(i) = absent.next() {
+            let more = and_more(absent.count() as u64);
+            let error =
+                Error::bad_argument(format!("no document is named `{}`{more}", shown(names[i])));
+            return Err(match line_of(i) {
+                Some((list, line)) => Error::in_file(error.at_line(line), list),
+                None => error,
+            });
+        }
+        let input = |&(file, _): &(usize, u64)| self.origins[file].0;
+        let mut shared =
+            (0..names.len()).filter(|&i| found[i].first().map(input) != found[i].last().map(input));
+        if let Some(i) = shared.next() {
+            let (name, more) = (shown(names[i]), and_more(shared.count() as u64));
+            let message = message!(
+                "`{name}` is removed from several indexes{more}; {} keeps a document's last version",
+                "replace"
+            );
+            (self.warn)(Warning::new(WarningKind::Names, message));
+        }
+        found.into_iter().flatten().for_each(|(file, doc)| self.files[file].remove(doc));
+        Ok(())
+    }
+
+    /// Leaves out every document whose name is also in a later input, so that an index of changed
+    /// documents updates an older one.
+    pub fn replace(&mut self) -> Result<(), Error> {
+        let mut replaced = Vec::new();
+        let (mut later, mut own) = (HashSet::new(), Vec::new());
+        for (number, (file, (input, path))) in
+            self.files.iter().zip(&self.origins).enumerate().rev()
+        {
+            for doc in 0..file.index.document_count() {
+                let name =
+                    file.index.document_name(doc).map_err(|error| Error::in_file(error, path))?;
+                replaced.extend(later.contains(name).then_some((number, doc)));
+                own.extend((*input > 0).then_some(name));
+            }
+            if number > 0 && self.origins[number - 1].0 != *input {
+                later.extend(own.drain(..));
+            }
+        }
+        replaced.into_iter().for_each(|(file, doc)| self.files[file].remove(doc));
+        Ok(())
+    }
+
+    /// Gives a function that stops the merge from another thread, as [`ShardWriter::canceller`]
+    /// does.
+    pub fn canceller(&self) -> impl Fn() + Send + Sync + use<> {
+        self.writer.canceller()
+    }
+
+    /// Checks and reads the inputs, and puts the file in place. The summary counts the documents
+    /// that are kept. After an error, the output and all inputs are as they were.
+    pub fn run(self) -> Result<Summary, Error> {
+        let Self { files, origins, mut writer, output, budget, warn } = self;
+        let paths = origins.into_iter().map(|origin| origin.1).collect();
+        let [documents, bytes] = add_files(&mut writer, files, paths, budget)?;
+        let advice = writer.profile_advice();
+        writer.finish().map_err(|error| Budget::explain_one_file(budget, error, &output.path))?;
+        advice().into_iter().for_each(|advice| warn(profile_warning(advice)));
+        Ok(Summary::of(documents, bytes, &output))
+    }
+}
+
+/// Each file of the index at `path`, with its own path.
+pub(super) fn open_files(path: &Path) -> Result<Vec<(Index<'static>, PathBuf)>> {
+    let open = |file: ShardFile| Ok((file.open()?, file.path));
+    let files = ShardFile::list(path).and_then(|files| files.into_iter().map(open).collect());
+    files.map_err(|error| Error::in_file(error, path))
+}
+
+/// Gives a writer of one file the documents of `files`, which are at `paths`. Returns their number
+/// and their bytes.
+pub(super) fn add_files(
+    writer: &mut ShardWriter,
+    files: Vec<Import>,
+    paths: Vec<PathBuf>,
+    budget: Option<Budget>,
+) -> Result<[u64; 2]> {
+    let mut estimate = writer.estimate_imports();
+    let mut sizes = Vec::new();
+    for (file, path) in files.iter().zip(&paths) {
+        let counted = estimate.add(file).and_then(|()| file.kept_bytes());
+        sizes.push(counted.map_err(|error| Error::in_file(error, path))?);
+    }
+    estimate.check().map_err(|error| Budget::explain_one_file(budget, error, &paths[0]))?;
+
+    let documents = files.iter().map(|file| file.kept().count() as u64).sum();
+    let largest = (0..files.len()).rev().max_by_key(|&number| sizes[number]);
+    for (number, (file, path)) in files.into_iter().zip(&paths).enumerate() {
+        let added = writer.add_index(file, Some(number) == largest);
+        added.map_err(|error| match error {
+            // The file is mapped, so it is a temporary file that has failed.
+            crate::Error::Io(error) => error.into(),
+            error => Budget::explain_one_file(budget, error, path),
+        })?;
+    }
+    Ok([documents, sizes.iter().sum()])
+}
+
+fn folds_differently(folds: bool) -> Error {
+    let (this, first) = if folds { ("folds", "does not") } else { ("does not fold", "does") };
+    Error::bad_argument(message!(
+        "it {this} case, and the first index {first}; {} folds all documents",
+        "fold_case"
+    ))
+}
+
+/// Each key's first value. Warns of a key that has other values too, unless it is among `chosen`.
+fn join_metadata<'i>(
+    files: &'i [Import],
+    origins: &[(usize, PathBuf)],
+    chosen: &[String],
+    warn: &dyn Fn(Warning),
+) -> Result<BTreeMap<&'i str, &'i [u8]>> {
+    let mut joined = BTreeMap::new();
+    let mut settled: HashSet<&str> = chosen.iter().map(String::as_str).collect();
+    for (file, (_, path)) in files.iter().zip(origins) {
+        for (key, value) in file.index.metadata().map_err(|error| Error::in_file(error, path))? {
+            if *joined.entry(key).or_insert(value) != value && settled.insert(key) {
+                let key = shown(key.as_bytes());
+                let message = format!(
+                    "its metadata has another value for `{key}`; the first index's is kept"
+                );
+                warn(Warning::new(WarningKind::Inherited, message).in_file(path));
+            }
+        }
+    }
+    Ok(joined)
+}
+
+impl fmt::Debug for Merge<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Merge").field("output", &self.output).finish_non_exhaustive()
+    }
+}
