@@ -12,7 +12,7 @@ fn main() -> std::io::Result<()> {
         return Err(std::io::Error::other("usage: seeds TARGET FOLDER"));
     };
     let seeds: Vec<Vec<u8>> = match target.as_str() {
-        "built" => Vec::new(),
+        "built" | "merged" => Vec::new(),
         "input" => lists::SAMPLES.map(|sample| sample.1.into()).into(),
         "list" => {
             let formats = (0..).zip(lists::SAMPLES);

@@ -68,6 +68,26 @@ fn damage_and_faulty_reads_give_the_same_answer_or_an_error() {
     assert!(totals[0] > 200 && totals[1] > 40, "{totals:?}");
 }
 
+#[test]
+fn a_forged_input_of_a_merge_gives_an_error_or_a_sound_file() {
+    let mut rng = Rng::with_seed(8);
+    for file in sample_files(500) {
+        let merged = (0..150).filter(|_| harness::imported(&forged(&mut rng, &file))).count();
+        assert!((5..145).contains(&merged), "{merged}");
+    }
+}
+
+#[test]
+fn any_bytes_as_documents_merge_into_the_file_of_one_sort() {
+    let mut rng = Rng::with_seed(9);
+    for _ in 0..400 {
+        let len = rng.usize(..120);
+        let header = rng.u32(..).to_le_bytes();
+        let body = (0..len).map(|_| *rng.choice(b"\0\0aaAb\xfe\xff").unwrap());
+        harness::merged(&Vec::from_iter(header.into_iter().chain(body)));
+    }
+}
+
 /// Replaces, doubles or drops a few bytes.
 fn garbled(rng: &mut Rng, bytes: &[u8]) -> Vec<u8> {
     let mut bytes = bytes.to_vec();

@@ -1,8 +1,9 @@
 //! Indexes past 2^31 and 2^32 rows. They take minutes and many gigabytes, so they are opt-in:
 //! `cargo test --release --test library -- --ignored --test-threads 1`.
 
+use bwix::input::{Merge, Output};
 use bwix::unstable::KnownBwt;
-use bwix::{Builder, Index, Profile};
+use bwix::{Builder, Index, Profile, ShardWriter};
 
 use crate::model::sorted_hits;
 
@@ -23,31 +24,56 @@ fn document(number: u64) -> Vec<u8> {
 fn a_built_index_past_2_31() {
     const DOCS: u64 = 230;
     let folder = tempfile::tempdir().unwrap();
-    let (path, mut builder) = (folder.path().join("large.bwix"), Builder::new());
+    let (path, mut builder) = (folder.path().join("large.bwix"), Builder::new().threads(1));
     (0..DOCS).for_each(|number| assert_eq!(builder.add("", document(number)).unwrap(), number));
     builder.write_to_path(&path).unwrap();
+    check_documents(&Index::open(&path).unwrap(), 0..DOCS, 1 << 31);
+}
 
-    let (index, last) = (Index::open(&path).unwrap(), document(DOCS - 1));
-    assert!(index.rows() > 1 << 31);
-    assert!(index.extract(DOCS - 1, 0..last.len() as u64).unwrap() == last);
+/// Checks an index of the documents with these `numbers`, which has more than `rows`.
+fn check_documents(index: &Index, numbers: std::ops::Range<u64>, rows: u64) {
+    let last = document(numbers.end - 1);
+    assert!(index.rows() > rows);
+    assert!(index.extract(index.document_count() - 1, 0..last.len() as u64).unwrap() == last);
     let patterns = [12, 16, 24, 60].map(|len| &last[last.len() - len..]);
     let mut expected = [const { Vec::new() }; 4];
-    for number in 0..DOCS {
+    for (doc, number) in (0..).zip(numbers) {
         let text = document(number);
         for (pattern, hits) in patterns.iter().zip(&mut expected) {
             let starts = (0..).zip(text.windows(pattern.len()));
             hits.extend(
-                starts
-                    .filter(|(_, w)| w[0] == pattern[0] && w == pattern)
-                    .map(|(at, _)| (number, at)),
+                starts.filter(|(_, w)| w[0] == pattern[0] && w == pattern).map(|(at, _)| (doc, at)),
             );
         }
     }
-    assert_eq!(patterns.map(|pattern| sorted_hits(&index, pattern).unwrap()), expected);
+    assert_eq!(patterns.map(|pattern| sorted_hits(index, pattern).unwrap()), expected);
     for position in index.rows() - 1000..index.rows() {
         assert_eq!(index.lookup(index.inverse_lookup(position).unwrap()).unwrap(), position);
     }
     index.verify().unwrap();
+}
+
+/// Equality with one sort would take 40 GB, so the answers are held against scans, and `verify`
+/// checks every row and sample.
+#[test]
+#[ignore = "needs 6 GB of memory, and 14 GB of disk"]
+fn a_merged_index_past_2_32() {
+    const DOCS: u64 = 435;
+    let folder = tempfile::tempdir().unwrap();
+    let [path, new] = ["large.bwix", "new.bwix"].map(|name| folder.path().join(name));
+    let mut writer = ShardWriter::create_one_file(Builder::new(), &path, Some(6 << 30)).unwrap();
+    (0..DOCS).for_each(|number| _ = writer.add(number.to_string(), document(number)).unwrap());
+    writer.finish().unwrap();
+    check_documents(&Index::open(&path).unwrap(), 0..DOCS, 1 << 32);
+
+    let mut builder = Builder::new();
+    builder.add("new", document(DOCS)).unwrap();
+    builder.write_to_path(&new).unwrap();
+    let mut merge =
+        Merge::prepare(&[&path, &new], Builder::new(), &Output::new(&path), &drop).unwrap();
+    merge.remove(&["0"]).unwrap();
+    merge.run().unwrap();
+    check_documents(&Index::open(&path).unwrap(), 1..DOCS + 1, 1 << 32);
 }
 
 /// The text `(abcde)^m`. Its rows are the terminator and then, for each letter, that letter's `m`

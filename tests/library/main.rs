@@ -20,6 +20,7 @@ mod growth;
 mod harness;
 mod large;
 mod limited;
+mod merged;
 mod model;
 mod places;
 mod queries;

@@ -42,6 +42,7 @@ fn check_rows(rows: impl IntoIterator<Item = usize>, alphabets: &[usize], shift:
                 println!("{rows} rows, {sigma} bytes, {encoding:?}");
                 let table_bits = rng.bool().then(|| rng.u64(..40_000));
                 let overrides = Overrides {
+                    batch_rows: None,
                     block_shift: shift,
                     table_bits,
                     wide_entries: rng.bool(),

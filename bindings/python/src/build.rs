@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 
 use crate::errors::{exception_at, exception_in, keyword, noted};
 use crate::frozen::Frozen;
+use crate::waiting::cancellable;
 
 /// Short documents are added together, so that the GIL is not given up for each.
 const BATCH_DOCUMENTS: usize = 1 << 12;
@@ -19,6 +20,7 @@ const BATCH_BYTES: usize = 1 << 20;
 #[pyo3(from_item_all)]
 pub struct Options<'py> {
     pub max_memory: Option<u64>,
+    pub one_file: bool,
     pub append: bool,
     profile: Option<String>,
     sample_rate: Option<u32>,
@@ -71,13 +73,18 @@ pub fn build(
     documents: &Bound<PyAny>,
     options: Options,
 ) -> PyResult<Vec<String>> {
-    let Options { max_memory, append, line_numbers, .. } = options;
+    let Options { max_memory, one_file, append, line_numbers, .. } = options;
     let mut builder = options.builder()?;
     // On by default, as on the command line, since `grep` is slow without them.
     if line_numbers.is_none() && !append {
         builder = builder.line_numbers(true);
     }
-    let start = if append { ShardWriter::append } else { ShardWriter::create };
+    let start = match (append, one_file) {
+        (false, false) => ShardWriter::create,
+        (false, true) => ShardWriter::create_one_file,
+        (true, false) => ShardWriter::append,
+        (true, true) => ShardWriter::append_one_file,
+    };
     let at_path = |error| exception_at(error, &path);
     let mut writer = py.detach(|| start(builder, &path, max_memory)).map_err(at_path)?;
     let mut output = Output::new(&path);
@@ -111,7 +118,12 @@ pub fn build(
     }
     add(&batch)?;
     drop(batch);
-    py.detach(|| writer.finish()).map_err(at_path)?;
+    // One sort cannot be stopped, but a merge can between its batches.
+    let finish = || match one_file.then(|| writer.canceller()) {
+        Some(cancel) => cancellable(cancel, || writer.finish()),
+        None => Ok(writer.finish()),
+    };
+    py.detach(finish)?.map_err(at_path)?;
     let warnings = check.map(AppendCheck::finish).unwrap_or_default();
     Ok(warnings.iter().map(|warning| warning.message(keyword)).collect())
 }

@@ -1,16 +1,16 @@
-//! Writing an index of files, and reading a list of patterns.
+//! Writing an index of files or of other indexes, and reading a list of patterns.
 
 use std::path::PathBuf;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
-use std::time::Duration;
+use std::sync::mpsc;
 
-use bwix::input::{self, Build, Format, Output, Warning};
+use bwix::input::{self, Build, Format, Merge, Output, Warning};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::build::Options;
 use crate::errors::{input_exception, keyword};
+use crate::frozen::Frozen;
+use crate::waiting::cancellable;
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -113,6 +113,7 @@ pub fn build_from_files(
     let builder = options.builder()?;
     let mut output = Output::new(path);
     output.append = options.append;
+    output.one_file = options.one_file;
     output.max_memory = options.max_memory;
     output.force = reading.force;
     let reading = reading.into_options()?;
@@ -122,21 +123,41 @@ pub fn build_from_files(
         let warn = |warning: Warning| _ = warnings.send(warning.message(keyword));
         let build = Build::prepare(&files, &reading, builder, &output, &warn);
         let build = build.map_err(|error| input_exception(&error))?;
-        let cancel = build.canceller();
-        let (running, finished) = mpsc::channel::<()>();
-        thread::scope(|scope| {
-            let worker = thread::Builder::new().spawn_scoped(scope, move || {
-                let _running = running;
-                build.run()
-            })?;
-            // Python handles signals only on its main thread, so this one must stay free for them.
-            while finished.recv_timeout(Duration::from_millis(50)) == Err(RecvTimeoutError::Timeout)
-            {
-                Python::attach(|py| py.check_signals()).inspect_err(|_| cancel())?;
+        cancellable(build.canceller(), || build.run())?.map_err(|error| input_exception(&error))?;
+        Ok(warned.try_iter().collect())
+    })
+}
+
+/// Returns the warnings.
+#[pyfunction]
+pub fn merge(
+    py: Python,
+    path: PathBuf,
+    indexes: Vec<PathBuf>,
+    remove: Vec<Bound<PyAny>>,
+    replace: bool,
+    force: bool,
+    options: Options,
+) -> PyResult<Vec<String>> {
+    let builder = options.builder()?;
+    let mut output = Output::new(path);
+    output.max_memory = options.max_memory;
+    output.force = force;
+    let names = remove.iter().map(|name| Frozen::text(name, "a name"));
+    let names = names.collect::<PyResult<Vec<Frozen>>>()?;
+
+    py.detach(|| {
+        let (warnings, warned) = mpsc::channel();
+        let warn = |warning: Warning| _ = warnings.send(warning.message(keyword));
+        let merge = Merge::prepare(&indexes, builder, &output, &warn).and_then(|mut merge| {
+            merge.remove(&names)?;
+            if replace {
+                merge.replace()?;
             }
-            let built = worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            built.map_err(|error| input_exception(&error))
-        })?;
+            Ok(merge)
+        });
+        let merge = merge.map_err(|error| input_exception(&error))?;
+        cancellable(merge.canceller(), || merge.run())?.map_err(|error| input_exception(&error))?;
         Ok(warned.try_iter().collect())
     })
 }

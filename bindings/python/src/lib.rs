@@ -21,7 +21,7 @@ mod _native {
     use crate::{
         build::{build, write_manifest},
         documents::{Groups, count_by_document, filter, locate_random, search},
-        files::{build_from_files, read_patterns},
+        files::{build_from_files, merge, read_patterns},
         find::{estimate, extract_regions, find, parse_regions, read_bed, snippets},
         grep::{grep, select},
         index::{Index, list_shards},

@@ -1,4 +1,4 @@
-//! Calls into the library that may wait for a server or a file object.
+//! Calls into the library that may take long, or wait for a server or a file object.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -27,4 +27,22 @@ pub fn detach_if_remote<T: Send>(
     query: impl FnOnce() -> T + Send,
 ) -> PyResult<T> {
     if is_remote { detach(py, query) } else { Ok(query()) }
+}
+
+/// Runs a writer's `work` on another thread, since Python handles signals only on its main one. If
+/// a handler raises, `cancel` is called. The caller must not hold the GIL.
+pub fn cancellable<T: Send>(cancel: impl Fn(), work: impl FnOnce() -> T + Send) -> PyResult<T> {
+    use std::sync::mpsc::{RecvTimeoutError::Timeout, channel};
+
+    let (running, finished) = channel::<()>();
+    std::thread::scope(|scope| {
+        let worker = std::thread::Builder::new().spawn_scoped(scope, move || {
+            let _running = running;
+            work()
+        })?;
+        while finished.recv_timeout(std::time::Duration::from_millis(50)) == Err(Timeout) {
+            Python::attach(|py| py.check_signals()).inspect_err(|_| cancel())?;
+        }
+        Ok(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
 }

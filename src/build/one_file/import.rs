@@ -28,6 +28,7 @@ impl Import {
         Self { index, removed: Vec::new() }
     }
 
+    #[cfg(feature = "input")]
     pub fn remove(&mut self, doc: u64) {
         self.removed.resize(self.index.document_count() as usize, false);
         self.removed[doc as usize] = true;
@@ -42,7 +43,7 @@ impl Import {
     }
 
     /// The bytes of the documents that are kept.
-    pub fn kept_bytes(&self) -> Result<u64> {
+    fn kept_bytes(&self) -> Result<u64> {
         self.kept().try_fold(0u64, |sum, doc| Ok(sum.saturating_add(self.index.document_len(doc)?)))
     }
 
@@ -123,7 +124,8 @@ pub(crate) struct ImportEstimate<'a> {
 }
 
 impl ImportEstimate<'_> {
-    pub fn add(&mut self, import: &Import) -> Result<()> {
+    /// Counts the documents that `import` keeps, and returns their bytes.
+    pub fn add(&mut self, import: &Import) -> Result<u64> {
         let Collector { tally, counts, case_bounds, reading, .. } = &mut self.collector;
         let view = import.index.view()?;
         let names = import.field_names()?;
@@ -145,7 +147,7 @@ impl ImportEstimate<'_> {
         }
         *case_bounds += view.case_bound_count();
         *reading = import.reading_bytes(1).max(*reading);
-        Ok(())
+        Ok(kept as u64)
     }
 
     pub fn check(self) -> Result<()> {

@@ -4,9 +4,7 @@
 //! and alphabet are known, so the memory can be planned, and the text can be merged from its end.
 
 mod collector;
-#[cfg(feature = "input")]
 mod import;
 
 pub(super) use collector::Collector;
-#[cfg(feature = "input")]
 pub(crate) use import::{Import, ImportEstimate};

@@ -8,13 +8,11 @@ use std::sync::Arc;
 use super::append_check::Sampling;
 use super::budget::Budget;
 use super::inputs::Inputs;
-use super::merge::{add_files, open_files};
 use super::meter::Meter;
 use super::names::unread_names;
 use super::output::Output;
 use super::stream::Size;
 use super::summary::{Summary, profile_warning};
-use crate::build::Import;
 use crate::input::Options;
 use crate::input::error::{Error, Result};
 use crate::input::warning::{Warning, WarningKind};
@@ -135,10 +133,8 @@ impl<'a> Build<'a> {
             }
         }
         let budget = inputs.budget.filter(|_| output.one_file);
-        if output.append && output.one_file {
-            let (files, paths): (Vec<_>, _) = open_files(&output.path)?.into_iter().unzip();
-            add_files(&mut writer, files.into_iter().map(Import::new).collect(), paths, budget)?;
-        }
+        let explain = |error| Budget::explain_one_file(budget, error, &output.path);
+        writer.read_existing().map_err(explain)?;
         let check_cancelled = writer.cancellation_check();
         // What a writer of one file needed when it gave up counting a long input.
         let mut needed_so_far = None;
@@ -157,7 +153,7 @@ impl<'a> Build<'a> {
         let size = size.map_err(|error| Error::in_file(error, &output.path))?;
         let inherits_folding = writer.inherits_case_folding();
         let advice = writer.profile_advice();
-        writer.finish().map_err(|error| Budget::explain_one_file(budget, error, &output.path))?;
+        writer.finish().map_err(explain)?;
 
         if let Some(advice) = advice().filter(|_| !output.append) {
             warn(profile_warning(advice));

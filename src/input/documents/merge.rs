@@ -204,8 +204,11 @@ impl<'a> Merge<'a> {
     /// that are kept. After an error, the output and all inputs are as they were.
     pub fn run(self) -> Result<Summary, Error> {
         let Self { files, origins, mut writer, output, budget, warn } = self;
-        let paths = origins.into_iter().map(|origin| origin.1).collect();
-        let [documents, bytes] = add_files(&mut writer, files, paths, budget)?;
+        let documents = files.iter().map(|file| file.kept().count() as u64).sum();
+        let bytes = writer.add_indexes(files).map_err(|(file, error)| match file {
+            Some(file) => Error::in_file(error, &origins[file].1),
+            None => Budget::explain_one_file(budget, error, &output.path),
+        })?;
         let advice = writer.profile_advice();
         writer.finish().map_err(|error| Budget::explain_one_file(budget, error, &output.path))?;
         advice().into_iter().for_each(|advice| warn(profile_warning(advice)));
@@ -214,39 +217,10 @@ impl<'a> Merge<'a> {
 }
 
 /// Each file of the index at `path`, with its own path.
-pub(super) fn open_files(path: &Path) -> Result<Vec<(Index<'static>, PathBuf)>> {
+fn open_files(path: &Path) -> Result<Vec<(Index<'static>, PathBuf)>> {
     let open = |file: ShardFile| Ok((file.open()?, file.path));
     let files = ShardFile::list(path).and_then(|files| files.into_iter().map(open).collect());
     files.map_err(|error| Error::in_file(error, path))
-}
-
-/// Gives a writer of one file the documents of `files`, which are at `paths`. Returns their number
-/// and their bytes.
-pub(super) fn add_files(
-    writer: &mut ShardWriter,
-    files: Vec<Import>,
-    paths: Vec<PathBuf>,
-    budget: Option<Budget>,
-) -> Result<[u64; 2]> {
-    let mut estimate = writer.estimate_imports();
-    let mut sizes = Vec::new();
-    for (file, path) in files.iter().zip(&paths) {
-        let counted = estimate.add(file).and_then(|()| file.kept_bytes());
-        sizes.push(counted.map_err(|error| Error::in_file(error, path))?);
-    }
-    estimate.check().map_err(|error| Budget::explain_one_file(budget, error, &paths[0]))?;
-
-    let documents = files.iter().map(|file| file.kept().count() as u64).sum();
-    let largest = (0..files.len()).rev().max_by_key(|&number| sizes[number]);
-    for (number, (file, path)) in files.into_iter().zip(&paths).enumerate() {
-        let added = writer.add_index(file, Some(number) == largest);
-        added.map_err(|error| match error {
-            // The file is mapped, so it is a temporary file that has failed.
-            crate::Error::Io(error) => error.into(),
-            error => Budget::explain_one_file(budget, error, path),
-        })?;
-    }
-    Ok([documents, sizes.iter().sum()])
 }
 
 fn folds_differently(folds: bool) -> Error {

@@ -212,6 +212,20 @@ fn scattering_fills_the_places_of_a_mask_in_order() {
 }
 
 #[test]
+fn every_kernel_spreads_bits_around_holes() {
+    let mut rng = fastrand::Rng::with_seed(27);
+    for round in 0..3000 {
+        let holes = (0..round % 4).fold(rng.u64(..), |holes, _| holes & rng.u64(..));
+        let bits = rng.u64(..);
+        let places = (0..64).filter(|place| holes >> place & 1 == 0).enumerate();
+        let expected: u64 = places.map(|(bit, place)| (bits >> bit & 1) << place).sum();
+        for (_, cpu) in Cpu::all() {
+            assert_eq!(dispatch!(cpu, |k| k.spread(bits, holes)), expected);
+        }
+    }
+}
+
+#[test]
 fn a_guess_lies_as_far_into_one_range_as_a_value_into_another() {
     let guess = |value| search::part_way(&(1000..1400), search::share_of(value, &(10..110)));
     for value in 10..110 {

@@ -48,7 +48,7 @@ fn the_32_symbol_example() {
     sa.sort_by_key(|&start| TEXT[start as usize - 1..].iter().map(order).collect::<Vec<_>>());
     let sa: Vec<u32> = sa.iter().map(|start| (start % 32) as u32).collect();
     let mut sections = encode_levels(&sa, 3);
-    sections.push(RowSamples::write(Kind::Inverse, 32, 32, [13].into_iter()));
+    sections.push(RowSamples::write(&Default::default(), Kind::Inverse, 32, 32, [13].into_iter()));
 
     with_file(&sections, |pages| {
         let locator = Locator::open(pages, 32).unwrap().unwrap();

@@ -8,10 +8,16 @@ use std::{fs, thread};
 use super::shards::shards;
 use crate::support::{Folder, Run, random_text};
 
-/// Builds `x.bwix` within so many MiB, with the file `stdin` as a pipe if there is one.
+/// Builds `x.bwix` within so many MiB.
 #[track_caller]
 fn build(folder: &Folder, arguments: &str, mebibytes: u64) -> Run {
-    let mut command = folder.command(&format!("build -o x.bwix {arguments}"));
+    within(folder, &format!("build -o x.bwix {arguments}"), mebibytes)
+}
+
+/// Runs a command within so many MiB, with the file `stdin` as a pipe if there is one.
+#[track_caller]
+fn within(folder: &Folder, arguments: &str, mebibytes: u64) -> Run {
+    let mut command = folder.command(arguments);
     command.arg(format!("--max-memory={mebibytes}M"));
     let mut child = command.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let (mut stdin, input) = (child.stdin.take().unwrap(), fs::read(folder.path("stdin")));
@@ -43,14 +49,19 @@ fn build_set(folder: &Folder, arguments: &str, documents: u64, bytes: u64) {
     assert_eq!(shards.iter().map(bwix::Index::rows).sum::<u64>(), documents + bytes);
 }
 
+/// The MiB that a refusal asks for.
+fn named_budget(run: &Run) -> u64 {
+    let error = run.stderr();
+    let needed = error.split("--max-memory ").nth(1).and_then(|rest| rest.split('M').next());
+    needed.expect(&error).parse().expect(&error)
+}
+
 /// Checks that a build is refused, and that the budget that it asks for is the least that does.
 #[track_caller]
 fn needs_more(folder: &Folder, arguments: &str, mebibytes: u64, message: &str) {
     let output = folder.path("x.bwix");
     let _ = fs::remove_file(&output).or_else(|_| fs::remove_dir_all(&output));
-    let error = build(folder, arguments, mebibytes).fails(message).stderr();
-    let needed = error.split("--max-memory ").nth(1).and_then(|rest| rest.split('M').next());
-    let needed: u64 = needed.expect(&error).parse().expect(&error);
+    let needed = named_budget(build(folder, arguments, mebibytes).fails(message));
     build(folder, arguments, needed - 1).fails(message);
     assert!(!output.exists());
     build(folder, arguments, needed).bytes();
@@ -206,4 +217,51 @@ fn the_stated_least_builds_in_every_profile_and_format() {
             build(&folder, &format!("{input} --profile {profile}"), 20).bytes();
         }
     }
+}
+
+#[test]
+fn one_file_stays_within_the_least_budget_that_it_names() {
+    let folder = Folder::new();
+    folder.write("bytes", random_text(1, 9 << 20, &Vec::from_iter(0..=255)));
+    folder.write("bases", [random_text(2, 12 << 20, b"ACGTacgt"), vec![b'N'; 2 << 20]].concat());
+    folder.write("lines", random_text(3, 2 << 20, b"abcdefg\n"));
+    folder.write("stdin", b"ab".repeat(3 << 20));
+    for arguments in [
+        "bytes",
+        "bytes --profile small --sample 4",
+        "bases --fold-case --store-text",
+        "lines --format lines --document-array --store-text",
+        "lines --lcp",
+        "-",
+    ] {
+        needs_more(&folder, &format!("{arguments} --one-file"), 17, "merged into one file");
+        assert!(folder.path("x.bwix").is_file());
+    }
+}
+
+#[test]
+fn a_merge_stays_within_the_least_budget_that_it_names_and_within_any_larger() {
+    let folder = Folder::new();
+    for (seed, name) in (0..).zip(["a", "b", "c"]) {
+        folder.write(name, random_text(seed, 4 << 20, b"abcdefghijklmnopqrstuvwxyz \n"));
+    }
+    folder.run("build -o first.bwix a b").bytes();
+    folder.run("build -o second.bwix c --sample 0").bytes();
+    folder.run("build -o fresh.bwix b c").bytes();
+    let merge =
+        |mebibytes| within(&folder, "merge -o x.bwix first.bwix second.bwix --remove a", mebibytes);
+    let needed = named_budget(merge(17).fails("merged into one file"));
+    for mebibytes in [needed, needed + 8, needed + 24] {
+        merge(mebibytes).bytes();
+        assert!(folder.read("x.bwix") == folder.read("fresh.bwix"));
+    }
+}
+
+#[test]
+fn one_file_of_runs_names_a_budget_that_holds_them() {
+    let folder = Folder::new();
+    folder.write("t", random_text(4, 300_000, b"ACGT").repeat(20));
+    let arguments = "t --profile runs --one-file";
+    let needed = named_budget(build(&folder, arguments, 36).fails("merged into one file"));
+    build(&folder, arguments, needed).bytes();
 }

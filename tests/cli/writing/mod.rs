@@ -9,6 +9,7 @@ mod faults;
 mod growth;
 #[cfg(target_os = "linux")]
 mod limits;
+mod merge;
 #[cfg(unix)]
 mod output;
 #[cfg(unix)]

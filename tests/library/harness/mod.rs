@@ -4,6 +4,7 @@ mod faults;
 pub mod forging;
 pub mod lists;
 pub mod manifests;
+pub mod merges;
 mod questions;
 mod truth;
 
@@ -14,6 +15,7 @@ use bwix::{Builder, Index};
 use fastrand::Rng;
 
 use faults::Faulty;
+pub use merges::{imported, merged};
 pub use questions::answers;
 use questions::{KINDS, ask, printed};
 pub use truth::{built, verified};

@@ -107,6 +107,7 @@ pub fn built(data: &[u8]) {
     };
     let flag = |bit: u8| flags >> bit & 1 == 1;
     let overrides = Overrides {
+        batch_rows: None,
         dna: flag(0).then_some(flag(1)),
         block_shift: Some(u32::from(shift % 9)),
         table_bits: Some(u64::from(tables) * 64),

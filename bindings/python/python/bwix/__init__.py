@@ -4,7 +4,7 @@ A `str` stands for its UTF-8, and every offset and length is in bytes.
 """
 
 from . import _native
-from ._build import build, build_from_files
+from ._build import build, build_from_files, merge
 from ._errors import (
     DamagedError,
     Error,
@@ -68,6 +68,7 @@ __all__ = [
     "UnsupportedError",
     "build",
     "build_from_files",
+    "merge",
     "open",
     "read_patterns",
 ]

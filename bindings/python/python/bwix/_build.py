@@ -18,11 +18,10 @@ _MAX_U32 = 2**32 - 1
 _Label = Text | int | None
 
 
-class IndexOptions(TypedDict, total=False):
-    """The keyword arguments of `build`."""
+class MergeOptions(TypedDict, total=False):
+    """The keyword arguments of `build` that `merge` takes too."""
 
     max_memory: int | None
-    append: bool
     profile: Literal["fast", "small", "runs"] | None
     sample_rate: int | None
     levels: int | Literal["auto"] | None
@@ -33,6 +32,13 @@ class IndexOptions(TypedDict, total=False):
     document_array: bool | str | None
     threads: int
     metadata: Mapping[str, Text] | None
+
+
+class IndexOptions(MergeOptions, total=False):
+    """The keyword arguments of `build`."""
+
+    one_file: bool
+    append: bool
 
 
 def build(
@@ -46,6 +52,7 @@ def build(
     | Mapping[Any, Text | None],
     *,
     max_memory: int | None = None,
+    one_file: bool = False,
     append: bool = False,
     profile: Literal["fast", "small", "runs"] | None = None,
     sample_rate: int | None = None,
@@ -68,8 +75,10 @@ def build(
             a mapping for `Index.fields`. A column of Arrow, Polars or pandas will do, and its row
             numbers become the documents' numbers. A null is empty, and a null text also gets the
             field "@null", for `Index.filter`. An integer name or field is its digits.
-        max_memory: The bytes that the build may use. If one index would need more, `path`
+        max_memory: The bytes that the build may use. If one sort would need more, `path`
             becomes a directory of shards.
+        one_file: Write one file whatever `max_memory` is, by merging. Temporary files beside
+            `path` take up to the size of the text and of the index.
         append: Add the documents to the index at `path`, as new shards. Names that then repeat draw
             an `InputWarning`.
         profile: Speed, the default, or size. "runs" is for documents that are nearly copies of
@@ -88,6 +97,7 @@ def build(
     require_many("documents", documents)
     options = _options(
         max_memory=max_memory,
+        one_file=one_file,
         append=append,
         profile=profile,
         sample_rate=sample_rate,
@@ -173,9 +183,39 @@ def build_from_files(
         warnings.warn(message, InputWarning, stacklevel=2)
 
 
+def merge(
+    path: StrPath,
+    indexes: StrPath | Iterable[StrPath],
+    *,
+    remove: Iterable[Text] = (),
+    replace: bool = False,
+    force: bool = False,
+    **options: Unpack[MergeOptions],
+) -> None:
+    """Write the documents of index files and sets as one file, as the command `bwix merge` does.
+
+    `path` may be one of `indexes`. After an error, all of them are as they were. What the merged
+    file drops, such as a later index's value for a key of the metadata, draws an `InputWarning`.
+
+    Args:
+        remove: Leave out the documents that have these names. Each name must be there.
+        replace: Leave out each document whose name is also in a later index.
+        force: Replace `path` even if it is not an index and not named *.bwix.
+        options: Those of `build`. What is not given carries over from the first index.
+    """
+    require_many("remove", remove)
+    if unknown := sorted(options.keys() - MergeOptions.__optional_keys__):
+        raise TypeError(f"merge() got an unexpected keyword argument {unknown[0]!r}")
+    paths = [indexes] if isinstance(indexes, str | PathLike) else list(indexes)
+    choices = (list(remove), bool(replace), bool(force))
+    for message in _native.merge(path, paths, *choices, _options(**options)):
+        warnings.warn(message, InputWarning, stacklevel=2)
+
+
 def _options(
     *,
     max_memory: int | None = None,
+    one_file: bool = False,
     append: bool = False,
     profile: str | None = None,
     sample_rate: int | None = None,
@@ -194,6 +234,7 @@ def _options(
         raise TypeError("the keys of metadata must be str")
     return {
         "max_memory": None if max_memory is None else natural("max_memory", max_memory),
+        "one_file": bool(one_file),
         "append": bool(append),
         "profile": profile,
         "sample_rate": (

@@ -25,6 +25,7 @@ __all__ = [
     "locate_random",
     "matches_by_group",
     "maximal_matches",
+    "merge",
     "overlap",
     "parse_regions",
     "read_bed",
@@ -50,6 +51,14 @@ def build_from_files(
     path: StrPath,
     files: Sequence[StrPath],
     reading: Mapping[str, object],
+    options: Mapping[str, object],
+) -> list[str]: ...
+def merge(
+    path: StrPath,
+    indexes: Sequence[StrPath],
+    remove: Sequence[object],
+    replace: bool,
+    force: bool,
     options: Mapping[str, object],
 ) -> list[str]: ...
 def read_patterns(

@@ -1,0 +1,3 @@
+#![no_main]
+
+bwix_fuzz::forging_target!(imported);

@@ -1,0 +1,59 @@
+//! What a merge of indexes asks of a `ShardWriter` before their documents are added.
+
+use std::path::Path;
+
+use super::ShardWriter;
+use crate::build::Builder;
+use crate::build::set::inherit::inherit_sections;
+use crate::format::Kind;
+use crate::{Index, Result, Section};
+
+impl ShardWriter {
+    /// Locks `path` for a merge, whose inputs may include it. `start_merge` has to follow.
+    pub(crate) fn for_merge(builder: Builder, path: &Path, budget: Option<u64>) -> Result<Self> {
+        Ok(Self::replacing(builder, path, budget, true)?.collecting())
+    }
+
+    /// Takes each option that the caller has not chosen from `first`, and adds `metadata` under the
+    /// keys that the caller has not set.
+    pub(crate) fn start_merge<'a>(
+        mut self,
+        first: &Index,
+        metadata: impl IntoIterator<Item = (&'a str, &'a [u8])>,
+    ) -> Result<Self> {
+        let options = &mut self.builder.options;
+        if !options.chosen.fold_case {
+            options.fold_case = first.folds_case();
+        }
+        inherit_sections(options, first)?;
+        for (key, value) in metadata {
+            if !options.metadata.contains_key(key) {
+                options.set_metadata(key.into(), value.into());
+            }
+        }
+        self.start()
+    }
+
+    pub(crate) fn writes_one_file(&self) -> bool {
+        self.collector.is_some()
+    }
+
+    /// The names of the sections of `input` that the new file will lack, though the caller has not
+    /// chosen that.
+    pub(crate) fn lost_sections(&self, input: &Index) -> Vec<String> {
+        let options = &self.builder.options;
+        let chosen = options.chosen;
+        let has_samples = options.sample_rate != Some(0);
+        let is_lost = |section: &Section| match Kind::of_tag(section.tag) {
+            None => true,
+            Some(Kind::Lcp) => !chosen.lcp && !options.lcp,
+            Some(Kind::Text) => !chosen.store_text && !options.store_text,
+            Some(Kind::DocumentArray) => !chosen.document_array && options.document_array.is_none(),
+            Some(Kind::Lines | Kind::LineSamples) => {
+                has_samples && !chosen.line_numbers && !options.line_numbers
+            }
+            Some(_) => false,
+        };
+        input.sections().into_iter().filter(is_lost).map(|section| section.name).collect()
+    }
+}
