@@ -303,6 +303,7 @@ pub(crate) fn append<T>(all: &mut Vec<T>, mut more: Vec<T>) {
 fn one_shard_only(count: usize) -> String {
     format!(
         "rows, positions and repeats belong to one shard, and this set has {count}: \
-         ask one of its files, which misses any repeat whose copies lie in different shards"
+         `bwix merge` makes one file of it; asking one of its files misses any repeat whose copies \
+         lie in different shards"
     )
 }

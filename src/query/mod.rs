@@ -8,7 +8,6 @@ mod factors;
 mod find;
 #[cfg(feature = "regex")]
 pub(crate) mod grep;
-mod later_copies;
 mod next;
 mod nucleotides;
 mod order;

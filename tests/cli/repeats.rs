@@ -42,6 +42,7 @@ fn repeats_are_merged_within_each_document() {
     let folder = with_lcp(&[("a", b"xx-hello-world"), ("b", b"world+hello"), ("c", b"hell")]);
     let expected = "a\t3\t8\na\t9\t14\nb\t0\t5\nb\t6\t11\n";
     assert_eq!(folder.run("repeats lcp.bwix --min-length 5").text(), expected);
+    assert_eq!(folder.run("repeats x.bwix --min-length 5").text(), expected);
     let json = folder.run("repeats lcp.bwix --min-length 4 --json");
     assert_eq!(json.text().lines().last(), Some(r#"{"doc":2,"name":"c","start":0,"end":4}"#));
     folder.run("repeats lcp.bwix --min-length 0").fails("--min-length");
@@ -50,7 +51,7 @@ fn repeats_are_merged_within_each_document() {
 #[test]
 fn a_missing_section_names_the_flag() {
     let folder = Folder::indexed(&[("b", b"banana")]);
-    for command in ["stats x.bwix", "repeats x.bwix", "lookup x.bwix --table lcp 1"] {
+    for command in ["stats x.bwix", "lookup x.bwix --table lcp 1"] {
         folder.run(command).fails("build it with --lcp");
     }
     folder.run("build --lcp --sample 0 -o y.bwix b").fails("needs samples");

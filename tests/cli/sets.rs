@@ -63,7 +63,7 @@ fn info_adds_up_the_shards() {
 fn rows_and_repeats_ask_for_one_shard() {
     let folder = both();
     for arguments in ["lookup set 0", "stats set", "repeats set"] {
-        folder.run(arguments).fails("belong to one shard, and this set has 3");
+        folder.run(arguments).fails("belong to one shard, and this set has 3: `bwix merge`");
         folder.run(&arguments.replace("set", "set/1.bwix")).bytes();
     }
 }

@@ -1,9 +1,10 @@
 //! The LCP array and what is built on it: known values, another library, and hard shapes.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
 
 use bwix::unstable::Overrides;
-use bwix::{Builder, Error};
+use bwix::{Builder, Error, Profile};
 use fastrand::Rng;
 
 use crate::model::{Model, index};
@@ -51,6 +52,89 @@ fn substrings_and_repeats_by_their_definitions() {
         let bytes = spans.flat_map(|(doc, span)| span.map(move |offset| (doc, offset)));
         assert_eq!(bytes.collect::<HashSet<_>>(), covered);
     }
+}
+
+/// The ranges covered by strings of `len` bytes that occur twice, and by those that occur earlier.
+fn scan_repeats(docs: &[Vec<u8>], len: usize) -> [Vec<(u64, Range<u64>)>; 2] {
+    let mut counts = HashMap::<&[u8], u64>::new();
+    docs.iter().flat_map(|doc| doc.windows(len)).for_each(|s| *counts.entry(s).or_default() += 1);
+    let mut seen = HashSet::new();
+    let mut found: [Vec<(u64, Range<u64>)>; 2] = Default::default();
+    for (doc, text) in (0..).zip(docs) {
+        for (at, string) in (0..).zip(text.windows(len)) {
+            let verdicts = [counts[string] > 1, !seen.insert(string)];
+            for (ranges, _) in found.iter_mut().zip(verdicts).filter(|pair| pair.1) {
+                let last = ranges.pop_if(|last| last.0 == doc && last.1.end >= at);
+                ranges.push((doc, last.map_or(at, |last| last.1.start)..at + len as u64));
+            }
+        }
+    }
+    found
+}
+
+/// Documents that copy each other in whole and in part, with runs, periods and empty ones.
+fn copying_documents(rng: &mut Rng, bytes: &[u8], most: usize) -> Vec<Vec<u8>> {
+    let mut docs = vec![bytes.to_vec()];
+    for _ in 0..rng.usize(..12) {
+        let mut doc = Vec::new();
+        for _ in 0..rng.usize(..4) {
+            let (len, other) = (rng.usize(1..most), &docs[rng.usize(..docs.len())]);
+            let fresh = Vec::from_iter((0..len).map(|_| bytes[rng.usize(..bytes.len())]));
+            match rng.u8(..5) {
+                0 => doc.extend(other.iter().take(4 * most)),
+                1 => doc.extend(other.iter().skip(rng.usize(..=other.len())).take(len)),
+                2 => doc.extend(fresh[..rng.usize(1..=len.min(3))].iter().cycle().take(len)),
+                3 => doc.extend(vec![[bytes[0], bytes[bytes.len() - 1]][rng.usize(..2)]; len]),
+                _ => doc.extend(fresh),
+            }
+        }
+        docs.insert(rng.usize(..=docs.len()), doc);
+    }
+    docs
+}
+
+#[test]
+fn repeats_need_no_lcp_array_and_no_samples() {
+    let all_bytes = Vec::from_iter(0..=255);
+    for seed in 0..240 {
+        let mut rng = Rng::with_seed(seed);
+        let bytes = [&b"\0"[..], b"\0\x01", b"ACGT", b"aAb\xc3\xa9", &all_bytes][seed as usize % 5];
+        let docs = copying_documents(&mut rng, bytes, if seed % 48 < 2 { 30_000 } else { 150 });
+        let folds = rng.bool();
+        let builder = || Builder::new().fold_case(folds);
+        let profile = [Profile::Fast, Profile::Small, Profile::Runs][seed as usize % 3];
+        let rate = [0, 0, 1, 7, 32, 1 << 15][rng.usize(..6)];
+        let mut without = index(builder().profile(profile).sample_rate(rate), &docs);
+        without.set_threads(rng.usize(1..4));
+        let with = index(builder().lcp(true), &docs);
+        let fold = |doc: &Vec<u8>| if folds { doc.to_ascii_uppercase() } else { doc.clone() };
+        let folded = Vec::from_iter(docs.iter().map(fold));
+        for len in [rng.u64(1..5), rng.u64(5..40), rng.u64(30..200), u64::MAX] {
+            let expected = scan_repeats(&folded, len as usize);
+            for index in [&with, &without] {
+                let found = [index.repeats(len).unwrap(), index.later_repeats(len).unwrap()];
+                assert!(found == expected, "seed {seed}, length {len}");
+            }
+            let trimmed = [&with, &without].map(|index| index.whole_characters(&expected[1]));
+            assert!(trimmed[0].as_ref().unwrap() == trimmed[1].as_ref().unwrap(), "seed {seed}");
+        }
+    }
+}
+
+/// Comparing all neighbours, or comparing past a document's end, would take hours here.
+#[test]
+fn periods_and_copies_are_not_compared_again_and_again() {
+    const LEN: u64 = 2_000_000;
+    let all_bytes = Vec::from_iter(0..=255);
+    for period in [&b"\0"[..], b"\xff", b"ab"] {
+        let text = period.repeat(LEN as usize / period.len());
+        let index = index(Builder::new(), &[&text, &all_bytes]);
+        assert_eq!(index.repeats(LEN / 2).unwrap(), [(0, 0..LEN)]);
+        assert_eq!(index.later_repeats(LEN / 2).unwrap(), [(0, period.len() as u64..LEN)]);
+    }
+    let copies = index(Builder::new(), &vec!["abc"; LEN as usize / 4]);
+    assert_eq!(copies.later_repeats(3).unwrap().len() as u64, LEN / 4 - 1);
+    assert_eq!(copies.repeats(4).unwrap(), []);
 }
 
 #[test]
@@ -135,6 +219,7 @@ fn bad_arguments_and_missing_sections() {
         with.node(3..3).map(drop),
         with.node(3..8).map(drop),
         with.repeats(0).map(drop),
+        index(Builder::new(), &["banana"]).later_repeats(0).map(drop),
         foreign.map(drop),
         Builder::new().lcp(true).sample_rate(0).write_to_vec().map(drop),
     ] {
@@ -147,7 +232,6 @@ fn bad_arguments_and_missing_sections() {
         without.node(0..1).map(drop),
         without.longest_repeat().map(drop),
         without.distinct_substrings().map(drop),
-        without.repeats(1).map(drop),
     ] {
         assert!(matches!(result, Err(Error::MissingSection { option: "--lcp", .. })), "{result:?}");
     }

@@ -107,9 +107,9 @@ def test_each_failure_keeps_its_class(tmp_path):
     with pytest.raises(bwix.DamagedError):
         bwix.open(kept("runs").read_bytes()[:2000])
 
-    index = bwix.open(kept("runs"))
     with pytest.raises(bwix.MissingSectionError):
-        index.repeats()
+        bwix.open(kept("runs-no-samples")).locate("a")
+    index = bwix.open(kept("runs"))
     with pytest.raises(IndexError):
         index.fields(6)
     with pytest.raises(ValueError):

@@ -452,7 +452,7 @@ class Index:
     def repeats(
         self, min_length: int = 100, *, keep_first: bool = False, utf8: bool = False
     ) -> list[Region]:
-        """All that lies within a string of `min_length` bytes that occurs twice. It needs `lcp`.
+        """All that lies within a string of `min_length` bytes that occurs twice.
 
         `keep_first` leaves out each first copy, so that the rest can be cut. With `utf8` no region
         starts or ends within a character.

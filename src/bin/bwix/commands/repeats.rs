@@ -7,15 +7,14 @@ use crate::output::{Bar, print};
 
 const EXAMPLES: &str = "\
 Examples:
-  bwix build --lcp -o corpus.bwix corpus.jsonl
   bwix repeats corpus.bwix --min-length 200 > duplicates.bed
   bwix repeats corpus.bwix --min-length 200 --keep-first --utf8 > cut.bed";
 
 /// Print the parts of the documents that occur more than once
 ///
 /// Prints NAME<TAB>START<TAB>END, the columns of BED, by document and offset. Every copy of a
-/// repeat is printed, and spans that overlap or touch are merged. The index must have been built
-/// with --lcp.
+/// repeat is printed, and spans that overlap or touch are merged. It takes up to 3 bytes of memory
+/// for each byte of text, or far less if the index was built with --lcp.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Repeats {

@@ -1,14 +1,23 @@
-//! What the documents repeat, from one pass over the LCP values in the order of the text.
+//! What the documents repeat.
+
+mod bit_set;
+mod by_lcp;
+mod by_walks;
+mod later_copies;
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::characters::{MOST_TAIL, trim_to_characters};
-use super::explore::merge_ranges;
-use super::later_copies::{PositionRange, later_copies};
-use crate::engine::{Stretches, View};
-use crate::error::Fallible;
+use crate::engine::View;
+use crate::error::reserved;
 use crate::{Error, Hit, Index, Result};
+
+/// A half-open range of positions in the text.
+type PositionRange = [u64; 2];
+
+/// The ranges whose ends `whole_characters` extracts together.
+const BATCH_RANGES: usize = 4096;
 
 /// A string that occurs in two places, which may overlap.
 ///
@@ -33,8 +42,8 @@ pub struct Repeat {
 
 /// # Repeats
 impl Index<'_> {
-    /// A longest string that occurs more than once; `None` if no byte does. Like the other
-    /// questions about repeats, it reads the whole [`lcp`](crate::Builder::lcp) array.
+    /// A longest string that occurs more than once; `None` if no byte does. It
+    /// reads the whole [`lcp`](crate::Builder::lcp) array.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new().lcp(true);
@@ -87,8 +96,12 @@ impl Index<'_> {
     /// The text covered by strings of at least `min_len` bytes that occur more than once, as
     /// documents and ranges of offsets, in order. Ranges that overlap or touch are merged.
     ///
+    /// It works on any one file, and takes about 1.8 bytes of memory for each byte of text, on all
+    /// [threads](Self::set_threads). With the [`lcp`](crate::Builder::lcp) array it needs memory
+    /// only for the ranges.
+    ///
     /// ```
-    /// # let mut builder = bwix::Builder::new().lcp(true);
+    /// # let mut builder = bwix::Builder::new();
     /// # builder.add("fruit", b"banana")?;
     /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
     /// assert_eq!(index.repeats(2)?, [(0, 1..6)]);
@@ -97,7 +110,12 @@ impl Index<'_> {
     /// ```
     pub fn repeats(&self, min_len: u64) -> Result<Vec<(u64, Range<u64>)>> {
         let view = self.view()?;
-        Ok(document_ranges(view, spans(view, min_len)?)?)
+        check_min_len(min_len)?;
+        if view.has_lcp() {
+            document_ranges(view, by_lcp::all_copies(view, min_len)?.iter().copied())
+        } else {
+            document_ranges(view, by_walks::all_copies(view, min_len)?.ranges())
+        }
     }
 
     /// Like [`repeats`](Self::repeats), but without each first copy, so that the ranges can be cut
@@ -106,7 +124,7 @@ impl Index<'_> {
     /// letter, the ranges cover part of the first copy too.
     ///
     /// ```
-    /// let mut builder = bwix::Builder::new().lcp(true);
+    /// let mut builder = bwix::Builder::new();
     /// builder.add("first", b"a banana")?;
     /// builder.add("second", b"bananas")?;
     /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
@@ -115,7 +133,12 @@ impl Index<'_> {
     /// ```
     pub fn later_repeats(&self, min_len: u64) -> Result<Vec<(u64, Range<u64>)>> {
         let view = self.view()?;
-        Ok(document_ranges(view, later_copies(view, &spans(view, min_len)?, min_len)?)?)
+        check_min_len(min_len)?;
+        if view.has_lcp() {
+            document_ranges(view, by_lcp::later_copies(view, min_len)?.iter().copied())
+        } else {
+            document_ranges(view, by_walks::later_copies(view, min_len)?.ranges())
+        }
     }
 
     /// Shortens ranges of documents so that none starts or ends within a UTF-8 character, and drops
@@ -129,20 +152,50 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn whole_characters(&self, ranges: &[(u64, Range<u64>)]) -> Result<Vec<(u64, Range<u64>)>> {
+        ranges.iter().try_for_each(|(doc, range)| self.check_range(*doc, range))?;
+        if self.alphabet().is_ascii() {
+            return Ok(ranges.iter().filter(|(_, range)| !range.is_empty()).cloned().collect());
+        }
+        let held = self.text_to_hold(ranges)?;
         let mut kept = Vec::with_capacity(ranges.len());
-        for ranges in ranges.chunks(4096) {
-            ranges.iter().try_for_each(|(doc, range)| self.check_range(*doc, range))?;
+        for ranges in ranges.chunks(BATCH_RANGES) {
             let ends = ranges.iter().flat_map(|&(doc, Range { start, end })| {
                 let len = MOST_TAIL.min(end - start);
                 [(doc, start..start + len), (doc, end - len..end)]
             });
-            let texts = self.extract_many(&Vec::from_iter(ends))?;
+            let texts = if let Some((view, text)) = &held {
+                let copy = |(doc, range): (u64, Range<u64>)| {
+                    let first = view.document_range(doc)?.start;
+                    Ok(text[(first + range.start) as usize..(first + range.end) as usize].to_vec())
+                };
+                ends.map(copy).collect::<Result<_>>()?
+            } else {
+                self.extract_many(&Vec::from_iter(ends))?
+            };
             for ((doc, range), [head, tail]) in ranges.iter().zip(texts.as_chunks().0) {
                 let whole = trim_to_characters(range.clone(), head, tail);
                 kept.extend((!whole.is_empty()).then_some((*doc, whole)));
             }
         }
         Ok(kept)
+    }
+
+    /// The whole text of a file without samples, if extracting the ends of `ranges` is impossible
+    /// or would take longer: each batch would walk from its documents' ends.
+    fn text_to_hold(&self, ranges: &[(u64, Range<u64>)]) -> Result<Option<(View<'_>, Vec<u8>)>> {
+        /// A lone walk's step takes about as long as this many steps of a walk through all text.
+        const LONE_STEP: u64 = 16;
+        let is_unsampled = |view: &View| view.seek_distance().is_none() && !view.has_text();
+        let Some(view) = self.view().ok().filter(is_unsampled) else { return Ok(None) };
+        let mut steps = 0u64;
+        for same in ranges.chunks(BATCH_RANGES).flat_map(|batch| batch.chunk_by(|a, b| a.0 == b.0))
+        {
+            steps = steps.saturating_add(view.document_len(same[0].0)?);
+        }
+        if steps == 0 || (steps < view.rows() / LONE_STEP && view.require_text().is_ok()) {
+            return Ok(None);
+        }
+        Ok(Some((view, by_walks::whole_text(view)?)))
     }
 
     /// The number of runs of equal symbols in the BWT, where all terminators are equal. The more
@@ -160,87 +213,21 @@ impl Index<'_> {
     }
 }
 
-/// The ranges of positions covered by repeats of at least `min_len` bytes, sorted and merged.
-fn spans(view: View, min_len: u64) -> Fallible<Vec<PositionRange>> {
+fn check_min_len(min_len: u64) -> Result<()> {
     if min_len == 0 {
-        return Err(Error::BadArgument("a repeat has at least one byte".into()).into());
+        return Err(Error::BadArgument("a repeat has at least one byte".into()));
     }
-    view.require_lcp()?;
-    let stretches = Stretches::new(view)?;
-    let mut reach = 0;
-    let mut found =
-        RepeatedSpans { view, stretches, spans: Vec::new(), merged: 0, paired: 0, lanes: 0 };
-    view.scan_plcp(|position, len| {
-        // A repeat that ends no later than the previous repeat is a suffix of it, and the same
-        // holds for their other copies.
-        if len >= min_len && position + len > reach {
-            reach = position + len;
-            found.add([position, reach])?;
-        }
-        Ok(())
-    })?;
-    found.add_other_copies()?;
-    Ok(merge_ranges(found.spans))
+    Ok(())
 }
 
-fn document_ranges(view: View, spans: Vec<PositionRange>) -> Fallible<Vec<(u64, Range<u64>)>> {
-    let place = |[start, end]: PositionRange| {
+fn document_ranges(
+    view: View,
+    spans: impl Iterator<Item = PositionRange> + Clone,
+) -> Result<Vec<(u64, Range<u64>)>> {
+    let mut ranges = reserved(spans.clone().count() as u64)?;
+    for [start, end] in spans {
         let Hit { doc, offset } = Hit::at(view, start)?;
-        Ok((doc, offset..offset + end - start))
-    };
-    spans.into_iter().map(place).collect()
-}
-
-/// Collects the ranges of positions that are repeated. An LCP value gives one copy of a repeat. The
-/// other copy starts at the suffix in the previous row, and is looked up in batches.
-struct RepeatedSpans<'a> {
-    view: View<'a>,
-    stretches: Stretches<'a>,
-    spans: Vec<PositionRange>,
-    /// The length of `spans` after the last merge.
-    merged: usize,
-    /// Number of leading `spans` whose other copy has been added.
-    paired: usize,
-    /// Number of stretches that the spans after `paired` start in.
-    lanes: u64,
-}
-
-impl RepeatedSpans<'_> {
-    fn add(&mut self, span: PositionRange) -> Fallible<()> {
-        let stretch = |span: &PositionRange| span[0] / self.stretches.len;
-        if self.spans[self.paired..].last().map(stretch) != Some(stretch(&span)) {
-            if self.lanes == self.stretches.lanes {
-                self.add_other_copies()?;
-            }
-            self.lanes += 1;
-        }
-        self.spans.push(span);
-        Ok(())
+        ranges.push((doc, offset..offset + end - start));
     }
-
-    fn add_other_copies(&mut self) -> Fallible<()> {
-        let view = self.view;
-        let len = self.stretches.len;
-        let unpaired = self.paired..self.spans.len();
-        let groups = || self.spans[unpaired.clone()].chunk_by(|a, b| a[0] / len == b[0] / len);
-        self.stretches.walk(groups().map(|group| group[0][0] / len))?;
-        let mut others = Vec::with_capacity(unpaired.len());
-        for (rows, group) in self.stretches.rows.chunks(len as usize).zip(groups()) {
-            for span in group {
-                others.push(view.checked_row(rows[(span[0] % len) as usize].wrapping_sub(1))?);
-            }
-        }
-        view.lookup_many(&mut others)?;
-        for (i, start) in unpaired.zip(others) {
-            self.spans.push([start, start + self.spans[i][1] - self.spans[i][0]]);
-        }
-        // Merging from time to time keeps the memory in proportion to the result.
-        if self.spans.len() > 2 * self.merged + (1 << 16) {
-            self.spans = merge_ranges(core::mem::take(&mut self.spans));
-            self.merged = self.spans.len();
-        }
-        self.paired = self.spans.len();
-        self.lanes = 0;
-        Ok(())
-    }
+    Ok(ranges)
 }
