@@ -200,7 +200,7 @@ fn find_anchors(view: View, threads: usize) -> Fallible<Vec<Anchor>> {
     Ok(anchors)
 }
 
-#[cfg(all(test, feature = "build"))]
+#[cfg(test)]
 mod tests {
     use super::*;
     use crate::{Builder, Index, Profile};
