@@ -62,6 +62,9 @@ pub(super) fn later_copies(view: View, len: u64) -> Fallible<BitSet> {
 
 /// The text as it is indexed, with a zero for each terminator.
 pub(super) fn whole_text(view: View) -> Fallible<Vec<u8>> {
+    // The search for repeats usually comes just before, and the allocator keeps what it freed.
+    #[cfg(feature = "build")]
+    crate::sys::heap::trim();
     require_memory(view.rows())?;
     let Walks { walk, threads, .. } = Walks::start(view)?;
     let mut text = reserved(view.rows())?;

@@ -97,8 +97,8 @@ impl Index<'_> {
     /// documents and ranges of offsets, in order. Ranges that overlap or touch are merged.
     ///
     /// It works on any one file, and takes about 1.8 bytes of memory for each byte of text, on all
-    /// [threads](Self::set_threads). With the [`lcp`](crate::Builder::lcp) array it needs memory
-    /// only for the ranges.
+    /// [threads](Self::set_threads). With the [`lcp`](crate::Builder::lcp) array it needs
+    /// little more than the ranges.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
