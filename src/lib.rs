@@ -50,7 +50,7 @@
 //! | `std` | the choice of CPU kernels at run time, [`Index::extract_to`], threads |
 //! | `mmap` | [`Index::open`] and [`Index::load`], for files and for sets of shards |
 //! | `build` | [`Builder`], for sets of shards [`ShardWriter`] and [`write_manifest`], and [`Index::extract_files`] |
-//! | `input` | [`input`], which reads folders, archives, FASTA, FASTQ, JSON Lines, CSV and BED; [`Index::select`] |
+//! | `input` | [`input`], which reads folders, archives, FASTA, FASTQ, JSON Lines, CSV and BED; [`Index::select`] and [`Export`] |
 //! | `parquet` | Parquet in [`input`] |
 //! | `regex` | [`Index::grep`] and the module [`grep`]; [`Index::filter`] |
 //! | `http` | [`Http`], for indexes at URLs; its TLS needs a C compiler |
@@ -143,7 +143,7 @@ pub use index::ShardFile;
 pub use index::{Hit, Hits, Index, Piece, Pieces, Region, SortedHits, Texts};
 pub use progress::Progress;
 #[cfg(feature = "input")]
-pub use query::{Selected, Selection};
+pub use query::{Export, Exported, Selected, Selection};
 pub use sections::bwt::Profile;
 
 // The older topics' types are here too, under the names that the first releases gave them.

@@ -58,6 +58,7 @@ pub use documents::summary::Summary;
 pub use error::{Error, ErrorKind};
 pub use format::Format;
 pub use lists::bed::{Interval, read_bed};
+pub use lists::cuts::read_cuts;
 pub use lists::patterns::{Pattern, PatternBatch, Patterns};
 pub use options::Options;
 pub use warning::{Warning, WarningKind};

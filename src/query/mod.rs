@@ -4,6 +4,8 @@
 mod characters;
 mod documents;
 mod explore;
+#[cfg(feature = "input")]
+mod export;
 mod factors;
 mod find;
 #[cfg(feature = "regex")]
@@ -21,6 +23,8 @@ mod restore;
 mod select;
 
 pub use documents::{Found, Groups, Results, Search, Snippet};
+#[cfg(feature = "input")]
+pub use export::{Export, Exported};
 pub use factors::{Factor, Factors};
 pub use find::{Alignment, Anchor, Difference, Estimate, Match, PamSide, Query};
 #[cfg(feature = "regex")]

@@ -2,6 +2,7 @@
 
 mod damage;
 mod documents;
+mod export;
 mod extract;
 mod fields;
 mod grep;

@@ -10,6 +10,7 @@ mod damaged;
 mod decoding;
 mod documents;
 mod examples;
+mod export;
 mod fields;
 mod files;
 mod filters;

@@ -7,7 +7,7 @@ use crate::index::names::{Named, shown};
 use crate::input::Format;
 use crate::input::decode::lines::LineBlocks;
 use crate::input::decode::text::trim;
-use crate::input::error::Error;
+use crate::input::error::{Error, ErrorKind};
 use crate::input::origin::Origin;
 use crate::{Index, Region};
 
@@ -46,61 +46,102 @@ pub struct Interval {
 /// ```
 pub fn read_bed(path: impl AsRef<Path>, index: &Index) -> Result<Vec<Interval>, Error> {
     let origin = Origin::new(path.as_ref());
-    let in_file = |error: Error| Error::in_file(error, origin.path());
-    let lines = read_lines(&origin).map_err(in_file)?;
-    let unescaped: Vec<_> = lines.iter().map(|line| unescape(&line.name)).collect();
-    let names = lines.iter().map(|line| &line.name).chain(unescaped.iter().flatten());
-    let named = Named::find(index, names.flat_map(|name| [name, trim(name)]))?;
+    read_intervals(&origin, index).map_err(|error| in_list(error, &origin))
+}
+
+/// Names the list's file in an error, unless the index is at fault.
+pub(super) fn in_list(error: Error, origin: &Origin) -> Error {
+    if error.kind() == ErrorKind::Index { error } else { Error::in_file(error, origin.path()) }
+}
+
+fn read_intervals(origin: &Origin, index: &Index) -> Result<Vec<Interval>, Error> {
+    let mut lines = Vec::new();
+    visit_lines(origin, &mut |number, line| {
+        // A name may start with `track`, but a line with `#` has been commented out.
+        if let Some((name, interval)) = parse_range(number, line)?
+            && !line.starts_with(b"#")
+        {
+            lines.try_reserve(1).map_err(io::Error::from)?;
+            lines.push((number, BedName::new(name), interval));
+        }
+        Ok(())
+    })?;
+    let named = Named::find(index, lines.iter().flat_map(|(_, name, _)| name.spellings()))?;
 
     let mut intervals = Vec::with_capacity(lines.len());
-    for (BedLine { number, name, interval }, unescaped) in lines.iter().zip(&unescaped) {
-        let bad = |cause: String| in_file(Error::malformed(cause).at_line(*number));
-        let name: &[u8] = unescaped.as_ref().filter(|other| named.has(other)).unwrap_or(name);
-        // Columns may be lined up with blanks before their tabs.
-        let name = if named.has(name) { name } else { trim(name) };
-        let doc = named.only(name).map_err(|error| match error {
-            crate::Error::BadArgument(cause) => bad(cause),
-            other => other.into(),
-        })?;
-        let len = index.document_len(doc)?;
-        if interval.region.end > len {
-            return Err(bad(format!("it goes past the end of `{}`, at {len}", shown(name))));
-        }
+    for (number, name, interval) in &lines {
+        let name = name.meant(&named);
+        let bad = |error| at_line(error, *number);
+        let doc = named.only(name).map_err(bad)?;
+        check_end(index, doc, name, interval.region.end).map_err(bad)?;
         let region = Region { doc, ..interval.region };
         intervals.push(Interval { region, name: name.into(), ..interval.clone() });
     }
     Ok(intervals)
 }
 
-/// A parsed line, whose name has not been looked up in the index yet.
-struct BedLine {
-    number: u64,
-    name: Vec<u8>,
-    interval: Interval,
+/// The first column of a line, which has not been looked up in the index yet.
+pub(super) struct BedName {
+    pub printed: Vec<u8>,
+    unescaped: Option<Vec<u8>>,
 }
 
-fn read_lines(origin: &Origin) -> Result<Vec<BedLine>, Error> {
+impl BedName {
+    pub fn new(printed: &[u8]) -> Self {
+        Self { printed: printed.into(), unescaped: unescape(printed) }
+    }
+
+    /// The names that the column may mean.
+    pub fn spellings(&self) -> impl Iterator<Item = &[u8]> {
+        [&self.printed].into_iter().chain(&self.unescaped).flat_map(|name| [name, trim(name)])
+    }
+
+    /// The name that the column means, given the documents that have its `spellings`.
+    pub fn meant(&self, named: &Named) -> &[u8] {
+        let name = self.unescaped.as_ref().filter(|name| named.has(name)).unwrap_or(&self.printed);
+        // Columns may be lined up with blanks before their tabs.
+        if named.has(name) { name } else { trim(name) }
+    }
+}
+
+/// Makes the index's refusal of what a line says a fault of that line.
+pub(super) fn at_line(error: crate::Error, number: u64) -> Error {
+    match error {
+        crate::Error::BadArgument(cause) => Error::malformed(cause).at_line(number),
+        other => other.into(),
+    }
+}
+
+pub(super) fn check_end(index: &Index, doc: u64, name: &[u8], end: u64) -> crate::Result<()> {
+    let len = index.document_len(doc)?;
+    if end > len {
+        let cause = format!("it goes past the end of `{}`, at {len}", shown(name));
+        return Err(crate::Error::BadArgument(cause));
+    }
+    Ok(())
+}
+
+/// Takes a line's number and its bytes.
+type Visit<'a> = &'a mut dyn FnMut(u64, &[u8]) -> Result<(), Error>;
+
+pub(super) fn visit_lines(origin: &Origin, visit: Visit) -> Result<(), Error> {
     let text = origin.decode(origin.open()?, None, u64::MAX)?;
     text.check_container(Format::Lines, false)?;
-    let mut lines = Vec::new();
     for block in LineBlocks::new(text, 64 << 10, u64::MAX) {
-        for (number, line) in block?.lines() {
-            let is_header =
-                [&b"#"[..], b"track", b"browser"].iter().any(|start| line.starts_with(start));
-            match parse_line(line) {
-                // A name may start with `track`, but a line with `#` has been commented out.
-                Ok((name, interval)) if !line.starts_with(b"#") => {
-                    lines.try_reserve(1).map_err(io::Error::from)?;
-                    lines.push(BedLine { number, name: name.into(), interval });
-                }
-                Err(cause) if !is_header && !trim(line).is_empty() => {
-                    return Err(Error::malformed(cause).at_line(number));
-                }
-                _ => {}
-            }
-        }
+        block?.lines().try_for_each(|(number, line)| visit(number, line))?;
     }
-    Ok(lines)
+    Ok(())
+}
+
+/// A line's name and interval, or `None` for a blank line or a header that is no interval.
+pub(super) fn parse_range(number: u64, line: &[u8]) -> Result<Option<(&[u8], Interval)>, Error> {
+    let is_header = [&b"#"[..], b"track", b"browser"].iter().any(|start| line.starts_with(start));
+    match parse_line(line) {
+        Err(cause) if !is_header && !trim(line).is_empty() => {
+            Err(Error::malformed(cause).at_line(number))
+        }
+        parsed => Ok(parsed.ok()),
+    }
 }
 
 /// Tabs separate the columns, so that a name may have blanks. Where that gives no interval, or

@@ -34,17 +34,34 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn extract_files(&self, docs: Range<u64>, directory: impl AsRef<Path>) -> Result<u64> {
-        let root = directory.as_ref();
-        let shortened = check_paths(self, docs.clone(), root)?;
-        let top =
-            fs::create_dir_all(root).and_then(|()| Folder::open(root)).map_err(with_path(root))?;
-        let last = (top.try_clone()?, PathBuf::new());
-        let mut tree = FileTree { index: self, root, last, top, unfinished: None };
-        for piece in self.extract_pieces(docs.map(|doc| (doc, 0..u64::MAX))) {
-            tree.write(&piece?)?;
-        }
-        Ok(shortened)
+        let pieces = self.extract_pieces(docs.clone().map(|doc| (doc, 0..u64::MAX)));
+        let mut pieces = pieces.map(|piece| {
+            let piece = piece?;
+            let is_last = piece.offset + piece.text.len() as u64 == self.document_len(piece.doc)?;
+            Ok((piece, is_last))
+        });
+        write_files(self, docs, directory.as_ref(), &mut pieces)
     }
+}
+
+/// Writes the pieces of `docs`, each with whether it is its document's last. Returns the number of
+/// shortened names.
+pub(super) fn write_files(
+    index: &Index,
+    docs: Range<u64>,
+    root: &Path,
+    pieces: &mut dyn Iterator<Item = Result<(Piece, bool)>>,
+) -> Result<u64> {
+    let shortened = check_paths(index, docs, root)?;
+    let top =
+        fs::create_dir_all(root).and_then(|()| Folder::open(root)).map_err(with_path(root))?;
+    let last = (top.try_clone()?, PathBuf::new());
+    let mut tree = FileTree { index, root, last, top, unfinished: None };
+    for piece in pieces {
+        let (piece, is_last) = piece?;
+        tree.write(&piece, is_last)?;
+    }
+    Ok(shortened)
 }
 
 /// Writes the pieces of documents, which arrive in order, to their files.
@@ -59,7 +76,7 @@ struct FileTree<'a> {
 }
 
 impl FileTree<'_> {
-    fn write(&mut self, &Piece { doc, offset, ref text }: &Piece) -> Result<()> {
+    fn write(&mut self, &Piece { doc, ref text, .. }: &Piece, is_last: bool) -> Result<()> {
         let (mut file, path) = match self.unfinished.take() {
             Some(unfinished) => unfinished,
             None => {
@@ -70,7 +87,7 @@ impl FileTree<'_> {
         let written = file.write_all(text).map_err(with_path(&self.root.join(&path)));
         self.unfinished = Some((file, path));
         written?;
-        if offset + text.len() as u64 == self.index.document_len(doc)? {
+        if is_last {
             self.unfinished = None;
         }
         Ok(())

@@ -13,6 +13,10 @@ pub struct FieldArgs {
 }
 
 impl FieldArgs {
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
     pub fn len(&self) -> usize {
         self.names.len()
     }

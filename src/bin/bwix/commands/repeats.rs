@@ -8,13 +8,14 @@ use crate::output::{Bar, print};
 const EXAMPLES: &str = "\
 Examples:
   bwix repeats corpus.bwix --min-length 200 > duplicates.bed
-  bwix repeats corpus.bwix --min-length 200 --keep-first --utf8 > cut.bed";
+  bwix repeats corpus.bwix --min-length 200 --keep-first --utf8 > cut.bed
+  bwix extract corpus.bwix --jsonl --cut cut.bed > clean.jsonl";
 
 /// Print the parts of the documents that occur more than once
 ///
 /// Prints NAME<TAB>START<TAB>END, the columns of BED, by document and offset. Every copy of a
-/// repeat is printed, and spans that overlap or touch are merged. It takes up to 3 bytes of memory
-/// for each byte of text, or far less if the index was built with --lcp.
+/// repeat is printed, and spans that overlap or touch are merged. Besides the index it takes about
+/// 2 bytes of memory for each byte of text. After `build --lcp` it is usually faster.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Repeats {

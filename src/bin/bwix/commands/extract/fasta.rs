@@ -1,9 +1,37 @@
-//! The header of a FASTA record.
+//! The header and the lines of a FASTA record.
 
 use crate::output::{Document, push_escaped};
 
 /// The number of letters on a line of sequence.
-pub const WIDTH: u64 = 60;
+pub const WIDTH: usize = 60;
+
+/// Breaks a sequence, which comes in pieces, into lines.
+#[derive(Default)]
+pub struct Sequence {
+    /// The number of letters on the unfinished line.
+    column: usize,
+}
+
+impl Sequence {
+    pub fn push(&mut self, out: &mut Vec<u8>, mut letters: &[u8]) {
+        while !letters.is_empty() {
+            let line;
+            (line, letters) = letters.split_at(letters.len().min(WIDTH - self.column));
+            out.extend_from_slice(line);
+            self.column += line.len();
+            if self.column == WIDTH {
+                self.end(out);
+            }
+        }
+    }
+
+    /// Ends the unfinished line, if there is one.
+    pub fn end(&mut self, out: &mut Vec<u8>) {
+        if std::mem::take(&mut self.column) > 0 {
+            out.push(b'\n');
+        }
+    }
+}
 
 /// Appends a header line: the title, and then each non-empty field of the document after a space.
 pub fn push_header(out: &mut Vec<u8>, title: &[u8], document: &Document) {

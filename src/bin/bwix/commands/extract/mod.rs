@@ -1,18 +1,20 @@
 //! `bwix extract`.
 
 mod fasta;
+mod jsonl;
 mod regions;
 
 use std::ffi::OsString;
 use std::ops::Range;
 use std::path::PathBuf;
 
-use anyhow::{Result, bail, ensure};
-use bwix::{Index, Piece};
+use anyhow::{Result, anyhow, bail, ensure};
+use bwix::input::read_cuts;
+use bwix::{Export, Index};
 
 use regions::RegionArgs;
 
-use crate::args::{FieldArgs, IndexArgs, MemoryArgs, ThreadArgs};
+use crate::args::{FieldArgs, IndexArgs, MemoryArgs, ThreadArgs, as_list_flag};
 use crate::output::{counted, note, print, readable};
 
 /// Output is gathered until it has this many bytes, so that short documents do not cost a write
@@ -24,6 +26,7 @@ Examples:
   bwix extract books.bwix > everything.txt
   bwix extract repo.bwix --doc ./README.md --range ..200
   bwix extract repo.bwix --to restored
+  bwix extract corpus.bwix --jsonl --cut duplicates.bed > clean.jsonl
   bwix extract genome.bwix --doc chr2 --range 1000..1500 --fasta
   bwix extract genome.bwix --region chr2:1,001-1,500
   bwix extract genome.bwix --bed hits.bed --flank 100";
@@ -51,6 +54,17 @@ pub struct Extract {
     /// Write each document to a new file of its name, within this directory
     #[arg(long, value_name = "DIR", conflicts_with_all = ["range", "fasta"])]
     to: Option<PathBuf>,
+    /// Print each document as a JSON object with its name, fields and text, which `build` can read;
+    /// --field chooses among the fields
+    #[arg(long, conflicts_with_all = ["fasta", "to", "regions"])]
+    jsonl: bool,
+    /// With --jsonl, print U+FFFD for bytes that are not UTF-8, which are otherwise an error
+    #[arg(long, requires = "jsonl", conflicts_with_all = ["fasta", "to", "regions"])]
+    lossy: bool,
+    /// Leave out the ranges in this file, as `repeats` prints them with or without --json; `-` is
+    /// standard input
+    #[arg(long, value_name = "BED", conflicts_with = "regions")]
+    cut: Option<PathBuf>,
     #[command(flatten)]
     regions: RegionArgs,
     #[command(flatten)]
@@ -94,15 +108,15 @@ impl Extract {
                 return self.regions.print(index, &self.fields);
             }
             ensure!(
-                self.fasta || self.fields.is_empty(),
-                "--field needs --fasta, --bed or --region"
+                self.fasta || self.jsonl || self.fields.is_empty(),
+                "--field needs --fasta, --jsonl, --bed or --region"
             );
-            let (docs, range) = match self.chosen_document(index)? {
-                Some(doc) => (doc..doc + 1, self.chosen_range(index, doc)?),
-                None => (0..index.document_count(), 0..u64::MAX),
-            };
-            let Some(root) = &self.to else { return self.print(index, docs, range) };
-            let shortened = index.extract_files(docs, root)?;
+            let export = self.export(index)?;
+            if self.jsonl {
+                return jsonl::print_all(export.lossy(self.lossy), self.fields.names());
+            }
+            let Some(root) = &self.to else { return self.print(index, &export) };
+            let shortened = export.write_files(root)?;
             if shortened > 0 {
                 let names = counted(shortened, "name");
                 note(format_args!("dropped a leading `/`, or all up to `..`, from {names}"));
@@ -111,13 +125,32 @@ impl Extract {
         })
     }
 
-    fn print(&self, index: &Index, docs: Range<u64>, range: Range<u64>) -> Result<()> {
+    fn export<'a>(&self, index: &'a Index) -> Result<Export<'a>> {
+        let mut export = Export::new(index);
+        if let Some(doc) = self.chosen_document(index)? {
+            export = export.document(doc, self.chosen_range(index, doc)?)?;
+        }
+        let Some(path) = &self.cut else { return Ok(export) };
+        let cuts = read_cuts(path, index).map_err(|error| anyhow!(error.message(as_list_flag)))?;
+        if cuts.is_empty() {
+            let path = readable(path.as_os_str().as_encoded_bytes());
+            note(format_args!("{path}: it has no ranges, so nothing is cut"));
+        }
+        Ok(export.cut(cuts)?)
+    }
+
+    fn print(&self, index: &Index, export: &Export) -> Result<()> {
         let mut out = Vec::new();
-        let mut pieces = index.extract_pieces(docs.map(|doc| (doc, range.clone())));
-        let printed = pieces.try_for_each(|piece| {
+        let mut sequence = fasta::Sequence::default();
+        let mut last_doc = None;
+        let printed = export.pieces().try_for_each(|piece| {
             let piece = piece?;
             if self.fasta {
-                self.push_fasta(&mut out, index, &piece)?;
+                if last_doc.replace(piece.doc) != Some(piece.doc) {
+                    sequence.end(&mut out);
+                    self.push_header(&mut out, index, piece.doc)?;
+                }
+                sequence.push(&mut out, &piece.text);
             } else if out.is_empty() {
                 // Taking the piece's buffer saves a copy.
                 out = piece.text;
@@ -126,6 +159,7 @@ impl Extract {
             }
             if out.len() >= PRINTED_BYTES { print(std::mem::take(&mut out)) } else { Ok(()) }
         });
+        sequence.end(&mut out);
         print(out).and(printed)
     }
 
@@ -165,27 +199,6 @@ impl Extract {
             counted(len, "byte")
         );
         Ok(start..end.unwrap_or(len))
-    }
-
-    /// Appends a piece of a document as FASTA lines, after the header if it is the first piece.
-    fn push_fasta(&self, out: &mut Vec<u8>, index: &Index, piece: &Piece) -> Result<()> {
-        let range = self.chosen_range(index, piece.doc)?;
-        if piece.offset == range.start {
-            self.push_header(out, index, piece.doc)?;
-        }
-        let mut offset = piece.offset;
-        let mut rest = &piece.text[..];
-        while !rest.is_empty() {
-            let room = fasta::WIDTH - (offset - range.start) % fasta::WIDTH;
-            let line;
-            (line, rest) = rest.split_at(rest.len().min(room as usize));
-            out.extend_from_slice(line);
-            offset += line.len() as u64;
-            if line.len() as u64 == room || offset == range.end {
-                out.push(b'\n');
-            }
-        }
-        Ok(())
     }
 
     fn push_header(&self, out: &mut Vec<u8>, index: &Index, doc: u64) -> Result<()> {

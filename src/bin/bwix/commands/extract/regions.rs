@@ -115,7 +115,7 @@ impl RegionArgs {
                     &document,
                 );
                 // bedtools prints a sequence on one line, and samtools wraps it.
-                let width = if self.bed.is_some() { usize::MAX } else { fasta::WIDTH as usize };
+                let width = if self.bed.is_some() { usize::MAX } else { fasta::WIDTH };
                 for line in text.chunks(width) {
                     out.extend_from_slice(line);
                     out.push(b'\n');
