@@ -4,6 +4,7 @@ mod arrays;
 mod build;
 mod documents;
 mod errors;
+mod export;
 mod files;
 mod find;
 mod frozen;
@@ -22,6 +23,7 @@ mod _native {
         build::{build, write_manifest},
         documents::{Groups, count_by_document, filter, locate_random, search},
         files::{build_from_files, merge, read_patterns},
+        export::write_jsonl,
         find::{estimate, extract_regions, find, parse_regions, read_bed, snippets},
         grep::{grep, select},
         index::{Index, list_shards},

@@ -1,5 +1,6 @@
 """Guides in a genome, leaks in a corpus, and code by its paths, against known values."""
 
+import io
 import json
 from pathlib import Path
 
@@ -94,6 +95,28 @@ def test_fields_snippets_and_repeats(tmp_path):
     assert index.repeats(5, keep_first=True, utf8=True) == [(1, 0, 10, False)]
     with pytest.raises(TypeError, match="a field's value"):
         built(tmp_path, [("a", "text", {"size": 3.5})])
+
+
+def test_a_corpus_is_written_without_its_duplicates(tmp_path):
+    documents = [("a", "white whalé", {"url": "x"}), ("b", "a white whalè"), ("c", "white")]
+    index, out = built(tmp_path, documents), io.BytesIO()
+    cuts = index.repeats(5, keep_first=True, utf8=True)
+    assert index.write_jsonl(out, cut=cuts) == bwix.Exported("name", "text", 1, 0)
+    assert list(map(json.loads, out.getvalue().splitlines())) == [
+        {"name": "a", "url": "x", "text": "white whalé"},
+        {"name": "b", "url": "", "text": "a è"},
+        {"name": "c", "url": "", "text": ""},
+    ]
+    with pytest.raises(ValueError, match="splits a character"):
+        index.write_jsonl(out, cut=[(0, 0, 11)])
+    out = io.BytesIO()
+    assert index.write_jsonl(out, cut=[(0, 0, 11)], fields=[], lossy=True).replaced == 1
+    assert json.loads(out.getvalue().splitlines()[0]) == {"name": "a", "text": "\ufffd"}
+    with pytest.raises(TypeError, match="binary file"):
+        index.write_jsonl(tmp_path / "out.jsonl")
+    out.close()
+    with pytest.raises(ValueError, match="closed file"):
+        index.write_jsonl(out)
 
 
 def test_grep_takes_ripgreps_options(tmp_path):

@@ -10,9 +10,10 @@ import sys
 import zipfile
 from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from io import BufferedIOBase, RawIOBase, TextIOBase
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self, Unpack, cast, final
+from typing import IO, Any, Self, Unpack, cast, final
 
 from . import _find, _native, _search, _sharing
 from ._arguments import (
@@ -34,6 +35,7 @@ from ._types import (
     Document,
     Estimate,
     Excerpt,
+    Exported,
     Hit,
     Hits,
     Line,
@@ -361,6 +363,27 @@ class Index:
         places = list(map(self._place, regions))
         found = _native.snippets(self._opened(), places, natural("context", context), bool(utf8))
         return [Excerpt(*place, text) for place, text in found]
+
+    def write_jsonl(
+        self,
+        file: IO[bytes] | BufferedIOBase,
+        *,
+        cut: Iterable[Sequence[object]] = (),
+        fields: str | Iterable[str] | None = None,
+        lossy: bool = False,
+    ) -> Exported:
+        """Write each document's name, fields and text as a line of JSON, to a binary file object.
+
+        Args:
+            cut: Each `(doc, start, stop)` to leave out, as from `repeats(keep_first=True)`.
+            fields: The fields to write, if not all.
+            lossy: Write U+FFFD for bytes that are not UTF-8, which otherwise raise `ValueError`.
+        """
+        if not hasattr(file, "write") or isinstance(file, TextIOBase | RawIOBase):
+            raise TypeError('file must be a buffered binary file, as from open(path, "wb")')
+        cuts = list(map(self._place, cut))
+        names = None if fields is None else list(map(encoded, strings(fields)))
+        return Exported(*_native.write_jsonl(self._opened(), file.write, cuts, names, bool(lossy)))
 
     def select(
         self,

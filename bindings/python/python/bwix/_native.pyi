@@ -34,6 +34,7 @@ __all__ = [
     "search",
     "select",
     "snippets",
+    "write_jsonl",
     "write_manifest",
 ]
 
@@ -122,6 +123,13 @@ def overlap(
     both_strands: bool,
 ) -> tuple[float, int, int, _Maximal | None, list[tuple[int, int]], bool]: ...
 def count_next(index: Index, pattern: Text, utf8: bool) -> list[tuple[bytes, int]]: ...
+def write_jsonl(
+    index: Index,
+    write: Callable[[bytes], object],
+    cuts: Sequence[_Place],
+    fields: list[bytes] | None,
+    lossy: bool,
+) -> tuple[str, str, int, int]: ...
 def repeats(index: Index, min_length: int, keep_first: bool, utf8: bool) -> list[_Place]: ...
 def list_shards(path: Path) -> list[tuple[Path, int, int]]: ...
 def write_manifest(directory: Path, shards: Sequence[Path]) -> None: ...

@@ -143,6 +143,19 @@ class Estimate(NamedTuple):
     matches: float
 
 
+class Exported(NamedTuple):
+    """What `Index.write_jsonl` has written.
+
+    The keys are "name" and "text", with underscores in front if a field has that key. `emptied`
+    counts the documents whose text was all cut, and `replaced` the uses of U+FFFD.
+    """
+
+    name_key: str
+    text_key: str
+    emptied: int
+    replaced: int
+
+
 class Traffic(NamedTuple):
     """What an index at a URL has fetched. Redirects and retries count as requests."""
 
