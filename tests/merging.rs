@@ -75,7 +75,10 @@ fn batches_give_the_file_of_one_sort() {
         let sorts = Arc::new(AtomicUsize::new(0));
         let counter = sorts.clone();
         let counting = builder().progress(move |progress| {
-            counter.fetch_add(usize::from(progress.stage == "sorting suffixes"), Relaxed);
+            counter.fetch_add(
+                usize::from(["sorting suffixes", "merging"].contains(&progress.stage)),
+                Relaxed,
+            );
         });
         fill(ShardWriter::create(counting, &path, BUDGET).unwrap(), &documents).unwrap();
         assert!(sorts.load(Relaxed) > 2);

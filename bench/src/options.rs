@@ -155,6 +155,10 @@ pub enum Suite {
     Lcp,
     /// The whole build against genedex, on two threads
     Build,
+    /// `--one-file` within a budget on one and two threads, and `bwix merge`, against the release
+    Merging,
+    /// `--one-file` on a made-up genome of 3.1 Gbp; it needs 10 GB of disk
+    Genome,
     /// The checksum pass against crc32fast
     Checksum,
     /// Queries on a file that is not in the page cache

@@ -5,7 +5,7 @@ use crate::results::{HITS, Results};
 use crate::suites::errors::{BOWTIE, EDITS, SHORT};
 use crate::suites::grep::RIPGREP;
 use crate::suites::hosted::{BYTES, DISAGREEMENTS, TRIPS};
-use crate::suites::{guides, runs};
+use crate::suites::{guides, merging, runs};
 
 const TEXT: &[&str] = &["english", "sources", "repetitive"];
 const PROSE: &[&str] = &["english", "sources"];
@@ -86,6 +86,20 @@ const RUNS: &[Target] = &[
     ("runs", "bwix build", COLLECTIONS, "bwix runs", Within(Row(SMALL), 1.5)),
     ("runs", "peak memory, growing", &[runs::GENOMES], runs::WITHIN_BUDGET, Below(512.0)),
     ("runs", "build time, growing", &[runs::GENOMES], runs::WITHIN_BUDGET, Within(Row(runs::IN_ONE_SORT), 3.0)),
+];
+
+const IN_A_BUDGET: &[&str] = &[merging::GENOME, "linux", "sources"];
+
+#[rustfmt::skip]
+const MERGING: &[Target] = &[
+    ("merging", merging::MEMORY, &[merging::GENOME], merging::TWO_THREADS, Below(4096.0)),
+    ("merging", merging::MEMORY, LINUX, merging::TWO_THREADS, Below(2560.0)),
+    ("merging", merging::MEMORY, &["sources"], merging::TWO_THREADS, Below(450.0)),
+    ("merging", merging::TIME, &[merging::GENOME], merging::TWO_THREADS, Within(Row(merging::RELEASE), 2.0)),
+    ("merging", merging::TIME, &["linux", "sources"], merging::TWO_THREADS, Within(Row(merging::RELEASE), 2.5)),
+    ("merging", merging::TIME, IN_A_BUDGET, merging::TWO_THREADS, Faster(Row(merging::ONE_THREAD), 1.7)),
+    ("merging", merging::TIME, &["dna", "linux", "sources"], merging::UNLIMITED, Within(Row(merging::RELEASE), NOISE)),
+    ("merging", merging::UPDATE, DNA, merging::MERGE, Faster(Row(merging::UNLIMITED), 3.0)),
 ];
 
 /// A genome has no lines to grep, so there `locate` with context has that target.
@@ -233,12 +247,13 @@ fn tree_targets() -> impl Iterator<Item = Target<'static>> {
 }
 
 /// All targets, under the titles of their tables.
-pub fn groups(results: &Results) -> [(&'static str, Vec<Target<'_>>); 6] {
+pub fn groups(results: &Results) -> [(&'static str, Vec<Target<'_>>); 7] {
     let others = OTHERS.iter().copied().chain(pattern_targets(results)).chain(tree_targets());
     [
         ("targets of speed", SPEED.to_vec()),
         ("targets of grep", grep_targets(results)),
         ("targets of the runs profile", RUNS.to_vec()),
+        ("targets of merging", MERGING.to_vec()),
         ("targets at a URL", HOSTED.to_vec()),
         ("no worse than the release", no_worse_targets()),
         ("other targets", others.collect()),

@@ -40,7 +40,7 @@ pub(super) fn sections(options: &Options, mut text: Vec<u8>, catalog: Catalog) -
         let symbol_bytes = SymbolWidth::of(&alphabet).bytes();
         estimate::check_memory(options, rows, catalog.count(), symbol_bytes, rows)?;
         let threads = rayon::current_num_threads();
-        let merging = MergePlan::is_faster(options, rows, threads)
+        let merging = MergePlan::is_faster(options, &alphabet, threads)
             .then(|| Merging { plan: MergePlan::in_memory(options, rows, threads), base: None });
         collected_sections(
             options,

@@ -5,7 +5,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
-use super::merge::{Tracked, TrackedRow, pack, symbol_of, symbol_of_byte};
+use super::merge::{Tracked, TrackedRow, pack, row_of, symbol_of, symbol_of_byte};
+use crate::engine::View;
 use crate::sections::bwt::{Move, TERMINATOR};
 use crate::sys::atomic::AtomicU64;
 use crate::sys::map::buffer;
@@ -45,7 +46,7 @@ impl RemovedRows {
     }
 }
 
-/// The file has passed `verify_structures` and a `TextWalk`, so its BWT is that of its text.
+/// The file has passed `verify_structures`.
 pub(super) struct Base {
     pub index: Index<'static>,
     pub removed: RemovedRows,
@@ -53,8 +54,9 @@ pub(super) struct Base {
     pub positions: Range<u64>,
     /// The number of documents that are kept.
     pub documents: u64,
-    /// Their tracked positions in the new text, with their rows in the file, in any order.
-    pub tracked: Tracked,
+    /// Their tracked positions in the new text, with their rows in the file, in any order. It is
+    /// `None` if the file was not walked: its positions then stay, and its samples are copied.
+    pub tracked: Option<Tracked>,
 }
 
 impl Base {
@@ -71,17 +73,18 @@ impl Base {
         mut append: impl FnMut(&mut [u64], &mut [u64]) -> Result<()>,
     ) -> Result<Tracked> {
         const CHUNK: usize = 1 << 14;
-        let Self { index, removed, mut tracked, .. } = self;
+        let Self { index, removed, tracked, .. } = self;
         let view = index.view()?;
         let mut symbols = [TERMINATOR; 512];
         for (symbol, &byte) in symbols[1..].iter_mut().zip(view.alphabet().bytes()) {
             *symbol = symbol_of_byte(byte);
         }
         // Longer windows would leave the cache, and gain nothing.
-        let window = window.min(16 * (CHUNK * rayon::current_num_threads()) as u64);
+        let window = window.min(32 * (CHUNK * rayon::current_num_threads()) as u64);
         let mut map = buffer(16 * window)?;
         let (cells, spare) = bytemuck::cast_slice_mut(&mut map).split_at_mut(window as usize);
         let mut copied = 0;
+        let mut terminators = Vec::new();
         for first in (0..view.rows()).step_by(window as usize) {
             let mut cells = &mut cells[..window.min(view.rows() - first) as usize];
             let buffers = || [0, 1].map(|_| vec![Move::default(); CHUNK.min(window as usize)]);
@@ -99,6 +102,13 @@ impl Base {
                 .enumerate()
                 .with_min_len(4)
                 .try_for_each_init(buffers, read)?;
+            if tracked.is_none() {
+                let is_terminator = |&&cell: &&u64| symbol_of(cell) == TERMINATOR;
+                let chunks = cells.par_chunks(CHUNK);
+                terminators.par_extend(chunks.flat_map_iter(|cells| {
+                    cells.iter().filter(is_terminator).map(|&cell| row_of(cell))
+                }));
+            }
             if !removed.0.is_empty() {
                 let mut kept = 0;
                 for (i, row) in (0..cells.len()).zip(first..) {
@@ -111,6 +121,7 @@ impl Base {
             append(cells, &mut spare[..len])?;
             copied += len as u64;
         }
+        let Some(mut tracked) = tracked else { return stored_samples(view, &terminators) };
         for list in tracked.lists() {
             list.par_sort_unstable_by_key(|tracked| tracked.row());
             if !removed.0.is_empty() {
@@ -119,4 +130,17 @@ impl Base {
         }
         Ok(tracked)
     }
+}
+
+/// The rows that a file has marked, and those of its documents' starts, which are the rows of the
+/// `terminators` in its BWT.
+fn stored_samples(view: View, terminators: &[u64]) -> Result<Tracked> {
+    let mut tracked = Tracked::new(view.sample_rate().unwrap_or(0));
+    tracked.reserve(view.rows(), view.document_count())?;
+    for (rank, &row) in (0..).zip(terminators) {
+        let start = view.document_range(view.document_after(rank)?)?.start;
+        tracked.starts.push(TrackedRow::new(row, start));
+    }
+    view.scan_samples(|row, position| tracked.multiples.push(TrackedRow::new(row, position)))?;
+    Ok(tracked)
 }

@@ -26,7 +26,7 @@ impl Builder {
         self.options.chosen.fold_case.then_some(self.options.fold_case)
     }
 
-    pub(crate) fn metadata_keys(&self) -> Vec<String> {
+    pub(crate) fn metadata_keys(&self) -> std::collections::BTreeSet<String> {
         self.options.metadata.keys().cloned().collect()
     }
 

@@ -23,8 +23,8 @@ const MIN_BATCH: u64 = 1 << 12;
 const MAX_ARRAY_WALKS: u64 = 8;
 /// The most spools that are being written at a time, or hold the end of a finished array.
 const SPOOLS: u64 = 16;
-/// With this many threads and rows, merging is faster than one sort.
-const FASTER_FROM: (usize, u64) = (2, 1 << 24);
+/// One sort of fewer rows mostly stays in the cache, and is as fast as a merge on a few threads.
+const MIN_FASTER_ROWS: u64 = 1 << 25;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct MergePlan {
@@ -46,19 +46,23 @@ impl MergePlan {
     }
 
     /// Whether a merge on `threads` threads takes less time than one sort.
-    pub fn is_faster(options: &Options, rows: u64, threads: usize) -> bool {
-        // Dense samples, the walk for the document array and the rebuilding of runs each cost more
-        // than a few threads save.
-        let is_plain = options.layout.profile != Profile::Runs
+    pub fn is_faster(options: &Options, alphabet: &Alphabet, threads: usize) -> bool {
+        let rows = alphabet.rows();
+        // A merge takes about 1.4 times the processor time of one sort for DNA, whose tree is
+        // shallow, and twice for other text. The document array's walk adds as much as a sort.
+        let for_text = if options.layout.main_symbols(alphabet).is_some() { 2 } else { 4 };
+        let least_threads = for_text + if options.document_array.is_some() { 2 } else { 0 };
+        // Dense samples, and runs, are rewritten in every merge, partly on one thread.
+        let is_faster = options.layout.profile != Profile::Runs
             && !(1..16).contains(&options.implied_sampling(rows).rate)
-            && (options.document_array.is_none() || threads >= 2 * FASTER_FROM.0);
-        let is_faster = is_plain && threads >= FASTER_FROM.0 && rows >= FASTER_FROM.1;
+            && threads >= least_threads
+            && rows >= MIN_FASTER_ROWS;
         Self::is_possible(options, rows) && (is_faster || options.batch_rows.is_some())
     }
 
     /// A plan that takes less memory than one sort, even with its text and sections in memory.
     pub fn in_memory(options: &Options, rows: u64, threads: usize) -> Self {
-        let batching = Batching::within(2 * rows, threads, tracked_rate(options, rows));
+        let batching = Batching::within(2 * rows, rows, threads, tracked_rate(options, rows));
         let (array_bytes, room_for_runs) = (u64::MAX, u64::MAX);
         Self { threads, batching, text_segments: threads, array_bytes, room_for_runs }
             .forced(options)
@@ -200,7 +204,7 @@ impl<'a> MergeMemory<'a> {
         let segments = free.checked_div(self.text_segment).unwrap_or(1);
         let plan = MergePlan {
             threads,
-            batching: Batching::within(for_batches - room_for_runs, threads, rate),
+            batching: Batching::within(for_batches - room_for_runs, self.rows, threads, rate),
             text_segments: segments.clamp(1, threads as u64) as usize,
             array_bytes: free.saturating_sub(self.beside_array(threads)),
             room_for_runs,

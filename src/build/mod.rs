@@ -25,4 +25,4 @@ pub use builder::Builder;
 pub use options::Levels;
 pub use set::{ShardWriter, write_manifest};
 #[cfg(feature = "input")]
-pub(crate) use {one_file::Import, options::Advice};
+pub(crate) use {one_file::ImportFile, options::Advice};

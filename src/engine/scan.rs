@@ -1,4 +1,4 @@
-//! Reads the BWT in the order of the rows.
+//! Reads the BWT and the samples in the order of the rows.
 
 use alloc::vec;
 
@@ -26,6 +26,28 @@ impl View<'_> {
     #[cfg(feature = "build")]
     pub fn read_bwt(self, first: u64, moves: &mut [Move], spare: &mut [Move]) -> Fallible<()> {
         self.sections.bwt.read(self.cpu, self.pages, first, moves, spare)
+    }
+
+    /// Gives `visit` each marked row in order, with its position. A file without marks has none.
+    #[cfg(feature = "build")]
+    pub fn scan_samples(self, mut visit: impl FnMut(u64, u64)) -> Fallible<()> {
+        use crate::sections::csa::Locator;
+
+        const ROWS: u64 = 1 << 16;
+        let Some(Locator::Marks { marks, samples }) = &self.sections.locator else { return Ok(()) };
+        let mut rank = 0;
+        for first in (0..self.rows()).step_by(ROWS as usize) {
+            let bits = marks.bits(self.pages, first..self.rows().min(first + ROWS))?;
+            for (first, mut word) in (first..).step_by(64).zip(bits.words) {
+                while word != 0 {
+                    let position = samples.values.get(self.pages, rank)? * samples.rate;
+                    visit(first + u64::from(word.trailing_zeros()), self.checked_row(position)?);
+                    rank += 1;
+                    word &= word - 1;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Counts the runs of equal symbols in the BWT, where all terminators are equal.

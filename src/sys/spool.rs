@@ -56,6 +56,15 @@ impl Spool {
         }
     }
 
+    /// Appends `len` zeros to a spool that has a folder. Most file systems need no room for them.
+    pub fn skip(&mut self, len: u64) {
+        if let Some(hole) = len.checked_sub(1) {
+            self.write_with(&[]);
+            self.written += hole;
+            self.write_with(&[0]);
+        }
+    }
+
     /// Writes the tail and then `more` to the file.
     fn write_with(&mut self, more: &[u8]) {
         let folder = self.folder.as_deref().expect("only a spool with a folder writes");

@@ -3,7 +3,7 @@
 use std::fs;
 
 use bwix::input::{ErrorKind, Merge, Output};
-use bwix::{Builder, Error, Index, ShardWriter};
+use bwix::{Builder, Error, Index, Profile, ShardWriter};
 use fastrand::Rng;
 
 use crate::harness::merges::{
@@ -78,6 +78,40 @@ fn merged_removed_and_converted_indexes_are_the_file_of_one_sort() {
         check_merge(seed, documents, batch_rows, folder.path());
     });
     (0..20).for_each(|seed| check_merge(seed, &[], 1, folder.path()));
+}
+
+#[test]
+fn a_genome_is_extended_without_reading_its_text_back() {
+    let folder = tempfile::tempdir().unwrap();
+    let paths = ["old.bwix", "new.bwix"].map(|name| folder.path().join(name));
+    for seed in 0..60 {
+        let mut rng = Rng::with_seed(seed);
+        let mut bases = genome(&mut rng, if seed == 0 { 200_000 } else { 4000 });
+        // Lower case may run on from the old documents into the new.
+        let old_len = bases.len() - rng.usize(..200);
+        let lower = old_len - rng.usize(..3)..bases.len().min(old_len + rng.usize(..3));
+        bases[lower].make_ascii_lowercase();
+        let documents = named(
+            [cut(&mut rng, &bases[..old_len], 3), cut(&mut rng, &bases[old_len..], 2)].concat(),
+        );
+        let rate = [0, 5, 32][rng.usize(..3)];
+        let builder = || {
+            let profile = [Profile::Fast, Profile::Small][seed as usize % 2];
+            Builder::new()
+                .profile(profile)
+                .fold_case(true)
+                .sample_rate(rate)
+                .document_array(rate == 5)
+        };
+        fs::write(&paths[0], written(builder(), &documents[..3])).unwrap();
+        fs::write(&paths[1], written(builder(), &documents[3..])).unwrap();
+
+        let walked = Builder::new().progress(|progress| {
+            assert!(progress.stage != "reading an index" || progress.total < 300, "{progress:?}");
+        });
+        Merge::prepare(&paths, walked, &Output::new(&paths[0]), &drop).unwrap().run().unwrap();
+        assert!(fs::read(&paths[0]).unwrap() == written(builder(), &documents), "{seed}");
+    }
 }
 
 #[test]

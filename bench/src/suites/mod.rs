@@ -11,6 +11,7 @@ mod levels;
 pub mod lines;
 pub mod machine;
 mod matches;
+pub mod merging;
 mod queries;
 pub mod runs;
 mod searches;
@@ -60,6 +61,8 @@ impl Suite {
             Self::Sort => EachCorpus(building::sort),
             Self::Lcp => EachCorpus(building::lcp),
             Self::Build => EachCorpus(building::build),
+            Self::Merging => Once(merging::run),
+            Self::Genome => Once(merging::genome),
             Self::Checksum => EachCorpus(building::checksum),
             Self::Cold => EachCorpus(cold::run),
             Self::Cli => EachCorpus(command::count_file),

@@ -22,8 +22,8 @@ mod _native {
     use crate::{
         build::{build, write_manifest},
         documents::{Groups, count_by_document, filter, locate_random, search},
-        files::{build_from_files, merge, read_patterns},
         export::write_jsonl,
+        files::{build_from_files, merge, read_patterns},
         find::{estimate, extract_regions, find, parse_regions, read_bed, snippets},
         grep::{grep, select},
         index::{Index, list_shards},

@@ -61,7 +61,7 @@ def test_a_failed_merge_changes_nothing(tmp_path):
 
 
 def test_one_file_holds_a_document_that_a_set_cannot(tmp_path):
-    documents = [("long", noise(1, 3 << 20))]
+    documents = [("long", noise(3 << 20))]
     path = tmp_path / "a.bwix"
     with pytest.raises(MemoryError):
         bwix.build(path, documents, max_memory=18 << 20)
@@ -76,7 +76,7 @@ def test_one_file_holds_a_document_that_a_set_cannot(tmp_path):
 
 def test_ctrl_c_stops_a_merge_of_batches(tmp_path):
     def documents():
-        yield from [noise(1, 1 << 20)] * 64
+        yield from [noise(1 << 20)] * 64
         threading.Timer(0.05, _thread.interrupt_main).start()
 
     with pytest.raises(KeyboardInterrupt):

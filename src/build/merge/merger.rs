@@ -2,12 +2,11 @@
 
 use std::ops::Range;
 
-use memmap2::MmapMut;
 use rayon::prelude::*;
 
 use super::column::{Column, pack, row_of, symbol_of};
 use super::ranks::{Ranker, fill_cells};
-use super::sort::{self, EXTRA_ENTRIES};
+use super::sort::{self, Sorter};
 use super::text::Text;
 use super::tracked::Tracked;
 use crate::Result;
@@ -25,19 +24,18 @@ pub(in crate::build) struct Batching {
 }
 
 impl Batching {
-    /// A longer batch sorts more slowly, by more than it saves in merges.
-    const MAX_ROWS: u64 = 1 << 26;
-
     /// Bytes for each row of a batch: the sorts, the two arrays of cells, the lines that each
     /// thread saves in an insertion, and the batch's tracked rows at a sample rate of `rate`.
     pub fn bytes_per_row(at_once: usize, rate: u64) -> u64 {
         (sort::BYTES_PER_ROW + 1) * at_once as u64 + 16 + 20u64.checked_div(rate).unwrap_or(0)
     }
 
-    /// The longest batches that fit in `bytes`.
-    pub fn within(bytes: u64, at_once: usize, rate: u64) -> Self {
-        let rows = bytes / Self::bytes_per_row(at_once, rate);
-        Self { rows: rows.clamp(1, Self::MAX_ROWS), at_once }
+    /// The fastest batches for a text of `rows` that fit in `bytes`.
+    pub fn within(bytes: u64, rows: u64, at_once: usize, rate: u64) -> Self {
+        // A longer batch misses the cache more in its sort, and a shorter one needs more merges.
+        // The limit keeps a batch's positions within 32 bits.
+        let fastest = (1024 * rows.isqrt()).min(1 << 30);
+        Self { rows: (bytes / Self::bytes_per_row(at_once, rate)).min(fastest).max(1), at_once }
     }
 }
 
@@ -64,31 +62,31 @@ impl Merger<'_> {
         let firsts = positions.clone().step_by(len as usize);
         let batches = Vec::from_iter(firsts.map(|first| first..positions.end.min(first + len)));
 
-        let array = |_| buffer(4 * (len + EXTRA_ENTRIES as u64));
-        let mut arrays = (0..at_once).map(array).collect::<Result<Vec<MmapMut>>>()?;
+        let mut sorters = (0..at_once).map(|_| Sorter::new(len)).collect::<Result<Vec<_>>>()?;
         let mut cells = buffer(16 * len)?;
         let (by_position, by_row) = bytemuck::cast_slice_mut(&mut cells).split_at_mut(len as usize);
         let mut frontier = pack(0, TERMINATOR);
         for round in batches.rchunks(at_once) {
             let text = self.text;
-            let sort = |(batch, sa): (&Range<u64>, &mut MmapMut)| {
-                sort::sort(text, batch.clone(), None, bytemuck::cast_slice_mut(sa))
+            let sort = |(batch, sorter): (&Range<u64>, &mut Sorter)| {
+                sorter.sort(text, batch.clone(), None)
             };
-            let sorts = round.par_iter().zip(&mut arrays).with_max_len(1);
+            let sorts = round.par_iter().zip(&mut sorters).with_max_len(1);
             let is_sorted = sorts.map(sort).collect::<Result<Vec<bool>>>()?;
 
-            for ((batch, sa), is_sorted) in round.iter().zip(&mut arrays).zip(is_sorted).rev() {
+            for ((batch, sorter), is_sorted) in round.iter().zip(&mut sorters).zip(is_sorted).rev()
+            {
                 let len = (batch.end - batch.start) as usize;
                 let (by_position, by_row) = (&mut by_position[..len], &mut by_row[..len]);
-                let sa: &mut [u32] = bytemuck::cast_slice_mut(sa);
                 fill_cells(text, batch.clone(), by_position)?;
                 Ranker::new(self.column, earlier_documents, frontier).rank(by_position)?;
                 if !is_sorted {
                     // The tail is merged, so the ranks tell what the comparisons could not.
                     let is_above = |offset: usize| row_of(by_position[offset]) > row_of(frontier);
-                    sort::sort(text, batch.clone(), Some(&is_above), sa)?;
+                    sorter.sort(text, batch.clone(), Some(&is_above))?;
                 }
-                frontier = self.insert_batch(batch.start, &sa[..len], by_position, by_row)?;
+                frontier =
+                    self.insert_batch(batch.start, sorter.order(len), by_position, by_row)?;
                 (self.on_batch)(len as u64)?;
             }
         }

@@ -8,6 +8,8 @@
 
 use std::ops::Range;
 
+use memmap2::MmapMut;
+
 use super::text::Text;
 use crate::Result;
 use crate::build::sais::{self, Ends, Symbol};
@@ -15,45 +17,75 @@ use crate::sys::map::buffer;
 
 /// The entries that a suffix array needs besides one for each position: for the tail, and for a
 /// last terminator.
-pub(super) const EXTRA_ENTRIES: usize = 2;
+const EXTRA_ENTRIES: usize = 2;
 
-/// Bytes for each position of a batch that is being sorted: its suffix array, its bytes and a
-/// quarter more of the tail's, symbols of up to two bytes, and the sorter's own bits.
+/// Bytes for each position of a batch that is being sorted: a `Sorter`'s, and those of SA-IS.
 pub(super) const BYTES_PER_ROW: u64 = 8;
 
 /// Tells whether the suffix at an offset of the batch is greater than the tail.
 pub(super) type IsAboveTail<'a> = &'a dyn Fn(usize) -> bool;
 
-/// Fills the start of `sa` with the offsets of the suffixes of `batch`, in order.
-///
-/// Without `is_above`, the suffixes are compared with the tail. If those comparisons are too long,
-/// as in a periodic text, the batch is left unsorted and the result is `false`.
-pub(super) fn sort(
-    text: Text,
-    batch: Range<u64>,
-    is_above: Option<IsAboveTail>,
-    sa: &mut [u32],
-) -> Result<bool> {
-    let len = (batch.end - batch.start) as usize;
-    let is_open = text.starts_in(batch.end..batch.end + 1).is_empty();
-    let tail_len = if is_open { text.bytes_left(batch.end) } else { 0 };
-    let bytes = text.bytes.read(batch.start..batch.end + tail_len.min(len as u64 / 4 + 64))?;
-    let batch = Batch { text, start: batch.start, len, tail_len, bytes: &bytes };
+/// The memory for one sort at a time. It is kept from batch to batch, since the system would take
+/// as long to clear new pages as a tenth of the sort.
+pub(super) struct Sorter {
+    sa: MmapMut,
+    /// Up to two bytes for each position.
+    symbols: MmapMut,
+    /// The batch's bytes, and up to a quarter as many of the tail's.
+    bytes: MmapMut,
+}
 
-    let mut widths = [0u16; 256];
-    bytes[..len].iter().for_each(|&byte| widths[usize::from(byte)] = 1);
-    if let Some(&first) = bytes.get(len) {
-        widths[usize::from(first)] = 3;
+fn known_tail(len: u64) -> u64 {
+    len / 4 + 64
+}
+
+impl Sorter {
+    /// A sorter for batches of up to `len` positions.
+    pub fn new(len: u64) -> Result<Self> {
+        let entries = len + EXTRA_ENTRIES as u64;
+        let bytes = buffer(len + known_tail(len))?;
+        Ok(Self { sa: buffer(4 * entries)?, symbols: buffer(2 * entries)?, bytes })
     }
-    let mut alphabet = 1;
-    let symbols = widths.map(|width| {
-        alphabet += width;
-        alphabet - width
-    });
-    if alphabet <= 256 {
-        batch.sort::<u8>(&symbols, alphabet.into(), is_above, sa)
-    } else {
-        batch.sort::<u16>(&symbols, alphabet.into(), is_above, sa)
+
+    /// The offsets of the suffixes in order, from a sort of `len` positions.
+    pub fn order(&self, len: usize) -> &[u32] {
+        &bytemuck::cast_slice(&self.sa)[..len]
+    }
+
+    /// Sorts the suffixes of `batch`.
+    ///
+    /// Without `is_above`, the suffixes are compared with the tail. If those comparisons are too
+    /// long, as in a periodic text, the batch is left unsorted and the result is `false`.
+    pub fn sort(
+        &mut self,
+        text: Text,
+        batch: Range<u64>,
+        is_above: Option<IsAboveTail>,
+    ) -> Result<bool> {
+        let len = (batch.end - batch.start) as usize;
+        let is_open = text.starts_in(batch.end..batch.end + 1).is_empty();
+        let tail_len = if is_open { text.bytes_left(batch.end) } else { 0 };
+        let bytes = &mut self.bytes[..len + tail_len.min(known_tail(len as u64)) as usize];
+        text.bytes.read_into(batch.start, bytes)?;
+        let batch = Batch { text, start: batch.start, len, tail_len, bytes };
+
+        let mut widths = [0u16; 256];
+        bytes[..len].iter().for_each(|&byte| widths[usize::from(byte)] = 1);
+        if let Some(&first) = bytes.get(len) {
+            widths[usize::from(first)] = 3;
+        }
+        let mut alphabet = 1;
+        let symbols = widths.map(|width| {
+            alphabet += width;
+            alphabet - width
+        });
+        let sa = &mut bytemuck::cast_slice_mut(&mut self.sa)[..len + EXTRA_ENTRIES];
+        let alphabet = (&symbols, usize::from(alphabet));
+        Ok(if alphabet.1 <= 256 {
+            batch.sort::<u8>(alphabet, is_above, &mut self.symbols, sa)
+        } else {
+            batch.sort::<u16>(alphabet, is_above, bytemuck::cast_slice_mut(&mut self.symbols), sa)
+        })
     }
 }
 
@@ -68,19 +100,18 @@ struct Batch<'a> {
 }
 
 impl Batch<'_> {
-    /// `symbols` has the lowest symbol of each byte.
+    /// `symbols` has the lowest symbol of each byte, and `alphabet` is the number of symbols.
     fn sort<S: Symbol>(
         &self,
-        symbols: &[u16; 256],
-        alphabet: usize,
+        (symbols, alphabet): (&[u16; 256], usize),
         is_above: Option<IsAboveTail>,
+        text: &mut [S],
         sa: &mut [u32],
-    ) -> Result<bool> {
+    ) -> bool {
         let len = self.len;
-        // The map's zeros are the last terminator. It also stands for a tail that is a terminator,
-        // since terminators sort by their positions.
-        let mut map = buffer(((len + EXTRA_ENTRIES) * size_of::<S>()) as u64)?;
-        let text: &mut [S] = bytemuck::cast_slice_mut(&mut map);
+        let text = &mut text[..sa.len()];
+        // A terminator also stands for a tail that is one, since terminators sort by position.
+        text[len..].fill(S::new(0));
         let symbol = |byte: u8, step: usize| S::new(usize::from(symbols[usize::from(byte)]) + step);
         match (self.bytes.get(len), is_above) {
             (None, _) => text.iter_mut().zip(self.bytes).for_each(|(s, &b)| *s = symbol(b, 0)),
@@ -91,7 +122,7 @@ impl Batch<'_> {
             }
             (Some(_), None) => {
                 if self.compare_with_tail(&mut text[..len], symbol).is_none() {
-                    return Ok(false);
+                    return false;
                 }
             }
         }
@@ -102,14 +133,16 @@ impl Batch<'_> {
             text[(next - 1 - self.start) as usize] = S::new(0);
         }
 
-        let sa = &mut sa[..len + EXTRA_ENTRIES];
         sais::sort(text, alphabet, Ends::Zeros, sa);
-        let mut kept = 0;
-        for row in 0..sa.len() {
-            sa[kept] = sa[row];
-            kept += usize::from(sa[row].index() < len);
+        for extra in (len..len + EXTRA_ENTRIES).rev() {
+            // Unlike `position`, `contains` is vectorized.
+            let has_extra = |rows: &[u32]| rows.contains(&(extra as u32));
+            let first =
+                4096 * sa.chunks(4096).position(has_extra).expect("each position has a row");
+            let row = first + sa[first..].iter().take_while(|row| row.index() != extra).count();
+            sa.copy_within(row + 1.., row);
         }
-        Ok(true)
+        true
     }
 
     /// Fills `text` with `symbol(byte, step)`, where the step is 2 for a suffix that starts as the

@@ -5,9 +5,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
-use super::column::row_of;
+use super::column::{pack, row_of};
 use crate::error::reserved;
-use crate::sections::bits::Multiples;
+use crate::sections::bits::{Cpu, Multiples, dispatch};
 use crate::sys::atomic::AtomicU64;
 use crate::{Error, Result};
 
@@ -133,7 +133,8 @@ impl Tracked {
 }
 
 fn make_room(list: &mut [TrackedRow], cells: &[u64]) {
-    const WINDOW: usize = 8;
+    const WINDOW: usize = 16;
+    let cpu = Cpu::best();
     // Whether new row number `i` goes before an old row.
     let precedes = |i: usize, cell: u64, row: u64| row_of(cell) - i as u64 <= row;
     list.par_chunks_mut(1 << 14).for_each(|list| {
@@ -146,12 +147,14 @@ fn make_room(list: &mut [TrackedRow], cells: &[u64]) {
                 end = middle;
             }
         }
-        for tracked in list {
+        dispatch!(cpu, |_k| for tracked in list {
             let row = tracked.row();
-            // Counting a window at a time spares most mispredicted branches.
+            // Counting a window at a time, in vectors, spares most mispredicted branches.
             while let Some(window) = cells[before..].first_chunk::<WINDOW>() {
-                let each = window.iter().enumerate();
-                let count = each.filter(|&(i, &cell)| precedes(before + i, cell, row)).count();
+                let last = pack(row + before as u64, u16::MAX) as i64;
+                let is_before =
+                    |i: usize| u64::from(window[i] as i64 - pack(i as u64, 0) as i64 <= last);
+                let count = (0..WINDOW).map(is_before).sum::<u64>() as usize;
                 before += count;
                 if count < WINDOW {
                     break;
@@ -163,7 +166,7 @@ fn make_room(list: &mut [TrackedRow], cells: &[u64]) {
                 before += 1;
             }
             tracked.high += (before as u64) << 24;
-        }
+        });
     });
 }
 

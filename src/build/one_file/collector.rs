@@ -7,6 +7,7 @@ use std::path::Path;
 use crate::build::assemble::{self, Collected};
 use crate::build::base::Base;
 use crate::build::estimate::{self, Tally};
+use crate::build::merge::Tracked;
 use crate::build::merge_plan::{MergeMemory, MergePlan};
 use crate::build::merged::Merging;
 use crate::build::options::Options;
@@ -41,7 +42,9 @@ pub(in crate::build) struct Collector {
     pub(super) case_bounds: u64,
     pub budget: Option<u64>,
     /// A file whose BWT spares sorting its documents.
-    pub(super) base: Option<Base>,
+    base: Option<Base>,
+    /// What `Base::bytes` gives, or 0.
+    pub(super) base_bytes: u64,
     /// The bytes for reading the index file that is being added.
     pub(super) reading: u64,
     /// The length of the text when its need exceeded the budget. From then on nothing is kept.
@@ -65,6 +68,7 @@ impl Collector {
             case_bounds: 0,
             budget,
             base: None,
+            base_bytes: 0,
             reading: 0,
             exceeded_at: None,
             unchecked: 0,
@@ -119,14 +123,42 @@ impl Collector {
         if options.layout.profile == Profile::Runs {
             self.end_stretch(self.rows);
         }
+        let held = self.list_document(self.rows - self.open_start, name, fields)?;
+        self.open_start = self.rows + 1;
+        self.store(options, &[0], held)?;
+        Ok(self.tally.documents - 1)
+    }
+
+    /// Adds a document of `len` bytes to the catalog, and returns the memory that this takes.
+    pub(super) fn list_document(
+        &mut self,
+        len: u64,
+        name: &[u8],
+        fields: NamedValues,
+    ) -> Result<u64> {
         let tally = Tally::of_document(name).with_fields(fields, self.catalog.check(name, fields)?);
         self.tally = self.tally.and(&tally);
         if self.exceeded_at.is_none() {
-            self.catalog.push(self.rows - self.open_start, name, fields);
+            self.catalog.push(len, name, fields);
         }
-        self.store(options, &[0], tally.catalog_bytes())?;
-        self.open_start = self.rows;
-        Ok(self.tally.documents - 1)
+        Ok(tally.catalog_bytes())
+    }
+
+    /// Leaves a hole for the first `rows` of the text, which has these bounds of lower case.
+    pub(super) fn skip_text(&mut self, rows: u64, mut case_bounds: Vec<u64>) {
+        self.text.skip(rows);
+        (self.rows, self.open_start) = (rows, rows);
+        // A stretch that reaches the last terminator goes on into the next document.
+        if case_bounds.pop_if(|last| *last + 1 == rows).is_some() {
+            self.folder = CaseFolder::in_stretch();
+        }
+        self.case_bounds = case_bounds.len() as u64;
+        case_bounds.into_iter().for_each(|bound| self.case.push(bound));
+    }
+
+    pub(super) fn set_base(&mut self, base: Option<Base>) {
+        self.base_bytes = base.as_ref().map_or(0, Base::bytes);
+        self.base = base;
     }
 
     fn end_stretch(&mut self, terminator: u64) {
@@ -158,9 +190,11 @@ impl Collector {
         match (self.exceeded_at, self.budget) {
             (Some(start), _) if self.rows - start > LOOKAHEAD => Err(self.too_large(options)),
             (None, Some(budget)) => {
-                // The base's text is in the spool too, so it can be sorted instead.
-                if self.base.is_some() && self.needs(options) > budget {
-                    self.base = None;
+                // The text of a base that was walked is in the spool, and can be sorted instead.
+                if self.base.as_ref().is_some_and(|base| base.tracked.is_some())
+                    && self.needs(options) > budget
+                {
+                    self.set_base(None);
                 }
                 if self.needs(options) > budget {
                     self.exceeded_at = Some(self.rows);
@@ -178,22 +212,21 @@ impl Collector {
         let documents = self.tally.documents + u64::from(self.rows > self.open_start);
         let alphabet = Alphabet::of_counts(&counts, documents, options.fold_case);
         let tally = self.tally.with_text(&counts, documents, self.case_bounds + 1);
-        let base = self.base.as_ref().map_or(0, Base::bytes);
-        let memory = MergeMemory::new(options, &tally, &alphabet, base);
+        let memory = MergeMemory::new(options, &tally, &alphabet, self.base_bytes);
         (tally, alphabet, memory)
     }
 
     /// The bytes that the documents so far take while more are added.
     pub(super) fn held_bytes(&self, options: &Options) -> u64 {
-        let base = self.base.as_ref().map_or(0, |base| base.bytes() + base.tracked.held_bytes());
-        self.memory(options).2.held + base
+        let tracked = self.base.as_ref().and_then(|base| base.tracked.as_ref());
+        self.memory(options).2.held + self.base_bytes + tracked.map_or(0, Tracked::held_bytes)
     }
 
     /// The least budget for the documents so far.
     pub fn needs(&self, options: &Options) -> u64 {
         let (tally, _, memory) = self.memory(options);
         let by_merging = MergePlan::is_possible(options, tally.rows).then(|| memory.least(1));
-        let may_sort = self.base.is_none() && options.layout.profile != Profile::Runs;
+        let may_sort = self.base_bytes == 0 && options.layout.profile != Profile::Runs;
         let by_sorting = may_sort.then(|| estimate::worst(options, &tally));
         let building = by_merging.into_iter().chain(by_sorting).min().unwrap_or(u64::MAX);
         building.max(self.held_bytes(options) + self.reading)
@@ -212,7 +245,7 @@ impl Collector {
             return Err(self.too_large(options));
         }
         let (tally, alphabet, memory) = self.memory(options);
-        let plan = self.plan(options, &tally, &memory)?;
+        let plan = self.plan(options, (&tally, &alphabet), &memory)?;
         let Self { text, catalog, case, base, budget, .. } = self;
         let case = case.finish().map(|case| case.moved_beside(&text)).transpose()?;
         let merging = plan.map(|plan| Merging { plan, base });
@@ -242,7 +275,7 @@ impl Collector {
     fn plan(
         &self,
         options: &Options,
-        tally: &Tally,
+        (tally, alphabet): (&Tally, &Alphabet),
         memory: &MergeMemory,
     ) -> Result<Option<MergePlan>> {
         let rows = tally.rows;
@@ -258,11 +291,11 @@ impl Collector {
             (None, _) => (available.min(usual.max(2 * memory.least(threads))), usual <= available),
         };
         let is_better =
-            !sort_fits || self.base.is_some() || MergePlan::is_faster(options, rows, threads);
+            !sort_fits || self.base.is_some() || MergePlan::is_faster(options, alphabet, threads);
         let plan = (is_better && MergePlan::is_possible(options, rows))
             .then(|| memory.plan(budget, threads));
         match (plan.flatten(), self.budget) {
-            (None, None) if !sort_fits => {
+            (None, None) if !sort_fits || self.base.is_some() => {
                 Err(Error::OutOfMemory { needed: self.needs(options), available: Some(available) })
             }
             (plan, _) => Ok(plan),

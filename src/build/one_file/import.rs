@@ -6,84 +6,15 @@
 use std::ops::Range;
 
 use super::collector::Collector;
+use super::index_file::Import;
+use crate::Result;
 use crate::build::base::{Base, RemovedRows};
-use crate::build::estimate::Tally;
 use crate::build::merge::Tracked;
-use crate::build::merge_plan::{MergeMemory, MergePlan, tracked_rate};
+use crate::build::merge_plan::{MergePlan, tracked_rate};
 use crate::build::options::Options;
 use crate::build::threads;
 use crate::engine::{TextWalk, View};
 use crate::progress::Stage;
-use crate::{Error, Index, Result};
-
-/// One index file, and which of its documents are left out.
-pub(crate) struct Import {
-    pub index: Index<'static>,
-    /// A flag for each document, or none if all are kept.
-    removed: Vec<bool>,
-}
-
-impl Import {
-    pub fn new(index: Index<'static>) -> Self {
-        Self { index, removed: Vec::new() }
-    }
-
-    #[cfg(feature = "input")]
-    pub fn remove(&mut self, doc: u64) {
-        self.removed.resize(self.index.document_count() as usize, false);
-        self.removed[doc as usize] = true;
-    }
-
-    pub fn keeps(&self, doc: u64) -> bool {
-        self.removed.get(doc as usize) != Some(&true)
-    }
-
-    pub fn kept(&self) -> impl Iterator<Item = u64> {
-        (0..self.index.document_count()).filter(|&doc| self.keeps(doc))
-    }
-
-    /// The bytes of the documents that are kept.
-    fn kept_bytes(&self) -> Result<u64> {
-        self.kept().try_fold(0u64, |sum, doc| Ok(sum.saturating_add(self.index.document_len(doc)?)))
-    }
-
-    /// The names of the fields, except those that have values only in removed documents.
-    fn field_names(&self) -> Result<Vec<&str>> {
-        let mut names = Vec::new();
-        for name in self.index.field_names()? {
-            let Ok(name) = str::from_utf8(name) else {
-                return Err(Error::BadArgument("the name of a field is not UTF-8".into()));
-            };
-            let mut has_values = [false; 2];
-            for doc in 0..self.removed.len() as u64 {
-                has_values[usize::from(self.keeps(doc))] |=
-                    !self.index.document_field(doc, name)?.is_empty();
-            }
-            names.extend((has_values != [true, false]).then_some(name));
-        }
-        Ok(names)
-    }
-
-    fn fields<'a>(&'a self, doc: u64, names: &[&'a str]) -> Result<Vec<(&'a str, &'a [u8])>> {
-        names.iter().map(|&name| Ok((name, self.index.document_field(doc, name)?))).collect()
-    }
-
-    fn catalog_bytes(&self) -> u64 {
-        let sections = self.index.sections().into_iter();
-        sections.filter(|it| [b"DOCS", b"FLDS"].contains(&&it.tag)).map(|it| it.len).sum()
-    }
-
-    /// Bytes for reading the file on `threads` threads: its pages, two positions for each document,
-    /// and the walk.
-    fn reading_bytes(&self, threads: usize) -> u64 {
-        let view = self.index.shard(0).view;
-        let rows = view.rows();
-        self.index.size()
-            + 17 * view.document_count()
-            + if view.seek_distance().is_some_and(|gap| gap <= 1 << 14) { 0 } else { rows / 6 }
-            + threads as u64 * MergeMemory::per_walker(rows)
-    }
-}
 
 /// Where a file's documents lie, in its own text and in the new one.
 struct Placement {
@@ -116,49 +47,6 @@ impl Placement {
     }
 }
 
-/// Tells whether a budget can hold some files' documents, without reading their text.
-pub(crate) struct ImportEstimate<'a> {
-    pub(in crate::build) options: &'a Options,
-    /// It only counts.
-    pub(in crate::build) collector: Collector,
-}
-
-impl ImportEstimate<'_> {
-    /// Counts the documents that `import` keeps, and returns their bytes.
-    pub fn add(&mut self, import: &Import) -> Result<u64> {
-        let Collector { tally, counts, case_bounds, reading, .. } = &mut self.collector;
-        let view = import.index.view()?;
-        let names = import.field_names()?;
-        for doc in import.kept() {
-            let document = Tally::of_document(import.index.document_name(doc)?);
-            *tally =
-                tally.and(&document.with_fields(&import.fields(doc, &names)?, names.len() as u64));
-        }
-        // The documents that are kept are taken to have the same mix of bytes as the others.
-        let alphabet = view.alphabet();
-        let all = u128::from(view.rows() - view.document_count()).max(1);
-        let kept = u128::from(import.kept_bytes()?).min(all);
-        for &byte in alphabet.bytes() {
-            let count = (u128::from(alphabet.count_of_byte(byte)) * kept).div_ceil(all) as u64;
-            counts.add_many(
-                if self.options.fold_case { byte.to_ascii_uppercase() } else { byte },
-                count,
-            );
-        }
-        *case_bounds += view.case_bound_count();
-        *reading = import.reading_bytes(1).max(*reading);
-        Ok(kept as u64)
-    }
-
-    pub fn check(self) -> Result<()> {
-        let Self { options, collector } = self;
-        match collector.budget {
-            Some(budget) if collector.needs(options) > budget => Err(collector.too_large(options)),
-            _ => Ok(()),
-        }
-    }
-}
-
 impl Collector {
     /// Adds the documents that `import` keeps. With `as_base`, their rows are later copied from the
     /// file, if the options and the budget allow.
@@ -166,7 +54,7 @@ impl Collector {
         let view = import.index.view()?;
         let rows = view.rows();
         let rate = tracked_rate(options, rows);
-        let has_removals = !import.removed.is_empty();
+        let has_removals = import.has_removals();
         let as_base = as_base
             && rows > 0
             && MergePlan::is_possible(options, rows)
@@ -230,7 +118,14 @@ impl Collector {
         if as_base {
             let positions = first_position..self.rows;
             let documents = self.tally.documents - first_document;
-            self.base = Some(Base { index: import.index, removed, positions, documents, tracked });
+            let tracked = Some(tracked);
+            self.set_base(Some(Base {
+                index: import.index,
+                removed,
+                positions,
+                documents,
+                tracked,
+            }));
         }
         // What this file took is free again.
         self.reading = 0;

@@ -3,8 +3,12 @@
 //! The documents are first copied to a temporary file ([`collector`], [`import`]). Then their size
 //! and alphabet are known, so the memory can be planned, and the text can be merged from its end.
 
+mod adopt;
 mod collector;
+mod estimate;
 mod import;
+mod index_file;
 
 pub(super) use collector::Collector;
-pub(crate) use import::{Import, ImportEstimate};
+pub(super) use estimate::ImportEstimate;
+pub(crate) use index_file::ImportFile;

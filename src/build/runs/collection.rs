@@ -170,7 +170,8 @@ impl RunCollection {
             options.release_memory();
             (options.progress)(Stage::Merging.start());
             let at_once = rayon::current_num_threads().min(MAX_SORTS);
-            let mut batching = Batching::within((RUNS_MERGE_BYTES * rows).max(1 << 16), at_once, 0);
+            let mut batching =
+                Batching::within((RUNS_MERGE_BYTES * rows).max(1 << 16), offset + rows, at_once, 0);
             batching.rows = options.batch_rows.unwrap_or(batching.rows);
             let text = Text { bytes: &bytes, starts: &catalog.starts };
             let on_batch = &|_| Ok(());

@@ -1,13 +1,13 @@
 //! The public way from indexes to one index file.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::budget::Budget;
 use super::output::Output;
 use super::summary::{Summary, profile_warning};
-use crate::build::Import;
+use crate::build::ImportFile;
 use crate::index::names::{Named, shown};
 use crate::input::diagnostic::message;
 use crate::input::error::{Error, Result};
@@ -15,7 +15,7 @@ use crate::input::lists::bed::unescape;
 use crate::input::lists::patterns::Patterns;
 use crate::input::warning::{Warning, WarningKind, and_more};
 use crate::input::{Format, Options};
-use crate::{Builder, Index, ShardFile, ShardWriter};
+use crate::{Builder, Index, ShardWriter};
 
 /// Writes the documents of index files and sets as one file, without their sources. That joins
 /// indexes, compacts a set, removes documents, or changes what an index stores. The file is byte for
@@ -44,9 +44,9 @@ use crate::{Builder, Index, ShardFile, ShardWriter};
 /// ```
 pub struct Merge<'a> {
     /// The files of all inputs, in order.
-    files: Vec<Import>,
-    /// For each of `files`, the number of its input and its own path.
-    origins: Vec<(usize, PathBuf)>,
+    files: Vec<ImportFile>,
+    /// For each of `files`, the number of its input.
+    inputs: Vec<usize>,
     writer: ShardWriter,
     output: Output,
     budget: Option<Budget>,
@@ -79,31 +79,29 @@ impl<'a> Merge<'a> {
         let writer = ShardWriter::for_merge(builder, &output.path, budget.map(Budget::writer));
         let writer = writer.map_err(in_output)?;
 
-        let (mut files, mut origins) = (Vec::<Import>::new(), Vec::new());
+        let (mut files, mut inputs) = (Vec::new(), Vec::new());
         for (input, path) in paths.iter().map(AsRef::as_ref).enumerate() {
-            for (index, path) in open_files(path)? {
-                if !may_mix_folding
-                    && files
-                        .first()
-                        .is_some_and(|first| first.index.folds_case() != index.folds_case())
-                {
-                    return Err(Error::in_file(folds_differently(index.folds_case()), &path));
-                }
-                files.push(Import::new(index));
-                origins.push((input, path));
+            files.extend(ImportFile::list(path).map_err(|error| Error::in_file(error, path))?);
+            inputs.resize(files.len(), input);
+        }
+        let first = read(&files[0], Ok)?;
+        for file in files.iter().filter(|_| !may_mix_folding) {
+            let folds = read(file, |index| Ok(index.folds_case()))?;
+            if folds != first.folds_case() {
+                return Err(Error::in_file(folds_differently(folds), &file.file.path));
             }
         }
-        let metadata = join_metadata(&files, &origins, &chosen_keys, warn)?;
-        let writer = writer.start_merge(&files[0].index, metadata).map_err(in_output)?;
-        for (file, (_, path)) in files.iter().zip(&origins) {
-            let lost = writer.lost_sections(&file.index).join(", ");
+        let metadata = join_metadata(&files, chosen_keys, warn)?;
+        let writer = writer.start_merge(&first, metadata).map_err(in_output)?;
+        for file in &files {
+            let lost = read(file, |index| Ok(writer.lost_sections(&index).join(", ")))?;
             if !lost.is_empty() {
                 let message = format!("the merged file will lack these of its sections: {lost}");
-                warn(Warning::new(WarningKind::Inherited, message).in_file(path));
+                warn(Warning::new(WarningKind::Inherited, message).in_file(&file.file.path));
                 break;
             }
         }
-        Ok(Self { files, origins, writer, output: output.clone(), budget, warn })
+        Ok(Self { files, inputs, writer, output: output.clone(), budget, warn })
     }
 
     /// Leaves out every document that has one of `names`, in all inputs. A name may be
@@ -137,14 +135,16 @@ impl<'a> Merge<'a> {
         let unescaped = Vec::from_iter(unescaped);
         // For each name, the numbers of the files and of their documents that have it.
         let mut found = vec![Vec::new(); names.len()];
-        for (number, file) in self.files.iter().enumerate() {
-            let spellings = names.iter().copied().chain(unescaped.iter().flatten().map(|it| &**it));
-            let named = Named::find(&file.index, spellings);
-            let named = named.map_err(|error| Error::in_file(error, &self.origins[number].1))?;
-            for ((name, unescaped), found) in names.iter().zip(&unescaped).zip(&mut found) {
-                let name = unescaped.as_deref().filter(|other| named.has(other)).unwrap_or(name);
-                found.extend(named.all(name).iter().map(|&doc| (number, doc)));
-            }
+        for (number, file) in self.files.iter().enumerate().filter(|_| !names.is_empty()) {
+            read(file, |index| {
+                let others = unescaped.iter().flatten().map(Vec::as_slice);
+                let named = Named::find(&index, names.iter().copied().chain(others))?;
+                for ((name, unescaped), found) in names.iter().zip(&unescaped).zip(&mut found) {
+                    let name = unescaped.as_deref().filter(|it| named.has(it)).unwrap_or(name);
+                    found.extend(named.all(name).iter().map(|&doc| (number, doc)));
+                }
+                Ok(())
+            })?;
         }
 
         let mut absent = (0..names.len()).filter(|&i| found[i].is_empty());
@@ -157,7 +157,7 @@ impl<'a> Merge<'a> {
                 None => error,
             });
         }
-        let input = |&(file, _): &(usize, u64)| self.origins[file].0;
+        let input = |&(file, _): &(usize, u64)| self.inputs[file];
         let mut shared =
             (0..names.len()).filter(|&i| found[i].first().map(input) != found[i].last().map(input));
         if let Some(i) = shared.next() {
@@ -168,29 +168,29 @@ impl<'a> Merge<'a> {
             );
             (self.warn)(Warning::new(WarningKind::Names, message));
         }
-        found.into_iter().flatten().for_each(|(file, doc)| self.files[file].remove(doc));
+        found.into_iter().flatten().for_each(|(file, doc)| self.files[file].removed.push(doc));
         Ok(())
     }
 
     /// Leaves out every document whose name is also in a later input, so that an index of changed
     /// documents updates an older one.
     pub fn replace(&mut self) -> Result<(), Error> {
-        let mut replaced = Vec::new();
-        let (mut later, mut own) = (HashSet::new(), Vec::new());
-        for (number, (file, (input, path))) in
-            self.files.iter().zip(&self.origins).enumerate().rev()
-        {
-            for doc in 0..file.index.document_count() {
-                let name =
-                    file.index.document_name(doc).map_err(|error| Error::in_file(error, path))?;
-                replaced.extend(later.contains(name).then_some((number, doc)));
-                own.extend((*input > 0).then_some(name));
-            }
-            if number > 0 && self.origins[number - 1].0 != *input {
-                later.extend(own.drain(..));
-            }
+        // Each name of the inputs after the first, with the last input that has it.
+        let mut later: HashMap<Vec<u8>, usize> = HashMap::new();
+        for (file, &input) in self.files.iter_mut().zip(&self.inputs).rev() {
+            let replaced = read(file, |index| {
+                let mut replaced = Vec::new();
+                for doc in 0..index.document_count() {
+                    let name = index.document_name(doc)?;
+                    match later.get(name) {
+                        Some(&last) => replaced.extend((last > input).then_some(doc)),
+                        None => later.extend((input > 0).then(|| (name.into(), input))),
+                    }
+                }
+                Ok(replaced)
+            })?;
+            file.removed.extend(replaced);
         }
-        replaced.into_iter().for_each(|(file, doc)| self.files[file].remove(doc));
         Ok(())
     }
 
@@ -203,10 +203,10 @@ impl<'a> Merge<'a> {
     /// Checks and reads the inputs, and puts the file in place. The summary counts the documents
     /// that are kept. After an error, the output and all inputs are as they were.
     pub fn run(self) -> Result<Summary, Error> {
-        let Self { files, origins, mut writer, output, budget, warn } = self;
-        let documents = files.iter().map(|file| file.kept().count() as u64).sum();
-        let bytes = writer.add_indexes(files).map_err(|(file, error)| match file {
-            Some(file) => Error::in_file(error, &origins[file].1),
+        let Self { files, mut writer, output, budget, warn, .. } = self;
+        let added = writer.add_indexes(&files, true);
+        let [documents, bytes] = added.map_err(|(file, error)| match file {
+            Some(file) => Error::in_file(error, &files[file].file.path),
             None => Budget::explain_one_file(budget, error, &output.path),
         })?;
         let advice = writer.profile_advice();
@@ -216,11 +216,12 @@ impl<'a> Merge<'a> {
     }
 }
 
-/// Each file of the index at `path`, with its own path.
-fn open_files(path: &Path) -> Result<Vec<(Index<'static>, PathBuf)>> {
-    let open = |file: ShardFile| Ok((file.open()?, file.path));
-    let files = ShardFile::list(path).and_then(|files| files.into_iter().map(open).collect());
-    files.map_err(|error| Error::in_file(error, path))
+/// Opens a file for `question`, and names the file in any error.
+fn read<T>(
+    file: &ImportFile,
+    question: impl FnOnce(Index<'static>) -> crate::Result<T>,
+) -> Result<T> {
+    file.file.open().and_then(question).map_err(|error| Error::in_file(error, &file.file.path))
 }
 
 fn folds_differently(folds: bool) -> Error {
@@ -231,25 +232,26 @@ fn folds_differently(folds: bool) -> Error {
     ))
 }
 
-/// Each key's first value. Warns of a key that has other values too, unless it is among `chosen`.
-fn join_metadata<'i>(
-    files: &'i [Import],
-    origins: &[(usize, PathBuf)],
-    chosen: &[String],
+/// Each key's first value. Warns of a key that has other values too, unless it is `settled`.
+fn join_metadata(
+    files: &[ImportFile],
+    mut settled: BTreeSet<String>,
     warn: &dyn Fn(Warning),
-) -> Result<BTreeMap<&'i str, &'i [u8]>> {
-    let mut joined = BTreeMap::new();
-    let mut settled: HashSet<&str> = chosen.iter().map(String::as_str).collect();
-    for (file, (_, path)) in files.iter().zip(origins) {
-        for (key, value) in file.index.metadata().map_err(|error| Error::in_file(error, path))? {
-            if *joined.entry(key).or_insert(value) != value && settled.insert(key) {
-                let key = shown(key.as_bytes());
-                let message = format!(
-                    "its metadata has another value for `{key}`; the first index's is kept"
-                );
-                warn(Warning::new(WarningKind::Inherited, message).in_file(path));
+) -> Result<BTreeMap<String, Vec<u8>>> {
+    let mut joined = BTreeMap::<String, Vec<u8>>::new();
+    for file in files {
+        read(file, |index| {
+            for (key, value) in index.metadata()? {
+                let first = joined.entry(key.into()).or_insert_with(|| value.into());
+                if first != value && settled.insert(key.into()) {
+                    let key = shown(key.as_bytes());
+                    let message =
+                        format!("its metadata has another value for `{key}`; the first is kept");
+                    warn(Warning::new(WarningKind::Inherited, message).in_file(&file.file.path));
+                }
             }
-        }
+            Ok(())
+        })?;
     }
     Ok(joined)
 }

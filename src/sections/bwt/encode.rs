@@ -24,6 +24,13 @@ impl Layout {
         self.dna.unwrap_or(5 * covered >= 4 * alphabet.rows()).then_some(main)
     }
 
+    /// Whether a text of `rows` has four main symbols, whatever it has besides a part with this
+    /// `alphabet`.
+    pub fn is_dna_with_any_more(self, alphabet: &Alphabet, rows: u64) -> bool {
+        let (main, covered) = dna::main_symbols(alphabet);
+        !main.contains(&0) && self.dna.unwrap_or(5 * covered >= 4 * rows)
+    }
+
     fn shift(self) -> u32 {
         self.block_shift.unwrap_or(8)
     }

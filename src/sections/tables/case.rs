@@ -76,6 +76,11 @@ pub(crate) struct CaseFolder {
 
 #[cfg(feature = "build")]
 impl CaseFolder {
+    /// A folder for the text after a part whose last stretch has not ended.
+    pub fn in_stretch() -> Self {
+        Self { is_in_stretch: true }
+    }
+
     /// Folds `part`, the text from position `start` on, and calls `push` with each bound in it.
     pub fn fold(&mut self, start: u64, part: &mut [u8], mut push: impl FnMut(u64)) {
         const CHUNK: usize = 64;

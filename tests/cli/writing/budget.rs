@@ -250,7 +250,7 @@ fn a_merge_stays_within_the_least_budget_that_it_names_and_within_any_larger() {
     folder.run("build -o fresh.bwix b c").bytes();
     let merge =
         |mebibytes| within(&folder, "merge -o x.bwix first.bwix second.bwix --remove a", mebibytes);
-    let needed = named_budget(merge(17).fails("merged into one file"));
+    let needed = named_budget(merge(28).fails("merged into one file"));
     for mebibytes in [needed, needed + 8, needed + 24] {
         merge(mebibytes).bytes();
         assert!(folder.read("x.bwix") == folder.read("fresh.bwix"));

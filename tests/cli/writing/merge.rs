@@ -159,7 +159,7 @@ mod faults {
 
     use super::*;
 
-    const MERGE: &str = "merge -o x.bwix x.bwix new.bwix --remove a --store-text --max-memory 40M";
+    const MERGE: &str = "merge -o x.bwix x.bwix new.bwix --remove a --store-text --max-memory 46M";
 
     /// The inputs of `MERGE`, and their bytes.
     fn with_inputs() -> (Folder, [Vec<u8>; 2]) {

@@ -57,7 +57,9 @@ fn a_budget_gives_the_same_file_or_a_set_and_a_plain_build_replaces_that() {
     let files = folder.path("x.bwix").read_dir().unwrap();
     let size: u64 = files.map(|file| file.unwrap().metadata().unwrap().len()).sum();
     let summary = format!("4 documents of 520000 bytes in x.bwix (2 shards, {size} bytes)");
-    assert_eq!(run.stderr(), format!("bwix: indexed {summary}\n"));
+    let notes = run.stderr();
+    assert_eq!(notes.lines().next().unwrap(), format!("bwix: indexed {summary}"));
+    assert!(notes.lines().nth(1).unwrap().contains("--one-file"));
     assert!(texts(&folder) == all && names(&folder) == "0 1 2 3");
 
     folder.run("build -o x.bwix/ 0 1 2 3").bytes();

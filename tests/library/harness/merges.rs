@@ -133,7 +133,7 @@ pub fn merged(data: &[u8]) {
     }
 }
 
-/// Any file as the input of a merge: an error, or a file that verifies. Says whether it was a file.
+/// Any file as the input of a merge: an error, or a file that verifies if the input does. Says whether it was a file.
 pub fn imported(data: &[u8]) -> bool {
     let Some((file, &trailer)) = data.split_last_chunk::<{ super::TRAILER }>() else {
         return false;
@@ -152,8 +152,15 @@ pub fn imported(data: &[u8]) -> bool {
     let merged =
         Merge::prepare(&inputs, builder, &Output::new(&output), &drop).and_then(Merge::run);
     assert_eq!(merged.is_ok(), output.exists());
+    let verifies = |path| Index::open(path).and_then(|index| index.verify()).is_ok();
+    // Only an index of DNA can be taken over without a walk that proves its text.
+    let is_walked = |merged: Index| {
+        merged.has_stored_text() || merged.sections().iter().any(|it| &it.tag == b"GRAM")
+    };
     merged.is_ok_and(|_| {
-        Index::open(&output).unwrap().verify().unwrap();
+        assert!(
+            verifies(&output) || !(verifies(&input) || is_walked(Index::open(&output).unwrap()))
+        );
         true
     })
 }

@@ -5,11 +5,11 @@
 
 use rayon::prelude::*;
 
-use super::node::{BLOCK, BLOCK_LINES, Node};
+use super::node::{BLOCK, BLOCK_LINES, Node, ones};
 use crate::build::merge::column::{SYMBOLS, pack, row_of, symbol_of};
 use crate::format::CacheLine;
 use crate::sections::bits::quad::DIGITS;
-use crate::sections::bits::{Cpu, Kernel, dispatch, word_at};
+use crate::sections::bits::{Cpu, Kernel, dispatch, gather_bits, word_at};
 
 /// The bytes of one bit plane of a line.
 const PLANE: usize = DIGITS as usize / 8;
@@ -33,6 +33,17 @@ impl NewRows<'_> {
     #[inline(always)]
     fn digit(self, cell: u64) -> usize {
         (self.codes[usize::from(symbol_of(cell))] >> self.shift) as usize % 4
+    }
+
+    /// The low and the high bits of the digits of up to 64 cells.
+    #[inline(always)]
+    fn planes(self, cells: &[u64]) -> [u64; 2] {
+        let mut bytes = [0; 64];
+        bytes.iter_mut().zip(cells).for_each(|(byte, &cell)| *byte = self.digit(cell) as u8);
+        let eights = bytes.as_chunks::<8>().0;
+        [0, 1].map(|plane| {
+            u64::from_le_bytes(std::array::from_fn(|i| gather_bits(&eights[i], plane)))
+        })
     }
 
     /// The number of new rows before a position of the result.
@@ -127,11 +138,19 @@ impl Node {
         if digits.is_empty() {
             return lens;
         }
-        let count = |cells: &[u64]| {
-            let counts = cells.iter().map(|&cell| 1u64 << (16 * new.digit(cell))).sum::<u64>();
-            [0, 1, 2, 3].map(|digit| usize::from((counts >> (16 * digit)) as u16))
+        // For each 64 cells and each digit, the cells that have it.
+        let mut masks = vec![[0u64; 4]; new.cells.len().div_ceil(64)];
+        let count = |(cells, masks): (&[u64], &mut [[u64; 4]])| {
+            let mut counts = [0; 4];
+            dispatch!(cpu, |_k| for (cells, masks) in cells.chunks(64).zip(masks) {
+                let ([low, high], all) = (new.planes(cells), u64::MAX >> (64 - cells.len()));
+                *masks = [all & !low & !high, low & !high, !low & high, low & high];
+                (0..4).for_each(|digit| counts[digit] += masks[digit].count_ones() as usize);
+            });
+            counts
         };
-        let counts: Vec<[usize; 4]> = new.cells.par_chunks(CHUNK).map(count).collect();
+        let chunks = new.cells.par_chunks(CHUNK).zip(masks.par_chunks_mut(CHUNK / 64));
+        let counts: Vec<[usize; 4]> = chunks.map(count).collect();
         let mut targets: Vec<[&mut [u64]; 4]> = counts.iter().map(|_| Default::default()).collect();
         for &digit in &digits {
             for (targets, counts) in targets.iter_mut().zip(&counts) {
@@ -139,17 +158,14 @@ impl Node {
                 lens[digit] += counts[digit];
             }
         }
-        new.cells.par_chunks(CHUNK).zip(targets).for_each(|(cells, mut targets)| {
+        let chunks = new.cells.par_chunks(CHUNK).zip(masks.par_chunks(CHUNK / 64));
+        chunks.zip(targets).for_each(|((cells, masks), mut targets)| {
             dispatch!(cpu, avx512 if true, |k| for &digit in &digits {
-                let target = &mut *targets[digit];
-                let mut len = 0;
-                for &cell in cells {
-                    let Some(slot) = target.get_mut(len) else { break };
-                    *slot = cell;
-                    len += usize::from(new.digit(cell) == digit);
-                }
-                for cell in target {
-                    *cell = pack(self.rank(k, digit, row_of(*cell)), symbol_of(*cell));
+                let mut slots = targets[digit].iter_mut();
+                for (cells, masks) in cells.chunks(64).zip(masks) {
+                    for (bit, slot) in ones(masks[digit]).zip(&mut slots) {
+                        *slot = pack(self.rank(k, digit, row_of(cells[bit])), symbol_of(cells[bit]));
+                    }
                 }
             });
         });
@@ -169,21 +185,31 @@ fn write_block<K: Kernel, const N: usize>(
     const MASK: u64 = (1 << UNIT) - 1;
     // For each unit, the places of the new digits, and their two bit planes.
     let mut units = [[0u64; 3]; 4 * BLOCK_LINES];
-    for &cell in new.cells {
-        let at = (row_of(cell) - position) as u32;
-        let [holes, low, high] = &mut units[(at / UNIT as u32) as usize % (4 * BLOCK_LINES)];
-        let (digit, bit) = (new.digit(cell) as u64, at % UNIT as u32);
-        *holes |= 1 << bit;
-        *low |= (digit & 1) << bit;
-        *high |= (digit >> 1) << bit;
+    if new.cells.len() as u64 == BLOCK {
+        // Every row is new, as when a BWT is copied in.
+        for (unit, cells) in units.iter_mut().zip(new.cells.chunks(UNIT as usize)) {
+            let [low, high] = new.planes(cells);
+            *unit = [MASK, low, high];
+        }
+    } else {
+        // The unit stays in registers, so that setting a bit does not wait for the previous store.
+        let (mut index, mut unit) = (0, [0u64; 3]);
+        for &cell in new.cells {
+            let at = (row_of(cell) - position) as u32;
+            let (digit, bit) = (new.digit(cell) as u64, at % UNIT as u32);
+            let is_same = std::mem::replace(&mut index, at / UNIT as u32) == at / UNIT as u32;
+            let added = [1, digit & 1, digit >> 1];
+            unit = [0, 1, 2].map(|i| unit[i] & u64::from(is_same).wrapping_neg() | added[i] << bit);
+            units[index as usize % (4 * BLOCK_LINES)] = unit;
+        }
     }
 
     // The number of digits so far, and of those with the low bit, the high bit and both set.
-    let mut ones = [0u32; 4];
+    let mut set = [0u32; 4];
     let counts =
         |[all, low, high, both]: [u32; 4]| [all + both - low - high, low - both, high - both, both];
     for (line, units) in lines.iter_mut().zip(units.as_chunks::<4>().0) {
-        for (digit, count) in counts(ones).into_iter().enumerate() {
+        for (digit, count) in counts(set).into_iter().enumerate() {
             line[2 * PLANE + 2 * digit..][..2].copy_from_slice(&(count as u16).to_le_bytes());
         }
         for (at, &[holes, low, high]) in (0..).step_by(7).zip(units) {
@@ -194,11 +220,11 @@ fn write_block<K: Kernel, const N: usize>(
             line[at..][..7].copy_from_slice(&low.to_le_bytes()[..7]);
             line[PLANE + at..][..7].copy_from_slice(&high.to_le_bytes()[..7]);
             from += UNIT - u64::from(holes.count_ones());
-            ones[1] += low.count_ones();
-            ones[2] += high.count_ones();
-            ones[3] += (low & high).count_ones();
+            set[1] += low.count_ones();
+            set[2] += high.count_ones();
+            set[3] += (low & high).count_ones();
         }
-        ones[0] += DIGITS as u32;
+        set[0] += DIGITS as u32;
     }
-    counts(ones).map(u64::from)
+    counts(set).map(u64::from)
 }

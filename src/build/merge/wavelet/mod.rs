@@ -9,7 +9,7 @@ mod insert;
 mod node;
 mod read;
 
-use node::Node;
+use node::{Node, ones};
 
 use super::column::{Column, LANES, SYMBOLS, row_of, symbol_of, symbol_of_byte};
 use crate::Result;
@@ -67,15 +67,6 @@ impl Wavelet {
     }
 }
 
-/// A query on its way down the tree.
-#[derive(Clone, Copy)]
-struct Descent<'a> {
-    node: &'a Node,
-    /// The digits still to follow.
-    code: u32,
-    lane: u32,
-}
-
 impl Column for Wavelet {
     fn counts(&self) -> [u64; SYMBOLS] {
         let mut counts = [0; SYMBOLS];
@@ -84,31 +75,33 @@ impl Column for Wavelet {
     }
 
     fn rank_many(&self, cells: &mut [u64]) -> Result<()> {
-        let mut descents = [Descent { node: &self.root, code: 0, lane: 0 }; LANES];
+        // For each query, its node and the digits that it has still to follow.
+        let mut nodes = [&self.root; LANES];
+        let mut codes = [0; LANES];
+        // A bit for each query that has not reached its leaf. A list of them would make each load
+        // wait for the address of the store before it.
+        let mut active = [0u64; LANES / 64];
         dispatch!(self.cpu, avx512 if true, |k| {
-            for (lane, (descent, cell)) in descents.iter_mut().zip(&mut *cells).enumerate() {
-                descent.code = self.codes[usize::from(symbol_of(*cell))];
-                descent.lane = lane as u32;
+            for (code, cell) in codes.iter_mut().zip(&mut *cells) {
+                *code = self.codes[usize::from(symbol_of(*cell))];
                 *cell = row_of(*cell);
                 self.root.prefetch(*cell);
             }
-            // A level at a time. The queries that go on are collected without a branch.
-            let mut count = cells.len();
-            while count > 0 {
-                let mut deeper = 0;
-                for i in 0..count {
-                    let Descent { node, code, lane } = descents[i % LANES];
-                    let digit = code as usize % 4;
-                    let position = &mut cells[lane as usize];
-                    *position = node.rank(k, digit, *position);
-                    let child = node.children[digit].as_deref();
-                    let node = child.unwrap_or(node);
-                    descents[deeper % LANES] = Descent { node, code: code >> 2, lane };
-                    deeper += usize::from(child.is_some());
-                }
-                count = deeper;
-                for descent in &descents[..count] {
-                    descent.node.prefetch(cells[descent.lane as usize]);
+            for (active, cells) in active.iter_mut().zip(cells.chunks(64)) {
+                *active = u64::MAX >> (64 - cells.len());
+            }
+            // The groups take turns, a level at a time, so one's lines arrive while another works.
+            while active != [0; LANES / 64] {
+                for (first, active) in (0..).step_by(64).zip(&mut active) {
+                    for bit in ones(*active) {
+                        let lane = (first + bit) % LANES;
+                        let (node, digit) = (nodes[lane], codes[lane] as usize % 4);
+                        let child = node.children[digit].as_deref();
+                        cells[lane] = node.rank(k, digit, cells[lane]);
+                        (nodes[lane], codes[lane]) = (child.unwrap_or(node), codes[lane] >> 2);
+                        *active ^= u64::from(child.is_none()) << bit;
+                    }
+                    ones(*active).for_each(|bit| nodes[first + bit].prefetch(cells[first + bit]));
                 }
             }
         });

@@ -103,3 +103,13 @@ impl Node {
         self.children.iter().flatten().for_each(|child| child.count_leaves(counts));
     }
 }
+
+/// The places of a word's ones, from the lowest.
+#[inline(always)]
+pub(super) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let place = (word != 0).then(|| word.trailing_zeros() as usize);
+        word &= word.wrapping_sub(1);
+        place
+    })
+}

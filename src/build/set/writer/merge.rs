@@ -16,10 +16,10 @@ impl ShardWriter {
 
     /// Takes each option that the caller has not chosen from `first`, and adds `metadata` under the
     /// keys that the caller has not set.
-    pub(crate) fn start_merge<'a>(
+    pub(crate) fn start_merge(
         mut self,
         first: &Index,
-        metadata: impl IntoIterator<Item = (&'a str, &'a [u8])>,
+        metadata: impl IntoIterator<Item = (String, Vec<u8>)>,
     ) -> Result<Self> {
         let options = &mut self.builder.options;
         if !options.chosen.fold_case {
@@ -27,8 +27,8 @@ impl ShardWriter {
         }
         inherit_sections(options, first)?;
         for (key, value) in metadata {
-            if !options.metadata.contains_key(key) {
-                options.set_metadata(key.into(), value.into());
+            if !options.metadata.contains_key(&key) {
+                options.set_metadata(key, value);
             }
         }
         self.start()

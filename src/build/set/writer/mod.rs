@@ -17,7 +17,7 @@ use super::lock::WriterLock;
 use super::staging::StagedShards;
 use crate::build::Builder;
 use crate::build::estimate::{self, Tally};
-use crate::build::one_file::{Collector, Import};
+use crate::build::one_file::{Collector, ImportFile};
 use crate::format::manifest::MAX_SHARDS;
 use crate::format::{MAX_ROWS, Out};
 use crate::sections::tables::NamedValues;
@@ -60,7 +60,7 @@ pub struct ShardWriter {
     /// Set if the index is to be one file. It takes the documents, in place of `builder`.
     collector: Option<Collector>,
     /// The files of the index that is appended to, until `collector` has read them.
-    unread_files: Vec<Import>,
+    unread_files: Vec<ImportFile>,
     /// Number of documents before the current batch, including those of an index that is appended
     /// to.
     earlier_documents: u64,

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use super::ShardWriter;
 use crate::build::Builder;
-use crate::build::one_file::{Collector, Import, ImportEstimate};
-use crate::{Error, Result, ShardFile};
+use crate::build::one_file::{Collector, ImportEstimate, ImportFile};
+use crate::{Error, Result};
 
 /// An error, with the number of the input file that was being read, if any.
 pub(crate) type ImportError = (Option<usize>, Error);
@@ -67,10 +67,8 @@ impl ShardWriter {
         max_memory: Option<u64>,
     ) -> Result<Self> {
         let mut writer = Self::appending(builder, path.as_ref(), max_memory)?.collecting();
-        for file in ShardFile::list(&writer.path)? {
-            writer.unread_files.push(Import::new(file.open()?));
-        }
-        for (key, value) in writer.unread_files[0].index.metadata()? {
+        writer.unread_files = ImportFile::list(&writer.path)?;
+        for (key, value) in writer.unread_files[0].file.open()?.metadata()? {
             writer.builder.options.set_metadata(key.into(), value.into());
         }
         writer.start()
@@ -97,31 +95,47 @@ impl ShardWriter {
             return Ok(());
         }
         let files = mem::take(&mut self.unread_files);
-        let read = self.add_indexes(files).map(drop).map_err(|(_, error)| error);
+        let read = self.add_indexes(&files, false).map(drop).map_err(|(_, error)| error);
         read.inspect_err(|_| self.has_failed = true)
     }
 
-    /// Adds the documents of index files to a writer of one file, and returns their bytes. The
-    /// largest file's documents are not sorted again.
-    pub(crate) fn add_indexes(&mut self, files: Vec<Import>) -> Result<u64, ImportError> {
+    /// Adds the documents of index files to a writer of one file, and returns their number and their
+    /// bytes. The largest file's documents are not sorted again. With `is_last`, no others follow.
+    pub(crate) fn add_indexes(
+        &mut self,
+        files: &[ImportFile],
+        is_last: bool,
+    ) -> Result<[u64; 2], ImportError> {
         let options = &self.builder.options;
         let mut estimate = ImportEstimate { options, collector: self.new_collector() };
         let mut sizes = Vec::new();
         for (number, file) in files.iter().enumerate() {
-            sizes.push(estimate.add(file).map_err(|error| (Some(number), error))?);
+            let size = file.open().and_then(|import| estimate.add(&import));
+            sizes.push(size.map_err(|error| (Some(number), error))?);
         }
         estimate.check().map_err(|error| (None, error))?;
+        let [documents, bytes] = [0, 1].map(|i| sizes.iter().map(|size| size[i]).sum::<u64>());
 
         let collector = self.collector.as_mut().expect("the writer is for one file");
-        let largest = (0..files.len()).rev().max_by_key(|&number| sizes[number]);
-        for (number, file) in files.into_iter().enumerate() {
-            let added = collector.add_index(options, file, Some(number) == largest);
+        let largest = (0..files.len()).rev().max_by_key(|&number| sizes[number][1]);
+        for (number, file) in files.iter().enumerate() {
+            let import = file.open().map_err(|error| (Some(number), error))?;
+            let is_largest = Some(number) == largest;
+            let adopts = is_last
+                && is_largest
+                && collector.can_adopt(options, &import, documents + bytes)
+                && estimate.fits_with_base(import.index.size());
+            let added = if adopts {
+                collector.adopt(options, import)
+            } else {
+                collector.add_index(options, import, is_largest)
+            };
             // The file is mapped, so an I/O error is that of a temporary file.
             let is_of_file =
                 |error: &Error| !matches!(error, Error::Io(_) | Error::OutOfMemory { .. });
             added.map_err(|error| (is_of_file(&error).then_some(number), error))?;
         }
-        Ok(sizes.iter().sum())
+        Ok([documents, bytes])
     }
 
     pub(super) fn finish_one_file(mut self, collector: Collector) -> Result<()> {

@@ -39,7 +39,7 @@ Examples:
 ///
 /// OUT is replaced only once the new index is complete. With --max-memory or --append it may become
 /// a set: a directory of index files, the shards, which is searched like one file, but more slowly.
-/// --one-file merges instead, in about 1.2 bytes of memory a byte of text, or 0.8 a base. Temporary
+/// --one-file merges instead, in about 1.5 bytes of memory a byte of text, or 0.9 a base. Temporary
 /// files beside OUT then take up to the size of the text and of the index.
 ///
 /// With --append, these carry over from the index unless they are given: --profile, --sample,
@@ -118,7 +118,9 @@ impl Build {
             self.output.path.display()
         ));
         if summary.shards > 1 && !self.append {
-            note("--one-file would make one file in the same memory, which is searched faster");
+            note(
+                "one file is searched faster: --one-file builds it in about 1.5 bytes of memory a byte",
+            );
         }
     }
 }
