@@ -150,7 +150,7 @@ impl Builder {
     }
 
     /// Stores the LCP array and the shape of the suffix tree, at a little over 5 bits a byte, for
-    /// [`Index::lcp`](crate::Index::lcp), [`Node`](crate::Node), repeats and fast matching
+    /// [`Index::lcp`](crate::Index::lcp), [`Node`](crate::Node), fast repeats and fast matching
     /// statistics. It needs samples.
     ///
     /// ```

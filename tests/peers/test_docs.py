@@ -47,7 +47,7 @@ def test_commands(page, tmp_path):
 
 def test_the_guides_and_the_readme_are_among_those_run():
     guides = {"crispr-off-targets", "benchmark-leaks", "editor-search", "which-samples"}
-    assert {"README", *guides} <= {page.stem for page in PAGES if steps_of(page)}
+    assert {"README", "shipping", *guides} <= {page.stem for page in PAGES if steps_of(page)}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)

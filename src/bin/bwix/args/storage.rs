@@ -16,7 +16,7 @@ pub struct StorageArgs {
     /// the space
     #[arg(long, value_name = "K|auto", value_parser = parse_levels)]
     levels: Option<Levels>,
-    /// Store the LCP array and suffix tree, at about 5 bits a byte: repeats and stats need them,
+    /// Store the LCP array and suffix tree, at about 5 bits a byte: stats needs them, repeats is faster,
     /// and match then takes linear time
     #[arg(long)]
     lcp: bool,
