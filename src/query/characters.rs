@@ -5,10 +5,20 @@ use core::ops::Range;
 
 /// The most continuation bytes in a UTF-8 character.
 pub(super) const MOST_TAIL: u64 = 3;
+/// The most bytes in a UTF-8 character.
+pub(super) const MOST_BYTES: u64 = MOST_TAIL + 1;
 
 /// Whether `byte` is a UTF-8 continuation byte.
 pub(super) fn is_tail(byte: u8) -> bool {
     byte & 0xc0 == 0x80
+}
+
+/// The characters of `text`. Each byte that is not part of a well-formed character counts as one.
+pub(super) fn split(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.utf8_chunks().flat_map(|chunk| {
+        let well_formed = chunk.valid().as_bytes().chunk_by(|_, &next| is_tail(next));
+        well_formed.chain(chunk.invalid().chunks(1))
+    })
 }
 
 /// Number of bytes at the start of `text` that continue a character from before it.

@@ -5,6 +5,7 @@ mod approximate;
 mod arguments;
 mod batches;
 mod branching;
+mod characters;
 mod collections;
 mod damaged;
 mod decoding;

@@ -1,4 +1,7 @@
 //! Compares a strand with the text, eight bytes at a time.
+//!
+//! The functions that count errors take bytes or characters alike. Their `common_len` gives the
+//! number of leading items of a pattern that match a text.
 
 use core::ops::ControlFlow;
 
@@ -50,12 +53,13 @@ pub(super) fn matches_at(
             take((errors, len + options.pam.len()));
         }
     };
+    let common_len = |pattern: &[u8], text: &[u8]| common_len(strands, pattern, text);
     let best = match (options.edits, pam.before(), pam.after()) {
-        (false, ..) => with_mismatches(strands, pattern, rest),
-        (true, [], []) => with_edits(strands, pattern, text, start),
-        (true, _, []) => best_prefix(strands, pattern, rest, options.errors),
+        (false, ..) => with_mismatches(common_len, pattern, rest, options.errors),
+        (true, [], []) => with_edits(common_len, pattern, text, start, options.errors),
+        (true, _, []) => best_prefix(common_len, pattern, rest, options.errors),
         // A PAM follows the strand, and each end that it follows is a separate match.
-        (true, ..) => each_prefix(strands, pattern, rest, options.errors, |fit| {
+        (true, ..) => each_prefix(common_len, pattern, rest, options.errors, |fit| {
             take(fit);
             ControlFlow::Continue(())
         }),
@@ -65,12 +69,17 @@ pub(super) fn matches_at(
     }
 }
 
-/// The match at the start of `text`, if it has few enough mismatches.
-fn with_mismatches(strands: &Strands, pattern: &[u8], text: &[u8]) -> Option<Fit> {
+/// The match at the start of `text`, if it has at most `most` mismatches.
+pub(super) fn with_mismatches<T>(
+    common_len: impl Fn(&[T], &[T]) -> usize,
+    pattern: &[T],
+    text: &[T],
+    most: u32,
+) -> Option<Fit> {
     let text = text.get(..pattern.len())?;
     let mut at = 0;
-    for errors in 0..=strands.options.errors {
-        at += common_len(strands, &pattern[at..], &text[at..]);
+    for errors in 0..=most {
+        at += common_len(&pattern[at..], &text[at..]);
         if at == pattern.len() {
             return Some((errors, at));
         }
@@ -79,35 +88,46 @@ fn with_mismatches(strands: &Strands, pattern: &[u8], text: &[u8]) -> Option<Fit
     None
 }
 
-/// The match at `start`, if it has few enough edits and neither neighbouring start has fewer.
-fn with_edits(strands: &Strands, pattern: &[u8], text: &[u8], start: usize) -> Option<Fit> {
-    let at = |start: usize, most| best_prefix(strands, pattern, text.get(start..)?, most);
-    let fit = at(start, strands.options.errors)?;
+/// The match at `start`, if it has at most `most` edits and neither neighbouring start has fewer.
+pub(super) fn with_edits<T>(
+    common_len: impl Fn(&[T], &[T]) -> usize + Copy,
+    pattern: &[T],
+    text: &[T],
+    start: usize,
+    most: u32,
+) -> Option<Fit> {
+    let at = |start: usize, most| best_prefix(common_len, pattern, text.get(start..)?, most);
+    let fit = at(start, most)?;
     let is_beaten = |fewer| at(start.wrapping_sub(1), fewer).or_else(|| at(start + 1, fewer));
     fit.0.checked_sub(1).and_then(is_beaten).is_none().then_some(fit)
 }
 
 /// The prefix of `text` that is closest to the pattern, in the order of `each_prefix`, if any is
 /// within `most` edits.
-fn best_prefix(strands: &Strands, pattern: &[u8], text: &[u8], most: u32) -> Option<Fit> {
-    each_prefix(strands, pattern, text, most, ControlFlow::Break)
+fn best_prefix<T>(
+    common_len: impl Fn(&[T], &[T]) -> usize,
+    pattern: &[T],
+    text: &[T],
+    most: u32,
+) -> Option<Fit> {
+    each_prefix(common_len, pattern, text, most, ControlFlow::Break)
 }
 
 /// Visits the prefixes of `text` that up to `most` edits turn the pattern into: by their fewest
 /// edits, then the length nearest the pattern's, then the shorter. It follows each diagonal of the
 /// edit matrix as far as it can, after Landau and Vishkin.
 #[inline]
-fn each_prefix(
-    strands: &Strands,
-    pattern: &[u8],
-    text: &[u8],
+fn each_prefix<T>(
+    common_len: impl Fn(&[T], &[T]) -> usize,
+    pattern: &[T],
+    text: &[T],
     most: u32,
     mut visit: impl FnMut(Fit) -> ControlFlow<Fit>,
 ) -> Option<Fit> {
     const MIDDLE: usize = MAX_ERRORS as usize + 1;
     let len = pattern.len() as isize;
     // Entry `d` is the longest prefix of the pattern that the edits so far turn into a prefix of
-    // the text that is `d - MIDDLE` bytes longer.
+    // the text that is `d - MIDDLE` items longer.
     let mut reach = [isize::MIN; 2 * MIDDLE + 1];
     reach[MIDDLE] = -1;
     for errors in 0..=most as usize {
@@ -119,7 +139,7 @@ fn each_prefix(
             if let (Some(pattern), Some(text)) =
                 (pattern.get(at as usize..), text.get(at.wrapping_add(shift) as usize..))
             {
-                reach[d] = at + common_len(strands, pattern, text) as isize;
+                reach[d] = at + common_len(pattern, text) as isize;
             }
         }
         let nearest_first = (1..=errors).flat_map(|away| [MIDDLE - away, MIDDLE + away]);

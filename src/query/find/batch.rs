@@ -5,7 +5,7 @@ use alloc::{vec, vec::Vec};
 
 use super::filter::{self, Candidates};
 use super::strand::Strands;
-use super::{Match, Query, check, estimate};
+use super::{Match, Query, by_characters, check, estimate};
 use crate::error::Fallible;
 use crate::index::{Shard, append};
 use crate::{ErrorKind, Index, Result};
@@ -30,6 +30,10 @@ struct Answers {
 /// Answers the leading `queries` whose candidates come to at most `room` rows, and always the
 /// first. All queries have the same options.
 fn answer(shard: Shard, queries: &[Query], room: usize) -> Fallible<Answers> {
+    if queries.iter().any(|query| by_characters::is_needed(shard.view, query)) {
+        let (matches, has_room) = by_characters::answer(shard, queries, room)?;
+        return Ok(Answers { matches, has_room });
+    }
     let strands = Strands::new(shard.view.alphabet(), queries)?;
     let strand_count = strands.options.strand_count();
     let candidates = filter::candidates(shard.view, &strands, room)?;
@@ -59,6 +63,9 @@ pub(super) fn find_one(shard: Shard, query: Query) -> Fallible<Vec<Match>> {
 
 /// Number of matches of `query` in a shard. Certain candidates are counted without being located.
 pub(super) fn count_one(shard: Shard, query: Query) -> Fallible<u64> {
+    if by_characters::is_needed(shard.view, &query) {
+        return Ok(by_characters::answer(shard, &[query], MOST_ROWS)?.0[0].len() as u64);
+    }
     let strands = Strands::new(shard.view.alphabet(), &[query])?;
     let mut candidates = filter::candidates(shard.view, &strands, MOST_ROWS)?;
     let certain: u64 = candidates.iter().map(Candidates::certain_rows).sum();

@@ -4,6 +4,7 @@ use alloc::{vec, vec::Vec};
 
 use super::strand::Strands;
 use super::{MAX_ERRORS, Match, Query};
+use crate::query::characters::{self, MOST_BYTES};
 use crate::query::nucleotides::reverse_complement;
 use crate::{Error, Index, Result};
 
@@ -19,6 +20,10 @@ pub struct Alignment {
 }
 
 /// One error of an [`Alignment`].
+///
+/// For a query that counts [characters](Query::characters), `offset` counts characters too.
+/// `expected` and `found` are then the first bytes of characters, which
+/// [`expected_bytes`](Self::expected_bytes) and [`found_bytes`](Self::found_bytes) give whole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Difference {
@@ -28,6 +33,60 @@ pub struct Difference {
     pub expected: Option<u8>,
     /// The text's byte; `None` if the pattern's byte is missing from the text.
     pub found: Option<u8>,
+    whole_expected: Unit,
+    whole_found: Unit,
+}
+
+impl Difference {
+    /// `expected` and `found` each have one byte, one character, or nothing.
+    fn new(offset: usize, expected: &[u8], found: &[u8]) -> Self {
+        Self {
+            offset: offset as u64,
+            expected: expected.first().copied(),
+            found: found.first().copied(),
+            whole_expected: Unit::new(expected),
+            whole_found: Unit::new(found),
+        }
+    }
+
+    /// The pattern's byte or character at `offset`; empty if the text has an extra one.
+    pub fn expected_bytes(&self) -> &[u8] {
+        self.whole_expected.bytes()
+    }
+
+    /// The text's byte or character; empty if the pattern's is missing from the text.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new();
+    /// builder.add("greeting", "привет")?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let query = bwix::Query::new("превет").mismatches(1).characters(true);
+    /// let difference = index.align(&query, &index.find(&query)?)?[0].differences[0];
+    /// assert_eq!((difference.offset, difference.found_bytes()), (2, "и".as_bytes()));
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn found_bytes(&self) -> &[u8] {
+        self.whole_found.bytes()
+    }
+}
+
+/// A byte, a character or nothing, stored in place so that `Difference` is `Copy`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Unit {
+    padded: [u8; MOST_BYTES as usize],
+    len: u8,
+}
+
+impl Unit {
+    fn new(bytes: &[u8]) -> Self {
+        let mut padded = [0; MOST_BYTES as usize];
+        padded[..bytes.len()].copy_from_slice(bytes);
+        Self { padded, len: bytes.len() as u8 }
+    }
+
+    fn bytes(&self) -> &[u8] {
+        &self.padded[..self.len.into()]
+    }
 }
 
 /// # Alignments
@@ -69,6 +128,9 @@ impl Index<'_> {
 fn align(strands: &Strands, folds: bool, found: &Match, stored: Vec<u8>) -> Option<Alignment> {
     let options = strands.options;
     let strand = Some(usize::from(found.reverse)).filter(|&strand| strand < strands.len())?;
+    if options.characters {
+        return align_characters(options, folds, stored);
+    }
     let codes = strands.get(strand);
     let body_len = stored.len().checked_sub(options.pam.len())?;
     let body = &stored[strands.pam(strand).before().len()..][..body_len];
@@ -79,31 +141,52 @@ fn align(strands: &Strands, folds: bool, found: &Match, stored: Vec<u8>) -> Opti
         let byte = if folds { byte.to_ascii_uppercase() } else { byte };
         strands.matches(codes[stored_offset(pattern_at, codes.len())], byte)
     };
-    let band = if options.edits { options.errors.min(MAX_ERRORS) as usize } else { 0 };
-    let steps = cheapest_edits(codes.len(), body_len, band, matches)?;
+    let steps = cheapest_edits(codes.len(), body_len, band(options), matches)?;
 
     let text = if found.reverse { reverse_complement(stored) } else { stored };
     let skipped = strands.pam(0).before().len();
-    let difference = |Edit { pattern_at, text_at, takes }| Difference {
-        offset: pattern_at as u64,
-        expected: takes[0].then(|| options.pattern[pattern_at]),
-        found: takes[1].then(|| text[skipped + text_at]),
+    let difference = |Edit { pattern_at, text_at, takes }| {
+        let expected = &options.pattern[pattern_at..][..takes[0].into()];
+        Difference::new(pattern_at, expected, &text[skipped + text_at..][..takes[1].into()])
     };
     let differences = steps.into_iter().map(difference).collect();
     Some(Alignment { text, differences })
+}
+
+/// Aligns `text` with the pattern of `query`, character by character. `None` if its length is
+/// impossible for the query.
+fn align_characters(query: Query, folds: bool, text: Vec<u8>) -> Option<Alignment> {
+    let expected: Vec<&[u8]> = characters::split(query.pattern).collect();
+    let found: Vec<&[u8]> = characters::split(&text).collect();
+    let matches = |pattern_at: usize, text_at: usize| {
+        let (expected, found) = (expected[pattern_at], found[text_at]);
+        expected == found || (folds && expected.eq_ignore_ascii_case(found))
+    };
+    let steps = cheapest_edits(expected.len(), found.len(), band(query), matches)?;
+    let difference = |Edit { pattern_at, text_at, takes }| {
+        let expected = if takes[0] { expected[pattern_at] } else { &[] };
+        Difference::new(pattern_at, expected, if takes[1] { found[text_at] } else { &[] })
+    };
+    let differences = steps.into_iter().map(difference).collect();
+    Some(Alignment { text, differences })
+}
+
+/// How far from the main diagonal of the edit matrix an alignment of `query` can stray.
+fn band(query: Query) -> usize {
+    if query.edits { query.errors.min(MAX_ERRORS) as usize } else { 0 }
 }
 
 /// A move in the edit matrix, from the cell at `pattern_at` and `text_at`.
 struct Edit {
     pattern_at: usize,
     text_at: usize,
-    /// Whether the move consumes a byte of the pattern, and a byte of the text.
+    /// Whether the move consumes a byte or character of the pattern, and one of the text.
     takes: [bool; 2],
 }
 
 /// The fewest edits that turn a pattern into a text within `band` diagonals of the main diagonal,
-/// given their lengths. `matches` compares a byte of each, by their offsets. `None` if the lengths
-/// differ by more than `band`.
+/// given their lengths. `matches` compares a byte or character of each, by their offsets. `None`
+/// if the lengths differ by more than `band`.
 fn cheapest_edits(
     pattern_len: usize,
     text_len: usize,

@@ -6,7 +6,7 @@ use core::fmt;
 
 use super::plan::CostModel;
 use super::strand::Strands;
-use super::{FEW_ERRORS, Query};
+use super::{FEW_ERRORS, Query, by_characters};
 use crate::{Error, Index, Result};
 
 /// The time of the cost model's unit: a batched step in an index that is larger than the caches.
@@ -66,6 +66,12 @@ impl Index<'_> {
     pub fn estimate(&self, query: &Query) -> Result<Estimate> {
         let mut all = Estimate { seconds: 0.0, matches: 0.0 };
         for shard in self.all_shards() {
+            if by_characters::is_needed(shard.view, query) {
+                let (steps, matches) = by_characters::estimate(shard.view, *query)?;
+                all.seconds += steps * STEP_SECONDS;
+                all.matches += matches;
+                continue;
+            }
             let strands = Strands::new(shard.view.alphabet(), &[*query])?;
             let model = CostModel::new(shard.view, &strands);
             for (steps, matches) in (0..strands.len()).map(|strand| model.estimate(strand)) {
@@ -87,10 +93,10 @@ pub(super) fn refuse_hopeless(index: &Index, query: &Query) -> Result<()> {
     if estimate.seconds <= HOPELESS_SECONDS && estimate.matches <= HOPELESS_MATCHES {
         return Ok(());
     }
+    let (len, unit) = query.len_and_unit();
     Err(Error::BadArgument(format!(
-        "with {} errors in {} bytes the search is hopeless, at an estimate of {estimate}: \
+        "with {} errors in {len} {unit} the search is hopeless, at an estimate of {estimate}: \
          allow fewer errors, or force it",
-        query.errors,
-        query.pattern.len()
+        query.errors
     )))
 }

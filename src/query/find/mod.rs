@@ -3,10 +3,11 @@
 //! A *strand* is a pattern or its reverse complement. Queries with the same options go through each
 //! stage together: `strand` lists their strands, `filter` finds the *candidates*, which are the
 //! rows where a match may start, and `check` locates the candidates and compares them with the
-//! text.
+//! text. Errors that count characters have a search of their own, in `by_characters`.
 
 mod align;
 mod batch;
+mod by_characters;
 mod check;
 mod differences;
 mod estimate;

@@ -4,6 +4,7 @@ use alloc::{borrow::Cow, format, vec::Vec};
 
 use super::MAX_ERRORS;
 use crate::index::steps_of;
+use crate::query::characters;
 use crate::query::nucleotides::{Spelling, is_base};
 use crate::{Error, Index, Result};
 
@@ -65,6 +66,7 @@ pub struct Query<'p> {
     pub(super) pattern: &'p [u8],
     pub(super) errors: u32,
     pub(super) edits: bool,
+    pub(super) characters: bool,
     pub(super) both_strands: bool,
     pub(super) iupac: bool,
     anchor: Anchor,
@@ -105,6 +107,7 @@ impl<'p> Query<'p> {
             pattern: pattern.as_ref(),
             errors: 0,
             edits: false,
+            characters: false,
             both_strands: false,
             iupac: false,
             anchor: Anchor::Anywhere,
@@ -147,6 +150,26 @@ impl<'p> Query<'p> {
     #[must_use]
     pub fn edits(self, most: u32) -> Self {
         Self { errors: most, edits: most > 0, ..self }
+    }
+
+    /// Makes each mismatch or edit one of a UTF-8 character, and not of a byte. Matches then start
+    /// and end between characters, and their offsets still count bytes. A byte that is not part of
+    /// a well-formed character counts as a character, in the pattern and in the text.
+    ///
+    /// It cannot be combined with [`both_strands`](Self::both_strands), [`iupac`](Self::iupac) or
+    /// a [PAM](Self::pam).
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new();
+    /// builder.add("greeting", "привет, мир")?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let found = index.find(&bwix::Query::new("првет").edits(1).characters(true))?[0];
+    /// assert_eq!((found.start, found.end, found.errors), (0, 12, 1));
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    #[must_use]
+    pub fn characters(self, characters: bool) -> Self {
+        Self { characters, ..self }
     }
 
     /// Also finds the pattern's reverse complement, with offsets on the stored strand. The pattern
@@ -239,6 +262,9 @@ impl<'p> Query<'p> {
         if self.errors > 0 || !self.pam.is_empty() || self.anchor != Anchor::Anywhere {
             return false;
         }
+        if self.depends_on_characters() || (self.characters && self.is_for_dna()) {
+            return false;
+        }
         if !self.both_strands && !self.iupac {
             strings.push(self.pattern.into());
             return true;
@@ -249,6 +275,27 @@ impl<'p> Query<'p> {
             strings.extend(both.into_iter().take(self.strand_count()).map(Cow::Owned))
         };
         strands.map(push).is_some()
+    }
+
+    /// Whether the query counts characters, and that can change its matches. Every occurrence of
+    /// one or more well-formed characters starts and ends between characters anyway.
+    pub(super) fn depends_on_characters(self) -> bool {
+        self.characters
+            && (self.errors > 0 || self.pattern.is_empty() || str::from_utf8(self.pattern).is_err())
+    }
+
+    /// Whether an option requires a pattern of nucleotide codes.
+    pub(super) fn is_for_dna(self) -> bool {
+        self.iupac || self.both_strands || !self.pam.is_empty()
+    }
+
+    /// The pattern's length in the unit that errors count, and that unit's name in the plural.
+    pub(super) fn len_and_unit(self) -> (usize, &'static str) {
+        if self.characters {
+            (characters::split(self.pattern).count(), "characters")
+        } else {
+            (self.pattern.len(), "bytes")
+        }
     }
 
     pub(super) fn at_start(self) -> bool {
@@ -266,17 +313,21 @@ impl<'p> Query<'p> {
     /// Whether both queries match by the same rules, so that they can be searched in one batch.
     pub(in crate::query) fn has_options_of(self, other: Query) -> bool {
         let options = |q: Query| (q.errors, q.edits, q.both_strands, q.iupac, q.anchor, q.pam_side);
-        options(self) == options(other) && self.pam == other.pam
+        options(self) == options(other)
+            && self.pam == other.pam
+            && self.characters == other.characters
     }
 
     /// Refuses options that do not go with each other, or with the pattern's length.
     pub(super) fn validate(self) -> Result<()> {
         let errors = self.errors;
-        let len = self.pattern.len();
+        let (len, unit) = self.len_and_unit();
         let refusal = if errors > MAX_ERRORS {
             format!("{errors} errors are too many: the most is {MAX_ERRORS}")
         } else if errors > 0 && len <= errors as usize {
-            format!("a pattern of {len} bytes with {errors} errors would match everywhere")
+            format!("a pattern of {len} {unit} with {errors} errors would match everywhere")
+        } else if self.characters && self.is_for_dna() {
+            "a search by characters cannot have both strands, IUPAC codes or a PAM".into()
         } else if self.edits && self.anchor != Anchor::Anywhere {
             "a match with edits cannot be anchored".into()
         } else if !self.pam.is_empty() && self.anchor != Anchor::Anywhere {

@@ -82,7 +82,7 @@ impl<'a> Strands<'a> {
     /// The strands of `queries`, which must not be empty. Fails if a query is invalid.
     pub fn new(alphabet: &'a Alphabet, queries: &[Query<'a>]) -> Result<Self> {
         let options = queries[0];
-        let is_dna = options.iupac || options.both_strands || !options.pam.is_empty();
+        let is_dna = options.is_for_dna();
         let len: usize = queries.iter().map(|query| query.pattern.len()).sum();
         let mut bytes = Vec::with_capacity(len * options.strand_count());
         let mut starts = Vec::with_capacity(1 + queries.len() * options.strand_count());

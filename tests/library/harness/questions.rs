@@ -44,6 +44,7 @@ const LOCAL: &[Question] = questions! { |index, draw|
     index.count_matches(&Query::new(&draw.pattern()?).anchor(Anchor::End)),
     index.count_next(draw.pattern()?, draw.rng.bool()),
     index.estimate(&Query::new(&draw.pattern()?).edits(draw.up_to(3) as u32)),
+    index.estimate(&Query::new(&draw.pattern()?).edits(draw.up_to(3) as u32).characters(true)),
     index.lookup(draw.row()),
     index.lookup_many(&draw.many(70, Draw::row)),
     index.inverse_lookup(draw.row()),
@@ -258,7 +259,8 @@ impl<'a> Draw<'a> {
 
     fn loose<'p>(&mut self, pattern: &'p [u8]) -> Query<'p> {
         let errors = self.up_to(2).min(pattern.len() as u64 / 4) as u32;
-        let query = Query::new(pattern).both_strands(self.rng.u8(..4) == 0);
+        let kind = self.rng.u8(..4);
+        let query = Query::new(pattern).both_strands(kind == 0).characters(kind == 1);
         let query = if self.rng.bool() { query.edits(errors) } else { query.mismatches(errors) };
         match self.rng.u8(..6) {
             0 => query.anchor(Anchor::Start),
@@ -286,9 +288,11 @@ impl<'a> Draw<'a> {
     fn find_guide(&mut self) -> Result<impl Debug + use<>> {
         let pattern = self.pattern()?;
         let side = if self.rng.bool() { PamSide::ThreePrime } else { PamSide::FivePrime };
-        let guide = self.loose(&pattern).pam("NG", side);
-        let found = self.index.find(&guide)?;
-        self.index.align(&guide, &found[..found.len().min(9)])
+        let query = self.loose(&pattern);
+        let query =
+            if self.rng.u8(..4) == 0 { query } else { query.characters(false).pam("NG", side) };
+        let found = self.index.find(&query)?;
+        self.index.align(&query, &found[..found.len().min(9)])
     }
 
     fn match_options(&mut self) -> MatchOptions {
