@@ -31,6 +31,32 @@ fn each_option_and_its_columns() {
     folder.run("count x.bwix --edits 1 --anchor end ACGTA").fails("cannot be used with");
 }
 
+#[test]
+fn errors_may_count_characters() {
+    let folder = Folder::indexed(&[("a", "привет,мир".as_bytes()), ("b", "東京😀都".as_bytes())]);
+    for (arguments, expected) in [
+        ("locate --edits 1 --show-match првет", "a 0 12 првет 1 привет 2insи|"),
+        ("locate --edits 1 --show-match привт", "a 0 10 привт 1 приве 5т>е|"),
+        ("locate --edits 1 --show-match миир", "a 13 19 миир 1 мир 2delи|"),
+        ("locate --mismatches 1 --show-match 京x都", "b 3 13 京x都 1 京😀都 2x>😀|"),
+        ("locate --mismatches 1 --random 3 --anchor end мор", "a 13 19 мор 1|"),
+        ("count --mismatches 1 мiр мир 東x", "1 мiр|1 мир|1 東x|"),
+        ("count --by-document --edits 1 東京都", "1 東京都 b|"),
+    ] {
+        let run = folder.run(&arguments.replacen(' ', " x.bwix --characters ", 1));
+        assert_eq!(run.text(), expected.replace(' ', "\t").replace('|', "\n"), "{arguments}");
+    }
+    let json = folder.run("locate x.bwix --characters --mismatches 1 --show-match --json мiр");
+    assert!(json.text().contains(r#""differences":[{"offset":1,"expected":"i","found":"и"}]"#));
+    assert_eq!(folder.run("count x.bwix --edits 1 првет").text(), "0\tпрвет\n");
+    folder.run("count x.bwix --characters --edits 2 да").fails("2 characters");
+    for option in ["--both-strands", "--iupac", "--pam NGG"] {
+        folder
+            .run(&format!("count x.bwix --characters {option} ACGT"))
+            .fails("cannot be used with");
+    }
+}
+
 /// Jobs have grown large by the time that they meet the patterns that print most.
 #[test]
 fn patterns_with_few_and_with_many_hits_keep_their_order() {

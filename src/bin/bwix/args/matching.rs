@@ -31,6 +31,10 @@ pub struct MatchingArgs {
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(..=6))]
     #[arg(conflicts_with_all = ["mismatches", "anchor"])]
     edits: Option<u32>,
+    /// Let --mismatches and --edits count UTF-8 characters instead of bytes, and start and end hits
+    /// only between characters. Offsets still count bytes
+    #[arg(long, conflicts_with_all = ["both_strands", "iupac", "pam"])]
+    characters: bool,
     /// Also search for each DNA pattern's reverse complement
     #[arg(long)]
     pub both_strands: bool,
@@ -62,7 +66,10 @@ impl MatchingArgs {
 
     /// Whether patterns are just bytes to find exactly, which needs no `Query`.
     pub fn is_plain(&self) -> bool {
-        self.max_errors().is_none() && !self.is_for_dna() && self.anchor.is_none()
+        self.max_errors().is_none()
+            && !self.is_for_dna()
+            && self.anchor.is_none()
+            && !self.characters
     }
 
     /// Whether an option requires patterns of nucleotide codes. T and U then match each other.
@@ -84,6 +91,7 @@ impl MatchingArgs {
             PamSideChoice::Five => PamSide::FivePrime,
         };
         let query = query.pam(self.pam.as_deref().unwrap_or_default(), side).force(self.force);
+        let query = query.characters(self.characters);
         self.edits.map_or(query, |edits| query.edits(edits))
     }
 }

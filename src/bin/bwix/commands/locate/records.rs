@@ -14,7 +14,8 @@ const BATCH_HITS: usize = 1024;
 #[derive(clap::Args)]
 pub struct ColumnArgs {
     /// Also print the matched text, in the pattern's orientation, and its differences: 4A>G is a G
-    /// for the pattern's fourth byte, 9delC a deletion, and 12insT an insertion
+    /// for the pattern's fourth byte, 9delC a deletion, and 12insT an insertion. With --characters
+    /// these numbers count characters
     #[arg(long)]
     pub show_match: bool,
     /// Also print each hit with up to N bytes on both sides
@@ -167,8 +168,8 @@ fn describe_differences(record: &mut Record, differences: &[Difference]) {
     if record.is_json() {
         record.list("differences", differences, |record, difference| {
             record.number("offset", difference.offset);
-            record.text("expected", difference.expected.as_slice());
-            record.text("found", difference.found.as_slice());
+            record.text("expected", difference.expected_bytes());
+            record.text("found", difference.found_bytes());
         });
     } else {
         record.text("differences", variant_notation(differences));
@@ -182,15 +183,16 @@ fn variant_notation(differences: &[Difference]) -> Vec<u8> {
         return b".".into();
     }
     let mut text = Vec::new();
-    for &Difference { offset, expected, found, .. } in differences {
+    for difference in differences {
+        let (expected, found) = (difference.expected_bytes(), difference.found_bytes());
         if !text.is_empty() {
             text.push(b',');
         }
-        push_number(&mut text, offset + u64::from(expected.is_some()));
+        push_number(&mut text, difference.offset + u64::from(!expected.is_empty()));
         match (expected, found) {
-            (Some(expected), Some(found)) => text.extend([expected, b'>', found]),
-            (Some(_), None) => text.extend(b"del".iter().chain(&expected)),
-            (None, _) => text.extend(b"ins".iter().chain(&found)),
+            ([], _) => text.extend(b"ins".iter().chain(found)),
+            (_, []) => text.extend(b"del".iter().chain(expected)),
+            _ => text.extend(expected.iter().chain(b">").chain(found)),
         }
     }
     text
