@@ -46,6 +46,9 @@
 // Let no maximal match start or end within a UTF-8 character.
 #define BWIX_UTF8 128
 
+// Errors count UTF-8 characters, and not bytes. It cannot be combined with the options for DNA.
+#define BWIX_CHARACTERS 1048576
+
 // Take the pattern literally, as ripgrep's -F does.
 #define BWIX_GREP_LITERAL 256
 
@@ -394,8 +397,9 @@ bwix_status bwix_locate_random(const bwix_index *index,
                                size_t *written);
 
 // Visits each match of a pattern with up to `errors` errors, at most 6, in order. `flags` is 0, or
-// any of BWIX_EDITS to BWIX_FORCE joined by `|`. `pam` is NULL, or a string of IUPAC codes such as
-// "NGG" that have to stand beside the pattern without an error; a match includes them.
+// any of BWIX_EDITS to BWIX_FORCE and BWIX_CHARACTERS joined by `|`. `pam` is NULL, or a string of
+// IUPAC codes such as "NGG" that have to stand beside the pattern without an error; a match
+// includes them.
 bwix_status bwix_find(const bwix_index *index,
                       const void *pattern,
                       size_t len,

@@ -24,6 +24,8 @@ pub const BWIX_PAM_5: u32 = 32;
 pub const BWIX_FORCE: u32 = 64;
 /// Let no maximal match start or end within a UTF-8 character.
 pub const BWIX_UTF8: u32 = 128;
+/// Errors count UTF-8 characters, and not bytes. It cannot be combined with the options for DNA.
+pub const BWIX_CHARACTERS: u32 = 1048576;
 
 /// A range of a document where something matches.
 #[repr(C)]
@@ -57,8 +59,9 @@ pub struct MaximalMatch {
 }
 
 /// Visits each match of a pattern with up to `errors` errors, at most 6, in order. `flags` is 0, or
-/// any of BWIX_EDITS to BWIX_FORCE joined by `|`. `pam` is NULL, or a string of IUPAC codes such as
-/// "NGG" that have to stand beside the pattern without an error; a match includes them.
+/// any of BWIX_EDITS to BWIX_FORCE and BWIX_CHARACTERS joined by `|`. `pam` is NULL, or a string of
+/// IUPAC codes such as "NGG" that have to stand beside the pattern without an error; a match
+/// includes them.
 #[no_mangle]
 pub unsafe extern "C" fn bwix_find(
     index: *const Handle,
@@ -77,7 +80,7 @@ pub unsafe extern "C" fn bwix_find(
             (opened(index)?, input(pattern.cast::<u8>(), len, "pattern")?, pam)
         };
         let visit = visit.ok_or_else(|| null("visit"))?;
-        check_flags(flags, 2 * BWIX_FORCE - 1)?;
+        check_flags(flags, (2 * BWIX_FORCE - 1) | BWIX_CHARACTERS)?;
         let has = |flag| flags & flag != 0;
         let anchor = match (has(BWIX_AT_START), has(BWIX_AT_END)) {
             (true, true) => Anchor::Whole,
@@ -88,6 +91,7 @@ pub unsafe extern "C" fn bwix_find(
         let side = if has(BWIX_PAM_5) { PamSide::FivePrime } else { PamSide::ThreePrime };
         let query = Query::new(pattern).both_strands(has(BWIX_BOTH_STRANDS)).iupac(has(BWIX_IUPAC));
         let query = query.anchor(anchor).pam(pam, side).force(has(BWIX_FORCE));
+        let query = query.characters(has(BWIX_CHARACTERS));
         let query = if has(BWIX_EDITS) { query.edits(errors) } else { query.mismatches(errors) };
         for found in &index.find(&query)? {
             // SAFETY: by the contract, `visit` takes the context, and a match for the call.

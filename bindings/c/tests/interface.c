@@ -373,6 +373,8 @@ static void find_visits_matches_with_errors(void) {
     SEES(bwix_find(words, "nan", 3, 1, 0, NULL, note_match, &seen), 1, "0:0-3+1 ");
     SEES(bwix_find(words, "nan", 3, 1, BWIX_AT_END, NULL, note_match, &seen), -1, "1:4-7+1 ");
     SEES(bwix_find(words, "baanana", 7, 1, BWIX_EDITS, NULL, note_match, &seen), -1, "0:0-6+1 ");
+    SEES(bwix_find(words, "b\303\244n", 4, 1, BWIX_CHARACTERS, NULL, note_match, &seen), -1,
+         "0:0-3+1 ");
     BAD(bwix_find(words, "abcdefgh", 8, 7, 0, NULL, note_match, NULL), "the most is 6");
     BAD(bwix_find(words, "a", 1, 0, BWIX_UTF8, NULL, note_match, NULL), "`flags` has 0x80");
     BAD(bwix_find(words, "a", 1, 0, 0, NULL, NULL, NULL), "`visit` is NULL");

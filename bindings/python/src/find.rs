@@ -15,6 +15,7 @@ use crate::waiting::detach;
 pub struct FindOptions {
     mismatches: u32,
     edits: u32,
+    characters: bool,
     both_strands: bool,
     iupac: bool,
     at_start: bool,
@@ -34,7 +35,8 @@ impl FindOptions {
         };
         let side = if self.pam_is_before { PamSide::FivePrime } else { PamSide::ThreePrime };
         let query = Query::new(pattern).both_strands(self.both_strands).iupac(self.iupac);
-        let query = query.anchor(anchor).pam(&self.pam, side).force(self.force);
+        let query =
+            query.anchor(anchor).pam(&self.pam, side).force(self.force).characters(self.characters);
         if self.edits > 0 { query.edits(self.edits) } else { query.mismatches(self.mismatches) }
     }
 }
@@ -74,8 +76,8 @@ pub fn find(
     let describe = |query, matches: Vec<Match>| {
         let mut alignments =
             if aligns { index.align(query, &matches)? } else { Vec::new() }.into_iter();
-        let differing = |Difference { offset, expected, found, .. }| {
-            (offset, Vec::from_iter(expected), Vec::from_iter(found))
+        let differing = |difference: Difference| {
+            (difference.offset, difference.expected_bytes().into(), difference.found_bytes().into())
         };
         let found = |one: Match| {
             let aligned = alignments

@@ -35,6 +35,15 @@ def test_guides_and_their_flanks(tmp_path):
     assert index.maximal_matches("TGTAATC", 7, both_strands=True) == [(0, 7, 1, [(0, 2, 9, True)])]
 
 
+def test_errors_that_count_characters(tmp_path):
+    index = built(tmp_path, ["ну, привет"])
+    assert index.find("првет", edits=1) == []
+    [found] = index.find("првет", edits=1, characters=True, align=True)
+    assert found == (0, 6, 18, False, 1, "привет".encode(), [(2, b"", "и".encode())])
+    with pytest.raises(ValueError, match="by characters"):
+        index.find("GAT", characters=True, both_strands=True)
+
+
 def test_bad_arguments_of_find(tmp_path):
     index = built(tmp_path, ["GATTACA"])
     with pytest.raises(ValueError, match="no nucleotide code") as raised:

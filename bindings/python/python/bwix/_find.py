@@ -15,6 +15,7 @@ class FindOptions(TypedDict, total=False):
 
     mismatches: int
     edits: int
+    characters: bool
     both_strands: bool
     iupac: bool
     anchor: Literal["start", "end", "whole"] | None
@@ -37,6 +38,7 @@ def native_options(options: FindOptions) -> dict[str, object]:
     return {
         "mismatches": mismatches,
         "edits": edits,
+        "characters": bool(options.get("characters")),
         "both_strands": bool(options.get("both_strands")),
         "iupac": bool(options.get("iupac")),
         "at_start": anchor in ("start", "whole"),

@@ -309,6 +309,7 @@ class Index:
             align: Also give each match's text, and where it differs.
             mismatches: Let up to so many bytes differ; at most 6.
             edits: The same, and bytes may be inserted or left out.
+            characters: Count errors in UTF-8 characters, not bytes. `start` and `stop` stay bytes.
             both_strands: Also search for the reverse complement.
             iupac: Let codes such as N match their bases.
             anchor: Match only at the "start" of a document, at its "end", or the "whole" of it.

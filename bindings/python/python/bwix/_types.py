@@ -113,7 +113,8 @@ class Excerpt(NamedTuple):
 class Difference(NamedTuple):
     """One error of a match, after `offset` bytes of the pattern.
 
-    `expected` is empty where the text has a byte more, and `found` where it lacks one.
+    `expected` is empty where the text has a byte more, and `found` where it lacks one. With
+    `characters=True` each is a whole character, and `offset` counts characters.
     """
 
     offset: int
