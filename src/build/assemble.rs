@@ -1,5 +1,6 @@
 //! The stages of a build, from the collected text to the file's sections.
 
+use super::folding::fold_documents;
 use super::merge_plan::MergePlan;
 use super::merged::{Merged, Merging};
 use super::options::{Options, Sampling};
@@ -26,7 +27,16 @@ pub(super) struct Collected {
 }
 
 /// Builds all sections of an index file. `text` has a zero in place of each terminator.
-pub(super) fn sections(options: &Options, mut text: Vec<u8>, catalog: Catalog) -> Result<Vec<Out>> {
+pub(super) fn sections(
+    options: &Options,
+    mut text: Vec<u8>,
+    mut catalog: Catalog,
+) -> Result<Vec<Out>> {
+    let of_folding = fold_documents(options, &mut text, &mut catalog)?;
+    Ok(indexed_sections(options, text, catalog)?.into_iter().chain(of_folding).collect())
+}
+
+fn indexed_sections(options: &Options, mut text: Vec<u8>, catalog: Catalog) -> Result<Vec<Out>> {
     // The vector's spare capacity would count against a limit on the address space.
     text.shrink_to_fit();
     let rows = text.len() as u64;
@@ -121,7 +131,8 @@ pub(super) fn collected_sections(
     options.check_group_field(&catalog)?;
 
     let main = options.layout.main_symbols(&alphabet);
-    let lines = (options.line_numbers && sampling.rate > 0).then(|| LineStarts::write(&text));
+    let lines =
+        (options.has_indexed_lines() && sampling.rate > 0).then(|| LineStarts::write(&text));
     let lines = lines.transpose()?;
     let tables = TablePlan::new(&text, main, table_bits(options, rows, main))?;
     options.release_memory();

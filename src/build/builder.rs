@@ -5,6 +5,7 @@ use std::io::{Read, Write};
 use std::mem;
 use std::path::Path;
 
+use super::folding::FoldList;
 use super::options::{Levels, Options};
 use super::{assemble, estimate};
 use crate::format::{MAX_ROWS, Out, write_file};
@@ -126,9 +127,43 @@ impl Builder {
     /// ```
     #[must_use]
     pub fn fold_case(mut self, fold: bool) -> Self {
-        self.options.fold_case = fold;
+        self.options.fold_case = fold || self.options.lists_case();
         self.options.chosen.fold_case = true;
         self
+    }
+
+    /// Makes every search find text that reads the same. `list` has any of these, with commas
+    /// between them, or is `none`, the default:
+    ///
+    /// | | makes equal |
+    /// | --- | --- |
+    /// | `case` | upper and lower case in every script: `ß` and `SS`, `ς` and `Σ` |
+    /// | `accents` | a letter with and without its accents, composed or not |
+    /// | `forms` | Unicode's compatibility forms (NFKC), and typographic quotes and dashes with their plain twins |
+    /// | `space` | any run of white space and one blank |
+    /// | `I=L`, or any such pair | those characters |
+    ///
+    /// Patterns are folded as the text was. Offsets, line numbers and extracted text are those of
+    /// the original documents. A hit covers each character or run of white space of which it has a
+    /// part, so [its length](crate::Hits::regions) may differ from the pattern's, and `s` has two
+    /// hits in one `ß`. Errors and least lengths count in the folded text.
+    /// [`grep`](crate::Index::grep) and [`filter`](crate::Index::filter) match the original text.
+    /// Releases before 0.1.2 refuse the file.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new().fold("case,accents,space")?;
+    /// builder.add("menu", "Café\n  Москва")?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert_eq!(index.count("cafe москва")?, 1);
+    /// assert_eq!(index.extract(0, 0..5)?, "Café".as_bytes());
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn fold(mut self, list: &str) -> Result<Self> {
+        let options = &mut self.options;
+        options.fold_list = FoldList::parse(list)?;
+        options.fold_case = (options.chosen.fold_case && options.fold_case) || options.lists_case();
+        options.chosen.folding = true;
+        Ok(self)
     }
 
     /// Stores where lines start, at about a byte a line, so that

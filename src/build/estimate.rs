@@ -6,10 +6,8 @@
 //! text with the same counts. It decides where shards are cut, so it depends on no machine and no
 //! thread count.
 
-use std::io::{self, Write};
-
 use super::options::{Options, Sampling};
-use super::{phi, sais, shortcuts, threads, transform};
+use super::{folding, phi, sais, shortcuts, threads, transform};
 use crate::format::{MAX_ROWS, WRITE_BUFFER};
 use crate::sections::bits::EliasFanoEncoder;
 use crate::sections::csa::levels_memory;
@@ -38,10 +36,16 @@ pub(crate) struct Tally {
     pub(super) line_feeds: u64,
     /// Upper bound on the number of starts and ends of lower-case stretches.
     pub(super) case_changes: u64,
+    /// The length of the text before folding, and its line feeds; 0 if it is not folded.
+    pub(super) original_rows: u64,
+    pub(super) original_line_feeds: u64,
+    /// Number of places that folding changes, and their original bytes.
+    pub(super) edits: u64,
+    pub(super) edited_bytes: u64,
     /// Whether the last letter was in lower case.
-    is_lower: bool,
+    pub(super) is_lower: bool,
     /// A bit for each byte value that occurs.
-    bytes: [u64; 4],
+    pub(super) bytes: [u64; 4],
 }
 
 impl Tally {
@@ -121,20 +125,13 @@ impl Tally {
             value_bytes: self.value_bytes + other.value_bytes,
             line_feeds: self.line_feeds + other.line_feeds,
             case_changes: self.case_changes + other.case_changes,
+            original_rows: self.original_rows + other.original_rows,
+            original_line_feeds: self.original_line_feeds + other.original_line_feeds,
+            edits: self.edits + other.edits,
+            edited_bytes: self.edited_bytes + other.edited_bytes,
             is_lower: other.is_lower,
             bytes: std::array::from_fn(|i| self.bytes[i] | other.bytes[i]),
         }
-    }
-}
-
-impl Write for Tally {
-    fn write(&mut self, part: &[u8]) -> io::Result<usize> {
-        self.count(part);
-        Ok(part.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }
 
@@ -168,9 +165,11 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
 
     let positions = |count: u64| EliasFanoEncoder::most_bytes(count, rows);
     let stored = if options.store_text { text::memory(rows) } else { Default::default() };
+    let [folding_work, folding_sections] = folding::memory(tally);
     let from_text = only(options.line_numbers && rate > 0, positions(tally.line_feeds))
         + only(options.fold_case, positions(tally.case_changes))
         + stored.worst_section
+        + folding_sections
         + options.metadata_bytes;
     // The BWT reuses the text's buffer, so `rows * symbol` bytes are held throughout.
     let held_throughout =
@@ -193,6 +192,7 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
 
     let is_runs = options.layout.profile == Profile::Runs;
     let stages = [
+        folding_work,
         stored.worst_work,
         // The runs profile's merge, and the bounds of the lower-case stretches.
         only(is_runs, RUNS_MERGE_BYTES * rows + only(options.fold_case, 16 * tally.case_changes)),

@@ -4,6 +4,7 @@ use std::io::{self, Read};
 use std::sync::Arc;
 
 use super::estimate::Tally;
+use super::folding::DocumentTally;
 use super::options::Advice;
 use super::{Builder, ShardWriter};
 use crate::sections::tables::NamedValues;
@@ -21,9 +22,14 @@ impl Builder {
         self.options.progress.clone()
     }
 
-    /// The value that the caller has given to `fold_case`, if any.
+    pub(crate) fn has_chosen_folding(&self) -> bool {
+        self.options.chosen.folding
+    }
+
+    /// The value that the caller has given to `fold_case`, or has implied by `fold`, if any.
     pub(crate) fn chosen_fold_case(&self) -> Option<bool> {
-        self.options.chosen.fold_case.then_some(self.options.fold_case)
+        (self.options.chosen.fold_case || self.options.lists_case())
+            .then_some(self.options.fold_case)
     }
 
     pub(crate) fn metadata_keys(&self) -> std::collections::BTreeSet<String> {
@@ -38,8 +44,12 @@ impl Builder {
 impl ShardWriter {
     /// Whether case is folded only because the index that is appended to folds it.
     pub(crate) fn inherits_case_folding(&self) -> bool {
+        self.folds_only_ascii_case() && !self.builder().options.chosen.fold_case
+    }
+
+    pub(crate) fn folds_only_ascii_case(&self) -> bool {
         let options = &self.builder().options;
-        options.fold_case && !options.chosen.fold_case
+        options.fold_case && !options.folds_unicode_case()
     }
 
     /// The field whose groups the document array will have, whether chosen or inherited.
@@ -71,8 +81,9 @@ impl ShardWriter {
         text: &mut dyn Read,
         fields: NamedValues,
     ) -> io::Result<u64> {
-        let mut tally = Tally::of_document(name).with_fields(fields, fields.len() as u64);
-        crate::sys::read::copy(text, &mut tally)?;
-        Ok(self.needs(&tally))
+        let tally = Tally::of_document(name).with_fields(fields, fields.len() as u64);
+        let mut document = DocumentTally::new(&self.builder().options, tally);
+        crate::sys::read::copy(text, &mut document)?;
+        Ok(self.needs(&document.finish()))
     }
 }

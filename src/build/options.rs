@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
+use super::folding::{self, FoldList};
 use super::sais;
 use crate::sections::bwt::Layout;
 use crate::sections::csa::{MAX_LEVELS, MAX_SAMPLE_RATE};
+use crate::sections::fold::{Folding, Shape};
 use crate::sections::tables::{Catalog, MAX_FIELD_NAME_LEN, Units};
 use crate::sections::text::TextLayout;
 use crate::sys::heap;
@@ -35,6 +37,10 @@ pub(crate) struct Options {
     pub sample_rate: Option<u32>,
     pub levels: Levels,
     pub fold_case: bool,
+    pub(super) fold_list: Option<FoldList>,
+    /// The table of `fold_list`, or that of an existing index. It depends on `fold_case`, and so is
+    /// made only when a document needs it.
+    pub(super) folding: OnceLock<Option<Arc<Folding>>>,
     pub line_numbers: bool,
     pub lcp: bool,
     pub store_text: bool,
@@ -79,6 +85,7 @@ pub(crate) struct ExplicitOptions {
     pub profile: bool,
     pub levels: bool,
     pub fold_case: bool,
+    pub folding: bool,
     pub line_numbers: bool,
     pub lcp: bool,
     pub store_text: bool,
@@ -92,6 +99,8 @@ impl Default for Options {
             sample_rate: None,
             levels: Levels::Count(0),
             fold_case: false,
+            fold_list: None,
+            folding: OnceLock::new(),
             line_numbers: false,
             lcp: false,
             store_text: false,
@@ -120,6 +129,30 @@ pub(super) struct Sampling {
 }
 
 impl Options {
+    pub(super) fn folding(&self) -> Option<&Arc<Folding>> {
+        let table = |list| Arc::new(folding::table(list, self.fold_case));
+        self.folding.get_or_init(|| self.fold_list.as_ref().map(table)).as_ref()
+    }
+
+    /// Whether the caller's list of foldings has `case`, which needs `fold_case` for ASCII.
+    pub(super) fn lists_case(&self) -> bool {
+        self.fold_list.as_ref().is_some_and(|list| list.named.case)
+    }
+
+    pub(super) fn folds_unicode_case(&self) -> bool {
+        self.folding().is_some_and(|folding| folding.shape.flags & Shape::CASE != 0)
+    }
+
+    /// Whether the file is to have the line starts of the indexed text.
+    pub(super) fn has_indexed_lines(&self) -> bool {
+        self.line_numbers && self.folding().is_none()
+    }
+
+    /// Whether a folded file is to have the line starts of the original text.
+    pub(super) fn has_original_lines(&self) -> bool {
+        self.line_numbers && self.implied_sampling(0).rate > 0
+    }
+
     pub(super) fn set_metadata(&mut self, key: String, value: Vec<u8>) {
         let overhead = key.len() as u64 + 128;
         self.metadata_bytes += overhead + value.len() as u64;

@@ -81,12 +81,6 @@ impl<'a> View<'a> {
         self.sections.case.map_or(0, |case| case.bound_count())
     }
 
-    /// Restores the case of `bytes`, which are the indexed text from position `start` on.
-    #[cfg(feature = "build")]
-    pub fn restore_case_at(self, start: u64, bytes: &mut [u8]) -> Fallible<()> {
-        self.sections.case.map_or(Ok(()), |case| case.restore(self.cpu, self.pages, start, bytes))
-    }
-
     /// The metadata's keys and values, with each key converted by `decode`.
     pub fn metadata<K: Ord>(
         self,

@@ -1,4 +1,5 @@
 //! Lines and their numbers, from all line starts or from samples of them (spec: "LINE", "LINS").
+//! In a folded file, lines and positions here are the original text's.
 
 #[cfg(feature = "regex")]
 use {alloc::vec::Vec, core::ops::Range};
@@ -26,7 +27,7 @@ impl<'a> View<'a> {
     pub fn line_feeds_before_document(self, doc: u64) -> Fallible<u64> {
         match self.line_samples() {
             Some(samples) => samples.before_document(self.pages, doc),
-            None => self.line_feeds_before(self.document_range(doc)?.start),
+            None => self.line_feeds_before(self.original_range(doc)?.start),
         }
     }
 
@@ -56,6 +57,10 @@ impl<'a> View<'a> {
 
 #[cfg(feature = "regex")]
 impl View<'_> {
+    pub fn line_feed_count(self) -> u64 {
+        self.sections.lines.map_or(self.alphabet().count_of_byte(b'\n'), LineStarts::count)
+    }
+
     /// The sample rate of the line starts, in positions; `None` unless the file has only samples.
     pub fn line_spacing(self) -> Option<u64> {
         Some(self.line_samples()?.rate)
@@ -76,7 +81,8 @@ impl View<'_> {
         if let Some(samples) = self.line_samples() {
             return samples.lines(self.pages, number, context);
         }
-        let end_of = |line| Fallible::Ok(self.after_line_feed(line)?.unwrap_or(self.rows()));
+        let end_of =
+            |line| Fallible::Ok(self.after_line_feed(line)?.unwrap_or(self.original_rows()));
         let first = number.saturating_sub(context[0]);
         let start = first.checked_sub(1).map_or(Ok(0), end_of)?;
         Ok((start..end_of(number.saturating_add(context[1]))?, first))

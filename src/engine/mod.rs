@@ -18,6 +18,8 @@ mod local;
 mod locate;
 mod lookup;
 mod open;
+mod original;
+mod original_walk;
 mod radix;
 mod remote;
 mod scan;

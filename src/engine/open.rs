@@ -6,6 +6,7 @@ use crate::error::Fallible;
 use crate::format::{Fields, Kind, Pages, SectionEntry};
 use crate::sections::bwt::{Alphabet, Bwt};
 use crate::sections::csa::{self, Locator, RowSamples};
+use crate::sections::fold::Fold;
 use crate::sections::lcp::Lcp;
 use crate::sections::tables::{
     Case, DocumentArray, Documents, FieldTable, Grams, Kmers, LineSamples, LineStarts,
@@ -26,6 +27,8 @@ pub(crate) struct Sections {
     /// The k-gram tables, by falling k.
     pub(super) grams: Vec<Grams>,
     pub(super) case: Option<Case>,
+    pub(super) fold: Option<Fold>,
+    /// In a folded file, those of the original text.
     pub(super) lines: Option<LineStarts>,
     pub(super) line_samples: Option<LineSamples>,
     pub(super) text: Option<StoredText>,
@@ -78,7 +81,17 @@ impl Sections {
         let inverse = csa::open_inverse(pages, rows)?;
         let line_samples =
             |entry| Fields::read(pages, entry, "R3", |f| LineSamples::read(f, &alphabet, inverse));
+        let fold = Fold::open(pages, rows, count)?;
+        let lines = match (&fold, table.find(Kind::OriginalLines)) {
+            (Some(Fold { original, .. }), Some(entry)) => {
+                Some(Fields::read(pages, entry, "OL1", |f| {
+                    LineStarts::read_original(f, original.rows())
+                }))
+            }
+            _ => table.find(Kind::Lines).map(lines),
+        };
         Ok(Self {
+            fold,
             documents,
             bwt,
             locator,
@@ -89,7 +102,7 @@ impl Sections {
             kmers: table.find(Kind::Kmers).map(kmers).transpose()?,
             grams,
             case: table.find(Kind::Case).map(case).transpose()?,
-            lines: table.find(Kind::Lines).map(lines).transpose()?,
+            lines: lines.transpose()?,
             text: table.find(Kind::Text).map(text).transpose()?,
             fields: table.find(Kind::Fields).map(fields).transpose()?,
             document_array: table.find(Kind::DocumentArray).map(array).transpose()?,

@@ -57,7 +57,9 @@ impl View<'_> {
         let left = self.warm(positions.len(), &|view, item| {
             view.document_name(view.document_at(positions[item])?.0).map(drop)
         })?;
-        located.add(&positions[..positions.len() - left]);
+        let mut positions = positions[..positions.len() - left].to_vec();
+        self.to_original_positions(&mut positions)?;
+        located.add(&positions);
         Ok(())
     }
 
@@ -74,7 +76,7 @@ impl View<'_> {
             let position = batch[item];
             let before_hit = || view.line_feeds_before(position).map(drop);
             let before_document =
-                || view.line_feeds_before_document(view.document_at(position)?.0).map(drop);
+                || view.line_feeds_before_document(view.original_at(position)?.0).map(drop);
             view.side_by_side(&[&before_hit, &before_document])
         };
         self.warm(batch.len(), &read).map(drop)

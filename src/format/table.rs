@@ -36,10 +36,13 @@ pub(crate) enum Kind {
     Phi,
     LineSamples,
     DocumentArray,
+    Fold,
+    Original,
+    OriginalLines,
 }
 
 /// Kind, tag, name, and whether a reader has to know it; in the order of `Kind`.
-const KINDS: [(Kind, [u8; 4], &str, bool); 23] = [
+const KINDS: [(Kind, [u8; 4], &str, bool); 26] = [
     (Kind::Alphabet, *b"ALPH", "alphabet", true),
     (Kind::Documents, *b"DOCS", "documents", true),
     (Kind::DnaBwt, *b"BWTD", "bwt", true),
@@ -63,6 +66,9 @@ const KINDS: [(Kind, [u8; 4], &str, bool); 23] = [
     (Kind::Phi, *b"PHIS", "phi samples", false),
     (Kind::LineSamples, *b"LINS", "line samples", false),
     (Kind::DocumentArray, *b"DOCA", "document array", false),
+    (Kind::Fold, *b"FOLD", "folding", true),
+    (Kind::Original, *b"ORIG", "original text", true),
+    (Kind::OriginalLines, *b"OLIN", "original line starts", false),
 ];
 
 #[cfg(feature = "build")]

@@ -22,6 +22,8 @@ use crate::sections::bwt::Rows;
 pub struct Cursor<'a> {
     index: &'a Index<'a>,
     rows: Rows,
+    /// The length of the string.
+    len: u64,
 }
 
 /// # Searching step by step
@@ -37,12 +39,13 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn cursor(&self) -> Cursor<'_> {
-        Cursor { index: self, rows: [0, self.rows()] }
+        Cursor { index: self, rows: [0, self.rows()], len: 0 }
     }
 }
 
 impl<'a> Cursor<'a> {
-    /// The cursor for `byte` followed by this one's string.
+    /// The cursor for `byte` followed by this one's string. In a [folded](crate::Builder::fold)
+    /// index it is a byte of the folded text, whereas [`extend_by`](Self::extend_by) folds.
     ///
     /// ```
     /// # let mut builder = bwix::Builder::new();
@@ -52,7 +55,7 @@ impl<'a> Cursor<'a> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn extend(self, byte: u8) -> Result<Self> {
-        Ok(Self { rows: self.index.view()?.extend(self.rows, &[byte])?, ..self })
+        Ok(Self { rows: self.index.view()?.extend(self.rows, &[byte])?, len: self.len + 1, ..self })
     }
 
     /// The cursor for `prefix` followed by this one's string. From the empty string it starts in
@@ -68,12 +71,13 @@ impl<'a> Cursor<'a> {
     /// ```
     pub fn extend_by(self, prefix: impl AsRef<[u8]>) -> Result<Self> {
         let view = self.index.view()?;
+        let prefix = view.fold_pattern(prefix.as_ref())?;
         let rows = if self.rows == [0, view.rows()] {
-            view.search(prefix.as_ref())?
+            view.search(&prefix)?
         } else {
-            view.extend(self.rows, prefix.as_ref())?
+            view.extend(self.rows, &prefix)?
         };
-        Ok(Self { rows, ..self })
+        Ok(Self { rows, len: self.len + prefix.len() as u64, ..self })
     }
 
     /// The rows; `0..0` if the string does not occur.
@@ -114,7 +118,7 @@ impl<'a> Cursor<'a> {
     /// ```
     pub fn locate(self) -> Result<Hits<'a>> {
         self.index.view()?;
-        Hits::new(self.index, alloc::vec![self.rows], 0)
+        Hits::new(self.index, alloc::vec![self.rows], self.len)
     }
 }
 

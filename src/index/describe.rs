@@ -48,7 +48,7 @@ impl Index<'_> {
     /// ```
     pub fn document_len(&self, doc: u64) -> Result<u64> {
         let (shard, doc) = self.shard_of(doc)?;
-        shard.name_in_error(shard.view.document_len(doc))
+        shard.name_in_error(shard.view.original_len(doc))
     }
 
     /// The name of a document. Names are any bytes, and may repeat.
@@ -303,8 +303,8 @@ impl File<'_> {
 }
 
 fn line_number(view: View, doc: u64, offset: u64) -> Fallible<u64> {
-    let start = view.document_range(doc)?.start;
-    let len = view.document_len(doc)?;
+    let start = view.original_range(doc)?.start;
+    let len = view.original_len(doc)?;
     if offset < len {
         view.warm_line_numbers(start + offset)?;
     }

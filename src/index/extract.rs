@@ -37,7 +37,10 @@ impl Index<'_> {
             return Ok(self.extract_long(&[(doc, range)])?.pop().unwrap_or_default());
         }
         let (shard, doc) = self.shard_of(doc)?;
-        Ok(shard.name_in_error(shard.view.extract_many(&[(doc, range)]))?.pop().unwrap_or_default())
+        Ok(shard
+            .name_in_error(shard.view.extract_original(&[(doc, range)]))?
+            .pop()
+            .unwrap_or_default())
     }
 
     /// [`extract`](Self::extract) for each document and range, batched: much faster than a loop
@@ -78,11 +81,11 @@ impl Index<'_> {
     /// Extracts ranges that have been checked, with one thread for each shard's ranges.
     pub(super) fn extract_batch(&self, pieces: &[Span]) -> Result<Vec<Vec<u8>>> {
         if self.set().is_none() {
-            return Ok(self.view()?.extract_many(pieces)?);
+            return Ok(self.view()?.extract_original(pieces)?);
         }
         let extract = |shard: Shard, pieces: &[&Span]| {
             let in_shard = |(doc, range): &&Span| (doc - shard.first_doc, range.clone());
-            shard.view.extract_many(&Vec::from_iter(pieces.iter().map(in_shard)))
+            shard.view.extract_original(&Vec::from_iter(pieces.iter().map(in_shard)))
         };
         let steps = bytes_of(pieces).saturating_add(32 * pieces.len() as u64);
         self.map_by_shard(pieces, |piece| self.shard_number(piece.0), steps, extract)
@@ -91,7 +94,7 @@ impl Index<'_> {
     /// Has the lengths of the pieces' documents fetched together, if the index is remote. The
     /// pieces need not have been checked.
     pub(crate) fn warm_lens(&self, pieces: &[Span]) -> Result<()> {
-        let read = |view: View, doc| view.document_len(doc).map(drop);
+        let read = |view: View, doc| view.original_len(doc).map(drop);
         self.warm_documents(pieces.len(), &|item| pieces[item].0, &read)
     }
 

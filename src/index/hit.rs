@@ -1,5 +1,6 @@
 //! A place in a document.
 
+use super::Region;
 use crate::engine::View;
 use crate::error::Fallible;
 
@@ -27,5 +28,11 @@ impl Hit {
     pub(crate) fn at(view: View, position: u64) -> Fallible<Self> {
         let (doc, offset) = view.document_at(position)?;
         Ok(Self { doc, offset })
+    }
+
+    /// The `len` bytes from the hit on.
+    #[inline]
+    pub(crate) fn region(self, len: u64) -> Region {
+        Region { doc: self.doc, start: self.offset, end: self.offset + len, reverse: false }
     }
 }

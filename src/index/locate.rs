@@ -3,8 +3,9 @@
 use alloc::{vec, vec::Vec};
 use core::{fmt, iter::FusedIterator, ops::Range};
 
+use super::folding::region_of;
 use super::search::{GROUP, search_all, steps_of};
-use super::{Hit, Index, Shard, append};
+use super::{Hit, Index, Region, Shard, append};
 use crate::Result;
 use crate::engine::{Order, Sorter};
 use crate::error::{Fallible, reserved};
@@ -31,7 +32,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn locate(&self, pattern: impl AsRef<[u8]>) -> Result<Hits<'_>> {
-        let pattern = pattern.as_ref();
+        let pattern = &*self.fold_pattern(pattern.as_ref())?;
         Hits::new(self, self.search_shards(pattern)?, pattern.len() as u64)
     }
 
@@ -50,19 +51,21 @@ impl Index<'_> {
     /// ```
     pub fn locate_some(&self, pattern: impl AsRef<[u8]>, limit: u64) -> Result<Vec<Hit>> {
         self.require_samples()?;
+        let pattern = self.fold_pattern(pattern.as_ref())?;
         let mut ranges = Vec::new();
         let mut left = limit;
-        for (shard, [start, end]) in self.search_shards(pattern.as_ref())?.into_iter().enumerate() {
+        for (shard, [start, end]) in self.search_shards(&pattern)?.into_iter().enumerate() {
             let len = left.min(end - start);
             ranges.push((shard, [start, start + len]));
             left -= len;
         }
         let mut hits = Vec::new();
         self.locate_ranges(&ranges)?.into_iter().for_each(|more| append(&mut hits, more));
+        self.to_original_hits(hits.iter_mut().map(|hit| (hit, 0)))?;
         Ok(hits)
     }
 
-    /// The rows of `pattern` in each shard.
+    /// The rows of a folded `pattern` in each shard.
     pub(crate) fn search_shards(&self, pattern: &[u8]) -> Result<Vec<Rows>> {
         let mut found = Vec::new();
         let search = |shard: Shard| shard.view.search(pattern);
@@ -86,18 +89,20 @@ impl Index<'_> {
         let mut hits = reserved(patterns.len() as u64)?;
         hits.resize_with(patterns.len(), Vec::new);
         for (group, hits) in patterns.chunks(GROUP).zip(hits.chunks_mut(GROUP)) {
-            let group: Vec<&[u8]> = group.iter().map(AsRef::as_ref).collect();
-            let locate = |shard: Shard| locate_all(shard, &search_all(shard.view, &group)?);
-            // The number of hits is not known yet, and locating them may be most of the work.
-            let steps = || steps_of(self, &group).saturating_mul(16);
-            self.each_shard(steps, locate, |found| {
-                hits.iter_mut().zip(found).for_each(|(all, more)| append(all, more));
+            self.with_folded(group, |group| {
+                let locate = |shard: Shard| locate_all(shard, &search_all(shard.view, group)?);
+                // The number of hits is not known yet, and locating them may be most of the work.
+                let steps = || steps_of(self, group).saturating_mul(16);
+                self.each_shard(steps, locate, |found| {
+                    hits.iter_mut().zip(found).for_each(|(all, more)| append(all, more));
+                })
             })?;
+            self.to_original_hits(hits.iter_mut().flatten().map(|hit| (hit, 0)))?;
         }
         Ok(hits)
     }
 
-    /// The hits of each `(shard number, rows)` pair, sorted by document and offset.
+    /// The hits of each `(shard number, rows)` pair in the indexed text, by document and offset.
     pub(crate) fn locate_ranges(&self, ranges: &[(usize, Rows)]) -> Result<Vec<Vec<Hit>>> {
         let rows: u64 = ranges.iter().map(|(_, [start, end])| end - start).sum();
         let locate = |shard: Shard, ranges: &[&(usize, Rows)]| {
@@ -141,6 +146,8 @@ pub struct Hits<'a> {
     /// For each shard, the positions of its next few `rows`, if an earlier batch got them cheaply.
     ahead: Vec<Vec<u64>>,
     ready: vec::IntoIter<Hit>,
+    /// In a folded index, the ends of the batch that `ready` is the rest of.
+    ends: Vec<u64>,
     batch: u64,
     /// The most hits that later batches may give, from [`Hits::limit`].
     allowance: u64,
@@ -158,6 +165,7 @@ impl<'a> Hits<'a> {
             prefix_len,
             ahead,
             ready,
+            ends: Vec::new(),
             batch: BATCHES.start,
             allowance: u64::MAX,
         })
@@ -177,8 +185,9 @@ impl<'a> Hits<'a> {
     /// ```
     #[must_use]
     pub fn limit(mut self, limit: u64) -> Self {
-        let ready = self.ready.take(usize::try_from(limit).unwrap_or(usize::MAX));
-        self.ready = Vec::from_iter(ready).into_iter();
+        let kept = usize::try_from(limit).unwrap_or(usize::MAX).min(self.ready.len());
+        self.ends.truncate((self.ends.len() + kept).saturating_sub(self.ready.len()));
+        self.ready = Vec::from_iter(self.ready.take(kept)).into_iter();
         self.allowance = self.allowance.min(limit - self.ready.len() as u64);
         if self.index.is_remote() {
             let mut left = self.allowance;
@@ -188,6 +197,26 @@ impl<'a> Hits<'a> {
             }
         }
         self
+    }
+
+    /// The hits with their ends. In a [folded](crate::Builder::fold) index, a hit's length may
+    /// differ from the pattern's.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new().fold("space")?;
+    /// builder.add("wrapped", "memory\r\n  barriers")?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let region = index.locate("y b")?.regions().next().unwrap()?;
+    /// assert_eq!((region.start, region.end), (5, 11));
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn regions(mut self) -> impl Iterator<Item = Result<Region>> + use<'a> {
+        core::iter::from_fn(move || {
+            Some(
+                self.next()?
+                    .map(|hit| region_of(hit, self.prefix_len, &self.ends, self.ready.len())),
+            )
+        })
     }
 
     fn unread(&self) -> u64 {
@@ -234,6 +263,8 @@ impl<'a> Hits<'a> {
         self.rows.iter_mut().zip(taken).for_each(|((_, rows), taken)| rows.start += taken);
         hits.truncate(usize::try_from(self.allowance).unwrap_or(usize::MAX));
         self.allowance -= hits.len() as u64;
+        self.ends =
+            self.index.to_original_hits(hits.iter_mut().map(|hit| (hit, self.prefix_len)))?;
         Ok(hits)
     }
 }

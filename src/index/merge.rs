@@ -81,22 +81,19 @@ impl Index<'_> {
         let shard = self.shard(number);
         let hit =
             shard.name_in_error(shard.view.lookup(row).and_then(|position| shard.hit(position)))?;
-        let end = self.document_len(hit.doc)?;
+        let end = shard.name_in_error(shard.view.document_len(hit.doc - shard.first_doc))?;
         let bytes = end.min(hit.offset + prefix_len)..end;
         let mut suffix = Suffix { shard: number, doc: hit.doc, bytes, head: Vec::new() };
         suffix.head = self.read(&suffix, 0..HEAD_BYTES)?;
         Ok(suffix)
     }
 
-    /// The bytes at offsets `part` of a suffix, cut off at its end, and case-folded if the index
-    /// is.
+    /// The bytes at offsets `part` of a suffix, cut off at its end, as they are indexed.
     fn read(&self, suffix: &Suffix, part: Range<u64>) -> Result<Vec<u8>> {
         let offset = |at| suffix.bytes.end.min(suffix.bytes.start + at);
-        let mut bytes = self.extract(suffix.doc, offset(part.start)..offset(part.end))?;
-        if self.shards()[suffix.shard].folds_case() {
-            bytes.make_ascii_uppercase();
-        }
-        Ok(bytes)
+        let shard = self.shard(suffix.shard);
+        let piece = (suffix.doc - shard.first_doc, offset(part.start)..offset(part.end));
+        Ok(shard.name_in_error(shard.view.extract_folded(&[piece]))?.pop().unwrap_or_default())
     }
 
     fn compare(&self, a: &Suffix, b: &Suffix) -> Result<Ordering> {

@@ -14,6 +14,7 @@ mod pieces;
 mod streams;
 
 mod describe;
+mod folding;
 pub(crate) mod names;
 mod shard;
 mod source;
@@ -83,7 +84,7 @@ use crate::{Error, Progress, Result};
 /// | [find repeats](mod@crate::repeats) | [`repeats`](Self::repeats), [`later_repeats`](Self::later_repeats), [`longest_repeat`](Self::longest_repeat), [`distinct_substrings`](Self::distinct_substrings), [`factors`](Self::factors), [`bwt_runs`](Self::bwt_runs) |
 /// | get text back | [`extract`](Self::extract), [`extract_many`](Self::extract_many), [`extract_pieces`](Self::extract_pieces), [`extract_to`](Self::extract_to), [`extract_regions`](Self::extract_regions), [`extract_files`](Self::extract_files), [`snippets`](Self::snippets), [`invert`](Self::invert); as JSON Lines or with ranges cut out, [`Export`](crate::Export) |
 /// | list documents | [`document_count`](Self::document_count), [`document_name`](Self::document_name), [`document_len`](Self::document_len), [`document_field`](Self::document_field), [`qualified_name`](Self::qualified_name), [`document_numbers`](Self::document_numbers), [`select`](Self::select) |
-/// | ask what it holds | [`is_set`](Self::is_set), [`shards`](Self::shards), [`profile`](Self::profile), [`can_locate`](Self::can_locate), [`has_line_numbers`](Self::has_line_numbers), [`has_lcp`](Self::has_lcp), [`has_stored_text`](Self::has_stored_text), [`has_document_array`](Self::has_document_array), [`document_array_field`](Self::document_array_field), [`metadata`](Self::metadata), [`sections`](Self::sections) |
+/// | ask what it holds | [`is_set`](Self::is_set), [`shards`](Self::shards), [`profile`](Self::profile), [`folding`](Self::folding), [`can_locate`](Self::can_locate), [`has_line_numbers`](Self::has_line_numbers), [`has_lcp`](Self::has_lcp), [`has_stored_text`](Self::has_stored_text), [`has_document_array`](Self::has_document_array), [`document_array_field`](Self::document_array_field), [`metadata`](Self::metadata), [`sections`](Self::sections) |
 /// | [write an algorithm](crate::raw) | [`cursor`](Self::cursor), [`lookup`](Self::lookup), [`inverse_lookup`](Self::inverse_lookup), [`lf`](Self::lf), [`psi`](Self::psi), [`lcp`](Self::lcp), [`common_extension`](Self::common_extension), [`lower_bound`](Self::lower_bound), [`root`](Self::root), [`level`](Self::level) |
 /// | check it | [`verify`](Self::verify), [`verify_within`](Self::verify_within), [`verify_checksums`](Self::verify_checksums) |
 /// | limit it | [`set_threads`](Self::set_threads), [`set_max_memory`](Self::set_max_memory) |

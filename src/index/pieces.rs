@@ -228,7 +228,7 @@ impl Pieces<'_> {
                 Some((shard, decoder)) if job.iter().all(|span| shard.docs().contains(&span.0)) => {
                     let in_shard = |(doc, range): &Span| (doc - shard.first_doc, range.clone());
                     shard.name_in_error(
-                        decoder.view().extract_many(&Vec::from_iter(job.iter().map(in_shard))),
+                        decoder.view().extract_original(&Vec::from_iter(job.iter().map(in_shard))),
                     )
                 }
                 _ => index.extract_batch(&job),

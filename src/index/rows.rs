@@ -79,6 +79,8 @@ impl Index<'_> {
     }
 
     /// The document and the offset of a position. A terminator's offset is its document's length.
+    /// In a [folded](crate::Builder::fold) index, positions are the folded text's, and offsets the
+    /// original's.
     ///
     /// ```
     /// let mut builder = bwix::Builder::new();
@@ -90,6 +92,8 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn resolve(&self, position: u64) -> Result<Hit> {
-        Ok(Hit::at(self.view()?, below(position, self.rows(), "position")?)?)
+        let mut hit = Hit::at(self.view()?, below(position, self.rows(), "position")?)?;
+        self.to_original_hits([(&mut hit, 0)].into_iter())?;
+        Ok(hit)
     }
 }

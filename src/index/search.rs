@@ -26,7 +26,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn count(&self, pattern: impl AsRef<[u8]>) -> Result<u64> {
-        let pattern = pattern.as_ref();
+        let pattern = &*self.fold_pattern(pattern.as_ref())?;
         let mut count = 0;
         let search = |shard: Shard| shard.view.search(pattern);
         self.each_shard(|| steps_of(self, &[pattern]), search, |rows| count += rows[1] - rows[0])?;
@@ -47,20 +47,23 @@ impl Index<'_> {
         let mut counts = reserved(patterns.len() as u64)?;
         counts.resize(patterns.len(), 0);
         for (group, counts) in patterns.chunks(GROUP).zip(counts.chunks_mut(GROUP)) {
-            let group: Vec<&[u8]> = group.iter().map(AsRef::as_ref).collect();
-            let search = |shard: Shard| search_all(shard.view, &group);
-            self.each_shard(
-                || steps_of(self, &group),
-                search,
-                |found| {
-                    counts
-                        .iter_mut()
-                        .zip(found)
-                        .for_each(|(count, [start, end])| *count += end - start);
-                },
-            )?;
+            self.with_folded(group, |group| self.add_counts(group, counts))?;
         }
         Ok(counts)
+    }
+
+    /// Counts a batch of strings of the indexed text, which are not folded again.
+    pub(crate) fn count_indexed(&self, strings: &[impl AsRef<[u8]>]) -> Result<Vec<u64>> {
+        let mut counts = vec![0; strings.len()];
+        self.add_counts(&Vec::from_iter(strings.iter().map(AsRef::as_ref)), &mut counts)?;
+        Ok(counts)
+    }
+
+    fn add_counts(&self, strings: &[&[u8]], counts: &mut [u64]) -> Result<()> {
+        let add = |found: Vec<Rows>| {
+            counts.iter_mut().zip(found).for_each(|(count, [start, end])| *count += end - start);
+        };
+        self.each_shard(|| steps_of(self, strings), |shard| search_all(shard.view, strings), add)
     }
 }
 

@@ -35,11 +35,10 @@ impl<'a> Set<'a> {
 }
 
 impl Index<'static> {
-    /// Joins the shards that `entries` list, and checks rule Q7.
+    /// Joins the shards that `entries` list, and checks rules Q7 and Q8.
     pub(crate) fn of_shards(shards: Vec<Self>, entries: &[ShardEntry]) -> Result<Self> {
-        if let Some(odd) = shards.iter().position(|one| one.folds_case() != shards[0].folds_case())
-        {
-            return Err(entries[odd].folds_differently().in_shard(&entries[odd].name));
+        for (shard, entry) in shards.iter().zip(entries) {
+            shard.check_folds_like(&shards[0], entry)?;
         }
         let set = Set::new(shards, entries.iter().map(|entry| entry.name.clone()).collect());
         Ok(Self {

@@ -3,8 +3,9 @@
 use alloc::{collections::VecDeque, vec, vec::Vec};
 use core::{fmt, iter::FusedIterator};
 
+use super::folding::region_of;
 use super::search::{GROUP, search_all, steps_of};
-use super::{Hit, Index, Shard};
+use super::{Hit, Index, Region, Shard};
 use crate::Result;
 use crate::engine::{Order, Positions};
 use crate::error::Fallible;
@@ -45,19 +46,29 @@ impl Index<'_> {
     /// ```
     pub fn locate_sorted(&self, patterns: &[impl AsRef<[u8]>]) -> Result<SortedHits<'_>> {
         self.require_samples()?;
-        let mut found = Vec::new();
+        let (mut found, mut lens) = (Vec::new(), Vec::new());
         for (first, group) in (0..).step_by(GROUP).zip(patterns.chunks(GROUP)) {
-            let group: Vec<&[u8]> = group.iter().map(AsRef::as_ref).collect();
-            let search = |shard: Shard| {
-                let all = (first..).zip(search_all(shard.view, &group)?);
-                let all = all.map(|(pattern, rows)| Found { pattern, shard: shard.number, rows });
-                Ok(all.filter(|found| found.len() > 0).collect())
-            };
-            found.extend(self.concat_shards(|| steps_of(self, &group), search)?);
+            found.extend(self.with_folded(group, |group| {
+                lens.extend(group.iter().map(|pattern| pattern.len() as u64));
+                let search = |shard: Shard| {
+                    let all = (first..).zip(search_all(shard.view, group)?);
+                    let all =
+                        all.map(|(pattern, rows)| Found { pattern, shard: shard.number, rows });
+                    Ok(all.filter(|found| found.len() > 0).collect())
+                };
+                self.concat_shards(|| steps_of(self, group), search)
+            })?);
         }
         sort_by_pair(&mut found, |found| [found.pattern as u64, found.shard as u64]);
         let ready = Vec::new().into_iter();
-        Ok(SortedHits { index: self, found: found.into(), frequent: None, ready })
+        Ok(SortedHits {
+            index: self,
+            found: found.into(),
+            frequent: None,
+            ready,
+            lens,
+            ends: Vec::new(),
+        })
     }
 }
 
@@ -78,9 +89,38 @@ pub struct SortedHits<'a> {
     /// `ready`.
     frequent: Option<(Found, Positions<'a>)>,
     ready: vec::IntoIter<(usize, Hit)>,
+    /// The length of each folded pattern.
+    lens: Vec<u64>,
+    /// In a folded index, the ends of the batch that `ready` is the rest of.
+    ends: Vec<u64>,
 }
 
-impl SortedHits<'_> {
+impl<'a> SortedHits<'a> {
+    /// The hits with their ends, as [`Hits::regions`](super::Hits::regions) gives them.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new().fold("case")?;
+    /// builder.add("street", "Straße")?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let (_, region) = index.locate_sorted(&["AS"])?.regions().next().unwrap()?;
+    /// assert_eq!(index.extract(0, region.start..region.end)?, "aß".as_bytes());
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn regions(mut self) -> impl Iterator<Item = Result<(usize, Region)>> + use<'a> {
+        core::iter::from_fn(move || {
+            Some(self.next()?.map(|(pattern, hit)| {
+                (pattern, region_of(hit, self.lens[pattern], &self.ends, self.ready.len()))
+            }))
+        })
+    }
+
+    fn next_original_batch(&mut self) -> Result<Vec<(usize, Hit)>> {
+        let mut hits = self.next_batch()?;
+        let with_lens = hits.iter_mut().map(|(pattern, hit)| (hit, self.lens[*pattern]));
+        self.ends = self.index.to_original_hits(with_lens)?;
+        Ok(hits)
+    }
+
     /// The next hits, each with its pattern's number. The list is empty only at the end.
     fn next_batch(&mut self) -> Result<Vec<(usize, Hit)>> {
         loop {
@@ -131,7 +171,7 @@ impl Iterator for SortedHits<'_> {
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         if self.ready.len() == 0 {
-            match self.next_batch() {
+            match self.next_original_batch() {
                 Ok(hits) => self.ready = hits.into_iter(),
                 Err(error) => {
                     self.found.clear();

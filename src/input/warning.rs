@@ -51,6 +51,8 @@ pub enum WarningKind {
     Inherited,
     /// Another profile would give a much smaller index.
     Profile,
+    /// Only the case of ASCII letters is folded, and the text has other letters.
+    Folding,
 }
 
 impl Warning {

@@ -27,7 +27,8 @@ pub struct Factor {
     pub start: Hit,
     /// Where the copy starts, which may run on into the factor itself; `None` for a new byte.
     pub source: Option<Hit>,
-    /// Its length in bytes; 1 for a new byte.
+    /// Its length in bytes; 1 for a new byte. A [folded](crate::Builder::fold) index has the factors
+    /// of the folded text, and this is the distance to the next in the original, which may be 0.
     pub len: u64,
     /// Its first byte, in upper case if the index folds case.
     pub byte: u8,
@@ -146,10 +147,13 @@ impl Factors<'_> {
             }
             best = if len > best.1 { (Some(source), len) } else { best };
         }
-        let (source, len) =
-            (best.0.map(|source| Hit::at(view, source)).transpose()?, best.1.max(1));
-        self.next += len;
-        Ok(Some(Factor { start: Hit::at(view, start)?, source, len, byte }))
+        self.next += best.1.max(1);
+        let mut positions = [start, self.next, best.0.unwrap_or(start)];
+        view.to_original_positions(&mut positions)?;
+        let [start, end, source] = positions;
+        let hit = |position| view.original_at(position).map(|(doc, offset)| Hit { doc, offset });
+        let source = best.0.map(|_| hit(source)).transpose()?;
+        Ok(Some(Factor { start: hit(start)?, source, len: end.saturating_sub(start), byte }))
     }
 }
 

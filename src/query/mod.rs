@@ -13,6 +13,7 @@ pub(crate) mod grep;
 mod next;
 mod nucleotides;
 mod order;
+mod original;
 mod overlap;
 mod random;
 mod regions;

@@ -28,9 +28,9 @@ impl Index<'_> {
         pattern: impl AsRef<[u8]>,
         whole_characters: bool,
     ) -> Result<Vec<(Vec<u8>, u64)>> {
-        let pattern = pattern.as_ref();
+        let pattern = &*self.fold_pattern(pattern.as_ref())?;
         let mut found = Vec::new();
-        let mut open = vec![(Vec::new(), self.count(pattern)?)];
+        let mut open = vec![(Vec::new(), self.count_indexed(&[pattern])?[0])];
         while let Some((next, mut left)) = open.pop() {
             let known = [pattern, &next].concat();
             let fits = |byte: &u8| next.is_empty() || is_tail(*byte);
@@ -41,7 +41,7 @@ impl Index<'_> {
                 }
                 let longer: Vec<_> =
                     bytes.iter().map(|&byte| [&known[..], &[byte]].concat()).collect();
-                for (longer, count) in longer.iter().zip(self.count_many(&longer)?) {
+                for (longer, count) in longer.iter().zip(self.count_indexed(&longer)?) {
                     left = left.saturating_sub(count);
                     let goes_on = whole_characters && cut_at_end(longer) > 0;
                     let list = if goes_on { &mut open } else { &mut found };

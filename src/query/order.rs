@@ -31,8 +31,7 @@ impl Index<'_> {
     /// ```
     pub fn lower_bound(&self, string: impl AsRef<[u8]>) -> Result<u64> {
         let view = self.view()?;
-        let string: Vec<u8> =
-            string.as_ref().iter().map(|&byte| view.alphabet().fold(byte)).collect();
+        let string: Vec<u8> = view.folded(&view.fold_pattern(string.as_ref())?);
         // Without samples the binary search cannot read suffixes, so the backward search takes the
         // whole string.
         let known = if view.sample_rate().is_some() {

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::nucleotides::Spelling;
 use crate::sections::bwt::Rows;
 use crate::sys::sort::{sort_by_key, sort_words};
-use crate::{Hit, Index, Match, Query, Result};
+use crate::{Hit, Index, Match, Query, Region, Result};
 
 /// # Random hits
 impl Index<'_> {
@@ -31,7 +31,7 @@ impl Index<'_> {
     ) -> Result<Vec<Hit>> {
         let pattern = pattern.as_ref();
         let drawn = self.draw_hits(&[pattern], count, Random::new(seed, pattern))?;
-        Ok(drawn.into_iter().map(|(hit, _)| hit).collect())
+        Ok(drawn.into_iter().map(|found| Hit { doc: found.doc, offset: found.start }).collect())
     }
 
     /// [`locate_random`](Self::locate_random) for the matches of a query. With errors, ambiguity
@@ -54,28 +54,17 @@ impl Index<'_> {
             return Ok(drawn.into_iter().map(|number| all[number as usize]).collect());
         }
         let strands = Vec::from_iter(strings.iter().map(AsRef::as_ref));
-        let len = query.pattern().len() as u64;
-        let found = |(Hit { doc, offset }, strand)| Match {
-            doc,
-            start: offset,
-            end: offset + len,
-            reverse: strand == 1,
-            errors: 0,
-        };
-        Ok(self.draw_hits(&strands, count, random)?.into_iter().map(found).collect())
+        self.draw_hits(&strands, count, random)
     }
 
     /// `count` of the hits of all `strings`, in order, each with its string's number.
-    fn draw_hits(
-        &self,
-        strings: &[&[u8]],
-        count: u64,
-        mut random: Random,
-    ) -> Result<Vec<(Hit, usize)>> {
+    fn draw_hits(&self, strings: &[&[u8]], count: u64, mut random: Random) -> Result<Vec<Match>> {
         self.require_samples()?;
         let mut ranges = Vec::new();
         for (string, pattern) in strings.iter().enumerate() {
-            let of_shards = self.search_shards(pattern)?.into_iter().enumerate();
+            let pattern = self.fold_pattern(pattern)?;
+            let of_shards = self.search_shards(&pattern)?.into_iter().enumerate();
+            let string = (pattern.len() as u64, string == 1);
             ranges.extend(of_shards.map(|(shard, rows)| (string, shard, rows)));
         }
         let total = ranges.iter().map(|(_, _, [start, end])| end - start).sum();
@@ -91,10 +80,21 @@ impl Index<'_> {
             }
             earlier += end - start;
         }
-        let mut hits =
-            Vec::from_iter(self.locate_ranges(&rows)?.into_iter().flatten().zip(strings));
-        sort_by_key(&mut hits, |&hit| hit);
-        Ok(hits)
+        let hits = self.locate_ranges(&rows)?.into_iter().flatten().zip(strings);
+        let mut regions =
+            Vec::from_iter(hits.map(|(hit, (len, reverse))| Region { reverse, ..hit.region(len) }));
+        self.to_original(&mut regions)?;
+        sort_by_key(&mut regions, |&region| region);
+        Ok(regions
+            .into_iter()
+            .map(|Region { doc, start, end, reverse }| Match {
+                doc,
+                start,
+                end,
+                reverse,
+                errors: 0,
+            })
+            .collect())
     }
 }
 

@@ -123,7 +123,7 @@ fn stray_byte_hint(index: &Index, pattern: &[u8], for_dna: bool) -> Option<Strin
         let is_ordinary = byte.is_ascii_uppercase() && is_code(byte);
         !is_ordinary && !alphabet.contains(&byte)
     };
-    let stray = pattern.iter().find(is_stray).filter(|_| !for_dna)?;
+    let stray = pattern.iter().find(is_stray).filter(|_| !for_dna && index.folding().is_none())?;
     if !has_bases(alphabet) {
         return None;
     }

@@ -18,7 +18,7 @@ impl Collector {
         let alphabet = view.alphabet();
         let keeps_rows = self.rows == 0
             && !import.has_removals()
-            && alphabet.folded == options.fold_case
+            && import.has_rows_for(options)
             && ![view.profile(), options.layout.profile].contains(&Profile::Runs)
             && MergePlan::is_possible(options, rows)
             && import.index.level_count() == 0

@@ -16,6 +16,7 @@ use crate::build::threads;
 use crate::build::transform::ByteCounts;
 use crate::format::{MAX_ROWS, Out};
 use crate::sections::bwt::Alphabet;
+use crate::sections::fold::OriginalEncoder;
 use crate::sections::tables::{CaseEncoder, CaseFolder, Catalog, FieldValues, NamedValues};
 use crate::sys::memory;
 use crate::sys::read::read_up_to;
@@ -31,6 +32,8 @@ const LOOKAHEAD: u64 = 4 << 30;
 pub(in crate::build) struct Collector {
     text: Spool,
     pub(super) catalog: Catalog,
+    /// Set from the first document on, if the documents are folded by a table.
+    original: Option<OriginalEncoder>,
     folder: CaseFolder,
     case: CaseEncoder,
     pub(super) counts: ByteCounts,
@@ -59,6 +62,7 @@ impl Collector {
         Self {
             text: Spool::in_folder(folder),
             catalog: Catalog::new(FieldValues::default()),
+            original: None,
             folder: CaseFolder::default(),
             case: CaseEncoder::new(),
             counts: ByteCounts::default(),
@@ -103,6 +107,26 @@ impl Collector {
 
     /// Appends to the open document. `part` is overwritten.
     pub(super) fn push_text(&mut self, options: &Options, part: &mut [u8]) -> Result<()> {
+        match self.fold(options, part, false) {
+            Some(mut folded) => self.push_indexed(options, &mut folded),
+            None => self.push_indexed(options, part),
+        }
+    }
+
+    /// As much of the open document as can be folded with `part`; `None` without a table.
+    fn fold(&mut self, options: &Options, part: &[u8], is_last: bool) -> Option<Vec<u8>> {
+        let table = options.folding()?.table();
+        let mut folded = Vec::with_capacity(part.len());
+        let encoder = self.original.take().unwrap_or_else(|| self.new_encoder(options));
+        self.original.insert(encoder).push(table, part, is_last, &mut folded);
+        Some(folded)
+    }
+
+    fn new_encoder(&self, options: &Options) -> OriginalEncoder {
+        OriginalEncoder::new(&self.text, options.has_original_lines())
+    }
+
+    fn push_indexed(&mut self, options: &Options, part: &mut [u8]) -> Result<()> {
         if options.fold_case {
             self.folder.fold(self.rows, part, |bound| {
                 self.case_bounds += 1;
@@ -119,6 +143,9 @@ impl Collector {
         name: &[u8],
         fields: NamedValues,
     ) -> Result<u64> {
+        if let Some(mut rest) = self.fold(options, &[], true) {
+            self.push_indexed(options, &mut rest)?;
+        }
         // In the runs profile no stretch of lower case spans two documents.
         if options.layout.profile == Profile::Runs {
             self.end_stretch(self.rows);
@@ -219,7 +246,10 @@ impl Collector {
     /// The bytes that the documents so far take while more are added.
     pub(super) fn held_bytes(&self, options: &Options) -> u64 {
         let tracked = self.base.as_ref().and_then(|base| base.tracked.as_ref());
-        self.memory(options).2.held + self.base_bytes + tracked.map_or(0, Tracked::held_bytes)
+        self.memory(options).2.held
+            + self.base_bytes
+            + tracked.map_or(0, Tracked::held_bytes)
+            + self.original.as_ref().map_or(0, OriginalEncoder::held_bytes)
     }
 
     /// The least budget for the documents so far.
@@ -244,6 +274,11 @@ impl Collector {
         if self.exceeded_at.is_some() {
             return Err(self.too_large(options));
         }
+        let mut of_folding = Vec::new();
+        if let Some(folding) = options.folding() {
+            let encoder = self.original.take().unwrap_or_else(|| self.new_encoder(options));
+            of_folding = encoder.finish(folding)?;
+        }
         let (tally, alphabet, memory) = self.memory(options);
         let plan = self.plan(options, (&tally, &alphabet), &memory)?;
         let Self { text, catalog, case, base, budget, .. } = self;
@@ -265,10 +300,11 @@ impl Collector {
             });
             assemble::runs_sections(options, collection?.with_case(case))
         };
-        match plan {
+        let sections = match plan {
             Some(plan) => threads::run(plan.threads, build),
             None => assemble::with_threads(options, rows, documents, build),
-        }
+        };
+        Ok(sections?.into_iter().chain(of_folding).collect())
     }
 
     /// The plan of a merge, or `None` if one sort fits and is faster.

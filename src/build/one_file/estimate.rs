@@ -27,7 +27,8 @@ impl ImportEstimate<'_> {
         // The documents that are kept are taken to have the same mix of bytes as the others.
         let alphabet = view.alphabet();
         let all = u128::from(view.rows() - view.document_count()).max(1);
-        let kept = u128::from(import.kept_bytes()?).min(all);
+        let kept_bytes = import.kept_bytes()?.min(view.original_rows());
+        let kept = u128::from(kept_bytes).min(all);
         for &byte in alphabet.bytes() {
             let count = (u128::from(alphabet.count_of_byte(byte)) * kept).div_ceil(all) as u64;
             counts.add_many(
@@ -37,7 +38,7 @@ impl ImportEstimate<'_> {
         }
         *case_bounds += view.case_bound_count();
         *reading = import.reading_bytes(1).max(*reading);
-        Ok([import.kept().count() as u64, kept as u64])
+        Ok([import.kept().count() as u64, kept_bytes])
     }
 
     /// Whether the budget is enough with a base of `bytes`, or of 0 for none.

@@ -15,6 +15,7 @@ use crate::build::options::Options;
 use crate::build::threads;
 use crate::engine::{TextWalk, View};
 use crate::progress::Stage;
+use crate::sections::fold::Fold;
 
 /// Where a file's documents lie, in its own text and in the new one.
 struct Placement {
@@ -58,7 +59,7 @@ impl Collector {
         let as_base = as_base
             && rows > 0
             && MergePlan::is_possible(options, rows)
-            && view.alphabet().folded == options.fold_case;
+            && import.has_rows_for(options);
         let for_base = Tracked::bytes(rows, view.document_count(), rate)
             + if has_removals { rows / 8 } else { 0 };
 
@@ -74,16 +75,61 @@ impl Collector {
             { threads }.find(|&count| fits(import.reading_bytes(count) + extra)).unwrap_or(1);
 
         view.verify_structures(&*options.progress)?;
+        match view.fold() {
+            Some(fold) => self.read_folded(options, &import, fold, threads)?,
+            None => self.read_indexed(options, import, as_base, threads)?,
+        }
+        // What this file took is free again.
+        self.reading = 0;
+        options.release_memory();
+        self.check(options)
+    }
+
+    fn read_folded(
+        &mut self,
+        options: &Options,
+        import: &Import,
+        fold: &Fold,
+        threads: usize,
+    ) -> Result<()> {
+        let view = import.index.view()?;
+        let names = import.field_names()?;
+        let mut report =
+            |first, _: &[u8]| (options.progress)(Stage::ReadingIndex.at(first, view.rows()));
+        Ok(view.walk_original(fold, threads, &mut report, &mut |doc, part, is_last| {
+            if import.keeps(doc) {
+                self.push_text(options, &mut part.to_vec())?;
+                if is_last {
+                    self.close_document(
+                        options,
+                        view.document_name(doc)?,
+                        &import.fields(doc, &names)?,
+                    )?;
+                }
+            }
+            Ok(())
+        })?)
+    }
+
+    fn read_indexed(
+        &mut self,
+        options: &Options,
+        import: Import,
+        as_base: bool,
+        threads: usize,
+    ) -> Result<()> {
+        let view = import.index.view()?;
+        let rows = view.rows();
+        let rate = tracked_rate(options, rows);
         let placement = Placement::new(&import, view, self.rows)?;
         let names = import.field_names()?;
-        let removed =
-            if as_base && has_removals { RemovedRows::new(rows)? } else { RemovedRows::default() };
-        let mut bytes_of = [0; 512];
-        bytes_of[1..view.alphabet().len()].copy_from_slice(view.alphabet().bytes());
+        let removed = if as_base && import.has_removals() {
+            RemovedRows::new(rows)?
+        } else {
+            RemovedRows::default()
+        };
         let decode = |first: u64, rows: &[u64], symbols: &[u16]| {
-            let mut bytes =
-                Vec::from_iter(symbols.iter().map(|&it| bytes_of[usize::from(it) % 512]));
-            view.restore_case_at(first, &mut bytes)?;
+            let bytes = view.bytes_of_walk(first, symbols)?;
             let mut tracked = Tracked::new(rate);
             for (doc, part) in placement.parts(first, rows.len()).filter(|_| as_base) {
                 let offset = first + part.start as u64 - placement.starts[doc];
@@ -127,9 +173,6 @@ impl Collector {
                 tracked,
             }));
         }
-        // What this file took is free again.
-        self.reading = 0;
-        options.release_memory();
-        self.check(options)
+        Ok(())
     }
 }

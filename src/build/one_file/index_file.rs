@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::build::merge_plan::MergeMemory;
+use crate::build::options::Options;
 use crate::{Error, Index, Result, ShardFile};
 
 /// One index file, and which of its documents are left out. It is mapped only while it is used,
@@ -41,6 +42,14 @@ pub(in crate::build) struct Import {
 }
 
 impl Import {
+    /// Whether the file's rows can be reused by a build with these options. A folded file's are
+    /// not, since nothing short of `verify` shows that they are those of its original text.
+    pub fn has_rows_for(&self, options: &Options) -> bool {
+        self.index.folds_case() == options.fold_case
+            && !self.index.is_folded()
+            && options.folding().is_none()
+    }
+
     pub fn has_removals(&self) -> bool {
         !self.removed.is_empty()
     }

@@ -245,7 +245,7 @@ impl RunCollection {
         let Self { column, catalog, case, case_section, seeds } = self;
         let rows = column.alphabet.rows();
         let runs = column.runs.count();
-        let wanted = (options.sampling(rows)?.rate, options.line_numbers);
+        let wanted = (options.sampling(rows)?.rate, options.has_indexed_lines());
         options.release_memory();
         let samples = TextSamples::new(&column, &catalog, &seeds, wanted, &*options.progress)?;
         let plan = kmer_plan(options, &column.alphabet, runs);

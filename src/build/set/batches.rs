@@ -36,7 +36,7 @@ impl Batches {
         budget: Option<u64>,
         (mut text, catalog): (Vec<u8>, Catalog),
     ) -> Result<Option<Vec<Out>>> {
-        if options.layout.profile != Profile::Runs {
+        if options.layout.profile != Profile::Runs || options.folding().is_some() {
             return assemble::sections(options, text, catalog).map(Some);
         }
         let room = budget.map_or(u64::MAX, estimate::room_for_runs);

@@ -1,5 +1,7 @@
 //! Gives appended shards the options of the set that they join, and a merge those of its first input.
 
+use std::sync::Arc;
+
 use crate::build::options::{Levels, Options};
 use crate::sections::tables::Units;
 use crate::{Error, Index, Profile, Result};
@@ -16,6 +18,20 @@ pub(super) fn inherit(options: &mut Options, first: &Index) -> Result<()> {
     }
     options.fold_case = folds;
 
+    // The file's own table is kept, since it may be of another version of Unicode.
+    let asked = options.folding().map(|folding| (folding.name.clone(), folding.identity()));
+    let is_same = asked.as_ref().map(|it| &*it.0) == first.folding()
+        || asked.as_ref().map(|it| it.1) == first.folding_identity();
+    if chosen.folding && !is_same {
+        return Err(Error::BadArgument(format!(
+            "the index has the folding `{}` and the new documents `{}`: one set cannot hold both, \
+             but a merge can fold anew",
+            first.folding().unwrap_or("none").escape_debug(),
+            asked.as_ref().map_or("none", |it| &it.0).escape_debug()
+        )));
+    }
+    inherit_folding(options, first)?;
+
     let stored = first.metadata()?;
     let mut pairs = options.metadata.iter().map(|(key, value)| (key.as_str(), value.as_slice()));
     if let Some((key, _)) = pairs.find(|pair| stored.binary_search(pair).is_err()) {
@@ -25,6 +41,11 @@ pub(super) fn inherit(options: &mut Options, first: &Index) -> Result<()> {
     }
 
     inherit_sections(options, first)
+}
+
+pub(super) fn inherit_folding(options: &mut Options, first: &Index) -> Result<()> {
+    options.folding = first.view()?.folding()?.map(Arc::new).into();
+    Ok(())
 }
 
 /// Takes from `first` each option for the file's sections that the caller has not chosen.

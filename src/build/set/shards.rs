@@ -23,7 +23,7 @@ pub(super) fn is_index(path: &Path) -> bool {
     is_index_file(path).unwrap_or(false)
 }
 
-/// Checks that the shards match their entries and agree on folding case (spec: rules Q5 to Q7),
+/// Checks that the shards match their entries and agree on folding (spec: rules Q5 to Q8),
 /// with one shard open at a time besides the first. Returns the first shard and the total number of
 /// documents.
 pub(super) fn check_all(directory: &Path, entries: &[ShardEntry]) -> Result<(Index<'static>, u64)> {
@@ -31,9 +31,7 @@ pub(super) fn check_all(directory: &Path, entries: &[ShardEntry]) -> Result<(Ind
     let mut documents = first.document_count();
     for entry in &entries[1..] {
         let shard = open_listed(&directory.join(&entry.name), entry)?;
-        if shard.folds_case() != first.folds_case() {
-            return Err(entry.folds_differently().in_shard(&entry.name));
-        }
+        shard.check_folds_like(&first, entry)?;
         documents += shard.document_count();
     }
     Ok((first, documents))

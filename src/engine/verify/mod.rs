@@ -28,7 +28,7 @@ impl View<'_> {
         let sections = self.sections;
         self.verify_checksums(report)?;
 
-        self.run_checks(10, Stage::CheckingStructures, report, |job| match job {
+        self.run_checks(11, Stage::CheckingStructures, report, |job| match job {
             0 => sections.documents.check(pages),
             1 => sections.bwt.check(pages, &sections.alphabet),
             2 => sections.locator.as_ref().map_or(Ok(()), |locator| locator.check(pages)),
@@ -38,6 +38,7 @@ impl View<'_> {
             6 => sections.lcp.as_ref().map_or(Ok(()), |lcp| lcp.shape.check(pages, self.cpu)),
             7 => sections.text.as_ref().map_or(Ok(()), |text| text.check(pages)),
             8 => sections.fields.map_or(Ok(()), |fields| fields.check(pages)),
+            9 => sections.fold.as_ref().map_or(Ok(()), |fold| fold.check(pages)),
             _ => metadata::read(pages).map(drop),
         })
     }
@@ -47,6 +48,9 @@ impl View<'_> {
         self.verify_structures(report)?;
         let all_cores = ThreadBudget::default();
         Decoder::for_whole_walk(View { threads: &all_cores, ..self })?.view().check_walk(report)?;
+        if let Some(fold) = &sections.fold {
+            self.check_folding(fold, report)?;
+        }
         if let Some(samples) = sections.psi {
             self.check_psi(samples)?;
         }
@@ -68,11 +72,12 @@ impl View<'_> {
             Some(Locator::Marks { .. }) | None => 0,
         };
         self.rows() * (1 + locator + 2 * u64::from(self.has_lcp()))
+            + self.fold().map_or(0, |fold| fold.original.rows())
     }
 
     /// The thread count for `jobs::in_order`: 0 for all cores, or 1 for an index so small that it
     /// is checked faster than threads start.
-    fn check_threads(self) -> usize {
+    pub(super) fn check_threads(self) -> usize {
         usize::from(self.rows() < 1 << 16)
     }
 

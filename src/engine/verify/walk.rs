@@ -76,7 +76,9 @@ impl View<'_> {
         // A wrong start would make all else look wrong, so the inverse comes first.
         self.check_inverse(inverse, first, &stretches.rows)?;
         self.check_samples(first, &stretches.rows)?;
-        if let (Some(lines), Some(feed)) = (self.sections.lines, self.alphabet().symbol(b'\n')) {
+        // `check_folding` checks a folded file's lines.
+        let lines = self.sections.lines.filter(|_| self.fold().is_none());
+        if let (Some(lines), Some(feed)) = (lines, self.alphabet().symbol(b'\n')) {
             let feeds = (first..).zip(&stretches.symbols).filter(|(_, symbol)| **symbol == feed);
             let feeds: Vec<u64> = feeds.map(|(position, _)| position).collect();
             lines.check_run(self.cpu, self.pages, &feeds)?;

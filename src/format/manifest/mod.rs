@@ -49,12 +49,8 @@ impl ShardEntry {
         self.broken("Q5", "a shard that the manifest lists is missing")
     }
 
-    /// The error for a shard that folds case where the first does not, or the reverse.
-    pub fn folds_differently(&self) -> Error {
-        self.broken("Q7", "some shards fold case and others do not")
-    }
-
-    fn broken(&self, rule: &'static str, detail: &'static str) -> Error {
+    /// The error for a shard that breaks a rule of sets.
+    pub fn broken(&self, rule: &'static str, detail: &'static str) -> Error {
         Error::Invalid { rule: Some(rule), section: self.name.clone(), offset: 0, detail }
     }
 

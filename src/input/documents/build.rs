@@ -10,6 +10,7 @@ use super::budget::Budget;
 use super::inputs::Inputs;
 use super::meter::Meter;
 use super::names::unread_names;
+use super::other_letters::OtherLetters;
 use super::output::Output;
 use super::stream::Size;
 use super::summary::{Summary, profile_warning};
@@ -138,14 +139,18 @@ impl<'a> Build<'a> {
         let check_cancelled = writer.cancellation_check();
         // What a writer of one file needed when it gave up counting a long input.
         let mut needed_so_far = None;
+        let mut letters =
+            OtherLetters::new(writer.folds_only_ascii_case() && !inputs.holds_sequences());
         let size =
             inputs.read_all(&|bytes| meter.count_read(bytes), warn, &mut |name, text, fields| {
                 check_cancelled()?;
-                writer.add_with_fields(name, text, fields).map(drop).inspect_err(|error| {
-                    if let crate::Error::OutOfMemory { needed, .. } = error {
-                        needed_so_far = Some(*needed);
-                    }
-                })
+                writer.add_with_fields(name, letters.watch(text), fields).map(drop).inspect_err(
+                    |error| {
+                        if let crate::Error::OutOfMemory { needed, .. } = error {
+                            needed_so_far = Some(*needed);
+                        }
+                    },
+                )
             });
         if let Some((needed, budget)) = needed_so_far.zip(budget) {
             return Err(budget.refuse_one_file(meter.extrapolate(needed)));
@@ -163,6 +168,7 @@ impl<'a> Build<'a> {
                 "the index is searched without regard to case, and so are the new documents";
             warn(Warning::new(WarningKind::Inherited, message));
         }
+        letters.warning().into_iter().for_each(warn);
         if let Some(warning) = earlier_sampling.and_then(|old| old.warning_of_change(&output.path))
         {
             warn(warning);

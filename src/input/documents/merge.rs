@@ -58,7 +58,8 @@ impl<'a> Merge<'a> {
     /// writer for the output is refused.
     ///
     /// Each option that is not set on `builder` is taken from the first index. The indexes must
-    /// agree on [folding case](Builder::fold_case), unless `builder` sets that. A key of the
+    /// agree on [folding](Builder::fold) and [case](Builder::fold_case), unless `builder` sets
+    /// those. A key of the
     /// metadata has the builder's value, or else that of the first index that has the key.
     pub fn prepare(
         paths: &[impl AsRef<Path>],
@@ -73,7 +74,8 @@ impl<'a> Merge<'a> {
         }
         output.check()?;
         let in_output = |error| Error::in_file(error, &output.path);
-        let may_mix_folding = builder.chosen_fold_case().is_some();
+        let (folds_anew, has_chosen_case) =
+            (builder.has_chosen_folding(), builder.chosen_fold_case().is_some());
         let chosen_keys = builder.metadata_keys();
         let budget = output.max_memory.map(Budget::new);
         let writer = ShardWriter::for_merge(builder, &output.path, budget.map(Budget::writer));
@@ -85,11 +87,16 @@ impl<'a> Merge<'a> {
             inputs.resize(files.len(), input);
         }
         let first = read(&files[0], Ok)?;
-        for file in files.iter().filter(|_| !may_mix_folding) {
-            let folds = read(file, |index| Ok(index.folds_case()))?;
-            if folds != first.folds_case() {
-                return Err(Error::in_file(folds_differently(folds), &file.file.path));
-            }
+        for file in files.iter().filter(|_| !folds_anew) {
+            let other = read(file, Ok)?;
+            let refusal = if other.folding_identity() != first.folding_identity() {
+                has_other_folding(&other, &first)
+            } else if other.folds_case() != first.folds_case() && !has_chosen_case {
+                folds_differently(other.folds_case())
+            } else {
+                continue;
+            };
+            return Err(Error::in_file(refusal, &file.file.path));
         }
         let metadata = join_metadata(&files, chosen_keys, warn)?;
         let writer = writer.start_merge(&first, metadata).map_err(in_output)?;
@@ -222,6 +229,16 @@ fn read<T>(
     question: impl FnOnce(Index<'static>) -> crate::Result<T>,
 ) -> Result<T> {
     file.file.open().and_then(question).map_err(|error| Error::in_file(error, &file.file.path))
+}
+
+fn has_other_folding(this: &Index, first: &Index) -> Error {
+    let [this, first] =
+        [this, first].map(|index| shown(index.folding().unwrap_or("none").as_bytes()));
+    let version = if this == first { " of another version of Unicode" } else { "" };
+    Error::bad_argument(message!(
+        "it has the folding `{this}`, and the first index `{first}`{version}; {} folds all documents anew",
+        "fold"
+    ))
 }
 
 fn folds_differently(folds: bool) -> Error {

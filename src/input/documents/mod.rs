@@ -10,6 +10,7 @@ mod inputs;
 pub mod merge;
 mod meter;
 mod names;
+mod other_letters;
 pub mod output;
 mod plan;
 mod stream;

@@ -101,6 +101,11 @@ fn of_strings<'a>(
     if !index.can_locate() || !batch.iter().all(is_plain) {
         return Ok(None);
     }
+    for string in strings.iter_mut().take_while(|_| index.is_folded()) {
+        // `of_matches` gives the error in its query's turn.
+        let Ok(folded) = index.fold_pattern(string) else { return Ok(None) };
+        *string = folded.into_owned().into();
+    }
     let terms = Terms::search(index, strings, batch[0].strand_count())?;
     let mut next = 0;
     let parts = iter::from_fn(move || {

@@ -80,7 +80,9 @@ fn of_documents(index: &Index, title_field: &[u8], kept: &Tally) -> Result<Vec<F
         };
         let mut facts = Vec::with_capacity(docs.len());
         view.for_each_warmed(docs.len(), &read, |item| {
-            let title = view.document_field(doc_of(item), title_field)?.to_ascii_lowercase();
+            let title = view
+                .fold_text(view.document_field(doc_of(item), title_field)?)?
+                .to_ascii_lowercase();
             facts.push(Facts { len: view.document_len(doc_of(item))?, title });
             Ok(())
         })?;

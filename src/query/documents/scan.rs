@@ -33,9 +33,15 @@ pub(in crate::query) struct Scope<'a> {
 pub(in crate::query) enum Parts {
     /// Pieces of the text as it is indexed. Each repeats this many bytes of the piece before it.
     Overlapping(u64),
-    /// The whole document in its original case, if its length lies between these two, inclusive.
+    /// The whole original document, if its length lies between these two, inclusive.
     #[cfg(feature = "regex")]
     Whole([u64; 2]),
+}
+
+impl Parts {
+    fn are_original(self) -> bool {
+        !matches!(self, Self::Overlapping(_))
+    }
 }
 
 impl<'a> Scope<'a> {
@@ -72,10 +78,14 @@ impl<'a> Scope<'a> {
             decoder.expect_bytes(self.bytes, 0)?;
         }
         let view = decoder.view();
-        let restores_case = !matches!(parts, Parts::Overlapping(_));
+        let is_original = parts.are_original();
         let work = |job: Fallible<Job>| {
             let pieces = job?;
-            let (text, offsets) = view.read_pieces(&pieces, restores_case)?;
+            let (text, offsets) = if is_original {
+                view.read_original_pieces(&pieces)
+            } else {
+                view.read_pieces(&pieces, false)
+            }?;
             let mut tally = Tally::new();
             // One search goes through many short parts, and so starts up only once for each hit.
             let find = |from: usize| needed.map_or(Some(0), |it| it.find(&text[from..]));
@@ -131,6 +141,10 @@ impl Jobs<'_> {
         let Scope { view, chosen, count, .. } = *self.scope;
         let number = self.next;
         self.next += 1;
+        if self.parts.are_original() && view.fold().is_some() {
+            let doc = chosen.map_or(number, |docs| docs[number as usize]);
+            return Ok((doc, view.original_range(doc)?));
+        }
         if let Some(docs) = chosen {
             return Ok((docs[number as usize], view.document_range(docs[number as usize])?));
         }

@@ -127,7 +127,8 @@ fn search_terms<'a>(index: &'a Index, search: &Search) -> Result<(Terms<'a>, usi
     let strands = if search.both_strands { 2 } else { 1 };
     let mut strings = Vec::new();
     let mut add = |terms: &[Vec<u8>]| {
-        let mut terms = Vec::from_iter(terms.iter().map(|term| index.shard(0).view.folded(term)));
+        let folded = |term: &Vec<u8>| Ok(index.shard(0).view.folded(&index.fold_pattern(term)?));
+        let mut terms = terms.iter().map(folded).collect::<Result<Vec<_>>>()?;
         sort_by_key(&mut terms, Vec::clone);
         terms.dedup();
         for term in terms {

@@ -76,6 +76,7 @@ pub(super) fn of_results(
             }
         }
     }
+    index.to_original_ranges(&mut hits)?;
     let pieces = index.snippets(&hits, context, true)?.into_iter().zip(hits);
     let snippets = pieces.map(|(piece, (doc, hit))| Snippet {
         doc,

@@ -78,6 +78,16 @@ pub(super) fn count_one(shard: Shard, query: Query) -> Fallible<u64> {
     Ok(certain + others.iter().map(|matches| matches.len() as u64).sum::<u64>())
 }
 
+/// Gives sorted lists of matches their offsets in the original documents.
+pub(super) fn to_original(index: &Index, lists: &mut [Vec<Match>]) -> Result<()> {
+    if index.is_folded() {
+        index.to_original_matches(lists.iter_mut().flatten())?;
+        // Matches that start within one character now start together.
+        lists.iter_mut().for_each(|list| list.sort_unstable());
+    }
+    Ok(())
+}
+
 /// An iterator over the matches of each query, which searches a batch of queries at a time.
 pub(super) struct Batches<'a> {
     index: &'a Index<'a>,
@@ -110,6 +120,11 @@ impl<'a> Batches<'a> {
     fn answer(&self, batch: &[Query]) -> Result<Answers> {
         let index = self.index;
         batch.iter().try_for_each(|query| estimate::refuse_hopeless(index, query))?;
+        let patterns = batch.iter().map(|query| index.fold_pattern(query.pattern));
+        let patterns = patterns.collect::<Result<Vec<_>>>()?;
+        let batch = &Vec::from_iter(
+            batch.iter().zip(&patterns).map(|(it, folded)| it.with_pattern(folded)),
+        );
         let room = MOST_ROWS / index.shards().len().max(1);
         let steps = || batch.iter().fold(0, |sum, query| query.steps(index).saturating_add(sum));
         let mut all = Answers { matches: vec![Vec::new(); batch.len()], has_room: true };
@@ -121,6 +136,7 @@ impl<'a> Batches<'a> {
             }
         };
         index.each_shard(steps, |shard| answer(shard, batch, room), join)?;
+        to_original(index, &mut all.matches)?;
         Ok(all)
     }
 }

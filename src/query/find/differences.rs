@@ -6,6 +6,7 @@ use super::strand::Strands;
 use super::{MAX_ERRORS, Match, Query};
 use crate::query::characters::{self, MOST_BYTES};
 use crate::query::nucleotides::reverse_complement;
+use crate::sections::fold::Folded;
 use crate::{Error, Index, Result};
 
 /// The text of a [`Match`], aligned with its pattern. [`Index::align`] has an example.
@@ -106,6 +107,8 @@ impl Index<'_> {
     pub fn align(&self, query: &Query, matches: &[Match]) -> Result<Vec<Alignment>> {
         let ranges: Vec<_> = matches.iter().map(|hit| (hit.doc, hit.start..hit.end)).collect();
         let texts = self.extract_many(&ranges)?;
+        let pattern = self.fold_pattern(query.pattern)?;
+        let query = &query.with_pattern(&pattern);
         let mut alignments = Vec::with_capacity(matches.len());
         let mut found = matches.iter().zip(texts).peekable();
         while let Some((first, _)) = found.peek() {
@@ -115,12 +118,39 @@ impl Index<'_> {
             while let Some((hit, text)) = found.next_if(|next| shard.docs().contains(&next.0.doc)) {
                 let wrong_query =
                     || Error::BadArgument("a match is not one of this query's".into());
-                alignments
-                    .push(align(&strands, self.folds_case(), hit, text).ok_or_else(wrong_query)?);
+                let alignment = match shard.name_in_error(shard.view.fold_query(&text))? {
+                    Some(folded) => align_folded(&strands, self.folds_case(), hit, text, &folded),
+                    None => align(&strands, self.folds_case(), hit, text),
+                };
+                alignments.push(alignment.ok_or_else(wrong_query)?);
             }
         }
         Ok(alignments)
     }
+}
+
+/// `align` for a match in a folded index, whose `original` text folds to `folded`. The match may
+/// have only a part of what its first and last characters became, so each such part is tried.
+fn align_folded(
+    strands: &Strands,
+    folds: bool,
+    found: &Match,
+    original: Vec<u8>,
+    folded: &Folded,
+) -> Option<Alignment> {
+    let len = folded.text.len() as u64;
+    let edits = || folded.edits.iter().map(|edit| &edit.indexed).filter(|it| !it.is_empty());
+    let starts = 0..edits().next().filter(|it| it.start == 0).map_or(1, |it| it.end);
+    let ends = edits().next_back().filter(|it| it.end == len).map_or(len, |it| it.start + 1)..=len;
+    let parts =
+        starts.flat_map(|start| ends.clone().rev().map(move |end| start as usize..end as usize));
+    let alignments =
+        parts.filter_map(|part| align(strands, folds, found, folded.text.get(part)?.to_vec()));
+    let best = alignments.min_by_key(|it| it.differences.len().abs_diff(found.errors as usize))?;
+    Some(Alignment {
+        text: if found.reverse { reverse_complement(original) } else { original },
+        ..best
+    })
 }
 
 /// Aligns a match, whose text is `stored`, with its pattern. `None` if its strand or its length is

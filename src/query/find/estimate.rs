@@ -64,6 +64,8 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn estimate(&self, query: &Query) -> Result<Estimate> {
+        let pattern = self.fold_pattern(query.pattern)?;
+        let query = &query.with_pattern(&pattern);
         let mut all = Estimate { seconds: 0.0, matches: 0.0 };
         for shard in self.all_shards() {
             if by_characters::is_needed(shard.view, query) {

@@ -53,7 +53,12 @@ impl Index<'_> {
     /// ```
     pub fn find(&self, query: &Query) -> Result<Vec<Match>> {
         estimate::refuse_hopeless(self, query)?;
-        self.concat_shards(|| query.steps(self), |shard| batch::find_one(shard, *query))
+        let pattern = self.fold_pattern(query.pattern)?;
+        let query = query.with_pattern(&pattern);
+        let mut matches =
+            self.concat_shards(|| query.steps(self), |shard| batch::find_one(shard, query))?;
+        batch::to_original(self, core::slice::from_mut(&mut matches))?;
+        Ok(matches)
     }
 
     /// The result of [`find`](Self::find) for each query, in order. An index of one file is
@@ -89,12 +94,14 @@ impl Index<'_> {
     /// ```
     pub fn count_matches(&self, query: &Query) -> Result<u64> {
         estimate::refuse_hopeless(self, query)?;
+        let pattern = self.fold_pattern(query.pattern)?;
+        let query = query.with_pattern(&pattern);
         let steps = || match query.errors {
             0 => steps_of(self, &[query.pattern]),
             _ => query.steps(self),
         };
         let mut total = 0;
-        self.each_shard(steps, |shard| batch::count_one(shard, *query), |count| total += count)?;
+        self.each_shard(steps, |shard| batch::count_one(shard, query), |count| total += count)?;
         Ok(total)
     }
 }

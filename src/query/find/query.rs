@@ -251,6 +251,10 @@ impl<'p> Query<'p> {
         self.pattern
     }
 
+    pub(super) fn with_pattern(self, pattern: &'p [u8]) -> Self {
+        Self { pattern, ..self }
+    }
+
     /// If the query's matches are just the hits of one string on each strand, appends those
     /// strings and returns true.
     #[inline]

@@ -41,11 +41,10 @@ impl Costs {
         is_matched_fast: bool,
     ) -> Option<Self> {
         let rows = view.rows();
-        let alphabet = view.alphabet();
-        let feed = alphabet.symbol(b'\n').filter(|_| scope.has_lines);
-        let lines = feed.map_or(0, |symbol| alphabet.count(symbol)) + alphabet.documents();
+        let feeds = if scope.has_lines { view.line_feed_count() } else { 0 };
+        let lines = feeds + view.document_count();
         let lines_per_candidate =
-            feed.map_or(0, |_| before.saturating_add(after)).saturating_add(1);
+            if feeds > 0 { before.saturating_add(after) } else { 0 }.saturating_add(1);
         let is_stored = view.has_text();
         let extra_bytes = match view.line_spacing().filter(|_| scope.has_lines) {
             // With sampled line starts, decoding runs from one sample to the next. Context adds one

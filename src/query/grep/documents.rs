@@ -43,7 +43,7 @@ impl Index<'_> {
     ) -> Result<(), E> {
         let most = grep.output.max_count.map_or(1, |most| most.min(1));
         let grep = grep.clone().max_count(most).context(0, 0).spans(false);
-        let matcher = Matcher::new(syntax::parse(&grep, self.folds_case())?)?;
+        let matcher = Matcher::new(syntax::parse(&grep, self.greps_without_case())?)?;
         if let Some(docs) = self.documents_by_locating(&grep, &matcher)? {
             return docs.into_iter().try_for_each(visit);
         }
@@ -65,6 +65,7 @@ impl Index<'_> {
         let lengths = (hir.properties().minimum_len(), hir.properties().maximum_len());
         // With both of these options a class may hold the CR of a CRLF, which no match can have.
         if (grep.crlf && grep.multiline)
+            || self.is_folded()
             || grep.output.inverts
             || grep.output.max_count == Some(0)
             || !matches!(lengths, (Some(1..), Some(_)))

@@ -23,11 +23,20 @@ pub fn grep_plan(index: &Index, pattern: &str) -> Result<GrepPlan> {
     let hir = syntax::parse(&grep, false)?.hir;
     let shard = index.shard(0);
     let scope = Scope::new(shard, None, false)?;
-    Ok(match choose(shard.view, &Pattern::new(&hir, true), &scope, grep.output)?.strategy {
-        Strategy::Scan => GrepPlan::Scan,
-        Strategy::LongLines(least) => GrepPlan::LongLines(least),
-        Strategy::Covers(first, second) => {
-            GrepPlan::Covers([first].iter().chain(&second).map(|rows| total_len(rows)).collect())
-        }
-    })
+    Ok(
+        match choose(
+            shard.view,
+            &Pattern::new(&hir, true, shard.view.fold_table()?),
+            &scope,
+            grep.output,
+        )?
+        .strategy
+        {
+            Strategy::Scan => GrepPlan::Scan,
+            Strategy::LongLines(least) => GrepPlan::LongLines(least),
+            Strategy::Covers(first, second) => GrepPlan::Covers(
+                [first].iter().chain(&second).map(|rows| total_len(rows)).collect(),
+            ),
+        },
+    )
 }

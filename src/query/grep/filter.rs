@@ -7,6 +7,7 @@
 use regex_syntax::hir::{Hir, HirKind};
 
 use super::conditions::{Filter, NULL_FIELD};
+use super::indexed::on_indexed_text;
 use super::pieces::{pieces, whole_piece, without_anchors};
 use super::values::ValueMatcher;
 use crate::engine::View;
@@ -64,13 +65,16 @@ impl Condition {
         let (items, anchors) = without_anchors(&self.hir);
         let mut docs = if items.is_empty() && anchors != [true; 2] {
             among.unwrap_or_else(|| (0..view.document_count()).collect())
-        } else if let Some(whole) = whole_piece(view, items, anchors)
+        } else if view.fold().is_none()
+            && let Some(whole) = whole_piece(view, items, anchors)
             && let Some(found) = whole.search(view, scan_cost / 64)?
             && found.cost(view) <= scan_cost
         {
             intersection(among, found.documents(view)?)
         } else {
-            let candidates = candidates(view, &self.hir, among, scan_cost)?;
+            let indexed = view.fold_table()?.map(|table| on_indexed_text(&self.hir, table));
+            let candidates =
+                candidates(view, indexed.as_ref().unwrap_or(&self.hir), among, scan_cost)?;
             self.matcher.documents(&Scope::new(view, candidates.as_deref())?)?
         };
         if self.matcher.matches_empty_text() && view.field_names()?.contains(&NULL_FIELD.as_bytes())

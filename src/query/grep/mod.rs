@@ -11,6 +11,7 @@ pub(crate) mod explain;
 mod filter;
 mod finder;
 mod folding;
+mod indexed;
 mod interleaved;
 mod jobs;
 mod join;
@@ -66,7 +67,13 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn grep(&self, grep: &Grep) -> Result<Lines<'_>> {
-        self.lines_matching(grep, Matcher::new(syntax::parse(grep, self.folds_case())?)?)
+        self.lines_matching(grep, Matcher::new(syntax::parse(grep, self.greps_without_case())?)?)
+    }
+
+    /// Whether a search ignores case unless it says otherwise. That comes with `fold_case`, but not
+    /// with the folding `case`, which leaves regular expressions their meaning.
+    fn greps_without_case(&self) -> bool {
+        self.folds_case() && !self.folds_unicode_case()
     }
 
     /// Fails if `grep` names a document that is not in the index.
@@ -80,7 +87,8 @@ impl Index<'_> {
 
     fn lines_matching(&self, grep: &Grep, matcher: Matcher) -> Result<Lines<'_>> {
         self.check_documents(grep)?;
-        let pattern = plan::Pattern::new(matcher.hir(), matcher.is_fast());
+        let table = self.shard(0).name_in_error(self.shard(0).view.fold_table())?;
+        let pattern = plan::Pattern::new(matcher.hir(), matcher.is_fast(), table);
         let output = grep.output;
         let search = |shard @ Shard { view, .. }| {
             let scope = Scope::new(shard, grep.documents.as_deref(), matcher.is_multiline)?;

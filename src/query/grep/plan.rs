@@ -8,6 +8,7 @@ use regex_syntax::hir::literal::{ExtractKind, Extractor};
 use regex_syntax::hir::{Hir, HirKind, Look, Repetition};
 
 use super::costs::Costs;
+use super::indexed::on_indexed_text;
 use super::line::Output;
 use super::long_lines::LongLines;
 use super::scope::Scope;
@@ -17,10 +18,12 @@ use crate::engine::View;
 use crate::error::Fallible;
 use crate::query::explore::{merge_ranges, total_len};
 use crate::sections::bwt::{Rows, TERMINATOR};
+use crate::sections::fold::Table;
 
 /// The facts about a regular expression that the plans for all shards start from.
 pub(super) struct Pattern {
-    /// An expression that has no assertions, and matches at least what the original does.
+    /// An expression that has no assertions, and matches at least what the original does. In a
+    /// folded index it is one on the indexed text.
     relaxed: Hir,
     /// Whether every match ends at the end of a line.
     ends_line: bool,
@@ -29,7 +32,14 @@ pub(super) struct Pattern {
 }
 
 impl Pattern {
-    pub fn new(hir: &Hir, is_matched_fast: bool) -> Self {
+    pub fn new(hir: &Hir, is_matched_fast: bool, folding: Option<Table>) -> Self {
+        if let Some(table) = folding {
+            return Self {
+                relaxed: on_indexed_text(hir, table),
+                ends_line: false,
+                is_matched_fast,
+            };
+        }
         let ends_line = hir.properties().look_set_suffix().contains(Look::EndLF);
         Self { relaxed: syntax::relax(hir), ends_line, is_matched_fast }
     }
@@ -137,7 +147,8 @@ impl Planner<'_> {
         let view = self.view;
         let least = hir.properties().minimum_len().unwrap_or(0) as u64;
         let listing = view.rows() / 128;
-        let has_all_starts = scope.has_lines && view.line_spacing().is_none();
+        let has_all_starts =
+            scope.has_lines && view.line_spacing().is_none() && view.fold().is_none();
         if view.has_text() || !has_all_starts || least < 32 || best_cost <= listing {
             return Ok(None);
         }
@@ -281,7 +292,9 @@ impl Planner<'_> {
     /// the remaining items cannot follow. Returns `best` instead if it has few rows, or no more
     /// than the result.
     fn sifted(&mut self, items: &[Hir], end: Option<usize>, best: Cover) -> Fallible<Cover> {
-        let Some(end) = end.filter(|_| row_count(&best) > 4 * FEW_ROWS && self.fuel > 0) else {
+        // Sifting takes a line feed for the end of a line, which in a folded text it need not be.
+        let can_sift = self.fuel > 0 && self.view.fold().is_none();
+        let Some(end) = end.filter(|_| row_count(&best) > 4 * FEW_ROWS && can_sift) else {
             return Ok(best);
         };
         let more_repeats = match items[end - 1].kind() {

@@ -82,7 +82,10 @@ impl<'a> LineRanges<'a> {
                 let second = second.map(|cover| locate(view, &cover)).transpose()?;
                 let first = locate(view, &first)?;
                 let are_all_read = second.is_none() && !scope.is_narrowed();
-                let with_text = view.has_text() && are_all_read && first.len() <= FEW_POSITIONS;
+                let with_text = view.has_text()
+                    && view.fold().is_none()
+                    && are_all_read
+                    && first.len() <= FEW_POSITIONS;
                 unfetched = warm(view, &scope, &first, context, with_text)?;
                 CandidateSource::Covers(first.into_iter(), second.map(Vec::into_iter))
             }
@@ -95,7 +98,7 @@ impl<'a> LineRanges<'a> {
             let Some(doc) = docs.next().map(|number| self.scope.document(number)) else {
                 return Ok(None);
             };
-            return Ok(Some(LineRange { doc, bytes: 0..self.view.document_len(doc)?, line: 1 }));
+            return Ok(Some(LineRange { doc, bytes: 0..self.view.original_len(doc)?, line: 1 }));
         }
         while let Some(next) = self.next_line()? {
             match &mut self.open {
@@ -185,7 +188,7 @@ fn warm(
             }
         };
         view.side_by_side(&[
-            &|| view.document_name(view.document_at(position)?.0).map(drop),
+            &|| view.document_name(view.original_at(position)?.0).map(drop),
             &|| DocumentSpan::at(view, scope, position, &mut None).map(drop),
             &passage,
             &|| read(position..position + 1),
@@ -193,10 +196,11 @@ fn warm(
     })
 }
 
-/// The positions of the rows of disjoint ranges, in order.
+/// The original positions of the rows of disjoint ranges, in order.
 fn locate(view: View, ranges: &[Rows]) -> Fallible<Vec<u64>> {
     let mut positions = reserved(total_len(ranges))?;
     view.locate(ranges, Order::Text)?.append_to(&mut positions)?;
+    view.to_original_positions(&mut positions)?;
     Ok(positions)
 }
 
@@ -211,8 +215,8 @@ impl DocumentSpan {
         if let Some(same) = last.take().filter(|last| last.positions.contains(&position)) {
             return Ok(last.insert(same));
         }
-        let number = view.document_at(position)?.0;
-        let positions = view.document_range(number)?;
+        let number = view.original_at(position)?.0;
+        let positions = view.original_range(number)?;
         let first_line =
             scope.has_lines.then(|| view.line_feeds_before_document(number)).transpose()?;
         Ok(last.insert(Self { number, positions, first_line }))

@@ -163,6 +163,15 @@ impl Scanner {
 
 /// Decodes the parts one after the other into the start of `text`.
 fn decode(view: View, parts: &[Part], mut text: &mut [u8]) -> Fallible<()> {
+    if view.fold().is_some() {
+        let pieces = Vec::from_iter(parts.iter().map(|part| (part.doc, part.bytes.clone())));
+        for original in view.extract_original(&pieces)? {
+            let target;
+            (target, text) = text.split_at_mut(original.len());
+            target.copy_from_slice(&original);
+        }
+        return Ok(());
+    }
     let mut targets = Vec::with_capacity(parts.len());
     for Part { doc, bytes, .. } in parts {
         let target_text;

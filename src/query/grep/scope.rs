@@ -24,11 +24,11 @@ impl Scope {
         view.require_text()?;
         let has_lines = view.has_line_starts() && !is_multiline;
         let Some(all) = chosen else {
-            let (count, bytes) = (view.document_count(), view.rows());
+            let (count, bytes) = (view.document_count(), view.original_rows());
             return Ok(Self { chosen: None, count, bytes, is_multiline, has_lines });
         };
         let in_shard = shard.docs_among(all);
-        let add = |sum: u64, &doc| Fallible::Ok(sum.saturating_add(view.document_len(doc)? + 1));
+        let add = |sum: u64, &doc| Fallible::Ok(sum.saturating_add(view.original_len(doc)? + 1));
         let bytes = in_shard.iter().try_fold(0, add)?;
         Ok(Self {
             count: in_shard.len() as u64,

@@ -7,6 +7,7 @@
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
+use super::folded::FoldedQuery;
 use super::holders::{BATCH_WINDOWS, QueryRange, documents_by_match_ends, keys_by_windows};
 use super::{MatchOptions, MaximalMatch};
 use crate::query::documents::Groups;
@@ -137,8 +138,10 @@ impl Index<'_> {
             return Err(Error::BadArgument("a match has at least one byte".into()));
         }
         self.require_samples()?;
+        let (len, folded) = (query.len() as u64, FoldedQuery::new(self, query)?);
+        let query = folded.text();
         let mut is_longest_reverse = false;
-        let found = if options.both_strands {
+        let mut found = if options.both_strands {
             let [forward, reverse] = Spelling::of(self.alphabet()).strands(query, "a query")?;
             let mut found = self.strand_overlap(&forward, options, groups)?;
             found.add_mirrored(self.strand_overlap(&reverse, options, groups)?, query.len() as u64);
@@ -156,10 +159,13 @@ impl Index<'_> {
         } else {
             self.strand_overlap(query, options, groups)?
         };
+        for range in found.covered.iter_mut().chain(found.by_key.iter_mut().map(|it| &mut it.1)) {
+            *range = folded.original(*range);
+        }
         Ok(Overlap {
-            len: query.len() as u64,
+            len,
             covered: total_len(&merge_ranges(found.covered)),
-            longest: found.longest,
+            longest: found.longest.map(|longest| folded.original_match(longest)),
             is_longest_reverse,
             documents: coverage_by_document(found.by_key),
             is_partial: found.is_partial,
@@ -217,7 +223,7 @@ impl Index<'_> {
         let mut kept = Vec::new();
         while let batch @ [_, ..] = &Vec::from_iter(starts.by_ref().take(BATCH_WINDOWS))[..] {
             let windows: Vec<_> = batch.iter().map(|&start| &query[start..start + len]).collect();
-            let counts = self.count_many(&windows)?;
+            let counts = self.count_indexed(&windows)?;
             hits = counts.iter().fold(hits, |sum, &count| sum.saturating_add(count));
             kept.extend(
                 batch.iter().zip(counts).filter(|&(_, count)| count > 0).map(|(&at, _)| at),

@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use super::folded::match_folded;
 use super::{MatchOptions, MaximalMatch, Overlap, OverlapOptions};
 use crate::query::documents::Groups;
 use crate::query::nucleotides::Spelling;
@@ -52,7 +53,7 @@ impl Groups<'_> {
         queries: &[impl AsRef<[u8]>],
         options: &MatchOptions,
     ) -> Result<Vec<Vec<(MaximalMatch, Vec<(u64, u64)>)>>> {
-        self.match_by_group(&Vec::from_iter(queries.iter().map(AsRef::as_ref)), options)
+        match_folded(self.index, queries, |queries| self.match_by_group(queries, options))
     }
 
     #[allow(clippy::type_complexity, reason = "as above")]

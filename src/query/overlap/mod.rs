@@ -4,6 +4,7 @@ mod by_search;
 mod by_text;
 mod by_tree;
 mod coverage;
+mod folded;
 mod groups;
 mod holders;
 mod options;
@@ -14,6 +15,8 @@ use alloc::vec::Vec;
 
 pub use coverage::{Overlap, OverlapOptions};
 pub use options::MatchOptions;
+
+use folded::{FoldedQuery, match_folded};
 
 use crate::engine::View;
 use crate::error::{Fallible, reserved};
@@ -93,12 +96,11 @@ impl Index<'_> {
         let mut lengths = reserved(query.len() as u64)?;
         lengths.resize(query.len(), 0);
         let mut next = query.len() as u64;
-        for shards::ShardMatch { substring, .. } in
-            self.substrings(&[query], 1)?.iter().flatten().rev()
-        {
-            (substring.start..substring.end.min(next))
-                .for_each(|at| lengths[at as usize] = substring.end - at);
-            next = substring.start;
+        let query = FoldedQuery::new(self, query)?;
+        for found in self.substrings(&[query.text()], 1)?.iter().flatten().rev() {
+            let [start, end] = query.original([found.substring.start, found.substring.end]);
+            (start..end.min(next)).for_each(|at| lengths[at as usize] = end - at);
+            next = start;
         }
         Ok(lengths)
     }
@@ -165,9 +167,9 @@ impl Index<'_> {
     ) -> Result<Vec<Vec<(MaximalMatch, Vec<Match>)>>> {
         let mut matches = reserved(queries.len() as u64)?;
         for group in queries.chunks(GROUP_QUERIES) {
-            let group = group.iter().map(AsRef::as_ref).collect::<Vec<_>>();
-            matches
-                .extend(self.locate_matches(&options.substrings(self, &group)?, options.max_hits)?);
+            matches.extend(match_folded(self, group, |group| {
+                self.locate_matches(&options.substrings(self, group)?, options.max_hits)
+            })?);
         }
         Ok(matches)
     }

@@ -97,6 +97,7 @@ impl Index<'_> {
                 errors: 0,
             }));
         }
+        self.to_original_matches(matches.iter_mut().flatten().flat_map(|located| &mut located.1))?;
         for (found, occurrences) in matches.iter_mut().flatten() {
             occurrences.sort_unstable();
             found.hit =

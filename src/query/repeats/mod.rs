@@ -32,7 +32,7 @@ const BATCH_RANGES: usize = 4096;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Repeat {
-    /// Its length in bytes.
+    /// Its length in bytes; in a [folded](crate::Builder::fold) index, that of `first`.
     pub len: u64,
     /// The earlier of the two occurrences.
     pub first: Hit,
@@ -65,7 +65,8 @@ impl Index<'_> {
             view.lookup(view.checked_row(view.inverse_lookup(position)?.wrapping_sub(1))?)?;
         let first = position.min(other);
         let second = position.max(other);
-        Ok(Some(Repeat { len, first: Hit::at(view, first)?, second: Hit::at(view, second)? }))
+        let (first, len) = self.to_original_hit(Hit::at(view, first)?, len)?;
+        Ok(Some(Repeat { len, first, second: self.resolve(second)? }))
     }
 
     /// The number of different strings in the documents, not counting the empty one.
@@ -86,7 +87,7 @@ impl Index<'_> {
             Ok(())
         })?;
         for doc in 0..self.document_count() {
-            let len = u128::from(self.document_len(doc)?);
+            let len = u128::from(view.document_len(doc)?);
             all += len * (len + 1) / 2;
         }
         let impossible = || view.inconsistent("the LCP values exceed their documents");
@@ -112,9 +113,9 @@ impl Index<'_> {
         let view = self.view()?;
         check_min_len(min_len)?;
         if view.has_lcp() {
-            document_ranges(view, by_lcp::all_copies(view, min_len)?.iter().copied())
+            document_ranges(self, by_lcp::all_copies(view, min_len)?.iter().copied())
         } else {
-            document_ranges(view, by_walks::all_copies(view, min_len)?.ranges())
+            document_ranges(self, by_walks::all_copies(view, min_len)?.ranges())
         }
     }
 
@@ -135,9 +136,9 @@ impl Index<'_> {
         let view = self.view()?;
         check_min_len(min_len)?;
         if view.has_lcp() {
-            document_ranges(view, by_lcp::later_copies(view, min_len)?.iter().copied())
+            document_ranges(self, by_lcp::later_copies(view, min_len)?.iter().copied())
         } else {
-            document_ranges(view, by_walks::later_copies(view, min_len)?.ranges())
+            document_ranges(self, by_walks::later_copies(view, min_len)?.ranges())
         }
     }
 
@@ -153,7 +154,7 @@ impl Index<'_> {
     /// ```
     pub fn whole_characters(&self, ranges: &[(u64, Range<u64>)]) -> Result<Vec<(u64, Range<u64>)>> {
         ranges.iter().try_for_each(|(doc, range)| self.check_range(*doc, range))?;
-        if self.alphabet().is_ascii() {
+        if self.alphabet().is_ascii() && !self.is_folded() {
             return Ok(ranges.iter().filter(|(_, range)| !range.is_empty()).cloned().collect());
         }
         let held = self.text_to_hold(ranges)?;
@@ -185,7 +186,9 @@ impl Index<'_> {
     fn text_to_hold(&self, ranges: &[(u64, Range<u64>)]) -> Result<Option<(View<'_>, Vec<u8>)>> {
         /// A lone walk's step takes about as long as this many steps of a walk through all text.
         const LONE_STEP: u64 = 16;
-        let is_unsampled = |view: &View| view.seek_distance().is_none() && !view.has_text();
+        let is_unsampled = |view: &View| {
+            view.seek_distance().is_none() && !view.has_text() && view.fold().is_none()
+        };
         let Some(view) = self.view().ok().filter(is_unsampled) else { return Ok(None) };
         let mut steps = 0u64;
         for same in ranges.chunks(BATCH_RANGES).flat_map(|batch| batch.chunk_by(|a, b| a.0 == b.0))
@@ -221,13 +224,23 @@ fn check_min_len(min_len: u64) -> Result<()> {
 }
 
 fn document_ranges(
-    view: View,
+    index: &Index,
     spans: impl Iterator<Item = PositionRange> + Clone,
 ) -> Result<Vec<(u64, Range<u64>)>> {
+    let view = index.view()?;
     let mut ranges = reserved(spans.clone().count() as u64)?;
     for [start, end] in spans {
         let Hit { doc, offset } = Hit::at(view, start)?;
         ranges.push((doc, offset..offset + end - start));
     }
+    for ranges in ranges.chunks_mut(BATCH_RANGES) {
+        index.to_original_ranges(ranges)?;
+    }
+    // Ranges that end and start within one folded character have come to overlap.
+    ranges.dedup_by(|(doc, next), (last_doc, last)| {
+        let touches = doc == last_doc && next.start <= last.end;
+        last.end = if touches { next.end } else { last.end };
+        touches
+    });
     Ok(ranges)
 }

@@ -1,4 +1,4 @@
-//! Where lines start (spec: "LINE").
+//! Where lines start (spec: "LINE", "OLIN").
 //!
 //! ```text
 //! starts   an Elias-Fano sequence, with a value for each line feed in the text
@@ -16,14 +16,35 @@ use crate::sections::bwt::Alphabet;
 pub(crate) struct LineStarts {
     starts: EliasFano,
     rows: u64,
+    /// The rule that wrong values break.
+    rule: &'static str,
 }
 
 impl LineStarts {
     pub fn read(fields: &mut Fields, alphabet: &Alphabet) -> Fallible<Self> {
+        Self::read_sequence(fields, alphabet.count_of_byte(b'\n'), alphabet.rows(), "R2")
+    }
+
+    /// Reads the starts in a folded file's original text of `rows`, whose line feeds the alphabet
+    /// does not count.
+    pub fn read_original(fields: &mut Fields, rows: u64) -> Fallible<Self> {
+        let count = fields.number(0..=rows, "a number is out of range")?;
+        Self::read_sequence(fields, count, rows, "OL2")
+    }
+
+    fn read_sequence(
+        fields: &mut Fields,
+        count: u64,
+        rows: u64,
+        rule: &'static str,
+    ) -> Fallible<Self> {
         let sampled = fields.pages.table().find(Kind::Inverse).is_some();
         fields.require(sampled, "an index without samples has line starts")?;
-        let count = alphabet.count_of_byte(b'\n');
-        Ok(Self { starts: EliasFano::read(fields, count)?, rows: alphabet.rows() })
+        Ok(Self { starts: EliasFano::read(fields, count)?, rows, rule })
+    }
+
+    pub fn count(self) -> u64 {
+        self.starts.len
     }
 
     /// The position after line feed number `index`, counted from 0, or `None` if there are too few.
@@ -47,7 +68,7 @@ impl LineStarts {
     }
 
     pub fn check(self, pages: Pages) -> Fallible<()> {
-        self.starts.check_rising(pages, self.rows, "R2")
+        self.starts.check_rising(pages, self.rows, self.rule)
     }
 
     /// Checks the starts of consecutive lines, from the positions of the line feeds before them.
@@ -61,7 +82,12 @@ impl LineStarts {
             (batch, feeds) = feeds.split_at(feeds.len().min(starts.len()));
             let right =
                 !batch.is_empty() && batch.iter().zip(&starts).all(|(feed, &at)| feed + 1 == at);
-            pages.require(right, "R2", self.starts.offset(index), "a line's start is wrong")?;
+            pages.require(
+                right,
+                self.rule,
+                self.starts.offset(index),
+                "a line's start is wrong",
+            )?;
             index += batch.len() as u64;
         }
         Ok(())

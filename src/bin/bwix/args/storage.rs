@@ -32,6 +32,10 @@ pub struct StorageArgs {
     /// serves only questions --by that field, which it keeps
     #[arg(long, value_name = "FIELD", requires = "document_array")]
     by: Option<String>,
+    /// Make every search find text that reads the same: any of case, accents, forms, space, and
+    /// pairs such as I=L, with commas between them; or none
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
+    fold: Option<String>,
     /// Make every search ignore the case of ASCII letters; FASTA and FASTQ imply it
     #[arg(long)]
     fold_case: bool,
@@ -61,8 +65,11 @@ fn parse_levels(text: &str) -> Result<Levels, &'static str> {
 impl StorageArgs {
     /// A builder with only the given options set, since the input or an earlier index decides the
     /// rest.
-    pub fn builder(&self) -> Builder {
+    pub fn builder(&self) -> bwix::Result<Builder> {
         let mut builder = Builder::new();
+        if let Some(list) = &self.fold {
+            builder = builder.fold(list)?;
+        }
         if self.no_line_numbers {
             builder = builder.line_numbers(false);
         }
@@ -92,6 +99,6 @@ impl StorageArgs {
         if let Some(levels) = self.levels {
             builder = builder.levels(levels);
         }
-        builder
+        Ok(builder)
     }
 }

@@ -78,8 +78,8 @@ impl Merge {
         Ok(())
     }
 
-    fn builder(&self) -> Builder {
-        let mut builder = self.storage.builder();
+    fn builder(&self) -> bwix::Result<Builder> {
+        let mut builder = self.storage.builder()?;
         if self.no_lcp {
             builder = builder.lcp(false);
         }
@@ -95,13 +95,13 @@ impl Merge {
         if self.line_numbers {
             builder = builder.line_numbers(true);
         }
-        builder
+        Ok(builder)
     }
 
     fn merge(&self) -> Result<Summary, input::Error> {
         let bar = Bar::new();
         let warn = |warning: Warning| bar.note(warning.message(as_flag));
-        let builder = self.output.apply(self.builder()).progress(bar.reporter());
+        let builder = self.output.apply(self.builder()?).progress(bar.reporter());
         let mut merge =
             input::Merge::prepare(&self.indexes, builder, &self.output.output(), &warn)?;
         merge.remove(&Vec::from_iter(self.remove.iter().map(|name| name.as_encoded_bytes())))?;

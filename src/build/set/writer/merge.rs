@@ -4,9 +4,9 @@ use std::path::Path;
 
 use super::ShardWriter;
 use crate::build::Builder;
-use crate::build::set::inherit::inherit_sections;
+use crate::build::set::inherit::{inherit_folding, inherit_sections};
 use crate::format::Kind;
-use crate::{Index, Result, Section};
+use crate::{Error, Index, Result, Section};
 
 impl ShardWriter {
     /// Locks `path` for a merge, whose inputs may include it. `start_merge` has to follow.
@@ -22,8 +22,17 @@ impl ShardWriter {
         metadata: impl IntoIterator<Item = (String, Vec<u8>)>,
     ) -> Result<Self> {
         let options = &mut self.builder.options;
+        if !options.chosen.folding {
+            inherit_folding(options, first)?;
+        }
         if !options.chosen.fold_case {
-            options.fold_case = first.folds_case();
+            // The ASCII folding that came with `case` goes with it.
+            let stays = !(options.chosen.folding && first.folds_unicode_case());
+            options.fold_case |= first.folds_case() && stays;
+        }
+        if !options.fold_case && options.folds_unicode_case() {
+            let message = "the index folds all case: give another list of foldings to end that";
+            return Err(Error::BadArgument(message.into()));
         }
         inherit_sections(options, first)?;
         for (key, value) in metadata {
@@ -49,7 +58,7 @@ impl ShardWriter {
             Some(Kind::Lcp) => !chosen.lcp && !options.lcp,
             Some(Kind::Text) => !chosen.store_text && !options.store_text,
             Some(Kind::DocumentArray) => !chosen.document_array && options.document_array.is_none(),
-            Some(Kind::Lines | Kind::LineSamples) => {
+            Some(Kind::Lines | Kind::LineSamples | Kind::OriginalLines) => {
                 has_samples && !chosen.line_numbers && !options.line_numbers
             }
             Some(_) => false,

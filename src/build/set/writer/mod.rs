@@ -17,6 +17,7 @@ use super::lock::WriterLock;
 use super::staging::StagedShards;
 use crate::build::Builder;
 use crate::build::estimate::{self, Tally};
+use crate::build::folding::DocumentTally;
 use crate::build::one_file::{Collector, ImportFile};
 use crate::format::manifest::MAX_SHARDS;
 use crate::format::{MAX_ROWS, Out};
@@ -176,21 +177,23 @@ impl ShardWriter {
     fn read_within(
         &mut self,
         budget: u64,
-        mut tally: Tally,
+        tally: Tally,
         text: &mut dyn Read,
         lookahead: u64,
     ) -> Result<Tally> {
+        let mut document = DocumentTally::new(&self.builder.options, tally);
         loop {
             let step = self.builder.read_part(text.take(READ_STEP))?;
             let has_ended = (step.len() as u64) < READ_STEP;
-            tally.count(step);
+            document.count(step, has_ended);
+            let tally = document.tally;
             if self.needs(&self.tally.and(&tally)) > budget {
                 if self.needs(&tally) > budget {
                     self.builder.drop_open_document();
                     if !has_ended {
-                        io::copy(&mut text.take(lookahead), &mut tally)?;
+                        io::copy(&mut text.take(lookahead), &mut document)?;
                     }
-                    return Err(self.too_large(&tally));
+                    return Err(self.too_large(&document.finish()));
                 }
                 self.close_batch(false)?;
             }

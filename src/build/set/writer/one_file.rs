@@ -66,12 +66,17 @@ impl ShardWriter {
         path: impl AsRef<Path>,
         max_memory: Option<u64>,
     ) -> Result<Self> {
-        let mut writer = Self::appending(builder, path.as_ref(), max_memory)?.collecting();
+        Self::appending(builder, path.as_ref(), max_memory)?.collecting_existing()?.start()
+    }
+
+    /// `collecting`, with the documents and the metadata of the index that is appended to.
+    pub(super) fn collecting_existing(self) -> Result<Self> {
+        let mut writer = self.collecting();
         writer.unread_files = ImportFile::list(&writer.path)?;
         for (key, value) in writer.unread_files[0].file.open()?.metadata()? {
             writer.builder.options.set_metadata(key.into(), value.into());
         }
-        writer.start()
+        Ok(writer)
     }
 
     pub(super) fn collecting(mut self) -> Self {

@@ -19,7 +19,7 @@ use crate::build::set::shards;
 use crate::format::MAX_ROWS;
 use crate::sys::heap;
 use crate::sys::replace::{Destination, atomic};
-use crate::{Error, Index, Result};
+use crate::{Error, Index, Profile, Result};
 
 impl ShardWriter {
     /// Starts an index that will replace the file or set at `path`, if there is one. `builder`
@@ -51,7 +51,9 @@ impl ShardWriter {
         path: impl AsRef<Path>,
         max_memory: Option<u64>,
     ) -> Result<Self> {
-        Self::replacing(builder, path.as_ref(), max_memory, false)?.start()
+        let writer = Self::replacing(builder, path.as_ref(), max_memory, false)?;
+        if max_memory.is_some() && writer.has_folded_runs() { writer.collecting() } else { writer }
+            .start()
     }
 
     /// A writer that has not started. With `holds_lock`, other writers for `path` are refused.
@@ -79,8 +81,8 @@ impl ShardWriter {
     /// A file of the [runs](crate::Profile::Runs) profile is merged with the new documents instead.
     ///
     /// Each option that was not set on `builder` is taken from the first shard: profile, sample
-    /// rate, levels, LCP, stored text, the document array, line numbers and case folding. Case
-    /// folding or metadata that differs from the set's is refused. While this writer lives, another
+    /// rate, levels, LCP, stored text, the document array, line numbers and folding.
+    /// Folding or metadata that differs from the set's is refused. While this writer lives, another
     /// writer for `path` is refused.
     ///
     /// ```
@@ -101,7 +103,14 @@ impl ShardWriter {
         path: impl AsRef<Path>,
         max_memory: Option<u64>,
     ) -> Result<Self> {
-        Self::appending(builder, path.as_ref(), max_memory)?.start()
+        let writer = Self::appending(builder, path.as_ref(), max_memory)?;
+        if writer.has_folded_runs() { writer.collecting_existing()? } else { writer }.start()
+    }
+
+    /// The runs profile merges its batches, which with folding only a `Collector` can do.
+    fn has_folded_runs(&self) -> bool {
+        let options = &self.builder.options;
+        options.layout.profile == Profile::Runs && options.folding().is_some()
     }
 
     /// A writer for `append` that has not started.

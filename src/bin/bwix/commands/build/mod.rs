@@ -22,6 +22,7 @@ Examples:
   bwix build -o genome.bwix genome.fa.gz --meta assembly=GRCh38
   bwix build -o genomes.bwix --format fasta genomes/ --document-array --by @file
   bwix build -o books.bwix --profile small --sample 64 books/*.txt
+  bwix build -o manual.bwix docs/ --fold case,accents,forms,space --store-text
   bwix build -o strains.bwix --profile runs --max-memory 1G strains.fa.zst
   bwix build -o corpus.bwix shard-*.jsonl.zst --name-field id
   bwix build -o chats.bwix dataset/ --text-field 'messages[].content' --keep-field source
@@ -43,8 +44,8 @@ Examples:
 /// files beside OUT then take up to the size of the text and of the index.
 ///
 /// With --append, these carry over from the index unless they are given: --profile, --sample,
-/// --levels, --lcp, --store-text, --document-array, --fold-case, --no-line-numbers and --meta. Give
-/// --max-memory and the input options, such as --format, --name-field and --glob, again.
+/// --levels, --lcp, --store-text, --document-array, --fold, --fold-case, --no-line-numbers and
+/// --meta. Give --max-memory and the input options, such as --format, --name-field and --glob, again.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Build {
@@ -95,7 +96,7 @@ impl Build {
         let mut output = self.output.output();
         output.append = self.append;
         output.one_file = self.one_file;
-        let builder = self.output.apply(self.storage.builder()).progress(bar.reporter());
+        let builder = self.output.apply(self.storage.builder()?).progress(bar.reporter());
         let options = self.input.options();
         let build = input::Build::prepare(&self.input.inputs, &options, builder, &output, &warn)?;
         #[cfg(unix)]

@@ -79,6 +79,7 @@ impl Description<'_> {
             field("sample rate", &index.sample_rate());
             field("levels", &index.level_count());
             field("folds case", &if index.folds_case() { "yes" } else { "no" });
+            index.folding().iter().for_each(|list| field("folding", &readable(list.as_bytes())));
         }
         self.fields.iter().for_each(|name| field("field", &readable(name)));
         self.group_field.iter().for_each(|name| field("array by", &readable(name)));
@@ -132,6 +133,9 @@ impl Description<'_> {
                 record.number("sample_rate", index.sample_rate());
                 record.number("levels", index.level_count());
                 record.boolean("folds_case", index.folds_case());
+                if let Some(list) = index.folding() {
+                    record.text("folding", list);
+                }
             }
             size(record, self.layout.bytes);
             if let Some(metadata) = &self.metadata {

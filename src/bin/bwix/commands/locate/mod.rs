@@ -11,7 +11,7 @@ use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use anyhow::Result;
-use bwix::{Hit, Index, Match};
+use bwix::{Hit, Index, Match, Region};
 
 use records::{ColumnArgs, HitWriter};
 
@@ -216,7 +216,7 @@ impl Locate {
         let jobs: Vec<&[CountedPattern]> = run.split_inclusive(ends_job).collect();
         let work = |job: &[CountedPattern]| {
             let uncut = job.iter().filter(|found| !found.is_cut).map(|found| found.pattern);
-            let mut uncut = index.locate_many(&uncut.collect::<Vec<_>>())?.into_iter();
+            let mut uncut = all_hits(index, &Vec::from_iter(uncut))?.into_iter();
             let mut out = Vec::new();
             for found in job {
                 let hits = if found.is_cut {
@@ -234,7 +234,7 @@ impl Locate {
     /// Prints the hits of a pattern that has many, with a part of the hits in each job.
     fn print_large(&self, index: &Index, found: &CountedPattern) -> Result<()> {
         let hits_in_a_job = JOB_BYTES.div_ceil(found.record_bytes) as usize;
-        let lines = |hits: &[Hit]| {
+        let lines = |hits: &[Region]| {
             let mut out = Vec::new();
             self.writer(index).push_hits(&mut out, found.pattern, hits)?;
             Ok(out)
@@ -244,9 +244,9 @@ impl Locate {
             let jobs = hits.chunks(hits_in_a_job).map(Ok);
             return in_order(self.search.threads.count, jobs, lines, print);
         }
-        let mut hits = index.locate_sorted(&[found.pattern])?.map(|hit| Ok(hit?.1));
+        let mut hits = index.locate_sorted(&[found.pattern])?.regions().map(|hit| Ok(hit?.1));
         let jobs = iter::from_fn(|| {
-            let job: Result<Vec<Hit>> = hits.by_ref().take(hits_in_a_job).collect();
+            let job: Result<Vec<Region>> = hits.by_ref().take(hits_in_a_job).collect();
             job.map(|job| (!job.is_empty()).then_some(job)).transpose()
         });
         in_order(self.search.threads.count, jobs, |job| lines(&job), print)
@@ -258,9 +258,32 @@ impl Locate {
     }
 }
 
+/// The hits of each pattern, sorted by document and offset.
+fn all_hits(index: &Index, patterns: &[&Pattern]) -> Result<Vec<Vec<Region>>> {
+    if index.folding().is_some() {
+        let mut lists = vec![Vec::new(); patterns.len()];
+        for hit in index.locate_sorted(patterns)?.regions() {
+            let (pattern, region) = hit?;
+            lists[pattern].push(region);
+        }
+        return Ok(lists);
+    }
+    let regions = |(hits, pattern): (Vec<Hit>, &&Pattern)| {
+        let len = pattern.as_ref().len() as u64;
+        let region = |Hit { doc, offset, .. }| Region {
+            doc,
+            start: offset,
+            end: offset + len,
+            reverse: false,
+        };
+        hits.into_iter().map(region).collect()
+    };
+    Ok(index.locate_many(patterns)?.into_iter().zip(patterns).map(regions).collect())
+}
+
 /// The hits that `--max-hits` keeps, sorted by document and offset.
-fn limited_hits(index: &Index, found: &CountedPattern) -> Result<Vec<Hit>> {
-    let hits = index.locate(found.pattern)?.limit(found.wanted);
+fn limited_hits(index: &Index, found: &CountedPattern) -> Result<Vec<Region>> {
+    let hits = index.locate(found.pattern)?.limit(found.wanted).regions();
     let mut hits = hits.collect::<Result<Vec<_>, _>>()?;
     hits.sort_unstable();
     Ok(hits)

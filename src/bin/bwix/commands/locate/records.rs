@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use bwix::{Difference, Hit, Index, Match};
+use bwix::{Difference, Index, Match, Region};
 
 use crate::args::{FieldArgs, MatchingArgs, Pattern, require_field};
 use crate::output::{Document, Format, Record, push_number};
@@ -46,7 +46,7 @@ impl ColumnArgs {
     }
 }
 
-/// What an exact `Hit` and a `Match` have in common for printing.
+/// What an exact hit and a `Match` have in common for printing.
 struct Occurrence {
     doc: u64,
     range: Range<u64>,
@@ -67,14 +67,13 @@ impl HitWriter<'_> {
         &self,
         out: &mut Vec<u8>,
         pattern: &Pattern,
-        hits: &[Hit],
+        hits: &[Region],
     ) -> bwix::Result<()> {
-        let len = pattern.as_ref().len() as u64;
-        let occurrence = |&Hit { doc, offset, .. }: &Hit| Occurrence {
+        let occurrence = |&Region { doc, start, end, reverse }: &Region| Occurrence {
             doc,
-            range: offset..offset + len,
+            range: start..end,
             errors: 0,
-            reverse: false,
+            reverse,
         };
         self.push(out, pattern, hits.iter().map(occurrence), &[])
     }

@@ -1,0 +1,175 @@
+//! The documents as they were given. In a folded file, all else in the engine is about the indexed
+//! text; in any other file the two are the same.
+
+use alloc::{borrow::Cow, vec::Vec};
+use core::ops::Range;
+
+use super::View;
+use crate::error::{Error, Fallible, reserved};
+use crate::sections::fold::{Fold, Folded, Table};
+
+/// A document and a range of offsets in it.
+type Span = (u64, Range<u64>);
+
+impl<'a> View<'a> {
+    #[inline]
+    pub fn fold(self) -> Option<&'a Fold> {
+        self.sections.fold.as_ref()
+    }
+
+    pub fn fold_table(self) -> Fallible<Option<Table<'a>>> {
+        self.fold().map(|fold| fold.table(self.pages)).transpose()
+    }
+
+    #[cfg(feature = "build")]
+    pub fn folding(self) -> Fallible<Option<crate::sections::fold::Folding>> {
+        self.fold()
+            .map(|fold| crate::sections::fold::Folding::of_file(fold, self.pages))
+            .transpose()
+    }
+
+    /// `text` as the file's table folds it. It may be empty though `text` is not.
+    #[inline]
+    pub fn fold_text(self, text: &[u8]) -> Fallible<Cow<'_, [u8]>> {
+        self.fold().map_or(Ok(text.into()), |fold| fold.apply(self.pages, text))
+    }
+
+    /// `fold_text` for a pattern, which would match everywhere if nothing of it were left.
+    #[inline]
+    pub fn fold_pattern(self, pattern: &[u8]) -> Fallible<Cow<'_, [u8]>> {
+        let folded = self.fold_text(pattern)?;
+        if folded.is_empty() && !pattern.is_empty() {
+            return Err(
+                Error::BadArgument("a pattern has only marks that the index drops".into()).into()
+            );
+        }
+        Ok(folded)
+    }
+
+    /// `query` folded, with the way back to its offsets; `None` if the file is not folded.
+    pub fn fold_query(self, query: &[u8]) -> Fallible<Option<Folded>> {
+        Ok(self.fold_table()?.map(|table| Folded::new(table, query)))
+    }
+
+    /// The length of the original text, terminators included.
+    pub fn original_rows(self) -> u64 {
+        self.fold().map_or(self.rows(), |fold| fold.original.rows())
+    }
+
+    /// `document_range` in the original text.
+    #[inline]
+    pub fn original_range(self, doc: u64) -> Fallible<Range<u64>> {
+        match self.fold() {
+            Some(fold) => fold.original.document_range(self.pages, doc),
+            None => self.document_range(doc),
+        }
+    }
+
+    pub fn original_len(self, doc: u64) -> Fallible<u64> {
+        self.original_range(doc).map(|range| range.end - range.start)
+    }
+
+    /// `document_at` for a position of the original text.
+    #[inline]
+    pub fn original_at(self, position: u64) -> Fallible<(u64, u64)> {
+        let Some(fold) = self.fold() else { return self.document_at(position) };
+        let doc = fold.original.document_at(self.pages, position)?;
+        Ok((doc, position.saturating_sub(self.original_range(doc)?.start)))
+    }
+
+    /// Replaces indexed positions with those in the original at which their units start.
+    pub fn to_original_positions(self, positions: &mut [u64]) -> Fallible<()> {
+        let Some(Fold { original, .. }) = self.fold() else { return Ok(()) };
+        let indexed = positions.to_vec();
+        let read = |view: View, item: usize| {
+            original.cursor(view.pages).original(indexed[item]..0).map(drop)
+        };
+        let mut cursor = original.cursor(self.pages);
+        self.for_each_warmed(indexed.len(), &read, |item| {
+            positions[item] = cursor.original(indexed[item]..0)?.start;
+            Ok(())
+        })
+    }
+
+    /// Gives `take` the number of each of `count` spans of the indexed documents, and the offsets
+    /// that it covers in the original document. It does nothing if the file is not folded.
+    pub fn to_original_spans(
+        self,
+        count: usize,
+        span: &dyn Fn(usize) -> Span,
+        take: &mut dyn FnMut(usize, Range<u64>),
+    ) -> Fallible<()> {
+        let Some(Fold { original, .. }) = self.fold() else { return Ok(()) };
+        let positions = |view: View, (doc, offsets): Span| {
+            let start = view.document_range(doc)?.start;
+            Fallible::Ok(start + offsets.start..start + offsets.end)
+        };
+        let read = |view: View, item: usize| {
+            let edits =
+                || original.cursor(view.pages).original(positions(view, span(item))?).map(drop);
+            view.side_by_side(&[&edits, &|| view.original_range(span(item).0).map(drop)])
+        };
+        let mut cursor = original.cursor(self.pages);
+        self.for_each_warmed(count, &read, |item| {
+            let span = span(item);
+            let document = self.original_range(span.0)?;
+            let Range { start, end } = cursor.original(positions(self, span)?)?;
+            if !(document.start <= start && start <= end && end <= document.end) {
+                return Err(self.inconsistent("a hit leaves its original document"));
+            }
+            take(item, start - document.start..end - document.start);
+            Ok(())
+        })
+    }
+
+    /// `read_pieces` for positions in the original text.
+    pub fn read_original_pieces(self, pieces: &[Span]) -> Fallible<(Vec<u8>, Vec<usize>)> {
+        if self.fold().is_none() {
+            return self.read_pieces(pieces, true);
+        }
+        let offsets = |(doc, positions): &Span| {
+            let first = self.original_range(*doc)?.start;
+            Ok((*doc, positions.start - first..positions.end - first))
+        };
+        let texts =
+            self.extract_original(&pieces.iter().map(offsets).collect::<Fallible<Vec<_>>>()?)?;
+        let starts =
+            texts.iter().scan(0, |end, text| Some(core::mem::replace(end, *end + text.len())));
+        Ok((texts.concat(), starts.collect()))
+    }
+
+    /// The bytes of each range of offsets in an original document.
+    pub fn extract_original(self, pieces: &[Span]) -> Fallible<Vec<Vec<u8>>> {
+        let Some(Fold { original, .. }) = self.fold() else { return self.extract_many(pieces) };
+        // A piece's positions in the original, and in the indexed text.
+        let locate = |view: View, item: usize| {
+            let (doc, offsets) = &pieces[item];
+            let first = view.original_range(*doc)?.start;
+            let positions = first + offsets.start..first + offsets.end;
+            let mut cursor = original.cursor(view.pages);
+            let indexed = cursor.indexed(positions.start)?..cursor.indexed(positions.end)?;
+            Fallible::Ok((positions, indexed))
+        };
+        let (mut places, mut indexed) = (Vec::new(), Vec::new());
+        self.for_each_warmed(pieces.len(), &|view, item| locate(view, item).map(drop), |item| {
+            let (positions, Range { start, end }) = locate(self, item)?;
+            let document = self.document_range(pieces[item].0)?;
+            if !(document.start <= start && start <= end && end <= document.end) {
+                return Err(self.inconsistent("a piece of text leaves its document"));
+            }
+            places.push((positions, start));
+            indexed.push((pieces[item].0, start - document.start..end - document.start));
+            Ok(())
+        })?;
+
+        let mut texts = self.extract_many(&indexed)?;
+        self.together(texts.len(), &mut |view, item| {
+            let (positions, first) = places[item].clone();
+            let mut text = reserved(positions.end - positions.start)?;
+            original.cursor(view.pages).restore(positions, (first, &texts[item]), &mut text)?;
+            texts[item] = text;
+            Ok(())
+        })?;
+        Ok(texts)
+    }
+}

@@ -1,0 +1,283 @@
+//! The edits that lead from a folded file's indexed text to the original (spec: "ORIG").
+//!
+//! ```text
+//! starts           each document's first position in the original
+//! positions        for each group of 16 edits, where it starts in the indexed text,
+//! originals        in the original,
+//! offsets          and in the stream
+//! variant_lens     for each kind of edit, its indexed length,
+//! variant_starts   and where its original bytes are in the strings
+//! stream           for each edit, its distance from the one before and its variant, as LEB128
+//! strings
+//! ```
+
+use alloc::{borrow::Cow, vec::Vec};
+use core::ops::Range;
+
+use super::Edit;
+use crate::error::{Fallible, Fault};
+use crate::format::{Fields, MAX_ROWS, Pages};
+use crate::sections::bits::{Packed, first_above, last_at_most, width};
+
+pub(super) const GROUP: u64 = 16;
+const MAX_NUMBER_BYTES: usize = 6;
+/// A cursor that has to go further than this many positions searches for its place anew.
+const NEAR: u64 = 256;
+
+/// One of the two texts.
+#[derive(Clone, Copy)]
+pub(crate) enum Side {
+    Indexed,
+    Original,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Original {
+    /// The lengths of the indexed text and of the original, terminators included.
+    lens: [u64; 2],
+    edits: u64,
+    starts: Packed,
+    /// Where each group starts in the indexed text and in the original.
+    positions: [Packed; 2],
+    offsets: Packed,
+    variant_lens: Packed,
+    variant_starts: Packed,
+    /// The offset and the length of each array of bytes.
+    stream: [u64; 2],
+    strings: [u64; 2],
+}
+
+impl Original {
+    pub(super) fn read(fields: &mut Fields, rows: u64, documents: u64) -> Fallible<Self> {
+        let mut number = |range| fields.number(range, "a number is out of range");
+        let len = number(documents..=MAX_ROWS)?;
+        let edits = number(0..=len)?;
+        let stream = number(0..=1 << 44)?;
+        let variants = number(0..=edits)?;
+        let strings = number(0..=len)?;
+        let groups = edits.div_ceil(GROUP);
+        let mut packed = |count, most| Packed::read(fields, count, width(most));
+        Ok(Self {
+            lens: [rows, len],
+            edits,
+            starts: packed(documents + 1, len)?,
+            positions: [packed(groups, rows)?, packed(groups, len)?],
+            offsets: packed(groups + 1, stream)?,
+            variant_lens: packed(variants, rows)?,
+            variant_starts: packed(variants + 1, strings)?,
+            stream: [fields.bytes(stream)?, stream],
+            strings: [fields.bytes(strings)?, strings],
+        })
+    }
+
+    /// The length of the original text, terminators included.
+    pub fn rows(&self) -> u64 {
+        self.lens[1]
+    }
+
+    fn malformed(&self, pages: Pages) -> Fault {
+        pages.broken("OR2", self.starts.start, "the edits of folding are malformed")
+    }
+
+    /// The original positions of a document's bytes. The end is its terminator's.
+    #[inline]
+    pub fn document_range(&self, pages: Pages, doc: u64) -> Fallible<Range<u64>> {
+        match self.starts.get_pair(pages, doc)? {
+            [start, next] if start < next && next <= self.rows() => Ok(start..next - 1),
+            _ => Err(self.malformed(pages)),
+        }
+    }
+
+    /// The document at an original position.
+    pub fn document_at(&self, pages: Pages, position: u64) -> Fallible<u64> {
+        let start = |doc| self.starts.get(pages, doc);
+        Ok(first_above(1..self.starts.len - 1, position, start)? - 1)
+    }
+
+    /// A cursor before the first edit.
+    pub fn cursor<'a>(&'a self, pages: Pages<'a>) -> Cursor<'a> {
+        let (edit, next, stream) = Default::default();
+        Cursor { original: self, pages, edit, bytes: 0, next, unread: 0, stream, at: 0 }
+    }
+
+    pub(super) fn check(&self, pages: Pages) -> Fallible<()> {
+        let spans = |starts: Packed, end: u64| {
+            Fallible::Ok([starts.get(pages, 0)?, starts.get(pages, starts.len - 1)?] == [0, end])
+        };
+        let mut is_right = spans(self.starts, self.rows())?
+            && spans(self.offsets, self.stream[1])?
+            && spans(self.variant_starts, self.strings[1])?;
+        for doc in 0..self.starts.len - 1 {
+            self.document_range(pages, doc)?;
+        }
+        for variant in 0..self.variant_lens.len {
+            let [start, end] = self.variant_starts.get_pair(pages, variant)?;
+            is_right &= start < end;
+        }
+        let mut cursor = self.cursor(pages);
+        while is_right && cursor.step()? {
+            let is_read = cursor.unread.is_multiple_of(GROUP) || cursor.unread == self.edits;
+            is_right = !is_read || cursor.at == cursor.stream.len();
+        }
+        if is_right { Ok(()) } else { Err(self.malformed(pages)) }
+    }
+}
+
+/// Reads the edits in order, from any place on.
+pub(crate) struct Cursor<'a> {
+    original: &'a Original,
+    pages: Pages<'a>,
+    /// The last edit that was passed, or an empty one at position 0.
+    pub edit: Edit,
+    /// Where its original bytes start in the strings.
+    bytes: u64,
+    /// The edit after it and where its bytes start, if it has been decoded.
+    next: Option<(Edit, u64)>,
+    /// The number of the first edit that has not been decoded.
+    unread: u64,
+    /// The stream of that edit's group, if it is open, and where the edit starts in it.
+    stream: Cow<'a, [u8]>,
+    at: usize,
+}
+
+impl Cursor<'_> {
+    #[inline]
+    fn number(&mut self) -> Fallible<u64> {
+        let mut value = 0;
+        for (&byte, i) in
+            self.stream.get(self.at..).unwrap_or_default().iter().zip(0..MAX_NUMBER_BYTES)
+        {
+            value |= u64::from(byte & 0x7f) << (7 * i);
+            if byte < 0x80 {
+                self.at += i + 1;
+                return Ok(value);
+            }
+        }
+        Err(self.original.malformed(self.pages))
+    }
+
+    /// The edit after `edit`, or `None` at the end.
+    fn peek(&mut self) -> Fallible<Option<&Edit>> {
+        let (stored, pages) = (self.original, self.pages);
+        if self.next.is_none() && self.unread < stored.edits {
+            let [indexed, original] = if self.unread.is_multiple_of(GROUP) {
+                let group = self.unread / GROUP;
+                let [start, end] = stored.offsets.get_pair(pages, group)?;
+                let most = 2 * GROUP * MAX_NUMBER_BYTES as u64;
+                if end.wrapping_sub(start) > most || end > stored.stream[1] {
+                    return Err(stored.malformed(pages));
+                }
+                self.stream = pages.bytes(stored.stream[0] + start..stored.stream[0] + end)?;
+                self.at = 0;
+                [stored.positions[0].get(pages, group)?, stored.positions[1].get(pages, group)?]
+            } else {
+                let gap = self.number()?;
+                [self.edit.indexed.end + gap, self.edit.original.end + gap]
+            };
+            let variant = self.number()?;
+            if variant >= stored.variant_lens.len {
+                return Err(stored.malformed(pages));
+            }
+            let [start, end] = stored.variant_starts.get_pair(pages, variant)?;
+            let indexed = indexed..indexed + stored.variant_lens.get(pages, variant)?;
+            let original = original..original + end.saturating_sub(start);
+            let is_inside = indexed.end < stored.lens[0] && original.end < stored.lens[1];
+            if !is_inside || start >= end || end > stored.strings[1] {
+                return Err(stored.malformed(pages));
+            }
+            self.next = Some((Edit { indexed, original }, start));
+            self.unread += 1;
+        }
+        Ok(self.next.as_ref().map(|next| &next.0))
+    }
+
+    /// Moves to the next edit, and tells whether there is one.
+    #[inline]
+    pub fn step(&mut self) -> Fallible<bool> {
+        self.peek()?;
+        let Some(next) = self.next.take() else { return Ok(false) };
+        (self.edit, self.bytes) = next;
+        Ok(true)
+    }
+
+    /// Moves to the next edit if it starts at or before `position` of one of the texts.
+    #[inline]
+    pub fn step_to(&mut self, side: Side, position: u64) -> Fallible<bool> {
+        let start = |edit: &Edit| [edit.indexed.start, edit.original.start][side as usize];
+        Ok(self.peek()?.is_some_and(|next| start(next) <= position) && self.step()?)
+    }
+
+    /// Moves to the last edit that starts at or before `position` of one of the texts.
+    pub fn seek(&mut self, side: Side, position: u64) -> Fallible<()> {
+        let (stored, pages) = (self.original, self.pages);
+        let here = [self.edit.indexed.start, self.edit.original.start][side as usize];
+        let starts = stored.positions[side as usize];
+        if position.wrapping_sub(here) > NEAR {
+            let all = 0..stored.lens[side as usize];
+            let group = last_at_most(0..starts.len, all, position, |it| starts.get(pages, it))?;
+            *self = Self { unread: group * GROUP, ..stored.cursor(pages) };
+        }
+        // No valid file has more edits this near, and a forged one must not take long.
+        for _ in 0..2 * NEAR + GROUP {
+            if !self.step_to(side, position)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The original positions of the units that the indexed `positions` overlap.
+    pub fn original(&mut self, positions: Range<u64>) -> Fallible<Range<u64>> {
+        let mut unit = |position| {
+            self.seek(Side::Indexed, position).map(|()| self.edit.original_unit(position))
+        };
+        let start = unit(positions.start)?.start;
+        Ok(start..if positions.is_empty() { start } else { unit(positions.end - 1)?.end })
+    }
+
+    /// The indexed position of an original one, or of the start of the edit that holds it.
+    pub fn indexed(&mut self, position: u64) -> Fallible<u64> {
+        self.seek(Side::Original, position)?;
+        let past = position.checked_sub(self.edit.original.end);
+        Ok(past.map_or(self.edit.indexed.start, |past| self.edit.indexed.end + past))
+    }
+
+    /// Appends the edit's original bytes at the original `positions`, which lie within it.
+    pub fn push_bytes(&self, positions: Range<u64>, out: &mut Vec<u8>) -> Fallible<()> {
+        let start =
+            self.original.strings[0] + self.bytes + positions.start - self.edit.original.start;
+        out.extend_from_slice(&self.pages.bytes(start..start + positions.end - positions.start)?);
+        Ok(())
+    }
+
+    /// Appends the original text at `positions` to `out`. `indexed` is the indexed text from
+    /// position `first` on, and has all bytes of that range that no edit replaces.
+    pub fn restore(
+        &mut self,
+        Range { mut start, end }: Range<u64>,
+        (first, indexed): (u64, &[u8]),
+        out: &mut Vec<u8>,
+    ) -> Fallible<()> {
+        self.seek(Side::Original, start)?;
+        while start < end {
+            let Edit { indexed: edited, original } = self.edit.clone();
+            if start < original.end {
+                self.push_bytes(start..end.min(original.end), out)?;
+                start = end.min(original.end);
+            }
+            let next = self.peek()?.map_or(end, |next| next.original.start);
+            let len = next.min(end).checked_sub(start);
+            let at =
+                (edited.end + start).checked_sub(original.end + first).filter(|_| len != Some(0));
+            let between = len.and_then(|len| match at {
+                Some(at) => indexed.get(usize::try_from(at).ok()?..usize::try_from(at + len).ok()?),
+                None => (len == 0).then_some(&[][..]),
+            });
+            let between = between.ok_or_else(|| self.original.malformed(self.pages))?;
+            out.extend_from_slice(between);
+            start += between.len() as u64;
+            self.step_to(Side::Original, start)?;
+        }
+        Ok(())
+    }
+}
