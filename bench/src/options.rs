@@ -159,6 +159,8 @@ pub enum Suite {
     Merging,
     /// `--one-file` on a made-up genome of 3.1 Gbp; it needs 10 GB of disk
     Genome,
+    /// `--fold` against the plain index, on the Linux manual
+    Folding,
     /// The checksum pass against crc32fast
     Checksum,
     /// Queries on a file that is not in the page cache

@@ -106,6 +106,17 @@ impl<'a> Session<'a> {
         Ok(dir.join(file))
     }
 
+    /// The path of a corpus of `get-document-corpora`, downloaded if need be.
+    pub fn document_corpus(&self, name: &str) -> Result<PathBuf> {
+        let dir = self.options.cache.join("documents");
+        if !dir.join(name).exists() {
+            let status =
+                Command::new(package_dir().join("get-document-corpora")).arg(&dir).status()?;
+            ensure!(status.success(), "the corpora of documents could not be made");
+        }
+        Ok(dir.join(name))
+    }
+
     pub fn index_path(&self, name: &str) -> PathBuf {
         self.options.cache.join("indexes").join(name)
     }

@@ -5,7 +5,7 @@ use crate::results::{HITS, Results};
 use crate::suites::errors::{BOWTIE, EDITS, SHORT};
 use crate::suites::grep::RIPGREP;
 use crate::suites::hosted::{BYTES, DISAGREEMENTS, TRIPS};
-use crate::suites::{guides, merging, runs};
+use crate::suites::{folding, guides, merging, runs};
 
 const TEXT: &[&str] = &["english", "sources", "repetitive"];
 const PROSE: &[&str] = &["english", "sources"];
@@ -100,6 +100,18 @@ const MERGING: &[Target] = &[
     ("merging", merging::TIME, IN_A_BUDGET, merging::TWO_THREADS, Faster(Row(merging::ONE_THREAD), 1.7)),
     ("merging", merging::TIME, &["dna", "linux", "sources"], merging::UNLIMITED, Within(Row(merging::RELEASE), NOISE)),
     ("merging", merging::UPDATE, DNA, merging::MERGE, Faster(Row(merging::UNLIMITED), 3.0)),
+];
+
+const MANUAL: &[&str] = &[folding::MANUAL];
+
+#[rustfmt::skip]
+const FOLDING: &[Target] = &[
+    ("folding", "file size", MANUAL, folding::FOLDED, Within(Row(folding::PLAIN), 1.15)),
+    ("folding", "bwix build", MANUAL, folding::FOLDED, Within(Row(folding::PLAIN), 1.4)),
+    ("folding", "count", MANUAL, folding::FOLDED, Within(Row(folding::PLAIN), 1.2)),
+    ("folding", "count in batches", MANUAL, folding::FOLDED, Within(Row(folding::PLAIN), 1.2)),
+    ("folding", folding::LOCATE, MANUAL, folding::FOLDED, Within(Row(folding::PLAIN), 1.5)),
+    ("folding", folding::LOCATE_BATCHED, MANUAL, folding::FOLDED, Within(Row(folding::PLAIN), 1.5)),
 ];
 
 /// A genome has no lines to grep, so there `locate` with context has that target.
@@ -254,6 +266,7 @@ pub fn groups(results: &Results) -> [(&'static str, Vec<Target<'_>>); 7] {
         ("targets of grep", grep_targets(results)),
         ("targets of the runs profile", RUNS.to_vec()),
         ("targets of merging", MERGING.to_vec()),
+        ("targets of folding", FOLDING.to_vec()),
         ("targets at a URL", HOSTED.to_vec()),
         ("no worse than the release", no_worse_targets()),
         ("other targets", others.collect()),

@@ -5,6 +5,7 @@ mod documents;
 mod export;
 mod extract;
 mod fields;
+mod folding;
 mod grep;
 mod http;
 mod input;

@@ -15,6 +15,7 @@ mod export;
 mod fields;
 mod files;
 mod filters;
+mod folding;
 mod forged;
 mod fuzzed;
 mod grep_plans;

@@ -278,6 +278,9 @@ pub fn check_grep(index: &Index, docs: &[Vec<u8>], pattern: &str, rng: &mut Rng)
     let (ignore_case, words) = (rng.u8(..3) == 0, rng.u8(..5) == 0);
     let [before, after] = [(); 2].map(|()| rng.usize(..6).saturating_sub(3));
     let grep = Grep::new(pattern).ignore_case(ignore_case).whole_words(words);
+    // Only a folded index's table tells what its default is.
+    let is_sensitive = index.folding().is_some() && !ignore_case;
+    let grep = if is_sensitive { grep.case(bwix::Case::Sensitive) } else { grep };
     let spans = rng.u8(..4) > 0;
     let most = (rng.u8(..4) == 0).then(|| rng.usize(..4) << (4 * rng.u8(..3)));
     let grep = grep.context(before as u64, after as u64).spans(spans);
@@ -304,7 +307,10 @@ pub fn check_grep(index: &Index, docs: &[Vec<u8>], pattern: &str, rng: &mut Rng)
         pattern.into()
     };
     let mut regex = regex::bytes::RegexBuilder::new(&pattern);
-    let regex = regex.case_insensitive(ignore_case || index.folds_case()).build().unwrap();
+    let regex = regex
+        .case_insensitive(ignore_case || (index.folds_case() && !is_sensitive))
+        .build()
+        .unwrap();
     let mut expected = Vec::new();
     for (doc, text) in
         (0..).zip(docs).filter(|(doc, _)| chosen.as_ref().is_none_or(|all| all.contains(doc)))

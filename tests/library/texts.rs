@@ -128,5 +128,14 @@ pub fn sample_files(len: usize) -> Vec<Vec<u8>> {
         let builder = builder.fold_case(fold).line_numbers(!fold);
         files.push(crate::model::build(builder, &versions(&mut rng, &first, 6)));
     }
+    // Pairs give a small table, so that a change is as likely to hit the edits.
+    for has_text in [false, true] {
+        let words = ["a", "B", "é", "Ж", "k", "ab", " ", "\n", " \t ", "\u{a0}"];
+        let text = String::from_iter((0..len / 2).map(|_| rng.choice(words).unwrap()));
+        let builder = Builder::new().threads(1).fold("space,é=e,k=ж").unwrap().line_numbers(true);
+        let builder =
+            builder.sample_rate(4).store_text(has_text).fold_case(has_text).lcp(!has_text);
+        files.push(crate::model::build(builder, &cut(&mut rng, text.as_bytes(), 3)));
+    }
     files
 }

@@ -4,6 +4,7 @@ mod building;
 mod cold;
 mod command;
 pub mod errors;
+pub mod folding;
 pub mod grep;
 pub mod guides;
 pub mod hosted;
@@ -63,6 +64,7 @@ impl Suite {
             Self::Build => EachCorpus(building::build),
             Self::Merging => Once(merging::run),
             Self::Genome => Once(merging::genome),
+            Self::Folding => Once(folding::run),
             Self::Checksum => EachCorpus(building::checksum),
             Self::Cold => EachCorpus(cold::run),
             Self::Cli => EachCorpus(command::count_file),

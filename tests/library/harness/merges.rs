@@ -32,6 +32,8 @@ pub fn random_builder(seed: u64, batch_rows: Option<u64>) -> Builder {
         batch_rows,
         ..Overrides::default()
     };
+    let builder =
+        builder.fold(["none", "none", "none", "a=é,b= ,\0=\t,space"][(seed % 4) as usize]).unwrap();
     overrides.apply(builder.fold_case(rng.bool()).line_numbers(rng.bool()).threads(1))
 }
 
@@ -139,7 +141,7 @@ pub fn imported(data: &[u8]) -> bool {
         return false;
     };
     // A few runs can stand for more text than a test has time for.
-    if !Index::from_bytes(file).is_ok_and(|index| index.rows() < 1 << 16) {
+    if !Index::from_bytes(file).is_ok_and(|index| index.verify_steps() < 1 << 17) {
         return false;
     }
     let folder = tempfile::tempdir().unwrap();

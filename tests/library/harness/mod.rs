@@ -116,6 +116,7 @@ pub fn set(data: &[u8]) -> bool {
     let Some(own) = input.open(input.file) else { return false };
     let mut rng = Rng::with_seed(!input.seed);
     let other = &OTHERS[usize::from(own.folds_case())];
+    let other = if own.folding().is_some() { input.file } else { other };
     let mut shards = vec![own];
     for _ in 0..rng.u8(..3) {
         shards.extend(input.open(if rng.bool() { other } else { input.file }));

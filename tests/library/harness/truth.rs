@@ -9,6 +9,8 @@ use super::{Input, configured};
 use crate::model::{self, Model};
 use crate::scans::{Loose, check_grep, random_regex};
 
+const FOLDINGS: [&str; 3] = ["space,a=é", "case,forms", "case,accents,forms,space"];
+
 /// If `verify` passes a forged file, it has to answer as a scan of its text does. Says whether
 /// that was put to the test.
 pub fn verified(data: &[u8]) -> bool {
@@ -19,13 +21,16 @@ pub fn verified(data: &[u8]) -> bool {
 }
 
 pub(super) fn is_small_and_sound(index: &Index) -> bool {
-    index.rows() <= MOST_ROWS && index.verify_within(MOST_STEPS, |_| {}).is_ok()
+    // `walked` would give a folded file's indexed text.
+    let is_readable = index.folding().is_none() || !model::only_counts(index);
+    is_readable && index.rows() <= MOST_ROWS && index.verify_within(MOST_STEPS, |_| {}).is_ok()
 }
 
 /// Holds one kind of query to the text.
 fn check_one(index: &Index, docs: Vec<Vec<u8>>, input: &Input) {
     let mut rng = Rng::with_seed(input.seed);
     match input.kind % 16 {
+        0..10 if index.folding().is_some() => check_folded(index, &docs, &mut rng),
         // These two sort the suffixes.
         0 => Model::new(docs, index.folds_case()).check(index, &mut rng, 5),
         1 => check_scan(index, &Model::new(docs, index.folds_case()), &mut rng),
@@ -41,8 +46,33 @@ fn check_one(index: &Index, docs: Vec<Vec<u8>>, input: &Input) {
     }
 }
 
+/// What holds whatever the table of folding is: a document finds itself, hits are as many as are
+/// counted, and lines are those of the original.
+fn check_folded(index: &Index, docs: &[Vec<u8>], rng: &mut Rng) {
+    if docs.is_empty() || !index.can_locate() {
+        return;
+    }
+    let doc = rng.usize(..docs.len());
+    let text = &docs[doc];
+    // A document may have nothing but marks that are dropped.
+    if let Ok(hits) = index.locate(text) {
+        let regions = Vec::from_iter(hits.regions().map(Result::unwrap));
+        assert_eq!(regions.len() as u64, index.count(text).unwrap());
+        assert!(regions.iter().any(|it| (it.doc, it.end) == (doc as u64, text.len() as u64)));
+    }
+    if index.has_line_numbers() && !text.is_empty() {
+        let offset = rng.usize(..text.len());
+        let line = text[..offset].split(|&byte| byte == b'\n').count() as u64;
+        assert_eq!(index.line_number(doc as u64, offset as u64).unwrap(), line);
+    }
+    check_grep(index, docs, &random_regex(rng, text, 1), rng);
+}
+
 /// Counts and locates a piece of the text.
 pub(super) fn check_pattern(index: &Index, docs: &[Vec<u8>], rng: &mut Rng) {
+    if index.folding().is_some() {
+        return check_folded(index, docs, rng);
+    }
     let Some(doc) = rng.choice(docs) else { return };
     let rest = &doc[rng.usize(..=doc.len())..];
     let pattern = &rest[..rest.len().min(rng.usize(1..20))];
@@ -137,6 +167,16 @@ pub fn built(data: &[u8]) {
     let docs = text.split(|&byte| flag(7) && byte == separator).map(Vec::from).collect();
 
     let model = Model::new(docs, flag(3));
+    if let Some(list) = FOLDINGS.get(usize::from(separator % 32)) {
+        let index = model::index(builder.fold(list).unwrap(), &model.docs);
+        index.verify().unwrap();
+        assert!(model::only_counts(&index) || documents(&index) == model.docs);
+        return check_folded(
+            &index,
+            &model.docs,
+            &mut Rng::with_seed(crc32fast::hash(data).into()),
+        );
+    }
     let file = model::build(builder, &model.docs);
     let mut rng = Rng::with_seed(crc32fast::hash(data).into());
     let index = configured(Index::from_bytes(&file).unwrap(), rng.u8(..));
