@@ -7,7 +7,7 @@ use bwix::input::{AppendCheck, Output};
 use bwix::{Builder, Levels, Profile, ShardWriter};
 use pyo3::prelude::*;
 
-use crate::errors::{exception_at, exception_in, keyword, noted};
+use crate::errors::{exception, exception_at, exception_in, keyword, noted};
 use crate::frozen::Frozen;
 use crate::waiting::cancellable;
 
@@ -27,6 +27,7 @@ pub struct Options<'py> {
     levels: Option<u32>,
     auto_levels: bool,
     fold_case: Option<bool>,
+    fold: Option<String>,
     line_numbers: Option<bool>,
     lcp: Option<bool>,
     store_text: Option<bool>,
@@ -53,6 +54,9 @@ impl Options<'_> {
         builder = set(builder, Builder::sample_rate, self.sample_rate);
         builder = set(builder, Builder::levels, levels);
         builder = set(builder, Builder::fold_case, self.fold_case);
+        if let Some(list) = &self.fold {
+            builder = builder.fold(list).map_err(exception)?;
+        }
         builder = set(builder, Builder::line_numbers, self.line_numbers);
         builder = set(builder, Builder::lcp, self.lcp);
         builder = set(builder, Builder::store_text, self.store_text);

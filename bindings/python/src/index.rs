@@ -224,6 +224,10 @@ impl Index {
     fn folds_case(&self) -> bool {
         self.0.folds_case()
     }
+
+    fn folding(&self) -> Option<&str> {
+        self.0.folding()
+    }
 }
 
 /// The path, size and checksum of each shard.

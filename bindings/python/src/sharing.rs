@@ -67,16 +67,36 @@ pub fn overlap(
     let query = Frozen::text(query, "a query")?;
     let options = OverlapOptions::new(min_length).max_hits(max_hits).both_strands(both_strands);
     let found = detach(py, || match groups {
-        Some(groups) => groups.get().overlap_with(query, &options),
-        None => index.0.overlap_with(query, &options),
+        Some(groups) => groups.get().overlap_with(&query, &options),
+        None => index.0.overlap_with(&query, &options),
     })?;
     let found = found.map_err(exception)?;
-    let longest = found.longest.map(|one| {
-        let (len, reverse) = (one.end - one.start, found.is_longest_reverse);
-        let places = one.hit.map(|hit| (hit.doc, hit.offset, hit.offset + len, reverse));
-        (one.start, one.end, one.count, Vec::from_iter(places))
-    });
+    let longest = detach(py, || longest_of(&index.0, query.as_ref(), &found, both_strands))?;
+    let longest = longest.map_err(exception)?;
     Ok((found.fraction(), found.covered, found.len, longest, found.documents, found.is_partial))
+}
+
+/// The longest match of an overlap, with a place where it occurs.
+fn longest_of(
+    index: &bwix::Index,
+    query: &[u8],
+    overlap: &bwix::Overlap,
+    both_strands: bool,
+) -> bwix::Result<Option<Maximal>> {
+    let Some(bwix::MaximalMatch { start, end, count, hit, .. }) = overlap.longest else {
+        return Ok(None);
+    };
+    let places = if index.folding().is_some() {
+        // A hit has no end, and folded text may have another length than its piece of the query.
+        let options = MatchOptions::new(1).both_strands(both_strands).longest_only(true);
+        let found =
+            index.maximal_matches_with(&[&query[start as usize..end as usize]], &options)?;
+        found.into_iter().flatten().flat_map(|(_, places)| places).take(1).map(place).collect()
+    } else {
+        let (len, reverse) = (end - start, overlap.is_longest_reverse);
+        Vec::from_iter(hit.map(|hit| (hit.doc, hit.offset, hit.offset + len, reverse)))
+    };
+    Ok(Some((start, end, count, places)))
 }
 
 #[pyfunction]

@@ -56,3 +56,13 @@ def test_invalid_sets(case, opener):
     with pytest.raises(CLASSES[case["class"]]):
         for index in opener(SUITE / case["file"]):
             index.verify()
+
+
+def test_spark_refuses_shards_with_different_foldings(tmp_path, monkeypatch):
+    shards = []
+    for folding in "space", "accents":
+        bwix.build(tmp_path / folding, ["a"], fold=folding)
+        shards += _search.list_shards(tmp_path / folding)
+    monkeypatch.setattr(_search, "list_shards", lambda _: shards)
+    with pytest.raises(bwix.DamagedError, match="different foldings"):
+        open_as_spark(tmp_path)

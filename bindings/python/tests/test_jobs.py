@@ -63,6 +63,7 @@ def test_bad_arguments_of_find(tmp_path):
         index.extract_regions([(0, 0, 8)])
 
 
+@pytest.mark.filterwarnings("ignore:`fold_case` folds only ASCII")
 def test_a_dataset_and_its_leaks(tmp_path):
     with pytest.warns(bwix.InputWarning, match="README.md"):
         bwix.build_from_files(

@@ -74,6 +74,7 @@ def test_results_keep_their_types():
         assert (from_file.path, from_file.count("moon")) == (None, 3)
 
 
+@pytest.mark.filterwarnings("ignore:`fold_case` folds only ASCII")
 def test_builds_take_their_options(tmp_path):
     path = tmp_path / "x.bwix"
     options = {"max_memory": 2**28, "append": False, "profile": "small", "sample_rate": 4}

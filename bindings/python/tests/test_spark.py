@@ -297,6 +297,14 @@ def test_bad_patterns(spark, built):
         bwix.spark.locate(spark.sql("select string(null) pattern"), built)
 
 
+def test_folded_shards_give_original_offsets(spark, tmp_path):
+    rows = [("a", "Café\r\n  Straße"), ("b", "STRASSE")]
+    frame = spark.createDataFrame(rows, "name string, text string")
+    bwix.spark.build(frame, tmp_path / "set", fold="case,accents,space")
+    hits = bwix.spark.locate(spark.sql("select 'strasse' pattern"), tmp_path / "set")
+    assert sorted(map(tuple, hits.collect())) == [("strasse", 0, "a", 9), ("strasse", 1, "b", 0)]
+
+
 def test_a_swapped_or_missing_shard_is_an_error(spark, tmp_path):
     path, patterns = tmp_path / "set", spark.sql("select 'a' pattern")
     bwix.build(path, ["aab"])

@@ -26,6 +26,7 @@ class MergeOptions(TypedDict, total=False):
     sample_rate: int | None
     levels: int | Literal["auto"] | None
     fold_case: bool | None
+    fold: str | None
     line_numbers: bool | None
     lcp: bool | None
     store_text: bool | None
@@ -58,6 +59,7 @@ def build(
     sample_rate: int | None = None,
     levels: int | Literal["auto"] | None = None,
     fold_case: bool | None = None,
+    fold: str | None = None,
     line_numbers: bool | None = None,
     lcp: bool | None = None,
     store_text: bool | None = None,
@@ -86,6 +88,8 @@ def build(
         sample_rate: Sample one position in so many: 32 by default, and 0 for counts only.
         levels: How many levels of a compressed suffix array to store.
         fold_case: Make searches ignore the case of ASCII letters.
+        fold: Make searches find text that reads the same: any of "case", "accents", "forms",
+            "space" and pairs such as "I=L", with commas between them, or "none".
         line_numbers: Store where lines start, which makes `grep` fast. On by default.
         lcp: Store the LCP array, which makes `matching_statistics` fast.
         store_text: Store the text itself too, which makes `extract` and `grep` much faster.
@@ -103,6 +107,7 @@ def build(
         sample_rate=sample_rate,
         levels=levels,
         fold_case=fold_case,
+        fold=fold,
         line_numbers=line_numbers,
         lcp=lcp,
         store_text=store_text,
@@ -221,6 +226,7 @@ def _options(
     sample_rate: int | None = None,
     levels: int | Literal["auto"] | None = None,
     fold_case: bool | None = None,
+    fold: str | None = None,
     line_numbers: bool | None = None,
     lcp: bool | None = None,
     store_text: bool | None = None,
@@ -230,6 +236,8 @@ def _options(
 ) -> dict[str, object]:
     if profile not in (None, "fast", "small", "runs"):
         raise ValueError(f"profile must be 'fast', 'small' or 'runs', not {profile!r}")
+    if not isinstance(fold, str | None):
+        raise TypeError(f"fold must be a str such as 'case,space', not {type(fold).__name__}")
     if not all(isinstance(key, str) for key in metadata or ()):
         raise TypeError("the keys of metadata must be str")
     return {
@@ -245,6 +253,7 @@ def _options(
         else natural("levels", levels, _MAX_U32),
         "auto_levels": levels == "auto",
         "fold_case": None if fold_case is None else bool(fold_case),
+        "fold": fold,
         "line_numbers": None if line_numbers is None else bool(line_numbers),
         "lcp": None if lcp is None else bool(lcp),
         "store_text": None if store_text is None else bool(store_text),

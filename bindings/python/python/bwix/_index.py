@@ -172,6 +172,14 @@ class Index:
         return dict(self._opened().metadata())
 
     @property
+    def folding(self) -> str | None:
+        """What searches take as equal, as `build`'s `fold` lists it, or None without that option.
+
+        Offsets and text are still those of the original documents.
+        """
+        return self._opened().folding()
+
+    @property
     def field_names(self) -> list[str]:
         """The names of the fields that the documents have."""
         return list(map(decoded, self._opened().field_names()))
@@ -220,6 +228,8 @@ class Index:
 
         With `limit`, only so many hits are worked out. They are neither the first in the text nor a
         fair sample. `random` gives a uniform sample of so many, the same one for the same `seed`.
+
+        With a `folding`, a hit may be longer or shorter than `pattern`: `find` gives its end.
         """
         if random is not None:
             if limit is not None:

@@ -114,8 +114,10 @@ def shard_groups(context: SparkContext, path: Path, locating: bool) -> list[_tas
         groups.append(_tasks.Group(len(groups), first_doc, shards))
         first_doc += survey[0]
         folds |= survey[1]
-    if len(folds) > 1:
+    if len({folds_case for folds_case, _ in folds}) > 1:
         raise DamagedError(f"{path}: only some of the shards fold case")
+    if len(folds) > 1:
+        raise DamagedError(f"{path}: the shards have different foldings")
     return groups
 
 

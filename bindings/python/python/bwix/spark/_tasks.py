@@ -38,16 +38,18 @@ Batch = tuple[int, str]
 Work = Iterable[tuple[Group, Batch]]
 # A batch's number and checksum.
 Key = tuple[int, int]
+# Whether a shard folds the case of ASCII letters, and its list of other foldings.
+Folding = tuple[bool, str | None]
 
 
-def survey(locating: bool, shards: list[Shard]) -> tuple[int, set[bool]] | Error:
-    """The number of documents and whether each shard folds case, or an error for the driver."""
+def survey(locating: bool, shards: list[Shard]) -> tuple[int, set[Folding]] | Error:
+    """The number of documents and the shards' foldings, or an error for the driver."""
     documents, folds = 0, set()
     try:
         for shard in shards:
             index = shard.open()
             documents += index.document_count()
-            folds.add(index.folds_case())
+            folds.add((index.folds_case(), index.folding()))
             if locating and not index.can_locate():
                 message = "it has no samples section: build it with `sample_rate` set to 1 or more"
                 return MissingSectionError(f"{shard.path}: {message}")
