@@ -167,7 +167,8 @@ typedef struct {
   uint64_t end;
   // How often it occurs.
   uint64_t count;
-  // Some of those places, in order. An index without samples gives none.
+  // Some of those places, in order. An index without samples gives none. In one built with
+  // `--fold`, their lengths may differ from the piece's.
   const bwix_match *places;
   size_t place_count;
 } bwix_maximal_match;
@@ -379,6 +380,9 @@ bwix_status bwix_count_many(const bwix_index *index,
 // Writes up to `capacity` hits of a pattern, sorted by document and offset, and their number to
 // `*written`. If the pattern has more, these are any of them, and no fair sample; the rest cost no
 // time. bwix_count() gives the capacity for all.
+//
+// In an index built with `--fold`, a hit may be longer or shorter than the pattern, and two may
+// have one offset. bwix_find() with 0 errors gives the same hits with their ends.
 bwix_status bwix_locate(const bwix_index *index,
                         const void *pattern,
                         size_t len,
@@ -400,6 +404,9 @@ bwix_status bwix_locate_random(const bwix_index *index,
 // any of BWIX_EDITS to BWIX_FORCE and BWIX_CHARACTERS joined by `|`. `pam` is NULL, or a string of
 // IUPAC codes such as "NGG" that have to stand beside the pattern without an error; a match
 // includes them.
+//
+// In an index built with `--fold`, errors count in the folded text, and a match's range is in the
+// original document. Even without errors, its length may differ from `len`.
 bwix_status bwix_find(const bwix_index *index,
                       const void *pattern,
                       size_t len,
@@ -455,7 +462,8 @@ bwix_status bwix_count_by_document(const bwix_index *index,
                                    void *context);
 
 // The number of rows, and of positions. Positions count through all documents, with one more
-// for the end of each; rows count their suffixes in sorted order.
+// for the end of each; rows count their suffixes in sorted order. In an index built with
+// `--fold`, both are those of the folded text.
 bwix_status bwix_row_count(const bwix_index *index, uint64_t *count);
 
 // A table's value at `key`, which is a row, or a position for BWIX_TABLE_ISA.

@@ -53,7 +53,8 @@ pub struct MaximalMatch {
     pub end: u64,
     /// How often it occurs.
     pub count: u64,
-    /// Some of those places, in order. An index without samples gives none.
+    /// Some of those places, in order. An index without samples gives none. In one built with
+    /// `--fold`, their lengths may differ from the piece's.
     pub places: *const Match,
     pub place_count: usize,
 }
@@ -62,6 +63,9 @@ pub struct MaximalMatch {
 /// any of BWIX_EDITS to BWIX_FORCE and BWIX_CHARACTERS joined by `|`. `pam` is NULL, or a string of
 /// IUPAC codes such as "NGG" that have to stand beside the pattern without an error; a match
 /// includes them.
+///
+/// In an index built with `--fold`, errors count in the folded text, and a match's range is in the
+/// original document. Even without errors, its length may differ from `len`.
 #[no_mangle]
 pub unsafe extern "C" fn bwix_find(
     index: *const Handle,

@@ -32,7 +32,8 @@ pub struct Node {
 }
 
 /// The number of rows, and of positions. Positions count through all documents, with one more
-/// for the end of each; rows count their suffixes in sorted order.
+/// for the end of each; rows count their suffixes in sorted order. In an index built with
+/// `--fold`, both are those of the folded text.
 #[no_mangle]
 pub unsafe extern "C" fn bwix_row_count(index: *const Handle, count: *mut u64) -> Status {
     guard(|| {

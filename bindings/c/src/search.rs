@@ -67,6 +67,9 @@ pub unsafe extern "C" fn bwix_count_many(
 /// Writes up to `capacity` hits of a pattern, sorted by document and offset, and their number to
 /// `*written`. If the pattern has more, these are any of them, and no fair sample; the rest cost no
 /// time. bwix_count() gives the capacity for all.
+///
+/// In an index built with `--fold`, a hit may be longer or shorter than the pattern, and two may
+/// have one offset. bwix_find() with 0 errors gives the same hits with their ends.
 #[no_mangle]
 pub unsafe extern "C" fn bwix_locate(
     index: *const Handle,

@@ -398,6 +398,32 @@ static void maximal_matches_have_their_places(void) {
     SEES(bwix_maximal_matches(words, "ana", 3, 1, 0, 0, note_maximal, &seen), -1, "0-3*2 ");
 }
 
+// The text is "Straße\r\n  Café STRASSE".
+static void a_folded_index_gives_original_ranges(void) {
+    bwix_index *folded;
+    OK(bwix_open("folded.bwix", &folded));
+    CHECK(count(folded, "strasse") == 2);
+    SEES(bwix_find(folded, "e cafe", 6, 0, 0, NULL, note_match, &seen), -1, "0:6-16+0 ");
+    SEES(bwix_find(folded, "as", 2, 0, 0, NULL, note_match, &seen), -1, "0:3-6+0 0:20-22+0 ");
+    SEES(bwix_maximal_matches(folded, "?\tCAFE\t\t!", 9, 4, 1, 0, note_maximal, &seen), -1,
+         "1-8*1 0:7-17+0 ");
+
+    bwix_hit hit;
+    size_t written;
+    uint64_t value;
+    char text[5];
+    OK(bwix_locate(folded, "cafe", 4, &hit, 1, &written));
+    CHECK(written == 1 && hit.offset == 11);
+    OK(bwix_extract(folded, 0, hit.offset, text, sizeof text));
+    CHECK(memcmp(text, "Caf\303\251", sizeof text) == 0);
+    OK(bwix_line_number(folded, 0, hit.offset, &value));
+    CHECK(value == 2);
+    OK(bwix_document_len(folded, 0, &value));
+    CHECK(value == 24);
+    BAD(bwix_count(folded, "\314\201", 2, &value), "only marks");
+    bwix_close(folded);
+}
+
 static void grep_visits_lines(void) {
     const uint64_t second = 1, absent = 2;
     SEES(bwix_grep(words, "a.", 2, 0, NULL, 0, note_line, &seen), -1,
@@ -493,6 +519,7 @@ int main(int argc, char **argv) {
     an_ancestor_has_its_depth();
     find_visits_matches_with_errors();
     maximal_matches_have_their_places();
+    a_folded_index_gives_original_ranges();
     grep_visits_lines();
     search_visits_a_page_of_documents();
     a_random_sample_repeats_with_its_seed();
