@@ -17,6 +17,7 @@ NUMBERED_TAGS = ("LEVL", "GRAM")
 SINGLE_TAGS = (
     *("ALPH", "DOCS", *ENCODINGS, "SAMP", "MARK", "PHIS", "INVS", "KMER"),
     *("CASE", "LINE", "LINS", "PLCP", "TREE", "PSIS", "TEXT", "FLDS", "META", "DOCA"),
+    *("FOLD", "ORIG", "OLIN"),
 )
 
 
@@ -153,3 +154,8 @@ class Container:
         demand(not present or present in allowed, problem)
         levels = [entry.number for entry in self.find("LEVL")]
         demand(len(levels) <= 16 and levels == list(range(len(levels))), f"levels {levels}")
+        folds = bool(self.find("FOLD"))
+        demand(folds == bool(self.find("ORIG")), "only one of FOLD and ORIG")
+        demand(not (folds and (self.find("LINE") or self.find("LINS"))), "LINE or LINS with FOLD")
+        if self.find("OLIN"):
+            demand(folds and "INVS" in present, "OLIN without FOLD or without INVS")

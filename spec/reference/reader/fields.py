@@ -17,6 +17,10 @@ def little(data: bytes) -> int:
     return int.from_bytes(data, "little")
 
 
+def is_utf8(data: bytes) -> bool:
+    return data.decode(errors="replace").encode() == data
+
+
 def low_bits(value: int, count: int) -> int:
     return value & ((1 << count) - 1)
 

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable
+from functools import partial
 
 from .alphabet import Alphabet
 from .container import ENCODINGS, Container, round_up
@@ -13,7 +14,9 @@ from .errors import ReadError, astray
 from .extras import Case, LineSamples, LineStarts, Metadata
 from .fields import Layout
 from .fieldtable import FieldTable
+from .folding import Folding
 from .lcp import Reaches
+from .originals import OriginalLines, Originals
 from .phi import Phi
 from .runs import Runs
 from .samples import InverseSamples, Level, Marks, PsiSamples, Samples
@@ -52,6 +55,7 @@ class Index:
             None
         )
         self.reaches = self.tree = self.psi_samples = self.stored_text = self.array = None
+        self.folding = self.originals = self.original_lines = None
         levels = self._layouts("LEVL", "L1")
         for layout in self._layouts("SAMP", "S1"):
             self.samples = Samples(layout, n)
@@ -89,6 +93,12 @@ class Index:
             self.meta = Metadata(layout)
         for layout in self._layouts("DOCA", "DA1"):
             self.array = DocumentArray(layout, self.documents, self.inverse_samples is not None)
+        for layout in self._layouts("FOLD", "FD1"):
+            self.folding = Folding(layout)
+        for layout in self._layouts("ORIG", "OR1"):
+            self.originals = Originals(layout, self.documents)
+            for lines in self._layouts("OLIN", "OL1"):
+                self.original_lines = OriginalLines(lines, self.originals)
 
     def _layouts(self, tag: str, rule: str) -> list[Layout]:
         return [Layout(self.file, entry, rule) for entry in self.file.find(tag)]
@@ -129,17 +139,17 @@ class Index:
 
     def length(self, d: int) -> int:
         check_argument("document", d, self.documents.count)
-        start, terminator = self.documents.extent(d)
+        start, terminator = (self.originals or self.documents).extent(d)
         return terminator - start
 
     def line(self, d: int, offset: int) -> int:
         """The number, from 0, of the line of document `d` that holds an offset."""
-        lines = self.line_starts or self.line_samples
+        lines = self.original_lines or self.line_starts or self.line_samples
         if lines is None:
             raise ReadError("missing-section", "the index has no line starts")
         check_argument("offset", offset, self.length(d))
-        start = self.documents.starts[d]
-        if isinstance(lines, LineStarts):
+        start = (self.originals or self.documents).starts[d]
+        if not isinstance(lines, LineSamples):
             return lines.before(start + offset) - lines.before(start)
         known, line = lines.last_known(d, start, offset)
         return line + self.extract(d, known, offset).count(b"\n")
@@ -190,9 +200,16 @@ class Index:
                     best = len(end), rows
         return best
 
+    def fold(self, pattern: bytes) -> bytes:
+        """The pattern as the indexed text would have it."""
+        folded = self.folding.fold(pattern) if self.folding else pattern
+        if pattern and not folded:
+            raise ReadError("bad-argument", "the pattern folds to nothing")
+        return self.alphabet.fold(folded)
+
     def search(self, pattern: bytes) -> range:
-        """The rows that start with the pattern."""
-        pattern = self.alphabet.fold(pattern)
+        """The rows that start with the pattern, once that is folded."""
+        pattern = self.fold(pattern)
         done, (first, end) = self._head_start(pattern)
         self._expect(0 <= first <= end <= self.n, "a table gives rows that are out of range")
         for byte in reversed(pattern[: len(pattern) - done]):
@@ -208,13 +225,20 @@ class Index:
 
     def locate(self, pattern: bytes) -> list[tuple[int, int]]:
         """The document and offset of each match, in order."""
+        return [(d, start) for d, start, _ in self.spans(pattern)]
+
+    def spans(self, pattern: bytes) -> list[tuple[int, int, int]]:
+        """The document of each match, and the offsets of its start and its end, in order."""
         self._need_samples()
         positions: list[int] = []
         # With PHIS the last row's position is the toehold, and each other is φ of the one after.
         for i in reversed(self.search(pattern)):
             position = self.phi.step(positions[-1]) if self.phi and positions else None
             positions.append(self.lookup(i) if position is None else position)
-        return sorted(map(self.documents.place, positions))
+        places, size = map(self.documents.place, positions), len(self.fold(pattern))
+        if self.originals:
+            return sorted((d, *self.originals.span(d, offset, size)) for d, offset in places)
+        return sorted((d, offset, offset + size) for d, offset in places)
 
     def by_document(self, pattern: bytes) -> list[tuple[int, int]]:
         """Each document that has a match, in order, and its number of matches."""
@@ -288,6 +312,12 @@ class Index:
         check_argument("start", start, end + 1)
         if isinstance(self.bwt, Runs):
             self._need_samples()
+        if self.originals:
+            return self.originals.extract(d, start, end, partial(self._extract_folded, d))
+        return self._extract_folded(d, start, end)
+
+    def _extract_folded(self, d: int, start: int, end: int) -> bytes:
+        """By offsets in the indexed document, with CASE applied."""
         first = self.documents.starts[d]
         if self.stored_text:
             text = self.stored_text.read(first + start, first + end)

@@ -82,6 +82,8 @@ class Session:
                 return [self.opened.count(from_hex(pattern))]
             case ["locate", pattern]:
                 return [f"{d}:{offset}" for d, offset in self.opened.locate(from_hex(pattern))]
+            case ["spans", pattern]:
+                return [":".join(map(str, hit)) for hit in self.opened.spans(from_hex(pattern))]
             case ["by-document", pattern]:
                 return [f"{d}:{count}" for d, count in self.opened.by_document(from_hex(pattern))]
             case ["by-field", name, pattern]:

@@ -1,4 +1,4 @@
-"""Sets of shards: Q1 to Q7, and the queries over them."""
+"""Sets of shards: Q1 to Q8, and the queries over them."""
 
 import os
 import re
@@ -10,7 +10,7 @@ from itertools import accumulate
 from pathlib import Path
 
 from .errors import ReadError, require
-from .fields import little
+from .fields import is_utf8, little
 from .index import Index, by_value, check_argument
 
 MANIFEST = "MANIFEST"
@@ -28,10 +28,6 @@ class Listed:
     crc: int
     name: bytes
     offset: int
-
-
-def is_utf8(data: bytes) -> bool:
-    return data.decode(errors="replace").encode() == data
 
 
 def parse(manifest: bytes) -> list[Listed]:
@@ -93,12 +89,15 @@ def open_shards(folder: Path) -> list[Index]:
 
 
 class ShardSet:
-    """Opening checks Q1 to Q7 and opens every shard. The set is valid if each shard is."""
+    """Opening checks Q1 to Q8 and opens every shard. The set is valid if each shard is."""
 
     def __init__(self, folder: Path) -> None:
         self.shards = open_shards(folder)
         agree = len({shard.alphabet.folded for shard in self.shards}) == 1
         require(agree, "Q7", MANIFEST, 0, "only some shards fold case")
+        foldings = (shard.folding for shard in self.shards)
+        kinds = {(one.flags, one.checksum) if one else None for one in foldings}
+        require(len(kinds) == 1, "Q8", MANIFEST, 0, "the shards fold in different ways")
         counts = (shard.documents.count for shard in self.shards)
         *self.firsts, self.documents = accumulate(counts, initial=0)
 
@@ -138,6 +137,13 @@ class ShardSet:
             (first + d, offset)
             for first, shard in zip(self.firsts, self.shards, strict=True)
             for d, offset in shard.locate(pattern)
+        ]
+
+    def spans(self, pattern: bytes) -> list[tuple[int, int, int]]:
+        return [
+            (first + d, start, end)
+            for first, shard in zip(self.firsts, self.shards, strict=True)
+            for d, start, end in shard.spans(pattern)
         ]
 
     def by_document(self, pattern: bytes) -> list[tuple[int, int]]:

@@ -58,6 +58,15 @@ class Walk:
         return lcp
 
 
+def folded_documents(index: Index, text: list[int]) -> list[bytes]:
+    """Those of the indexed text, after CASE."""
+    documents = []
+    for start, terminator in map(index.documents.extent, range(index.documents.count)):
+        document = bytes(index.alphabet.bytes[s - 1] for s in text[start:terminator])
+        documents.append(index.case.apply(document, start) if index.case else document)
+    return documents
+
+
 def verify(index: Index) -> None:
     """Raise ReadError unless the file is valid. Each step relies on the ones before it."""
     index.file.check()
@@ -94,6 +103,11 @@ def verify(index: Index) -> None:
         index.psi_samples.check(walk.sa, walk.isa)
     if index.stored_text:
         index.stored_text.check(walk.text)
+    if index.folding and index.originals:
+        index.folding.check()
+        documents = index.originals.check(index.folding, folded_documents(index, walk.text))
+        if index.original_lines:
+            index.original_lines.check(documents)
     if index.table:
         index.table.check()
     if index.array:
