@@ -2,10 +2,10 @@
 
 from functools import cache
 
-NEED_SAMPLES = ("locate", "lookup", "inverse")
+NEED_SAMPLES = ("locate", "spans", "by-document", "lookup", "inverse")
 ON_ROWS = ("lookup", "inverse", "lf", "psi", "lcp", "ancestor")
 LINE_QUERIES = 2000  # a text with more bytes gets about so many, evenly spread
-PIECE_QUERIES = 300  # likewise, for `extract` on a file with TEXT
+PIECE_QUERIES = 300  # likewise, for `extract` on a file with TEXT or FOLD
 
 
 def verb_of(request: str) -> str:

@@ -17,6 +17,7 @@ from generator import (
     invalid_blocks,
     invalid_container,
     invalid_fields,
+    invalid_folded,
     invalid_lcp,
     invalid_runs,
     invalid_sections,
@@ -25,12 +26,13 @@ from generator import (
     sets,
     valid_cases,
     valid_fields,
+    valid_folded,
     valid_lcp,
     valid_runs,
     valid_stored,
     valid_units,
 )
-from generator.answers import answers, field_answers, to_hex
+from generator.answers import describe, field_answers
 from generator.cases import Invalid, Valid
 from generator.model import Text
 from generator.sets import Files, InvalidSet, ValidSet
@@ -46,10 +48,8 @@ def error_classes() -> dict[str, str]:
     return {rule: name for name, rules in rows for rule in rules.split(", ")}
 
 
-def describe(text: Text) -> bytes:
-    documents = [{"name": to_hex(name), "bytes": to_hex(body)} for name, body in text.documents]
-    content = {"folded": text.folded, "documents": documents, "answers": answers(text)}
-    return (json.dumps(content, indent=0) + "\n").encode()
+def text_file(text: Text) -> bytes:
+    return (json.dumps(describe(text), indent=0) + "\n").encode()
 
 
 class Suite:
@@ -84,7 +84,7 @@ class Suite:
         name = f"texts/{text.name}.json"
         if self.texts.get(name) != text:
             self.texts[name] = text
-            self.manifest["texts"].append(self.freeze(name, lambda: describe(text)))
+            self.manifest["texts"].append(self.freeze(name, lambda: text_file(text)))
         return name
 
     def add_valid(self, case: Valid) -> None:
@@ -149,6 +149,7 @@ def main() -> None:
         *valid_fields.cases(),
         *valid_runs.cases(),
         *valid_units.cases(),
+        *valid_folded.cases(),
     )
     for valid in (*written, *built_cases.cases(arguments.bwix)):
         suite.add_valid(valid)
@@ -162,6 +163,7 @@ def main() -> None:
         invalid_stored,
         invalid_runs,
         invalid_units,
+        invalid_folded,
     ):
         for invalid in module.cases():
             suite.add_invalid(invalid)

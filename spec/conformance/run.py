@@ -56,9 +56,8 @@ def run_random(judge: Judge, arguments: argparse.Namespace) -> Results:
         name = f"random/{number}"
         if not fnmatch.fnmatchcase(name, arguments.only):
             continue
-        plan = draw_plan(
-            f"{arguments.seed}-{number}", judge.level.has("runs"), judge.level.has("sets")
-        )
+        has = judge.level.has
+        plan = draw_plan(f"{arguments.seed}-{number}", has("runs"), has("sets"), has("fold"))
         try:
             outcome = "passed" if fresh.test_plan(judge, plan, name) else "skipped"
         except Failure as failure:
@@ -107,6 +106,8 @@ def parse_arguments() -> argparse.Namespace:
     arguments = parser.parse_args()
     if arguments.claim and not arguments.level:
         parser.error("--claim needs --level")
+    if "spans" in arguments.claim and "fold" not in arguments.claim:
+        parser.error("--claim spans needs --claim fold")
     if arguments.huge and arguments.random is not None:
         parser.error("--huge goes with the frozen files, not with --random")
     if arguments.huge and arguments.level and "runs" not in arguments.claim:

@@ -1,9 +1,9 @@
 """The requests `by-document` and `by-field`, and their answers from a scan of the documents."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from expected import from_hex, verb_of
+from expected import verb_of
 
 # A reader may look up each match, so the patterns are limited by their matches.
 FEW_MATCHES = 12
@@ -29,19 +29,20 @@ class Tallies:
     """Patterns, names and values are words of the protocol."""
 
     indexed: tuple[bytes, ...]
-    folded: bool
+    fold: Callable[[str], bytes]  # gives a pattern as the indexed text would have it
     known: dict[str, str]  # the file's other answers, which have its patterns and its fields
     doca: tuple[str, ...]  # the `name` of each DOCA in the file or the set
     samples: bool = True
 
     def scan(self, word: str) -> list[int]:
         """The number of matches in each document."""
-        pattern = from_hex(word).upper() if self.folded else from_hex(word)
+        pattern = self.fold(word)
         return [matches(body, pattern) for body in self.indexed]
 
     def patterns(self) -> tuple[list[str], list[str]]:
         """A few for every file, and more for one with DOCA."""
-        asked = (request for request in self.known if verb_of(request) == "count")
+        answered = (request for request, answer in self.known.items() if verb_of(answer) == "ok")
+        asked = (request for request in answered if verb_of(request) == "count")
         counts = {request.split()[1]: int(self.known[request].split()[1]) for request in asked}
         rare = [word for word, count in counts.items() if 0 < count <= FEW_MATCHES]
         few = sorted(rare, key=lambda word: (self.scan(word).count(0), -counts[word]))[:1]

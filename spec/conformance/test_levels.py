@@ -71,6 +71,24 @@ class Levels(PlantedFaults):
         self.plant("phi.py", " if jump else None", "")
         self.run_suite("valid/bwtr-shift-3-*", "--level", "core", fails=True)
 
+    def test_folded_files_may_be_refused_unless_they_are_claimed(self):
+        self.plant("container.py", '    *("FOLD", "ORIG", "OLIN"),\n', "")
+        self.assertEqual(self.failing_levels("*fold*", "--claim", "runs,sets"), [])
+        only = "valid/fold-[eu][xn][ak]*"
+        output = self.run_suite(only, "--level", "core", fails=False)
+        self.assertIn("valid 1 skipped, 1 passed", output)
+        self.assertEqual(self.failing_levels(only, "--claim", "fold"), ["core", "full", "verifier"])
+
+    def test_a_fold_that_is_ignored_fails_unclaimed(self):
+        self.plant("index.py", "self.folding.fold(pattern) if self.folding else pattern", "pattern")
+        self.run_suite("valid/fold-example.bwix", "--level", "core", fails=True)
+
+    def test_the_ends_of_hits_are_asked_for_only_if_claimed(self):
+        self.plant_in_request("spans", "return None")
+        only = "valid/fold-example.bwix"
+        self.assertEqual(self.failing_levels(only, "--claim", "fold"), [])
+        self.run_suite(only, "--level", "core", "--claim", "fold,spans", fails=True)
+
     def test_sets_are_tested_only_if_claimed(self):
         self.plant("sets.py", "(first + d, offset)", "(d, offset)")
         only = "valid*/*equal-[ds]*"
@@ -110,18 +128,24 @@ class RandomFiles(PlantedFaults):
         output = self.run_random(40, "--level", "full", "--only", "random/22", fails=True)
         self.assertRegex(output, r"field \d+ \S+: expected `ok")
 
+    def test_random_foldings_find_a_wrong_offset(self):
+        self.plant("originals.py", "q = edit.after + p - edit.end", "q = p")
+        output = self.run_random(8, "--level", "core", "--claim", "fold", fails=True)
+        self.assertRegex(output, r"locate \S+: expected `ok")
+
     def test_damage_that_a_query_trusts_fails(self):
         self.plant(*TRUSTS_PAGES)
         output = self.run_random(40, "--level", "core", "--only", "random/6", fails=True)
         self.assertRegex(output, r"or an `error`, got `ok")
 
     def test_a_seed_always_gives_one_plan_and_a_level_only_its_own(self):
-        self.assertEqual(draw_plan("1-0", True, True), draw_plan("1-0", True, True))
+        self.assertEqual(draw_plan("1-0", True, True, True), draw_plan("1-0", True, True, True))
         for claimed in (False, True):
-            plans = [draw_plan(str(seed), claimed, claimed) for seed in range(40)]
+            plans = [draw_plan(str(seed), claimed, claimed, claimed) for seed in range(40)]
             encodings = {shard.style.encoding for plan in plans for shard in plan.shards}
             self.assertEqual(encodings, {"BWTD", "BWTF", "BWTS"} | ({"BWTR"} if claimed else set()))
             self.assertEqual(any(plan.is_set for plan in plans), claimed)
+            self.assertEqual(any(plan.folding for plan in plans), claimed)
 
 
 if __name__ == "__main__":

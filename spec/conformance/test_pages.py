@@ -7,6 +7,7 @@ import re
 import sys
 import unittest
 from collections import Counter
+from itertools import count
 
 from runner.pages import pages_of, rules_of
 from test_planting import HERE, REFERENCE
@@ -84,6 +85,34 @@ class Examples(unittest.TestCase):
         ):
             self.assertIn(figure, page)
         self.assertEqual(index.by_document(b"an"), [(0, 2), (1, 1)])
+
+    def test_the_example_of_folding_is_that_of_a_frozen_file(self):
+        index = Index((HERE / "valid/fold-example.bwix").read_bytes())
+        stored, folding = index.originals, index.folding
+        page = read(SPEC / "sections/folding.md").partition("## Example")[2]
+        units, q, p, edits = [], 0, 0, count()
+        for unit in folding.units(index.extract(0, 0, index.length(0))):
+            after, end = q + len(unit.original), p + len(unit.output)
+            output = "a blank" if unit.output == b" " else f"`{unit.output.decode()}`"
+            edit = "" if unit.output == unit.original else f"{next(edits)} "
+            original = unit.original.hex(" ")
+            units.append(f"| `{q}..{after}` | `{original}` | `{p}..{end}` | {output} | {edit}|")
+            q, p = after, end
+        hits = []
+        for pattern in map(str.encode, ("ß", "s", "se  e", "e")):
+            spans = ", ".join(f"`{start}..{end}`" for _, start, end in index.spans(pattern))
+            hits.append(f"| `{pattern.decode()}` | `{folding.fold(pattern).decode()}` | {spans} |")
+        self.assertEqual(re.findall(r"(?m)^\| `.*", page), units + hits)
+        for figure in (
+            f"with `flags` {folding.flags}.",
+            f"`starts` is {spaced(stored.starts)}, `positions` is {spaced(stored.positions)},",
+            f"`originals` is {spaced(stored.originals)}.",
+            f"`variant_lens` is {spaced(stored.variant_lens)},",
+            f"`variant_starts` is {spaced(stored.variant_starts)},",
+            f"`stream` is {spaced(stored.stream)}.",
+            f"the one value {index.original_lines.values[0]}.",
+        ):
+            self.assertIn(figure, " ".join(page.split()))
 
 
 class Pages(unittest.TestCase):

@@ -1,14 +1,18 @@
 """The requests for a text, and their answers from a scan of it and from its sorted suffixes."""
 
 from collections.abc import Iterator, Sequence
-from itertools import product
+from itertools import pairwise, product
+
+from expected import from_hex, verb_of
 
 from .dice import Dice
+from .folding import to_bytes
 from .model import Table, Text
 from .style import Units
 
 BAD = "error bad-argument"
 BOUNDARIES = (128, 224, 255, 256, 448, 512, 6630, 57344, 65536)
+MOST_EDITS = 20  # that a text's patterns are made from
 
 
 def to_hex(data: bytes) -> str:
@@ -19,10 +23,11 @@ def ok(*words: object) -> str:
     return " ".join(["ok", *map(str, words)])
 
 
-def scan(text: Text, pattern: bytes) -> list[str]:
+def scan(text: Text, pattern: bytes) -> list[tuple[int, int]]:
+    """The document and the indexed offset of each match."""
     pattern = text.fold(pattern)
     return [
-        f"{d}:{i}"
+        (d, i)
         for d, body in enumerate(text.indexed)
         for i in range(len(body) + 1)
         if body.startswith(pattern, i)
@@ -49,14 +54,52 @@ def patterns(text: Text, dice: Dice) -> list[bytes]:
         body = dice.pick(bodies)
         start = dice.below(len(body))
         piece = body[start : start + length]
-        found |= {piece, dice.string(text.letters, 1) + piece[1:]}
+        found |= {piece, dice.string(text.letters or piece, 1) + piece[1:]}
         if text.folded:
             found.add(piece.swapcase())
     for d in range(min(len(bodies), 3)):
         # The last of these would match across a terminator.
         before = bodies[d - 1]
         found |= {bodies[d][:12], before[-12:], before[-3:] + bodies[d][:3]}
-    return sorted(found)
+    return sorted(found | folding_patterns(text, dice) if text.folding else found)
+
+
+def folding_patterns(text: Text, dice: Dice) -> set[bytes]:
+    """Edits as they were and as they became, parts of them, and edits with their neighbours."""
+    edits = sorted({unit for units in text.units for unit in units if unit[0] != unit[1]})
+    found = {body for _, body in text.documents if len(body) <= 100}
+    for original, output in dice.shuffled(edits)[:MOST_EDITS]:
+        last = to_bytes(original.decode(errors="surrogateescape")[-1])
+        found |= {original, output, last, output[:1], output[1:]}
+    neighbours = {
+        one[0] + other[0]
+        for units in text.units
+        for one, other in pairwise(units)
+        if one[0] != one[1] or other[0] != other[1]
+    }
+    return found | set(dice.shuffled(sorted(neighbours))[:MOST_EDITS])
+
+
+def pattern_answers(text: Text, pattern: bytes) -> Iterator[tuple[str, str]]:
+    word, size = to_hex(pattern), len(text.fold(pattern))
+    if pattern and not size:
+        for verb in ("count", "locate", "spans", "by-document"):
+            yield f"{verb} {word}", BAD
+        return
+    hits = scan(text, pattern)
+    yield f"count {word}", ok(len(hits))
+    if len(hits) > text.most_hits:
+        return
+    if text.folding:
+        spans = [
+            (d, text.sources[d][i][0], text.sources[d][i + size - 1][1])
+            if size
+            else (d, text.sources[d][i][0], text.sources[d][i][0])
+            for d, i in hits
+        ]
+        yield f"spans {word}", ok(*(f"{d}:{start}:{end}" for d, start, end in spans))
+        hits = [(d, start) for d, start, _ in spans]
+    yield f"locate {word}", ok(*(f"{d}:{offset}" for d, offset in hits))
 
 
 def document_answers(text: Text, dice: Dice) -> Iterator[tuple[str, str]]:
@@ -83,7 +126,9 @@ def document_answers(text: Text, dice: Dice) -> Iterator[tuple[str, str]]:
 
 def refused_extracts(text: Text, refused: list[bool]) -> dict[str, str]:
     """The text's own sound `extract` requests, for the documents that cannot be extracted."""
-    return {
+    # The runner extracts from every document of a text with a folding, so it has to know each.
+    each = [d for d, is_refused in enumerate(refused) if is_refused and text.folding]
+    return {f"extract {d} 0 0": "error missing-section" for d in each} | {
         request: "error missing-section"
         for request, answer in document_answers(text, Dice(text.name))
         if request.startswith("extract") and answer != BAD and refused[int(request.split()[1])]
@@ -121,10 +166,7 @@ def answers(text: Text) -> dict[str, str]:
     n, sa, isa = text.n, text.sa, text.isa
     result = dict(document_answers(text, dice))
     for pattern in patterns(text, dice):
-        hits = scan(text, pattern)
-        result[f"count {to_hex(pattern)}"] = ok(len(hits))
-        if len(hits) <= text.most_hits:
-            result[f"locate {to_hex(pattern)}"] = ok(*hits)
+        result.update(pattern_answers(text, pattern))
     # The rows of positions 0 and n - 1 are where LF, Ψ and the levels wrap around.
     for row in sorted({*some(n, dice), *isa[:1], *isa[-1:]}):
         result[f"lookup {row}"] = ok(sa[row])
@@ -135,3 +177,15 @@ def answers(text: Text) -> dict[str, str]:
     for verb in ("lookup", "lf", "psi", "inverse"):
         result[f"{verb} {n}"] = BAD
     return result
+
+
+def describe(text: Text) -> dict[str, object]:
+    """What a file of `texts/` holds."""
+    documents = [{"name": to_hex(name), "bytes": to_hex(body)} for name, body in text.documents]
+    known = answers(text)
+    content: dict[str, object] = {"folded": text.folded, "documents": documents, "answers": known}
+    if text.folding:
+        words = (request.split()[1] for request in known if verb_of(request) == "count")
+        content["indexed"] = [to_hex(body) for body in text.indexed]
+        content["patterns"] = {word: to_hex(text.fold(from_hex(word))) for word in words}
+    return content

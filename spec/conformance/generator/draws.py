@@ -4,9 +4,10 @@ from dataclasses import replace
 
 from .blocks import CHUNK_FORMS, SPLITS
 from .dice import Dice
+from .folding import Folding, to_bytes
 from .model import Table
 from .plans import Container, Damage, Documents, Plan, Shard
-from .style import Bases, Buckets, Phi, Runs, Style, Tokens, Units
+from .style import Bases, Buckets, Phi, Runs, Style, Tokens, Units, Variants
 
 ALPHABETS = (b"a", b"ab", b"ACGT", b"ACGTacgtN", b"aaaaaaaaab\n", b"the Rows,\n", bytes(range(256)))
 # The structures change at these numbers of rows, so most texts end near a multiple of one.
@@ -23,6 +24,10 @@ SHAPES = (
     "deepest",
 )
 KEYS = (b"", b"assembly", b"z", "é".encode())
+# For foldings: code points of each length, jamo and a syllable, and bytes that are mostly stray.
+CHARACTERS = "  \n\raAbZ\0\x80ßé\u0301\u1100\u1112\u1161\u1175\u11a8\u11c2가\U0001d400"
+STRAY = "\udcc3\udc9f\udce1\udcff"
+LONGEST_FOLDED = 200  # in bytes, before folding
 
 
 def one_in(dice: Dice, times: int) -> bool:
@@ -158,7 +163,38 @@ def with_units(dice: Dice, shard: Shard) -> Shard:
     return replace(shard, style=replace(shard.style, units=dice.pick(choices)))
 
 
-def draw_plan(seed: str, with_runs: bool, with_sets: bool) -> Plan:
+def draw_folding(dice: Dice, characters: list[str]) -> Folding:
+    def string() -> str:
+        return "".join(dice.pick(characters) for _ in range(dice.pick((0, 1, 1, 2, 3))))
+
+    mappings = {character: string() for character in characters if one_in(dice, 3)}
+    keys = (dice.pick(characters) + dice.pick(characters) for _ in range(dice.pick((0, 4, 30))))
+    pairs = {key: dice.pick(characters) for key in keys if not key[1].isascii()}
+    return Folding.of(dice.below(8), mappings, pairs)
+
+
+def with_folding(dice: Dice, plan: Plan) -> Plan:
+    """Adds FOLD, and fills the documents anew with characters that its table has."""
+    characters = dice.shuffled(CHARACTERS)[: dice.pick((3, 8, len(CHARACTERS)))]
+    letters = characters + list(STRAY) * one_in(dice, 3)
+
+    def refilled(body: bytes) -> bytes:
+        size = min(len(body), LONGEST_FOLDED)
+        return to_bytes("".join(dice.pick(letters) for _ in range(size)))[:size]
+
+    shards = []
+    for shard in plan.shards:
+        variants = Variants(
+            one_in(dice, 2), one_in(dice, 3), dice.pick((0, 0, 200)), dice.pick((1, 1, 2, 6))
+        )
+        name = dice.string(b"case,I=L", 1 + dice.below(17))
+        style = replace(shard.style, variants=variants, fold_name=name)
+        documents = tuple((own, refilled(body)) for own, body in shard.documents)
+        shards.append(replace(shard, documents=documents, style=style))
+    return replace(plan, shards=tuple(shards), folding=draw_folding(dice, characters))
+
+
+def draw_plan(seed: str, with_runs: bool, with_sets: bool, with_fold: bool) -> Plan:
     dice = Dice(seed)
     is_set = one_in(dice, 6) and with_sets
     is_damaged = one_in(dice, 3)
@@ -168,4 +204,5 @@ def draw_plan(seed: str, with_runs: bool, with_sets: bool) -> Plan:
     damage = Damage(kind, dice.below(10**6) / 10**6, 1 + dice.below(dice.pick((8, 5000))))
     folded = one_in(dice, 4)
     shards = tuple(with_units(dice, shard) for shard in shards)
-    return Plan(shards, is_set, folded, damage if is_damaged else None)
+    plan = Plan(shards, is_set, folded, damage if is_damaged else None)
+    return with_folding(dice, plan) if with_fold and one_in(dice, 4) else plan

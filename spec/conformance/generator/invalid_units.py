@@ -120,26 +120,28 @@ def samples() -> Iterator[Invalid]:
     yield invalid("L3", "with-sound-doca", TEXT, replace(style, levels=2), swapped)
 
 
-def damaged(name: str, text: Text, style: Style, field: str) -> Invalid:
-    """Flip the lowest bit of each value of a field, from the field's second line on."""
+def damaged(
+    name: str, text: Text, style: Style, field: str, tag: str = "DOCA", most: int | None = None
+) -> Invalid:
+    """Flip the lowest bit of each value of a field, or of `most`, from its second line on."""
     spoilt: list[int] = []
 
     def move_to_a_page(draft: Draft) -> None:
-        section, data = draft.get("DOCA"), draft.encode()
-        (start,) = struct.unpack_from("<Q", data, data.index(b"DOCA") + 8)
+        section, data = draft.get(tag), draft.encode()
+        (start,) = struct.unpack_from("<Q", data, data.index(tag.encode()) + 8)
         for key in list(section.fields)[: list(section.fields).index(field)]:
             start += len(padded(section[key], section.fields[key].bits, False))
         page = start + -start % 64
         section.gap = -page % 4096
         bits = section.fields[field].bits
         places = range(8 * start, 8 * start + bits * len(section[field]), bits)
-        spoilt[:] = [bit + 8 * section.gap for bit in places if bit >= 8 * page]
+        spoilt[:] = [bit + 8 * section.gap for bit in places if bit >= 8 * page][:most]
 
     def patch(data: bytearray) -> None:
         for bit in spoilt:
             data[bit // 8] ^= 1 << bit % 8
 
-    return invalid("C11", f"doca-{name}-{field}", text, style, move_to_a_page, patch=patch)
+    return invalid("C11", f"{tag.lower()}-{name}-{field}", text, style, move_to_a_page, patch=patch)
 
 
 def pages() -> Iterator[Invalid]:

@@ -6,6 +6,8 @@ from itertools import accumulate, pairwise
 
 from suffixes import shared
 
+from .folding import Folding
+
 
 @dataclass(frozen=True)
 class Text:
@@ -13,9 +15,35 @@ class Text:
     documents: tuple[tuple[bytes, bytes], ...]  # each one's name and bytes
     folded: bool = False
     most_hits: int = 40  # a pattern with more matches is only counted
+    folding: Folding | None = None  # FOLD
+
+    def cased(self, string: bytes) -> bytes:
+        """As CASE would restore it."""
+        return self.folding(string) if self.folding else string
 
     def fold(self, string: bytes) -> bytes:
-        return string.upper() if self.folded else string
+        return self.cased(string).upper() if self.folded else self.cased(string)
+
+    @cached_property
+    def units(self) -> list[list[tuple[bytes, bytes]]]:
+        """Those of each document, in a text with a folding."""
+        assert self.folding
+        return [self.folding.units(body) for _, body in self.documents]
+
+    @cached_property
+    def sources(self) -> list[list[tuple[int, int]]]:
+        """Likewise, the original offsets that each indexed byte and terminator comes from."""
+        documents = []
+        for units in self.units:
+            sources, at = [], 0
+            for original, output in units:
+                if original == output:
+                    sources += [(at + i, at + i + 1) for i in range(len(output))]
+                else:
+                    sources += [(at, at + len(original))] * len(output)
+                at += len(original)
+            documents.append([*sources, (at, at + 1)])
+        return documents
 
     @cached_property
     def indexed(self) -> list[bytes]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields, replace
 from . import entries
 from .cases import Recipe, valid
 from .dice import Dice
+from .folding import Folding
 from .layout import Draft, Section, octets
 from .model import Table, Text
 from .sets import Files, ValidSet, numbered
@@ -74,12 +75,16 @@ class Plan:
     is_set: bool
     folded: bool
     damage: Damage | None
+    folding: Folding | None = None
+
+    def text_of(self, documents: Documents) -> Text:
+        return Text("random", documents, self.folded, folding=self.folding)
 
     def text(self) -> Text:
-        return Text("random", sum((shard.documents for shard in self.shards), ()), self.folded)
+        return self.text_of(sum((shard.documents for shard in self.shards), ()))
 
     def recipes(self) -> list[Recipe]:
-        texts = [Text("random", shard.documents, self.folded) for shard in self.shards]
+        texts = [self.text_of(shard.documents) for shard in self.shards]
         return [
             Recipe(text, fitted(shard.style, text), (shard.container,))
             for shard, text in zip(self.shards, texts, strict=True)
@@ -97,7 +102,7 @@ class Plan:
         return self.damage.done_to(files) if self.damage else files, entry
 
     def describe(self) -> str:
-        lines = [f"folded: {self.folded}", f"damage: {self.damage}"]
+        lines = [f"folded: {self.folded}", f"folding: {self.folding}", f"damage: {self.damage}"]
         for shard, recipe in zip(self.shards, self.recipes(), strict=True):
             lines.append(f"file of {shard.documents}")
             for choices in (recipe.style, shard.container):
@@ -116,6 +121,8 @@ def fitted(style: Style, text: Text) -> Style:
         style = replace(style, levels=0, lcp=False, phi=phi)
     if not (style.rate or style.levels):
         style = replace(style, lines=False, line_samples=False, lcp=False, stored=None, units=None)
+    if text.folding:
+        style = replace(style, lines=style.has_lines, line_samples=False)
     if style.main:
         style = replace(style, main=tuple(s if s <= sigma else 0 for s in style.main))
     if style.kmer_symbols[-1] > sigma or 4**style.kmer > text.n:
@@ -170,6 +177,14 @@ def simpler(plan: Plan) -> Iterator[Plan]:
         yield replace(plan, shards=shards[:k] + shards[k + 1 :])
     if plan.folded:
         yield replace(plan, folded=False)
+    if folding := plan.folding:
+        yield replace(plan, folding=None)
+        for start, end in without_parts(len(folding.mappings)):
+            mappings = folding.mappings[:start] + folding.mappings[end:]
+            yield replace(plan, folding=replace(folding, mappings=mappings))
+        for start, end in without_parts(len(folding.pairs)):
+            pairs = folding.pairs[:start] + folding.pairs[end:]
+            yield replace(plan, folding=replace(folding, pairs=pairs))
     for k, shard in enumerate(shards):
         for other in simpler_shards(shard):
             yield replace(plan, shards=(*shards[:k], other, *shards[k + 1 :]))

@@ -4,12 +4,13 @@ import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from . import texts
+from . import folded_texts, texts
 from .cases import Recipe
 from .edits import add, flip, insert
+from .folding import FOR_CASE, Folding
 from .invalid_container import damage, overwrite
 from .model import Table, Text
-from .style import Bases, Phi, Style, Tokens, Units
+from .style import Bases, Phi, Style, Tokens, Units, Variants
 from .valid_fields import numbered_names
 from .valid_units import KIND, column
 
@@ -156,6 +157,15 @@ def valid_sets() -> Iterator[ValidSet]:
     yield case("doca-names-differ", TEXT, with_units(KIND, b"z", b"a", b"z"), shelves)
     yield case("doca-last-shard-no-samples", TEXT, passages, groups, (1, bare))
     yield case("doca-empty-shard-no-samples", TEXT, (5, replace(SMALL, units=Units())), (0, bare))
+
+    # Shards agree on their folding even if they give it different names.
+    renamed = replace(lines, fold_name=b"another", variants=Variants(one_each=True))
+    yield case("fold-one-shard", folded_texts.MIXED, (5, full))
+    yield case("fold-agrees", folded_texts.MIXED, (2, lines), (0, lines), (1, renamed), (2, full))
+    olin = replace(runs, line_samples=False, lines=True)
+    yield case("fold-options-differ", folded_texts.UPPER, (1, olin), (3, tokens), (1, renamed))
+    yield case("fold-last-shard-no-samples", folded_texts.MIXED, (3, SMALL), (2, bare))
+    yield case("fold-no-documents", folded_texts.NOTHING, (0, SMALL), (0, SMALL))
 
     shards = split(TEXT, *[(1, SMALL)] * 5)
     names = ("z", " two  spaces.bwix", "end 00000000", ".hidden..bwix", "Ψ and σ.bwix")
@@ -309,6 +319,33 @@ def shards() -> Iterator[InvalidSet]:
     yield InvalidSet("DA3", "last-shard", TEXT, numbered(first, misplaced()), doca=(Units(),))
 
 
+def foldings() -> Iterator[InvalidSet]:
+    """Q8, in sets whose shards are all valid, and a shard that breaks a rule of ORIG."""
+    text, table = folded_texts.MIXED, folded_texts.RICH
+    first, second = split(text, (2, SMALL), (3, SMALL))
+
+    def shard(recipe: Recipe, folding: Folding | None) -> bytes:
+        return replace(recipe, text=replace(recipe.text, folding=folding))()
+
+    def case(name: str, *files: bytes, rule: str = "Q8") -> InvalidSet:
+        return InvalidSet(rule, name, text, numbered(*files))
+
+    yield case("first-shard-has-no-fold", shard(first, None), second())
+    yield case("last-shard-has-no-fold", first(), shard(second, None))
+    yield case("empty-shard-has-no-fold", first(), Recipe(texts.NOTHING, SMALL)(), second())
+    # Its flags and checksum are both 0.
+    yield case("empty-table-and-no-fold", shard(first, Folding(0)), shard(second, None))
+    for bit in (1, 2, FOR_CASE):
+        other = replace(table, flags=table.flags ^ bit)
+        yield case(f"flag-{bit}-differs", first(), shard(second, other))
+    yield case("tables-differ", first(), shard(second, replace(table, pairs=table.pairs[1:])))
+    upper = replace(second, text=replace(second.text, folded=True))
+    yield case("fold-agrees", first(), upper(), rule="Q7")
+    wrong = replace(second, edits=(flip("ORIG.strings", 1, -1),))
+    yield case("last-shard", first(), wrong(), rule="OR3")
+
+
 def invalid_sets() -> Iterator[InvalidSet]:
     yield from manifests()
     yield from shards()
+    yield from foldings()

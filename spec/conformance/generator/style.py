@@ -67,6 +67,16 @@ class Units:
 
 
 @dataclass(frozen=True)
+class Variants:
+    """ORIG."""
+
+    backwards: bool = False
+    one_each: bool = False  # a variant for each edit, even for equal ones
+    unused: int = 0  # before the others, as far as the layout rule allows
+    number_bytes: int = 1  # the least in a number of the stream
+
+
+@dataclass(frozen=True)
 class Style:
     encoding: str = "BWTF"
     shift: int = 0
@@ -84,7 +94,7 @@ class Style:
     kmer_symbols: tuple[int, ...] = (1, 2, 3, 4)
     grams: tuple[int, ...] = ()
     slots: int = 61
-    lines: bool = False  # LINE
+    lines: bool = False  # LINE, or OLIN for a text with a folding
     line_samples: bool = False  # LINS
     lcp: bool = False  # PLCP and TREE
     bases: str = "usual"  # see `choose_bases`
@@ -96,6 +106,8 @@ class Style:
     fields: Table | None = None  # FLDS
     long_value: bool = False  # in a random file's FLDS, so that later cells start past 2^16
     units: Units | None = None  # DOCA
+    fold_name: bytes = b"made up"
+    variants: Variants = Variants()
     metadata: tuple[tuple[bytes, bytes], ...] | None = None
     noise: bool = False  # fill all that a reader must ignore
     tree_fault: str = ""  # makes the file invalid; see bwt.py

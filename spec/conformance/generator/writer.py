@@ -10,6 +10,7 @@ from .bwt import TreeWriter, dna
 from .layout import Draft, Field, Fields, Section, ceil_div, octets, width, words
 from .lcp import plcp, tree, tree_keys
 from .model import Arrays, Table, Text
+from .originals import after_feeds, changes, fold_table, original_lines, original_text
 from .runs import cut_runs, marked_rows, phi_samples, pieces, run_lengths
 from .stored import joined, stored_text
 from .style import Style, Units
@@ -123,7 +124,7 @@ def grams(text: Text, k: int, style: Style) -> Fields:
 
 def case_bounds(text: Text) -> list[int]:
     """Stretches that take in as much as they can: other bytes, and terminators too."""
-    whole = b"".join(body + b"\n" for _, body in text.documents)
+    whole = b"".join(text.cased(body) + b"\n" for _, body in text.documents)
     stretches = re.finditer(b"[a-z]([^A-Z]*[a-z])?", whole)
     return [bound for stretch in stretches for bound in stretch.span()]
 
@@ -215,7 +216,13 @@ def write(text: Text, style: Style, arrays: Arrays | None = None) -> Draft:
     sections += [Section(b"GRAM", grams(text, k, style), number=k) for k in style.grams]
     if text.folded and (bounds := case_bounds(text)):
         sections.append(Section(b"CASE", case(bounds, style), flags=1))
-    if style.lines:
+    if text.folding:
+        sections.append(Section(b"FOLD", fold_table(text.folding, style.fold_name), flags=1))
+        edits = original_text(text, changes(text), style.variants)
+        sections.append(Section(b"ORIG", edits, flags=1))
+        if style.lines:
+            sections.append(Section(b"OLIN", original_lines(after_feeds(text), style)))
+    elif style.lines:
         sections.append(Section(b"LINE", elias_fano(in_blocks(line_starts(text)), style)))
     if style.line_samples:
         sections.append(Section(b"LINS", line_samples(text, style.inverse_rate)))

@@ -23,7 +23,7 @@ class Case:
     lcp: tuple[bytes, ...] | None  # the indexed documents, if the file has PLCP
     error: str = ""  # the class; this and the rules are empty for a valid file
     rules: tuple[str, ...] = ()  # the file's own rule, and then the other acceptable ones
-    stored: bool = False  # whether an invalid file has TEXT, and so gets every `extract`
+    stored: bool = False  # whether an invalid file has TEXT or FOLD, and so gets every `extract`
     verify: bool = True  # false for a valid file with too many rows for that
     tallies: Tallies | None = None  # None if it gets neither `by-document` nor `by-field`
 
@@ -40,9 +40,22 @@ class Source:
     bodies: tuple[bytes, ...]
     folded: bool
     answers: dict[str, str]
+    indexed: tuple[bytes, ...]
+    patterns: dict[str, str] | None  # what each folds to, if the file has FOLD
 
-    def indexed(self) -> tuple[bytes, ...]:
-        return tuple(body.upper() for body in self.bodies) if self.folded else self.bodies
+    @staticmethod
+    def of(text: dict[str, Any]) -> "Source":
+        """From the content of a file of `texts/`."""
+        bodies = tuple(expected.from_hex(document["bytes"]) for document in text["documents"])
+        if "indexed" in text:
+            indexed = tuple(map(expected.from_hex, text["indexed"]))
+        else:
+            indexed = tuple(body.upper() for body in bodies) if text["folded"] else bodies
+        return Source(bodies, text["folded"], text["answers"], indexed, text.get("patterns"))
+
+    def fold(self, word: str) -> bytes:
+        pattern = expected.from_hex(self.patterns[word] if self.patterns else word)
+        return pattern.upper() if self.folded else pattern
 
 
 def digest(path: Path) -> str:
@@ -55,9 +68,7 @@ def digest(path: Path) -> str:
 
 
 def read_source(path: Path) -> Source:
-    text = json.loads(path.read_bytes())
-    bodies = tuple(expected.from_hex(document["bytes"]) for document in text["documents"])
-    return Source(bodies, text["folded"], text["answers"])
+    return Source.of(json.loads(path.read_bytes()))
 
 
 def valid_case(entry: Entry, path: Path, source: Source) -> Case:
@@ -70,10 +81,10 @@ def valid_case(entry: Entry, path: Path, source: Source) -> Case:
     # A set in which only some shards have line numbers has its own answers.
     elif not any(expected.verb_of(request) == "line" for request in own):
         answers |= expected.without_lines(bodies)
-    lcp = source.indexed() if entry.get("lcp") else None
+    lcp = source.indexed if entry.get("lcp") else None
     if lcp is None:
         answers |= without_lcp(bodies)
-    if entry.get("stored"):
+    if entry.get("stored") or source.patterns:
         answers |= expected.refused_alike(expected.cut_pieces(bodies), own)
     if entry.get("shards", 1) > 1:
         answers = expected.without_rows(answers)
@@ -81,7 +92,7 @@ def valid_case(entry: Entry, path: Path, source: Source) -> Case:
         answers |= expected.without_fields(len(bodies))
     answers |= own
     doca = tuple(entry.get("doca", ()))
-    tallies = Tallies(source.indexed(), source.folded, answers, doca, entry["samples"])
+    tallies = Tallies(source.indexed, source.fold, answers, doca, entry["samples"])
     return Case(entry["file"], path, answers, lcp, tallies=tallies)
 
 
@@ -89,13 +100,13 @@ def invalid_case(entry: Entry, path: Path, source: Source) -> Case:
     answers = source.answers | entry.get("answers", {})
     if entry.get("lines"):
         answers |= expected.scan_lines(source.bodies)
-    stored = entry.get("stored", False)
+    stored = bool(entry.get("stored") or source.patterns)
     if stored:
         answers |= expected.cut_pieces(source.bodies)
-    lcp = source.indexed() if entry.get("lcp") else None
+    lcp = source.indexed if entry.get("lcp") else None
     rules = (entry["rule"], *entry["also"])
     doca = tuple(entry.get("doca", ()))
-    tallies = Tallies(source.indexed(), source.folded, answers, doca) if doca else None
+    tallies = Tallies(source.indexed, source.fold, answers, doca) if doca else None
     return Case(entry["file"], path, answers, lcp, entry["class"], rules, stored, tallies=tallies)
 
 

@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from expected import verb_of
-from generator.answers import answers
+from generator.answers import describe
 from generator.plans import Plan, simpler
 
 from .cases import ANY_ERROR, Case, Source, valid_case
@@ -27,8 +27,7 @@ def written(plan: Plan, name: str) -> Iterator[Case]:
         for inner, data in made.items():
             (path / inner).parent.mkdir(exist_ok=True)
             (path / inner).write_bytes(data)
-        text = plan.text()
-        source = Source(tuple(body for _, body in text.documents), text.folded, answers(text))
+        source = Source.of(describe(plan.text()))
         case = valid_case(entry | {"file": name}, path, source)
         yield replace(case, error=ANY_ERROR) if plan.damage else case
 

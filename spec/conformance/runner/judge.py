@@ -13,7 +13,7 @@ QUERIES_OF_EACH_KIND = 6  # sent to an invalid file
 # But all of these, if it has their sections.
 ALWAYS_SENT = ("line", "lcp", "ancestor", "field", "by-document", "by-field")
 # Without the rules of a set, a count could come out too low.
-ON_OPENING = {f"C{number}" for number in range(1, 11)} | {f"Q{number}" for number in range(1, 8)}
+ON_OPENING = {f"C{number}" for number in range(1, 11)} | {f"Q{number}" for number in range(1, 9)}
 
 
 def mismatch(request: str, expected: str, answer: str) -> Failure:
@@ -30,7 +30,7 @@ class Judge:
         if case.path.is_dir() and not self.level.has("sets"):
             return False
         may_refuse = self.level.may_refuse(case.path)
-        if may_refuse and case.error:
+        if case.error and (may_refuse or self.level.may_overlook(case.path)):
             return False
         skipped = self.reader.skipped.total()
         answer = self.given("open", self.reader.open(case.path))

@@ -1,6 +1,7 @@
 """What a reader is asked, and which files it has to read."""
 
 import struct
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,11 +10,12 @@ from expected import ON_ROWS
 CORE = ("open", "documents", "name", "length", "count", "locate", "extract")
 EXTRAS = ("line", "fields", "field", "metadata", "by-document", "by-field", *ON_ROWS)
 LEVELS = {"core": CORE, "full": (*CORE, *EXTRAS), "verifier": (*CORE, "verify")}
-CLAIMS = ("runs", "sets", *EXTRAS, "verify")
+CLAIMS = ("runs", "sets", "fold", "spans", *EXTRAS, "verify")
 
 # The sections that came after the first release. `core` never asks a reader to know one.
 RUNS = {b"BWTR", b"PHIS"}
-LATER = RUNS | {b"TEXT", b"FLDS", b"LINS", b"DOCA"}
+FOLD = {b"FOLD", b"ORIG", b"OLIN"}
+LATER = {b"TEXT", b"FLDS", b"LINS", b"DOCA"}
 
 
 @dataclass(frozen=True)
@@ -29,21 +31,29 @@ class Level:
 
     def unknown_tags(self) -> set[bytes]:
         """The sections that a reader of this level need not know."""
-        later = LATER if self.name == "core" else RUNS
-        return later - RUNS if self.has("runs") else later
+        unclaimed = (
+            tags for claim, tags in (("runs", RUNS), ("fold", FOLD)) if not self.has(claim)
+        )
+        return set().union(LATER if self.name == "core" else (), *unclaimed)
 
     def may_refuse(self, path: Path) -> bool:
         """Whether a file, or a shard, cannot be read without one of those sections."""
-        files = [path] if path.is_file() else [one for one in path.iterdir() if one.is_file()]
-        return any(needed_tags(file.read_bytes()) & self.unknown_tags() for file in files)
+        needed = {tag for tag, flags in sections(path) if flags or tag == b"BWTR"}
+        return bool(needed & self.unknown_tags())
+
+    def may_overlook(self, path: Path) -> bool:
+        """Whether a fault may lie in an OLIN without FOLD, which such a reader rightly skips."""
+        return not self.has("fold") and any(tag == b"OLIN" for tag, _ in sections(path))
 
     def __str__(self) -> str:
         claims = ", ".join(claim for claim in CLAIMS if claim in self.claims)
         return f"{self.name} with {claims}" if claims else self.name
 
 
-def needed_tags(data: bytes) -> set[bytes]:
-    """Those of the required sections, and of a BWT whatever its flag. The file may be damaged."""
-    count = min(int.from_bytes(data[24:28], "little"), 128, max(len(data) - 32, 0) // 24)
-    entries = struct.iter_unpack("<4sHH16x", data[32 : 32 + 24 * count])
-    return {tag for tag, number, flags in entries if number == 0 and (flags or tag == b"BWTR")}
+def sections(path: Path) -> Iterator[tuple[bytes, int]]:
+    """The tag and flags of each section with number 0, in a file or a set that may be damaged."""
+    for file in [path] if path.is_file() else filter(Path.is_file, path.iterdir()):
+        data = file.read_bytes()
+        count = min(int.from_bytes(data[24:28], "little"), 128, max(len(data) - 32, 0) // 24)
+        entries = struct.iter_unpack("<4sHH16x", data[32 : 32 + 24 * count])
+        yield from ((tag, flags) for tag, number, flags in entries if number == 0)
