@@ -6,18 +6,18 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from . import texts
+from . import folded_texts, texts
 from .cases import Valid
 from .model import Table, Text
 
 
 def build(program: Path | None, text: Text, options: list[str], fields: Table | None) -> bytes:
-    """Index a folded text as FASTA, whose headers take the fields, and any other as files."""
+    """Index a text that only ignores case as FASTA, with the fields, and any other as files."""
     if program is None:
         raise SystemExit("a file of the bwix program is missing: give --bwix PATH")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        if text.folded:
+        if text.folded and not text.folding:
             inputs = ["input.fa"]
             rows = fields.rows if fields else [()] * len(text.documents)
             records = (
@@ -97,3 +97,9 @@ def cases(program: Path | None) -> Iterator[Valid]:
     yield built("runs-rate-4", texts.VERSIONS, "--profile runs --sample 4")
     yield built("runs", texts.MASKED, "--profile runs")
     yield built("runs", texts.RUN_PAST_16_BITS, "--profile runs")
+    for profile in ("fast", "small", "runs"):
+        yield built(profile, folded_texts.WRAPPED, f"--fold space --profile {profile}", lines=True)
+    yield built("no-samples", folded_texts.WRAPPED, "--fold space --sample 0")
+    yield built("lcp", folded_texts.ISOBARIC, "--fold I=L --lcp")
+    everything = "--fold case,accents,forms,space --store-text"
+    yield built("text", folded_texts.SCRIPTS, everything, lines=True)

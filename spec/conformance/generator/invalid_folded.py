@@ -63,8 +63,6 @@ def sections() -> Iterator[Invalid]:
     yield invalid("C14", "orig-without-fold", TEXT, NO_LINES, remove("FOLD"))
     olin = Section(b"OLIN", original_lines([], STYLE))
     yield invalid("C14", "olin-without-fold", FEW, NO_LINES, with_section(olin))
-    yield invalid("C14", "olin-without-invs", TEXT, replace(BARE, lines=True))
-    yield invalid("C14", "olin-bwtr-without-invs", TEXT, replace(RUNS, rate=0, lines=True))
     # Each would be right for the indexed text.
     text = texts.ONLY_PAIRS
     line = Section(b"LINE", elias_fano(in_blocks(line_starts(text)), STYLE))
@@ -108,6 +106,8 @@ def layouts() -> Iterator[Invalid]:
     yield case("OR1", "more-variants-than-edits", put("ORIG.variants", 4))
     more = put("ORIG.variant_bytes", 13), append("ORIG.strings", *b"filler")
     yield case("OR1", "more-variant-bytes-than-rows", *more)
+    yield invalid("OL1", "no-samples", TEXT, replace(BARE, lines=True))
+    yield invalid("OL1", "bwtr-no-samples", TEXT, replace(RUNS, rate=0, lines=True))
     yield case("OL1", "more-line-feeds-than-rows", put("OLIN.count", 13))
     yield case("OL1 E1", "huge-size", put("OLIN.size", 2**48))
 

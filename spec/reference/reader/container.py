@@ -157,5 +157,4 @@ class Container:
         folds = bool(self.find("FOLD"))
         demand(folds == bool(self.find("ORIG")), "only one of FOLD and ORIG")
         demand(not (folds and (self.find("LINE") or self.find("LINS"))), "LINE or LINS with FOLD")
-        if self.find("OLIN"):
-            demand(folds and "INVS" in present, "OLIN without FOLD or without INVS")
+        demand(folds or not self.find("OLIN"), "OLIN without FOLD")

@@ -98,7 +98,8 @@ class Index:
         for layout in self._layouts("ORIG", "OR1"):
             self.originals = Originals(layout, self.documents)
             for lines in self._layouts("OLIN", "OL1"):
-                self.original_lines = OriginalLines(lines, self.originals)
+                has_invs = self.inverse_samples is not None
+                self.original_lines = OriginalLines(lines, self.originals, has_invs)
 
     def _layouts(self, tag: str, rule: str) -> list[Layout]:
         return [Layout(self.file, entry, rule) for entry in self.file.find(tag)]

@@ -198,7 +198,8 @@ class Originals:
 
 
 class OriginalLines:
-    def __init__(self, layout: Layout, originals: Originals) -> None:
+    def __init__(self, layout: Layout, originals: Originals, has_invs: bool) -> None:
+        layout.require(has_invs, "the file has no INVS")
         self.values = EliasFano(layout, layout.number("count", 0, originals.rows))
         layout.finish()
 
