@@ -51,17 +51,46 @@ impl Index<'_> {
     /// ```
     pub fn locate_some(&self, pattern: impl AsRef<[u8]>, limit: u64) -> Result<Vec<Hit>> {
         self.require_samples()?;
+        let mut hits = self.some_indexed_hits(&self.fold_pattern(pattern.as_ref())?, limit)?;
+        self.to_original_hits(hits.iter_mut().map(|hit| (hit, 0)))?;
+        Ok(hits)
+    }
+
+    /// The hits of [`locate_some`](Self::locate_some) with their ends. In a
+    /// [folded](crate::Builder::fold) index, a hit's length may differ from the pattern's.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new().fold("space")?;
+    /// builder.add("wrapped", "memory\r\n  barriers")?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let regions = index.locate_some_regions("y b", 10)?;
+    /// assert_eq!((regions[0].start, regions[0].end), (5, 11));
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn locate_some_regions(
+        &self,
+        pattern: impl AsRef<[u8]>,
+        limit: u64,
+    ) -> Result<Vec<Region>> {
+        self.require_samples()?;
         let pattern = self.fold_pattern(pattern.as_ref())?;
+        let hits = self.some_indexed_hits(&pattern, limit)?;
+        let mut regions = Vec::from_iter(hits.iter().map(|hit| hit.region(pattern.len() as u64)));
+        self.to_original(&mut regions)?;
+        Ok(regions)
+    }
+
+    /// Any `limit` hits of a folded `pattern` in the indexed text, by document and offset.
+    fn some_indexed_hits(&self, pattern: &[u8], limit: u64) -> Result<Vec<Hit>> {
         let mut ranges = Vec::new();
         let mut left = limit;
-        for (shard, [start, end]) in self.search_shards(&pattern)?.into_iter().enumerate() {
+        for (shard, [start, end]) in self.search_shards(pattern)?.into_iter().enumerate() {
             let len = left.min(end - start);
             ranges.push((shard, [start, start + len]));
             left -= len;
         }
         let mut hits = Vec::new();
         self.locate_ranges(&ranges)?.into_iter().for_each(|more| append(&mut hits, more));
-        self.to_original_hits(hits.iter_mut().map(|hit| (hit, 0)))?;
         Ok(hits)
     }
 

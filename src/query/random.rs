@@ -29,9 +29,29 @@ impl Index<'_> {
         count: u64,
         seed: u64,
     ) -> Result<Vec<Hit>> {
-        let pattern = pattern.as_ref();
-        let drawn = self.draw_hits(&[pattern], count, Random::new(seed, pattern))?;
+        let drawn = self.locate_random_regions(pattern, count, seed)?;
         Ok(drawn.into_iter().map(|found| Hit { doc: found.doc, offset: found.start }).collect())
+    }
+
+    /// The hits of [`locate_random`](Self::locate_random) with their ends. In a
+    /// [folded](crate::Builder::fold) index, a hit's length may differ from the pattern's.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new().fold("accents")?;
+    /// builder.add("menu", "café")?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let regions = index.locate_random_regions("fe", 1, 7)?;
+    /// assert_eq!((regions[0].start, regions[0].end), (2, 5));
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn locate_random_regions(
+        &self,
+        pattern: impl AsRef<[u8]>,
+        count: u64,
+        seed: u64,
+    ) -> Result<Vec<Region>> {
+        let pattern = pattern.as_ref();
+        self.draw_hits(&[pattern], count, Random::new(seed, pattern))
     }
 
     /// [`locate_random`](Self::locate_random) for the matches of a query. With errors, ambiguity
@@ -54,11 +74,13 @@ impl Index<'_> {
             return Ok(drawn.into_iter().map(|number| all[number as usize]).collect());
         }
         let strands = Vec::from_iter(strings.iter().map(AsRef::as_ref));
-        self.draw_hits(&strands, count, random)
+        let exact =
+            |Region { doc, start, end, reverse }| Match { doc, start, end, reverse, errors: 0 };
+        Ok(self.draw_hits(&strands, count, random)?.into_iter().map(exact).collect())
     }
 
     /// `count` of the hits of all `strings`, in order, each with its string's number.
-    fn draw_hits(&self, strings: &[&[u8]], count: u64, mut random: Random) -> Result<Vec<Match>> {
+    fn draw_hits(&self, strings: &[&[u8]], count: u64, mut random: Random) -> Result<Vec<Region>> {
         self.require_samples()?;
         let mut ranges = Vec::new();
         for (string, pattern) in strings.iter().enumerate() {
@@ -85,16 +107,7 @@ impl Index<'_> {
             Vec::from_iter(hits.map(|(hit, (len, reverse))| Region { reverse, ..hit.region(len) }));
         self.to_original(&mut regions)?;
         sort_by_key(&mut regions, |&region| region);
-        Ok(regions
-            .into_iter()
-            .map(|Region { doc, start, end, reverse }| Match {
-                doc,
-                start,
-                end,
-                reverse,
-                errors: 0,
-            })
-            .collect())
+        Ok(regions)
     }
 }
 
