@@ -3,6 +3,7 @@
 #[cfg(any(feature = "build", feature = "http", feature = "regex"))]
 pub(crate) mod atomic;
 pub(crate) mod budget;
+pub(crate) mod finder;
 #[cfg(feature = "build")]
 pub(crate) mod heap;
 #[cfg(feature = "std")]

@@ -3,12 +3,11 @@
 
 use alloc::{collections::BinaryHeap, vec, vec::Vec};
 
-use memchr::memmem::Finder;
-
 use super::tally::Terms;
 use super::{Groups, Search, Tally};
 use crate::engine::View;
 use crate::index::Shard;
+use crate::sys::finder::Finder;
 use crate::{Index, Result};
 
 /// BM25's `k1`: how slowly further hits of a term stop adding to the score.

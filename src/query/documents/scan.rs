@@ -3,12 +3,11 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use memchr::memmem::Finder;
-
 use super::Tally;
 use super::counter::combine;
 use crate::engine::{Decoder, View};
 use crate::error::Fallible;
+use crate::sys::finder::Finder;
 use crate::sys::small_code::SMALL_CODE;
 
 /// The bytes of text in a job. They stay in a core's cache between decoding and measuring.

@@ -3,8 +3,6 @@
 use alloc::{vec, vec::Vec};
 use core::ops::Range;
 
-use memchr::memmem::Finder;
-
 use super::counter::hits_of;
 use super::tally::Terms;
 use super::{Groups, Tally};
@@ -12,6 +10,7 @@ use crate::engine::{Order, View};
 use crate::error::Fallible;
 use crate::index::Shard;
 use crate::sections::bwt::Rows;
+use crate::sys::finder::Finder;
 use crate::sys::sort::sort_by_key;
 use crate::{Index, Result};
 

@@ -11,8 +11,6 @@
 use alloc::{borrow::Cow, vec, vec::Vec};
 use core::ops::Range;
 
-use memchr::memmem::Finder;
-
 use super::counter::{Counter, combine, hits_of};
 use super::scan::{Parts, Scope};
 use super::{Groups, Tally};
@@ -20,6 +18,7 @@ use crate::engine::{ArrayView, Order, View};
 use crate::error::Fallible;
 use crate::index::{Shard, append, search_all, steps_of};
 use crate::sections::bwt::Rows;
+use crate::sys::finder::Finder;
 use crate::{Index, Result};
 
 /// A string that costs at most this many steps to list is never scanned for, so the cost of a scan
