@@ -1,4 +1,4 @@
-// Builds `dist`: the two WebAssembly modules, the scripts for browsers and Node, and the types.
+// Builds `dist`: the three WebAssembly modules, the scripts for browsers and Node, and the types.
 
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
@@ -57,7 +57,8 @@ mkdirSync("dist");
 // Names mangled as v0 include the type arguments, which `shrink` sorts by. LLVM's loop strength
 // reduction (LSR) adds induction variables, which take more code than they save.
 const small = ["--cfg=small_code", "-Csymbol-mangling-version=v0", "-Cllvm-args=--disable-lsr"];
-copyFileSync(shrink(buildModule("small", [], small)), "dist/search.wasm");
+copyFileSync(shrink(buildModule("small", [], [...small, "--cfg=no_folding"])), "dist/search.wasm");
+copyFileSync(shrink(buildModule("folded", [], small)), "dist/folded.wasm");
 copyFileSync(buildModule("release", ["verify"], []), "dist/verify.wasm");
 
 for (const platform of /** @type {const} */ (["browser", "node"])) {
@@ -76,7 +77,7 @@ for (const platform of /** @type {const} */ (["browser", "node"])) {
 
 // The copies that `src/browser-thread.ts` falls back on. A server's gzip undoes the cost of base64
 // only if the bytes are compressed already, and Zopfli's gzip is 5% smaller than zlib's.
-for (const name of ["search", "verify"]) {
+for (const name of ["search", "folded", "verify"]) {
   const gzip = await gzipAsync(readFileSync(`dist/${name}.wasm`), { numiterations: 5 });
   const module = Buffer.from(gzip).toString("base64");
   const worker = JSON.stringify(readFileSync("dist/browser-worker.js", "utf8"));

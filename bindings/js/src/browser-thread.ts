@@ -29,10 +29,11 @@ const files: Delivery = {
     return isForeign ? scriptUrl(`import ${JSON.stringify(href)};`) : href;
   },
   module: (name) => ({
-    url: (name === "search"
-      ? new URL("./search.wasm", import.meta.url)
-      : new URL("./verify.wasm", import.meta.url)
-    ).href,
+    url: {
+      search: new URL("./search.wasm", import.meta.url),
+      folded: new URL("./folded.wasm", import.meta.url),
+      verify: new URL("./verify.wasm", import.meta.url),
+    }[name].href,
   }),
 };
 
@@ -43,8 +44,11 @@ const copies: Delivery | undefined = (import.meta as { env?: { PROD?: boolean } 
   : {
       workerUrl: async () => scriptUrl((await import("./embedded-search.js")).worker),
       module: async (name) => {
-        const script =
-          name === "search" ? import("./embedded-search.js") : import("./embedded-verify.js");
+        const script = {
+          search: () => import("./embedded-search.js"),
+          folded: () => import("./embedded-folded.js"),
+          verify: () => import("./embedded-verify.js"),
+        }[name]();
         return { embedded: (await script).embedded };
       },
     };

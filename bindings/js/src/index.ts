@@ -32,6 +32,8 @@ export class Index {
   readonly documentCount: number;
   /** Whether searches ignore the case of ASCII letters. */
   readonly foldsCase: boolean;
+  /** What else searches take as equal, as `bwix build --fold` lists it, such as `case,space`. */
+  readonly folding: string | undefined;
   /** False for an index that was built only to count. */
   readonly canLocate: boolean;
   readonly #channel: Channel;
@@ -42,6 +44,7 @@ export class Index {
     this.documentCount = facts.number();
     this.foldsCase = facts.number() > 0;
     this.canLocate = facts.number() > 0;
+    this.folding = facts.text() || undefined;
   }
 
   /** @internal */

@@ -22,7 +22,8 @@ export interface LentBlob {
   size: number;
 }
 
-export type ModuleName = "search" | "verify";
+/** `folded` is `search` with the code for folded files, which most pages need not download. */
+export type ModuleName = "search" | "folded" | "verify";
 
 /**
  * A browser's worker posts a module's name with a port, and the page answers there with one of these.

@@ -77,7 +77,7 @@ export interface Snippet extends Hit {
   /** From 1; `undefined` if the index has no line numbers. */
   line: number | undefined;
   before: string;
-  /** As the document has it, which can differ from the pattern if the index folds case. */
+  /** As the document has it, which in a folded index can differ from the pattern, even in length. */
   match: string;
   after: string;
 }

@@ -77,6 +77,7 @@ async function assertWorks(t, pageUrl, files, { isSmall = true } = {}) {
   }
   assert.deepEqual(await page.evaluate(search, `${files.url}/data/tiny.bwix`), HITS);
   await page.evaluate(() => globalThis.index.verify({ quick: true }));
+  assert.deepEqual(await page.evaluate(search, `${files.url}/data/tiny-folded.bwix`), HITS);
 }
 
 /** The folder must have `tiny.bwix`. */

@@ -47,9 +47,10 @@ export function build(name, ...options) {
   return path;
 }
 
-/** `tiny.bwix` holds `MARKUP` alone, and comes whole with the first request. */
+/** `tiny.bwix` holds `MARKUP` alone, and comes whole with the first request. It has a folded twin. */
 export function buildTiny() {
   bwix("build", "-o", join(folder, "tiny.bwix"), "c <i>.html");
+  bwix("build", "-o", join(folder, "tiny-folded.bwix"), "--fold", "forms", "c <i>.html");
 }
 
 /** A shard for each document. */

@@ -28,15 +28,20 @@ export class Engine {
 
   static async start(module: WebAssembly.Module): Promise<Engine> {
     const engine = new Engine();
+    await engine.restart(module);
+    return engine;
+  }
+
+  /** Goes on with a new instance, which has the same files but no open index. */
+  async restart(module: WebAssembly.Module): Promise<void> {
     const host = {
       read: (file: number, offset: number, address: number, length: number) =>
-        Number(engine.#read(file, offset, engine.memory(address, length))),
+        Number(this.#read(file, offset, this.memory(address, length))),
       report: (address: number, length: number, done: number, total: number) =>
-        engine.onProgress?.({ stage: toText(engine.memory(address, length)), done, total }),
+        this.onProgress?.({ stage: toText(this.memory(address, length)), done, total }),
     };
     const instance = await WebAssembly.instantiate(module, { host });
-    engine.#exports = instance.exports as unknown as Exports;
-    return engine;
+    this.#exports = instance.exports as unknown as Exports;
   }
 
   /** A view that lasts until the module is called again. Its integers come as signed ones. */

@@ -1,7 +1,7 @@
 // Finds an index's files, and opens them in the module.
 
 import { asBwixError, BwixError } from "../errors.js";
-import type { NodePlace, Place, Settings } from "../messages.js";
+import type { ModuleName, NodePlace, Place, Settings } from "../messages.js";
 import type { Traffic } from "../types.js";
 import { encode, Reply, type Value } from "../values.js";
 import type { Engine } from "./engine.js";
@@ -19,6 +19,7 @@ export interface Opened {
 
 export interface Opening {
   engine: Engine;
+  load: (name: ModuleName) => Promise<WebAssembly.Module>;
   settings: Settings;
   traffic: Traffic;
   signal: AbortSignal;
@@ -42,21 +43,35 @@ export async function openPlace(place: Place, opening: Opening): Promise<Opened>
   }
 }
 
-async function openWith(request: Value[], { engine, signal }: Opening): Promise<Opened> {
-  const facts = await engine.answer(encode(request), signal);
-  // Throws if the module has refused the index.
-  new Reply(facts);
-  return { facts };
+/** `prepare` gives the request that opens the index. It is called for each module that is tried. */
+async function openWith(
+  prepare: () => Value[] | Promise<Value[]>,
+  { engine, load, signal }: Opening,
+): Promise<Opened> {
+  const attempt = async () => {
+    const facts = await engine.answer(encode(await prepare()), signal);
+    // Throws if the module has refused the index.
+    new Reply(facts);
+    return { facts };
+  };
+  return attempt().catch(async (error: unknown) => {
+    // The first module does not know the sections of a folded file.
+    if (asBwixError(error).code !== "unsupported-section") throw error;
+    await engine.restart(await load("folded"));
+    return attempt();
+  });
 }
 
 /** The bytes go into the module, where queries are fastest, and `verify` finds them there. */
 async function openBytes(bytes: Uint8Array, opening: Opening): Promise<Opened> {
   const { engine, signal } = opening;
   const size = bytes.length;
-  const address = (await engine.ask(["allocate", size], signal)).number();
-  engine.memory(address, size).set(bytes);
-  engine.files = [fileWithin(engine, address, size)];
-  return openWith(["openAllocated"], opening);
+  return openWith(async () => {
+    const address = (await engine.ask(["allocate", size], signal)).number();
+    engine.memory(address, size).set(bytes);
+    engine.files = [fileWithin(engine, address, size)];
+    return ["openAllocated"];
+  }, opening);
 }
 
 function fileWithin(engine: Engine, address: number, size: number): IndexFile {
@@ -69,7 +84,7 @@ async function openFound(found: IndexFile | Folder, opening: Opening): Promise<O
   const { engine, settings, signal } = opening;
   if (!("manifest" in found)) {
     engine.files = [found];
-    return openWith(["openFile", settings.cache, found.size], opening);
+    return openWith(() => ["openFile", settings.cache, found.size], opening);
   }
   const listed = await engine.ask(["shardNames", found.manifest], signal);
   const names = listed.rest(() => listed.text());
@@ -80,7 +95,8 @@ async function openFound(found: IndexFile | Folder, opening: Opening): Promise<O
     if (shard.status === "rejected") throw asBwixError(shard.reason, `shard ${names[i] ?? ""}: `);
   }
   const sizes = engine.files.map((file) => file?.size ?? Infinity);
-  const { facts } = await openWith(["openSet", settings.cache, found.manifest, ...sizes], opening);
+  const request = ["openSet", settings.cache, found.manifest, ...sizes];
+  const { facts } = await openWith(() => request, opening);
   return { facts, names };
 }
 

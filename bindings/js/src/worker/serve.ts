@@ -49,6 +49,7 @@ export function serve(platform: Platform): (message: ToWorker) => void {
       engine = await Engine.start(await load("search"));
       const opening = {
         engine,
+        load,
         settings: job.settings,
         traffic,
         signal,

@@ -96,6 +96,7 @@ fn answer(state: &mut State, mut request: Request, reply: &mut Reply) -> Result<
     reply.number(index.document_count());
     reply.number(index.folds_case());
     reply.number(index.can_locate());
+    reply.bytes(index.folding().unwrap_or_default());
     state.index = Some(index);
     Ok(())
 }

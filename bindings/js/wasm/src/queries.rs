@@ -5,7 +5,7 @@
 
 use alloc::vec::Vec;
 
-use bwix::{Hit, Index, Result};
+use bwix::{Index, Region, Result};
 
 use crate::values::{Reply, Request};
 
@@ -16,9 +16,9 @@ pub fn answer(index: &Index, verb: &[u8], mut request: Request, reply: &mut Repl
             counts.into_iter().for_each(|count| reply.number(count));
         }
         b"locate" => {
-            for Hit { doc, offset, .. } in locate(index, request.bytes(), &mut request)? {
+            for Region { doc, start, .. } in locate(index, request.bytes(), &mut request)? {
                 reply.number(doc);
-                reply.number(offset);
+                reply.number(start);
             }
         }
         b"search" => crate::documents::search(index, request, reply)?,
@@ -57,16 +57,16 @@ fn count(index: &Index, patterns: &[&[u8]]) -> Result<Vec<u64>> {
 }
 
 /// `request` goes on with the most hits, whether they are to be random, and if so the seed.
-fn locate(index: &Index, pattern: &[u8], request: &mut Request) -> Result<Vec<Hit>> {
+fn locate(index: &Index, pattern: &[u8], request: &mut Request) -> Result<Vec<Region>> {
     let limit = request.number();
     if request.flag() {
-        return index.locate_random(pattern, limit, request.number());
+        return index.locate_random_regions(pattern, limit, request.number());
     }
-    index.locate_some(pattern, limit).inspect_err(|_| {
+    index.locate_some_regions(pattern, limit).inspect_err(|_| {
         let counts = all(shards(index).iter().map(|shard| shard.count_many(&[pattern])));
         let mut left = limit;
         for (shard, count) in shards(index).iter().zip(counts.unwrap_or_default()) {
-            drop(shard.locate_some(pattern, left));
+            drop(shard.locate_some_regions(pattern, left));
             left = left.saturating_sub(count[0]);
         }
     })
@@ -77,12 +77,11 @@ fn snippets(index: &Index, mut request: Request, reply: &mut Reply) -> Result<()
     let pattern = request.bytes();
     let hits = locate(index, pattern, &mut request)?;
     let context = request.number();
-    let range = |hit: &Hit| (hit.doc, hit.offset..hit.offset + pattern.len() as u64);
-    let ranges: Vec<_> = hits.iter().map(range).collect();
+    let ranges: Vec<_> = hits.iter().map(|hit| (hit.doc, hit.start..hit.end)).collect();
 
     let names = all(hits.iter().map(|hit| index.document_name(hit.doc)));
     let lines = all(hits.iter().map(|hit| match index.has_line_numbers() && !pattern.is_empty() {
-        true => index.line_number(hit.doc, hit.offset),
+        true => index.line_number(hit.doc, hit.start),
         false => Ok(0),
     }));
     let pieces = index.snippets(&ranges, context, true).inspect_err(|_| {
@@ -91,11 +90,11 @@ fn snippets(index: &Index, mut request: Request, reply: &mut Reply) -> Result<()
     });
     for (((hit, name), line), piece) in hits.iter().zip(names?).zip(lines?).zip(pieces?) {
         reply.number(hit.doc);
-        reply.number(hit.offset);
+        reply.number(hit.start);
         reply.bytes(name);
         reply.number(line);
-        let (before, rest) = piece.text.split_at((hit.offset - piece.offset) as usize);
-        let (matched, after) = rest.split_at(pattern.len());
+        let (before, rest) = piece.text.split_at((hit.start - piece.offset) as usize);
+        let (matched, after) = rest.split_at((hit.end - hit.start) as usize);
         [before, matched, after].into_iter().for_each(|text| reply.bytes(text));
     }
     Ok(())
