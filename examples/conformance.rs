@@ -2,7 +2,7 @@
 //!
 //! ```sh
 //! cargo build --example conformance
-//! python3 spec/conformance/run.py --level full --claim runs,sets,verify -- target/debug/examples/conformance
+//! python3 spec/conformance/run.py --level full --claim fold,runs,sets,spans,verify -- target/debug/examples/conformance
 //! ```
 
 use std::io::{self, BufRead, Write};
@@ -39,6 +39,11 @@ fn answer(open: &mut Option<Index<'static>>, request: &[&str]) -> Result<Option<
             let mut hits = index.locate(bytes(pattern)?)?.collect::<Result<Vec<_>>>()?;
             hits.sort();
             hits.iter().map(|hit| format!("{}:{}", hit.doc, hit.offset)).collect()
+        }
+        ["spans", pattern] => {
+            let mut spans = index.locate(bytes(pattern)?)?.regions().collect::<Result<Vec<_>>>()?;
+            spans.sort();
+            spans.iter().map(|span| format!("{}:{}:{}", span.doc, span.start, span.end)).collect()
         }
         ["by-document", pattern] => {
             let counts = index.count_by_document(&Query::new(&bytes(pattern)?))?;

@@ -6,6 +6,11 @@ pub use crate::error::NotFetched;
 #[cfg(feature = "cli")]
 pub use crate::sys::{heap::tune_allocator, jobs::in_order as run_in_order};
 
+/// What has to be equal for two shards to fold alike, for a reader that opens them one by one.
+pub fn folding_identity(index: &crate::Index) -> Option<[u64; 2]> {
+    index.folding_identity()
+}
+
 /// The [`Spelling`](crate::Spelling) of `bwix build`: an option of the library as the flag that
 /// sets it, such as `--sample 1 or more`.
 pub fn as_flag(option: &str, value: Option<&str>) -> String {

@@ -259,7 +259,7 @@ fn tree_targets() -> impl Iterator<Item = Target<'static>> {
 }
 
 /// All targets, under the titles of their tables.
-pub fn groups(results: &Results) -> [(&'static str, Vec<Target<'_>>); 7] {
+pub fn groups(results: &Results) -> [(&'static str, Vec<Target<'_>>); 8] {
     let others = OTHERS.iter().copied().chain(pattern_targets(results)).chain(tree_targets());
     [
         ("targets of speed", SPEED.to_vec()),

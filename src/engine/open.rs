@@ -38,6 +38,7 @@ pub(crate) struct Sections {
 
 impl Sections {
     pub fn open(pages: Pages) -> Fallible<Self> {
+        Fold::check_supported(pages)?;
         let mut opened = None;
         // Run as a batch of one lane, so that a remote file fetches the starts of all sections at
         // once.

@@ -5,8 +5,9 @@ use alloc::{borrow::Cow, vec::Vec};
 use core::ops::Range;
 
 use super::View;
-use crate::error::{Error, Fallible, reserved};
+use crate::error::{Error, Fallible, Fault, reserved};
 use crate::sections::fold::{Fold, Folded, Table};
+use crate::sys::small_code::NO_FOLDING;
 
 /// A document and a range of offsets in it.
 type Span = (u64, Range<u64>);
@@ -14,7 +15,7 @@ type Span = (u64, Range<u64>);
 impl<'a> View<'a> {
     #[inline]
     pub fn fold(self) -> Option<&'a Fold> {
-        self.sections.fold.as_ref()
+        if NO_FOLDING { None } else { self.sections.fold.as_ref() }
     }
 
     pub fn fold_table(self) -> Fallible<Option<Table<'a>>> {
@@ -38,12 +39,32 @@ impl<'a> View<'a> {
     #[inline]
     pub fn fold_pattern(self, pattern: &[u8]) -> Fallible<Cow<'_, [u8]>> {
         let folded = self.fold_text(pattern)?;
-        if folded.is_empty() && !pattern.is_empty() {
-            return Err(
-                Error::BadArgument("a pattern has only marks that the index drops".into()).into()
-            );
+        if folded.is_empty() && !pattern.is_empty() { Err(nothing_left()) } else { Ok(folded) }
+    }
+
+    /// `fold_pattern` for each of `patterns`. Those that change are kept in `buffer`.
+    pub fn fold_patterns<'p>(
+        self,
+        patterns: &mut [&'p [u8]],
+        buffer: &'p mut Vec<u8>,
+    ) -> Fallible<()> {
+        let Some(fold) = self.fold() else { return Ok(()) };
+        let Some(first) = patterns.iter().position(|pattern| fold.may_change(pattern)) else {
+            return Ok(());
+        };
+        let table = fold.table(self.pages)?;
+        let mut changed = Vec::new();
+        for pattern in patterns[first..].iter_mut().filter(|pattern| fold.may_change(pattern)) {
+            let start = buffer.len();
+            table.fold(pattern, true, buffer, None);
+            if buffer.len() == start {
+                return Err(nothing_left());
+            }
+            changed.push((pattern, start..buffer.len()));
         }
-        Ok(folded)
+        let buffer: &'p [u8] = buffer;
+        changed.into_iter().for_each(|(pattern, range)| *pattern = &buffer[range]);
+        Ok(())
     }
 
     /// `query` folded, with the way back to its offsets; `None` if the file is not folded.
@@ -52,6 +73,7 @@ impl<'a> View<'a> {
     }
 
     /// The length of the original text, terminators included.
+    #[cfg(any(feature = "build", feature = "regex"))]
     pub fn original_rows(self) -> u64 {
         self.fold().map_or(self.rows(), |fold| fold.original.rows())
     }
@@ -172,4 +194,9 @@ impl<'a> View<'a> {
         })?;
         Ok(texts)
     }
+}
+
+#[cold]
+fn nothing_left() -> Fault {
+    Error::BadArgument("a pattern has only marks that the index drops".into()).into()
 }

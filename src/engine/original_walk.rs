@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::{TextWalk, View};
 use crate::error::Fallible;
 use crate::progress::{Report, Stage};
-use crate::sections::fold::{Edit, Fold, FoldStream, Side};
+use crate::sections::fold::{Edit, Fold, FoldStream};
 
 /// The most original bytes that are restored at a time. One edit may stand for any number.
 const PART: u64 = 1 << 18;
@@ -122,7 +122,7 @@ impl View<'_> {
                 wrong(is_same && (!is_last || self.document_range(doc)?.end + 1 == lens[0]))
             },
         )?;
-        wrong(!stored.step_to(Side::Indexed, u64::MAX)? && ahead.is_empty())?;
+        wrong(!stored.step()? && ahead.is_empty())?;
         let lines = self.sections.lines.map_or(0, |lines| lines.count());
         pages.require(feeds == lines, "OL2", 0, "there are more line starts than line feeds")
     }

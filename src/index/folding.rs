@@ -67,23 +67,10 @@ impl Index<'_> {
         search: impl FnOnce(&[&[u8]]) -> Result<T>,
     ) -> Result<T> {
         let mut patterns = Vec::from_iter(patterns.iter().map(AsRef::as_ref));
-        let changed = self.changed_patterns(&patterns)?;
-        changed.iter().for_each(|(number, folded)| patterns[*number] = folded);
-        search(&patterns)
-    }
-
-    /// The patterns that folding changes, with their numbers.
-    fn changed_patterns(&self, patterns: &[&[u8]]) -> Result<Vec<(usize, Vec<u8>)>> {
-        let mut changed = Vec::new();
         let shard = self.shard(0);
-        for (number, pattern) in
-            patterns.iter().enumerate().take_while(|_| shard.view.fold().is_some())
-        {
-            if let Cow::Owned(folded) = shard.name_in_error(shard.view.fold_pattern(pattern))? {
-                changed.push((number, folded));
-            }
-        }
-        Ok(changed)
+        let mut buffer = Vec::new();
+        shard.name_in_error(shard.view.fold_patterns(&mut patterns, &mut buffer))?;
+        search(&patterns)
     }
 
     /// Replaces the offsets of `regions`, which are in the order of their shards or not, with those

@@ -69,7 +69,8 @@ fn a_budget_counts_the_folded_text() {
 fn folding_only_ascii_gets_a_note_where_there_are_other_letters() {
     let folder = with_page("");
     folder.write("c", "Plain — 東京");
-    let has_note = |arguments| folder.run(arguments).stderr().contains("--fold case folds all");
+    let has_note =
+        |arguments| folder.run(arguments).stderr().contains("--fold case folds them too");
     assert!(has_note("build -o x.bwix b --fold-case"));
     assert!(!has_note("build -o x.bwix c --fold-case"));
     assert!(!has_note("build -o x.bwix b --fold-case --fold case"));

@@ -228,6 +228,10 @@ impl Index {
     fn folding(&self) -> Option<&str> {
         self.0.folding()
     }
+
+    fn folding_identity(&self) -> Option<(u64, u64)> {
+        bwix::internal::folding_identity(&self.0).map(Into::into)
+    }
 }
 
 /// The path, size and checksum of each shard.

@@ -23,7 +23,7 @@ impl OtherLetters {
     pub fn warning(&self) -> Option<Warning> {
         let letter = self.first?;
         let message = message!(
-            "{} folds only ASCII letters, and the text has others, such as `{letter}`: {} case folds all",
+            "{} folds only ASCII letters, and the text has others, such as `{letter}`: {} case folds them too",
             "fold_case",
             "fold"
         );

@@ -31,7 +31,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn count_by_document(&self, query: &Query) -> Result<Vec<(u64, u64)>> {
-        counts(self, None, core::slice::from_ref(query)).next().expect("one for each query")
+        counts(self, None, core::slice::from_ref(query), false).next().expect("one for each query")
     }
 
     /// [`count_by_document`](Self::count_by_document) for each query, in order. Neighbouring
@@ -50,7 +50,7 @@ impl Index<'_> {
         &'q self,
         queries: &'q [Query<'q>],
     ) -> impl Iterator<Item = Result<Vec<(u64, u64)>>> + Send + 'q {
-        counts(self, None, queries)
+        counts(self, None, queries, false)
     }
 }
 
@@ -61,20 +61,22 @@ impl Groups<'_> {
         &'q self,
         queries: &'q [Query<'q>],
     ) -> impl Iterator<Item = Result<Vec<(u64, u64)>>> + Send + 'q {
-        counts(self.index, Some(self), queries)
+        counts(self.index, Some(self), queries, false)
     }
 }
 
-/// The tally of each query, up to and including the first error.
+/// The tally of each query, up to and including the first error. With `are_indexed` the queries
+/// are plain strings of the indexed text, which are not folded again.
 pub(in crate::query) fn counts<'a>(
     index: &'a Index,
     groups: Option<&'a Groups>,
     queries: &'a [Query<'a>],
+    are_indexed: bool,
 ) -> impl Iterator<Item = Result<Tally>> + Send + use<'a> {
     let alike = queries.chunk_by(|a, b| a.has_options_of(*b));
     let batches = alike.flat_map(|alike| alike.chunks(BATCH_QUERIES));
     let mut tallies = batches.flat_map(move |batch| {
-        of_strings(index, groups, batch)
+        of_strings(index, groups, batch, are_indexed)
             .unwrap_or_else(|error| Some(Box::new(iter::once(Err(error)))))
             .unwrap_or_else(|| of_matches(index, groups, batch))
     });
@@ -91,6 +93,7 @@ fn of_strings<'a>(
     index: &'a Index,
     groups: Option<&'a Groups>,
     batch: &'a [Query<'a>],
+    are_indexed: bool,
 ) -> Result<Option<Tallies<'a>>> {
     let spelling = Spelling::of(index.alphabet());
     let mut strings = Vec::with_capacity(batch.len() * batch[0].strand_count());
@@ -101,7 +104,7 @@ fn of_strings<'a>(
     if !index.can_locate() || !batch.iter().all(is_plain) {
         return Ok(None);
     }
-    for string in strings.iter_mut().take_while(|_| index.is_folded()) {
+    for string in strings.iter_mut().take_while(|_| index.is_folded() && !are_indexed) {
         // `of_matches` gives the error in its query's turn.
         let Ok(folded) = index.fold_pattern(string) else { return Ok(None) };
         *string = folded.into_owned().into();

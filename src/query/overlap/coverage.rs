@@ -149,8 +149,7 @@ impl Index<'_> {
                 // Search for it once more, for its count on both strands.
                 let text = &query[longest.start as usize..longest.end as usize];
                 let options = MatchOptions::new(1).both_strands(true);
-                if let Some((both, hits)) = self.maximal_matches_with(&[text], &options)?[0].first()
-                {
+                if let Some((both, hits)) = self.match_indexed(&[text], &options)?[0].first() {
                     *longest = MaximalMatch { count: both.count, hit: both.hit, ..*longest };
                     is_longest_reverse = hits.first().is_some_and(|hit| hit.reverse);
                 }
@@ -241,9 +240,10 @@ impl Index<'_> {
         min_len: u64,
     ) -> Result<Vec<MaximalMatch>> {
         let text = |&[start, end]: &QueryRange| &query[start as usize..end as usize];
-        let found = self.maximal_matches_many(&Vec::from_iter(parts.iter().map(text)), min_len)?;
+        let found = self
+            .match_indexed(&Vec::from_iter(parts.iter().map(text)), &MatchOptions::new(min_len))?;
         let moved = parts.iter().zip(found).flat_map(|(&[first, _], in_part)| {
-            in_part.into_iter().map(move |found| MaximalMatch {
+            in_part.into_iter().map(move |(found, _)| MaximalMatch {
                 start: first + found.start,
                 end: first + found.end,
                 ..found

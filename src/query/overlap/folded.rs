@@ -1,8 +1,5 @@
 //! A query as the index folds it. Matches are found in the folded query, and then get their offsets
 //! in the original one.
-//!
-//! Folding leaves a folded text as it is, so a part of a folded query may be passed to any other
-//! query.
 
 use alloc::vec::Vec;
 
@@ -44,7 +41,7 @@ impl<'q> FoldedQuery<'q> {
 }
 
 /// The matches of each query, with anything that comes with them.
-type Matches<T> = Vec<Vec<(MaximalMatch, T)>>;
+pub(super) type Matches<T> = Vec<Vec<(MaximalMatch, T)>>;
 
 /// The matches that `find` gives for the folded `queries`, with offsets in the original ones.
 pub(super) fn match_folded<T>(

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::folded::match_folded;
 use super::{MatchOptions, MaximalMatch, Overlap, OverlapOptions};
-use crate::query::documents::Groups;
+use crate::query::documents::{Groups, counts};
 use crate::query::nucleotides::Spelling;
 use crate::{Query, Result};
 
@@ -62,7 +62,7 @@ impl Groups<'_> {
         queries: &[&[u8]],
         options: &MatchOptions,
     ) -> Result<Vec<Vec<(MaximalMatch, Vec<(u64, u64)>)>>> {
-        let found = self.index.maximal_matches_with(queries, &options.max_hits(0))?;
+        let found = self.index.match_indexed(queries, &options.max_hits(0))?;
         let spelling = Spelling::of(self.index.alphabet());
         let mut strings = Vec::new();
         for (query, matches) in queries.iter().zip(&found) {
@@ -76,7 +76,7 @@ impl Groups<'_> {
             }
         }
         let strings = Vec::from_iter(strings.iter().map(Query::new));
-        let mut tallies = self.count_many(&strings);
+        let mut tallies = counts(self.index, Some(self), &strings, true);
         let mut with_groups = |(found, _): (MaximalMatch, _)| {
             let mut tally = Vec::new();
             for of_strand in tallies.by_ref().take(1 + usize::from(options.both_strands)) {

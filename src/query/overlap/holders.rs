@@ -36,7 +36,7 @@ pub(super) fn keys_by_windows(
     let mut lasts = BTreeMap::new();
     for starts in starts.chunks(BATCH_WINDOWS) {
         let windows = Vec::from_iter(starts.iter().map(|&at| Query::new(&query[at..at + window])));
-        for (&start, tally) in starts.iter().zip(counts(index, groups, &windows)) {
+        for (&start, tally) in starts.iter().zip(counts(index, groups, &windows, true)) {
             let [start, end] = [start as u64, (start + window) as u64];
             for (key, _) in tally? {
                 let last = lasts.entry(key).or_insert(ranges.len());

@@ -16,7 +16,7 @@ use alloc::vec::Vec;
 pub use coverage::{Overlap, OverlapOptions};
 pub use options::MatchOptions;
 
-use folded::{FoldedQuery, match_folded};
+use folded::{FoldedQuery, Matches, match_folded};
 
 use crate::engine::View;
 use crate::error::{Fallible, reserved};
@@ -167,9 +167,21 @@ impl Index<'_> {
     ) -> Result<Vec<Vec<(MaximalMatch, Vec<Match>)>>> {
         let mut matches = reserved(queries.len() as u64)?;
         for group in queries.chunks(GROUP_QUERIES) {
-            matches.extend(match_folded(self, group, |group| {
-                self.locate_matches(&options.substrings(self, group)?, options.max_hits)
-            })?);
+            matches.extend(match_folded(self, group, |group| self.match_indexed(group, options))?);
+        }
+        Ok(matches)
+    }
+
+    /// `maximal_matches_with` for queries that are folded already.
+    fn match_indexed(
+        &self,
+        queries: &[&[u8]],
+        options: &MatchOptions,
+    ) -> Result<Matches<Vec<Match>>> {
+        let mut matches = Vec::new();
+        for group in queries.chunks(GROUP_QUERIES) {
+            matches
+                .extend(self.locate_matches(&options.substrings(self, group)?, options.max_hits)?);
         }
         Ok(matches)
     }

@@ -31,14 +31,17 @@ impl Table<'_> {
         text: &[u8],
         is_last: bool,
         out: &mut Vec<u8>,
-        edit: &mut dyn FnMut(Edit),
+        mut edit: Option<&mut dyn FnMut(Edit)>,
     ) -> usize {
         // The last three bytes may be part of a character that is cut off.
         let end = if is_last { text.len() } else { text.len().saturating_sub(3) };
         // Where the open unit starts in `text` and in `out`.
         let mut unit = [0, out.len()];
         let mut close = |unit: [usize; 2], at: usize, out: &[u8]| {
-            if text[unit[0]..at] != out[unit[1]..] {
+            // Most units are a byte or two, which a call of `memcmp` would take longer over.
+            if let Some(edit) = &mut edit
+                && text[unit[0]..at].iter().ne(&out[unit[1]..])
+            {
                 let indexed = unit[1] as u64..out.len() as u64;
                 edit(Edit { indexed, original: unit[0] as u64..at as u64 });
             }
@@ -52,6 +55,11 @@ impl Table<'_> {
                 out.extend_from_slice(plain);
                 at += plain.len();
                 (unit, last) = ([at - 1, out.len() - 1], Some(byte.into()));
+                continue;
+            }
+            // A run of blanks needs no lookups.
+            if text[at] == b' ' && last == Some(' ') && self.shape.drops_blanks() {
+                at += text[at..end].iter().take_while(|&&byte| byte == b' ').count();
                 continue;
             }
             let Some(own) = first_character(&text[at..]) else {
@@ -107,7 +115,7 @@ pub(crate) struct Folded {
 impl Folded {
     pub fn new(table: Table, original: &[u8]) -> Self {
         let Self { mut text, mut edits } = Self::default();
-        table.fold(original, true, &mut text, &mut |edit| edits.push(edit));
+        table.fold(original, true, &mut text, Some(&mut |edit| edits.push(edit)));
         Self { text, edits }
     }
 
@@ -156,9 +164,14 @@ impl FoldStream {
         // Waiting until a long unit has doubled keeps the work linear.
         if is_last || self.held.len() >= 2 * self.unfinished {
             let held = &self.held;
-            let done = table.fold(held, is_last, out, &mut |Edit { indexed, original }| {
-                edit(indexed, &held[original.start as usize..original.end as usize]);
-            });
+            let done = table.fold(
+                held,
+                is_last,
+                out,
+                Some(&mut |Edit { indexed, original }| {
+                    edit(indexed, &held[original.start as usize..original.end as usize]);
+                }),
+            );
             self.held.drain(..done);
             self.unfinished = self.held.len();
         }

@@ -22,13 +22,15 @@ use alloc::{borrow::Cow, string::String};
 #[cfg(feature = "build")]
 pub(crate) use encode::{Folding, MAX_KNOWN_VARIANTS, OriginalEncoder};
 pub(crate) use folder::{Edit, FoldStream, Folded};
-pub(crate) use original::{Original, Side};
+pub(crate) use original::Original;
 pub(crate) use table::{Shape, Table};
 
-use crate::error::Fallible;
+use crate::error::{Error, Fallible};
 use crate::format::{Fields, Kind, Pages};
+use crate::sys::small_code::NO_FOLDING;
 
 pub(crate) const MAX_NAME_LEN: u64 = 1024;
+const KINDS: [Kind; 3] = [Kind::Fold, Kind::Original, Kind::OriginalLines];
 
 #[derive(Debug)]
 pub(crate) struct Fold {
@@ -40,11 +42,23 @@ pub(crate) struct Fold {
 }
 
 impl Fold {
+    /// Refuses a file with any section of folding, if this reader leaves that out. It needs only
+    /// the header, so no page of a remote file is fetched in vain.
+    pub fn check_supported(pages: Pages) -> Fallible<()> {
+        if NO_FOLDING && KINDS.iter().any(|&kind| pages.table().find(kind).is_some()) {
+            return Err(Error::UnsupportedSection { section: "FOLD".into(), offset: 0 }.into());
+        }
+        Ok(())
+    }
+
     /// Opens `FOLD` and `ORIG`, or gives `None` if the file is not folded.
     pub fn open(pages: Pages, rows: u64, documents: u64) -> Fallible<Option<Self>> {
+        if NO_FOLDING {
+            return Ok(None);
+        }
         let find = |kind| pages.table().find(kind);
         let has_indexed_lines = find(Kind::Lines).or(find(Kind::LineSamples)).is_some();
-        let (fold, original) = match [Kind::Fold, Kind::Original, Kind::OriginalLines].map(find) {
+        let (fold, original) = match KINDS.map(find) {
             [None, None, None] => return Ok(None),
             [Some(fold), Some(original), _] if !has_indexed_lines => (fold, original),
             _ => return Err(pages.broken("C14", 32, "the sections of folding do not go together")),
@@ -82,14 +96,20 @@ impl Fold {
         Ok(Table::new(self.shape, bytes))
     }
 
-    /// `text` as it is indexed, apart from the case of ASCII letters. Plain ASCII needs no table.
+    /// Whether folding `text` needs the table, which most ASCII does not.
+    #[inline]
+    pub fn may_change(&self, text: &[u8]) -> bool {
+        self.shape.plain_len(text, false) < text.len()
+    }
+
+    /// `text` as it is indexed, apart from the case of ASCII letters.
     #[inline]
     pub fn apply<'t>(&self, pages: Pages, text: &'t [u8]) -> Fallible<Cow<'t, [u8]>> {
-        if self.shape.plain_len(text, false) == text.len() {
+        if !self.may_change(text) {
             return Ok(text.into());
         }
-        let mut folded = alloc::vec::Vec::new();
-        self.table(pages)?.fold(text, true, &mut folded, &mut drop);
+        let mut folded = alloc::vec::Vec::with_capacity(text.len());
+        self.table(pages)?.fold(text, true, &mut folded, None);
         Ok(folded.into())
     }
 

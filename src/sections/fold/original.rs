@@ -26,7 +26,7 @@ const NEAR: u64 = 256;
 
 /// One of the two texts.
 #[derive(Clone, Copy)]
-pub(crate) enum Side {
+enum Side {
     Indexed,
     Original,
 }
@@ -131,11 +131,11 @@ pub(crate) struct Cursor<'a> {
     pub edit: Edit,
     /// Where its original bytes start in the strings.
     bytes: u64,
-    /// The edit after it and where its bytes start, if it has been decoded.
-    next: Option<(Edit, u64)>,
-    /// The number of the first edit that has not been decoded.
+    /// Where the edit after it starts in the two texts, if that has been decoded.
+    next: Option<[u64; 2]>,
+    /// The number of the first edit that has not been passed.
     unread: u64,
-    /// The stream of that edit's group, if it is open, and where the edit starts in it.
+    /// The stream of that edit's group, if it is open, and how much of it has been read.
     stream: Cow<'a, [u8]>,
     at: usize,
 }
@@ -143,6 +143,14 @@ pub(crate) struct Cursor<'a> {
 impl Cursor<'_> {
     #[inline]
     fn number(&mut self) -> Fallible<u64> {
+        if let Some(&byte @ ..0x80) = self.stream.get(self.at) {
+            self.at += 1;
+            return Ok(byte.into());
+        }
+        self.long_number()
+    }
+
+    fn long_number(&mut self) -> Fallible<u64> {
         let mut value = 0;
         for (&byte, i) in
             self.stream.get(self.at..).unwrap_or_default().iter().zip(0..MAX_NUMBER_BYTES)
@@ -156,65 +164,82 @@ impl Cursor<'_> {
         Err(self.original.malformed(self.pages))
     }
 
-    /// The edit after `edit`, or `None` at the end.
-    fn peek(&mut self) -> Fallible<Option<&Edit>> {
+    /// Opens the next group, and returns where its first edit starts in the two texts.
+    fn open_group(&mut self) -> Fallible<[u64; 2]> {
         let (stored, pages) = (self.original, self.pages);
-        if self.next.is_none() && self.unread < stored.edits {
-            let [indexed, original] = if self.unread.is_multiple_of(GROUP) {
-                let group = self.unread / GROUP;
-                let [start, end] = stored.offsets.get_pair(pages, group)?;
-                let most = 2 * GROUP * MAX_NUMBER_BYTES as u64;
-                if end.wrapping_sub(start) > most || end > stored.stream[1] {
-                    return Err(stored.malformed(pages));
-                }
-                self.stream = pages.bytes(stored.stream[0] + start..stored.stream[0] + end)?;
-                self.at = 0;
-                [stored.positions[0].get(pages, group)?, stored.positions[1].get(pages, group)?]
+        let group = self.unread / GROUP;
+        let [start, end] = stored.offsets.get_pair(pages, group)?;
+        let most = 2 * GROUP * MAX_NUMBER_BYTES as u64;
+        if end.wrapping_sub(start) > most || end > stored.stream[1] {
+            return Err(stored.malformed(pages));
+        }
+        self.stream = pages.bytes(stored.stream[0] + start..stored.stream[0] + end)?;
+        self.at = 0;
+        Ok([stored.positions[0].get(pages, group)?, stored.positions[1].get(pages, group)?])
+    }
+
+    /// Where the next edit starts in the two texts, or `None` at the end.
+    #[cfg_attr(not(small_code), inline(always))]
+    fn peek(&mut self) -> Fallible<Option<[u64; 2]>> {
+        if self.next.is_none() && self.unread < self.original.edits {
+            self.next = Some(if self.unread.is_multiple_of(GROUP) {
+                self.open_group()?
             } else {
                 let gap = self.number()?;
                 [self.edit.indexed.end + gap, self.edit.original.end + gap]
-            };
-            let variant = self.number()?;
-            if variant >= stored.variant_lens.len {
-                return Err(stored.malformed(pages));
-            }
-            let [start, end] = stored.variant_starts.get_pair(pages, variant)?;
-            let indexed = indexed..indexed + stored.variant_lens.get(pages, variant)?;
-            let original = original..original + end.saturating_sub(start);
-            let is_inside = indexed.end < stored.lens[0] && original.end < stored.lens[1];
-            if !is_inside || start >= end || end > stored.strings[1] {
-                return Err(stored.malformed(pages));
-            }
-            self.next = Some((Edit { indexed, original }, start));
-            self.unread += 1;
+            });
         }
-        Ok(self.next.as_ref().map(|next| &next.0))
+        Ok(self.next)
+    }
+
+    /// Moves to the edit that `peek` has found to start there.
+    #[cfg_attr(not(small_code), inline(always))]
+    fn pass(&mut self, [indexed, original]: [u64; 2]) -> Fallible<()> {
+        let (stored, pages) = (self.original, self.pages);
+        let variant = self.number()?;
+        if variant >= stored.variant_lens.len {
+            return Err(stored.malformed(pages));
+        }
+        let [start, end] = stored.variant_starts.get_pair(pages, variant)?;
+        let indexed = indexed..indexed + stored.variant_lens.get(pages, variant)?;
+        let original = original..original + end.saturating_sub(start);
+        let is_inside = indexed.end < stored.lens[0] && original.end < stored.lens[1];
+        if !is_inside || start >= end || end > stored.strings[1] {
+            return Err(stored.malformed(pages));
+        }
+        (self.edit, self.bytes, self.next) = (Edit { indexed, original }, start, None);
+        self.unread += 1;
+        Ok(())
     }
 
     /// Moves to the next edit, and tells whether there is one.
-    #[inline]
     pub fn step(&mut self) -> Fallible<bool> {
-        self.peek()?;
-        let Some(next) = self.next.take() else { return Ok(false) };
-        (self.edit, self.bytes) = next;
-        Ok(true)
+        self.step_to(Side::Indexed, u64::MAX)
     }
 
     /// Moves to the next edit if it starts at or before `position` of one of the texts.
-    #[inline]
-    pub fn step_to(&mut self, side: Side, position: u64) -> Fallible<bool> {
-        let start = |edit: &Edit| [edit.indexed.start, edit.original.start][side as usize];
-        Ok(self.peek()?.is_some_and(|next| start(next) <= position) && self.step()?)
+    #[cfg_attr(not(small_code), inline(always))]
+    fn step_to(&mut self, side: Side, position: u64) -> Fallible<bool> {
+        match self.peek()? {
+            Some(next) if next[side as usize] <= position => self.pass(next).map(|()| true),
+            _ => Ok(false),
+        }
     }
 
     /// Moves to the last edit that starts at or before `position` of one of the texts.
-    pub fn seek(&mut self, side: Side, position: u64) -> Fallible<()> {
+    fn seek(&mut self, side: Side, position: u64) -> Fallible<()> {
         let (stored, pages) = (self.original, self.pages);
         let here = [self.edit.indexed.start, self.edit.original.start][side as usize];
         let starts = stored.positions[side as usize];
         if position.wrapping_sub(here) > NEAR {
             let all = 0..stored.lens[side as usize];
-            let group = last_at_most(0..starts.len, all, position, |it| starts.get(pages, it))?;
+            let start = |group| starts.get(pages, group);
+            // Edits come in bursts, so guessing by interpolation pays only where a read is a request.
+            let group = if pages.is_in_memory() {
+                bisect(starts.len, position, start)?
+            } else {
+                last_at_most(0..starts.len, all, position, start)?
+            };
             *self = Self { unread: group * GROUP, ..stored.cursor(pages) };
         }
         // No valid file has more edits this near, and a forged one must not take long.
@@ -243,7 +268,7 @@ impl Cursor<'_> {
     }
 
     /// Appends the edit's original bytes at the original `positions`, which lie within it.
-    pub fn push_bytes(&self, positions: Range<u64>, out: &mut Vec<u8>) -> Fallible<()> {
+    fn push_bytes(&self, positions: Range<u64>, out: &mut Vec<u8>) -> Fallible<()> {
         let start =
             self.original.strings[0] + self.bytes + positions.start - self.edit.original.start;
         out.extend_from_slice(&self.pages.bytes(start..start + positions.end - positions.start)?);
@@ -265,7 +290,7 @@ impl Cursor<'_> {
                 self.push_bytes(start..end.min(original.end), out)?;
                 start = end.min(original.end);
             }
-            let next = self.peek()?.map_or(end, |next| next.original.start);
+            let next = self.peek()?.map_or(end, |next| next[Side::Original as usize]);
             let len = next.min(end).checked_sub(start);
             let at =
                 (edited.end + start).checked_sub(original.end + first).filter(|_| len != Some(0));
@@ -280,4 +305,16 @@ impl Cursor<'_> {
         }
         Ok(())
     }
+}
+
+/// The last of `0..count` whose `start` is at most `position`, or 0. It has no branch to mispredict.
+#[inline(always)]
+fn bisect(mut count: u64, position: u64, start: impl Fn(u64) -> Fallible<u64>) -> Fallible<u64> {
+    let mut low = 0;
+    while count > 1 {
+        let middle = low + count / 2;
+        low = core::hint::select_unpredictable(start(middle)? <= position, middle, low);
+        count -= count / 2;
+    }
+    Ok(low)
 }

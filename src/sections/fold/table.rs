@@ -45,6 +45,12 @@ impl Shape {
         }
     }
 
+    /// Whether a blank after a blank is dropped, and not mapped to something else first.
+    #[inline]
+    pub(super) fn drops_blanks(self) -> bool {
+        self.flags & Self::COLLAPSES != 0 && self.mapped_ascii >> b' ' & 1 == 0
+    }
+
     /// The length of the ASCII at the start of `text` that stays as it is.
     #[inline]
     pub(super) fn plain_len(self, text: &[u8], follows_blank: bool) -> usize {

@@ -36,7 +36,7 @@ const LOCAL: &[Question] = questions! { |index, draw|
     index.count_many(&draw.patterns(40)?),
     draw.pattern()?.iter().try_rfold(index.cursor(), |at, &byte| at.extend(byte)).map(|at| at.rows()),
     first(3, index.cursor().extend_by(draw.pattern()?)?.locate()?),
-    first(draw.up_to(80), index.locate(draw.pattern()?)?),
+    first(draw.up_to(80), index.locate(draw.pattern()?)?.regions()),
     index.locate_some(draw.pattern()?, draw.up_to(80)),
     index.locate_random(draw.pattern()?, draw.up_to(40), draw.rng.u64(..)),
     index.locate_many(&draw.rare_patterns()?),
@@ -44,7 +44,9 @@ const LOCAL: &[Question] = questions! { |index, draw|
     index.count_matches(&Query::new(&draw.pattern()?).anchor(Anchor::End)),
     index.count_next(draw.pattern()?, draw.rng.bool()),
     index.estimate(&Query::new(&draw.pattern()?).edits(draw.up_to(3) as u32)),
-    index.estimate(&Query::new(&draw.pattern()?).edits(draw.up_to(3) as u32).characters(true)),
+    index.estimate(&Query::new(&draw.pattern()?).edits(draw.up_to(3) as u32).characters(true))
+        // The time depends on where the file is.
+        .map(|estimate| estimate.matches),
     index.lookup(draw.row()),
     index.lookup_many(&draw.many(70, Draw::row)),
     index.inverse_lookup(draw.row()),

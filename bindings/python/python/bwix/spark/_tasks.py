@@ -38,8 +38,8 @@ Batch = tuple[int, str]
 Work = Iterable[tuple[Group, Batch]]
 # A batch's number and checksum.
 Key = tuple[int, int]
-# Whether a shard folds the case of ASCII letters, and its list of other foldings.
-Folding = tuple[bool, str | None]
+# Whether a shard folds the case of ASCII letters, and the flags and the checksum of its table.
+Folding = tuple[bool, tuple[int, int] | None]
 
 
 def survey(locating: bool, shards: list[Shard]) -> tuple[int, set[Folding]] | Error:
@@ -49,7 +49,7 @@ def survey(locating: bool, shards: list[Shard]) -> tuple[int, set[Folding]] | Er
         for shard in shards:
             index = shard.open()
             documents += index.document_count()
-            folds.add((index.folds_case(), index.folding()))
+            folds.add((index.folds_case(), index.folding_identity()))
             if locating and not index.can_locate():
                 message = "it has no samples section: build it with `sample_rate` set to 1 or more"
                 return MissingSectionError(f"{shard.path}: {message}")
