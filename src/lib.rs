@@ -50,7 +50,7 @@
 //! | `std` | the choice of CPU kernels at run time, [`Index::extract_to`], threads |
 //! | `mmap` | [`Index::open`] and [`Index::load`], for files and for sets of shards |
 //! | `build` | [`Builder`], for sets of shards [`ShardWriter`] and [`write_manifest`], and [`Index::extract_files`] |
-//! | `input` | [`input`], which reads folders, archives, FASTA, FASTQ, JSON Lines, CSV and BED; [`Index::select`] and [`Export`] |
+//! | `input` | [`input`], which reads folders, archives, FASTA, FASTQ, JSON Lines, CSV and BED; [`input::Merge`], [`Index::select`] and [`Export`] |
 //! | `parquet` | Parquet in [`input`] |
 //! | `regex` | [`Index::grep`] and the module [`grep`]; [`Index::filter`] |
 //! | `http` | [`Http`], for indexes at URLs; its TLS needs a C compiler |

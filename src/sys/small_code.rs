@@ -1,7 +1,6 @@
 //! With `--cfg small_code` the reader gives up speed for size, as the JavaScript package needs for
 //! its download. The loops for large batches are left out, and what most loops call is not inlined.
 //! The answers are the same.
-#![allow(unexpected_cfgs, reason = "`no_folding` is named only here")]
 
 pub(crate) const SMALL_CODE: bool = cfg!(small_code);
 
