@@ -1,6 +1,6 @@
 //! The stages of a build, from the collected text to the file's sections.
 
-use super::folding::fold_documents;
+use super::fold_batch::fold_documents;
 use super::merge_plan::MergePlan;
 use super::merged::{Merged, Merging};
 use super::options::{Options, Sampling};

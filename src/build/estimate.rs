@@ -7,11 +7,13 @@
 //! thread count.
 
 use super::options::{Options, Sampling};
-use super::{folding, phi, sais, shortcuts, threads, transform};
+use super::{phi, sais, shortcuts, threads, transform};
 use crate::format::{MAX_ROWS, WRITE_BUFFER};
 use crate::sections::bits::EliasFanoEncoder;
 use crate::sections::csa::levels_memory;
+use crate::sections::fold::MAX_KNOWN_VARIANTS;
 use crate::sections::tables::{ArrayMemory, Catalog, FieldValues, NamedValues};
+use crate::sys::spool::TAIL;
 use crate::sys::{map, memory};
 use crate::{Error, Profile, Result, sections::bwt, sections::text};
 
@@ -165,7 +167,7 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
 
     let positions = |count: u64| EliasFanoEncoder::most_bytes(count, rows);
     let stored = if options.store_text { text::memory(rows) } else { Default::default() };
-    let [folding_work, folding_sections] = folding::memory(tally);
+    let [folding_work, folding_sections] = folding_memory(tally);
     let from_text = only(options.line_numbers && rate > 0, positions(tally.line_feeds))
         + only(options.fold_case, positions(tally.case_changes))
         + stored.worst_section
@@ -213,6 +215,20 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
     let peak = peak + peak / 128;
     // The runs profile reserves as much again for the merged runs, less the sorter's fixed tables.
     peak + only(is_runs, peak.saturating_sub(sorter_tables())) + overhead(rows)
+}
+
+/// Upper bounds on the bytes that `fold_documents` takes at its peak, and that its sections keep.
+fn folding_memory(tally: &Tally) -> [u64; 2] {
+    let Tally { rows, documents, original_rows, original_line_feeds, edits, edited_bytes, .. } =
+        *tally;
+    if original_rows == 0 {
+        return [0; 2];
+    }
+    let lines = EliasFanoEncoder::most_bytes(original_line_feeds, original_rows);
+    let sections = 8 * documents + 12 * edits + rows / 128 + edited_bytes + lines;
+    let variants = 16 * edits + 128 * edits.min(MAX_KNOWN_VARIANTS as u64);
+    // A unit may be as long as the text, and is then held until it ends.
+    [original_rows + rows + 2 * (sections + edited_bytes) + variants + 4 * TAIL as u64, sections]
 }
 
 pub(super) fn array_memory(options: &Options, rows: u64, documents: u64) -> ArrayMemory {

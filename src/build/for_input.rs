@@ -4,7 +4,7 @@ use std::io::{self, Read};
 use std::sync::Arc;
 
 use super::estimate::Tally;
-use super::folding::DocumentTally;
+use super::fold_batch::DocumentTally;
 use super::options::Advice;
 use super::{Builder, ShardWriter};
 use crate::sections::tables::NamedValues;

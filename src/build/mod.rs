@@ -6,6 +6,7 @@ mod assemble;
 mod base;
 mod builder;
 pub(crate) mod estimate;
+mod fold_batch;
 mod folding;
 #[cfg(feature = "input")]
 mod for_input;

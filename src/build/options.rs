@@ -7,7 +7,7 @@ use super::folding::{self, FoldList};
 use super::sais;
 use crate::sections::bwt::Layout;
 use crate::sections::csa::{MAX_LEVELS, MAX_SAMPLE_RATE};
-use crate::sections::fold::{Folding, Shape};
+use crate::sections::fold::Folding;
 use crate::sections::tables::{Catalog, MAX_FIELD_NAME_LEN, Units};
 use crate::sections::text::TextLayout;
 use crate::sys::heap;
@@ -139,7 +139,9 @@ impl Options {
         self.fold_list.as_ref().is_some_and(|list| list.named.case)
     }
 
+    #[cfg(feature = "input")]
     pub(super) fn folds_unicode_case(&self) -> bool {
+        use crate::sections::fold::Shape;
         self.folding().is_some_and(|folding| folding.shape.flags & Shape::CASE != 0)
     }
 

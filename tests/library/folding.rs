@@ -71,7 +71,8 @@ fn twins(rng: &mut Rng, round: usize) -> Twins {
     let texts = Vec::from_iter(lens.map(|units| Text::random(rng, units)));
     let docs = Vec::from_iter(texts.iter().map(|text| text.original.clone()));
     let builder = || {
-        let builder = Builder::new().threads(1).sample_rate(4).line_numbers(round % 7 > 0);
+        let builder =
+            Builder::new().threads(1).sample_rate(4).line_numbers(!round.is_multiple_of(7));
         match round % 4 {
             0 => builder.profile(Profile::Runs),
             1 => builder.store_text(true).document_array(true),

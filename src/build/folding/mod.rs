@@ -1,12 +1,10 @@
 //! From a list such as `case,accents,I=L` to a table of folding. Only here does bwix know Unicode.
 
-mod documents;
 mod list;
 mod unicode;
 
 use std::collections::BTreeMap;
 
-pub(super) use documents::{DocumentTally, fold_documents, memory};
 pub(super) use list::FoldList;
 use unicode::single;
 

@@ -18,9 +18,11 @@ pub(crate) use case::{CaseEncoder, CaseFolder};
 pub(crate) use document_array::DocumentArray;
 #[cfg(feature = "build")]
 pub(crate) use document_array_encode::{ArrayEncoder, ArrayMemory, Units};
-pub(crate) use documents::Documents;
 #[cfg(feature = "build")]
-pub(crate) use documents::{Catalog, MAX_NAME_LEN};
+pub(crate) use documents::Catalog;
+pub(crate) use documents::Documents;
+#[cfg(feature = "input")]
+pub(crate) use documents::MAX_NAME_LEN;
 pub(crate) use fields::FieldTable;
 #[cfg(feature = "build")]
 pub(crate) use fields::{FieldValues, MAX_FIELD_NAME_LEN, NamedValues};

@@ -17,7 +17,7 @@ use super::lock::WriterLock;
 use super::staging::StagedShards;
 use crate::build::Builder;
 use crate::build::estimate::{self, Tally};
-use crate::build::folding::DocumentTally;
+use crate::build::fold_batch::DocumentTally;
 use crate::build::one_file::{Collector, ImportFile};
 use crate::format::manifest::MAX_SHARDS;
 use crate::format::{MAX_ROWS, Out};

@@ -1,21 +1,20 @@
-//! Folds a batch of documents that is in memory, and tells beforehand what that takes.
+//! Folds a batch of documents that is in memory, and counts a document as it will be folded.
 
 use std::io::{self, Write};
 use std::sync::Arc;
 
+use super::estimate::Tally;
+use super::options::Options;
 use crate::Result;
-use crate::build::estimate::Tally;
-use crate::build::options::Options;
 use crate::error::grow;
 use crate::format::Out;
-use crate::sections::bits::EliasFanoEncoder;
-use crate::sections::fold::{FoldStream, Folding, MAX_KNOWN_VARIANTS, OriginalEncoder};
+use crate::sections::fold::{FoldStream, Folding, OriginalEncoder};
 use crate::sections::tables::Catalog;
 use crate::sys::spool::{Spool, TAIL};
 
 /// Replaces the documents with their folded copies, if the options ask for that, and returns the
 /// sections that lead back. `text` has a zero in place of each terminator.
-pub(in crate::build) fn fold_documents(
+pub(super) fn fold_documents(
     options: &Options,
     text: &mut Vec<u8>,
     catalog: &mut Catalog,
@@ -37,22 +36,8 @@ pub(in crate::build) fn fold_documents(
     Ok(encoder.finish(folding)?)
 }
 
-/// Upper bounds on the bytes that `fold_documents` takes at its peak, and that its sections keep.
-pub(in crate::build) fn memory(tally: &Tally) -> [u64; 2] {
-    let Tally { rows, documents, original_rows, original_line_feeds, edits, edited_bytes, .. } =
-        *tally;
-    if original_rows == 0 {
-        return [0; 2];
-    }
-    let lines = EliasFanoEncoder::most_bytes(original_line_feeds, original_rows);
-    let sections = 8 * documents + 12 * edits + rows / 128 + edited_bytes + lines;
-    let variants = 16 * edits + 128 * edits.min(MAX_KNOWN_VARIANTS as u64);
-    // A unit may be as long as the text, and is then held until it ends.
-    [original_rows + rows + 2 * (sections + edited_bytes) + variants + 4 * TAIL as u64, sections]
-}
-
 /// Counts a document that arrives in parts, as it will be indexed.
-pub(in crate::build) struct DocumentTally {
+pub(super) struct DocumentTally {
     pub tally: Tally,
     folding: Option<Arc<Folding>>,
     stream: FoldStream,
