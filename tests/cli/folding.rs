@@ -52,6 +52,22 @@ fn appends_and_merges_keep_the_folding_or_refuse() {
 }
 
 #[test]
+fn pairs_follow_a_merge_that_starts_to_fold_ascii() {
+    let folder = with_page("--fold M=B");
+    folder.run("merge -o x.bwix x.bwix --fold-case").bytes();
+    assert_eq!(folder.run("count x.bwix Bemory").text(), "1\tBemory\n");
+}
+
+#[test]
+fn the_copies_of_a_repeat_may_differ_in_length() {
+    let folder = Folder::new();
+    folder.write("a", "one  two;one two.");
+    folder.run("build -o x.bwix a --fold space --lcp").bytes();
+    let run = folder.run("stats x.bwix");
+    assert!(run.text().contains(" 0..8 of a\n") && run.text().contains(" 9..16 of a\n"));
+}
+
+#[test]
 fn a_budget_counts_the_folded_text() {
     let folder = Folder::new();
     for number in 0..8 {

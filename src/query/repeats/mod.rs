@@ -38,6 +38,8 @@ pub struct Repeat {
     pub first: Hit,
     /// The later of the two occurrences.
     pub second: Hit,
+    /// The length of `second`, which differs from `len` only in a folded index.
+    pub second_len: u64,
 }
 
 /// # Repeats
@@ -65,8 +67,9 @@ impl Index<'_> {
             view.lookup(view.checked_row(view.inverse_lookup(position)?.wrapping_sub(1))?)?;
         let first = position.min(other);
         let second = position.max(other);
+        let (second, second_len) = self.to_original_hit(Hit::at(view, second)?, len)?;
         let (first, len) = self.to_original_hit(Hit::at(view, first)?, len)?;
-        Ok(Some(Repeat { len, first, second: self.resolve(second)? }))
+        Ok(Some(Repeat { len, first, second, second_len }))
     }
 
     /// The number of different strings in the documents, not counting the empty one.

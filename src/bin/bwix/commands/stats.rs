@@ -35,8 +35,8 @@ pub struct Stats {
 
 struct Figures<'a> {
     longest_repeat: u64,
-    /// The document's number, its name and the offset for two copies of the longest repeat, if any.
-    copies: Vec<(u64, &'a [u8], u64)>,
+    /// The document's number, its name and the range for two copies of the longest repeat, if any.
+    copies: Vec<(u64, &'a [u8], [u64; 2])>,
     distinct_substrings: u128,
     bwt_runs: u64,
     factors: Option<u64>,
@@ -55,8 +55,10 @@ impl Stats {
         bar.start("reading the LCP array", 0);
         let repeat = index.longest_repeat()?;
         let mut copies = Vec::new();
-        for hit in repeat.iter().flat_map(|repeat| [repeat.first, repeat.second]) {
-            copies.push((hit.doc, index.document_name(hit.doc)?, hit.offset));
+        for (hit, len) in
+            repeat.iter().flat_map(|it| [(it.first, it.len), (it.second, it.second_len)])
+        {
+            copies.push((hit.doc, index.document_name(hit.doc)?, [hit.offset, hit.offset + len]));
         }
         let distinct_substrings = index.distinct_substrings()?;
         let factors = (!self.no_factors).then(|| count_factors(index, &bar)).transpose()?;
@@ -72,7 +74,8 @@ fn count_factors(index: &Index, bar: &Bar) -> Result<u64> {
         Error::OutOfMemory { .. } => anyhow::anyhow!("{error}; --no-factors needs next to none"),
         _ => error.into(),
     })?;
-    bar.start("finding factors", index.rows() - index.document_count());
+    let lens = (0..index.document_count()).map(|doc| index.document_len(doc));
+    bar.start("finding factors", lens.sum::<bwix::Result<_>>()?);
     let mut count = 0;
     let mut bytes = 0;
     for factor in factors {
@@ -90,9 +93,8 @@ impl Figures<'_> {
         let mut text = String::new();
         let mut field = |name: &str, value: &dyn Display| text += &format!("{name:<21}{value}\n");
         field("longest repeat", &self.longest_repeat);
-        for &(_, name, offset) in &self.copies {
-            let range = offset..offset + self.longest_repeat;
-            field("  at", &format_args!("{range:?} of {}", readable(name)));
+        for &(_, name, [start, end]) in &self.copies {
+            field("  at", &format_args!("{start}..{end} of {}", readable(name)));
         }
         field("distinct substrings", &self.distinct_substrings);
         field("BWT runs", &self.bwt_runs);
@@ -106,9 +108,9 @@ impl Figures<'_> {
         let mut out = Vec::new();
         Format::Json.push_record(&mut out, |record| {
             record.number("longest_repeat", self.longest_repeat);
-            record.list("longest_repeat_at", &self.copies, |record, &(doc, name, start)| {
+            record.list("longest_repeat_at", &self.copies, |record, &(doc, name, [start, end])| {
                 record.document(doc, name);
-                record.number("start", start).number("end", start + self.longest_repeat);
+                record.number("start", start).number("end", end);
             });
             record.number("distinct_substrings", self.distinct_substrings);
             record.number("bwt_runs", self.bwt_runs);

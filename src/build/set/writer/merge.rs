@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::ShardWriter;
 use crate::build::Builder;
+use crate::build::folding::FoldList;
 use crate::build::set::inherit::{inherit_folding, inherit_sections};
 use crate::format::Kind;
 use crate::{Error, Index, Result, Section};
@@ -33,6 +34,11 @@ impl ShardWriter {
         if !options.fold_case && options.folds_unicode_case() {
             let message = "the index folds all case: give another list of foldings to end that";
             return Err(Error::BadArgument(message.into()));
+        }
+        // A table's pairs depend on whether ASCII letters are folded after it.
+        if !options.chosen.folding && options.fold_case != first.folds_case() {
+            options.fold_list = FoldList::parse(first.folding().unwrap_or("none"))?;
+            options.folding.take();
         }
         inherit_sections(options, first)?;
         for (key, value) in metadata {

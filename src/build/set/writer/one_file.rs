@@ -30,7 +30,7 @@ impl ShardWriter {
     /// # let folder = tempfile::tempdir()?;
     /// # let path = folder.path().join("long.bwix");
     /// let builder = bwix::Builder::new();
-    /// let mut writer = bwix::ShardWriter::create_one_file(builder, &path, Some(12 << 20))?;
+    /// let mut writer = bwix::ShardWriter::create_one_file(builder, &path, Some(16 << 20))?;
     /// writer.add("long", "GATTACA".repeat(300_000))?;
     /// writer.finish()?;
     /// assert!(path.is_file());
