@@ -175,6 +175,14 @@ mod faults {
         folder.path("").read_dir().unwrap().count()
     }
 
+    /// The unfinished files in scratch directories. A process that dies while it makes such a
+    /// directory can leave it, with nothing but its lock.
+    fn unfinished(folder: &Folder) -> Vec<std::path::PathBuf> {
+        let directories = folder.path("").read_dir().unwrap().flatten();
+        let files = directories.flat_map(|it| it.path().read_dir().into_iter().flatten().flatten());
+        files.filter(|file| file.file_name() != "lock").map(|file| file.path()).collect()
+    }
+
     #[test]
     fn a_signal_at_any_time_leaves_the_old_file_or_the_new() {
         let (folder, [old, new]) = with_inputs();
@@ -184,21 +192,24 @@ mod faults {
         let mut interrupted = 0;
         for step in 0..24 {
             folder.write("x.bwix", &old);
+            let before = unfinished(&folder);
             let mut child = folder.start(MERGE);
             std::thread::sleep(took * step / 22);
             let signal = ["KILL", "TERM"][step as usize % 2];
-            let before = entries(&folder);
             folder.shell(&format!("kill -{signal} {}", child.id()));
             interrupted += u32::from(child.wait().unwrap().signal().is_some());
             assert!([&old, &merged].contains(&&folder.read("x.bwix")), "{step}");
             assert!(folder.read("new.bwix") == new);
             // Only a kill can leave the directory of the unfinished file, for the next writer.
-            assert!(signal == "KILL" || entries(&folder) <= before.max(5), "{step}");
+            assert!(
+                signal == "KILL" || unfinished(&folder).iter().all(|file| before.contains(file)),
+                "{step}"
+            );
         }
         assert!(interrupted > 0);
         folder.write("x.bwix", &old);
         folder.run(MERGE).bytes();
-        assert_eq!(entries(&folder), 5);
+        assert!(unfinished(&folder).is_empty());
     }
 
     /// A limit on the size of files stops the text's spool, or later a section or the output.
