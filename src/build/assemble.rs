@@ -18,7 +18,7 @@ use crate::{Index, Profile, Result};
 
 /// Documents whose letters are folded, if the options ask for that, and whose bytes are counted.
 pub(super) struct Collected {
-    /// It has a zero in place of each terminator. The large sections are kept where it is.
+    /// The text, with a zero for each terminator. The large sections are kept where the text is.
     pub text: Spool,
     pub catalog: Catalog,
     pub alphabet: Alphabet,

@@ -54,8 +54,9 @@ pub(super) struct Base {
     pub positions: Range<u64>,
     /// The number of documents that are kept.
     pub documents: u64,
-    /// Their tracked positions in the new text, with their rows in the file, in any order. It is
-    /// `None` if the file was not walked: its positions then stay, and its samples are copied.
+    /// The kept documents' tracked positions in the new text, with their rows in the file, in any
+    /// order. `None` if the file was not walked: its positions then stay, and its samples are
+    /// copied.
     pub tracked: Option<Tracked>,
 }
 

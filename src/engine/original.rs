@@ -104,11 +104,11 @@ impl<'a> View<'a> {
         let Some(Fold { original, .. }) = self.fold() else { return Ok(()) };
         let indexed = positions.to_vec();
         let read = |view: View, item: usize| {
-            original.cursor(view.pages).original(indexed[item]..0).map(drop)
+            original.cursor(view.pages).original_unit(indexed[item]).map(drop)
         };
         let mut cursor = original.cursor(self.pages);
         self.for_each_warmed(indexed.len(), &read, |item| {
-            positions[item] = cursor.original(indexed[item]..0)?.start;
+            positions[item] = cursor.original_unit(indexed[item])?.start;
             Ok(())
         })
     }

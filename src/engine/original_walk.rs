@@ -49,7 +49,7 @@ impl View<'_> {
                 take_indexed(first, &indexed);
                 let mut cursor = original.cursor(self.pages);
                 let last = first + indexed.len() as u64 - 1;
-                let reach = cursor.original(last..last + 1)?.end;
+                let reach = cursor.original_unit(last)?.end;
                 while done < reach && doc < self.document_count() {
                     let end = original.document_range(self.pages, doc)?.end;
                     let to = reach.min(end).min(done + PART).max(done);

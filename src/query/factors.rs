@@ -27,8 +27,9 @@ pub struct Factor {
     pub start: Hit,
     /// Where the copy starts, which may run on into the factor itself; `None` for a new byte.
     pub source: Option<Hit>,
-    /// Its length in bytes; 1 for a new byte. A [folded](crate::Builder::fold) index has the factors
-    /// of the folded text, and this is the distance to the next in the original, which may be 0.
+    /// The factor's length in bytes; 1 for a new byte. A [folded](crate::Builder::fold) index has
+    /// the factors of the folded text, and `len` is the distance to the next factor in the original,
+    /// which may be 0.
     pub len: u64,
     /// Its first byte, in upper case if the index folds case.
     pub byte: u8,

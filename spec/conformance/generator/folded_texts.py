@@ -144,7 +144,7 @@ MIXED = text(
     "plain",
 )
 UPPER = replace(MIXED, name="fold-mixed-upper", folded=True)
-# Its only letters in lower case are the output of an edit.
+# A text whose only letters in lower case are the output of an edit.
 UPPER_EDIT = text("upper-edit", SMALL, "MAßE", upper=True)
 # Edits 15 and 32 have no output. The next starts at the same position, once in another group.
 GROUP_EDGES = text("group-edges", SMALL, "ß" * 15, ACUTE + "ß" * 16, ACUTE + "ßx", "y")

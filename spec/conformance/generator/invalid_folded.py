@@ -226,7 +226,7 @@ def refolding() -> Iterator[Invalid]:
     yield case("text-not-folded", refold(Folding.of(0, {"b": "c"})), text=texts.UNCHANGED)
     yield case("output-not-in-lower-case", remove("CASE"), text=texts.UPPER_EDIT)
 
-    # These give the right original text, from other edits than folding makes.
+    # The next files give the right original text, from other edits than folding makes.
     sharp, feed, accent = changes(TEXT)
     yield listed("edit-that-changes-nothing", TEXT, Change(0, 1, b"m"), sharp, feed, accent)
     yield listed("edits-joined", TEXT, sharp, Change(5, 2, feed.original + accent.original))

@@ -333,7 +333,7 @@ def foldings() -> Iterator[InvalidSet]:
     yield case("first-shard-has-no-fold", shard(first, None), second())
     yield case("last-shard-has-no-fold", first(), shard(second, None))
     yield case("empty-shard-has-no-fold", first(), Recipe(texts.NOTHING, SMALL)(), second())
-    # Its flags and checksum are both 0.
+    # An empty table has flags and a checksum of 0, and still differs from no table.
     yield case("empty-table-and-no-fold", shard(first, Folding(0)), shard(second, None))
     for bit in (1, 2, FOR_CASE):
         other = replace(table, flags=table.flags ^ bit)

@@ -9,7 +9,7 @@ use crate::build::options::Options;
 /// Tells whether a budget can hold some files' documents, without reading their text.
 pub(in crate::build) struct ImportEstimate<'a> {
     pub options: &'a Options,
-    /// It only counts.
+    /// A collector that gets the counts of the documents, and none of their text.
     pub collector: Collector,
 }
 

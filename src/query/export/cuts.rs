@@ -10,7 +10,7 @@ use crate::{Index, Piece, Result};
 pub(super) struct Cuts(Vec<(u64, Range<u64>)>);
 
 impl Cuts {
-    /// These cuts together with `ranges`, which may come in any order.
+    /// Adds `ranges` to the cuts. The ranges may come in any order.
     pub fn and(mut self, index: &Index, mut ranges: Vec<(u64, Range<u64>)>) -> Result<Self> {
         ranges.iter().try_for_each(|(doc, range)| index.check_range(*doc, range))?;
         ranges.append(&mut self.0);

@@ -15,7 +15,7 @@ use cuts::Cuts;
 pub use jsonl::Exported;
 
 /// Streams an index's documents as JSON Lines, files or pieces of text, and may leave ranges out.
-/// It takes the memory of [`Index::extract_pieces`], and 24 bytes for each range that is cut.
+/// An export takes the memory of [`Index::extract_pieces`], and 24 bytes for each range that is cut.
 ///
 /// ```
 /// let mut builder = bwix::Builder::new();

@@ -156,8 +156,8 @@ impl<'p> Query<'p> {
     /// and end between characters, and their offsets still count bytes. A byte that is not part of
     /// a well-formed character counts as a character, in the pattern and in the text.
     ///
-    /// It cannot be combined with [`both_strands`](Self::both_strands), [`iupac`](Self::iupac) or
-    /// a [PAM](Self::pam).
+    /// The option cannot be combined with [`both_strands`](Self::both_strands),
+    /// [`iupac`](Self::iupac) or a [PAM](Self::pam).
     ///
     /// ```
     /// let mut builder = bwix::Builder::new();

@@ -288,7 +288,7 @@ mod tests {
         let window = Window::with_len(600, true).ok().unwrap();
         // Rows fall as positions rise, and the first and last 100 lie outside the window.
         window.fill(first_row, first, &Vec::from_iter((first_row - 100..first_row + 700).rev()));
-        // These differ from rows of the window only in their high bits.
+        // The next two rows differ from rows of the window only in their high bits.
         window.fill(first_row, 0, &[3, (6 << 32) + 3]);
         assert!((0..600).all(|slot| window.position(slot) == first + 699 - slot as u64));
     }

@@ -251,13 +251,21 @@ impl Cursor<'_> {
         Ok(())
     }
 
+    /// The original positions of the unit that has the indexed byte at `position`.
+    #[inline]
+    pub fn original_unit(&mut self, position: u64) -> Fallible<Range<u64>> {
+        self.seek(Side::Indexed, position)?;
+        Ok(self.edit.original_unit(position))
+    }
+
     /// The original positions of the units that the indexed `positions` overlap.
     pub fn original(&mut self, positions: Range<u64>) -> Fallible<Range<u64>> {
-        let mut unit = |position| {
-            self.seek(Side::Indexed, position).map(|()| self.edit.original_unit(position))
-        };
-        let start = unit(positions.start)?.start;
-        Ok(start..if positions.is_empty() { start } else { unit(positions.end - 1)?.end })
+        let start = self.original_unit(positions.start)?.start;
+        Ok(start..if positions.is_empty() {
+            start
+        } else {
+            self.original_unit(positions.end - 1)?.end
+        })
     }
 
     /// The indexed position of an original one, or of the start of the edit that holds it.

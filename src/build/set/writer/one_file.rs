@@ -19,7 +19,7 @@ impl ShardWriter {
     ///
     /// The text and the finished sections wait in temporary files beside `path`, or for a stream in
     /// [`std::env::temp_dir`]. They take at most the size of the text and of the index together.
-    /// They have no names, so they go however the process ends.
+    /// The files have no names, so the system removes them however the process ends.
     ///
     /// If the budget is too small, [`finish`](Self::finish) gives [`Error::OutOfMemory`] with one
     /// that is enough, before anything is sorted. An input that goes on for 4 GiB past the budget
