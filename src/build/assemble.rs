@@ -7,12 +7,12 @@ use super::options::{Options, Sampling};
 use super::runs::RunCollection;
 use super::shortcuts::{TablePlan, table_bits};
 use super::transform::{BwtColumn, SymbolWidth, Transform, count_symbols};
-use super::{advice, array_walk, estimate, threads};
+use super::{advice, array_walk, estimate, hosting, threads};
 use crate::format::{Kind, Out, write_to_buffer};
 use crate::progress::Stage;
 use crate::sections::bwt::{self, Alphabet, TERMINATOR};
 use crate::sections::csa::RowSamples;
-use crate::sections::tables::{CaseEncoder, CaseFolder, Catalog, LineStarts, metadata};
+use crate::sections::tables::{CaseEncoder, CaseFolder, Catalog, LineStarts, Units, metadata};
 use crate::sys::spool::Spool;
 use crate::{Index, Profile, Result};
 
@@ -131,6 +131,8 @@ pub(super) fn collected_sections(
     options.check_group_field(&catalog)?;
 
     let main = options.layout.main_symbols(&alphabet);
+    let units = options.units(main.is_some());
+    let is_for_hosting = options.for_hosting && rows > 0;
     let lines =
         (options.has_indexed_lines() && sampling.rate > 0).then(|| LineStarts::write(&text));
     let lines = lines.transpose()?;
@@ -139,7 +141,9 @@ pub(super) fn collected_sections(
     let stored = options.store_text.then(|| {
         report(Stage::StoringText.start());
         let at_once = plan.map_or(usize::MAX, |plan| plan.text_segments);
-        crate::sections::text::encode(&text, &alphabet, options.text_layout, at_once)
+        let pages = || hosting::text_pages(&text, &catalog, case.as_ref());
+        let pages = is_for_hosting.then_some(&pages as _);
+        crate::sections::text::encode(&text, &alphabet, options.text_layout, at_once, pages)
     });
     let stored = stored.transpose()?;
     lines.iter().chain(&stored).try_for_each(Out::check)?;
@@ -152,14 +156,14 @@ pub(super) fn collected_sections(
     let source = (text, &catalog, &alphabet);
     let mut sorted = match merging {
         Some(merging) => by_merging(options, merging, source, [sampling.rate, inverse_rate])?,
-        None => by_one_sort(options, source, sampling, inverse_rate)?,
+        None => by_one_sort(options, source, (sampling, inverse_rate), units)?,
     };
     options.release_memory();
 
     let mut sections = vec![alphabet.write(), catalog.write(&sorted.enders), sorted.bwt];
     // One sort has made the document array from its suffix array.
-    let walk = plan.zip(options.document_array.as_ref());
-    if !tables.is_empty() || walk.is_some() {
+    let walk = plan.zip(units);
+    if !tables.is_empty() || walk.is_some() || is_for_hosting {
         let samples = sorted.sections.iter().filter(|_| walk.is_some());
         let core = Index::from_bytes(write_to_buffer(sections.iter().chain(samples))?)?;
         let view = core.view()?;
@@ -171,6 +175,11 @@ pub(super) fn collected_sections(
             options.release_memory();
             let array = array_walk::encode(options, &plan, (view, &catalog), units, &home)?;
             sorted.sections.push(array);
+        }
+        if is_for_hosting {
+            report(Stage::CuttingBlocks.start());
+            sections.extend(hosting::separators(view, &home)?);
+            sections.extend(hosting::titles(options, &catalog)?);
         }
     }
     sections.extend(sorted.sections);
@@ -197,8 +206,8 @@ fn by_merging(
 fn by_one_sort(
     options: &Options,
     (text, catalog, alphabet): (Spool, &Catalog, &Alphabet),
-    sampling: Sampling,
-    inverse_rate: u64,
+    (sampling, inverse_rate): (Sampling, u64),
+    document_array: Option<&Units>,
 ) -> Result<Sorted> {
     let transform = Transform {
         alphabet,
@@ -206,7 +215,7 @@ fn by_one_sort(
         sampling,
         inverse_rate,
         lcp: options.lcp,
-        document_array: options.document_array.as_ref(),
+        document_array,
         report: &*options.progress,
     };
     let done = transform.run(text.into_vec()?, options.has_wide_entries(alphabet.rows()))?;

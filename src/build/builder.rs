@@ -254,6 +254,32 @@ impl Builder {
         self
     }
 
+    /// Lays the file out for readers at a URL: a count then takes three or four round trips, opening
+    /// included, and a ranked [`search`](crate::Index::search) with snippets about seven. The file
+    /// gets a second copy of the BWT, and an index of the field `title`. This also turns on
+    /// [`store_text`](Self::store_text) and [`document_array`](Self::document_array), which can be
+    /// set otherwise before or after it. It needs samples.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new().for_hosting(true);
+    /// builder.add("fruit", b"banana")?;
+    /// let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// assert!(index.is_for_hosting() && index.has_stored_text() && index.has_document_array());
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    #[must_use]
+    pub fn for_hosting(mut self, is_hosted: bool) -> Self {
+        self.options.for_hosting = is_hosted;
+        self.options.chosen.for_hosting = true;
+        if is_hosted && !self.options.chosen.store_text {
+            self = self.store_text(true);
+        }
+        if is_hosted && !self.options.chosen.document_array {
+            self = self.document_array(true);
+        }
+        self
+    }
+
     /// Sets the number of threads; 0, the default, means one for each core. A large text is
     /// sorted in batches side by side, wherever that is faster than one sort on one thread.
     ///

@@ -6,6 +6,7 @@
 //! text with the same counts. It decides where shards are cut, so it depends on no machine and no
 //! thread count.
 
+use super::hosting::HostingMemory;
 use super::options::{Options, Sampling};
 use super::{phi, sais, shortcuts, threads, transform};
 use crate::format::{MAX_ROWS, WRITE_BUFFER};
@@ -192,6 +193,8 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
 
     let fields = FieldValues::section_bytes(tally.fields, documents, tally.value_bytes);
 
+    let hosting = HostingMemory::new(options, rows, tally.value_bytes);
+
     let is_runs = options.layout.profile == Profile::Runs;
     let stages = [
         folding_work,
@@ -207,6 +210,8 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
         sections
             + enders
             + fields
+            + hosting.blocks
+            + hosting.lists
             + shortcuts::filling_bytes(core, rows, documents)
             + (core + sections + fields + from_text).min(WRITE_BUFFER),
     ];
@@ -232,7 +237,7 @@ fn folding_memory(tally: &Tally) -> [u64; 2] {
 }
 
 pub(super) fn array_memory(options: &Options, rows: u64, documents: u64) -> ArrayMemory {
-    options.document_array.as_ref().map(|units| units.memory(rows, documents)).unwrap_or_default()
+    options.units(false).map(|units| units.memory(rows, documents)).unwrap_or_default()
 }
 
 /// Bytes that the suffix sort takes however short the text is.

@@ -4,6 +4,7 @@
 //! Unlike the cuts between shards, a plan may depend on the machine: every plan gives the same file.
 
 use super::estimate::{self, Tally};
+use super::hosting::HostingMemory;
 use super::merge::{Batching, Tracked, Wavelet};
 use super::options::Options;
 use super::{sais, shortcuts};
@@ -132,6 +133,7 @@ impl<'a> MergeMemory<'a> {
         let last_sections = FieldValues::section_bytes(tally.fields, documents, tally.value_bytes)
             + options.metadata_bytes
             + catalog_section;
+        let hosting = HostingMemory::new(options, rows, tally.value_bytes);
         let write = last_sections + WRITE_BUFFER.min(8 * rows + last_sections) + rows / 64;
         let stages = [
             only(options.line_numbers, positions(tally.line_feeds)),
@@ -139,7 +141,7 @@ impl<'a> MergeMemory<'a> {
             // The marks, the inverse at every second sample, and the terminators' documents.
             tree + tracked + rows / 8 + 4 * samples + 8 * documents,
             tree + bwt.work + 16 * documents + catalog_section,
-            core + catalog_section,
+            core + catalog_section + only(options.for_hosting, sample_sections) + hosting.lists,
         ];
         Self {
             options,
@@ -153,7 +155,7 @@ impl<'a> MergeMemory<'a> {
             ),
             array: by_row.worst_section,
             others: only(!is_runs, stages.into_iter().max().unwrap_or(0))
-                .max(write + tables.sections),
+                .max(write + tables.sections + hosting.lists),
         }
     }
 

@@ -10,6 +10,7 @@ mod fold_batch;
 mod folding;
 #[cfg(feature = "input")]
 mod for_input;
+mod hosting;
 mod merge;
 mod merge_plan;
 mod merged;

@@ -45,6 +45,7 @@ pub(crate) struct Options {
     pub lcp: bool,
     pub store_text: bool,
     pub document_array: Option<Units>,
+    pub for_hosting: bool,
     pub threads: usize,
     pub metadata: BTreeMap<String, Vec<u8>>,
     /// Bytes that `metadata` takes in memory. A running total, since the memory is estimated for
@@ -90,6 +91,7 @@ pub(crate) struct ExplicitOptions {
     pub lcp: bool,
     pub store_text: bool,
     pub document_array: bool,
+    pub for_hosting: bool,
 }
 
 impl Default for Options {
@@ -105,6 +107,7 @@ impl Default for Options {
             lcp: false,
             store_text: false,
             document_array: None,
+            for_hosting: false,
             threads: 0,
             metadata: BTreeMap::new(),
             metadata_bytes: 0,
@@ -191,6 +194,8 @@ impl Options {
             format!("{levels} levels mean a sample rate of {rate}, not {asked}")
         } else if rate > MAX_SAMPLE_RATE.into() {
             format!("a sample rate of {rate} is too high: the most is {MAX_SAMPLE_RATE}")
+        } else if rate == 0 && self.for_hosting {
+            "an index for hosting needs samples: the sample rate cannot be 0".into()
         } else if rate == 0 && self.lcp {
             "the LCP array needs samples: the sample rate cannot be 0".into()
         } else if rate == 0 && self.store_text {
@@ -206,6 +211,14 @@ impl Options {
             return Ok(sampling);
         };
         Err(Error::BadArgument(message))
+    }
+
+    /// The units of the document array. DNA has no snippets, so hosting it needs no short passages.
+    pub(super) fn units(&self, is_dna: bool) -> Option<&Units> {
+        match &self.document_array {
+            Some(Units::Passages) if self.for_hosting && !is_dna => Some(&Units::ShortPassages),
+            units => units.as_ref(),
+        }
     }
 
     /// The field whose groups the document array is to have.
@@ -232,6 +245,7 @@ impl Options {
     /// follows the length of the text.
     pub(super) fn conflict_with_runs(&self) -> Option<&'static str> {
         let asked = [
+            (self.for_hosting, "the layout for hosting"),
             (self.levels != Levels::Count(0), "levels"),
             (self.lcp, "the LCP array"),
             (self.store_text, "stored text"),

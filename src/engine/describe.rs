@@ -5,8 +5,9 @@ use core::ops::Range;
 
 use super::View;
 use crate::error::{Error, Fallible};
-use crate::format::Section;
+use crate::format::{Label, Section};
 use crate::sections::bwt::{Alphabet, Profile};
+use crate::sections::hosting::TITLE_FIELD;
 use crate::sections::tables::metadata;
 
 impl<'a> View<'a> {
@@ -111,7 +112,8 @@ impl<'a> View<'a> {
     }
 
     pub fn document_name(self, doc: u64) -> Fallible<&'a [u8]> {
-        self.sections.documents.name(self.pages, doc)
+        let label = self.pages.label(Label::Name, doc);
+        label.map_or_else(|| self.sections.documents.name(self.pages, doc), Ok)
     }
 
     pub fn field_names(self) -> Fallible<Vec<&'a [u8]>> {
@@ -119,6 +121,12 @@ impl<'a> View<'a> {
     }
 
     pub fn document_field(self, doc: u64, name: &[u8]) -> Fallible<&'a [u8]> {
+        let label = self.pages.label(Label::Title, doc).filter(|_| name == TITLE_FIELD.as_bytes());
+        label.map_or_else(|| self.stored_field(doc, name), Ok)
+    }
+
+    /// `document_field` from the section of fields alone.
+    pub(super) fn stored_field(self, doc: u64, name: &[u8]) -> Fallible<&'a [u8]> {
         self.sections.fields.map_or(Ok(&[]), |fields| fields.value(self.pages, doc, name))
     }
 

@@ -9,6 +9,7 @@ use super::View;
 use super::walker::Walker;
 use crate::error::{Fallible, reserved};
 use crate::sections::bwt::Walk;
+use crate::sections::tables::Case;
 use crate::sys::sort::sort_by_key;
 
 /// A buffer to be filled with a piece of one document.
@@ -140,14 +141,34 @@ impl View<'_> {
 
     /// Fills the targets with the text in its original case, on this thread.
     pub fn fill(self, targets: &mut [Target]) -> Fallible<()> {
-        self.fill_folded(targets)?;
-        if self.sections.case.is_none() {
+        self.fill_as_stored(targets)?;
+        if self.case_to_restore().is_none() {
             return Ok(());
         }
         self.together(targets.len(), &mut |view, lane| view.restore_case(&mut targets[lane]))
     }
 
     fn fill_folded(self, targets: &mut [Target]) -> Fallible<()> {
+        self.fill_as_stored(targets)?;
+        targets.iter_mut().for_each(|target| self.fold_stored(target.bytes));
+        Ok(())
+    }
+
+    /// Turns what `fill_as_stored` gives into the text as it is indexed.
+    #[inline]
+    fn fold_stored(self, bytes: &mut [u8]) {
+        if self.text_pages().is_some() && self.alphabet().folded {
+            bytes.make_ascii_uppercase();
+        }
+    }
+
+    /// The stretches of lower case, unless what `fill_as_stored` gives has its own case.
+    #[inline]
+    fn case_to_restore(self) -> Option<Case> {
+        self.sections.case.filter(|_| self.text_pages().is_none())
+    }
+
+    fn fill_as_stored(self, targets: &mut [Target]) -> Fallible<()> {
         match &self.sections.text {
             Some(text) => self.access().fill_stored(self, text, targets),
             None => self.fill_by_walking(targets),
@@ -156,7 +177,7 @@ impl View<'_> {
 
     #[inline]
     pub(super) fn restore_case(self, to: &mut Target) -> Fallible<()> {
-        let Some(case) = self.sections.case else { return Ok(()) };
+        let Some(case) = self.case_to_restore() else { return Ok(()) };
         case.restore(self.cpu, self.pages, to.start, to.bytes)
     }
 
@@ -258,6 +279,8 @@ impl View<'_> {
         };
         let before = out.len();
         out.resize(before + (positions.end - positions.start) as usize, 0);
-        text.fill(self.pages, positions.start, &mut out[before..])
+        text.fill(self.pages, positions.start, &mut out[before..])?;
+        self.fold_stored(&mut out[before..]);
+        Ok(())
     }
 }

@@ -3,10 +3,11 @@
 use alloc::vec::Vec;
 
 use crate::error::Fallible;
-use crate::format::{Fields, Kind, Pages, SectionEntry};
+use crate::format::{Fields, Kind, Pages, SectionEntry, copies};
 use crate::sections::bwt::{Alphabet, Bwt};
 use crate::sections::csa::{self, Locator, RowSamples};
 use crate::sections::fold::Fold;
+use crate::sections::hosting::{Separators, Titles};
 use crate::sections::lcp::Lcp;
 use crate::sections::tables::{
     Case, DocumentArray, Documents, FieldTable, Grams, Kmers, LineSamples, LineStarts,
@@ -34,6 +35,8 @@ pub(crate) struct Sections {
     pub(super) text: Option<StoredText>,
     pub(super) fields: Option<FieldTable>,
     pub(super) document_array: Option<DocumentArray>,
+    pub(super) separators: Option<Separators>,
+    pub(super) titles: Option<Titles>,
 }
 
 impl Sections {
@@ -43,6 +46,8 @@ impl Sections {
         // Run as a batch of one lane, so that a remote file fetches the starts of all sections at
         // once.
         pages.together(1, &mut |pages, _| {
+            Separators::want_list(pages);
+            copies::redirect(pages)?;
             let read =
                 |entry: &&SectionEntry| entry.kind().is_some_and(|kind| kind != Kind::Metadata);
             pages.table().entries.iter().filter(read).for_each(|entry| pages.want(entry.offset));
@@ -66,7 +71,7 @@ impl Sections {
         let case =
             |entry| Fields::read(pages, entry, "F1", |f| Case::read(f, rows, alphabet.folded));
         let lines = |entry| Fields::read(pages, entry, "R1", |f| LineStarts::read(f, &alphabet));
-        let text = |entry| Fields::read(pages, entry, "Z1", |f| StoredText::read(f, rows));
+        let titles = |entry| Fields::read(pages, entry, "TI1", Titles::read);
         let fields = |entry| Fields::read(pages, entry, "U1", |f| FieldTable::read(f, count));
         let array =
             |entry| Fields::read(pages, entry, "DA1", |f| DocumentArray::read(f, rows, count));
@@ -104,9 +109,11 @@ impl Sections {
             grams,
             case: table.find(Kind::Case).map(case).transpose()?,
             lines: lines.transpose()?,
-            text: table.find(Kind::Text).map(text).transpose()?,
+            text: StoredText::open(pages, rows)?,
             fields: table.find(Kind::Fields).map(fields).transpose()?,
             document_array: table.find(Kind::DocumentArray).map(array).transpose()?,
+            separators: Separators::open(pages, rows)?,
+            titles: table.find(Kind::Titles).map(titles).transpose()?,
             alphabet,
         })
     }

@@ -10,7 +10,7 @@ use crate::sections::fold::{Fold, Folded, Table};
 use crate::sys::small_code::NO_FOLDING;
 
 /// A document and a range of offsets in it.
-type Span = (u64, Range<u64>);
+pub(crate) type Span = (u64, Range<u64>);
 
 impl<'a> View<'a> {
     #[inline]
@@ -160,27 +160,38 @@ impl<'a> View<'a> {
         Ok((texts.concat(), starts.collect()))
     }
 
+    /// The indexed text for the `original` text that a document has from `offset` on, and its offset
+    /// in the indexed document. It is read, since folding would need the table, which is large.
+    pub fn as_indexed(self, doc: u64, offset: u64, original: &[u8]) -> Fallible<(u64, Vec<u8>)> {
+        let Some(fold) = self.fold() else { return Ok((offset, self.folded(original))) };
+        let span = (doc, offset..offset + original.len() as u64);
+        let offsets = self.to_indexed(fold, &span)?.1;
+        Ok((offsets.start, self.extract_folded(&[(doc, offsets)])?.swap_remove(0)))
+    }
+
+    /// The positions of a span of the original, and its offsets in the indexed document.
+    fn to_indexed(self, fold: &Fold, (doc, offsets): &Span) -> Fallible<(Range<u64>, Range<u64>)> {
+        let first = self.original_range(*doc)?.start;
+        let positions = first + offsets.start..first + offsets.end;
+        let mut cursor = fold.original.cursor(self.pages);
+        let [start, end] = [cursor.indexed(positions.start)?, cursor.indexed(positions.end)?];
+        let document = self.document_range(*doc)?;
+        if !(document.start <= start && start <= end && end <= document.end) {
+            return Err(self.inconsistent("a piece of text leaves its document"));
+        }
+        Ok((positions, start - document.start..end - document.start))
+    }
+
     /// The bytes of each range of offsets in an original document.
     pub fn extract_original(self, pieces: &[Span]) -> Fallible<Vec<Vec<u8>>> {
-        let Some(Fold { original, .. }) = self.fold() else { return self.extract_many(pieces) };
-        // A piece's positions in the original, and in the indexed text.
-        let locate = |view: View, item: usize| {
-            let (doc, offsets) = &pieces[item];
-            let first = view.original_range(*doc)?.start;
-            let positions = first + offsets.start..first + offsets.end;
-            let mut cursor = original.cursor(view.pages);
-            let indexed = cursor.indexed(positions.start)?..cursor.indexed(positions.end)?;
-            Fallible::Ok((positions, indexed))
-        };
+        let Some(fold) = self.fold() else { return self.extract_many(pieces) };
         let (mut places, mut indexed) = (Vec::new(), Vec::new());
-        self.for_each_warmed(pieces.len(), &|view, item| locate(view, item).map(drop), |item| {
-            let (positions, Range { start, end }) = locate(self, item)?;
-            let document = self.document_range(pieces[item].0)?;
-            if !(document.start <= start && start <= end && end <= document.end) {
-                return Err(self.inconsistent("a piece of text leaves its document"));
-            }
-            places.push((positions, start));
-            indexed.push((pieces[item].0, start - document.start..end - document.start));
+        let read = |view: View, item: usize| view.to_indexed(fold, &pieces[item]).map(drop);
+        self.for_each_warmed(pieces.len(), &read, |item| {
+            let (doc, (positions, offsets)) =
+                (pieces[item].0, self.to_indexed(fold, &pieces[item])?);
+            places.push((positions, self.document_range(doc)?.start + offsets.start));
+            indexed.push((doc, offsets));
             Ok(())
         })?;
 
@@ -188,7 +199,11 @@ impl<'a> View<'a> {
         self.together(texts.len(), &mut |view, item| {
             let (positions, first) = places[item].clone();
             let mut text = reserved(positions.end - positions.start)?;
-            original.cursor(view.pages).restore(positions, (first, &texts[item]), &mut text)?;
+            fold.original.cursor(view.pages).restore(
+                positions,
+                (first, &texts[item]),
+                &mut text,
+            )?;
             texts[item] = text;
             Ok(())
         })?;

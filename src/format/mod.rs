@@ -1,5 +1,8 @@
 //! The container: header, section table and page checksums (spec: "Container").
 
+pub(crate) mod copies;
+#[cfg(feature = "build")]
+mod copies_encode;
 mod fields;
 pub(crate) mod manifest;
 #[cfg(feature = "build")]
@@ -18,8 +21,8 @@ pub(crate) use fields::Fields;
 pub(crate) use pages::Reads;
 pub(crate) use pages::{Adviser, CacheLine, PageFlags, Pages, Spare, spare};
 pub(crate) use reader::{Reader, Verified, with_reader};
-pub(crate) use remote::Remote;
 pub use remote::Source;
+pub(crate) use remote::{Label, Remote};
 pub use table::Section;
 pub(crate) use table::{Kind, SectionEntry, SectionTable};
 #[cfg(feature = "build")]

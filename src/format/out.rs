@@ -1,8 +1,8 @@
 //! A section while it is being encoded.
 
-use std::{io, mem};
+use std::{io, mem, ops::Range};
 
-use super::{Kind, LINE};
+use super::{Kind, LINE, PAGE};
 use crate::sys::spool::{Spool, TAIL};
 
 /// A section being written: the counterpart of `Fields`. Its bytes are in memory, unless it is made
@@ -13,6 +13,10 @@ pub(crate) struct Out {
     /// The bytes before those of `open`.
     closed: Vec<Spool>,
     open: Spool,
+    /// The bytes that a reader takes to open the section, in order.
+    pub(super) opening: Vec<Range<u64>>,
+    /// The end of the tables at the section's start that a search for documents reads all over.
+    pub(super) tables_end: u64,
 }
 
 impl Out {
@@ -21,7 +25,14 @@ impl Out {
     }
 
     pub fn numbered(kind: Kind, number: u16) -> Self {
-        Self { kind, number, closed: Vec::new(), open: Spool::default() }
+        Self {
+            kind,
+            number,
+            closed: Vec::new(),
+            open: Spool::default(),
+            opening: Vec::new(),
+            tables_end: 0,
+        }
     }
 
     /// A section that keeps its bytes where `spool` does.
@@ -31,7 +42,8 @@ impl Out {
 
     /// Moves a finished section's bytes to where `spool` keeps its own.
     pub fn moved_beside(self, spool: &Spool) -> io::Result<Self> {
-        let mut moved = Self { number: self.number, ..Self::beside(spool, self.kind) };
+        let Self { number, opening, tables_end, .. } = self;
+        let mut moved = Self { number, opening, tables_end, ..Self::beside(spool, self.kind) };
         for part in self.closed.into_iter().chain([self.open]) {
             let mut copy = moved.array();
             copy.push_owned(part.into_vec()?);
@@ -48,8 +60,22 @@ impl Out {
         self.parts().map(Spool::len).sum()
     }
 
-    pub(super) fn parts(&self) -> impl Iterator<Item = &Spool> {
+    fn parts(&self) -> impl Iterator<Item = &Spool> {
         self.closed.iter().chain([&self.open])
+    }
+
+    /// Fills `buffer` with the bytes from `start` on, which the section must have.
+    pub(super) fn read_into(&self, mut start: u64, mut buffer: &mut [u8]) -> io::Result<()> {
+        for part in self.parts() {
+            let len = part.len().saturating_sub(start).min(buffer.len() as u64);
+            if len > 0 {
+                let filled;
+                (filled, buffer) = buffer.split_at_mut(len as usize);
+                part.read_into(start, filled)?;
+            }
+            start = start.saturating_sub(part.len());
+        }
+        Ok(())
     }
 
     /// Fails if a temporary file has lost any of the section's bytes.
@@ -57,8 +83,20 @@ impl Out {
         self.parts().try_for_each(Spool::check)
     }
 
+    /// Writes a word that `Fields::number` reads when the file is opened.
     pub fn number(&mut self, value: u64) {
+        self.opening.push(self.len()..self.len() + 8);
         self.open.push(&value.to_le_bytes());
+    }
+
+    /// Says that opening reads all of the section up to `end`, and nothing after that.
+    pub fn end_opening(&mut self, end: u64) {
+        self.opening = std::iter::once(0..end).collect();
+    }
+
+    /// Says that the bytes so far are tables which a search for documents reads all over.
+    pub fn end_tables(&mut self) {
+        self.tables_end = self.len();
     }
 
     pub fn words(&mut self, words: &[u64]) {
@@ -91,7 +129,8 @@ impl Out {
         self.pad(LINE);
     }
 
-    fn pad(&mut self, unit: u64) {
-        self.open.push(&[0; LINE as usize][..(self.len().wrapping_neg() % unit) as usize]);
+    /// Pads to a multiple of `unit`, which is at most a page.
+    pub fn pad(&mut self, unit: u64) {
+        self.open.push(&[0; PAGE as usize][..(self.len().wrapping_neg() % unit) as usize]);
     }
 }

@@ -39,10 +39,15 @@ pub(crate) enum Kind {
     Fold,
     Original,
     OriginalLines,
+    Copies,
+    Separators,
+    Blocks,
+    TextPages,
+    Titles,
 }
 
 /// Kind, tag, name, and whether a reader has to know it; in the order of `Kind`.
-const KINDS: [(Kind, [u8; 4], &str, bool); 26] = [
+const KINDS: [(Kind, [u8; 4], &str, bool); 31] = [
     (Kind::Alphabet, *b"ALPH", "alphabet", true),
     (Kind::Documents, *b"DOCS", "documents", true),
     (Kind::DnaBwt, *b"BWTD", "bwt", true),
@@ -69,6 +74,11 @@ const KINDS: [(Kind, [u8; 4], &str, bool); 26] = [
     (Kind::Fold, *b"FOLD", "folding", true),
     (Kind::Original, *b"ORIG", "original text", true),
     (Kind::OriginalLines, *b"OLIN", "original line starts", false),
+    (Kind::Copies, *b"COPY", "copies", false),
+    (Kind::Separators, *b"SEPS", "separators", false),
+    (Kind::Blocks, *b"RANK", "bwt in pages", false),
+    (Kind::TextPages, *b"TXTP", "text in pages", false),
+    (Kind::Titles, *b"TITL", "titles", false),
 ];
 
 #[cfg(feature = "build")]

@@ -16,7 +16,7 @@ pub(crate) fn with_file(sections: &[Out], test: impl FnOnce(Pages)) {
 pub(super) fn file_of_pages(pages: u64) -> Vec<u8> {
     let words = (pages * PAGE - LINE - body_start(1) as u64) / 8;
     let mut section = Out::new(Kind::Samples);
-    (0..words).for_each(|word| section.number(word));
+    (0..words).for_each(|word| section.words(&[word]));
     let mut file = Vec::new();
     write_file(&[section], &mut file).unwrap();
     file

@@ -4,7 +4,8 @@ use std::io::{self, Write};
 
 use memmap2::MmapMut;
 
-use super::{LINE, Out, PAGE, SIGNATURE, VERSION, body_start};
+use super::copies_encode::CopyPlan;
+use super::{Kind, LINE, Out, PAGE, SIGNATURE, VERSION, body_start};
 use crate::Result;
 use crate::sys::map::buffer;
 
@@ -24,6 +25,10 @@ impl<'a> Body<'a> {
         let start = body_start(sections.len()) as u64;
         let mut end = start;
         for (offset, section) in &mut sections {
+            // A remote reader fetches whole pages, so each page of these sections takes one.
+            if matches!(section.kind(), Kind::Blocks | Kind::TextPages) {
+                end = end.next_multiple_of(PAGE);
+            }
             *offset = end;
             end += section.len().next_multiple_of(LINE);
         }
@@ -34,16 +39,13 @@ impl<'a> Body<'a> {
     fn copy(&self, start: u64, buffer: &mut [u8]) -> io::Result<()> {
         let end = start + buffer.len() as u64;
         let mut filled = 0;
-        for &(mut offset, section) in &self.sections {
-            for part in section.parts() {
-                let [from, to] = [start.max(offset), end.min(offset + part.len())];
-                if from < to {
-                    let place = (from - start) as usize..(to - start) as usize;
-                    buffer[filled..place.start].fill(0);
-                    filled = place.end;
-                    part.read_into(from - offset, &mut buffer[place])?;
-                }
-                offset += part.len();
+        for &(offset, section) in &self.sections {
+            let [from, to] = [start.max(offset), end.min(offset + section.len())];
+            if from < to {
+                let place = (from - start) as usize..(to - start) as usize;
+                buffer[filled..place.start].fill(0);
+                filled = place.end;
+                section.read_into(from - offset, &mut buffer[place])?;
             }
         }
         buffer[filled..].fill(0);
@@ -67,9 +69,23 @@ impl<'a> Body<'a> {
 }
 
 pub(crate) fn write_file(sections: &[Out], sink: &mut dyn Write) -> io::Result<()> {
+    let is_searched_first = |out: &&Out| matches!(out.kind(), Kind::Separators | Kind::Blocks);
+    let (mut ordered, rest): (Vec<&Out>, Vec<&Out>) = sections.iter().partition(is_searched_first);
+    if ordered.is_empty() {
+        return write_body(&Body::new(sections), sink);
+    }
+    // A file for hosting starts with the copies. They name offsets, which follow from their length.
+    ordered.extend(rest);
+    let plan = CopyPlan::new(&ordered);
+    let draft = plan.write(&ordered, &vec![0; ordered.len()])?;
+    let placed = Body::new([&draft].into_iter().chain(ordered.iter().copied())).sections;
+    let copies = plan.write(&ordered, &Vec::from_iter(placed[1..].iter().map(|it| it.0)))?;
+    write_body(&Body::new([&copies].into_iter().chain(ordered)), sink)
+}
+
+fn write_body(body: &Body, sink: &mut dyn Write) -> io::Result<()> {
     // The checksums are taken from pieces that stay in the cache.
     const PIECE: u64 = 64 * PAGE;
-    let body = Body::new(sections);
     let mut buffer = vec![0; WRITE_BUFFER.min(body.end) as usize];
     let mut sums = Vec::with_capacity(body.end.div_ceil(PAGE) as usize);
     for at in (0..body.end).step_by(PIECE as usize) {

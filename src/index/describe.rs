@@ -203,6 +203,12 @@ impl Index<'_> {
         self.all_shards().all(|shard| shard.view.has_lcp())
     }
 
+    /// Whether every shard is laid out [for hosting](crate::Builder::for_hosting), which has an
+    /// example.
+    pub fn is_for_hosting(&self) -> bool {
+        self.all_shards().all(|shard| shard.view.is_for_hosting())
+    }
+
     /// Whether every shard has [the text itself](crate::Builder::store_text).
     ///
     /// ```

@@ -3,8 +3,9 @@
 use alloc::{format, vec::Vec};
 use core::ops::Range;
 
-use super::pieces::{JOB_BYTES, Span, bytes_of};
+use super::pieces::{JOB_BYTES, bytes_of};
 use super::{Index, Shard};
+use crate::engine::Span;
 use crate::engine::View;
 use crate::sys::small_code::SMALL_CODE;
 use crate::{Error, Result};

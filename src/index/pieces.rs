@@ -6,16 +6,13 @@ use core::{fmt, iter::FusedIterator, ops::Range};
 
 use super::{Index, Shard};
 use crate::Result;
-use crate::engine::{Decoder, View};
+use crate::engine::{Decoder, Span, View};
 use crate::error::reserved;
 
 /// The bytes that a thread extracts at a time.
 pub(super) const JOB_BYTES: u64 = 1 << 20;
 /// The number of ranges that are read ahead, to estimate how much of a file will be extracted.
 const LOOK_AHEAD: usize = 1 << 15;
-
-/// A document and a range of offsets in it.
-pub(crate) type Span = (u64, Range<u64>);
 
 /// Takes ranges in order, and gives them back as jobs.
 pub(crate) struct Cutter {

@@ -5,6 +5,7 @@ pub(crate) mod bits;
 pub(crate) mod bwt;
 pub(crate) mod csa;
 pub(crate) mod fold;
+pub(crate) mod hosting;
 pub(crate) mod lcp;
 pub(crate) mod tables;
 pub(crate) mod text;

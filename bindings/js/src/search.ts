@@ -30,6 +30,7 @@ export function searchRequest(terms: Pattern | Iterable<Pattern>, options: Searc
     ...[options.any, options.bothStrands, top !== undefined].map((flag) => (flag ? 1 : 0)),
     start,
     start + size,
+    whole(options.maxHits ?? Infinity, "maxHits"),
     ...field(options.titleField),
     ...optional(context === undefined ? context : whole(context, "context")),
     ...field(options.by),
@@ -38,10 +39,12 @@ export function searchRequest(terms: Pattern | Iterable<Pattern>, options: Searc
 
 export function searchResults(reply: Reply, options: SearchOptions): Results {
   const total = reply.number();
+  const isEstimate = reply.number() > 0;
   const found = reply.rest(() => {
     const one: Found = {
       doc: reply.number(),
       name: reply.text(),
+      title: reply.text(),
       hits: reply.number(),
       score: reply.number(),
     };
@@ -52,9 +55,10 @@ export function searchResults(reply: Reply, options: SearchOptions): Results {
         before: reply.text(),
         match: reply.text(),
         after: reply.text(),
+        parts: Array.from({ length: 2 * reply.number() + 1 }, () => reply.text()),
       };
     }
     return one;
   });
-  return { total, found };
+  return { total, isEstimate, found };
 }

@@ -85,6 +85,11 @@ export interface Snippet extends Hit {
 export interface Results {
   /** The number of results on all pages. */
   total: number;
+  /**
+   * Whether `maxHits` has cut the work. Every result has the terms, but some may be missing, and
+   * hits and scores are approximate.
+   */
+  isEstimate: boolean;
   found: Found[];
 }
 
@@ -93,12 +98,17 @@ export interface Found {
   doc: number;
   /** The document's name, or the group's value. */
   name: string;
+  /** With `top`, the document's title; otherwise empty. */
+  title: string;
   /** How often the terms occur, all together. */
   hits: number;
   /** 0 without `top`. */
   score: number;
   /** With `context`: the first hit of the rarest term. */
-  snippet?: Omit<Snippet, "name" | "line">;
+  snippet?: Omit<Snippet, "name" | "line"> & {
+    /** The same text, cut at the hits of all terms: the parts at odd indices are hits. */
+    parts: string[];
+  };
 }
 
 export interface Document {

@@ -76,6 +76,10 @@ pub(super) fn inherit_sections(options: &mut Options, first: &Index) -> Result<(
         let groups = field.map(|name| Units::Groups(name.into()));
         options.document_array = groups.or(first.has_document_array().then_some(Units::Passages));
     }
+    if !chosen.for_hosting {
+        options.for_hosting =
+            takes_extras && first.is_for_hosting() && options.sample_rate != Some(0);
+    }
     if !chosen.line_numbers {
         options.line_numbers = first.has_line_numbers();
     }

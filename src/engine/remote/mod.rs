@@ -4,6 +4,7 @@
 //! the slowest.
 
 mod lanes;
+mod separated;
 
 use alloc::{vec, vec::Vec};
 
@@ -16,6 +17,10 @@ use crate::sections::bwt::{Rows, Scratch, Step, Walk};
 use crate::sections::csa::Locator;
 use crate::sections::text::StoredText;
 use lanes::Search;
+
+/// The most patterns of a batch that are searched by separators. A larger batch shares its round
+/// trips and its pages well enough, and the BWT's own section takes far less time to decode.
+const MAX_SEPARATED: usize = 256;
 
 pub(super) struct Remote;
 
@@ -34,9 +39,18 @@ impl Access for Remote {
     }
 
     fn search_many(&self, view: View, patterns: &[&[u8]], found: &mut [Rows]) -> Fallible<()> {
-        let mut searches: Vec<Search> = patterns.iter().map(|&all| ([0, 0], all)).collect();
-        view.together(searches.len(), &mut |view, lane| view.start_lane(&mut searches[lane]))?;
-        extend_all(view, &mut searches)?;
+        let mut searches: Vec<Search> =
+            patterns.iter().map(|&all| ([0, view.rows()], all)).collect();
+        match view.sections.separators.as_ref().filter(|_| patterns.len() <= MAX_SEPARATED) {
+            Some(separators) => view.together(searches.len(), &mut |view, lane| {
+                view.separated_lane(separators, patterns[lane], &mut searches[lane])
+            })?,
+            None => {
+                let mut start = |view: View, lane: usize| view.start_lane(&mut searches[lane]);
+                view.together(patterns.len(), &mut start)?;
+                extend_all(view, &mut searches)?;
+            }
+        }
         for (found, search) in found.iter_mut().zip(&searches) {
             *found = search.0;
         }

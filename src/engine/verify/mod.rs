@@ -3,6 +3,7 @@
 //! The order matters. Once the BWT and the documents have passed, LF is a permutation, so walks
 //! end; once the walk has passed, searches are right, and the tables can be checked against them.
 
+mod hosting;
 mod lcp;
 mod phi;
 mod walk;
@@ -11,6 +12,7 @@ use alloc::{vec, vec::Vec};
 
 use super::{Decoder, View};
 use crate::error::Fallible;
+use crate::format::copies;
 use crate::progress::{Report, Stage};
 use crate::sections::csa::Locator;
 use crate::sections::tables::{Grams, Kmers, metadata};
@@ -27,6 +29,7 @@ impl View<'_> {
         let pages = self.pages;
         let sections = self.sections;
         self.verify_checksums(report)?;
+        copies::check(pages)?;
 
         self.run_checks(11, Stage::CheckingStructures, report, |job| match job {
             0 => sections.documents.check(pages),
@@ -61,7 +64,8 @@ impl View<'_> {
             report(Stage::CheckingKmers.start());
             self.check_kmers(kmers)?;
         }
-        sections.grams.iter().try_for_each(|&grams| self.check_grams(grams, report))
+        sections.grams.iter().try_for_each(|&grams| self.check_grams(grams, report))?;
+        self.check_hosting(report)
     }
 
     /// About the number of steps in the BWT that `verify` takes.

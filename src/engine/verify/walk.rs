@@ -184,10 +184,7 @@ impl View<'_> {
         let differs =
             |(&symbol, &byte)| alphabet.byte(symbol).is_some_and(|indexed| indexed != byte);
         match symbols.iter().zip(&stored).position(differs) {
-            Some(at) => {
-                let offset = text.offset(first + at as u64);
-                Err(self.pages.broken("Z3", offset, "the stored text differs from the BWT's"))
-            }
+            Some(at) => Err(text.wrong_byte(self.pages, first + at as u64)),
             None => Ok(()),
         }
     }

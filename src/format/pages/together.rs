@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use super::{PAGE, PageFlags, Pages, Probe};
 use crate::error::{Fallible, Fault};
-use crate::format::remote::Located;
+use crate::format::remote::{Label, Located, Remote};
 
 impl<'a> Pages<'a> {
     /// Whether the file's bytes can be read in place, and not only copied from a cache.
@@ -29,9 +29,37 @@ impl<'a> Pages<'a> {
     /// Within `together`, requests the page of the byte at `offset` before it is read. It lets
     /// reads that do not depend on each other share a round trip.
     pub fn want(self, offset: u64) {
-        if let Some(probe) = self.state.probe.as_ref().filter(|_| offset < self.table().body.end) {
-            probe.want(offset / PAGE..offset / PAGE + 1);
+        if let Some(remote) = self.remote() {
+            let offset = remote.copy_of(offset, 1).unwrap_or(offset);
+            self.want_range(offset..offset.saturating_add(1));
         }
+    }
+
+    /// `want` for the pages of all `bytes`, whether or not they have a copy.
+    pub fn want_range(self, bytes: Range<u64>) {
+        if let Some(probe) =
+            self.state.probe.as_ref().filter(|_| bytes.end <= self.table().body.end)
+        {
+            probe.want(bytes.start / PAGE..bytes.end.div_ceil(PAGE));
+        }
+    }
+
+    #[inline]
+    pub(in crate::format) fn remote(self) -> Option<&'a Remote> {
+        self.state.remote.as_deref()
+    }
+
+    /// Has a remote file keep a document's name or title until it is closed.
+    pub fn keep_label(self, kind: Label, doc: u64, bytes: &[u8]) {
+        if let Some(remote) = self.remote() {
+            remote.keep(kind.key(doc), bytes.to_vec());
+        }
+    }
+
+    /// What `keep_label` was given.
+    #[inline]
+    pub fn label(self, kind: Label, doc: u64) -> Option<&'a [u8]> {
+        self.remote()?.kept(kind.key(doc))
     }
 
     /// Within `together`, requests all pages of a table that every step reads, if it is small.
@@ -43,7 +71,7 @@ impl<'a> Pages<'a> {
             .as_ref()
             .is_some_and(|remote| pages.end - pages.start <= remote.max_table_pages())
         {
-            pages.for_each(|page| self.want(page * PAGE));
+            self.want_range(table);
         }
     }
 

@@ -14,7 +14,8 @@ use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 pub(super) use located::Located;
 pub use source::Source;
 
-use super::{PAGE, SectionTable};
+use super::copies::Copied;
+use super::{Kind, PAGE, SectionTable};
 use crate::error::{Fallible, Fault};
 use crate::sys::lock::Lock;
 use crate::sys::sort::sort_words;
@@ -32,6 +33,26 @@ const MAX_RANGE_PAGES: u64 = 256;
 /// The number of pages whose transfer takes as long as a round trip: 20 ms at 50 Mbit/s.
 const PAGES_PER_ROUND_TRIP: u64 = 32;
 
+/// The most pages of copies that are fetched because one of them is missing.
+const MAX_COPY_PAGES: u64 = 64;
+/// In a file for hosting, two wanted pieces of the checksum table are fetched as one range if at most
+/// this many lie between them. Its queries read few pages, so each piece would cost a request.
+const MAX_PIECE_GAP: u64 = 6;
+
+/// What a page of text may tell about a document.
+#[derive(Clone, Copy)]
+pub(crate) enum Label {
+    Name,
+    Title,
+}
+
+impl Label {
+    /// The label's key among the lent bytes, which no range of the file has.
+    pub(super) fn key(self, doc: u64) -> [u64; 2] {
+        [u64::MAX - self as u64, doc]
+    }
+}
+
 /// A page's number and its bytes, or `None` if it has failed its checksum.
 type Fetched = (u64, Option<Arc<[u8]>>);
 
@@ -43,8 +64,12 @@ pub(crate) struct Remote {
     table: SectionTable,
     limit: u64,
     cache: Lock<Cache>,
-    /// The bytes that `lend` has handed out, by start and end. They stay until the file is closed.
+    /// The bytes that `lend` has handed out, by start and end, and the labels. They stay until the
+    /// file is closed.
     lent: Lock<SortedMap<[u64; 2], Vec<u8>>>,
+    /// The pages of the section of copies, which only a file for hosting has.
+    copy_pages: Option<Range<u64>>,
+    copies: Lock<Vec<Copied>>,
     /// For the latest sequential reads, the page that each would miss next, and the number of pages
     /// in its last fetch.
     streams: Lock<[[u64; 2]; 8]>,
@@ -67,8 +92,13 @@ impl Remote {
             source.read(&mut [(0, &mut head)])?;
         }
         check(&head, size)?;
+        let table = SectionTable::read_start(&head, size)?;
         Ok(Self {
-            table: SectionTable::read_start(&head, size)?,
+            copy_pages: table
+                .find(Kind::Copies)
+                .map(|it| it.offset / PAGE..it.end().div_ceil(PAGE)),
+            copies: Lock::default(),
+            table,
             source,
             limit: cache_bytes.max(MIN_CACHE_BYTES),
             cache: Lock::default(),
@@ -114,14 +144,31 @@ impl Remote {
         }
     }
 
+    pub(super) fn set_copies(&self, list: Vec<Copied>) {
+        self.copies.with(|copies| *copies = list);
+    }
+
+    /// The offset of a copy of the `len` bytes at `offset`, if the file has one.
+    pub(super) fn copy_of(&self, offset: u64, len: u64) -> Option<u64> {
+        self.copy_pages.as_ref()?;
+        self.copies.with(|copies| copies.iter().find_map(|copied| copied.find(offset, len)))
+    }
+
     /// Fills `out` from `offset` on. With a non-blocking `probe`, a missing page is recorded there
     /// and not fetched.
-    pub(super) fn read(
-        &self,
-        offset: u64,
-        mut out: &mut [u8],
-        probe: Option<&Probe>,
-    ) -> Fallible<()> {
+    pub(super) fn read(&self, offset: u64, out: &mut [u8], probe: Option<&Probe>) -> Fallible<()> {
+        let copy = self.copy_of(offset, out.len() as u64);
+        let result = self.read_pages(copy.unwrap_or(offset), out, probe);
+        // A query that needs one of the copied tables goes on to need the others.
+        if let (Err(_), Some(_), Some(probe), Some(pages)) =
+            (&result, copy, probe, &self.copy_pages)
+        {
+            probe.want(pages.start..pages.end.min(pages.start + MAX_COPY_PAGES));
+        }
+        result
+    }
+
+    fn read_pages(&self, offset: u64, mut out: &mut [u8], probe: Option<&Probe>) -> Fallible<()> {
         let end = offset.checked_add(out.len() as u64).filter(|&end| end <= self.table.body.end);
         let end = end.ok_or_else(|| self.table.outside())?;
         let pages = offset / PAGE..end.div_ceil(PAGE);
@@ -153,27 +200,32 @@ impl Remote {
     }
 
     /// The bytes of `range`, in a copy outside the cache that lives until the file is closed.
-    #[allow(unsafe_code)]
     pub(super) fn lend(&self, range: Range<u64>, probe: Option<&Probe>) -> Fallible<&[u8]> {
         let key = [range.start, range.end];
-        let place = |bytes: &Vec<u8>| core::ptr::from_ref::<[u8]>(bytes);
-        let place = match self.lent.with(|lent| lent.get(&key).map(place)) {
-            Some(place) => place,
-            None => {
-                let bytes = self.copy(range, probe)?;
-                self.lent.with(|lent| {
-                    // Another thread may have lent the same range meanwhile, and its copy must stay.
-                    if lent.get(&key).is_none() {
-                        lent.insert(key, bytes);
-                    }
-                    place(lent.get(&key).expect("the range is in the map"))
-                })
+        if let Some(bytes) = self.kept(key) {
+            return Ok(bytes);
+        }
+        self.keep(key, self.copy(range, probe)?);
+        Ok(self.kept(key).expect("the range is in the map"))
+    }
+
+    /// Keeps `bytes` until the file is closed.
+    pub(super) fn keep(&self, key: [u64; 2], bytes: Vec<u8>) {
+        self.lent.with(|lent| {
+            // Another thread may have been lent bytes under the same key, and they must stay.
+            if lent.get(&key).is_none() {
+                lent.insert(key, bytes);
             }
-        };
+        });
+    }
+
+    #[allow(unsafe_code)]
+    pub(super) fn kept(&self, key: [u64; 2]) -> Option<&[u8]> {
+        let place = self.lent.with(|lent| lent.get(&key).map(|it| core::ptr::from_ref(&it[..])))?;
         // SAFETY: the bytes belong to a vector in `self.lent`, which is never changed, replaced or
         // taken out until `self` is dropped. Moving a vector within the map leaves them in place,
         // and a lock that starts afresh after a fork keeps its old map.
-        Ok(unsafe { &*place })
+        Some(unsafe { &*place })
     }
 
     pub(super) fn copy(&self, range: Range<u64>, probe: Option<&Probe>) -> Fallible<Vec<u8>> {
@@ -244,8 +296,12 @@ impl Remote {
 
     /// Fetches the sorted `pages` with their checksums, and caches the pages that pass.
     fn fetch(&self, pages: &[u64]) -> Fallible<Vec<Fetched>> {
-        let mut pieces = Vec::from_iter(pages.iter().map(|page| page / PAGES_PER_PIECE));
-        pieces.dedup();
+        let max_gap = if self.copy_pages.is_some() { MAX_PIECE_GAP } else { 0 };
+        let mut pieces: Vec<u64> = Vec::new();
+        for piece in pages.iter().map(|page| page / PAGES_PER_PIECE) {
+            let next = pieces.last().map(|last| last + 1);
+            pieces.extend(next.filter(|next| piece <= next + max_gap).unwrap_or(piece)..=piece);
+        }
         let cached: Vec<Sums> = self.cache.with(|cache| {
             pieces.iter().map(|&piece| (piece, cache.get(Key::Sums(piece)).cloned())).collect()
         });
@@ -308,6 +364,8 @@ impl Remote {
         const AT_ONCE: u64 = 16 * MAX_RANGE_PAGES;
         self.advise_reads(u64::MAX);
         self.cache.with(core::mem::take);
+        // The checks that follow have to see the originals.
+        self.set_copies(Vec::new());
         let step = AT_ONCE.min(self.cache_pages());
         for first in (0..self.table.pages()).step_by(step as usize) {
             let pages: Vec<u64> = (first..self.table.pages().min(first + step)).collect();

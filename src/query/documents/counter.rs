@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use super::Tally;
 use crate::engine::Sorter;
 use crate::error::{Fallible, grow};
+use crate::index::Shard;
 use crate::sys::sort::sort_by_key;
 
 /// Sorting a key takes about as long as passing this many slots of a table of counts.
@@ -91,8 +92,14 @@ pub(in crate::query) fn combine(pairs: &mut Tally) {
 }
 
 /// A key's number of hits, if the tally has the key.
-pub(super) fn hits_of(tally: &Tally, key: u64) -> Option<u64> {
+pub(super) fn hits_of(tally: &[(u64, u64)], key: u64) -> Option<u64> {
     Some(tally[tally.binary_search_by_key(&key, |pair| pair.0).ok()?].1)
+}
+
+/// The part of a list that is about the documents of `shard`. The list is sorted by document.
+pub(super) fn in_shard<'a, T>(list: &'a [(u64, T)], shard: Shard) -> &'a [(u64, T)] {
+    let from = |first| list.partition_point(|(doc, _)| *doc < first);
+    &list[from(shard.first_doc)..from(shard.docs().end)]
 }
 
 /// A set of numbers, as a bit for each. Where counts are not needed, it stays in a nearer cache

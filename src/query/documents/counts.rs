@@ -4,7 +4,7 @@ use alloc::{boxed::Box, vec::Vec};
 use core::iter;
 
 use super::counter::combine;
-use super::tally::Terms;
+use super::terms::Terms;
 use super::{Groups, Tally};
 use crate::query::nucleotides::Spelling;
 use crate::{Index, Match, Query, Result};

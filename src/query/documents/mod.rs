@@ -9,9 +9,10 @@
 //! | `counter` | turns keys in any order into a tally |
 //! | `scan` | reads many documents' text, and measures each |
 //! | `grouping` | which group each document and each unit of the document array is in |
+//! | `terms` | the rows of a search's terms, or samples of them |
 //! | `tally` | tallies strings by the document array, by locating or by scanning |
 //! | `counts` | tallies a list of queries |
-//! | `search`, `options`, `rank`, `snippets` | combine the tallies of a search's terms |
+//! | `search`, `options`, `rank`, `titles`, `snippets` | combine the tallies of a search's terms |
 
 mod counter;
 mod counts;
@@ -22,6 +23,8 @@ pub(super) mod scan;
 mod search;
 mod snippets;
 mod tally;
+mod terms;
+mod titles;
 
 pub(super) use counter::combine;
 pub(super) use counts::counts;

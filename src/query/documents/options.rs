@@ -31,6 +31,7 @@ pub struct Search {
     pub(super) title_field: Option<Vec<u8>>,
     pub(super) page: Range<u64>,
     pub(super) context: Option<u64>,
+    pub(super) max_hits: u64,
 }
 
 impl Search {
@@ -46,6 +47,7 @@ impl Search {
             title_field: None,
             page: 0..u64::MAX,
             context: None,
+            max_hits: u64::MAX,
         }
     }
 
@@ -102,5 +104,14 @@ impl Search {
     #[must_use]
     pub fn context(self, bytes: u64) -> Self {
         Self { context: Some(bytes), ..self }
+    }
+
+    /// Bounds the work, and at a URL the download, by looking at only about `hits` hits of the
+    /// terms. The most frequent terms are then sampled, and the results are
+    /// [an estimate](super::Results::is_estimate). Terms given to [`without`](Self::without) are
+    /// never sampled.
+    #[must_use]
+    pub fn max_hits(self, hits: u64) -> Self {
+        Self { max_hits: hits, ..self }
     }
 }

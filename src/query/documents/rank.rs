@@ -3,11 +3,12 @@
 
 use alloc::{collections::BinaryHeap, vec, vec::Vec};
 
-use super::tally::Terms;
-use super::{Groups, Search, Tally};
+use super::counter::in_shard;
+use super::terms::Terms;
+use super::{Groups, Search, Tally, titles};
 use crate::engine::View;
 use crate::index::Shard;
-use crate::sys::finder::Finder;
+use crate::sections::hosting::TITLE_FIELD;
 use crate::{Index, Result};
 
 /// BM25's `k1`: how slowly further hits of a term stop adding to the score.
@@ -17,15 +18,6 @@ const LENGTH_WEIGHT: f64 = 0.75;
 /// What a term in the title adds. Hits in the text add at most `SATURATION + 1`, so a page that is
 /// named after a term comes before nearly all that only mention it.
 const TITLE_WEIGHT: f64 = 2.0;
-const DEFAULT_TITLE_FIELD: &[u8] = b"title";
-
-/// What a score needs to know of a document or a group.
-#[derive(Clone, Default)]
-struct Facts {
-    len: u64,
-    /// In lower case.
-    title: Vec<u8>,
-}
 
 /// The score of each key of `kept`. `tallies` has the whole tally of each wanted term.
 pub(super) fn scores(
@@ -36,18 +28,25 @@ pub(super) fn scores(
     tallies: &[Tally],
     kept: &Tally,
 ) -> Result<Vec<f64>> {
-    let title_field = search.title_field.as_deref().unwrap_or(DEFAULT_TITLE_FIELD);
-    let (key_count, facts) = match groups {
-        Some(groups) => (groups.values().len() as f64, of_groups(groups, kept)?),
-        None => (index.document_count() as f64, of_documents(index, title_field, kept)?),
+    let title_field = search.title_field.as_deref().unwrap_or(TITLE_FIELD.as_bytes());
+    // A sampled term is in most documents, so its titles would add little but many reads.
+    let titled = Vec::from_iter((0..tallies.len()).filter(|&term| terms.weight(term).is_none()));
+    let (key_count, lens, titles) = match groups {
+        Some(groups) => (groups.values().len() as f64, group_lens(groups, kept)?, Vec::new()),
+        None => {
+            let upper =
+                Vec::from_iter(titled.iter().map(|&it| terms.string(it).to_ascii_uppercase()));
+            let upper = Vec::from_iter(upper.iter().map(Vec::as_slice));
+            let titles = titles::with_terms(index, title_field, &upper, kept)?;
+            (index.document_count() as f64, document_lens(index, kept)?, titles)
+        }
     };
     let mean_len = index.rows().saturating_sub(index.document_count()).max(1) as f64 / key_count;
     let mut scores = vec![0.0; kept.len()];
     for (term, tally) in tallies.iter().enumerate() {
         let with_term = tally.len() as f64;
         let idf = ln(1.0 + (key_count - with_term + 0.5) / (with_term + 0.5));
-        let lower_case = terms.in_shard(index.shard(0), term..term + 1).0[0].to_ascii_lowercase();
-        let finder = Finder::new(&lower_case);
+        let in_titles = titled.binary_search(&term).ok().and_then(|at| titles.get(at));
         let mut at = 0;
         for &(key, hits) in tally {
             if kept.get(at).is_some_and(|pair| pair.0 < key) {
@@ -56,10 +55,10 @@ pub(super) fn scores(
             if kept.get(at).is_none_or(|pair| pair.0 != key) {
                 continue;
             }
-            let Facts { len, title } = &facts[at];
-            let norm = 1.0 - LENGTH_WEIGHT + LENGTH_WEIGHT * *len as f64 / mean_len;
+            let norm = 1.0 - LENGTH_WEIGHT + LENGTH_WEIGHT * lens[at] as f64 / mean_len;
             let of_text = hits as f64 * (SATURATION + 1.0) / (hits as f64 + SATURATION * norm);
-            let of_title = if finder.find(title).is_some() { TITLE_WEIGHT } else { 0.0 };
+            let is_in_title = in_titles.is_some_and(|docs| docs.binary_search(&key).is_ok());
+            let of_title = if is_in_title { TITLE_WEIGHT } else { 0.0 };
             scores[at] += idf * (of_text + of_title);
             at += 1;
         }
@@ -67,30 +66,22 @@ pub(super) fn scores(
     Ok(scores)
 }
 
-fn of_documents(index: &Index, title_field: &[u8], kept: &Tally) -> Result<Vec<Facts>> {
+fn document_lens(index: &Index, kept: &Tally) -> Result<Vec<u64>> {
     let read_shard = |shard: Shard| {
-        let view = shard.view;
-        let from = |first| kept.partition_point(|&(doc, _)| doc < first);
-        let docs = &kept[from(shard.first_doc)..from(shard.docs().end)];
-        let doc_of = |item: usize| docs[item].0 - shard.first_doc;
-        let read = |view: View, item| {
-            let title = || view.document_field(doc_of(item), title_field).map(drop);
-            view.side_by_side(&[&title, &|| view.document_len(doc_of(item)).map(drop)])
-        };
-        let mut facts = Vec::with_capacity(docs.len());
-        view.for_each_warmed(docs.len(), &read, |item| {
-            let title = view
-                .fold_text(view.document_field(doc_of(item), title_field)?)?
-                .to_ascii_lowercase();
-            facts.push(Facts { len: view.document_len(doc_of(item))?, title });
-            Ok(())
-        })?;
-        Ok(facts)
+        let docs = in_shard(kept, shard);
+        let len = |view: View, item: usize| view.document_len(docs[item].0 - shard.first_doc);
+        let mut lens = Vec::with_capacity(docs.len());
+        shard.view.for_each_warmed(
+            docs.len(),
+            &|view, item| len(view, item).map(drop),
+            |item| len(shard.view, item).map(|len| lens.push(len)),
+        )?;
+        Ok(lens)
     };
     index.concat_shards(|| kept.len() as u64, read_shard)
 }
 
-fn of_groups(groups: &Groups, kept: &Tally) -> Result<Vec<Facts>> {
+fn group_lens(groups: &Groups, kept: &Tally) -> Result<Vec<u64>> {
     let mut lens = vec![0u64; groups.values().len()];
     for shard in groups.index.all_shards() {
         shard.name_in_error(groups.for_each_document(shard, &mut |doc, group| {
@@ -99,7 +90,7 @@ fn of_groups(groups: &Groups, kept: &Tally) -> Result<Vec<Facts>> {
             Ok(())
         }))?;
     }
-    Ok(kept.iter().map(|&(group, _)| Facts { len: lens[group as usize], title: vec![] }).collect())
+    Ok(kept.iter().map(|&(group, _)| lens[group as usize]).collect())
 }
 
 /// The indices of the `count` highest scores, the highest first. Ties go to the lower index.

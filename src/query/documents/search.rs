@@ -3,7 +3,7 @@
 use alloc::{borrow::Cow, vec::Vec};
 
 use super::counter::combine;
-use super::tally::Terms;
+use super::terms::Terms;
 use super::{Groups, Search, Snippet, Tally, rank, snippets};
 use crate::error::reserved;
 use crate::query::nucleotides::Spelling;
@@ -20,6 +20,10 @@ pub struct Results {
     pub found: Vec<Found>,
     /// A snippet for each of `found`, if the search has a [`context`](Search::context).
     pub snippets: Vec<Snippet>,
+    /// Whether [`max_hits`](Search::max_hits) has cut the work. Every result still has the terms,
+    /// but some may be missing, so `total` is a lower bound. Hits and scores are approximate, and a
+    /// snippet need not show the first hit.
+    pub is_estimate: bool,
 }
 
 /// A document that a [`Search`] has found.
@@ -79,9 +83,16 @@ fn run(index: &Index, groups: Option<&Groups>, search: &Search) -> Result<Result
     if let Some(field) = &search.title_field {
         index.require_field(field)?;
     }
-    let (terms, wanted) = search_terms(index, search)?;
-    let mut rarest_first = Vec::from_iter(0..wanted);
-    sort_by_key(&mut rarest_first, |&term| (terms.hits(term), term));
+    let (mut terms, wanted) = search_terms(index, search)?;
+    let rarest_first = terms.rarest_first(wanted);
+    // If a term is absent there are no results, and that is no estimate.
+    let is_hopeless = !search.is_any && rarest_first.first().is_some_and(|&it| terms.hits(it) == 0);
+    if !is_hopeless {
+        terms.sample(&rarest_first, search.max_hits);
+        if search.is_ranked {
+            terms.warm(0..wanted, groups)?;
+        }
+    }
 
     let (mut kept, tallies) = if wanted == 0 {
         (all_keys(groups.map_or(index.document_count(), |it| it.values().len() as u64))?, [].into())
@@ -110,15 +121,18 @@ fn run(index: &Index, groups: Option<&Groups>, search: &Search) -> Result<Result
     } else {
         Vec::from_iter(kept[page].iter().map(|&(doc, hits)| Found { doc, hits, score: 0.0 }))
     };
-    if groups.is_none() {
-        index.warm_names(found.len(), &|result| found[result].doc)?;
-    }
     let snippets = search.context.map(|context| {
         let keys = Vec::from_iter(found.iter().map(|found| found.doc));
         let leads = rarest_first.iter().map(|&term| (term, &tallies[term]));
         snippets::of_results(index, groups, &keys, &terms, &Vec::from_iter(leads), context)
     });
-    Ok(Results { total, found, snippets: snippets.transpose()?.unwrap_or_default() })
+    let snippets = snippets.transpose()?.unwrap_or_default();
+    // This comes after the snippets, whose pages may have brought the names along.
+    if groups.is_none() {
+        index.warm_names(found.len(), &|result| found[result].doc)?;
+    }
+    let is_estimate = (0..wanted).any(|term| terms.weight(term).is_some());
+    Ok(Results { total, found, snippets, is_estimate })
 }
 
 /// Finds the rows of the distinct terms: first the wanted ones, whose number it returns too, and

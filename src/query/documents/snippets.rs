@@ -3,10 +3,10 @@
 use alloc::{vec, vec::Vec};
 use core::ops::Range;
 
-use super::counter::hits_of;
-use super::tally::Terms;
+use super::counter::{hits_of, in_shard};
+use super::terms::Terms;
 use super::{Groups, Tally};
-use crate::engine::{Order, View};
+use crate::engine::{Order, Span, View};
 use crate::error::Fallible;
 use crate::index::Shard;
 use crate::sections::bwt::Rows;
@@ -33,10 +33,9 @@ pub struct Snippet {
     pub text: Vec<u8>,
     /// Where the hit lies in `text`.
     pub hit: Range<usize>,
+    /// The parts of `text` that hits of any of the terms cover, in order and apart from each other.
+    pub marks: Vec<Range<usize>>,
 }
-
-/// A document, and a range of offsets in it.
-type Span = (u64, Range<u64>);
 
 /// The snippet of each of `keys`. `leads` are the terms with their tallies, the rarest first.
 pub(super) fn of_results(
@@ -55,19 +54,19 @@ pub(super) fn of_results(
         let with_term: Vec<_>;
         (with_term, pending) =
             pending.iter().partition(|&&(_, result)| hits_of(tally, keys[result]).is_some());
-        let in_shard = |shard: Shard| {
-            let from = |first| with_term.partition_point(|&(doc, _)| doc < first);
-            let held = &with_term[from(shard.first_doc)..from(shard.docs().end)];
+        let find_firsts = |shard: Shard| {
+            let held = in_shard(&with_term, shard);
             let docs = Vec::from_iter(held.iter().map(|(doc, _)| doc - shard.first_doc));
             let mut firsts = vec![None; docs.len()];
             let (strings, rows) = terms.in_shard(shard, term..term + 1);
-            for (string, &rows) in strings.iter().zip(rows).filter(|_| !docs.is_empty()) {
-                lower_to_first_hits(shard.view, string, rows, &docs, &mut firsts)?;
+            let ranges = terms.parts / terms.strands;
+            for (strings, rows) in strings.chunks(ranges).zip(rows.chunks(ranges)) {
+                lower_to_first_hits(shard.view, &strings[0], rows, &docs, &mut firsts)?;
             }
             let span = |start: u64| start..start + strings[0].len() as u64;
             Ok(Vec::from_iter(firsts.into_iter().map(|first| first.map(span))))
         };
-        let firsts = index.concat_shards(|| 64 * with_term.len() as u64, in_shard)?;
+        let firsts = index.concat_shards(|| 64 * with_term.len() as u64, find_firsts)?;
         // Backwards, so that a group keeps the hit in its first document that has one.
         for (&(doc, result), first) in with_term.iter().zip(firsts).rev() {
             if let Some(offsets) = first {
@@ -75,15 +74,56 @@ pub(super) fn of_results(
             }
         }
     }
+    let starts = Vec::from_iter(hits.iter().map(|(_, offsets)| offsets.start));
     index.to_original_ranges(&mut hits)?;
-    let pieces = index.snippets(&hits, context, true)?.into_iter().zip(hits);
-    let snippets = pieces.map(|(piece, (doc, hit))| Snippet {
-        doc,
-        offset: piece.offset,
-        hit: (hit.start - piece.offset) as usize..(hit.end - piece.offset) as usize,
-        text: piece.text,
-    });
-    Ok(snippets.collect())
+    let mut snippets = Vec::with_capacity(hits.len());
+    for (piece, (doc, hit)) in index.snippets(&hits, context, true)?.into_iter().zip(hits) {
+        let hit = (hit.start - piece.offset) as usize..(hit.end - piece.offset) as usize;
+        let mut snippet =
+            Snippet { doc, offset: piece.offset, text: piece.text, hit, marks: vec![] };
+        let (shard, doc) = index.shard_of(doc)?;
+        let strings = terms.in_shard(shard, 0..leads.len()).0;
+        let strings = &mut strings.iter().step_by(terms.parts / terms.strands).map(AsRef::as_ref);
+        snippet.marks = shard.name_in_error(marks(shard.view, doc, &snippet, strings))?;
+        shard.name_in_error(shard.view.keep_label(doc, starts[snippets.len()]))?;
+        snippets.push(snippet);
+    }
+    Ok(snippets)
+}
+
+/// The marks for the hits of `strings` in a snippet of the shard's document `doc`.
+fn marks(
+    view: View,
+    doc: u64,
+    snippet: &Snippet,
+    strings: &mut dyn Iterator<Item = &[u8]>,
+) -> Fallible<Vec<Range<usize>>> {
+    let (first, text) = view.as_indexed(doc, snippet.offset, &snippet.text)?;
+    let mut hits: Vec<Span> = Vec::new();
+    for string in strings {
+        let finder = Finder::new(string);
+        let mut from = 0;
+        while let Some(skipped) = finder.find(&text[from..]) {
+            let start = first + (from + skipped) as u64;
+            hits.push((doc, start..start + string.len() as u64));
+            from += skipped + 1;
+        }
+    }
+    sort_by_key(&mut hits, |(_, hit)| hit.start);
+    let indexed = hits.clone();
+    view.to_original_spans(hits.len(), &|hit| indexed[hit].clone(), &mut |hit, offsets| {
+        hits[hit].1 = offsets;
+    })?;
+    let mut marks: Vec<Range<usize>> = Vec::new();
+    let inside =
+        |at: u64| at.saturating_sub(snippet.offset).min(snippet.text.len() as u64) as usize;
+    for (_, Range { start, end }) in hits {
+        match marks.last_mut() {
+            Some(last) if inside(start) <= last.end => last.end = last.end.max(inside(end)),
+            _ => marks.push(inside(start)..inside(end)),
+        }
+    }
+    Ok(marks)
 }
 
 /// The documents of the results `keys`, in order, each with the index of its result.
@@ -103,40 +143,48 @@ fn documents_of(index: &Index, groups: Option<&Groups>, keys: &[u64]) -> Result<
     Ok(docs)
 }
 
-/// Lowers each of `firsts` to the offset of the first hit of `string`, whose rows are `rows`, in
+/// Lowers each of `firsts` to the offset of the first hit of `string`, whose rows are `ranges`, in
 /// the document of `docs` that has the same index. It locates all rows, or reads the documents up
 /// to their first hits, whichever is likely to be faster.
 fn lower_to_first_hits(
     view: View,
     string: &[u8],
-    rows: Rows,
+    ranges: &[Rows],
     docs: &[u64],
     firsts: &mut [Option<u64>],
 ) -> Fallible<()> {
-    let count = rows[1] - rows[0];
-    if count == 0 {
+    let count = ranges.iter().map(|[start, end]| end - start).sum();
+    if count == 0 || docs.is_empty() {
         return Ok(());
     }
     let mut lower = |item: usize, offset: u64| {
         firsts[item] = Some(firsts[item].map_or(offset, |first| first.min(offset)));
     };
-    let places = places_to_read(view, rows, docs)?;
+    let places = places_to_read(view, ranges, count, docs)?;
     let likely_bytes = FIRST_READ + 2 * view.rows() / count;
     let bytes = places.iter().map(|(_, offsets)| likely_bytes.min(offsets.end - offsets.start));
     if view.reading_cost(places.len() as u64, bytes.sum()) < view.locating_cost(count) {
         return read_to_first_hits(view, string, docs, places, &mut lower);
     }
-    let mut positions = view.locate(&[rows], Order::EachRange)?;
-    view.documents_at(positions.next()?.unwrap_or_default(), |doc, offset| {
-        if let Ok(item) = docs.binary_search(&doc) {
-            lower(item, offset);
-        }
-    })
+    let mut positions = view.locate(ranges, Order::EachRange)?;
+    while let Some(positions) = positions.next()? {
+        view.documents_at(positions, |doc, offset| {
+            if let Ok(item) = docs.binary_search(&doc) {
+                lower(item, offset);
+            }
+        })?;
+    }
+    Ok(())
 }
 
 /// For each of `docs` that may have a hit, its index and the offsets at which its first hit may
-/// start. The document array narrows those down to a passage.
-fn places_to_read(view: View, rows: Rows, docs: &[u64]) -> Fallible<Vec<(usize, Range<u64>)>> {
+/// start. The document array narrows those down to a passage. `ranges` have `count` rows in all.
+fn places_to_read(
+    view: View,
+    ranges: &[Rows],
+    count: u64,
+    docs: &[u64],
+) -> Fallible<Vec<(usize, Range<u64>)>> {
     let mut places = Vec::new();
     let read = |view: View, item: usize| view.document_len(docs[item]).map(drop);
     view.for_each_warmed(docs.len(), &read, |item| {
@@ -145,11 +193,11 @@ fn places_to_read(view: View, rows: Rows, docs: &[u64]) -> Fallible<Vec<(usize, 
     })?;
     let bytes = places.iter().map(|(_, offsets)| offsets.end).fold(0, u64::saturating_add);
     // A remote file has fetched the array's rows already, to tally the term.
-    let pays = view.is_remote() || view.array_cost(rows[1] - rows[0]) < view.reading_cost(0, bytes);
+    let pays = view.is_remote() || view.array_cost(count) < view.reading_cost(0, bytes);
     let Some(array) = view.passages().filter(|_| pays) else { return Ok(places) };
 
     let mut counter = super::counter::Counter::new(array.count());
-    array.read(rows, &mut Vec::new(), |units| counter.add(units))?;
+    ranges.iter().try_for_each(|&rows| array.read(rows, &mut Vec::new(), |it| counter.add(it)))?;
     let mut passages = Vec::from_iter(counter.finish().into_iter().map(|(unit, _)| (unit, unit)));
     array.to_owners(&mut passages, |(unit, _)| unit)?;
     passages.dedup_by_key(|&mut (doc, _)| doc);

@@ -11,15 +11,16 @@
 use alloc::{borrow::Cow, vec, vec::Vec};
 use core::ops::Range;
 
-use super::counter::{Counter, combine, hits_of};
+use super::counter::{Counter, combine, hits_of, in_shard};
 use super::scan::{Parts, Scope};
+use super::terms::Terms;
 use super::{Groups, Tally};
+use crate::Result;
 use crate::engine::{ArrayView, Order, View};
 use crate::error::Fallible;
-use crate::index::{Shard, append, search_all, steps_of};
+use crate::index::{Shard, append};
 use crate::sections::bwt::Rows;
 use crate::sys::finder::Finder;
-use crate::{Index, Result};
 
 /// A string that costs at most this many steps to list is never scanned for, so the cost of a scan
 /// need not be worked out.
@@ -27,41 +28,14 @@ const CHEAP: u64 = 256;
 /// How many strings ahead the document array is prefetched.
 const AHEAD: usize = 16;
 
-/// Terms whose rows have been found in every shard. Each term is `strands` strings, of which any
-/// makes a hit.
-pub(super) struct Terms<'a> {
-    index: &'a Index<'a>,
-    strings: Vec<Cow<'a, [u8]>>,
-    strands: usize,
-    /// For each shard, the rows of each string.
-    rows: Vec<Vec<Rows>>,
-}
-
-impl<'a> Terms<'a> {
-    pub fn search(index: &'a Index, strings: Vec<Cow<'a, [u8]>>, strands: usize) -> Result<Self> {
-        let patterns = Vec::from_iter(strings.iter().map(AsRef::as_ref));
-        let mut rows = Vec::new();
-        let search = |shard: Shard| search_all(shard.view, &patterns);
-        index.each_shard(|| steps_of(index, &patterns), search, |found| rows.push(found))?;
-        Ok(Self { index, strings, strands, rows })
-    }
-
-    pub fn len(&self) -> usize {
-        self.strings.len() / self.strands
-    }
-
-    /// The strings of some terms, each with its rows in `shard`.
-    pub fn in_shard(&self, shard: Shard, terms: Range<usize>) -> (&[Cow<'a, [u8]>], &[Rows]) {
-        let strings = terms.start * self.strands..terms.end * self.strands;
-        (&self.strings[strings.clone()], &self.rows[shard.number][strings])
-    }
-
-    /// The number of a term's hits in the whole index.
-    #[inline]
-    pub fn hits(&self, term: usize) -> u64 {
-        let strings =
-            self.rows.iter().flat_map(|rows| &rows[term * self.strands..][..self.strands]);
-        strings.map(|[start, end]| end - start).fold(0, u64::saturating_add)
+impl Terms<'_> {
+    /// Has remote shards fetch the document array's rows for all of `terms` in one round trip.
+    pub fn warm(&self, terms: Range<usize>, groups: Option<&Groups>) -> Result<()> {
+        let work = |shard: Shard| match (ShardKeys { shard, groups }).array() {
+            Some((array, _)) => array.warm(self.in_shard(shard, terms.clone()).1),
+            None => Ok(()),
+        };
+        self.index.each_shard(|| 0, work, drop)
     }
 
     /// The tally of each of `terms`, by document or by group. If `among` is given, only its keys
@@ -74,7 +48,9 @@ impl<'a> Terms<'a> {
     ) -> Result<Vec<Tally>> {
         let work = |shard: Shard| {
             let (strings, rows) = self.in_shard(shard, terms.clone());
-            ShardKeys { shard, groups }.tally(strings, rows, self.strands, among)
+            // A scan would find the hits outside a sample too.
+            let scannable = if self.has_samples() { &[] } else { strings };
+            ShardKeys { shard, groups }.tally(scannable, rows, self.parts, among)
         };
         let hits = || terms.clone().map(|term| self.hits(term)).fold(0, u64::saturating_add);
         let mut all = Vec::new();
@@ -90,8 +66,13 @@ impl<'a> Terms<'a> {
             },
         )?;
         // Unlike a document, a group may have hits in several shards.
-        if groups.is_some() && self.rows.len() > 1 {
+        if groups.is_some() && self.index.shards().len() > 1 {
             all.iter_mut().for_each(combine);
+        }
+        for (term, tally) in terms.zip(&mut all).filter(|_| self.has_samples()) {
+            if let Some(weight) = self.weight(term) {
+                tally.iter_mut().for_each(|(_, hits)| *hits = (*hits as f64 * weight) as u64);
+            }
         }
         Ok(all)
     }
@@ -105,22 +86,23 @@ struct ShardKeys<'a> {
 }
 
 impl<'a> ShardKeys<'a> {
-    /// The tally of each `strands` consecutive strings.
+    /// The tally of each `parts` consecutive ranges of `rows`. The first ranges are all the rows of
+    /// `strings`, which may be scanned for instead.
     fn tally(
         self,
         strings: &[Cow<[u8]>],
         rows: &[Rows],
-        strands: usize,
+        parts: usize,
         among: Option<&Tally>,
     ) -> Fallible<Vec<Tally>> {
         let mut rows = Vec::from(rows);
         let scanned = self.scan_frequent(strings, &mut rows, among)?;
         let mut tallies = match self.array() {
-            Some((array, groups)) => self.by_array(array, groups, &rows, strands)?,
-            None => self.by_locating(&rows, strands)?,
+            Some((array, groups)) => self.by_array(array, groups, &rows, parts)?,
+            None => self.by_locating(&rows, parts)?,
         };
         for (string, more) in scanned {
-            let tally = &mut tallies[string / strands];
+            let tally = &mut tallies[string / parts];
             append(tally, more);
             combine(tally);
         }
@@ -188,10 +170,8 @@ impl<'a> ShardKeys<'a> {
     /// The shard's documents that have one of `keys`, by their numbers in the shard.
     fn documents_with(self, keys: &Tally) -> Fallible<Vec<u64>> {
         let Some(groups) = self.groups else {
-            let docs = self.shard.docs();
-            let from = |first| keys.partition_point(|&(doc, _)| doc < first);
-            let held = &keys[from(docs.start)..from(docs.end)];
-            return Ok(held.iter().map(|(doc, _)| doc - docs.start).collect());
+            let held = in_shard(keys, self.shard);
+            return Ok(held.iter().map(|(doc, _)| doc - self.shard.first_doc).collect());
         };
         let mut docs = Vec::new();
         groups.for_each_document(self.shard, &mut |doc, group| {
@@ -206,13 +186,13 @@ impl<'a> ShardKeys<'a> {
         array: ArrayView,
         unit_groups: Option<&[u64]>,
         rows: &[Rows],
-        strands: usize,
+        parts: usize,
     ) -> Fallible<Vec<Tally>> {
         array.warm(rows)?;
         let mut counter =
             Counter::new(self.groups.map_or(array.count(), |all| all.values().len() as u64));
         let mut units = Vec::new();
-        let mut tallies = Vec::with_capacity(rows.len() / strands);
+        let mut tallies = Vec::with_capacity(rows.len() / parts);
         for (string, &[start, end]) in rows.iter().enumerate() {
             if let Some(&later) = rows.get(string + AHEAD) {
                 array.prefetch(later);
@@ -224,7 +204,7 @@ impl<'a> ShardKeys<'a> {
                 }
                 counter.add(units)
             })?;
-            if (string + 1) % strands == 0 {
+            if (string + 1) % parts == 0 {
                 tallies.push(counter.finish());
             }
         }
@@ -237,12 +217,12 @@ impl<'a> ShardKeys<'a> {
         Ok(tallies)
     }
 
-    fn by_locating(self, rows: &[Rows], strands: usize) -> Fallible<Vec<Tally>> {
+    fn by_locating(self, rows: &[Rows], parts: usize) -> Fallible<Vec<Tally>> {
         let view = self.shard.view;
         let mut positions = view.locate(rows, Order::EachRange)?;
-        let mut tallies = vec![Tally::new(); rows.len() / strands];
+        let mut tallies = vec![Tally::new(); rows.len() / parts];
         for tally in &mut tallies {
-            for _ in 0..strands {
+            for _ in 0..parts {
                 view.documents_at(positions.next()?.unwrap_or_default(), |doc, _| {
                     match tally.last_mut() {
                         Some((last, hits)) if *last == doc => *hits += 1,

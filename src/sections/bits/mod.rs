@@ -15,6 +15,7 @@ pub(crate) mod quad;
 mod search;
 #[cfg(test)]
 mod tests;
+mod varint;
 // A target with soft floats has no vector registers, and the compiler cannot enable them there.
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod x86;
@@ -31,6 +32,9 @@ pub(crate) use multiples::Multiples;
 pub(crate) use packed::{Packed, width};
 pub(crate) use plain::Plain;
 pub(crate) use search::{first_above, last_at_most, part_way, share_of};
+#[cfg(feature = "build")]
+pub(crate) use varint::varint;
+pub(crate) use varint::{MAX_VARINT_BYTES, take_varint};
 
 /// Stored counts and positions have at most 48 bits, so sums of a few cannot overflow.
 pub(crate) const MASK_48: u64 = (1 << 48) - 1;

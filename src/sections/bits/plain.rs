@@ -68,7 +68,7 @@ impl Plain {
         for position in (0..=bits.len).step_by(BITS as usize) {
             let words: [u64; 7] = core::array::from_fn(|i| bits.window(position + 64 * i as u64));
             out.words(&words);
-            out.number(ones);
+            out.words(&[ones]);
             ones += words.iter().map(|word| u64::from(word.count_ones())).sum::<u64>();
         }
     }

@@ -69,6 +69,7 @@ impl Alphabet {
         out.number(self.folded.into());
         out.bytes(&self.bytes);
         out.words(&self.c);
+        out.end_opening(out.len());
         out
     }
 

@@ -8,7 +8,7 @@ use super::original::GROUP;
 use super::{Fold, FoldStream, Shape, Table};
 use crate::error::Fallible;
 use crate::format::{Kind, Out, Pages};
-use crate::sections::bits::{EliasFanoEncoder, Packed, width};
+use crate::sections::bits::{EliasFanoEncoder, Packed, varint, width};
 use crate::sys::spool::Spool;
 
 /// A table of folding and its name, as a writer holds them.
@@ -69,6 +69,7 @@ impl Folding {
         out.words(&self.identity());
         out.words(&[self.name.len(), mappings, pairs, string_bytes].map(|len| len as u64));
         out.bytes(self.name.as_bytes());
+        out.end_opening(out.len() + 8 * mappings.min(128) as u64);
         out.bytes(&self.bytes);
         out
     }
@@ -112,12 +113,8 @@ impl EditList {
         self.count += 1;
     }
 
-    fn push_number(&mut self, mut number: u64) {
-        while number >= 0x80 {
-            self.stream.push(&[number as u8 | 0x80]);
-            number >>= 7;
-        }
-        self.stream.push(&[number as u8]);
+    fn push_number(&mut self, number: u64) {
+        varint(number).for_each(|byte| self.stream.push(&[byte]));
     }
 
     /// A unit's bytes decide its folded length, so they are the key. Variants are numbered as they
@@ -230,6 +227,7 @@ impl OriginalEncoder {
         });
         out.append(stream);
         out.append(strings);
+        out.end_tables();
         out.check()?;
         Ok([folding.write(), out].into_iter().chain(lines).collect())
     }

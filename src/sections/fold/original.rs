@@ -17,10 +17,11 @@ use core::ops::Range;
 use super::Edit;
 use crate::error::{Fallible, Fault};
 use crate::format::{Fields, MAX_ROWS, Pages};
-use crate::sections::bits::{Packed, first_above, last_at_most, width};
+use crate::sections::bits::{
+    MAX_VARINT_BYTES, Packed, first_above, last_at_most, take_varint, width,
+};
 
 pub(super) const GROUP: u64 = 16;
-const MAX_NUMBER_BYTES: usize = 6;
 /// A cursor that has to go further than this many positions searches for its place anew.
 const NEAR: u64 = 256;
 
@@ -151,17 +152,10 @@ impl Cursor<'_> {
     }
 
     fn long_number(&mut self) -> Fallible<u64> {
-        let mut value = 0;
-        for (&byte, i) in
-            self.stream.get(self.at..).unwrap_or_default().iter().zip(0..MAX_NUMBER_BYTES)
-        {
-            value |= u64::from(byte & 0x7f) << (7 * i);
-            if byte < 0x80 {
-                self.at += i + 1;
-                return Ok(value);
-            }
-        }
-        Err(self.original.malformed(self.pages))
+        let mut rest = self.stream.get(self.at..).unwrap_or_default();
+        let value = take_varint(&mut rest).ok_or_else(|| self.original.malformed(self.pages))?;
+        self.at = self.stream.len() - rest.len();
+        Ok(value)
     }
 
     /// Opens the next group, and returns where its first edit starts in the two texts.
@@ -169,7 +163,7 @@ impl Cursor<'_> {
         let (stored, pages) = (self.original, self.pages);
         let group = self.unread / GROUP;
         let [start, end] = stored.offsets.get_pair(pages, group)?;
-        let most = 2 * GROUP * MAX_NUMBER_BYTES as u64;
+        let most = 2 * GROUP * MAX_VARINT_BYTES as u64;
         if end.wrapping_sub(start) > most || end > stored.stream[1] {
             return Err(stored.malformed(pages));
         }

@@ -18,7 +18,10 @@ const CHUNK: usize = 1 << 14;
 /// What the units of a document array are.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Units {
+    /// Passages of the length that costs at most one bit a row more than whole documents.
     Passages,
+    /// The shortest passages, whatever they cost. A remote file reads a whole passage for a snippet.
+    ShortPassages,
     /// The groups of the field of this name.
     Groups(String),
 }
@@ -38,6 +41,9 @@ impl Units {
     pub fn memory(&self, rows: u64, documents: u64) -> ArrayMemory {
         let [least_bits, most_bits] = match self {
             Self::Passages => [unit_width(documents), unit_width(documents) + 1],
+            Self::ShortPassages => {
+                [unit_width(passage_count(rows, documents, PASSAGE_SHIFTS[0])); 2]
+            }
             Self::Groups(_) => [1, unit_width(documents)],
         };
         let owners = 8 * passage_count(rows, documents, PASSAGE_SHIFTS[0]);
@@ -81,13 +87,15 @@ impl<'a> ArrayEncoder<'a> {
     pub fn start(units: &Units, catalog: &'a Catalog, out: &mut Out) -> Self {
         let rows = catalog.rows();
         let (name, numbering) = match units {
-            Units::Passages => ("", Numbering::of_passages(catalog, rows)),
+            Units::Passages => ("", Numbering::of_passages(catalog, cheap_shift(catalog))),
+            Units::ShortPassages => ("", Numbering::of_passages(catalog, PASSAGE_SHIFTS[0])),
             Units::Groups(field) => (&**field, Numbering::of_groups(catalog, field)),
         };
         let count = numbering.owners.len() as u64;
         out.words(&[name.len() as u64, numbering.shift.into(), count]);
         out.bytes(name.as_bytes());
         Packed::write(out, numbering.owners.iter().copied(), width(catalog.count()));
+        out.end_tables();
         Self { numbering, finder: DocumentFinder::new(catalog, rows), bits: unit_width(count) }
     }
 
@@ -104,15 +112,19 @@ struct Numbering {
     owners: Vec<u64>,
 }
 
+/// The shift of the shortest passages that take at most one bit a row more than whole documents do.
+fn cheap_shift(catalog: &Catalog) -> u32 {
+    let (rows, documents) = (catalog.rows(), catalog.count());
+    let is_cheap = |&shift: &u32| {
+        unit_width(passage_count(rows, documents, shift)) <= unit_width(documents) + 1
+    };
+    PASSAGE_SHIFTS.into_iter().find(is_cheap).unwrap_or(UNCUT)
+}
+
 impl Numbering {
-    /// The shortest passages that take at most one bit a row more than whole documents do.
-    fn of_passages(catalog: &Catalog, rows: u64) -> Self {
+    fn of_passages(catalog: &Catalog, shift: u32) -> Self {
         let documents = catalog.count();
-        let is_cheap = |&shift: &u32| {
-            unit_width(passage_count(rows, documents, shift)) <= unit_width(documents) + 1
-        };
-        let shift = PASSAGE_SHIFTS.into_iter().find(is_cheap).unwrap_or(UNCUT);
-        let count = passage_count(rows, documents, shift);
+        let count = passage_count(catalog.rows(), documents, shift);
         let mut owners = Vec::with_capacity(count as usize);
         for (doc, &next_start) in (0..).zip(&catalog.starts[1..]) {
             owners.resize(count.min((next_start >> shift) + doc + 1) as usize, doc);

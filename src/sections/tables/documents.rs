@@ -274,6 +274,7 @@ impl Catalog {
         let mut out = crate::format::Out::new(crate::format::Kind::Documents);
         out.number(self.names.len() as u64);
         Packed::write(&mut out, self.starts.iter().copied(), width(rows));
+        out.end_tables();
         Packed::write(&mut out, hinted.map(|position| self.find(position)), width(count));
         Packed::write(&mut out, enders.iter().copied(), width(count));
         Packed::write(&mut out, ranks, width(count));

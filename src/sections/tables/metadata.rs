@@ -52,7 +52,7 @@ pub(crate) fn write(pairs: &std::collections::BTreeMap<String, Vec<u8>>) -> crat
     let mut out = crate::format::Out::new(Kind::Metadata);
     out.number(pairs.len() as u64);
     for string in pairs.iter().flat_map(|(key, value)| [key.as_bytes(), value]) {
-        out.number(string.len() as u64);
+        out.words(&[string.len() as u64]);
         out.bytes(string);
     }
     out

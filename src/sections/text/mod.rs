@@ -1,27 +1,41 @@
-//! The text itself, compressed for random access (spec: "TEXT"). It is stored as the BWT has it,
-//! case-folded or not, with any byte for a terminator.
+//! The text itself, compressed for random access (spec: "TEXT", "TXTP"). It is stored as the BWT has
+//! it, with any byte for a terminator, except that pages have the letters in their own case.
 
 mod bases;
 #[cfg(feature = "build")]
 mod encode;
+mod paged;
 mod tokens;
 
 #[cfg(feature = "build")]
-pub(crate) use encode::{TextLayout, encode, memory};
+pub(crate) use encode::{TextLayout, encode, encode_pages, memory};
 
-use crate::error::Fallible;
+use crate::error::{Fallible, Fault};
 use crate::format::{Fields, Kind, Pages};
 use bases::Bases;
+pub(crate) use paged::Paged;
 pub(crate) use tokens::{MAX_STRING_LEN, Tokens};
 
 #[derive(Debug)]
 pub(crate) enum StoredText {
     Tokens(Tokens),
     Bases(Bases),
+    Paged(Paged),
 }
 
 impl StoredText {
-    pub fn read(fields: &mut Fields, rows: u64) -> Fallible<Self> {
+    pub fn open(pages: Pages, rows: u64) -> Fallible<Option<Self>> {
+        match [Kind::TextPages, Kind::Text].map(|kind| pages.table().find(kind)) {
+            [Some(entry), _] => {
+                Fields::read(pages, entry, "TP1", |f| Paged::read(f, rows)).map(Self::Paged)
+            }
+            [_, Some(entry)] => Fields::read(pages, entry, "Z1", |f| Self::read(f, rows)),
+            _ => return Ok(None),
+        }
+        .map(Some)
+    }
+
+    fn read(fields: &mut Fields, rows: u64) -> Fallible<Self> {
         let sampled = fields.pages.table().find(Kind::Inverse).is_some();
         fields.require(sampled, "an index without samples has stored text")?;
         match fields.number(0..=1, "the stored text has an unknown form")? {
@@ -36,6 +50,7 @@ impl StoredText {
         match self {
             Self::Tokens(tokens) => tokens.fill(pages, start, out),
             Self::Bases(bases) => bases.fill(pages, start, out),
+            Self::Paged(paged) => paged.fill(pages, start, out),
         }
     }
 
@@ -45,6 +60,7 @@ impl StoredText {
         match self {
             Self::Tokens(tokens) => tokens.prefetch_start(pages, position),
             Self::Bases(bases) => bases.prefetch(pages, position),
+            Self::Paged(_) => {}
         }
     }
 
@@ -53,7 +69,7 @@ impl StoredText {
     pub fn prefetch_rest(&self, pages: Pages, position: u64) -> Fallible<()> {
         match self {
             Self::Tokens(tokens) => tokens.prefetch_tokens(pages, position),
-            Self::Bases(_) => Ok(()),
+            Self::Bases(_) | Self::Paged(_) => Ok(()),
         }
     }
 
@@ -62,14 +78,17 @@ impl StoredText {
         match self {
             Self::Tokens(tokens) => tokens.check(pages),
             Self::Bases(bases) => bases.check(pages),
+            Self::Paged(paged) => paged.check(pages),
         }
     }
 
-    /// The file offset where a read of the text at `position` starts, for messages.
-    pub fn offset(&self, position: u64) -> u64 {
-        match self {
-            Self::Tokens(tokens) => tokens.start_offset(position),
-            Self::Bases(bases) => bases.digit_offset(position),
-        }
+    /// The error for a byte at `position` that differs from the BWT's.
+    pub fn wrong_byte(&self, pages: Pages, position: u64) -> Fault {
+        let (rule, offset) = match self {
+            Self::Tokens(tokens) => ("Z3", tokens.start_offset(position)),
+            Self::Bases(bases) => ("Z3", bases.digit_offset(position)),
+            Self::Paged(paged) => ("TP3", paged.offset()),
+        };
+        pages.broken(rule, offset, "the stored text differs from the BWT's")
     }
 }

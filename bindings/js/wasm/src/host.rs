@@ -1,6 +1,8 @@
 //! What JavaScript does for the module.
 #![allow(dead_code, reason = "one module only reads, and the other only reports")]
 
+use alloc::vec::Vec;
+
 use bwix::{Error, Progress, Result, Source};
 
 #[link(wasm_import_module = "host")]
@@ -34,6 +36,12 @@ impl Source for File {
         }
         if has_all { Ok(()) } else { Err(Error::Source(bwix::internal::NotFetched.into())) }
     }
+}
+
+/// Tries every item, so that their missing bytes are fetched together. Gives all results or the first
+/// error.
+pub fn all<T>(results: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
+    results.collect::<Vec<_>>().into_iter().collect()
 }
 
 pub fn report(Progress { stage, done, total, .. }: Progress) {

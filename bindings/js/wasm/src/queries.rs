@@ -7,6 +7,7 @@ use alloc::vec::Vec;
 
 use bwix::{Index, Region, Result};
 
+use crate::host::all;
 use crate::values::{Reply, Request};
 
 pub fn answer(index: &Index, verb: &[u8], mut request: Request, reply: &mut Reply) -> Result<()> {
@@ -39,11 +40,6 @@ pub fn answer(index: &Index, verb: &[u8], mut request: Request, reply: &mut Repl
         _ => unreachable!("no such request"),
     }
     Ok(())
-}
-
-/// Tries every item, and gives all results or the first error.
-fn all<T>(results: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
-    results.collect::<Vec<_>>().into_iter().collect()
 }
 
 /// The shards of a set, which a query takes one after the other; none of a file.

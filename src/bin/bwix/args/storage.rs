@@ -32,6 +32,10 @@ pub struct StorageArgs {
     /// serves only questions --by that field, which it keeps
     #[arg(long, value_name = "FIELD", requires = "document_array")]
     by: Option<String>,
+    /// Lay the index out for searching it at a URL in a few round trips; implies --store-text and
+    /// --document-array
+    #[arg(long)]
+    for_hosting: bool,
     /// Make every search find text that reads the same: any of case, accents, forms, space, and
     /// pairs such as I=L, with commas between them; or none
     #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
@@ -75,6 +79,9 @@ impl StorageArgs {
         }
         if self.fold_case {
             builder = builder.fold_case(true);
+        }
+        if self.for_hosting {
+            builder = builder.for_hosting(true);
         }
         if self.lcp {
             builder = builder.lcp(true);

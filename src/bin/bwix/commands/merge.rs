@@ -56,6 +56,9 @@ pub struct Merge {
     /// Do not store the document array
     #[arg(long, conflicts_with = "document_array")]
     no_document_array: bool,
+    /// Leave out the layout for hosting, even if the first input has it
+    #[arg(long, conflicts_with = "for_hosting")]
+    not_for_hosting: bool,
     /// Make searches tell upper from lower case
     #[arg(long, conflicts_with = "fold_case")]
     no_fold_case: bool,
@@ -85,6 +88,9 @@ impl Merge {
         }
         if self.no_store_text {
             builder = builder.store_text(false);
+        }
+        if self.not_for_hosting {
+            builder = builder.for_hosting(false);
         }
         if self.no_document_array {
             builder = builder.document_array(false);

@@ -10,7 +10,7 @@ use bwix::documents::{self, Groups, Results};
 use crate::args::{FieldArgs, FormatArgs, IndexArgs, ThreadArgs};
 use crate::args::{parse_positive, require_field, require_samples};
 use crate::hints::DnaHints;
-use crate::output::print;
+use crate::output::{note, print};
 
 /// Output is gathered until it has this many bytes.
 const PRINTED_BYTES: usize = 64 << 10;
@@ -59,6 +59,10 @@ pub struct Search {
     /// Also print the first hit of the rarest term, with up to N bytes on both sides
     #[arg(long, value_name = "N")]
     context: Option<u64>,
+    /// Look at only about N hits, by sampling the most frequent terms; a note then says that
+    /// documents may be missing
+    #[arg(long, value_name = "N", value_parser = parse_positive)]
+    max_hits: Option<u64>,
     /// Take all documents with one value of this field as one, and print that value for NAME
     #[arg(long, value_name = "FIELD", conflicts_with = "names")]
     by: Option<String>,
@@ -84,6 +88,9 @@ impl Search {
                 None => index.search(&search)?,
             };
             self.print(index, groups.as_ref(), &results)?;
+            if results.is_estimate {
+                note("this is an estimate from --max-hits hits: documents may be missing");
+            }
             Ok(ExitCode::from(u8::from(results.total == 0)))
         })
     }
@@ -103,6 +110,9 @@ impl Search {
         }
         if let Some(field) = &self.title_field {
             search = search.title_field(field);
+        }
+        if let Some(hits) = self.max_hits {
+            search = search.max_hits(hits);
         }
         if let Some(bytes) = self.context {
             search = search.context(bytes);

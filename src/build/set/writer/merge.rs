@@ -62,7 +62,8 @@ impl ShardWriter {
         let is_lost = |section: &Section| match Kind::of_tag(section.tag) {
             None => true,
             Some(Kind::Lcp) => !chosen.lcp && !options.lcp,
-            Some(Kind::Text) => !chosen.store_text && !options.store_text,
+            Some(Kind::Text | Kind::TextPages) => !chosen.store_text && !options.store_text,
+            Some(Kind::Separators) => !chosen.for_hosting && !options.for_hosting,
             Some(Kind::DocumentArray) => !chosen.document_array && options.document_array.is_none(),
             Some(Kind::Lines | Kind::LineSamples | Kind::OriginalLines) => {
                 has_samples && !chosen.line_numbers && !options.line_numbers

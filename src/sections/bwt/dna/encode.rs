@@ -114,7 +114,7 @@ impl Encoder {
         }
         let mut records = 0;
         for (_, count) in &self.blocks {
-            out.number(records);
+            out.words(&[records]);
             records += count;
         }
 

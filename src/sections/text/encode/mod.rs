@@ -2,10 +2,12 @@
 
 mod bases;
 mod dictionary;
+mod paged;
 mod tokens;
 
-use std::io;
+pub(crate) use paged::encode_pages;
 
+use crate::error::Fallible;
 use crate::format::{Kind, Out};
 use crate::sections::bwt::Alphabet;
 use crate::sys::spool::Spool;
@@ -47,24 +49,27 @@ pub(crate) fn memory(rows: u64) -> TextMemory {
 
 /// Encodes the section of the stored text, and keeps it where `text` keeps its bytes. `text` has a
 /// zero in place of each terminator. At most `at_once` segments of tokens are encoded at a time.
+/// `pages`, if given, makes the section in place of tokens.
 pub(crate) fn encode(
     text: &Spool,
     alphabet: &Alphabet,
     layout: TextLayout,
     at_once: usize,
-) -> io::Result<Out> {
+    pages: Option<&dyn Fn() -> Fallible<Out>>,
+) -> crate::Result<Out> {
     let mut out = Out::beside(text, Kind::Text);
     // With more runs of bytes other than the commonest four, the two-bit encoding would take over
     // 2.5 bits a position.
     let max_runs = if layout.bases == Some(true) { text.len() } else { text.len() / 64 };
     let bases =
         (layout.bases != Some(false)).then(|| bases::Encoder::new(text, alphabet, max_runs));
-    match bases.transpose()?.flatten() {
-        Some(bases) => {
+    match (bases.transpose()?.flatten(), pages) {
+        (Some(bases), _) => {
             out.number(1);
             bases.write(&mut out);
         }
-        None => {
+        (None, Some(pages)) => return Ok(pages()?),
+        (None, None) => {
             out.number(0);
             tokens::write(&mut out, text, layout.blocks, at_once)?;
         }

@@ -1,0 +1,93 @@
+//! What the sections for hosting tell besides rows, and what it takes to write and to check them
+//! (spec: "Hosting").
+
+use alloc::{vec, vec::Vec};
+
+use super::View;
+use crate::error::Fallible;
+use crate::format::Label;
+use crate::sections::bwt::{Move, Scratch, Step};
+use crate::sections::text::{Paged, StoredText};
+
+/// The rows of the BWT that are decoded at a time.
+const CHUNK_ROWS: u64 = 4096;
+
+/// The documents whose titles may have a string.
+pub(crate) struct TitleMatches {
+    /// Sorted.
+    pub docs: Vec<u64>,
+    /// Whether every one of `docs` has the string. If not, their titles have to be read.
+    pub is_certain: bool,
+}
+
+impl<'a> View<'a> {
+    pub fn is_for_hosting(self) -> bool {
+        self.sections.separators.is_some()
+    }
+
+    /// The stored text, if it is in pages. Unlike other forms, pages have the letters' own case.
+    #[inline]
+    pub(super) fn text_pages(self) -> Option<&'a Paged> {
+        match &self.sections.text {
+            Some(StoredText::Paged(paged)) => Some(paged),
+            _ => None,
+        }
+    }
+
+    /// Has a remote file take the name and the title of `doc` from the page of text at `offset`,
+    /// which a snippet has just fetched. Reading them from their own sections takes four requests.
+    pub fn keep_label(self, doc: u64, offset: u64) -> Fallible<()> {
+        let Some(paged) = self.text_pages().filter(|_| self.is_remote()) else { return Ok(()) };
+        let number = paged.page_at(self.pages, self.document_range(doc)?.start + offset)?;
+        let page = paged.page(self.pages, number)?;
+        if let Some(label) = page.labels(self.pages)?.iter().find(|label| label.doc == doc) {
+            self.pages.keep_label(Label::Name, doc, label.name);
+            self.pages.keep_label(Label::Title, doc, label.title);
+        }
+        Ok(())
+    }
+
+    /// The matches of each of `strings`, which are folded and in upper case, among the values of
+    /// the field `title`. `None` if the file has no section that tells them.
+    pub fn title_matches(self, strings: &[&[u8]]) -> Fallible<Option<Vec<TitleMatches>>> {
+        let Some(titles) = &self.sections.titles else { return Ok(None) };
+        let mut all = Vec::with_capacity(strings.len());
+        let read = |view: View, item: usize| titles.documents(view.pages, strings[item]).map(drop);
+        self.for_each_warmed(strings.len(), &read, |item| {
+            let docs = titles.documents(self.pages, strings[item])?;
+            all.push(TitleMatches { docs, is_certain: strings[item].len() <= titles.k });
+            Ok(())
+        })?;
+        Ok(Some(all))
+    }
+
+    /// The number of suffixes that sort below a string, which is spelled as the separators are.
+    pub fn rows_below(self, spelled: &[u8]) -> Fallible<u64> {
+        let mut step = [Step { rows: [0, 0], symbol: 0, lane: 0 }];
+        let mut scratch = Scratch::default();
+        for &byte in spelled.iter().rev() {
+            step[0].symbol = u16::from(byte) + 1;
+            self.step_many(&mut step, &mut scratch)?;
+        }
+        Ok(step[0].rows[0])
+    }
+
+    /// How often each symbol from 1 on occurs in the BWT before `row`.
+    pub fn ranks_at(self, row: u64) -> Fallible<Vec<u64>> {
+        let step = |symbol| Step { rows: [row, row], symbol, lane: 0 };
+        let mut steps = Vec::from_iter((1..self.alphabet().len() as u16).map(step));
+        self.step_many(&mut steps, &mut Scratch::default())?;
+        let firsts = &self.alphabet().first_rows()[1..];
+        Ok(steps.iter().zip(firsts).map(|(step, first)| step.rows[0] - first).collect())
+    }
+
+    /// The BWT's symbols from `row` to its end.
+    pub fn symbols_from(self, row: u64) -> impl Iterator<Item = Fallible<u16>> {
+        (row..self.rows()).step_by(CHUNK_ROWS as usize).flat_map(move |first| {
+            let mut moves = vec![Move::default(); CHUNK_ROWS.min(self.rows() - first) as usize];
+            let mut spare = moves.clone();
+            let failure = self.read_bwt(first, &mut moves, &mut spare).err().map(Err);
+            failure.into_iter().chain(moves.into_iter().map(|it| Ok(it.symbol())))
+        })
+    }
+}

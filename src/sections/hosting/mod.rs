@@ -1,0 +1,15 @@
+//! The sections that let a reader at a URL search in a few requests (spec: "Hosting"). They repeat
+//! what other sections hold. The same page of the spec has `format/copies.rs` and `text/paged.rs`.
+
+mod blocks;
+mod separators;
+mod strings;
+mod titles;
+
+#[cfg(feature = "build")]
+pub(crate) use blocks::BlockEncoder;
+pub(crate) use blocks::Blocks;
+#[cfg(feature = "build")]
+pub(crate) use separators::Separator;
+pub(crate) use separators::{Bound, Separators, after};
+pub(crate) use titles::{TITLE_FIELD, TitleKeys, Titles};
