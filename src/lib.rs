@@ -52,6 +52,7 @@
 //! | `build` | [`Builder`], for sets of shards [`ShardWriter`] and [`write_manifest`], and [`Index::extract_files`] |
 //! | `input` | [`input`], which reads folders, archives, FASTA, FASTQ, JSON Lines, CSV and BED; [`input::Merge`], [`Index::select`] and [`Export`] |
 //! | `parquet` | Parquet in [`input`] |
+//! | `html` | HTML pages in [`input`] |
 //! | `regex` | [`Index::grep`] and the module [`grep`]; [`Index::filter`] |
 //! | `http` | [`Http`], for indexes at URLs; its TLS needs a C compiler |
 //! | `cli` (default) | the `bwix` program |

@@ -27,6 +27,10 @@ pub enum Format {
     Csv,
     /// For patterns only: a cell of each row, named by another cell. Tabs separate the cells.
     Tsv,
+    /// For documents only: a page's visible text, with the field `title`. A page is named by its
+    /// path, which is relative to the directory if that is the only input. No extension implies
+    /// this format. It needs the feature `html`.
+    Html,
 }
 
 impl Format {
@@ -51,6 +55,7 @@ impl Format {
             Self::Parquet => "parquet",
             Self::Csv => "csv",
             Self::Tsv => "tsv",
+            Self::Html => "html",
         }
     }
 
@@ -75,6 +80,7 @@ impl fmt::Display for Format {
             Self::Parquet => "Parquet",
             Self::Csv => "CSV",
             Self::Tsv => "TSV",
+            Self::Html => "HTML",
         })
     }
 }

@@ -15,7 +15,7 @@ pub const DECODER_TABLES: u64 = 2 << 20;
 pub struct Limits {
     /// The share for a decompressor's window and tables, or for the footer and pages of Parquet.
     pub decoder: u64,
-    /// The longest line or row, in the formats that hold one whole.
+    /// The longest line or row, in the formats that hold one whole, or the share for parsing a page.
     pub line: u64,
     /// The share for the set of names that detects repeated names.
     pub names: u64,

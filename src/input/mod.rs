@@ -1,6 +1,6 @@
 //! Reads documents and patterns from files as people keep them: folders, FASTA, FASTQ, JSON Lines,
-//! Parquet and plain lines, compressed or not, in any common encoding. It is what `bwix build`
-//! does.
+//! Parquet, HTML and plain lines, compressed or not, in any common encoding. It is what
+//! `bwix build` does.
 //!
 //! | to | use |
 //! | --- | --- |

@@ -44,6 +44,9 @@ pub struct Options {
     /// Leaves out the records of JSON Lines or Parquet that cannot be read, with a warning for
     /// each.
     pub skip_bad_records: bool,
+    /// The CSS selector of the elements of an HTML page whose text is indexed. By default that is
+    /// the `main` element, or without one the body.
+    pub selector: Option<String>,
     /// Whether the first row of CSV or TSV names the columns. By default that is guessed from the
     /// cells.
     pub header: Option<bool>,

@@ -76,6 +76,12 @@ impl Origin {
         self.compression().is_some() && self.extension() == "json"
     }
 
+    /// Whether the file holds the attributes of a file `NAME`, which macOS stores as `._NAME`, with
+    /// the same extension.
+    pub fn is_apple_double(&self) -> bool {
+        self.path().file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"._"))
+    }
+
     /// Whether the origin is a regular file, which can be read twice.
     pub fn is_regular(&self) -> bool {
         matches!(self, Self::File(path) if path.is_file())
@@ -83,10 +89,14 @@ impl Origin {
 
     /// The name that ripgrep would print, with `/` on every system.
     pub fn name(&self) -> Cow<'_, [u8]> {
-        match self {
-            Self::Stdin => Cow::Borrowed(b"<stdin>"),
-            Self::File(path) => with_slashes(path.as_os_str().as_encoded_bytes(), MAIN_SEPARATOR),
-        }
+        self.name_within(None)
+    }
+
+    /// The name without the leading `folder`, if one is given.
+    pub fn name_within(&self, folder: Option<&Path>) -> Cow<'_, [u8]> {
+        let path = self.path();
+        let relative = folder.and_then(|folder| path.strip_prefix(folder).ok()).unwrap_or(path);
+        with_slashes(relative.as_os_str().as_encoded_bytes(), MAIN_SEPARATOR)
     }
 }
 

@@ -22,6 +22,7 @@ pub struct InputOptions {
     keep_fields: Vec<String>,
     skip_bad_records: bool,
     name_field: Option<String>,
+    selector: Option<String>,
     globs: Vec<String>,
     respect_ignore: bool,
     follow_links: bool,
@@ -39,6 +40,7 @@ impl InputOptions {
         options.keep_fields = self.keep_fields;
         options.skip_bad_records = self.skip_bad_records;
         options.name_field = self.name_field;
+        options.selector = self.selector;
         options.globs = self.globs;
         options.respect_ignore = self.respect_ignore;
         options.follow_links = self.follow_links;
@@ -56,10 +58,12 @@ fn format(name: Option<String>) -> PyResult<Option<Format>> {
         Some("lines") => Format::Lines,
         Some("jsonl") => Format::Jsonl,
         Some("parquet") => Format::Parquet,
+        Some("html") => Format::Html,
         Some("csv") => Format::Csv,
         Some("tsv") => Format::Tsv,
         Some(other) => {
-            let known = "'raw', 'fasta', 'fastq', 'lines', 'jsonl', 'parquet', 'csv' or 'tsv'";
+            let known =
+                "'raw', 'fasta', 'fastq', 'lines', 'jsonl', 'parquet', 'html', 'csv' or 'tsv'";
             return Err(PyValueError::new_err(format!("format must be {known}, not '{other}'")));
         }
     }))

@@ -112,6 +112,9 @@ impl Container {
             "json" | "geojson" | "ipynb" => {
                 "JSON, with keys and escapes; `jq -c '.[]'` turns an array of records into JSON Lines"
             }
+            "htm" | "html" | "xhtml" if cfg!(feature = "html") => {
+                "HTML or XML, with tags and entities; the format `html` reads a page's visible text"
+            }
             "htm" | "html" | "xhtml" | "xml" => {
                 "HTML or XML, with tags and entities; save it as plain text"
             }

@@ -10,15 +10,16 @@ use super::output::Output;
 use crate::format::manifest::{self, is_index_file};
 use crate::input::diagnostic::message;
 use crate::input::error::{Error, Result};
-use crate::input::formats::fields::unused_fields;
+use crate::input::formats::fields::{DESCRIPTION, TITLE, unused_fields};
 use crate::input::formats::guess;
+use crate::input::formats::html::PageReader;
 use crate::input::formats::settings::Settings;
 use crate::input::origin::Origin;
 use crate::input::walk::dataset::Dataset;
 use crate::input::walk::directory::DirectoryWalk;
 use crate::input::walk::identity::{Identity, stdin_metadata};
 use crate::input::walk::left_out::LeftOut;
-use crate::input::walk::{InputFile, no_memory_for_files};
+use crate::input::walk::{InputFile, no_memory_for_files, site};
 use crate::input::warning::{Warn, Warning, WarningKind};
 use crate::input::{Format, Options};
 
@@ -26,6 +27,10 @@ use crate::input::{Format, Options};
 pub struct Inputs {
     pub files: Vec<InputFile>,
     pub settings: Settings,
+    /// The reader of all files, if they are HTML.
+    pub page_reader: Option<PageReader>,
+    /// The directory that is all that the user named. Pages are named by their paths within it.
+    pub only_directory: Option<PathBuf>,
     pub left_out: LeftOut,
     pub skip_unreadable: bool,
     /// Whether one file is all that the user named, so that its lines need no path in their names.
@@ -57,6 +62,11 @@ impl Inputs {
         let mut inputs = Self {
             files: Vec::new(),
             settings: Settings::new(options)?,
+            page_reader: page_reader(options)?,
+            only_directory: match arguments {
+                [path] if path.is_dir() => Some(path.into()),
+                _ => None,
+            },
             left_out: LeftOut::default(),
             skip_unreadable: options.skip_unreadable,
             is_one_file: arguments.len() == 1,
@@ -82,9 +92,12 @@ impl Inputs {
                 inputs.add_named_file(origin, metadata.filter(Metadata::is_file), output)?;
                 continue;
             }
-            let first = inputs.files.len();
+            let (first, earlier_links) = (inputs.files.len(), walk.left_out.links);
             walk.files(path, &mut |path, metadata| inputs.add_directory_file(path, metadata))?;
-            if is_dataset {
+            if format == Some(Format::Html) {
+                inputs.require_pages(path, first, walk.left_out.links > earlier_links)?;
+                inputs.left_out.compressed_copies += site::drop_copies(&mut inputs.files, first);
+            } else if is_dataset {
                 let decoder_limit = inputs.decoder_limit();
                 let dataset = Dataset { folder: path, settings: &inputs.settings, decoder_limit };
                 dataset.keep_records(&mut inputs.files, first, warn);
@@ -102,8 +115,9 @@ impl Inputs {
             );
             warn(Warning::new(WarningKind::Empty, message));
         }
-        let earlier_outputs = inputs.left_out.earlier_outputs;
-        inputs.left_out = LeftOut { earlier_outputs, ..walk.left_out };
+        let LeftOut { earlier_outputs, non_pages, compressed_copies, .. } = inputs.left_out;
+        inputs.left_out =
+            LeftOut { earlier_outputs, non_pages, compressed_copies, ..walk.left_out };
         if is_dataset || format == Some(Format::Lines) {
             inputs.refuse_only_links()?;
         }
@@ -166,11 +180,28 @@ impl Inputs {
         }))
     }
 
+    /// Fails if `folder`, whose files start at `first`, has given no page.
+    fn require_pages(&self, folder: &Path, first: usize, has_links: bool) -> Result<()> {
+        // Once the budget is used up, files are no longer listed, and the build is refused for that.
+        if self.files.len() > first || self.budget.is_some_and(|budget| budget.free() == 0) {
+            return Ok(());
+        }
+        Err(site::no_pages(folder, has_links))
+    }
+
     fn refuse_unused_options(&self) -> Result<()> {
         if self.has_records_with_fields() {
             return Ok(());
         }
-        if self.settings.fields.need_records(self.holds_sequences()) {
+        if self.has(Format::Html) {
+            if self.settings.fields.need_records(Some(TITLE)) {
+                return Err(Error::bad_argument(message!(
+                    "a page has no fields to choose but `{TITLE}`, which is always kept; {} chooses \
+                     its text",
+                    "selector"
+                )));
+            }
+        } else if self.settings.fields.need_records(self.holds_sequences().then_some(DESCRIPTION)) {
             return Err(unused_fields());
         }
         if self.settings.skip_bad_records {
@@ -225,6 +256,10 @@ impl Inputs {
         if !self.is_output(&path, metadata) {
             let format = self.settings.format.unwrap_or(Format::Raw);
             let (origin, len) = (Origin::File(path), Some(metadata.len()));
+            if format == Format::Html && !site::is_page(&origin) {
+                self.left_out.non_pages += 1;
+                return Ok(());
+            }
             return self.push(InputFile { origin, format, len, is_named: false });
         }
         if !path.ends_with(manifest::FILE_NAME)
@@ -255,5 +290,16 @@ impl Inputs {
     fn is_output(&self, path: &Path, metadata: &Metadata) -> bool {
         !self.output_files.is_empty()
             && Identity::of(path, metadata).is_some_and(|file| self.output_files.contains(&file))
+    }
+}
+
+/// The reader of pages, if the format is HTML.
+fn page_reader(options: &Options) -> Result<Option<PageReader>> {
+    if options.format == Some(Format::Html) {
+        PageReader::new(options.selector.as_deref()).map(Some)
+    } else if options.selector.is_some() {
+        Err(Error::bad_argument(message!("{} is for HTML; add {}", "selector", "format" = "html")))
+    } else {
+        Ok(None)
     }
 }

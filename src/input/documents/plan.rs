@@ -33,8 +33,8 @@ impl Inputs {
             self.files.iter().filter_map(|file| Some((self.decoder_need(file, budget)?, file)));
         let largest_decoder = decoders.max_by_key(|(need, _)| need.bytes);
         budget.decoder = largest_decoder.as_ref().map(|(need, _)| need.bytes);
-        budget.line_copies =
-            if self.has_records_with_fields() { 2 } else { self.has(Format::Lines).into() };
+        let holds_one = self.has(Format::Lines) || self.has(Format::Html);
+        budget.line_copies = if self.has_records_with_fields() { 2 } else { holds_one.into() };
         self.budget = Some(budget);
         self.settings.limits = budget.limits();
 

@@ -9,8 +9,9 @@ use crate::input::decode::container::Container;
 use crate::input::decode::encoding::decode;
 use crate::input::decode::{Stream, compression};
 use crate::input::error::{Error, ErrorKind, Result};
-use crate::input::formats::fields::FILE;
+use crate::input::formats::fields::{FILE, TITLE};
 use crate::input::formats::guess::{self, START_BYTES};
+use crate::input::formats::html::PageReader;
 use crate::input::formats::records::Records;
 use crate::input::origin::Origin;
 use crate::input::walk::InputFile;
@@ -203,7 +204,9 @@ impl Inputs {
         let take = &mut |name: &[u8], text: &mut dyn Read, fields: NamedValues| {
             take(name, text, fields).inspect(|()| has_documents = true)
         };
-        let warnings = if file.format == Format::Raw {
+        let warnings = if let Some(reader) = &self.page_reader {
+            self.read_page(reader, &file.origin, &mut stream, take)
+        } else if file.format == Format::Raw {
             self.read_raw(file, &mut stream, take)
         } else {
             self.read_records(file, &mut stream, skip, take)
@@ -248,6 +251,23 @@ impl Inputs {
             warnings.add(WarningKind::Format, container.warning());
         }
         warnings.append_file(origin.path(), &of_encoding);
+        Ok(warnings)
+    }
+
+    fn read_page(
+        &self,
+        reader: &PageReader,
+        origin: &Origin,
+        stream: &mut MeteredFile,
+        take: TakeDocument<Error>,
+    ) -> Result<Warnings> {
+        let settings = &self.settings;
+        let source = origin.decode(stream, settings.encoding, settings.limits.decoder)?;
+        let warnings = source.warnings();
+        let (title, text) = reader.read(source, origin, settings)?;
+        let name = origin.name_within(self.only_directory.as_deref());
+        let partition = Partition::of(origin, Format::Html, &settings.fields);
+        take(&name, &mut text.as_bytes(), &partition.fill(&[(TITLE, title.as_bytes().into())]))?;
         Ok(warnings)
     }
 

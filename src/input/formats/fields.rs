@@ -13,6 +13,9 @@ use crate::input::warning::{Warning, WarningKind};
 /// The field that holds the rest of a FASTA or FASTQ header, after the name.
 pub const DESCRIPTION: &str = "description";
 
+/// The field that holds the title of an HTML page.
+pub const TITLE: &str = "title";
+
 /// The field that holds the path of the file that a record came from.
 pub const FILE: &str = "@file";
 
@@ -54,10 +57,10 @@ impl Fields {
             || self.kept.iter().any(|field| field != DESCRIPTION)
     }
 
-    /// Whether the user has chosen a field that only JSON Lines and Parquet can have. FASTA and
-    /// FASTQ have a description, and every input has a file.
-    pub fn need_records(&self, has_sequences: bool) -> bool {
-        let is_implied = |field: &String| field == FILE || (has_sequences && field == DESCRIPTION);
+    /// Whether the user has chosen a field that only JSON Lines and Parquet can have. Every input
+    /// has a file, and `built_in` is a field that its format has, such as FASTA's description.
+    pub fn need_records(&self, built_in: Option<&str>) -> bool {
+        let is_implied = |field: &String| field == FILE || built_in == Some(field);
         !self.texts.is_empty() || self.name.is_some() || !self.kept.iter().all(is_implied)
     }
 

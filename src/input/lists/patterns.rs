@@ -78,6 +78,9 @@ impl Patterns {
         let mut settings = Settings::new(options)?;
         settings.fields.kept.clear();
         let reader = match settings.format {
+            Some(Format::Html) => {
+                return Err(Error::bad_argument("HTML is not read as a list of patterns"));
+            }
             Some(format) if !format.has_fields() && settings.fields.are_chosen() => {
                 return Err(unused_fields());
             }

@@ -66,8 +66,7 @@ impl Dataset<'_> {
 
     /// The format that a file's extension or start shows, if it is one that the user has asked for.
     fn format(&self, origin: &Origin) -> Option<Format> {
-        // macOS stores the attributes of `NAME` in a file `._NAME`, which has the same extension.
-        if origin.path().file_name()?.as_encoded_bytes().starts_with(b"._") {
+        if origin.is_apple_double() {
             return None;
         }
         let chosen = self.settings.format.as_slice();

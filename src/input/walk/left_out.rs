@@ -18,6 +18,9 @@ pub struct LeftOut {
     pub version_control: u64,
     pub earlier_outputs: u64,
     pub temporary_files: u64,
+    pub non_pages: u64,
+    /// Compressed pages that lie beside their originals.
+    pub compressed_copies: u64,
     pub unreadable: u64,
     pub bad_records: u64,
 }
@@ -53,6 +56,8 @@ impl LeftOut {
             (self.version_control, "version-control folder"),
             (self.earlier_outputs, "earlier output"),
             (self.temporary_files, "temporary bwix file"),
+            (self.non_pages, "non-HTML file"),
+            (self.compressed_copies, "compressed duplicate"),
             (self.unreadable, "unreadable path"),
             (self.bad_records, "bad record"),
         ];

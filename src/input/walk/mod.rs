@@ -1,4 +1,5 @@
-//! Chooses the files to read in a directory: by globs and ignore files, and in a dataset by format.
+//! Chooses the files to read in a directory: by globs and ignore files, and in a dataset or a site by
+//! format.
 
 pub mod dataset;
 pub mod directory;
@@ -7,6 +8,7 @@ mod globs;
 pub mod identity;
 pub mod left_out;
 mod rules;
+pub mod site;
 
 use super::Format;
 use super::origin::Origin;

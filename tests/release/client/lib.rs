@@ -20,7 +20,7 @@ cfg_select! {
         mod with_regex;
         mod with_std;
     }
-    any(feature = "input", feature = "parquet") => {
+    any(feature = "input", feature = "parquet", feature = "html") => {
         mod with_build;
         mod with_input;
         mod with_mmap;

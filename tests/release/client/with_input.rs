@@ -1,4 +1,4 @@
-//! What the feature `input` adds. `parquet` implies it, and adds no item of its own.
+//! What the feature `input` adds. `parquet` and `html` imply it, and add no item of their own.
 
 extern crate std;
 

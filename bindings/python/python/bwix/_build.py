@@ -125,13 +125,14 @@ def build_from_files(
     path: StrPath,
     files: StrPath | Iterable[StrPath],
     *,
-    format: Literal["raw", "fasta", "fastq", "lines", "jsonl", "parquet"] | None = None,
+    format: Literal["raw", "fasta", "fastq", "lines", "jsonl", "parquet", "html"] | None = None,
     decompress: bool = False,
     encoding: str | None = None,
     text_field: str | Iterable[str] | None = None,
     name_field: str | None = None,
     keep_fields: str | Iterable[str] = (),
     skip_bad_records: bool = False,
+    selector: str | None = None,
     globs: Iterable[str] = (),
     respect_ignore: bool = False,
     follow_links: bool = False,
@@ -148,6 +149,7 @@ def build_from_files(
         files: One path or several. A directory gives all its regular files, in sorted order.
         format: What a document is. By default a file that is named goes by its extension, and the
             files of a directory are raw. FASTA and FASTQ are searched without regard to case.
+            "html" takes the visible text of pages, and stores the field "title".
         decompress: Unpack raw files too, where they are gzip, zstd, xz or bzip2.
         encoding: Convert the input to UTF-8 from this encoding; "none" takes the bytes as they are.
         text_field: The field of JSON Lines or Parquet that holds the text, or several to be joined
@@ -156,6 +158,7 @@ def build_from_files(
         keep_fields: Those to store for `Index.fields` and `Index.groups`. "@file" is the file that
             a record came from.
         skip_bad_records: Leave out the records that cannot be read, with a warning for each.
+        selector: The CSS selector of what to index in a page; by default `main`, or else the body.
         globs: In directories, take only the files that match, or with "!" leave them out.
         respect_ignore: In directories, leave out what .gitignore and .ignore files name.
         follow_links: In directories, follow symbolic links.
@@ -178,6 +181,7 @@ def build_from_files(
         "keep_fields": strings(keep_fields),
         "skip_bad_records": bool(skip_bad_records),
         "name_field": name_field,
+        "selector": selector,
         "globs": list(globs),
         "respect_ignore": bool(respect_ignore),
         "follow_links": bool(follow_links),

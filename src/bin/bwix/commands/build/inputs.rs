@@ -34,6 +34,10 @@ pub struct InputArgs {
     /// Skip and report malformed records of JSON Lines or Parquet, instead of failing
     #[arg(long)]
     skip_bad_records: bool,
+    /// With --format html, index the elements that match this CSS selector [default: the main
+    /// element, or else the body]
+    #[arg(long, value_name = "CSS")]
+    selector: Option<String>,
     /// In directories, take only the files that match, or with `!` leave them out; may be repeated
     #[arg(long)]
     glob: Vec<String>,
@@ -64,6 +68,8 @@ enum FormatChoice {
     Jsonl,
     /// Each row is a document
     Parquet,
+    /// Each page's visible text is a document, with the field `title`
+    Html,
 }
 
 impl InputArgs {
@@ -77,6 +83,7 @@ impl InputArgs {
             FormatChoice::Lines => Some(Format::Lines),
             FormatChoice::Jsonl => Some(Format::Jsonl),
             FormatChoice::Parquet => Some(Format::Parquet),
+            FormatChoice::Html => Some(Format::Html),
         };
         options.decompress = self.decompress;
         options.encoding = self.encoding.clone();
@@ -84,6 +91,7 @@ impl InputArgs {
         options.keep_fields = self.keep_field.clone();
         options.skip_bad_records = self.skip_bad_records;
         options.name_field = self.name_field.clone();
+        options.selector = self.selector.clone();
         options.globs = self.glob.clone();
         options.respect_ignore = self.respect_ignore;
         options.follow_links = self.follow;

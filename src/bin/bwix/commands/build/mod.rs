@@ -23,6 +23,7 @@ Examples:
   bwix build -o genomes.bwix --format fasta genomes/ --document-array --by @file
   bwix build -o books.bwix --profile small --sample 64 books/*.txt
   bwix build -o manual.bwix docs/ --fold case,accents,forms,space --store-text
+  bwix build -o site/search.bwix --format html site --selector article
   bwix build -o strains.bwix --profile runs --max-memory 1G strains.fa.zst
   bwix build -o corpus.bwix shard-*.jsonl.zst --name-field id
   bwix build -o chats.bwix dataset/ --text-field 'messages[].content' --keep-field source
@@ -37,6 +38,9 @@ Examples:
 /// formats may be compressed with gzip, zstd, xz or bzip2. A directory gives all its regular files,
 /// including hidden and ignored ones, except those in version-control folders. With a format of
 /// records it gives only the files of that format, and none under a name that starts with . or _
+///
+/// With --format html a directory gives only its pages. If it is the only input, they are named by
+/// their paths within it.
 ///
 /// OUT is replaced only once the new index is complete. With --max-memory or --append it may become
 /// a set: a directory of index files, the shards, which is searched like one file, but more slowly.
