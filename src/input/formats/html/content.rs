@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use ego_tree::iter::Edge;
 use html5ever::ns;
 use scraper::{ElementRef, Html, Selector};
+use unicode_normalization::UnicodeNormalization;
 
 use super::elements::{
     gap_around, is_invisible, is_main, is_navigation, is_page_margin, is_permalink, is_preformatted,
@@ -48,7 +49,7 @@ impl Content {
     }
 }
 
-/// Some pages hide their body until a script has run, so that is not taken at its word.
+/// The body counts as shown, because some pages hide it until a script has run.
 fn is_hidden(element: ElementRef) -> bool {
     element.value().name() != "body" && is_invisible(element)
 }
@@ -60,7 +61,10 @@ fn choose_title(html: ElementRef, heading: Option<String>) -> String {
     };
     let title = html.descendent_elements().find(is_title);
     let title = title.map(|title| one_line(&String::from_iter(title.text()))).unwrap_or_default();
-    heading.filter(|heading| title.is_empty() || title.contains(heading)).unwrap_or(title)
+    // A title that is made from a file's name on macOS may have its accents decomposed.
+    let composed = |text: &str| String::from_iter(text.nfc());
+    let is_in_title = |heading: &str| composed(&title).contains(&composed(heading));
+    heading.filter(|heading| title.is_empty() || is_in_title(heading)).unwrap_or(title)
 }
 
 fn one_line(text: &str) -> String {
@@ -111,9 +115,7 @@ fn add_text(root: ElementRef, is_left_out: Test, flow: &mut Flow) {
         };
         if is_start && element != root && is_left_out(element) {
             // The text on the two sides of a menu must not join into one word.
-            if !is_invisible(element) || element.value().name() == "select" {
-                flow.separate(gap_around(element));
-            }
+            flow.separate(gap_around(element));
             edges.find(|edge| matches!(edge, Edge::Close(end) if end.id() == node.id()));
         } else if open_pres > 0 && element.value().name() == "br" {
             flow.push_preformatted(if is_start { "\n" } else { "" });
