@@ -7,13 +7,18 @@ use bwix_fuzz::harness::{lists, manifests};
 // The library is instrumented, and so needs its symbols.
 use libfuzzer_sys as _;
 
+const PAGE: &str = "<meta charset=gbk><title>a - b</title><nav>c</nav><main><h1>a<a href=#a>#</a></h1>\
+                    <p hidden>d<p>&eacute;<b>e<br/><table><td><pre> f\n</table><svg><desc>g</svg>";
+
 fn main() -> std::io::Result<()> {
     let [_, target, folder] = &std::env::args().collect::<Vec<_>>()[..] else {
         return Err(std::io::Error::other("usage: seeds TARGET FOLDER"));
     };
     let seeds: Vec<Vec<u8>> = match target.as_str() {
         "built" | "merged" => Vec::new(),
-        "input" => lists::SAMPLES.map(|sample| sample.1.into()).into(),
+        "input" => {
+            lists::SAMPLES.iter().map(|sample| sample.1).chain([PAGE]).map(Vec::from).collect()
+        }
         "list" => {
             let formats = (0..).zip(lists::SAMPLES);
             formats.map(|(format, (_, text))| [&[format, 0], text.as_bytes()].concat()).collect()

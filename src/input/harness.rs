@@ -12,6 +12,7 @@ use super::decode::labels::Encoding;
 use super::decode::text::Text;
 use super::error::Error;
 use super::formats::guess;
+use super::formats::html::PageReader;
 use super::formats::records::Records;
 use super::formats::settings::Settings;
 use super::lists::batches::{Batch, Batches};
@@ -45,6 +46,9 @@ pub fn check_readers(data: &[u8]) {
         assert_eq!(whole, read(data, step, format, BYTES), "{format} in short reads");
     }
     survives_compression(data, step);
+    if cfg!(feature = "html") {
+        check_pages(data, step);
+    }
 }
 
 /// A reader of a slice that gives at most this many bytes in each read.
@@ -255,14 +259,49 @@ fn survives_saving(data: &[u8], step: usize, format: Format) {
     // A UTF-16 byte order mark followed by NUL would look like UTF-32.
     let text = String::from_utf8_lossy(data).trim_start_matches('\0').to_owned();
     let plain = read(text.as_bytes(), WHOLE, format, BYTES);
-    let end: &[u8] = [&b"\n"[..], b"\r\n", b"\r"][data.len() % 3];
+    for saved in ways_of_saving(&text, data.len()) {
+        assert_eq!(read(&saved, step, format, None), plain, "{format} saved as {saved:?}");
+    }
+}
+
+/// `text` with a byte order mark, in UTF-8 and both kinds of UTF-16. `choice` picks its line ends.
+fn ways_of_saving(text: &str, choice: usize) -> [Vec<u8>; 3] {
+    let end: &[u8] = [&b"\n"[..], b"\r\n", b"\r"][choice % 3];
     let marked = [BYTE_ORDER_MARK, &with_line_ends(text.as_bytes(), end)].concat();
     let units = || str::from_utf8(&marked).unwrap().encode_utf16();
     let little: Vec<u8> = units().flat_map(u16::to_le_bytes).collect();
     let big: Vec<u8> = units().flat_map(u16::to_be_bytes).collect();
-    for saved in [&marked, &little, &big] {
-        assert_eq!(read(saved, step, format, None), plain, "{format} saved as {saved:?}");
+    [marked, little, big]
+}
+
+/// A page's title and text must not depend on the size of reads or on how the page is saved, and
+/// escaped text must come back as it was.
+fn check_pages(data: &[u8], step: usize) {
+    let origin = Origin::File(if step.is_multiple_of(2) { "a.html" } else { "a.xhtml" }.into());
+    let reader = PageReader::new((step > 5).then_some("p, td > *")).unwrap();
+    let read = |data: &[u8], step, encoding| {
+        let settings = Settings { encoding, ..Settings::default() };
+        let page = Text::new(Trickle(data, step), encoding)
+            .and_then(|source| reader.read(source, &origin, &settings));
+        page.map_err(|error| error.to_string())
+    };
+    let found = read(data, WHOLE, None);
+    assert_eq!(found, read(data, step, None), "HTML in short reads");
+    if let Ok((title, text)) = found {
+        assert!(title == title.trim() && !title.contains('\n'), "{title:?}");
+        assert!(text == text.trim() && !text.contains(['\u{a0}', '\u{ad}']), "{text:?}");
     }
+
+    let text = String::from_utf8_lossy(data).replace(['\0', '\u{feff}'], "");
+    let plain = read(text.as_bytes(), WHOLE, Some(Encoding::Named(encoding_rs::UTF_8)));
+    for saved in ways_of_saving(&text, data.len()).iter().filter(|_| plain.is_ok()) {
+        assert_eq!(read(saved, step, None), plain, "HTML saved as {saved:?}");
+    }
+
+    let ascii = text.replace(|it: char| !it.is_ascii() || it == '\x0b', "");
+    let page = format!("<p>{}", ascii.replace('&', "&amp;").replace('<', "&lt;"));
+    let words = Vec::from_iter(ascii.split_ascii_whitespace()).join(" ");
+    assert_eq!(read(page.as_bytes(), WHOLE, BYTES), Ok((String::new(), words)));
 }
 
 /// Two gzip members or zstd frames give all of `data`, and a cut within either is an error.

@@ -1,13 +1,14 @@
 //! The input fuzzer's checks, on seeded changes to samples of each format.
 
-const SAMPLES: [&str; 5] = [
+const SAMPLES: [&str; 6] = [
     "id,sequence\n\"a, b\",GATTACAGA\n,\nc,\"ACGTACGT\"\n",
     "; about\n>s one\nACgt\nNN-*\n\n>empty\n>t\nTT ;c\n",
     "@r one\nACGT\n+\n@II+\n@empty\n\n+\n\n@s\nAC\nG\n+s\n+I\n;\n",
     "{\"id\":1,\"text\":\"caf\\u00e9\\n\"}\n\n{\"text\":null}\n{\"a\":[{}],\"text\":\"é\"}\n",
     "a\0b\0\n\0c\0\r\0\n\0",
+    "<meta charset=gbk><title>a - b</title><h1>a</h1><p>上\n海&nbsp;<b>x<table><td><pre> y\n</table>",
 ];
-const PIECES: [&str; 19] = [
+const PIECES: [&str; 22] = [
     "\u{a0}",
     " 61 ",
     "\x1a",
@@ -26,6 +27,9 @@ const PIECES: [&str; 19] = [
     "\"text\":1,",
     "上",
     "NaN",
+    "<svg>",
+    "<script/>",
+    "</b>",
     "\\",
 ];
 

@@ -24,6 +24,14 @@ def test_sequences_are_read_and_folded(tmp_path):
     assert bwix.open(tmp_path / "x").count("ttAC") == 1
 
 
+def test_pages_give_their_selected_text_and_their_title(tmp_path):
+    (tmp_path / "site/guide").mkdir(parents=True)
+    (tmp_path / "site/guide/a.html").write_text("<title>Tides</title>menu<p>low &amp; high")
+    bwix.build_from_files(tmp_path / "x", tmp_path / "site", format="html", selector="p")
+    assert documents(tmp_path / "x") == [("guide/a.html", b"low & high")]
+    assert bwix.open(tmp_path / "x").fields(0) == {"title": b"Tides"}
+
+
 def test_json_lines_in_a_folder_within_a_budget(tmp_path):
     texts = [f"café {number} " * 5000 for number in range(40)]
     (tmp_path / "in").mkdir()

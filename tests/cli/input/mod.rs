@@ -8,6 +8,7 @@ mod encodings;
 mod fasta;
 #[cfg(target_os = "linux")]
 mod growth;
+mod html;
 #[cfg(target_os = "linux")]
 mod limits;
 mod lists;
