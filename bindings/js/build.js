@@ -7,7 +7,7 @@ import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 
 import { gzipAsync } from "@gfx/zopfli";
-import { build } from "esbuild";
+import { build, transform } from "esbuild";
 
 const TARGET = "wasm32-unknown-unknown";
 const here = fileURLToPath(new URL(".", import.meta.url));
@@ -74,6 +74,29 @@ for (const platform of /** @type {const} */ (["browser", "node"])) {
     external: ["./embedded-*.js"],
   });
 }
+
+/** @type {import("esbuild").Plugin} */
+const cssAsText = {
+  name: "css-as-text",
+  setup: (bundler) =>
+    bundler.onLoad({ filter: /\.css$/ }, async ({ path }) => {
+      const { code } = await transform(readFileSync(path), { loader: "css", minify: true });
+      return { contents: code.trim(), loader: "text" };
+    }),
+};
+
+// The box has the library within it. One script is smaller than two, and saves a round trip.
+await build({
+  entryPoints: { box: "src/box/index.ts" },
+  absWorkingDir: here,
+  outdir: "dist",
+  bundle: true,
+  format: "esm",
+  target: "es2022",
+  minify: true,
+  external: ["./embedded-*.js"],
+  plugins: [cssAsText],
+});
 
 // The copies that `src/browser-thread.ts` falls back on. A server's gzip undoes the cost of base64
 // only if the bytes are compressed already, and Zopfli's gzip is 5% smaller than zlib's.

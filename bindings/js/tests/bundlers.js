@@ -30,6 +30,8 @@ const sources = {
   "package.json": '{ "type": "module" }',
   "index.html": html('type="module" src="./main.js"'),
   "main.js": 'import { open } from "bwix"; globalThis.openIndex = open;',
+  "box.html": `${html('type="module" src="./box.js"')}<bwix-search index="/data/tiny.bwix"></bwix-search>`,
+  "box.js": 'import "bwix/box";',
   "in-worker.html": html('type="module" src="./in-worker.js"'),
   "in-worker.js": `
     const worker = new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
@@ -118,6 +120,13 @@ export function testBundlers() {
       const [home, other] = [await newHost(t, outDir), await newHost(t, outDir)];
       await build(`${other.url}/`, "index.html");
       await assertWorks(t, `${home.url}/index.html`, other);
+    });
+
+    test(`a build of ${name} with the search box`, async (t) => {
+      await build("/", "box.html");
+      const host = await newHost(t, outDir, STRICT_POLICY);
+      const page = await newPage(t, `${host.url}/box.html?q=needle`);
+      assert.equal(await page.locator("mark").textContent(), "needle");
     });
 
     test(`a build of ${name} that searches in a worker of its own`, async (t) => {

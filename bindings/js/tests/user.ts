@@ -1,6 +1,9 @@
 // A user's program. `check` compiles and runs it against the packed package, outside the checkout.
 
 import { BwixError, type Hit, type Index, open, type Snippet, toText } from "bwix";
+import type { SearchBox } from "bwix/box";
+
+export const findBox = (): SearchBox | null => document.querySelector("bwix-search");
 
 const index: Index = await open(new URL("./banana.bwix", import.meta.url));
 const hits: Hit[] = await index.locate("ana");
