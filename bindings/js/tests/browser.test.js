@@ -1,8 +1,7 @@
-// The example page and the package, in headless Chromium. `BWIX_PACKAGE` names the folder of the
-// package that is served.
+// The package in headless Chromium. `BWIX_PACKAGE` names the folder of the package that is served.
 
 import assert from "node:assert/strict";
-import { readdirSync } from "node:fs";
+import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
 import { fileURLToPath } from "node:url";
@@ -10,7 +9,7 @@ import { gzipSync } from "node:zlib";
 
 import { testBundlers } from "./bundlers.js";
 import { browser } from "./chromium.js";
-import { build, buildSet, buildTiny, documents, folder, MARKUP, scan } from "./corpus.js";
+import { build, buildSet, buildTiny, documents, folder, scan } from "./corpus.js";
 import { testHosts } from "./hosts.js";
 import { startHost } from "./server.js";
 
@@ -18,8 +17,9 @@ const plain = build("plain.bwix");
 const set = buildSet("set");
 buildTiny();
 const here = fileURLToPath(new URL("..", import.meta.url));
-const folders = { "/dist/": join(process.env.BWIX_PACKAGE ?? here, "dist") };
-Object.assign(folders, { "/example/": join(here, "example"), "/": folder });
+const folders = { "/dist/": join(process.env.BWIX_PACKAGE ?? here, "dist"), "/": folder };
+const imports = JSON.stringify({ imports: { bwix: "/dist/browser.js" } });
+writeFileSync(join(folder, "index.html"), `<script type="importmap">${imports}</script>`);
 
 const sharedHost = await startHost(folders);
 after(sharedHost.stop);
@@ -30,7 +30,7 @@ async function newHost(t) {
   return host;
 }
 
-async function newPage(t, host, query = "") {
+async function newPage(t, host) {
   const page = await browser.newPage();
   const errors = [];
   page.on("pageerror", (error) => errors.push(error));
@@ -38,51 +38,19 @@ async function newPage(t, host, query = "") {
     await page.close();
     assert.deepEqual(errors, []);
   });
-  await page.goto(`${host.url}/example/index.html${query}`);
+  await page.goto(`${host.url}/index.html`);
   return page;
 }
-
-async function type(page, text, status) {
-  await page.locator("#pattern:enabled").fill("");
-  await page.locator("#pattern").pressSequentially(text, { delay: 60 });
-  await page.locator("#status", { hasText: status }).waitFor();
-  await page.locator("#hits[aria-busy=false]").waitFor({ state: "attached" });
-}
-
-test("the page searches as one types, and shows text as text", async (t) => {
-  const host = await newHost(t);
-  const page = await newPage(t, host, "?index=/plain.bwix");
-  await type(page, "needle", /^4 hits$/);
-  assert.deepEqual(await page.locator("summary mark").allTextContents(), Array(4).fill("needle"));
-  assert.equal(await page.locator("summary").nth(2).textContent(), `c <i>.html, line 1${MARKUP}`);
-
-  await page.locator("summary").nth(2).click();
-  assert.equal(await page.locator("pre").textContent(), MARKUP);
-  assert.equal(await page.locator("#hits :is(img, b, i)").count(), 0);
-  assert.equal(await page.title(), "Search a hosted index");
-
-  await type(page, "é", `${scan("é").length.toLocaleString("en")} hits, of which 8 are shown`);
-  assert.equal(await page.locator("li").count(), 8);
-  await type(page, "no such thing", /^0 hits$/);
-  assert.equal(await page.locator("li").count(), 0);
-  const requests = host.requests.filter((request) => request.url === "/plain.bwix").length;
-  const traffic = new RegExp(`^Fetched [\\d.]+ [KM]B of [\\d.]+ MB in ${requests} requests$`);
-  assert.match(await page.locator("#traffic").textContent(), traffic);
-});
 
 test("a page that searches loads at most 120 KB of the package, gzipped", async (t) => {
   const host = await newHost(t);
   let loaded = 0;
   host.meddle = ({ body }, { url }) =>
     url.startsWith("/dist/") && (loaded += gzipSync(body).length);
-  await type(await newPage(t, host, "?index=/set/"), "needle", /^4 hits$/);
+  const count = async () => (await (await import("bwix")).open("/set/")).count("needle");
+  assert.equal(await (await newPage(t, host)).evaluate(count), 4);
   t.diagnostic(`${loaded} bytes`);
   assert.ok(loaded > 0 && loaded <= 120_000);
-});
-
-test("the page says why an index does not open", async (t) => {
-  const page = await newPage(t, await newHost(t), "?index=/texts/b.txt");
-  await page.locator("#status.error", { hasText: "not a bwix index" }).waitFor();
 });
 
 test("bytes, a chosen file and a chosen set open, and the page runs on meanwhile", async (t) => {
@@ -152,7 +120,7 @@ let sharedPage;
 testHosts("from a page on another origin", async (t, url, options) => {
   if (!sharedPage) {
     sharedPage = await browser.newPage();
-    await sharedPage.goto(`${sharedHost.url}/example/index.html`);
+    await sharedPage.goto(`${sharedHost.url}/index.html`);
   }
   const start = async ([url, options]) => (await import("bwix")).open(url, options);
   const index = await sharedPage.evaluateHandle(start, [url, options]);
