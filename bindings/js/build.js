@@ -1,4 +1,4 @@
-// Builds `dist`: the three WebAssembly modules, the scripts for browsers and Node, and the types.
+// Builds `dist`: the four WebAssembly modules, the scripts for browsers and Node, and the types.
 
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
@@ -57,8 +57,10 @@ mkdirSync("dist");
 // Names mangled as v0 include the type arguments, which `shrink` sorts by. LLVM's loop strength
 // reduction (LSR) adds induction variables, which take more code than they save.
 const small = ["--cfg=small_code", "-Csymbol-mangling-version=v0", "-Cllvm-args=--disable-lsr"];
-copyFileSync(shrink(buildModule("small", [], [...small, "--cfg=no_folding"])), "dist/search.wasm");
-copyFileSync(shrink(buildModule("folded", [], small)), "dist/folded.wasm");
+const common = [...small, "--cfg=no_runs_or_levels"];
+copyFileSync(shrink(buildModule("small", [], [...common, "--cfg=no_folding"])), "dist/search.wasm");
+copyFileSync(shrink(buildModule("box", ["box"], common)), "dist/box.wasm");
+copyFileSync(shrink(buildModule("full", [], small)), "dist/full.wasm");
 copyFileSync(buildModule("release", ["verify"], []), "dist/verify.wasm");
 
 for (const platform of /** @type {const} */ (["browser", "node"])) {
@@ -100,13 +102,13 @@ await build({
 
 // The copies that `src/browser-thread.ts` falls back on. A server's gzip undoes the cost of base64
 // only if the bytes are compressed already, and Zopfli's gzip is 5% smaller than zlib's.
-for (const name of ["search", "folded", "verify"]) {
+for (const name of ["search", "box", "full", "verify"]) {
   const gzip = await gzipAsync(readFileSync(`dist/${name}.wasm`), { numiterations: 5 });
   const module = Buffer.from(gzip).toString("base64");
-  const worker = JSON.stringify(readFileSync("dist/browser-worker.js", "utf8"));
-  const exports = name === "search" ? `worker=${worker},` : "";
-  writeFileSync(`dist/embedded-${name}.js`, `export const ${exports}embedded="${module}";\n`);
+  writeFileSync(`dist/embedded-${name}.js`, `export const embedded="${module}";\n`);
 }
+const worker = JSON.stringify(readFileSync("dist/browser-worker.js", "utf8"));
+writeFileSync("dist/embedded-worker.js", `export const worker=${worker};\n`);
 
 const tsc = ["node_modules/typescript/bin/tsc", "--project", "tsconfig.types.json"];
 execFileSync(process.execPath, tsc, { stdio: ["ignore", 2, 2] });

@@ -30,7 +30,9 @@ impl<'a> View<'a> {
 
     /// SA_k at `row`; `k` is at most the number of levels.
     pub fn lookup_in_level(self, k: u32, row: u64) -> Fallible<u64> {
-        let Locator::Levels { levels, samples } = self.locator()? else { return self.lookup(row) };
+        let Locator::Levels { levels, samples, .. } = self.locator()? else {
+            return self.lookup(row);
+        };
         let mut value = [row];
         lookup_by_levels(self.cpu, self.pages, &levels[k as usize..], *samples, &mut value)?;
         Ok(value[0])

@@ -8,6 +8,7 @@ use super::View;
 use crate::error::{Error, Fallible};
 use crate::sections::bwt::{Scratch, Walk};
 use crate::sections::tables::{LineSamples, LineStarts};
+use crate::sys::small_code::NO_RUNS_OR_LEVELS;
 
 impl<'a> View<'a> {
     pub fn has_line_starts(self) -> bool {
@@ -20,7 +21,10 @@ impl<'a> View<'a> {
 
     /// The sampled line starts; `None` if the file has all line starts, or none.
     fn line_samples(self) -> Option<&'a LineSamples> {
-        self.sections.line_samples.as_ref().filter(|_| self.sections.lines.is_none())
+        self.sections
+            .line_samples
+            .as_ref()
+            .filter(|_| !NO_RUNS_OR_LEVELS && self.sections.lines.is_none())
     }
 
     /// The number of line feeds in all documents before `doc`.

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::error::Fallible;
+use crate::error::{Error, Fallible};
 use crate::format::{Fields, Kind, Pages, SectionEntry, copies};
 use crate::sections::bwt::{Alphabet, Bwt};
 use crate::sections::csa::{self, Locator, RowSamples};
@@ -13,6 +13,7 @@ use crate::sections::tables::{
     Case, DocumentArray, Documents, FieldTable, Grams, Kmers, LineSamples, LineStarts,
 };
 use crate::sections::text::StoredText;
+use crate::sys::small_code::{NO_FOLDING, NO_RUNS_OR_LEVELS, SMALL_CODE};
 
 /// The parsed headers of a file's sections, which say where each array lies.
 #[derive(Debug)]
@@ -39,9 +40,23 @@ pub(crate) struct Sections {
     pub(super) titles: Option<Titles>,
 }
 
+/// Refuses a file with a section whose code this reader leaves out. It needs only the header, so no
+/// page of a remote file is fetched in vain.
+fn refuse_left_out(pages: Pages) -> Fallible<()> {
+    let is_left_out = |entry: &SectionEntry| match entry.kind() {
+        Some(Kind::Fold | Kind::Original | Kind::OriginalLines) => NO_FOLDING,
+        Some(Kind::RunsBwt | Kind::Phi | Kind::LineSamples | Kind::Level) => NO_RUNS_OR_LEVELS,
+        _ => false,
+    };
+    if pages.table().entries.iter().any(is_left_out) {
+        return Err(Error::UnsupportedSection { section: "left out".into(), offset: 0 }.into());
+    }
+    Ok(())
+}
+
 impl Sections {
     pub fn open(pages: Pages) -> Fallible<Self> {
-        Fold::check_supported(pages)?;
+        refuse_left_out(pages)?;
         let mut opened = None;
         // Run as a batch of one lane, so that a remote file fetches the starts of all sections at
         // once.
@@ -102,9 +117,14 @@ impl Sections {
             bwt,
             locator,
             inverse,
-            line_samples: table.find(Kind::LineSamples).map(line_samples).transpose()?,
-            psi: table.find(Kind::Psi).map(psi).transpose()?,
-            lcp: Lcp::open(pages, rows)?,
+            line_samples: table
+                .find(Kind::LineSamples)
+                .filter(|_| !NO_RUNS_OR_LEVELS)
+                .map(line_samples)
+                .transpose()?,
+            // The JavaScript package has no query on the suffix tree.
+            psi: table.find(Kind::Psi).filter(|_| !SMALL_CODE).map(psi).transpose()?,
+            lcp: if SMALL_CODE { None } else { Lcp::open(pages, rows)? },
             kmers: table.find(Kind::Kmers).map(kmers).transpose()?,
             grams,
             case: table.find(Kind::Case).map(case).transpose()?,

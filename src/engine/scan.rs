@@ -23,7 +23,6 @@ impl View<'_> {
     }
 
     /// Fills `moves` with the symbol and LF of each row from `first` on. `spare` is at least as long.
-    #[cfg(feature = "build")]
     pub fn read_bwt(self, first: u64, moves: &mut [Move], spare: &mut [Move]) -> Fallible<()> {
         self.sections.bwt.read(self.cpu, self.pages, first, moves, spare)
     }

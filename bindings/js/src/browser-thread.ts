@@ -31,7 +31,8 @@ const files: Delivery = {
   module: (name) => ({
     url: {
       search: new URL("./search.wasm", import.meta.url),
-      folded: new URL("./folded.wasm", import.meta.url),
+      box: new URL("./box.wasm", import.meta.url),
+      full: new URL("./full.wasm", import.meta.url),
       verify: new URL("./verify.wasm", import.meta.url),
     }[name].href,
   }),
@@ -42,11 +43,12 @@ const files: Delivery = {
 const copies: Delivery | undefined = (import.meta as { env?: { PROD?: boolean } }).env?.PROD
   ? undefined
   : {
-      workerUrl: async () => scriptUrl((await import("./embedded-search.js")).worker),
+      workerUrl: async () => scriptUrl((await import("./embedded-worker.js")).worker),
       module: async (name) => {
         const script = {
           search: () => import("./embedded-search.js"),
-          folded: () => import("./embedded-folded.js"),
+          box: () => import("./embedded-box.js"),
+          full: () => import("./embedded-full.js"),
           verify: () => import("./embedded-verify.js"),
         }[name]();
         return { embedded: (await script).embedded };

@@ -2,7 +2,7 @@
 
 import { checkedPattern, chosenHits, listOf, settingsOf, whole } from "./arguments.js";
 import { Channel, type Thread } from "./channel.js";
-import type { Place } from "./messages.js";
+import type { FirstModule, Place } from "./messages.js";
 import { searchRequest, searchResults } from "./search.js";
 import { joined } from "./text.js";
 import type {
@@ -48,13 +48,18 @@ export class Index {
   }
 
   /** @internal */
-  static async open(start: () => Thread, place: Place, options: OpenOptions): Promise<Index> {
+  static async open(
+    start: () => Thread,
+    place: Place,
+    options: OpenOptions,
+    module: FirstModule = "search",
+  ): Promise<Index> {
     const settings = settingsOf(options);
     const channel = new Channel(start);
     try {
       return new Index(
         channel,
-        await channel.ask({ kind: "open", place, settings }, options.signal),
+        await channel.ask({ kind: "open", place, settings, module }, options.signal),
       );
     } catch (error) {
       channel.close();

@@ -22,8 +22,13 @@ export interface LentBlob {
   size: number;
 }
 
-/** `folded` is `search` with the code for folded files, which most pages need not download. */
-export type ModuleName = "search" | "folded" | "verify";
+/**
+ * An index starts with one of two modules that are small enough for every visitor to download.
+ * `search` has all queries, but no folding. `box` has folding, but only the query `search`.
+ */
+export type FirstModule = "search" | "box";
+/** `full` takes over for a file that the first module refuses: folded, or with runs or levels. */
+export type ModuleName = FirstModule | "full" | "verify";
 
 /**
  * A browser's worker posts a module's name with a port, and the page answers there with one of these.
@@ -39,7 +44,7 @@ export interface Settings {
 }
 
 export type Job =
-  | { kind: "open"; place: Place; settings: Settings }
+  | { kind: "open"; place: Place; settings: Settings; module: FirstModule }
   | { kind: "query"; request: Uint8Array }
   | { kind: "verify"; quick: boolean }
   | { kind: "close" };

@@ -49,6 +49,8 @@ export interface SearchOptions extends Abortable {
   titleField?: string | undefined;
   /** Adds a snippet to each result, with up to so many bytes on each side of a hit. */
   context?: number | undefined;
+  /** Looks at only about so many hits, by sampling frequent terms, which bounds the download. */
+  maxHits?: number | undefined;
   /** A field. All documents with one value for it are then one result, a group. */
   by?: string | undefined;
 }

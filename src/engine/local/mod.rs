@@ -50,7 +50,7 @@ impl Access for Local {
 
     fn lookup_many(&self, view: View, locator: &Locator, values: &mut [u64]) -> Fallible<()> {
         match locator {
-            Locator::Levels { levels, samples } => {
+            Locator::Levels { levels, samples, .. } => {
                 lookup_by_levels(view.cpu, view.pages, levels, *samples, values)
             }
             Locator::Marks { marks, samples } => view.locate_rows(*marks, *samples, values),

@@ -133,7 +133,7 @@ impl View<'_> {
                 }
             }
             // If every lookup is right then so is every entry of every level, as each is used.
-            Locator::Levels { levels, samples } => {
+            Locator::Levels { levels, samples, .. } => {
                 let mut found = rows.to_vec();
                 lookup_by_levels(self.cpu, pages, levels, *samples, &mut found)?;
                 for ((position, &row), found) in (first..).zip(rows).zip(found) {

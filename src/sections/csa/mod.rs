@@ -22,6 +22,7 @@ use alloc::vec::Vec;
 use crate::error::{Fallible, Fault};
 use crate::format::{Fields, Kind, Pages};
 use crate::sections::bits::Hybrid;
+use crate::sys::small_code::RunsOrLevels;
 
 /// How a row finds its position.
 #[derive(Debug)]
@@ -29,7 +30,7 @@ pub(crate) enum Locator {
     /// By LF steps, until the row's bit in `marks` is set, which means that it is sampled.
     Marks { marks: Hybrid, samples: Samples },
     /// Through the Ψ/B_k levels.
-    Levels { levels: Vec<Level>, samples: Samples },
+    Levels { levels: Vec<Level>, samples: Samples, _mark: RunsOrLevels },
     /// By φ, in a run-length index.
     Phi(Phi),
 }
@@ -74,6 +75,7 @@ impl Locator {
         if level_count > MAX_LEVELS as usize || samples.rate != 1 << level_count {
             return Err(mismatch(pages));
         }
+        let _mark = RunsOrLevels::mark();
         let level = |k: u16| {
             let entry = table.all(Kind::Level).find(|entry| entry.number == k);
             let entry = entry.ok_or_else(|| mismatch(pages))?;
@@ -84,7 +86,7 @@ impl Locator {
         let levels = (0..level_count as u16).map(level);
         let try_all = || Ok(levels.clone().filter(Fallible::is_err).count());
         let levels = pages.look_ahead(levels.clone().collect::<Fallible<_>>(), try_all)?;
-        Ok(Some(Self::Levels { levels, samples }))
+        Ok(Some(Self::Levels { levels, samples, _mark }))
     }
 
     pub fn rate(&self) -> u64 {

@@ -53,7 +53,7 @@ fn the_32_symbol_example() {
     with_file(&sections, |pages| {
         let locator = Locator::open(pages, 32).unwrap().unwrap();
         locator.check(pages).unwrap();
-        let Locator::Levels { levels, samples } = &locator else { panic!("no levels") };
+        let Locator::Levels { levels, samples, .. } = &locator else { panic!("no levels") };
         let lookup = |k: usize, rows: &[u64]| -> Vec<u64> {
             let mut values = rows.to_vec();
             lookup_by_levels(Cpu::best(), pages, &levels[k..], *samples, &mut values).unwrap();

@@ -25,7 +25,7 @@ pub(crate) use folder::{Edit, FoldStream, Folded};
 pub(crate) use original::Original;
 pub(crate) use table::{Shape, Table};
 
-use crate::error::{Error, Fallible};
+use crate::error::Fallible;
 use crate::format::{Fields, Kind, Pages};
 use crate::sys::small_code::NO_FOLDING;
 
@@ -42,15 +42,6 @@ pub(crate) struct Fold {
 }
 
 impl Fold {
-    /// Refuses a file with any section of folding, if this reader leaves that out. It needs only
-    /// the header, so no page of a remote file is fetched in vain.
-    pub fn check_supported(pages: Pages) -> Fallible<()> {
-        if NO_FOLDING && KINDS.iter().any(|&kind| pages.table().find(kind).is_some()) {
-            return Err(Error::UnsupportedSection { section: "FOLD".into(), offset: 0 }.into());
-        }
-        Ok(())
-    }
-
     /// Opens `FOLD` and `ORIG`, or gives `None` if the file is not folded.
     pub fn open(pages: Pages, rows: u64, documents: u64) -> Fallible<Option<Self>> {
         if NO_FOLDING {

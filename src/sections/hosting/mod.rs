@@ -9,7 +9,7 @@ mod titles;
 #[cfg(feature = "build")]
 pub(crate) use blocks::BlockEncoder;
 pub(crate) use blocks::Blocks;
+pub(crate) use separators::{Bound, Separators};
 #[cfg(feature = "build")]
-pub(crate) use separators::Separator;
-pub(crate) use separators::{Bound, Separators, after};
+pub(crate) use separators::{Separator, after};
 pub(crate) use titles::{TITLE_FIELD, TitleKeys, Titles};

@@ -8,7 +8,7 @@ import { CONTEXT } from "./snippet.js";
 /** The pages that come at a time. */
 export const BATCH = 10;
 /** The hits that a query reads at first, and the further ones whenever its list runs out. */
-const HITS = 300_000;
+const HITS = 200_000;
 
 export interface Pages {
   /** The list only grows, so that no page moves under the visitor's eyes. */

@@ -1,6 +1,7 @@
 // Runs one search at a time on an index that it opens, and opens again after a fault.
 
-import { type Index, open } from "../browser.js";
+import { start } from "../browser-thread.js";
+import { Index } from "../index.js";
 import { faultOf } from "./faults.js";
 import type { Message } from "./messages.js";
 import { type Pages, pagesWith } from "./pages.js";
@@ -35,7 +36,8 @@ export function searcherOf(url: URL, listener: Listener) {
   function warmUp(): Promise<Index> {
     if (!opening) {
       opener = new AbortController();
-      const attempt = (opening = open(url, { timeout: TIMEOUT, signal: opener.signal }));
+      const options = { timeout: TIMEOUT, signal: opener.signal };
+      const attempt = (opening = Index.open(start, { kind: "url", url: url.href }, options, "box"));
       // A failure before the first query is no reason to fail that query.
       attempt.catch(() => {
         if (opening === attempt) opening = undefined;

@@ -55,9 +55,9 @@ async function openWith(
     return { facts };
   };
   return attempt().catch(async (error: unknown) => {
-    // The first module does not know the sections of a folded file.
+    // The first module does not know all sections.
     if (asBwixError(error).code !== "unsupported-section") throw error;
-    await engine.restart(await load("folded"));
+    await engine.restart(await load("full"));
     return attempt();
   });
 }

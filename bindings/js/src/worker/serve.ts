@@ -46,7 +46,7 @@ export function serve(platform: Platform): (message: ToWorker) => void {
   async function run(id: number, job: Job, signal: AbortSignal): Promise<Uint8Array<ArrayBuffer>> {
     if (job.kind === "open") {
       traffic = { requests: 0, bytes: 0 };
-      engine = await Engine.start(await load("search"));
+      engine = await Engine.start(await load(job.module));
       const opening = {
         engine,
         load,

@@ -11,6 +11,8 @@ use crate::host::all;
 use crate::values::{Reply, Request};
 
 pub fn answer(index: &Index, verb: &[u8], mut request: Request, reply: &mut Reply) -> Result<()> {
+    // With no other request to answer, the box's module has room for folding.
+    let verb = if cfg!(feature = "box") { b"search" } else { verb };
     match verb {
         b"count" => {
             let counts = count(index, &request.rest(Request::bytes))?;

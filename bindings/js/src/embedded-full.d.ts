@@ -1,4 +1,4 @@
 // `build.js` writes this module.
 
-/** The gzip of `folded.wasm`, in base64. */
+/** The gzip of `full.wasm`, in base64. */
 export const embedded: string;
