@@ -34,18 +34,18 @@ WRONG_ANSWERS = (
     ),
     ("originals.py", "self._source(p + length - 1)[1]", "start + length", "example"),
     (
-        "originals.py",
+        "cursor.py",
         "(byte & 0x7F) << 7 * size",
         "(byte & 0x7F) << 7 * size & 0x7F",
         "140-variants",
     ),
     (
-        "originals.py",
+        "cursor.py",
         "(byte & 0x7F) << 7 * size",
         "(byte & 0x7F) << 7 * size & 0x3FFF",
         "long-gaps",
     ),
-    ("originals.py", "LONGEST_NUMBER = 6", "LONGEST_NUMBER = 5", "numbers-of-6-bytes"),
+    ("cursor.py", "LONGEST_VARINT = 6", "LONGEST_VARINT = 5", "numbers-of-6-bytes"),
     (
         "originals.py",
         "edit.string_at + q - edit.first",

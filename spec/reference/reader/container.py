@@ -2,6 +2,7 @@
 
 import struct
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from .errors import require
@@ -18,6 +19,7 @@ SINGLE_TAGS = (
     *("ALPH", "DOCS", *ENCODINGS, "SAMP", "MARK", "PHIS", "INVS", "KMER"),
     *("CASE", "LINE", "LINS", "PLCP", "TREE", "PSIS", "TEXT", "FLDS", "META", "DOCA"),
     *("FOLD", "ORIG", "OLIN"),
+    *("COPY", "SEPS", "RANK", "TXTP", "TITL"),
 )
 
 
@@ -54,6 +56,8 @@ class Container:
     def __init__(self, data: bytes) -> None:
         self._data = data
         self._good_pages: set[int] = set()
+        # While this is set, it tells `read` where to take the bytes at an offset and of a size.
+        self.detour: Callable[[int, int], int] | None = None
 
         signed = len(data) > 0 and SIGNATURE.startswith(data[:8])
         require(signed, "C1", "header", 0, "no signature")
@@ -109,6 +113,8 @@ class Container:
 
     def read(self, offset: int, size: int) -> bytes:
         """Bytes of the body, from pages that have been checked."""
+        if self.detour:
+            offset = self.detour(offset, size)
         for page in range(offset // PAGE, ceil_div(offset + size, PAGE)):
             if page not in self._good_pages:
                 self._check_page(page)

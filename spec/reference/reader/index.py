@@ -7,6 +7,7 @@ from functools import partial
 
 from .alphabet import Alphabet
 from .container import ENCODINGS, Container, round_up
+from .copies import Copies
 from .dna import Dna
 from .documentarray import DocumentArray
 from .documents import Documents
@@ -18,11 +19,15 @@ from .folding import Folding
 from .lcp import Reaches
 from .originals import OriginalLines, Originals
 from .phi import Phi
+from .rankblocks import RankBlocks
 from .runs import Runs
 from .samples import InverseSamples, Level, Marks, PsiSamples, Samples
+from .separators import Separators
 from .storedtext import StoredText
 from .suffixtree import SuffixTree
 from .tables import Grams, Kmers, Rows
+from .textpages import TextPages
+from .titles import TitleKeys
 from .trees import BINARY_TREES, QUAD_TREES, Trees
 from .vectors import select
 
@@ -43,6 +48,10 @@ class Index:
     def __init__(self, data: bytes) -> None:
         self.file = Container(data)
         self.file.check_set()
+        self.copies = None
+        for layout in self._layouts("COPY", "CP1"):
+            self.copies = Copies(layout, self.file)
+            self.file.detour = self.copies.nearest
         self.alphabet = alphabet = Alphabet(self._layouts("ALPH", "A1")[0])
         self.n = n = alphabet.n
         self.documents = Documents(self._layouts("DOCS", "D1")[0], n, alphabet.documents)
@@ -100,6 +109,18 @@ class Index:
             for lines in self._layouts("OLIN", "OL1"):
                 has_invs = self.inverse_samples is not None
                 self.original_lines = OriginalLines(lines, self.originals, has_invs)
+        self.rank_blocks = self.separators = self.text_pages = self.title_keys = None
+        for layout in self._layouts("RANK", "SP1"):
+            self.rank_blocks = RankBlocks(layout, alphabet, bool(self.file.find("SEPS")))
+        for layout in self._layouts("SEPS", "SP1"):
+            self.separators = Separators(layout, alphabet, self.rank_blocks)
+        for layout in self._layouts("TXTP", "TP1"):
+            has_invs, has_text = self.inverse_samples is not None, self.stored_text is not None
+            self.text_pages = TextPages(layout, alphabet, has_invs, has_text)
+        for layout in self._layouts("TITL", "TI1"):
+            self.title_keys = TitleKeys(layout, alphabet.documents)
+        # Only opening uses the copies, so that `verify` sees the originals.
+        self.file.detour = None
 
     def _layouts(self, tag: str, rule: str) -> list[Layout]:
         return [Layout(self.file, entry, rule) for entry in self.file.find(tag)]
@@ -167,6 +188,23 @@ class Index:
         """That of each document."""
         return [self.field(d, name) for d in range(self.documents.count)]
 
+    def title(self, d: int) -> bytes:
+        return self.field(d, b"title")
+
+    def fold_title(self, string: bytes) -> bytes:
+        """A title, or a string to look for in titles, as the keys of TITL have it."""
+        return (self.folding.fold(string) if self.folding else string).upper()
+
+    def titled(self, string: bytes) -> list[int]:
+        """The documents whose title has a string, whatever the case of its ASCII letters."""
+        string = self.fold_title(string)
+        documents: Iterable[int] = range(self.documents.count)
+        if self.title_keys and string:
+            documents = self.title_keys.candidates(string)
+            if len(string) <= self.title_keys.k:
+                return list(documents)
+        return [d for d in documents if string in self.fold_title(self.title(d))]
+
     def metadata(self) -> list[tuple[bytes, bytes]]:
         return self.meta.pairs() if self.meta else []
 
@@ -211,6 +249,10 @@ class Index:
     def search(self, pattern: bytes) -> range:
         """The rows that start with the pattern, once that is folded."""
         pattern = self.fold(pattern)
+        if self.separators and all(byte in self.alphabet.symbol_of for byte in pattern):
+            first, end = self.separators.search(pattern, self.bwt.row)
+            self._expect(first <= end, "the rows of a search end before they start")
+            return range(first, end)
         done, (first, end) = self._head_start(pattern)
         self._expect(0 <= first <= end <= self.n, "a table gives rows that are out of range")
         for byte in reversed(pattern[: len(pattern) - done]):
@@ -320,6 +362,8 @@ class Index:
     def _extract_folded(self, d: int, start: int, end: int) -> bytes:
         """By offsets in the indexed document, with CASE applied."""
         first = self.documents.starts[d]
+        if self.text_pages:
+            return self.text_pages.read(first + start, first + end)
         if self.stored_text:
             text = self.stored_text.read(first + start, first + end)
         else:

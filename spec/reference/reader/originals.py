@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from .container import ceil_div
+from .cursor import Cursor
 from .documents import Documents
 from .eliasfano import EliasFano
 from .errors import astray
@@ -14,7 +15,6 @@ from .fields import Layout, Packed, width
 from .folding import Folding
 
 GROUP = 16
-LONGEST_NUMBER = 6
 
 
 @dataclass(frozen=True)
@@ -65,32 +65,19 @@ class Originals:
 
     def _decode(self, g: int) -> list[Edit]:
         part = self._part(self.offsets, g, self.stream.length)
-        at = part.start
-
-        def number() -> int:
-            nonlocal at
-            value = size = 0
-            while True:
-                self.stream.require(at < part.stop, "OR2", at, f"group {g} ends too soon")
-                self.stream.require(size < LONGEST_NUMBER, "OR2", at, "a number is too long")
-                byte = self.stream[at]
-                value |= (byte & 0x7F) << 7 * size
-                at, size = at + 1, size + 1
-                if byte < 0x80:
-                    return value
-
+        cursor = Cursor(self.stream.raw(part.start, len(part)), "OR2", self.stream, part.start)
         edits: list[Edit] = []
         start, first = self.positions[g], self.originals[g]
         for _ in range(min(GROUP, self.edits - GROUP * g)):
             if edits:
-                gap = number()
+                gap = cursor.varint()
                 start, first = edits[-1].end + gap, edits[-1].after + gap
-            v = number()
-            self.stream.require(v < self.variant_lens.length, "OR2", at - 1, f"no variant {v}")
+            v = cursor.varint()
+            cursor.require(v < self.variant_lens.length, f"no variant {v}")
             string = self._part(self.variant_starts, v, self.strings.length)
             end = start + self.variant_lens[v]
             edits.append(Edit(start, end, first, first + len(string), string.start))
-        self.stream.require(at == part.stop, "OR2", at, f"group {g} has bytes left over")
+        cursor.require(not cursor.left, f"group {g} has bytes left over")
         return edits
 
     def _group(self, g: int) -> list[Edit]:

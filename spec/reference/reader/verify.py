@@ -70,10 +70,14 @@ def folded_documents(index: Index, text: list[int]) -> list[bytes]:
 def verify(index: Index) -> None:
     """Raise ReadError unless the file is valid. Each step relies on the ones before it."""
     index.file.check()
+    if index.copies:
+        index.copies.check()
     index.documents.check()
     bwt = index.bwt.check()
     if index.stored_text:
         index.stored_text.check_structure()
+    if index.text_pages:
+        index.text_pages.check_structure()
     walk = Walk(index, bwt)
     if index.samples and index.marks:
         index.marks.check(index.samples, walk.sa)
@@ -114,3 +118,11 @@ def verify(index: Index) -> None:
         index.array.check(walk.sa, index.field)
     if index.meta:
         index.meta.check()
+    if index.separators:
+        index.separators.check(walk.search)
+        index.separators.ranks.check(bwt)
+    if index.text_pages:
+        index.text_pages.check(walk.text, index.case)
+        index.text_pages.check_labels(index.documents, index.title)
+    if index.title_keys:
+        index.title_keys.check(list(map(index.fold_title, index.values(b"title"))))
