@@ -7,7 +7,6 @@ import argparse
 import json
 import re
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 
 from generator import (
@@ -18,6 +17,7 @@ from generator import (
     invalid_container,
     invalid_fields,
     invalid_folded,
+    invalid_hosting,
     invalid_lcp,
     invalid_runs,
     invalid_sections,
@@ -27,6 +27,7 @@ from generator import (
     valid_cases,
     valid_fields,
     valid_folded,
+    valid_hosting,
     valid_lcp,
     valid_runs,
     valid_stored,
@@ -92,8 +93,8 @@ class Suite:
         self.manifest["valid"].append(self.freeze(f"valid/{case.name}.bwix", case.make) | entry)
 
     def add_huge(self) -> None:
-        for name, runs in huge.FILES.items():
-            entry = self.freeze(f"huge/{name}.bwix", partial(huge.make, runs))
+        for name, make in huge.FILES.items():
+            entry = self.freeze(f"huge/{name}.bwix", make)
             self.manifest["huge"].append(entry | {"answers": huge.answers()})
 
     def add_invalid(self, case: Invalid) -> None:
@@ -150,6 +151,7 @@ def main() -> None:
         *valid_runs.cases(),
         *valid_units.cases(),
         *valid_folded.cases(),
+        *valid_hosting.cases(),
     )
     for valid in (*written, *built_cases.cases(arguments.bwix)):
         suite.add_valid(valid)
@@ -164,6 +166,7 @@ def main() -> None:
         invalid_runs,
         invalid_units,
         invalid_folded,
+        invalid_hosting,
     ):
         for invalid in module.cases():
             suite.add_invalid(invalid)

@@ -15,7 +15,7 @@ from test_planting import HERE, REFERENCE
 sys.path.insert(0, str(REFERENCE))
 
 from figures import whole_file
-from figures.common import spaced, suffix_array
+from figures.common import bits, bwt, spaced, suffix_array
 from figures.examples import FIGURES, figures_of
 from reader.index import Index
 
@@ -111,6 +111,30 @@ class Examples(unittest.TestCase):
             f"`variant_starts` is {spaced(stored.variant_starts)},",
             f"`stream` is {spaced(stored.stream)}.",
             f"the one value {index.original_lines.values[0]}.",
+        ):
+            self.assertIn(figure, " ".join(page.split()))
+
+    def test_the_example_of_rank_is_that_of_a_frozen_file(self):
+        index = Index((HERE / "valid/seps-example.bwix").read_bytes())
+        block, sigma = index.rank_blocks.block(0), index.alphabet.sigma
+        page = read(SPEC / "sections/hosting.md").partition("For example")[2].partition("\n## ")[0]
+        # Each varint of this block has one byte.
+        stored = bits(index.rank_blocks.blocks.join(2 + sigma, 8), 64)
+        order, rows = [sigma + 1, *range(sigma + 1)], []
+        for symbol, length in block.runs:
+            place, codes = order.index(symbol), []
+            for number in (place, length):
+                size = 2 * number.bit_length() - 1
+                codes.append(stored[:size])
+                stored = stored[size:]
+            rows.append(f"| {symbol} | {spaced(order)} | {place}, {length} | {spaced(codes)} |")
+            order.insert(0, order.pop(place))
+        self.assertEqual(re.findall(r"(?m)^\| \d.*", page), rows)
+        for figure in (
+            f"`{index.extract(0, 0, index.length(0)).decode()}` has",
+            f"the BWT `{bwt(index)}`.",
+            f"`first` {block.first} and `len` {block.end - block.first} has",
+            f"the `ranks` {spaced(block.ranks)},",
         ):
             self.assertIn(figure, " ".join(page.split()))
 

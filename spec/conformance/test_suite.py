@@ -15,6 +15,7 @@ from test_planting import HERE, REFERENCE, PlantedFaults
 MANIFEST = json.loads((HERE / "manifest.json").read_bytes())
 LAYOUT_RULES = ("A1", "D1", "T1", "N1", "S1", "L1", "I1", "K1", "G1", "F1", "R1", "M1")
 LAYOUT_RULES += ("V1", "X1", "Y1", "Z1", "U1", "J1", "O1", "R3", "DA1", "FD1", "OR1", "OL1")
+LAYOUT_RULES += ("SP1", "TP1", "TI1")
 NAMED_BEFORE_Z3 = ("W1", "S2", "S3", "L3", "O2", "I2", "R2")
 sys.path.insert(0, str(REFERENCE))
 
@@ -180,7 +181,7 @@ class Runner(PlantedFaults):
         self.plant("runs.py", "self.offsets[j] + within", "self.offsets[j] % 2**32 + within")
         output = self.run_suite("huge/*", fails=True)
         self.assertIn("FAIL huge/bwtr-offset-past-32-bits.bwix", output)
-        self.assertIn("1 passed, 1 failed", output)
+        self.assertIn("2 passed, 1 failed", output)
 
     def test_names_of_fields_compared_as_text_fail(self):
         as_text = 'name.decode(errors="replace") not in [n.decode(errors="replace") for n in'
@@ -375,9 +376,9 @@ def broken_rules(data):
     def note(holds, rule, *place):
         if not holds:
             found.add(rule)
-            # Nothing can be read past a broken container or layout, and Z2 is named first.
+            # Nothing can be read past a broken container or layout, and Z2 and TP2 come first.
             in_container = rule.startswith("C") and rule not in ("C12", "C13", "C14")
-            if in_container or rule in (*LAYOUT_RULES, "Z2"):
+            if in_container or rule in (*LAYOUT_RULES, "Z2", "TP2"):
                 errors.require(holds, rule, *place)
 
     with contextlib.ExitStack() as stack:
@@ -400,8 +401,9 @@ class Manifest(unittest.TestCase):
                 found = broken_rules((HERE / entry["file"]).read_bytes())
                 self.assertIn(entry["rule"], found)
                 if entry["rule"] in NAMED_BEFORE_Z3 and entry.get("stored"):
-                    self.assertIn("Z3", found)
-                    found.remove("Z3")
+                    later = "TP3" if "tp3" in entry["file"] else "Z3"
+                    self.assertIn(later, found)
+                    found.remove(later)
                 self.assertEqual(found - {entry["rule"], *entry["also"]}, set())
 
 

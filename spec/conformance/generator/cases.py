@@ -74,7 +74,7 @@ def valid(
 ) -> Valid:
     recipe = Recipe(text, style, edits, patch=patch)
     samples = bool(style.rate or style.levels)
-    metadata, lines, stored = style.metadata or (), style.has_lines, bool(style.stored)
+    metadata, lines, stored = style.metadata or (), style.has_lines, style.has_text
     return Valid(
         name,
         text,
@@ -110,7 +110,7 @@ def invalid(
         tuple(also),
         style.has_lines,
         style.lcp,
-        bool(style.stored),
+        style.has_text,
         style.fields,
         style.units,
     )

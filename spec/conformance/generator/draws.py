@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from .blocks import CHUNK_FORMS, SPLITS
 from .dice import Dice
+from .draws_hosting import with_hosting
 from .folding import Folding, to_bytes
 from .model import Table
 from .plans import Container, Damage, Documents, Plan, Shard
@@ -205,4 +206,6 @@ def draw_plan(seed: str, with_runs: bool, with_sets: bool, with_fold: bool) -> P
     folded = one_in(dice, 4)
     shards = tuple(with_units(dice, shard) for shard in shards)
     plan = Plan(shards, is_set, folded, damage if is_damaged else None)
-    return with_folding(dice, plan) if with_fold and one_in(dice, 4) else plan
+    if with_fold and one_in(dice, 4):
+        plan = with_folding(dice, plan)
+    return replace(plan, shards=tuple(with_hosting(dice, shard) for shard in plan.shards))

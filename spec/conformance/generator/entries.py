@@ -61,7 +61,7 @@ def set_entry(case: ValidSet) -> dict[str, object]:
         own |= lines_by_shard(case)
     if len(styles) == 1 and styles[0].lcp:
         entry["lcp"] = True
-    if any(style.stored for style in styles):
+    if any(style.has_text for style in styles):
         entry["stored"] = True
     doca = [style.units for style in styles if style.units]
     entry |= doca_key(doca)

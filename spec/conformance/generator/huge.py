@@ -5,26 +5,41 @@ suffixes of each document in turn, from the shortest to the whole.
 """
 
 from bisect import bisect_right
+from functools import partial
 
 from .answers import BAD, ok, to_hex
-from .layout import Draft, Field, Section, octets, width, words
+from .layout import Draft, Field, Section, leb128, octets, width, words
 from .runs import Pairs, run_lengths
-from .style import Buckets, Runs, Style
+from .separators import block_bytes, run_bits, separator_list
+from .style import Buckets, Leaves, Runs, Style
 
 N = 2**40
 A = 0x98_7654_3210
 B = N - A - 2
 C = [0, 2, A + 2, N]
 RUNS = [(0, 1), (1, 2), (2, 1), (A + 1, 0), (A + 2, 2), (N - 1, 0)]
-# Cutting a run gives the later part an offset past 2^32, and changes no answer.
-FILES = {
-    "bwtr-2-to-the-40-rows": RUNS,
-    "bwtr-offset-past-32-bits": sorted([*RUNS, (2**38 + 5, 1)]),
-}
 STYLE = Style("BWTR", shift=2, runs=Runs(Buckets(36, 40), w=40))
+LONGEST_RUN = 2**28 - 1  # in a block of RANK
 
 
-def make(runs: Pairs) -> bytes:
+def search_sections() -> list[Section]:
+    """SEPS and RANK, with a block at the first row and one where the rows of `b` start."""
+    first, most = A + 1 - LONGEST_RUN, LONGEST_RUN
+    blocks = b""
+    for start, ranks, runs in (
+        (0, (0, 0), [(1, 1), (2, 1), (1, most)]),
+        (first, (first - 1, 1), [(1, most), (0, 1), (2, most)]),
+    ):
+        numbers = start, sum(length for _, length in runs), *ranks
+        blocks += block_bytes(b"".join(leb128(x, 1) for x in numbers), run_bits(runs, 2))
+    entries = [(b"", (0, 0)), (b"\0", (2, 0)), (b"\1", (A + 2, 1)), (b"\1" * 3, (A + 4, 1))]
+    return [
+        Section(b"SEPS", separator_list(entries, Leaves())),
+        Section(b"RANK", {"blocks": octets(blocks)}),
+    ]
+
+
+def make(runs: Pairs, with_separators: bool = False) -> bytes:
     alphabet = {"sigma": words(2), "folded": words(0), "bytes": octets(b"ab"), "C": words(*C)}
     starts = [0, A + 1, N]
     hints = [bisect_right(starts, p) - 1 for p in range(0, N, 1 << (width(N) - width(2)))]
@@ -38,9 +53,16 @@ def make(runs: Pairs) -> bytes:
         "names": octets(b"ab"),
     }
     sections = {b"ALPH": alphabet, b"DOCS": documents, b"BWTR": run_lengths(runs, C, STYLE)}
-    return bytes(
-        Draft([Section(tag, fields, flags=1) for tag, fields in sections.items()]).encode()
-    )
+    required = [Section(tag, fields, flags=1) for tag, fields in sections.items()]
+    return bytes(Draft(required + (search_sections() if with_separators else [])).encode())
+
+
+FILES = {
+    "bwtr-2-to-the-40-rows": partial(make, RUNS),
+    # Cutting a run gives the later part an offset past 2^32, and changes no answer.
+    "bwtr-offset-past-32-bits": partial(make, sorted([*RUNS, (2**38 + 5, 1)])),
+    "seps-2-to-the-40-rows": partial(make, RUNS, with_separators=True),
+}
 
 
 def lf(row: int) -> int:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 SIGNATURE = bytes.fromhex("89425758 0d0a1a0a")
+PAGE = 4096
 
 
 def width(x: int) -> int:
@@ -28,6 +29,11 @@ def padded(values: Sequence[int], bits: int, noise: bool) -> bytes:
     size = 8 * ceil_div(used, 64)
     padding = (1 << 8 * size) - (1 << used) if noise else 0
     return (pack(values, bits) | padding).to_bytes(size, "little")
+
+
+def leb128(value: int, least: int) -> bytes:
+    size = max(least, -(-value.bit_length() // 7))
+    return bytes(value >> 7 * i & 127 | 128 * (i < size - 1) for i in range(size))
 
 
 @dataclass

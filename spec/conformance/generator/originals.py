@@ -8,7 +8,7 @@ from itertools import accumulate
 
 from .blocks import elias_fano, in_blocks
 from .folding import Folding
-from .layout import Field, Fields, octets, width, words
+from .layout import Field, Fields, leb128, octets, width, words
 from .model import Text
 from .style import Style, Variants
 
@@ -53,11 +53,6 @@ def changes(text: Text) -> list[Change]:
                 found.append(Change(position, len(output), original))
             position += len(output)
     return found
-
-
-def leb128(value: int, least: int) -> bytes:
-    size = max(least, -(-value.bit_length() // 7))
-    return bytes(value >> 7 * i & 127 | 128 * (i < size - 1) for i in range(size))
 
 
 def variants_of(edits: list[Change], rows: int, style: Variants) -> list[tuple[int, bytes]]:

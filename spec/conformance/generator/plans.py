@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields, replace
 
 from . import entries
 from .cases import Recipe, valid
+from .copies import Copies
 from .dice import Dice
 from .folding import Folding
 from .layout import Draft, Section, octets
@@ -26,6 +27,7 @@ class Container:
     flipped_flags: bool = False
     gap: int = 0  # in lines, before each section
     tail: int = 0  # likewise, after the last
+    copies: Copies | None = None
 
     def __call__(self, draft: Draft) -> None:
         for section in draft.sections:
@@ -36,6 +38,8 @@ class Container:
         if self.order:
             draft.sections = Dice(self.order).shuffled(draft.sections)
         draft.tail += 64 * self.tail
+        if self.copies:
+            self.copies(draft)
 
 
 @dataclass(frozen=True)
@@ -110,6 +114,13 @@ class Plan:
         return "\n".join(lines)
 
 
+def draw_title(dice: Dice, text: Text) -> bytes:
+    """Letters in both cases, and then a piece of a document, which a folding may change."""
+    _, body = dice.pick(text.documents)
+    piece = body[dice.below(len(body)) :][: dice.pick((0, 3, 12, 12, 300))]
+    return dice.string(b"aAzZ`{", dice.below(3)) + piece
+
+
 def fitted(style: Style, text: Text) -> Style:
     """The style without the choices that the text, or another choice, rules out."""
     sigma = len(text.letters)
@@ -121,6 +132,10 @@ def fitted(style: Style, text: Text) -> Style:
         style = replace(style, levels=0, lcp=False, phi=phi)
     if not (style.rate or style.levels):
         style = replace(style, lines=False, line_samples=False, lcp=False, stored=None, units=None)
+    if style.stored or not (style.rate or style.levels) or not text.n:
+        style = replace(style, pages=None)
+    if not text.n:
+        style = replace(style, separators=None)
     if text.folding:
         style = replace(style, lines=style.has_lines, line_samples=False)
     if style.main:
@@ -135,6 +150,8 @@ def fitted(style: Style, text: Text) -> Style:
         rows = [
             tuple(dice.string(b"\0a\xff", dice.below(4)) for _ in names) for _ in text.documents
         ]
+        if names[-1] == b"title":
+            rows = [(*row[:-1], draw_title(dice, text)) for row in rows]
         if rows and style.long_value:
             rows[0] = (b"v" * 2**16, *rows[0][1:])
         style = replace(style, fields=Table(names, tuple(rows)))

@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 
 from . import folded_texts, texts
 from .cases import Recipe
+from .copies import Copies
 from .edits import add, flip, insert
 from .folding import FOR_CASE, Folding
 from .invalid_container import damage, overwrite
 from .model import Table, Text
-from .style import Bases, Phi, Style, Tokens, Units, Variants
+from .style import Bases, Pages, Phi, Separators, Style, Titles, Tokens, Units, Variants
 from .valid_fields import numbered_names
+from .valid_hosting import titled
 from .valid_units import KIND, column
 
 Files = dict[str, bytes]
@@ -166,6 +168,12 @@ def valid_sets() -> Iterator[ValidSet]:
     yield case("fold-options-differ", folded_texts.UPPER, (1, olin), (3, tokens), (1, renamed))
     yield case("fold-last-shard-no-samples", folded_texts.MIXED, (3, SMALL), (2, bare))
     yield case("fold-no-documents", folded_texts.NOTHING, (0, SMALL), (0, SMALL))
+
+    # The documents of the last shard are numbered from 0 in its labels and its keys.
+    hosted = replace(SMALL, separators=Separators(), pages=Pages(), titles=Titles())
+    shards = split(TEXT, (1, tokens), (2, SMALL), (2, replace(hosted, fields=titled("One", "Two"))))
+    shards[2] = replace(shards[2], edits=(Copies(),))
+    yield ValidSet("hosting-in-last-shard", TEXT, shards, numbered(*(make() for make in shards)))
 
     shards = split(TEXT, *[(1, SMALL)] * 5)
     names = ("z", " two  spaces.bwix", "end 00000000", ".hidden..bwix", "Ψ and σ.bwix")

@@ -77,6 +77,47 @@ class Variants:
 
 
 @dataclass(frozen=True)
+class Leaves:
+    """A string list."""
+
+    entries: tuple[int, ...] = (8,)  # in each leaf, in turn
+    sharing: str = "most"  # or none, or any
+    varint_bytes: tuple[int, ...] = (1,)  # the least in each, in turn
+
+
+@dataclass(frozen=True)
+class Separators:
+    """SEPS and RANK."""
+
+    blocks: tuple[tuple[int, int], ...] = ((0, 2**16),)  # `first` and `len`, as far as they fit
+    depth: int = 1  # both ends of each piece of the text up to this length are entries
+    count: int = 30  # of further entries, from pieces that are drawn at random
+    longest: int = 5  # of those pieces
+    any_hints: bool = False  # a `block` drawn at random, even where one holds the row
+    leaves: Leaves = Leaves()
+    varint_bytes: tuple[int, ...] = (1,)  # in the blocks
+
+
+@dataclass(frozen=True)
+class Pages:
+    """TXTP."""
+
+    positions: tuple[int, ...] = ()  # in the first pages, as far as they fit
+    parse: str = "near"  # see `compress`
+    labels: str = "own"  # or none, or any
+    terminators: bytes = b"\0"
+    varint_bytes: tuple[int, ...] = (1,)
+
+
+@dataclass(frozen=True)
+class Titles:
+    """TITL."""
+
+    k: int = 3
+    leaves: Leaves = Leaves()
+
+
+@dataclass(frozen=True)
 class Style:
     encoding: str = "BWTF"
     shift: int = 0
@@ -108,6 +149,9 @@ class Style:
     units: Units | None = None  # DOCA
     fold_name: bytes = b"made up"
     variants: Variants = Variants()
+    separators: Separators | None = None  # SEPS and RANK
+    pages: Pages | None = None  # TXTP
+    titles: Titles | None = None  # TITL
     metadata: tuple[tuple[bytes, bytes], ...] | None = None
     noise: bool = False  # fill all that a reader must ignore
     tree_fault: str = ""  # makes the file invalid; see bwt.py
@@ -115,6 +159,10 @@ class Style:
     @property
     def has_lines(self) -> bool:
         return self.lines or self.line_samples
+
+    @property
+    def has_text(self) -> bool:
+        return bool(self.stored or self.pages)
 
     @property
     def only_counts(self) -> bool:

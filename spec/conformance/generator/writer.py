@@ -12,8 +12,11 @@ from .lcp import plcp, tree, tree_keys
 from .model import Arrays, Table, Text
 from .originals import after_feeds, changes, fold_table, original_lines, original_text
 from .runs import cut_runs, marked_rows, phi_samples, pieces, run_lengths
+from .separators import search_sections
 from .stored import joined, stored_text
+from .string_lists import title_keys
 from .style import Style, Units
+from .text_pages import cased_text, text_pages
 
 
 def alphabet(text: Text, arrays: Arrays) -> Fields:
@@ -240,4 +243,12 @@ def write(text: Text, style: Style, arrays: Arrays | None = None) -> Draft:
         sections.append(Section(b"DOCA", document_array(text, style.units, style.fields)))
     if style.metadata is not None:
         sections.append(Section(b"META", metadata(style.metadata)))
+    if style.separators:
+        sections += search_sections(text, arrays.bwt, style.separators, style.noise)
+    if style.pages:
+        data = cased_text(text, case_bounds(text), style.pages.terminators)
+        pages = text_pages(text, data, style.fields, style.pages, style.noise)
+        sections.append(Section(b"TXTP", pages))
+    if style.titles:
+        sections.append(Section(b"TITL", title_keys(text, style.fields, style.titles)))
     return Draft(sections, style.noise)

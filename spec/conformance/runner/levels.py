@@ -15,7 +15,7 @@ CLAIMS = ("runs", "sets", "fold", "spans", *EXTRAS, "verify")
 # The sections that came after the first release. `core` never asks a reader to know one.
 RUNS = {b"BWTR", b"PHIS"}
 FOLD = {b"FOLD", b"ORIG", b"OLIN"}
-LATER = {b"TEXT", b"FLDS", b"LINS", b"DOCA"}
+LATER = {b"TEXT", b"FLDS", b"LINS", b"DOCA", b"COPY", b"SEPS", b"RANK", b"TXTP", b"TITL"}
 
 
 @dataclass(frozen=True)
