@@ -1,5 +1,6 @@
 """Valid files from the `bwix` program."""
 
+import json
 import os
 import subprocess
 import tempfile
@@ -9,10 +10,18 @@ from pathlib import Path
 from . import folded_texts, texts
 from .cases import Valid
 from .model import Table, Text
+from .valid_hosting import TITLES
+
+
+def json_lines(text: Text, fields: Table) -> str:
+    keys = ["name", "text", *map(bytes.decode, fields.names)]
+    rows = ((*document, *row) for document, row in zip(text.documents, fields.rows, strict=True))
+    records = (dict(zip(keys, map(bytes.decode, row), strict=True)) for row in rows)
+    return "".join(f"{json.dumps(record)}\n" for record in records)
 
 
 def build(program: Path | None, text: Text, options: list[str], fields: Table | None) -> bytes:
-    """Index a text that only ignores case as FASTA, with the fields, and any other as files."""
+    """A text that only ignores case goes in as FASTA, any other with fields as JSON Lines."""
     if program is None:
         raise SystemExit("a file of the bwix program is missing: give --bwix PATH")
     with tempfile.TemporaryDirectory() as name:
@@ -25,6 +34,10 @@ def build(program: Path | None, text: Text, options: list[str], fields: Table | 
                 for (name, body), row in zip(text.documents, rows, strict=True)
             )
             (folder / "input.fa").write_bytes(b"".join(records))
+        elif fields:
+            kept = (f"--keep-field={name.decode()}" for name in fields.names)
+            inputs = ["input.jsonl", "--name-field=name", *kept]
+            (folder / "input.jsonl").write_text(json_lines(text, fields), encoding="utf-8")
         else:
             inputs = [os.fsdecode(name) for name, _ in text.documents]
             for path, (_, body) in zip(inputs, text.documents, strict=True):
@@ -49,7 +62,7 @@ def cases(program: Path | None) -> Iterator[Valid]:
             return build(program, text, flags, fields)
 
         samples, lcp = "--sample 0" not in options, "--lcp" in options
-        stored = "--store-text" in options
+        stored = "--store-text" in options or "--for-hosting" in options
         name = f"bwix-{text.name}-{name}"
         only_counts = "--profile runs" in options and not samples
         return Valid(name, text, make, samples, metadata, lines, lcp, stored, fields, only_counts)
@@ -103,3 +116,8 @@ def cases(program: Path | None) -> Iterator[Valid]:
     yield built("lcp", folded_texts.ISOBARIC, "--fold I=L --lcp")
     everything = "--fold case,accents,forms,space --store-text"
     yield built("text", folded_texts.SCRIPTS, everything, lines=True)
+    yield built("hosting", texts.FEW, "--for-hosting", lines=True, fields=TITLES)
+    yield built("hosting", texts.BOOK, "--for-hosting --profile small", lines=True)
+    titles = Table((b"title",), (("Café in der Straße".encode(),), (b"",), ("Σς, ЖЖ".encode(),)))
+    options = "--for-hosting --fold case,accents"
+    yield built("hosting", folded_texts.SITE, options, lines=True, fields=titles)

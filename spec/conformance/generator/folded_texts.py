@@ -185,3 +185,14 @@ SCRIPTS = text(
     "Σσς ЖЯ жя\t\uff76\uff9e ガ 한 \u1112\u1161\u11ab \udcff\n",
     upper=True,
 )
+SITE = text(
+    "site",
+    Folding.of(
+        HANGUL | FOR_CASE,
+        {"ß": "ss", "é": "e", "É": "E", ACUTE: "", "Σ": "σ", "ς": "σ", "Ж": "ж"},
+    ),
+    f"Ein Café in der Straße.\nDAS CAFÉ, die STRASSE, cafe{ACUTE}\n",
+    "",
+    "Σσς and Жж, in a page\nof two Lines",
+    upper=True,
+)
