@@ -17,13 +17,15 @@ use crate::sys::spool::Spool;
 use crate::{Index, Profile, Result};
 
 /// Documents whose letters are folded, if the options ask for that, and whose bytes are counted.
-pub(super) struct Collected {
+pub(super) struct Collected<'a> {
     /// The text, with a zero for each terminator. The large sections are kept where the text is.
     pub text: Spool,
     pub catalog: Catalog,
     pub alphabet: Alphabet,
     /// The section of lower-case stretches.
     pub case: Option<Out>,
+    /// The sections of folding by a table.
+    pub of_folding: &'a [Out],
 }
 
 /// Builds all sections of an index file. `text` has a zero in place of each terminator.
@@ -33,10 +35,16 @@ pub(super) fn sections(
     mut catalog: Catalog,
 ) -> Result<Vec<Out>> {
     let of_folding = fold_documents(options, &mut text, &mut catalog)?;
-    Ok(indexed_sections(options, text, catalog)?.into_iter().chain(of_folding).collect())
+    let sections = indexed_sections(options, text, catalog, &of_folding)?;
+    Ok(sections.into_iter().chain(of_folding).collect())
 }
 
-fn indexed_sections(options: &Options, mut text: Vec<u8>, catalog: Catalog) -> Result<Vec<Out>> {
+fn indexed_sections(
+    options: &Options,
+    mut text: Vec<u8>,
+    catalog: Catalog,
+    of_folding: &[Out],
+) -> Result<Vec<Out>> {
     // The vector's spare capacity would count against a limit on the address space.
     text.shrink_to_fit();
     let rows = text.len() as u64;
@@ -54,7 +62,7 @@ fn indexed_sections(options: &Options, mut text: Vec<u8>, catalog: Catalog) -> R
             .then(|| Merging { plan: MergePlan::in_memory(options, rows, threads), base: None });
         collected_sections(
             options,
-            Collected { text: text.into(), catalog, alphabet, case },
+            Collected { text: text.into(), catalog, alphabet, case, of_folding },
             merging,
         )
     })
@@ -120,7 +128,7 @@ struct Sorted {
 /// `merging` by one sort.
 pub(super) fn collected_sections(
     options: &Options,
-    Collected { text, catalog, alphabet, case }: Collected,
+    Collected { text, catalog, alphabet, case, of_folding }: Collected,
     merging: Option<Merging>,
 ) -> Result<Vec<Out>> {
     let rows = text.len();
@@ -141,7 +149,7 @@ pub(super) fn collected_sections(
     let stored = options.store_text.then(|| {
         report(Stage::StoringText.start());
         let at_once = plan.map_or(usize::MAX, |plan| plan.text_segments);
-        let pages = || hosting::text_pages(&text, &catalog, case.as_ref());
+        let pages = || hosting::text_pages(&text, &catalog, case.iter().chain(of_folding));
         let pages = is_for_hosting.then_some(&pages as _);
         crate::sections::text::encode(&text, &alphabet, options.text_layout, at_once, pages)
     });

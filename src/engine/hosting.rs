@@ -2,11 +2,13 @@
 //! (spec: "Hosting").
 
 use alloc::{vec, vec::Vec};
+use core::ops::Range;
 
 use super::View;
 use crate::error::Fallible;
 use crate::format::Label;
 use crate::sections::bwt::{Move, Scratch, Step};
+use crate::sections::fold::Excerpt;
 use crate::sections::text::{Paged, StoredText};
 
 /// The rows of the BWT that are decoded at a time.
@@ -34,17 +36,31 @@ impl<'a> View<'a> {
         }
     }
 
-    /// Has a remote file take the name and the title of `doc` from the page of text at `offset`,
-    /// which a snippet has just fetched. Reading them from their own sections takes four requests.
-    pub fn keep_label(self, doc: u64, offset: u64) -> Fallible<()> {
-        let Some(paged) = self.text_pages().filter(|_| self.is_remote()) else { return Ok(()) };
-        let number = paged.page_at(self.pages, self.document_range(doc)?.start + offset)?;
-        let page = paged.page(self.pages, number)?;
-        if let Some(label) = page.labels(self.pages)?.iter().find(|label| label.doc == doc) {
-            self.pages.keep_label(Label::Name, doc, label.name);
-            self.pages.keep_label(Label::Title, doc, label.title);
-        }
-        Ok(())
+    /// Reads the pages of text for `offsets` in the indexed document `doc`, if the file has pages. A
+    /// remote file keeps the document's name and title from them, which would take four requests
+    /// from their own sections. If the pages have their edits, this gives their text, and the
+    /// position at which that starts.
+    pub fn read_excerpt(self, doc: u64, offsets: Range<u64>) -> Fallible<Option<(u64, Excerpt)>> {
+        let is_folded = self.fold().is_some();
+        let Some(paged) = self.text_pages().filter(|_| is_folded || self.is_remote()) else {
+            return Ok(None);
+        };
+        let Range { start, end } = self.document_range(doc)?;
+        // The terminator counts, so that even an empty document has a page.
+        let positions = start + offsets.start..start.saturating_add(offsets.end).min(end) + 1;
+        let (mut first, mut excerpt) = (u64::MAX, is_folded.then(Excerpt::default));
+        paged.for_each_page(self.pages, positions, &mut |page| {
+            if let Some(label) = page.labels(self.pages)?.iter().find(|label| label.doc == doc) {
+                self.pages.keep_label(Label::Name, doc, label.name);
+                self.pages.keep_label(Label::Title, doc, label.title);
+            }
+            first = first.min(page.positions.start);
+            if is_folded {
+                excerpt.take_if(|excerpt| excerpt.push(page.text(), page.edits()).is_none());
+            }
+            Ok(())
+        })?;
+        Ok(excerpt.map(|excerpt| (first, excerpt)))
     }
 
     /// The matches of each of `strings`, which are folded and in upper case, among the values of

@@ -142,7 +142,7 @@ impl<'a> Index<'a> {
     /// The number of the shard that holds a document; of the last shard if there is no such
     /// document.
     #[inline]
-    pub(super) fn shard_number(&self, doc: u64) -> usize {
+    pub(crate) fn shard_number(&self, doc: u64) -> usize {
         let firsts = self.set().map_or(&[0][..], |set| &set.first_docs[..set.shards.len()]);
         firsts.partition_point(|&first| first <= doc) - 1
     }

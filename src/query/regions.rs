@@ -133,7 +133,11 @@ impl Index<'_> {
 
 /// Widens `range` by the whole characters within `context` bytes of it, and by the rest of any
 /// character that it cuts.
-fn whole_character_context(text: &[u8], range: Range<usize>, context: usize) -> Range<usize> {
+pub(super) fn whole_character_context(
+    text: &[u8],
+    range: Range<usize>,
+    context: usize,
+) -> Range<usize> {
     let first = range.start.saturating_sub(context);
     let last = range.end.saturating_add(context).min(text.len());
     let is_inside = text.get(range.start).is_some_and(|&byte| is_tail(byte));

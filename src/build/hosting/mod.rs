@@ -7,27 +7,35 @@ pub(super) use separators::separators;
 
 use super::options::Options;
 use crate::error::Fallible;
-use crate::format::{Fields, Out, PageFlags, Pages, SectionTable, write_to_buffer};
-use crate::sections::bits::Cpu;
-use crate::sections::fold::Folded;
+use crate::format::{Fields, Kind, Out, PageFlags, Pages, SectionTable, write_to_buffer};
+use crate::sections::fold::{Folded, Original};
 use crate::sections::hosting::{TITLE_FIELD, TitleKeys};
 use crate::sections::tables::{Case, Catalog};
-use crate::sections::text::encode_pages;
+use crate::sections::text::{PageSources, encode_pages};
 use crate::sys::spool::Spool;
 
 /// The most bytes of titles that are indexed. More would take hundreds of megabytes to sort, and
 /// ranking then reads the titles themselves.
 const MAX_TITLE_BYTES: u64 = 4 << 20;
 
-/// The section of `text` in pages. `case` is the section that tells the case of its letters.
-pub(super) fn text_pages(text: &Spool, catalog: &Catalog, case: Option<&Out>) -> Fallible<Out> {
-    let Some(case) = case else { return encode_pages(text, catalog, &|_, _| Ok(())) };
-    let file = write_to_buffer([case])?;
+/// The section of `text` in pages. `sections` include those that lead back to the original, if the
+/// text is folded in any way.
+pub(super) fn text_pages<'a>(
+    text: &Spool,
+    catalog: &Catalog,
+    sections: impl Iterator<Item = &'a Out>,
+) -> Fallible<Out> {
+    let leads_back = |section: &&Out| matches!(section.kind(), Kind::Case | Kind::Original);
+    let file = write_to_buffer(sections.filter(leads_back))?;
     let flags = PageFlags::new(SectionTable::read(&file)?, None)?;
     let pages = Pages::new(&file, &flags);
-    let read = |fields: &mut Fields| Case::read(fields, text.len(), true);
-    let (case, cpu) = (Fields::read(pages, &pages.table().entries[0], "F1", read)?, Cpu::best());
-    encode_pages(text, catalog, &|start, bytes| case.restore(cpu, pages, start, bytes))
+    let (rows, documents) = (text.len(), catalog.count());
+    let case = |entry| Fields::read(pages, entry, "F1", |f| Case::read(f, rows, true));
+    let original =
+        |entry| Fields::read(pages, entry, "OR1", |f| Original::read(f, rows, documents));
+    let case = pages.table().find(Kind::Case).map(case).transpose()?;
+    let original = pages.table().find(Kind::Original).map(original).transpose()?;
+    encode_pages(text, &PageSources { catalog, pages, case, original })
 }
 
 /// The section of the titles' keys, unless there are no titles, or too many.

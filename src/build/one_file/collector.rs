@@ -287,7 +287,8 @@ impl Collector {
         let (rows, documents) = (tally.rows, tally.documents);
         let build = || {
             if options.layout.profile != Profile::Runs {
-                let collected = Collected { text, catalog, alphabet, case };
+                let collected =
+                    Collected { text, catalog, alphabet, case, of_folding: &of_folding };
                 return assemble::collected_sections(options, collected, merging);
             }
             let collection = match merging {

@@ -3,8 +3,9 @@
 use crate::engine::View;
 use crate::error::Fallible;
 use crate::progress::{Report, Stage};
+use crate::sections::fold::Excerpt;
 use crate::sections::hosting::{TITLE_FIELD, TitleKeys};
-use crate::sections::text::Paged;
+use crate::sections::text::{Paged, TextPage};
 
 /// The blocks or pages in one job.
 const JOB_PAGES: u64 = 64;
@@ -37,7 +38,7 @@ impl View<'_> {
         Ok(())
     }
 
-    /// Checks the case of a page's letters, and its labels. The walk has checked the letters.
+    /// Checks the case of a page's letters, its labels and its edits. The walk has checked the letters.
     fn check_text_page(self, paged: &Paged, number: u64) -> Fallible<()> {
         let page = paged.page(self.pages, number)?;
         let mut restored = self.folded(page.text());
@@ -54,6 +55,24 @@ impl View<'_> {
                 return Err(page.wrong_label(self.pages));
             }
         }
-        Ok(())
+        self.check_page_edits(&page)
+    }
+
+    fn check_page_edits(self, page: &TextPage) -> Fallible<()> {
+        if page.edits().is_empty() {
+            return Ok(());
+        }
+        // The page's varints need not be the shortest, so its bytes are compared once they are read.
+        let read = |edits: &[u8]| {
+            let mut excerpt = Excerpt::default();
+            excerpt.push(page.text(), edits).map(|()| excerpt)
+        };
+        let most_bytes = page.edits().len() as u64;
+        let expected = self
+            .fold()
+            .map(|it| it.original.page_edits(self.pages, page.positions.clone(), most_bytes));
+        let expected = expected.transpose()?.flatten().and_then(|edits| read(&edits));
+        let is_right = expected.is_some() && expected == read(page.edits());
+        self.pages.require(is_right, "TP5", page.offset, "a page of text has wrong edits")
     }
 }

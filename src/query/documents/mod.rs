@@ -12,16 +12,18 @@
 //! | `terms` | the rows of a search's terms, or samples of them |
 //! | `tally` | tallies strings by the document array, by locating or by scanning |
 //! | `counts` | tallies a list of queries |
-//! | `search`, `options`, `rank`, `titles`, `snippets` | combine the tallies of a search's terms |
+//! | `search`, `options`, `rank`, `titles` | combine the tallies of a search's terms |
+//! | `first_hits`, `snippet` | show a hit of each result |
 
 mod counter;
 mod counts;
+mod first_hits;
 mod grouping;
 mod options;
 mod rank;
 pub(super) mod scan;
 mod search;
-mod snippets;
+mod snippet;
 mod tally;
 mod terms;
 mod titles;
@@ -31,7 +33,7 @@ pub(super) use counts::counts;
 pub use grouping::Groups;
 pub use options::Search;
 pub use search::{Found, Results};
-pub use snippets::Snippet;
+pub use snippet::Snippet;
 #[cfg(feature = "regex")]
 pub(super) use {counter::DocumentSet, tally::documents_of};
 

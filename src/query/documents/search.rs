@@ -4,7 +4,7 @@ use alloc::{borrow::Cow, vec::Vec};
 
 use super::counter::combine;
 use super::terms::Terms;
-use super::{Groups, Search, Snippet, Tally, rank, snippets};
+use super::{Groups, Search, Snippet, Tally, first_hits, rank};
 use crate::error::reserved;
 use crate::query::nucleotides::Spelling;
 use crate::sys::sort::sort_by_key;
@@ -124,7 +124,7 @@ fn run(index: &Index, groups: Option<&Groups>, search: &Search) -> Result<Result
     let snippets = search.context.map(|context| {
         let keys = Vec::from_iter(found.iter().map(|found| found.doc));
         let leads = rarest_first.iter().map(|&term| (term, &tallies[term]));
-        snippets::of_results(index, groups, &keys, &terms, &Vec::from_iter(leads), context)
+        first_hits::snippets(index, groups, &keys, &terms, &Vec::from_iter(leads), context)
     });
     let snippets = snippets.transpose()?.unwrap_or_default();
     // This comes after the snippets, whose pages may have brought the names along.

@@ -8,12 +8,12 @@ use crate::sections::bwt::Rows;
 use crate::sys::sort::sort_by_key;
 use crate::{Index, Result};
 
-/// The number of evenly spaced ranges in a sample of a string's rows. Rows are sorted by what
-/// follows the string, so one range would see the string in only a few words.
-const STRATA: u64 = 8;
+/// The number of evenly spaced ranges that the samples of all terms share. Rows are sorted by what
+/// follows a string, so one range sees it in only a few words; but each range costs a request.
+const STRATA: usize = 8;
 
 /// Terms whose rows have been found in every shard. Each term has `parts` ranges of rows, any of
-/// which makes a hit: one for each strand, or `STRATA` for each if any term is sampled.
+/// which makes a hit: one for each strand, or several for each if any term is sampled.
 pub(super) struct Terms<'a> {
     pub index: &'a Index<'a>,
     /// The string of each range.
@@ -91,18 +91,19 @@ impl<'a> Terms<'a> {
             return;
         }
         self.all_hits = Vec::from_iter((0..self.len()).map(|term| self.hits(term)));
+        let strata = STRATA.div_ceil(rarest_first.len()) as u64;
         for rows in &mut self.rows {
             for (range, [start, end]) in core::mem::take(rows).into_iter().enumerate() {
-                for stratum in 0..STRATA {
-                    let [from, to] = [stratum, stratum + 1].map(|at| (end - start) * at / STRATA);
+                for stratum in 0..strata {
+                    let [from, to] = [stratum, stratum + 1].map(|at| (end - start) * at / strata);
                     let len = 1 + ((to - from) as f64 * shares[range / self.parts]) as u64;
                     rows.push([start + from, start + to.min(from + len)]);
                 }
             }
         }
         for string in core::mem::take(&mut self.strings) {
-            (0..STRATA).for_each(|_| self.strings.push(string.clone()));
+            (0..strata).for_each(|_| self.strings.push(string.clone()));
         }
-        self.parts *= STRATA as usize;
+        self.parts *= strata as usize;
     }
 }

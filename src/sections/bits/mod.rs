@@ -32,9 +32,7 @@ pub(crate) use multiples::Multiples;
 pub(crate) use packed::{Packed, width};
 pub(crate) use plain::Plain;
 pub(crate) use search::{first_above, last_at_most, part_way, share_of};
-#[cfg(feature = "build")]
-pub(crate) use varint::varint;
-pub(crate) use varint::{MAX_VARINT_BYTES, take_varint};
+pub(crate) use varint::{MAX_VARINT_BYTES, take_string, take_varint, varint};
 
 /// Stored counts and positions have at most 48 bits, so sums of a few cannot overflow.
 pub(crate) const MASK_48: u64 = (1 << 48) - 1;

@@ -15,8 +15,13 @@ pub(crate) fn take_varint(bytes: &mut &[u8]) -> Option<u64> {
     None
 }
 
+/// Takes a length and that many bytes from the start of `bytes`.
+pub(crate) fn take_string<'a>(bytes: &mut &'a [u8]) -> Option<&'a [u8]> {
+    let len = take_varint(bytes)?.try_into().ok()?;
+    bytes.split_off(..len)
+}
+
 /// The bytes of `value`.
-#[cfg(feature = "build")]
 pub(crate) fn varint(value: u64) -> impl Iterator<Item = u8> {
     let rests = core::iter::successors(Some(value), |&rest| (rest >= 0x80).then_some(rest >> 7));
     rests.map(|rest| rest as u8 & 0x7f | u8::from(rest >= 0x80) << 7)

@@ -214,6 +214,7 @@ impl OriginalEncoder {
         let of_groups = |i: usize| groups.iter().map(move |group| group[i]);
         let of_variants = |i: usize| variants.iter().map(move |variant| variant[i]);
         Packed::write(&mut out, self.starts, width(original_rows));
+        out.end_tables();
         Packed::write(&mut out, of_groups(0), width(rows));
         Packed::write(&mut out, of_groups(1), width(original_rows));
         Packed::write(&mut out, of_groups(2).chain([stream.len()]), width(stream.len()));
@@ -227,7 +228,6 @@ impl OriginalEncoder {
         });
         out.append(stream);
         out.append(strings);
-        out.end_tables();
         out.check()?;
         Ok([folding.write(), out].into_iter().chain(lines).collect())
     }

@@ -106,7 +106,7 @@ impl Table<'_> {
 }
 
 /// A whole text that has been folded, such as a query, and the way back to its offsets.
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 pub(crate) struct Folded {
     pub text: Vec<u8>,
     pub edits: Vec<Edit>,

@@ -13,6 +13,7 @@
 
 #[cfg(feature = "build")]
 mod encode;
+mod excerpt;
 mod folder;
 mod original;
 mod table;
@@ -21,6 +22,7 @@ use alloc::{borrow::Cow, string::String};
 
 #[cfg(feature = "build")]
 pub(crate) use encode::{Folding, MAX_KNOWN_VARIANTS, OriginalEncoder};
+pub(crate) use excerpt::Excerpt;
 pub(crate) use folder::{Edit, FoldStream, Folded};
 pub(crate) use original::Original;
 pub(crate) use table::{Shape, Table};

@@ -18,7 +18,7 @@ use super::Edit;
 use crate::error::{Fallible, Fault};
 use crate::format::{Fields, MAX_ROWS, Pages};
 use crate::sections::bits::{
-    MAX_VARINT_BYTES, Packed, first_above, last_at_most, take_varint, width,
+    MAX_VARINT_BYTES, Packed, first_above, last_at_most, take_varint, varint, width,
 };
 
 pub(super) const GROUP: u64 = 16;
@@ -49,7 +49,7 @@ pub(crate) struct Original {
 }
 
 impl Original {
-    pub(super) fn read(fields: &mut Fields, rows: u64, documents: u64) -> Fallible<Self> {
+    pub fn read(fields: &mut Fields, rows: u64, documents: u64) -> Fallible<Self> {
         let mut number = |range| fields.number(range, "a number is out of range");
         let len = number(documents..=MAX_ROWS)?;
         let edits = number(0..=len)?;
@@ -99,6 +99,34 @@ impl Original {
     pub fn cursor<'a>(&'a self, pages: Pages<'a>) -> Cursor<'a> {
         let (edit, next, stream) = Default::default();
         Cursor { original: self, pages, edit, bytes: 0, next, unread: 0, stream, at: 0 }
+    }
+
+    /// The edits at the indexed `positions`, which are not empty, as a page of text has them. `None`
+    /// if an edit lies partly outside, or if they take over `most_bytes`.
+    pub fn page_edits(
+        &self,
+        pages: Pages,
+        Range { mut start, end }: Range<u64>,
+        most_bytes: u64,
+    ) -> Fallible<Option<Vec<u8>>> {
+        let mut cursor = self.cursor(pages);
+        if start > 0 {
+            cursor.seek(Side::Indexed, start - 1)?;
+        }
+        let Some(past) = start.checked_sub(cursor.edit.indexed.end) else { return Ok(None) };
+        let mut bytes = Vec::from_iter(varint(cursor.edit.original.end + past));
+        while cursor.step_to(Side::Indexed, end - 1)? {
+            let Edit { indexed, original } = cursor.edit.clone();
+            let gap = indexed.start.checked_sub(start).ok_or_else(|| self.malformed(pages))?;
+            let lens = [indexed.end - indexed.start, original.end - original.start];
+            bytes.extend([gap, lens[0], lens[1]].into_iter().flat_map(varint));
+            if indexed.end > end || bytes.len() as u64 + lens[1] > most_bytes {
+                return Ok(None);
+            }
+            cursor.push_bytes(original, &mut bytes)?;
+            start = indexed.end;
+        }
+        Ok(Some(bytes))
     }
 
     pub(super) fn check(&self, pages: Pages) -> Fallible<()> {

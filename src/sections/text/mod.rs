@@ -8,12 +8,12 @@ mod paged;
 mod tokens;
 
 #[cfg(feature = "build")]
-pub(crate) use encode::{TextLayout, encode, encode_pages, memory};
+pub(crate) use encode::{PageSources, TextLayout, encode, encode_pages, memory};
 
 use crate::error::{Fallible, Fault};
 use crate::format::{Fields, Kind, Pages};
 use bases::Bases;
-pub(crate) use paged::Paged;
+pub(crate) use paged::{Paged, TextPage};
 pub(crate) use tokens::{MAX_STRING_LEN, Tokens};
 
 #[derive(Debug)]

@@ -5,7 +5,7 @@ mod dictionary;
 mod paged;
 mod tokens;
 
-pub(crate) use paged::encode_pages;
+pub(crate) use paged::{PageSources, encode_pages};
 
 use crate::error::Fallible;
 use crate::format::{Kind, Out};

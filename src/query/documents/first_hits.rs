@@ -1,9 +1,10 @@
-//! One snippet for each result of a search: the first hit of the rarest term that the result has.
+//! Finds the hit for each result's snippet: the first of the rarest term that the result has.
 
 use alloc::{vec, vec::Vec};
 use core::ops::Range;
 
 use super::counter::{hits_of, in_shard};
+use super::snippet::{Snippet, around_hits};
 use super::terms::Terms;
 use super::{Groups, Tally};
 use crate::engine::{Order, Span, View};
@@ -19,26 +20,8 @@ const FIRST_READ: u64 = 512;
 /// About the most bytes of text that are held at a time.
 const BATCH_BYTES: u64 = 4 << 20;
 
-/// The text around a result's first hit of the rarest term that the result has. No UTF-8 character
-/// is cut. A search without terms gives the start of the text. [`Search`](super::Search) has an
-/// example.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Snippet {
-    /// The document that the text is from.
-    pub doc: u64,
-    /// The offset of `text` in the document.
-    pub offset: u64,
-    /// The hit and its context.
-    pub text: Vec<u8>,
-    /// Where the hit lies in `text`.
-    pub hit: Range<usize>,
-    /// The parts of `text` that hits of any of the terms cover, in order and apart from each other.
-    pub marks: Vec<Range<usize>>,
-}
-
 /// The snippet of each of `keys`. `leads` are the terms with their tallies, the rarest first.
-pub(super) fn of_results(
+pub(super) fn snippets(
     index: &Index,
     groups: Option<&Groups>,
     keys: &[u64],
@@ -74,56 +57,9 @@ pub(super) fn of_results(
             }
         }
     }
-    let starts = Vec::from_iter(hits.iter().map(|(_, offsets)| offsets.start));
-    index.to_original_ranges(&mut hits)?;
-    let mut snippets = Vec::with_capacity(hits.len());
-    for (piece, (doc, hit)) in index.snippets(&hits, context, true)?.into_iter().zip(hits) {
-        let hit = (hit.start - piece.offset) as usize..(hit.end - piece.offset) as usize;
-        let mut snippet =
-            Snippet { doc, offset: piece.offset, text: piece.text, hit, marks: vec![] };
-        let (shard, doc) = index.shard_of(doc)?;
-        let strings = terms.in_shard(shard, 0..leads.len()).0;
-        let strings = &mut strings.iter().step_by(terms.parts / terms.strands).map(AsRef::as_ref);
-        snippet.marks = shard.name_in_error(marks(shard.view, doc, &snippet, strings))?;
-        shard.name_in_error(shard.view.keep_label(doc, starts[snippets.len()]))?;
-        snippets.push(snippet);
-    }
-    Ok(snippets)
-}
-
-/// The marks for the hits of `strings` in a snippet of the shard's document `doc`.
-fn marks(
-    view: View,
-    doc: u64,
-    snippet: &Snippet,
-    strings: &mut dyn Iterator<Item = &[u8]>,
-) -> Fallible<Vec<Range<usize>>> {
-    let (first, text) = view.as_indexed(doc, snippet.offset, &snippet.text)?;
-    let mut hits: Vec<Span> = Vec::new();
-    for string in strings {
-        let finder = Finder::new(string);
-        let mut from = 0;
-        while let Some(skipped) = finder.find(&text[from..]) {
-            let start = first + (from + skipped) as u64;
-            hits.push((doc, start..start + string.len() as u64));
-            from += skipped + 1;
-        }
-    }
-    sort_by_key(&mut hits, |(_, hit)| hit.start);
-    let indexed = hits.clone();
-    view.to_original_spans(hits.len(), &|hit| indexed[hit].clone(), &mut |hit, offsets| {
-        hits[hit].1 = offsets;
-    })?;
-    let mut marks: Vec<Range<usize>> = Vec::new();
-    let inside =
-        |at: u64| at.saturating_sub(snippet.offset).min(snippet.text.len() as u64) as usize;
-    for (_, Range { start, end }) in hits {
-        match marks.last_mut() {
-            Some(last) if inside(start) <= last.end => last.end = last.end.max(inside(end)),
-            _ => marks.push(inside(start)..inside(end)),
-        }
-    }
-    Ok(marks)
+    let strings = terms.in_shard(index.shard(0), 0..leads.len()).0;
+    let strings = strings.iter().step_by(terms.parts / terms.strands).map(AsRef::as_ref);
+    around_hits(index, hits, &Vec::from_iter(strings), context)
 }
 
 /// The documents of the results `keys`, in order, each with the index of its result.
