@@ -56,7 +56,7 @@
 //! | `regex` | [`Index::grep`] and the module [`grep`]; [`Index::filter`] |
 //! | `http` | [`Http`], for indexes at URLs; its TLS needs a C compiler |
 //! | `cli` (default) | the `bwix` program |
-#![cfg_attr(no_runs_or_levels, allow(unreachable_code, unused, reason = "see `sys/small_code.rs`"))]
+#![cfg_attr(fast_profile_only, allow(unreachable_code, unused, reason = "see `sys/small_code.rs`"))]
 #![cfg_attr(not(feature = "std"), no_std)]
 #![cfg_attr(docsrs, feature(doc_cfg))]
 

@@ -28,6 +28,8 @@ pub enum Variant {
     Stored,
     /// The same, with a sample for every eighth position.
     DenseStored,
+    /// The layout for hosting.
+    Hosted,
     /// The fast profile, as the release writes and reads it.
     Release,
     ReleaseSmall,
@@ -44,6 +46,7 @@ impl Variant {
             Self::Lcp => "bwix with LCP",
             Self::Stored => "bwix with text",
             Self::DenseStored => "bwix with text and sample 8",
+            Self::Hosted => "bwix for hosting",
             Self::Release => "release fast",
             Self::ReleaseSmall => "release small",
         }
@@ -59,6 +62,7 @@ impl Variant {
             Self::Lcp => "lcp".into(),
             Self::Stored => "text".into(),
             Self::DenseStored => "text8".into(),
+            Self::Hosted => "hosted".into(),
             Self::Release => format!("{}-fast", release::COMMIT),
             Self::ReleaseSmall => format!("{}-small", release::COMMIT),
         }
@@ -80,6 +84,7 @@ impl Variant {
             Self::Lcp => builder.lcp(true),
             Self::Stored => builder.store_text(true),
             Self::DenseStored => builder.store_text(true).sample_rate(8),
+            Self::Hosted => builder.for_hosting(true),
         }
     }
 
@@ -94,6 +99,7 @@ impl Variant {
             Self::Lcp => vec!["--lcp".into()],
             Self::Stored => vec!["--store-text".into()],
             Self::DenseStored => vec!["--store-text".into(), "--sample=8".into()],
+            Self::Hosted => vec!["--for-hosting".into()],
         }
     }
 

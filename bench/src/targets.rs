@@ -119,6 +119,7 @@ const FOLDING: &[Target] = &[
 const HOSTED: &[Target] = &[
     ("hosted", TRIPS, LINUX, "one count, worst", Below(60.0)),
     ("hosted", TRIPS, DNA, "one count, worst", Below(30.0)),
+    ("hosted", TRIPS, LINUX_AND_DNA, "one count, for hosting, worst", Below(5.0)),
     ("hosted", BYTES, LINUX_AND_DNA, "one count, worst", Below(1.0)),
     ("hosted", TRIPS, LINUX_AND_DNA, "100 counts, 1024 connections, median", Within(Row("one count, median"), 2.0)),
     ("hosted", TRIPS, LINUX_AND_DNA, "100 counts, 1024 connections, worst", Within(Row("one count, worst"), 2.0)),

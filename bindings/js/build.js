@@ -57,7 +57,7 @@ mkdirSync("dist");
 // Names mangled as v0 include the type arguments, which `shrink` sorts by. LLVM's loop strength
 // reduction (LSR) adds induction variables, which take more code than they save.
 const small = ["--cfg=small_code", "-Csymbol-mangling-version=v0", "-Cllvm-args=--disable-lsr"];
-const common = [...small, "--cfg=no_runs_or_levels"];
+const common = [...small, "--cfg=fast_profile_only"];
 copyFileSync(shrink(buildModule("small", [], [...common, "--cfg=no_folding"])), "dist/search.wasm");
 copyFileSync(shrink(buildModule("box", ["box"], common)), "dist/box.wasm");
 copyFileSync(shrink(buildModule("full", [], small)), "dist/full.wasm");

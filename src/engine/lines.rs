@@ -8,7 +8,7 @@ use super::View;
 use crate::error::{Error, Fallible};
 use crate::sections::bwt::{Scratch, Walk};
 use crate::sections::tables::{LineSamples, LineStarts};
-use crate::sys::small_code::NO_RUNS_OR_LEVELS;
+use crate::sys::small_code::FAST_PROFILE_ONLY;
 
 impl<'a> View<'a> {
     pub fn has_line_starts(self) -> bool {
@@ -24,7 +24,7 @@ impl<'a> View<'a> {
         self.sections
             .line_samples
             .as_ref()
-            .filter(|_| !NO_RUNS_OR_LEVELS && self.sections.lines.is_none())
+            .filter(|_| !FAST_PROFILE_ONLY && self.sections.lines.is_none())
     }
 
     /// The number of line feeds in all documents before `doc`.

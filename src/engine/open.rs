@@ -13,7 +13,7 @@ use crate::sections::tables::{
     Case, DocumentArray, Documents, FieldTable, Grams, Kmers, LineSamples, LineStarts,
 };
 use crate::sections::text::StoredText;
-use crate::sys::small_code::{NO_FOLDING, NO_RUNS_OR_LEVELS, SMALL_CODE};
+use crate::sys::small_code::{FAST_PROFILE_ONLY, NO_FOLDING, SMALL_CODE};
 
 /// The parsed headers of a file's sections, which say where each array lies.
 #[derive(Debug)]
@@ -45,7 +45,9 @@ pub(crate) struct Sections {
 fn refuse_left_out(pages: Pages) -> Fallible<()> {
     let is_left_out = |entry: &SectionEntry| match entry.kind() {
         Some(Kind::Fold | Kind::Original | Kind::OriginalLines) => NO_FOLDING,
-        Some(Kind::RunsBwt | Kind::Phi | Kind::LineSamples | Kind::Level) => NO_RUNS_OR_LEVELS,
+        Some(Kind::SmallBwt | Kind::RunsBwt | Kind::Phi | Kind::LineSamples | Kind::Level) => {
+            FAST_PROFILE_ONLY
+        }
         _ => false,
     };
     if pages.table().entries.iter().any(is_left_out) {
@@ -119,7 +121,7 @@ impl Sections {
             inverse,
             line_samples: table
                 .find(Kind::LineSamples)
-                .filter(|_| !NO_RUNS_OR_LEVELS)
+                .filter(|_| !FAST_PROFILE_ONLY)
                 .map(line_samples)
                 .transpose()?,
             // The JavaScript package has no query on the suffix tree.

@@ -28,7 +28,7 @@ impl Walker {
     pub fn lanes(view: View) -> usize {
         match (view.lf_table, &view.sections.bwt) {
             (Some(_), _) => 96,
-            (None, Bwt::Small(_) | Bwt::Runs(_)) => 128,
+            (None, Bwt::Small(..) | Bwt::Runs(_)) => 128,
             (None, _) => 512,
         }
     }

@@ -8,25 +8,25 @@ pub(crate) const SMALL_CODE: bool = cfg!(small_code);
 /// unsupported section. The JavaScript package then loads a module that has it.
 pub(crate) const NO_FOLDING: bool = cfg!(no_folding);
 
-/// With `--cfg no_runs_or_levels` the reader leaves out the runs profile and the levels, and refuses
-/// files that have them in the same way.
-pub(crate) const NO_RUNS_OR_LEVELS: bool = cfg!(no_runs_or_levels);
+/// With `--cfg fast_profile_only` the reader leaves out the small and runs profiles and the levels, and
+/// refuses files that have them in the same way.
+pub(crate) const FAST_PROFILE_ONLY: bool = cfg!(fast_profile_only);
 
-/// Marks an enum's variant for runs or levels. Where they are left out, the type has no values, so
+/// Marks an enum's variant for one of those. Where they are left out, the type has no values, so
 /// the compiler drops the variant's arm from every `match`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum RunsOrLevels {
-    #[cfg(not(no_runs_or_levels))]
+pub(crate) enum OtherProfile {
+    #[cfg(not(fast_profile_only))]
     Compiled,
 }
 
-impl RunsOrLevels {
+impl OtherProfile {
     /// The mark, for a file that opening has not refused.
     #[inline(always)]
     pub fn mark() -> Self {
-        #[cfg(not(no_runs_or_levels))]
+        #[cfg(not(fast_profile_only))]
         return Self::Compiled;
-        #[cfg(no_runs_or_levels)]
+        #[cfg(fast_profile_only)]
         unreachable!("the file has been refused")
     }
 }

@@ -212,3 +212,20 @@ fn random_hits_repeat_only_with_a_seed() {
     assert_eq!(lines("--random 99999"), all);
     folder.run("locate x.bwix a --seed 1").fails("--random");
 }
+
+#[test]
+fn an_estimate_comes_with_a_note_and_a_merge_keeps_the_layout_for_hosting() {
+    let folder = Folder::new();
+    folder.write("rows", "an apple a day\n".repeat(500));
+    folder.run("build -o x.bwix rows --format lines --for-hosting").bytes();
+    let exact = folder.run("search x.bwix apple --count --max-hits 500");
+    assert_eq!((exact.text(), &*exact.stderr()), ("500\n", ""));
+    let estimate = folder.run("search x.bwix apple --count --max-hits 100");
+    assert!((100..110).contains(&estimate.text().trim().parse().unwrap()));
+    assert!(estimate.stderr().contains("this is an estimate"));
+
+    folder.run("merge -o same.bwix x.bwix").bytes();
+    assert!(folder.read("same.bwix") == folder.read("x.bwix"));
+    folder.run("merge -o plain.bwix x.bwix --not-for-hosting").bytes();
+    assert!(!folder.run("info plain.bwix").text().contains("separators"));
+}

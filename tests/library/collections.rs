@@ -100,7 +100,7 @@ fn random_builder(rng: &mut Rng) -> Builder {
     if encoding == Encoding::Runs {
         return builder;
     }
-    let builder = builder.store_text(rng.bool());
+    let builder = builder.store_text(rng.bool()).for_hosting(rng.u8(..3) == 0);
     match rng.u8(..6) {
         0 => builder.document_array(true),
         1 | 2 => builder.document_array_by("sample"),

@@ -130,6 +130,15 @@ impl Question {
                 "{self:?}"
             );
             assert!(collection.texts[first.0][start..].starts_with(&snippet.text));
+            let mut is_marked = vec![false; snippet.text.len()];
+            for term in &self.terms {
+                let hits = self.hits(collection, &[first.0], term).into_iter();
+                for at in hits.filter_map(|(_, at)| at.checked_sub(start)) {
+                    is_marked.get_mut(at..at + term.len()).unwrap_or_default().fill(true);
+                }
+            }
+            let marked = snippet.marks.iter().cloned().flatten();
+            assert!(marked.eq((0..is_marked.len()).filter(|&at| is_marked[at])), "{self:?}");
             assert!(str::from_utf8(&snippet.text).is_ok() && snippet.hit.start <= 7);
         }
     }

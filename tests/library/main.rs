@@ -21,6 +21,7 @@ mod fuzzed;
 mod grep_plans;
 mod growth;
 mod harness;
+mod hosting;
 mod large;
 mod limited;
 mod merged;

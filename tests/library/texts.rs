@@ -137,5 +137,16 @@ pub fn sample_files(len: usize) -> Vec<Vec<u8>> {
             builder.sample_rate(4).store_text(has_text).fold_case(has_text).lcp(!has_text);
         files.push(crate::model::build(builder, &cut(&mut rng, text.as_bytes(), 3)));
     }
+    for folding in ["none", "space,é=e"] {
+        let words = ["a", "B", "é", "ab", "  ", "\n", "k", "y", "z", "q"];
+        let text = String::from_iter((0..len / 2).map(|_| rng.choice(words).unwrap()));
+        let builder = Builder::new().threads(1).fold(folding).unwrap().fold_case(true);
+        let mut builder = builder.sample_rate(4).for_hosting(true);
+        for (number, doc) in cut(&mut rng, text.as_bytes(), 3).iter().enumerate() {
+            let fields = [("title", &doc[..doc.len().min(20)])];
+            builder.add_with_fields(format!("doc{number}"), &doc[..], &fields).unwrap();
+        }
+        files.push(builder.write_to_vec().unwrap());
+    }
     files
 }

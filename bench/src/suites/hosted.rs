@@ -222,11 +222,13 @@ impl<'a> Meter<'a> {
 }
 
 /// The rows that have targets. `dense` has stored text and a sample for every eighth position.
-fn targets(session: &Session, name: &str, [fast, dense]: &[PathBuf; 2]) -> Result<()> {
+fn targets(session: &Session, name: &str, [fast, dense, hosted]: &[PathBuf; 3]) -> Result<()> {
     let is_dna = name == "dna";
     let mut meter = Meter::new(session, "hosted", name)?;
     let mut draws = Draws::new(dense, is_dna)?;
-    meter.measure("one count", fast, &draws.runs(Query::Count(1), 500)?, USUAL_CONNECTIONS)?;
+    let counts = draws.runs(Query::Count(1), 500)?;
+    meter.measure("one count", fast, &counts, USUAL_CONNECTIONS)?;
+    meter.measure("one count, for hosting", hosted, &counts, USUAL_CONNECTIONS)?;
     let batches = draws.runs(Query::Count(100), 16)?;
     meter.measure("100 counts, 1024 connections", fast, &batches, MOST_CONNECTIONS)?;
     meter.measure("100 counts", fast, &batches, USUAL_CONNECTIONS)?;
@@ -237,8 +239,14 @@ fn targets(session: &Session, name: &str, [fast, dense]: &[PathBuf; 2]) -> Resul
     meter.finish()
 }
 
-const BUILDS: [Variant; 5] =
-    [Variant::Fast, Variant::Small, Variant::FiveLevels, Variant::Stored, Variant::DenseStored];
+const BUILDS: [Variant; 6] = [
+    Variant::Fast,
+    Variant::Small,
+    Variant::FiveLevels,
+    Variant::Stored,
+    Variant::Hosted,
+    Variant::DenseStored,
+];
 
 /// What the options of a build save, and what they add to its size.
 fn builds(session: &Session, name: &str, files: &[PathBuf]) -> Result<()> {
@@ -280,7 +288,11 @@ pub fn run(session: &Session) -> Result<()> {
     let of_text = |name: &str, variant| {
         indexes::built_by_program(session, variant, &session.standard(name)?, name)
     };
-    let linux = [of_text("linux", Variant::Fast)?, of_text("linux", Variant::DenseStored)?];
+    let linux = [
+        of_text("linux", Variant::Fast)?,
+        of_text("linux", Variant::DenseStored)?,
+        of_text("linux", Variant::Hosted)?,
+    ];
     let english = BUILDS.iter().map(|&variant| of_text("english", variant));
     let english: Vec<_> = english.collect::<Result<_>>()?;
     let dna: Vec<_> = {
@@ -291,7 +303,7 @@ pub fn run(session: &Session) -> Result<()> {
     if session.options.prepare {
         return Ok(());
     }
-    let ends = [dna[0].clone(), dna[BUILDS.len() - 1].clone()];
+    let ends = [0, BUILDS.len() - 1, BUILDS.len() - 2].map(|build| dna[build].clone());
     session.attempt("hosted on linux", targets(session, "linux", &linux));
     session.attempt("hosted on dna", targets(session, "dna", &ends));
     session.attempt("hosted builds of english", builds(session, "english", &english));

@@ -14,7 +14,14 @@ import { startHost } from "../tests/server.js";
 const QUIET = 60;
 /** As the search box asks. */
 const OPTIONS = { top: 10, context: 100, maxHits: 200_000 };
-const COSTLY = ["e", "the", "e t a o i n", "a b c d e f g h i j k l m n o p", "the of and to in"];
+/** Frequent terms, and sentences of the most bytes that the box takes. */
+const COSTLY = [
+  "e",
+  "the of and to in",
+  "a b c d e f g h i j k l m n o p q r s t u v w x y z 0 1 2 3 4 5 6 7 8 9",
+  "the device driver should release memory before its function returns an error value to the caller",
+  "asynchronous interrupt controllers serialize concurrent transactions between heterogeneous devices",
+];
 
 const [site, work] = process.argv.slice(2).map((path) => resolve(path));
 assert(work, "usage: node bench/site.js SITE WORK");

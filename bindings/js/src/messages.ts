@@ -27,7 +27,7 @@ export interface LentBlob {
  * `search` has all queries, but no folding. `box` has folding, but only the query `search`.
  */
 export type FirstModule = "search" | "box";
-/** `full` takes over for a file that the first module refuses: folded, or with runs or levels. */
+/** `full` takes over for a file that the first module refuses: folded, small, runs or levels. */
 export type ModuleName = FirstModule | "full" | "verify";
 
 /**

@@ -10,7 +10,7 @@ use std::collections::HashMap;
 
 use crate::engine::View;
 use crate::error::Fallible;
-use crate::format::{Kind, Out};
+use crate::format::{Kind, Out, PAGE};
 use crate::sections::bwt::{Rows, TERMINATOR};
 use crate::sections::hosting::{BlockEncoder, Separator, Separators, after};
 use crate::sys::spool::Spool;
@@ -24,10 +24,9 @@ const FREQUENT_ROWS: u64 = 6000;
 /// The length of the longest frequent string that is listed.
 const MAX_FREQUENT_LEN: usize = 12;
 
-/// Upper bound on the bytes of the blocks. A row takes at most 18 bits, a block's ranks take at most
-/// a third of it, and of two blocks in a row one may be of no use.
+/// The most bytes of blocks, a little more than random bytes take. Rows past them are in no block.
 pub(super) fn most_block_bytes(rows: u64) -> u64 {
-    7 * rows + (8 << 10)
+    rows / 2 * 5 + 4 * PAGE
 }
 
 /// The sections of the separators and of the blocks. The latter is kept where `home` keeps its bytes.
@@ -35,7 +34,9 @@ pub(in crate::build) fn separators(view: View, home: &Spool) -> Fallible<[Out; 2
     let mut blocks = Out::beside(home, Kind::Blocks);
     let mut starts = Vec::new();
     let mut next = Some((Vec::new(), 0));
-    while let Some((string, row)) = next {
+    while let Some((string, row)) =
+        next.filter(|_| blocks.len() + PAGE <= most_block_bytes(view.rows()))
+    {
         starts.push(Separator { string, row, block: starts.len() as u64 });
         let block = fill_block(view, row)?;
         next = next_start(view, [row, block.end])?;

@@ -99,7 +99,11 @@ fn lower_to_first_hits(
     let places = places_to_read(view, ranges, count, docs)?;
     let likely_bytes = FIRST_READ + 2 * view.rows() / count;
     let bytes = places.iter().map(|(_, offsets)| likely_bytes.min(offsets.end - offsets.start));
-    if view.reading_cost(places.len() as u64, bytes.sum()) < view.locating_cost(count) {
+    // At a URL, passages take one round trip, and even one lookup takes one for each of its steps.
+    let has_passages = view.is_remote() && view.is_for_hosting() && view.passages().is_some();
+    if has_passages
+        || view.reading_cost(places.len() as u64, bytes.sum()) < view.locating_cost(count)
+    {
         return read_to_first_hits(view, string, docs, places, &mut lower);
     }
     let mut positions = view.locate(ranges, Order::EachRange)?;

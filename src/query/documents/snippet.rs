@@ -126,7 +126,9 @@ fn from_pages(
 ) -> Fallible<Option<Snippet>> {
     let margin = context.saturating_add(MOST_TAIL);
     let around = hit.start.saturating_sub(margin)..hit.end.saturating_add(margin);
-    let Some((first, excerpt)) = view.read_excerpt(doc, around)? else { return Ok(None) };
+    // Without folding, the pages have only their labels to add to the usual extraction.
+    let excerpt = view.read_excerpt(doc, around)?.filter(|_| view.fold().is_some());
+    let Some((first, excerpt)) = excerpt else { return Ok(None) };
     let (start, document) = (view.document_range(doc)?.start, view.original_range(doc)?);
     // The offsets in the original document, for offsets in the excerpt's indexed text.
     let to_original = |indexed: Range<u64>| {

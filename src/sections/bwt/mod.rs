@@ -28,6 +28,7 @@ pub(crate) use {
 use crate::error::Fallible;
 use crate::format::{Fields, Kind, Pages};
 use crate::sections::bits::{Cpu, Hybrid, Kernel, dispatch, quad::QuadLines};
+use crate::sys::small_code::OtherProfile;
 use crate::sys::work;
 use dna::Dna;
 use tree::Tree;
@@ -104,7 +105,7 @@ trait Encoding {
 pub(crate) enum Bwt {
     Dna(Dna),
     Fast(Tree<QuadLines>),
-    Small(Tree<Hybrid>),
+    Small(Tree<Hybrid>, OtherProfile),
     Runs(Runs),
 }
 
@@ -114,7 +115,7 @@ macro_rules! with_kernel {
         match $bwt {
             Bwt::Dna($encoding) => dispatch!($cpu, avx512 if true, |$k| $body),
             Bwt::Fast($encoding) => dispatch!($cpu, avx512 if true, |$k| $body),
-            Bwt::Small($encoding) => dispatch!($cpu, avx512 if true, |$k| $body),
+            Bwt::Small($encoding, _) => dispatch!($cpu, avx512 if true, |$k| $body),
             // Runs have no bit vectors to count in.
             Bwt::Runs($encoding) => dispatch!($cpu, |$k| $body),
         }
@@ -126,7 +127,7 @@ macro_rules! with_encoding {
         match $bwt {
             Bwt::Dna($encoding) => $body,
             Bwt::Fast($encoding) => $body,
-            Bwt::Small($encoding) => $body,
+            Bwt::Small($encoding, _) => $body,
             Bwt::Runs($encoding) => $body,
         }
     };
@@ -145,7 +146,11 @@ impl Bwt {
                 Self::Fast(Fields::read(pages, entry, "T1", |f| Tree::read(f, alphabet, rows))?)
             }
             [None, None, Some(entry), None] => {
-                Self::Small(Fields::read(pages, entry, "T1", |f| Tree::read(f, alphabet, rows))?)
+                let mark = OtherProfile::mark();
+                Self::Small(
+                    Fields::read(pages, entry, "T1", |f| Tree::read(f, alphabet, rows))?,
+                    mark,
+                )
             }
             [None, None, None, Some(entry)] => {
                 Self::Runs(Fields::read(pages, entry, "J1", |f| Runs::read(f, alphabet))?)
@@ -157,7 +162,7 @@ impl Bwt {
     pub fn profile(&self) -> Profile {
         match self {
             Self::Dna(_) | Self::Fast(_) => Profile::Fast,
-            Self::Small(_) => Profile::Small,
+            Self::Small(..) => Profile::Small,
             Self::Runs(_) => Profile::Runs,
         }
     }
@@ -199,7 +204,7 @@ impl Bwt {
         match self {
             Self::Dna(_) => lanes::STREAM / 2,
             Self::Fast(_) => lanes::STREAM,
-            Self::Small(_) | Self::Runs(_) => 256,
+            Self::Small(..) | Self::Runs(_) => 256,
         }
     }
 
@@ -208,7 +213,7 @@ impl Bwt {
         match self {
             Self::Dna(_) | Self::Runs(_) => 2,
             Self::Fast(_) => 4,
-            Self::Small(_) => 12,
+            Self::Small(..) => 12,
         }
     }
 
@@ -274,7 +279,7 @@ impl Bwt {
         match self {
             Self::Dna(dna) => dna.check(pages, alphabet),
             Self::Fast(tree) => tree.check(pages, alphabet, &[]),
-            Self::Small(tree) => tree.check(pages, alphabet, &[]),
+            Self::Small(tree, _) => tree.check(pages, alphabet, &[]),
             Self::Runs(runs) => runs.check(pages, alphabet),
         }
     }

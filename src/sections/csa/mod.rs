@@ -22,7 +22,7 @@ use alloc::vec::Vec;
 use crate::error::{Fallible, Fault};
 use crate::format::{Fields, Kind, Pages};
 use crate::sections::bits::Hybrid;
-use crate::sys::small_code::RunsOrLevels;
+use crate::sys::small_code::OtherProfile;
 
 /// How a row finds its position.
 #[derive(Debug)]
@@ -30,7 +30,7 @@ pub(crate) enum Locator {
     /// By LF steps, until the row's bit in `marks` is set, which means that it is sampled.
     Marks { marks: Hybrid, samples: Samples },
     /// Through the Ψ/B_k levels.
-    Levels { levels: Vec<Level>, samples: Samples, _mark: RunsOrLevels },
+    Levels { levels: Vec<Level>, samples: Samples, _mark: OtherProfile },
     /// By φ, in a run-length index.
     Phi(Phi),
 }
@@ -75,7 +75,7 @@ impl Locator {
         if level_count > MAX_LEVELS as usize || samples.rate != 1 << level_count {
             return Err(mismatch(pages));
         }
-        let _mark = RunsOrLevels::mark();
+        let _mark = OtherProfile::mark();
         let level = |k: u16| {
             let entry = table.all(Kind::Level).find(|entry| entry.number == k);
             let entry = entry.ok_or_else(|| mismatch(pages))?;

@@ -280,6 +280,13 @@ impl Cursor<'_> {
         Ok(self.edit.original_unit(position))
     }
 
+    /// The indexed position at which the unit that has the byte at `position` starts.
+    #[cfg(feature = "build")]
+    pub fn unit_start(&mut self, position: u64) -> Fallible<u64> {
+        self.seek(Side::Indexed, position)?;
+        Ok(if self.edit.indexed.contains(&position) { self.edit.indexed.start } else { position })
+    }
+
     /// The original positions of the units that the indexed `positions` overlap.
     pub fn original(&mut self, positions: Range<u64>) -> Fallible<Range<u64>> {
         let start = self.original_unit(positions.start)?.start;

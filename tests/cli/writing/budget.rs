@@ -71,9 +71,14 @@ fn needs_more(folder: &Folder, arguments: &str, mebibytes: u64, message: &str) {
 fn random_bytes_stay_within_it_with_any_options() {
     let (folder, all): (_, Vec<u8>) = (Folder::new(), (0..=255).collect());
     (0..40).for_each(|n| folder.write(format!("in/{n}"), random_text(n, 130_000, &all)));
-    for options in
-        ["--threads 64", "--profile small", "--sample 1", "--levels 4 --lcp", "--store-text"]
-    {
+    for options in [
+        "--threads 64",
+        "--profile small",
+        "--sample 1",
+        "--levels 4 --lcp",
+        "--store-text",
+        "--for-hosting",
+    ] {
         build_set(&folder, &format!("in {options}"), 40, 5_200_000);
     }
 }

@@ -308,6 +308,7 @@ impl<'a> Draw<'a> {
         let excluded = terms.pop_if(|_| self.rng.u8(..4) == 0);
         let search = excluded.into_iter().fold(Search::new(terms), Search::without);
         let search = search.any(self.rng.bool()).ranked(self.rng.bool());
+        let search = if self.rng.u8(..4) == 0 { search.max_hits(self.up_to(200)) } else { search };
         Ok(search.page(self.up_to(2)..self.up_to(40)).context(self.up_to(20)))
     }
 

@@ -3,7 +3,7 @@
 import { addressOf, type Place } from "./address.js";
 import { handleKeys } from "./keys.js";
 import { BATCH } from "./pages.js";
-import { termsOf } from "./query.js";
+import { shortened, termsOf } from "./query.js";
 import { searcherOf } from "./searcher.js";
 import { viewOf } from "./view.js";
 
@@ -56,7 +56,10 @@ function start(box: HTMLElement): () => void {
 
   function search(place?: Place): void {
     stop();
-    address.setQuery(input.value);
+    // The field shows what is searched for. Setting it in any case would move the caret.
+    const query = shortened(input.value);
+    if (query !== input.value) input.value = query;
+    address.setQuery(query);
     const terms = termsOf(input.value);
     isStale = true;
     toFocus = place?.followed;

@@ -27,7 +27,7 @@ use crate::format::{Fields, Pages, Reader, spare, with_reader};
 use crate::sections::bits::{
     Around, Bucket, Bucketed, Cpu, Kernel, Packed, dispatch, last_at_most, width,
 };
-use crate::sys::small_code::RunsOrLevels;
+use crate::sys::small_code::OtherProfile;
 
 /// The number of reads that moving one row by LF takes.
 const READS: usize = 5;
@@ -36,7 +36,7 @@ const MAX_BLOCK_SHIFT: u64 = 12;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Runs {
-    _mark: RunsOrLevels,
+    _mark: OtherProfile,
     rows: u64,
     /// The number of symbols in the alphabet, the terminator included.
     symbols: u64,
@@ -70,7 +70,7 @@ impl Runs {
         let offset_bits = fields.number(1..=40, "the offsets' width is out of range")? as u32;
         let bases = (count.div_ceil(1 << block_shift) + 1) * symbols;
         Ok(Self {
-            _mark: RunsOrLevels::mark(),
+            _mark: OtherProfile::mark(),
             rows,
             symbols,
             block_shift,

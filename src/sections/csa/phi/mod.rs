@@ -21,7 +21,7 @@ use super::samples::{MAX_ROW_RATE, MAX_SAMPLE_RATE};
 use crate::error::Fallible;
 use crate::format::{Fields, Pages, Reader};
 use crate::sections::bits::{Bucket, Bucketed, Kernel, Packed, width};
-use crate::sys::small_code::RunsOrLevels;
+use crate::sys::small_code::OtherProfile;
 use crate::sys::work;
 
 /// Number of positions that `step_many` handles together: it reads all their buckets and prefetches
@@ -30,7 +30,7 @@ const GROUP: usize = 32;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Phi {
-    _mark: RunsOrLevels,
+    _mark: OtherProfile,
     rows: u64,
     pub rate: u64,
     /// Every position that is a multiple of this is marked, so an LF walk finds a mark in fewer
@@ -67,7 +67,7 @@ impl Phi {
         let marks = fields.number(counts, "the number of marks is out of range")?;
         let pieces = fields.number(rows.min(1)..=rows, "the number of pieces is out of range")?;
         Ok(Self {
-            _mark: RunsOrLevels::mark(),
+            _mark: OtherProfile::mark(),
             rows,
             rate,
             stride,

@@ -77,9 +77,13 @@ impl PageSources<'_> {
         let mut len = guess;
         while best_len + 1 < too_long && best.len() < PAGE as usize - ROOM / 64 {
             len = len.clamp(best_len + 1, too_long - 1);
-            // A page that ends within a character may cut an edit, and could then have no edits.
-            let starts_character = |&end: &usize| text.get(end).is_none_or(|it| it & 0xc0 != 0x80);
-            len = (best_len + 1..=len).rev().take(4).find(starts_character).unwrap_or(len);
+            if let Some(original) = self.original {
+                // A page that ends within an edit could have no edits.
+                let end = original.cursor(self.pages).unit_start(position + len as u64)?;
+                len = Some(end.saturating_sub(position) as usize)
+                    .filter(|&it| it > best_len)
+                    .unwrap_or(len);
+            }
             let page = self.compress(position, &text[..len])?;
             let size = page.len() - HEADER_BYTES;
             if size <= ROOM {
