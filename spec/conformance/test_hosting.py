@@ -2,9 +2,13 @@
 
 import sys
 import unittest
+from itertools import pairwise
 
 from generator.draws import draw_plan
+from generator.layout import PAGE
+from generator.originals import changes
 from generator.string_lists import titles_of
+from generator.text_pages import inner_positions
 from test_planting import HERE, REFERENCE, PlantedFaults
 
 sys.path.insert(0, str(REFERENCE))
@@ -28,9 +32,16 @@ WRONG_ANSWERS = (
     ("stringlist.py", "LONGEST_STRING = 255", "LONGEST_STRING = 254", "valid/seps-strings-of-255"),
     ("cursor.py", "LONGEST_VARINT = 6", "LONGEST_VARINT = 5", "valid/hosting-odd-choices"),
     ("textpages.py", "byte == 255", "byte >= 254", "valid/txtp-further-bytes"),
-    ("textpages.py", "BLOCK = PAGE - 4", "BLOCK = PAGE - 5", "valid/txtp-full-page"),
+    ("textpages.py", "PAGE - HEADER", "PAGE - HEADER - 1", "valid/txtp-full-page"),
     ("textpages.py", "POSITIONS = 65536", "POSITIONS = 65535", "valid/hosting-long-run"),
     ("textpages.py", "        return text\n", "        return text.upper()\n", "valid/hosting-dna"),
+    ("textpages.py", "at + edit_size", "at", "valid/txtp-edits"),
+    (
+        "textpages.py",
+        "edits_at + edit_size",
+        "(edits_at + edit_size) % 2**16",
+        "valid/txtp-sizes-*",
+    ),
 )
 # Likewise, with a file that a verifier then accepts.
 MISSED_FAULTS = (
@@ -42,6 +53,16 @@ MISSED_FAULTS = (
     ("rankblocks.py", "in range(self.count)", "in range(1)", "SP3-block-that-no-entry-names"),
     ("textpages.py", "stored == restored", "True", "TP3-lower-case-terminator-outside"),
     ("textpages.py", "POSITIONS = 65536", "POSITIONS = 65537", "TP2-65537-positions"),
+    ("textpages.py", "cursor.left == 0", "True", "TP5-without-fold"),
+    ("textpages.py", "before.end <= start", "True", "TP5-page-starts-in-an-edit"),
+    ("textpages.py", "before.end <= start", "not start < before.end <= end", "TP5-page-inside-*"),
+    ("textpages.py", "edit.end <= end", "True", "TP5-page-ends-in-an-edit"),
+    ("textpages.py", "varint() == origin", "varint() % 2**32 == origin", "TP5-origin-plus-*"),
+    ("textpages.py", "found == due", "found[1:] == due[1:]", "TP5-gap-differs"),
+    ("textpages.py", "found == due", "found[::2] == due[::2]", "TP5-output-length-differs"),
+    ("textpages.py", "found == due", "found[:2] == due[:2]", "TP5-original-bytes-differ"),
+    ("textpages.py", "require(not cursor.left,", "require(True,", "TP5-edit-too-many"),
+    ("originals.py", "edit.start < end]", "edit.start < end or edit.end == end]", "TP5-*-before"),
     ("index.py", "self.folding.fold(string) if self.folding else ", "", "TI2-not-folded"),
 )
 
@@ -77,8 +98,29 @@ class Faults(PlantedFaults):
 
     def test_a_reader_that_knows_none_of_the_sections_passes_core(self):
         self.plant("container.py", '    *("COPY", "SEPS", "RANK", "TXTP", "TITL"),\n', "")
-        for only in ("valid*/hosting-[!l]*", "invalid/[CST][PLI][1-4]-*"):
+        for only in ("valid*/hosting-[!l]*", "invalid/[CST][PLI][1-5]-*"):
             self.run_suite(only, "--level", "core", "--claim", "sets,fold", fails=False)
+
+
+class RandomPages(unittest.TestCase):
+    def test_the_draws_reach_each_kind_of_page_of_a_folded_file(self) -> None:
+        plans = (draw_plan(f"pages-{seed}", False, False, True) for seed in range(600))
+        recipes = [
+            plan.recipes()[0] for plan in plans if plan.folding and plan.shards[0].style.pages
+        ]
+        kinds = set()
+        for recipe in recipes:
+            pages, edits = Index(recipe()).text_pages, changes(recipe.text)
+            if pages is None:
+                continue
+            for p, (start, end) in enumerate(pairwise(pages.starts)):
+                if not pages.pages.join(PAGE * p + 4, 2):
+                    kinds.add("cut" if inner_positions(edits) & {start, end} else "left out")
+                elif any(0 < edit.position == start and not edit.length for edit in edits):
+                    kinds.add("no output at the start")
+                else:
+                    kinds.add("repeated")
+        self.assertEqual(kinds, {"cut", "left out", "no output at the start", "repeated"})
 
 
 class Titles(unittest.TestCase):

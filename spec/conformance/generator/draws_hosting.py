@@ -51,6 +51,8 @@ def draw_pages(dice: Dice, rows: int) -> Pages:
         labels=dice.pick(("none", "own", "own", "any")),
         terminators=dice.string(b"\0Aa\n\xff", 2),
         varint_bytes=draw_varint_bytes(dice),
+        edits=dice.pick(((True,), (True,), tuple(dice.below(2) == 0 for _ in range(3)))),
+        seams=dice.pick(("anywhere", "before-no-output", "inside-edits", "after-edits")),
     )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import cycle
+from itertools import cycle, pairwise
 
 from . import folded_texts, texts
 from .cases import Edit, Invalid, invalid
@@ -13,10 +13,20 @@ from .invalid_container import damage
 from .invalid_sections import HUGE, lengths
 from .layout import PAGE, Draft, Fields, Section, extent, leb128, octets
 from .model import Arrays, Table, Text
+from .originals import Change, changes
 from .separators import block, block_bytes, gamma, run_bits
 from .string_lists import Listed, keys_of, list_fields, string_list, titles_of
 from .style import Leaves, Pages, Separators, Style, Titles, Tokens
-from .text_pages import cased_text, label, last_sequence, page, page_fields, sequence
+from .text_pages import (
+    HEADER,
+    cased_text,
+    edit_list,
+    label,
+    last_sequence,
+    page,
+    page_fields,
+    sequence,
+)
 from .valid_fields import STYLE
 from .valid_hosting import (
     BARE,
@@ -246,8 +256,8 @@ def page_structure() -> Iterator[Invalid]:
     yield invalid("TP2", "65537-positions", texts.RUN_PAST_16_BITS, long)
     text = texts.rows(4097)
     data = cased_text(text, [], b"\0")
-    pages = (page(last_sequence(part))[:PAGE] for part in (data[:4076], data[4076:]))
-    yield invalid("TP2", "size-4093", text, PAGED, with_pages(text, [0, 4076, 4097], *pages))
+    pages = (page(last_sequence(part))[:PAGE] for part in (data[:4074], data[4074:]))
+    yield invalid("TP2", "size-4091", text, PAGED, with_pages(text, [0, 4074, 4097], *pages))
     yield case("size-0", page(b""))
     end = last_sequence(b"\0")
     yield case("ends-after-a-match", page(sequence(b"ban", 2, 4)))
@@ -258,12 +268,14 @@ def page_structure() -> Iterator[Invalid]:
     yield case("distance-before-the-start", page(sequence(b"ba", 3, 4) + end))
     yield case("match-too-long", page(sequence(b"ban", 2, 10**6) + end))
     yield case("no-bytes-for-the-labels", page(last_sequence(b"banana\0"), 8))
+    text = folded_texts.EXAMPLE
+    yield case("no-bytes-for-the-edits", page(last_sequence(b"masse eh\0"), 0, 1), text)
 
 
 def page_contents() -> Iterator[Invalid]:
     def wrong(text: Text, position: int, byte: int) -> Edit:
         """For a page of literals, which has a token and perhaps one further byte before them."""
-        return put("TXTP.pages", byte, 5 + (text.n >= 15) + position)
+        return put("TXTP.pages", byte, HEADER + 1 + (text.n >= 15) + position)
 
     def case(name: str, text: Text, position: int, byte: bytes) -> Invalid:
         return invalid("TP3", name, text, PAGED, wrong(text, position, byte[0]))
@@ -306,6 +318,55 @@ def labels() -> Iterator[Invalid]:
     yield case("second-name-differs", right + label(0, b"frui", b"Ripe", sizes))
     yield case("title-in-upper-case", label(0, b"fruit", b"RIPE", sizes))
     yield case("title-without-the-field", right, None)
+
+
+def page_edits() -> Iterator[Invalid]:
+    example = folded_texts.EXAMPLE
+
+    def case(
+        name: str, *lists: bytes, text: Text = example, seams: tuple[int, ...] = ()
+    ) -> Invalid:
+        """`lists` has the edits of each page, and `seams` the starts of all pages but the first."""
+        data, starts = cased_text(text, [], b"\0"), [0, *seams, text.n]
+        pages = (
+            page(last_sequence(data[start:end] + edits), 0, len(edits))
+            for (start, end), edits in zip(pairwise(starts), lists, strict=True)
+        )
+        return invalid("TP5", name, text, PAGED, with_pages(text, starts, *pages))
+
+    def listed(*edits: Change, origin: int = 0, start: int = 0) -> bytes:
+        return edit_list(origin, start, edits, cycle([1]))
+
+    yield case("without-fold", listed(), text=BANANA)
+    sharp, blank, accent = changes(example)
+    right = listed(sharp, blank, accent)
+    yield case("varint-of-7-bytes", leb128(0, 7) + right[1:])
+    yield case("original-bytes-cut", right[:-1])
+    yield case("byte-after-the-edits", right + b"\0")
+    yield case("origin-plus-2-to-the-32", listed(sharp, blank, accent, origin=2**32))
+    yield case("last-edit-missing", listed(sharp, blank))
+    yield case("edit-too-many", listed(sharp, blank, accent, Change(7, 1, b"h")))
+    yield case("gap-differs", listed(sharp, blank, replace(accent, position=7)))
+    yield case("output-length-differs", listed(sharp, blank, replace(accent, length=2)))
+    # These bytes too fold to a blank.
+    yield case("original-bytes-differ", listed(sharp, replace(blank, original=b"\n\r"), accent))
+
+    # Each cut edit has as many original bytes as positions, so no original position is in doubt.
+    yield case("page-ends-in-an-edit", listed(sharp), b"", seams=(3,))
+    yield case("page-starts-in-an-edit", b"", listed(blank, accent, origin=3, start=3), seams=(3,))
+    text = folded_texts.EXPANSIONS
+    at = next(edit.position for edit in changes(text) if edit.length == 3) + 1
+    inside = listed(origin=at, start=at)
+    yield case("page-inside-an-edit", b"", inside, b"", text=text, seams=(at, at + 1))
+
+    # An edit with no output starts the third document, at position 64 and original position 66.
+    text = folded_texts.GROUP_EDGES
+    dropped, last = changes(text)[-2:]
+    skipped = listed(last, origin=66 + len(dropped.original), start=64)
+    yield case("no-output-skipped-at-the-start", b"", skipped, text=text, seams=(64,))
+    # The second document starts likewise, at position 31.
+    early = listed(*changes(text)[:16])
+    yield case("no-output-in-the-page-before", early, b"", text=text, seams=(31,))
 
 
 def titles() -> Iterator[Invalid]:
@@ -361,7 +422,7 @@ def damaged_pages() -> Iterator[Invalid]:
 
     # The bytes are the rank of `a`, the first literal, and the row of the string `c`.
     yield case("rank-ranks", replace(STYLE, separators=Separators(depth=0, count=0)), "RANK", 2)
-    yield case("txtp-pages", PAGED, "TXTP", PAGE + 6)
+    yield case("txtp-pages", PAGED, "TXTP", PAGE + HEADER + 2)
     wide = Separators(count=0, leaves=Leaves(varint_bytes=(6,)))
     yield case("seps-leaves", replace(STYLE, separators=wide), "SEPS", 71)
     # Whichever a reader takes, the damage must not change an answer, and a verifier must find it.
@@ -382,6 +443,7 @@ def cases() -> Iterator[Invalid]:
         page_structure,
         page_contents,
         labels,
+        page_edits,
         titles,
         damaged_pages,
     ):

@@ -107,6 +107,8 @@ class Pages:
     labels: str = "own"  # or none, or any
     terminators: bytes = b"\0"
     varint_bytes: tuple[int, ...] = (1,)
+    edits: tuple[bool, ...] = (True,)  # for the pages in turn: whether to repeat them, if allowed
+    seams: str = "anywhere"  # see `seams_of`
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,16 @@ from itertools import cycle
 from .dice import Dice
 from .layout import PAGE, Field, Fields, octets, padded, width, words
 from .model import Table, Text
+from .originals import Change, changes
 from .string_lists import titles_of, varints
 from .style import Pages
 
 MOST_POSITIONS = 65536
 FARTHEST = 65535
-MOST_LABEL_BYTES = 2000  # so that a page always has room for some positions
+HEADER = 6
+MOST_EDIT_BYTES = 65535
+# A page of one position always has room for this many bytes of labels, and as many of edits.
+SURE_ROOM = 2000
 
 
 def further(number: int) -> bytes:
@@ -52,8 +56,8 @@ def compress(data: bytes, parse: str, noise: bool) -> bytes:
     return block + last_sequence(data[done:], noise)
 
 
-def page(block: bytes, label_size: int = 0, noise: bool = False) -> bytes:
-    head = struct.pack("<HH", len(block), label_size)
+def page(block: bytes, label_size: int = 0, edit_size: int = 0, noise: bool = False) -> bytes:
+    head = struct.pack("<HHH", len(block), label_size, edit_size)
     return (head + block).ljust(PAGE, b"\xa5" if noise else b"\0")
 
 
@@ -68,8 +72,44 @@ def labels(text: Text, titles: list[bytes], positions: range, style: Pages) -> b
     data = b""
     for d in {"none": [], "own": list(own), "any": others}[style.labels]:
         one = label(d, text.documents[d][0], titles[d], sizes)
-        data += one if len(data + one) <= MOST_LABEL_BYTES else b""
+        data += one if len(data + one) <= SURE_ROOM else b""
     return data
+
+
+def edit_list(origin: int, start: int, edits: Sequence[Change], sizes: Iterator[int]) -> bytes:
+    """`origin` is the original position of the page's `start`."""
+    data, end = varints((origin,), sizes), start
+    for edit in edits:
+        data += varints((edit.position - end, edit.length, len(edit.original)), sizes)
+        data += edit.original
+        end = edit.position + edit.length
+    return data
+
+
+def inner_positions(edits: list[Change]) -> set[int]:
+    """A page that starts or ends at one of these positions cuts an edit."""
+    return {edit.position + i for edit in edits for i in range(1, edit.length)}
+
+
+def page_edits(edits: list[Change], positions: range, style: Pages) -> bytes:
+    """The result is empty if the page cuts an edit, or has no room for its edits."""
+    start = positions.start
+    if inner_positions(edits) & {start, positions.stop}:
+        return b""
+    ahead = sum(len(edit.original) - edit.length for edit in edits if edit.position < start)
+    own = [edit for edit in edits if edit.position in positions]
+    data = edit_list(start + ahead, start, own, cycle(style.varint_bytes))
+    return data if len(data) <= (MOST_EDIT_BYTES if len(positions) > 1 else SURE_ROOM) else b""
+
+
+def seams_of(edits: list[Change], kind: str) -> set[int]:
+    """A page ends early, at the last of these positions that it reaches."""
+    return {
+        "anywhere": set(),
+        "before-no-output": {edit.position for edit in edits if not edit.length},
+        "inside-edits": inner_positions(edits),
+        "after-edits": {edit.position + edit.length for edit in edits},
+    }[kind]
 
 
 def cased_text(text: Text, bounds: list[int], terminators: bytes) -> bytes:
@@ -94,15 +134,21 @@ def page_fields(n: int, starts: list[int], pages: Sequence[bytes], noise: bool =
 
 def text_pages(text: Text, data: bytes, table: Table | None, style: Pages, noise: bool) -> Fields:
     titles, sizes = titles_of(text, table), iter(style.positions)
+    edits = changes(text) if text.folding else []
+    seams, wishes = seams_of(edits, style.seams), cycle(style.edits)
     starts, pages = [0], []
     while (start := starts[-1]) < text.n:
         positions = range(start, text.n)[: next(sizes, MOST_POSITIONS)]
+        reached = (seam for seam in seams if start < seam <= positions.stop)
+        positions = range(start, max(reached, default=positions.stop))
+        has_edits = next(wishes) and text.folding is not None
         while True:
-            tail = labels(text, titles, positions, style)
-            block = compress(data[start : positions.stop] + tail, style.parse, noise)
-            if len(block) <= PAGE - 4:
+            named = labels(text, titles, positions, style)
+            repeated = page_edits(edits, positions, style) if has_edits else b""
+            block = compress(data[start : positions.stop] + named + repeated, style.parse, noise)
+            if len(block) <= PAGE - HEADER:
                 break
             positions = positions[: len(positions) * 3 // 4]
         starts.append(positions.stop)
-        pages.append(page(block, len(tail), noise))
+        pages.append(page(block, len(named), len(repeated), noise))
     return page_fields(text.n, starts, pages, noise)

@@ -14,8 +14,18 @@ from .copies import Copies, places
 from .edits import insert
 from .layout import PAGE, Draft
 from .model import Table, Text
+from .originals import changes
 from .style import Leaves, Pages, Phi, Separators, Style, Titles
-from .text_pages import label, last_sequence, page, page_fields, sequence
+from .text_pages import (
+    cased_text,
+    compress,
+    label,
+    last_sequence,
+    page,
+    page_edits,
+    page_fields,
+    sequence,
+)
 from .valid_fields import STYLE
 
 BARE = replace(STYLE, rate=0)
@@ -133,8 +143,8 @@ def pages() -> Iterator[Valid]:
     def case(name: str, text: Text, pages: Pages, *edits: Edit) -> Valid:
         return valid(f"txtp-{name}", text, replace(STYLE, pages=pages), *edits)
 
-    # The first block has 4092 bytes, of which 4075 are literals.
-    yield case("full-page", texts.rows(4097), Pages((4075,), "literals", "none"))
+    # The first block has 4090 bytes, of which 4073 are literals.
+    yield case("full-page", texts.rows(4097), Pages((4073,), "literals", "none"))
     # The second page has only a terminator.
     yield case("short-pages", texts.FEW, Pages((11, 1), terminators=b"a\xff"))
     yield case("no-stretches", texts.UPPER_CASE, Pages(terminators=b"z"))
@@ -153,6 +163,22 @@ def pages() -> Iterator[Valid]:
     block += sequence(other[:2], 65525, 5) + last_sequence(other[-1:])
     longest = page(block, 65535)
     yield case("label-size-65535", texts.BANANA, Pages(), with_pages(texts.BANANA, [0, 7], longest))
+
+    # The second and third pages start at an edit with no output, and the third ends with an edit.
+    # No edit lies in the last page, which still gives its original position.
+    text = folded_texts.GROUP_EDGES
+    yield case("edits", text, Pages((31, 33, 2), varint_bytes=ODD_VARINTS))
+    # The first two pages share the output of ß. The last lacks its edits by choice.
+    text = folded_texts.EXAMPLE
+    yield case("edits-left-out", text, Pages((3, 1, 2), edits=(True, True, True, False)))
+    yield case("many-edits", folded_texts.VARIANTS, Pages(varint_bytes=(6,)))
+
+    # The sum of `label_size` and `edit_size` needs 17 bits.
+    one = label(0, text.documents[0][0], b"", cycle([1]))
+    named, repeated = one * (65535 // len(one)), page_edits(changes(text), range(text.n), Pages())
+    block = compress(cased_text(text, [], b"\0") + named + repeated, "near", False)
+    both = with_pages(text, [0, text.n], page(block, len(named), len(repeated)))
+    yield case("sizes-past-16-bits", text, Pages(), both)
 
 
 def titles() -> Iterator[Valid]:

@@ -93,6 +93,19 @@ class Originals:
         group = self._group(g)
         return group[bisect_right(group, place, key=key) - 1]
 
+    def edits_in(self, start: int, end: int) -> tuple[Edit, list[Edit]]:
+        """The last edit that starts before a range of positions, and the edits that start in it."""
+        before = self._last_edit(self.positions, start - 1, lambda edit: edit.start)
+        first, last = (
+            bisect_right(range(self.groups), p - 1, key=self.positions.__getitem__)
+            for p in (start, end)
+        )
+        edits = (edit for g in range(max(first - 1, 0), last) for edit in self._group(g))
+        return before, [edit for edit in edits if start <= edit.start < end]
+
+    def bytes_of(self, edit: Edit) -> bytes:
+        return self.strings.raw(edit.string_at, edit.after - edit.first)
+
     def _source(self, p: int) -> tuple[int, int]:
         edit = self._last_edit(self.positions, p, lambda edit: edit.start)
         if p < edit.end:
@@ -164,7 +177,7 @@ class Originals:
             base, original, done = self.documents.starts[d], b"", 0
             for edit in edits:
                 original += folded[d][done : edit.start - base]
-                original += self.strings.raw(edit.string_at, edit.after - edit.first)
+                original += self.bytes_of(edit)
                 done = edit.end - base
             original += folded[d][done:]
 

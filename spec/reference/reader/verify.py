@@ -124,5 +124,6 @@ def verify(index: Index) -> None:
     if index.text_pages:
         index.text_pages.check(walk.text, index.case)
         index.text_pages.check_labels(index.documents, index.title)
+        index.text_pages.check_edits(index.originals)
     if index.title_keys:
         index.title_keys.check(list(map(index.fold_title, index.values(b"title"))))
