@@ -7,6 +7,7 @@ use bwix::{Anchor, Builder, Error, Index, Match, PamSide, Query};
 use fastrand::Rng;
 
 use crate::model::{build, index};
+use crate::scans::Picking;
 use crate::sets::write_set;
 use crate::sources::try_open;
 use crate::texts::{ALL_ENCODINGS, cut};
@@ -132,28 +133,13 @@ impl Search {
         let fold = |text: &[u8]| if folds { text.to_ascii_uppercase() } else { text.to_vec() };
         let pattern = fold(&self.pattern);
         let pattern = characters(&pattern);
-        let rank = |&(start, end, errors): &(usize, usize, usize)| {
-            (errors, usize::abs_diff(end - start, pattern.len()), end - start)
-        };
+        let rule = Picking { errors: self.errors, edits: self.edits, anchor: self.anchor };
         let mut all = Vec::new();
         for (doc, text) in (0..).zip(docs) {
             let text = fold(text);
             let text = characters(&text);
-            let best = |start: usize| {
-                let ends = (start..).zip(self.distances(&pattern, &text[start..]));
-                ends.map(|(end, errors)| (start, end, errors)).min_by_key(rank).unwrap()
-            };
-            let best: Vec<_> = (0..=text.len()).map(best).collect();
-            let mut found = best.clone();
-            found.retain(|&(start, end, errors)| {
-                let near = &best[start.saturating_sub(1)..best.len().min(start + 2)];
-                errors <= self.errors
-                    && (!self.edits || near.iter().all(|other| other.2 >= errors))
-                    && (start == 0 || !matches!(self.anchor, Anchor::Start | Anchor::Whole))
-                    && (end == text.len() || !matches!(self.anchor, Anchor::End | Anchor::Whole))
-            });
-            found.sort_by_key(|found| (found.1, rank(found)));
-            found.dedup_by_key(|found| found.1);
+            let distances = |start: usize| self.distances(&pattern, &text[start..]);
+            let found = rule.matches(pattern.len(), text.len(), distances);
             let offset = |at: usize| text[..at].iter().map(|bytes| bytes.len() as u64).sum();
             all.extend(found.iter().map(|it| (doc, offset(it.0), offset(it.1), it.2 as u32)));
         }

@@ -20,6 +20,45 @@ pub struct Loose {
     pub pam_is_before: bool,
 }
 
+/// The rule that picks a document's matches from all alignments, whether errors count bytes or
+/// characters.
+pub struct Picking {
+    pub errors: usize,
+    pub edits: bool,
+    pub anchor: Anchor,
+}
+
+impl Picking {
+    /// The start, end and errors of each match. `distances` gives the errors between the pattern
+    /// and each prefix of the text from a start on.
+    pub fn matches(
+        &self,
+        pattern_len: usize,
+        text_len: usize,
+        distances: impl Fn(usize) -> Vec<usize>,
+    ) -> Vec<(usize, usize, usize)> {
+        let rank = |&(start, end, errors): &(usize, usize, usize)| {
+            (errors, usize::abs_diff(end - start, pattern_len), end - start)
+        };
+        let best = |start: usize| {
+            let ends = (start..).zip(distances(start));
+            ends.map(|(end, errors)| (start, end, errors)).min_by_key(rank).unwrap()
+        };
+        let all: Vec<_> = (0..=text_len).map(best).collect();
+        let mut found = all.clone();
+        found.retain(|&(start, end, errors)| {
+            let near = &all[start.saturating_sub(1)..all.len().min(start + 2)];
+            errors <= self.errors
+                && (!self.edits || near.iter().all(|other| other.2 >= errors))
+                && (start == 0 || !matches!(self.anchor, Anchor::Start | Anchor::Whole))
+                && (end == text_len || !matches!(self.anchor, Anchor::End | Anchor::Whole))
+        });
+        found.sort_by_key(|found| (found.1, rank(found)));
+        found.dedup_by_key(|found| found.1);
+        found
+    }
+}
+
 const CODES: &[u8] = b"ACGTRYSWKMBDHVN";
 const COMPLEMENTS: &[u8] = b"TGCAYRSWMKVHDBN";
 const BASES: [&str; 15] =
@@ -112,25 +151,8 @@ impl Loose {
 
     /// The start, end and errors of each match in a document.
     fn scan(&self, pattern: &[u8], text: &[u8]) -> Vec<(usize, usize, usize)> {
-        let rank = |&(start, end, errors): &(usize, usize, usize)| {
-            (errors, usize::abs_diff(end - start, pattern.len()), end - start)
-        };
-        let best = |start: usize| {
-            let ends = (start..).zip(self.distances(pattern, &text[start..]));
-            ends.map(|(end, errors)| (start, end, errors)).min_by_key(rank).unwrap()
-        };
-        let all: Vec<_> = (0..=text.len()).map(best).collect();
-        let mut found = all.clone();
-        found.retain(|&(start, end, errors)| {
-            let near = &all[start.saturating_sub(1)..all.len().min(start + 2)];
-            errors <= self.errors
-                && (!self.edits || near.iter().all(|other| other.2 >= errors))
-                && (start == 0 || !matches!(self.anchor, Anchor::Start | Anchor::Whole))
-                && (end == text.len() || !matches!(self.anchor, Anchor::End | Anchor::Whole))
-        });
-        found.sort_by_key(|found| (found.1, rank(found)));
-        found.dedup_by_key(|found| found.1);
-        found
+        let rule = Picking { errors: self.errors, edits: self.edits, anchor: self.anchor };
+        rule.matches(pattern.len(), text.len(), |start| self.distances(pattern, &text[start..]))
     }
 
     /// `scan` for a pattern beside a PAM: the best alignment at each place of that.
