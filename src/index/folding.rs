@@ -87,6 +87,14 @@ impl Index<'_> {
         })
     }
 
+    /// The hit in the original, and the original length of the `len` bytes from it on.
+    pub(crate) fn to_original_hit(&self, hit: Hit, len: u64) -> Result<(Hit, u64)> {
+        let mut region = [hit.region(len)];
+        self.to_original(&mut region)?;
+        let [Region { doc, start, end, .. }] = region;
+        Ok((Hit { doc, offset: start }, end - start))
+    }
+
     /// Gives `hits` their offsets in the original documents, and returns their ends there. Each hit
     /// comes with the length of its folded pattern. If the index is not folded, the list is empty.
     pub(crate) fn to_original_hits<'h>(

@@ -92,8 +92,7 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn resolve(&self, position: u64) -> Result<Hit> {
-        let mut hit = Hit::at(self.view()?, below(position, self.rows(), "position")?)?;
-        self.to_original_hits([(&mut hit, 0)].into_iter())?;
-        Ok(hit)
+        let hit = Hit::at(self.view()?, below(position, self.rows(), "position")?)?;
+        Ok(self.to_original_hit(hit, 0)?.0)
     }
 }

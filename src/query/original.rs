@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::{Hit, Index, Match, Region, Result};
+use crate::{Index, Match, Region, Result};
 
 impl Index<'_> {
     pub(super) fn to_original_matches<'m>(
@@ -17,14 +17,6 @@ impl Index<'_> {
         self.to_original_items(ranges.iter_mut(), |(doc, range)| {
             (*doc, &mut range.start, &mut range.end)
         })
-    }
-
-    /// The hit in the original, and the original length of the `len` bytes from it on.
-    pub(super) fn to_original_hit(&self, hit: Hit, len: u64) -> Result<(Hit, u64)> {
-        let mut region = [hit.region(len)];
-        self.to_original(&mut region)?;
-        let [Region { doc, start, end, .. }] = region;
-        Ok((Hit { doc, offset: start }, end - start))
     }
 
     /// `span` gives an item's document, start and end.
