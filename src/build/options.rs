@@ -144,8 +144,7 @@ impl Options {
 
     #[cfg(feature = "input")]
     pub(super) fn folds_unicode_case(&self) -> bool {
-        use crate::sections::fold::Shape;
-        self.folding().is_some_and(|folding| folding.shape.flags & Shape::CASE != 0)
+        self.folding().is_some_and(|folding| folding.shape.folds_unicode_case())
     }
 
     /// Whether the file is to have the line starts of the indexed text.

@@ -31,8 +31,7 @@ impl Index<'_> {
 
     #[cfg(any(feature = "input", feature = "regex"))]
     pub(crate) fn folds_unicode_case(&self) -> bool {
-        use crate::sections::fold::Shape;
-        self.shard(0).view.fold().is_some_and(|fold| fold.shape.flags & Shape::CASE != 0)
+        self.shard(0).view.fold().is_some_and(|fold| fold.shape.folds_unicode_case())
     }
 
     /// What has to be equal for two indexes to fold alike, apart from the case of ASCII letters.

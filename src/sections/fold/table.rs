@@ -34,6 +34,11 @@ impl Shape {
     #[cfg(any(feature = "build", feature = "regex"))]
     pub const CASE: u8 = 4;
 
+    #[cfg(any(feature = "input", feature = "regex"))]
+    pub fn folds_unicode_case(self) -> bool {
+        self.flags & Self::CASE != 0
+    }
+
     pub(super) fn bytes(self) -> usize {
         8 * self.mappings + 12 * self.pairs + self.string_bytes
     }
