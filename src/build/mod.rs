@@ -20,6 +20,7 @@ pub(crate) mod phi;
 mod runs;
 pub(crate) mod sais;
 mod set;
+mod setters;
 mod shortcuts;
 mod threads;
 mod transform;
