@@ -33,6 +33,7 @@ pub struct Options<'py> {
     store_text: Option<bool>,
     document_array: Option<bool>,
     document_array_by: Option<String>,
+    for_hosting: Option<bool>,
     threads: usize,
     metadata: BTreeMap<String, Bound<'py, PyAny>>,
 }
@@ -62,6 +63,7 @@ impl Options<'_> {
         builder = set(builder, Builder::store_text, self.store_text);
         builder = set(builder, Builder::document_array, self.document_array);
         builder = set(builder, Builder::document_array_by, self.document_array_by.as_deref());
+        builder = set(builder, Builder::for_hosting, self.for_hosting);
         for (key, value) in &self.metadata {
             builder = builder.metadata(key, Frozen::text(value, "a metadata value")?);
         }

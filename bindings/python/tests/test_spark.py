@@ -305,6 +305,15 @@ def test_folded_shards_give_original_offsets(spark, tmp_path):
     assert sorted(map(tuple, hits.collect())) == [("strasse", 0, "a", 9), ("strasse", 1, "b", 0)]
 
 
+def test_shards_are_built_for_hosting(spark, tmp_path):
+    rows = [("a", "apple"), ("b", "banana")]
+    frame = spark.createDataFrame(rows, "name string, text string")
+    bwix.spark.build(frame, tmp_path / "set", for_hosting=True)
+    bwix.build(tmp_path / "one.bwix", rows, for_hosting=True)
+    [shard] = (tmp_path / "set").glob("*.bwix")
+    assert shard.read_bytes() == (tmp_path / "one.bwix").read_bytes()
+
+
 def test_a_swapped_or_missing_shard_is_an_error(spark, tmp_path):
     path, patterns = tmp_path / "set", spark.sql("select 'a' pattern")
     bwix.build(path, ["aab"])

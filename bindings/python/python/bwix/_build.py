@@ -31,6 +31,7 @@ class MergeOptions(TypedDict, total=False):
     lcp: bool | None
     store_text: bool | None
     document_array: bool | str | None
+    for_hosting: bool | None
     threads: int
     metadata: Mapping[str, Text] | None
 
@@ -64,6 +65,7 @@ def build(
     lcp: bool | None = None,
     store_text: bool | None = None,
     document_array: bool | str | None = None,
+    for_hosting: bool | None = None,
     threads: int = 0,
     metadata: Mapping[str, Text] | None = None,
 ) -> None:
@@ -95,6 +97,8 @@ def build(
         store_text: Store the text itself too, which makes `extract` and `grep` much faster.
         document_array: Store each byte's document, which makes `search` and `filter` much faster.
             A field's name stores the byte's group by that field instead, in fewer bits.
+        for_hosting: Lay the file out so that a reader at a URL needs few round trips. This turns
+            on `store_text` and `document_array`, unless they are given.
         threads: The most threads to use; 0 for one on each core.
         metadata: Values to store for `Index.metadata`.
     """
@@ -112,6 +116,7 @@ def build(
         lcp=lcp,
         store_text=store_text,
         document_array=document_array,
+        for_hosting=for_hosting,
         threads=threads,
         metadata=metadata,
     )
@@ -235,6 +240,7 @@ def _options(
     lcp: bool | None = None,
     store_text: bool | None = None,
     document_array: bool | str | None = None,
+    for_hosting: bool | None = None,
     threads: int = 0,
     metadata: Mapping[str, Text] | None = None,
 ) -> dict[str, object]:
@@ -263,6 +269,7 @@ def _options(
         "store_text": None if store_text is None else bool(store_text),
         "document_array": None if document_array is None else bool(document_array),
         "document_array_by": document_array if isinstance(document_array, str) else None,
+        "for_hosting": None if for_hosting is None else bool(for_hosting),
         "threads": natural("threads", threads),
         "metadata": dict(metadata or {}),
     }
