@@ -61,6 +61,7 @@ pub struct SearchOptions<'py> {
     start: u64,
     stop: u64,
     context: Option<u64>,
+    max_hits: Option<u64>,
 }
 
 impl SearchOptions<'_> {
@@ -76,15 +77,18 @@ impl SearchOptions<'_> {
         if let Some(bytes) = self.context {
             search = search.context(bytes);
         }
+        if let Some(hits) = self.max_hits {
+            search = search.max_hits(hits);
+        }
         let search = search.any(self.any).both_strands(self.both_strands);
         Ok(search.ranked(self.ranked).page(self.start..self.stop))
     }
 }
 
 /// The fields of `bwix.Snippet`.
-type Snippet = (u64, u64, Vec<u8>, (usize, usize));
+type Snippet = (u64, u64, Vec<u8>, (usize, usize), Vec<(usize, usize)>);
 /// The fields of `bwix.Results`, with the scores as a list that is empty unless they are ranked.
-type Results<'py> = (u64, Array<'py>, Array<'py>, Vec<f64>, Vec<Snippet>);
+type Results<'py> = (u64, Array<'py>, Array<'py>, Vec<f64>, Vec<Snippet>, bool);
 
 #[pyfunction]
 pub fn search<'py>(
@@ -95,16 +99,19 @@ pub fn search<'py>(
 ) -> PyResult<Results<'py>> {
     let search = options.search()?;
     let run = || groups.map_or_else(|| index.0.search(&search), |it| it.get().search(&search));
-    let bwix::documents::Results { total, found, snippets, .. } =
+    let bwix::documents::Results { total, found, snippets, is_estimate, .. } =
         detach(py, run)?.map_err(exception)?;
-    let snippets =
-        snippets.into_iter().map(|it| (it.doc, it.offset, it.text, (it.hit.start, it.hit.end)));
+    let snippets = snippets.into_iter().map(|it| {
+        let marks = it.marks.iter().map(|mark| (mark.start, mark.end)).collect();
+        (it.doc, it.offset, it.text, (it.hit.start, it.hit.end), marks)
+    });
     Ok((
         total,
         Array::of(py, found.iter().map(|found| found.doc))?,
         Array::of(py, found.iter().map(|found| found.hits))?,
         found.iter().filter(|_| options.ranked).map(|found| found.score).collect(),
         snippets.collect(),
+        is_estimate,
     ))
 }
 

@@ -1,5 +1,6 @@
 """Questions about documents and their groups, against a scan."""
 
+import re
 from collections import Counter
 
 import pytest
@@ -33,6 +34,31 @@ def test_pages_of_the_best_with_snippets(index, documents):
     for doc, snippet in zip(best.doc, best.snippets, strict=True):
         assert snippet.text[slice(*snippet.hit)].decode() == "Straße"
         assert snippet.offset + snippet.hit[0] == documents[doc][1].index("Straße".encode())
+
+
+def test_marks_cover_the_hits_of_all_terms(index):
+    terms = [b"ana", b"int", "Straße".encode()]
+    snippets = index.search(terms, any=True, context=30).snippets
+    assert max(len(snippet.marks) for snippet in snippets) > 2
+    for snippet in snippets:
+        covered = bytearray(len(snippet.text))
+        for term in terms:
+            for _, start in scan([("", snippet.text)], term):
+                covered[start : start + len(term)] = b"x" * len(term)
+        assert snippet.marks == [run.span() for run in re.finditer(b"x+", covered)]
+
+
+def test_max_hits_makes_an_estimate_only_if_there_are_more(index, documents):
+    ana = tally(documents, "ana")
+    for enough in (None, ana.total()):
+        exact = index.search("ana", max_hits=enough)
+        assert exact.is_estimate is False
+        assert dict(zip(exact.doc, exact.hits, strict=True)) == ana
+    for few in (0, 5):
+        sampled = index.search("ana", max_hits=few)
+        assert sampled.is_estimate is True
+        assert set(sampled.doc) < ana.keys()
+        assert 0 < sampled.total == len(sampled.doc)
 
 
 def test_counts_by_document(index, documents):
@@ -75,6 +101,7 @@ def test_mistakes_are_named(index):
     for call, error, words in [
         (lambda: index.search("a", top=1, limit=1), ValueError, "top or limit"),
         (lambda: index.search("a", tpo=1), TypeError, "tpo"),
+        (lambda: index.search("a", max_hits=-1), ValueError, "max_hits"),
         (lambda: index.search([1]), TypeError, "a term must be"),
         (lambda: index.search(""), ValueError, "a term is empty"),
         (lambda: index.groups("sample"), ValueError, "no field `sample`"),

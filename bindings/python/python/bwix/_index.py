@@ -259,6 +259,8 @@ class Index:
             offset: Pass over so many first, for a later page.
             title_field: For `top`, a term counts more if this field has it; "title" by default.
             context: Add a snippet for each, with up to so many bytes on both sides of a hit.
+            max_hits: Look at only about so many hits, to bound the work and the download. The most
+                frequent terms are then sampled, and the results say `is_estimate`.
         """
         return _search.search(self._opened(), None, terms, options)
 

@@ -42,7 +42,7 @@ VERSION: str
 
 _Place: TypeAlias = tuple[int, int, int, bool]
 _Aligned: TypeAlias = tuple[bytes, list[tuple[int, bytes, bytes]]]
-_Snippet: TypeAlias = tuple[int, int, bytes, tuple[int, int]]
+_Snippet: TypeAlias = tuple[int, int, bytes, tuple[int, int], list[tuple[int, int]]]
 _Maximal: TypeAlias = tuple[int, int, int, list[_Place]]
 
 def build(
@@ -102,7 +102,7 @@ def matches_by_group(
 ) -> list[tuple[int, int, int, list[tuple[int, int]]]]: ...
 def search(
     index: Index, groups: Groups | None, options: Mapping[str, object]
-) -> tuple[int, array[int], array[int], list[float], list[_Snippet]]: ...
+) -> tuple[int, array[int], array[int], list[float], list[_Snippet], bool]: ...
 def count_by_document(
     index: Index, groups: Groups | None, patterns: Iterable[Text], options: Mapping[str, object]
 ) -> tuple[array[int], array[int], array[int]]: ...

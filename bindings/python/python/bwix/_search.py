@@ -21,6 +21,7 @@ class SearchOptions(TypedDict, total=False):
     offset: int
     title_field: str | None
     context: int | None
+    max_hits: int | None
 
 
 def native_options(terms: Text | Iterable[Text], options: SearchOptions) -> dict[str, object]:
@@ -35,6 +36,7 @@ def native_options(terms: Text | Iterable[Text], options: SearchOptions) -> dict
         size = sys.maxsize if limit is None else natural("limit", limit)
     start = natural("offset", options.get("offset", 0))
     title, context = options.get("title_field"), options.get("context")
+    max_hits = options.get("max_hits")
     return {
         "terms": _texts(terms),
         "without": _texts(options.get("without", ())),
@@ -45,6 +47,7 @@ def native_options(terms: Text | Iterable[Text], options: SearchOptions) -> dict
         "start": start,
         "stop": start + size,
         "context": None if context is None else natural("context", context),
+        "max_hits": None if max_hits is None else natural("max_hits", max_hits),
     }
 
 
@@ -54,10 +57,11 @@ def search(
     terms: Text | Iterable[Text],
     options: SearchOptions,
 ) -> Results:
-    total, docs, hits, scores, snippets = _native.search(
+    total, docs, hits, scores, snippets, is_estimate = _native.search(
         index, groups, native_options(terms, options)
     )
-    return Results(total, docs, hits, array("d", scores), list(map(Snippet._make, snippets)))
+    shown = list(map(Snippet._make, snippets))
+    return Results(total, docs, hits, array("d", scores), shown, is_estimate)
 
 
 def _texts(value: Text | Iterable[Text]) -> list[Text]:

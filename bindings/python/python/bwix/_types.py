@@ -55,12 +55,16 @@ class Counts(NamedTuple):
 
 
 class Snippet(NamedTuple):
-    """The text around a hit. `text` starts at `offset` in `doc`, and `hit` is a range in `text`."""
+    """The text around a hit. `text` starts at `offset` in `doc`, and `hit` is a range in `text`.
+
+    `marks` has the start and stop of each part of `text` that hits of any term cover, in order.
+    """
 
     doc: int
     offset: int
     text: bytes
     hit: tuple[int, int]
+    marks: list[tuple[int, int]]
 
 
 class Results(NamedTuple):
@@ -68,6 +72,9 @@ class Results(NamedTuple):
 
     `hits` counts all terms together. `score` is empty without `top`, and `snippets` without
     `context`. From `Groups`, `doc` has groups' numbers.
+
+    `is_estimate` is true if `max_hits` has cut the work. Every result still has the terms, but
+    `total` is then a lower bound, and `hits` and `score` are approximate.
     """
 
     total: int
@@ -75,6 +82,7 @@ class Results(NamedTuple):
     hits: array[int]
     score: array[float]
     snippets: list[Snippet]
+    is_estimate: bool
 
 
 class Line(NamedTuple):

@@ -97,7 +97,7 @@ def documents(search: dict[str, object], group: Group) -> Iterator[tuple[int, st
     first_doc = group.first_doc
     with _naming(group):
         for index in map(Shard.open, group.shards):
-            _, docs, counts, _, _ = _native.search(index, None, search)
+            _, docs, counts, *_ = _native.search(index, None, search)
             for doc, count in zip(docs, counts, strict=True):
                 name = index.document_name(doc).decode(errors="backslashreplace")
                 yield first_doc + doc, name, count
