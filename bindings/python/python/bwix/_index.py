@@ -15,17 +15,10 @@ from os import PathLike
 from pathlib import Path
 from typing import IO, Any, Self, Unpack, cast, final
 
-from . import _find, _native, _search, _sharing
-from ._arguments import (
-    decoded,
-    encoded,
-    natural,
-    refuse_archive_member,
-    require_many,
-    strings,
-)
+from . import _find, _native, _search, _sharing, _sources
+from ._arguments import decoded, encoded, natural, require_many, strings
 from ._documents import Documents
-from ._files import Ranges, SeekableFile
+from ._files import SeekableFile
 from ._find import FindOptions
 from ._groups import Groups
 from ._search import SearchOptions
@@ -113,37 +106,14 @@ class Index:
         cache = natural("cache", cache)
         limits = self._threads, self._max_memory
         if isinstance(source, str) and source.lower().startswith(("http://", "https://")):
-            if not 0.001 <= timeout <= 86_400:
-                raise ValueError("timeout must be from 0.001 to 86400 seconds")
-            options = {
-                "headers": list((headers or {}).items()),
-                "cache": cache,
-                "connections": natural("connections", connections),
-                "timeout_ms": round(1000 * timeout),
-            }
             self._url = source
-            self._index = _native.Index.open_url(source, options, *limits)
-            return
-        if isinstance(source, str | PathLike):
+            self._index = _sources.open_url(source, headers, cache, connections, timeout, limits)
+        elif isinstance(source, str | PathLike):
             # Absolute, so that a pickle means the same in any working directory.
             self._path = Path(source).absolute()
-            self._index = _native.Index.open(self._path, self._threads, self._max_memory)
-            return
-        if isinstance(source, zipfile.Path) and not source.is_dir():
-            source = source.read_bytes()
-        refuse_archive_member(source)
-        try:
-            view = memoryview(cast(Buffer, source))
-        except TypeError:
-            if isinstance(source, SeekableFile):
-                ranges = Ranges(source, natural("connections", connections))
-                self._index = _native.Index.from_ranges(ranges, ranges.size, cache, *limits)
-                return
-            kind = type(source).__name__
-            raise TypeError(
-                f"source must be a path or bytes-like, or a seekable file, not {kind}"
-            ) from None
-        self._index = _native.Index.from_buffer(view, self._threads, self._max_memory)
+            self._index = _native.Index.open(self._path, *limits)
+        else:
+            self._index = _sources.open_object(source, cache, connections, limits)
 
     def _opened(self) -> _native.Index:
         if (index := self._index) is None:
