@@ -209,7 +209,19 @@ typedef struct {
   bwix_bytes title_field;
   // The most bytes on each side of a snippet's hit.
   uint64_t context;
+  // Unless it is 0, only about so many hits are looked at, which bounds the work and the reads.
+  // The most frequent terms are then sampled.
+  uint64_t max_hits;
 } bwix_query;
+
+// What bwix_search() says about all pages together.
+typedef struct {
+  // The number of results.
+  uint64_t total;
+  // 1 if `max_hits` has cut the work, and otherwise 0. Every result still has the terms, but
+  // `total` is then a lower bound, and hits and scores are approximate.
+  uint32_t is_estimate;
+} bwix_summary;
 
 // A result of bwix_search().
 typedef struct {
@@ -229,6 +241,9 @@ typedef struct {
   uint64_t snippet_offset;
   // Where the hit lies in `snippet`.
   bwix_span hit;
+  // The parts of `snippet` that hits of any of the terms cover, in order and apart.
+  const bwix_span *marks;
+  size_t mark_count;
 } bwix_found;
 
 // How often a pattern occurs in one document or group.
@@ -440,12 +455,12 @@ bwix_status bwix_grep(const bwix_index *index,
                       void *context);
 
 // Visits a page of the documents that a query finds: up to `limit`, after the first `skip`. The
-// number of results on all pages goes to `*total`. With a `limit` of 0, `visit` may be NULL.
+// number of results on all pages goes to `*summary`. With a `limit` of 0, `visit` may be NULL.
 bwix_status bwix_search(const bwix_index *index,
                         const bwix_query *query,
                         uint64_t skip,
                         uint64_t limit,
-                        uint64_t *total,
+                        bwix_summary *summary,
                         int (*visit)(void *context, const bwix_found *found),
                         void *context);
 

@@ -35,6 +35,19 @@ pub struct SearchQuery {
     pub title_field: Bytes,
     /// The most bytes on each side of a snippet's hit.
     pub context: u64,
+    /// Unless it is 0, only about so many hits are looked at, which bounds the work and the reads.
+    /// The most frequent terms are then sampled.
+    pub max_hits: u64,
+}
+
+/// What bwix_search() says about all pages together.
+#[repr(C)]
+pub struct Summary {
+    /// The number of results.
+    pub total: u64,
+    /// 1 if `max_hits` has cut the work, and otherwise 0. Every result still has the terms, but
+    /// `total` is then a lower bound, and hits and scores are approximate.
+    pub is_estimate: u32,
 }
 
 /// A result of bwix_search().
@@ -56,6 +69,9 @@ pub struct Found {
     pub snippet_offset: u64,
     /// Where the hit lies in `snippet`.
     pub hit: Span,
+    /// The parts of `snippet` that hits of any of the terms cover, in order and apart.
+    pub marks: *const Span,
+    pub mark_count: usize,
 }
 
 /// How often a pattern occurs in one document or group.
@@ -80,21 +96,25 @@ fn value_of(groups: Option<&Groups>, group: u64) -> Bytes {
 }
 
 /// Visits a page of the documents that a query finds: up to `limit`, after the first `skip`. The
-/// number of results on all pages goes to `*total`. With a `limit` of 0, `visit` may be NULL.
+/// number of results on all pages goes to `*summary`. With a `limit` of 0, `visit` may be NULL.
 #[no_mangle]
 pub unsafe extern "C" fn bwix_search(
     index: *const Handle,
     query: *const SearchQuery,
     skip: u64,
     limit: u64,
-    total: *mut u64,
+    summary: *mut Summary,
     visit: Option<unsafe extern "C" fn(context: *mut c_void, found: *const Found) -> c_int>,
     context: *mut c_void,
 ) -> Status {
     guard(|| {
         // SAFETY: by the contract, each pointer is NULL or valid, and the output stands apart.
-        let (index, query, total) = unsafe {
-            (opened(index)?, query.as_ref().ok_or_else(|| null("query"))?, output(total, "total")?)
+        let (index, query, summary) = unsafe {
+            (
+                opened(index)?,
+                query.as_ref().ok_or_else(|| null("query"))?,
+                output(summary, "summary")?,
+            )
         };
         // SAFETY: the contract covers the pointers in the query too.
         let (terms, excluded, by, title_field) = unsafe {
@@ -123,15 +143,19 @@ pub unsafe extern "C" fn bwix_search(
         if has(BWIX_SEARCH_SNIPPETS) {
             search = search.context(query.context);
         }
+        if query.max_hits > 0 {
+            search = search.max_hits(query.max_hits);
+        }
 
         let groups = groups_of(index, by)?;
         let results =
             groups.as_ref().map_or_else(|| index.search(&search), |it| it.search(&search))?;
-        total.write(results.total);
+        summary.write(Summary { total: results.total, is_estimate: results.is_estimate.into() });
         let Some(visit) = visit else { return Ok(()) };
         for (number, result) in results.found.iter().enumerate() {
             let snippet = results.snippets.get(number);
-            let hit = snippet.map_or(0..0, |it| it.hit.clone());
+            let marks = snippet.map_or(&[][..], |it| &it.marks);
+            let marks = Vec::from_iter(marks.iter().map(Span::from));
             let found = Found {
                 doc: result.doc,
                 value: value_of(groups.as_ref(), result.doc),
@@ -140,7 +164,9 @@ pub unsafe extern "C" fn bwix_search(
                 snippet: snippet.map_or(&[][..], |it| &it.text).into(),
                 snippet_doc: snippet.map_or(0, |it| it.doc),
                 snippet_offset: snippet.map_or(0, |it| it.offset),
-                hit: Span { start: hit.start, end: hit.end },
+                hit: snippet.map_or(&(0..0), |it| &it.hit).into(),
+                marks: if marks.is_empty() { std::ptr::null() } else { marks.as_ptr() },
+                mark_count: marks.len(),
             };
             // SAFETY: by the contract, `visit` takes the context, and a result for the call.
             if unsafe { visit(context, &found) } != 0 {

@@ -34,6 +34,12 @@ pub struct Span {
     pub end: usize,
 }
 
+impl From<&std::ops::Range<usize>> for Span {
+    fn from(range: &std::ops::Range<usize>) -> Self {
+        Self { start: range.start, end: range.end }
+    }
+}
+
 /// A line of a document.
 #[repr(C)]
 pub struct Line {
@@ -91,8 +97,7 @@ pub unsafe extern "C" fn bwix_grep(
         // `Lines::visit` would call from other threads.
         for found in index.grep(&grep)? {
             let found = found?;
-            let spans: Vec<Span> =
-                found.matches.iter().map(|own| Span { start: own.start, end: own.end }).collect();
+            let spans: Vec<Span> = found.matches.iter().map(Span::from).collect();
             let line = Line {
                 doc: found.doc,
                 number: found.number,

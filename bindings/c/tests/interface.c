@@ -450,6 +450,9 @@ static int note_found(void *context, const bwix_found *found) {
     if (found->snippet.len > 0)
         NOTE(seen, ",%d+%d:%.*s", (int)found->snippet_offset, (int)found->hit.start,
              (int)found->snippet.len, found->snippet.data);
+    CHECK((found->marks == NULL) == (found->mark_count == 0));
+    for (size_t i = 0; i < found->mark_count; i++)
+        NOTE(seen, "[%d-%d]", (int)found->marks[i].start, (int)found->marks[i].end);
     NOTE(seen, " ");
     return --seen->left == 0;
 }
@@ -458,35 +461,65 @@ static void search_visits_a_page_of_documents(void) {
     const bwix_bytes terms[] = {{"an", 2}, {"nan", 3}, {NULL, 1}};
     bwix_query query;
     memset(&query, 0, sizeof query);
-    uint64_t total;
+    bwix_summary all;
     query.terms = terms;
     query.term_count = 1;
-    SEES(bwix_search(words, &query, 0, UINT64_MAX, &total, note_found, &seen), -1, "0*2 1*2 ");
-    SEES(bwix_search(words, &query, 1, UINT64_MAX, &total, note_found, &seen), -1, "1*2 ");
-    SEES(bwix_search(words, &query, 0, 9, &total, note_found, &seen), 1, "0*2 ");
-    OK(bwix_search(words, &query, 0, 0, &total, NULL, NULL));
-    CHECK(total == 2);
-    BAD(bwix_search(words, &query, 0, 1, &total, NULL, NULL), "`visit` is NULL");
-    BAD(bwix_search(words, NULL, 0, 0, &total, NULL, NULL), "`query` is NULL");
+    SEES(bwix_search(words, &query, 0, UINT64_MAX, &all, note_found, &seen), -1, "0*2 1*2 ");
+    SEES(bwix_search(words, &query, 1, UINT64_MAX, &all, note_found, &seen), -1, "1*2 ");
+    SEES(bwix_search(words, &query, 0, 9, &all, note_found, &seen), 1, "0*2 ");
+    OK(bwix_search(words, &query, 0, 0, &all, NULL, NULL));
+    CHECK(all.total == 2 && !all.is_estimate);
+    BAD(bwix_search(words, &query, 0, 1, &all, NULL, NULL), "`visit` is NULL");
+    BAD(bwix_search(words, NULL, 0, 0, &all, NULL, NULL), "`query` is NULL");
+    BAD(bwix_search(words, &query, 0, 0, NULL, NULL, NULL), "`summary` is NULL");
 
     query.term_count = 2;
     query.flags = BWIX_SEARCH_ANY | BWIX_SEARCH_RANKED | BWIX_SEARCH_SNIPPETS;
     query.context = 1;
-    SEES(bwix_search(words, &query, 0, 1, &total, note_found, &seen), -1, "0*3!,1+1:anana ");
+    SEES(bwix_search(words, &query, 0, 1, &all, note_found, &seen), -1, "0*3!,1+1:anana[0-4] ");
     query.flags = BWIX_SEARCH_ANY;
     query.excluded = &terms[1];
     query.excluded_count = 1;
-    SEES(bwix_search(words, &query, 0, 9, &total, note_found, &seen), -1, "1*2 ");
+    SEES(bwix_search(words, &query, 0, 9, &all, note_found, &seen), -1, "1*2 ");
     query.term_count = 3;
-    BAD(bwix_search(words, &query, 0, 0, &total, NULL, NULL), "term 2");
+    BAD(bwix_search(words, &query, 0, 0, &all, NULL, NULL), "term 2");
 
     bwix_index *genome;
     OK(bwix_open("genome.bwix", &genome));
     const bwix_bytes reverse = {"TGTAATC", 7};
-    const bwix_query by = {&reverse, 1, NULL, 0, BWIX_BOTH_STRANDS, {"description", 11}, {0, 0}, 0};
-    SEES(bwix_search(genome, &by, 0, 9, &total, note_found, &seen), -1, "0two sites*1 ");
-    BAD(bwix_search(words, &by, 0, 0, &total, NULL, NULL), "no field `description`");
+    const bwix_query by = {
+        .terms = &reverse, .term_count = 1, .flags = BWIX_BOTH_STRANDS, .by = {"description", 11}};
+    SEES(bwix_search(genome, &by, 0, 9, &all, note_found, &seen), -1, "0two sites*1 ");
+    BAD(bwix_search(words, &by, 0, 0, &all, NULL, NULL), "no field `description`");
     bwix_close(genome);
+}
+
+static void a_snippet_marks_every_term(void) {
+    const bwix_bytes terms[] = {{"b", 1}, {"n", 1}};
+    const bwix_query query = {
+        .terms = terms, .term_count = 2, .flags = BWIX_SEARCH_SNIPPETS, .context = 9};
+    bwix_summary all;
+    SEES(bwix_search(words, &query, 0, 9, &all, note_found, &seen), -1,
+         "0*3,0+0:banana[0-1][2-3][4-5] ");
+}
+
+static void max_hits_makes_an_estimate_only_if_there_are_more(void) {
+    const bwix_bytes term = {"an", 2};
+    bwix_query query = {.terms = &term, .term_count = 1, .max_hits = 4};
+    bwix_summary all;
+    SEES(bwix_search(words, &query, 0, 9, &all, note_found, &seen), -1, "0*2 1*2 ");
+    CHECK(all.is_estimate == 0);
+
+    bwix_index *numbers;
+    OK(bwix_open("numbers.bwix", &numbers));
+    const bwix_bytes frequent = {"99", 2};
+    query.terms = &frequent;
+    OK(bwix_search(numbers, &query, 0, 0, &all, NULL, NULL));
+    CHECK(all.total == 1 && all.is_estimate == 1);
+    query.max_hits = 0;
+    OK(bwix_search(numbers, &query, 0, 0, &all, NULL, NULL));
+    CHECK(all.total == 1 && all.is_estimate == 0);
+    bwix_close(numbers);
 }
 
 static void a_random_sample_repeats_with_its_seed(void) {
@@ -522,6 +555,8 @@ int main(int argc, char **argv) {
     a_folded_index_gives_original_ranges();
     grep_visits_lines();
     search_visits_a_page_of_documents();
+    a_snippet_marks_every_term();
+    max_hits_makes_an_estimate_only_if_there_are_more();
     a_random_sample_repeats_with_its_seed();
     threads_share_an_index_but_not_their_messages();
     return 0;
