@@ -9,28 +9,13 @@
 
 use alloc::vec::Vec;
 
+use super::remote::Copied;
 use super::{Fields, Kind, Pages};
 use crate::error::Fallible;
 
 const MAX_COPIES: u64 = 1024;
 /// The bytes of the section that are fetched to open a file. With the header they make two pages.
 const OPENING_BYTES: u64 = 7 << 10;
-
-/// Where some bytes lie, and where their copy does.
-#[derive(Clone, Copy)]
-pub(super) struct Copied {
-    original: u64,
-    len: u64,
-    copy: u64,
-}
-
-impl Copied {
-    /// The offset of the copy of `len` bytes at `offset`, if all of them are among these.
-    pub fn find(&self, offset: u64, len: u64) -> Option<u64> {
-        let skip = offset.checked_sub(self.original)?;
-        (skip.checked_add(len)? <= self.len).then(|| self.copy + skip)
-    }
-}
 
 fn list(pages: Pages) -> Fallible<Vec<Copied>> {
     let Some(entry) = pages.table().find(Kind::Copies) else { return Ok(Vec::new()) };

@@ -2,6 +2,7 @@
 //! cached.
 
 mod cache;
+mod copied;
 mod located;
 mod source;
 #[cfg(test)]
@@ -11,10 +12,10 @@ use alloc::{boxed::Box, sync::Arc, vec, vec::Vec};
 use core::ops::Range;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+pub(super) use copied::Copied;
 pub(super) use located::Located;
 pub use source::Source;
 
-use super::copies::Copied;
 use super::{Kind, PAGE, SectionTable};
 use crate::error::{Fallible, Fault};
 use crate::sys::lock::Lock;

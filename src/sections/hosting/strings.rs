@@ -80,7 +80,7 @@ impl StringList {
     fn scan_root(
         &self,
         pages: Pages,
-        take: &mut dyn FnMut(&[u8], Range<u64>) -> Fallible<bool>,
+        mut take: impl FnMut(&[u8], Range<u64>) -> Fallible<bool>,
     ) -> Fallible<()> {
         let mut end = self.leaves.start;
         scan(pages, self.root.clone(), &mut |entry| {
@@ -98,9 +98,7 @@ impl StringList {
         is_early: &dyn Fn(&[u8]) -> bool,
     ) -> Fallible<Range<u64>> {
         let mut found = self.leaves.start..self.leaves.start;
-        self.scan_root(pages, &mut |first, leaf| {
-            Ok(is_early(first).then(|| found = leaf).is_some())
-        })?;
+        self.scan_root(pages, |first, leaf| Ok(is_early(first).then(|| found = leaf).is_some()))?;
         Ok(found)
     }
 
@@ -113,7 +111,7 @@ impl StringList {
     ) -> Fallible<()> {
         let require = |holds| pages.require(holds, "SL1", self.root.start, "a root is wrong");
         let mut end = self.leaves.start;
-        self.scan_root(pages, &mut |first, leaf| {
+        self.scan_root(pages, |first, leaf| {
             require(!leaf.is_empty())?;
             end = leaf.end;
             let mut is_first = true;
