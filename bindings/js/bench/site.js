@@ -131,7 +131,9 @@ for (const [name, start] of Object.entries(engines)) {
   report(`${name}: the first query`, first);
   report(`${name}: a second query`, second);
   const right = subjects.length - missed.length;
-  notes.push(`${name} has ${right} subjects' pages among its first three; not ${missed.join(", ")}`);
+  notes.push(
+    `${name} has ${right} subjects' pages among its first three; not ${missed.join(", ")}`,
+  );
 }
 
 for (const query of COSTLY) {

@@ -98,6 +98,13 @@ test("words mean all of them, and quotes a phrase", async (t) => {
   assert.deepEqual(await find(' " ', /^$/), []);
 });
 
+test("a long query is cut in the field, between two characters", async (t) => {
+  const { go, find, input } = await visit(t, site);
+  await go();
+  await find(`${"乱码 ".repeat(14)}乱七八糟`, /^2 pages$/);
+  assert.equal(await input.inputValue(), "乱码 ".repeat(14));
+});
+
 test("a snippet has whole words and marks, and does not repeat the title", async (t) => {
   const { go, find, part } = await visit(t, site);
   await go();

@@ -14,6 +14,7 @@ import { startHost } from "./server.js";
 const plain = build("plain.bwix");
 const set = buildSet("my set");
 build("stored.bwix", "--store-text", "--sample", "8", "--document-array");
+build("hosted.bwix", "--for-hosting");
 const host = await startHost({ "/": folder });
 after(host.stop);
 
@@ -27,6 +28,7 @@ const sources = {
   "a path, in the small profile": () => build("small.bwix", "--profile", "small"),
   "a file URL, in the runs profile": () => pathToFileURL(build("runs.bwix", "--profile", "runs")),
   "a URL": () => `${host.url}/plain.bwix`,
+  "a URL, laid out for hosting": () => `${host.url}/hosted.bwix`,
   "a URL with stored text": () => new URL(`${host.url}/stored.bwix`),
   "a set's path": () => set,
   "a set's Files": () => filesOf(set),
@@ -51,11 +53,16 @@ for (const [kind, source] of Object.entries(sources)) {
         .map(({ name }, doc) => ({
           doc,
           name,
+          title: "",
           hits: hitsIn(doc).reduce((a, b) => a + b),
           score: 0,
         }))
         .filter(({ doc }) => !hitsIn(doc).includes(0));
-      assert.deepEqual(await index.search(terms), { total: found.length, found });
+      assert.deepEqual(await index.search(terms), {
+        total: found.length,
+        isEstimate: false,
+        found,
+      });
     }
     const drawn = await index.locate("e", { random: 5, seed: 1 });
     const isDrawn = (hit) => drawn.some((own) => own.doc === hit.doc && own.offset === hit.offset);
@@ -236,7 +243,12 @@ test("a search ranks, pages, excludes and groups", async (t) => {
   assert.deepEqual(await names("needle", { top: 2, offset: 2 }), ["b.txt", "a.txt"]);
   assert.deepEqual(await names(["<b>", "second"], { any: true, limit: 1 }), ["b.txt"]);
   assert.deepEqual(await names([], { without: "needle", by: "@file" }), ["empty"]);
-  assert.deepEqual(await index.search("needle", { limit: 0 }), { total: 4, found: [] });
+  assert.deepEqual(await index.search("needle", { limit: 0 }), {
+    total: 4,
+    isEstimate: false,
+    found: [],
+  });
+  assert.ok((await index.search("e", { maxHits: 9 })).isEstimate);
 
   const [best] = (await index.search(["needle", "bold"], { top: 1, context: 3 })).found;
   assert.ok(best.score > 0);
@@ -246,6 +258,7 @@ test("a search ranks, pages, excludes and groups", async (t) => {
     before: "<b>",
     match: "bold",
     after: "</b",
+    parts: ["<b>", "bold", "</b"],
   });
   assert.deepEqual(await index.locate("needle", { random: 9 }), scan("needle"));
 
