@@ -24,7 +24,7 @@ function marked(parts: string[]) {
 
 function result({ name, title, snippet }: Found, base: URL) {
   const passage = snippet as Passage;
-  const [heading, text] = shownText(title?.trim() || name, passage);
+  const [heading, text] = shownText(title.trim() || name, passage);
   const href = linkTo(name, passage, base);
   return element(
     "li",
