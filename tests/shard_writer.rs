@@ -320,7 +320,7 @@ fn appending_keeps_the_old_shards_and_numbers_on() {
 fn an_append_takes_the_options_that_it_is_not_given() {
     let all = || {
         let builder = Builder::new().profile(Profile::Small).levels(Levels::Count(3));
-        builder.lcp(true).line_numbers(true).fold_case(true).store_text(true)
+        builder.lcp(true).line_numbers(true).fold_case(true).store_text(true).bidirectional(true)
     };
     let (plain, new) = (Levels::Count(0), [(b"name".to_vec(), b"Ba\nna\nna".to_vec())]);
     for (given, expected) in [
@@ -329,7 +329,7 @@ fn an_append_takes_the_options_that_it_is_not_given() {
         (Builder::new().sample_rate(5), all().levels(plain).sample_rate(5)),
         (
             Builder::new().sample_rate(0),
-            all().levels(plain).sample_rate(0).lcp(false).store_text(false),
+            all().levels(plain).sample_rate(0).lcp(false).store_text(false).bidirectional(false),
         ),
         (Builder::new().store_text(false), all().store_text(false)),
         (Builder::new().levels(plain), all().levels(plain).sample_rate(8)),

@@ -7,7 +7,7 @@ use super::options::{Options, Sampling};
 use super::runs::RunCollection;
 use super::shortcuts::{TablePlan, table_bits};
 use super::transform::{BwtColumn, SymbolWidth, Transform, count_symbols};
-use super::{advice, array_walk, estimate, hosting, threads};
+use super::{advice, array_walk, estimate, hosting, reversed, threads};
 use crate::format::{Kind, Out, write_to_buffer};
 use crate::progress::Stage;
 use crate::sections::bwt::{self, Alphabet, TERMINATOR};
@@ -157,6 +157,12 @@ pub(super) fn collected_sections(
     lines.iter().chain(&stored).try_for_each(Out::check)?;
     options.release_memory();
 
+    let of_reversed = options
+        .bidirectional
+        .then(|| reversed_sections(options, plan, (&text, &catalog, &alphabet)));
+    let of_reversed = of_reversed.transpose()?.unwrap_or_default();
+    options.release_memory();
+
     // An LF step is cheaper in DNA than in other text, so the inverse suffix array may be sampled
     // more sparsely.
     let is_sparse = options.layout.profile == Profile::Small || main.is_some();
@@ -164,7 +170,7 @@ pub(super) fn collected_sections(
     let source = (text, &catalog, &alphabet);
     let mut sorted = match merging {
         Some(merging) => by_merging(options, merging, source, [sampling.rate, inverse_rate])?,
-        None => by_one_sort(options, source, (sampling, inverse_rate), units)?,
+        None => by_one_sort(options, source, (sampling, inverse_rate), (options.lcp, units))?,
     };
     options.release_memory();
 
@@ -192,8 +198,23 @@ pub(super) fn collected_sections(
     }
     sections.extend(sorted.sections);
     advice::consider(options, rows, sorted.runs + catalog.count(), &sections);
-    sections.extend([sorted.psi, case, lines, stored].into_iter().flatten());
+    sections.extend([sorted.psi, case, lines, stored].into_iter().flatten().chain(of_reversed));
     Ok(add_fields_and_metadata(options, sections, &catalog))
+}
+
+/// The sections of the reversed text, whose suffixes are sorted as those of `text` will be.
+fn reversed_sections(
+    options: &Options,
+    plan: Option<MergePlan>,
+    (text, catalog, alphabet): (&Spool, &Catalog, &Alphabet),
+) -> Result<Vec<Out>> {
+    let source = (reversed::reversed_text(text, catalog)?, catalog, alphabet);
+    let rate = reversed::SAMPLE_RATE;
+    let sorted = match plan {
+        Some(plan) => by_merging(options, Merging { plan, base: None }, source, [rate; 2])?,
+        None => by_one_sort(options, source, (Sampling { rate, levels: 0 }, rate), (false, None))?,
+    };
+    Ok(reversed::keep([sorted.bwt].into_iter().chain(sorted.sections)))
 }
 
 fn by_merging(
@@ -215,14 +236,14 @@ fn by_one_sort(
     options: &Options,
     (text, catalog, alphabet): (Spool, &Catalog, &Alphabet),
     (sampling, inverse_rate): (Sampling, u64),
-    document_array: Option<&Units>,
+    (lcp, document_array): (bool, Option<&Units>),
 ) -> Result<Sorted> {
     let transform = Transform {
         alphabet,
         catalog,
         sampling,
         inverse_rate,
-        lcp: options.lcp,
+        lcp,
         document_array,
         report: &*options.progress,
     };
@@ -233,7 +254,7 @@ fn by_one_sort(
     Ok(Sorted {
         bwt: bwt::encode(&source, alphabet, options.layout, &Spool::default()),
         runs: done.column.count_runs(),
-        psi: options.lcp.then(|| sample_psi(&done.column, alphabet, &done.enders)),
+        psi: lcp.then(|| sample_psi(&done.column, alphabet, &done.enders)),
         enders: done.enders,
         sections: done.sections,
     })

@@ -151,7 +151,14 @@ pub(super) fn usual(options: &Options, rows: u64, documents: u64, symbol: u64) -
     let beside_array = sais::scratch_bytes(rows, entry).max(after_sort);
     let catalog = Catalog::bytes(documents, 0) + transform::TERMINATOR_BYTES * documents;
     let stored = if options.store_text { text::memory(rows).usual_section } else { 0 };
-    rows * (symbol + entry) + beside_array + catalog + stored + shortcuts::usual_bytes(rows)
+    // The text is held while its reversed copy is sorted, and then that copy's BWT is.
+    let reversed = if options.bidirectional { rows } else { 0 };
+    rows * (symbol + entry)
+        + reversed
+        + beside_array
+        + catalog
+        + stored
+        + shortcuts::usual_bytes(rows)
 }
 
 /// Upper bound on the bytes needed to read and build any documents with this tally.
@@ -172,6 +179,7 @@ pub(super) fn worst(options: &Options, tally: &Tally) -> u64 {
     let from_text = only(options.line_numbers && rate > 0, positions(tally.line_feeds))
         + only(options.fold_case, positions(tally.case_changes))
         + stored.worst_section
+        + only(options.bidirectional, bwt::most_section_bytes(rows))
         + folding_sections
         + options.metadata_bytes;
     // The BWT reuses the text's buffer, so `rows * symbol` bytes are held throughout.

@@ -17,6 +17,7 @@ mod merged;
 mod one_file;
 mod options;
 pub(crate) mod phi;
+mod reversed;
 mod runs;
 pub(crate) mod sais;
 mod set;

@@ -46,6 +46,7 @@ pub(crate) struct Options {
     pub store_text: bool,
     pub document_array: Option<Units>,
     pub for_hosting: bool,
+    pub bidirectional: bool,
     pub threads: usize,
     pub metadata: BTreeMap<String, Vec<u8>>,
     /// Bytes that `metadata` takes in memory. A running total, since the memory is estimated for
@@ -92,6 +93,7 @@ pub(crate) struct ExplicitOptions {
     pub store_text: bool,
     pub document_array: bool,
     pub for_hosting: bool,
+    pub bidirectional: bool,
 }
 
 impl Default for Options {
@@ -108,6 +110,7 @@ impl Default for Options {
             store_text: false,
             document_array: None,
             for_hosting: false,
+            bidirectional: false,
             threads: 0,
             metadata: BTreeMap::new(),
             metadata_bytes: 0,
@@ -195,6 +198,8 @@ impl Options {
             format!("a sample rate of {rate} is too high: the most is {MAX_SAMPLE_RATE}")
         } else if rate == 0 && self.for_hosting {
             "an index for hosting needs samples: the sample rate cannot be 0".into()
+        } else if rate == 0 && self.bidirectional {
+            "a bidirectional index needs samples: the sample rate cannot be 0".into()
         } else if rate == 0 && self.lcp {
             "the LCP array needs samples: the sample rate cannot be 0".into()
         } else if rate == 0 && self.store_text {
@@ -246,6 +251,7 @@ impl Options {
         let asked = [
             (self.for_hosting, "the layout for hosting"),
             (self.levels != Levels::Count(0), "levels"),
+            (self.bidirectional, "the reversed text's BWT"),
             (self.lcp, "the LCP array"),
             (self.store_text, "stored text"),
             (self.document_array.is_some(), "the document array"),

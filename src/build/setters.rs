@@ -199,6 +199,25 @@ impl Builder {
         self
     }
 
+    /// Stores the BWT of the reversed text too, so that a search can grow a string at either end.
+    /// That speeds up [maximal matches](crate::Index::maximal_matches),
+    /// [overlaps](crate::Index::overlap), [`count_next`](crate::Index::count_next) and searches for
+    /// short patterns with many mismatches. It takes 2.3 bits a base or about 4 a byte of text, and
+    /// doubles the time of a build. It needs samples.
+    ///
+    /// ```
+    /// let mut builder = bwix::Builder::new().bidirectional(true);
+    /// builder.add("fruit", b"banana")?;
+    /// assert!(bwix::Index::from_bytes(builder.write_to_vec()?)?.is_bidirectional());
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    #[must_use]
+    pub fn bidirectional(mut self, is_bidirectional: bool) -> Self {
+        self.options.bidirectional = is_bidirectional;
+        self.options.chosen.bidirectional = true;
+        self
+    }
+
     /// Lays the file out for readers at a URL: a count then takes three or four round trips, opening
     /// included, and a ranked [`search`](crate::Index::search) with snippets about seven. The file
     /// gets a second copy of the BWT, and an index of the field `title`. This also turns on

@@ -23,8 +23,10 @@ mod original;
 mod original_walk;
 mod radix;
 mod remote;
+mod reversed;
 mod scan;
 mod search;
+mod stop_early;
 mod stretches;
 mod text_walk;
 mod token_search;
@@ -44,6 +46,7 @@ pub(crate) use locate::{Order, Positions};
 pub(crate) use open::Sections;
 pub(crate) use original::Span;
 pub(crate) use radix::Sorter;
+pub(crate) use stop_early::Searched;
 pub(crate) use stretches::Stretches;
 pub(crate) use text_walk::TextWalk;
 

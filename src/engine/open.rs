@@ -1,6 +1,6 @@
 //! Opens a file's sections.
 
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 
 use crate::error::{Error, Fallible};
 use crate::format::{Fields, Kind, Pages, SectionEntry, copies};
@@ -38,6 +38,8 @@ pub(crate) struct Sections {
     pub(super) document_array: Option<DocumentArray>,
     pub(super) separators: Option<Separators>,
     pub(super) titles: Option<Titles>,
+    /// The sections of the reversed documents, whose alphabet and bounds are those above.
+    pub(super) reversed: Option<Box<Sections>>,
 }
 
 /// Refuses a file with a section whose code this reader leaves out. It needs only the header, so no
@@ -113,7 +115,10 @@ impl Sections {
             }
             _ => table.find(Kind::Lines).map(lines),
         };
+        // The JavaScript package has no query that grows a string at its end.
+        let reversed = if SMALL_CODE { None } else { Self::reversed(pages, &alphabet, documents)? };
         Ok(Self {
+            reversed,
             fold,
             documents,
             bwt,
@@ -138,5 +143,43 @@ impl Sections {
             titles: table.find(Kind::Titles).map(titles).transpose()?,
             alphabet,
         })
+    }
+
+    fn reversed(
+        pages: Pages,
+        alphabet: &Alphabet,
+        documents: Documents,
+    ) -> Fallible<Option<Box<Self>>> {
+        let find = |kind| pages.table().find(kind);
+        let samples = find(Kind::ReversedInverse);
+        if samples.is_none() && Bwt::REVERSED_KINDS.map(find).iter().all(Option::is_none) {
+            return Ok(None);
+        }
+        let bwt = Bwt::open_reversed(pages, alphabet)?;
+        let (Some(bwt), Some(samples), Some(_)) = (bwt, samples, find(Kind::Inverse)) else {
+            return Err(pages.broken("RV1", 32, "the reversed text's sections do not go together"));
+        };
+        let inverse = Fields::read(pages, samples, "I1", |f| RowSamples::read(f, alphabet.rows()))?;
+        Ok(Some(Box::new(Self {
+            alphabet: alphabet.clone(),
+            documents,
+            bwt,
+            inverse: Some(inverse),
+            locator: None,
+            psi: None,
+            lcp: None,
+            kmers: None,
+            grams: Vec::new(),
+            case: None,
+            fold: None,
+            lines: None,
+            line_samples: None,
+            text: None,
+            fields: None,
+            document_array: None,
+            separators: None,
+            titles: None,
+            reversed: None,
+        })))
     }
 }

@@ -52,6 +52,10 @@ impl Out {
         Ok(moved)
     }
 
+    pub fn with_kind(self, kind: Kind) -> Self {
+        Self { kind, ..self }
+    }
+
     pub fn kind(&self) -> Kind {
         self.kind
     }

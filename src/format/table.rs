@@ -44,10 +44,14 @@ pub(crate) enum Kind {
     Blocks,
     TextPages,
     Titles,
+    ReversedDnaBwt,
+    ReversedFastBwt,
+    ReversedSmallBwt,
+    ReversedInverse,
 }
 
 /// Kind, tag, name, and whether a reader has to know it; in the order of `Kind`.
-const KINDS: [(Kind, [u8; 4], &str, bool); 31] = [
+const KINDS: [(Kind, [u8; 4], &str, bool); 35] = [
     (Kind::Alphabet, *b"ALPH", "alphabet", true),
     (Kind::Documents, *b"DOCS", "documents", true),
     (Kind::DnaBwt, *b"BWTD", "bwt", true),
@@ -79,6 +83,10 @@ const KINDS: [(Kind, [u8; 4], &str, bool); 31] = [
     (Kind::Blocks, *b"RANK", "bwt in pages", false),
     (Kind::TextPages, *b"TXTP", "text in pages", false),
     (Kind::Titles, *b"TITL", "titles", false),
+    (Kind::ReversedDnaBwt, *b"REVD", "reversed bwt", false),
+    (Kind::ReversedFastBwt, *b"REVF", "reversed bwt", false),
+    (Kind::ReversedSmallBwt, *b"REVS", "reversed bwt", false),
+    (Kind::ReversedInverse, *b"REVI", "reversed inverse", false),
 ];
 
 #[cfg(feature = "build")]

@@ -203,6 +203,12 @@ impl Index<'_> {
         self.all_shards().all(|shard| shard.view.has_lcp())
     }
 
+    /// Whether every shard has [the reversed text's BWT](crate::Builder::bidirectional), which has an
+    /// example.
+    pub fn is_bidirectional(&self) -> bool {
+        self.all_shards().all(|shard| shard.view.reversed().is_some())
+    }
+
     /// Whether every shard is laid out [for hosting](crate::Builder::for_hosting), which has an
     /// example.
     pub fn is_for_hosting(&self) -> bool {

@@ -4,12 +4,13 @@ use alloc::{vec, vec::Vec};
 use core::{fmt, iter::FusedIterator, ops::Range};
 
 use super::folding::region_of;
-use super::search::{GROUP, search_all, steps_of};
+use super::search::{GROUP, steps_of};
 use super::{Hit, Index, Region, Shard, append};
 use crate::Result;
-use crate::engine::{Order, Sorter};
+use crate::engine::{Order, Searched, Sorter};
 use crate::error::{Fallible, reserved};
 use crate::sections::bwt::Rows;
+use crate::sys::sort::sort_by_key;
 
 /// The number of rows in the first batch of [`Hits`], and in the largest. The first is small for
 /// callers who want only a few hits.
@@ -33,7 +34,20 @@ impl Index<'_> {
     /// ```
     pub fn locate(&self, pattern: impl AsRef<[u8]>) -> Result<Hits<'_>> {
         let pattern = &*self.fold_pattern(pattern.as_ref())?;
-        Hits::new(self, self.search_shards(pattern)?, pattern.len() as u64)
+        let shard = self.shard(0);
+        // Shards order their hits by their rows, which a search that stops early does not give.
+        if self.shards().len() > 1 || !shard.view.may_stop_early(pattern.len(), true) {
+            return Hits::new(self, self.search_shards(pattern)?, pattern.len() as u64);
+        }
+        let Searched { rows, hits } =
+            shard.name_in_error(shard.view.search_or_compare(&[pattern], true))?;
+        let mut found = Hits::new(self, rows, pattern.len() as u64)?;
+        if !hits.is_empty() {
+            // These few are one batch, which is sorted by position, so any rows can stand for theirs.
+            found.rows[0].1 = 0..hits.len() as u64;
+            found.ahead[0] = hits.iter().map(|&(_, position)| position).collect();
+        }
+        Ok(found)
     }
 
     /// Any `limit` hits of `pattern`, or all if it has fewer, by document and offset. Unlike
@@ -119,7 +133,7 @@ impl Index<'_> {
         hits.resize_with(patterns.len(), Vec::new);
         for (group, hits) in patterns.chunks(GROUP).zip(hits.chunks_mut(GROUP)) {
             self.with_folded(group, |group| {
-                let locate = |shard: Shard| locate_all(shard, &search_all(shard.view, group)?);
+                let locate = |shard: Shard| locate_patterns(shard, group);
                 // The number of hits is not known yet, and locating them may be most of the work.
                 let steps = || steps_of(self, group).saturating_mul(16);
                 self.each_shard(steps, locate, |found| {
@@ -139,6 +153,19 @@ impl Index<'_> {
         };
         self.map_by_shard(ranges, |range| range.0, rows.saturating_mul(16), locate)
     }
+}
+
+/// The hits of each pattern, by document and offset.
+fn locate_patterns(shard: Shard, patterns: &[&[u8]]) -> Fallible<Vec<Vec<Hit>>> {
+    let Searched { rows, mut hits } = shard.view.search_or_compare(patterns, true)?;
+    let mut lists = locate_all(shard, &rows)?;
+    for of_pattern in hits.chunk_by_mut(|a, b| a.0 == b.0) {
+        sort_by_key(of_pattern, |&(_, position)| position);
+        for &(pattern, position) in &*of_pattern {
+            lists[pattern].push(shard.hit(position)?);
+        }
+    }
+    Ok(lists)
 }
 
 /// The hits of each range of rows, by document and offset.

@@ -4,7 +4,7 @@ use alloc::{vec, vec::Vec};
 
 use super::{Index, Shard};
 use crate::Result;
-use crate::engine::View;
+use crate::engine::{Searched, View};
 use crate::error::{Fallible, reserved};
 use crate::sections::bwt::Rows;
 
@@ -28,8 +28,13 @@ impl Index<'_> {
     pub fn count(&self, pattern: impl AsRef<[u8]>) -> Result<u64> {
         let pattern = &*self.fold_pattern(pattern.as_ref())?;
         let mut count = 0;
-        let search = |shard: Shard| shard.view.search(pattern);
-        self.each_shard(|| steps_of(self, &[pattern]), search, |rows| count += rows[1] - rows[0])?;
+        let count_in = |Shard { view, .. }| {
+            if view.may_stop_early(pattern.len(), false) {
+                return Ok(count_all(view, &[pattern])?[0]);
+            }
+            view.search(pattern).map(|[start, end]| end - start)
+        };
+        self.each_shard(|| steps_of(self, &[pattern]), count_in, |more| count += more)?;
         Ok(count)
     }
 
@@ -60,11 +65,18 @@ impl Index<'_> {
     }
 
     fn add_counts(&self, strings: &[&[u8]], counts: &mut [u64]) -> Result<()> {
-        let add = |found: Vec<Rows>| {
-            counts.iter_mut().zip(found).for_each(|(count, [start, end])| *count += end - start);
-        };
-        self.each_shard(|| steps_of(self, strings), |shard| search_all(shard.view, strings), add)
+        let add =
+            |found: Vec<u64>| counts.iter_mut().zip(found).for_each(|(all, more)| *all += more);
+        self.each_shard(|| steps_of(self, strings), |shard| count_all(shard.view, strings), add)
     }
+}
+
+/// The count of each of a group of patterns.
+fn count_all(view: View, patterns: &[&[u8]]) -> Fallible<Vec<u64>> {
+    let Searched { rows, hits } = view.search_or_compare(patterns, false)?;
+    let mut counts = Vec::from_iter(rows.iter().map(|[start, end]| end - start));
+    hits.iter().for_each(|&(pattern, _)| counts[pattern] += 1);
+    Ok(counts)
 }
 
 /// The rows of each of a group of patterns.

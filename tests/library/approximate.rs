@@ -6,11 +6,7 @@ use fastrand::Rng;
 
 use crate::model::{build, index};
 use crate::scans::Loose;
-use crate::texts::{ENCODINGS, cut, genome, text};
-
-fn bases(rng: &mut Rng, len: usize) -> Vec<u8> {
-    (0..len).map(|_| b"ACGT"[rng.usize(..4)]).collect()
-}
+use crate::texts::{ENCODINGS, bases, cut, genome, text};
 
 /// Copies of `unit`, in which about one byte in `rate` is changed, doubled or left out.
 fn family(rng: &mut Rng, unit: &[u8], copies: usize, rate: usize) -> Vec<u8> {
@@ -34,6 +30,8 @@ fn assert_answers_as_find_does(index: &Index, queries: &[Query]) {
         let answer = answers.next().unwrap().map_err(message);
         assert!(answer == index.find(query).map_err(message), "{query:?}");
     }
+    let counts = queries.iter().map(|query| index.count_matches(query).map_err(message));
+    assert!(index.count_matches_many(queries).map(|count| count.map_err(message)).eq(counts));
     assert!(answers.next().is_none());
 }
 
@@ -48,12 +46,32 @@ fn matches_in_repeats_equal_a_scan() {
         let docs = cut(&mut rng, &all, 3);
         let builder = ENCODINGS[seed as usize % 3].builder(Overrides::default());
         let builder = builder.fold_case(seed % 2 == 0).sample_rate([1, 8, 64][rng.usize(..3)]);
-        let index = index(builder.store_text(seed % 5 < 2), &docs);
+        let index = index(builder.store_text(seed % 5 < 2).bidirectional(seed % 7 < 3), &docs);
         for _ in 0..16 {
             matches += Loose::of_len(&mut rng, &all, 16..64).check(&index, &docs);
         }
     }
     assert!(matches > 500, "{matches}");
+}
+
+/// Their pieces are long enough to be located as they are, unless the text repeats them too often.
+#[test]
+fn long_patterns_with_edits_equal_a_scan() {
+    let mut matches = 0;
+    for seed in 0..10 {
+        let mut rng = Rng::with_seed(seed);
+        let unit = if seed % 4 == 3 { text(&mut rng, 20, 150) } else { bases(&mut rng, 150) };
+        let all = family(&mut rng, &unit, [5, 40][seed as usize / 8], 60);
+        let docs = cut(&mut rng, &all, 3);
+        let index = index(Builder::new().fold_case(seed % 2 == 0).store_text(true), &docs);
+        for _ in 0..12 {
+            let Loose { pattern, both_strands, .. } = Loose::of_len(&mut rng, &all, 50..110);
+            let errors = rng.usize(1..=5);
+            let loose = Loose { pattern, both_strands, errors, edits: true, ..Loose::default() };
+            matches += loose.check(&index, &docs);
+        }
+    }
+    assert!(matches > 200, "{matches}");
 }
 
 #[test]

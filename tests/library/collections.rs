@@ -101,6 +101,7 @@ fn random_builder(rng: &mut Rng) -> Builder {
         return builder;
     }
     let builder = builder.store_text(rng.bool()).for_hosting(rng.u8(..3) == 0);
+    let builder = builder.bidirectional(rng.bool());
     match rng.u8(..6) {
         0 => builder.document_array(true),
         1 | 2 => builder.document_array_by("sample"),

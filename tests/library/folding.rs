@@ -76,7 +76,7 @@ fn twins(rng: &mut Rng, round: usize) -> Twins {
         match round % 4 {
             0 => builder.profile(Profile::Runs),
             1 => builder.store_text(true).document_array(true),
-            2 => builder.lcp(true),
+            2 => builder.lcp(true).bidirectional(true),
             _ => builder.profile(Profile::Small),
         }
     };

@@ -25,6 +25,7 @@ fn check(builder: Builder, model: &Model, rng: &mut Rng, effort: usize) {
 fn random_sampling(builder: Builder, rng: &mut Rng) -> Builder {
     let (rate, lcp) = ([0, 1, 2, 3, 7, 32, 100][rng.usize(..7)], rng.bool());
     let store_text = rng.u8(..3) == 0;
+    let builder = builder.bidirectional(rate == 3 || rate == 32);
     match rng.u8(..4) {
         0 => builder.levels(Levels::Count(rng.u32(1..7))).lcp(lcp).store_text(store_text),
         _ => builder.sample_rate(rate).lcp(lcp && rate > 0).store_text(store_text && rate > 0),

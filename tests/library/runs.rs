@@ -174,6 +174,7 @@ fn the_size_follows_the_runs_and_a_hit_takes_about_one_step() {
 fn options_that_would_undo_the_saving_are_refused() {
     for (builder, what) in [
         (runs().lcp(true), "the LCP array"),
+        (runs().bidirectional(true), "the reversed text's BWT"),
         (runs().levels(Levels::Auto), "levels"),
         (runs().store_text(true), "stored text"),
     ] {

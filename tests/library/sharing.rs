@@ -49,8 +49,11 @@ fn each_index(docs: &[Vec<u8>], seed: u64, folds: bool, check: impl Fn(&Index)) 
             .store_text(seed.is_multiple_of(3))
     };
     check(&index(options(), docs));
+    check(&index(options().bidirectional(true), docs));
     let folder = tempfile::tempdir().unwrap();
-    write_set(folder.path(), docs, &[1, 2, docs.len() - 3], options);
+    write_set(folder.path(), docs, &[1, 2, docs.len() - 3], || {
+        options().bidirectional(seed % 5 < 2)
+    });
     check(&Index::open(folder.path()).unwrap());
 }
 

@@ -148,5 +148,16 @@ pub fn sample_files(len: usize) -> Vec<Vec<u8>> {
         }
         files.push(builder.write_to_vec().unwrap());
     }
+    for encoding in ENCODINGS {
+        let builder = encoding.builder(Overrides::default()).threads(1).bidirectional(true);
+        let builder = builder.sample_rate(4).store_text(encoding != Encoding::Small);
+        let bases = genome(&mut rng, len);
+        files.push(crate::model::build(builder, &cut(&mut rng, &bases, 3)));
+    }
     files
+}
+
+/// Uniformly random bases.
+pub fn bases(rng: &mut fastrand::Rng, len: usize) -> Vec<u8> {
+    (0..len).map(|_| b"ACGT"[rng.usize(..4)]).collect()
 }

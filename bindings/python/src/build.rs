@@ -34,6 +34,7 @@ pub struct Options<'py> {
     document_array: Option<bool>,
     document_array_by: Option<String>,
     for_hosting: Option<bool>,
+    bidirectional: Option<bool>,
     threads: usize,
     metadata: BTreeMap<String, Bound<'py, PyAny>>,
 }
@@ -64,6 +65,7 @@ impl Options<'_> {
         builder = set(builder, Builder::document_array, self.document_array);
         builder = set(builder, Builder::document_array_by, self.document_array_by.as_deref());
         builder = set(builder, Builder::for_hosting, self.for_hosting);
+        builder = set(builder, Builder::bidirectional, self.bidirectional);
         for (key, value) in &self.metadata {
             builder = builder.metadata(key, Frozen::text(value, "a metadata value")?);
         }

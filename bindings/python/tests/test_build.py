@@ -49,6 +49,7 @@ def test_more_documents_than_are_added_at_a_time(path):
         ({"line_numbers": False}, [], [b"LINE"]),
         ({"lcp": True, "threads": 1}, [b"PLCP"], []),
         ({"store_text": True}, [b"TEXT"], []),
+        ({"bidirectional": True}, [b"REVI"], []),
     ],
 )
 def test_options_choose_the_sections(path, documents, options, present, absent):

@@ -102,8 +102,9 @@ impl QueryJobs<'_> {
                 .print_matches(|out, pattern, matches| push(out, pattern, matches.len() as u64));
         }
         // Exact matches are counted without being located.
-        let count = |pattern: &Pattern| self.index.count_matches(&self.matching.query(pattern));
-        self.print(|job| collect_output(job, job.iter().map(count), push))
+        self.print(|job| {
+            collect_output(job, self.index.count_matches_many(&self.queries(job)), push)
+        })
     }
 
     /// Cuts all patterns into jobs, and prints what `work` makes of each job.

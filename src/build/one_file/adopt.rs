@@ -26,7 +26,7 @@ impl Collector {
         // A table of k-grams draws its strings from the text, and one of k-mers does not.
         let has_kmers = options.layout.is_dna_with_any_more(alphabet, rows);
         let has_lines = options.line_numbers && alphabet.count_of_byte(b'\n') > 0;
-        keeps_rows && has_kmers && !has_lines && !options.store_text
+        keeps_rows && has_kmers && !has_lines && !options.store_text && !options.bidirectional
     }
 
     /// Adds the documents of a file that `can_adopt` accepts. The spool has zeros for their text.

@@ -80,6 +80,10 @@ pub(super) fn inherit_sections(options: &mut Options, first: &Index) -> Result<(
         options.for_hosting =
             takes_extras && first.is_for_hosting() && options.sample_rate != Some(0);
     }
+    if !chosen.bidirectional {
+        options.bidirectional =
+            takes_extras && first.is_bidirectional() && options.sample_rate != Some(0);
+    }
     if !chosen.line_numbers {
         options.line_numbers = first.has_line_numbers();
     }

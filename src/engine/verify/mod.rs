@@ -6,6 +6,7 @@
 mod hosting;
 mod lcp;
 mod phi;
+mod reversed;
 mod walk;
 
 use alloc::{vec, vec::Vec};
@@ -31,7 +32,7 @@ impl View<'_> {
         self.verify_checksums(report)?;
         copies::check(pages)?;
 
-        self.run_checks(11, Stage::CheckingStructures, report, |job| match job {
+        self.run_checks(12, Stage::CheckingStructures, report, |job| match job {
             0 => sections.documents.check(pages),
             1 => sections.bwt.check(pages, &sections.alphabet),
             2 => sections.locator.as_ref().map_or(Ok(()), |locator| locator.check(pages)),
@@ -42,6 +43,7 @@ impl View<'_> {
             7 => sections.text.as_ref().map_or(Ok(()), |text| text.check(pages)),
             8 => sections.fields.map_or(Ok(()), |fields| fields.check(pages)),
             9 => sections.fold.as_ref().map_or(Ok(()), |fold| fold.check(pages)),
+            10 => sections.reversed.as_ref().map_or(Ok(()), |it| it.bwt.check(pages, &it.alphabet)),
             _ => metadata::read(pages).map(drop),
         })
     }
@@ -50,7 +52,12 @@ impl View<'_> {
         let sections = self.sections;
         self.verify_structures(report)?;
         let all_cores = ThreadBudget::default();
-        Decoder::for_whole_walk(View { threads: &all_cores, ..self })?.view().check_walk(report)?;
+        let decoder = Decoder::for_whole_walk(View { threads: &all_cores, ..self })?;
+        decoder.view().check_walk(report)?;
+        if let Some(reversed) = self.reversed() {
+            decoder.view().check_reversed(reversed, report)?;
+        }
+        drop(decoder);
         if let Some(fold) = &sections.fold {
             self.check_folding(fold, report)?;
         }
@@ -75,7 +82,10 @@ impl View<'_> {
             Some(Locator::Phi(_)) => 1,
             Some(Locator::Marks { .. }) | None => 0,
         };
-        self.rows() * (1 + locator + 2 * u64::from(self.has_lcp()))
+        self.rows()
+            * (1 + locator
+                + 2 * u64::from(self.has_lcp())
+                + 2 * u64::from(self.reversed().is_some()))
             + self.fold().map_or(0, |fold| fold.original.rows())
     }
 

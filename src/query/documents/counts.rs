@@ -6,11 +6,9 @@ use core::iter;
 use super::counter::combine;
 use super::terms::Terms;
 use super::{Groups, Tally};
-use crate::query::nucleotides::Spelling;
+use crate::query::find::plain;
 use crate::{Index, Match, Query, Result};
 
-/// The most queries that are searched for in one batch.
-const BATCH_QUERIES: usize = 4096;
 /// The most hits that are tallied at a time, unless they are one query's. It bounds the memory.
 const BATCH_HITS: u64 = 1 << 19;
 
@@ -73,9 +71,7 @@ pub(in crate::query) fn counts<'a>(
     queries: &'a [Query<'a>],
     are_indexed: bool,
 ) -> impl Iterator<Item = Result<Tally>> + Send + use<'a> {
-    let alike = queries.chunk_by(|a, b| a.has_options_of(*b));
-    let batches = alike.flat_map(|alike| alike.chunks(BATCH_QUERIES));
-    let mut tallies = batches.flat_map(move |batch| {
+    let mut tallies = plain::batches(queries).flat_map(move |batch| {
         of_strings(index, groups, batch, are_indexed)
             .unwrap_or_else(|error| Some(Box::new(iter::once(Err(error)))))
             .unwrap_or_else(|| of_matches(index, groups, batch))
@@ -95,20 +91,9 @@ fn of_strings<'a>(
     batch: &'a [Query<'a>],
     are_indexed: bool,
 ) -> Result<Option<Tallies<'a>>> {
-    let spelling = Spelling::of(index.alphabet());
-    let mut strings = Vec::with_capacity(batch.len() * batch[0].strand_count());
-    // A scan cannot count the empty pattern, which also matches at a document's end.
-    let is_plain = |query: &Query<'a>| {
-        !query.pattern().is_empty() && query.push_strings(spelling, &mut strings)
-    };
-    if !index.can_locate() || !batch.iter().all(is_plain) {
-        return Ok(None);
-    }
-    for string in strings.iter_mut().take_while(|_| index.is_folded() && !are_indexed) {
-        // `of_matches` gives the error in its query's turn.
-        let Ok(folded) = index.fold_pattern(string) else { return Ok(None) };
-        *string = folded.into_owned().into();
-    }
+    // `of_matches` gives any error in its query's turn.
+    let strings = plain::strings(index, batch, are_indexed).filter(|_| index.can_locate());
+    let Some(strings) = strings else { return Ok(None) };
     let terms = Terms::search(index, strings, batch[0].strand_count())?;
     let mut next = 0;
     let parts = iter::from_fn(move || {

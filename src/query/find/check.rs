@@ -4,6 +4,7 @@ use alloc::{vec, vec::Vec};
 use core::ops::Range;
 
 use super::filter::Candidates;
+use super::seeds::Seed;
 use super::strand::Strands;
 use super::{Match, align};
 use crate::engine::{Order, View};
@@ -17,6 +18,14 @@ const BATCH_CANDIDATES: usize = 4096;
 /// About the most located candidates that wait to be compared. Candidates may far outnumber the
 /// matches, and in the runs profile even the bytes of the file.
 const MOST_WAITING: usize = 1 << 22;
+
+/// Which of a strand's lists of candidates a row is from.
+#[derive(Clone, Copy)]
+enum Kind<'a> {
+    Certain(u32),
+    Possible,
+    Seeded(&'a Seed),
+}
 
 /// The matches of each strand that has an entry in `candidates`, unordered. `Match::reverse` is
 /// left false, and documents are numbered within the shard.
@@ -38,23 +47,28 @@ pub(super) fn matches(
         Comparisons { view, strands, windows: Vec::new(), pending: Vec::new(), bytes: 0 };
 
     let ranges = candidates.iter().enumerate().flat_map(|(strand, of_strand)| {
-        let certain =
-            of_strand.certain.iter().map(move |&(rows, errors)| (rows, strand, Some(errors)));
-        certain.chain(of_strand.possible.iter().map(move |&rows| (rows, strand, None)))
+        let certain = of_strand.certain.iter().map(|&(rows, errors)| (rows, Kind::Certain(errors)));
+        let possible = of_strand.possible.iter().map(|&rows| (rows, Kind::Possible));
+        let seeded = of_strand.seeds.iter().map(|seed| (seed.rows, Kind::Seeded(seed)));
+        certain.chain(possible).chain(seeded).map(move |(rows, kind)| (rows, strand, kind))
     });
     let rows: Vec<Rows> = ranges.clone().map(|(rows, ..)| rows).collect();
-    let mut owners = ranges
-        .flat_map(|([start, end], strand, errors)| (start..end).map(move |_| (strand, errors)));
+    let mut owners =
+        ranges.flat_map(|([start, end], strand, kind)| (start..end).map(move |_| (strand, kind)));
     locate(view, strands.options.at_start(), &rows, &mut |positions| {
-        for (&position, (strand, errors)) in positions.iter().zip(&mut owners) {
-            match errors {
-                Some(errors) => {
+        for (&position, (strand, kind)) in positions.iter().zip(&mut owners) {
+            match kind {
+                Kind::Certain(errors) => {
                     let (doc, start) = view.document_at(position)?;
                     matches[strand].push(new_match(doc, start, (errors, strands.full_len(strand))));
                 }
-                None => {
+                Kind::Possible => {
                     starts[strand].push(position);
                     waiting += 1;
+                }
+                Kind::Seeded(seed) => {
+                    starts[strand].extend(seed.starts(position));
+                    waiting += seed.starts(position).count();
                 }
             }
         }
@@ -129,6 +143,7 @@ impl Comparisons<'_> {
     fn compare_all(&mut self, starts: &mut [Vec<u64>], matches: &mut [Vec<Match>]) -> Fallible<()> {
         for (strand, positions) in starts.iter_mut().enumerate() {
             positions.sort_unstable();
+            positions.dedup();
             for position in core::mem::take(positions) {
                 self.add(strand, position)?;
                 if self.bytes >= BATCH_BYTES || self.pending.len() >= BATCH_CANDIDATES {

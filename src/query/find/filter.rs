@@ -9,6 +9,7 @@ use alloc::vec::Vec;
 use super::pam;
 use super::plan::{CostModel, SEARCH_STEP};
 use super::search::{self, Attempt};
+use super::seeds::{Seed, seeds};
 use super::strand::Strands;
 use crate::engine::View;
 use crate::error::Fallible;
@@ -25,6 +26,8 @@ pub(super) struct Candidates {
     pub certain: Vec<(Rows, u32)>,
     /// Rows that have to be compared with the text.
     pub possible: Vec<Rows>,
+    /// In place of both, pieces of the strand, around which the text has to be compared.
+    pub seeds: Vec<Seed>,
 }
 
 impl Candidates {
@@ -44,11 +47,14 @@ impl Candidates {
                 *rows = view.step(*rows, TERMINATOR)?;
             }
         }
-        let mut certain = attempt.certain;
+        Ok(Self::disjoint(attempt.certain, attempt.possible))
+    }
+
+    fn disjoint(mut certain: Vec<(Rows, u32)>, maybe: Vec<Rows>) -> Self {
         certain.retain(|([start, end], _)| start < end);
         sort_by_pair(&mut certain, |&(rows, _)| rows);
-        // Join adjacent ranges, so that they are located together. Only a forged file gives ranges
-        // that overlap.
+        // Join adjacent ranges, so that they are located together. Two searches may also
+        // have found the same rows.
         certain.dedup_by(|(next, errors), (kept, kept_errors)| {
             let joined = next[0] < kept[1] || (next[0] == kept[1] && errors == kept_errors);
             kept[1] = if joined { kept[1].max(next[1]) } else { kept[1] };
@@ -56,7 +62,7 @@ impl Candidates {
         });
         let mut possible = Vec::new();
         let mut known = certain.iter().map(|(rows, _)| rows).peekable();
-        for [mut start, end] in merge_ranges(attempt.possible) {
+        for [mut start, end] in merge_ranges(maybe) {
             while start < end {
                 while known.next_if(|rows| rows[1] <= start).is_some() {}
                 let [from, to] = known.peek().map_or([end; 2], |rows| **rows);
@@ -64,7 +70,7 @@ impl Candidates {
                 start = to;
             }
         }
-        Ok(Self { certain, possible })
+        Self { certain, possible, seeds: Vec::new() }
     }
 
     pub fn certain_rows(&self) -> u64 {
@@ -72,7 +78,8 @@ impl Candidates {
     }
 
     pub fn rows(&self) -> u64 {
-        self.certain_rows() + total_len(&self.possible)
+        let seeded = self.seeds.iter().map(|seed| seed.rows[1] - seed.rows[0]);
+        self.certain_rows() + total_len(&self.possible) + seeded.sum::<u64>()
     }
 }
 
@@ -81,9 +88,14 @@ impl Candidates {
 pub(super) fn candidates(view: View, strands: &Strands, room: usize) -> Fallible<Vec<Candidates>> {
     let options = strands.options;
     let model = CostModel::new(view, strands);
+    let found = by_halves(view, strands, &model, room)?;
+    if !found.is_empty() {
+        return Ok(found);
+    }
     let first = |strand| Attempt::new(strand, model.pieces(strand), u64::MAX);
-    let mut attempts: Vec<Attempt> = (0..strands.len()).map(first).collect();
-    let mut best: Vec<Option<Candidates>> = attempts.iter().map(|_| None).collect();
+    let seeded = |seeds: Option<_>| seeds.map(|seeds| Candidates { seeds, ..Default::default() });
+    let mut best = Vec::from_iter(seeds(view, strands, model.unique_len)?.into_iter().map(seeded));
+    let mut attempts = Vec::from_iter((0..best.len()).filter(|&it| best[it].is_none()).map(first));
     while !attempts.is_empty() {
         let budgets: Vec<u64> = attempts.iter().map(|attempt| attempt.budget).collect();
         let kept = search::run(view, strands, &mut attempts, room)?;
@@ -107,4 +119,27 @@ pub(super) fn candidates(view: View, strands: &Strands, room: usize) -> Fallible
         }
     }
     Ok(best.into_iter().map(Option::unwrap_or_default).collect())
+}
+
+/// The candidates of the leading queries whose strands are all best searched by their halves, until
+/// they have more than `room` ranges.
+fn by_halves(
+    view: View,
+    strands: &Strands,
+    model: &CostModel,
+    room: usize,
+) -> Fallible<Vec<Candidates>> {
+    let Some(reversed) = view.reversed() else { return Ok(Vec::new()) };
+    let strand_count = strands.options.strand_count();
+    let (mut found, mut ranges) = (Vec::new(), 0);
+    while found.len() < strands.len() && ranges <= room {
+        let plans = (found.len()..found.len() + strand_count).map(|strand| model.halves(strand));
+        let Some(plans) = plans.collect::<Option<Vec<_>>>() else { break };
+        for halves in plans {
+            let candidates = Candidates::disjoint(halves.search(view, reversed)?, Vec::new());
+            ranges += candidates.certain.len();
+            found.push(candidates);
+        }
+    }
+    Ok(found)
 }

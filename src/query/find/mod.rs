@@ -12,11 +12,14 @@ mod check;
 mod differences;
 mod estimate;
 mod filter;
+mod halves;
 mod lanes;
 mod pam;
+pub(super) mod plain;
 mod plan;
 mod query;
 mod search;
+mod seeds;
 mod strand;
 
 use alloc::vec::Vec;
@@ -103,5 +106,23 @@ impl Index<'_> {
         let mut total = 0;
         self.each_shard(steps, |shard| batch::count_one(shard, query), |count| total += count)?;
         Ok(total)
+    }
+
+    /// The result of [`count_matches`](Self::count_matches) for each query, in order. Neighbouring
+    /// exact queries with the same options, such as both strands, are searched for in batches.
+    ///
+    /// ```
+    /// # let mut builder = bwix::Builder::new();
+    /// # builder.add("chr", b"GATTACA")?;
+    /// # let index = bwix::Index::from_bytes(builder.write_to_vec()?)?;
+    /// let queries = ["TA", "TGT"].map(|bases| bwix::Query::new(bases).both_strands(true));
+    /// assert_eq!(index.count_matches_many(&queries).collect::<bwix::Result<Vec<_>>>()?, [2, 1]);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn count_matches_many<'q>(
+        &'q self,
+        queries: &'q [Query<'q>],
+    ) -> impl Iterator<Item = Result<u64>> + Send + 'q {
+        plain::batches(queries).flat_map(|batch| plain::counts(self, batch))
     }
 }

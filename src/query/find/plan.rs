@@ -8,6 +8,7 @@
 //! The argument holds for empty pieces too. Joining the first few pieces makes the searches branch
 //! sooner, but gives fewer candidates. With all pieces joined, the method is plain backtracking.
 
+use super::halves::Halves;
 use super::strand::Strands;
 use super::{MAX_ERRORS, pam};
 use crate::engine::View;
@@ -65,7 +66,7 @@ pub(super) struct CostModel<'a> {
     /// of the text are equal.
     symbols: f64,
     /// A piece of this length is unlikely to occur by chance.
-    unique_len: usize,
+    pub unique_len: usize,
 }
 
 impl<'a> CostModel<'a> {
@@ -154,6 +155,19 @@ impl<'a> CostModel<'a> {
             pieces.joined = self.cheapest(number, pieces, 0).map_or(0, |(joined, _)| joined);
         }
         pieces
+    }
+
+    /// The search scheme for a strand, if it is likely to cost less than the suffix filter.
+    pub fn halves(&self, strand: usize) -> Option<Halves> {
+        /// A search that costs less than this is not worth a second plan.
+        const CHEAP: f64 = 4000.0;
+
+        if !Halves::suits(self.view, self.strands, strand) {
+            return None;
+        }
+        let (_, cost) = self.cheapest(strand, self.pieces(strand), 0).filter(|it| it.1 > CHEAP)?;
+        let (halves, steps) = Halves::plan(self.view, self.strands, strand, self.symbols);
+        (SEARCH_STEP as f64 * steps < cost).then_some(halves)
     }
 
     /// The same pieces with more of them joined, if that is likely to cost well below `cost`.

@@ -317,8 +317,9 @@ impl<'p> Query<'p> {
     /// Whether both queries match by the same rules, so that they can be searched in one batch.
     pub(in crate::query) fn has_options_of(self, other: Query) -> bool {
         let options = |q: Query| (q.errors, q.edits, q.both_strands, q.iupac, q.anchor, q.pam_side);
+        // `memcmp` is very slow on an empty slice with AVX-512, whose masked load needs a mapped page.
         options(self) == options(other)
-            && self.pam == other.pam
+            && self.pam.iter().eq(other.pam)
             && self.characters == other.characters
     }
 

@@ -8,7 +8,9 @@ use alloc::vec::Vec;
 use core::cmp::Reverse;
 
 use super::folded::FoldedQuery;
-use super::holders::{BATCH_WINDOWS, QueryRange, documents_by_match_ends, keys_by_windows};
+use super::holders::{
+    BATCH_WINDOWS, QueryRange, documents_by_match_ends, keys_by_windows, windows_with_ends,
+};
 use super::{MatchOptions, MaximalMatch};
 use crate::query::documents::Groups;
 use crate::query::explore::{merge_ranges, total_len};
@@ -179,27 +181,31 @@ impl Index<'_> {
         groups: Option<&Groups>,
     ) -> Result<StrandOverlap> {
         let window = min_len.min(LONGEST_WINDOW as u64) as usize;
-        let (starts, window_hits) = self.occurring_starts(query, 0..query.len(), window)?;
-        let window_runs =
+        let has_array = groups.map_or_else(|| self.has_document_array(), Groups::have_arrays);
+        let may_tally = has_array && window as u64 == min_len && max_hits > 0;
+        // With both directions, the search for matches skips what the windows would rule out.
+        let skips_windows = self.is_bidirectional() && !may_tally;
+        let all_starts = 0..if skips_windows { 0 } else { query.len() };
+        let (starts, window_hits) = self.occurring_starts(query, all_starts, window)?;
+        let mut parts =
             merge_ranges(starts.iter().map(|&at| [at as u64, (at + window) as u64]).collect());
-        let mut matches = self.matches_within(query, &window_runs, window as u64)?;
-        let longest = match matches.iter().min_by_key(|found| Reverse(found.end - found.start)) {
-            Some(longest) => Some(*longest),
+        parts.extend(skips_windows.then_some([0, query.len() as u64]));
+        let mut matches = self.matches_within(query, &parts, window as u64)?;
+        let longest = match first_longest(&matches) {
             None => self.longest_below(query, window)?,
+            longest => longest,
         };
         matches.retain(|found| found.end - found.start >= min_len);
         let covered = merge_ranges(matches.iter().map(|found| [found.start, found.end]).collect());
 
-        let has_array = groups.map_or_else(|| self.has_document_array(), Groups::have_arrays);
         let allowed_hits = max_hits.saturating_add(starts.len() as u64).saturating_mul(ARRAY_HITS);
-        if has_array && window as u64 == min_len && max_hits > 0 && window_hits <= allowed_hits {
+        if may_tally && window_hits <= allowed_hits {
             let by_key = keys_by_windows(self, groups, query, &starts, window)?;
             return Ok(StrandOverlap { covered, longest, by_key, is_partial: false });
         }
-        let windows =
-            covered.iter().flat_map(|&[start, end]| start as usize..=end as usize - window);
+        let windows = windows_with_ends(self, query, &matches, window)?;
         let (mut by_key, is_partial) =
-            documents_by_match_ends(self, query, &Vec::from_iter(windows), window, max_hits)?;
+            documents_by_match_ends(self, query, &windows, window, max_hits)?;
         by_key.retain(|(_, [start, end])| end - start >= min_len);
         if let Some(groups) = groups {
             for (doc, _) in &mut by_key {
@@ -252,9 +258,13 @@ impl Index<'_> {
         Ok(moved.collect())
     }
 
-    /// The query's longest match, given that no match has `too_long` bytes. It bisects the length,
-    /// and keeps only the starts that are still possible.
+    /// The query's longest match, given that no match has `too_long` bytes. In one direction it bisects
+    /// the length, and keeps only the starts that are still possible.
     fn longest_below(&self, query: &[u8], mut too_long: usize) -> Result<Option<MaximalMatch>> {
+        if self.is_bidirectional() {
+            let found = self.match_indexed(&[query], &MatchOptions::new(1).longest_only(true))?;
+            return Ok(found[0].first().map(|located| located.0));
+        }
         let mut starts = Vec::from_iter(0..query.len());
         let mut len = 0;
         while len + 1 < too_long {
@@ -267,6 +277,10 @@ impl Index<'_> {
         let first = starts.first().map(|&start| [start as u64, (start + len) as u64]);
         Ok(self.matches_within(query, first.as_slice(), 1)?.pop())
     }
+}
+
+fn first_longest(matches: &[MaximalMatch]) -> Option<MaximalMatch> {
+    matches.iter().copied().min_by_key(|found| Reverse(found.end - found.start))
 }
 
 /// What the index has of one strand of a query.

@@ -9,6 +9,7 @@
 
 use alloc::{collections::BTreeMap, vec::Vec};
 
+use super::MaximalMatch;
 use crate::engine::{Comparison, Direction};
 use crate::error::Fallible;
 use crate::index::{Shard, locate_all, search_all};
@@ -51,6 +52,44 @@ pub(super) fn keys_by_windows(
         }
     }
     Ok(ranges)
+}
+
+/// The starts of the windows within the maximal `matches` at which a match with some document may
+/// end, in order.
+///
+/// If a piece of a maximal match occurs only where all of that match does, then so does every
+/// window around the piece, and each occurrence goes on to the match's end. So counting a few pieces
+/// rules out most windows.
+pub(super) fn windows_with_ends(
+    index: &Index,
+    query: &[u8],
+    matches: &[MaximalMatch],
+    window: usize,
+) -> Result<Vec<usize>> {
+    let step = window.div_ceil(4);
+    let mut starts = Vec::new();
+    let mut next = 0;
+    // Each group of `step` windows, and the count of the match that goes on after all of them.
+    let mut groups = Vec::new();
+    for (number, found) in matches.iter().enumerate() {
+        let last = found.end as usize - window;
+        // The windows that the next match has too are left to it, so none is looked at twice.
+        let end = matches.get(number + 1).map_or(last, |later| last.min(later.start as usize));
+        let firsts = (found.start as usize..end).step_by(step);
+        groups.extend(firsts.map(|first| (first..end.min(first + step), Some(found.count))));
+        groups.extend((end == last).then_some((last..last + 1, None)));
+    }
+    for groups in groups.chunks(BATCH_WINDOWS) {
+        let pieces = groups.iter().map(|(group, _)| &query[group.end - 1..group.start + window]);
+        let counts = index.count_indexed(&Vec::from_iter(pieces))?;
+        for ((group, whole), count) in groups.iter().zip(counts) {
+            if *whole != Some(count) {
+                starts.extend(group.start.max(next)..group.end);
+                next = group.end;
+            }
+        }
+    }
+    Ok(starts)
 }
 
 /// Each match that has one of the windows at `starts`, as its document and its range in the query.

@@ -1,5 +1,6 @@
 //! What a query shares with the documents: matching statistics and maximal matches.
 
+mod both_ways;
 mod by_search;
 mod by_text;
 mod by_tree;
@@ -25,6 +26,8 @@ use crate::{Hit, Index, Match, Result};
 
 /// Number of queries that are processed together.
 const GROUP_QUERIES: usize = 1024;
+/// The most bytes in a query whose overlapping matches may each be searched for anew.
+const MAX_SHORT_QUERY: usize = 2000;
 
 /// A substring of a query that occurs in a shard, and would not with a byte more on either side.
 #[derive(Clone, Copy)]
@@ -61,15 +64,27 @@ pub struct MaximalMatch {
     pub hit: Option<Hit>,
 }
 
-/// The maximal substrings of each query in one shard that have at least `min_len` bytes, in order.
-fn substrings(view: View, queries: &[&[u8]], min_len: u64) -> Fallible<Vec<Vec<Substring>>> {
-    let mut found = if view.has_lcp() {
+/// Which maximal substrings a search has to find.
+#[derive(Clone, Copy)]
+struct Wanted {
+    min_len: u64,
+    /// Whether any that is shorter than another may be left out.
+    longest_only: bool,
+}
+
+/// The wanted maximal substrings of each query in one shard, in order.
+fn substrings(view: View, queries: &[&[u8]], wanted: Wanted) -> Fallible<Vec<Vec<Substring>>> {
+    // Only the suffix tree keeps the time linear where long matches overlap.
+    let needs_tree = view.has_lcp() && queries.iter().any(|query| query.len() > MAX_SHORT_QUERY);
+    let mut found = if let Some(reversed) = view.reversed().filter(|_| !needs_tree) {
+        both_ways::substrings(view, reversed, queries, wanted)?
+    } else if view.has_lcp() {
         by_tree::substrings(view, queries)?
     } else {
         queries.iter().map(|query| by_search::substrings(view, query)).collect::<Fallible<_>>()?
     };
     for substrings in &mut found {
-        substrings.retain(|substring| substring.end - substring.start >= min_len.max(1));
+        substrings.retain(|substring| substring.end - substring.start >= wanted.min_len.max(1));
         substrings.reverse();
     }
     Ok(found)
@@ -97,7 +112,8 @@ impl Index<'_> {
         lengths.resize(query.len(), 0);
         let mut next = query.len() as u64;
         let query = FoldedQuery::new(self, query)?;
-        for found in self.substrings(&[query.text()], 1)?.iter().flatten().rev() {
+        let all = Wanted { min_len: 1, longest_only: false };
+        for found in self.substrings(&[query.text()], all)?.iter().flatten().rev() {
             let [start, end] = query.original([found.substring.start, found.substring.end]);
             (start..end.min(next)).for_each(|at| lengths[at as usize] = end - at);
             next = start;

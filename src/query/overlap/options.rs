@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
-use super::Substring;
 use super::shards::{ShardMatch, keep_maximal};
+use super::{Substring, Wanted};
 use crate::query::characters::trim_to_characters;
 use crate::query::nucleotides::Spelling;
 use crate::sys::sort::sort_by_pair;
@@ -78,10 +78,13 @@ impl MatchOptions {
         index: &Index,
         queries: &[&[u8]],
     ) -> Result<Vec<Vec<ShardMatch>>> {
+        // Trimming may make another match the longest.
+        let longest_only = self.longest_only && !self.whole_characters;
+        let wanted = Wanted { min_len: self.min_len, longest_only };
         let mut found = if self.both_strands {
-            on_both_strands(index, queries, self.min_len)?
+            on_both_strands(index, queries, wanted)?
         } else {
-            index.substrings(queries, self.min_len)?
+            index.substrings(queries, wanted)?
         };
         for (query, matches) in queries.iter().zip(&mut found) {
             // Nucleotide codes are whole characters.
@@ -131,14 +134,18 @@ impl MatchOptions {
 }
 
 /// The maximal substrings of each query that occur on either strand, in order.
-fn on_both_strands(index: &Index, queries: &[&[u8]], min_len: u64) -> Result<Vec<Vec<ShardMatch>>> {
+fn on_both_strands(
+    index: &Index,
+    queries: &[&[u8]],
+    wanted: Wanted,
+) -> Result<Vec<Vec<ShardMatch>>> {
     let spelling = Spelling::of(index.alphabet());
     let mut strands: Vec<Vec<u8>> = Vec::new();
     for query in queries {
         strands.extend(spelling.strands(query, "a pattern")?);
     }
     let strands: Vec<&[u8]> = strands.iter().map(AsRef::as_ref).collect();
-    let mut found = index.substrings(&strands, min_len)?.into_iter();
+    let mut found = index.substrings(&strands, wanted)?.into_iter();
     let joined = |query: &&[u8]| {
         let len = query.len() as u64;
         let mirrored =

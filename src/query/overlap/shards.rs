@@ -2,7 +2,7 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::{Substring, substrings};
+use super::{Substring, Wanted, substrings};
 use crate::index::{Shard, append, steps_of};
 use crate::sys::sort::sort_by_pair;
 use crate::{Index, Result};
@@ -34,10 +34,10 @@ impl Index<'_> {
     pub(super) fn substrings(
         &self,
         queries: &[&[u8]],
-        min_len: u64,
+        wanted: Wanted,
     ) -> Result<Vec<Vec<ShardMatch>>> {
         let mut all = vec![Vec::new(); queries.len()];
-        let work = |shard: Shard| Ok((shard.number, substrings(shard.view, queries, min_len)?));
+        let work = |shard: Shard| Ok((shard.number, substrings(shard.view, queries, wanted)?));
         self.each_shard(
             || steps_of(self, queries).saturating_mul(4),
             work,

@@ -134,11 +134,28 @@ macro_rules! with_encoding {
 }
 
 impl Bwt {
+    pub const REVERSED_KINDS: [Kind; 3] =
+        [Kind::ReversedDnaBwt, Kind::ReversedFastBwt, Kind::ReversedSmallBwt];
+
     /// Opens the file's BWT section, or gives `None` unless there is exactly one.
     pub fn open(pages: Pages, alphabet: &Alphabet) -> Fallible<Option<Self>> {
+        Self::open_among(pages, alphabet, [Kind::DnaBwt, Kind::FastBwt, Kind::SmallBwt])
+    }
+
+    /// `open` for the reversed text's BWT, which a file with runs cannot have.
+    pub fn open_reversed(pages: Pages, alphabet: &Alphabet) -> Fallible<Option<Self>> {
+        let bwt = Self::open_among(pages, alphabet, Self::REVERSED_KINDS)?;
+        Ok(bwt.filter(|bwt| bwt.as_runs().is_none()))
+    }
+
+    fn open_among(
+        pages: Pages,
+        alphabet: &Alphabet,
+        [dna, fast, small]: [Kind; 3],
+    ) -> Fallible<Option<Self>> {
         let rows = alphabet.rows();
         let find = |kind| pages.table().find(kind);
-        Ok(Some(match [Kind::DnaBwt, Kind::FastBwt, Kind::SmallBwt, Kind::RunsBwt].map(find) {
+        Ok(Some(match [dna, fast, small, Kind::RunsBwt].map(find) {
             [Some(entry), None, None, None] => {
                 Self::Dna(Fields::read(pages, entry, "N1", |f| Dna::read(f, alphabet))?)
             }

@@ -78,6 +78,7 @@ fn random_bytes_stay_within_it_with_any_options() {
         "--levels 4 --lcp",
         "--store-text",
         "--for-hosting",
+        "--bidirectional",
     ] {
         build_set(&folder, &format!("in {options}"), 40, 5_200_000);
     }
@@ -235,6 +236,7 @@ fn one_file_stays_within_the_least_budget_that_it_names() {
         "bytes",
         "bytes --profile small --sample 4",
         "bases --fold-case --store-text",
+        "bytes --bidirectional",
         "lines --format lines --document-array --store-text",
         "lines --lcp",
         "-",

@@ -21,7 +21,8 @@ fn assert_is_built_from(folder: &Folder, name: &str, arguments: &str) {
 
 #[test]
 fn what_is_not_given_carries_over_from_the_first_index() {
-    const STORED: &str = "--profile small --sample 8 --store-text --lcp --document-array";
+    const STORED: &str =
+        "--profile small --sample 8 --store-text --lcp --document-array --bidirectional";
     let folder = with_indexes(&format!("{STORED} --meta version=1 --meta name=fruit"));
     let run = folder.run("merge -o x.bwix old.bwix new.bwix --meta version=2");
     assert!(run.stderr().starts_with("bwix: merged 4 documents of 21 bytes into x.bwix ("));
@@ -32,7 +33,7 @@ fn what_is_not_given_carries_over_from_the_first_index() {
     );
 
     folder
-        .run("merge -o x.bwix x.bwix --no-lcp --no-store-text --no-document-array --fold-case")
+        .run("merge -o x.bwix x.bwix --no-lcp --no-store-text --no-document-array --not-bidirectional --fold-case")
         .bytes();
     let rest = "--meta version=2 --meta name=fruit";
     assert_is_built_from(

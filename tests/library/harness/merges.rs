@@ -25,6 +25,7 @@ pub fn random_builder(seed: u64, batch_rows: Option<u64>) -> Builder {
     let builder = builder.lcp(extra(16)).store_text(extra(3)).document_array(extra(3));
     let builder = if extra(6) { builder.document_array_by("group") } else { builder };
     let builder = builder.for_hosting(has_extras && seed % 5 < 2);
+    let builder = builder.bidirectional(has_extras && seed % 7 < 2);
     let overrides = Overrides {
         dna: [None, None, Some(true), Some(false)][rng.usize(..4)],
         block_shift: [None, Some(1), Some(3)][rng.usize(..3)],

@@ -251,6 +251,7 @@ impl<'a> Draw<'a> {
         let index = self.index;
         let has = [
             index.has_lcp(),
+            index.is_bidirectional(),
             index.has_line_numbers(),
             index.has_stored_text(),
             index.has_document_array(),

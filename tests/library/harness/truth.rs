@@ -155,6 +155,7 @@ pub fn built(data: &[u8]) {
     let builder = builder.store_text(copies % 2 == 1 && sampling % 18 > 0);
     let builder = builder.document_array(copies % 4 >= 2 && sampling % 18 > 0);
     let builder = builder.for_hosting(copies % 8 >= 4 && sampling % 18 > 0 && tables < 192);
+    let builder = builder.bidirectional(copies % 16 >= 8 && sampling % 18 > 0 && tables < 192);
     let builder = match tables >= 192 {
         true => {
             let plain =

@@ -32,6 +32,7 @@ class MergeOptions(TypedDict, total=False):
     store_text: bool | None
     document_array: bool | str | None
     for_hosting: bool | None
+    bidirectional: bool | None
     threads: int
     metadata: Mapping[str, Text] | None
 
@@ -66,6 +67,7 @@ def build(
     store_text: bool | None = None,
     document_array: bool | str | None = None,
     for_hosting: bool | None = None,
+    bidirectional: bool | None = None,
     threads: int = 0,
     metadata: Mapping[str, Text] | None = None,
 ) -> None:
@@ -99,6 +101,8 @@ def build(
             A field's name stores the byte's group by that field instead, in fewer bits.
         for_hosting: Lay the file out so that a reader at a URL needs few round trips. This turns
             on `store_text` and `document_array`, unless they are given.
+        bidirectional: Also store the reversed text's BWT, which speeds up `maximal_matches`,
+            `overlap`, `count_next`, and `find` for short patterns with many mismatches.
         threads: The most threads to use; 0 for one on each core.
         metadata: Values to store for `Index.metadata`.
     """
@@ -117,6 +121,7 @@ def build(
         store_text=store_text,
         document_array=document_array,
         for_hosting=for_hosting,
+        bidirectional=bidirectional,
         threads=threads,
         metadata=metadata,
     )
@@ -241,6 +246,7 @@ def _options(
     store_text: bool | None = None,
     document_array: bool | str | None = None,
     for_hosting: bool | None = None,
+    bidirectional: bool | None = None,
     threads: int = 0,
     metadata: Mapping[str, Text] | None = None,
 ) -> dict[str, object]:
@@ -270,6 +276,7 @@ def _options(
         "document_array": None if document_array is None else bool(document_array),
         "document_array_by": document_array if isinstance(document_array, str) else None,
         "for_hosting": None if for_hosting is None else bool(for_hosting),
+        "bidirectional": None if bidirectional is None else bool(bidirectional),
         "threads": natural("threads", threads),
         "metadata": dict(metadata or {}),
     }

@@ -32,6 +32,10 @@ pub struct StorageArgs {
     /// serves only questions --by that field, which it keeps
     #[arg(long, value_name = "FIELD", requires = "document_array")]
     by: Option<String>,
+    /// Also store the reversed text's BWT, at 2 to 4 bits a byte, for much faster match, overlap,
+    /// count --next and short patterns with many --mismatches
+    #[arg(long)]
+    bidirectional: bool,
     /// Lay the index out for searching it at a URL in a few round trips; implies --store-text and
     /// --document-array
     #[arg(long)]
@@ -82,6 +86,9 @@ impl StorageArgs {
         }
         if self.for_hosting {
             builder = builder.for_hosting(true);
+        }
+        if self.bidirectional {
+            builder = builder.bidirectional(true);
         }
         if self.lcp {
             builder = builder.lcp(true);

@@ -59,6 +59,9 @@ pub struct Merge {
     /// Leave out the layout for hosting, even if the first input has it
     #[arg(long, conflicts_with = "for_hosting")]
     not_for_hosting: bool,
+    /// Do not store the reversed text's BWT
+    #[arg(long, conflicts_with = "bidirectional")]
+    not_bidirectional: bool,
     /// Make searches tell upper from lower case
     #[arg(long, conflicts_with = "fold_case")]
     no_fold_case: bool,
@@ -91,6 +94,9 @@ impl Merge {
         }
         if self.not_for_hosting {
             builder = builder.for_hosting(false);
+        }
+        if self.not_bidirectional {
+            builder = builder.bidirectional(false);
         }
         if self.no_document_array {
             builder = builder.document_array(false);

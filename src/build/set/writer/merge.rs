@@ -63,6 +63,9 @@ impl ShardWriter {
             None => true,
             Some(Kind::Lcp) => !chosen.lcp && !options.lcp,
             Some(Kind::Text | Kind::TextPages) => !chosen.store_text && !options.store_text,
+            Some(Kind::ReversedDnaBwt | Kind::ReversedFastBwt | Kind::ReversedSmallBwt) => {
+                !chosen.bidirectional && !options.bidirectional
+            }
             Some(Kind::Separators) => !chosen.for_hosting && !options.for_hosting,
             Some(Kind::DocumentArray) => !chosen.document_array && options.document_array.is_none(),
             Some(Kind::Lines | Kind::LineSamples | Kind::OriginalLines) => {
