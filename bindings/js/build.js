@@ -1,4 +1,4 @@
-// Builds `dist`: the four WebAssembly modules, the scripts for browsers and Node, and the types.
+// Builds `dist`: the five WebAssembly modules, the scripts for browsers and Node, and the types.
 
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
@@ -62,6 +62,7 @@ copyFileSync(shrink(buildModule("small", [], [...common, "--cfg=no_folding"])), 
 copyFileSync(shrink(buildModule("box", ["box"], common)), "dist/box.wasm");
 copyFileSync(shrink(buildModule("full", [], small)), "dist/full.wasm");
 copyFileSync(buildModule("release", ["verify"], []), "dist/verify.wasm");
+copyFileSync(buildModule("fast", [], ["-Ctarget-feature=+simd128"]), "dist/fast.wasm");
 
 for (const platform of /** @type {const} */ (["browser", "node"])) {
   await build({

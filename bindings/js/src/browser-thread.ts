@@ -8,9 +8,11 @@
 import type { Thread } from "./channel.js";
 import type { FromWorker, ModuleName, ModuleSource, ToWorker } from "./messages.js";
 
+type PageModule = Exclude<ModuleName, "fast">;
+
 interface Delivery {
   workerUrl(): string | Promise<string>;
-  module(name: ModuleName): ModuleSource | Promise<ModuleSource>;
+  module(name: PageModule): ModuleSource | Promise<ModuleSource>;
 }
 
 const NOT_LOADED =
@@ -83,7 +85,7 @@ export function start(): Thread {
     worker.onerror = (event) => {
       fail(event.message || NOT_LOADED);
     };
-    worker.onmessage = async ({ data, ports }: MessageEvent<FromWorker | ModuleName>) => {
+    worker.onmessage = async ({ data, ports }: MessageEvent<FromWorker | PageModule>) => {
       unanswered = undefined;
       preferred = delivery;
       if (typeof data === "string") {

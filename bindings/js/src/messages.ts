@@ -23,10 +23,11 @@ export interface LentBlob {
 }
 
 /**
- * An index starts with one of two modules that are small enough for every visitor to download.
- * `search` has all queries, but no folding. `box` has folding, but only the query `search`.
+ * The modules that an index starts with. Two are small enough for every visitor to download:
+ * `search` has all queries, but no folding, and `box` has folding, but only the query `search`.
+ * `fast` has everything, and is compiled for speed. Only Node loads it.
  */
-export type FirstModule = "search" | "box";
+export type FirstModule = "search" | "box" | "fast";
 /** `full` takes over for a file that the first module refuses: folded, small, runs or levels. */
 export type ModuleName = FirstModule | "full" | "verify";
 

@@ -55,5 +55,8 @@ function placeOfText(text: string): Place {
 
 /** Opens an index file, or a set of shards. A path, a `File` or a URL is read as queries need it. */
 export async function open(source: Source, options: OpenOptions = {}): Promise<Index> {
-  return Index.open(start, placeOf(source, placeOfText), options);
+  const place = placeOf(source, placeOfText);
+  // Any other source spends its time waiting for reads, and the small module starts sooner.
+  const isLocal = place.kind === "bytes" || place.kind === "path";
+  return Index.open(start, place, options, isLocal ? "fast" : "search");
 }
