@@ -14,12 +14,15 @@ LINE = 64
 PAGE = 4096
 
 ENCODINGS = ("BWTD", "BWTF", "BWTS", "BWTR")
+# The BWT of the reversed text, and the section whose layout each has.
+REVERSED = {"REVD": "BWTD", "REVF": "BWTF", "REVS": "BWTS"}
 NUMBERED_TAGS = ("LEVL", "GRAM")
 SINGLE_TAGS = (
     *("ALPH", "DOCS", *ENCODINGS, "SAMP", "MARK", "PHIS", "INVS", "KMER"),
     *("CASE", "LINE", "LINS", "PLCP", "TREE", "PSIS", "TEXT", "FLDS", "META", "DOCA"),
     *("FOLD", "ORIG", "OLIN"),
     *("COPY", "SEPS", "RANK", "TXTP", "TITL"),
+    *(*REVERSED, "REVI"),
 )
 
 

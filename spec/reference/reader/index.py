@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from functools import partial
 
 from .alphabet import Alphabet
-from .container import ENCODINGS, Container, round_up
+from .container import ENCODINGS, REVERSED, Container, round_up
 from .copies import Copies
-from .dna import Dna
 from .documentarray import DocumentArray
 from .documents import Documents
+from .encodings import open_bwt
 from .errors import ReadError, astray
 from .extras import Case, LineSamples, LineStarts, Metadata
 from .fields import Layout
@@ -20,6 +20,7 @@ from .lcp import Reaches
 from .originals import OriginalLines, Originals
 from .phi import Phi
 from .rankblocks import RankBlocks
+from .reversedtext import ReversedText
 from .runs import Runs
 from .samples import InverseSamples, Level, Marks, PsiSamples, Samples
 from .separators import Separators
@@ -28,7 +29,6 @@ from .suffixtree import SuffixTree
 from .tables import Grams, Kmers, Rows
 from .textpages import TextPages
 from .titles import TitleKeys
-from .trees import BINARY_TREES, QUAD_TREES, Trees
 from .vectors import select
 
 
@@ -43,7 +43,7 @@ def by_value(values: Iterable[bytes], counts: Counter[bytes]) -> list[tuple[byte
 
 
 class Index:
-    """Opening checks C1 to C10, C14, ALPH and every layout rule. `verify` checks the rest."""
+    """Opening checks C1 to C10, C14, RV1, ALPH and every layout rule. `verify` checks the rest."""
 
     def __init__(self, data: bytes) -> None:
         self.file = Container(data)
@@ -56,7 +56,7 @@ class Index:
         self.n = n = alphabet.n
         self.documents = Documents(self._layouts("DOCS", "D1")[0], n, alphabet.documents)
         self.bwt_entry = next(entry for tag in ENCODINGS for entry in self.file.find(tag))
-        self.bwt = self._open_bwt()
+        self.bwt = open_bwt(self.file, self.bwt_entry, self.bwt_entry.tag, alphabet)
         self._steps: dict[int, tuple[int, int]] = {}
 
         self.samples = self.marks = self.phi = self.inverse_samples = None
@@ -119,25 +119,14 @@ class Index:
             self.text_pages = TextPages(layout, alphabet, has_invs, has_text)
         for layout in self._layouts("TITL", "TI1"):
             self.title_keys = TitleKeys(layout, alphabet.documents)
+        self.reversed_text = None
+        if any(map(self.file.find, (*REVERSED, "REVI"))):
+            self.reversed_text = ReversedText(self.file, alphabet)
         # Only opening uses the copies, so that `verify` sees the originals.
         self.file.detour = None
 
     def _layouts(self, tag: str, rule: str) -> list[Layout]:
         return [Layout(self.file, entry, rule) for entry in self.file.find(tag)]
-
-    def _open_bwt(self) -> Dna | Runs | Trees:
-        tag = self.bwt_entry.tag
-        layout = Layout(self.file, self.bwt_entry, {"BWTD": "N1", "BWTR": "J1"}.get(tag, "T1"))
-        bwt: Dna | Runs | Trees
-        if tag == "BWTD":
-            bwt = Dna(layout, self.alphabet)
-        elif tag == "BWTR":
-            bwt = Runs(layout, self.alphabet)
-        else:
-            kind = QUAD_TREES if tag == "BWTF" else BINARY_TREES
-            bwt = Trees(layout, kind, self.n, self.alphabet.c)
-        layout.finish()
-        return bwt
 
     def _expect(self, holds: bool, problem: str) -> None:
         """Stop a query that an invalid file has led out of range."""

@@ -75,9 +75,9 @@ class InverseSamples:
         self.rows = layout.packed(ceil_div(n, self.rate), width(max(n, 1) - 1))
         layout.finish()
 
-    def check(self, isa: list[int]) -> None:
+    def check(self, isa: list[int], rule: str = "I2") -> None:
         for j, due in enumerate(isa[:: self.rate]):
-            self.rows.require(self.rows[j] == due, "I2", j, f"entry {j} should be row {due}")
+            self.rows.require(self.rows[j] == due, rule, j, f"entry {j} should be row {due}")
 
 
 class PsiSamples:

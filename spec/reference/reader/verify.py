@@ -127,3 +127,5 @@ def verify(index: Index) -> None:
         index.text_pages.check_edits(index.originals)
     if index.title_keys:
         index.title_keys.check(list(map(index.fold_title, index.values(b"title"))))
+    if index.reversed_text:
+        index.reversed_text.check(walk.text, index.documents)
