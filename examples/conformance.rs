@@ -2,7 +2,7 @@
 //!
 //! ```sh
 //! cargo build --example conformance
-//! python3 spec/conformance/run.py --level full --claim fold,runs,sets,spans,verify -- target/debug/examples/conformance
+//! python3 spec/conformance/run.py --level full --claim fold,reversed,runs,sets,spans,verify -- target/debug/examples/conformance
 //! ```
 
 use std::io::{self, BufRead, Write};

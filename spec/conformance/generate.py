@@ -19,6 +19,7 @@ from generator import (
     invalid_folded,
     invalid_hosting,
     invalid_lcp,
+    invalid_reversed,
     invalid_runs,
     invalid_sections,
     invalid_stored,
@@ -29,6 +30,7 @@ from generator import (
     valid_folded,
     valid_hosting,
     valid_lcp,
+    valid_reversed,
     valid_runs,
     valid_stored,
     valid_units,
@@ -152,6 +154,7 @@ def main() -> None:
         *valid_units.cases(),
         *valid_folded.cases(),
         *valid_hosting.cases(),
+        *valid_reversed.cases(),
     )
     for valid in (*written, *built_cases.cases(arguments.bwix)):
         suite.add_valid(valid)
@@ -167,6 +170,7 @@ def main() -> None:
         invalid_units,
         invalid_folded,
         invalid_hosting,
+        invalid_reversed,
     ):
         for invalid in module.cases():
             suite.add_invalid(invalid)

@@ -135,7 +135,7 @@ class RandomFiles(PlantedFaults):
 
     def test_damage_that_a_query_trusts_fails(self):
         self.plant(*TRUSTS_PAGES)
-        output = self.run_random(40, "--level", "core", "--only", "random/6", fails=True)
+        output = self.run_random(40, "--level", "core", "--only", "random/10", fails=True)
         self.assertRegex(output, r"or an `error`, got `ok")
 
     def test_a_seed_always_gives_one_plan_and_a_level_only_its_own(self):

@@ -15,7 +15,7 @@ from test_planting import HERE, REFERENCE
 sys.path.insert(0, str(REFERENCE))
 
 from figures import whole_file
-from figures.common import bits, bwt, spaced, suffix_array
+from figures.common import bits, bwt, letters, spaced, suffix_array
 from figures.examples import FIGURES, figures_of
 from reader.index import Index
 
@@ -137,6 +137,21 @@ class Examples(unittest.TestCase):
             f"the `ranks` {spaced(block.ranks)},",
         ):
             self.assertIn(figure, " ".join(page.split()))
+
+    def test_the_example_of_the_reversed_text_is_that_of_a_frozen_file(self) -> None:
+        index = Index((HERE / "valid/reversed-example.bwix").read_bytes())
+        stored, rows = index.reversed_text.bwt, (0, index.n)
+        first, second = (index.extract(d, 0, index.length(d)).decode() for d in (0, 1))
+        symbols = "".join(letters(index)[s] for s in stored.check())
+        for byte in b"an":
+            rows = [stored.row(index.alphabet.symbol_of[byte], row) for row in rows]
+        page = " ".join(read(SPEC / "sections/reversed.md").split())
+        for figure in (
+            f"`{first}` and `{second}` have the reversed text `{first[::-1]}${second[::-1]}$`,",
+            f"whose BWT is `{symbols}`.",
+            f"the rows `{rows[0]}..{rows[1]}` of `na`, which hold `{symbols[slice(*rows)]}`:",
+        ):
+            self.assertIn(figure, page)
 
 
 class Pages(unittest.TestCase):

@@ -15,7 +15,7 @@ from test_planting import HERE, REFERENCE, PlantedFaults
 MANIFEST = json.loads((HERE / "manifest.json").read_bytes())
 LAYOUT_RULES = ("A1", "D1", "T1", "N1", "S1", "L1", "I1", "K1", "G1", "F1", "R1", "M1")
 LAYOUT_RULES += ("V1", "X1", "Y1", "Z1", "U1", "J1", "O1", "R3", "DA1", "FD1", "OR1", "OL1")
-LAYOUT_RULES += ("SP1", "TP1", "TI1")
+LAYOUT_RULES += ("SP1", "TP1", "TI1", "RV1")
 NAMED_BEFORE_Z3 = ("W1", "S2", "S3", "L3", "O2", "I2", "R2")
 sys.path.insert(0, str(REFERENCE))
 

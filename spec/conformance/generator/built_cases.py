@@ -121,3 +121,7 @@ def cases(program: Path | None) -> Iterator[Valid]:
     titles = Table((b"title",), (("Café in der Straße".encode(),), (b"",), ("Σς, ЖЖ".encode(),)))
     options = "--for-hosting --fold case,accents"
     yield built("hosting", folded_texts.SITE, options, lines=True, fields=titles)
+    yield built("bidirectional", texts.feeds(160), "--bidirectional", lines=True)
+    yield built("bidirectional", texts.MASKED, "--bidirectional")
+    options = "--bidirectional --fold space --profile small"
+    yield built("bidirectional", folded_texts.WRAPPED, options, lines=True)

@@ -8,7 +8,7 @@ from .draws_hosting import with_hosting
 from .folding import Folding, to_bytes
 from .model import Table
 from .plans import Container, Damage, Documents, Plan, Shard
-from .style import Bases, Buckets, Phi, Runs, Style, Tokens, Units, Variants
+from .style import Bases, Buckets, Phi, Reversed, Runs, Style, Tokens, Units, Variants
 
 ALPHABETS = (b"a", b"ab", b"ACGT", b"ACGTacgtN", b"aaaaaaaaab\n", b"the Rows,\n", bytes(range(256)))
 # The structures change at these numbers of rows, so most texts end near a multiple of one.
@@ -90,12 +90,16 @@ def draw_stored(dice: Dice) -> Tokens | Bases:
     )
 
 
+def draw_main(dice: Dice) -> tuple[int, ...]:
+    return tuple(s * (not one_in(dice, 4)) for s in some_of(dice, 6, 4))
+
+
 def draw_style(dice: Dice, rows: int, with_runs: bool) -> Style:
     # A sparse sample in a long text would only make a plain reader slow.
     sparse = (100, 2**16) if rows < 300 else ()
     rate = dice.pick((0, 1, 2, 3, 4, 7, 16, 32, *sparse))
     forms = (*CHUNK_FORMS, *(f"inverted-{form}" for form in CHUNK_FORMS))
-    main = tuple(s * (not one_in(dice, 4)) for s in some_of(dice, 6, 4))
+    main = draw_main(dice)
     field_names = tuple(b"f%d" % k for k in some_of(dice, 64, dice.pick((1, 2, 64))))
     pairs = tuple((key, dice.string(b"v\0", dice.below(10))) for key in KEYS if one_in(dice, 2))
     return Style(
@@ -164,6 +168,19 @@ def with_units(dice: Dice, shard: Shard) -> Shard:
     return replace(shard, style=replace(shard.style, units=dice.pick(choices)))
 
 
+def with_reversed(dice: Dice, shard: Shard) -> Shard:
+    """One shard in three gets the BWT of the reversed text, if RV1 allows it."""
+    if not one_in(dice, 3):
+        return shard
+    own = Reversed(
+        tag=dice.pick(("REVD", "REVF", "REVS")),
+        shift=dice.pick((0, 0, 1, 2, dice.below(13))),
+        main=draw_main(dice) if one_in(dice, 2) else None,
+        rate=dice.pick((1, 3, 16, 64, 1 + dice.below(500), 2**18)),
+    )
+    return replace(shard, style=replace(shard.style, reversed=own))
+
+
 def draw_folding(dice: Dice, characters: list[str]) -> Folding:
     def string() -> str:
         return "".join(dice.pick(characters) for _ in range(dice.pick((0, 1, 1, 2, 3))))
@@ -208,4 +225,5 @@ def draw_plan(seed: str, with_runs: bool, with_sets: bool, with_fold: bool) -> P
     plan = Plan(shards, is_set, folded, damage if is_damaged else None)
     if with_fold and one_in(dice, 4):
         plan = with_folding(dice, plan)
-    return replace(plan, shards=tuple(with_hosting(dice, shard) for shard in plan.shards))
+    shards = tuple(with_hosting(dice, shard) for shard in plan.shards)
+    return replace(plan, shards=tuple(with_reversed(dice, shard) for shard in shards))

@@ -409,22 +409,24 @@ def damage_letters(find: Callable[[bytearray, bytes], int], data: bytearray) -> 
     damage(find(data, FEW.letters))(data)
 
 
+def damaged_page(name: str, style: Style, tag: str, at: int) -> Invalid:
+    """Byte `at` of a section is damaged, in a page that starts with that byte's line."""
+    spoilt = []
+
+    def move(draft: Draft) -> None:
+        on_a_page(tag, at - at % 64)(draft)
+        spoilt.append(offset_of(draft, tag) + at)
+
+    return invalid("C11", name, FEW, style, move, patch=lambda data: damage(spoilt[0])(data))
+
+
 def damaged_pages() -> Iterator[Invalid]:
-    def case(name: str, style: Style, tag: str, at: int) -> Invalid:
-        """Byte `at` of a section is damaged, in a page that starts with that byte's line."""
-        spoilt = []
-
-        def move(draft: Draft) -> None:
-            on_a_page(tag, at - at % 64)(draft)
-            spoilt.append(offset_of(draft, tag) + at)
-
-        return invalid("C11", name, FEW, style, move, patch=lambda data: damage(spoilt[0])(data))
-
     # The bytes are the rank of `a`, the first literal, and the row of the string `c`.
-    yield case("rank-ranks", replace(STYLE, separators=Separators(depth=0, count=0)), "RANK", 2)
-    yield case("txtp-pages", PAGED, "TXTP", PAGE + HEADER + 2)
+    bare = Separators(depth=0, count=0)
+    yield damaged_page("rank-ranks", replace(STYLE, separators=bare), "RANK", 2)
+    yield damaged_page("txtp-pages", PAGED, "TXTP", PAGE + HEADER + 2)
     wide = Separators(count=0, leaves=Leaves(varint_bytes=(6,)))
-    yield case("seps-leaves", replace(STYLE, separators=wide), "SEPS", 71)
+    yield damaged_page("seps-leaves", replace(STYLE, separators=wide), "SEPS", 71)
     # Whichever a reader takes, the damage must not change an answer, and a verifier must find it.
     for name, find in (("copy", bytearray.index), ("original-of-a-copy", bytearray.rindex)):
         edits = set_entry("ALPH", gap=PAGE), Copies(head=9999)

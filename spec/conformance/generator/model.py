@@ -79,6 +79,11 @@ class Text:
     def letters(self) -> bytes:
         return bytes(sorted(set(b"".join(self.indexed))))
 
+    @cached_property
+    def reversed(self) -> "Text":
+        """`R`."""
+        return Text(self.name, tuple((b"", body[::-1]) for body in self.indexed))
+
     @property
     def n(self) -> int:
         return self.starts[-1]

@@ -121,11 +121,19 @@ def draw_title(dice: Dice, text: Text) -> bytes:
     return dice.string(b"aAzZ`{", dice.below(3)) + piece
 
 
+def fitted_shift(tag: str, shift: int) -> int:
+    return min(shift, 8) if tag in ("BWTD", "BWTF", "REVD", "REVF") else shift
+
+
+def fitted_main(main: tuple[int, ...] | None, sigma: int) -> tuple[int, ...] | None:
+    return main and tuple(s if s <= sigma else 0 for s in main)
+
+
 def fitted(style: Style, text: Text) -> Style:
     """The style without the choices that the text, or another choice, rules out."""
     sigma = len(text.letters)
-    if style.encoding in ("BWTD", "BWTF"):
-        style = replace(style, shift=min(style.shift, 8))
+    shift, main = fitted_shift(style.encoding, style.shift), fitted_main(style.main, sigma)
+    style = replace(style, shift=shift, main=main)
     if style.encoding == "BWTR":
         rate = max(style.rate, 1)
         phi = replace(style.phi, stride=style.phi.stride // rate * rate)
@@ -138,8 +146,11 @@ def fitted(style: Style, text: Text) -> Style:
         style = replace(style, separators=None)
     if text.folding:
         style = replace(style, lines=style.has_lines, line_samples=False)
-    if style.main:
-        style = replace(style, main=tuple(s if s <= sigma else 0 for s in style.main))
+    if style.encoding == "BWTR" or not (style.rate or style.levels):
+        style = replace(style, reversed=None)
+    if own := style.reversed:
+        shift, main = fitted_shift(own.tag, own.shift), fitted_main(own.main, sigma)
+        style = replace(style, reversed=replace(own, shift=shift, main=main))
     if style.kmer_symbols[-1] > sigma or 4**style.kmer > text.n:
         style = replace(style, kmer=0)
     # These splits need values that can be lifted, as only those of levels can.

@@ -14,6 +14,7 @@ from .model import Table, Text
 from .style import Bases, Pages, Phi, Separators, Style, Titles, Tokens, Units, Variants
 from .valid_fields import numbered_names
 from .valid_hosting import titled
+from .valid_reversed import both_ways
 from .valid_units import KIND, column
 
 Files = dict[str, bytes]
@@ -175,6 +176,9 @@ def valid_sets() -> Iterator[ValidSet]:
     shards[2] = replace(shards[2], edits=(Copies(),))
     yield ValidSet("hosting-in-last-shard", TEXT, shards, numbered(*(make() for make in shards)))
 
+    two_ways = (1, both_ways("REVD")), (2, SMALL), (0, both_ways()), (2, both_ways("REVF", 3))
+    yield case("reversed-in-some-shards", TEXT, *two_ways)
+
     shards = split(TEXT, *[(1, SMALL)] * 5)
     names = ("z", " two  spaces.bwix", "end 00000000", ".hidden..bwix", "Ψ and σ.bwix")
     files = with_manifest({name: make() for name, make in zip(names, shards, strict=True)})
@@ -325,6 +329,8 @@ def shards() -> Iterator[InvalidSet]:
     yield case("I2", "last-shard", numbered(first, wrong()))
     misplaced = Recipe(recipes[1].text, replace(SMALL, units=Units()), (flip("DOCA.units", 3),))
     yield InvalidSet("DA3", "last-shard", TEXT, numbered(first, misplaced()), doca=(Units(),))
+    astray = Recipe(recipes[1].text, both_ways(), (flip("REVI.rows", 1),))
+    yield case("RV2", "last-shard", numbered(first, astray()))
 
 
 def foldings() -> Iterator[InvalidSet]:

@@ -120,6 +120,16 @@ class Titles:
 
 
 @dataclass(frozen=True)
+class Reversed:
+    """The BWT of the reversed text, and REVI. The other choices are those of the style."""
+
+    tag: str = "REVF"
+    shift: int = 0
+    main: tuple[int, ...] | None = None
+    rate: int = 16
+
+
+@dataclass(frozen=True)
 class Style:
     encoding: str = "BWTF"
     shift: int = 0
@@ -154,6 +164,7 @@ class Style:
     separators: Separators | None = None  # SEPS and RANK
     pages: Pages | None = None  # TXTP
     titles: Titles | None = None  # TITL
+    reversed: Reversed | None = None
     metadata: tuple[tuple[bytes, bytes], ...] | None = None
     noise: bool = False  # fill all that a reader must ignore
     tree_fault: str = ""  # makes the file invalid; see bwt.py

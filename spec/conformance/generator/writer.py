@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections import Counter
+from dataclasses import replace
 from itertools import accumulate, product
 
 from .blocks import elias_fano, hybrid, in_blocks, plain
@@ -61,10 +62,10 @@ def level(sa: list[int], style: Style) -> Fields:
     return {"B": plain([1 - entry % 2 for entry in sa], style), **elias_fano(blocks, style)}
 
 
-def inverse_samples(sa: list[int], style: Style) -> Section:
+def inverse_samples(sa: list[int], style: Style, tag: bytes = b"INVS") -> Section:
     n = len(sa)
     rows = Field(sorted(range(n), key=sa.__getitem__)[:: style.inverse_rate], width(max(n, 1) - 1))
-    return Section(b"INVS", {"rate": words(style.inverse_rate), "rows": rows})
+    return Section(tag, {"rate": words(style.inverse_rate), "rows": rows})
 
 
 def sample_sections(sa: list[int], style: Style) -> list[Section]:
@@ -199,18 +200,30 @@ def metadata(pairs: tuple[tuple[bytes, bytes], ...]) -> Fields:
     return fields
 
 
+def encoded_bwt(arrays: Arrays, style: Style) -> Fields:
+    if style.encoding == "BWTD":
+        return dna(arrays.bwt, arrays.c, style)
+    if style.encoding == "BWTR":
+        return run_lengths(cut_runs(arrays.bwt, style), arrays.c, style)
+    return TreeWriter(arrays.bwt, arrays.c, 4 if style.encoding == "BWTF" else 2, style).fields()
+
+
+def reversed_sections(arrays: Arrays, style: Style) -> list[Section]:
+    """`arrays` are those of `R`."""
+    own = style.reversed
+    assert own
+    encoding = own.tag.replace("REV", "BWT")
+    style = replace(style, encoding=encoding, shift=own.shift, main=own.main, inverse_rate=own.rate)
+    bwt = Section(own.tag.encode(), encoded_bwt(arrays, style))
+    return [bwt, inverse_samples(arrays.sa, style, b"REVI")]
+
+
 def write(text: Text, style: Style, arrays: Arrays | None = None) -> Draft:
     arrays = arrays or Arrays.of(text)
-    if style.encoding == "BWTD":
-        bwt = dna(arrays.bwt, arrays.c, style)
-    elif style.encoding == "BWTR":
-        bwt = run_lengths(cut_runs(arrays.bwt, style), arrays.c, style)
-    else:
-        bwt = TreeWriter(arrays.bwt, arrays.c, 4 if style.encoding == "BWTF" else 2, style).fields()
     sections = [
         Section(b"ALPH", alphabet(text, arrays), flags=1),
         Section(b"DOCS", documents(text, arrays), flags=1),
-        Section(style.encoding.encode(), bwt, flags=1),
+        Section(style.encoding.encode(), encoded_bwt(arrays, style), flags=1),
     ]
     if style.rate or style.levels:
         sections += sample_sections(arrays.sa, style)
@@ -251,4 +264,6 @@ def write(text: Text, style: Style, arrays: Arrays | None = None) -> Draft:
         sections.append(Section(b"TXTP", pages))
     if style.titles:
         sections.append(Section(b"TITL", title_keys(text, style.fields, style.titles)))
+    if style.reversed:
+        sections += reversed_sections(Arrays.of(text.reversed), style)
     return Draft(sections, style.noise)

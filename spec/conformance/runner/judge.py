@@ -30,7 +30,9 @@ class Judge:
         if case.path.is_dir() and not self.level.has("sets"):
             return False
         may_refuse = self.level.may_refuse(case.path)
-        if case.error and (may_refuse or self.level.may_overlook(case.path)):
+        # Damage is found by the checksums, even in a section that the reader skips.
+        may_overlook = case.error == "invalid" and self.level.may_overlook(case.path)
+        if (case.error and may_refuse) or may_overlook:
             return False
         skipped = self.reader.skipped.total()
         answer = self.given("open", self.reader.open(case.path))

@@ -10,11 +10,13 @@ from expected import ON_ROWS
 CORE = ("open", "documents", "name", "length", "count", "locate", "extract")
 EXTRAS = ("line", "fields", "field", "metadata", "by-document", "by-field", *ON_ROWS)
 LEVELS = {"core": CORE, "full": (*CORE, *EXTRAS), "verifier": (*CORE, "verify")}
-CLAIMS = ("runs", "sets", "fold", "spans", *EXTRAS, "verify")
+CLAIMS = ("runs", "sets", "fold", "reversed", "spans", *EXTRAS, "verify")
 
 # The sections that came after the first release. `core` never asks a reader to know one.
 RUNS = {b"BWTR", b"PHIS"}
 FOLD = {b"FOLD", b"ORIG", b"OLIN"}
+REVERSED = {b"REVD", b"REVF", b"REVS", b"REVI"}
+CLAIMED = {"runs": RUNS, "fold": FOLD, "reversed": REVERSED}
 LATER = {b"TEXT", b"FLDS", b"LINS", b"DOCA", b"COPY", b"SEPS", b"RANK", b"TXTP", b"TITL"}
 
 
@@ -31,9 +33,7 @@ class Level:
 
     def unknown_tags(self) -> set[bytes]:
         """The sections that a reader of this level need not know."""
-        unclaimed = (
-            tags for claim, tags in (("runs", RUNS), ("fold", FOLD)) if not self.has(claim)
-        )
+        unclaimed = (tags for claim, tags in CLAIMED.items() if not self.has(claim))
         return set().union(LATER if self.name == "core" else (), *unclaimed)
 
     def may_refuse(self, path: Path) -> bool:
@@ -42,8 +42,9 @@ class Level:
         return bool(needed & self.unknown_tags())
 
     def may_overlook(self, path: Path) -> bool:
-        """Whether a fault may lie in an OLIN without FOLD, which such a reader rightly skips."""
-        return not self.has("fold") and any(tag == b"OLIN" for tag, _ in sections(path))
+        """Whether a broken rule may lie in a section that a reader without its claim skips."""
+        skipped = ({b"OLIN"} | REVERSED) & self.unknown_tags()
+        return any(tag in skipped for tag, _ in sections(path))
 
     def __str__(self) -> str:
         claims = ", ".join(claim for claim in CLAIMS if claim in self.claims)
