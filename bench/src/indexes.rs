@@ -1,10 +1,10 @@
 //! Index files: building, saving and opening them.
 
-use crate::corpus::Corpus;
+use crate::corpus::{Corpus, files_under};
 use crate::page_cache::{self, bytes_in_huge_pages};
 use crate::peers::{self, Peer};
 use crate::reader::{self, Reader};
-use crate::session::Session;
+use crate::session::{Recorder, Session};
 use crate::workload::{self, Random};
 use crate::{heap, process, release};
 use anyhow::Result;
@@ -30,9 +30,16 @@ pub enum Variant {
     DenseStored,
     /// The layout for hosting.
     Hosted,
+    /// The fast profile with stored text and the reversed text's BWT.
+    Bidirectional,
+    /// The same, with the document array.
+    BidirectionalDocuments,
     /// The fast profile, as the release writes and reads it.
     Release,
     ReleaseSmall,
+    ReleaseStored,
+    /// The release's fast profile with stored text and the LCP array.
+    ReleaseStoredLcp,
 }
 
 impl Variant {
@@ -47,7 +54,11 @@ impl Variant {
             Self::Stored => "bwix with text",
             Self::DenseStored => "bwix with text and sample 8",
             Self::Hosted => "bwix for hosting",
+            Self::Bidirectional => "bwix bidirectional",
+            Self::BidirectionalDocuments => "bwix bidirectional with documents",
             Self::Release => "release fast",
+            Self::ReleaseStored => "release with text",
+            Self::ReleaseStoredLcp => "release with text and LCP",
             Self::ReleaseSmall => "release small",
         }
     }
@@ -63,13 +74,20 @@ impl Variant {
             Self::Stored => "text".into(),
             Self::DenseStored => "text8".into(),
             Self::Hosted => "hosted".into(),
+            Self::Bidirectional => "bidirectional".into(),
+            Self::BidirectionalDocuments => "bidirectional-documents".into(),
+            Self::ReleaseStored => format!("{}-text", release::COMMIT),
+            Self::ReleaseStoredLcp => format!("{}-text-lcp", release::COMMIT),
             Self::Release => format!("{}-fast", release::COMMIT),
             Self::ReleaseSmall => format!("{}-small", release::COMMIT),
         }
     }
 
     pub fn is_release(self) -> bool {
-        matches!(self, Self::Release | Self::ReleaseSmall)
+        matches!(
+            self,
+            Self::Release | Self::ReleaseSmall | Self::ReleaseStored | Self::ReleaseStoredLcp
+        )
     }
 
     /// This tree's writer, with the variant's options.
@@ -82,9 +100,12 @@ impl Variant {
             Self::FiveLevels => builder.levels(Levels::Count(5)),
             Self::Rate(rate) => builder.sample_rate(rate),
             Self::Lcp => builder.lcp(true),
-            Self::Stored => builder.store_text(true),
+            Self::Stored | Self::ReleaseStored => builder.store_text(true),
+            Self::ReleaseStoredLcp => builder.store_text(true).lcp(true),
             Self::DenseStored => builder.store_text(true).sample_rate(8),
             Self::Hosted => builder.for_hosting(true),
+            Self::Bidirectional => builder.store_text(true).bidirectional(true),
+            Self::BidirectionalDocuments => Self::Bidirectional.builder().document_array(true),
         }
     }
 
@@ -97,9 +118,14 @@ impl Variant {
             Self::FiveLevels => vec!["--levels=5".into()],
             Self::Rate(rate) => vec![format!("--sample={rate}")],
             Self::Lcp => vec!["--lcp".into()],
-            Self::Stored => vec!["--store-text".into()],
+            Self::Stored | Self::ReleaseStored => vec!["--store-text".into()],
+            Self::ReleaseStoredLcp => vec!["--store-text".into(), "--lcp".into()],
             Self::DenseStored => vec!["--store-text".into(), "--sample=8".into()],
             Self::Hosted => vec!["--for-hosting".into()],
+            Self::Bidirectional => vec!["--store-text".into(), "--bidirectional".into()],
+            Self::BidirectionalDocuments => {
+                [Self::Bidirectional.flags(), vec!["--document-array".into()]].concat()
+            }
         }
     }
 
@@ -144,11 +170,17 @@ fn saved(
 
 /// The path of a corpus's index, as the library builds it.
 pub fn file(session: &Session, corpus: &Corpus, variant: Variant) -> Result<PathBuf> {
-    saved(session, &corpus.key, variant, |path| match variant.is_release() {
-        true => {
+    saved(session, &corpus.key, variant, |path| match variant {
+        Variant::Release | Variant::ReleaseSmall => {
             reader::build(session.release.library()?, corpus, variant != Variant::Release, path)
         }
-        false => write(variant.builder(), corpus, path),
+        // `reader/` passes no option but the profile.
+        _ if variant.is_release() => {
+            let mut command = build_command(session, variant, &corpus.path, path)?;
+            let format = if corpus.fasta { "--format=fasta" } else { "--format=raw" };
+            process::run(command.arg(format)).map(drop)
+        }
+        _ => write(variant.builder(), corpus, path),
     })
 }
 
@@ -180,6 +212,43 @@ pub fn built_by_program(
     saved(session, key, variant, |path| {
         process::run(&mut build_command(session, variant, input, path)?).map(drop)
     })
+}
+
+/// The files for a race of programs: warm, and with their sizes recorded. A variant for which
+/// `path_of` fails is left out.
+pub fn warm_files(
+    session: &Session,
+    recorder: Recorder,
+    variants: &[Variant],
+    path_of: impl Fn(Variant) -> Result<PathBuf>,
+) -> Vec<(Variant, PathBuf)> {
+    let warm = |variant: Variant| {
+        let path = path_of(variant)?;
+        page_cache::settle(&path)?;
+        recorder.record_size(variant.name(), path.metadata()?.len())?;
+        Ok((variant, path))
+    };
+    variants.iter().filter_map(|&variant| session.attempt(variant.name(), warm(variant))).collect()
+}
+
+/// The stem of the warm files of another program's index, and their bytes. If they are not saved
+/// under `name`, the command that `build` gives for a stem makes them.
+pub fn of_other_program(
+    session: &Session,
+    name: &str,
+    build: impl FnOnce(&Path) -> Command,
+) -> Result<(PathBuf, u64)> {
+    let dir = session.index_path(name);
+    if !dir.exists() {
+        eprintln!("building {}", dir.display());
+        let partial = session.scratch("partial");
+        std::fs::create_dir(&partial.0)?;
+        process::run(&mut build(&partial.0.join("index")))?;
+        std::fs::rename(&partial.0, &dir)?;
+    }
+    let files = files_under(&dir)?;
+    files.iter().try_for_each(|file| page_cache::read_through(&file.0))?;
+    Ok((dir.join("index"), files.iter().map(|file| file.1).sum()))
 }
 
 /// Queries that touch nearly every page. `verify` would be quicker, but may turn the page checks off.

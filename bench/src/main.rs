@@ -12,6 +12,7 @@ mod peers;
 mod plot;
 mod process;
 mod programs;
+mod query_files;
 mod race;
 mod reader;
 mod release;

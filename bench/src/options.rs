@@ -33,7 +33,7 @@ pub struct Options {
     #[arg(long, value_name = "DIR")]
     pub tree: Option<PathBuf>,
 
-    /// Only the searches of the grep and errors suites whose names contain this
+    /// Only the searches of the grep, errors, steps and overlap suites whose names contain this
     #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true)]
     #[arg(allow_hyphen_values = true)]
     pub search: String,
@@ -70,7 +70,7 @@ pub struct Options {
     #[arg(long, value_name = "SECONDS", default_value_t = 0.15)]
     pub pass: f64,
 
-    /// A program that has run for so long in all gets no further pass (whole, store-build, grep, errors)
+    /// A program that has run for so long in all gets no further pass (whole, store-build, grep, errors, steps, fastmap, overlap)
     #[arg(long, value_name = "SECONDS", default_value_t = 3.0)]
     pub budget: f64,
 
@@ -133,8 +133,14 @@ pub enum Suite {
     Grep,
     /// Search with errors in DNA against bowtie, seqkit and the release
     Errors,
-    /// CRISPR guides with a PAM and five mismatches, against a scan
+    /// CRISPR guides with a PAM and five mismatches, against a scan and the release
     Guides,
+    /// `count --both-strands` against one strand; long patterns and `count --next` against the release
+    Steps,
+    /// `bwix match` of DNA reads against `bwa fastmap`
+    Fastmap,
+    /// `bwix overlap` on the Linux manual against the release
+    Overlap,
     /// The round trips and bytes of queries at a URL, and what the options of a build save there
     Hosted,
     /// Five levels against plain sampling, at rate 32 and at equal size

@@ -1,5 +1,6 @@
 //! Races of whole processes: they take turns, their outputs must agree, and the median pass counts.
 
+use crate::entrants::digest;
 use crate::options::Options;
 use crate::session::{Recorder, Session};
 use crate::timing::median;
@@ -31,6 +32,11 @@ pub fn lines(output: &[u8]) -> impl Iterator<Item = &[u8]> {
     output.split_inclusive(|&byte| byte == b'\n')
 }
 
+/// The answer of programs that must print the same lines.
+pub fn whole_lines(output: &[u8]) -> Result<Answer> {
+    Ok(lines(output).map(digest).collect())
+}
+
 pub struct Program<'a> {
     name: &'a str,
     command: Command,
@@ -53,6 +59,12 @@ impl<'a> Program<'a> {
 
     pub fn searching(self) -> Self {
         Self { searches: true, ..self }
+    }
+
+    /// For a program that reads its index into memory from `malloc`.
+    pub fn in_huge_pages(mut self) -> Self {
+        self.command.env("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1");
+        self
     }
 
     /// Runs it once, and returns its seconds and its answer.
@@ -167,13 +179,12 @@ pub fn race(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::entrants::digest;
     use clap::Parser;
 
     fn script(script: &'static str) -> Program<'static> {
         let mut command = Command::new("sh");
         command.args(["-c", script]);
-        Program::new(script, command, |output| Ok(lines(output).map(digest).collect()))
+        Program::new(script, command, whole_lines)
     }
 
     /// One test, since the scratch files are named after the process.

@@ -24,7 +24,8 @@ pub fn print(results: &Results) {
     for suite in distinct(results.figures.iter().map(|figure| &figure.suite)) {
         println!("## {suite}\n");
         let figures = || results.figures.iter().filter(|figure| &figure.suite == suite);
-        let is_searches = ["grep", "errors", "guides"].contains(&suite.as_str());
+        let is_searches =
+            ["grep", "errors", "guides", "steps", "fastmap", "overlap"].contains(&suite.as_str());
         let table = |figure: &&Figure| match is_searches {
             true => figure.corpus.clone(),
             false => figure.measure.clone(),

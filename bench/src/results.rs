@@ -5,6 +5,8 @@ use std::path::Path;
 
 /// The row, and the unit, of the number of hits of a search.
 pub const HITS: &str = "hits";
+/// The measure of the files that the programs of a suite search.
+pub const INDEX_SIZE: &str = "size of the index";
 
 pub struct Figure {
     pub suite: String,

@@ -4,7 +4,7 @@ use crate::options::Options;
 use crate::paths::{Scratch, package_dir};
 use crate::peers::{Peer, Peers};
 use crate::release::Release;
-use crate::results::{Figure, Results, number};
+use crate::results::{Figure, INDEX_SIZE, Results, number};
 use anyhow::{Result, ensure};
 use bench_abi::Kind;
 use std::cell::{OnceCell, RefCell};
@@ -160,6 +160,10 @@ impl Recorder<'_> {
         values: &[f64],
     ) -> Result<()> {
         rows.iter().zip(values).try_for_each(|(row, &value)| self.record(measure, unit, row, value))
+    }
+
+    pub fn record_size(&self, row: &str, bytes: u64) -> Result<()> {
+        self.record(INDEX_SIZE, "MB", row, bytes as f64 / 1e6)
     }
 
     /// Saves a figure at once, so that an interrupted run loses nothing.

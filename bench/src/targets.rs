@@ -5,7 +5,7 @@ use crate::results::{HITS, Results};
 use crate::suites::errors::{BOWTIE, EDITS, SHORT};
 use crate::suites::grep::RIPGREP;
 use crate::suites::hosted::{BYTES, DISAGREEMENTS, TRIPS};
-use crate::suites::{folding, guides, merging, runs};
+use crate::suites::{fastmap, folding, guides, merging, overlap, runs, steps};
 
 const TEXT: &[&str] = &["english", "sources", "repetitive"];
 const PROSE: &[&str] = &["english", "sources"];
@@ -28,12 +28,14 @@ const RRR: Against = Row("sdsl rrr127");
 #[derive(Clone, Copy)]
 pub enum Against {
     Row(&'static str),
+    /// The fastest of these.
+    Best(&'static [Variant]),
     /// The variant of genedex that is fastest at this measure, batched if the row is.
     Fastest,
     /// The one that is nearest in size to bwix.
     Nearest,
 }
-use Against::{Fastest, Nearest, Row};
+use Against::{Best, Fastest, Nearest, Row};
 
 #[derive(Clone, Copy)]
 pub enum Goal {
@@ -70,6 +72,27 @@ const SPEED: &[Target] = &[
     ("errors", EDITS, DNA, FAST, Faster(RELEASE, 3.0)),
     ("errors", EDITS, DNA, STORED, Faster(RELEASE, 8.0)),
     ("guides", guides::MEASURE, DNA, FAST, Below(200.0)),
+];
+
+const BIDIRECTIONAL: &str = Variant::Bidirectional.name();
+const RELEASE_STORED: Against = Row(Variant::ReleaseStored.name());
+const RELEASE_AT_ITS_BEST: Against =
+    Best(&[Variant::Release, Variant::ReleaseStored, Variant::ReleaseStoredLcp]);
+
+/// DNA has no target for `--next`: with so few letters, a search for each costs little.
+#[rustfmt::skip]
+const FEWER_STEPS: &[Target] = &[
+    ("steps", steps::BOTH_STRANDS, DNA, FAST, Within(Row(steps::ONE_STRAND), 2.3)),
+    ("steps", steps::LONG_COUNT, ALL, STORED, Faster(RELEASE_STORED, 2.5)),
+    ("steps", steps::UNIQUE_LOCATE, DNA, STORED, Faster(RELEASE_STORED, 2.0)),
+    ("fastmap", fastmap::MEASURE, DNA, BIDIRECTIONAL, Faster(Row(fastmap::BWA), 4.0)),
+    ("guides", guides::MEASURE, DNA, BIDIRECTIONAL, Faster(RELEASE_AT_ITS_BEST, 3.0)),
+    ("errors", EDITS, DNA, BIDIRECTIONAL, Faster(RELEASE_AT_ITS_BEST, 2.0)),
+    ("overlap", overlap::COPIED, MANUAL, BIDIRECTIONAL, Faster(RELEASE_AT_ITS_BEST, 4.0)),
+    ("overlap", overlap::EDITED, MANUAL, BIDIRECTIONAL, Faster(RELEASE_AT_ITS_BEST, 4.0)),
+    ("overlap", overlap::FOREIGN, MANUAL, BIDIRECTIONAL, Faster(RELEASE_AT_ITS_BEST, 4.0)),
+    ("steps", steps::SHORT_NEXT, TEXT, BIDIRECTIONAL, Faster(RELEASE_STORED, 5.0)),
+    ("steps", steps::LONG_NEXT, TEXT, BIDIRECTIONAL, Faster(RELEASE_STORED, 20.0)),
 ];
 
 /// The real collections count where they are given as files.
@@ -260,10 +283,11 @@ fn tree_targets() -> impl Iterator<Item = Target<'static>> {
 }
 
 /// All targets, under the titles of their tables.
-pub fn groups(results: &Results) -> [(&'static str, Vec<Target<'_>>); 8] {
+pub fn groups(results: &Results) -> [(&'static str, Vec<Target<'_>>); 9] {
     let others = OTHERS.iter().copied().chain(pattern_targets(results)).chain(tree_targets());
     [
         ("targets of speed", SPEED.to_vec()),
+        ("targets of fewer steps", FEWER_STEPS.to_vec()),
         ("targets of grep", grep_targets(results)),
         ("targets of the runs profile", RUNS.to_vec()),
         ("targets of merging", MERGING.to_vec()),

@@ -2,8 +2,16 @@
 
 use crate::genedex;
 use crate::report::{FEW_PASSES, print_table};
-use crate::results::{Results, distinct, number};
+use crate::results::{INDEX_SIZE, Results, distinct, number};
 use crate::targets::{self, Against, Goal, Target};
+
+/// A row's name, and the size of its index where the suite has that.
+fn with_size(results: &Results, suite: &str, corpus: &str, row: &str) -> String {
+    match results.get(suite, INDEX_SIZE, corpus, row) {
+        Some(size) => format!("{row}, {} MB", number(size)),
+        None => row.into(),
+    }
+}
 
 /// The name and the value of what a row is held against, and whether that was timed too seldom.
 fn rival(
@@ -13,11 +21,17 @@ fn rival(
     against: Against,
 ) -> (String, Option<f64>, bool) {
     let contest = (suite, measure, corpus, row.ends_with(", batched"));
+    let named = |other| {
+        let figure = results.find(suite, measure, corpus, other);
+        let is_rough = figure.is_some_and(|figure| figure.is_rough());
+        (with_size(results, suite, corpus, other), figure.map(|figure| figure.value), is_rough)
+    };
     let (role, variant) = match against {
-        Against::Row(other) => {
-            let figure = results.find(suite, measure, corpus, other);
-            let is_rough = figure.is_some_and(|figure| figure.is_rough());
-            return (other.into(), figure.map(|figure| figure.value), is_rough);
+        Against::Row(other) => return named(other),
+        Against::Best(variants) => {
+            let time = |row| results.get(suite, measure, corpus, row).unwrap_or(f64::INFINITY);
+            let rows = variants.iter().map(|variant| variant.name());
+            return named(rows.min_by(|a, b| time(a).total_cmp(&time(b))).unwrap_or_default());
         }
         Against::Fastest => ("genedex's fastest", genedex::fastest(results, contest)),
         Against::Nearest => ("genedex's nearest in size", genedex::nearest(results, contest)),
@@ -61,7 +75,8 @@ fn judge(results: &Results, target: Target, corpus: &str) -> Vec<String> {
     if ratio.is_some() && (is_rough || figure.is_some_and(|figure| figure.is_rough())) {
         measured += FEW_PASSES;
     }
-    [measure, corpus, row, &against, &wanted, &measured, verdict].map(String::from).into()
+    let row = with_size(results, suite, corpus, row);
+    [measure, corpus, &row, &against, &wanted, &measured, verdict].map(String::from).into()
 }
 
 /// A target has a row wherever its suite has run, so that a race which failed leaves a trace.
@@ -136,6 +151,22 @@ mod tests {
                 "genedex's fastest: Flat512, 100 bits; at least 1.5x as fast; 1.40x; **missed**",
                 "genedex's nearest in size: Condensed512, 12.0 bits; at least 3x as fast; 4.00x; met",
             ]
+        );
+    }
+
+    #[test]
+    fn the_release_is_judged_by_its_fastest_file_whose_size_is_shown() {
+        let measure = crate::suites::overlap::COPIED;
+        let manual = crate::suites::folding::MANUAL;
+        let results = results(&[
+            &format!("overlap;size of the index;MB;{manual};release with text and LCP;40"),
+            &format!("overlap;{measure};ms;{manual};bwix bidirectional;100"),
+            &format!("overlap;{measure};ms;{manual};release with text;900"),
+            &format!("overlap;{measure};ms;{manual};release with text and LCP;300"),
+        ]);
+        assert_eq!(
+            verdicts(&results, measure, manual, "bwix bidirectional"),
+            ["release with text and LCP, 40.0 MB; at least 4x as fast; 3.00x; **missed**"]
         );
     }
 

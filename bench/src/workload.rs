@@ -75,6 +75,25 @@ pub fn substituted(corpus: &Corpus, mut bytes: Vec<u8>, percent: usize) -> Vec<u
     bytes
 }
 
+pub fn reverse_complement(bases: &[u8]) -> Vec<u8> {
+    let complement = |base: &u8| match base {
+        b'A' => b'T',
+        b'C' => b'G',
+        b'G' => b'C',
+        b'T' => b'A',
+        other => *other,
+    };
+    bases.iter().rev().map(complement).collect()
+}
+
+/// Turns every second piece to the other strand, since a sequencer reads both.
+pub fn from_both_strands(mut bases: Vec<u8>, len: usize) -> Vec<u8> {
+    for piece in bases.chunks_mut(len).step_by(2) {
+        piece.copy_from_slice(&reverse_complement(piece));
+    }
+    bases
+}
+
 /// Reads from the records as they are, with their case and their Ns: 2% substitutions, 0.5% insertions and
 /// 0.5% deletions. One in ten runs over the end of a record into the next, which no match may do.
 pub fn reads_with_indels(corpus: &Corpus, count: usize) -> Result<Vec<Vec<u8>>> {

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 const PATTERNS: usize = 5_000_000;
 
-fn printed_counts(output: &[u8]) -> Option<Vec<u64>> {
+pub fn printed_counts(output: &[u8]) -> Option<Vec<u64>> {
     let count =
         |line: &[u8]| str::from_utf8(line.split(|&byte| byte == b'\t').next()?).ok()?.parse().ok();
     output.split_inclusive(|&byte| byte == b'\n').map(count).collect()

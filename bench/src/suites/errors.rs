@@ -1,14 +1,14 @@
 //! Search with errors against bowtie, seqkit and the release: whole processes on one thread, both
 //! strands and all hits, in the first record of a DNA corpus.
 
-use crate::corpus::{Corpus, files_under};
+use crate::corpus::Corpus;
 use crate::entrants::digest;
 use crate::indexes::{self, Variant};
-use crate::programs::{self, Answer, Program, lines};
+use crate::programs::{self, Answer, Program, lines, whole_lines};
+use crate::query_files::{self, Format};
 use crate::results::HITS;
 use crate::session::Session;
 use crate::workload::Random;
-use crate::{page_cache, process};
 use anyhow::{Context, Result, ensure};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -18,6 +18,14 @@ pub const BOWTIE: &str = "bowtie";
 const SEQKIT: &str = "seqkit";
 pub const SHORT: &str = "500 of 20 bases, 3 mismatches";
 pub const EDITS: &str = "20,000 of 100 bases, 3 edits";
+
+pub const VARIANTS: [Variant; 5] = [
+    Variant::Fast,
+    Variant::Stored,
+    Variant::Bidirectional,
+    Variant::Release,
+    Variant::ReleaseStored,
+];
 
 #[derive(Clone, Copy)]
 enum Errors {
@@ -53,31 +61,19 @@ fn hits(columns: [usize; 3]) -> impl Fn(&[u8]) -> Result<Answer> {
 /// Both bwix and seqkit print BED.
 const BED: [usize; 3] = [3, 5, 1];
 
-/// Uniformly random substrings, as FASTA.
-fn patterns(bases: &[u8], count: usize, len: usize) -> Vec<u8> {
+/// Uniformly random substrings.
+fn patterns(bases: &[u8], count: usize, len: usize) -> impl Iterator<Item = &[u8]> {
     let mut random = Random(len as u64);
-    let record = |number| {
-        let start = random.below(bases.len() - len + 1);
-        [format!(">{number}\n").as_bytes(), &bases[start..start + len], b"\n"].concat()
-    };
-    (0..count).flat_map(record).collect()
+    (0..count).map(move |_| &bases[random.below(bases.len() - len + 1)..][..len])
 }
 
-/// The stem of the files of bowtie's index, which is built if need be, and their bytes.
 fn bowtie_index(session: &Session, fasta: &Path, key: &str) -> Result<(PathBuf, u64)> {
     programs::version(Command::new("bowtie-align-s").arg("--version"), "apt-get install bowtie")?;
-    let dir = session.index_path(&format!("{key}.bowtie"));
-    if !dir.exists() {
-        eprintln!("building {}", dir.display());
-        let partial = session.scratch("bowtie");
-        fs::create_dir(&partial.0)?;
+    indexes::of_other_program(session, &format!("{key}.bowtie"), |stem| {
         let mut command = Command::new("bowtie-build");
-        process::run(command.arg("--quiet").arg(fasta).arg(partial.0.join("index")))?;
-        fs::rename(&partial.0, &dir)?;
-    }
-    let files = files_under(&dir)?;
-    files.iter().try_for_each(|file| page_cache::read_through(&file.0))?;
-    Ok((dir.join("index"), files.iter().map(|file| file.1).sum()))
+        command.arg("--quiet").arg(fasta).arg(stem);
+        command
+    })
 }
 
 fn bowtie(index: &Path, patterns: &Path, mismatches: u32) -> Program<'static> {
@@ -85,9 +81,8 @@ fn bowtie(index: &Path, patterns: &Path, mismatches: u32) -> Program<'static> {
     let mut command = Command::new("bowtie-align-s");
     command.args(["--wrapper", "basic-0", "-a", "-f", "-p", "1", "--quiet"]);
     command.args(["--suppress", "5,6,7,8", "-v", &mismatches.to_string(), "-x"]);
-    // It reads its index into memory from `malloc`, and this makes that huge pages.
-    command.arg(index).arg(patterns).env("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1");
-    Program::new(BOWTIE, command, hits([0, 1, 3]))
+    command.arg(index).arg(patterns);
+    Program::new(BOWTIE, command, hits([0, 1, 3])).in_huge_pages()
 }
 
 fn seqkit(fasta: &Path, patterns: &Path, mismatches: u32) -> Program<'static> {
@@ -108,7 +103,7 @@ fn bwix<'a>(mut command: Command, name: &'a str, files: [&Path; 2], errors: Erro
         // Only bwix takes part, so the ends and the numbers of edits must agree too.
         Edits(most) => {
             command.arg(format!("--edits={most}"));
-            Program::new(name, command, |output| Ok(lines(output).map(digest).collect()))
+            Program::new(name, command, whole_lines)
         }
     };
     program.searching()
@@ -126,28 +121,20 @@ pub fn run(session: &Session, corpus: &Corpus) -> Result<()> {
     fs::write(&fasta.0, [b">first\n", bases, b"\n"].concat())?;
 
     let recorder = session.recorder("errors", &corpus.name);
-    let size =
-        |row, bytes: u64| recorder.record("size of the index", "MB", row, bytes as f64 / 1e6);
-    let mut files = Vec::new();
-    for variant in [Variant::Fast, Variant::Stored, Variant::Release] {
-        let built = indexes::built_by_program(session, variant, &fasta.0, &key);
-        let Some(path) = session.attempt(variant.name(), built) else { continue };
-        page_cache::settle(&path)?;
-        size(variant.name(), path.metadata()?.len())?;
-        files.push((variant, path));
-    }
+    let files = indexes::warm_files(session, recorder, &VARIANTS, |variant| {
+        indexes::built_by_program(session, variant, &fasta.0, &key)
+    });
     let bowtie_index = session.attempt(BOWTIE, bowtie_index(session, &fasta.0, &key));
-    bowtie_index.iter().try_for_each(|index| size(BOWTIE, index.1))?;
+    bowtie_index.iter().try_for_each(|index| recorder.record_size(BOWTIE, index.1))?;
     let version =
         programs::version(Command::new("seqkit").arg("version"), "apt-get install seqkit");
     let has_seqkit = session.attempt(SEQKIT, version).is_some();
 
-    let list = session.scratch("patterns.fa");
     for (measure, count, len, errors, with_seqkit) in CASES {
         if !measure.contains(&session.options.search) {
             continue;
         }
-        fs::write(&list.0, patterns(bases, count, len))?;
+        let list = query_files::write(session, Format::Fasta, patterns(bases, count, len))?;
         let mut programs = Vec::new();
         for (variant, path) in &files {
             programs.push(bwix(variant.program(session)?, variant.name(), [path, &list.0], errors));

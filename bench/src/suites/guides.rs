@@ -1,16 +1,17 @@
-//! The sites of CRISPR guides in all of a DNA corpus, against a scan: one thread, both strands.
+//! The sites of CRISPR guides in all of a DNA corpus, against a scan and the release: one thread,
+//! both strands.
 
+use super::errors::VARIANTS;
 use crate::corpus::Corpus;
 use crate::entrants::digest;
-use crate::indexes::{self, Variant};
-use crate::page_cache;
-use crate::programs::{Answer, Program, lines};
+use crate::indexes;
+use crate::programs::{Answer, Program, whole_lines};
+use crate::query_files::{self, Format};
 use crate::results::HITS;
 use crate::session::Session;
-use crate::timing::{median, timed};
+use crate::timing::{alternate, timed};
 use crate::workload::Random;
 use anyhow::{Result, ensure};
-use std::fs;
 
 pub const MEASURE: &str = "a guide with NGG and 5 mismatches";
 const GUIDES: usize = 100;
@@ -71,35 +72,31 @@ pub fn run(session: &Session, corpus: &Corpus) -> Result<()> {
         .take(GUIDES)
         .collect();
     ensure!(guides.len() == GUIDES, "too few sites have NGG");
-    let list = session.scratch("guides.fa");
-    let record = |(number, guide)| [format!(">{number}\n").as_bytes(), guide, b"\n"].concat();
-    fs::write(&list.0, guides.iter().copied().enumerate().flat_map(record).collect::<Vec<_>>())?;
+    let list = query_files::write(session, Format::Fasta, guides.iter().copied())?;
 
     let recorder = session.recorder("guides", &corpus.name);
-    let record = |row, seconds| recorder.record(MEASURE, "ms", row, 1e3 * seconds / GUIDES as f64);
     ensure!(
         is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt"),
         "it needs AVX2"
     );
     // SAFETY: the CPU has both features.
     let (scan_seconds, expected) = timed(|| unsafe { scan(corpus, &guides) });
-    for variant in [Variant::Fast, Variant::Stored] {
-        let path = indexes::file(session, corpus, variant)?;
-        page_cache::settle(&path)?;
+    let files = indexes::warm_files(session, recorder, &VARIANTS, |variant| {
+        indexes::file(session, corpus, variant)
+    });
+    let times = alternate(session.options.rounds, files.len(), |turn| {
+        let (variant, path) = &files[turn];
+        let name = variant.name();
         let mut command = variant.program(session)?;
-        command.arg("locate").arg(&path).arg("-f").arg(&list.0);
+        command.arg("locate").arg(path).arg("-f").arg(&list.0);
         command.args(["--both-strands", "--pam=NGG", "--threads=1"]);
         command.arg(format!("--mismatches={MISMATCHES}"));
-        let mut program =
-            Program::new(variant.name(), command, |output| Ok(lines(output).map(digest).collect()));
-        let mut times = Vec::new();
-        for _ in 0..session.options.rounds {
-            let (seconds, answer) = program.run(session.options)?;
-            ensure!(answer == expected, "bwix has {answer:?}, and the scan {expected:?}");
-            times.push(seconds);
-        }
-        record(variant.name(), median(times))?;
-    }
+        let (seconds, answer) = Program::new(name, command, whole_lines).run(session.options)?;
+        ensure!(answer == expected, "{name} has {answer:?}, and the scan {expected:?}");
+        Ok(1e3 * seconds / GUIDES as f64)
+    })?;
+    let rows = Vec::from_iter(files.iter().map(|file| file.0.name()));
+    recorder.passes(session.options.rounds).record_all(MEASURE, "ms", &rows, &times)?;
     recorder.passes(1).record(
         MEASURE,
         "ms",

@@ -4,6 +4,7 @@ mod building;
 mod cold;
 mod command;
 pub mod errors;
+pub mod fastmap;
 pub mod folding;
 pub mod grep;
 pub mod guides;
@@ -13,9 +14,11 @@ pub mod lines;
 pub mod machine;
 mod matches;
 pub mod merging;
+pub mod overlap;
 mod queries;
 pub mod runs;
 mod searches;
+pub mod steps;
 mod store;
 mod tree;
 mod whole;
@@ -52,6 +55,9 @@ impl Suite {
             Self::Grep => Once(grep::run),
             Self::Errors => EachCorpus(errors::run),
             Self::Guides => EachCorpus(guides::run),
+            Self::Steps => EachCorpus(steps::run),
+            Self::Fastmap => EachCorpus(fastmap::run),
+            Self::Overlap => Once(overlap::run),
             Self::Hosted => Once(hosted::run),
             Self::Levels => EachCorpus(levels::against_sampling),
             Self::Bound => Once(levels::bound),
@@ -86,11 +92,13 @@ impl Suite {
     /// Whether it has indexes to save, and can stop after that for `--prepare`.
     fn prepares(self) -> bool {
         use Suite::{
-            Errors, Extract, Grep, Hosted, Levels, Open, Others, Small, Store, Tree, Whole,
+            Errors, Extract, Fastmap, Grep, Hosted, Levels, Open, Others, Overlap, Small, Steps,
+            Store, Tree, Whole,
         };
         self.races_genedex()
             || [Extract, Small, Whole, Store, Grep, Errors, Hosted, Levels, Others, Tree, Open]
                 .contains(&self)
+            || [Steps, Fastmap, Overlap].contains(&self)
     }
 }
 
