@@ -355,7 +355,7 @@ pub fn peer(session: &Session, corpus: &Corpus, kind: Kind) -> Result<Rc<Peer>> 
     let bits = |bytes: u64| 8.0 * bytes as f64 / corpus.flat.len() as f64;
     let recorder = session.recorder("size", &corpus.name);
     recorder.record("size", "bits a symbol", name, bits(peer.size()))?;
-    if peers::has_batches(kind) {
+    if peers::has_tables(kind) {
         let rest = bits(peer.size().saturating_sub(corpus.table_bytes()));
         recorder.record("size without the lookup tables", "bits a symbol", name, rest)?;
     }

@@ -107,9 +107,9 @@ impl Options {
 pub enum Suite {
     /// Random cache lines: the limit with many in flight, and the latency of one
     Machine,
-    /// Count against the release, genedex and the quadrank loop
+    /// Count against the release, genedex, the quadrank loop and a plain suffix array
     Count,
-    /// Locate against the release, genedex and sdsl in text order
+    /// Locate against the release, genedex, sdsl in text order and a plain suffix array
     Locate,
     /// Extract against the release and sdsl's plain wavelet tree
     Extract,

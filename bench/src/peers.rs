@@ -88,6 +88,7 @@ pub fn name(kind: Kind) -> &'static str {
         Kind::GenedexCondensed512 => "genedex Condensed512",
         Kind::Quadrank => "quadrank loop",
         Kind::Sview => "sview-fmindex",
+        Kind::SuffixArray => "plain suffix array",
         Kind::FmIndex => "fm-index",
         Kind::SdslRrr => "sdsl rrr127",
         Kind::SdslHuff => "sdsl huff",
@@ -99,6 +100,10 @@ pub fn name(kind: Kind) -> &'static str {
 }
 
 pub fn has_batches(kind: Kind) -> bool {
+    kind == Kind::SuffixArray || has_tables(kind)
+}
+
+pub fn has_tables(kind: Kind) -> bool {
     kind == Kind::Quadrank || GENEDEX.contains(&kind)
 }
 

@@ -5,7 +5,7 @@ use anyhow::{Result, ensure};
 use std::fmt::Write;
 
 const QUERIES: [&str; 3] = ["count", "locate", "extract"];
-const INDEXES: [(&str, &str); 13] = [
+const INDEXES: [(&str, &str); 14] = [
     ("bwix fast", "#d62728"),
     ("bwix small", "#ff7f0e"),
     ("genedex Flat64", "#17becf"),
@@ -19,6 +19,7 @@ const INDEXES: [(&str, &str); 13] = [
     ("sdsl huff", "#bcbd22"),
     ("sdsl huff, text order", "#807000"),
     ("sdsl sada", "#555555"),
+    ("plain suffix array", "#000000"),
 ];
 const WIDTH: f64 = 200.0;
 const HEIGHT: f64 = 180.0;

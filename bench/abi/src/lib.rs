@@ -70,6 +70,7 @@ pub enum Kind {
     SdslRrrText,
     SdslHuffText,
     SdslSadaText,
+    SuffixArray,
 }
 
 /// How many symbols genedex and the quadrank loop look up in a table.

@@ -4,6 +4,7 @@ mod cache;
 mod fm;
 mod genedex;
 mod huge_pages;
+mod plain;
 mod quad;
 mod sdsl;
 mod sdsl_tree;
@@ -102,6 +103,7 @@ fn build(request: &Request) -> Result<Box<dyn Peer>> {
         }
         Kind::Quadrank => quad::open(text, &cache),
         Kind::Sview => sview::open(text, &cache),
+        Kind::SuffixArray => Ok(plain::open(text)),
         Kind::FmIndex => fm::open(text),
         Kind::SdslRrr => sdsl::open(sdsl::Variant::Rrr, text, &cache),
         Kind::SdslHuff => sdsl::open(sdsl::Variant::Huff, text, &cache),

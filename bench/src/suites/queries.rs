@@ -59,6 +59,7 @@ fn fastest_peers(session: &Session, corpus: &Corpus) -> Result<Vec<Rc<Peer>>> {
     if corpus.dna {
         peers.push(indexes::peer(session, corpus, Kind::Quadrank)?);
     }
+    peers.push(indexes::peer(session, corpus, Kind::SuffixArray)?);
     Ok(peers)
 }
 
@@ -68,8 +69,8 @@ pub fn count(session: &Session, corpus: &Corpus) -> Result<()> {
 
 pub fn locate(session: &Session, corpus: &Corpus) -> Result<()> {
     let mut rivals = genedex::open_all(session, corpus)?;
-    // The one fast peer that samples positions, as bwix does.
-    rivals.extend(peers(session, corpus, &[Kind::SdslHuffText])?);
+    // sdsl in text order is the one fast peer that samples positions, as bwix does.
+    rivals.extend(peers(session, corpus, &[Kind::SdslHuffText, Kind::SuffixArray])?);
     usual_locate(&field(session, "locate", corpus, FAST, rivals)?)
 }
 
