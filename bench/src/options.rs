@@ -129,7 +129,7 @@ pub enum Suite {
     Store,
     /// `bwix build` with and without `--store-text` against the release
     StoreBuild,
-    /// `bwix grep` on the Linux tree against ripgrep, with and without stored text
+    /// `bwix grep` on the Linux tree against ripgrep and csearch, with and without stored text
     Grep,
     /// Search with errors in DNA against bowtie, seqkit and the release
     Errors,

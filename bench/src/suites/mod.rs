@@ -3,6 +3,7 @@
 mod building;
 mod cold;
 mod command;
+mod csearch;
 pub mod errors;
 pub mod fastmap;
 pub mod folding;
