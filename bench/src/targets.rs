@@ -61,6 +61,9 @@ const SPEED: &[Target] = &[
     ("count", "count", TEXT, FAST_BATCHED, Faster(Fastest, 1.5)),
     ("count", "count", DNA, FAST_BATCHED, Faster(Fastest, 2.5)),
     ("count", "count", TEXT, FAST, Faster(Fastest, 1.0)),
+    // genedex has these ten bases in its table.
+    ("patterns", "count, short", DNA, FAST_BATCHED, Faster(Fastest, 0.8)),
+    ("patterns", "count, short", DNA, FAST, Faster(Fastest, 0.8)),
     ("whole", "whole extract", ALL, FAST, Faster(RELEASE, 4.0)),
     ("whole", "verify", ALL, FAST, Faster(RELEASE, 2.0)),
     ("store", "size of the stored text", PROSE, STORED, Below(2.8)),
@@ -217,7 +220,9 @@ fn no_worse_targets() -> Vec<Target<'static>> {
 const OTHERS: &[Target] = &[
     ("size", "size", PROSE, FAST, Below(5.8)),
     ("size", "size", DNA, FAST, Below(4.3)),
-    ("size", "size", PROSE_AND_DNA, SMALL, Within(RRR, 1.1)),
+    ("size", "size", &["english", "dna"], SMALL, Within(RRR, 1.0)),
+    ("size", "size", &["english", "dna"], SMALL, Within(Row("sdsl rrr127, text order"), 1.0)),
+    ("size", "size", &["sources"], SMALL, Within(RRR, 1.1)),
     ("size", "size", &["repetitive"], SMALL, Within(RRR, 0.9)),
     ("count", "count", DNA, FAST_BATCHED, Faster(Row("quadrank loop, batched"), 1.3)),
     ("count", "count", TEXT, FAST_BATCHED, Faster(Nearest, 3.0)),
@@ -262,8 +267,11 @@ fn pattern_targets(results: &Results) -> impl Iterator<Item = Target<'static>> {
     let has_row =
         results.figures.iter().any(|figure| figure.suite == "patterns" && figure.row == AVX2);
     let row = if has_row { AVX2 } else { FAST_BATCHED };
-    let target =
-        move |(measure, corpora)| ("patterns", measure, corpora, row, Faster(Fastest, 1.0));
+    let target = move |(measure, corpora)| {
+        // Short patterns of DNA have their own targets.
+        let corpora = if measure == "count, short" { TEXT } else { corpora };
+        ("patterns", measure, corpora, row, Faster(Fastest, 1.0))
+    };
     PATTERNS.into_iter().map(target)
 }
 
