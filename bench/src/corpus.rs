@@ -87,8 +87,14 @@ impl Corpus {
     }
 
     pub fn load(name: &str, path: &Path, crc32: impl Fn(&[u8]) -> u32) -> Result<Self> {
+        let corpus = Self::load_of_any_size(name, path, crc32)?;
+        let fits = corpus.symbols() + corpus.documents.len() < i32::MAX as usize;
+        ensure!(fits, "{name} is too big for the peers' 32-bit indexes");
+        Ok(corpus)
+    }
+
+    pub fn load_of_any_size(name: &str, path: &Path, crc32: impl Fn(&[u8]) -> u32) -> Result<Self> {
         let bytes = fs::read(path).with_context(|| format!("reading {}", path.display()))?;
-        ensure!(bytes.len() < i32::MAX as usize, "{name} is too big for the peers' 32-bit indexes");
         let key = format!("{name}-{:08x}", crc32(&bytes));
         let fasta = bytes.starts_with(b">");
         let documents =

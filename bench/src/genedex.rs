@@ -28,29 +28,30 @@ fn available_memory() -> Result<f64> {
     Ok(1024.0 * kibibytes.context("/proc/meminfo has no MemAvailable")?)
 }
 
+/// A variant, unless memory lacks so many bytes for each symbol.
+pub fn open_if_it_fits(
+    session: &Session,
+    corpus: &Corpus,
+    kind: Kind,
+    each: f64,
+) -> Result<Option<Rc<Peer>>> {
+    let needed = each * corpus.flat.len() as f64 + corpus.table_bytes() as f64;
+    if session.loaded(kind).is_some() || needed <= available_memory()? {
+        return indexes::peer(session, corpus, kind).map(Some);
+    }
+    let name = peers::name(kind);
+    eprintln!("{}: {name} is left out, as it needs {:.1} GB", corpus.name, needed / 1e9);
+    let recorder = session.recorder("size", &corpus.name);
+    recorder.record("left out for lack of memory", "GB needed", name, needed / 1e9)?;
+    Ok(None)
+}
+
 /// Every variant that fits in memory beside the others.
 pub fn open_all(session: &Session, corpus: &Corpus) -> Result<Vec<Rc<Peer>>> {
-    let mut opened = Vec::new();
-    for kind in GENEDEX {
-        if session.loaded(kind).is_none() {
-            // Beside the index: a build's text and suffix array, or else the other entrants.
-            let each = rank_bits(kind, corpus.distinct_symbols()) / 8.0 + 8.0;
-            let needed = each * corpus.flat.len() as f64 + corpus.table_bytes() as f64;
-            if needed > available_memory()? {
-                let name = peers::name(kind);
-                eprintln!(
-                    "{}: {name} is left out, as it needs {:.1} GB",
-                    corpus.name,
-                    needed / 1e9
-                );
-                let recorder = session.recorder("size", &corpus.name);
-                recorder.record("left out for lack of memory", "GB needed", name, needed / 1e9)?;
-                continue;
-            }
-        }
-        opened.push(indexes::peer(session, corpus, kind)?);
-    }
-    Ok(opened)
+    let symbols = corpus.distinct_symbols();
+    // Beside the index: a build's text and suffix array, or else the other entrants.
+    let open = |kind| open_if_it_fits(session, corpus, kind, rank_bits(kind, symbols) / 8.0 + 8.0);
+    GENEDEX.into_iter().filter_map(|kind| open(kind).transpose()).collect()
 }
 
 /// A variant's result.

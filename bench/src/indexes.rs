@@ -149,7 +149,7 @@ pub fn saved_path(session: &Session, key: &str, variant: Variant) -> PathBuf {
 }
 
 /// The path of a saved index, which `build` makes if need be.
-fn saved(
+pub fn saved(
     session: &Session,
     key: &str,
     variant: Variant,

@@ -165,6 +165,8 @@ pub enum Suite {
     Merging,
     /// `--one-file` on a made-up genome of 3.1 Gbp; it needs 10 GB of disk
     Genome,
+    /// Count and locate in that genome against genedex, whose build needs 23 GB of memory
+    GenomeQueries,
     /// `--fold` against the plain index, on the Linux manual
     Folding,
     /// The checksum pass against crc32fast

@@ -82,7 +82,7 @@ pub const fn table_depth(dna: bool) -> usize {
 #[repr(C)]
 pub struct Request<'a> {
     pub kind: Kind,
-    /// Shorter than 2^31 bytes, with no NUL or 0xFF.
+    /// Shorter than 2^31 bytes, or 2^32 for genedex's Flat64, with no NUL or 0xFF.
     pub text: Span<'a, u8>,
     /// Whether the text is all `ACGT`.
     pub dna: bool,

@@ -6,7 +6,7 @@ use bench_abi::{Query, table_depth};
 use genedex::text_with_rank_support::{
     Block64, Block512, CondensedTextWithRankSupport, FlatTextWithRankSupport, TextWithRankSupport,
 };
-use genedex::{Alphabet, FmIndex, FmIndexConfig};
+use genedex::{Alphabet, FmIndex, FmIndexConfig, IndexStorage, PerformancePriority};
 use std::fs::File;
 use std::os::fd::AsRawFd;
 
@@ -14,19 +14,32 @@ pub type Flat64 = FlatTextWithRankSupport<i32, Block64>;
 pub type Flat512 = FlatTextWithRankSupport<i32, Block512>;
 pub type Condensed64 = CondensedTextWithRankSupport<i32, Block64>;
 pub type Condensed512 = CondensedTextWithRankSupport<i32, Block512>;
+/// For a text of 2^31 bytes or more.
+pub type LargeFlat64 = FlatTextWithRankSupport<u32, Block64>;
 
-struct Genedex<R> {
-    index: FmIndex<i32, R>,
+struct Genedex<I, R> {
+    index: FmIndex<I, R>,
     /// The length of the saved file, which holds the arrays as they are in memory.
     size: u64,
 }
 
-pub fn open<R>(text: &[u8], dna: bool, cache: &Cache, variant: &str) -> Result<Box<dyn Peer>>
+pub fn is_large(text: &[u8]) -> bool {
+    text.len() >= i32::MAX as usize
+}
+
+pub fn open<I, R>(text: &[u8], dna: bool, cache: &Cache, variant: &str) -> Result<Box<dyn Peer>>
 where
-    R: TextWithRankSupport<i32> + Send + 'static,
+    I: IndexStorage,
+    R: TextWithRankSupport<I> + Send + 'static,
 {
+    // The faster sort would take 8 bytes an entry for a large text. The index is the same.
+    let priority = match is_large(text) {
+        true => PerformancePriority::LowMemory,
+        false => PerformancePriority::HighSpeed,
+    };
     let build = |depth| {
-        FmIndexConfig::<i32, R>::new()
+        FmIndexConfig::<I, R>::new()
+            .construction_performance_priority(priority)
             .suffix_array_sampling_rate(SAMPLE_RATE)
             .lookup_table_depth(depth)
             .construct_index(
@@ -41,7 +54,7 @@ where
     let depth = table_depth(dna);
     let extension = format!("genedex-{variant}-depth{depth}");
     let path = cache.file(&extension, |path| Ok(build(depth).save_to_file(path)?))?;
-    let index = FmIndex::<i32, R>::load_from_file(&path)?;
+    let index = FmIndex::<I, R>::load_from_file(&path)?;
     // A second copy of several gigabytes would push the other entrants' files out of memory.
     let file = File::open(path)?;
     // SAFETY: the descriptor is open, and the call touches no memory of ours.
@@ -58,7 +71,7 @@ fn alphabet(text: &[u8]) -> Alphabet {
     Alphabet::from_io_symbols((0..=255).filter(|&byte| seen[usize::from(byte)]), 0)
 }
 
-impl<R: TextWithRankSupport<i32> + Send> Peer for Genedex<R> {
+impl<I: IndexStorage, R: TextWithRankSupport<I> + Send> Peer for Genedex<I, R> {
     fn size(&self) -> u64 {
         self.size
     }

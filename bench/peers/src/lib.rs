@@ -12,7 +12,7 @@ mod sview;
 
 use anyhow::Result;
 use bench_abi::{Api, Handle, Kind, Query, Request, Span, SpanMut};
-use genedex::{Condensed64, Condensed512, Flat64, Flat512};
+use genedex::{Condensed64, Condensed512, Flat64, Flat512, LargeFlat64};
 
 const SAMPLE_RATE: usize = 32;
 
@@ -95,11 +95,16 @@ fn build(request: &Request) -> Result<Box<dyn Peer>> {
     let dna = request.dna;
     let cache = cache::Cache::new(request.stem.get());
     pool.install(|| match kind {
-        Kind::GenedexFlat64 => genedex::open::<Flat64>(text, dna, &cache, "flat64"),
-        Kind::GenedexFlat512 => genedex::open::<Flat512>(text, dna, &cache, "flat512"),
-        Kind::GenedexCondensed64 => genedex::open::<Condensed64>(text, dna, &cache, "condensed64"),
+        Kind::GenedexFlat64 if genedex::is_large(text) => {
+            genedex::open::<_, LargeFlat64>(text, dna, &cache, "flat64")
+        }
+        Kind::GenedexFlat64 => genedex::open::<_, Flat64>(text, dna, &cache, "flat64"),
+        Kind::GenedexFlat512 => genedex::open::<_, Flat512>(text, dna, &cache, "flat512"),
+        Kind::GenedexCondensed64 => {
+            genedex::open::<_, Condensed64>(text, dna, &cache, "condensed64")
+        }
         Kind::GenedexCondensed512 => {
-            genedex::open::<Condensed512>(text, dna, &cache, "condensed512")
+            genedex::open::<_, Condensed512>(text, dna, &cache, "condensed512")
         }
         Kind::Quadrank => quad::open(text, &cache),
         Kind::Sview => sview::open(text, &cache),

@@ -1,6 +1,7 @@
 //! Builds of one file within a budget, and merges of indexes, against the release's single sort.
 
 use crate::corpus::Corpus;
+use crate::paths::Scratch;
 use crate::process;
 use crate::session::Session;
 use crate::timing::median;
@@ -16,6 +17,7 @@ pub const TIME: &str = "build time, one file";
 pub const MEMORY: &str = "peak memory, one file";
 pub const UPDATE: &str = "time to add 1%";
 pub const GENOME: &str = "3.1 Gbp";
+pub const GENOME_BUDGET: &str = "4G";
 pub const ONE_THREAD: &str = "within the budget, one thread";
 pub const TWO_THREADS: &str = "within the budget, two threads";
 pub const UNLIMITED: &str = "no budget, two threads";
@@ -155,9 +157,13 @@ pub fn run(session: &Session) -> Result<()> {
     Ok(())
 }
 
-pub fn genome(session: &Session) -> Result<()> {
+pub fn made_up_genome(session: &Session) -> Result<Scratch> {
     let dna = Corpus::load("dna", &session.standard("dna")?, |bytes| session.peers.crc32(bytes))?;
     let genome = session.scratch("genome.fa");
     write_genome(&dna.flat, &genome.0)?;
-    race(session, GENOME, [&genome.0, &dna.path], "4G")
+    Ok(genome)
+}
+
+pub fn genome(session: &Session) -> Result<()> {
+    race(session, GENOME, [&made_up_genome(session)?.0, &session.standard("dna")?], GENOME_BUDGET)
 }

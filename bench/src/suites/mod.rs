@@ -7,6 +7,7 @@ mod csearch;
 pub mod errors;
 pub mod fastmap;
 pub mod folding;
+mod genome_queries;
 pub mod grep;
 pub mod guides;
 pub mod hosted;
@@ -71,6 +72,7 @@ impl Suite {
             Self::Build => EachCorpus(building::build),
             Self::Merging => Once(merging::run),
             Self::Genome => Once(merging::genome),
+            Self::GenomeQueries => Once(genome_queries::run),
             Self::Folding => Once(folding::run),
             Self::Checksum => EachCorpus(building::checksum),
             Self::Cold => EachCorpus(cold::run),
@@ -99,7 +101,7 @@ impl Suite {
         self.races_genedex()
             || [Extract, Small, Whole, Store, Grep, Errors, Hosted, Levels, Others, Tree, Open]
                 .contains(&self)
-            || [Steps, Fastmap, Overlap].contains(&self)
+            || [Steps, Fastmap, Overlap, Self::GenomeQueries].contains(&self)
     }
 }
 

@@ -44,7 +44,7 @@ pub fn usual_locate(field: &Field) -> Result<()> {
     field.locate("locate", &Patterns::to_locate(field.corpus, &field.ours[0].reader)?, 144)
 }
 
-fn usual_count(field: &Field) -> Result<()> {
+pub fn usual_count(field: &Field) -> Result<()> {
     field.count("count", &Patterns::present(field.corpus)?)
 }
 
