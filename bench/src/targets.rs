@@ -78,6 +78,7 @@ const SPEED: &[Target] = &[
 ];
 
 const BIDIRECTIONAL: &str = Variant::Bidirectional.name();
+const WITH_DOCUMENTS: &str = Variant::BidirectionalDocuments.name();
 const RELEASE_STORED: Against = Row(Variant::ReleaseStored.name());
 const RELEASE_AT_ITS_BEST: Against =
     Best(&[Variant::Release, Variant::ReleaseStored, Variant::ReleaseStoredLcp]);
@@ -91,9 +92,9 @@ const FEWER_STEPS: &[Target] = &[
     ("fastmap", fastmap::MEASURE, DNA, BIDIRECTIONAL, Faster(Row(fastmap::BWA), 4.0)),
     ("guides", guides::MEASURE, DNA, BIDIRECTIONAL, Faster(RELEASE_AT_ITS_BEST, 3.0)),
     ("errors", EDITS, DNA, BIDIRECTIONAL, Faster(RELEASE_AT_ITS_BEST, 2.0)),
-    ("overlap", overlap::COPIED, MANUAL, BIDIRECTIONAL, Faster(RELEASE_AT_ITS_BEST, 4.0)),
-    ("overlap", overlap::EDITED, MANUAL, BIDIRECTIONAL, Faster(RELEASE_AT_ITS_BEST, 4.0)),
-    ("overlap", overlap::FOREIGN, MANUAL, BIDIRECTIONAL, Faster(RELEASE_AT_ITS_BEST, 4.0)),
+    ("overlap", overlap::COPIED, MANUAL, WITH_DOCUMENTS, Faster(RELEASE_AT_ITS_BEST, 4.0)),
+    ("overlap", overlap::EDITED, MANUAL, WITH_DOCUMENTS, Faster(RELEASE_AT_ITS_BEST, 4.0)),
+    ("overlap", overlap::FOREIGN, MANUAL, WITH_DOCUMENTS, Faster(RELEASE_AT_ITS_BEST, 4.0)),
     ("steps", steps::SHORT_NEXT, TEXT, BIDIRECTIONAL, Faster(RELEASE_STORED, 5.0)),
     ("steps", steps::LONG_NEXT, TEXT, BIDIRECTIONAL, Faster(RELEASE_STORED, 20.0)),
 ];

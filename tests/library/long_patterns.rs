@@ -68,8 +68,12 @@ fn hits_come_in_the_same_order_with_and_without_stored_text() {
     let unit = bases(&mut rng, 2000);
     let docs = Vec::from_iter((0..9).map(|_| [unit.clone(), bases(&mut rng, 30)].concat()));
     let [plain, stored] = [false, true].map(|it| index(Builder::new().store_text(it), &docs));
-    let hits = |index: &Index| Vec::from_iter(index.locate(&unit).unwrap().map(Result::unwrap));
-    assert_eq!((hits(&stored), hits(&plain).len()), (hits(&plain), 9));
+    for limit in [3, 9] {
+        let hits = |index: &Index| {
+            Vec::from_iter(index.locate(&unit).unwrap().limit(limit).map(Result::unwrap))
+        };
+        assert_eq!((hits(&stored), hits(&plain).len() as u64), (hits(&plain), limit));
+    }
 }
 
 #[test]

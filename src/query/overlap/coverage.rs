@@ -2,7 +2,7 @@
 //!
 //! Most of a query is usually not in the index. A batch of counts of its *windows*, its substrings
 //! of one length, shows that faster than matching statistics do. So matching statistics are
-//! computed only where windows occur.
+//! computed only where windows occur, unless the index is bidirectional.
 
 use alloc::vec::Vec;
 use core::cmp::Reverse;
@@ -181,15 +181,12 @@ impl Index<'_> {
         groups: Option<&Groups>,
     ) -> Result<StrandOverlap> {
         let window = min_len.min(LONGEST_WINDOW as u64) as usize;
-        let has_array = groups.map_or_else(|| self.has_document_array(), Groups::have_arrays);
-        let may_tally = has_array && window as u64 == min_len && max_hits > 0;
         // With both directions, the search for matches skips what the windows would rule out.
-        let skips_windows = self.is_bidirectional() && !may_tally;
-        let all_starts = 0..if skips_windows { 0 } else { query.len() };
-        let (starts, window_hits) = self.occurring_starts(query, all_starts, window)?;
-        let mut parts =
-            merge_ranges(starts.iter().map(|&at| [at as u64, (at + window) as u64]).collect());
-        parts.extend(skips_windows.then_some([0, query.len() as u64]));
+        let count_all = || self.occurring_starts(query, 0..query.len(), window);
+        let counted = (!self.is_bidirectional()).then(count_all).transpose()?;
+        let parts = counted.as_ref().map_or(Vec::from([[0, query.len() as u64]]), |(starts, _)| {
+            merge_ranges(starts.iter().map(|&at| [at as u64, (at + window) as u64]).collect())
+        });
         let mut matches = self.matches_within(query, &parts, window as u64)?;
         let longest = match first_longest(&matches) {
             None => self.longest_below(query, window)?,
@@ -198,12 +195,22 @@ impl Index<'_> {
         matches.retain(|found| found.end - found.start >= min_len);
         let covered = merge_ranges(matches.iter().map(|found| [found.start, found.end]).collect());
 
-        let allowed_hits = max_hits.saturating_add(starts.len() as u64).saturating_mul(ARRAY_HITS);
-        if may_tally && window_hits <= allowed_hits {
-            let by_key = keys_by_windows(self, groups, query, &starts, window)?;
-            return Ok(StrandOverlap { covered, longest, by_key, is_partial: false });
-        }
         let windows = windows_with_ends(self, query, &matches, window)?;
+        let has_array = groups.map_or_else(|| self.has_document_array(), Groups::have_arrays);
+        if has_array && window as u64 == min_len && max_hits > 0 {
+            // Locating a hit takes about as long as searching for one window does.
+            let (_, hits) = self.occurring_starts(query, windows.iter().copied(), window)?;
+            if hits > max_hits.min(total_len(&covered)) {
+                let inside = |&[start, end]: &QueryRange| start as usize..=end as usize - window;
+                let count =
+                    || self.occurring_starts(query, covered.iter().flat_map(inside), window);
+                let (starts, hits) = counted.map_or_else(count, Ok)?;
+                if hits <= max_hits.saturating_add(starts.len() as u64).saturating_mul(ARRAY_HITS) {
+                    let by_key = keys_by_windows(self, groups, query, &starts, window)?;
+                    return Ok(StrandOverlap { covered, longest, by_key, is_partial: false });
+                }
+            }
+        }
         let (mut by_key, is_partial) =
             documents_by_match_ends(self, query, &windows, window, max_hits)?;
         by_key.retain(|(_, [start, end])| end - start >= min_len);
@@ -258,8 +265,8 @@ impl Index<'_> {
         Ok(moved.collect())
     }
 
-    /// The query's longest match, given that no match has `too_long` bytes. In one direction it bisects
-    /// the length, and keeps only the starts that are still possible.
+    /// The query's longest match, given that no match has `too_long` bytes. In one direction it
+    /// bisects the length, and keeps only the starts that are still possible.
     fn longest_below(&self, query: &[u8], mut too_long: usize) -> Result<Option<MaximalMatch>> {
         if self.is_bidirectional() {
             let found = self.match_indexed(&[query], &MatchOptions::new(1).longest_only(true))?;
