@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 pub const CSEARCH: &str = "csearch";
-/// It reads about a megabyte a second for this, and would only meet `--timeout`.
+/// csearch reads about a megabyte a second for this pattern, and would only meet `--timeout`.
 const TOO_SLOW: &str = "^.{400,}$";
 
 pub struct CodeSearch {
@@ -59,7 +59,7 @@ pub fn for_ripgrep(search: &Search) -> (Vec<&'static str>, String) {
 impl CodeSearch {
     /// Builds the index if need be.
     pub fn open(session: &Session, tree: &Path, key: &str) -> Result<Self> {
-        // It has no option for its version, and fails after printing its usage.
+        // csearch has no option for its version, and fails after printing its usage.
         Command::new(CSEARCH).output().context("csearch is needed: apt-get install codesearch")?;
         let tree = tree.canonicalize()?;
         let (index, bytes) =
@@ -83,7 +83,7 @@ impl CodeSearch {
         command
     }
 
-    /// Its output in ripgrep's form: with relative names, with no space before a count, and with a
+    /// csearch's output in ripgrep's form: with relative names, with no space before a count, and with a
     /// line feed even after a file's last line.
     pub fn as_ripgrep(&self, output: &[u8], has_counts: bool) -> Vec<u8> {
         let mut out = Vec::with_capacity(output.len());
@@ -103,7 +103,7 @@ impl CodeSearch {
         out
     }
 
-    /// Those of ripgrep's lines that are from its files.
+    /// The lines of ripgrep's `output` that are from files that csearch has indexed.
     pub fn within_its_files(&self, output: &[u8]) -> Vec<u8> {
         let is_within = |line: &&[u8]| {
             // A name may itself have a colon.

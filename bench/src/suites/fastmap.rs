@@ -18,7 +18,7 @@ pub const MEASURE: &str = "200,000 reads, matches of 31 bases or more";
 const MIN_LEN: &str = "31";
 
 /// bwa makes up bases for N and matches across the ends of records, so both get one record of `ACGT`.
-/// It also matches across the end into the other strand, which the random tail rules out.
+/// bwa also matches across the end into the other strand, which the random tail rules out.
 fn reference(corpus: &Corpus) -> Vec<u8> {
     let mut random = Random(31);
     let tail = Vec::from_iter((0..64).map(|_| b"ACGT"[random.below(4)]));
@@ -66,7 +66,7 @@ fn bwa_matches(output: &[u8]) -> Result<Answer> {
 }
 
 fn bwa_index(session: &Session, fasta: &Path, key: &str) -> Result<(PathBuf, u64)> {
-    // It has no option for its version, and fails after printing its usage.
+    // bwa has no option for its version, and fails after printing its usage.
     Command::new("bwa").output().context("bwa is needed: apt-get install bwa")?;
     indexes::of_other_program(session, &format!("{key}.bwa"), |stem| {
         let mut command = Command::new("bwa");
