@@ -66,7 +66,7 @@ fn long_patterns_with_edits_equal_a_scan() {
         let index = index(Builder::new().fold_case(seed % 2 == 0).store_text(true), &docs);
         for _ in 0..12 {
             let Loose { pattern, both_strands, .. } = Loose::of_len(&mut rng, &all, 50..110);
-            let errors = rng.usize(1..=5);
+            let errors = rng.usize(1..=5).min(pattern.len().saturating_sub(1));
             let loose = Loose { pattern, both_strands, errors, edits: true, ..Loose::default() };
             matches += loose.check(&index, &docs);
         }

@@ -157,7 +157,8 @@ impl<'q> Search<'_, 'q> {
     fn end_match(&mut self, lane: Lane<'q>) {
         let Lane { number, query, start, end, rows, .. } = lane;
         self.substrings[number].push(Substring { start: start as u64, end: end as u64, rows });
-        let min_len = if self.longest_only { end - start } else { lane.min_len };
+        // In a forged file the match may be shorter than its probe, and even empty.
+        let min_len = lane.min_len.max(if self.longest_only { end - start } else { 0 });
         self.start_probe(Lane { query: &query[..end - 1], min_len, ..lane }, start.checked_sub(1));
     }
 }
