@@ -160,12 +160,12 @@ mod tests {
         let manual = crate::suites::folding::MANUAL;
         let results = results(&[
             &format!("overlap;size of the index;MB;{manual};release with text and LCP;40"),
-            &format!("overlap;{measure};ms;{manual};bwix bidirectional;100"),
+            &format!("overlap;{measure};ms;{manual};bwix bidirectional with documents;100"),
             &format!("overlap;{measure};ms;{manual};release with text;900"),
             &format!("overlap;{measure};ms;{manual};release with text and LCP;300"),
         ]);
         assert_eq!(
-            verdicts(&results, measure, manual, "bwix bidirectional"),
+            verdicts(&results, measure, manual, "bwix bidirectional with documents"),
             ["release with text and LCP, 40.0 MB; at least 4x as fast; 3.00x; **missed**"]
         );
     }
