@@ -32,7 +32,7 @@ pub enum Variant {
     Hosted,
     /// The fast profile with stored text and the reversed text's BWT.
     Bidirectional,
-    /// The same, with the document array.
+    /// `Bidirectional` with the document array.
     BidirectionalDocuments,
     /// The fast profile, as the release writes and reads it.
     Release,

@@ -200,7 +200,7 @@ impl Builder {
     }
 
     /// Stores the BWT of the reversed text too, so that a search can grow a string at either end.
-    /// That speeds up [maximal matches](crate::Index::maximal_matches),
+    /// The second BWT speeds up [maximal matches](crate::Index::maximal_matches),
     /// [overlaps](crate::Index::overlap), [`count_next`](crate::Index::count_next) and searches for
     /// short patterns with many mismatches. It takes 2.3 bits a base or about 4 a byte of text, and
     /// doubles the time of a build. It needs samples.

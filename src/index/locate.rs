@@ -43,7 +43,8 @@ impl Index<'_> {
             shard.name_in_error(shard.view.search_or_compare(&[pattern], true))?;
         let mut found = Hits::new(self, rows, pattern.len() as u64)?;
         if !hits.is_empty() {
-            // These few are one batch, which is sorted by position, so any rows can stand for theirs.
+            // The search gave positions and no rows. So few hits fit in the first batch, which takes
+            // them from `ahead`, and needs only a range of the right length.
             found.rows[0].1 = 0..hits.len() as u64;
             found.ahead[0] = hits.iter().map(|&(_, position)| position).collect();
         }

@@ -54,7 +54,7 @@ fn matches_in_repeats_equal_a_scan() {
     assert!(matches > 500, "{matches}");
 }
 
-/// Their pieces are long enough to be located as they are, unless the text repeats them too often.
+/// The patterns' pieces are long enough to serve as seeds, unless the text repeats them too often.
 #[test]
 fn long_patterns_with_edits_equal_a_scan() {
     let mut matches = 0;

@@ -51,7 +51,7 @@ fn bwa_matches(output: &[u8]) -> Result<Answer> {
         match fields(line)?[..] {
             ["SQ", name, _] => read = name,
             ["EM", start, end, count, place] => {
-                // Such as `all:-7`, which counts from 1, or `*` if it was not located.
+                // bwa prints a place as `all:-7`, counting from 1, or `*` for a match not located.
                 let place = place.strip_prefix("all:").and_then(|place| {
                     let (strand, offset) = place.split_at_checked(1)?;
                     Some((strand, offset.parse::<u64>().ok()?.checked_sub(1)?))

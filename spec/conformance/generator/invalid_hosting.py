@@ -348,7 +348,7 @@ def page_edits() -> Iterator[Invalid]:
     yield case("edit-too-many", listed(sharp, blank, accent, Change(7, 1, b"h")))
     yield case("gap-differs", listed(sharp, blank, replace(accent, position=7)))
     yield case("output-length-differs", listed(sharp, blank, replace(accent, length=2)))
-    # These bytes too fold to a blank.
+    # The wrong original bytes fold to a blank too, so the text alone shows no fault.
     yield case("original-bytes-differ", listed(sharp, replace(blank, original=b"\n\r"), accent))
 
     # Each cut edit has as many original bytes as positions, so no original position is in doubt.

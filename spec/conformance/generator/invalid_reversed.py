@@ -76,7 +76,7 @@ def other_texts() -> Iterator[Invalid]:
     yield case("first-bytes-swapped", FEW, changed(FEW, 0, swapped(0)))
     yield case("last-bytes-swapped", FEW, changed(FEW, 4, swapped(1)))
     yield case("one-document-forwards", FEW, changed(FEW, 2, lambda body: body[::-1]))
-    # These lie between two samples, far into a document.
+    # The swapped bytes lie between two samples.
     yield case("bytes-swapped-far-in", texts.PROSE, changed(texts.PROSE, 0, swapped(301)), STYLE)
 
     one, empty, third, fourth, last = FEW.reversed.indexed

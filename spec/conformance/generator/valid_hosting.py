@@ -150,7 +150,7 @@ def pages() -> Iterator[Valid]:
     yield case("no-stretches", texts.UPPER_CASE, Pages(terminators=b"z"))
     yield case("many-labels", texts.MANY, Pages(parse="any"))
 
-    # These numbers of literals, and these lengths, are where one more further byte is needed.
+    # Counts of literals and lengths of matches, on both sides of where they take one more byte.
     text = texts.RUN
     sizes = (14, 18), (15, 19), (269, 273), (270, 274), (0, 4), (525, 529)
     block = b"".join(sequence(b"a" * size, max(size, 1), length) for size, length in sizes)
