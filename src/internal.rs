@@ -4,11 +4,23 @@ use alloc::string::String;
 
 pub use crate::error::NotFetched;
 #[cfg(feature = "cli")]
+pub use crate::index::CountedHits;
+#[cfg(feature = "cli")]
 pub use crate::sys::{heap::tune_allocator, jobs::in_order as run_in_order};
 
 /// What has to be equal for two shards to fold alike, for a reader that opens them one by one.
 pub fn folding_identity(index: &crate::Index) -> Option<[u64; 2]> {
     index.folding_identity()
+}
+
+/// The count of each pattern, and the hits of those that have at most `most`, from one search.
+#[cfg(feature = "cli")]
+pub fn count_and_locate_few(
+    index: &crate::Index,
+    patterns: &[impl AsRef<[u8]>],
+    most: u64,
+) -> crate::Result<alloc::vec::Vec<CountedHits>> {
+    index.count_and_locate_few(patterns, most)
 }
 
 /// The [`Spelling`](crate::Spelling) of `bwix build`: an option of the library as the flag that

@@ -117,6 +117,7 @@ impl<'a> View<'a> {
     }
 
     /// Whether the pages come from a `Source`. Callers may choose their threads and batches by it.
+    #[inline]
     pub fn is_remote(self) -> bool {
         !self.pages.is_in_memory()
     }

@@ -25,6 +25,15 @@ pub(crate) struct Searched {
     pub hits: Vec<(usize, u64)>,
 }
 
+impl Searched {
+    /// The number of each pattern's hits.
+    pub fn counts(&self) -> Vec<u64> {
+        let mut counts = Vec::from_iter(self.rows.iter().map(|[start, end]| end - start));
+        self.hits.iter().for_each(|&(pattern, _)| counts[pattern] += 1);
+        counts
+    }
+}
+
 impl View<'_> {
     /// The cost, in steps, of dropping or confirming a row by the text, if the file has what that
     /// takes. A caller that `will_locate` the hits has to look them up anyway.
@@ -37,7 +46,7 @@ impl View<'_> {
 
     /// The number of bytes after which most patterns have a row or a few, if that is all they have.
     fn unique_len(self) -> usize {
-        self.rows().max(1).ilog2() as usize / 2 + 4
+        self.rows().max(1).ilog2() as usize / 2 + 8
     }
 
     /// Whether `search_or_compare` may stop early for a pattern of `len` bytes.

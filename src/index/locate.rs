@@ -10,7 +10,7 @@ use crate::Result;
 use crate::engine::{Order, Searched, Sorter};
 use crate::error::{Fallible, reserved};
 use crate::sections::bwt::Rows;
-use crate::sys::sort::sort_by_key;
+use crate::sys::sort::sort_by_pair;
 
 /// The number of rows in the first batch of [`Hits`], and in the largest. The first is small for
 /// callers who want only a few hits.
@@ -34,21 +34,28 @@ impl Index<'_> {
     /// ```
     pub fn locate(&self, pattern: impl AsRef<[u8]>) -> Result<Hits<'_>> {
         let pattern = &*self.fold_pattern(pattern.as_ref())?;
-        let shard = self.shard(0);
-        // Shards order their hits by their rows, which a search that stops early does not give.
-        if self.shards().len() > 1 || !shard.view.may_stop_early(pattern.len(), true) {
-            return Hits::new(self, self.search_shards(pattern)?, pattern.len() as u64);
+        let len = pattern.len() as u64;
+        if self.shard(0).view.may_stop_early(pattern.len(), true) {
+            let mut searched = Vec::new();
+            let search = |shard: Shard| shard.view.search_or_compare(&[pattern], true);
+            self.each_shard(|| steps_of(self, &[pattern]), search, |it| searched.push(it))?;
+            // A search that stops early gives positions and no rows. The first batch takes them from
+            // `ahead`, and needs only a range of the right length, unless it has to choose by rows.
+            let total: u64 = searched.iter().map(|it| it.counts()[0]).sum();
+            if total <= BATCHES.start || searched.iter().all(|it| it.hits.is_empty()) {
+                let rows = |it: &Searched| match it.hits.len() {
+                    0 => it.rows[0],
+                    count => [0, count as u64],
+                };
+                let positions = |it: &Searched| it.hits.iter().map(|hit| hit.1).collect();
+                let ahead = searched.iter().map(positions).collect();
+                return Ok(Hits {
+                    ahead,
+                    ..Hits::new(self, searched.iter().map(rows).collect(), len)?
+                });
+            }
         }
-        let Searched { rows, hits } =
-            shard.name_in_error(shard.view.search_or_compare(&[pattern], true))?;
-        let mut found = Hits::new(self, rows, pattern.len() as u64)?;
-        if !hits.is_empty() {
-            // The search gave positions and no rows. So few hits fit in the first batch, which takes
-            // them from `ahead`, and needs only a range of the right length.
-            found.rows[0].1 = 0..hits.len() as u64;
-            found.ahead[0] = hits.iter().map(|&(_, position)| position).collect();
-        }
-        Ok(found)
+        Hits::new(self, self.search_shards(pattern)?, len)
     }
 
     /// Any `limit` hits of `pattern`, or all if it has fewer, by document and offset. Unlike
@@ -134,7 +141,9 @@ impl Index<'_> {
         hits.resize_with(patterns.len(), Vec::new);
         for (group, hits) in patterns.chunks(GROUP).zip(hits.chunks_mut(GROUP)) {
             self.with_folded(group, |group| {
-                let locate = |shard: Shard| locate_patterns(shard, group);
+                let locate = |shard: Shard| {
+                    locate_searched(shard, &shard.view.search_or_compare(group, true)?)
+                };
                 // The number of hits is not known yet, and locating them may be most of the work.
                 let steps = || steps_of(self, group).saturating_mul(16);
                 self.each_shard(steps, locate, |found| {
@@ -157,16 +166,27 @@ impl Index<'_> {
 }
 
 /// The hits of each pattern, by document and offset.
-fn locate_patterns(shard: Shard, patterns: &[&[u8]]) -> Fallible<Vec<Vec<Hit>>> {
-    let Searched { rows, mut hits } = shard.view.search_or_compare(patterns, true)?;
-    let mut lists = locate_all(shard, &rows)?;
-    for of_pattern in hits.chunk_by_mut(|a, b| a.0 == b.0) {
-        sort_by_key(of_pattern, |&(_, position)| position);
-        for &(pattern, position) in &*of_pattern {
-            lists[pattern].push(shard.hit(position)?);
-        }
-    }
+pub(super) fn locate_searched(shard: Shard, searched: &Searched) -> Fallible<Vec<Vec<Hit>>> {
+    let mut lists = locate_all(shard, &searched.rows)?;
+    add_compared_hits(shard, searched, &mut lists)?;
     Ok(lists)
+}
+
+/// Gives each pattern whose search stopped early its hits, by document and offset.
+pub(super) fn add_compared_hits(
+    shard: Shard,
+    searched: &Searched,
+    lists: &mut [Vec<Hit>],
+) -> Fallible<()> {
+    for of_pattern in searched.hits.chunk_by(|a, b| a.0 == b.0) {
+        let list = &mut lists[of_pattern[0].0];
+        list.reserve_exact(of_pattern.len());
+        for &(_, position) in of_pattern {
+            list.push(shard.hit(position)?);
+        }
+        sort_by_pair(list, |hit| [hit.doc, hit.offset]);
+    }
+    Ok(())
 }
 
 /// The hits of each range of rows, by document and offset.

@@ -14,6 +14,8 @@ mod pieces;
 mod streams;
 
 mod describe;
+#[cfg(feature = "cli")]
+mod few_hits;
 mod folding;
 pub(crate) mod names;
 mod shard;
@@ -36,6 +38,8 @@ use alloc::boxed::Box;
 use core::fmt;
 
 pub use cursor::Cursor;
+#[cfg(feature = "cli")]
+pub use few_hits::CountedHits;
 pub use hit::Hit;
 pub use level::Level;
 pub use locate::Hits;

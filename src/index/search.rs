@@ -2,9 +2,9 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::{Index, Shard};
+use super::{Index, Shard, Store};
 use crate::Result;
-use crate::engine::{Searched, View};
+use crate::engine::View;
 use crate::error::{Fallible, reserved};
 use crate::sections::bwt::Rows;
 
@@ -26,7 +26,18 @@ impl Index<'_> {
     /// # Ok::<(), bwix::Error>(())
     /// ```
     pub fn count(&self, pattern: impl AsRef<[u8]>) -> Result<u64> {
-        let pattern = &*self.fold_pattern(pattern.as_ref())?;
+        let pattern = pattern.as_ref();
+        if let Store::File(file) = &self.store
+            && let Some([start, end]) =
+                file.view(&self.threads, &self.memory).rows_from_table(pattern)?
+        {
+            return Ok(end - start);
+        }
+        self.count_by_steps(pattern)
+    }
+
+    fn count_by_steps(&self, pattern: &[u8]) -> Result<u64> {
+        let pattern = &*self.fold_pattern(pattern)?;
         let mut count = 0;
         let count_in = |Shard { view, .. }| {
             if view.may_stop_early(pattern.len(), false) {
@@ -73,10 +84,7 @@ impl Index<'_> {
 
 /// The count of each of a group of patterns.
 fn count_all(view: View, patterns: &[&[u8]]) -> Fallible<Vec<u64>> {
-    let Searched { rows, hits } = view.search_or_compare(patterns, false)?;
-    let mut counts = Vec::from_iter(rows.iter().map(|[start, end]| end - start));
-    hits.iter().for_each(|&(pattern, _)| counts[pattern] += 1);
-    Ok(counts)
+    Ok(view.search_or_compare(patterns, false)?.counts())
 }
 
 /// The rows of each of a group of patterns.

@@ -4,7 +4,8 @@ use alloc::{collections::VecDeque, vec, vec::Vec};
 use core::{fmt, iter::FusedIterator};
 
 use super::folding::region_of;
-use super::search::{GROUP, search_all, steps_of};
+use super::locate::add_compared_hits;
+use super::search::{GROUP, steps_of};
 use super::{Hit, Index, Region, Shard};
 use crate::Result;
 use crate::engine::{Order, Positions};
@@ -21,11 +22,13 @@ struct Found {
     pattern: usize,
     shard: usize,
     rows: Rows,
+    /// In place of `rows`, the hits of a search that stopped early, in order.
+    hits: Vec<Hit>,
 }
 
 impl Found {
     fn len(&self) -> u64 {
-        self.rows[1] - self.rows[0]
+        self.rows[1] - self.rows[0] + self.hits.len() as u64
     }
 }
 
@@ -51,9 +54,13 @@ impl Index<'_> {
             found.extend(self.with_folded(group, |group| {
                 lens.extend(group.iter().map(|pattern| pattern.len() as u64));
                 let search = |shard: Shard| {
-                    let all = (first..).zip(search_all(shard.view, group)?);
+                    let searched = shard.view.search_or_compare(group, true)?;
+                    let mut lists = vec![Vec::new(); group.len()];
+                    add_compared_hits(shard, &searched, &mut lists)?;
                     let all =
-                        all.map(|(pattern, rows)| Found { pattern, shard: shard.number, rows });
+                        (first..).zip(searched.rows).zip(lists).map(|((pattern, rows), hits)| {
+                            Found { pattern, shard: shard.number, rows, hits }
+                        });
                     Ok(all.filter(|found| found.len() > 0).collect())
                 };
                 self.concat_shards(|| steps_of(self, group), search)
@@ -152,7 +159,7 @@ impl<'a> SortedHits<'a> {
         let ranges = Vec::from_iter(batch.iter().map(|found| (found.shard, found.rows)));
         let mut numbered = Vec::with_capacity(total as usize);
         for (found, hits) in batch.iter().zip(self.index.locate_ranges(&ranges)?) {
-            numbered.extend(hits.into_iter().map(|hit| (found.pattern, hit)));
+            numbered.extend(hits.iter().chain(&found.hits).map(|&hit| (found.pattern, hit)));
         }
         Ok(numbered)
     }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use bwix::internal::count_and_locate_few;
 use bwix::unstable::{Overrides, work_of};
 use bwix::{Builder, Index};
 use fastrand::Rng;
@@ -43,6 +44,17 @@ fn long_patterns_are_found_where_a_scan_finds_them() {
         write_set(folder.path(), &model.docs, &[2, 4], options);
         for index in [index(options(), &model.docs), Index::open(folder.path()).unwrap()] {
             let (counts, located) = (index.count_many(&patterns), index.locate_many(&patterns));
+            let sorted = index.locate_sorted(&patterns).unwrap().map(Result::unwrap);
+            let numbered = expected.iter().enumerate();
+            let numbered = numbered.flat_map(|(at, hits)| hits.iter().map(move |&hit| (at, hit)));
+            assert!(sorted.map(|(at, hit)| (at, (hit.doc, hit.offset))).eq(numbered));
+            for (found, hits) in
+                count_and_locate_few(&index, &patterns, 2).unwrap().iter().zip(&expected)
+            {
+                let starts = Vec::from_iter(found.regions.iter().map(|it| (it.doc, it.start)));
+                assert_eq!(found.count, hits.len() as u64);
+                assert_eq!(starts, if hits.len() <= 2 { &hits[..] } else { &[] });
+            }
             let batched = counts.unwrap().into_iter().zip(located.unwrap());
             for ((pattern, expected), (count, located)) in
                 patterns.iter().zip(&expected).zip(batched)
@@ -66,13 +78,20 @@ fn long_patterns_are_found_where_a_scan_finds_them() {
 fn hits_come_in_the_same_order_with_and_without_stored_text() {
     let mut rng = Rng::with_seed(1);
     let unit = bases(&mut rng, 2000);
-    let docs = Vec::from_iter((0..9).map(|_| [unit.clone(), bases(&mut rng, 30)].concat()));
-    let [plain, stored] = [false, true].map(|it| index(Builder::new().store_text(it), &docs));
-    for limit in [3, 9] {
-        let hits = |index: &Index| {
-            Vec::from_iter(index.locate(&unit).unwrap().limit(limit).map(Result::unwrap))
-        };
-        assert_eq!((hits(&stored), hits(&plain).len() as u64), (hits(&plain), limit));
+    // The second set has more hits than a first batch, and few enough in each shard to stop early.
+    for (count, sizes) in [(9, &[4, 5][..]), (140, &[20; 7])] {
+        let docs = Vec::from_iter((0..count).map(|_| [unit.clone(), bases(&mut rng, 30)].concat()));
+        let [plain, stored] = [false, true].map(|it| index(Builder::new().store_text(it), &docs));
+        let folder = tempfile::tempdir().unwrap();
+        write_set(folder.path(), &docs, sizes, || Builder::new().store_text(true));
+        let set = Index::open(folder.path()).unwrap();
+        for limit in [3, count] {
+            let hits = |index: &Index| {
+                Vec::from_iter(index.locate(&unit).unwrap().limit(limit).map(Result::unwrap))
+            };
+            assert_eq!(hits(&plain).len() as u64, limit);
+            assert_eq!([hits(&stored), hits(&set)], [hits(&plain), hits(&plain)]);
+        }
     }
 }
 
@@ -86,6 +105,7 @@ fn a_long_pattern_does_not_take_a_step_for_each_byte() {
         work_of(|| assert_eq!(index.count_many(&[pattern; 2]).unwrap(), [1, 1])),
         work_of(|| assert_eq!(index.count_next(pattern, false).unwrap().len(), 1)),
         work_of(|| assert_eq!(index.locate(pattern).unwrap().count(), 1)),
+        work_of(|| assert_eq!(index.locate_sorted(&[pattern]).unwrap().count(), 1)),
         work_of(|| assert_eq!(index.locate_many(&[pattern]).unwrap()[0].len(), 1)),
     ] {
         assert!(work < 1000, "{work} steps");

@@ -4,7 +4,7 @@ use bwix::unstable::{Overrides, kernels, set_kernel};
 use bwix::{Builder, Index, Levels};
 use fastrand::Rng;
 
-use crate::model::{Model, build, index};
+use crate::model::{Model, build, index, sorted_hits};
 use crate::texts::{ENCODINGS, cut, genome, text};
 
 const ALPHABETS: [usize; 6] = [1, 2, 4, 5, 20, 256];
@@ -93,6 +93,36 @@ fn a_genome_takes_the_dna_encoding_and_keeps_its_case() {
     }
     for encoding in ENCODINGS {
         check(encoding.builder(Overrides::default()).fold_case(true), &model, &mut rng, 30);
+    }
+}
+
+/// Documents' ends and rare letters put rows into the gaps between the table's k-mers.
+#[test]
+fn patterns_shorter_than_the_k_mers_are_counted_beside_any_gap() {
+    for (seed, rare) in (0..).zip([&b"N"[..], b"A", b"-", b"BN", b"DNY"]) {
+        let mut rng = Rng::with_seed(seed);
+        let letter = |_| {
+            let letters = if rng.u8(..60) == 0 { rare } else { b"ACGT" };
+            letters[rng.usize(..letters.len())]
+        };
+        let all = Vec::from_iter((0..20_000).map(letter));
+        let model = Model::new(cut(&mut rng, &all, 300), false);
+        let overrides = Overrides { table_bits: Some(30_000), ..Overrides::default() };
+        let index = index(ENCODINGS[0].builder(overrides), &model.docs);
+        assert!(index.sections().iter().any(|section| section.tag == *b"KMER"));
+        let strings = |len: u32| {
+            let string =
+                move |key: usize| (0..len).map(|at| b"ACGT"[key >> (2 * at) & 3]).collect();
+            (0..4usize.pow(len)).map(string)
+        };
+        let patterns: Vec<Vec<u8>> = (0..=5).flat_map(strings).collect();
+        for (pattern, count) in patterns.iter().zip(index.count_many(&patterns).unwrap()) {
+            let expected = model.hits(pattern);
+            assert_eq!([count, index.count(pattern).unwrap()], [expected.len() as u64; 2]);
+            if pattern.len() == 4 {
+                assert_eq!(sorted_hits(&index, pattern).unwrap(), expected);
+            }
+        }
     }
 }
 

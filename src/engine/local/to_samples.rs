@@ -13,6 +13,9 @@ use crate::sections::csa::Samples;
 const LANES: usize = 2048;
 /// The number of walks whose marks are prefetched together.
 const GROUP: usize = 16;
+/// The number of groups between a prefetch and its read. Testing one group's marks takes less time
+/// than a cache miss.
+const AHEAD: usize = 3;
 
 /// The fewest consecutive rows that are worth moving as one run.
 const MIN_RUN: u64 = 8;
@@ -252,22 +255,23 @@ impl Batch {
         steps: u32,
     ) -> Fallible<usize> {
         let walks = &mut self.walks[..live];
-        // A group's directory lines are prefetched two groups before its turn, and its chunks one.
+        // A group's directory lines are prefetched `2 * AHEAD` groups before its turn, and its
+        // chunks `AHEAD` groups before.
         let group = |number: usize| live.min(number * GROUP)..live.min((number + 1) * GROUP);
-        let mut chunks = [[ChunkPos::default(); GROUP]; 2];
+        let mut chunks = [[ChunkPos::default(); GROUP]; AHEAD + 1];
         let mut kept = 0;
-        walks[group(0)].iter().for_each(|walk| marks.prefetch(pages, walk.row));
-        for number in 0..=live.div_ceil(GROUP) {
-            walks[group(number + 1)].iter().for_each(|walk| marks.prefetch(pages, walk.row));
-            let next = &mut chunks[number % 2][..group(number).len()];
+        walks[..group(AHEAD).start].iter().for_each(|walk| marks.prefetch(pages, walk.row));
+        for number in 0..live.div_ceil(GROUP) + AHEAD {
+            walks[group(number + AHEAD)].iter().for_each(|walk| marks.prefetch(pages, walk.row));
+            let next = &mut chunks[number % (AHEAD + 1)][..group(number).len()];
             for (chunk, walk) in next.iter_mut().zip(&walks[group(number)]) {
                 *chunk = marks.seek(k, pages, walk.row)?;
             }
             next.iter().for_each(|chunk| chunk.prefetch_sparse(pages));
 
-            let Some(number) = number.checked_sub(1) else { continue };
+            let Some(number) = number.checked_sub(AHEAD) else { continue };
             let current = group(number);
-            let chunks = &chunks[number % 2];
+            let chunks = &chunks[number % (AHEAD + 1)];
             let mut marked = 0u32;
             let mut lanes = [0; GROUP];
             for (i, chunk) in chunks[..current.len()].iter().enumerate() {

@@ -3,13 +3,13 @@
 
 use std::borrow::Cow;
 
-use memchr::memchr2;
+use memchr::{memchr, memchr2};
 
 use crate::input::error::{Error, Result};
 
 /// The deepest nesting that is allowed. `serde_json` keeps a byte for each level, and would abort
 /// if it could not allocate that.
-const DEEPEST: u64 = 100_000;
+pub const DEEPEST: u64 = 100_000;
 
 /// Checks the nesting of a line, and makes it strict JSON: Python's `NaN` becomes null, and
 /// `Infinity` becomes a string.
@@ -67,13 +67,14 @@ pub fn string_len(text: &[u8]) -> usize {
 /// `lone_surrogates`.
 pub fn unescape<'a>(quoted: &'a str, lone_surrogates: &mut u64) -> Option<Cow<'a, str>> {
     let mut rest = &quoted[1..quoted.len() - 1];
-    if !rest.contains('\\') {
+    let backslash = |text: &str| memchr(b'\\', text.as_bytes());
+    if backslash(rest).is_none() {
         return Some(rest.into());
     }
     // No escape is shorter than its character.
     let mut text = String::new();
     text.try_reserve_exact(rest.len()).ok()?;
-    while let Some(at) = rest.find('\\') {
+    while let Some(at) = backslash(rest) {
         text.push_str(&rest[..at]);
         rest = &rest[at..];
         let units = std::iter::from_fn(|| {

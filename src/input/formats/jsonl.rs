@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use memchr::memchr;
 use serde_core::de::{Deserialize, Deserializer, Error as _, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::fields::{Fields, Joined, Record, Role, missing_field, repeated_field, wrong_type};
-use super::json_text::{make_strict, string_len, unescape};
+use super::json_text::{DEEPEST, make_strict, string_len, unescape};
 use crate::input::decode::text::{is_blank, trim};
 use crate::input::diagnostic::{Message, message};
 use crate::input::error::{Error, Result};
@@ -32,14 +33,18 @@ pub fn parse<'a>(
     scratch: &'a mut Vec<u8>,
     warnings: &Warnings,
 ) -> Result<Record<'a>> {
-    let line = match make_strict(line)? {
-        Cow::Borrowed(line) => line,
-        Cow::Owned(rewritten) => {
-            *scratch = rewritten;
-            scratch
-        }
+    // Most lines are strict as they are, and too short to be nested too deep.
+    let as_it_is = (line.len() as u64 <= DEEPEST).then(|| Object::parse(line, fields));
+    let object = match as_it_is {
+        Some(Ok(object)) => object,
+        _ => match make_strict(line)? {
+            Cow::Borrowed(line) => Object::parse(line, fields)?,
+            Cow::Owned(rewritten) => {
+                *scratch = rewritten;
+                Object::parse(scratch, fields)?
+            }
+        },
     };
-    let object = Object::parse(line, fields)?;
     let mut lone_surrogates = 0;
     let mut record = Record::new(number, object.text(&mut lone_surrogates)?);
     let mut values_of = |field: &str, role| {
@@ -108,7 +113,9 @@ struct Object<'a> {
 impl<'a> Object<'a> {
     /// Parses a whole line. Only `fields` can be looked up in the result.
     fn parse(line: &'a [u8], fields: &'a Fields) -> Result<Self> {
-        let Some(line) = str::from_utf8(line).ok().filter(|line| !line.contains('\0')) else {
+        let Some(line) =
+            str::from_utf8(line).ok().filter(|line| memchr(0, line.as_bytes()).is_none())
+        else {
             return Err(Error::malformed(message!(
                 "it is not UTF-8 text; name the file's encoding with {}",
                 "encoding"

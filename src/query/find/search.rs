@@ -143,12 +143,8 @@ pub(super) fn run(
         Visitor { strands, searches: &searches, bits: &bits, attempts, kept, room: room as isize };
     match (options.edits, options.errors) {
         (false, _) => visitor.explore(view, roots, 0, Visitor::branch_by_mismatches),
-        (true, ..=FEW_ERRORS) => {
-            visitor.explore(view, roots, 1 << u32::BAND, Visitor::branch_by_edits::<u32>)
-        }
-        (true, _) => {
-            visitor.explore(view, roots, 1 << u128::BAND, Visitor::branch_by_edits::<u128>)
-        }
+        (true, ..=FEW_ERRORS) => visitor.explore_edits::<u32>(view, roots),
+        (true, _) => visitor.explore_edits::<u128>(view, roots),
     }?;
     Ok(visitor.kept)
 }
@@ -223,6 +219,23 @@ impl<'a> Visitor<'a> {
             },
         );
         flow.map(drop)
+    }
+
+    fn explore_edits<L: EditBits>(
+        &mut self,
+        view: View,
+        roots: Vec<(Rows, State<()>)>,
+    ) -> Fallible<()> {
+        // The method's name alone would be called through a shim that is not inlined.
+        self.explore(
+            view,
+            roots,
+            L::from(1 << L::BAND),
+            #[inline(always)]
+            |visitor, search, rows, state, branches| {
+                visitor.branch_by_edits(search, rows, state, branches)
+            },
+        )
     }
 
     /// Visits a node of a search with mismatches: accepts its rows if the strand is used up, and

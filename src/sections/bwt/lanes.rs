@@ -18,7 +18,7 @@ pub(super) const FEW: usize = 32;
 /// for the lanes `AHEAD` of it, so that the memory and the core are both busy all the time.
 const MANY: usize = 96;
 /// How many lanes ahead of its work a stream prefetches.
-const AHEAD: usize = 32;
+const AHEAD: usize = 64;
 /// The number of lanes that a stream prefetches together. A prefetch that misses the TLB holds up
 /// all that follows it, so several have to stand together. Many more would wait for the cache's
 /// miss buffers.

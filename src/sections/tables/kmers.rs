@@ -28,6 +28,8 @@ pub(crate) struct Kmers {
     pub symbols: [u16; 4],
     /// For each byte, its base-4 digit, or `NO_DIGIT` if it is none of `symbols`.
     digits: [u8; 256],
+    /// Whether no symbol of the alphabet sorts after `symbols`.
+    has_last_symbol: bool,
     pub entries: Packed,
 }
 
@@ -46,7 +48,8 @@ impl Kmers {
             |byte: usize| symbols.iter().position(|&s| Some(s) == alphabet.symbol(byte as u8));
         let digits = core::array::from_fn(|byte| digit(byte).map_or(NO_DIGIT, |digit| digit as u8));
         let entries = Packed::read(fields, (1 << (2 * k)) + 1, width(alphabet.rows()) + GAP_BITS)?;
-        Ok(Self { k, symbols, digits, entries })
+        let has_last_symbol = usize::from(symbols[3]) + 1 == alphabet.len();
+        Ok(Self { k, symbols, digits, has_last_symbol, entries })
     }
 
     /// The table indexes of the first and the last k-mer that start with the last `k` bytes of
@@ -71,21 +74,27 @@ impl Kmers {
         self.entries.prefetch(pages, last + 3);
     }
 
+    /// The rows of the string that has these keys, if the table tells them.
     #[inline(always)]
     pub fn get(&self, pages: Pages, [first, last]: KmerKeys) -> Fallible<Option<Rows>> {
         let entry = self.entries.get(pages, first)?;
-        let next = self.entries.get(pages, last + 1)?;
         let start = entry >> GAP_BITS;
-        let end = next >> GAP_BITS;
+        let next = self.entries.get(pages, last + 1)? >> GAP_BITS;
         if first == last {
             let gap = entry & UNKNOWN_GAP;
-            return Ok((gap != UNKNOWN_GAP).then_some([start, end.saturating_sub(gap)]));
+            return Ok((gap != UNKNOWN_GAP).then_some([start, next.saturating_sub(gap)]));
         }
-        // Rows in the gaps on either side may or may not start with the shorter string.
-        let tight = first > 0
-            && (self.entries.get(pages, first - 1)? | self.entries.get(pages, last)?) & UNKNOWN_GAP
-                == 0;
-        Ok(tight.then_some([start, end]))
+        // The string is shorter than k, so rows in the gaps on either side of its k-mers may start
+        // with it. Those after them can only if a greater symbol exists. Those before them all do,
+        // if also no symbol sorts between the string's last and the next lower one of `symbols`.
+        let Some(previous) = first.checked_sub(1) else { return Ok(None) };
+        let before = self.entries.get(pages, previous)? & UNKNOWN_GAP;
+        let after = self.entries.get(pages, last)? & UNKNOWN_GAP;
+        let digit = (first >> (last - first).count_ones() & 3) as usize;
+        let is_adjacent = self.symbols[digit] == self.symbols[(digit + 3) % 4] + 1;
+        let has_sides = self.has_last_symbol & (before != UNKNOWN_GAP) & (after != UNKNOWN_GAP);
+        let is_known = (before | after == 0) | has_sides & ((before == 0) | is_adjacent);
+        Ok(is_known.then_some([start.saturating_sub(before), next.saturating_sub(after)]))
     }
 
     /// The table's entries, given the row range of every k-mer and the number of `rows` in the

@@ -1,7 +1,8 @@
 //! `bwix locate`.
 //!
-//! The patterns are counted first. The counts tell how to cut the work into jobs of about equal
-//! output, which bounds the memory, however many hits there are.
+//! The patterns are counted first, and only the rare ones are located at once. The counts tell how
+//! to cut the work into jobs of about equal output, which bounds the memory, however many hits there
+//! are.
 
 mod records;
 
@@ -11,6 +12,7 @@ use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use anyhow::Result;
+use bwix::internal::{CountedHits, count_and_locate_few};
 use bwix::{Hit, Index, Match, Region};
 
 use records::{ColumnArgs, HitWriter};
@@ -25,6 +27,8 @@ use crate::output::{counted, note, print};
 const BATCH_BYTES: usize = 2 << 20;
 /// The patterns that one job counts.
 const COUNTED_IN_A_JOB: usize = 4096;
+/// The most hits of a pattern that are located while it is counted, and held until it is printed.
+const FEW_HITS: u64 = 4;
 /// The output that one job of locating aims at.
 const JOB_BYTES: u64 = 512 << 10;
 /// The hits of a pattern that prints more than this are divided among several jobs.
@@ -77,6 +81,8 @@ struct CountedPattern<'a> {
     wanted: u64,
     /// Whether `--max-hits` leaves out some of the hits.
     is_cut: bool,
+    /// The hits, if they are so few that they are located already.
+    regions: Vec<Region>,
     /// A guess at the length of one hit's line, made before the documents' names are known.
     record_bytes: u64,
 }
@@ -179,9 +185,11 @@ impl Locate {
         let mut found = Vec::new();
         let max_hits = self.max_hits.unwrap_or(u64::MAX);
         let jobs = patterns.chunks(COUNTED_IN_A_JOB).map(Ok);
-        let work = |job: &'a [Pattern]| Ok(job.iter().zip(index.count_many(job)?));
+        let work = |job: &'a [Pattern]| {
+            Ok(job.iter().zip(count_and_locate_few(index, job, FEW_HITS.min(max_hits))?))
+        };
         in_order(self.search.threads.count, jobs, work, |counts| {
-            for (pattern, count) in counts {
+            for (pattern, CountedHits { count, regions }) in counts {
                 hints.check_hits(pattern, &self.matching, count);
                 if count == 0 {
                     continue;
@@ -194,6 +202,7 @@ impl Locate {
                     pattern,
                     wanted: count.min(max_hits),
                     is_cut: count > max_hits,
+                    regions,
                     record_bytes,
                 });
             }
@@ -215,16 +224,19 @@ impl Locate {
         };
         let jobs: Vec<&[CountedPattern]> = run.split_inclusive(ends_job).collect();
         let work = |job: &[CountedPattern]| {
-            let uncut = job.iter().filter(|found| !found.is_cut).map(|found| found.pattern);
-            let mut uncut = all_hits(index, &Vec::from_iter(uncut))?.into_iter();
+            let uncut = job.iter().filter(|found| !found.is_cut && found.regions.is_empty());
+            let uncut = Vec::from_iter(uncut.map(|found| found.pattern));
+            let mut uncut = all_hits(index, &uncut)?.into_iter();
             let mut out = Vec::new();
             for found in job {
                 let hits = if found.is_cut {
-                    limited_hits(index, found)?
+                    &limited_hits(index, found)?
+                } else if found.regions.is_empty() {
+                    &uncut.next().unwrap_or_default()
                 } else {
-                    uncut.next().unwrap_or_default()
+                    &found.regions
                 };
-                self.writer(index).push_hits(&mut out, found.pattern, &hits)?;
+                self.writer(index).push_hits(&mut out, found.pattern, hits)?;
             }
             Ok(out)
         };
