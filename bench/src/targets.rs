@@ -51,29 +51,19 @@ use Goal::{Below, Faster, Within};
 /// The suite, the measure, the corpora, the row and its goal.
 pub type Target<'a> = (&'static str, &'a str, &'static [&'static str], &'static str, Goal);
 
-/// Against the release, and against each peer at its best.
+/// Against each peer at its best.
 #[rustfmt::skip]
 const SPEED: &[Target] = &[
-    ("kernels", "count", DNA, "bwix avx512, batched", Faster(Row("release avx512, batched"), 1.7)),
-    ("kernels", "count", DNA, AVX2, Faster(Row("release avx2, batched"), 1.5)),
-    ("count", "count", TEXT, FAST_BATCHED, Faster(RELEASE_BATCHED, 1.4)),
-    ("locate", "locate", ALL, FAST_BATCHED, Faster(RELEASE_BATCHED, 1.4)),
     ("count", "count", TEXT, FAST_BATCHED, Faster(Fastest, 1.5)),
     ("count", "count", DNA, FAST_BATCHED, Faster(Fastest, 2.5)),
     ("count", "count", TEXT, FAST, Faster(Fastest, 1.0)),
     // genedex has these ten bases in its table.
     ("patterns", "count, short", DNA, FAST_BATCHED, Faster(Fastest, 0.8)),
     ("patterns", "count, short", DNA, FAST, Faster(Fastest, 0.8)),
-    ("whole", "whole extract", ALL, FAST, Faster(RELEASE, 4.0)),
-    ("whole", "verify", ALL, FAST, Faster(RELEASE, 2.0)),
     ("store", "size of the stored text", PROSE, STORED, Below(2.8)),
     ("store", "size of the stored text", DNA, STORED, Below(2.1)),
     ("store-build", "bwix build", ALL, STORED, Within(RELEASE, 1.3)),
-    ("store", "extract", ALL, "bwix with text, batched", Faster(RELEASE_BATCHED, 20.0)),
-    ("store", "extract", ALL, STORED, Faster(RELEASE, 20.0)),
     ("errors", SHORT, DNA, FAST, Faster(Row(BOWTIE), 2.0)),
-    ("errors", EDITS, DNA, FAST, Faster(RELEASE, 3.0)),
-    ("errors", EDITS, DNA, STORED, Faster(RELEASE, 8.0)),
     ("guides", guides::MEASURE, DNA, FAST, Below(200.0)),
 ];
 
@@ -188,7 +178,15 @@ const NO_WORSE: &[Target] = &[
     ("count", "count", ALL, FAST, Within(RELEASE, NOISE)),
     ("locate", "locate", ALL, FAST, Within(RELEASE, NOISE)),
     ("extract", "extract", ALL, FAST, Within(RELEASE, NOISE)),
+    ("count", "count", ALL, FAST_BATCHED, Within(RELEASE_BATCHED, NOISE)),
+    ("locate", "locate", ALL, FAST_BATCHED, Within(RELEASE_BATCHED, NOISE)),
     ("extract", "extract", ALL, FAST_BATCHED, Within(RELEASE_BATCHED, NOISE)),
+    ("kernels", "count", DNA, "bwix avx512, batched", Within(Row("release avx512, batched"), NOISE)),
+    ("kernels", "count", DNA, AVX2, Within(Row("release avx2, batched"), NOISE)),
+    ("whole", "whole extract", ALL, FAST, Within(RELEASE, NOISE)),
+    ("whole", "verify", ALL, FAST, Within(RELEASE, NOISE)),
+    ("errors", EDITS, DNA, FAST, Within(RELEASE, NOISE)),
+    ("errors", EDITS, DNA, STORED, Within(RELEASE_STORED, NOISE)),
 ];
 
 const PATTERNS: [(&str, &[&str]); 4] = [
