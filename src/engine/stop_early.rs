@@ -15,6 +15,8 @@ const COMPARISON_COST: u64 = 12;
 const MAX_ROWS: u64 = 32;
 /// The bytes that a lone search takes between two looks at its rows. It prefetches for them together.
 const LONE_STEPS: usize = 12;
+/// The number of positions whose text is prefetched together, so that their page-table walks overlap.
+const GROUP: usize = 8;
 
 /// What a batch of searches has found. A pattern's hits are in one of the two lists.
 pub(crate) struct Searched {
@@ -70,10 +72,7 @@ impl View<'_> {
         };
         let mut lefts = Vec::from_iter(patterns.iter().map(split));
         let tails = Vec::from_iter(patterns.iter().zip(&lefts).map(|(all, &left)| &all[left..]));
-        match tails[..] {
-            [tail] => rows[0] = self.search(tail)?,
-            _ => self.search_many(&tails, &mut rows)?,
-        }
+        self.search_many(&tails, &mut rows)?;
 
         let open = (0..).zip(&rows).filter(|&(lane, _)| lefts[lane as usize] > 0);
         let mut steps = Vec::from_iter(open.map(|(lane, &rows)| Step { rows, symbol: 0, lane }));
@@ -133,8 +132,13 @@ impl View<'_> {
         let start = |at: usize| positions.get(at)?.checked_sub(before(at).len() as u64);
         let mut text = Vec::new();
         for (at, &end) in positions.iter().enumerate() {
-            start(at + 8).inspect(|&later| stored.prefetch(self.pages, later));
-            start(at + 4).map_or(Ok(()), |later| stored.prefetch_rest(self.pages, later))?;
+            if at % GROUP == 0 {
+                let first = if at == 0 { 0 } else { at + 2 * GROUP };
+                let later = (first..at + 3 * GROUP).filter_map(start);
+                later.for_each(|start| stored.prefetch(self.pages, start));
+                let mut next = (at + GROUP..at + 2 * GROUP).filter_map(start);
+                next.try_for_each(|start| stored.prefetch_rest(self.pages, start))?;
+            }
             let (Some(start), string) = (start(at), before(at)) else { continue };
             text.clear();
             self.read_text(start..end, &mut text)?;

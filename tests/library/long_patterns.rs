@@ -55,6 +55,8 @@ fn long_patterns_are_found_where_a_scan_finds_them() {
                 assert_eq!(found.count, hits.len() as u64);
                 assert_eq!(starts, if hits.len() <= 2 { &hits[..] } else { &[] });
             }
+            let singly = patterns.iter().map(|pattern| index.count_next(pattern, true).unwrap());
+            assert!(singly.eq(index.count_next_many(&patterns, true).unwrap()));
             let batched = counts.unwrap().into_iter().zip(located.unwrap());
             for ((pattern, expected), (count, located)) in
                 patterns.iter().zip(&expected).zip(batched)

@@ -24,6 +24,10 @@ impl Access for Local {
     }
 
     fn search_many(&self, view: View, patterns: &[&[u8]], found: &mut [Rows]) -> Fallible<()> {
+        // A lone search prefetches ahead, which a batch does not.
+        if let ([pattern], [rows]) = (patterns, &mut *found) {
+            return self.search(view, pattern).map(|searched| *rows = searched);
+        }
         view.run_batch(patterns, found, true)
     }
 

@@ -125,10 +125,11 @@ impl Count {
     /// The output of `--next` for a batch of patterns.
     fn count_next(&self, index: &Index, batch: &Batch) -> Result<Vec<u8>> {
         let mut out = Vec::new();
-        for pattern in self.search.patterns(batch)? {
-            for (next, count) in index.count_next(&pattern, self.utf8)? {
+        let patterns = self.search.patterns(batch)?;
+        for (pattern, found) in patterns.iter().zip(index.count_next_many(&patterns, self.utf8)?) {
+            for (next, count) in found {
                 self.search.output.format().push_record(&mut out, |record| {
-                    describe_count(record, &pattern, count);
+                    describe_count(record, pattern, count);
                     if record.is_json() || str::from_utf8(&next).is_ok() {
                         record.text("next", &next);
                     } else {
