@@ -6,7 +6,7 @@ use core::ops::Range;
 use super::{Sections, View};
 use crate::error::{Fallible, reserved};
 use crate::sections::bwt::{Rows, Scratch, Step};
-use crate::sections::tables::{Grams, KmerKeys, Kmers};
+use crate::sections::tables::{Grams, KmerKeys};
 use crate::sys::prefetch::prefetch;
 
 /// The number of new patterns whose bytes, and then whose table entries, are prefetched together.
@@ -62,18 +62,6 @@ impl View<'_> {
         Ok((alphabet.symbol(last).map_or([0, 0], |symbol| alphabet.rows_of(symbol)), rest))
     }
 
-    /// The rows of a pattern of at most k bases, if the file is in memory, is not folded, and has them
-    /// in its k-mer table. This takes so few instructions that the cache misses of a caller's loop overlap.
-    #[inline(always)]
-    pub fn rows_from_table(self, pattern: &[u8]) -> Fallible<Option<Rows>> {
-        let suits =
-            |kmers: &&Kmers| pattern.len() <= kmers.k && !self.is_remote() && self.fold().is_none();
-        let Some(kmers) = self.sections.kmers.as_ref().filter(suits) else { return Ok(None) };
-        let Some(keys) = kmers.keys(pattern) else { return Ok(None) };
-        let Some(rows) = kmers.get(self.pages, keys)? else { return Ok(None) };
-        self.checked_range(rows).map(Some)
-    }
-
     /// Gives every empty range as `[0, 0]`, and refuses one that lies outside the index.
     #[cfg_attr(not(small_code), inline(always))]
     pub fn checked_range(self, rows: Rows) -> Fallible<Rows> {
@@ -109,6 +97,21 @@ impl View<'_> {
     #[inline]
     pub fn search(self, pattern: &[u8]) -> Fallible<Rows> {
         self.access().search(self, pattern)
+    }
+
+    /// `search`, with a shortcut for a pattern that the k-mer table has whole. That takes so few
+    /// instructions that the cache misses of a caller's loop overlap.
+    #[inline(always)]
+    pub fn search_short(self, pattern: &[u8]) -> Fallible<Rows> {
+        if let Some(kmers) = &self.sections.kmers
+            && pattern.len() <= kmers.k
+            && !self.is_remote()
+            && let Some(keys) = kmers.keys(pattern)
+            && let Some(rows) = kmers.get(self.pages, keys)?
+        {
+            return self.checked_range(rows);
+        }
+        self.search(pattern)
     }
 
     /// Puts the rows of each pattern in `found`.

@@ -54,7 +54,11 @@ impl View<'_> {
     /// Whether `search_or_compare` may stop early for a pattern of `len` bytes.
     #[inline]
     pub fn may_stop_early(self, len: usize, will_locate: bool) -> bool {
-        self.stopping_cost(will_locate).is_some_and(|cost| len > self.unique_len() + cost as usize)
+        // The first test spares a short count the others.
+        len > 2 * COMPARISON_COST as usize
+            && self
+                .stopping_cost(will_locate)
+                .is_some_and(|cost| len > self.unique_len() + cost as usize)
     }
 
     /// `search_many`, except that a search may end by comparing with the text.

@@ -27,16 +27,18 @@ impl Index<'_> {
     /// ```
     pub fn count(&self, pattern: impl AsRef<[u8]>) -> Result<u64> {
         let pattern = pattern.as_ref();
-        if let Store::File(file) = &self.store
-            && let Some([start, end]) =
-                file.view(&self.threads, &self.memory).rows_from_table(pattern)?
-        {
-            return Ok(end - start);
+        // A short count takes tens of nanoseconds, so the usual case goes the shortest way.
+        if let Store::File(file) = &self.store {
+            let view = file.view(&self.threads, &self.memory);
+            if view.fold().is_none() && !view.may_stop_early(pattern.len(), false) {
+                let [start, end] = view.search_short(pattern)?;
+                return Ok(end - start);
+            }
         }
-        self.count_by_steps(pattern)
+        self.count_in_shards(pattern)
     }
 
-    fn count_by_steps(&self, pattern: &[u8]) -> Result<u64> {
+    fn count_in_shards(&self, pattern: &[u8]) -> Result<u64> {
         let pattern = &*self.fold_pattern(pattern)?;
         let mut count = 0;
         let count_in = |Shard { view, .. }| {

@@ -290,11 +290,11 @@ impl<D: Digits> Encoding for Tree<D> {
         geometry.digits.prefetch(pages, rows[1]);
         let block = geometry.block(rows[0]);
         if block != geometry.block(rows[1]) {
-            let mut moved = rows;
-            for row in &mut moved {
-                *row = self.rank(k, pages, symbol, *row)?;
-            }
-            return Ok(moved);
+            // A loop would compile sooner, but makes a lone search of text a tenth slower.
+            return Ok([
+                self.rank(k, pages, symbol, rows[0])?,
+                self.rank(k, pages, symbol, rows[1])?,
+            ]);
         }
         // Prefetch the root's edges before reading the symbol's code, which selects one of them, so
         // that the two cache misses overlap.
