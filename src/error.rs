@@ -199,6 +199,7 @@ impl Error {
                     "samples" => spell("sample_rate", Some("1 or more")),
                     "line starts" => format!("samples and {}", spell("line_numbers", None)),
                     "level" => spell("levels", None),
+                    "reversed BWT" => spell("bidirectional", None),
                     same => spell(same, None),
                 };
                 format!("the index has no {section} section: build it with {option}")
@@ -223,6 +224,10 @@ impl Error {
 
     pub(crate) fn no_lcp() -> Self {
         Self::MissingSection { section: "lcp", option: "--lcp" }
+    }
+
+    pub(crate) fn not_bidirectional() -> Self {
+        Self::MissingSection { section: "reversed BWT", option: "--bidirectional" }
     }
 
     pub(crate) fn in_shard(self, name: &str) -> Self {

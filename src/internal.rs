@@ -2,6 +2,9 @@
 
 use alloc::string::String;
 
+use crate::tokens::TokenCursor;
+use crate::{BiCursor, Index};
+
 pub use crate::error::NotFetched;
 #[cfg(feature = "cli")]
 pub use crate::index::CountedHits;
@@ -9,18 +12,29 @@ pub use crate::index::CountedHits;
 pub use crate::sys::{heap::tune_allocator, jobs::in_order as run_in_order};
 
 /// What has to be equal for two shards to fold alike, for a reader that opens them one by one.
-pub fn folding_identity(index: &crate::Index) -> Option<[u64; 2]> {
+pub fn folding_identity(index: &Index) -> Option<[u64; 2]> {
     index.folding_identity()
 }
 
 /// The count of each pattern, and the hits of those that have at most `most`, from one search.
 #[cfg(feature = "cli")]
 pub fn count_and_locate_few(
-    index: &crate::Index,
+    index: &Index,
     patterns: &[impl AsRef<[u8]>],
     most: u64,
 ) -> crate::Result<alloc::vec::Vec<CountedHits>> {
     index.count_and_locate_few(patterns, most)
+}
+
+/// `cursor` with the lifetime of another reference to its index, for a binding whose cursors each
+/// keep the index open.
+pub fn rebound_cursor<'a>(cursor: &BiCursor, index: &'a Index) -> BiCursor<'a> {
+    cursor.rebound(index)
+}
+
+/// `rebound_cursor` for tokens.
+pub fn rebound_token_cursor<'a>(cursor: &TokenCursor, index: &'a Index) -> TokenCursor<'a> {
+    cursor.rebound(index)
 }
 
 /// The [`Spelling`](crate::Spelling) of `bwix build`: an option of the library as the flag that

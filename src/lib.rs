@@ -128,10 +128,17 @@ pub mod repeats {
     pub use crate::query::{Factor, Factors, Repeat};
 }
 
-/// Parts for writing an algorithm: backward search by steps, the suffix tree, and the Ψ/B_k levels.
-/// See [`Index::cursor`], [`Index::root`] and [`Index::level`].
+/// Sequences of a language model's token ids: see [`Tokens`](tokens::Tokens).
+pub mod tokens {
+    #[cfg(feature = "build")]
+    pub use crate::build::TokenWriter;
+    pub use crate::query::tokens::{TokenCursor, Tokens};
+}
+
+/// Parts for writing an algorithm: search by steps, the suffix tree, and the Ψ/B_k levels. See
+/// [`Index::bi_cursor`], [`Index::cursor`], [`Index::root`] and [`Index::level`].
 pub mod raw {
-    pub use crate::index::{Children, Cursor, Level, Node};
+    pub use crate::index::{BiCursor, Children, Cursor, Level, Node};
 }
 
 #[cfg(feature = "build")]

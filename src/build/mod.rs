@@ -24,10 +24,12 @@ mod set;
 mod setters;
 mod shortcuts;
 mod threads;
+mod tokens;
 mod transform;
 
 pub use builder::Builder;
 pub use options::Levels;
 pub use set::{ShardWriter, write_manifest};
+pub use tokens::TokenWriter;
 #[cfg(feature = "input")]
 pub(crate) use {one_file::ImportFile, options::Advice};

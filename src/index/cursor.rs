@@ -7,7 +7,7 @@ use crate::Result;
 use crate::sections::bwt::Rows;
 
 /// The rows whose suffixes start with some string, which grows to the left. A cursor is `Copy`,
-/// so a search can branch.
+/// so a search can branch. [`BiCursor`](super::BiCursor) also grows to the right, and works on sets.
 ///
 /// ```
 /// # let mut builder = bwix::Builder::new();

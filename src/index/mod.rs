@@ -21,6 +21,7 @@ pub(crate) mod names;
 mod shard;
 mod source;
 
+mod bi_cursor;
 mod cursor;
 mod level;
 mod rows;
@@ -37,6 +38,7 @@ mod shard_file;
 use alloc::boxed::Box;
 use core::fmt;
 
+pub use bi_cursor::BiCursor;
 pub use cursor::Cursor;
 #[cfg(feature = "cli")]
 pub use few_hits::CountedHits;
@@ -78,8 +80,8 @@ use crate::{Error, Progress, Result};
 ///
 /// | to | call |
 /// | --- | --- |
-/// | open | [`open`](Self::open), [`load`](Self::load), [`from_bytes`](Self::from_bytes); through a [`Source`](crate::Source), [`from_source`](Self::from_source) and [`from_sources`](Self::from_sources) |
-/// | count | [`count`](Self::count), [`count_many`](Self::count_many), [`count_next`](Self::count_next) |
+/// | open | [`open`](Self::open), [`open_within`](Self::open_within), [`load`](Self::load), [`from_bytes`](Self::from_bytes); through a [`Source`](crate::Source), [`from_source`](Self::from_source) and [`from_sources`](Self::from_sources) |
+/// | count | [`count`](Self::count), [`count_many`](Self::count_many), [`count_next`](Self::count_next), [`count_next_many`](Self::count_next_many) |
 /// | locate | [`locate`](Self::locate), [`locate_some`](Self::locate_some), [`locate_many`](Self::locate_many), [`locate_sorted`](Self::locate_sorted), [`locate_random`](Self::locate_random); [`line_number`](Self::line_number) |
 /// | [ask about documents](mod@crate::documents) | [`search`](Self::search), [`count_by_document`](Self::count_by_document), [`count_by_document_many`](Self::count_by_document_many), [`groups`](Self::groups), [`filter`](Self::filter) |
 /// | [search with errors](mod@crate::find) | [`find`](Self::find), [`find_many`](Self::find_many), [`find_random`](Self::find_random), [`count_matches`](Self::count_matches), [`estimate`](Self::estimate), [`align`](Self::align) |
@@ -89,7 +91,8 @@ use crate::{Error, Progress, Result};
 /// | get text back | [`extract`](Self::extract), [`extract_many`](Self::extract_many), [`extract_pieces`](Self::extract_pieces), [`extract_to`](Self::extract_to), [`extract_regions`](Self::extract_regions), [`extract_files`](Self::extract_files), [`snippets`](Self::snippets), [`invert`](Self::invert); as JSON Lines or with ranges cut out, [`Export`](crate::Export) |
 /// | list documents | [`document_count`](Self::document_count), [`document_name`](Self::document_name), [`document_len`](Self::document_len), [`document_field`](Self::document_field), [`qualified_name`](Self::qualified_name), [`document_numbers`](Self::document_numbers), [`select`](Self::select) |
 /// | ask what it holds | [`is_set`](Self::is_set), [`shards`](Self::shards), [`profile`](Self::profile), [`folding`](Self::folding), [`can_locate`](Self::can_locate), [`has_line_numbers`](Self::has_line_numbers), [`has_lcp`](Self::has_lcp), [`has_stored_text`](Self::has_stored_text), [`has_document_array`](Self::has_document_array), [`document_array_field`](Self::document_array_field), [`metadata`](Self::metadata), [`sections`](Self::sections) |
-/// | [write an algorithm](crate::raw) | [`cursor`](Self::cursor), [`lookup`](Self::lookup), [`inverse_lookup`](Self::inverse_lookup), [`lf`](Self::lf), [`psi`](Self::psi), [`lcp`](Self::lcp), [`common_extension`](Self::common_extension), [`lower_bound`](Self::lower_bound), [`root`](Self::root), [`level`](Self::level) |
+/// | [write an algorithm](crate::raw) | [`bi_cursor`](Self::bi_cursor), [`cursor`](Self::cursor), [`lookup`](Self::lookup), [`inverse_lookup`](Self::inverse_lookup), [`lf`](Self::lf), [`psi`](Self::psi), [`lcp`](Self::lcp), [`common_extension`](Self::common_extension), [`lower_bound`](Self::lower_bound), [`root`](Self::root), [`level`](Self::level) |
+/// | [search token ids](mod@crate::tokens) | [`tokens`](Self::tokens) |
 /// | check it | [`verify`](Self::verify), [`verify_within`](Self::verify_within), [`verify_checksums`](Self::verify_checksums) |
 /// | limit it | [`set_threads`](Self::set_threads), [`set_max_memory`](Self::set_max_memory) |
 ///

@@ -40,6 +40,33 @@ impl Index<'static> {
         open_path(path.as_ref(), Mode::Map)
     }
 
+    /// [`open`](Self::open) for an index that lies within another file, such as an uncompressed
+    /// archive. It has the `len` bytes at `offset`, or without a `len` all that follow. An offset that
+    /// is a multiple of 64 is fastest. Such an index has no [`path`](Self::path).
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("bundle");
+    /// let mut builder = bwix::Builder::new();
+    /// builder.add("fruit", b"banana")?;
+    /// std::fs::write(&path, [b"header".to_vec(), builder.write_to_vec()?].concat())?;
+    /// assert_eq!(bwix::Index::open_within(&path, 6, None)?.count("ana")?, 2);
+    /// # Ok::<(), bwix::Error>(())
+    /// ```
+    pub fn open_within(path: impl AsRef<Path>, offset: u64, len: Option<u64>) -> Result<Self> {
+        let (file, Some(size)) = open_with_len(path.as_ref())? else {
+            return Err(Error::BadArgument(
+                "only a regular file can be opened at an offset".into(),
+            ));
+        };
+        let end = len.map_or(size.max(offset), |len| offset.saturating_add(len));
+        if end > size {
+            let message = format!("the file has {size} bytes, and the index would end at {end}");
+            return Err(Error::BadArgument(message));
+        }
+        open_mapped(map::Mapped::new(&file, offset..end)?, end - offset)
+    }
+
     /// Reads an index file, or a set, into memory, aligned for speed. Later changes to the files
     /// do not affect it.
     ///
@@ -142,15 +169,9 @@ fn open_file(
     let check = |bytes: &[u8]| entry.map_or(Ok(()), |entry| entry.check(bytes, bytes.len() as u64));
     let index = match open_with_len(path)? {
         (file, Some(len @ 1..)) if mode == Mode::Map => {
-            let mapped = map::Mapped::new(&file)?;
+            let mapped = map::Mapped::new(&file, 0..len)?;
             check(mapped.as_ref())?;
-            let bytes = Box::new(mapped.clone());
-            Index::new(
-                bytes,
-                Some(Box::new(move |reads| {
-                    mapped.advise(matches!(reads, Reads::InOrder), len.max(set_bytes))
-                })),
-            )?
+            open_mapped(mapped, len.max(set_bytes))?
         }
         (file, len) => {
             let bytes = read_file(file, len)?;
@@ -159,6 +180,13 @@ fn open_file(
         }
     };
     Ok(index.with_path(path.into()))
+}
+
+/// `index_bytes` is the size of the whole index, of which `mapped` may be a shard.
+fn open_mapped(mapped: map::Mapped, index_bytes: u64) -> Result<Index<'static>> {
+    let bytes = Box::new(mapped.clone());
+    let advise = move |reads| mapped.advise(reads == Reads::InOrder, index_bytes);
+    Index::new(bytes, Some(Box::new(advise)))
 }
 
 /// Opens a file, and gives its length unless it is a pipe or a device.

@@ -71,8 +71,14 @@ impl<S: Copy> Branches<'_, S> {
         self.lf_row.is_some()
     }
 
-    /// Calls `take` for every symbol, with the state that `after` gives for it. If the node has at
-    /// most half as many rows as there are symbols, each row is instead visited again as a lone
+    /// Whether following each of the node's rows costs less than trying every symbol.
+    #[inline(always)]
+    pub fn has_few_rows(&self) -> bool {
+        self.is_lone() || 2 * (self.rows[1] - self.rows[0]) <= self.symbols.len() as u64
+    }
+
+    /// Calls `take` for every symbol, with the state that `after` gives for it. If the node has
+    /// several rows and `has_few_rows`, each row is instead visited again as a lone
     /// node, with `state`. Returns the number of steps asked for.
     #[inline(always)]
     pub fn take_all(&mut self, state: S, after: impl Fn(u16) -> S) -> u64 {
@@ -83,11 +89,11 @@ impl<S: Copy> Branches<'_, S> {
             }
             return 1;
         }
-        let round = &mut *self.round;
-        if 2 * (end - start) <= self.symbols.len() as u64 {
-            round.stacks.lone.extend((start..end).map(|row| ([row, row + 1], state)));
+        if self.has_few_rows() {
+            self.round.stacks.lone.extend((start..end).map(|row| ([row, row + 1], state)));
             return 0;
         }
+        let round = &mut *self.round;
         for symbol in self.symbols.clone() {
             let is_rare = self.alphabet.count(symbol) < self.rare_below;
             let batch = if is_rare { &mut round.second } else { &mut round.first };

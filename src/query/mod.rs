@@ -1,5 +1,5 @@
 //! Queries that are built on the index's primitives: approximate matches, documents, regular
-//! expressions, overlaps, repeats, and the text around a hit.
+//! expressions, overlaps, repeats, tokens, and the text around a hit.
 
 mod characters;
 mod documents;
@@ -22,6 +22,7 @@ mod repeats;
 mod restore;
 #[cfg(feature = "input")]
 mod select;
+pub(crate) mod tokens;
 
 pub use documents::{Found, Groups, Results, Search, Snippet};
 #[cfg(feature = "input")]

@@ -2,11 +2,12 @@
 
 use std::fs::File;
 use std::io;
+use std::ops::Range;
 use std::sync::Arc;
 
 #[cfg(unix)]
 use memmap2::Advice;
-use memmap2::{Mmap, MmapMut};
+use memmap2::{Mmap, MmapMut, MmapOptions};
 
 use super::memory;
 use crate::{Error, Result};
@@ -17,12 +18,15 @@ use crate::{Error, Result};
 pub(crate) struct Mapped(Arc<Mmap>);
 
 impl Mapped {
+    /// Maps `bytes` of a file that has them all.
     #[allow(unsafe_code)]
-    pub fn new(file: &File) -> io::Result<Self> {
+    pub fn new(file: &File, bytes: Range<u64>) -> io::Result<Self> {
+        let len =
+            usize::try_from(bytes.end - bytes.start).map_err(|_| io::ErrorKind::OutOfMemory)?;
         // SAFETY: the map is only read, through checked slices, and no value read from it is
         // trusted. It stays sound as long as no other process changes or cuts the file, which
         // `Index::open` asks of its caller; bwix itself replaces files only by renaming.
-        let map = unsafe { Mmap::map(file) }?;
+        let map = unsafe { MmapOptions::new().offset(bytes.start).len(len).map(file) }?;
         // Without this advice, each page fault in an uncached file reads megabytes ahead.
         #[cfg(unix)]
         let _ = map.advise(Advice::Random);
@@ -80,7 +84,7 @@ mod tests {
     fn an_index_larger_than_memory_reads_ahead_only_in_order() {
         let file = tempfile::tempfile().unwrap();
         file.set_len(1 << 16).unwrap();
-        let map = Mapped::new(&file).unwrap();
+        let map = Mapped::new(&file, 0..1 << 16).unwrap();
         assert_eq!(flags(&map), "rr");
         for (is_in_order, index_bytes, expected) in
             [(true, u64::MAX, "sr"), (false, u64::MAX, "rr"), (false, 1, "")]

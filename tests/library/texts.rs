@@ -154,6 +154,14 @@ pub fn sample_files(len: usize) -> Vec<Vec<u8>> {
         let bases = genome(&mut rng, len);
         files.push(crate::model::build(builder, &cut(&mut rng, &bases, 3)));
     }
+    let folder = tempfile::tempdir().unwrap();
+    let (path, builder) = (folder.path().join("tokens"), Builder::new().threads(1).sample_rate(4));
+    let mut writer = bwix::tokens::TokenWriter::create(builder, &path, 50_000, None).unwrap();
+    for _ in 0..3 {
+        writer.add("", &Vec::from_iter((0..len / 9).map(|_| 4001 * rng.u32(..12)))).unwrap();
+    }
+    writer.finish().unwrap();
+    files.push(std::fs::read(path).unwrap());
     files
 }
 

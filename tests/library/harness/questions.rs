@@ -36,6 +36,9 @@ const LOCAL: &[Question] = questions! { |index, draw|
     index.count_many(&draw.patterns(40)?),
     draw.pattern()?.iter().try_rfold(index.cursor(), |at, &byte| at.extend(byte)).map(|at| at.rows()),
     first(3, index.cursor().extend_by(draw.pattern()?)?.locate()?),
+    draw.both_ways(),
+    draw.tokens(),
+    index.count_next_many(&draw.patterns(5)?, draw.rng.bool()),
     first(draw.up_to(80), index.locate(draw.pattern()?)?.regions()),
     index.locate_some(draw.pattern()?, draw.up_to(80)),
     index.locate_random(draw.pattern()?, draw.up_to(40), draw.rng.u64(..)),
@@ -227,6 +230,37 @@ impl<'a> Draw<'a> {
                 if self.rng.bool() { node.parent() } else { node.suffix_link() }?.unwrap_or(node);
         }
         Ok(node)
+    }
+
+    /// A cursor that grows on either side, mostly by bytes that can come next.
+    fn both_ways(&mut self) -> Result<impl Debug + use<>> {
+        let pattern = self.pattern()?;
+        let mut cursor = self.index.bi_cursor(&pattern[..pattern.len().min(2)])?;
+        for _ in 0..self.up_to(6) {
+            let is_right = self.rng.bool() && self.index.is_bidirectional();
+            let next = if is_right { cursor.right_bytes() } else { cursor.left_bytes() }?;
+            let byte = [self.rng.choice(next).map_or(self.byte(), |next| next.0)];
+            cursor = if is_right { cursor.extend_right(byte) } else { cursor.extend_left(byte) }?;
+        }
+        Ok((cursor.count(), first(3, cursor.locate()?)?))
+    }
+
+    /// `None` for an index of text.
+    fn tokens(&mut self) -> Result<Option<impl Debug + use<>>> {
+        if !self.index.metadata()?.iter().any(|pair| pair.0 == "bwix.tokens") {
+            return Ok(None);
+        }
+        let (tokens, doc) = (self.index.tokens()?, self.doc());
+        let len = tokens.document_len(doc)?;
+        let start = if self.index.can_locate() { self.below(len) } else { len.min(9) };
+        let mut ids = tokens.extract(doc, start..len.min(start + self.up_to(5)))?;
+        let cursor = tokens.cursor(&ids)?;
+        // What follows a frequent sequence may be as long as the text.
+        let next = if cursor.count() < MOST_ROWS { cursor.next_tokens()? } else { Vec::new() };
+        let longer =
+            cursor.extend(self.rng.choice(&next).map_or(self.rng.u32(..), |next| next.0))?;
+        ids.insert(0, self.rng.u32(..) >> self.rng.u32(..32));
+        Ok(Some((next, tokens.longest_suffix(&ids)?, first(3, longer.locate()?)?)))
     }
 
     fn level_row(&mut self) -> Result<impl Debug + use<>> {

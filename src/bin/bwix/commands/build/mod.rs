@@ -16,19 +16,28 @@ use crate::output::{Bar, counted, note};
 #[cfg(unix)]
 use crate::process::signals::SignalGuard;
 
+/// With this many options, the help starts from what people come to do.
+const TEMPLATE: &str = "\
+{about-with-newline}
+To index:
+  a genome       bwix build -o genome.bwix genome.fa.gz --store-text --bidirectional
+  a corpus       bwix build -o corpus.bwix data/*.jsonl.zst --name-field id --store-text
+  a source tree  bwix build -o repo.bwix . --respect-ignore --store-text
+  a table        bwix build -o body.bwix table.parquet --text-field body --store-text
+  a site         bwix build -o site/search.bwix --format html site --for-hosting --fold case,accents
+
+{usage-heading} {usage}
+
+{all-args}{after-help}";
+
 const EXAMPLES: &str = "\
 Examples:
-  bwix build -o repo.bwix . --respect-ignore --glob '!*.png'
-  bwix build -o genome.bwix genome.fa.gz --meta assembly=GRCh38
   bwix build -o genomes.bwix --format fasta genomes/ --document-array --by @file
-  bwix build -o books.bwix --profile small --sample 64 books/*.txt
-  bwix build -o manual.bwix docs/ --fold case,accents,forms,space --store-text
-  bwix build -o site/search.bwix --format html site --selector article
+  bwix build -o human.bwix GRCh38.fa.gz --max-memory 4G --one-file --meta assembly=GRCh38
   bwix build -o strains.bwix --profile runs --max-memory 1G strains.fa.zst
-  bwix build -o corpus.bwix shard-*.jsonl.zst --name-field id
+  bwix build -o books.bwix --profile small --sample 64 books/*.txt
+  bwix build -o manual.bwix docs/ --glob '!*.png' --fold case,accents,forms,space
   bwix build -o chats.bwix dataset/ --text-field 'messages[].content' --keep-field source
-  bwix build -o linux.bwix linux --max-memory 1G
-  bwix build -o human.bwix GRCh38.fa.gz --max-memory 4G --one-file
   bwix build -o corpus.bwix --append new.jsonl.zst --name-field id
   samtools fastq reads.bam | bwix build -o reads.bwix --format fastq -";
 
@@ -48,10 +57,11 @@ Examples:
 /// files beside OUT then take up to the size of the text and of the index.
 ///
 /// With --append, these carry over from the index unless they are given: --profile, --sample,
-/// --levels, --lcp, --store-text, --document-array, --fold, --fold-case, --no-line-numbers and
-/// --meta. Give --max-memory and the input options, such as --format, --name-field and --glob, again.
+/// --levels, --lcp, --store-text, --document-array, --bidirectional, --for-hosting, --fold,
+/// --fold-case, --no-line-numbers and --meta. Give --max-memory and the input options, such as
+/// --format, --name-field and --glob, again.
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(help_template = TEMPLATE, after_help = EXAMPLES)]
 pub struct Build {
     #[command(flatten)]
     output: OutputArgs,
@@ -61,9 +71,9 @@ pub struct Build {
     /// Add the input to the index at OUT; input options do not carry over
     #[arg(long)]
     append: bool,
-    #[command(flatten)]
+    #[command(flatten, next_help_heading = "Reading the input")]
     input: InputArgs,
-    #[command(flatten)]
+    #[command(flatten, next_help_heading = "What the index stores")]
     storage: StorageArgs,
 }
 
