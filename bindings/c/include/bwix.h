@@ -5,8 +5,9 @@
 // Pointers   An array or byte string may be NULL if its length is 0. Any other NULL is
 //            BWIX_ERROR_BAD_ARGUMENT. All other pointers must be aligned and valid for the stated
 //            length during the call, and an output must overlap no other argument.
-// Ownership  The only thing to release is an index, with bwix_close(). Results go into your
-//            memory, except names, fields and metadata, which the index lends until it is closed.
+// Ownership  Release an index with bwix_close(), and a cursor with bwix_cursor_free(). Results go
+//            into your memory, except names, fields and metadata, which the index lends until it
+//            is closed.
 // Callbacks  A `visit` gets `context` and each result, which it may use until it returns. It
 //            returns 0 to go on, and anything else to end the call with BWIX_OK. It runs on the
 //            calling thread, may query the index, and must not throw or longjmp.
@@ -21,6 +22,12 @@
 
 #include <stddef.h>
 #include <stdint.h>
+
+// The version of this header. bwix_version() gives that of the library.
+#define BWIX_VERSION "0.1.2"
+#define BWIX_VERSION_MAJOR 0
+#define BWIX_VERSION_MINOR 1
+#define BWIX_VERSION_PATCH 2
 
 // Errors may be bytes that are inserted or left out, and not only ones that differ.
 #define BWIX_EDITS 1
@@ -48,6 +55,9 @@
 
 // Errors count UTF-8 characters, and not bytes. It cannot be combined with the options for DNA.
 #define BWIX_CHARACTERS 1048576
+
+// Leave out each repeat's first copy, so that the others can be cut.
+#define BWIX_KEEP_FIRST 2097152
 
 // Take the pattern literally, as ripgrep's -F does.
 #define BWIX_GREP_LITERAL 256
@@ -85,6 +95,36 @@
 // Give a snippet with each result.
 #define BWIX_SEARCH_SNIPPETS 524288
 
+// `--profile small`.
+#define BWIX_BUILD_SMALL 1
+
+// `--profile runs`.
+#define BWIX_BUILD_RUNS 2
+
+// `--store-text`.
+#define BWIX_BUILD_STORE_TEXT 4
+
+// `--bidirectional`.
+#define BWIX_BUILD_BIDIRECTIONAL 8
+
+// `--document-array`.
+#define BWIX_BUILD_DOCUMENT_ARRAY 16
+
+// `--for-hosting`.
+#define BWIX_BUILD_FOR_HOSTING 32
+
+// `--lcp`.
+#define BWIX_BUILD_LCP 64
+
+// `--fold-case`.
+#define BWIX_BUILD_FOLD_CASE 128
+
+// `--no-line-numbers`.
+#define BWIX_BUILD_NO_LINE_NUMBERS 256
+
+// `--one-file`.
+#define BWIX_BUILD_ONE_FILE 512
+
 // The outcome of a call. Later releases may add codes: take any but BWIX_OK as a failure.
 enum bwix_status
 #ifdef __cplusplus
@@ -120,6 +160,9 @@ enum bwix_status
 typedef int32_t bwix_status;
 #endif // __cplusplus
 
+// The occurrences of a string. A cursor never changes, so threads may share one.
+typedef struct bwix_cursor bwix_cursor;
+
 // An open index.
 typedef struct bwix_index bwix_index;
 
@@ -135,6 +178,13 @@ typedef struct {
   const char *data;
   size_t len;
 } bwix_bytes;
+
+// A range of a document.
+typedef struct {
+  uint64_t doc;
+  uint64_t start;
+  uint64_t end;
+} bwix_region;
 
 // A key of the metadata, which is UTF-8, and its value.
 typedef struct {
@@ -172,6 +222,17 @@ typedef struct {
   const bwix_match *places;
   size_t place_count;
 } bwix_maximal_match;
+
+// What the documents have of a query.
+typedef struct {
+  // The number of the query's bytes that lie in matches that are long enough.
+  uint64_t covered;
+  // The range in the query of its longest match, however short; empty if it has none.
+  uint64_t longest_start;
+  uint64_t longest_end;
+  // 1 if the matches were too many to follow, so that documents or their bytes may be missing.
+  uint32_t is_partial;
+} bwix_coverage;
 
 // A range of bytes.
 typedef struct {
@@ -268,6 +329,26 @@ typedef struct {
   uint64_t depth;
 } bwix_node;
 
+// A document to index.
+typedef struct {
+  bwix_bytes name;
+  bwix_bytes text;
+} bwix_document;
+
+// The options of `bwix build` that bwix_build() has. Start from zeros, and set what is needed.
+typedef struct {
+  // Any BWIX_BUILD flags, joined by `|`.
+  uint32_t flags;
+  // `--sample`; 0 for the default.
+  uint32_t sample_rate;
+  // `--fold`, such as "case,accents,space"; empty for none.
+  bwix_bytes fold;
+  // `--max-memory` in bytes, apart from the documents; 0 for no limit.
+  uint64_t max_memory;
+  // `--threads`; 0 for one on each core.
+  size_t threads;
+} bwix_build_options;
+
 // The suffix array: from a row to the position of its suffix.
 #define BWIX_TABLE_SA 0
 
@@ -287,7 +368,7 @@ typedef struct {
 extern "C" {
 #endif // __cplusplus
 
-// The library's version, such as "0.1.2". The string is static.
+// The library's version, such as "0.1.2"; BWIX_VERSION is the header's. The string is static.
 const char *bwix_version(void);
 
 // Opens an index file of `size` bytes, which `read` fetches as queries need them. On failure
@@ -371,6 +452,17 @@ bwix_status bwix_extract(const bwix_index *index,
                          void *buffer,
                          size_t len);
 
+// Visits each of `n` regions with up to `margin` more bytes on both sides: its number in the list,
+// the offset at which the text starts, and the text. It is faster than a loop of bwix_extract().
+// `flags` is 0, or BWIX_UTF8 to cut no character.
+bwix_status bwix_snippets(const bwix_index *index,
+                          const bwix_region *regions,
+                          size_t n,
+                          uint64_t margin,
+                          uint32_t flags,
+                          int (*visit)(void *context, size_t region, uint64_t offset, bwix_bytes text),
+                          void *context);
+
 // The number, from 1, of the line that holds the byte at `offset` in a document.
 bwix_status bwix_line_number(const bwix_index *index,
                              uint64_t doc,
@@ -392,6 +484,13 @@ bwix_status bwix_count_many(const bwix_index *index,
                             size_t n,
                             uint64_t *counts);
 
+// Writes 256 counts: how often each byte follows a pattern. The rest of its occurrences are at the
+// ends of documents.
+bwix_status bwix_count_next(const bwix_index *index,
+                            const void *pattern,
+                            size_t len,
+                            uint64_t *counts);
+
 // Writes up to `capacity` hits of a pattern, sorted by document and offset, and their number to
 // `*written`. If the pattern has more, these are any of them, and no fair sample; the rest cost no
 // time. bwix_count() gives the capacity for all.
@@ -404,6 +503,14 @@ bwix_status bwix_locate(const bwix_index *index,
                         bwix_hit *hits,
                         size_t capacity,
                         size_t *written);
+
+// Visits all hits of `n` patterns, each with its pattern's number: by pattern, document and offset.
+// It is faster than a loop, and takes little memory however many they are.
+bwix_status bwix_locate_many(const bwix_index *index,
+                             const bwix_bytes *patterns,
+                             size_t n,
+                             int (*visit)(void *context, size_t pattern, const bwix_region *hit),
+                             void *context);
 
 // bwix_locate() for a uniform sample of up to `capacity` hits. It takes one lookup for each. The
 // same `seed` gives the same sample.
@@ -442,6 +549,35 @@ bwix_status bwix_maximal_matches(const bwix_index *index,
                                  int (*visit)(void *context, const bwix_maximal_match *found),
                                  void *context);
 
+// How much of a query lies in matches of at least `min_len` bytes. It visits each document that has
+// one, with the number of the query's bytes that it covers, the greatest first. About `max_hits`
+// matches are followed into their documents, the rarest first. `flags` is 0 or BWIX_BOTH_STRANDS,
+// and `visit` may be NULL.
+bwix_status bwix_overlap(const bwix_index *index,
+                         const void *query,
+                         size_t len,
+                         uint64_t min_len,
+                         uint64_t max_hits,
+                         uint32_t flags,
+                         bwix_coverage *coverage,
+                         int (*visit)(void *context, uint64_t doc, uint64_t covered),
+                         void *context);
+
+// Writes `len` lengths: for each byte of a query, that of the longest piece from there on that
+// occurs.
+bwix_status bwix_matching_statistics(const bwix_index *index,
+                                     const void *query,
+                                     size_t len,
+                                     uint64_t *lengths);
+
+// Visits, in order, the regions that lie within a string of `min_len` bytes that occurs twice.
+// `flags` is 0, or BWIX_KEEP_FIRST and BWIX_UTF8 joined by `|`. The index must be one file.
+bwix_status bwix_repeats(const bwix_index *index,
+                         uint64_t min_len,
+                         uint32_t flags,
+                         int (*visit)(void *context, const bwix_region *region),
+                         void *context);
+
 // Visits the lines that match a regular expression in ripgrep's syntax, in order. `flags` is 0, or
 // any BWIX_GREP flags joined by `|`, of which one at most is about case. It searches the
 // `doc_count` documents in `docs`, or all if `docs` is NULL.
@@ -453,6 +589,19 @@ bwix_status bwix_grep(const bwix_index *index,
                       size_t doc_count,
                       int (*visit)(void *context, const bwix_line *line),
                       void *context);
+
+// bwix_grep() that also visits up to `before` lines before each line that it finds, and `after`
+// lines after it, as ripgrep's -B and -A do. For those, `is_context` is 1. No line comes twice.
+bwix_status bwix_grep_with_context(const bwix_index *index,
+                                   const void *pattern,
+                                   size_t len,
+                                   uint32_t flags,
+                                   const uint64_t *docs,
+                                   size_t doc_count,
+                                   uint64_t before,
+                                   uint64_t after,
+                                   int (*visit)(void *context, const bwix_line *line, uint32_t is_context),
+                                   void *context);
 
 // Visits a page of the documents that a query finds: up to `limit`, after the first `skip`. The
 // number of results on all pages goes to `*summary`. With a `limit` of 0, `visit` may be NULL.
@@ -476,6 +625,59 @@ bwix_status bwix_count_by_document(const bwix_index *index,
                                    int (*visit)(void *context, const bwix_count_in_document *count),
                                    void *context);
 
+// Visits, in order, the documents whose whole text matches a pattern of SQL's LIKE: `%` is any text,
+// and `_` any one character. `escape` is 0, or a code point that takes the special meaning from the
+// next character. `flags` is 0, or BWIX_GREP_IGNORE_CASE for ILIKE.
+bwix_status bwix_like(const bwix_index *index,
+                      const void *pattern,
+                      size_t len,
+                      uint32_t escape,
+                      uint32_t flags,
+                      int (*visit)(void *context, uint64_t doc),
+                      void *context);
+
+// Makes a cursor for a pattern, which may be empty. On failure `*result` is NULL.
+// Use a cursor only while its index is open, and release it with bwix_cursor_free().
+//
+// In an index built with `--fold` only this pattern is folded: the bytes that extend it, and that
+// may come next, are those of the folded text.
+bwix_status bwix_cursor_new(const bwix_index *index,
+                            const void *pattern,
+                            size_t len,
+                            bwix_cursor **result);
+
+// Makes the cursor for `len` bytes followed by this one's string, in a time that does not depend on
+// that string. On failure `*result` is NULL.
+bwix_status bwix_cursor_extend_left(const bwix_cursor *cursor,
+                                    const void *bytes,
+                                    size_t len,
+                                    bwix_cursor **result);
+
+// bwix_cursor_extend_left() at the other end. It needs an index built with `--bidirectional`.
+bwix_status bwix_cursor_extend_right(const bwix_cursor *cursor,
+                                     const void *bytes,
+                                     size_t len,
+                                     bwix_cursor **result);
+
+// How often the cursor's string occurs.
+bwix_status bwix_cursor_count(const bwix_cursor *cursor, uint64_t *count);
+
+// bwix_locate() for the cursor's string.
+bwix_status bwix_cursor_locate(const bwix_cursor *cursor,
+                               bwix_hit *hits,
+                               size_t capacity,
+                               size_t *written);
+
+// Writes 256 counts: how often each byte stands before the cursor's string. The rest of its
+// occurrences are at the starts of documents.
+bwix_status bwix_cursor_left_bytes(const bwix_cursor *cursor, uint64_t *counts);
+
+// bwix_cursor_left_bytes() at the other end. It needs an index built with `--bidirectional`.
+bwix_status bwix_cursor_right_bytes(const bwix_cursor *cursor, uint64_t *counts);
+
+// Releases a cursor, before its index is closed. Those made from it stay usable. NULL is ignored.
+void bwix_cursor_free(bwix_cursor *cursor);
+
 // The number of rows, and of positions. Positions count through all documents, with one more
 // for the end of each; rows count their suffixes in sorted order. In an index built with
 // `--fold`, both are those of the folded text.
@@ -492,12 +694,21 @@ bwix_status bwix_lookup_many(const bwix_index *index,
                              size_t n,
                              uint64_t *values);
 
+// The document and the offset of a position.
+bwix_status bwix_resolve(const bwix_index *index, uint64_t position, bwix_hit *hit);
+
 // The lowest node of the suffix tree that has both rows, given in either order. For one row
 // twice, that is its leaf. It needs an index built with `--lcp`, as BWIX_TABLE_LCP does.
 bwix_status bwix_common_ancestor(const bwix_index *index,
                                  uint64_t row,
                                  uint64_t other,
                                  bwix_node *node);
+
+// Writes the index of `n` documents to `path`. After a failure, `path` is as it was.
+bwix_status bwix_build(const char *path,
+                       const bwix_document *documents,
+                       size_t n,
+                       const bwix_build_options *options);
 
 #ifdef __cplusplus
 } // extern "C"

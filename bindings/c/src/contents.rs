@@ -1,11 +1,13 @@
 //! What an index holds: its documents and its metadata.
 
-use std::ffi::c_void;
+use std::ffi::{c_int, c_void};
 use std::io::{self, Write};
 use std::mem::MaybeUninit;
 
 use crate::handle::{opened, Entry, Handle};
-use crate::pointers::{input, output, outputs, Bytes};
+use crate::matches::BWIX_UTF8;
+use crate::pointers::{check_flags, input, null, output, outputs, Bytes};
+use crate::search::Region;
 use crate::status::{guard, Failure, Status};
 
 /// The number of documents.
@@ -122,6 +124,46 @@ impl Write for Room<'_> {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
+}
+
+/// Visits each of `n` regions with up to `margin` more bytes on both sides: its number in the list,
+/// the offset at which the text starts, and the text. It is faster than a loop of bwix_extract().
+/// `flags` is 0, or BWIX_UTF8 to cut no character.
+#[no_mangle]
+pub unsafe extern "C" fn bwix_snippets(
+    index: *const Handle,
+    regions: *const Region,
+    n: usize,
+    margin: u64,
+    flags: u32,
+    visit: Option<
+        unsafe extern "C" fn(
+            context: *mut c_void,
+            region: usize,
+            offset: u64,
+            text: Bytes,
+        ) -> c_int,
+    >,
+    context: *mut c_void,
+) -> Status {
+    guard(|| {
+        /// The regions whose texts are held at a time.
+        const BATCH: usize = 1024;
+        // SAFETY: by the contract, each pointer is NULL or valid.
+        let (index, regions) = unsafe { (opened(index)?, input(regions, n, "regions")?) };
+        let visit = visit.ok_or_else(|| null("visit"))?;
+        check_flags(flags, BWIX_UTF8)?;
+        for (first, batch) in (0..).step_by(BATCH).zip(regions.chunks(BATCH)) {
+            let ranges = Vec::from_iter(batch.iter().map(|it| (it.doc, it.start..it.end)));
+            for (number, piece) in (first..).zip(index.snippets(&ranges, margin, flags != 0)?) {
+                // SAFETY: by the contract, `visit` takes the context, and a text for the call.
+                if unsafe { visit(context, number, piece.offset, piece.text[..].into()) } != 0 {
+                    return Ok(());
+                }
+            }
+        }
+        Ok(())
+    })
 }
 
 /// The number, from 1, of the line that holds the byte at `offset` in a document.

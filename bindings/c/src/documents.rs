@@ -2,14 +2,14 @@
 
 use std::ffi::{c_int, c_void};
 
-use bwix::documents::{Groups, Search};
+use bwix::documents::{Filter, Groups, Search};
 use bwix::{Index, Query};
 
-use crate::grep::Span;
+use crate::grep::{Span, BWIX_GREP_IGNORE_CASE};
 use crate::handle::{opened, Handle};
 use crate::matches::{BWIX_BOTH_STRANDS, BWIX_IUPAC};
 use crate::pointers::{byte_strings, check_flags, input, null, output, Bytes};
-use crate::status::{guard, Result, Status};
+use crate::status::{guard, Failure, Result, Status};
 
 /// One of the terms is enough.
 pub const BWIX_SEARCH_ANY: u32 = 131072;
@@ -124,8 +124,8 @@ pub unsafe extern "C" fn bwix_search(
                     input(query.excluded, query.excluded_count, "excluded")?,
                     "exclusion",
                 )?,
-                input(query.by.data.cast::<u8>(), query.by.len, "by")?,
-                input(query.title_field.data.cast::<u8>(), query.title_field.len, "title_field")?,
+                query.by.get("by")?,
+                query.title_field.get("title_field")?,
             )
         };
         if limit > 0 && visit.is_none() {
@@ -219,6 +219,39 @@ pub unsafe extern "C" fn bwix_count_by_document(
                 if unsafe { visit(context, &DocumentCount { pattern, doc, value, count }) } != 0 {
                     return Ok(());
                 }
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Visits, in order, the documents whose whole text matches a pattern of SQL's LIKE: `%` is any text,
+/// and `_` any one character. `escape` is 0, or a code point that takes the special meaning from the
+/// next character. `flags` is 0, or BWIX_GREP_IGNORE_CASE for ILIKE.
+#[no_mangle]
+pub unsafe extern "C" fn bwix_like(
+    index: *const Handle,
+    pattern: *const c_void,
+    len: usize,
+    escape: u32,
+    flags: u32,
+    visit: Option<unsafe extern "C" fn(context: *mut c_void, doc: u64) -> c_int>,
+    context: *mut c_void,
+) -> Status {
+    guard(|| {
+        // SAFETY: by the contract, each pointer is NULL or valid.
+        let (index, pattern) = unsafe { (opened(index)?, input(pattern.cast(), len, "pattern")?) };
+        let visit = visit.ok_or_else(|| null("visit"))?;
+        check_flags(flags, BWIX_GREP_IGNORE_CASE)?;
+        let (Ok(pattern), Some(escape)) = (str::from_utf8(pattern), char::from_u32(escape)) else {
+            return Err(Failure::bad_argument("`pattern` or `escape` is not Unicode".into()));
+        };
+        let filter = if escape == '\0' { Filter::new() } else { Filter::new().escape(escape) };
+        let filter = if flags == 0 { filter.like(pattern) } else { filter.ilike(pattern) };
+        for doc in index.filter(&filter)? {
+            // SAFETY: by the contract, `visit` takes the context.
+            if unsafe { visit(context, doc) } != 0 {
+                break;
             }
         }
         Ok(())

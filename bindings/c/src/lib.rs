@@ -1,4 +1,4 @@
-//! The C interface to the reader. `include/bwix.h` is generated from this crate, comments included.
+//! The C interface. `include/bwix.h` is generated from this crate, comments included.
 //!
 //! "The contract" in the safety comments is the text at the top of that header, which comes from
 //! `cbindgen.toml`. Whatever the header has is kept forever: add to it, and change nothing.
@@ -18,18 +18,24 @@ mod search;
 
 mod matches;
 
+mod sharing;
+
 mod grep;
 
 mod documents;
 
+mod cursor;
+
 mod rows;
+
+mod writer;
 
 mod pointers;
 
 #[cfg(test)]
 mod tests;
 
-/// The library's version, such as "0.1.2". The string is static.
+/// The library's version, such as "0.1.2"; BWIX_VERSION is the header's. The string is static.
 #[no_mangle]
 pub extern "C" fn bwix_version() -> *const std::ffi::c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()

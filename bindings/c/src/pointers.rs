@@ -16,6 +16,15 @@ pub struct Bytes {
     pub len: usize,
 }
 
+impl Bytes {
+    /// # Safety
+    /// As for `input`.
+    pub(crate) unsafe fn get<'a>(self, name: &str) -> Result<&'a [u8]> {
+        // SAFETY: the caller promises the same.
+        unsafe { input(self.data.cast(), self.len, name) }
+    }
+}
+
 impl From<&[u8]> for Bytes {
     fn from(bytes: &[u8]) -> Self {
         // An empty slice may have a made-up address, which C must not give to `memcpy`.
@@ -66,7 +75,7 @@ pub(crate) unsafe fn input<'a, T>(start: *const T, len: usize, name: &str) -> Re
 pub(crate) unsafe fn byte_strings<'a>(items: &[Bytes], noun: &str) -> Result<Vec<&'a [u8]>> {
     let bytes = |(number, item): (usize, &Bytes)| {
         // SAFETY: the caller promises it.
-        unsafe { input(item.data.cast::<u8>(), item.len, "data") }
+        unsafe { item.get("data") }
             .map_err(|failure| failure.about(format_args!("{noun} {number}")))
     };
     items.iter().enumerate().map(bytes).collect()

@@ -4,7 +4,7 @@ use bwix::Index;
 
 use crate::handle::{opened, Handle};
 use crate::pointers::{input, output, outputs};
-use crate::search::GROUP;
+use crate::search::{Hit, GROUP};
 use crate::status::{guard, Failure, Result, Status};
 
 // Not an enum, since C could pass a value that is none of its variants.
@@ -82,6 +82,22 @@ pub unsafe extern "C" fn bwix_lookup_many(
                 _ => keys.iter().map(|&key| read(index, key)).collect(),
             }?);
         }
+        Ok(())
+    })
+}
+
+/// The document and the offset of a position.
+#[no_mangle]
+pub unsafe extern "C" fn bwix_resolve(
+    index: *const Handle,
+    position: u64,
+    hit: *mut Hit,
+) -> Status {
+    guard(|| {
+        // SAFETY: by the contract, each pointer is NULL or valid, and the output stands apart.
+        let (index, hit) = unsafe { (opened(index)?, output(hit, "hit")?) };
+        let bwix::Hit { doc, offset, .. } = index.resolve(position)?;
+        hit.write(Hit { doc, offset });
         Ok(())
     })
 }

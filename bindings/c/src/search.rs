@@ -1,9 +1,10 @@
 //! Counting and locating patterns.
 
-use std::ffi::c_void;
+use std::ffi::{c_int, c_void};
+use std::mem::MaybeUninit;
 
 use crate::handle::{opened, Handle};
-use crate::pointers::{input, output, outputs, Bytes};
+use crate::pointers::{byte_strings, input, null, output, outputs, Bytes};
 use crate::status::{guard, Result, Status};
 
 /// The items of a batch that go to the reader at a time, which bounds the memory for copies.
@@ -16,6 +17,14 @@ pub struct Hit {
     pub doc: u64,
     /// In bytes from the document's start.
     pub offset: u64,
+}
+
+/// A range of a document.
+#[repr(C)]
+pub struct Region {
+    pub doc: u64,
+    pub start: u64,
+    pub end: u64,
 }
 
 /// How often a pattern of `len` bytes occurs. Matches may overlap, and none spans two documents.
@@ -53,7 +62,7 @@ pub unsafe extern "C" fn bwix_count_many(
         };
         let mut slices = patterns.iter().enumerate().map(|(i, pattern)| {
             // SAFETY: the contract covers the pointers in the array too.
-            unsafe { input(pattern.data.cast::<u8>(), pattern.len, "data") }
+            unsafe { pattern.get("data") }
                 .map_err(|failure| failure.about(format_args!("pattern {i}")))
         });
         for counts in counts.chunks_mut(GROUP) {
@@ -62,6 +71,39 @@ pub unsafe extern "C" fn bwix_count_many(
         }
         Ok(())
     })
+}
+
+/// Writes 256 counts: how often each byte follows a pattern. The rest of its occurrences are at the
+/// ends of documents.
+#[no_mangle]
+pub unsafe extern "C" fn bwix_count_next(
+    index: *const Handle,
+    pattern: *const c_void,
+    len: usize,
+    counts: *mut u64,
+) -> Status {
+    guard(|| {
+        // SAFETY: by the contract, each pointer is NULL or valid, and the output stands apart.
+        let (index, pattern, counts) = unsafe {
+            (
+                opened(index)?,
+                input(pattern.cast::<u8>(), len, "pattern")?,
+                outputs(counts, 256, "counts")?,
+            )
+        };
+        let found = index.count_next(pattern, false)?.into_iter();
+        write_byte_counts(found.filter_map(|(next, count)| Some((*next.first()?, count))), counts);
+        Ok(())
+    })
+}
+
+/// Fills all 256 `counts`.
+pub(crate) fn write_byte_counts(
+    found: impl IntoIterator<Item = (u8, u64)>,
+    counts: &mut [MaybeUninit<u64>],
+) {
+    let counts = counts.write_copy_of_slice(&[0; 256]);
+    found.into_iter().for_each(|(byte, count)| counts[usize::from(byte)] = count);
 }
 
 /// Writes up to `capacity` hits of a pattern, sorted by document and offset, and their number to
@@ -89,14 +131,52 @@ pub unsafe extern "C" fn bwix_locate(
                 output(written, "written")?,
             )
         };
-        let written = written.write(0);
-        for (place, hit) in room.iter_mut().zip(index.locate(pattern)?.limit(capacity as u64)) {
-            let bwix::Hit { doc, offset, .. } = hit?;
-            place.write(Hit { doc, offset });
-            *written += 1;
+        write_hits(|| index.locate(pattern), room, written)
+    })
+}
+
+/// Fills `room` with some of the hits that `locate` gives, in order.
+pub(crate) fn write_hits<'a>(
+    locate: impl FnOnce() -> bwix::Result<bwix::Hits<'a>>,
+    room: &mut [MaybeUninit<Hit>],
+    written: &mut MaybeUninit<usize>,
+) -> Result<()> {
+    let written = written.write(0);
+    let hits = locate()?.limit(room.len() as u64);
+    for (place, hit) in room.iter_mut().zip(hits) {
+        let bwix::Hit { doc, offset, .. } = hit?;
+        place.write(Hit { doc, offset });
+        *written += 1;
+    }
+    // SAFETY: the loop has just written so many.
+    unsafe { room[..*written].assume_init_mut() }.sort_unstable();
+    Ok(())
+}
+
+/// Visits all hits of `n` patterns, each with its pattern's number: by pattern, document and offset.
+/// It is faster than a loop, and takes little memory however many they are.
+#[no_mangle]
+pub unsafe extern "C" fn bwix_locate_many(
+    index: *const Handle,
+    patterns: *const Bytes,
+    n: usize,
+    visit: Option<
+        unsafe extern "C" fn(context: *mut c_void, pattern: usize, hit: *const Region) -> c_int,
+    >,
+    context: *mut c_void,
+) -> Status {
+    guard(|| {
+        // SAFETY: by the contract, each pointer is NULL or valid, also those in the array.
+        let (index, patterns) =
+            unsafe { (opened(index)?, byte_strings(input(patterns, n, "patterns")?, "pattern")?) };
+        let visit = visit.ok_or_else(|| null("visit"))?;
+        for hit in index.locate_sorted(&patterns)?.regions() {
+            let (pattern, bwix::Region { doc, start, end, .. }) = hit?;
+            // SAFETY: by the contract, `visit` takes the context, and a hit for the call.
+            if unsafe { visit(context, pattern, &Region { doc, start, end }) } != 0 {
+                break;
+            }
         }
-        // SAFETY: the loop has just written so many.
-        unsafe { room[..*written].assume_init_mut() }.sort_unstable();
         Ok(())
     })
 }

@@ -64,7 +64,7 @@ impl Failure {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        // C has no builder, so its users build with the program.
+        // Most indexes are built with the program, and the header names `bwix_build`'s options so.
         let flag = |option: &str, value: Option<&str>| {
             format!("bwix build {}", bwix::internal::as_flag(option, value))
         };

@@ -9,17 +9,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include <bwix.h>
-
-static void fail(int line, const char *what) {
-    fprintf(stderr, "interface.c:%d: %s\nthe last error: %s\n", line, what, bwix_error_message());
-    _exit(1);
-}
-
-#define CHECK(condition) ((condition) ? (void)0 : fail(__LINE__, #condition))
-#define OK(call) CHECK((call) == BWIX_OK)
-#define FAILS(call, status, words) CHECK((call) == (status) && strstr(bwix_error_message(), words))
-#define BAD(call, words) FAILS(call, BWIX_ERROR_BAD_ARGUMENT, words)
+#include "checks.h"
 
 // Two documents: "fruit" is "banana", and "binary" is "an\0\xff\nan".
 static bwix_index *words;
@@ -326,15 +316,6 @@ static void calls_work_at_exit(void) {
     bwix_close(words);
 }
 
-// What a callback has seen, as text. It ends the call after `left` results.
-typedef struct {
-    char text[256];
-    int left;
-} notes;
-
-#define NOTE(seen, ...) \
-    snprintf(strchr((seen)->text, 0), sizeof(seen)->text - strlen((seen)->text), __VA_ARGS__)
-
 static int note_match(void *context, const bwix_match *found) {
     notes *seen = context;
     NOTE(seen, "%d:%d-%d%c%d ", (int)found->doc, (int)found->start, (int)found->end,
@@ -359,14 +340,6 @@ static int note_line(void *context, const bwix_line *line) {
     NOTE(seen, " ");
     return --seen->left == 0;
 }
-
-// The call has `&seen` for its context.
-#define SEES(call, most, expected)               \
-    do {                                         \
-        notes seen = {"", most};                 \
-        OK(call);                                \
-        CHECK(strcmp(seen.text, expected) == 0); \
-    } while (0)
 
 static void find_visits_matches_with_errors(void) {
     SEES(bwix_find(words, "nan", 3, 1, 0, NULL, note_match, &seen), -1, "0:0-3+1 0:2-5+0 1:4-7+1 ");
@@ -534,6 +507,9 @@ static void a_random_sample_repeats_with_its_seed(void) {
 
 int main(int argc, char **argv) {
     CHECK(argc == 2 && strcmp(bwix_version(), argv[1]) == 0);
+    char numbers[40];
+    sprintf(numbers, "%d.%d.%d", BWIX_VERSION_MAJOR, BWIX_VERSION_MINOR, BWIX_VERSION_PATCH);
+    CHECK(strcmp(BWIX_VERSION, argv[1]) == 0 && strcmp(numbers, argv[1]) == 0);
     OK(bwix_open("words.bwix", &words));
     CHECK(atexit(calls_work_at_exit) == 0);
 

@@ -153,4 +153,119 @@ FUNCTION(bwix_status, bwix_maximal_matches, const bwix_index *, const void *, si
 FUNCTION(bwix_status, bwix_grep, const bwix_index *, const void *, size_t, uint32_t,
          const uint64_t *, size_t, int (*)(void *, const bwix_line *), void *);
 
+// 0.1.2
+
+SAME(BWIX_CHARACTERS, 1048576);
+SAME(BWIX_KEEP_FIRST, 2097152);
+SAME(BWIX_SEARCH_ANY, 131072);
+SAME(BWIX_SEARCH_RANKED, 262144);
+SAME(BWIX_SEARCH_SNIPPETS, 524288);
+SAME(BWIX_BUILD_SMALL, 1);
+SAME(BWIX_BUILD_RUNS, 2);
+SAME(BWIX_BUILD_STORE_TEXT, 4);
+SAME(BWIX_BUILD_BIDIRECTIONAL, 8);
+SAME(BWIX_BUILD_DOCUMENT_ARRAY, 16);
+SAME(BWIX_BUILD_FOR_HOSTING, 32);
+SAME(BWIX_BUILD_LCP, 64);
+SAME(BWIX_BUILD_FOLD_CASE, 128);
+SAME(BWIX_BUILD_NO_LINE_NUMBERS, 256);
+SAME(BWIX_BUILD_ONE_FILE, 512);
+
+LAYOUT(bwix_region, uint64_t doc; uint64_t start; uint64_t end;);
+FIELD(bwix_region, uint64_t, doc);
+FIELD(bwix_region, uint64_t, start);
+FIELD(bwix_region, uint64_t, end);
+
+LAYOUT(bwix_coverage, uint64_t covered; uint64_t longest_start; uint64_t longest_end; uint32_t
+       is_partial;);
+FIELD(bwix_coverage, uint64_t, covered);
+FIELD(bwix_coverage, uint64_t, longest_start);
+FIELD(bwix_coverage, uint64_t, longest_end);
+FIELD(bwix_coverage, uint32_t, is_partial);
+
+LAYOUT(bwix_query, const bwix_bytes *terms; size_t term_count; const bwix_bytes *excluded; size_t
+       excluded_count; uint32_t flags; bwix_bytes by; bwix_bytes title_field; uint64_t context;
+       uint64_t max_hits;);
+FIELD(bwix_query, const bwix_bytes *, terms);
+FIELD(bwix_query, size_t, term_count);
+FIELD(bwix_query, const bwix_bytes *, excluded);
+FIELD(bwix_query, size_t, excluded_count);
+FIELD(bwix_query, uint32_t, flags);
+FIELD(bwix_query, bwix_bytes, by);
+FIELD(bwix_query, bwix_bytes, title_field);
+FIELD(bwix_query, uint64_t, context);
+FIELD(bwix_query, uint64_t, max_hits);
+
+LAYOUT(bwix_summary, uint64_t total; uint32_t is_estimate;);
+FIELD(bwix_summary, uint64_t, total);
+FIELD(bwix_summary, uint32_t, is_estimate);
+
+LAYOUT(bwix_found, uint64_t doc; bwix_bytes value; uint64_t hits; double score; bwix_bytes snippet;
+       uint64_t snippet_doc; uint64_t snippet_offset; bwix_span hit; const bwix_span *marks; size_t
+       mark_count;);
+FIELD(bwix_found, uint64_t, doc);
+FIELD(bwix_found, bwix_bytes, value);
+FIELD(bwix_found, uint64_t, hits);
+FIELD(bwix_found, double, score);
+FIELD(bwix_found, bwix_bytes, snippet);
+FIELD(bwix_found, uint64_t, snippet_doc);
+FIELD(bwix_found, uint64_t, snippet_offset);
+FIELD(bwix_found, bwix_span, hit);
+FIELD(bwix_found, const bwix_span *, marks);
+FIELD(bwix_found, size_t, mark_count);
+
+LAYOUT(bwix_count_in_document, size_t pattern; uint64_t doc; bwix_bytes value; uint64_t count;);
+FIELD(bwix_count_in_document, size_t, pattern);
+FIELD(bwix_count_in_document, uint64_t, doc);
+FIELD(bwix_count_in_document, bwix_bytes, value);
+FIELD(bwix_count_in_document, uint64_t, count);
+
+LAYOUT(bwix_document, bwix_bytes name; bwix_bytes text;);
+FIELD(bwix_document, bwix_bytes, name);
+FIELD(bwix_document, bwix_bytes, text);
+
+LAYOUT(bwix_build_options, uint32_t flags; uint32_t sample_rate; bwix_bytes fold; uint64_t
+       max_memory; size_t threads;);
+FIELD(bwix_build_options, uint32_t, flags);
+FIELD(bwix_build_options, uint32_t, sample_rate);
+FIELD(bwix_build_options, bwix_bytes, fold);
+FIELD(bwix_build_options, uint64_t, max_memory);
+FIELD(bwix_build_options, size_t, threads);
+
+FUNCTION(bwix_status, bwix_snippets, const bwix_index *, const bwix_region *, size_t, uint64_t,
+         uint32_t, int (*)(void *, size_t, uint64_t, bwix_bytes), void *);
+FUNCTION(bwix_status, bwix_count_next, const bwix_index *, const void *, size_t, uint64_t *);
+FUNCTION(bwix_status, bwix_locate_many, const bwix_index *, const bwix_bytes *, size_t, int (*)(void
+         *, size_t, const bwix_region *), void *);
+FUNCTION(bwix_status, bwix_locate_random, const bwix_index *, const void *, size_t, uint64_t,
+         bwix_hit *, size_t, size_t *);
+FUNCTION(bwix_status, bwix_overlap, const bwix_index *, const void *, size_t, uint64_t, uint64_t,
+         uint32_t, bwix_coverage *, int (*)(void *, uint64_t, uint64_t), void *);
+FUNCTION(bwix_status, bwix_matching_statistics, const bwix_index *, const void *, size_t, uint64_t
+         *);
+FUNCTION(bwix_status, bwix_repeats, const bwix_index *, uint64_t, uint32_t, int (*)(void *, const
+         bwix_region *), void *);
+FUNCTION(bwix_status, bwix_grep_with_context, const bwix_index *, const void *, size_t, uint32_t,
+         const uint64_t *, size_t, uint64_t, uint64_t, int (*)(void *, const bwix_line *, uint32_t),
+         void *);
+FUNCTION(bwix_status, bwix_search, const bwix_index *, const bwix_query *, uint64_t, uint64_t,
+         bwix_summary *, int (*)(void *, const bwix_found *), void *);
+FUNCTION(bwix_status, bwix_count_by_document, const bwix_index *, const bwix_bytes *, size_t,
+         uint32_t, const void *, size_t, int (*)(void *, const bwix_count_in_document *), void *);
+FUNCTION(bwix_status, bwix_like, const bwix_index *, const void *, size_t, uint32_t, uint32_t, int
+         (*)(void *, uint64_t), void *);
+FUNCTION(bwix_status, bwix_cursor_new, const bwix_index *, const void *, size_t, bwix_cursor **);
+FUNCTION(bwix_status, bwix_cursor_extend_left, const bwix_cursor *, const void *, size_t,
+         bwix_cursor **);
+FUNCTION(bwix_status, bwix_cursor_extend_right, const bwix_cursor *, const void *, size_t,
+         bwix_cursor **);
+FUNCTION(bwix_status, bwix_cursor_count, const bwix_cursor *, uint64_t *);
+FUNCTION(bwix_status, bwix_cursor_locate, const bwix_cursor *, bwix_hit *, size_t, size_t *);
+FUNCTION(bwix_status, bwix_cursor_left_bytes, const bwix_cursor *, uint64_t *);
+FUNCTION(bwix_status, bwix_cursor_right_bytes, const bwix_cursor *, uint64_t *);
+FUNCTION(void, bwix_cursor_free, bwix_cursor *);
+FUNCTION(bwix_status, bwix_resolve, const bwix_index *, uint64_t, bwix_hit *);
+FUNCTION(bwix_status, bwix_build, const char *, const bwix_document *, size_t, const
+         bwix_build_options *);
+
 int main(void) { return 0; }
