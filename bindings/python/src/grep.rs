@@ -22,6 +22,8 @@ pub struct GrepOptions {
     multiline: bool,
     crlf: bool,
     max_count: Option<u64>,
+    before: u64,
+    after: u64,
     documents: Option<Vec<u64>>,
 }
 
@@ -36,6 +38,7 @@ pub fn grep(
     let grep = Grep::any(patterns.collect::<PyResult<Vec<_>>>()?).literal(options.literal);
     let grep = grep.whole_words(options.whole_words).whole_lines(options.whole_lines);
     let grep = grep.invert(options.invert).multiline(options.multiline).crlf(options.crlf);
+    let grep = grep.context(options.before, options.after);
     let grep = options.max_count.into_iter().fold(grep, Grep::max_count);
     let grep = options.documents.into_iter().fold(grep, Grep::documents);
     let grep = match (options.smart_case, options.case_sensitive) {

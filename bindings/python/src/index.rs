@@ -38,7 +38,7 @@ impl Index {
         Self(self.0, reach)
     }
 
-    fn is_remote(&self) -> bool {
+    pub fn is_remote(&self) -> bool {
         !matches!(self.1, Reach::Local)
     }
 
@@ -57,6 +57,19 @@ impl Index {
     #[staticmethod]
     fn open(py: Python, path: PathBuf, threads: usize, max_memory: Option<u64>) -> PyResult<Self> {
         let index = py.detach(|| bwix::Index::open(&path));
+        Ok(Self::limited(index.map_err(|error| exception_at(error, &path))?, threads, max_memory))
+    }
+
+    #[staticmethod]
+    fn open_within(
+        py: Python,
+        path: PathBuf,
+        offset: u64,
+        length: Option<u64>,
+        threads: usize,
+        max_memory: Option<u64>,
+    ) -> PyResult<Self> {
+        let index = py.detach(|| bwix::Index::open_within(&path, offset, length));
         Ok(Self::limited(index.map_err(|error| exception_at(error, &path))?, threads, max_memory))
     }
 
@@ -187,6 +200,18 @@ impl Index {
     fn verify(&self, py: Python, max_steps: Option<u64>) -> PyResult<()> {
         detach(py, || self.0.verify_within(max_steps.unwrap_or(u64::MAX), |_| {}))?
             .map_err(exception)
+    }
+
+    fn verify_checksums(&self, py: Python) -> PyResult<()> {
+        detach(py, || self.0.verify_checksums())?.map_err(exception)
+    }
+
+    fn line_number(&self, py: Python, doc: u64, offset: u64) -> PyResult<u64> {
+        self.look_up(py, || self.0.line_number(doc, offset))
+    }
+
+    fn rows(&self) -> u64 {
+        self.0.rows()
     }
 
     fn verify_steps(&self) -> u64 {

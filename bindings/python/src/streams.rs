@@ -34,31 +34,41 @@ impl Hits {
 #[pymethods]
 impl Hits {
     /// The documents and offsets of the next `most` hits, sorted among themselves.
-    fn take<'py>(&mut self, py: Python<'py>, most: usize) -> PyResult<(Array<'py>, Array<'py>)> {
-        const BETWEEN_SIGNALS: usize = 1 << 16;
-        let mut found = Vec::new();
-        while found.len() < most {
-            let before = found.len();
-            let wanted = BETWEEN_SIGNALS.min(most - found.len());
-            detach(py, || {
-                self.0.with_dependent_mut(|_, hits| {
-                    hits.take(wanted).try_for_each(|hit| {
-                        let full = |_| PyMemoryError::new_err("not enough memory for the hits");
-                        found.try_reserve(1).map_err(full)?;
-                        found.push(hit.map_err(exception)?);
-                        PyResult::Ok(())
-                    })
-                })
-            })??;
-            if found.len() < before + wanted {
-                break;
-            }
-            py.check_signals()?;
-        }
-        py.detach(|| found.sort_unstable());
-        let docs = Array::of(py, found.iter().map(|hit| hit.doc))?;
-        Ok((docs, Array::of(py, found.iter().map(|hit| hit.offset))?))
+    fn take<'py>(&mut self, py: Python<'py>, most: usize) -> PyResult<Columns<'py>> {
+        self.0.with_dependent_mut(|_, hits| sorted_hits(py, hits, most))
     }
+}
+
+/// The documents and the offsets of some hits.
+pub type Columns<'py> = (Array<'py>, Array<'py>);
+
+/// The first `most` of `hits`, sorted. It heeds Ctrl-C meanwhile.
+pub fn sorted_hits<'py>(
+    py: Python<'py>,
+    hits: &mut (dyn Iterator<Item = bwix::Result<bwix::Hit>> + Send),
+    most: usize,
+) -> PyResult<Columns<'py>> {
+    const BETWEEN_SIGNALS: usize = 1 << 16;
+    let mut found = Vec::new();
+    while found.len() < most {
+        let before = found.len();
+        let wanted = BETWEEN_SIGNALS.min(most - found.len());
+        detach(py, || {
+            hits.take(wanted).try_for_each(|hit| {
+                let full = |_| PyMemoryError::new_err("not enough memory for the hits");
+                found.try_reserve(1).map_err(full)?;
+                found.push(hit.map_err(exception)?);
+                PyResult::Ok(())
+            })
+        })??;
+        if found.len() < before + wanted {
+            break;
+        }
+        py.check_signals()?;
+    }
+    py.detach(|| found.sort_unstable());
+    let docs = Array::of(py, found.iter().map(|hit| hit.doc))?;
+    Ok((docs, Array::of(py, found.iter().map(|hit| hit.offset))?))
 }
 
 self_cell!(
@@ -107,8 +117,8 @@ self_cell!(
 #[pyclass(module = "bwix._native")]
 pub struct Lines(OwnedLines);
 
-/// The fields of `bwix.Line`.
-type Line = (u64, u64, u64, Vec<u8>, Vec<(usize, usize)>);
+/// The fields of `bwix.Line`, and whether it is context.
+type Line = ((u64, u64, u64, Vec<u8>, Vec<(usize, usize)>), bool);
 
 impl Lines {
     pub fn new(index: Shared, grep: &bwix::Grep) -> bwix::Result<Self> {
@@ -126,7 +136,7 @@ impl Lines {
         let line = detach(py, || self.0.with_dependent_mut(|_, lines| lines.next()))?;
         Ok(line.transpose().map_err(exception)?.map(|line| {
             let matches = line.matches.iter().map(|range| (range.start, range.end)).collect();
-            (line.doc, line.number, line.offset, line.text, matches)
+            ((line.doc, line.number, line.offset, line.text, matches), line.is_context)
         }))
     }
 }

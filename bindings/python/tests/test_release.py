@@ -19,8 +19,13 @@ EXPORTS = {
     " UnsupportedError build open"
     # 0.1.1
     " Difference Estimate Excerpt InputError InputWarning Match MaximalMatch Overlap Pattern Region"
-    " Traffic build_from_files read_patterns",
-    "bwix.spark": "build count locate",
+    " Traffic build_from_files read_patterns"
+    # 0.1.2
+    " Counts Cursor Exported GroupMatch Groups Results"
+    " Snippet TokenCursor Tokens build_tokens merge open_tokens",
+    "bwix.spark": "build count locate"
+    # 0.1.2
+    " search",
 }
 
 
@@ -163,6 +168,186 @@ SIGNATURES_0_1_1 = {
     "bwix:read_patterns": read_patterns_0_1_1,
 }
 
+
+def spark_search_0_1_2(session, directory, terms, *, any=False, without=(), both_strands=False): ...
+
+
+def groups_maximal_matches_0_1_2(self, query, min_length=1, *, both_strands=False, utf8=False): ...
+
+
+def groups_overlap_0_1_2(self, query, min_length=50, *, max_hits=100000, both_strands=False): ...
+
+
+def index_0_1_2(
+    source,
+    *,
+    threads=0,
+    max_memory=None,
+    headers=None,
+    cache=268435456,
+    connections=32,
+    timeout=30,
+    offset=0,
+    length=None,
+): ...
+
+
+def index_filter_0_1_2(self, *, like=None, ilike=None, regex=None, escape=None): ...
+
+
+def index_grep_0_1_2(
+    self,
+    pattern,
+    *,
+    literal=False,
+    ignore_case=False,
+    whole_words=False,
+    smart_case=False,
+    case_sensitive=False,
+    whole_lines=False,
+    invert=False,
+    multiline=False,
+    crlf=False,
+    max_count=None,
+    documents=None,
+    context=0,
+    before=None,
+    after=None,
+): ...
+
+
+def index_overlap_0_1_2(self, query, min_length=50, *, max_hits=100000, both_strands=False): ...
+
+
+def build_0_1_2(
+    path,
+    documents,
+    *,
+    max_memory=None,
+    one_file=False,
+    append=False,
+    profile=None,
+    sample_rate=None,
+    levels=None,
+    fold_case=None,
+    fold=None,
+    line_numbers=None,
+    lcp=None,
+    store_text=None,
+    document_array=None,
+    for_hosting=None,
+    bidirectional=None,
+    threads=0,
+    metadata=None,
+): ...
+
+
+def build_from_files_0_1_2(
+    path,
+    files,
+    *,
+    format=None,
+    decompress=False,
+    encoding=None,
+    text_field=None,
+    name_field=None,
+    keep_fields=(),
+    skip_bad_records=False,
+    selector=None,
+    globs=(),
+    respect_ignore=False,
+    follow_links=False,
+    skip_unreadable=False,
+    force=False,
+    **options,
+): ...
+
+
+def build_tokens_0_1_2(
+    path,
+    documents,
+    *,
+    vocabulary_size=None,
+    max_memory=None,
+    profile=None,
+    sample_rate=None,
+    threads=0,
+    metadata=None,
+): ...
+
+
+def merge_0_1_2(path, indexes, *, remove=(), replace=False, force=False, **options): ...
+
+
+def open_0_1_2(
+    source,
+    *,
+    threads=0,
+    max_memory=None,
+    headers=None,
+    cache=268435456,
+    connections=32,
+    timeout=30,
+    offset=0,
+    length=None,
+): ...
+
+
+# What 0.1.2 added or extended.
+SIGNATURES_0_1_2 = {
+    "bwix.spark:search": spark_search_0_1_2,
+    "bwix:Cursor.count": lambda self: ...,
+    "bwix:Cursor.extend_left": lambda self, text: ...,
+    "bwix:Cursor.extend_right": lambda self, text: ...,
+    "bwix:Cursor.left_bytes": lambda self: ...,
+    "bwix:Cursor.locate": lambda self, *, limit=None: ...,
+    "bwix:Cursor.right_bytes": lambda self: ...,
+    "bwix:Groups.count_many": lambda self, patterns, **options: ...,
+    "bwix:Groups.maximal_matches": groups_maximal_matches_0_1_2,
+    "bwix:Groups.of_document": lambda self, doc: ...,
+    "bwix:Groups.overlap": groups_overlap_0_1_2,
+    "bwix:Groups.search": lambda self, terms, **options: ...,
+    "bwix:Index": index_0_1_2,
+    "bwix:Index.count_by_document": lambda self, patterns, **options: ...,
+    "bwix:Index.cursor": lambda self, pattern=b"": ...,
+    "bwix:Index.filter": index_filter_0_1_2,
+    "bwix:Index.grep": index_grep_0_1_2,
+    "bwix:Index.groups": lambda self, field: ...,
+    "bwix:Index.inverse_lookup": lambda self, position: ...,
+    "bwix:Index.lcp": lambda self, row: ...,
+    "bwix:Index.lcp_many": lambda self, rows: ...,
+    "bwix:Index.lf": lambda self, row: ...,
+    "bwix:Index.line_number": lambda self, doc, offset: ...,
+    "bwix:Index.locate": lambda self, pattern, *, limit=None, random=None, seed=None: ...,
+    "bwix:Index.lookup": lambda self, row: ...,
+    "bwix:Index.lookup_many": lambda self, rows: ...,
+    "bwix:Index.overlap": index_overlap_0_1_2,
+    "bwix:Index.psi": lambda self, row: ...,
+    "bwix:Index.resolve": lambda self, position: ...,
+    "bwix:Index.rows_of": lambda self, pattern: ...,
+    "bwix:Index.search": lambda self, terms, **options: ...,
+    "bwix:Index.verify_checksums": lambda self: ...,
+    "bwix:Index.write_jsonl": lambda self, file, *, cut=(), fields=None, lossy=False: ...,
+    "bwix:TokenCursor.count": lambda self: ...,
+    "bwix:TokenCursor.extend": lambda self, token: ...,
+    "bwix:TokenCursor.locate": lambda self, *, limit=None: ...,
+    "bwix:TokenCursor.next_tokens": lambda self: ...,
+    "bwix:Tokens.close": lambda self: ...,
+    "bwix:Tokens.count": lambda self, ids: ...,
+    "bwix:Tokens.cursor": lambda self, ids=(): ...,
+    "bwix:Tokens.document_len": lambda self, doc: ...,
+    "bwix:Tokens.extract": lambda self, doc, start=0, stop=None: ...,
+    "bwix:Tokens.locate": lambda self, ids, *, limit=None: ...,
+    "bwix:Tokens.longest_suffix": lambda self, ids: ...,
+    "bwix:Tokens.next_tokens": lambda self, ids: ...,
+    "bwix:build": build_0_1_2,
+    "bwix:build_from_files": build_from_files_0_1_2,
+    "bwix:build_tokens": build_tokens_0_1_2,
+    "bwix:merge": merge_0_1_2,
+    "bwix:open": open_0_1_2,
+    "bwix:open_tokens": lambda source, **options: ...,
+}
+
 # Programs unpack these, so not even a field at the end can be added.
 TUPLES = {
     "Document": ("name", "size"),
@@ -179,6 +364,12 @@ TUPLES = {
     "MaximalMatch": ("start", "stop", "occurrences", "places"),
     "Overlap": ("fraction", "covered", "length", "longest", "documents", "partial"),
     "Pattern": ("name", "text"),
+    # 0.1.2
+    "Counts": ("pattern", "doc", "hits"),
+    "Exported": ("name_key", "text_key", "emptied", "replaced"),
+    "GroupMatch": ("start", "stop", "occurrences", "groups"),
+    "Results": ("total", "doc", "hits", "score", "snippets", "is_estimate"),
+    "Snippet": ("doc", "offset", "text", "hit", "marks"),
 }
 
 BASES = {
@@ -206,7 +397,10 @@ def test_modules_export_their_names(name):
         assert hasattr(module, export)
 
 
-@pytest.mark.parametrize(("name", "signature"), [*SIGNATURES.items(), *SIGNATURES_0_1_1.items()])
+@pytest.mark.parametrize(
+    ("name", "signature"),
+    [*SIGNATURES.items(), *SIGNATURES_0_1_1.items(), *SIGNATURES_0_1_2.items()],
+)
 def test_every_call_means_what_it_did(name, signature):
     released = inspect.signature(signature).parameters
     current = inspect.signature(resolve(name)).parameters

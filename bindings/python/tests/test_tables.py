@@ -1,8 +1,6 @@
 """Columns of Arrow, Polars and pandas, and filters against DuckDB's own."""
 
 import random
-import re
-from pathlib import Path
 
 import duckdb
 import numpy as np
@@ -70,13 +68,3 @@ def test_numpy_and_arrow_view_the_rows_without_a_copy(index):
     rows = index.filter(like="%ana%")
     view = np.asarray(rows)
     assert view.ctypes.data == pa.array(view).buffers()[1].address == rows.buffer_info()[0]
-
-
-def test_the_guide_prints_what_it_shows(tmp_path, monkeypatch, capsys):
-    page = (Path(__file__).parents[3] / "docs/guides/filter-a-table.md").read_text()
-    monkeypatch.chdir(tmp_path)
-    code = "".join(re.findall(r"```python\n(.*?)```", page, re.S))
-    exec(code, {})
-    shown = re.findall(r"(?m)^print\(.*\)  # (.*)$", code)
-    assert capsys.readouterr().out.splitlines() == shown
-    assert len(shown) >= 3

@@ -5,6 +5,7 @@ A `str` stands for its UTF-8, and every offset and length is in bytes.
 
 from . import _native
 from ._build import build, build_from_files, merge
+from ._cursor import Cursor
 from ._errors import (
     DamagedError,
     Error,
@@ -17,6 +18,7 @@ from ._errors import (
 from ._groups import Groups
 from ._index import Index, open
 from ._patterns import read_patterns
+from ._tokens import TokenCursor, Tokens, build_tokens, open_tokens
 from ._types import (
     Counts,
     Difference,
@@ -42,6 +44,7 @@ __version__: str = _native.VERSION
 
 __all__ = [
     "Counts",
+    "Cursor",
     "DamagedError",
     "Difference",
     "Document",
@@ -66,12 +69,16 @@ __all__ = [
     "Region",
     "Results",
     "Snippet",
+    "TokenCursor",
+    "Tokens",
     "Traffic",
     "UnsupportedError",
     "build",
     "build_from_files",
+    "build_tokens",
     "merge",
     "open",
+    "open_tokens",
     "read_patterns",
 ]
 

@@ -4,13 +4,13 @@ import operator
 import sys
 import zipfile
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, SupportsIndex
 
 # The buffer protocol's codes for a byte or a character.
 _CHARACTER_FORMATS = ("B", "b", "c", "u", "w")
 
 
-def natural(name: str, value: int, most: int = sys.maxsize) -> int:
+def natural(name: str, value: SupportsIndex, most: int = sys.maxsize) -> int:
     try:
         number = operator.index(value)
     except TypeError:
@@ -20,6 +20,10 @@ def natural(name: str, value: int, most: int = sys.maxsize) -> int:
     if number > most:
         raise ValueError(f"{name} is too large: {number}")
     return number
+
+
+def most_hits(limit: int | None) -> int:
+    return sys.maxsize if limit is None else natural("limit", limit)
 
 
 def require_many(name: str, value: object) -> None:

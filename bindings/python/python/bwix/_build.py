@@ -107,7 +107,7 @@ def build(
         metadata: Values to store for `Index.metadata`.
     """
     require_many("documents", documents)
-    options = _options(
+    options = native_options(
         max_memory=max_memory,
         one_file=one_file,
         append=append,
@@ -198,7 +198,7 @@ def build_from_files(
         "skip_unreadable": bool(skip_unreadable),
         "force": bool(force),
     }
-    for message in _native.build_from_files(path, paths, reading, _options(**options)):
+    for message in _native.build_from_files(path, paths, reading, native_options(**options)):
         warnings.warn(message, InputWarning, stacklevel=2)
 
 
@@ -227,11 +227,11 @@ def merge(
         raise TypeError(f"merge() got an unexpected keyword argument {unknown[0]!r}")
     paths = [indexes] if isinstance(indexes, str | PathLike) else list(indexes)
     choices = (list(remove), bool(replace), bool(force))
-    for message in _native.merge(path, paths, *choices, _options(**options)):
+    for message in _native.merge(path, paths, *choices, native_options(**options)):
         warnings.warn(message, InputWarning, stacklevel=2)
 
 
-def _options(
+def native_options(
     *,
     max_memory: int | None = None,
     one_file: bool = False,

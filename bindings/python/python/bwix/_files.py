@@ -12,6 +12,8 @@ from typing import Any, Protocol, runtime_checkable
 # An offset and a length.
 Range = tuple[int, int]
 Reader = Callable[[list[Range]], list[bytes]]
+# Where an index lies within its source: an offset, and a length or None for all that follows.
+Part = tuple[int, int | None]
 
 # fsspec's caches that keep what they fetch, which users choose on purpose. The others read ahead.
 _KEEPING_CACHES = ("all", "mmap", "parts")
@@ -26,14 +28,25 @@ class SeekableFile(Protocol):
     def tell(self) -> int: ...
 
 
+def bytes_of(part: Part, size: int) -> range:
+    """The offsets of `part` in a source of `size` bytes."""
+    offset, length = part
+    end = max(size, offset) if length is None else offset + length
+    if end > size:
+        raise ValueError(f"the source has {size} bytes, and the index would end at {end}")
+    return range(offset, end)
+
+
 class Ranges:
     """Reads ranges of a file, for any thread of this process or of a forked one."""
 
-    def __init__(self, file: SeekableFile, connections: int) -> None:
+    def __init__(self, file: SeekableFile, part: Part, connections: int) -> None:
         if not isinstance(file.read(0), bytes):
             raise TypeError("the file must be opened in binary mode")
         file.seek(0, io.SEEK_END)
-        self.size = file.tell()
+        kept = bytes_of(part, file.tell())
+        self.size = len(kept)
+        self._start = kept.start
         self._file = file
         self._connections = connections
         # The header, which is read first. Its checksum stands for the whole file.
@@ -44,7 +57,7 @@ class Ranges:
         process = os.getpid()
         if process not in self._readers:
             self._readers.setdefault(process, self._reader_after_fork())
-        parts = self._readers[process](ranges)
+        parts = self._readers[process]([(self._start + at, length) for at, length in ranges])
         self._header = self._header or parts[0]
         return parts
 
@@ -63,7 +76,7 @@ class Ranges:
         """Whether the file's descriptor gives the index itself, and not a compressed one, say."""
         try:
             descriptor = self._file.fileno()  # type: ignore[attr-defined]
-            return os.pread(descriptor, len(self._header), 0) == self._header
+            return os.pread(descriptor, len(self._header), self._start) == self._header
         except (AttributeError, OSError):
             return False
 

@@ -1,31 +1,26 @@
-"""Opening and searching an index."""
+"""Searching an index."""
 
 from __future__ import annotations
 
 import itertools
-import operator
 import os
 import secrets
-import sys
-import zipfile
 from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from io import BufferedIOBase, RawIOBase, TextIOBase
-from os import PathLike
-from pathlib import Path
-from typing import IO, Any, Self, Unpack, cast, final
+from typing import IO, Unpack, final
 
-from . import _find, _native, _search, _sharing, _sources
-from ._arguments import decoded, encoded, natural, require_many, strings
-from ._documents import Documents
-from ._files import SeekableFile
+from . import _find, _native, _search, _sharing
+from ._arguments import encoded, most_hits, natural, require_many, strings
+from ._cursor import Cursor
 from ._find import FindOptions
 from ._groups import Groups
+from ._opened import CACHE, Source
+from ._rows import RowQueries
 from ._search import SearchOptions
 from ._types import (
-    Buffer,
+    ContextLine,
     Counts,
-    Document,
     Estimate,
     Excerpt,
     Exported,
@@ -39,23 +34,23 @@ from ._types import (
     Results,
     StrPath,
     Text,
-    Traffic,
 )
 
 # The patterns with errors that are searched between two looks for Ctrl-C.
 _FIND_BATCH = 64
-_CACHE = 256 << 20
 
 
 def open(
-    source: StrPath | Buffer | SeekableFile | zipfile.Path,
+    source: Source,
     *,
     threads: int = 0,
     max_memory: int | None = None,
     headers: Mapping[str, str] | None = None,
-    cache: int = _CACHE,
+    cache: int = CACHE,
     connections: int = 32,
     timeout: float = 30,
+    offset: int = 0,
+    length: int | None = None,
 ) -> Index:
     """Open an index file or a directory of shards by path or URL, or a file's bytes or object.
 
@@ -69,6 +64,9 @@ def open(
     they need, and keep up to `cache` bytes of them. `headers` go to the URL's own origin alone.
     At most `connections` requests are under way at a time, and the server may stay silent for
     `timeout` seconds. A `zipfile.Path` is read into memory.
+
+    An index within another file, buffer or file object has the `length` bytes at `offset`, by
+    default all that follow.
     """
     return Index(
         source,
@@ -78,101 +76,18 @@ def open(
         cache=cache,
         connections=connections,
         timeout=timeout,
+        offset=offset,
+        length=length,
     )
 
 
+def _line(fields: Iterable[object], is_context: bool) -> Line:
+    return (ContextLine if is_context else Line)._make(fields)
+
+
 @final
-class Index:
+class Index(RowQueries):
     """An open index. Threads may share one, and one from a path or a URL pickles as that."""
-
-    def __init__(
-        self,
-        source: StrPath | Buffer | SeekableFile | zipfile.Path,
-        *,
-        threads: int = 0,
-        max_memory: int | None = None,
-        headers: Mapping[str, str] | None = None,
-        cache: int = _CACHE,
-        connections: int = 32,
-        timeout: float = 30,
-    ) -> None:
-        """The same as `bwix.open`."""
-        self._threads = natural("threads", threads)
-        self._max_memory = None if max_memory is None else natural("max_memory", max_memory)
-        self._path: Path | None = None
-        self._index: _native.Index | None = None
-        self._url: str | None = None
-        self._remote = dict(headers or {}), cache, connections, timeout
-        cache = natural("cache", cache)
-        limits = self._threads, self._max_memory
-        if isinstance(source, str) and source.lower().startswith(("http://", "https://")):
-            self._url = source
-            self._index = _sources.open_url(source, headers, cache, connections, timeout, limits)
-        elif isinstance(source, str | PathLike):
-            # Absolute, so that a pickle means the same in any working directory.
-            self._path = Path(source).absolute()
-            self._index = _native.Index.open(self._path, *limits)
-        else:
-            self._index = _sources.open_object(source, cache, connections, limits)
-
-    def _opened(self) -> _native.Index:
-        if (index := self._index) is None:
-            raise ValueError("the index is closed")
-        return index
-
-    @property
-    def path(self) -> Path | None:
-        """The absolute path that was opened, or None for anything else."""
-        return self._path
-
-    @property
-    def traffic(self) -> Traffic | None:
-        """What has been fetched from the URL, opening included, or None without a URL."""
-        counts = self._opened().traffic()
-        return None if counts is None else Traffic(*counts)
-
-    @property
-    def documents(self) -> Sequence[Document]:
-        """The documents' names and sizes, by number."""
-        return Documents(self._opened)
-
-    @property
-    def metadata(self) -> dict[str, bytes]:
-        """The values that were given to `build`."""
-        return dict(self._opened().metadata())
-
-    @property
-    def folding(self) -> str | None:
-        """What searches take as equal, as `build`'s `fold` lists it, or None without that option.
-
-        Offsets and text are still those of the original documents.
-        """
-        return self._opened().folding()
-
-    @property
-    def field_names(self) -> list[str]:
-        """The names of the fields that the documents have."""
-        return list(map(decoded, self._opened().field_names()))
-
-    def fields(self, doc: int) -> dict[str, bytes]:
-        """What is kept about a document, such as FASTA's "description". A value may be empty."""
-        index, doc = self._opened(), self._document(doc)
-        return {decoded(name): index.document_field(doc, name) for name in index.field_names()}
-
-    def _document(self, doc: int) -> int:
-        doc, count = operator.index(doc), self._opened().document_count()
-        if not 0 <= doc < count:
-            raise IndexError(f"there is no document {doc}: the index has {count}")
-        return doc
-
-    def _place(self, region: Sequence[object]) -> Region:
-        """From anything that starts as a `Region` does."""
-        doc, start, stop, *rest = cast(Sequence[int], region)
-        doc, start, stop = self._document(doc), operator.index(start), operator.index(stop)
-        size = self._opened().document_len(doc)
-        if not 0 <= start <= stop <= size:
-            raise IndexError(f"{start}:{stop} is no range in document {doc}, of {size} bytes")
-        return Region(doc, start, stop, bool(rest and rest[0]))
 
     def __contains__(self, pattern: Text) -> bool:
         return self._opened().count(pattern) > 0
@@ -209,13 +124,17 @@ class Index:
             return list(map(Hit._make, drawn))
         if seed is not None:
             raise ValueError("seed needs random")
-        most = sys.maxsize if limit is None else natural("limit", limit)
+        most = most_hits(limit)
         return list(map(Hit, *self._opened().locate(pattern, most).take(most)))
 
     def locate_many(self, patterns: Iterable[Text]) -> Hits:
         """Where each pattern occurs, by pattern, document and offset."""
         require_many("patterns", patterns)
         return Hits(*self._opened().locate_many(patterns))
+
+    def cursor(self, pattern: Text = b"") -> Cursor:
+        """A cursor for `pattern`, which then grows at either end."""
+        return Cursor(_native.Cursor.start(self._opened(), pattern))
 
     def search(self, terms: Text | Iterable[Text], **options: Unpack[SearchOptions]) -> Results:
         """The documents that have all of `terms`, which are literal strings, in their order.
@@ -274,6 +193,11 @@ class Index:
         index, doc = self._opened(), self._document(doc)
         region = self._place((doc, start, index.document_len(doc) if stop is None else stop))
         return index.extract(doc, region.start, region.stop)
+
+    def line_number(self, doc: int, offset: int) -> int:
+        """The number, from 1, of the line that has the byte at `offset` in document `doc`."""
+        region = self._place((doc, offset, offset))
+        return self._opened().line_number(region.doc, region.start)
 
     def count_next(self, pattern: Text, *, utf8: bool = False) -> dict[bytes, int]:
         """The bytes that follow `pattern`, the commonest first; b"" is the end of a document.
@@ -396,12 +320,16 @@ class Index:
         crlf: bool = False,
         max_count: int | None = None,
         documents: Iterable[int] | None = None,
+        context: int = 0,
+        before: int | None = None,
+        after: int | None = None,
     ) -> Iterator[Line]:
         """The lines that match a regular expression, or any in a list, found as they are asked for.
 
         The syntax is that of Rust's regex crate: much like `re`, without look-around and
         backreferences. The options are ripgrep's -F, -i, -w, -S, -s, -x, -v, -U, --crlf and -m.
         With `multiline` a `Line` may be several. `documents`, as from `select`, narrows the search.
+        `context`, `before` and `after` are -C, -B and -A: their lines have `is_context`.
         """
         if sum(map(bool, (ignore_case, smart_case, case_sensitive))) > 1:
             raise ValueError("give only one of ignore_case, smart_case and case_sensitive")
@@ -416,10 +344,13 @@ class Index:
             "multiline": bool(multiline),
             "crlf": bool(crlf),
             "max_count": None if max_count is None else natural("max_count", max_count),
+            "before": natural("context", context) if before is None else natural("before", before),
+            "after": natural("context", context) if after is None else natural("after", after),
             "documents": None if documents is None else list(map(self._document, documents)),
         }
         patterns = pattern if isinstance(pattern, list) else [pattern]
-        return map(Line._make, _native.grep(self._opened(), patterns, options))
+        found = _native.grep(self._opened(), patterns, options)
+        return itertools.starmap(_line, found)
 
     def maximal_matches(
         self,
@@ -471,49 +402,3 @@ class Index:
     def matching_statistics(self, query: Text) -> array[int]:
         """For each byte of `query`, the length of the longest piece from there on that occurs."""
         return self._opened().matching_statistics(query)
-
-    def verify(self, *, max_steps: int | None = None) -> None:
-        """Check every checksum and every rule of the format, and raise if one fails.
-
-        Args:
-            max_steps: Raise `ValueError` at once if it would take more `verify_steps`.
-        """
-        self._opened().verify(None if max_steps is None else natural("max_steps", max_steps))
-
-    def verify_steps(self) -> int:
-        """About how many steps `verify` takes; a core does 10 to 50 million a second."""
-        return self._opened().verify_steps()
-
-    def close(self) -> None:
-        """Let go of the file or buffer, once the queries under way have ended."""
-        self._index = None
-
-    def __enter__(self) -> Self:
-        self._opened()
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
-
-    def __getstate__(self) -> tuple[Any, ...]:
-        self._opened()
-        if self._url is not None:
-            return self._url, self._threads, self._max_memory, *self._remote
-        if self._path is None:
-            raise TypeError(
-                "cannot pickle an index that was opened from a buffer or a file object: open a path"
-            )
-        return str(self._path), self._threads, self._max_memory
-
-    def __setstate__(self, state: tuple[Any, ...]) -> None:
-        # A pickle of version 0.1.0 has only the first of these.
-        names = "threads", "max_memory", "headers", "cache", "connections", "timeout"
-        options = zip(names, state[1:], strict=False)
-        Index.__init__(self, state[0], **dict(options))
-
-    def __repr__(self) -> str:
-        place = self._url or self._path
-        source = "a buffer" if place is None else repr(str(place))
-        index = self._index
-        state = "closed" if index is None else f"{index.document_count()} documents"
-        return f"<bwix.Index of {source}, {state}>"

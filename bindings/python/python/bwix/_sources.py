@@ -6,7 +6,7 @@ from typing import cast
 
 from . import _native
 from ._arguments import natural, refuse_archive_member
-from ._files import Ranges, SeekableFile
+from ._files import Part, Ranges, SeekableFile, bytes_of
 from ._types import Buffer
 
 # The `threads` and the `max_memory` of queries.
@@ -33,7 +33,11 @@ def open_url(
 
 
 def open_object(
-    source: Buffer | SeekableFile | zipfile.Path, cache: int, connections: int, limits: _Limits
+    source: Buffer | SeekableFile | zipfile.Path,
+    part: Part,
+    cache: int,
+    connections: int,
+    limits: _Limits,
 ) -> _native.Index:
     if isinstance(source, zipfile.Path) and not source.is_dir():
         source = source.read_bytes()
@@ -42,10 +46,13 @@ def open_object(
         view = memoryview(cast(Buffer, source))
     except TypeError:
         if isinstance(source, SeekableFile):
-            ranges = Ranges(source, natural("connections", connections))
+            ranges = Ranges(source, part, natural("connections", connections))
             return _native.Index.from_ranges(ranges, ranges.size, cache, *limits)
         kind = type(source).__name__
         raise TypeError(
             f"source must be a path or bytes-like, or a seekable file, not {kind}"
         ) from None
+    if part != (0, None):
+        kept = bytes_of(part, view.nbytes)
+        view = view.cast("B")[kept.start : kept.stop]
     return _native.Index.from_buffer(view, *limits)

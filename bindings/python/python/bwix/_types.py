@@ -98,6 +98,17 @@ class Line(NamedTuple):
     text: bytes
     matches: list[tuple[int, int]]
 
+    @property
+    def is_context(self) -> bool:
+        """Whether `grep` gives the line only for being near one that it has found."""
+        return isinstance(self, ContextLine)
+
+
+class ContextLine(Line):
+    """A `Line` that `is_context`. One more field would break code that unpacks a `Line`."""
+
+    __slots__ = ()
+
 
 class Region(NamedTuple):
     """A range of a document, which with `reverse` is read on the other strand."""
