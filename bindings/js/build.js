@@ -1,4 +1,4 @@
-// Builds `dist`: the five WebAssembly modules, the scripts for browsers and Node, and the types.
+// Builds `dist`: the six WebAssembly modules, the scripts for browsers and Node, and the types.
 
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
@@ -41,7 +41,7 @@ function shrink(path) {
   const features = ["bulk-memory", "sign-ext", "nontrapping-float-to-int", "mutable-globals"];
   // The lowest kilobyte of memory is the far end of a stack of 1 MiB, which no query reaches.
   const flags = ["--one-caller-inline-max-function-size=0", "--low-memory-unused"];
-  flags.push("-Oz", "--flatten", "--rereloop", "-Oz", "-Oz");
+  flags.push("-Oz", "--flatten", "--rereloop", "-Oz", "--flatten", "--rereloop", "-Oz", "-Oz");
   // Sorted by name, the instances of a generic function lie side by side, within gzip's window.
   flags.push("--reorder-functions-by-name");
   flags.push("--strip-producers", "--strip-target-features");
@@ -61,8 +61,9 @@ const common = [...small, "--cfg=fast_profile_only"];
 copyFileSync(shrink(buildModule("small", [], [...common, "--cfg=no_folding"])), "dist/search.wasm");
 copyFileSync(shrink(buildModule("box", ["box"], common)), "dist/box.wasm");
 copyFileSync(shrink(buildModule("full", [], small)), "dist/full.wasm");
+copyFileSync(shrink(buildModule("patterns", ["patterns"], small)), "dist/patterns.wasm");
 copyFileSync(buildModule("release", ["verify"], []), "dist/verify.wasm");
-copyFileSync(buildModule("fast", [], ["-Ctarget-feature=+simd128"]), "dist/fast.wasm");
+copyFileSync(buildModule("fast", ["patterns"], ["-Ctarget-feature=+simd128"]), "dist/fast.wasm");
 
 for (const platform of /** @type {const} */ (["browser", "node"])) {
   await build({
@@ -103,7 +104,7 @@ await build({
 
 // The copies that `src/browser-thread.ts` falls back on. A server's gzip undoes the cost of base64
 // only if the bytes are compressed already, and Zopfli's gzip is 5% smaller than zlib's.
-for (const name of ["search", "box", "full", "verify"]) {
+for (const name of ["search", "box", "full", "patterns", "verify"]) {
   const gzip = await gzipAsync(readFileSync(`dist/${name}.wasm`), { numiterations: 5 });
   const module = Buffer.from(gzip).toString("base64");
   writeFileSync(`dist/embedded-${name}.js`, `export const embedded="${module}";\n`);

@@ -35,6 +35,7 @@ const files: Delivery = {
       search: new URL("./search.wasm", import.meta.url),
       box: new URL("./box.wasm", import.meta.url),
       full: new URL("./full.wasm", import.meta.url),
+      patterns: new URL("./patterns.wasm", import.meta.url),
       verify: new URL("./verify.wasm", import.meta.url),
     }[name].href,
   }),
@@ -51,6 +52,7 @@ const copies: Delivery | undefined = (import.meta as { env?: { PROD?: boolean } 
           search: () => import("./embedded-search.js"),
           box: () => import("./embedded-box.js"),
           full: () => import("./embedded-full.js"),
+          patterns: () => import("./embedded-patterns.js"),
           verify: () => import("./embedded-verify.js"),
         }[name]();
         return { embedded: (await script).embedded };

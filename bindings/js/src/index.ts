@@ -3,13 +3,18 @@
 import { checkedPattern, chosenHits, listOf, settingsOf, whole } from "./arguments.js";
 import { Channel, type Thread } from "./channel.js";
 import type { FirstModule, Place } from "./messages.js";
+import { findRequest, grepRequest, readLine, readMatch } from "./patterns.js";
 import { searchRequest, searchResults } from "./search.js";
 import { joined } from "./text.js";
 import type {
   Abortable,
   Document,
+  FindOptions,
+  GrepOptions,
   Hit,
+  Line,
   LocateOptions,
+  Match,
   OpenOptions,
   Pattern,
   Results,
@@ -113,6 +118,16 @@ export class Index {
     return searchResults(await this.#ask(searchRequest(terms, options), options), options);
   }
 
+  /** Where the pattern matches with errors, on both strands of DNA, or beside a PAM, in order. */
+  async find(pattern: Pattern, options: FindOptions = {}): Promise<Match[]> {
+    return (await this.#ask(findRequest(pattern, options), options, "patterns")).rest(readMatch);
+  }
+
+  /** The lines that match a regular expression, in order. The syntax is ripgrep's. */
+  async grep(pattern: Pattern, options: GrepOptions = {}): Promise<Line[]> {
+    return (await this.#ask(grepRequest(pattern, options), options, "patterns")).rest(readLine);
+  }
+
   /** A document's bytes, or a range that lies within them. `toText` makes a string of them. */
   async extract(
     doc: number,
@@ -182,8 +197,12 @@ export class Index {
     this.#channel.close();
   }
 
-  #ask(request: readonly Value[], { signal }: Abortable): Promise<Reply> {
-    return this.#channel.ask({ kind: "query", request: encode(request) }, signal);
+  #ask(
+    request: readonly Value[],
+    { signal }: Abortable,
+    kind: "query" | "patterns" = "query",
+  ): Promise<Reply> {
+    return this.#channel.ask({ kind, request: encode(request) }, signal);
   }
 
   async #askInParts<T>(

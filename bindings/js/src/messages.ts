@@ -24,12 +24,15 @@ export interface LentBlob {
 
 /**
  * The modules that an index starts with. Two are small enough for every visitor to download:
- * `search` has all queries, but no folding, and `box` has folding, but only the query `search`.
+ * `search` has the exact queries, but no folding, and `box` has folding, but only the query `search`.
  * `fast` has everything, and is compiled for speed. Only Node loads it.
  */
 export type FirstModule = "search" | "box" | "fast";
-/** `full` takes over for a file that the first module refuses: folded, small, runs or levels. */
-export type ModuleName = FirstModule | "full" | "verify";
+/**
+ * `full` takes over for a file that the first module refuses: folded, small, runs or levels.
+ * `patterns` is `full` with `find` and `grep`, and opens the index a second time for those.
+ */
+export type ModuleName = FirstModule | "full" | "patterns" | "verify";
 
 /**
  * A browser's worker posts a module's name with a port, and the page answers there with one of these.
@@ -46,7 +49,7 @@ export interface Settings {
 
 export type Job =
   | { kind: "open"; place: Place; settings: Settings; module: FirstModule }
-  | { kind: "query"; request: Uint8Array }
+  | { kind: "query" | "patterns"; request: Uint8Array }
   | { kind: "verify"; quick: boolean }
   | { kind: "close" };
 

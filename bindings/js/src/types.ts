@@ -60,6 +60,45 @@ export interface SnippetOptions extends LocateOptions {
   context: number;
 }
 
+export interface FindOptions extends Abortable {
+  /** Up to so many bytes may differ; at most 6. */
+  mismatches?: number | undefined;
+  /** The same, and bytes may be inserted or left out. */
+  edits?: number | undefined;
+  /** Errors count UTF-8 characters, and not bytes. */
+  characters?: boolean | undefined;
+  /** Also searches for the reverse complement of DNA. */
+  bothStrands?: boolean | undefined;
+  /** Codes such as N match their bases. */
+  iupac?: boolean | undefined;
+  /** Matches only at a document's start, at its end, or all of it. */
+  anchor?: "start" | "end" | "whole" | undefined;
+  /** IUPAC codes, such as `NGG`, that have to stand beside the pattern without an error. */
+  pam?: string | undefined;
+  /** The end at which they stand; 3 by default. */
+  pamSide?: 3 | 5 | undefined;
+  /** Runs a search with more than 3 errors even if it is estimated to be hopeless. */
+  force?: boolean | undefined;
+}
+
+/** The flags are ripgrep's -F, -i, -S, -w, -x, -v, -U and --crlf. */
+export interface GrepOptions extends Abortable {
+  literal?: boolean | undefined;
+  ignoreCase?: boolean | undefined;
+  smartCase?: boolean | undefined;
+  wholeWords?: boolean | undefined;
+  wholeLines?: boolean | undefined;
+  invert?: boolean | undefined;
+  multiline?: boolean | undefined;
+  crlf?: boolean | undefined;
+  /** Adds up to so many lines before and after each line that is found. */
+  context?: number | undefined;
+  /** The most lines, those of context included. They are the first in the text. */
+  limit?: number | undefined;
+  /** The documents to search, if not all. */
+  docs?: Iterable<number> | undefined;
+}
+
 export interface VerifyOptions extends Abortable {
   /** Check only the checksums, which finds damage but not forgery. */
   quick?: boolean | undefined;
@@ -82,6 +121,29 @@ export interface Snippet extends Hit {
   /** As the document has it, which in a folded index can differ from the pattern, even in length. */
   match: string;
   after: string;
+}
+
+export interface Match {
+  doc: number;
+  /** In bytes, from the document's start. The range includes a PAM. */
+  start: number;
+  end: number;
+  errors: number;
+  /** Whether it is the reverse complement that stands there. */
+  reverse: boolean;
+}
+
+export interface Line extends Hit {
+  /** The document's name. */
+  name: string;
+  /** From 1. */
+  line: number;
+  /** Without its line feed. It starts at `offset`. */
+  text: string;
+  /** The same text, cut at the matches: the parts at odd indices match. */
+  parts: string[];
+  /** Whether the line is here only for being near one that is found. */
+  isContext: boolean;
 }
 
 export interface Results {

@@ -53,6 +53,25 @@ test("a page that searches loads at most 120 KB of the package, gzipped", async 
   assert.ok(loaded > 0 && loaded <= 120_000);
 });
 
+test("find and grep load their module when they are first called", async (t) => {
+  const host = await newHost(t);
+  const page = await newPage(t, host);
+  const isLoaded = () => host.requests.some(({ url }) => url.endsWith("patterns.wasm"));
+  await page.evaluate(async () => {
+    const { open } = await import("bwix");
+    const bytes = await (await fetch("/plain.bwix")).arrayBuffer();
+    globalThis.indexes = [await open(bytes), await open("/set/")];
+  });
+  assert.ok(!isLoaded());
+  const ask = async (at) => {
+    const index = globalThis.indexes[at];
+    const both = await Promise.all([index.find("noodle", { edits: 2 }), index.grep("ne+dle")]);
+    return [both[0].length >= 4, both[1].map(({ doc }) => doc), await index.count("needle")];
+  };
+  for (const at of [0, 1]) assert.deepEqual(await page.evaluate(ask, at), [true, [0, 1, 2, 3], 4]);
+  assert.ok(isLoaded());
+});
+
 test("bytes, a chosen file and a chosen set open, and the page runs on meanwhile", async (t) => {
   const page = await newPage(t, await newHost(t));
   await page.evaluate(() => (document.body.innerHTML = "<input type=file multiple>"));

@@ -102,3 +102,40 @@ index.metadata(abortable) satisfies Promise<Map<string, string>>;
 index.verify() satisfies Promise<void>;
 index.verify(some<VerifyOptions>()) satisfies Promise<void>;
 index.close();
+
+// 0.1.2
+
+type Flags<Keys extends string> = Options<Record<Keys, boolean>>;
+type Numbers<Keys extends string> = Options<Record<Keys, number>>;
+type SearchOptions = Flags<"any" | "bothStrands"> &
+  Numbers<"top" | "limit" | "offset" | "context" | "maxHits"> &
+  Options<{ without: Pattern | Iterable<Pattern>; titleField: string; by: string }>;
+type FindOptions = Flags<"characters" | "bothStrands" | "iupac" | "force"> &
+  Numbers<"mismatches" | "edits"> &
+  Options<{ anchor: "start" | "end" | "whole"; pam: string; pamSide: 3 | 5 }>;
+type GrepOptions = Flags<"literal" | "ignoreCase" | "smartCase" | "wholeWords" | "wholeLines"> &
+  Flags<"invert" | "multiline" | "crlf"> &
+  Numbers<"context" | "limit"> &
+  Options<{ docs: Iterable<number> }>;
+type Found = { doc: number; name: string; title: string; hits: number; score: number } & {
+  snippet?: Hit & { before: string; match: string; after: string; parts: string[] };
+};
+type Match = { doc: number; start: number; end: number; errors: number; reverse: boolean };
+type Line = Hit & { name: string; line: number; text: string; parts: string[]; isContext: boolean };
+
+some<Numbers<"random" | "seed">>() satisfies Has<bwix.LocateOptions, "random" | "seed">;
+some<SearchOptions>() satisfies Has<bwix.SearchOptions, keyof SearchOptions>;
+some<FindOptions>() satisfies Has<bwix.FindOptions, keyof FindOptions>;
+some<GrepOptions>() satisfies Has<bwix.GrepOptions, keyof GrepOptions>;
+some<bwix.Results>() satisfies { total: number; isEstimate: boolean; found: bwix.Found[] };
+some<bwix.Found>() satisfies Found;
+some<bwix.Match>() satisfies Match;
+some<bwix.Line>() satisfies Line;
+
+index.folding satisfies string | undefined;
+index.search(pattern) satisfies Promise<bwix.Results>;
+index.search(some<Iterable<Pattern>>(), some<SearchOptions>()) satisfies Promise<bwix.Results>;
+index.find(pattern) satisfies Promise<bwix.Match[]>;
+index.find(pattern, some<FindOptions & Abortable>()) satisfies Promise<bwix.Match[]>;
+index.grep(pattern) satisfies Promise<bwix.Line[]>;
+index.grep(pattern, some<GrepOptions & Abortable>()) satisfies Promise<bwix.Line[]>;

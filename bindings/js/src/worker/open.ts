@@ -15,6 +15,8 @@ export interface Opened {
   facts: Uint8Array<ArrayBuffer>;
   /** Those of a set's shards, in the order of the engine's files. */
   names?: string[];
+  /** Opens the index in an engine. It gives the module's reply, and throws if that is a refusal. */
+  openIn: (engine: Engine, signal: AbortSignal) => Promise<Uint8Array<ArrayBuffer>>;
 }
 
 export interface Opening {
@@ -43,35 +45,35 @@ export async function openPlace(place: Place, opening: Opening): Promise<Opened>
   }
 }
 
-/** `prepare` gives the request that opens the index. It is called for each module that is tried. */
+/** `prepare` gives the request that opens the index. It is called for each module that opens it. */
 async function openWith(
-  prepare: () => Value[] | Promise<Value[]>,
+  prepare: (engine: Engine, signal: AbortSignal) => Value[] | Promise<Value[]>,
   { engine, load, signal }: Opening,
 ): Promise<Opened> {
-  const attempt = async () => {
-    const facts = await engine.answer(encode(await prepare()), signal);
-    // Throws if the module has refused the index.
+  const openIn: Opened["openIn"] = async (engine, signal) => {
+    const facts = await engine.answer(encode(await prepare(engine, signal)), signal);
     new Reply(facts);
-    return { facts };
+    return facts;
   };
-  return attempt().catch(async (error: unknown) => {
+  const facts = await openIn(engine, signal).catch(async (error: unknown) => {
     // The first module does not know all sections.
     if (asBwixError(error).code !== "unsupported-section") throw error;
     await engine.restart(await load("full"));
-    return attempt();
+    return openIn(engine, signal);
   });
+  return { facts, openIn };
 }
 
-/** The bytes go into the module, where queries are fastest, and `verify` finds them there. */
+/** The bytes go into the module, where queries are fastest, and other modules find them there. */
 async function openBytes(bytes: Uint8Array, opening: Opening): Promise<Opened> {
-  const { engine, signal } = opening;
   const size = bytes.length;
-  return openWith(async () => {
+  return openWith(async (engine, signal) => {
     const address = (await engine.ask(["allocate", size], signal)).number();
-    engine.memory(address, size).set(bytes);
+    const source = bytes.length ? bytes : await engine.files[0]?.read(0, size, signal);
+    engine.memory(address, size).set(source ?? []);
     engine.files = [fileWithin(engine, address, size)];
     return ["openAllocated"];
-  }, opening);
+  }, opening).finally(() => (bytes = new Uint8Array()));
 }
 
 function fileWithin(engine: Engine, address: number, size: number): IndexFile {
@@ -96,8 +98,7 @@ async function openFound(found: IndexFile | Folder, opening: Opening): Promise<O
   }
   const sizes = engine.files.map((file) => file?.size ?? Infinity);
   const request = ["openSet", settings.cache, found.manifest, ...sizes];
-  const { facts } = await openWith(() => request, opening);
-  return { facts, names };
+  return { ...(await openWith(() => request, opening)), names };
 }
 
 async function openUrl(url: string, opening: Opening): Promise<Opened> {

@@ -5,7 +5,7 @@ import type { FromWorker, Job, ModuleName, ToWorker } from "../messages.js";
 import type { Progress } from "../types.js";
 import { encode } from "../values.js";
 import { Engine } from "./engine.js";
-import { type Opening, openPlace } from "./open.js";
+import { type Opened, type Opening, openPlace } from "./open.js";
 import { verifyFile } from "./verify.js";
 
 /** What differs between a browser and Node. */
@@ -24,12 +24,22 @@ export function serve(platform: Platform): (message: ToWorker) => void {
   const running = new Map<number, AbortController>();
   let traffic = { requests: 0, bytes: 0 };
   let engine: Engine | undefined;
-  let shardNames: string[] | undefined;
+  let opened: Opened | undefined;
+  /** The engine that has `find` and `grep`, once it is asked for. */
+  let forPatterns: Promise<Engine> | undefined;
 
   async function load(name: ModuleName): Promise<WebAssembly.Module> {
     const module = modules.get(name) ?? (await platform.compile(name));
     modules.set(name, module);
     return module;
+  }
+
+  async function openAgain({ files }: Engine, { openIn }: Opened): Promise<Engine> {
+    const second = await Engine.start(await load("patterns"));
+    second.files = files;
+    // Several jobs may wait for this, so none of them can abort it.
+    await openIn(second, new AbortController().signal);
+    return second;
   }
 
   function reporter(id: number): (progress: Progress) => void {
@@ -55,23 +65,31 @@ export function serve(platform: Platform): (message: ToWorker) => void {
         signal,
         findInNode: platform.findInNode,
       };
-      const opened = await openPlace(job.place, opening);
-      shardNames = opened.names;
+      forPatterns = job.module === "fast" ? Promise.resolve(engine) : undefined;
+      opened = await openPlace(job.place, opening);
       return opened.facts;
     }
-    if (!engine) throw new Error("no index is open");
+    if (!engine || !opened) throw new Error("no index is open");
+    const { names } = opened;
     if (job.kind === "query") return engine.answer(job.request, signal);
+    if (job.kind === "patterns") {
+      forPatterns ??= openAgain(engine, opened).catch((error: unknown) => {
+        forPatterns = undefined;
+        throw error;
+      });
+      return (await forPatterns).answer(job.request, signal);
+    }
     if (job.kind === "verify") {
       const module = await load("verify");
       for (const [i, file] of engine.files.entries()) {
         if (!file) continue;
         await verifyFile(module, file, job.quick, signal, reporter(id)).catch((error: unknown) => {
-          throw asBwixError(error, shardNames && `shard ${shardNames[i] ?? ""}: `);
+          throw asBwixError(error, names && `shard ${names[i] ?? ""}: `);
         });
       }
     } else {
       for (const file of engine.files) file?.close?.();
-      engine = undefined;
+      engine = forPatterns = undefined;
     }
     return encode([""]);
   }

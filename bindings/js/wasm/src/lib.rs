@@ -2,7 +2,7 @@
 //!
 //! A request and its reply are each a list of numbers and byte strings. That takes two exports and
 //! two imports, so Cargo alone builds it, and each index can have an instance of its own.
-#![no_std]
+#![cfg_attr(not(feature = "patterns"), no_std)]
 
 extern crate alloc;
 
@@ -12,8 +12,12 @@ mod host;
 mod memory;
 #[cfg(not(feature = "verify"))]
 mod open;
+#[cfg(feature = "patterns")]
+mod patterns;
 #[cfg(not(feature = "verify"))]
 mod queries;
+#[cfg(feature = "patterns")]
+mod read_ahead;
 mod values;
 
 use alloc::{vec, vec::Vec};
@@ -40,6 +44,7 @@ static STATE: OneThread<State> = OneThread(RefCell::new(State { coming: None, in
 static MESSAGE: OneThread<Vec<u8>> = OneThread(RefCell::new(Vec::new()));
 
 /// The messages of panics would be a tenth of the download.
+#[cfg(not(feature = "patterns"))]
 #[panic_handler]
 fn trap(_: &core::panic::PanicInfo) -> ! {
     core::arch::wasm32::unreachable()
@@ -97,7 +102,10 @@ fn answer(state: &mut State, mut request: Request, reply: &mut Reply) -> Result<
     reply.number(index.folds_case());
     reply.number(index.can_locate());
     reply.bytes(index.folding().unwrap_or_default());
-    state.index = Some(index);
+    let _opened = state.index.insert(index);
+    // With the standard library, a query would try to start threads.
+    #[cfg(feature = "patterns")]
+    _opened.set_threads(1);
     Ok(())
 }
 

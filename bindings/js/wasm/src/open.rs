@@ -1,9 +1,17 @@
 //! Opening a file or a set that JavaScript reads in ranges.
 
-use bwix::{Index, Result};
+use bwix::{Index, Result, Source};
 
 use crate::host::File;
 use crate::values::{Reply, Request};
+
+#[allow(clippy::let_and_return, reason = "one module wraps the file")]
+fn source(number: usize, size: u64) -> impl Source {
+    let file = File { number, size };
+    #[cfg(feature = "patterns")]
+    let file = crate::read_ahead::ReadAhead::new(file);
+    file
+}
 
 pub fn shard_names(mut request: Request, reply: &mut Reply) -> Result<()> {
     Index::shard_names(request.bytes())?.iter().for_each(|name| reply.bytes(name));
@@ -12,7 +20,7 @@ pub fn shard_names(mut request: Request, reply: &mut Reply) -> Result<()> {
 
 pub fn file(mut request: Request) -> Result<Index<'static>> {
     let cache_bytes = request.number();
-    Index::from_source(File { number: 0, size: request.number() }, cache_bytes)
+    Index::from_source(source(0, request.number()), cache_bytes)
 }
 
 pub fn set(mut request: Request) -> Result<Index<'static>> {
@@ -20,7 +28,7 @@ pub fn set(mut request: Request) -> Result<Index<'static>> {
     let manifest = request.bytes();
     // A missing shard has no size.
     let sizes = request.rest(|rest| Some(rest.number()).filter(|&size| size != u64::MAX));
-    let file = |(number, size): (usize, Option<u64>)| size.map(|size| File { number, size });
+    let file = |(number, size): (usize, Option<u64>)| size.map(|size| source(number, size));
     let mut next = sizes.into_iter().enumerate().map(file);
     Index::from_sources(manifest, cache_bytes, |_| Ok(next.next().flatten())).inspect_err(|_| {
         // So that the later shards' reads share the round trip.

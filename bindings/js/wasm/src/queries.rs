@@ -25,6 +25,10 @@ pub fn answer(index: &Index, verb: &[u8], mut request: Request, reply: &mut Repl
             }
         }
         b"search" => crate::documents::search(index, request, reply)?,
+        #[cfg(feature = "patterns")]
+        b"find" => crate::patterns::find(index, request, reply)?,
+        #[cfg(feature = "patterns")]
+        b"grep" => crate::patterns::grep(index, request, reply)?,
         b"snippets" => snippets(index, request, reply)?,
         b"extract" => {
             reply.bytes(index.extract(request.number(), request.number()..request.number())?)
