@@ -33,7 +33,7 @@ fn main() -> std::io::Result<()> {
     seeds.iter().enumerate().try_for_each(|(number, seed)| fs::write(path(number), seed))
 }
 
-/// The conformance suite's files of these sizes, each with a query of its own.
+/// The conformance suite's files of these sizes, and an index of tokens, each with a query of its own.
 fn suite_files(sizes: std::ops::Range<usize>) -> std::io::Result<Vec<Vec<u8>>> {
     let suite = Path::new(env!("CARGO_MANIFEST_DIR")).join("../spec/conformance");
     let mut paths: Vec<PathBuf> = Vec::new();
@@ -43,6 +43,8 @@ fn suite_files(sizes: std::ops::Range<usize>) -> std::io::Result<Vec<Vec<u8>>> {
         }
     }
     paths.sort();
+    // The suite has no tokens, and few queries ask for them.
+    paths.extend(vec![suite.join("../../tests/release/0.1.2/indexes/tokens.bwix"); 300]);
     let mut rng = fastrand::Rng::with_seed(0);
     let mut files = paths.iter().map(fs::read).collect::<Result<Vec<_>, _>>()?;
     files.retain(|file| sizes.contains(&file.len()));

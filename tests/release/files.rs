@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use bwix::{Builder, Error, Index, Profile, ShardWriter};
 
-use crate::kept::{Document, Kept, RELEASES};
-use crate::support::{copy, entries};
+use crate::kept::{Document, Kept, OTHERS, RELEASES, TOKENS};
+use crate::support::{copy, entries, root};
 
 fn all_kept() -> impl Iterator<Item = &'static Kept> {
     RELEASES.into_iter().flatten()
@@ -101,8 +101,10 @@ fn check_options(index: &Index, kept: &Kept) {
 #[test]
 fn each_opens_verifies_and_answers() {
     for release in RELEASES {
-        assert_eq!(entries(release[0].path().parent().unwrap()).len(), release.len());
+        let others = OTHERS.iter().filter(|path| path.starts_with(release[0].release)).count();
+        assert_eq!(entries(release[0].path().parent().unwrap()).len(), release.len() + others);
     }
+    OTHERS.iter().for_each(|path| Index::open(root().join(path)).unwrap().verify().unwrap());
     for kept in all_kept() {
         println!("{}", kept.path().display());
         let path = kept.path();
@@ -118,6 +120,13 @@ fn each_opens_verifies_and_answers() {
             assert!(index.shards().len() > 1);
         }
     }
+}
+
+#[test]
+fn tokens_keep_their_ids() {
+    let index = Index::open(root().join(TOKENS)).unwrap();
+    let ids = Vec::from_iter((0..200).map(|n| n * n % 11 * 5000));
+    assert_eq!(index.tokens().unwrap().extract(2, 0..200).unwrap(), ids);
 }
 
 #[test]
@@ -144,10 +153,12 @@ fn each_can_be_appended_to() {
 /// A section that no kept file has could change its meaning unnoticed.
 #[test]
 fn together_they_have_every_released_section() {
-    let sections = all_kept().flat_map(|kept| Index::open(kept.path()).unwrap().sections());
+    let paths = all_kept().map(Kept::path).chain(OTHERS.map(|path| root().join(path)));
+    let sections = paths.flat_map(|path| Index::open(path).unwrap().sections());
     let tags: BTreeSet<_> = sections.map(|section| section.tag).collect();
     let released = "ALPH DOCS BWTD BWTF BWTS BWTR SAMP MARK LEVL PHIS INVS KMER GRAM CASE LINE \
-        LINS PLCP TREE PSIS TEXT FLDS META";
+        LINS PLCP TREE PSIS TEXT FLDS META \
+        DOCA FOLD ORIG OLIN COPY SEPS RANK TXTP TITL REVD REVF REVS REVI";
     for tag in released.split(' ') {
         assert!(tags.contains(tag.as_bytes()), "no index has {tag}");
     }

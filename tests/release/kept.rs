@@ -97,8 +97,24 @@ const OF_0_1_1: [Kept; 12] = [
     Kept { name: "mixed.bwix", profile: Profile::Fast, ..RUNS },
 ];
 
+// The inputs that these share with 0.1.1 are copies.
+const BOTH_WAYS: Kept = Kept { release: "0.1.2", name: "both-ways.bwix", ..STORED };
+const ARRAY: Kept = Kept { name: "array.bwix", documents: corpus, stores_text: false, ..BOTH_WAYS };
+const OF_0_1_2: [Kept; 6] = [
+    BOTH_WAYS,
+    Kept { name: "both-ways-small.bwix", profile: Profile::Small, stores_text: false, ..BOTH_WAYS },
+    Kept { release: "0.1.2", name: "both-ways-dna.bwix", stores_text: false, ..STORED_DNA },
+    ARRAY,
+    Kept { name: "array-by.bwix", ..ARRAY },
+    Kept { name: "hosted.bwix", ..BOTH_WAYS },
+];
+
 /// The indexes of each release.
-pub const RELEASES: [&[Kept]; 2] = [&OF_0_1_0, &OF_0_1_1];
+pub const RELEASES: [&[Kept]; 3] = [&OF_0_1_0, &OF_0_1_1, &OF_0_1_2];
+
+/// Indexes that no scan of their input can check: the transcripts hold the answers of the folded ones.
+pub const OTHERS: [&str; 3] = ["0.1.2/indexes/folded.bwix", "0.1.2/indexes/site.bwix", TOKENS];
+pub const TOKENS: &str = "0.1.2/indexes/tokens.bwix";
 
 fn input(release: &str, name: &str) -> Vec<u8> {
     fs::read(root().join(release).join("inputs").join(name)).unwrap()

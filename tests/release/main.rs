@@ -9,6 +9,7 @@ mod client {
     #[macro_use]
     mod macros;
 
+    mod documents;
     mod reader;
     mod types;
     mod with_build;

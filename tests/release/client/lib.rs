@@ -8,6 +8,7 @@ extern crate alloc;
 #[macro_use]
 mod macros;
 
+mod documents;
 mod reader;
 mod types;
 

@@ -6,10 +6,12 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use bwix::tokens::{TokenCursor, Tokens};
 use bwix::{
-    Alignment, Anchor, Children, Cursor, Error, Estimate, Factors, Hit, Hits, Index, Level, Match,
-    MatchOptions, MaximalMatch, Node, Overlap, PamSide, Piece, Pieces, Profile, Progress, Query,
-    Region, Repeat, Result, Section, SortedHits, Source, Spelling, Texts,
+    Alignment, Anchor, BiCursor, Children, Cursor, Difference, Error, Estimate, Factors, Hit, Hits,
+    Index, Level, Match, MatchOptions, MaximalMatch, Node, Overlap, OverlapOptions, PamSide, Piece,
+    Pieces, Profile, Progress, Query, Region, Repeat, Result, Section, SortedHits, Source,
+    Spelling, Texts,
 };
 
 functions! {
@@ -187,4 +189,66 @@ impl<T: Send + Sync> Source for LeastSource<T> {
 
 fn source_is_shareable(source: impl Source) -> impl Send + Sync {
     source
+}
+
+// 0.1.2
+
+functions! {
+    BiCursor::count(cursor: &BiCursor<'a>) -> u64;
+    BiCursor::extend_left(cursor: &BiCursor<'a>, bytes: impl AsRef<[u8]>) -> Result<BiCursor<'a>>;
+    BiCursor::extend_right(cursor: &BiCursor<'a>, bytes: impl AsRef<[u8]>) -> Result<BiCursor<'a>>;
+    BiCursor::left_bytes(cursor: &BiCursor<'a>) -> Result<Vec<(u8, u64)>>;
+    BiCursor::locate(cursor: &BiCursor<'a>) -> Result<Hits<'a>>;
+    BiCursor::right_bytes(cursor: &BiCursor<'a>) -> Result<Vec<(u8, u64)>>;
+    Difference::expected_bytes(difference: &'i Difference) -> &'i [u8];
+    Difference::found_bytes(difference: &'i Difference) -> &'i [u8];
+    Hits::limit(hits: Hits<'a>, limit: u64) -> Hits<'a>;
+    Hits::regions(hits: Hits<'a>) -> impl Iterator<Item = Result<Region>> + Send + 'a;
+    Index::bi_cursor(index: &'i Index<'a>, pattern: impl AsRef<[u8]>) -> Result<BiCursor<'i>>;
+    Index::count_matches_many(index: &'i Index<'i>, queries: &'i [Query<'i>])
+        -> impl Iterator<Item = Result<u64>> + Send + 'i;
+    Index::count_next_many(index: &Index<'a>, patterns: &[impl AsRef<[u8]>], whole_characters: bool)
+        -> Result<Vec<Vec<(Vec<u8>, u64)>>>;
+    Index::document_array_field(index: &'i Index<'a>) -> Result<Option<&'i [u8]>>;
+    Index::find_random(index: &Index<'a>, query: &Query<'b>, count: u64, seed: u64)
+        -> Result<Vec<Match>>;
+    Index::folding(index: &'i Index<'a>) -> Option<&'i str>;
+    Index::has_document_array(index: &Index<'a>) -> bool;
+    Index::is_bidirectional(index: &Index<'a>) -> bool;
+    Index::is_for_hosting(index: &Index<'a>) -> bool;
+    Index::is_set(index: &Index<'a>) -> bool;
+    Index::locate_random(index: &Index<'a>, pattern: impl AsRef<[u8]>, count: u64, seed: u64)
+        -> Result<Vec<Hit>>;
+    Index::locate_random_regions(
+        index: &Index<'a>,
+        pattern: impl AsRef<[u8]>,
+        count: u64,
+        seed: u64
+    ) -> Result<Vec<Region>>;
+    Index::locate_some_regions(index: &Index<'a>, pattern: impl AsRef<[u8]>, limit: u64)
+        -> Result<Vec<Region>>;
+    Index::overlap_with(index: &Index<'a>, query: impl AsRef<[u8]>, options: &OverlapOptions)
+        -> Result<Overlap>;
+    Index::qualified_name(index: &Index<'a>, doc: u64, field: impl AsRef<[u8]>) -> Result<Vec<u8>>;
+    Index::tokens(index: &'i Index<'a>) -> Result<Tokens<'i>>;
+    MatchOptions::longest_only(options: MatchOptions, longest_only: bool) -> MatchOptions;
+    OverlapOptions::both_strands(options: OverlapOptions, both_strands: bool) -> OverlapOptions;
+    OverlapOptions::max_hits(options: OverlapOptions, max_hits: u64) -> OverlapOptions;
+    OverlapOptions::new(min_len: u64) -> OverlapOptions;
+    Query::characters(query: Query<'a>, characters: bool) -> Query<'a>;
+    SortedHits::regions(hits: SortedHits<'a>)
+        -> impl Iterator<Item = Result<(usize, Region)>> + Send + 'a;
+    TokenCursor::count(cursor: &TokenCursor<'a>) -> u64;
+    TokenCursor::extend(cursor: &TokenCursor<'a>, id: u32) -> Result<TokenCursor<'a>>;
+    TokenCursor::locate(cursor: &TokenCursor<'a>)
+        -> Result<impl Iterator<Item = Result<Hit>> + Send + 'a>;
+    TokenCursor::next_tokens(cursor: &TokenCursor<'a>) -> Result<Vec<(u32, u64)>>;
+    Tokens::count(tokens: Tokens<'a>, ids: &[u32]) -> Result<u64>;
+    Tokens::cursor(tokens: Tokens<'a>, ids: &[u32]) -> Result<TokenCursor<'a>>;
+    Tokens::document_len(tokens: Tokens<'a>, doc: u64) -> Result<u64>;
+    Tokens::extract(tokens: Tokens<'a>, doc: u64, range: Range<u64>) -> Result<Vec<u32>>;
+    Tokens::locate(tokens: Tokens<'a>, ids: &[u32])
+        -> Result<impl Iterator<Item = Result<Hit>> + Send + 'a>;
+    Tokens::longest_suffix(tokens: Tokens<'a>, ids: &[u32]) -> Result<usize>;
+    Tokens::next_tokens(tokens: Tokens<'a>, ids: &[u32]) -> Result<Vec<(u32, u64)>>;
 }

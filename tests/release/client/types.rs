@@ -11,11 +11,12 @@ use core::iter::FusedIterator;
 use core::ops::Deref;
 use core::panic::{RefUnwindSafe, UnwindSafe};
 
+use bwix::tokens::{TokenCursor, Tokens};
 use bwix::{
-    Alignment, Anchor, Children, Cursor, Difference, Error, Estimate, Factor, Factors, Hit, Hits,
-    Index, Level, Match, MatchOptions, MaximalMatch, Node, Overlap, PamSide, Piece, Pieces,
-    Profile, Progress, Query, Region, Repeat, Result, Section, SortedHits, SourceError, Spelling,
-    Texts,
+    Alignment, Anchor, BiCursor, Children, Cursor, Difference, Error, ErrorKind, Estimate, Factor,
+    Factors, Hit, Hits, Index, Level, Match, MatchOptions, MaximalMatch, Node, Overlap,
+    OverlapOptions, PamSide, Piece, Pieces, Profile, Progress, Query, Region, Repeat, Result,
+    Section, SortedHits, SourceError, Spelling, Texts,
 };
 
 fields! {
@@ -123,3 +124,25 @@ implements!(Pieces<'a>: FusedIterator<Item = Result<Piece>>);
 implements!(SortedHits<'a>: FusedIterator<Item = Result<(usize, Hit)>>);
 
 covariant!(Pieces, SortedHits);
+
+// 0.1.2
+
+fields! {
+    Overlap { is_longest_reverse: bool }
+    Repeat { second_len: u64 }
+}
+
+const _: [ErrorKind; 8] = {
+    use ErrorKind::*;
+    [NotAnIndex, Unsupported, Damaged, MissingSection, BadRegex, BadArgument, OutOfMemory, Io]
+};
+
+fn kind(error: &Error) -> ErrorKind {
+    error.kind()
+}
+
+implements!(ErrorKind: Copy + Eq + Hash);
+implements!(OverlapOptions, Tokens<'a>: Copy);
+implements!(BiCursor<'a>, TokenCursor<'a>: Clone);
+
+covariant!(BiCursor, TokenCursor, Tokens);

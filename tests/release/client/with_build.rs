@@ -9,6 +9,7 @@ use std::path::Path;
 use std::string::String;
 use std::vec::Vec;
 
+use bwix::tokens::TokenWriter;
 use bwix::{Builder, Index, Levels, Profile, Progress, Result, ShardWriter, write_manifest};
 
 functions! {
@@ -75,3 +76,27 @@ functions! {
     ) -> Result<u64>;
     ShardWriter::canceller(writer: &ShardWriter) -> impl Fn() + Send + Sync + 'static;
 }
+
+// 0.1.2
+
+functions! {
+    Builder::bidirectional(builder: Builder, is_bidirectional: bool) -> Builder;
+    Builder::document_array(builder: Builder, store: bool) -> Builder;
+    Builder::document_array_by(builder: Builder, field: impl Into<String>) -> Builder;
+    Builder::fold(builder: Builder, list: &str) -> Result<Builder>;
+    Builder::for_hosting(builder: Builder, is_hosted: bool) -> Builder;
+    ShardWriter::append_one_file(builder: Builder, path: impl AsRef<Path>, max_memory: Option<u64>)
+        -> Result<ShardWriter>;
+    ShardWriter::create_one_file(builder: Builder, path: impl AsRef<Path>, max_memory: Option<u64>)
+        -> Result<ShardWriter>;
+    TokenWriter::add(writer: &mut TokenWriter, name: impl AsRef<[u8]>, ids: &[u32]) -> Result<u64>;
+    TokenWriter::create(
+        builder: Builder,
+        path: impl AsRef<Path>,
+        vocabulary_size: u64,
+        max_memory: Option<u64>
+    ) -> Result<TokenWriter>;
+    TokenWriter::finish(writer: TokenWriter) -> Result<()>;
+}
+
+implements!(TokenWriter: Sized);

@@ -28,3 +28,9 @@ fields! {
 
 implements!(Http: Clone + Default);
 implements!(Traffic: Copy + Eq + UnwindSafe + RefUnwindSafe);
+
+// 0.1.2
+
+fn interruptible<T>(should_stop: impl Fn() -> bool + 'static, query: impl FnOnce() -> T) -> T {
+    Http::interruptible(should_stop, query)
+}

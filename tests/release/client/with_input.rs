@@ -4,17 +4,18 @@ extern crate std;
 
 use std::borrow::Cow;
 use std::fmt::{Debug, Display};
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
+use std::ops::Range;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::{Path, PathBuf};
 use std::string::String;
 use std::vec::Vec;
 
 use bwix::input::{
-    Build, Error, ErrorKind, Format, Interval, Options, Output, Pattern, PatternBatch, Patterns,
-    Summary, Warning, WarningKind, read, read_bed,
+    AppendCheck, Build, Error, ErrorKind, Format, Interval, Merge, Options, Output, Pattern,
+    PatternBatch, Patterns, Summary, Warning, WarningKind, read, read_bed,
 };
-use bwix::{Builder, Index, Region, Selected, Selection, Spelling};
+use bwix::{Builder, Export, Exported, Index, Piece, Region, Selected, Selection, Spelling};
 
 // 0.1.1
 
@@ -146,3 +147,40 @@ fn patterns(
 }
 
 covariant!(Build, Pattern, Selected);
+
+// 0.1.2
+
+functions! {
+    AppendCheck::add(check: &mut AppendCheck, name: &[u8]) -> ();
+    AppendCheck::finish(check: AppendCheck) -> Vec<Warning>;
+    AppendCheck::new(output: &Output) -> AppendCheck;
+    Export::cut(export: Export<'a>, ranges: impl IntoIterator<Item = (u64, Range<u64>)>)
+        -> bwix::Result<Export<'a>>;
+    Export::document(export: Export<'a>, doc: u64, range: Range<u64>) -> bwix::Result<Export<'a>>;
+    Export::fields(export: Export<'a>, names: &[impl AsRef<[u8]>]) -> bwix::Result<Export<'a>>;
+    Export::lossy(export: Export<'a>, is_lossy: bool) -> Export<'a>;
+    Export::new(index: &'a Index<'a>) -> Export<'a>;
+    Export::pieces(export: &'i Export<'a>) -> impl Iterator<Item = bwix::Result<Piece>> + use<'a, 'i, 'b>;
+    Export::write_files(export: &Export<'a>, directory: impl AsRef<Path>) -> bwix::Result<u64>;
+    Export::write_jsonl(export: &Export<'a>, out: impl Write) -> bwix::Result<Exported>;
+    Merge::canceller(merge: &Merge<'a>) -> impl Fn() + Send + Sync + 'static;
+    Merge::prepare(
+        paths: &[impl AsRef<Path>],
+        builder: Builder,
+        output: &Output,
+        warn: &'a (dyn Fn(Warning) + Sync)
+    ) -> Result<Merge<'a>, Error>;
+    Merge::remove(merge: &mut Merge<'a>, names: &[impl AsRef<[u8]>]) -> Result<(), Error>;
+    Merge::remove_listed(merge: &mut Merge<'a>, list: impl AsRef<Path>) -> Result<(), Error>;
+    Merge::replace(merge: &mut Merge<'a>) -> Result<(), Error>;
+    Merge::run(merge: Merge<'a>) -> Result<Summary, Error>;
+    Selection::root(selection: Selection, root: impl Into<PathBuf>) -> Selection;
+}
+
+fields! {
+    Exported { name_key: String, text_key: String, emptied: u64, replaced: u64 }
+    Options { selector: Option<String> }
+    Output { one_file: bool }
+}
+
+const _: (Format, WarningKind) = (Format::Html, WarningKind::Folding);

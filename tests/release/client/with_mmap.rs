@@ -31,3 +31,10 @@ fn shard_file(path: PathBuf, size: u64, checksum: u32) -> ShardFile {
 }
 
 implements!(ShardFile: Clone + Eq + UnwindSafe + RefUnwindSafe);
+
+// 0.1.2
+
+functions! {
+    Index::open_within(path: impl AsRef<Path>, offset: u64, len: Option<u64>)
+        -> Result<Index<'static>>;
+}

@@ -5,8 +5,10 @@ extern crate std;
 use std::iter::FusedIterator;
 use std::ops::Range;
 use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::string::String;
 use std::vec::Vec;
 
+use bwix::documents::Filter;
 use bwix::{Case, Error, Grep, Index, Line, Lines, Result};
 
 functions! {
@@ -63,3 +65,31 @@ const _: () = {
 };
 
 implements!(Case: Copy + Eq + UnwindSafe + RefUnwindSafe);
+
+// 0.1.2
+
+functions! {
+    Filter::escape(filter: Filter, character: char) -> Filter;
+    Filter::ilike(filter: Filter, pattern: impl Into<String>) -> Filter;
+    Filter::like(filter: Filter, pattern: impl Into<String>) -> Filter;
+    Filter::new() -> Filter;
+    Filter::regex(filter: Filter, pattern: impl Into<String>) -> Filter;
+    Index::filter(index: &Index<'a>, filter: &Filter) -> Result<Vec<u64>>;
+}
+
+fn visit_documents<E: From<Error> + Send>(
+    index: &Index,
+    grep: &Grep,
+    visit: impl FnMut(u64) -> Result<(), E> + Send,
+) -> Result<(), E> {
+    index.grep_documents(grep, visit)
+}
+
+fn visit_lines<E: From<Error> + Send>(
+    lines: Lines,
+    visit: impl FnMut(&Line) -> Result<(), E> + Send,
+) -> Result<(), E> {
+    lines.visit(visit)
+}
+
+implements!(Filter: Clone + Default);
