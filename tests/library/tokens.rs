@@ -27,9 +27,9 @@ fn check(tokens: Tokens, docs: &[Vec<u32>], ids: &[u32]) {
     let hits = scan(docs, ids);
     let mut next = BTreeMap::<u32, u64>::new();
     for &(doc, at) in &hits {
-        docs[doc as usize]
-            .get(at as usize + ids.len())
-            .map(|&id| *next.entry(id).or_default() += 1);
+        if let Some(&id) = docs[doc as usize].get(at as usize + ids.len()) {
+            *next.entry(id).or_default() += 1;
+        }
     }
     let mut next = Vec::from_iter(next);
     next.sort_by_key(|&(_, count)| Reverse(count));

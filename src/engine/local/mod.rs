@@ -12,6 +12,7 @@ use crate::error::Fallible;
 use crate::sections::bwt::{Rows, Scratch, Step, TERMINATOR, Walk};
 use crate::sections::csa::{Locator, lookup_by_levels};
 use crate::sections::text::StoredText;
+use crate::sys::small_code::SMALL_CODE;
 
 pub(super) struct Local;
 
@@ -25,7 +26,7 @@ impl Access for Local {
 
     fn search_many(&self, view: View, patterns: &[&[u8]], found: &mut [Rows]) -> Fallible<()> {
         // A lone search prefetches ahead, which a batch does not.
-        if let ([pattern], [rows]) = (patterns, &mut *found) {
+        if !SMALL_CODE && let ([pattern], [rows]) = (patterns, &mut *found) {
             return self.search(view, pattern).map(|searched| *rows = searched);
         }
         view.run_batch(patterns, found, true)
