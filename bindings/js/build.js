@@ -1,4 +1,4 @@
-// Builds `dist`: the six WebAssembly modules, the scripts for browsers and Node, and the types.
+// Builds `dist`: the five WebAssembly modules, the scripts for browsers and Node, and the types.
 
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
@@ -61,7 +61,6 @@ const common = [...small, "--cfg=fast_profile_only"];
 copyFileSync(shrink(buildModule("small", [], [...common, "--cfg=no_folding"])), "dist/search.wasm");
 copyFileSync(shrink(buildModule("box", ["box"], common)), "dist/box.wasm");
 copyFileSync(shrink(buildModule("full", [], small)), "dist/full.wasm");
-copyFileSync(shrink(buildModule("patterns", ["patterns"], small)), "dist/patterns.wasm");
 copyFileSync(buildModule("release", ["verify"], []), "dist/verify.wasm");
 copyFileSync(buildModule("fast", ["patterns"], ["-Ctarget-feature=+simd128"]), "dist/fast.wasm");
 
@@ -104,7 +103,7 @@ await build({
 
 // The copies that `src/browser-thread.ts` falls back on. A server's gzip undoes the cost of base64
 // only if the bytes are compressed already, and Zopfli's gzip is 5% smaller than zlib's.
-for (const name of ["search", "box", "full", "patterns", "verify"]) {
+for (const name of ["search", "box", "full", "fast", "verify"]) {
   const gzip = await gzipAsync(readFileSync(`dist/${name}.wasm`), { numiterations: 5 });
   const module = Buffer.from(gzip).toString("base64");
   writeFileSync(`dist/embedded-${name}.js`, `export const embedded="${module}";\n`);

@@ -45,14 +45,7 @@ async function printEach(what, count, work) {
   console.log(`${what}: ${((1e6 * (await seconds(work))) / count).toFixed(1)} µs`);
 }
 
-const modules = [
-  "search.wasm",
-  "box.wasm",
-  "full.wasm",
-  "patterns.wasm",
-  "verify.wasm",
-  "fast.wasm",
-];
+const modules = ["search.wasm", "box.wasm", "full.wasm", "verify.wasm", "fast.wasm"];
 for (const name of ["browser.js", "browser-worker.js", ...modules]) {
   const bytes = readFileSync(new URL(`../dist/${name}`, import.meta.url));
   console.log(`${name}: ${gzipSync(bytes).length} bytes, gzipped`);

@@ -8,11 +8,9 @@
 import type { Thread } from "./channel.js";
 import type { FromWorker, ModuleName, ModuleSource, ToWorker } from "./messages.js";
 
-type PageModule = Exclude<ModuleName, "fast">;
-
 interface Delivery {
   workerUrl(): string | Promise<string>;
-  module(name: PageModule): ModuleSource | Promise<ModuleSource>;
+  module(name: ModuleName): ModuleSource | Promise<ModuleSource>;
 }
 
 const NOT_LOADED =
@@ -35,7 +33,7 @@ const files: Delivery = {
       search: new URL("./search.wasm", import.meta.url),
       box: new URL("./box.wasm", import.meta.url),
       full: new URL("./full.wasm", import.meta.url),
-      patterns: new URL("./patterns.wasm", import.meta.url),
+      fast: new URL("./fast.wasm", import.meta.url),
       verify: new URL("./verify.wasm", import.meta.url),
     }[name].href,
   }),
@@ -52,7 +50,7 @@ const copies: Delivery | undefined = (import.meta as { env?: { PROD?: boolean } 
           search: () => import("./embedded-search.js"),
           box: () => import("./embedded-box.js"),
           full: () => import("./embedded-full.js"),
-          patterns: () => import("./embedded-patterns.js"),
+          fast: () => import("./embedded-fast.js"),
           verify: () => import("./embedded-verify.js"),
         }[name]();
         return { embedded: (await script).embedded };
@@ -87,7 +85,7 @@ export function start(): Thread {
     worker.onerror = (event) => {
       fail(event.message || NOT_LOADED);
     };
-    worker.onmessage = async ({ data, ports }: MessageEvent<FromWorker | PageModule>) => {
+    worker.onmessage = async ({ data, ports }: MessageEvent<FromWorker | ModuleName>) => {
       unanswered = undefined;
       preferred = delivery;
       if (typeof data === "string") {

@@ -25,14 +25,12 @@ export interface LentBlob {
 /**
  * The modules that an index starts with. Two are small enough for every visitor to download:
  * `search` has the exact queries, but no folding, and `box` has folding, but only the query `search`.
- * `fast` has everything, and is compiled for speed. Only Node loads it.
+ * `fast` has everything, and is compiled for speed. Only Node starts with it; otherwise it opens
+ * the index a second time, for `find` and `grep`.
  */
 export type FirstModule = "search" | "box" | "fast";
-/**
- * `full` takes over for a file that the first module refuses: folded, small, runs or levels.
- * `patterns` is `full` with `find` and `grep`, and opens the index a second time for those.
- */
-export type ModuleName = FirstModule | "full" | "patterns" | "verify";
+/** `full` takes over for a file that the first module refuses: folded, small, runs or levels. */
+export type ModuleName = FirstModule | "full" | "verify";
 
 /**
  * A browser's worker posts a module's name with a port, and the page answers there with one of these.

@@ -56,7 +56,7 @@ test("a page that searches loads at most 120 KB of the package, gzipped", async 
 test("find and grep load their module when they are first called", async (t) => {
   const host = await newHost(t);
   const page = await newPage(t, host);
-  const isLoaded = () => host.requests.some(({ url }) => url.endsWith("patterns.wasm"));
+  const isLoaded = () => host.requests.some(({ url }) => url.endsWith("fast.wasm"));
   await page.evaluate(async () => {
     const { open } = await import("bwix");
     const bytes = await (await fetch("/plain.bwix")).arrayBuffer();

@@ -35,7 +35,7 @@ export function serve(platform: Platform): (message: ToWorker) => void {
   }
 
   async function openAgain({ files }: Engine, { openIn }: Opened): Promise<Engine> {
-    const second = await Engine.start(await load("patterns"));
+    const second = await Engine.start(await load("fast"));
     second.files = files;
     // Several jobs may wait for this, so none of them can abort it.
     await openIn(second, new AbortController().signal);

@@ -1,4 +1,4 @@
-//! Reading ahead, for the modules whose queries scan.
+//! Reading ahead, for the module whose queries scan.
 //!
 //! A request starts again after each read that JavaScript has to wait for. A scan that waited for
 //! every piece would take quadratic time, so each wait in a row of reads asks for twice as much.

@@ -1,4 +1,4 @@
 // `build.js` writes this module.
 
-/** The gzip of `patterns.wasm`, in base64. */
+/** The gzip of `fast.wasm`, in base64. */
 export const embedded: string;
