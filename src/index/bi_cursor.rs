@@ -85,7 +85,7 @@ impl<'a> BiCursor<'a> {
         Ok(Self { index, rows, is_two_way, len: string.len() as u64 })
     }
 
-    /// The same cursor, borrowing another reference to its index.
+    /// A copy of the cursor that borrows `index`, another reference to its own index.
     pub(crate) fn rebound<'b>(&self, index: &'b Index<'b>) -> BiCursor<'b> {
         assert!(core::ptr::addr_eq(self.index, index), "a cursor is moved to another index");
         BiCursor { index, rows: self.rows.clone(), is_two_way: self.is_two_way, len: self.len }

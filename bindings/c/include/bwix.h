@@ -505,7 +505,7 @@ bwix_status bwix_locate(const bwix_index *index,
                         size_t *written);
 
 // Visits all hits of `n` patterns, each with its pattern's number: by pattern, document and offset.
-// It is faster than a loop, and takes little memory however many they are.
+// The call is faster than a loop, and takes little memory however many hits there are.
 bwix_status bwix_locate_many(const bwix_index *index,
                              const bwix_bytes *patterns,
                              size_t n,

@@ -154,7 +154,7 @@ pub(crate) fn write_hits<'a>(
 }
 
 /// Visits all hits of `n` patterns, each with its pattern's number: by pattern, document and offset.
-/// It is faster than a loop, and takes little memory however many they are.
+/// The call is faster than a loop, and takes little memory however many hits there are.
 #[no_mangle]
 pub unsafe extern "C" fn bwix_locate_many(
     index: *const Handle,

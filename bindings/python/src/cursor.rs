@@ -21,7 +21,7 @@ self_cell!(
     }
 );
 
-/// It keeps its index open.
+/// A cursor that keeps its index open.
 #[pyclass(frozen, module = "bwix._native")]
 pub struct Cursor {
     cursor: OwnedCursor,

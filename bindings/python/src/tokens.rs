@@ -51,7 +51,7 @@ self_cell!(
     }
 );
 
-/// It keeps its index open.
+/// The queries on tokens, with a hold on their index that keeps it open.
 #[pyclass(frozen, module = "bwix._native")]
 pub struct Tokens {
     tokens: OwnedTokens,
@@ -95,7 +95,7 @@ self_cell!(
     }
 );
 
-/// It keeps its index open.
+/// A cursor that keeps its index open.
 #[pyclass(frozen, module = "bwix._native")]
 pub struct TokenCursor {
     cursor: OwnedCursor,

@@ -31,7 +31,7 @@ impl<'a> TokenCursor<'a> {
         Ok(Self { tokens, bytes, len: ids.len() as u64 })
     }
 
-    /// The same cursor, borrowing another reference to its index.
+    /// A copy of the cursor that borrows `index`, another reference to its own index.
     pub(crate) fn rebound<'b>(&self, index: &'b Index<'b>) -> TokenCursor<'b> {
         let tokens = Tokens { index, code: self.tokens.code };
         TokenCursor { tokens, bytes: self.bytes.rebound(index), len: self.len }
