@@ -17,16 +17,18 @@ use crate::output::{Bar, counted, note};
 use crate::process::signals::SignalGuard;
 
 /// With this many options, the help starts from what people come to do.
-const TEMPLATE: &str = "\
-{about-with-newline}
+const USES: &str = "\
 To index:
   a genome       bwix build -o genome.bwix genome.fa.gz --store-text --bidirectional
   a corpus       bwix build -o corpus.bwix data/*.jsonl.zst --name-field id --store-text
   a source tree  bwix build -o repo.bwix . --respect-ignore --store-text
   a table        bwix build -o body.bwix table.parquet --text-field body --store-text
-  a site         bwix build -o site/search.bwix --format html site --for-hosting --fold case,accents
+  a site         bwix build -o site/search.bwix --format html site --for-hosting --fold case,accents";
 
-{usage-heading} {usage}
+/// Puts `before_help` after the description. clap would not wrap the same text in the template.
+const TEMPLATE: &str = "\
+{about-with-newline}
+{before-help}{usage-heading} {usage}
 
 {all-args}{after-help}";
 
@@ -61,7 +63,7 @@ Examples:
 /// --fold-case, --no-line-numbers and --meta. Give --max-memory and the input options, such as
 /// --format, --name-field and --glob, again.
 #[derive(clap::Args)]
-#[command(help_template = TEMPLATE, after_help = EXAMPLES)]
+#[command(help_template = TEMPLATE, before_help = USES, after_help = EXAMPLES)]
 pub struct Build {
     #[command(flatten)]
     output: OutputArgs,
