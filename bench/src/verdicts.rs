@@ -147,8 +147,8 @@ mod tests {
         assert_eq!(
             verdicts(&results, "count", "english", "bwix fast, batched"),
             [
-                "release fast, batched; at least 1.4x as fast; ; not measured",
                 "genedex's fastest: Flat512, 100 bits; at least 1.5x as fast; 1.40x; **missed**",
+                "release fast, batched; at most 1.05x; ; not measured",
                 "genedex's nearest in size: Condensed512, 12.0 bits; at least 3x as fast; 4.00x; met",
             ]
         );
