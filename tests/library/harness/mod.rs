@@ -79,7 +79,18 @@ pub fn damaged(data: &[u8]) -> bool {
     file[at + 1..].iter_mut().take(rng.usize(..4)).for_each(|byte| *byte = rng.u8(..));
     let Some(index) = input.open(&file) else { return false };
     let found = input.answer(&index);
-    assert!(found.is_none() || found == input.answer(&whole));
+    let is_answer_of = |whole: &Index| found == input.answer(whole);
+    // Damage anywhere makes a query walk the BWT where it would have unpacked it, and in a forged
+    // file the two ways differ.
+    let is_walked = || {
+        let mut walking = input.open(input.file).unwrap();
+        walking.set_max_memory(0);
+        is_answer_of(&walking)
+    };
+    assert!(
+        found.is_none() || is_answer_of(&whole) || is_walked(),
+        "{found:?}, with damage at {at}"
+    );
     assert!(index.verify_checksums().is_err());
     found.is_some()
 }
